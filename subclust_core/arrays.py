@@ -1,0 +1,22 @@
+"""Array types shared by the core."""
+
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Integers: TypeAlias = NDArray[np.integer[Any]]
+Booleans: TypeAlias = NDArray[np.bool_]
+Matrix: TypeAlias = Any
+"""Objects x features: an array, a DataFrame or, where stated, a SciPy sparse matrix."""
+Seed: TypeAlias = int | np.random.RandomState | None
+
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+
+def read_only(array: NDArray[Scalar]) -> NDArray[Scalar]:
+    """Return a view that cannot be written to, leaving `array` itself as it is."""
+    view = array.view()
+    view.flags.writeable = False
+    return view

@@ -1,0 +1,1 @@
+"""The clustering methods: a package each, with kernels apart from the estimator."""

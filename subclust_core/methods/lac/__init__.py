@@ -1,0 +1,5 @@
+"""Locally adaptive clustering and its ensemble (Domeniconi et al. 2007)."""
+
+from .estimator import LAC
+
+__all__ = ["LAC"]

@@ -1,0 +1,145 @@
+"""The LAC estimator."""
+
+import warnings
+from typing import Literal, Self
+
+import numpy as np
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    ClusterMixin,
+    TransformerMixin,
+)
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import Tags, check_array, check_random_state
+from sklearn.utils.validation import check_is_fitted
+
+from ...arrays import Floats, Integers, Matrix, Seed
+from ...progress import stage
+from ..checks import check_choice, check_cluster_count, check_integer, check_matrix, check_number
+from ..points import Points
+from ..starts import STARTS, starting_centers
+from .search import Run, cost, search, search_one_feature
+
+
+class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator):
+    """Locally adaptive clustering: k-means in which each cluster weighs the features its own way.
+
+    A cluster's weights fall exponentially with its variance along each feature (Domeniconi et al.
+    2007). Data is taken as given, dense or sparse, so scale it first.
+
+    Parameters
+    ----------
+    n_clusters : int, default=2
+        Number of clusters.
+    h : float or "auto", default="auto"
+        How evenly the weight is spread, in units of variance: 0 puts it all on the tightest
+        feature and infinity gives k-means. "auto" is the mean variance of the features.
+    init : {"k-means", "k-means++", "farthest", "random"} or array, default="k-means"
+        Starting centres. "farthest" is the paper's start. An array of shape
+        (n_clusters, n_features) is run once.
+    n_init : int, default=10
+        Number of restarts. The best by `objective_` is kept.
+    max_iter : int, default=100
+        Most iterations of one restart.
+    one_feature : bool, default=False
+        Finish with LAC(1-dim): each cluster keeps only its heaviest feature.
+    random_state : int, RandomState or None, default=None
+        Seed of the starts.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_objects,)
+    weights_ : ndarray of shape (n_clusters, n_features)
+        Rows sum to 1. Clusters that stay empty, for want of distinct objects, are left out.
+    cluster_centers_ : ndarray of shape (n_clusters, n_features)
+    h_ : float
+        The value of `h` used.
+    objective_ : float
+        The paper's eq. 4, with each cluster counted by its size.
+    n_iter_ : int
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 2,
+        *,
+        h: float | Literal["auto"] = "auto",
+        init: str | Floats = "k-means",
+        n_init: int = 10,
+        max_iter: int = 100,
+        one_feature: bool = False,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.h = h
+        self.init = init
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.one_feature = one_feature
+        self.random_state = random_state
+
+    def fit(self, X: Matrix, y: object = None) -> Self:
+        """Cluster the rows of `X`. `y` is ignored."""
+        points = Points(check_matrix(self, X, accept_sparse="csr"))
+        n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
+        n_init = check_integer("n_init", self.n_init, 1) if isinstance(self.init, str) else 1
+        max_iter = check_integer("max_iter", self.max_iter, 1)
+        random = check_random_state(self.random_state)
+        if self.h == "auto":
+            self.h_ = float(points.variances.mean())
+        else:
+            self.h_ = check_number("h", self.h, zero=True, infinite=True)
+
+        def restart(index: int) -> tuple[float, Run]:
+            with stage(index / n_init, (index + 1) / n_init):
+                run = search(points, self._start(points, n_clusters, random), self.h_, max_iter)
+                return cost(points, run, self.h_), run
+
+        self.objective_, best = min(map(restart, range(n_init)), key=lambda scored: scored[0])
+        if self.one_feature:
+            best = search_one_feature(points, best, max_iter)
+        self._keep(best)
+        return self
+
+    def transform(self, X: Matrix) -> Floats:
+        """Distance from each row of `X` to each centre, under that cluster's weights."""
+        check_is_fitted(self)
+        points = Points(check_matrix(self, X, accept_sparse="csr", reset=False))
+        return np.sqrt(points.distances(self.cluster_centers_, self.weights_))
+
+    def predict(self, X: Matrix) -> Integers:
+        """The nearest cluster to each row of `X`."""
+        return np.asarray(self.transform(X)).argmin(axis=1)
+
+    def _start(self, points: Points, n_clusters: int, random: np.random.RandomState) -> Floats:
+        if isinstance(self.init, str):
+            start = check_choice("init", self.init, STARTS)
+            return starting_centers(points, n_clusters, start, random)
+        centers = check_array(self.init, dtype=np.float64, order="C")
+        if centers.shape != (n_clusters, points.n_features):
+            raise ValueError(
+                f"init has shape {centers.shape}: give {n_clusters} centres of "
+                f"{points.n_features} features."
+            )
+        return centers
+
+    def _keep(self, run: Run) -> None:
+        used, self.labels_ = np.unique(run.labels, return_inverse=True)
+        self.cluster_centers_, self.weights_ = run.centers[used], run.weights[used]
+        self.n_iter_ = run.n_iter
+        self._n_features_out = len(used)
+        if not run.converged:
+            message = f"LAC was still moving after {self.max_iter} iterations. Raise max_iter."
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
+        if len(used) < self.n_clusters:
+            message = (
+                f"Only {len(used)} of the {self.n_clusters} clusters have members: too few objects "
+                "differ on the weighted features. Ask for fewer clusters, or raise h."
+            )
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags

@@ -1,0 +1,108 @@
+"""One run of LAC from given centres (section 4)."""
+
+import hashlib
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from ...progress import checkpoint
+from ..points import Points
+from ..weighting import effective_features, entropy_weights
+
+
+class Run(NamedTuple):
+    """Where a run ended."""
+
+    labels: Integers
+    centers: Floats
+    weights: Floats
+    n_iter: int
+    converged: bool
+
+
+def search(points: Points, centers: Floats, h: float, max_iter: int) -> Run:
+    """Alternate weights and centres until the labels repeat.
+
+    Eq. 4 can rise between iterations, because assignment ignores cluster sizes, so the search can
+    cycle. A fixed point is a cycle of length one, and one test finds both.
+    """
+    centers = centers.copy()
+    weights = np.full_like(centers, 1 / points.n_features)
+    labels = assign(points, centers, weights)
+    seen: set[bytes] = set()
+    for n_iter in range(1, max_iter + 1):
+        checkpoint()
+        weights = entropy_weights(dispersion(points, centers, labels), h)
+        reweighted = assign(points, centers, weights)
+        mass, shift, _ = points.moments(centers, reweighted)
+        centers += shift / np.maximum(mass, 1)
+        labels = assign(points, centers, weights)
+        state = _fingerprint(reweighted, labels)
+        if state in seen:
+            return Run(labels, centers, weights, n_iter, converged=True)
+        seen.add(state)
+    return Run(labels, centers, weights, max_iter, converged=False)
+
+
+def search_one_feature(points: Points, run: Run, max_iter: int) -> Run:
+    """LAC(1-dim), section 7: k-means with each cluster keeping only its heaviest feature."""
+    centers = run.centers.copy()
+    weights = np.zeros_like(centers)
+    weights[np.arange(len(weights)), run.weights.argmax(axis=1)] = 1
+    labels = assign(points, centers, weights)
+    for n_iter in range(1, max_iter + 1):
+        checkpoint()
+        mass, shift, _ = points.moments(centers, labels)
+        centers += shift / np.maximum(mass, 1)
+        previous, labels = labels, assign(points, centers, weights)
+        if np.array_equal(labels, previous):
+            return Run(labels, centers, weights, run.n_iter + n_iter, converged=True)
+    return Run(labels, centers, weights, run.n_iter + max_iter, converged=False)
+
+
+def assign(points: Points, centers: Floats, weights: Floats) -> Integers:
+    """Label each object by its nearest centre (eq. 2).
+
+    An empty cluster restarts at the object farthest from its own centre, which moves its row of
+    `centers`. It stays empty when every object already sits on a centre.
+    """
+    distances = points.distances(centers, weights)
+    labels = distances.argmin(axis=1)
+    sizes = np.bincount(labels, minlength=len(centers))
+    for empty in np.flatnonzero(sizes == 0):
+        remoteness = distances[np.arange(len(labels)), labels] * (sizes[labels] > 1)
+        if not remoteness.any():
+            break
+        farthest = int(remoteness.argmax())
+        sizes[labels[farthest]] -= 1
+        labels[farthest], sizes[empty] = empty, 1
+        centers[empty] = points.rows([farthest])[0]
+    return labels
+
+
+def dispersion(points: Points, centers: Floats, labels: Integers) -> Floats:
+    """X_ji of eq. 4, clusters x features.
+
+    A feature that is constant over all the data would be every cluster's tightest while telling
+    none apart, so it counts as infinitely dispersed.
+    """
+    mass, _, scatter = points.moments(centers, labels)
+    return np.where(points.variances > 0, scatter / np.maximum(mass, 1), np.inf)
+
+
+def cost(points: Points, run: Run, h: float) -> float:
+    """Eq. 4 with each cluster counted by its size, for ranking restarts.
+
+    Eq. 4 itself rewards a cluster of one, which has no variance. At h = inf this is the
+    objective of k-means.
+    """
+    mass, _, scatter = points.moments(run.centers, run.labels)
+    total = (run.weights * scatter).sum()
+    if h < np.inf:
+        total -= h * mass[:, 0] @ np.log(effective_features(run.weights))
+    return float(total)
+
+
+def _fingerprint(*labellings: Integers) -> bytes:
+    return hashlib.blake2b(np.array(labellings, dtype=np.int32).data).digest()

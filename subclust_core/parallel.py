@@ -1,0 +1,81 @@
+"""Serial numba kernels, spread over a thread pool.
+
+numba's own `parallel=True` aborts the process when two threads enter it under the `workqueue`
+layer, and a server has a thread per visitor. So kernels are serial and release the GIL, and
+`run_blocks` shares them out. Blocks depend on the shape of the work alone, never on the number
+of threads, which keeps every result the same at any thread count.
+"""
+
+import os
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
+from typing import Any, TypeVar, cast
+
+import numba
+
+from .progress import checkpoint
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Partial = TypeVar("Partial")
+
+# All of fastmath but "nnan" and "ninf", under which tests for missing values are optimised away.
+_FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+# Operations below which handing a block to another thread costs more than it saves.
+_BLOCK_COST = 400_000
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use, cached on disk and without the GIL."""
+    compiled = numba.njit(function, cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
+    return cast(Function, compiled)
+
+
+def run_blocks(
+    work: Callable[..., Partial], n_items: int, *arguments: Any, cost: float, max_blocks: int = 64
+) -> list[Partial]:
+    """Call `work(start, stop, *arguments)` over `range(n_items)`; return the results in order.
+
+    `cost` is the rough number of operations per item. The caller takes blocks too, so that a
+    quick fit never waits behind another thread's long one, and checks for cancellation between
+    them.
+    """
+    n_blocks = max(1, min(n_items, max_blocks, int(n_items * cost / _BLOCK_COST)))
+    edges = [n_items * block // n_blocks for block in range(n_blocks + 1)]
+    waiting = deque(pairwise(edges))
+    results: dict[int, Partial] = {}
+
+    def take_blocks() -> None:
+        while True:
+            try:
+                start, stop = waiting.popleft()
+            except IndexError:
+                return
+            results[start] = work(start, stop, *arguments)
+            checkpoint(len(results) / n_blocks)
+
+    if n_blocks == 1:
+        return [work(0, n_items, *arguments)]
+    n_helpers = min(thread_count(), n_blocks) - 1
+    helpers = [_pool(os.getpid()).submit(take_blocks) for _ in range(n_helpers)]
+    try:
+        take_blocks()
+    finally:
+        waiting.clear()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+    return [results[start] for start in edges[:-1]]
+
+
+def thread_count() -> int:
+    """Threads per computation: every core, or the environment's `NUMBA_NUM_THREADS`."""
+    return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool per process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(thread_name_prefix=f"subclust-{process}")

@@ -1,0 +1,64 @@
+"""Progress and cancellation, without an argument on every function.
+
+Long computations call `checkpoint` between iterations. It does nothing unless the caller is
+inside `watched`, whose listener hears how far the work is and may raise `Cancelled` to stop it.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+Listener = Callable[[str, float], None]
+"""Takes the name of the current stage, and the share of the whole work that is done."""
+
+
+class Cancelled(Exception):
+    """Raised by a listener to abandon the computation."""
+
+
+class _Span(NamedTuple):
+    listener: Listener
+    name: str
+    start: float
+    length: float
+
+
+_current: ContextVar[_Span | None] = ContextVar("progress", default=None)
+
+
+@contextmanager
+def _entered(span: _Span | None) -> Iterator[None]:
+    token = _current.set(span)
+    try:
+        checkpoint(0)
+        yield
+    finally:
+        _current.reset(token)
+
+
+@contextmanager
+def watched(listener: Listener) -> Iterator[None]:
+    """Send this thread's checkpoints to `listener`."""
+    with _entered(_Span(listener, "", 0.0, 1.0)):
+        yield
+
+
+@contextmanager
+def stage(start: float, stop: float, name: str = "") -> Iterator[None]:
+    """Make the checkpoints inside count for the part `start` to `stop` of the enclosing work."""
+    outer = _current.get()
+    inner = outer and _Span(
+        outer.listener,
+        name or outer.name,
+        outer.start + start * outer.length,
+        (stop - start) * outer.length,
+    )
+    with _entered(inner):
+        yield
+
+
+def checkpoint(done: float = 0.0) -> None:
+    """Report that the share `done` of the current stage is finished; may raise `Cancelled`."""
+    if span := _current.get():
+        span.listener(span.name, span.start + done * span.length)

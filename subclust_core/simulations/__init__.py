@@ -1,0 +1,1 @@
+"""The papers' simulated data, as seeded generators that return values and true labels."""

@@ -1,0 +1,38 @@
+"""The simulated examples of Domeniconi et al. (2007), section 7.1."""
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+
+
+def example_1(n_objects: int = 30_000, *, seed: int = 0) -> tuple[Floats, Integers]:
+    """Three clusters in a row in two dimensions: flat, upright, flat."""
+    means = np.array([[2, 0], [10, 0], [18, 0]], dtype=float)
+    deviations = np.array([[4, 1], [1, 4], [4, 1]], dtype=float)
+    return _gaussians(means, deviations, n_objects, seed)
+
+
+def example_2(n_objects: int = 5_000, *, seed: int = 0) -> tuple[Floats, Integers]:
+    """Two clusters with nearly the same centre, tight on alternate features out of 30."""
+    return _alternating(30, 5, n_objects, seed)
+
+
+def example_3(n_objects: int = 5_000, *, seed: int = 0) -> tuple[Floats, Integers]:
+    """As `example_2`, with 50 features and twice the spread."""
+    return _alternating(50, 10, n_objects, seed)
+
+
+def _alternating(
+    n_features: int, tight: float, n_objects: int, seed: int
+) -> tuple[Floats, Integers]:
+    means = np.ones((2, n_features))
+    means[1, 0] = 2
+    deviations = np.tile([[2.0 * tight, tight], [tight, 2.0 * tight]], n_features // 2)
+    return _gaussians(means, deviations, n_objects, seed)
+
+
+def _gaussians(
+    means: Floats, deviations: Floats, n_objects: int, seed: int
+) -> tuple[Floats, Integers]:
+    labels = np.arange(n_objects) * len(means) // n_objects
+    return np.random.default_rng(seed).normal(means[labels], deviations[labels]), labels
