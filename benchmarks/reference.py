@@ -1,0 +1,23 @@
+"""The public data sets that the benchmarks need and the repository does not hold."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from subclust_core.arrays import Floats
+
+
+def reference_path(name: str) -> Path:
+    """A file among the labelled tables."""
+    folder = os.environ.get("SUBCLUST_REFERENCE_DATA")
+    if not folder:
+        raise SystemExit("Set SUBCLUST_REFERENCE_DATA to the folder of reference data.")
+    return Path(folder, "tables", name)
+
+
+def reference_table(name: str) -> tuple[Floats, np.ndarray]:
+    """The values and classes of one of the labelled tables."""
+    table = pd.read_csv(reference_path(f"{name}.csv.gz"), index_col=0)
+    return table.drop(columns="class").to_numpy(float), table["class"].to_numpy()
