@@ -1,0 +1,86 @@
+"""The search for a cheap partition: the paper's one round (Figure 5), or rounds to a plateau."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import RandomState
+
+from ...arrays import Integers
+from ...progress import checkpoint, stage
+from ..points import Points
+from ..starts import k_means
+from .coding import Coder, Partition
+from .merge import NOBODY, merge, set_noise_aside
+from .purify import purify
+from .reassign import reassign
+
+_MOST_ROUNDS = 20
+_PIECES = 3
+# Savings below this many bits per object, or below one bit, count as a plateau.
+_PLATEAU = 0.002
+
+
+class Step(NamedTuple):
+    """What was done, and the partition that it left."""
+
+    name: str
+    partition: Partition
+
+
+def paper_search(coder: Coder, start: Partition, extra_merges: int) -> list[Step]:
+    """Purify every cluster, and the noise as one more; merge; and name the noise."""
+    groups = _groups(start)
+    pieces = []
+    with stage(0, 0.4):
+        for done, members in enumerate(groups):
+            checkpoint(done / len(groups))
+            pieces += purify(coder, members)
+    with stage(0.4, 1):
+        purified, *merged = merge(coder, pieces, extra_merges)
+    steps = [Step("purify", purified), *(Step("merge", partition) for partition in merged)]
+    final = set_noise_aside(coder, steps[-1].partition)
+    return [*steps, Step("noise", final)] if len(final.noise) else steps
+
+
+def thorough_search(
+    coder: Coder, start: Partition, extra_merges: int, random: RandomState
+) -> tuple[list[Step], int]:
+    """The steps of the rounds that saved bits, and the number of rounds tried.
+
+    Every round ends by reassigning objects. After a round that saves little, the next first
+    splits every cluster, since merging alone cannot undo a start that joined two.
+    """
+    plateau = max(1.0, _PLATEAU * coder.n_objects)
+    steps: list[Step] = []
+    best, splitting = start, False
+    for n_rounds in range(1, _MOST_ROUNDS + 1):
+        # The number of rounds is not known ahead, so each takes a share of what is left.
+        with stage(1 - 0.6 ** (n_rounds - 1), 1 - 0.6**n_rounds):
+            trial = _split(coder, best, random, plateau) if splitting else []
+            with stage(0, 0.8):
+                trial += paper_search(coder, trial[-1].partition if trial else best, extra_merges)
+            with stage(0.8, 1):
+                trial.append(Step("reassign", reassign(coder, trial[-1].partition, plateau)))
+        saving = best.bits - trial[-1].partition.bits
+        if saving >= 1 or not best.clusters:
+            steps += trial
+            best = trial[-1].partition
+        if splitting and saving < plateau:
+            break
+        splitting = saving < plateau
+    return steps, n_rounds
+
+
+def _groups(partition: Partition) -> list[Integers]:
+    return [members for members in (*partition.clusters, partition.noise) if len(members)]
+
+
+def _split(coder: Coder, partition: Partition, random: RandomState, plateau: float) -> list[Step]:
+    pieces = []
+    with stage(0, 0):
+        for members in _groups(partition):
+            labels = k_means(Points(coder.values[members]), min(_PIECES, len(members)), random, 10)[
+                1
+            ]
+            pieces += [members[labels == label] for label in np.unique(labels)]
+    return [Step("split", Partition(pieces, NOBODY, float(coder.bits(pieces).sum())))]

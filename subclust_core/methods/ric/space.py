@@ -1,0 +1,84 @@
+"""The coordinates that RIC codes: the features that vary, or their leading principal components."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+from sklearn.utils.extmath import randomized_svd, svd_flip
+
+from ...arrays import Floats, Integers
+
+_MOST_FEATURES = 50
+_MOST_COMPONENTS = 10
+_OBJECTS_PER_COMPONENT = 20
+# Above this size on both sides, an exact decomposition takes longer than the search.
+_LARGEST_EXACT = 300
+# Differences below this share of a column's range are rounding error, not resolution.
+_ROUNDING = 1e-9
+
+
+class Space(NamedTuple):
+    """Coordinates: `(X[:, features] - origin) / unit`, times `components.T` if there are any."""
+
+    values: Floats  # objects x coordinates
+    features: Integers
+    origin: Floats
+    unit: float
+    components: Floats | None  # coordinates x len(features)
+
+
+def feature_space(X: Floats) -> Space:
+    """The features that vary, centred and of size near 1. A constant one costs no bits."""
+    features = np.flatnonzero(X.max(axis=0) > X.min(axis=0))
+    if not len(features):
+        return Space(np.zeros((len(X), 1)), np.array([0]), X[0, :1], 1.0, None)
+    values = np.ascontiguousarray(X[:, features])
+    origin = values.mean(axis=0)
+    values -= origin
+    unit = float(np.abs(values).max())
+    values /= unit
+    return Space(values, features, origin, unit, None)
+
+
+def is_wide(space: Space) -> bool:
+    """Whether a cluster would have too many parameters to pay for."""
+    n_objects, n_features = space.values.shape
+    return n_features > min(_MOST_FEATURES, max(n_objects, _MOST_COMPONENTS))
+
+
+def component_space(space: Space, n_components: int | None) -> Space:
+    """Project on the leading components, or with None on as many as the objects can support."""
+    values = space.values
+    wanted = min(n_components or _MOST_COMPONENTS + 1, *values.shape)
+    if min(values.shape) > _LARGEST_EXACT:
+        left, singular, right = randomized_svd(values, wanted, n_iter=4, random_state=0)
+    else:
+        left, singular, right = linalg.svd(values, full_matrices=False)
+    rank = max(1, int((singular[:wanted] > _ROUNDING * singular[0]).sum()))
+    kept = rank if n_components else _supported(singular[:rank], len(values))
+    components = svd_flip(left[:, :kept], right[:kept], u_based_decision=False)[1]
+    return space._replace(values=values @ components.T, components=components)
+
+
+def resolution(values: Floats) -> Floats:
+    """The grid constant of each column, from the gaps between its distinct values.
+
+    It is the smallest gap when all values differ, and nears the median gap as ties increase, so
+    that a few finely measured values do not make a pile of equal ones look infinitely dense.
+    """
+    gaps = np.diff(np.sort(values, axis=0), axis=0)
+    real = gaps > _ROUNDING * np.ptp(values, axis=0)
+    counts = real.sum(axis=0)
+    if not counts.any():
+        return np.ones(values.shape[1])
+    ranks = (counts * (len(gaps) - counts)) // (2 * len(gaps))
+    return np.sort(np.where(real, gaps, np.inf), axis=0)[ranks, np.arange(len(ranks))]
+
+
+def _supported(singular: Floats, n_objects: int) -> int:
+    """More components for more objects, and at least those before the spectrum's steepest drop."""
+    if len(singular) <= 2:
+        return len(singular)
+    steepest = int((singular[:-1] / singular[1:]).argmax()) + 1
+    count = max(2, steepest, n_objects // _OBJECTS_PER_COMPONENT)
+    return min(count, _MOST_COMPONENTS, len(singular))
