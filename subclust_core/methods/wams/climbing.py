@@ -1,0 +1,79 @@
+"""The mean shift, and the grouping of objects by the mode that they reach (section 3.3)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Booleans, Floats, Integers
+from ...progress import stage
+from . import shift_kernels
+from .subspaces import Subspaces, run_rows
+
+# These three are mean absolute differences between scaled positions.
+_SAME_MODE = 1e-2
+_SAME_PATH = 1e-3
+_AT_REST = 1e-5
+# The number of steps is not known ahead, so each reports this share of the progress that is left.
+_STEP_SHARE = 0.08
+
+
+class Summits(NamedTuple):
+    """Where the climb ended: each object's cluster, and the modes, clusters x features.
+
+    Every object pulls in its own metric, so the shift is no gradient ascent and a path can circle
+    for ever. `settled` says which of the modes had come to rest.
+    """
+
+    labels: Integers
+    modes: Floats
+    settled: Booleans
+    n_iter: int
+
+
+def climb(subspaces: Subspaces, dimension: float, sharpness: float, max_iter: int) -> Summits:
+    """Algorithm 2, with `dimension` for the d of eq. 3.21 and g(x) = exp(-sharpness x).
+
+    Paths that meet go on as one, so a step soon costs far less than all pairs.
+    """
+    columns, weights, bandwidths, euclidean = subspaces
+    precisions, depths = pull_terms(bandwidths, dimension, sharpness)
+    positions = columns.T.copy()
+    path_of = moving = np.arange(len(positions))
+    n_iter = 0
+    while len(moving) and n_iter < max_iter:
+        before = positions[moving]
+        after = np.empty_like(before)
+        arguments = (before, columns, weights, precisions, depths, euclidean, after)
+        left = (1 - _STEP_SHARE) ** n_iter
+        with stage(1 - left, 1 - left * (1 - _STEP_SHARE)):
+            run_rows(shift_kernels.shift, len(before), arguments, 2 * columns.size)
+        n_iter += 1
+        positions[moving] = after
+        successor = np.arange(len(positions))
+        successor[moving] = leaders = moving[_leaders(after, _SAME_PATH)]
+        path_of = successor[path_of]
+        moving = moving[(leaders == moving) & (np.abs(after - before).mean(axis=1) > _AT_REST)]
+    paths, path_of = np.unique(path_of, return_inverse=True)
+    modes, mode_of = np.unique(paths[_leaders(positions[paths], _SAME_MODE)], return_inverse=True)
+    settled = np.bincount(mode_of, ~np.isin(paths, moving)) > 0
+    return Summits(mode_of[path_of], positions[modes], settled, n_iter)
+
+
+def pull_terms(bandwidths: Floats, dimension: float, sharpness: float) -> tuple[Floats, Floats]:
+    """Precisions and depths: an object pulls with exp(-depth - precision * distance^2)."""
+    depths = (dimension + 2) * np.log(bandwidths / bandwidths.min())
+    return (sharpness / bandwidths**2).astype(np.float32), depths.astype(np.float32)
+
+
+def cluster_means(rows: Floats, labels: Integers) -> Floats:
+    """The mean of each cluster's `rows`; of the objects' weights, this is Phase C."""
+    sizes = np.bincount(labels)
+    ordered = rows[labels.argsort(kind="stable")]
+    return np.add.reduceat(ordered, sizes.cumsum() - sizes, dtype=np.float64) / sizes[:, None]
+
+
+def _leaders(positions: Floats, radius: float) -> Integers:
+    keys = positions.mean(axis=1, dtype=np.float64)
+    leaders = np.empty(len(positions), dtype=np.intp)
+    shift_kernels.find_leaders(positions, keys.argsort(kind="stable"), keys, radius, leaders)
+    return leaders

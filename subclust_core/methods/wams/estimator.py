@@ -1,0 +1,171 @@
+"""The WAMS estimator."""
+
+import math
+from numbers import Integral, Real
+from typing import Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted
+
+from ...arrays import Integers, Matrix, Seed
+from ...progress import stage
+from ..cautions import caution
+from ..checks import check_integer, check_matrix, check_number
+from .climbing import Summits, cluster_means
+from .scale import Scale
+from .search import adapted_search, published_search
+from .subspaces import full_space, weighted_subspaces
+
+
+class WAMS(ClusterMixin, BaseEstimator):
+    """Weighted adaptive mean shift: objects climb to density peaks, each seen in its own subspace.
+
+    Every object learns feature weights and a bandwidth from its nearest neighbours, and objects
+    that reach the same peak form a cluster (Ren et al. 2014). The number of clusters is a result.
+    Each feature is measured against its own spread, so its units do not matter.
+
+    Parameters
+    ----------
+    n_neighbors : int or None, default=None
+        Size of the neighbourhoods; more gives fewer clusters. None is the square root of the
+        number of objects, or of the sample's size.
+    alpha : float, default=0.2
+        How evenly the weight is spread: 0 puts it all on the tightest feature, and infinity
+        weighs all alike.
+    sample_size : int, float or None, default=None
+        F-WAMS: cluster a random sample, and give every other object the cluster of its nearest
+        sampled one. An int is a count, at most all the objects; a float is a share in (0, 1].
+    weighted : bool, default=True
+        False gives plain adaptive mean shift (AMS) as published: Euclidean distances on the data
+        as given. `alpha` and `paper_form` then have no effect.
+    paper_form : bool, default=False
+        Follow the paper to the letter. That gives one cluster on most wide data.
+    max_iter : int, default=200
+        Most rounds of weighting, and most steps of the climb.
+    random_state : int, RandomState or None, default=None
+        Seed of the sample. Nothing else is random.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_objects,)
+    weights_ : ndarray of shape (n_clusters, n_features)
+        The mean of the (sampled) members' weights. Rows sum to 1; a constant feature gets 0.
+    modes_ : ndarray of shape (n_clusters, n_features)
+        The density peaks, in the units of the input.
+    object_weights_ : ndarray of shape (n_objects, n_features)
+    bandwidths_ : ndarray of shape (n_objects,)
+        Distance to the last neighbour: weighted and without units, or for AMS in the input's
+        units. An object outside the sample has the weights and bandwidth of its nearest inside.
+    n_neighbors_ : int
+        The value of `n_neighbors` used.
+    n_iter_ : int
+        Steps of the longest climb. At `max_iter`, some objects were still moving.
+    departures_ : tuple of str
+        A sentence for each way in which this fit went beyond the paper.
+    """
+
+    def __init__(
+        self,
+        n_neighbors: int | None = None,
+        *,
+        alpha: float = 0.2,
+        sample_size: int | float | None = None,
+        weighted: bool = True,
+        paper_form: bool = False,
+        max_iter: int = 200,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_neighbors = n_neighbors
+        self.alpha = alpha
+        self.sample_size = sample_size
+        self.weighted = weighted
+        self.paper_form = paper_form
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def fit(self, X: Matrix, y: object = None) -> Self:
+        """Cluster the rows of `X`. `y` is ignored."""
+        values = check_matrix(self, X, ensure_min_samples=2)
+        alpha = check_number("alpha", self.alpha, zero=True, infinite=True)
+        max_iter = check_integer("max_iter", self.max_iter, 1)
+        sample = self._draw_sample(len(values))
+        self.n_neighbors_ = self._neighbor_count(len(sample))
+        self._scale = Scale.of(values[sample], common=not self.weighted)
+        rows = self._scale.apply(values)
+
+        # Weighting and climbing each take some 15 passes over the sample's pairs.
+        sample_share = 30 * len(sample) / (29 * len(sample) + len(values))
+        with stage(0, sample_share / 2, "Finding neighbourhoods"):
+            if self.weighted:
+                subspaces = weighted_subspaces(rows[sample], self.n_neighbors_, alpha, max_iter)
+            else:
+                subspaces = full_space(rows[sample], self.n_neighbors_)
+        with stage(sample_share / 2, sample_share, "Climbing to the peaks"):
+            if self.weighted and not self.paper_form:
+                summits, self.departures_ = adapted_search(subspaces, self.n_neighbors_, max_iter)
+            else:
+                summits, self.departures_ = published_search(subspaces, max_iter), ()
+        self._subspaces = subspaces
+
+        nearest = np.full(len(values), -1)
+        nearest[sample] = np.arange(len(sample))
+        if len(sample) < len(values):
+            with stage(sample_share, 1, "Placing the other objects"):
+                nearest[nearest < 0] = subspaces.nearest(rows[nearest < 0])
+        self._keep(summits, nearest)
+        return self
+
+    def predict(self, X: Matrix) -> Integers:
+        """The cluster of the fitted object that is nearest, under its own weights, to each row."""
+        check_is_fitted(self)
+        rows = self._scale.apply(check_matrix(self, X, reset=False))
+        return self._sample_labels[self._subspaces.nearest(rows)]
+
+    def _draw_sample(self, n_objects: int) -> Integers:
+        size = self.sample_size
+        if size is None:
+            count = n_objects
+        elif isinstance(size, Integral) and int(size) >= 2:
+            count = int(size)
+        elif isinstance(size, Real) and not isinstance(size, Integral) and 0 < float(size) <= 1:
+            count = max(2, round(float(size) * n_objects))
+        else:
+            raise ValueError(
+                "sample_size must be a whole number of at least 2, or a share above 0 and up to "
+                f"1.0, not {size!r}."
+            )
+        if count >= n_objects:
+            return np.arange(n_objects)
+        return np.sort(check_random_state(self.random_state).permutation(n_objects)[:count])
+
+    def _neighbor_count(self, n_objects: int) -> int:
+        if self.n_neighbors is None:
+            return round(math.sqrt(n_objects))
+        n_neighbors = check_integer("n_neighbors", self.n_neighbors, 1)
+        if n_neighbors >= n_objects:
+            raise ValueError(
+                f"Cannot find {n_neighbors} neighbours for each of {n_objects} objects. "
+                f"Ask for at most {n_objects - 1}."
+            )
+        return n_neighbors
+
+    def _keep(self, summits: Summits, nearest: Integers) -> None:
+        """Set the results, where `nearest` is each object's stand-in within the sample."""
+        weights = self._scale.widen(self._subspaces.weights.T)
+        weights /= weights.sum(axis=1, keepdims=True)
+        unit = 1 if self.weighted else self._scale.units[0]
+        self._sample_labels = summits.labels
+        self.labels_ = summits.labels[nearest]
+        self.weights_ = cluster_means(weights, summits.labels)
+        self.modes_ = self._scale.undo(summits.modes)
+        self.object_weights_ = weights[nearest]
+        self.bandwidths_ = self._subspaces.bandwidths[nearest] * unit
+        self.n_iter_ = summits.n_iter
+        # A few paths that circle are part of the method, and no number of steps would end them.
+        if summits.settled[summits.labels].mean() < 0.5:
+            caution(
+                f"Most objects had not reached a peak after {self.max_iter} steps. "
+                "Raise alpha, the number of neighbours or max_iter."
+            )

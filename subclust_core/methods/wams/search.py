@@ -1,0 +1,107 @@
+"""The search for modes: as published, or adapted to the data where that form breaks down."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ...progress import stage
+from ..weighting import effective_features
+from .climbing import Summits, climb
+from .embedding import lift_modes, principal_coordinates
+from .joining import join_close_modes
+from .scale import Scale
+from .subspaces import Subspaces, full_space
+
+Departures = tuple[str, ...]
+
+# Data is wide with more features than this, or than objects.
+_MOST_FEATURES = 64
+_LEAST_AXES = 5
+# The kernels to try in turn, as the c of g(x) = exp(-c x).
+_SHARPNESS = (1.0, 1.5, 2.0)
+_SHARPNESS_ON_AXES = (2.0, 3.0, 4.0)
+
+
+def published_search(subspaces: Subspaces, max_iter: int) -> Summits:
+    """Algorithm 2 to the letter."""
+    return climb(subspaces, len(subspaces.columns), 1.0, max_iter)
+
+
+def adapted_search(
+    subspaces: Subspaces, n_neighbors: int, max_iter: int
+) -> tuple[Summits, Departures]:
+    """Algorithm 2 with the departures that this data calls for, and a sentence on each."""
+    n_features, n_objects = subspaces.columns.shape
+    n_axes = max(_LEAST_AXES, int(math.log2(n_objects)))
+    if n_features > max(n_axes, min(n_objects, _MOST_FEATURES)):
+        return _search_axes(subspaces, n_axes, n_neighbors, max_iter)
+    return _search_features(subspaces, n_neighbors, max_iter)
+
+
+def _search_features(
+    subspaces: Subspaces, n_neighbors: int, max_iter: int
+) -> tuple[Summits, Departures]:
+    n_features = len(subspaces.columns)
+    in_use = float(np.median(effective_features(subspaces.weights.T)))
+    dimension = in_use if in_use < n_features / 2 else n_features
+    n_modes = {}
+
+    def attempt(sharpness: float) -> Summits:
+        summits = climb(subspaces, dimension, sharpness, max_iter)
+        n_modes[sharpness] = len(summits.modes)
+        return join_close_modes(summits, subspaces, sharpness)
+
+    summits, sharpness = _first_split(attempt, _SHARPNESS, n_neighbors)
+    departures = []
+    if dimension < n_features:
+        departures.append(
+            f"Density was measured in the {dimension:.1f} features that the weights use in effect, "
+            f"not in all {n_features}."
+        )
+    if sharpness != 1:
+        departures.append(
+            f"The kernel was {sharpness:g} times as sharp as the paper's, which split off no group."
+        )
+    if len(summits.modes) < n_modes[sharpness]:
+        departures.append(
+            f"Peaks less than a bandwidth apart were joined: {n_modes[sharpness]} became "
+            f"{len(summits.modes)}."
+        )
+    return summits, tuple(departures)
+
+
+def _search_axes(
+    subspaces: Subspaces, n_axes: int, n_neighbors: int, max_iter: int
+) -> tuple[Summits, Departures]:
+    with stage(0, 0.5):
+        positions = principal_coordinates(subspaces, n_axes)
+    with stage(0.5, 0.55):
+        embedded = full_space(Scale.of(positions, common=True).apply(positions), n_neighbors)
+    n_axes = len(embedded.columns)
+    with stage(0.55, 1):
+        summits, sharpness = _first_split(
+            lambda sharpness: climb(embedded, n_axes, sharpness, max_iter),
+            _SHARPNESS_ON_AXES,
+            n_neighbors,
+        )
+    modes = lift_modes(summits.modes, embedded, sharpness, subspaces.columns)
+    return summits._replace(modes=modes), (
+        f"Objects climbed on the {n_axes} main axes of their weighted distances, not on all "
+        f"{len(subspaces.columns):,} features.",
+        f"The kernel was {sharpness:g} times as sharp as the paper's.",
+    )
+
+
+def _first_split(
+    attempt: Callable[[float], Summits], sharpnesses: tuple[float, ...], n_neighbors: int
+) -> tuple[Summits, float]:
+    """The first attempt with two sizeable clusters, or failing that, the first of all."""
+    attempts = []
+    for index, sharpness in enumerate(sharpnesses):
+        with stage(1 - 0.5**index, 1 - 0.5 ** (index + 1)):
+            summits = attempt(sharpness)
+        if np.count_nonzero(np.bincount(summits.labels) > max(1, n_neighbors / 2)) > 1:
+            return summits, sharpness
+        attempts.append(summits)
+    return attempts[0], sharpnesses[0]

@@ -1,0 +1,61 @@
+"""Each object's own feature weights and bandwidth (section 3.2)."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from ...parallel import run_blocks
+from . import shift_kernels, subspace_kernels
+
+# An object with k duplicates has bandwidth 0. This is about what float32 can still resolve.
+_LEAST_BANDWIDTH = 1e-6
+# Algorithm 1 takes about this many rounds per object.
+_USUAL_ROUNDS = 10
+# The most operations in one block, which bounds the wait for a cancellation.
+_LARGEST_BLOCK = 2e8
+
+
+class Subspaces(NamedTuple):
+    """The objects, each with the metric in which it measures. Matrices are features x objects."""
+
+    columns: Floats
+    weights: Floats
+    bandwidths: Floats
+    euclidean: bool
+
+    def nearest(self, points: Floats) -> Integers:
+        """The nearest object to each row of `points` (eq. 3.23)."""
+        nearest = np.empty(len(points), dtype=np.intp)
+        # Copies, since an estimator loaded from disk may hold read-only arrays: a new compile.
+        arguments = (points, self.columns.copy(), self.weights.copy(), self.euclidean, nearest)
+        run_rows(shift_kernels.nearest_objects, len(points), arguments, self.columns.size)
+        return nearest
+
+
+def weighted_subspaces(rows: Floats, n_neighbors: int, alpha: float, max_iter: int) -> Subspaces:
+    """Algorithm 1 on scaled `rows`, objects x features."""
+    return _search(rows, n_neighbors, alpha, max_iter, euclidean=False)
+
+
+def full_space(rows: Floats, n_neighbors: int) -> Subspaces:
+    """Plain AMS: equal weights, and the Euclidean distance to the k-th neighbour as bandwidth."""
+    return _search(rows, n_neighbors, alpha=np.inf, max_iter=1, euclidean=True)
+
+
+def run_rows(work: Callable[..., None], n_rows: int, arguments: tuple[Any, ...], cost: int) -> None:
+    """`run_blocks` for kernels that treat each row alone, with more blocks for larger work."""
+    max_blocks = max(16, int(n_rows * cost / _LARGEST_BLOCK))
+    run_blocks(work, n_rows, *arguments, cost=cost, max_blocks=max_blocks)
+
+
+def _search(
+    rows: Floats, n_neighbors: int, alpha: float, max_iter: int, *, euclidean: bool
+) -> Subspaces:
+    columns = rows.T.copy()
+    weights, bandwidths = np.full_like(rows, 1 / rows.shape[1]), np.empty(len(rows))
+    arguments = (rows, columns, n_neighbors, alpha, max_iter, euclidean, weights, bandwidths)
+    cost = min(max_iter, _USUAL_ROUNDS) * rows.size
+    run_rows(subspace_kernels.find_subspaces, len(rows), arguments, cost)
+    return Subspaces(columns, weights.T.copy(), bandwidths.clip(min=_LEAST_BANDWIDTH), euclidean)
