@@ -29,6 +29,11 @@ class Summits(NamedTuple):
     settled: Booleans
     n_iter: int
 
+    @property
+    def mostly_moving(self) -> bool:
+        """Whether most objects had not come to rest."""
+        return bool(self.settled[self.labels].mean() < 0.5)
+
 
 def climb(subspaces: Subspaces, dimension: float, sharpness: float, max_iter: int) -> Summits:
     """Algorithm 2, with `dimension` for the d of eq. 3.21 and g(x) = exp(-sharpness x).

@@ -17,11 +17,12 @@ _LEAST_VARIANCE = 1e-6
 def principal_coordinates(subspaces: Subspaces, n_axes: int) -> Floats:
     """Classical MDS of (D_ij + D_ji) / 2: objects x at most `n_axes`.
 
-    Many objects are placed by their distances to evenly spaced landmarks among them.
+    Many objects are placed by their distances to landmarks among them.
     """
     rows, weights = subspaces.columns.T.copy(), subspaces.weights.T.copy()
     n_landmarks = min(len(rows), _MOST_LANDMARKS)
-    landmarks = np.arange(n_landmarks) * len(rows) // n_landmarks
+    # A fixed shuffle, since even spacing would skip whole groups of a periodic layout.
+    landmarks = np.sort(np.random.default_rng(0).permutation(len(rows))[:n_landmarks])
     distances = np.empty((len(rows), n_landmarks))
     arguments = (rows, weights, landmarks, distances)
     run_rows(subspace_kernels.mutual_distances, len(rows), arguments, n_landmarks * rows.shape[1])

@@ -1,7 +1,6 @@
 """The WAMS estimator."""
 
 import math
-from numbers import Integral, Real
 from typing import Self
 
 import numpy as np
@@ -9,11 +8,12 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from ...arrays import Integers, Matrix, Seed
+from ...arrays import Floats, Integers, Matrix, Seed
 from ...progress import stage
 from ..cautions import caution
 from ..checks import check_integer, check_matrix, check_number
 from .climbing import Summits, cluster_means
+from .sampling import balanced_sample, sample_count, simple_sample
 from .scale import Scale
 from .search import adapted_search, published_search
 from .subspaces import full_space, weighted_subspaces
@@ -90,7 +90,8 @@ class WAMS(ClusterMixin, BaseEstimator):
         values = check_matrix(self, X, ensure_min_samples=2)
         alpha = check_number("alpha", self.alpha, zero=True, infinite=True)
         max_iter = check_integer("max_iter", self.max_iter, 1)
-        sample = self._draw_sample(len(values))
+        adapted = self.weighted and not self.paper_form
+        sample = self._draw_sample(values, balanced=adapted)
         self.n_neighbors_ = self._neighbor_count(len(sample))
         self._scale = Scale.of(values[sample], common=not self.weighted)
         rows = self._scale.apply(values)
@@ -103,7 +104,7 @@ class WAMS(ClusterMixin, BaseEstimator):
             else:
                 subspaces = full_space(rows[sample], self.n_neighbors_)
         with stage(sample_share / 2, sample_share, "Climbing to the peaks"):
-            if self.weighted and not self.paper_form:
+            if adapted:
                 summits, self.departures_ = adapted_search(subspaces, self.n_neighbors_, max_iter)
             else:
                 summits, self.departures_ = published_search(subspaces, max_iter), ()
@@ -114,6 +115,8 @@ class WAMS(ClusterMixin, BaseEstimator):
         if len(sample) < len(values):
             with stage(sample_share, 1, "Placing the other objects"):
                 nearest[nearest < 0] = subspaces.nearest(rows[nearest < 0])
+            if adapted:
+                self.departures_ += ("The sample was spread evenly along the data's main axis.",)
         self._keep(summits, nearest)
         return self
 
@@ -123,22 +126,12 @@ class WAMS(ClusterMixin, BaseEstimator):
         rows = self._scale.apply(check_matrix(self, X, reset=False))
         return self._sample_labels[self._subspaces.nearest(rows)]
 
-    def _draw_sample(self, n_objects: int) -> Integers:
-        size = self.sample_size
-        if size is None:
-            count = n_objects
-        elif isinstance(size, Integral) and int(size) >= 2:
-            count = int(size)
-        elif isinstance(size, Real) and not isinstance(size, Integral) and 0 < float(size) <= 1:
-            count = max(2, round(float(size) * n_objects))
-        else:
-            raise ValueError(
-                "sample_size must be a whole number of at least 2, or a share above 0 and up to "
-                f"1.0, not {size!r}."
-            )
-        if count >= n_objects:
-            return np.arange(n_objects)
-        return np.sort(check_random_state(self.random_state).permutation(n_objects)[:count])
+    def _draw_sample(self, values: Floats, *, balanced: bool) -> Integers:
+        count = sample_count(self.sample_size, len(values))
+        if count == len(values):
+            return np.arange(count)
+        draw = balanced_sample if balanced else simple_sample
+        return draw(values, count, check_random_state(self.random_state))
 
     def _neighbor_count(self, n_objects: int) -> int:
         if self.n_neighbors is None:
@@ -164,7 +157,7 @@ class WAMS(ClusterMixin, BaseEstimator):
         self.bandwidths_ = self._subspaces.bandwidths[nearest] * unit
         self.n_iter_ = summits.n_iter
         # A few paths that circle are part of the method, and no number of steps would end them.
-        if summits.settled[summits.labels].mean() < 0.5:
+        if summits.mostly_moving:
             caution(
                 f"Most objects had not reached a peak after {self.max_iter} steps. "
                 "Raise alpha, the number of neighbours or max_iter."

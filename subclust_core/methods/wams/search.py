@@ -44,17 +44,20 @@ def _search_features(
 ) -> tuple[Summits, Departures]:
     n_features = len(subspaces.columns)
     in_use = float(np.median(effective_features(subspaces.weights.T)))
-    dimension = in_use if in_use < n_features / 2 else n_features
+    focused = in_use < n_features / 2
+    dimension = in_use if focused else n_features
     n_modes = {}
 
     def attempt(sharpness: float) -> Summits:
         summits = climb(subspaces, dimension, sharpness, max_iter)
         n_modes[sharpness] = len(summits.modes)
-        return join_close_modes(summits, subspaces, sharpness)
+        # Focused weights make circling common, and its ends would each count as a cluster.
+        circling = focused or summits.mostly_moving
+        return join_close_modes(summits, subspaces, sharpness, circling=circling)
 
     summits, sharpness = _first_split(attempt, _SHARPNESS, n_neighbors)
     departures = []
-    if dimension < n_features:
+    if focused:
         departures.append(
             f"Density was measured in the {dimension:.1f} features that the weights use in effect, "
             f"not in all {n_features}."

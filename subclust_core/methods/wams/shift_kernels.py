@@ -97,7 +97,9 @@ def nearest_objects(
 
 
 @kernel
-def find_leaders(points: Floats, order: Integers, keys: Floats, radius: float, out: Integers) -> None:
+def find_leaders(
+    points: Floats, order: Integers, keys: Floats, radius: float, out: Integers
+) -> None:
     """Phase B: each row's leader, an earlier row within `radius` in mean absolute difference.
 
     A row with none leads itself. Rows are visited in the `order` of their `keys`, which must differ
