@@ -58,19 +58,29 @@ class Coder:
 
     The paper's code charges for no parameter but a rotation's d x d floats. The `complete` code
     charges for every parameter, at the precision to which the group's members determine it.
+    No Gaussian is narrower than `blur`, nor than the values' own resolution allows.
     """
 
-    def __init__(self, values: Floats, *, complete: bool) -> None:
+    def __init__(self, values: Floats, *, complete: bool, rotate: bool, blur: float = 0) -> None:
         self.values, self.complete = values, complete
         self.n_objects, self.n_axes = values.shape
+        self._rotate = rotate and self.n_axes > 1
         self.columns = np.ascontiguousarray(values.T)
-        self.grid = resolution(values)
+        self.grid = np.maximum(resolution(values), _ROOT_TWO_PI * blur)
         self.span = np.ptp(values, axis=0) + self.grid
         self._grid_bits = np.log2(self.grid).sum()
+        # Every cluster states its size, and on each axis one of the octaves from grid to span.
+        octaves = np.maximum(np.log2(self.span / self.grid), 1)
+        self._header_bits = np.log2(self.n_objects) / 2 + np.log2(octaves).sum() if complete else 0
+
+    def may_rotate(self, size: int) -> bool:
+        """Whether `size` objects can have axes of their own: they must outnumber the axes."""
+        return self._rotate and size > self.n_axes
 
     def partition(self, labels: Integers) -> Partition:
         """Group and price `labels`, where any negative one is noise."""
-        clusters = [np.flatnonzero(labels == label) for label in np.unique(labels[labels >= 0])]
+        used = np.unique(labels[labels >= 0])
+        clusters: list[Integers] = [np.flatnonzero(labels == label) for label in used]
         noise = np.flatnonzero(labels < 0)
         return Partition(clusters, noise, float(self.bits(clusters).sum()) + self.noise_bits(noise))
 
@@ -81,9 +91,9 @@ class Coder:
         sizes, frames = self._frames(groups)
         return np.min([self.shaped_bits(sizes, *frame) for frame in frames], axis=0)
 
-    def models(self, groups: list[Integers], *, rotate: bool = True) -> list[Model]:
+    def models(self, groups: list[Integers]) -> list[Model]:
         """Each group's cheapest model: rotated only if that pays (Definition 3)."""
-        sizes, frames = self._frames(groups, rotate=rotate)
+        sizes, frames = self._frames(groups)
         bits = np.array([self.shaped_bits(sizes, *frame) for frame in frames])
         fitted = [self._parameters(sizes, *frame) for frame in frames]
         models = []
@@ -108,6 +118,11 @@ class Coder:
         """The VAC of `members` as the noise."""
         return self.noise_model(members).bits if len(members) else 0.0
 
+    def object_bits(self, model: Model) -> Floats:
+        """What each object would cost in the cluster of `model` (Definition 1)."""
+        bits = model.coordinate_bits(model.project(self.columns)).sum(axis=0)
+        return bits + np.log2(self.n_objects / model.size) - self._grid_bits
+
     def shaped_bits(self, sizes: Integers, statistics: Floats, rotation: Floats | None) -> Floats:
         """The VAC of groups from their `statistics` (groups x axes x 5) along `rotation`."""
         each, totals, _ = self._distributions(sizes, statistics, rotation)
@@ -121,13 +136,13 @@ class Coder:
         return totals.sum(axis=-1) + self._overhead(sizes, each, rotation)
 
     def _frames(
-        self, groups: list[Integers], *, rotate: bool = True
+        self, groups: list[Integers]
     ) -> tuple[Integers, list[tuple[Floats, Floats | None]]]:
         """Sizes, and statistics along the coordinates and along each group's principal axes."""
         sizes = np.array([len(group) for group in groups])
         edges = np.concatenate([[0], sizes.cumsum()])
         batch = (self.values, np.concatenate(groups), edges, np.empty((self.n_axes, sizes.max())))
-        order = self.n_axes if rotate and 1 < self.n_axes < sizes.max() else 0
+        order = self.n_axes if self.may_rotate(sizes.max()) else 0
         plain, scatter = (
             np.empty((len(sizes), self.n_axes, 5)),
             np.empty((len(sizes), order, order)),
@@ -181,25 +196,22 @@ class Coder:
     ) -> Floats:
         """An axis's values at `each` bits apiece, and its distribution.
 
-        An axis narrower than the data by h halvings needs h bits to say where it is, and an Elias
-        code to say h. Then m members fix a mean and a width to 1/sqrt(m) each, which is log2(m)
-        more bits, and two uniform bounds to 1/m each, which is twice that (`precision`).
+        An axis narrower than the data by h halvings needs h bits to say where it is. Then m
+        members fix a mean and a width to 1/sqrt(m) each, which is log2(m) more bits, and two
+        uniform bounds to 1/m each, which is twice that (`precision`).
         """
         sizes = sizes[..., np.newaxis]
         if not self.complete:
             return sizes * each
         halvings = np.maximum(np.log2(span) - each, 0)
-        digits = precision * np.log2(sizes) + np.log2(3)
-        return sizes * each + halvings + 2 * np.log2(1 + halvings) + digits
+        return sizes * each + halvings + precision * np.log2(sizes)
 
     def _overhead(self, sizes: Integers, each: Floats, rotation: Floats | None) -> Floats:
         """The cluster ids, the grid constant, and the rotation or the bit that says there is none.
 
         The angle between two axes matters in proportion to the ratio of their widths, 2^`each`.
         """
-        bits = sizes * (np.log2(self.n_objects / sizes) - self._grid_bits) + 1
-        if self.complete:
-            bits = bits + np.log2(self.n_objects) / 2
+        bits = sizes * (np.log2(self.n_objects / sizes) - self._grid_bits) + self._header_bits + 1
         if rotation is None:
             return bits
         order = self.n_axes

@@ -45,9 +45,7 @@ class Stage(NamedTuple):
 
 def describe(model: Model, space: Space, n_features: int) -> ClusterModel:
     """Put `model` in terms of the data as given."""
-    loadings = model.rotation
-    if space.components is not None:
-        loadings = space.components if loadings is None else loadings @ space.components
+    loadings = model.rotation if space.components is None else space.components
     axes = []
     for index, kind in enumerate(model.kinds):
         center, width = space.unit * model.centers[index], float(space.unit * model.widths[index])
@@ -68,8 +66,8 @@ def feature_weights(space: Space, clusters: list[Integers], n_features: int) -> 
 
     `space` holds features, not components. A cluster that saves nothing weighs them equally.
     """
-    coder = Coder(space.values, complete=True)
-    overall, *models = coder.models([np.arange(coder.n_objects), *clusters], rotate=False)
+    coder = Coder(space.values, complete=True, rotate=False)
+    overall, *models = coder.models([np.arange(coder.n_objects), *clusters])
     weights = np.zeros((len(clusters), n_features))
     for row, members, model in zip(weights, clusters, models, strict=True):
         columns = coder.columns.take(members, axis=1)

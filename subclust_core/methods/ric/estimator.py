@@ -2,8 +2,7 @@
 
 from typing import Any, Literal, Self
 
-import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin, clone
+from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import check_random_state
 
 from ...arrays import Matrix, Seed
@@ -101,9 +100,11 @@ class RIC(ClusterMixin, BaseEstimator):
                 steps, self.n_iter_ = thorough_search(coder, start, extra_merges, random)
             else:
                 steps, self.n_iter_ = paper_search(coder, start, extra_merges), 1
-        steps = [Step("start", start), *steps]
+        *earlier, last = Step("start", start), *steps
+        # Priced afresh, since the axes of a perfectly flat cluster depend on its members' order.
+        final = coder.partition(last.partition.labels())
+        steps = [*earlier, Step(last.name, final)]
         self.stages_ = tuple(Stage(name, left.bits, len(left.clusters)) for name, left in steps)
-        final = steps[-1].partition
         self.labels_, self.vac_ = final.labels(), final.bits
         self.weights_ = feature_weights(features, final.clusters, X.shape[1])
         models = coder.models(final.clusters)
@@ -127,19 +128,20 @@ class RIC(ClusterMixin, BaseEstimator):
             space = component_space(space, None) if is_wide(space) else space
         elif self.n_components is not None:
             space = component_space(space, check_integer("n_components", self.n_components, 1))
-        return space, Coder(space.values, complete=complete)
+        rotate = space.components is None
+        return space, Coder(space.values, complete=complete, rotate=rotate, blur=space.blur)
 
     def _departures(self) -> tuple[str, ...]:
         departures = []
         if self.n_components_:
             departures.append(
-                f"Clusters are modelled on the leading principal components ({self.n_components_}), "
-                "not on every feature."
+                "Clusters are modelled on the leading principal components "
+                f"({self.n_components_} here), not on every feature."
             )
         if self.coding == "complete":
             departures.append("Each cluster pays bits for its centre, widths and angles.")
         if self.search == "thorough":
             departures.append(
-                "Objects move between clusters, and clusters are split again, while that saves bits."
+                "Objects change cluster, and clusters are split again, while that saves bits."
             )
         return tuple(departures)

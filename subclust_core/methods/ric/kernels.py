@@ -14,8 +14,10 @@ from ...parallel import kernel
 MEAN, VARIANCE, DEVIATION, LOW, HIGH = range(5)
 GAUSSIAN, LAPLACE, UNIFORM = range(3)
 _LOG2_E = 1 / math.log(2)
-# Two principal axes whose variances are closer than this ratio point almost at random.
-_NEARLY_ROUND = 1.3
+# Fewer objects fit in a small rectangle by chance.
+_FEWEST_FOR_EDGES = 50
+# A square at 45 degrees has a bounding box of 24 times the product of its standard deviations.
+_TILTED_SQUARE = 26
 
 
 @kernel
@@ -83,7 +85,7 @@ def rotated_statistics(
 ) -> None:
     """Fill `out` (groups x axes x 5) along `rotations` (groups x axes x features).
 
-    With `align`, neighbouring axes of nearly equal variance are first turned, in place.
+    With `align`, neighbouring axes are first turned to the group's edges, in place.
     """
     n_axes = values.shape[1]
     turned = np.empty(columns.shape)
@@ -100,28 +102,47 @@ def rotated_statistics(
         summarise(turned, size, out[group])
         for axis in range(n_axes - 1 if align else 0):
             pair = out[group, axis : axis + 2]
-            if pair[0, VARIANCE] < _NEARLY_ROUND * pair[1, VARIANCE]:
-                angle = edge_angle(turned[axis : axis + 2], size, pair[0, MEAN], pair[1, MEAN])
+            angle = edge_angle(turned[axis : axis + 2], size, pair)
+            if angle != 0:
                 turn(turned[axis : axis + 2], size, angle)
                 turn(rotations[group, axis : axis + 2], n_axes, angle)
                 summarise(turned[axis : axis + 2], size, pair)
 
 
 @kernel
-def edge_angle(pair: Floats, size: int, mean_x: float, mean_y: float) -> float:
-    """The angle at which two coordinates (2 x objects) are independent, from the mean of (x+iy)^4.
+def edge_angle(pair: Floats, size: int, statistics: Floats) -> float:
+    """The turn that fits `pair` (2 x objects) in the least box, or 0 if Gaussians are cheaper.
 
-    That mean points along the axes for heavy tails, and between them for light ones.
+    Principal axes miss a rectangle's edges by a little, and a square's by any amount. That
+    matters little to a Gaussian, but widens a uniform range in proportion.
     """
-    real = imaginary = second = fourth = 0.0
+    wide, narrow = math.sqrt(statistics[0, VARIANCE]), math.sqrt(statistics[1, VARIANCE])
+    area = (statistics[0, HIGH] - statistics[0, LOW]) * (statistics[1, HIGH] - statistics[1, LOW])
+    if size < _FEWEST_FOR_EDGES or area >= _TILTED_SQUARE * wide * narrow:
+        return 0.0
+    angle, step = 0.0, 0.4 * min(wide, narrow) / max(wide, narrow)
+    for _ in range(8):
+        for trial in (angle - step, angle + step):
+            trial_area = bounding_area(pair, size, trial)
+            if trial_area < area:
+                angle, area = trial, trial_area
+                break
+        step /= 2
+    return angle if area < 2 * math.pi * math.e * wide * narrow else 0.0
+
+
+@kernel
+def bounding_area(pair: Floats, size: int, angle: float) -> float:
+    """The area of the bounding box of `pair` (2 x objects), were it turned by `angle`."""
+    cosine, sine = math.cos(angle), math.sin(angle)
+    left = bottom = math.inf
+    right = top = -math.inf
     for position in range(size):
-        x, y = pair[0, position] - mean_x, pair[1, position] - mean_y
-        real += (x * x - y * y) * (x * x - y * y) - 4 * x * x * y * y
-        imaginary += 4 * x * y * (x * x - y * y)
-        second += x * x + y * y
-        fourth += (x * x + y * y) * (x * x + y * y)
-    sign = 1.0 if fourth * size > 2 * second * second else -1.0
-    return math.atan2(sign * imaginary, sign * real) / 4
+        x = cosine * pair[0, position] + sine * pair[1, position]
+        y = cosine * pair[1, position] - sine * pair[0, position]
+        left, right = x if x < left else left, x if x > right else right
+        bottom, top = y if y < bottom else bottom, y if y > top else top
+    return (right - left) * (top - bottom)
 
 
 @kernel

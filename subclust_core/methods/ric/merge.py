@@ -57,7 +57,7 @@ def set_noise_aside(coder: Coder, partition: Partition) -> Partition:
         joined = np.array([coder.noise_bits(np.concatenate([noise, part])) for part in clusters])
         savings = coder.noise_bits(noise) + np.array(bits) - joined
         for tied in np.flatnonzero(np.abs(savings) < TIE):
-            savings[tied] = 0 if _surrounds(coder, clusters, tied) else -np.inf
+            savings[tied] = 0 if _surrounds(coder, clusters, int(tied)) else -np.inf
         best = int(savings.argmax())
         if savings[best] < 0:
             break

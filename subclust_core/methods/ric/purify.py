@@ -15,7 +15,7 @@ def purify(coder: Coder, members: Integers) -> list[Integers]:
     columns -= _median(columns)[:, np.newaxis]
     euclidean = np.einsum("ij,ij->j", columns, columns)
     cuts = [_cheapest_cut(coder, columns, euclidean, None)]
-    if 1 < coder.n_axes < len(members):
+    if coder.may_rotate(len(members)):
         variances, vectors = np.linalg.eigh(candidate_covariances(columns, euclidean))
         for variance, rotation in zip(variances, vectors.transpose(0, 2, 1), strict=True):
             floor = rotation**2 @ coder.grid**2 / (2 * np.pi)

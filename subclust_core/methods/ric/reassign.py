@@ -7,6 +7,7 @@ from ...progress import checkpoint
 from .coding import Coder, Model, Partition
 
 _MOST_PASSES = 30
+_FEWEST_FOR_RANGE = 20
 
 
 def reassign(coder: Coder, partition: Partition, least_saving: float) -> Partition:
@@ -14,51 +15,52 @@ def reassign(coder: Coder, partition: Partition, least_saving: float) -> Partiti
     for done in range(_MOST_PASSES):
         checkpoint(done / _MOST_PASSES)
         models = [*coder.models(partition.clusters), coder.noise_model(partition.noise)]
-        costs = np.array([_object_bits(coder, model) for model in models])
+        costs = np.array([coder.object_bits(model) for model in models])
         labels = costs.argmin(axis=0)
         before = partition.bits
         partition = _cheaper(coder, partition, labels, len(models) - 1)
         if before - partition.bits < least_saving:
-            labels = _trimmed(coder, models, costs, labels)
+            labels = _move_ends(coder, models, costs, labels)
             partition = _cheaper(coder, partition, labels, len(models) - 1)
         if before - partition.bits < least_saving:
             break
     return partition
 
 
-def _object_bits(coder: Coder, model: Model) -> Floats:
-    return model.coordinate_bits(model.project(coder.columns)).sum(axis=0) - np.log2(model.size)
-
-
 def _cheaper(coder: Coder, partition: Partition, labels: Integers, noise: int) -> Partition:
-    """The partition of `labels`, where `noise` stands for -1, if it has a cluster and saves bits."""
+    """The partition of `labels`, with `noise` for -1, if it has a cluster and saves bits."""
     proposal = coder.partition(np.where(labels == noise, -1, labels))
     return proposal if proposal.clusters and proposal.bits < partition.bits else partition
 
 
-def _trimmed(coder: Coder, models: list[Model], costs: Floats, labels: Integers) -> Integers:
-    """Send away the members at the ends of an axis, where a narrower uniform range pays for it.
+def _move_ends(coder: Coder, models: list[Model], costs: Floats, labels: Integers) -> Integers:
+    """Move objects in or out at the ends of each axis, where another uniform range pays for it.
 
-    No single move can do this: a few strays beyond the end of a line are cheap where they are,
-    and what they cost is the wider range, or the Gaussian, that all other members must use.
+    No single move can do this. Strays beyond the end of a line are cheap where they are, while all
+    other members pay for the wider range; and no one object can pay for crossing a gap.
     """
-    trimmed = labels.copy()
+    moved, current = labels.copy(), costs.min(axis=0)
     for label, model in enumerate(models):
-        members = np.flatnonzero(labels == label)
-        if len(members) < 4:
+        inside = labels == label
+        if inside.sum() < _FEWEST_FOR_RANGE:
             continue
-        elsewhere = costs[:, members]
-        elsewhere[label] = np.inf
-        regret = elsewhere.min(axis=0) - costs[label, members]
-        projected = model.project(coder.columns.take(members, axis=1))
+        others = np.delete(np.arange(len(models)), label)
+        elsewhere = current.copy()
+        elsewhere[inside] = costs[np.ix_(others, inside)].min(axis=0)
+        projected = model.project(coder.columns)
         grids = coder.scales(model.rotation)[0]
         for row, bits, grid in zip(projected, model.coordinate_bits(projected), grids, strict=True):
-            order = row.argsort()
-            start, stop, total = _cheapest_range(row[order], (bits + regret)[order], grid)
-            if total < bits.sum():
-                leaving = np.concatenate([order[:start], order[stop:]])
-                trimmed[members[leaving]] = elsewhere[:, leaving].argmin(axis=0)
-    return trimmed
+            # What each object can spend on this axis and still be cheapest here.
+            budget = elsewhere - costs[label] + bits
+            order = np.flatnonzero(inside | (budget > bits[inside].mean()))
+            order = order[row[order].argsort()]
+            start, stop, total = _cheapest_range(row[order], budget[order], grid)
+            if total < np.where(inside, bits, budget)[order].sum():
+                ends, middle = np.concatenate([order[:start], order[stop:]]), order[start:stop]
+                leaving = ends[inside[ends]]
+                moved[leaving] = others[costs[np.ix_(others, leaving)].argmin(axis=0)]
+                moved[middle[~inside[middle]]] = label
+    return moved
 
 
 def _cheapest_range(ordered: Floats, outside: Floats, grid: float) -> tuple[int, int, float]:
@@ -70,7 +72,7 @@ def _cheapest_range(ordered: Floats, outside: Floats, grid: float) -> tuple[int,
         inside = (stop - start) * np.log2(ordered[stop - 1] - ordered[start] + grid)
         return inside + paid[start] + paid[-1] - paid[stop]
 
-    starts, stops = np.arange(size // 4), size - np.arange(size // 4)
+    starts, stops = np.arange(size // 3), size - np.arange(size // 3)
     start, stop = 0, size
     for _ in range(2):
         start = int(starts[bits(starts, stop).argmin()])

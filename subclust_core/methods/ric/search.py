@@ -10,12 +10,14 @@ from ...progress import checkpoint, stage
 from ..points import Points
 from ..starts import k_means
 from .coding import Coder, Partition
-from .merge import NOBODY, merge, set_noise_aside
+from .merge import NOBODY, TIE, merge, set_noise_aside
 from .purify import purify
 from .reassign import reassign
+from .rejoin import rejoin
 
 _MOST_ROUNDS = 20
-_PIECES = 3
+# Pieces per cluster after the first and the second round in a row that saves little.
+_PIECES = (2, 4)
 # Savings below this many bits per object, or below one bit, count as a plateau.
 _PLATEAU = 0.002
 
@@ -52,22 +54,26 @@ def thorough_search(
     """
     plateau = max(1.0, _PLATEAU * coder.n_objects)
     steps: list[Step] = []
-    best, splitting = start, False
+    best, failures = start, 0
     for n_rounds in range(1, _MOST_ROUNDS + 1):
         # The number of rounds is not known ahead, so each takes a share of what is left.
         with stage(1 - 0.6 ** (n_rounds - 1), 1 - 0.6**n_rounds):
-            trial = _split(coder, best, random, plateau) if splitting else []
+            trial = _split(coder, best, _PIECES[failures - 1], random, plateau) if failures else []
             with stage(0, 0.8):
                 trial += paper_search(coder, trial[-1].partition if trial else best, extra_merges)
             with stage(0.8, 1):
                 trial.append(Step("reassign", reassign(coder, trial[-1].partition, plateau)))
         saving = best.bits - trial[-1].partition.bits
-        if saving >= 1 or not best.clusters:
+        if saving >= 1 or (n_rounds == 1 and saving > -TIE) or not best.clusters:
             steps += trial
             best = trial[-1].partition
-        if splitting and saving < plateau:
+        failures = failures + 1 if saving < plateau else 0
+        if failures > len(_PIECES):
             break
-        splitting = saving < plateau
+    with stage(1, 1):
+        while joined := rejoin(coder, best):
+            best = reassign(coder, joined, plateau)
+            steps += [Step("merge", joined), Step("reassign", best)]
     return steps, n_rounds
 
 
@@ -75,12 +81,15 @@ def _groups(partition: Partition) -> list[Integers]:
     return [members for members in (*partition.clusters, partition.noise) if len(members)]
 
 
-def _split(coder: Coder, partition: Partition, random: RandomState, plateau: float) -> list[Step]:
+def _split(
+    coder: Coder, partition: Partition, n_pieces: int, random: RandomState, plateau: float
+) -> list[Step]:
+    """Cut every cluster up by k-means, and let the pieces settle."""
     pieces = []
     with stage(0, 0):
         for members in _groups(partition):
-            labels = k_means(Points(coder.values[members]), min(_PIECES, len(members)), random, 10)[
-                1
-            ]
+            count = min(n_pieces, len(members))
+            labels = k_means(Points(coder.values[members]), count, random, max_iter=10)[1]
             pieces += [members[labels == label] for label in np.unique(labels)]
-    return [Step("split", Partition(pieces, NOBODY, float(coder.bits(pieces).sum())))]
+        split = Partition(pieces, NOBODY, float(coder.bits(pieces).sum()))
+        return [Step("split", split), Step("reassign", reassign(coder, split, 10 * plateau))]

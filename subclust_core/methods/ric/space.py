@@ -24,20 +24,21 @@ class Space(NamedTuple):
     features: Integers
     origin: Floats
     unit: float
-    components: Floats | None  # coordinates x len(features)
+    components: Floats | None = None  # coordinates x len(features)
+    blur: float = 0.0  # standard deviation along the average component that was left out
 
 
 def feature_space(X: Floats) -> Space:
     """The features that vary, centred and of size near 1. A constant one costs no bits."""
     features = np.flatnonzero(X.max(axis=0) > X.min(axis=0))
     if not len(features):
-        return Space(np.zeros((len(X), 1)), np.array([0]), X[0, :1], 1.0, None)
+        return Space(np.zeros((len(X), 1)), np.array([0]), X[0, :1], 1.0)
     values = np.ascontiguousarray(X[:, features])
     origin = values.mean(axis=0)
     values -= origin
     unit = float(np.abs(values).max())
     values /= unit
-    return Space(values, features, origin, unit, None)
+    return Space(values, features, origin, unit)
 
 
 def is_wide(space: Space) -> bool:
@@ -57,7 +58,11 @@ def component_space(space: Space, n_components: int | None) -> Space:
     rank = max(1, int((singular[:wanted] > _ROUNDING * singular[0]).sum()))
     kept = rank if n_components else _supported(singular[:rank], len(values))
     components = svd_flip(left[:, :kept], right[:kept], u_based_decision=False)[1]
-    return space._replace(values=values @ components.T, components=components)
+    scores = values @ components.T
+    n_left_out = min(len(values) - 1, values.shape[1]) - kept
+    remainder = max(np.einsum("ij,ij", values, values) - np.einsum("ij,ij", scores, scores), 0)
+    blur = float(np.sqrt(remainder / len(values) / n_left_out)) if n_left_out > 0 else 0.0
+    return space._replace(values=scores, components=components, blur=blur)
 
 
 def resolution(values: Floats) -> Floats:
