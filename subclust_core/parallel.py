@@ -29,7 +29,9 @@ _BLOCK_COST = 400_000
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, cached on disk and without the GIL."""
-    compiled = numba.njit(function, cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
+    compiled = numba.njit(
+        function, cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy"
+    )
     return cast(Function, compiled)
 
 

@@ -8,6 +8,9 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..parallel import kernel
 
+# Most memberships are this small once there are several clusters.
+_NEGLIGIBLE = 1e-14
+
 
 @kernel
 def weighted_distances(
@@ -30,7 +33,9 @@ def weighted_distances(
 
 
 @kernel
-def hard_moments(start: int, stop: int, values: Floats, centers: Floats, labels: Integers) -> Floats:
+def hard_moments(
+    start: int, stop: int, values: Floats, centers: Floats, labels: Integers
+) -> Floats:
     """Sums of x - c and (x - c)^2 over each cluster's members: 2 x clusters x features."""
     sums = np.zeros((2, *centers.shape))
     for row in range(start, stop):
@@ -48,12 +53,17 @@ def soft_moments(
     for row in range(start, stop):
         for cluster in range(len(centers)):
             share = memberships[row, cluster]
-            _accumulate(values[row], centers[cluster], share, sums[0, cluster], sums[1, cluster])
+            if share > _NEGLIGIBLE:
+                _accumulate(
+                    values[row], centers[cluster], share, sums[0, cluster], sums[1, cluster]
+                )
     return sums
 
 
 @kernel
-def _accumulate(point: Floats, center: Floats, share: float, shift: Floats, scatter: Floats) -> None:
+def _accumulate(
+    point: Floats, center: Floats, share: float, shift: Floats, scatter: Floats
+) -> None:
     """Add one object's deviations from a centre; every array has one entry per feature."""
     for feature in range(len(point)):
         deviation = point[feature] - center[feature]

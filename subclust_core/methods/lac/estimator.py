@@ -1,6 +1,5 @@
 """The LAC estimator."""
 
-import warnings
 from typing import Literal, Self
 
 import numpy as np
@@ -10,15 +9,16 @@ from sklearn.base import (
     ClusterMixin,
     TransformerMixin,
 )
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils import Tags, check_array, check_random_state
+from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
 from ...progress import stage
-from ..checks import check_choice, check_cluster_count, check_integer, check_matrix, check_number
+from ..cautions import caution
+from ..checks import check_cluster_count, check_integer, check_matrix, check_number
 from ..points import Points
-from ..starts import STARTS, starting_centers
+from ..starts import restarts, starting_centers
+from .biclusters import Bicluster, biclusters, mean_squared_residue
 from .search import Run, cost, search, search_one_feature
 
 
@@ -35,8 +35,9 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
     h : float or "auto", default="auto"
         How evenly the weight is spread, in units of variance: 0 puts it all on the tightest
         feature and infinity gives k-means. "auto" is the mean variance of the features.
-    init : {"k-means", "k-means++", "farthest", "random"} or array, default="k-means"
-        Starting centres. "farthest" is the paper's start. An array of shape
+    init : {"mixed", "k-means", "k-means++", "farthest", "random"} or array, default="mixed"
+        Starting centres; "mixed" takes turns among the next three.
+        "farthest" is the paper's start. An array of shape
         (n_clusters, n_features) is run once.
     n_init : int, default=10
         Number of restarts. The best by `objective_` is kept.
@@ -65,7 +66,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         n_clusters: int = 2,
         *,
         h: float | Literal["auto"] = "auto",
-        init: str | Floats = "k-means",
+        init: str | Floats = "mixed",
         n_init: int = 10,
         max_iter: int = 100,
         one_feature: bool = False,
@@ -83,7 +84,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         """Cluster the rows of `X`. `y` is ignored."""
         points = Points(check_matrix(self, X, accept_sparse="csr"))
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
-        n_init = check_integer("n_init", self.n_init, 1) if isinstance(self.init, str) else 1
+        starts = restarts(self.init, self.n_init)
         max_iter = check_integer("max_iter", self.max_iter, 1)
         random = check_random_state(self.random_state)
         if self.h == "auto":
@@ -92,11 +93,12 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
             self.h_ = check_number("h", self.h, zero=True, infinite=True)
 
         def restart(index: int) -> tuple[float, Run]:
-            with stage(index / n_init, (index + 1) / n_init):
-                run = search(points, self._start(points, n_clusters, random), self.h_, max_iter)
+            with stage(index / len(starts), (index + 1) / len(starts)):
+                centers = starting_centers(points, n_clusters, starts[index], random)
+                run = search(points, centers, self.h_, max_iter)
                 return cost(points, run, self.h_), run
 
-        self.objective_, best = min(map(restart, range(n_init)), key=lambda scored: scored[0])
+        self.objective_, best = min(map(restart, range(len(starts))), key=lambda scored: scored[0])
         if self.one_feature:
             best = search_one_feature(points, best, max_iter)
         self._keep(best)
@@ -112,17 +114,19 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         """The nearest cluster to each row of `X`."""
         return np.asarray(self.transform(X)).argmin(axis=1)
 
-    def _start(self, points: Points, n_clusters: int, random: np.random.RandomState) -> Floats:
-        if isinstance(self.init, str):
-            start = check_choice("init", self.init, STARTS)
-            return starting_centers(points, n_clusters, start, random)
-        centers = check_array(self.init, dtype=np.float64, order="C")
-        if centers.shape != (n_clusters, points.n_features):
-            raise ValueError(
-                f"init has shape {centers.shape}: give {n_clusters} centres of "
-                f"{points.n_features} features."
-            )
-        return centers
+    def biclusters(self, X: Matrix, max_residue: float | None = None) -> list[Bicluster]:
+        """Each cluster of `X`, with the features on which its rows rise and fall in unison.
+
+        Features are added while the mean squared residue (eq. 1) stays within `max_residue`, by
+        default a quarter of that of all of `X`. Each bicluster has `objects`, `features` (row and
+        column numbers) and `residue`.
+        """
+        labels = self.predict(X)
+        values = check_matrix(self, X, accept_sparse="csr", reset=False)
+        if max_residue is None:
+            max_residue = mean_squared_residue(values) / 4
+        bound = check_number("max_residue", max_residue, zero=True, infinite=True)
+        return biclusters(values, labels, self.weights_, bound)
 
     def _keep(self, run: Run) -> None:
         used, self.labels_ = np.unique(run.labels, return_inverse=True)
@@ -130,14 +134,12 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         self.n_iter_ = run.n_iter
         self._n_features_out = len(used)
         if not run.converged:
-            message = f"LAC was still moving after {self.max_iter} iterations. Raise max_iter."
-            warnings.warn(message, ConvergenceWarning, stacklevel=3)
+            caution(f"LAC was still moving after {self.max_iter} iterations. Raise max_iter.")
         if len(used) < self.n_clusters:
-            message = (
+            caution(
                 f"Only {len(used)} of the {self.n_clusters} clusters have members: too few objects "
                 "differ on the weighted features. Ask for fewer clusters, or raise h."
             )
-            warnings.warn(message, ConvergenceWarning, stacklevel=3)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

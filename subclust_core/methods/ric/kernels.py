@@ -121,7 +121,7 @@ def edge_angle(pair: Floats, size: int, statistics: Floats) -> float:
     if size < _FEWEST_FOR_EDGES or area >= _TILTED_SQUARE * wide * narrow:
         return 0.0
     angle, step = 0.0, 0.4 * min(wide, narrow) / max(wide, narrow)
-    for _ in range(8):
+    for _ in range(11):
         for trial in (angle - step, angle + step):
             trial_area = bounding_area(pair, size, trial)
             if trial_area < area:

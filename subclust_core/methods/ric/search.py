@@ -72,7 +72,7 @@ def thorough_search(
             break
     with stage(1, 1):
         while joined := rejoin(coder, best):
-            best = reassign(coder, joined, plateau)
+            best = reassign(coder, set_noise_aside(coder, joined), plateau)
             steps += [Step("merge", joined), Step("reassign", best)]
     return steps, n_rounds
 

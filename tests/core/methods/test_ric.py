@@ -128,6 +128,11 @@ def test_a_line_does_not_cut_its_plane_in_two():
     assert adjusted_rand_score(truth, ric.labels_) > 0.85
 
 
+def test_a_lone_outlier_is_noise():
+    labels = RIC(random_state=0).fit_predict(np.vstack([normal(200, 2), [40, -30]]))
+    assert labels.tolist() == [0] * 200 + [-1]
+
+
 def test_stages_lead_to_the_result():
     X, _ = shapes_2d(1200)
     ric = RIC(8, random_state=0).fit(X)
@@ -140,8 +145,9 @@ def test_stages_lead_to_the_result():
 
 def test_extra_merges_cross_a_local_minimum():
     X = normal(3000, 2)
-    start = KMeans(12, random_state=0, n_init=1).fit_predict(X)
-    greedy, patient = (RIC(init=start, extra_merges=t, search="paper").fit(X) for t in (0, 30))
+    greedy, patient = (
+        RIC(30, extra_merges=t, search="paper", random_state=0).fit(X) for t in (0, 30)
+    )
     assert len(patient.models_) == 1 < len(greedy.models_)
     assert patient.vac_ < greedy.vac_
 

@@ -1,0 +1,88 @@
+"""The one path from a dataset and settings to a result."""
+
+from dataclasses import replace
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from .arrays import Integers, read_only
+from .cache import Cache
+from .catalogue import method_named
+from .dataset import Dataset
+from .fitting import Fit, fit
+from .preparation import Prepared, prepare
+from .progress import stage
+from .result import Result
+from .settings import Settings
+
+# Fitted attributes with an entry for each cluster, which follow the clusters' new numbers.
+_PER_CLUSTER = ("weights", "cluster_centers", "modes", "models")
+
+
+def analyse(
+    dataset: Dataset, settings: Settings | None = None, *, cache: Cache | None = None
+) -> Result:
+    """Prepare and cluster `dataset`, exactly as the dashboard does.
+
+    Parameters
+    ----------
+    dataset : Dataset
+    settings : Settings, optional
+        By default, LAC with the dashboard's defaults.
+    cache : Cache, optional
+        Remembers finished steps between calls.
+
+    Raises
+    ------
+    ValueError
+        If a setting is impossible for this data. The message says what to change.
+    """
+    settings, cache = settings or Settings(), cache or Cache()
+    method = method_named(settings.method)
+    settings = replace(settings, parameters={**method.defaults, **settings.parameters})
+    with stage(0, 0.02, "Preparing the data"):
+        key = (dataset, settings.preparation, method.scaling, method.takes_raw_values)
+        prepared = cache.get(key, lambda: prepare(dataset, settings.preparation, method))
+    with stage(0.02, 1, f"Fitting {method.name}"):
+        fitted = fit(prepared, settings, cache)
+    return _result(dataset, settings, prepared, fitted)
+
+
+def _result(dataset: Dataset, settings: Settings, prepared: Prepared, fitted: Fit) -> Result:
+    found: dict[str, Any] = {
+        name.removesuffix("_"): value
+        for name, value in vars(fitted.estimator).items()
+        if name.endswith("_") and not name.startswith("_")
+    }
+    order = _steady_order(found["labels"], len(found["weights"]), prepared)
+    found["labels"] = np.append(np.argsort(order), -1)[found["labels"]]
+    if "memberships" in found:
+        found["memberships"] = found["memberships"][:, order]
+    for name, value in found.items():
+        if name in _PER_CLUSTER:
+            value = (
+                value[order] if isinstance(value, np.ndarray) else tuple(value[at] for at in order)
+            )
+        found[name] = read_only(value) if isinstance(value, np.ndarray) else value
+    return Result(
+        dataset=dataset,
+        settings=settings,
+        prepared=prepared,
+        labels=found.pop("labels"),
+        weights=found.pop("weights"),
+        memberships=found.pop("memberships", None),
+        distances=found.pop("distances", None),
+        notes=tuple(found.pop("departures", ())),
+        warnings=fitted.warnings,
+        details=MappingProxyType(found),
+        seconds=fitted.seconds,
+    )
+
+
+def _steady_order(labels: Integers, n_clusters: int, prepared: Prepared) -> Integers:
+    """The clusters from left to right on the first principal component, empty ones last."""
+    members = labels >= 0
+    sizes = np.bincount(labels[members], minlength=n_clusters)
+    sums = np.bincount(labels[members], prepared.components.positions[members, 0], n_clusters)
+    return np.argsort(np.where(sizes > 0, sums / np.maximum(sizes, 1), np.inf), kind="stable")

@@ -1,0 +1,45 @@
+"""A bounded memory of finished steps, so that a slider repeats only what depends on it."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+
+Value = TypeVar("Value")
+
+
+class Cache:
+    """Keeps the most recently used values up to a total size. It never changes a result."""
+
+    def __init__(self, max_bytes: int = 256 * 2**20, max_entries: int = 256) -> None:
+        self._max_bytes, self._max_entries = max_bytes, max_entries
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """The value kept under `key`, or else what `compute` returns."""
+        with self._lock:
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                return self._entries[key][0]
+        value = compute()
+        with self._lock:
+            self._entries[key] = value, _size(value)
+            while len(self._entries) > 1 and (
+                len(self._entries) > self._max_entries
+                or sum(size for _, size in self._entries.values()) > self._max_bytes
+            ):
+                self._entries.popitem(last=False)
+        return value
+
+
+def _size(value: Any) -> int:
+    """The bytes in the arrays that `value` is, or holds directly or in tuples."""
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    if isinstance(value, tuple):
+        return sum(map(_size, value))
+    fields = getattr(value, "__dict__", {}).values()
+    return sum(field.nbytes for field in fields if isinstance(field, np.ndarray))

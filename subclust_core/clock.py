@@ -1,0 +1,31 @@
+"""A clock that stops while numba compiles or loads a kernel, which happens only once."""
+
+import threading
+import time
+from typing import Any
+
+from numba.core import event
+
+
+class _Pauses(event.Listener, threading.local):
+    """Each thread's time spent holding, or waiting for, numba's compiler."""
+
+    depth = 0
+    total = 0.0
+
+    def on_start(self, happening: Any) -> None:
+        self.total -= time.perf_counter() if not self.depth else 0
+        self.depth += 1
+
+    def on_end(self, happening: Any) -> None:
+        self.depth -= 1
+        self.total += time.perf_counter() if not self.depth else 0
+
+
+_pauses = _Pauses()
+event.register("numba:compiler_lock", _pauses)
+
+
+def working_time() -> float:
+    """Seconds from an arbitrary start; only differences within one thread mean anything."""
+    return time.perf_counter() - _pauses.total

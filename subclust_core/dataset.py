@@ -1,0 +1,98 @@
+"""A matrix with its names and annotations."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .arrays import Matrix, read_only
+from .errors import DataError
+
+# Annotation columns that give readable names, best first.
+_READABLE = (
+    r"(.*[ _.])?(gene[ _.]?)?symbols?|(.*[ _.])?gene[ _.]?names?|identifier",
+    r"name|gene",
+    r"(.*[ _.])?(description|title)|protein names|fasta headers",
+)
+_CLASS_LIKE = r"class(es)?|label|group|condition|(cell[ _.]?|sub)?type|diagnosis|species|.*labels"
+_MOST_CLASSES = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Values as they were read, objects (samples) x features (genes).
+
+    Attributes
+    ----------
+    values : ndarray or sparse matrix
+        Untransformed, with NaN for missing values.
+    object_names, feature_names : list of str
+        Numbered from 1 when not given.
+    object_annotations, feature_annotations : DataFrame
+        A row for each object or feature, in order.
+    levels : dict
+        For each categorical feature's column number, the names that its codes 0, 1, ... stand for.
+    notes : tuple of str
+        What was guessed or dropped on reading.
+    name : str
+    """
+
+    values: Matrix
+    object_names: list[str] = field(default_factory=list)
+    feature_names: list[str] = field(default_factory=list)
+    object_annotations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    feature_annotations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    levels: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    name: str = "data"
+
+    def __post_init__(self) -> None:
+        if sparse.issparse(self.values):
+            values = sparse.csr_array(self.values, dtype=np.float64)
+        else:
+            values = read_only(np.asarray(self.values, dtype=np.float64))
+        if values.ndim != 2 or 0 in values.shape:
+            raise DataError(f"The values have shape {values.shape}: give a matrix with some in it.")
+        object.__setattr__(self, "values", values)
+        for kind, count in zip(("object", "feature"), values.shape, strict=True):
+            names = list(map(str, getattr(self, f"{kind}_names")))
+            names = names or [f"{kind} {number}" for number in range(1, count + 1)]
+            annotations = getattr(self, f"{kind}_annotations")
+            if not annotations.shape[1]:
+                annotations = pd.DataFrame(index=range(count))
+            if len(names) != count or len(annotations) != count:
+                raise DataError(
+                    f"There are {count} {kind}s, but {len(names)} names and {len(annotations)} "
+                    "rows of annotations. Give one of each for every " + kind + "."
+                )
+            object.__setattr__(self, f"{kind}_names", names)
+            object.__setattr__(self, f"{kind}_annotations", annotations.set_axis(names))
+
+    def __repr__(self) -> str:
+        n_objects, n_features = self.values.shape
+        return f"<Dataset {self.name!r}: {n_objects} objects x {n_features} features>"
+
+    @cached_property
+    def feature_labels(self) -> list[str]:
+        """The most readable name of each feature: its symbol, else its description, else its id."""
+        labels = pd.Series(pd.NA, index=range(len(self.feature_names)), dtype="string")
+        for pattern in _READABLE:
+            for title, column in self.feature_annotations.items():
+                if re.fullmatch(pattern, str(title), re.IGNORECASE):
+                    text = column.reset_index(drop=True).astype("string").str.strip()
+                    labels = labels.fillna(text.mask(text.isin(["", "na", "---", "-"])))
+        return list(labels.fillna(pd.Series(self.feature_names)))
+
+
+def class_columns(annotations: pd.DataFrame) -> list[str]:
+    """The annotations that divide their rows into a few classes, the likeliest first."""
+    titles = [
+        str(title)
+        for title, column in annotations.items()
+        if 2 <= column.nunique() <= min(_MOST_CLASSES, len(column) - 1)
+    ]
+    return sorted(titles, key=lambda title: not re.fullmatch(_CLASS_LIKE, title, re.IGNORECASE))

@@ -1,0 +1,1 @@
+"""What a result means: the numbers behind every plot and table."""

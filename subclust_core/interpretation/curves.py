@@ -1,0 +1,50 @@
+"""A group's ordered importances over those of random groups (Friedman and Meulman 2004, Fig. 3)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..cache import Cache
+from ..methods.cosa.importance import Importance
+from ..preparation import Prepared
+from ..progress import checkpoint
+from .shifts import shifts
+
+_RANDOM_GROUPS = 10
+_LENGTH = 100
+
+
+class Curves(NamedTuple):
+    """The most important features, in descending order."""
+
+    features: Integers
+    importance: Floats
+    shift: Floats
+    random: Floats  # random groups x ranks
+
+
+def importances(prepared: Prepared, members: Integers, cache: Cache) -> Floats:
+    """The importance of every feature for the objects `members`."""
+    measure = cache.get(
+        (prepared, Importance), lambda: Importance(prepared.measured, prepared.categorical)
+    )
+    return measure(members)
+
+
+def importance_curves(prepared: Prepared, members: Integers, seed: int, cache: Cache) -> Curves:
+    """The curve of `members`, and of random groups of the same size."""
+
+    def random_curves() -> Floats:
+        random = np.random.default_rng(seed)
+        curves = []
+        for index in range(_RANDOM_GROUPS):
+            checkpoint(index / _RANDOM_GROUPS)
+            group = random.choice(len(prepared.measured), len(members), replace=False)
+            curves.append(np.sort(importances(prepared, group, cache))[::-1][:_LENGTH])
+        return np.array(curves)
+
+    importance, shift = importances(prepared, members, cache), shifts(prepared, members)
+    top = np.lexsort((-np.abs(shift), -importance))[:_LENGTH]
+    random = cache.get((prepared, Curves, len(members), seed), random_curves)
+    return Curves(top, importance[top], shift[top], random)

@@ -1,0 +1,159 @@
+"""Reading a table's rows into a matrix, a block at a time so that memory stays near its size."""
+
+import io
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..errors import DataError
+from ..progress import checkpoint
+from . import limits
+from .layout import Layout, padded
+from .numbers import MISSING, guess_decimal, parse_number
+from .options import ReadOptions, listed
+from .records import Record, tidy
+
+_BLOCK_CHARACTERS = 2**23
+_MISSING_SPELLINGS = sorted(
+    {spell(word) for word in MISSING for spell in (str, str.upper)} | {"NaN"}
+)
+
+
+class Body(NamedTuple):
+    """The rows of values, and what was odd about them."""
+
+    values: Floats  # rows x numeric columns
+    texts: dict[int, list[str]]  # the other columns, by position
+    notes: list[str]
+
+
+def read_body(
+    rows: Iterable[Record], most_rows: int, layout: Layout, numeric: list[int], options: ReadOptions
+) -> Body:
+    """Convert the columns `numeric` of `rows`, and keep the others as text."""
+    limits.check_shape(most_rows, layout.width)
+    values = np.empty((most_rows, len(numeric)))
+    texts: dict[int, list[str]] = {
+        column: [] for column in sorted(set(range(layout.width)) - set(numeric))
+    }
+    n_text = max(texts, default=-1) + 1
+    notes: list[str] = []
+    bad: list[str] = []
+    n_rows = 0
+    for block in _blocks(_regular(rows, layout.width, options, notes)):
+        checkpoint(n_rows / most_rows)
+        for record in block if texts else ():
+            cells = record.cells(n_text)
+            for column, kept in texts.items():
+                kept.append(tidy(cells[column]))
+        _convert(block, layout, numeric, options, values[n_rows : n_rows + len(block)], bad)
+        n_rows += len(block)
+    if bad:
+        notes.append(f"Took {len(bad):,} cells that are not numbers as missing: {listed(bad)}.")
+    return Body(values[:n_rows], texts, notes)
+
+
+def _regular(
+    rows: Iterable[Record], width: int, options: ReadOptions, notes: list[str]
+) -> Iterator[Record]:
+    """The rows, each of exactly `width` cells, without remarks."""
+    remarks, short = [], []
+    for record in rows:
+        first, *rest = record.cells(1)
+        alone = record.width == 1 or not any(cell.strip(f"{record.delimiter} ") for cell in rest)
+        is_remark = first.startswith(("#", "!")) or (" " in first.strip() and record.width < width)
+        if is_remark and (alone or (record.width != width and first.startswith("#"))) and width > 1:
+            remarks.append(first)
+            continue
+        if record.width != width:
+            cells = record.cells()
+            if any(map(str.strip, cells[width:])):
+                raise DataError(
+                    f"Line {record.line} ({listed([first])}) has {record.width} cells where the table "
+                    f"has {width}. Put quotes round any text that holds the delimiter, or mend the line."
+                )
+            if len(cells) < width and not (record.ended and options.bad_cells == "missing"):
+                remedy = (
+                    "Mend it, or have bad cells read as missing (option bad_cells)."
+                    if record.ended
+                    else "The file seems to be cut off: get it again."
+                )
+                raise DataError(
+                    f"Line {record.line} ({listed([first])}) has {record.width} cells where the table "
+                    f"has {width}. {remedy}"
+                )
+            short += [first] * (len(cells) < width)
+            quoted = ('"' + cell.replace('"', '""') + '"' for cell in padded(cells, width))
+            record = record._replace(text=record.delimiter.join(quoted), width=width)
+        yield record
+    if remarks := [remark for remark in remarks if not remark.endswith("_table_end")]:
+        notes.append(f"Passed over {len(remarks):,} lines of remarks: {listed(remarks, 3)}.")
+    if short:
+        notes.append(f"Filled {len(short):,} short rows with missing values: {listed(short)}.")
+
+
+def _blocks(rows: Iterable[Record]) -> Iterator[list[Record]]:
+    block: list[Record] = []
+    size = 0
+    for record in rows:
+        block.append(record)
+        size += len(record.text)
+        if size > _BLOCK_CHARACTERS and len(block) >= 64:
+            yield block
+            block, size = [], 0
+    if block:
+        yield block
+
+
+def _convert(
+    block: list[Record],
+    layout: Layout,
+    numeric: list[int],
+    options: ReadOptions,
+    out: Floats,
+    bad: list[str],
+) -> None:
+    delimiter = block[0].delimiter
+    frame = pd.read_csv(
+        io.BytesIO("\n".join([record.text for record in block] + [""]).encode()),
+        sep=delimiter,
+        header=None,
+        usecols=numeric,
+        decimal=options.decimal or ".",
+        na_values=_MISSING_SPELLINGS,
+        keep_default_na=False,
+        skipinitialspace=True,
+        skip_blank_lines=False,
+        low_memory=False,
+    )
+    odd = [at for at, dtype in enumerate(frame.dtypes) if dtype.kind not in "fiu"]
+    if odd:
+        # Only the columns that pandas could not convert are done cell by cell.
+        rows = [record.cells() for record in block]
+        cells = (row[numeric[at]] for row in rows for at in odd)
+        decimal = options.decimal or guess_decimal(cells, delimiter) or "."
+        for at in odd:
+            parsed = [parse_number(row[numeric[at]], decimal) for row in rows]
+            for record, row, value in zip(block, rows, parsed, strict=True):
+                if value is None:
+                    bad.append(row[numeric[at]])
+                    _refuse_unless_allowed(record, row, numeric[at], layout, options)
+            frame.isetitem(at, np.array(parsed, dtype=float))
+    out[:] = frame.to_numpy(float)
+
+
+def _refuse_unless_allowed(
+    record: Record, row: list[str], column: int, layout: Layout, options: ReadOptions
+) -> None:
+    if options.bad_cells != "missing":
+        name = (
+            "" if layout.id_column is None else f"row {listed([row[layout.id_column].strip()])}, "
+        )
+        raise DataError(
+            f"{listed([row[column]])} is not a number ({name}line {record.line}, column "
+            f"{listed([layout.titles[column]])}). Correct the cell, make the column an annotation, or "
+            "have bad cells read as missing (option bad_cells)."
+        )

@@ -1,0 +1,176 @@
+"""Which of a table's columns are values, categorical features, annotations, or nothing at all."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..errors import DataError
+from . import vocabulary
+from .body import Body
+from .layout import Layout, columns_titled
+from .numbers import is_missing, parse_number
+from .options import Findings, ReadOptions, listed
+
+_MOST_LEVELS = 20
+
+
+class Columns(NamedTuple):
+    """The matrix, rows x `positions`, and the annotations of its rows."""
+
+    values: Floats
+    positions: list[int]
+    levels: dict[int, tuple[str, ...]]
+    annotations: pd.DataFrame
+
+
+def assign_roles(
+    body: Body,
+    layout: Layout,
+    numeric: list[int],
+    objects: str,
+    options: ReadOptions,
+    findings: Findings,
+) -> Columns:
+    """Settle each column's role, now that all its cells and the table's orientation are known."""
+    decimal = options.decimal or "."
+    titles = layout.titles
+    others = {column: annotation_column(cells, decimal) for column, cells in body.texts.items()}
+    empty = [
+        column for column in others if not any(body.texts[column]) and _is_spare(column, layout)
+    ]
+    numbers = {*numeric, *(column for column in others if others[column].dtype.kind in "fi")} - set(
+        empty
+    )
+    texts = sorted(set(others) - numbers - set(empty))
+    if options.annotation_columns is None:
+        annotated = {column for column in numbers if _is_annotation(titles[column], objects)}
+        annotated = (annotated if annotated != numbers else set()) | set(texts)
+    else:
+        annotated = set(
+            columns_titled(list(options.annotation_columns), titles, "annotation_columns")
+        )
+        annotated = (annotated | set(texts)) - {layout.id_column, *empty}
+    categorical = _categorical(others, texts, numbers - annotated, titles, objects, options)
+    categorical -= {layout.id_column, *empty}
+    annotated -= categorical
+    positions = sorted((numbers - annotated) | categorical)
+    if not positions:
+        raise DataError(
+            "Every column is a name or an annotation. Leave at least one for the values."
+        )
+
+    place = {column: at for at, column in enumerate(numeric)}
+
+    def series(column: int) -> pd.Series:
+        return (
+            others[column] if column in others else _whole(pd.Series(body.values[:, place[column]]))
+        )
+
+    annotations = pd.DataFrame(
+        {at: series(column) for at, column in enumerate(sorted(annotated))},
+        index=range(len(body.values)),
+    )
+    annotations.columns = distinct_titles([titles[column] for column in sorted(annotated)])
+    values, levels = body.values, {}
+    if positions != numeric or categorical:
+        values = body.values[:, [place.get(column, 0) for column in positions]]
+        for at, column in enumerate(positions):
+            if column in categorical:
+                codes, names = pd.factorize(series(column), sort=True)
+                values[:, at], levels[at] = (
+                    np.where(codes < 0, np.nan, codes),
+                    tuple(map(str, names)),
+                )
+            elif column in others:
+                values[:, at] = others[column]
+
+    roles = {**dict.fromkeys(annotated, "annotation"), **dict.fromkeys(empty, "skipped")}
+    roles |= dict.fromkeys(categorical, "categorical")
+    findings.column_roles = [
+        "names" if column == layout.id_column else roles.get(column, "values")
+        for column in range(layout.width)
+    ]
+    for option, columns, verb in (
+        ("annotation_columns", annotated, "Kept as annotations, not values:"),
+        ("categorical", categorical, "Took as categorical features:"),
+    ):
+        findings.used[option] = [titles[column] for column in sorted(columns)]
+        if columns:
+            findings.notes.append(f"{verb} {listed(findings.used[option])}.")
+    if named := [titles[column] for column in empty if column not in layout.untitled]:
+        findings.notes.append(f"Dropped empty columns: {listed(named)}.")
+    return Columns(values, positions, levels, annotations)
+
+
+def annotation_column(cells: list[str], decimal: str) -> pd.Series:
+    """Numbers if every cell is one or is missing; else text, in which only a blank or NA is."""
+    numbers = []
+    for cell in cells:
+        if (number := parse_number(cell, decimal)) is None:
+            text = pd.Series(cells, dtype=object)
+            return text.mask(text.isin(["", "NA", "N/A", "NaN", "nan", "#N/A", "?", "null"]))
+        numbers.append(np.nan if is_missing(cell) else number)
+    return _whole(pd.Series(numbers, dtype=float))
+
+
+def distinct_titles(titles: list[str]) -> list[str]:
+    """`titles`, with a number after each repeat."""
+    seen: dict[str, int] = {}
+    for title in titles:
+        free, count = title, 1
+        while free in seen:
+            count += 1
+            free = f"{title} ({count})"
+        seen[free] = count
+    return list(seen)
+
+
+def _whole(numbers: pd.Series) -> pd.Series:
+    exact = (numbers.abs() < 2**53).all() and (numbers % 1 == 0).all()
+    return numbers.astype(np.int64) if exact else numbers
+
+
+def _is_spare(column: int, layout: Layout) -> bool:
+    """Whether an empty column is no sample: one with a title amid the values is a failed sample."""
+    return column in layout.untitled or not layout.numeric or column < layout.numeric[0]
+
+
+def _is_annotation(title: str, objects: str) -> bool:
+    if objects == "rows":
+        return (
+            vocabulary.is_class(title) or vocabulary.names_samples(title) or title.lower() == "id"
+        )
+    # A sample may well be called "treatment", so only the plainest class titles count here.
+    return (
+        vocabulary.describes_gene(title)
+        or vocabulary.summarises_samples(title)
+        or title.lower() in ("class", "cluster", "label", "id")
+    )
+
+
+def _categorical(
+    others: dict[int, pd.Series],
+    texts: list[int],
+    values: set[int],
+    titles: list[str],
+    objects: str,
+    options: ReadOptions,
+) -> set[int]:
+    if options.categorical is not None:
+        if options.categorical and objects != "rows":
+            raise DataError(
+                "Columns can only be categorical features when the samples are the rows."
+            )
+        return set(columns_titled(list(options.categorical), titles, "categorical"))
+    candidates = {
+        column
+        for column in texts
+        if others[column].nunique() <= _MOST_LEVELS
+        and not vocabulary.is_class(titles[column])
+        and titles[column] not in (options.annotation_columns or ())
+    }
+    # Annotations stand in a block at one side. Text amid the numbers marks a table of mixed features.
+    mixed = bool(values) and any(min(values) < column < max(values) for column in candidates)
+    return candidates if mixed and objects == "rows" else set()

@@ -1,0 +1,253 @@
+"""Working out a table's parts from its first rows: header, names, annotations and values."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ..errors import DataError
+from . import vocabulary
+from .numbers import is_missing, is_number
+from .options import ReadOptions, listed
+from .records import Record, tidy
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Positions count the records of the table, and the cells of a record, from 0."""
+
+    titles: list[str]
+    """One for each column; made up where the file has none."""
+    header: int | None
+    annotation_rows: list[int]
+    first_row: int
+    id_column: int | None
+    numeric: list[int]
+    blank: list[int]
+    """Columns that are empty in the first rows, and so could be anything."""
+    untitled: list[int]
+
+    @property
+    def width(self) -> int:
+        """The number of cells in a row."""
+        return len(self.titles)
+
+
+def find_layout(head: list[Record], options: ReadOptions) -> Layout:
+    """Guess whatever `options` leave open, from the first records of a table."""
+    rows = [list(map(tidy, record.cells())) for record in head]
+    width = _usual_width(rows)
+    kinds = _column_kinds(rows, width)
+    numeric = [column for column, kind in enumerate(kinds) if kind == "number"]
+    if not numeric:
+        raise DataError(
+            "No column holds numbers. Give a matrix with a row or column of numbers for each "
+            "sample; if it is one, set its delimiter."
+        )
+    first_row = next(
+        (at for at, row in enumerate(rows) if _holds_values(row, numeric, width)), len(rows) - 1
+    )
+    header = _find_header(rows, first_row, numeric, width, options)
+    titles = _titles(rows, header, width)
+    first_row, annotation_rows = _annotation_rows(rows, header, first_row, numeric, options)
+    id_column = _id_column(rows[first_row:], titles, kinds, header is not None, options)
+    untitled = [column for column, title in enumerate(titles) if not title]
+    return Layout(
+        [title or f"column {column + 1}" for column, title in enumerate(titles)],
+        header,
+        annotation_rows,
+        first_row,
+        id_column,
+        [column for column in numeric if column != id_column],
+        [column for column, kind in enumerate(kinds) if kind == "blank" and column != id_column],
+        untitled,
+    )
+
+
+def columns_titled(wanted: list[str], titles: list[str], option: str) -> list[int]:
+    """The positions of the columns that an option names."""
+    if unknown := sorted(set(wanted) - set(titles)):
+        raise DataError(f"{option} names {listed(unknown)}, but the columns are {listed(titles)}.")
+    chosen = set(wanted)
+    return [column for column, title in enumerate(titles) if title in chosen]
+
+
+def padded(row: Row, width: int) -> Row:
+    """`row` cut or filled to `width` cells."""
+    return row[:width] + [""] * (width - len(row))
+
+
+def _usual_width(rows: list[Row]) -> int:
+    """The commonest width of the rows that hold numbers; the larger in a tie."""
+    numeric = [row for row in rows if any(map(is_number, row[:30] + row[-30:]))] or rows
+    counts = Counter(map(len, numeric[len(numeric) // 3 :]))
+    return max(counts, key=lambda width: (counts[width], width))
+
+
+def _column_kinds(rows: list[Row], width: int) -> list[str]:
+    """ "number", "text" or "blank", judged below the rows that head the table."""
+    rows = [row for row in rows if len(row) == width]
+    step = width // 200 + 1
+    counts = [sum(map(is_number, row[::step])) for row in rows]
+    first = next(at for at, count in enumerate(counts) if 2 * count >= max(counts))
+    # The first such row may yet be a header of numbers.
+    body = rows[first + 1 :] if len(rows) > first + 2 else rows[first:]
+    kinds = []
+    for column in zip(*body, strict=True):
+        filled = [cell for cell in column if not is_missing(cell)]
+        numbers = sum(map(is_number, filled))
+        kinds.append(
+            "blank"
+            if not filled
+            else "number"
+            if 2 * numbers > len(filled) - 1 and numbers
+            else "text"
+        )
+    return kinds
+
+
+def _holds_values(row: Row, numeric: list[int], width: int) -> bool:
+    if 2 * len(row) <= width or (row[0].startswith(("#", "!")) and not is_missing(row[0])):
+        return False
+    cells = [row[column] for column in numeric if column < len(row) and not is_missing(row[column])]
+    return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+def _find_header(
+    rows: list[Row], first_row: int, numeric: list[int], width: int, options: ReadOptions
+) -> int | None:
+    if options.header is False:
+        return None
+    if options.skip_rows is not None and options.header:
+        return 0
+
+    def distinct_titles(at: int) -> int:
+        row = _aligned(rows[at], width)
+        return len({row[column] for column in numeric} - {""}) if _fits(rows[at], width) else 0
+
+    above = [
+        at
+        for at in range(first_row)
+        if distinct_titles(at) > 0.5 * len(numeric)
+        or (_fits(rows[at], width) and all(_aligned(rows[at], width)[column] for column in numeric))
+    ]
+    # With few columns, a line of export details is as wide as the header, which then comes last.
+    above = [at for at in above if not rows[at][0].endswith(":")] or above
+    if above:
+        named = [at for at in above if rows[at][0] and vocabulary.names_rows(rows[at][0])]
+        return max(named or above, key=distinct_titles)
+    return (
+        first_row
+        if options.header or _is_header_of_numbers(rows[first_row:], numeric, width)
+        else None
+    )
+
+
+def _fits(row: Row, width: int) -> bool:
+    return len(row) >= width - 1 and not any(row[width:])
+
+
+def _is_header_of_numbers(rows: list[Row], numeric: list[int], width: int) -> bool:
+    """Whether the first row, though mostly numbers, names the columns: times, doses or ids."""
+    first = rows[0]
+    if len(rows) < 2 or not _fits(first, width):
+        return False
+    if len(first) < width or (vocabulary.names_rows(first[0]) and rows[1][0]):
+        return True
+    cells = [first[column] for column in numeric]
+    if not all(is_number(cell) or is_missing(cell) for cell in cells):
+        return True
+    if (
+        len(cells) < 3
+        or not all(cell.isdecimal() for cell in cells)
+        or len(set(cells)) < len(cells)
+    ):
+        return False
+    counting = all(int(after) == int(before) + 1 for before, after in pairwise(cells))
+    below = [row[column] for row in rows[1:20] if len(row) == width for column in numeric[:50]]
+    return counting or sum(cell.isdecimal() for cell in below) < 0.1 * len(below)
+
+
+def _aligned(row: Row, width: int) -> Row:
+    """A row above the values, with the corner put back that R's `write.table` leaves out."""
+    return ["", *row] if len(row) == width - 1 else padded(row, width)
+
+
+def _titles(rows: list[Row], header: int | None, width: int) -> list[str]:
+    if header is None:
+        return [""] * width
+    titles = rows[header]
+    # A header is also one short when only the rows below end in a delimiter.
+    trailing = not any(row[-1] for row in rows[header + 1 :] if len(row) == width)
+    titles = padded(titles, width) if trailing else _aligned(titles, width)
+    return [titles[0].lstrip("# "), *titles[1:]]
+
+
+def _annotation_rows(
+    rows: list[Row], header: int | None, first_row: int, numeric: list[int], options: ReadOptions
+) -> tuple[int, list[int]]:
+    if header is None:
+        return (0 if options.skip_rows is not None else first_row), []
+    width = max(numeric) + 1
+
+    def filled(at: int) -> list[str]:
+        return [
+            cell for column in numeric if not is_missing(cell := padded(rows[at], width)[column])
+        ]
+
+    above = [
+        at
+        for at in range(header)
+        if len(rows[at]) >= width and len(filled(at)) > max(1, len(numeric) / 2)
+    ]
+    if options.annotation_rows is not None:
+        first_row = header + 1 + options.annotation_rows
+    else:
+        first_row = header + 1
+        while first_row < len(rows) - 1 and (
+            vocabulary.describes_sample(rows[first_row][0])
+            or 2 * sum(map(is_number, filled(first_row)))
+            < len(filled(first_row)) - (len(numeric) < 3)
+        ):
+            first_row += 1
+    if first_row >= len(rows):
+        raise DataError("The table has a header but no rows of values under it. Export it again.")
+    return first_row, [*above, *range(header + 1, first_row)]
+
+
+def _id_column(
+    body: list[Row], titles: list[str], kinds: list[str], has_header: bool, options: ReadOptions
+) -> int | None:
+    if options.id_column is not None:
+        shown = [title or f"column {column + 1}" for column, title in enumerate(titles)]
+        return (
+            columns_titled([options.id_column], shown, "id_column")[0]
+            if options.id_column
+            else None
+        )
+    body = [row for row in body if len(row) == len(titles)]
+
+    def cells(column: int) -> list[str]:
+        return [row[column] for row in body]
+
+    def distinct(column: int) -> float:
+        return len(set(cells(column))) / max(len(body), 1)
+
+    used = [column for column, kind in enumerate(kinds) if kind != "blank"]
+    first = used[0]
+    texts = [
+        column
+        for column in used
+        if kinds[column] == "text" and not vocabulary.is_class(titles[column])
+    ]
+    counts_rows = cells(first) in ([str(n + start) for n in range(len(body))] for start in (0, 1))
+    if first + 1 in texts and distinct(first + 1) > 0.5 and (counts_rows or titles[first] == "GID"):
+        return first + 1
+    if has_header and vocabulary.names_rows(titles[first]) and len(used) > 1:
+        if titles[first] or kinds[first] == "text" or distinct(first) == 1:
+            return first
+    if first in texts and distinct(first) > 0.5:
+        return first
+    named = [column for column in texts if titles[column] and vocabulary.names_rows(titles[column])]
+    return next(iter(named or [column for column in texts if distinct(column) > 0.9]), None)

@@ -1,0 +1,32 @@
+"""How much a reader takes on. Each limit is checked before the memory for it is asked for."""
+
+from ..errors import DataError
+
+MAX_FILE_BYTES = 2**31
+MAX_UNPACKED_BYTES = 2**32
+MAX_CELLS = 250_000_000
+"""Of a dense matrix, or stored in a sparse one."""
+MAX_NAMES = 5_000_000
+"""Rows or columns, each of which has a name in memory."""
+MAX_LINE_BYTES = 2**26
+MAX_FILES = 2_000
+
+_REMEDY = "Keep the samples or genes that you need, and open that."
+
+
+def check_bytes(name: str, size: int, *, unpacked: bool = False) -> None:
+    """Refuse a file that is, or unpacks to, too many bytes."""
+    limit = MAX_UNPACKED_BYTES if unpacked else MAX_FILE_BYTES
+    if size > limit:
+        verb = "unpacks to" if unpacked else "has"
+        raise DataError(f"{name} {verb} more than the limit of {limit / 2**30:g} GiB. {_REMEDY}")
+
+
+def check_shape(n_rows: int, n_columns: int, stored: int | None = None) -> None:
+    """Refuse a matrix that is too large; `stored` counts the entries of a sparse one."""
+    cells = n_rows * n_columns if stored is None else stored
+    if max(n_rows, n_columns) > MAX_NAMES or cells > MAX_CELLS:
+        raise DataError(
+            f"A matrix of {n_rows:,} x {n_columns:,} with {cells:,} values is over the limit of "
+            f"{MAX_CELLS:,} values and {MAX_NAMES:,} rows or columns. {_REMEDY}"
+        )

@@ -1,0 +1,73 @@
+"""What the user can tell a reader, and what the reader tells the user."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from ..methods.checks import check_choice, check_integer
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Corrections to a reader's guesses. None leaves a guess to the reader.
+
+    `read_dataset` describes each.
+    """
+
+    objects: str | None = None
+    sheet: str | None = None
+    matrix: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    skip_rows: int | None = None
+    header: bool | None = None
+    id_column: str | None = None
+    annotation_columns: Sequence[str] | None = None
+    annotation_rows: int | None = None
+    categorical: Sequence[str] | None = None
+    summary_rows: str | None = None
+    bad_cells: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (
+            ("objects", ("rows", "columns")),
+            ("decimal", (".", ",")),
+            ("summary_rows", ("drop", "keep")),
+            ("bad_cells", ("refuse", "missing")),
+        ):
+            if getattr(self, name) is not None:
+                check_choice(name, getattr(self, name), choices)
+        for name in ("skip_rows", "annotation_rows"):
+            if getattr(self, name) is not None:
+                check_integer(name, getattr(self, name), 0)
+        if self.delimiter is not None and len(self.delimiter) != 1:
+            raise ValueError(f"delimiter must be one character, not {self.delimiter!r}.")
+
+    def or_else(self, **known: Any) -> Self:
+        """Fill in what a format knows, except where the user has spoken."""
+        return replace(
+            self, **{name: x for name, x in known.items() if getattr(self, name) is None}
+        )
+
+
+@dataclass
+class Findings:
+    """What a reader worked out, kept as it goes so that a failed reading can be shown too."""
+
+    notes: list[str] = field(default_factory=list)
+    used: dict[str, Any] = field(default_factory=dict)
+    """The value that each option which applies to this file ended up with."""
+    choices: dict[str, list[str]] = field(default_factory=dict)
+    """The file's sheets, matrices and columns, by the option that takes them."""
+    cells: list[list[str]] = field(default_factory=list)
+    """The first rows of a table, as they stand in the file."""
+    row_roles: list[str] = field(default_factory=list)
+    column_roles: list[str] = field(default_factory=list)
+
+
+def listed(names: Iterable[object], most: int = 6) -> str:
+    """Some names for a message, with a count of the rest."""
+    texts = [repr(text if len(text) <= 40 else f"{text[:39]}…") for text in map(str, names)]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest

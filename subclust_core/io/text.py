@@ -1,0 +1,100 @@
+"""Bytes as lines of text. This is the one place that decodes."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from ..errors import DataError
+from ..progress import checkpoint
+from . import limits
+from .options import Findings
+from .source import Source
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f\ufffd]")
+_WINDOWS_FALLBACK = "subclust-cp1252"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_WINDOWS_FALLBACK, _as_windows)
+
+
+@dataclass(frozen=True)
+class Text:
+    """A text file, checked once and then read line by line, as often as needed."""
+
+    source: Source
+    encoding: str
+    most_lines: int
+
+    @classmethod
+    def of(cls, source: Source, encoding: str | None, findings: Findings) -> "Text":
+        """Find the encoding and count the lines, in one pass that keeps nothing in memory."""
+        head = source.head()
+        chosen = encoding or _marked_encoding(head)
+        try:
+            start = head.decode(chosen, _WINDOWS_FALLBACK)
+        except LookupError:
+            raise DataError(
+                f"There is no encoding called {chosen!r}. Try 'utf-8' or 'cp1252'."
+            ) from None
+        if len(_CONTROL.findall(start)) > 2 + len(start) / 50:
+            raise DataError(
+                f"{source.name} is a binary file of a kind that subclust cannot read. Save the "
+                "matrix as CSV, TSV or an Excel workbook."
+            )
+        decoder, valid = codecs.getincrementaldecoder(chosen)(), True
+        n_lines = since_line_end = 0
+        for block in source.blocks():
+            checkpoint()
+            ends = block.count(b"\n")
+            if b"\r" in block:
+                ends += block.count(b"\r") - block.count(b"\r\n")
+            n_lines, since_line_end = n_lines + ends, 0 if ends else since_line_end + len(block)
+            if since_line_end > limits.MAX_LINE_BYTES or n_lines > 2 * limits.MAX_CELLS:
+                raise DataError(
+                    f"{source.name} is over the limit on the length or number of lines."
+                )
+            try:
+                valid = valid and decoder.decode(block) is not None
+            except UnicodeError:
+                valid = False
+        findings.used["encoding"] = chosen if valid or encoding else "cp1252"
+        if not valid:
+            findings.notes.append(
+                f"{source.name} is not valid {chosen}; the bytes that are not "
+                "were read as Windows-1252. If names look wrong, set the encoding."
+            )
+        return cls(source, chosen, n_lines + 1)
+
+    def lines(self) -> Iterator[str]:
+        """Every line, ending in a newline whatever the file's own line ends."""
+        with (
+            self.source.open() as stream,
+            io.TextIOWrapper(stream, self.encoding, _WINDOWS_FALLBACK) as text,
+        ):
+            for line in iter(partial(text.readline, limits.MAX_LINE_BYTES), ""):
+                yield line.replace("\0", "").removeprefix("\ufeff")
+
+
+def _marked_encoding(head: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in every other byte.
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.05 * len(head):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"

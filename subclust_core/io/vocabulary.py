@@ -1,0 +1,88 @@
+"""What the titles and names in biologists' tables usually mean."""
+
+import re
+from collections.abc import Callable, Sequence
+
+
+def _titles(pattern: str) -> Callable[[str], bool]:
+    """A test of a whole title, in any case and with any separator between its words."""
+    compiled = re.compile(pattern)
+    return lambda title: bool(compiled.fullmatch(re.sub(r"[\W_]+", " ", title.lower()).strip()))
+
+
+_GENE = (
+    r"(gene|probe|probe ?set|transcript|protein|feature|target|tracking|peptide|mirna|metabolite)s?"
+    r" ?(ids?|names?|symbols?|stable id)?|id ref|y?orf|uniqid|symbol|(hugo|hgnc|mgi) ?(symbol|id)?"
+    r"|(ensembl|entrez|refseq|uniprot|ncbi)( ?gene)? ?(id)?|locus( tag)?|gene accession number"
+)
+_SAMPLE = (
+    r"(sample|patient|subject|cell|donor|array|specimen|individual|mouse|run|library)s?"
+    r" ?(ids?|names?|number|no)?|barcodes?"
+)
+names_genes = _titles(rf"(?!target$)({_GENE})")
+names_samples = _titles(_SAMPLE)
+names_rows = _titles(rf"(?!target$)({_GENE}|{_SAMPLE}|id|name|index|row ?(names?|id)?|unnamed 0|)")
+is_class = _titles(
+    r"class(es)?( ?label)?|labels?|target|group|cluster|batch|condition|treatment|diagnosis|species"
+    r"|(cell |sub|tumou?r )?type|phenotype|genotype|tissue|outcome|replicate|category|status"
+)
+describes_gene = _titles(
+    rf"(?!target$)({_GENE})|(gene )?(description|title|(bio)?type)|identifier|gid|gweight|gorder"
+    r"|chr(om(osome)?)?( name)?|seqnames?|(gene |transcript |effective |exon )?length|strand"
+    r"|(gene )?(start|end|stop)( position| bp)?|width|gc( content)?|tax ?id|gi"
+)
+summarises_samples = _titles(
+    r"(row |base ?)?(total|sum|mean|average|median|sd|stdev|variance)|log2? ?(fc|fold ?change)"
+    r"|fold ?change|lfcse|stat|p ?val(ue)?|p ?adj|adj p val|fdr|q ?value|aveexpr|logcpm"
+)
+describes_sample = _titles(
+    r"eweight|eorder|aid|class|labels?|group|cluster|batch|condition|treatment|replicate|sex|gender"
+    r"|age|time ?(point)?|dose|day|stage|grade|rin"
+)
+_is_total = _titles(r"(grand |column )?totals?|sum|mean|average|median|library size")
+
+_GENE_ID = re.compile(
+    r"ENS[A-Z]*[GTP]\d{6,}.*|.+_(at|st)|ILMN_\d+|A_\d+_P\d+|FBgn\d+|WBGene\d+|AT[1-5CM]G\d{5}.*"
+    r"|Y[A-P][LR]\d{3}[WC].*|[NX][MRP]_\d+.*|cg\d{8}|\w{3}-(miR|let)-.+|Hsa\.\d+.*"
+    r"|(g|gene|probe|feature|feat|f|var|v|x|attr|dim|pc|protein)[ _.-]?\d+",
+    re.IGNORECASE,
+)
+_GENE_SYMBOL = re.compile(
+    r"TP53|EGFR|MYC|KRAS|BRCA[12]|ACTB|GAPDH|PTEN|ESR1|CD\d+[A-Z]?|RP[LS]\d+[A-Z]?|IL\d+[A-Z]*"
+    r"|(SLC|ZNF|TMEM|HLA-|CCL|CXCL|KRT|COL|ABC|MT-|FOX|SOX|HOX|CYP)\w+|A1BG|A2M",
+    re.IGNORECASE,
+)
+_SAMPLE_ID = re.compile(
+    r"GSM\d+.*|[SED]RR\d+.*|TCGA[-.].+|.*[ACGT]{12,}(-\d+)?|.+\.(bam|cel|sam|fastq)(\.gz)?"
+    r"|(s|sample|patient|subject|cell|donor|obs|object|case|mouse|array)[ _.-]?\d+.*"
+    r"|(.*[ _.-])?(ctrl|control|(un)?treated|wt|ko|tumou?r|normal|mock|rep(licate)?)([ _.\d-].*)?",
+    re.IGNORECASE,
+)
+_EXCEL_DATE = re.compile(
+    r"\d{1,2}[-/ ](jan|feb|mar|apr|sept?|oct|nov|dec)([-/ ]\d{2,4})?|(feb|mar|sep|oct|nov|dec)-\d\d"
+    r"|\d{4}-\d\d-\d\d( 00:00:00)?|\d{1,2}[/.]\d{1,2}[/.]\d{4}",
+    re.IGNORECASE,
+)
+
+
+def is_summary_row(name: str, *, at_edge: bool) -> bool:
+    """Whether a row counts reads or adds up the others, rather than measuring something."""
+    counters = ("no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique")
+    of_star = ("N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous")
+    return name.removeprefix("__") in counters or name in of_star or (at_edge and _is_total(name))
+
+
+def looks_like_date(name: str) -> bool:
+    """Whether `name` is what a spreadsheet makes of a gene such as SEPT2 or MARCH1."""
+    return bool(_EXCEL_DATE.fullmatch(name))
+
+
+def gene_likeness(names: Sequence[str]) -> float:
+    """From 1, when the names are plainly of genes, to -1, when they are plainly of samples."""
+    names = names[:: len(names) // 500 + 1]
+
+    def share(pattern: re.Pattern[str]) -> float:
+        return sum(bool(pattern.fullmatch(name)) for name in names) / max(len(names), 1)
+
+    # A few well-known symbols give away a whole list of them.
+    return min(1, share(_GENE_ID) + 10 * share(_GENE_SYMBOL)) - share(_SAMPLE_ID)

@@ -1,0 +1,242 @@
+"""The COSA estimator."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from ... import trees
+from ...arrays import Floats, Matrix
+from ..checks import check_choice, check_cluster_count, check_integer, check_matrix, check_number
+from .features import Features, categorical_mask, scale_features, targets_by_column
+from .importance import Importance
+from .medoids import k_medoids
+from .search import among_neighbors, search, within_clusters
+
+
+class COSA(ClusterMixin, BaseEstimator):
+    """Clustering objects on subsets of attributes: distances that favour shared tight features.
+
+    Every object learns its own feature weights from its neighbours (Friedman and Meulman 2004).
+    The clusters are branches of a tree over the resulting distances. Features are scaled
+    internally, and may be categorical or have missing values (NaN).
+
+    Parameters
+    ----------
+    n_clusters : int or None, default=None
+        Number of groups to cut from the tree. None finds the tight ones, which may be none.
+    lam : float, default=0.2
+        Lambda. Smaller values look for groups on fewer features.
+    n_neighbors : int or None, default=None
+        Neighbours from which an object learns its weights. None is floor(sqrt(n_objects)).
+    target : None, str, float, pair, list or dict, default=None
+        Look only for groups near a value: "low", "high", "both", a number, or a tuple of two
+        numbers. One target applies to every numeric feature. A list has one for each feature, and
+        a dict maps column numbers or names to theirs.
+    categorical : list or None, default=None
+        Column numbers, column names or a mask. A DataFrame's non-numeric columns always count.
+    power : float, default=1
+        Exponent of the distances on numeric features.
+    pair_weights : {"each", "whole"}, default="each"
+        A pair takes the larger weight on each feature (eq. 33), or the larger of the two whole
+        distances (eq. 30).
+    algorithm : {"cosa2", "cosa1"}, default="cosa2"
+        "cosa1" learns weights per cluster around k-medoids, and needs `n_clusters`.
+    linkage : {"average", "complete", "ward", "single"}, default="average"
+    cut_height : float or None, default=None
+        Cut the tree here, whatever `n_clusters` says.
+    min_cluster_size : int or None, default=None
+        Smaller branches are background. None is floor(sqrt(n_objects)). It is lowered where
+        `n_clusters` groups of that size do not exist.
+    max_iter : int, default=30
+        Most updates of the weights. Each also moves the distance towards an ordinary one, so
+        reaching the limit is no failure.
+    tol : float, default=1e-4
+        Stop once less than this share of the weight moves in an update.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_objects,)
+        -1 is background.
+    weights_ : ndarray of shape (n_clusters, n_features)
+        The mean of each cluster's object weights.
+    object_weights_ : ndarray of shape (n_objects, n_features)
+    distances_ : ndarray of shape (n_objects, n_objects)
+    linkage_ : ndarray of shape (n_objects - 1, 4)
+        The tree, in SciPy's form.
+    cut_height_ : float or None
+        Where the tree was cut; None for COSA1, whose clusters do not come from it.
+    n_iter_ : int
+    """
+
+    CUT_PARAMETERS = ("n_clusters", "linkage", "cut_height", "min_cluster_size")
+
+    def __init__(
+        self,
+        n_clusters: int | None = None,
+        *,
+        lam: float = 0.2,
+        n_neighbors: int | None = None,
+        target: Any = None,
+        categorical: Any = None,
+        power: float = 1,
+        pair_weights: str = "each",
+        algorithm: str = "cosa2",
+        linkage: str = "average",
+        cut_height: float | None = None,
+        min_cluster_size: int | None = None,
+        max_iter: int = 30,
+        tol: float = 1e-4,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.lam = lam
+        self.n_neighbors = n_neighbors
+        self.target = target
+        self.categorical = categorical
+        self.power = power
+        self.pair_weights = pair_weights
+        self.algorithm = algorithm
+        self.linkage = linkage
+        self.cut_height = cut_height
+        self.min_cluster_size = min_cluster_size
+        self.max_iter = max_iter
+        self.tol = tol
+
+    def fit(self, X: Matrix, y: object = None) -> Self:
+        """Learn the distances between the rows of `X`, and cluster them. `y` is ignored."""
+        features = self._read(X)
+        n_objects = len(features.free)
+        self._check_cut(n_objects)
+        solution = search(
+            features,
+            self._dispersion(features),
+            lam=check_number("lam", self.lam),
+            whole=check_choice("pair_weights", self.pair_weights, ("each", "whole")) == "whole",
+            max_iter=check_integer("max_iter", self.max_iter, 0),
+            tol=check_number("tol", self.tol, zero=True),
+        )
+        self.distances_, self.n_iter_ = solution.distances, solution.n_iter
+        self.object_weights_ = np.zeros((n_objects, self.n_features_in_))
+        self.object_weights_[:, features.columns] = solution.weights
+        self.object_weights_ /= self.object_weights_.sum(axis=1, keepdims=True)
+        return self.recut()
+
+    def recut(self) -> Self:
+        """Build and cut the tree again, keeping the distances.
+
+        Call it after `set_params` on any of `CUT_PARAMETERS`.
+        """
+        check_is_fitted(self)
+        self._check_cut(len(self.distances_))
+        self.linkage_ = trees.build_tree(self.distances_, self.linkage)
+        self.cut_height_: float | None = None
+        if self.algorithm == "cosa1" and self.n_clusters:
+            self.labels_ = k_medoids(self.distances_, self.n_clusters)
+        else:
+            n_merges, min_size = self._choose_cut()
+            self.labels_ = trees.cut(self.linkage_, n_merges, min_size)
+            self.cut_height_ = self.cut_height or trees.height_after(self.linkage_, n_merges)
+        members = self.labels_ == np.arange(self.labels_.max() + 1)[:, np.newaxis]
+        means = [self.object_weights_[cluster].mean(axis=0) for cluster in members]
+        self.weights_ = np.reshape(means, (-1, self.n_features_in_))
+        return self
+
+    def importance(self, members: Any) -> Floats:
+        """How tightly any group of the fitted objects clusters on each feature (eqs. 46-47).
+
+        `members` are row numbers, or a mask. An importance of 4 means about a quarter of the
+        overall spread; the most is 20.
+        """
+        check_is_fitted(self)
+        rows = np.unique(np.arange(len(self.labels_))[np.asarray(members)]) if len(members) else []
+        if len(rows) < 2:
+            raise ValueError("Importance needs a group of at least two objects.")
+        return Importance(self._values, self._categorical)(np.asarray(rows))
+
+    def _choose_cut(self) -> tuple[int, int]:
+        n_objects = len(self.distances_)
+        min_size = self.min_cluster_size or max(2, math.isqrt(n_objects))
+        if self.cut_height is not None:
+            return trees.merges_below(self.linkage_, self.cut_height), min_size
+        if self.n_clusters is None:
+            # Neighbours pull each other closer even in noise, and more so at a small lambda. This
+            # is about the widest gap that they open there.
+            least_gap = 0.1 * math.sqrt(min(1, 0.2 / self.lam))
+            return trees.clearest_merges(self.linkage_, min_size, least_gap), min_size
+        if self.min_cluster_size is None:
+            min_size = min(min_size, n_objects // (2 * self.n_clusters))
+        return trees.merges_for_count(self.linkage_, self.n_clusters, min_size)
+
+    def _check_cut(self, n_objects: int) -> None:
+        check_choice("linkage", self.linkage, trees.LINKAGES)
+        if self.n_clusters is not None:
+            check_cluster_count(self.n_clusters, n_objects)
+        if self.cut_height is not None:
+            check_number("cut_height", self.cut_height, zero=True)
+        if self.min_cluster_size is not None:
+            check_integer("min_cluster_size", self.min_cluster_size, 1)
+
+    def _dispersion(self, features: Features) -> Callable[[Floats], Floats]:
+        n_objects = len(features.free)
+        if check_choice("algorithm", self.algorithm, ("cosa2", "cosa1")) == "cosa1":
+            if self.n_clusters is None:
+                raise ValueError("COSA1 cannot find the number of clusters itself: choose one.")
+            return within_clusters(features, self.n_clusters)
+        if self.n_neighbors is None:
+            return among_neighbors(features, math.isqrt(n_objects))
+        if check_integer("n_neighbors", self.n_neighbors, 1) >= n_objects:
+            raise ValueError(
+                f"{n_objects} objects cannot have {self.n_neighbors} neighbours each. "
+                f"Ask for at most {n_objects - 1}."
+            )
+        return among_neighbors(features, self.n_neighbors)
+
+    def _read(self, X: Matrix) -> Features:
+        levels: dict[int, list[Any]] = {}
+        if isinstance(X, pd.DataFrame):
+            X, levels = _encode_levels(X)
+        values = check_matrix(self, X, ensure_all_finite="allow-nan", ensure_min_samples=2)
+        names = list(getattr(self, "feature_names_in_", []))
+        categorical = categorical_mask(self.categorical, values.shape[1], names)
+        categorical[list(levels)] = True
+        self._values, self._categorical = values.copy(), categorical
+        targets = targets_by_column(self.target, categorical, names)
+        for column, known in levels.items():
+            targets[column] = _level_codes(targets[column], known)
+        features = scale_features(values, categorical, targets, check_number("power", self.power))
+        if not len(features.columns):
+            raise ValueError(
+                "All objects are the same on every feature: there is nothing to cluster."
+            )
+        return features
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+
+def _encode_levels(frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[int, list[Any]]]:
+    """Replace text and category columns by codes; return each one's levels by column number."""
+    frame, levels = frame.infer_objects(), {}
+    for column, dtype in enumerate(frame.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            codes, known = pd.factorize(frame.iloc[:, column])
+            frame.isetitem(column, np.where(codes < 0, np.nan, codes))
+            levels[column] = list(known)
+    return frame, levels
+
+
+def _level_codes(target: Any, levels: list[Any]) -> Any:
+    if target is None:
+        return None
+    if isinstance(target, tuple | list):
+        return [_level_codes(level, levels) for level in target]
+    if target not in levels:
+        raise ValueError(f"The target {target!r} is not one of its feature's levels, {levels}.")
+    return levels.index(target)

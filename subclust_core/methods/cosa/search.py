@@ -1,0 +1,91 @@
+"""COSA's two searches for weights: by neighbourhoods (COSA2) and around k-medoids (COSA1)."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from ...progress import stage
+from ..weighting import entropy_weights
+from .dispersion import Dispersion
+from .distances import Distances
+from .features import Features
+from .medoids import k_medoids
+
+# The paper's alpha: how fast eta grows, in units of lambda per step.
+_HOMOTOPY_RATE = 0.1
+
+
+class Solution(NamedTuple):
+    """Where a search ended. The weights are laid out as in `Features`."""
+
+    distances: Floats
+    weights: Floats
+    n_iter: int
+
+
+def search(
+    features: Features,
+    disperse: Callable[[Floats], Floats],
+    *,
+    lam: float,
+    whole: bool,
+    max_iter: int,
+    tol: float,
+) -> Solution:
+    """Alternate distances and weights while eta grows; `disperse` turns distances into S_ik."""
+    measure = Distances(features, whole=whole)
+    n_features = len(features.columns)
+    weights = np.full((len(features.free), n_features), 1 / n_features, dtype=np.float32)
+    share = 1 / (max_iter + 1)
+    with stage(0, share):
+        distances = _finite(measure(weights, lam))
+    n_iter = 0
+    for n_iter in range(1, max_iter + 1):
+        with stage(n_iter * share, n_iter * share):
+            previous, weights = weights, entropy_weights(disperse(distances), lam)
+            distances = _finite(measure(weights, lam * (1 + _HOMOTOPY_RATE * n_iter)))
+        if np.abs(weights - previous).sum(dtype=np.float64) / (2 * len(weights)) < tol:
+            break
+    return Solution(distances, weights, n_iter)
+
+
+def among_neighbors(features: Features, n_neighbors: int) -> Callable[[Floats], Floats]:
+    """COSA2's dispersion: among each object's nearest others (eqs. 39 and 42)."""
+    dispersion = Dispersion(features)
+    objects = np.arange(len(features.free))
+    return lambda distances: dispersion(objects, _nearest(distances, n_neighbors))
+
+
+def within_clusters(features: Features, n_clusters: int) -> Callable[[Floats], Floats]:
+    """COSA1's dispersion: within each object's k-medoids cluster (eq. 12, robust as in eq. 46)."""
+    dispersion = Dispersion(features)
+
+    def disperse(distances: Floats) -> Floats:
+        labels = k_medoids(distances, n_clusters)
+        out = np.empty((len(labels), len(features.columns)), dtype=np.float32)
+        for cluster in range(n_clusters):
+            members = np.flatnonzero(labels == cluster)
+            each = dispersion(members, np.tile(members, (len(members), 1)))
+            out[members] = np.ma.masked_invalid(each).mean(axis=0).filled(np.inf)
+        return out
+
+    return disperse
+
+
+def _nearest(distances: Floats, count: int) -> Integers:
+    nearest = np.empty((len(distances), count), dtype=np.intp)
+    for start in range(0, len(distances), 256):
+        block = distances[start : start + 256].copy()
+        np.fill_diagonal(block[:, start:], np.inf)
+        nearest[start : start + 256] = np.argpartition(block, count - 1, axis=1)[:, :count]
+    return nearest
+
+
+def _finite(distances: Floats) -> Floats:
+    """Put pairs with nothing in common, infinite in the paper, beyond all the others."""
+    unknown = np.isinf(distances)
+    if unknown.any():
+        distances[unknown] = 2 * distances[~unknown].max() or 1
+    return distances

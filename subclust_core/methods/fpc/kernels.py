@@ -1,0 +1,46 @@
+"""FPC's memberships. `affinities` is objects x clusters: the logarithm of eq. 9's numerator."""
+
+import numpy as np
+
+from ...arrays import Floats
+from ...parallel import kernel
+
+_MOST_SHARPNESS = 1e12
+
+
+@kernel
+def memberships(start: int, stop: int, affinities: Floats, sharpness: float, out: Floats) -> None:
+    """u_ik proportional to exp(sharpness * affinity_ik), which is eq. 9 at sharpness 1."""
+    n_clusters = affinities.shape[1]
+    for row in range(start, stop):
+        best, total = -np.inf, 0.0
+        for cluster in range(n_clusters):
+            best = max(best, affinities[row, cluster])
+        for cluster in range(n_clusters):
+            out[row, cluster] = np.exp(sharpness * (affinities[row, cluster] - best))
+            total += out[row, cluster]
+        for cluster in range(n_clusters):
+            out[row, cluster] /= total
+
+
+@kernel
+def sharpness_for(affinities: Floats, crispness: float) -> float:
+    """The sharpness, at least 1, that gives memberships of this `crispness`.
+
+    Crispness is the partition coefficient, rescaled from 0 (uniform) to 1 (hard).
+    """
+    n_objects, n_clusters = affinities.shape
+    wanted = n_objects * (crispness + (1 - crispness) / n_clusters)
+    shares = np.empty_like(affinities)
+    low, high = 1.0, _MOST_SHARPNESS
+    while high > low * 1.0001:
+        middle = np.sqrt(low * high)
+        memberships(0, n_objects, affinities, middle, shares)
+        total = 0.0
+        for share in shares.ravel():
+            total += share * share
+        if total < wanted * (1 - 1e-12):
+            low = middle
+        else:
+            high = middle
+    return low

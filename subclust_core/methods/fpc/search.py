@@ -1,0 +1,87 @@
+"""One run of FPC from given centres (Algorithm 1)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ...parallel import run_blocks
+from ...progress import checkpoint
+from ..points import Points
+from . import kernels
+
+# Crispness held while the model is learnt, when the sharpness is automatic. Softer memberships
+# drag the centres together.
+_LEARNING_CRISPNESS = 0.95
+_SAMPLE_SIZE = 256
+
+
+class Model(NamedTuple):
+    """The mixture's parameters."""
+
+    centers: Floats  # clusters x features: v
+    weights: Floats  # clusters x features: the square roots of w, which sum to 1
+    mixing: Floats  # clusters: alpha
+    variances: Floats  # clusters: sigma squared
+
+
+class Run(NamedTuple):
+    """Where a run ended."""
+
+    model: Model
+    n_iter: int
+    converged: bool
+
+
+def search(
+    points: Points, centers: Floats, sharpness: float | None, max_iter: int, tol: float
+) -> Run:
+    """Update memberships and model in turn until the centres rest. None adapts the sharpness."""
+    # A constant feature would be every cluster's tightest while telling none apart.
+    varying = points.variances > 0 if points.variances.any() else np.ones(points.n_features, bool)
+    n_features = int(varying.sum())
+    delta = float(points.variances[varying].mean()) or 1.0
+    least_variance = 1e-12 * delta / n_features**2
+
+    weights = np.tile(varying / n_features, (len(centers), 1))
+    pooled = points.distances(centers, weights**2).min(axis=1).mean() / n_features
+    equal = np.ones(len(centers))
+    model = Model(centers, weights, equal, equal * max(pooled, least_variance))
+    for n_iter in range(1, max_iter + 1):
+        checkpoint()
+        affinity = affinities(points, model)
+        shares = memberships(affinity, sharpness or sharpness_for(affinity, _LEARNING_CRISPNESS))
+        mass, shift, scatter = points.moments(model.centers, shares)
+        mass = np.maximum(mass, 1e-100)
+        weights = varying * delta / (scatter + delta)  # eq. 11
+        weights /= weights.sum(axis=1, keepdims=True)
+        variances = (weights**2 * scatter / mass).sum(axis=1) / n_features  # eq. 13
+        mixing = (mass[:, 0] / points.n_objects) ** (1 / n_features)  # eq. 12
+        step = shift / mass  # eq. 14
+        model = Model(model.centers + step, weights, mixing, np.maximum(variances, least_variance))
+        # The first step is taken under equal weights, so its rest proves nothing.
+        if n_iter > 1 and np.abs(step).max() < tol * np.sqrt(delta):
+            return Run(model, n_iter, converged=True)
+    return Run(model, max_iter, converged=False)
+
+
+def affinities(points: Points, model: Model) -> Floats:
+    """The logarithm of eq. 9's numerator, objects x clusters."""
+    n_features = np.count_nonzero(model.weights[0])
+    scaled = model.weights**2 / (2 * n_features * model.variances[:, np.newaxis])
+    distances = points.distances(model.centers, scaled)
+    return np.subtract(np.log(model.mixing / np.sqrt(model.variances)), distances, out=distances)
+
+
+def memberships(affinity: Floats, sharpness: float) -> Floats:
+    """Turn `affinity` into memberships, in place."""
+    affinity = np.ascontiguousarray(affinity)
+    cost = 30 * affinity.shape[1]
+    run_blocks(kernels.memberships, len(affinity), affinity, sharpness, affinity, cost=cost)
+    return affinity
+
+
+def sharpness_for(affinity: Floats, crispness: float) -> float:
+    """The sharpness that gives this `crispness`, judged on evenly spaced objects."""
+    rows = np.linspace(0, len(affinity) - 1, min(len(affinity), _SAMPLE_SIZE)).astype(int)
+    return kernels.sharpness_for(np.ascontiguousarray(affinity[rows]), crispness)

@@ -1,0 +1,33 @@
+"""Ways to put features on a comparable footing. Missing values stay missing."""
+
+import numpy as np
+
+from ..arrays import Floats
+
+SCALINGS = {
+    "common": "Centred each feature and divided all by one factor, so that variable ones count more.",
+    "z-score": "Scaled each feature to mean 0 and standard deviation 1.",
+    "robust": "Scaled each feature by its median and interquartile range.",
+    "min-max": "Scaled each feature to run from 0 to 1.",
+    "unit length": "Scaled each object to length 1.",
+    "none": "Left the values unscaled.",
+}
+
+
+def scale(values: Floats, scaling: str) -> Floats:
+    """Scale objects x features, none of them constant, by one of `SCALINGS`."""
+    if scaling == "none":
+        return values
+    if scaling == "unit length":
+        lengths = np.sqrt(np.nansum(values**2, axis=1, keepdims=True))
+        return values / np.where(lengths > 0, lengths, 1)
+    if scaling == "min-max":
+        lowest = np.nanmin(values, axis=0)
+        return (values - lowest) / (np.nanmax(values, axis=0) - lowest)
+    deviations = np.nanstd(values, axis=0)
+    if scaling == "robust":
+        quantile = np.nanquantile if np.isnan(values).any() else np.quantile
+        lower, median, upper = quantile(values, [0.25, 0.5, 0.75], axis=0)
+        return (values - median) / np.where(upper > lower, (upper - lower) / 1.35, deviations)
+    centred = values - np.nanmean(values, axis=0)
+    return centred / (deviations if scaling == "z-score" else np.sqrt(np.mean(deviations**2)))

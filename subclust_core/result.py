@@ -1,0 +1,84 @@
+"""What an analysis found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .arrays import Floats, Integers
+from .catalogue import Method, method_named
+from .dataset import Dataset
+from .preparation import Prepared
+from .settings import Settings
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Clusters and their feature weights. The arrays are read-only.
+
+    Clusters are numbered from 0 by their mean position on the first principal component, so that
+    numbers and colours hold still under small changes of the settings.
+
+    Attributes
+    ----------
+    dataset : Dataset
+    settings : Settings
+        With every default filled in.
+    labels : ndarray of shape (n_objects,)
+        -1 is noise or background.
+    weights : ndarray of shape (n_clusters, n_features)
+        Rows sum to 1. Columns follow `feature_names`.
+    memberships : ndarray of shape (n_objects, n_clusters) or None
+        FPC only.
+    distances : ndarray of shape (n_objects, n_objects) or None
+        COSA only.
+    notes : tuple of str
+        Where the method went beyond its paper.
+    warnings : tuple of str
+        Reasons to distrust the result.
+    seconds : float
+        Time taken by the fit.
+    """
+
+    dataset: Dataset
+    settings: Settings
+    prepared: Prepared
+    labels: Integers
+    weights: Floats
+    memberships: Floats | None
+    distances: Floats | None
+    details: Mapping[str, Any]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    seconds: float
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self.method.name} on {self.dataset.name!r}: sizes {self.sizes.tolist()}>"
+        )
+
+    @property
+    def method(self) -> Method:
+        """The description of the method used."""
+        return method_named(self.settings.method)
+
+    @property
+    def object_names(self) -> list[str]:
+        """What was clustered, in the order of `labels`."""
+        return self.prepared.objects.names
+
+    @property
+    def feature_names(self) -> list[str]:
+        """What it was clustered on, in the order of the columns of `weights`."""
+        return self.prepared.features.names
+
+    @property
+    def n_clusters(self) -> int:
+        """The number of clusters, not counting noise."""
+        return len(self.weights)
+
+    @property
+    def sizes(self) -> Integers:
+        """The number of objects in each cluster."""
+        return np.bincount(self.labels[self.labels >= 0], minlength=self.n_clusters)

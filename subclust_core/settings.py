@@ -1,0 +1,105 @@
+"""Everything that decides an analysis, in one frozen object that round-trips through JSON."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+
+class Parameters(Mapping[str, Any]):
+    """A mapping that cannot change, and so can be hashed. Lists in it become tuples."""
+
+    def __init__(self, items: Mapping[str, Any]) -> None:
+        self._items = {name: _frozen(value) for name, value in items.items()}
+
+    def __getitem__(self, name: str) -> Any:
+        return self._items[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._items.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return Parameters(value)
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    return list(map(_plain, value)) if isinstance(value, tuple) else value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preparation:
+    """How a dataset becomes the matrix that is clustered.
+
+    Attributes
+    ----------
+    cluster : {"objects", "features"}
+        Cluster the samples, or the genes.
+    n_features : int or None
+        Keep this many of the most variable features; None keeps all.
+    scaling : {"auto", "common", "z-score", "robust", "min-max", "unit length", "none"}
+    categorical : tuple of str
+        Numeric features whose values are really codes for categories.
+    """
+
+    cluster: str = "objects"
+    n_features: int | None = 1000
+    scaling: str = "auto"
+    categorical: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "categorical", tuple(self.categorical))
+
+
+@dataclass(frozen=True)
+class Settings:
+    """An analysis, less its data.
+
+    Attributes
+    ----------
+    method : {"lac", "wbpa", "cosa", "wams", "ric", "fpc"}
+    parameters : dict
+        Arguments of the method's estimator. Those left out take the dashboard's defaults.
+    preparation : Preparation
+    linkage : {"average", "complete", "ward", "single"}
+        Of the dendrogram, from which COSA also takes its clusters.
+    seed : int
+    """
+
+    method: str = "lac"
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    preparation: Preparation = field(default_factory=Preparation)
+    linkage: str = "average"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "parameters", Parameters(self.parameters))
+
+    def with_parameters(self, **changes: Any) -> Self:
+        """A copy with some of the method's parameters changed."""
+        return replace(self, parameters={**self.parameters, **changes})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
+        return dict(_plain(asdict(self)))
+
+    @classmethod
+    def from_dict(cls, spec: Mapping[str, Any]) -> Self:
+        """The inverse of `to_dict`."""
+        return cls(**{**spec, "preparation": Preparation(**spec.get("preparation", {}))})

@@ -1,0 +1,79 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.distance import pdist, squareform
+from sklearn.decomposition import PCA
+
+from subclust_core import Dataset, Settings, analyse, load_sample
+from subclust_core.cache import Cache
+from subclust_core.interpretation.agreement import Classes, adjusted_rand, error_rate, f1_scores
+from subclust_core.interpretation.dendrogram import MOST_LEAVES, dendrogram, own_distances
+from subclust_core.interpretation.overview import Focus, overview
+from subclust_core.interpretation.shifts import shifts
+from subclust_core.interpretation.top_features import top_features
+from subclust_core.projection import multidimensional_scaling, principal_components
+
+GOLUB = analyse(load_sample("golub"))
+
+
+@pytest.mark.parametrize("shape", [(30, 5), (5, 30), (1100, 1100)])
+def test_components_equal_scikit_learns(shape):
+    X = np.random.default_rng(0).normal(size=shape) * 0.5 ** np.arange(shape[1])
+    np.testing.assert_allclose(
+        abs(principal_components(X).positions), abs(PCA(2).fit_transform(X)), atol=1e-6
+    )
+
+
+def test_mds_recovers_a_plane():
+    distances = pdist(np.random.default_rng(0).normal(size=(20, 2)))
+    np.testing.assert_allclose(
+        pdist(multidimensional_scaling(squareform(distances)).positions), distances
+    )
+
+
+def test_shift_is_the_difference_from_the_rest_in_standard_deviations():
+    prepared = analyse(load_sample("penguins"), Settings("cosa")).prepared
+    values = prepared.measured
+    difference = np.nanmean(values[:90], axis=0) - np.nanmean(values[90:], axis=0)
+    wanted = np.where(prepared.categorical, 0, difference / np.nanstd(values, axis=0))
+    np.testing.assert_allclose(shifts(prepared, np.arange(90)), wanted)
+
+
+def test_top_features_are_each_clusters_best():
+    top = top_features(GOLUB, "weight", 10)
+    assert top.owners.tolist() == [0] * 5 + [1] * 5
+    assert top.features[[0, 5]].tolist() == GOLUB.weights.argmax(axis=1).tolist()
+    raised = top_features(GOLUB, "raised", 10)
+    assert (raised.shifts[raised.owners, np.arange(10)] > 1).all()
+
+
+def test_own_distances_take_the_larger_of_the_two_weightings():
+    a, b = (np.flatnonzero(GOLUB.labels == cluster)[0] for cluster in (0, 1))
+    gaps = (GOLUB.prepared.values[a] - GOLUB.prepared.values[b]) ** 2
+    assert own_distances(GOLUB)[1][a, b] == pytest.approx(np.sqrt(GOLUB.weights @ gaps).max())
+
+
+def test_dendrogram_puts_leaves_in_order_and_parents_between_children():
+    tree = dendrogram(GOLUB)
+    assert sorted(tree.leaves) == list(range(38))
+    np.testing.assert_allclose(tree.x[:, 0].reshape(-1, 2).mean(axis=1), tree.x[::2, 1])
+    is_leaf = tree.y[:, 0] == 0
+    np.testing.assert_array_equal(
+        tree.clusters[is_leaf], GOLUB.labels[tree.leaves[tree.x[is_leaf, 0].astype(int)]]
+    )
+
+
+def test_large_data_gets_a_sampled_tree_and_an_empty_result_an_overview():
+    random = np.random.default_rng(0)
+    assert len(dendrogram(analyse(Dataset(random.normal(size=(4000, 3))))).leaves) == MOST_LEAVES
+    nothing = analyse(load_sample("golub"), Settings("cosa", {"cut_height": 0.01}))
+    shown = overview(nothing, Focus(group=("cluster", 3), classes=""), Cache())
+    assert (nothing.n_clusters, shown.curves, shown.top.weights.size) == (0, None, 0)
+
+
+def test_agreement_ignores_unknown_classes_and_the_clusters_numbers():
+    classes = Classes.of(pd.Series(["a", "a", None, "b", "b"]))
+    assert adjusted_rand(np.array([1, 1, 0, 0, 0]), classes) == 1
+    labels, truth = np.array([1, 1, 0, 0, 0]), np.array([0, 0, 0, 1, 1])
+    assert error_rate(labels, truth) == pytest.approx(0.2)
+    assert f1_scores(labels, truth) == pytest.approx((0.8, 0.8))
