@@ -126,7 +126,13 @@ class Coder:
     def shaped_bits(self, sizes: Integers, statistics: Floats, rotation: Floats | None) -> Floats:
         """The VAC of groups from their `statistics` (groups x axes x 5) along `rotation`."""
         each, totals, _ = self._distributions(sizes, statistics, rotation)
-        return totals.min(axis=0).sum(axis=-1) + self._overhead(sizes, each[0], rotation)
+        cheapest = totals.min(axis=0)
+        bits = cheapest.sum(axis=-1) + self._overhead(sizes, each[0], rotation)
+        if self.complete and rotation is not None:
+            # Edges fix the angle between two uniform axes to 1/m, not just to 1/sqrt(m).
+            n_uniform = (totals[UNIFORM] == cheapest).sum(axis=-1)
+            bits += np.maximum(n_uniform - 1, 0) * np.log2(sizes) / 2
+        return bits
 
     def box_bits(self, sizes: Integers, ranges: Floats, rotation: Floats | None) -> Floats:
         """The VAC of groups that are uniform over `ranges` (groups x axes) along `rotation`."""

@@ -18,6 +18,7 @@ _LOG2_E = 1 / math.log(2)
 _FEWEST_FOR_EDGES = 50
 # A square at 45 degrees has a bounding box of 24 times the product of its standard deviations.
 _TILTED_SQUARE = 26
+_ANGLE_TRIALS = 24
 
 
 @kernel
@@ -121,13 +122,12 @@ def edge_angle(pair: Floats, size: int, statistics: Floats) -> float:
     if size < _FEWEST_FOR_EDGES or area >= _TILTED_SQUARE * wide * narrow:
         return 0.0
     angle, step = 0.0, 0.4 * min(wide, narrow) / max(wide, narrow)
-    for _ in range(11):
-        for trial in (angle - step, angle + step):
-            trial_area = bounding_area(pair, size, trial)
-            if trial_area < area:
-                angle, area = trial, trial_area
-                break
-        step /= 2
+    for _ in range(_ANGLE_TRIALS):
+        trial_area = bounding_area(pair, size, angle + step)
+        if trial_area < area:
+            angle, area = angle + step, trial_area
+        else:
+            step *= -0.7
     return angle if area < 2 * math.pi * math.e * wide * narrow else 0.0
 
 

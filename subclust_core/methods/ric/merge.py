@@ -49,7 +49,8 @@ def merge(coder: Coder, clusters: list[Integers], extra_merges: int) -> list[Par
 def set_noise_aside(coder: Coder, partition: Partition) -> Partition:
     """Turn into noise each cluster that costs no more that way, always leaving one.
 
-    A lone object and a broad uniform cluster cost the same either way, so bits cannot decide.
+    A broad uniform cluster costs the same either way, and is noise if other clusters lie in it.
+    Under the complete code so is a lone object, whose cost is within a few bits either way.
     """
     clusters, noise = list(partition.clusters), partition.noise
     bits = list(coder.bits(clusters))
@@ -57,7 +58,10 @@ def set_noise_aside(coder: Coder, partition: Partition) -> Partition:
         joined = np.array([coder.noise_bits(np.concatenate([noise, part])) for part in clusters])
         savings = coder.noise_bits(noise) + np.array(bits) - joined
         for tied in np.flatnonzero(np.abs(savings) < TIE):
-            savings[tied] = 0 if _looks_like_noise(coder, clusters, int(tied)) else -np.inf
+            savings[tied] = 0 if _surrounds(coder, clusters, int(tied)) else -np.inf
+        if coder.complete:
+            lone = np.array([len(part) == 1 for part in clusters])
+            savings[lone] = np.maximum(savings[lone], 0)
         best = int(savings.argmax())
         if savings[best] < 0:
             break
@@ -66,9 +70,9 @@ def set_noise_aside(coder: Coder, partition: Partition) -> Partition:
     return Partition(clusters, noise, float(sum(bits)) + coder.noise_bits(noise))
 
 
-def _looks_like_noise(coder: Coder, clusters: list[Integers], index: int) -> bool:
-    """Whether this cluster is a lone object, or most objects of the others lie in its box."""
+def _surrounds(coder: Coder, clusters: list[Integers], index: int) -> bool:
+    """Whether most objects of the other clusters lie in this one's bounding box."""
     own = coder.values[clusters[index]]
     others = coder.values[np.concatenate(clusters[:index] + clusters[index + 1 :])]
     inside = (others >= own.min(axis=0)) & (others <= own.max(axis=0))
-    return len(own) == 1 or bool(inside.all(axis=1).mean() > 0.5)
+    return bool(inside.all(axis=1).mean() > 0.5)

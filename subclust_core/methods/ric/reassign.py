@@ -29,7 +29,8 @@ def reassign(coder: Coder, partition: Partition, least_saving: float) -> Partiti
 
 def _cheaper(coder: Coder, partition: Partition, labels: Integers, noise: int) -> Partition:
     """The partition of `labels`, with `noise` for -1, if it has a cluster and saves bits."""
-    proposal = coder.partition(np.where(labels == noise, -1, labels))
+    lone = coder.complete & (np.bincount(labels)[labels] == 1)
+    proposal = coder.partition(np.where(lone | (labels == noise), -1, labels))
     return proposal if proposal.clusters and proposal.bits < partition.bits else partition
 
 

@@ -50,7 +50,8 @@ def thorough_search(
     """The steps of the rounds that saved bits, and the number of rounds tried.
 
     Every round ends by reassigning objects. After a round that saves little, the next first
-    splits every cluster, since merging alone cannot undo a start that joined two.
+    splits every cluster, since merging alone cannot undo a start that joined two. Last,
+    `rejoin` undoes the splits that the VAC favours wrongly.
     """
     plateau = max(1.0, _PLATEAU * coder.n_objects)
     steps: list[Step] = []

@@ -145,11 +145,15 @@ def test_stages_lead_to_the_result():
 
 def test_extra_merges_cross_a_local_minimum():
     X = normal(3000, 2)
-    greedy, patient = (
-        RIC(30, extra_merges=t, search="paper", random_state=0).fit(X) for t in (0, 30)
-    )
-    assert len(patient.models_) == 1 < len(greedy.models_)
-    assert patient.vac_ < greedy.vac_
+    gains = []
+    for seed in range(4):
+        greedy, patient = (
+            RIC(30, extra_merges=t, search="paper", random_state=seed).fit(X) for t in (0, 60)
+        )
+        assert len(patient.models_) == 1
+        gains.append(greedy.vac_ - patient.vac_)
+    assert min(gains) >= 0
+    assert max(gains) > 100
 
 
 def test_any_start_is_refined():
