@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.io import mmread
 
 from subclust_core.arrays import Floats
 
@@ -21,3 +23,9 @@ def reference_table(name: str) -> tuple[Floats, np.ndarray]:
     """The values and classes of one of the labelled tables."""
     table = pd.read_csv(reference_path(f"{name}.csv.gz"), index_col=0)
     return table.drop(columns="class").to_numpy(float), table["class"].to_numpy()
+
+
+def classic3() -> tuple[sparse.csr_array, np.ndarray]:
+    """Term counts of the Classic3 abstracts, and their collections."""
+    counts = sparse.csr_array(mmread(reference_path("classic3.mtx.gz")), dtype=float)
+    return counts, pd.read_csv(reference_path("classic3.labels.csv")).iloc[:, -1].to_numpy()

@@ -1,6 +1,12 @@
 """Tables of measurements, written as a Markdown page."""
 
+import os
+import platform
+import re
+import sys
+from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
@@ -23,3 +29,30 @@ class Table:
         misses = "\n".join(f"- **Not reached:** {miss}" for miss in self.misses)
         parts = (f"{'#' * level} {self.title}", self.method, grid, self.remarks, misses)
         return "\n\n".join(part for part in parts if part)
+
+
+def publish(name: str, introduction: str, sections: Mapping[str, list[Table]]) -> None:
+    """Write the page `name` under docs/, and exit with status 1 if any figure was missed."""
+    parts = [introduction]
+    for title, tables in sections.items():
+        parts += [f"## {title}", *(table.markdown() for table in tables)]
+    page = Path(__file__).parents[1] / "docs" / name
+    page.write_text("\n\n".join(parts) + "\n", encoding="utf-8")
+    print(f"Wrote docs/{name}")
+    if misses := [
+        miss for tables in sections.values() for table in tables for miss in table.misses
+    ]:
+        sys.exit("Not reached:\n" + "\n".join(misses))
+
+
+def hardware() -> str:
+    """A sentence on the machine that a timing was taken on."""
+    processor = platform.processor() or platform.machine()
+    if (info := Path("/proc/cpuinfo")).exists() and (
+        named := re.search(r"model name\s*: (.*)", info.read_text())
+    ):
+        processor = named[1]
+    return (
+        f"Measured on {os.cpu_count()} cores ({processor}), with Python "
+        f"{platform.python_version()}."
+    )

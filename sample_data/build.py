@@ -41,7 +41,7 @@ def save(
     **extra: Any,
 ) -> None:
     """Write objects x features with their annotations, as plain arrays."""
-    parts = {
+    parts: dict[str, Any] = {
         "values": np.ascontiguousarray(table),
         "object_names": np.array(table.index, dtype=str),
         "feature_names": np.array(table.columns, dtype=str),
@@ -66,7 +66,7 @@ def lymphoblastic(library: Path) -> None:
     parsed = rdata.parser.parse_file(library / "ALL/data/ALL.rda")
     data = _Converter().convert(parsed)["ALL"]
     patients = data.phenoData.data
-    # Three decimals of a log2 intensity are far below the noise, and make the file a third the size.
+    # Three decimals of a log2 intensity are far below the noise, and shrink the file.
     table = (data.assayData["exprs"].to_pandas().T * 1000).round().astype(np.int16)
     annotations = {
         "lineage": patients["BT"].astype(str).str[0],

@@ -42,8 +42,7 @@ def analyse(
     method = method_named(settings.method)
     settings = replace(settings, parameters={**method.defaults, **settings.parameters})
     with stage(0, 0.02, "Preparing the data"):
-        key = (dataset, settings.preparation, method.scaling, method.takes_raw_values)
-        prepared = cache.get(key, lambda: prepare(dataset, settings.preparation, method))
+        prepared = prepare(dataset, settings.preparation, method, cache)
     with stage(0.02, 1, f"Fitting {method.name}"):
         fitted = fit(prepared, settings, cache)
     return _result(dataset, settings, prepared, fitted)

@@ -43,8 +43,6 @@ class Method:
     citation: str
     estimator: Callable[..., BaseEstimator]
     parameters: tuple[Parameter, ...]
-    scaling: str = "z-score"
-    """What "auto" means for a narrow table, whose columns may differ in unit."""
     takes_raw_values: bool = False
     """Whether it scales for itself, and accepts missing values and categories."""
     unclustered: str = "noise"
@@ -210,7 +208,6 @@ METHODS = {
                 advanced=True,
             ),
         ),
-        scaling="none",
         takes_raw_values=True,
         unclustered="background",
     ),
@@ -292,14 +289,6 @@ METHODS = {
                 "Merges tried after they stop saving bits.",
                 10,
                 (0, 1, 2, 3, 5, 10, 20, 40),
-                advanced=True,
-            ),
-            Parameter(
-                "coding",
-                "Bits are charged for",
-                "Without a charge for parameters, clusters splinter.",
-                "complete",
-                choices={"Objects and parameters": "complete", "As published": "paper"},
                 advanced=True,
             ),
             Parameter(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ _READABLE = (
 )
 _CLASS_LIKE = r"class(es)?|label|group|condition|(cell[ _.]?|sub)?type|diagnosis|species|.*labels"
 _MOST_CLASSES = 30
+_MOST_TABLE_COLUMNS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,9 @@ class Dataset:
         A row for each object or feature, in order.
     levels : dict
         For each categorical feature's column number, the names that its codes 0, 1, ... stand for.
+    expression : bool
+        Whether the features are genes, measured alike, rather than columns in units of their own.
+        It decides what automatic normalisation and scaling do. By default, true of wide data.
     notes : tuple of str
         What was guessed or dropped on reading.
     name : str
@@ -47,20 +51,29 @@ class Dataset:
     object_annotations: pd.DataFrame = field(default_factory=pd.DataFrame)
     feature_annotations: pd.DataFrame = field(default_factory=pd.DataFrame)
     levels: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    _: KW_ONLY
+    expression: bool | None = None
     notes: tuple[str, ...] = ()
     name: str = "data"
 
     def __post_init__(self) -> None:
         if sparse.issparse(self.values):
             values = sparse.csr_array(self.values, dtype=np.float64)
+            if not values.has_canonical_format:
+                values = values.copy()
+                values.sum_duplicates()
         else:
             values = read_only(np.asarray(self.values, dtype=np.float64))
         if values.ndim != 2 or 0 in values.shape:
             raise DataError(f"The values have shape {values.shape}: give a matrix with some in it.")
         object.__setattr__(self, "values", values)
+        if self.expression is None:
+            object.__setattr__(self, "expression", values.shape[1] > _MOST_TABLE_COLUMNS)
         for kind, count in zip(("object", "feature"), values.shape, strict=True):
             names = list(map(str, getattr(self, f"{kind}_names")))
-            names = names or [f"{kind} {number}" for number in range(1, count + 1)]
+            names = [
+                name or f"{kind} {number}" for number, name in enumerate(names or [""] * count, 1)
+            ]
             annotations = getattr(self, f"{kind}_annotations")
             if not annotations.shape[1]:
                 annotations = pd.DataFrame(index=range(count))
@@ -76,6 +89,23 @@ class Dataset:
         n_objects, n_features = self.values.shape
         return f"<Dataset {self.name!r}: {n_objects} objects x {n_features} features>"
 
+    @property
+    def nouns(self) -> tuple[str, str]:
+        """What to call the objects and the features, in the plural."""
+        return ("samples", "genes") if self.expression else ("objects", "features")
+
+    def transposed(self) -> "Dataset":
+        """The same data with objects and features exchanged; categories become plain numbers."""
+        return replace(
+            self,
+            values=self.values.T,
+            object_names=self.feature_names,
+            feature_names=self.object_names,
+            object_annotations=self.feature_annotations,
+            feature_annotations=self.object_annotations,
+            levels={},
+        )
+
     @cached_property
     def feature_labels(self) -> list[str]:
         """The most readable name of each feature: its symbol, else its description, else its id."""
@@ -84,7 +114,9 @@ class Dataset:
             for title, column in self.feature_annotations.items():
                 if re.fullmatch(pattern, str(title), re.IGNORECASE):
                     text = column.reset_index(drop=True).astype("string").str.strip()
-                    labels = labels.fillna(text.mask(text.isin(["", "na", "---", "-"])))
+                    labels = labels.fillna(
+                        text.mask(~text.str.contains(r"\w", na=False) | text.isin(["na"]))
+                    )
         return list(labels.fillna(pd.Series(self.feature_names)))
 
 

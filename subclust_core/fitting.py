@@ -44,7 +44,7 @@ def build(prepared: Prepared, settings: Settings) -> BaseEstimator:
         raise ValueError(
             f"{method.name} has no parameter {unknown[0]!r}. It takes {', '.join(accepted)}."
         )
-    implied = {
+    implied: dict[str, Any] = {
         "random_state": settings.seed,
         "linkage": settings.linkage,
         "categorical": tuple(prepared.levels),

@@ -19,3 +19,8 @@ def cluster_colors(labels: Integers) -> np.ndarray:
     """The colour of each label; grey for -1."""
     colors = np.array([*CLUSTER_COLORS, NOISE_COLOR])
     return colors[np.where(labels < 0, -1, labels % len(CLUSTER_COLORS))]
+
+
+def cluster_color(label: int) -> str:
+    """The colour of one label."""
+    return str(cluster_colors(np.array(label)))

@@ -88,7 +88,12 @@ def load_sample(name: str) -> Dataset:
         return _stored(name, sample.title)
     values, labels = sample.generate()
     classes = np.where(labels < 0, "noise", [f"group {chr(ord('A') + label)}" for label in labels])
-    return Dataset(values, object_annotations=pd.DataFrame({"class": classes}), name=sample.title)
+    return Dataset(
+        values,
+        object_annotations=pd.DataFrame({"class": classes}),
+        expression=False,
+        name=sample.title,
+    )
 
 
 def _stored(name: str, title: str) -> Dataset:

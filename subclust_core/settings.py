@@ -54,6 +54,18 @@ class Preparation:
     n_features : int or None
         Keep this many of the most variable features; None keeps all.
     scaling : {"auto", "common", "z-score", "robust", "min-max", "unit length", "none"}
+    normalisation : {"auto", "size factors", "total", "cpm", "log", "none"}
+        All but "none" end with a logarithm. "auto" recognises raw counts and intensities.
+    quantile : bool
+        Also give every sample the same distribution.
+    min_expression : float, "auto" or None
+        Leave out features that reach this raw value in too few samples.
+    max_missing : float
+        Leave out features that are missing in more than this share of the samples.
+    imputation : {"median", "minimum", "neighbours"}
+        How gaps are filled, for every method but COSA.
+    duplicates : {"keep", "mean", "most variable"}
+        What becomes of features with the same readable name.
     categorical : tuple of str
         Numeric features whose values are really codes for categories.
     """
@@ -61,10 +73,20 @@ class Preparation:
     cluster: str = "objects"
     n_features: int | None = 1000
     scaling: str = "auto"
+    normalisation: str = "auto"
+    quantile: bool = False
+    min_expression: float | str | None = "auto"
+    max_missing: float = 0.5
+    imputation: str = "median"
+    duplicates: str = "keep"
     categorical: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "categorical", tuple(self.categorical))
+
+    def up_to_cleaning(self) -> Self:
+        """Only what matters before features are selected: a key for those steps."""
+        return replace(self, cluster="", n_features=None, scaling="", imputation="")
 
 
 @dataclass(frozen=True)

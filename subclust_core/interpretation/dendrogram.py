@@ -84,7 +84,7 @@ def dendrogram(result: Result) -> Dendrogram:
 
 
 def _leaning(tree: Floats, scores: Floats) -> Floats:
-    """`tree` with the branch of lower mean score on the left, so that it holds still like the map."""
+    """`tree` with the branch of lower mean score on the left."""
     tree = tree.copy()
     totals, sizes = scores.tolist(), [1] * len(scores)
     for merge, (left, right) in enumerate(tree[:, :2].astype(int).tolist()):

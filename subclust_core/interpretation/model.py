@@ -70,7 +70,10 @@ def _weights(result: Result, classes: Classes | None, cache: Cache) -> list[Sect
             for row in result.weights
         ],
     }
-    about = f"Over how many of the {len(features.names):,} {features.noun} each cluster spreads its weight."
+    about = (
+        f"Over how many of the {len(features.names):,} {features.noun} each cluster spreads its "
+        "weight."
+    )
     return [Section("Weights", about, pd.DataFrame(rows))]
 
 

@@ -1,7 +1,10 @@
 """Reading a table's rows into a matrix, a block at a time so that memory stays near its size."""
 
 import io
+from collections import deque
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +12,17 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..errors import DataError
+from ..parallel import thread_count
 from ..progress import checkpoint
+from ..wording import listed
 from . import limits
 from .layout import Layout, padded
 from .numbers import MISSING, guess_decimal, parse_number
-from .options import ReadOptions, listed
+from .options import ReadOptions
 from .records import Record, tidy
 
-_BLOCK_CHARACTERS = 2**23
+_BLOCK_CHARACTERS = 2**22
+_BLOCKS_AT_ONCE = 3
 _MISSING_SPELLINGS = sorted(
     {spell(word) for word in MISSING for spell in (str, str.upper)} | {"NaN"}
 )
@@ -43,16 +49,23 @@ def read_body(
     notes: list[str] = []
     bad: list[str] = []
     n_rows = 0
-    for block in _blocks(_regular(rows, layout.width, options, notes)):
-        checkpoint(n_rows / most_rows)
-        for record in block if texts else ():
-            cells = record.cells(n_text)
-            for column, kept in texts.items():
-                kept.append(tidy(cells[column]))
-        _convert(block, layout, numeric, options, values[n_rows : n_rows + len(block)], bad)
-        n_rows += len(block)
+    # pandas releases the GIL, so blocks are converted while the next is being cut.
+    with ThreadPoolExecutor(thread_count()) as pool:
+        converting: deque[Future[list[str]]] = deque()
+        for block in _blocks(_regular(rows, layout.width, options, notes)):
+            checkpoint(n_rows / most_rows)
+            out = values[n_rows : n_rows + len(block)]
+            converting.append(pool.submit(_convert, block, layout, numeric, options, out))
+            n_rows += len(block)
+            for record in block if texts else ():
+                cells = record.cells(n_text)
+                for column, kept in texts.items():
+                    kept.append(tidy(cells[column]))
+            if len(converting) > _BLOCKS_AT_ONCE:
+                bad += converting.popleft().result()
+        bad += [cell for conversion in converting for cell in conversion.result()]
     if bad:
-        notes.append(f"Took {len(bad):,} cells that are not numbers as missing: {listed(bad)}.")
+        notes.append(f"Cells that are not numbers, taken as missing: {listed(bad)}.")
     return Body(values[:n_rows], texts, notes)
 
 
@@ -72,8 +85,9 @@ def _regular(
             cells = record.cells()
             if any(map(str.strip, cells[width:])):
                 raise DataError(
-                    f"Line {record.line} ({listed([first])}) has {record.width} cells where the table "
-                    f"has {width}. Put quotes round any text that holds the delimiter, or mend the line."
+                    f"Line {record.line} ({listed([first])}) has {record.width} cells where the "
+                    f"table has {width}. Put quotes round any text that holds the delimiter, or "
+                    "mend the line."
                 )
             if len(cells) < width and not (record.ended and options.bad_cells == "missing"):
                 remedy = (
@@ -82,17 +96,17 @@ def _regular(
                     else "The file seems to be cut off: get it again."
                 )
                 raise DataError(
-                    f"Line {record.line} ({listed([first])}) has {record.width} cells where the table "
-                    f"has {width}. {remedy}"
+                    f"Line {record.line} ({listed([first])}) has {record.width} cells where the "
+                    f"table has {width}. {remedy}"
                 )
             short += [first] * (len(cells) < width)
             quoted = ('"' + cell.replace('"', '""') + '"' for cell in padded(cells, width))
             record = record._replace(text=record.delimiter.join(quoted), width=width)
         yield record
     if remarks := [remark for remark in remarks if not remark.endswith("_table_end")]:
-        notes.append(f"Passed over {len(remarks):,} lines of remarks: {listed(remarks, 3)}.")
+        notes.append(f"Passed over remarks: {listed(remarks, 3)}.")
     if short:
-        notes.append(f"Filled {len(short):,} short rows with missing values: {listed(short)}.")
+        notes.append(f"Short rows, filled with missing values: {listed(short)}.")
 
 
 def _blocks(rows: Iterable[Record]) -> Iterator[list[Record]]:
@@ -114,9 +128,18 @@ def _convert(
     numeric: list[int],
     options: ReadOptions,
     out: Floats,
-    bad: list[str],
-) -> None:
+) -> list[str]:
+    """Fill `out` with the block's numbers, and return the cells that are none."""
+    bad: list[str] = []
     delimiter = block[0].delimiter
+    if layout.width > len(block) and options.decimal != ",":
+        # pandas pays for every column, which is slow on wide tables. NumPy needs clean numbers.
+        with suppress(ValueError):
+            lines = [record.text for record in block]
+            out[:] = np.loadtxt(
+                lines, comments=None, delimiter=delimiter, usecols=numeric, ndmin=2, quotechar='"'
+            )
+            return bad
     frame = pd.read_csv(
         io.BytesIO("\n".join([record.text for record in block] + [""]).encode()),
         sep=delimiter,
@@ -143,6 +166,7 @@ def _convert(
                     _refuse_unless_allowed(record, row, numeric[at], layout, options)
             frame.isetitem(at, np.array(parsed, dtype=float))
     out[:] = frame.to_numpy(float)
+    return bad
 
 
 def _refuse_unless_allowed(
@@ -154,6 +178,6 @@ def _refuse_unless_allowed(
         )
         raise DataError(
             f"{listed([row[column]])} is not a number ({name}line {record.line}, column "
-            f"{listed([layout.titles[column]])}). Correct the cell, make the column an annotation, or "
-            "have bad cells read as missing (option bad_cells)."
+            f"{listed([layout.titles[column]])}). Correct the cell, make the column an annotation, "
+            "or have bad cells read as missing (option bad_cells)."
         )

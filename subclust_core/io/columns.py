@@ -7,11 +7,12 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..errors import DataError
+from ..wording import listed
 from . import vocabulary
 from .body import Body
 from .layout import Layout, columns_titled
 from .numbers import is_missing, parse_number
-from .options import Findings, ReadOptions, listed
+from .options import Findings, ReadOptions
 
 _MOST_LEVELS = 20
 
@@ -40,6 +41,8 @@ def assign_roles(
     empty = [
         column for column in others if not any(body.texts[column]) and _is_spare(column, layout)
     ]
+    if layout.counter is not None:
+        empty.append(layout.counter)
     numbers = {*numeric, *(column for column in others if others[column].dtype.kind in "fi")} - set(
         empty
     )
@@ -100,7 +103,9 @@ def assign_roles(
         if columns:
             findings.notes.append(f"{verb} {listed(findings.used[option])}.")
     if named := [titles[column] for column in empty if column not in layout.untitled]:
-        findings.notes.append(f"Dropped empty columns: {listed(named)}.")
+        findings.notes.append(
+            f"Dropped columns that are empty or only number the rows: {listed(named)}."
+        )
     return Columns(values, positions, levels, annotations)
 
 
@@ -140,7 +145,9 @@ def _is_spare(column: int, layout: Layout) -> bool:
 def _is_annotation(title: str, objects: str) -> bool:
     if objects == "rows":
         return (
-            vocabulary.is_class(title) or vocabulary.names_samples(title) or title.lower() == "id"
+            vocabulary.is_class(title)
+            or vocabulary.names_samples(title)
+            or title.lower() in ("id", "date")
         )
     # A sample may well be called "treatment", so only the plainest class titles count here.
     return (
@@ -171,6 +178,6 @@ def _categorical(
         and not vocabulary.is_class(titles[column])
         and titles[column] not in (options.annotation_columns or ())
     }
-    # Annotations stand in a block at one side. Text amid the numbers marks a table of mixed features.
+    # Annotations stand in a block at one side. Text amid the numbers marks mixed features.
     mixed = bool(values) and any(min(values) < column < max(values) for column in candidates)
     return candidates if mixed and objects == "rows" else set()

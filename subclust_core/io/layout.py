@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ..errors import DataError
+from ..wording import listed
 from . import vocabulary
 from .numbers import is_missing, is_number
-from .options import ReadOptions, listed
+from .options import ReadOptions
 from .records import Record, tidy
 
 Row = list[str]
+_MOST_CELLS = 50_000
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Layout:
     blank: list[int]
     """Columns that are empty in the first rows, and so could be anything."""
     untitled: list[int]
+    counter: int | None
+    """A column before the names that only numbers the rows."""
 
     @property
     def width(self) -> int:
@@ -38,12 +42,17 @@ def find_layout(head: list[Record], options: ReadOptions) -> Layout:
     """Guess whatever `options` leave open, from the first records of a table."""
     rows = [list(map(tidy, record.cells())) for record in head]
     width = _usual_width(rows)
-    kinds = _column_kinds(rows, width)
+    heading = (
+        1 + (options.annotation_rows or 0)
+        if options.header and options.skip_rows is not None
+        else 0
+    )
+    kinds = _column_kinds(rows[heading:] or rows, width)
     numeric = [column for column, kind in enumerate(kinds) if kind == "number"]
     if not numeric:
         raise DataError(
-            "No column holds numbers. Give a matrix with a row or column of numbers for each "
-            "sample; if it is one, set its delimiter."
+            "The file has no rows of numbers. Give a matrix with a row or column of numbers for "
+            "each sample; if it is one, set its delimiter."
         )
     first_row = next(
         (at for at, row in enumerate(rows) if _holds_values(row, numeric, width)), len(rows) - 1
@@ -52,6 +61,8 @@ def find_layout(head: list[Record], options: ReadOptions) -> Layout:
     titles = _titles(rows, header, width)
     first_row, annotation_rows = _annotation_rows(rows, header, first_row, numeric, options)
     id_column = _id_column(rows[first_row:], titles, kinds, header is not None, options)
+    has_counter = bool(id_column) and _counts_rows(rows[first_row:], 0, width)
+    counter = 0 if has_counter else None
     untitled = [column for column, title in enumerate(titles) if not title]
     return Layout(
         [title or f"column {column + 1}" for column, title in enumerate(titles)],
@@ -59,9 +70,10 @@ def find_layout(head: list[Record], options: ReadOptions) -> Layout:
         annotation_rows,
         first_row,
         id_column,
-        [column for column in numeric if column != id_column],
+        [column for column in numeric if column not in (id_column, counter)],
         [column for column, kind in enumerate(kinds) if kind == "blank" and column != id_column],
         untitled,
+        counter,
     )
 
 
@@ -86,13 +98,14 @@ def _usual_width(rows: list[Row]) -> int:
 
 
 def _column_kinds(rows: list[Row], width: int) -> list[str]:
-    """ "number", "text" or "blank", judged below the rows that head the table."""
-    rows = [row for row in rows if len(row) == width]
-    step = width // 200 + 1
+    """Whether each column is "number", "text" or "blank", judged below the heading rows."""
+    rows = [row for row in rows if len(row) == width] or [[""] * width]
+    step = width // 50 + 1
     counts = [sum(map(is_number, row[::step])) for row in rows]
     first = next(at for at, count in enumerate(counts) if 2 * count >= max(counts))
     # The first such row may yet be a header of numbers.
     body = rows[first + 1 :] if len(rows) > first + 2 else rows[first:]
+    body = body[:: len(body) * width // _MOST_CELLS + 1] if len(body) > 20 else body
     kinds = []
     for column in zip(*body, strict=True):
         filled = [cell for cell in column if not is_missing(cell)]
@@ -199,7 +212,7 @@ def _annotation_rows(
     above = [
         at
         for at in range(header)
-        if len(rows[at]) >= width and len(filled(at)) > max(1, len(numeric) / 2)
+        if len(rows[at]) >= width and len(filled(at)) >= max(2, len(numeric) / 2)
     ]
     if options.annotation_rows is not None:
         first_row = header + 1 + options.annotation_rows
@@ -214,6 +227,11 @@ def _annotation_rows(
     if first_row >= len(rows):
         raise DataError("The table has a header but no rows of values under it. Export it again.")
     return first_row, [*above, *range(header + 1, first_row)]
+
+
+def _counts_rows(body: list[Row], column: int, width: int) -> bool:
+    cells = [row[column] for row in body if len(row) == width]
+    return cells in ([str(at + start) for at in range(len(cells))] for start in (0, 1))
 
 
 def _id_column(
@@ -241,12 +259,12 @@ def _id_column(
         for column in used
         if kinds[column] == "text" and not vocabulary.is_class(titles[column])
     ]
-    counts_rows = cells(first) in ([str(n + start) for n in range(len(body))] for start in (0, 1))
+    counts_rows = _counts_rows(body, first, len(titles))
     if first + 1 in texts and distinct(first + 1) > 0.5 and (counts_rows or titles[first] == "GID"):
         return first + 1
-    if has_header and vocabulary.names_rows(titles[first]) and len(used) > 1:
-        if titles[first] or kinds[first] == "text" or distinct(first) == 1:
-            return first
+    titled_as_names = has_header and vocabulary.names_rows(titles[first]) and len(used) > 1
+    if titled_as_names and (titles[first] or kinds[first] == "text" or distinct(first) == 1):
+        return first
     if first in texts and distinct(first) > 0.5:
         return first
     named = [column for column in texts if titles[column] and vocabulary.names_rows(titles[column])]

@@ -6,6 +6,7 @@ MAX_FILE_BYTES = 2**31
 MAX_UNPACKED_BYTES = 2**32
 MAX_CELLS = 250_000_000
 """Of a dense matrix, or stored in a sparse one."""
+MAX_SHEET_CELLS = 50_000_000
 MAX_NAMES = 5_000_000
 """Rows or columns, each of which has a name in memory."""
 MAX_LINE_BYTES = 2**26
@@ -22,11 +23,13 @@ def check_bytes(name: str, size: int, *, unpacked: bool = False) -> None:
         raise DataError(f"{name} {verb} more than the limit of {limit / 2**30:g} GiB. {_REMEDY}")
 
 
-def check_shape(n_rows: int, n_columns: int, stored: int | None = None) -> None:
+def check_shape(
+    n_rows: int, n_columns: int, stored: int | None = None, most: int = MAX_CELLS
+) -> None:
     """Refuse a matrix that is too large; `stored` counts the entries of a sparse one."""
     cells = n_rows * n_columns if stored is None else stored
-    if max(n_rows, n_columns) > MAX_NAMES or cells > MAX_CELLS:
+    if max(n_rows, n_columns) > MAX_NAMES or cells > most:
         raise DataError(
             f"A matrix of {n_rows:,} x {n_columns:,} with {cells:,} values is over the limit of "
-            f"{MAX_CELLS:,} values and {MAX_NAMES:,} rows or columns. {_REMEDY}"
+            f"{most:,} values and {MAX_NAMES:,} rows or columns. {_REMEDY}"
         )

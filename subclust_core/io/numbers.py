@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 
 from ..errors import DataError
@@ -13,9 +14,11 @@ MISSING = frozenset(
     | {"#div/0!", "#value!", "#num!", "#ref!", "#name?", "1.#ind", "-1.#ind", "1.#qnan"}
 )
 _INFINITE = re.compile(r"[+-]?(inf|infinity|∞|1\.#inf)", re.IGNORECASE)
+_PLAIN = re.compile(r"-?\d+(\.\d+)?", re.ASCII)
 _GRAMMARS = {
     decimal: re.compile(
-        rf"[+-]?(([1-9]\d{{0,2}}([{group} '’]\d{{3}})+|\d+)([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+)?",
+        rf"[+-]?(([1-9]\d{{0,2}}([{group} '’]\d{{3}})+|\d+)([{decimal}]\d*)?|[{decimal}]\d+)"
+        r"([eE][+-]?\d+)?",
         re.ASCII,
     )
     for decimal, group in ((".", ","), (",", "."))
@@ -30,6 +33,8 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether `cell` is a number under either decimal mark."""
+    if _PLAIN.fullmatch(cell):
+        return True
     cell = _tidy(cell)
     return any(pattern.fullmatch(cell) for pattern in (*_GRAMMARS.values(), _INFINITE))
 
@@ -48,19 +53,21 @@ def guess_decimal(cells: Iterable[str], delimiter: str) -> str | None:
     """The decimal mark that `cells` use, or None if they show none."""
     votes = {".": 0, ",": 0}
     either: list[str] = []
-    whole = False
-    for cell in map(_tidy, cells):
+    whole = 0
+    for cell, count in Counter(cells).items():
+        cell = _tidy(cell)
         fits = [decimal for decimal, grammar in _GRAMMARS.items() if grammar.fullmatch(cell)]
         if len(fits) == 1:
-            votes[fits[0]] += 1
+            votes[fits[0]] += count
         elif fits and ("." in cell or "," in cell):
-            either.append(cell)
+            either += [cell] * count
         elif fits:
-            whole = True
+            whole += count
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
-    # 1.234 is only in doubt among whole numbers in a file with a continental delimiter.
-    doubtful = [cell for cell in either if "," in cell or (whole and delimiter == ";")]
+    # 1.234 is only in doubt where it could be a count: among whole numbers, and not between commas.
+    among_counts = delimiter != "," and 4 * whole >= len(either)
+    doubtful = [cell for cell in either if "," in cell or among_counts]
     if doubtful:
         raise DataError(
             f"In {doubtful[0]!r} the mark could separate decimals or thousands, and no other value "

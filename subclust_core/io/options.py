@@ -1,6 +1,6 @@
 """What the user can tell a reader, and what the reader tells the user."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -64,10 +64,3 @@ class Findings:
     """The first rows of a table, as they stand in the file."""
     row_roles: list[str] = field(default_factory=list)
     column_roles: list[str] = field(default_factory=list)
-
-
-def listed(names: Iterable[object], most: int = 6) -> str:
-    """Some names for a message, with a count of the rest."""
-    texts = [repr(text if len(text) <= 40 else f"{text[:39]}…") for text in map(str, names)]
-    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest

@@ -16,7 +16,7 @@ def guess_objects(
     other_columns: list[str],
     has_annotation_rows: bool,
 ) -> tuple[str, str]:
-    """ "rows" or "columns", and the strongest reason. Positive evidence is for rows."""
+    """Either "rows" or "columns", and the strongest reason. Positive evidence is for rows."""
     n_rows, n_columns = values.shape
     of_genes = [title for title in other_columns if vocabulary.describes_gene(title)]
     classes = [title for title in other_columns if vocabulary.is_class(title)]
@@ -28,6 +28,7 @@ def guess_objects(
         "a column gives each row's class": 7 * outright + 2 * bool(classes),
         "other columns describe genes": -3 * bool(of_genes),
         "rows under the header describe the columns": -1.5 * has_annotation_rows,
+        "it has the gene weights of a PCL or CDT file": -20 * ("GWEIGHT" in other_columns),
         "the rows have no names": 2 * (not row_names),
         "of the names of the rows": -3 * in_rows,
         "of the names of the columns": 3 * in_columns,

@@ -1,21 +1,185 @@
+"""From files to a dataset: which reader, and what belongs together."""
+
+import csv
+import lzma
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from .options import *
-from .source import *
+from ..dataset import Dataset
+from ..errors import DataError
+from ..progress import stage
+from ..wording import listed
+from . import arff, excel, gct, geo, hdf5, limits, market, proteomics
+from .joining import join_samples
+from .options import Findings, ReadOptions
+from .review import review
+from .sample_sheet import add_sample_sheet, looks_like_sheet
+from .source import Source, unpack
 from .table import read_table
 from .text import Text
 
+PathLike = str | os.PathLike[str]
 
-def read_dataset(path, objects="auto", **o):
-    return read_sources(
-        [Source.of_path(Path(path))],
-        ReadOptions(objects=None if objects == "auto" else objects, **o),
-        Findings(),
+# Each has `recognises(start)`, given the first line, and `read(text, options, findings)`.
+_TEXT_FORMATS = (gct, geo, arff, proteomics)
+
+
+def read_dataset(
+    path: PathLike | Sequence[PathLike],
+    objects: str = "auto",
+    *,
+    sample_sheet: PathLike | None = None,
+    **options: Any,
+) -> Dataset:
+    """Read a matrix in any supported format. `Dataset.notes` lists every guess.
+
+    Parameters
+    ----------
+    path : path, or list of paths
+        A file, a 10x folder, or several files that belong together.
+    objects : {"auto", "rows", "columns"}
+        Where the samples are in the file.
+    sample_sheet : path, optional
+        A table of sample annotations, matched by name.
+    sheet : str
+        Of a workbook. By default, the largest.
+    matrix : str
+        Where a file holds several: "X", "raw" or a layer of an h5ad, or a MaxQuant quantity.
+    encoding, delimiter, decimal : str
+    skip_rows : int
+        Lines above the table.
+    header : bool
+        Whether the table's first row names its columns.
+    id_column : str
+        The title of the column of row names, or "" for none.
+    annotation_columns, categorical : list of str
+        Titles of the columns that are not values, and of those that are categorical features.
+    annotation_rows : int
+        Rows under the header that describe the columns.
+    summary_rows : {"drop", "keep"}
+    bad_cells : {"refuse", "missing"}
+        What to do with a word among numbers, or a short row.
+
+    Raises
+    ------
+    DataError
+        If the file cannot be read. The message names the cause and the remedy.
+    """
+    chosen = ReadOptions(objects=None if objects == "auto" else objects, **options)
+    paths = [Path(path)] if isinstance(path, str | os.PathLike) else list(map(Path, path))
+    with _explained(paths[0].name if paths else ""):
+        files = _with_companions(paths[0]) if len(paths) == 1 else paths
+        sources = list(map(Source.of_path, files))
+        sheet = None if sample_sheet is None else Source.of_path(Path(sample_sheet))
+    dataset = read_sources(sources, chosen, Findings(), sheet)
+    return replace(dataset, name=paths[0].resolve().name) if paths[0].is_dir() else dataset
+
+
+def read_sources(
+    sources: Sequence[Source], options: ReadOptions, findings: Findings, sheet: Source | None = None
+) -> Dataset:
+    """Read files that belong together, recording the guesses in `findings`."""
+    if not 0 < len(sources) <= limits.MAX_FILES:
+        raise DataError(f"There are {len(sources):,} files: give 1 to {limits.MAX_FILES:,}.")
+    with _explained(sources[0].name):
+        files = [file for source in sources for file in unpack(source)]
+        dataset = review(_read_together(files, options, findings), findings)
+    if sheet is not None:
+        with _explained(sheet.name):
+            dataset = add_sample_sheet(dataset, _as_text(unpack(sheet)[0]), findings)
+    name = sources[0].name if len(sources) == 1 else dataset.name
+    return replace(dataset, notes=tuple(dict.fromkeys(findings.notes)), name=name)
+
+
+def _read_together(files: list[Source], options: ReadOptions, findings: Findings) -> Dataset:
+    if any(map(market.recognises, files)):
+        return market.read(files, options, findings)
+    labels = [file for file in files if file.suffix == ".cls"]
+    files = [file for file in files if file not in labels]
+    if not files:
+        raise DataError(
+            f"{labels[0].name} holds only class labels. Open it together with its GCT file."
+        )
+    if len(files) == 2:
+        files.sort(key=lambda file: sum(map(len, file.blocks())), reverse=True)
+    first = _read_one(files[0], options, findings)
+    if len(files) == 2 and looks_like_sheet(first, text := _as_text(files[1])):
+        first = add_sample_sheet(first, text, findings)
+    elif len(files) > 1:
+        parts = [first]
+        for index, file in enumerate(files[1:], 1):
+            with stage(index / len(files), (index + 1) / len(files)):
+                parts.append(_read_one(file, options, Findings(findings.notes)))
+        first = join_samples(sorted(parts, key=lambda part: part.name), options, findings)
+    for file in labels:
+        first = gct.add_classes(first, Text.of(file, None, findings), findings)
+    return first
+
+
+def _read_one(file: Source, options: ReadOptions, findings: Findings) -> Dataset:
+    if hdf5.recognises(file):
+        return replace(hdf5.read(file, options, findings), name=file.name)
+    if excel.recognises(file):
+        text = excel.as_text(file, options.sheet, findings)
+        dataset = read_table(text, replace(options, delimiter="\t"), findings, typed=True)
+        del findings.used["delimiter"]
+        return replace(dataset, name=file.name)
+    text = Text.of(file, options.encoding, findings)
+    start = text.start()
+    read = next((each.read for each in _TEXT_FORMATS if each.recognises(start)), read_table)
+    return replace(read(text, options, findings), name=file.name)
+
+
+def _as_text(file: Source) -> Text:
+    return (
+        excel.as_text(file, None, Findings())
+        if excel.recognises(file)
+        else Text.of(file, None, Findings())
     )
 
 
-def read_sources(sources, options, findings):
-    s = unpack(sources[0])[0]
-    d = read_table(Text.of(s, options.encoding, findings), options, findings)
-    return replace(d, notes=tuple(findings.notes), name=s.name)
+def _with_companions(path: Path) -> list[Path]:
+    """A folder's files, or a file with those beside it that hold its names or classes."""
+    if path.is_dir():
+        return sorted(file for file in path.iterdir() if file.is_file() and file.name[0] != ".")
+    name = path.name.lower().removesuffix(".gz")
+    if name.endswith(".mtx"):
+        prefix = name.removesuffix(".mtx").removesuffix("matrix")
+        beside = (
+            file for file in sorted(path.parent.iterdir()) if file.name.lower().startswith(prefix)
+        )
+        return [path, *(file for file in beside if market.is_companion(file.name[len(prefix) :]))]
+    classes = path.with_name(f"{path.name[: len(name) - 4]}.cls")
+    return [path, classes] if name.endswith(".gct") and classes.is_file() else [path]
+
+
+@contextmanager
+def _explained(name: str) -> Iterator[None]:
+    """Turn what the libraries raise on a missing or damaged file into a `DataError`."""
+    try:
+        yield
+    except (FileNotFoundError, PermissionError, NotADirectoryError, IsADirectoryError) as error:
+        raise DataError(
+            f"Cannot open {error.filename}: {error.strerror}. Check the path."
+        ) from None
+    except DataError:
+        raise
+    except (
+        OSError,
+        EOFError,
+        ValueError,
+        NotImplementedError,
+        csv.Error,
+        zlib.error,
+        lzma.LZMAError,
+        zipfile.BadZipFile,
+    ) as error:
+        raise DataError(
+            f"{name} is damaged or cut off ({listed([error])}). Download or export it again."
+        ) from error

@@ -74,8 +74,11 @@ def records(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Record
         )
 
 
-def guess_delimiter(lines: list[tuple[int, str]]) -> str:
-    """The delimiter that cuts the last of `lines` into the most numbers, in rows of one width."""
+def guess_delimiter(lines: list[tuple[int, str]], *, by_numbers: bool = True) -> str:
+    """The delimiter that cuts the last of `lines` into the most numbers, in rows of one width.
+
+    Without `by_numbers`, the first that gives rows of one width.
+    """
     scores: dict[str, float] = {}
     for delimiter in DELIMITERS:
         try:
@@ -92,6 +95,8 @@ def guess_delimiter(lines: list[tuple[int, str]]) -> str:
             scores[delimiter] = (
                 (numbers + 0.5) * (1 if regular else 0.5) / (1.5 if delimiter == " " else 1)
             )
+            if not by_numbers and regular:
+                return delimiter
     if scores.get("\t", 0) > 1:
         return "\t"
     return max(scores, key=scores.__getitem__, default="\t")

@@ -11,12 +11,13 @@ import pandas as pd
 from ..arrays import Floats
 from ..dataset import Dataset
 from ..errors import DataError
+from ..wording import counted, listed
 from . import vocabulary
 from .body import read_body
 from .columns import annotation_column, assign_roles
 from .layout import Layout, find_layout, padded
 from .numbers import guess_decimal
-from .options import Findings, ReadOptions, listed
+from .options import Findings, ReadOptions
 from .orientation import guess_objects
 from .records import DELIMITERS, Record, guess_delimiter, records, tidy
 from .text import Text
@@ -26,8 +27,13 @@ _HEAD_CHARACTERS = 600_000
 _PREVIEW_ROWS = 8
 
 
-def read_table(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
-    """Read `text`, guessing whatever `options` leave open."""
+def read_table(
+    text: Text, options: ReadOptions, findings: Findings, *, typed: bool = False
+) -> Dataset:
+    """Read `text`, guessing whatever `options` leave open.
+
+    `typed` says that the numbers were stored as numbers, so a point in them is a decimal point.
+    """
     options = _with_delimiter(text, options, findings)
     head = _head(_records(text, options), options)
     if not head:
@@ -45,9 +51,10 @@ def read_table(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     numeric = [column for column in numeric if not vocabulary.describes_gene(layout.titles[column])]
     if not numeric:
         numeric = layout.numeric
-    findings.used["decimal"] = options.decimal
-    cells = (row[column] for row in sample for column in numeric[:200])
-    options = options.or_else(decimal=options.decimal or guess_decimal(cells, head[0].delimiter))
+    cells = (row[column] for row in sample for column in numeric[:: len(numeric) // 50 + 1])
+    options = options.or_else(
+        decimal=options.decimal or guess_decimal(cells, "," if typed else head[0].delimiter)
+    )
     findings.used["decimal"] = options.decimal or "."
     if options.decimal == ",":
         findings.notes.append("Read the comma as the decimal mark.")
@@ -62,7 +69,7 @@ def read_table(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
         body.values, row_names, layout, numeric, list(body.texts), options, findings
     )
     columns = assign_roles(body, layout, numeric, objects, options, findings)
-    kept = _measured_rows(row_names, len(columns.values), options, findings)
+    kept = _measured_rows(row_names, columns.values, options, findings)
     row_names = row_names and [row_names[row] for row in kept]
     values = columns.values if len(kept) == len(columns.values) else columns.values[kept]
     titles = [layout.titles[column] for column in columns.positions]
@@ -70,7 +77,7 @@ def read_table(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     by_column = _annotation_rows(head, layout, columns.positions)
     if objects == "rows":
         return Dataset(values, row_names, titles, by_row, by_column, columns.levels)
-    return Dataset(values.T, titles, row_names, by_column, by_row)
+    return Dataset(values.T, titles, row_names, by_column, by_row, expression=True)
 
 
 def _lines(text: Text, options: ReadOptions) -> Iterator[tuple[int, str]]:
@@ -93,7 +100,7 @@ def _with_delimiter(text: Text, options: ReadOptions, findings: Findings) -> Rea
         options = replace(options, delimiter=guess_delimiter(lines))
         findings.notes.append(f"Read as {DELIMITERS[options.delimiter or ' ']}-separated text.")
     findings.used |= {"delimiter": options.delimiter, "bad_cells": options.bad_cells or "refuse"}
-    findings.used |= {"skip_rows": options.skip_rows or 0, "header": options.header}
+    findings.used |= dict.fromkeys(("skip_rows", "header", "decimal"))
     return options
 
 
@@ -120,9 +127,7 @@ def _report(head: list[Record], layout: Layout, options: ReadOptions, findings: 
     if layout.header is not None and head[layout.header].width == layout.width - 1:
         findings.cells[layout.header] = layout.titles
     if skipped := [head[row].cells()[0] for row, role in enumerate(roles) if role == "skipped"]:
-        findings.notes.append(
-            f"Passed over {len(skipped)} rows above the table: {listed(skipped, 3)}."
-        )
+        findings.notes.append(f"Passed over what stands above the table: {listed(skipped, 3)}.")
     top = next(row for row, role in enumerate(roles) if role != "skipped")
     findings.used |= {
         "skip_rows": head[top].line - 1,
@@ -149,7 +154,11 @@ def _orientation(
     if objects is None:
         titles = [layout.titles[column] for column in numeric]
         # A numeric column named like a gene's position proves little: "length" is also a feature.
-        other_titles = [layout.titles[column] for column in others if column not in layout.numeric]
+        other_titles = [
+            layout.titles[column]
+            for column in others
+            if column not in layout.numeric or layout.titles[column] == "GWEIGHT"
+        ]
         objects, reason = guess_objects(
             values,
             row_names,
@@ -164,8 +173,15 @@ def _orientation(
 
 
 def _measured_rows(
-    names: list[str], n_rows: int, options: ReadOptions, findings: Findings
+    names: list[str], values: Floats, options: ReadOptions, findings: Findings
 ) -> np.ndarray:
+    """The rows that are neither summaries nor without both a name and values."""
+    n_rows = len(values)
+    dropped = [row for row, name in enumerate(names) if not name and np.isnan(values[row]).all()]
+    if dropped:
+        findings.notes.append(
+            f"Dropped {counted(len(dropped), 'rows')} with neither name nor values."
+        )
     summaries = [
         row
         for row, name in enumerate(names)
@@ -173,12 +189,10 @@ def _measured_rows(
     ]
     if summaries:
         findings.used["summary_rows"] = options.summary_rows or "drop"
-    if not summaries or options.summary_rows == "keep":
-        return np.arange(n_rows)
-    findings.notes.append(
-        f"Dropped {len(summaries)} summary rows: {listed(names[row] for row in summaries)}."
-    )
-    return np.delete(np.arange(n_rows), summaries)
+    if summaries and options.summary_rows != "keep":
+        findings.notes.append(f"Dropped summary rows: {listed(names[row] for row in summaries)}.")
+        dropped += summaries
+    return np.delete(np.arange(n_rows), dropped)
 
 
 def _annotation_rows(head: list[Record], layout: Layout, positions: list[int]) -> pd.DataFrame:

@@ -1,9 +1,10 @@
 """Bytes as lines of text. This is the one place that decodes."""
 
 import codecs
+import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -20,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f\ufffd]")
+# Western text has a stray accent here and there; other scripts give runs of undecodable bytes.
+_OTHER_SCRIPT = re.compile("[\\udc80-\\udcff]{3}")
 _WINDOWS_FALLBACK = "subclust-cp1252"
 
 
@@ -72,12 +75,35 @@ class Text:
             except UnicodeError:
                 valid = False
         findings.used["encoding"] = chosen if valid or encoding else "cp1252"
+        if (
+            not valid
+            and not encoding
+            and _OTHER_SCRIPT.search(
+                head.decode(chosen, "surrogateescape" if chosen == "utf-8" else "ignore")
+            )
+        ):
+            raise DataError(
+                f"{source.name} is not UTF-8, and its code page cannot be told from its bytes. Set "
+                "the encoding, for instance gbk, shift-jis or cp1251, or save it as UTF-8."
+            )
         if not valid:
             findings.notes.append(
                 f"{source.name} is not valid {chosen}; the bytes that are not "
                 "were read as Windows-1252. If names look wrong, set the encoding."
             )
         return cls(source, chosen, n_lines + 1)
+
+    @classmethod
+    def of_rows(cls, name: str, rows: Iterable[Iterable[str]]) -> "Text":
+        """Cells from another format, as tab-separated text."""
+        buffer = io.StringIO()
+        csv.writer(buffer, delimiter="\t", lineterminator="\n").writerows(rows)
+        content = buffer.getvalue().replace("\r", " ").encode(errors="replace")
+        return cls(Source(name, partial(io.BytesIO, content)), "utf-8", content.count(b"\n") + 1)
+
+    def start(self) -> str:
+        """The first line that is neither blank nor a % comment, by which formats are told apart."""
+        return next((line for line in self.lines() if line.strip()[:1] not in ("", "%")), "")
 
     def lines(self) -> Iterator[str]:
         """Every line, ending in a newline whatever the file's own line ends."""

@@ -40,5 +40,5 @@ def exp_negative(t: np.float32) -> np.float32:
     c6, c5, c4, c3, c2, c1, c0 = _POLYNOMIAL
     value = ((c6 * fraction + c5) * fraction + c4) * fraction + c3
     value = ((value * fraction + c2) * fraction + c1) * fraction + c0
-    scale = _from_bits(np.int32((127 - whole) << 23))
+    scale: np.float32 = _from_bits(np.int32((127 - whole) << 23))  # type: ignore[call-arg]
     return value * scale if in_range else np.float32(0)

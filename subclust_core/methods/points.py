@@ -25,6 +25,7 @@ class Points:
     def __init__(self, values: Matrix) -> None:
         self.n_objects, self.n_features = values.shape
         self.is_sparse = sparse.issparse(values)
+        self._values: Matrix
         if not self.is_sparse:
             self._values = read_only(np.ascontiguousarray(values, dtype=np.float64))
             return

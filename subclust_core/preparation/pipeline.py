@@ -1,104 +1,129 @@
 """The steps of preparation, in order."""
 
-import warnings
-
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Integers, read_only
+from ..cache import Cache
 from ..catalogue import Method
 from ..dataset import Dataset
 from ..errors import DataError
 from ..methods.checks import check_choice, check_integer
 from ..settings import Preparation
+from ..wording import counted
 from .categories import with_categories
+from .cleaning import Cleaned, clean
+from .imputation import IMPUTATIONS, impute
 from .prepared import Axis, Prepared
 from .scaling import SCALINGS, scale
+from .summaries import column_variances
 
-# With more features than this, they are taken for genes: measured alike, in one unit.
-_MOST_TABLE_COLUMNS = 200
+_MOST_CELLS = 250_000_000
 
 
-def prepare(dataset: Dataset, preparation: Preparation, method: Method) -> Prepared:
-    """Select, scale and orient `dataset` for `method`."""
+def prepare(dataset: Dataset, preparation: Preparation, method: Method, cache: Cache) -> Prepared:
+    """Clean `dataset`, then select, scale and orient it for `method`."""
+
+    def compute() -> Prepared:
+        typed = with_categories(dataset, preparation.categorical)
+        cleaned = cache.get(
+            (dataset, preparation.up_to_cleaning()), lambda: clean(typed, preparation)
+        )
+        return finish(typed, cleaned, preparation, method.takes_raw_values)
+
+    return cache.get((dataset, preparation, method.takes_raw_values), compute)
+
+
+def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bool) -> Prepared:
+    """The steps after cleaning. `raw` is for a method that takes gaps and categories."""
     of_features = (
         check_choice("cluster", preparation.cluster, ("objects", "features")) == "features"
     )
-    dataset = with_categories(dataset, preparation.categorical)
-    wide = dataset.values.shape[1] > _MOST_TABLE_COLUMNS
-    steps: list[str] = []
-    keep_categories = method.takes_raw_values and not of_features
-    columns = _select(dataset, preparation.n_features, keep_categories, steps)
-    measured = dataset.values[:, columns]
+    steps = list(cleaned.steps)
+    chosen = _select(dataset, cleaned, preparation.n_features, raw and not of_features, steps)
+    columns = cleaned.columns[chosen]
+    measured = cleaned.values[:, chosen]
     measured = measured.toarray() if sparse.issparse(measured) else measured
     levels = {
         at: dataset.levels[column] for at, column in enumerate(columns) if column in dataset.levels
     }
 
+    usual = "common" if dataset.expression and not of_features else "z-score"
     scaling = check_choice("scaling", preparation.scaling, ("auto", *SCALINGS))
-    usual = "common" if wide and not of_features else "z-score"
+    imputation = check_choice("imputation", preparation.imputation, IMPUTATIONS)
     if scaling == "auto":
-        scaling = usual if of_features or (wide and not method.takes_raw_values) else method.scaling
-    values = scale(measured, scaling)
-    values = (
-        np.where(np.isin(np.arange(len(columns)), list(levels)), measured, values)
-        if levels
-        else values
-    )
-    if scaling != "none" or not method.takes_raw_values:
+        scaling = "none" if raw and not of_features else usual
+    if scaling != "none" or not raw:
         steps.append(SCALINGS[scaling])
-    complete = _filled(scale(measured, usual) if method.takes_raw_values else values)
-    if not method.takes_raw_values:
-        if n_missing := int(np.isnan(values).sum()):
-            steps.append(f"Filled {n_missing:,} missing values with their feature's median.")
-        values = complete
+    values = _scaled(measured, scaling, of_features)
+    complete = impute(scale(measured, usual) if raw else values, imputation)
+    if levels:
+        values = np.where(np.isin(np.arange(len(columns)), list(levels)), measured, values)
+    if n_missing := int(np.isnan(measured).sum()):
+        filled = f"Filled {counted(n_missing, 'missing values')} with {IMPUTATIONS[imputation]}."
+        steps.append(f"Left {counted(n_missing, 'missing values')} unfilled." if raw else filled)
 
     names = dataset.object_names
     objects = Axis(
-        "samples" if wide else "objects",
-        np.arange(len(names)),
-        names,
-        names,
-        dataset.object_annotations,
+        dataset.nouns[0], np.arange(len(names)), names, names, dataset.object_annotations
     )
     features = Axis(
-        "genes" if wide else "features",
+        dataset.nouns[1],
         columns,
         [dataset.feature_names[column] for column in columns],
         [dataset.feature_labels[column] for column in columns],
         dataset.feature_annotations.iloc[columns],
     )
-    matrices = [values, measured, complete]
+    matrices = [values if raw else complete, measured, complete]
     if of_features:
         objects, features, matrices = features, objects, [matrix.T for matrix in matrices]
+    if len(objects.names) < 2:
+        raise DataError(f"There must be at least two {objects.noun} to cluster, and there is one.")
     values, measured, complete = (read_only(np.ascontiguousarray(matrix)) for matrix in matrices)
-    return Prepared(values, measured, complete, objects, features, levels, tuple(steps))
+    return Prepared(values, measured, complete, objects, features, levels, tuple(steps), cleaned)
+
+
+def _scaled(measured: Floats, scaling: str, of_features: bool) -> Floats:
+    # Unit length is of whatever is clustered; the other scalings are always of the features.
+    return (
+        scale(measured.T, scaling).T
+        if of_features and scaling == "unit length"
+        else scale(measured, scaling)
+    )
 
 
 def _select(
-    dataset: Dataset, most: int | None, keep_categories: bool, steps: list[str]
+    dataset: Dataset, cleaned: Cleaned, most: int | None, keep_categories: bool, steps: list[str]
 ) -> Integers:
-    values = dataset.values.toarray() if sparse.issparse(dataset.values) else dataset.values
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        variances = np.where(np.nanmax(values, 0) > np.nanmin(values, 0), np.nanvar(values, 0), 0)
+    """The columns of `cleaned` to keep."""
+    (n_objects, _), (objects, features) = cleaned.values.shape, dataset.nouns
+    if n_objects < 2:
+        raise DataError(
+            "There is only one sample. If each sample has a file of its own, open them all "
+            "together; if the samples lie the other way, correct that where the file is previewed."
+        )
+    variances = column_variances(cleaned.values)
+    if not np.isfinite(variances).all():
+        raise DataError(
+            "Some values are infinite or too large to square. Remove them, or take logarithms."
+        )
     if n_constant := int((variances == 0).sum()):
-        steps.append(f"Left out {n_constant:,} constant features.")
-    if dataset.levels:
-        categorical = [column for column in dataset.levels if variances[column] > 0]
-        variances[categorical] = np.inf if keep_categories else 0
-        if not keep_categories:
-            steps.append(
-                f"Left out {len(categorical)} categorical features, which only COSA can use."
-            )
-    columns = np.flatnonzero(variances > 0)
-    if not len(columns):
-        raise DataError("No numeric feature varies, so there is nothing to cluster.")
-    if most is not None and check_integer("n_features", most, 1) < len(columns):
-        steps.append(f"Kept the {most:,} most variable of {len(columns):,} features.")
-        columns = np.sort(np.argsort(-variances, kind="stable")[:most])
-    return columns
-
-
-def _filled(values: Floats) -> Floats:
-    missing = np.isnan(values)
-    return np.where(missing, np.nanmedian(values, axis=0), values) if missing.any() else values
+        steps.append(f"Left out {counted(n_constant, f'constant {features}')}.")
+    categorical = np.isin(cleaned.columns, list(dataset.levels)) & (variances > 0)
+    variances[categorical] = np.inf if keep_categories else 0
+    if categorical.any() and not keep_categories:
+        steps.append("Left out the categorical features, which only COSA can use.")
+    chosen = np.flatnonzero(variances > 0)
+    if not len(chosen):
+        raise DataError(
+            f"The {objects} are the same on every numeric feature, so there is nothing to cluster."
+        )
+    if most is not None and check_integer("n_features", most, 1) < len(chosen):
+        steps.append(f"Kept the {most:,} most variable of {len(chosen):,} {features}.")
+        chosen = np.sort(np.argsort(-variances, kind="stable")[:most])
+    if len(chosen) * n_objects > _MOST_CELLS:
+        raise DataError(
+            f"{n_objects:,} {objects} by {len(chosen):,} {features} is too much to hold at once. "
+            f"Keep at most {_MOST_CELLS // n_objects:,} {features}."
+        )
+    return chosen

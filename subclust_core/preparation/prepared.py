@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..arrays import Booleans, Floats, Integers
 from ..projection import Projection, principal_components
+from .cleaning import Cleaned
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Prepared:
     levels: Mapping[int, tuple[str, ...]]
     steps: tuple[str, ...]
     """What was done, in words."""
+    cleaned: Cleaned
+    """The samples x genes from which these were selected."""
 
     @property
     def categorical(self) -> Booleans:

@@ -5,7 +5,9 @@ import numpy as np
 from ..arrays import Floats
 
 SCALINGS = {
-    "common": "Centred each feature and divided all by one factor, so that variable ones count more.",
+    "common": (
+        "Centred each feature and divided all by one factor, so that variable ones count more."
+    ),
     "z-score": "Scaled each feature to mean 0 and standard deviation 1.",
     "robust": "Scaled each feature by its median and interquartile range.",
     "min-max": "Scaled each feature to run from 0 to 1.",

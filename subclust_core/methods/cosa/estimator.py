@@ -153,10 +153,10 @@ class COSA(ClusterMixin, BaseEstimator):
         overall spread; the most is 20.
         """
         check_is_fitted(self)
-        rows = np.unique(np.arange(len(self.labels_))[np.asarray(members)]) if len(members) else []
+        rows = np.unique(np.arange(len(self.labels_))[list(members)])
         if len(rows) < 2:
             raise ValueError("Importance needs a group of at least two objects.")
-        return Importance(self._values, self._categorical)(np.asarray(rows))
+        return Importance(self._values, self._categorical)(rows)
 
     def _choose_cut(self) -> tuple[int, int]:
         n_objects = len(self.distances_)

@@ -56,9 +56,9 @@ def scale_features(
     scaled = (values[:, free] - middles) / scales[free]
     caps = np.where(categorical[free], scales[free] ** (-1 / power), np.inf)
     for position in np.flatnonzero(categorical[free]):
-        column = values[:, free[position]]
-        levels = np.unique(column, return_inverse=True)[1]
-        scaled[:, position] = np.where(np.isnan(column), np.nan, 2 * caps[position] * levels)
+        codes = values[:, free[position]]
+        levels = np.unique(codes, return_inverse=True)[1]
+        scaled[:, position] = np.where(np.isnan(codes), np.nan, 2 * caps[position] * levels)
 
     offsets = np.abs(values[:, aimed] - goals[:, np.newaxis, aimed])
     low, high = np.where(

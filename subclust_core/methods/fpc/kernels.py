@@ -38,7 +38,7 @@ def sharpness_for(affinities: Floats, crispness: float) -> float:
         memberships(0, n_objects, affinities, middle, shares)
         total = 0.0
         for share in shares.ravel():
-            total += share * share
+            total += float(share * share)
         if total < wanted * (1 - 1e-12):
             low = middle
         else:

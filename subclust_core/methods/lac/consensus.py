@@ -9,7 +9,7 @@ from ..points import Points
 from ..starts import best_k_means
 
 # METIS takes whole edge weights, and adds them up in integers that may have only 32 bits.
-_TOTAL_WEIGHT = 5e8
+_TOTAL_WEIGHT = 1e8
 
 
 def posteriors(distances: Floats) -> Floats:
@@ -34,7 +34,10 @@ def metis_cut(edges: Floats, n_clusters: int, random: RandomState) -> Integers:
             "The METIS cut needs pymetis. Install it with `pip install pymetis`, or use the "
             "spectral cut."
         ) from None
-    scale = min(1e6, _TOTAL_WEIGHT / edges.sum())
+    # Eq. 13 makes an object's edges nearly equal where distances are small. What they have in
+    # common tells no part from another, and would only mislead METIS.
+    edges = edges - edges.min(axis=1, keepdims=True)
+    scale = _TOTAL_WEIGHT / (edges.sum() or 1)
     whole = sparse.csr_array(np.maximum(edges * scale, 1).round().astype(np.int64))
     graph = sparse.block_array([[None, whole], [whole.T, None]], format="csr")
     parts = pymetis.part_graph(

@@ -1,0 +1,35 @@
+"""Measure the papers' tables again, and write docs/reproduction.md.
+
+Run `python -m benchmarks.reproduce`, with SUBCLUST_REFERENCE_DATA set. It exits with status 1 if a
+required figure is missed.
+"""
+
+import sys
+import warnings
+from pathlib import Path
+
+if not __package__:  # Started as a file.
+    sys.path[0] = str(Path(__file__).parents[1])
+
+from benchmarks.papers import cosa, fpc, lac, ric, wams
+from benchmarks.report import publish
+
+INTRODUCTION = """# The papers' results, reproduced
+
+Our figure stands beside the paper's for every table whose data is public here or can be simulated.
+Rows that do not reproduce are kept, with the likely cause. `python -m benchmarks.reproduce` writes
+this page; see [Architecture](architecture.md#tests-and-benchmarks) for the data that it needs."""
+
+PAPERS = {
+    "LAC and WBPA (Domeniconi et al. 2007)": lac,
+    "COSA (Friedman and Meulman 2004)": cosa,
+    "WAMS (Ren et al. 2014)": wams,
+    "RIC (Böhm et al. 2006)": ric,
+    "FPC (Chen et al. 2008)": fpc,
+}
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    publish(
+        "reproduction.md", INTRODUCTION, {title: paper.tables() for title, paper in PAPERS.items()}
+    )

@@ -1,0 +1,98 @@
+"""Sample annotations from a second file, matched by name."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import islice
+
+import pandas as pd
+
+from ..dataset import Dataset
+from ..errors import DataError
+from ..wording import listed
+from . import limits
+from .columns import annotation_column, distinct_titles
+from .layout import padded
+from .options import Findings
+from .records import guess_delimiter, records, tidy
+from .text import Text
+
+
+def looks_like_sheet(dataset: Dataset, text: Text) -> bool:
+    """Whether a column of `text` names samples of `dataset`."""
+    wanted = set(map(_loose, dataset.object_names))
+    rows = _rows(text, 2000)[1:]
+    return len(wanted) > 1 and sum(bool(wanted & set(map(_loose, row[:20]))) for row in rows) > 1
+
+
+def add_sample_sheet(dataset: Dataset, text: Text, findings: Findings) -> Dataset:
+    """Add the sheet's other columns as annotations, and report the names that found no match."""
+    name, samples = text.source.name, dataset.object_names
+    rows = _rows(text, limits.MAX_NAMES)
+    width = max(map(len, rows), default=0)
+    limits.check_shape(len(rows), width, most=limits.MAX_SHEET_CELLS)
+    wanted = set(map(_loose, samples))
+    hits = Counter(
+        column for row in rows for column, cell in enumerate(row) if cell and _loose(cell) in wanted
+    )
+    if not hits:
+        raise DataError(
+            f"No column of {name} holds the samples' names, such as {listed(samples, 3)}. Give it "
+            "a row for each sample, with the name as the matrix has it."
+        )
+    key = min(hits, key=lambda column: (-hits[column], column))
+    first = next(at for at, row in enumerate(rows) if _loose(padded(row, width)[key]) in wanted)
+    # The header is the first row above that is as full as any; R leaves out its corner.
+    top = max(range(first), key=lambda at: min(sum(map(bool, rows[at])), width - 1), default=None)
+    titles = [] if top is None else [""] * (len(rows[top]) == width - 1) + rows[top]
+    titles = distinct_titles(
+        [title or f"column {at}" for at, title in enumerate(padded(titles, width), 1)]
+    )
+    body = [padded(row, width) for row in rows[0 if top is None else top + 1 :]]
+
+    # Loose names are only trusted where they tell the samples apart.
+    form = (
+        _loose
+        if len(wanted) == len(set(samples)) and not set(samples) <= {row[key] for row in body}
+        else str
+    )
+    by_name: dict[str, list[str]] = {}
+    for row in body:
+        if by_name.setdefault(form(row[key]), row) != row and form(row[key]) in map(form, samples):
+            raise DataError(
+                f"{name} has different rows for {row[key]!r}. Keep one row for each sample."
+            )
+    matched = [by_name.get(form(sample)) for sample in samples]
+    added = pd.DataFrame(
+        {
+            title: annotation_column([row[at] if row else "" for row in matched], ".")
+            for at, title in enumerate(titles)
+            if at != key and any(row[at] for row in body)
+        },
+        index=range(len(samples)),
+    )
+    findings.notes.append(
+        f"Matched {sum(map(bool, matched)):,} of {len(samples):,} samples to {name} by its column "
+        f"{titles[key]!r}"
+        + (", ignoring case, punctuation, folders and file endings." if form is _loose else ".")
+    )
+    if absent := [sample for sample, row in zip(samples, matched, strict=True) if not row]:
+        findings.notes.append(f"Not in the sample sheet: {listed(absent, 20)}.")
+    if extra := [by_name[each][key] for each in sorted(by_name.keys() - set(map(form, samples)))]:
+        findings.notes.append(f"In the sample sheet but not in the matrix: {listed(extra, 20)}.")
+    both = pd.concat([added, dataset.object_annotations.reset_index(drop=True)], axis=1)
+    return replace(
+        dataset, object_annotations=both.set_axis(distinct_titles(list(map(str, both))), axis=1)
+    )
+
+
+def _rows(text: Text, most: int) -> list[list[str]]:
+    delimiter = guess_delimiter(list(islice(enumerate(text.lines(), 1), 50)), by_numbers=False)
+    rows = islice(records(enumerate(text.lines(), 1), delimiter), most)
+    return [list(map(tidy, record.cells())) for record in rows]
+
+
+def _loose(name: str) -> str:
+    """A name without what aligners and R add to it."""
+    name = re.sub(r"^.*[/\\]|(\.(sorted|bam|sam|cel|fastq|fq|gz|txt))+$", "", name.lower())
+    return re.sub(r"[\W_]+", ".", re.sub(r"^x(?=\d)", "", name))

@@ -1,0 +1,92 @@
+"""The page as a user handles it."""
+
+import re
+
+from playwright.sync_api import expect
+
+expect.set_options(timeout=30_000)
+
+READ_SOURCE = """name => {
+    const data = Bokeh.documents[0].get_model_by_name(name).data;
+    const plain = x => typeof x === "object" && x !== null ? Array.from(x, plain) : x;
+    return Object.fromEntries(Object.entries(data).map(([key, column]) => [key, plain(column)]));
+}"""
+
+
+class Dashboard:
+    def __init__(self, page, address):
+        self.page, self.address, self.problems = page, address, []
+        page.set_default_timeout(30_000)
+        page.on("console", lambda m: m.type == "error" and self.problems.append(m.text))
+        page.on("pageerror", lambda error: self.problems.append(error.stack))
+        page.on("dialog", lambda dialog: self.problems.append(f"a script ran: {dialog.message}"))
+        page.on("request", self._check_request)
+        self.status = page.locator(".run-status [role=status]")
+        self.remark = page.locator(".remark")
+        self.error = page.locator(".run-error [role=alert]")
+
+    def _check_request(self, request):
+        if not request.url.startswith((self.address, "data:", "blob:")):
+            self.problems.append(f"outside request: {request.url}")
+
+    def open(self, query=""):
+        self.page.goto(f"{self.address}/app?{query}")
+        self.shows("cluster")
+        expect(self.page.locator("#loader")).to_be_hidden()
+        return self
+
+    def shows(self, text):
+        expect(self.status).to_contain_text(text)
+
+    def says(self, text):
+        expect(self.page.get_by_text(text).first).to_be_visible()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label, exact=True).click()
+        self.page.get_by_role("menuitem", name=re.compile(f"^{re.escape(option)}")).first.click()
+        expect(self.page.get_by_role("menuitem")).to_have_count(0)
+
+    def type_and_pick(self, label, text, option):
+        self.page.get_by_role("combobox", name=label, exact=True).press_sequentially(text)
+        self.page.get_by_role("option", name=option).first.click()
+
+    def lasso(self, left, right):
+        """Drag round the map's points between two shares of its width."""
+        box = self.page.locator(".bk-Figure:visible").first.bounding_box()
+        x = [box["x"] + 75 + share * (box["width"] - 85) for share in (left, right)]
+        top, bottom = box["y"] + 40, box["y"] + box["height"] - 60
+        self.page.mouse.move(x[0], top)
+        self.page.mouse.down()
+        for corner in ((x[1], top), (x[1], bottom), (x[0], bottom)):
+            self.page.mouse.move(*corner, steps=4)
+        self.page.mouse.up()
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+
+    def press(self, slider, key):
+        self.page.locator(f".{slider} input").press(key)
+
+    def hold_at(self, slider, share):
+        """Take the handle to `share` of the track, and keep holding it."""
+        track = self.page.locator(f".{slider} .MuiSlider-root").bounding_box()
+        y = track["y"] + track["height"] / 2
+        self.page.mouse.move(track["x"] + share * track["width"], y)
+        self.page.mouse.down()
+
+    def upload(self, *paths):
+        self.page.locator("input[type=file]").first.set_input_files(paths)
+
+    def drawn(self, name):
+        """The columns of a Bokeh data source in the browser."""
+        return self.page.evaluate(READ_SOURCE, name)
+
+    def wait_until_drawn(self, name, condition):
+        for _ in range(600):
+            if condition(data := self.drawn(name)):
+                return data
+            self.page.wait_for_timeout(100)
+        raise AssertionError(f"{name} never met the condition: {data}")

@@ -1,0 +1,162 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from subclust_core import analyse, load_sample
+from subclust_core.catalogue import METHODS
+from subclust_core.palette import CLUSTER_COLORS, NOISE_COLOR
+from subclust_core.samples import SAMPLES
+from subclust_views.text import value_text
+
+
+def expected(sample, method, **parameters):
+    return analyse(
+        load_sample(sample), SAMPLES[sample].settings(method).with_parameters(**parameters)
+    )
+
+
+def assert_drawn(dashboard, result):
+    n_objects = len(result.labels)
+    top = pytest.approx(result.weights.max() * result.weights.shape[1])
+    cells = dashboard.wait_until_drawn("weights", lambda cells: max(cells["weight"]) == top)
+    assert set(cells["cluster"]) == set(range(result.n_clusters))
+    assert set(cells["name"]) <= set(result.prepared.features.labels)
+    assert dashboard.drawn("map")["cluster"] == result.labels.tolist()
+    leaves = dashboard.drawn("leaves")
+    assert dict(zip(leaves["name"], leaves["cluster"], strict=True)) == dict(
+        zip(result.object_names, result.labels, strict=True)
+    )
+    assert len(dashboard.drawn("branches")["x"]) == 2 * (n_objects - 1)
+    curve = dashboard.drawn("importance")["importance"]
+    assert curve == sorted(curve, reverse=True)
+    assert curve[0] > dashboard.drawn("mean random importance")["importance"][0]
+    assert len(dashboard.drawn("random importance")["ranks"]) == 10
+
+
+def test_opens_on_golub_with_four_painted_plots_in_view(dashboard):
+    dashboard.open()
+    dashboard.shows("LAC")
+    dashboard.shows("agreement with class")
+    assert_drawn(dashboard, expected("golub", "lac"))
+    assert set(dashboard.drawn("map")["marker"]) == {"circle", "triangle"}
+    figures = dashboard.page.locator(".bk-Figure:visible")
+    expect(figures).to_have_count(4)
+    for figure in figures.all():
+        expect(figure).to_be_in_viewport(ratio=0.99)
+        pixels = np.array(Image.open(io.BytesIO(figure.screenshot())).convert("RGB"), dtype=int)
+        first_cluster = np.array(list(bytes.fromhex(CLUSTER_COLORS[0][1:])))
+        assert (np.abs(pixels - first_cluster).max(axis=2) < 45).sum() > 100
+
+
+def test_every_method_follows_its_slider(dashboard):
+    dashboard.open("method=fpc")
+    for key, method in METHODS.items():
+        dashboard.choose("Method", method.name)
+        dashboard.shows(method.name)
+        assert_drawn(dashboard, expected("golub", key))
+        main = method.parameters[0]
+        value = main.stops[main.stops.index(main.default) + 1]
+        dashboard.press("live-slider", "ArrowRight")
+        dashboard.shows(f"{main.symbol} = {value_text(value)} ")
+        assert_drawn(dashboard, expected("golub", key, **{main.name: value}))
+
+
+def test_plots_follow_during_a_drag_and_end_on_its_last_value(dashboard):
+    dashboard.open()
+    dashboard.hold_at("live-slider", 1 / 3)
+    dashboard.shows("h = 0.1 ")
+    dashboard.page.mouse.move(900, 500, steps=50)
+    dashboard.page.mouse.up()
+    dashboard.shows("h = 1000 ")
+    assert_drawn(dashboard, expected("golub", "lac", h=1000.0))
+
+
+def test_slow_fit_waits_for_release_shows_progress_and_cancels(dashboard, tmp_path):
+    path = tmp_path / "slow.csv"
+    pd.DataFrame(np.random.default_rng(0).normal(size=(1500, 600)).round(2)).add_prefix(
+        "gene"
+    ).to_csv(path)
+    dashboard.open("method=cosa").upload(path)
+    dashboard.says("1,500 samples on 600 genes")
+    before = dashboard.status.inner_text()
+
+    dashboard.hold_at("live-slider", 0)
+    dashboard.says("release the slider")
+    expect(dashboard.page.locator(".plots")).to_have_css("opacity", "0.45")
+    dashboard.page.mouse.up()
+    dashboard.says("Fitting COSA")
+    dashboard.click("Cancel")
+    expect(dashboard.page.locator(".plots")).to_have_css("opacity", "1")
+    default = value_text(METHODS["cosa"].defaults["lam"])
+    expect(dashboard.page.locator(".live-slider strong")).to_have_text(default)
+    assert dashboard.status.inner_text() == before
+
+
+def test_cosa_cut_moves_by_slider_and_by_click(dashboard):
+    dashboard.open("method=cosa")
+    dashboard.press("cut-slider", "End")
+    dashboard.shows("1 cluster:")
+    box = dashboard.page.locator(".bk-Figure:visible").last.bounding_box()
+    dashboard.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + 0.55 * box["height"])
+    dashboard.shows("background")
+    assert NOISE_COLOR in dashboard.drawn("map")["color"]
+    heights = dashboard.drawn("branches")["parent_y"]
+    dashboard.choose("Linkage", "Complete")
+    dashboard.wait_until_drawn("branches", lambda tree: max(tree["parent_y"]) > max(heights))
+
+
+def test_memberships_noise_and_other_data(dashboard):
+    dashboard.open("sample=penguins&method=fpc")
+    assert np.ptp(dashboard.drawn("map")["opacity"]) > 0.5
+    dashboard.choose("Method", "RIC")
+    dashboard.choose("Data set", "RIC: three shapes")
+    dashboard.says("4,751 objects")
+    points = dashboard.drawn("map")
+    assert points["color"].count(NOISE_COLOR) == points["cluster"].count(-1) > 100
+    dashboard.choose("Group", "cluster 2")
+    dashboard.wait_until_drawn("importance", lambda curve: curve["color"][0] == CLUSTER_COLORS[2])
+
+
+def test_genes_as_objects(dashboard):
+    dashboard.open().choose("Cluster the", "Genes")
+    dashboard.says("1,000 genes on 38 samples")
+    assert len(dashboard.drawn("leaves")["x"]) == 1000
+    assert all(name.startswith("patient") for name in dashboard.drawn("weights")["name"])
+
+
+def test_upload_then_bad_file_then_impossible_setting(dashboard, tmp_path):
+    values = np.random.default_rng(0).normal(size=(40, 12))
+    values[:10, 6:] += 6
+    samples = [f"<img src=x onerror=alert({number})>" for number in range(12)]
+    table = pd.DataFrame(
+        values, pd.Index([f"<b>G{n}</b>" for n in range(40)], name="gene"), samples
+    )
+    good, bad = tmp_path / "<i onclick=alert(1)>mine.tsv", tmp_path / "bad.csv"
+    table.to_csv(good, sep="\t")
+    bad.write_text("gene,a,b,c\nTP53,1,2,3\nMYC,4,<u>oops</u>,6\nEGFR,7,8,9\nKRAS,1,5,2\n")
+
+    dashboard.open().upload(good)
+    dashboard.says("<i onclick=alert(1)>mine.tsv: 12 ")
+    points = dashboard.drawn("map")
+    assert points["name"] == samples
+    assert points["cluster"] in ([0] * 6 + [1] * 6, [1] * 6 + [0] * 6)
+
+    dashboard.upload(bad)
+    expect(dashboard.error).to_contain_text(
+        "'<u>oops</u>' is not a number (row 'MYC', line 3, column 'b')"
+    )
+    assert dashboard.drawn("map") == points
+
+    dashboard.choose("Method", "COSA")
+    dashboard.shows("COSA")
+    expect(dashboard.error).to_be_hidden()
+    points = dashboard.drawn("map")
+    dashboard.click("Advanced")
+    dashboard.choose("Algorithm", "COSA1")
+    expect(dashboard.error).to_contain_text("cannot find the number of clusters")
+    expect(dashboard.page.locator(".plots")).to_have_css("opacity", "0.45")
+    assert dashboard.drawn("map") == points

@@ -1,0 +1,86 @@
+"""What each paper adds, reached from the page."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+from subclust_core.palette import GROUP_COLOR
+
+
+def tables(dashboard):
+    return dashboard.page.locator(".model-tables")
+
+
+def test_any_group_gets_its_curve_and_its_values_against_the_rest(dashboard):
+    dashboard.open("method=cosa")
+    pca = dashboard.drawn("map")["x"]
+    dashboard.choose("Map", "COSA distances")
+    dashboard.wait_until_drawn("map", lambda points: points["x"] != pca)
+    dashboard.choose("Group", "class AML (11)")
+    curve = dashboard.wait_until_drawn("importance", lambda curve: curve["color"][0] == GROUP_COLOR)
+    dashboard.tab("Genes")
+    dashboard.says("Coloured: class AML")
+    assert dashboard.drawn("feature values")["color"].count(GROUP_COLOR) == 11 * 16
+    assert dashboard.drawn("feature value names")["text"][0].startswith(curve["name"][0][:20])
+
+    dashboard.tab("Overview")
+    dashboard.lasso(0, 0.55)
+    expect(dashboard.page.get_by_role("combobox", name="Group", exact=True).first).to_contain_text(
+        "selection"
+    )
+    assert dashboard.drawn("importance")["name"] != curve["name"]
+
+
+def test_cosa_targets_and_categories(dashboard):
+    dashboard.open("sample=penguins&method=cosa")
+    heights = dashboard.drawn("branches")["parent_y"]
+    dashboard.click("Targets on single features")
+    dashboard.type_and_pick("Feature", "isl", "island")
+    dashboard.type_and_pick("Target", "Dr", "Dream")
+    dashboard.click("Add target")
+    dashboard.says("island: Dream")
+    targeted = dashboard.wait_until_drawn("branches", lambda tree: tree["parent_y"] != heights)
+    dashboard.choose("Look for groups with", "High values")
+    dashboard.wait_until_drawn(
+        "branches", lambda tree: tree["parent_y"] not in (heights, targeted["parent_y"])
+    )
+
+
+def test_numeric_codes_can_be_made_categorical(dashboard, tmp_path):
+    path = tmp_path / "codes.csv"
+    rows = (f"s{n},{n % 3},{np.sin(n):.2f},{np.cos(n) + 9:.2f}" for n in range(30))
+    path.write_text("\n".join(["sample,ward,a,b", *rows]))
+    dashboard.open().upload(path)
+    dashboard.says("on 3 features")
+    dashboard.click("More steps")
+    dashboard.page.get_by_role("combobox", name="Categorical columns").click()
+    dashboard.page.get_by_role("menuitem", name="ward").click()
+    dashboard.says("on 2 features")
+
+
+def test_ric_refines_the_result_on_screen_and_describes_its_models(dashboard):
+    dashboard.open("sample=ric2d").choose("Method", "RIC")
+    dashboard.shows("RIC")
+    dashboard.tab("Model")
+    for text in ("Laplace along", "Gaussian along", "uniform along", "annotation class"):
+        expect(tables(dashboard)).to_contain_text(text)
+    assert dashboard.drawn("stages")["clusters"][0] == 20
+    dashboard.click("Refine the LAC result")
+    stages = dashboard.wait_until_drawn("stages", lambda stages: stages["clusters"][0] == 3)
+    assert stages["bits"][-1] < stages["bits"][0]
+    dashboard.choose("Method", "WAMS")
+    expect(dashboard.page.get_by_role("combobox", name="F-WAMS")).to_be_visible()
+    dashboard.choose("Objects that climb (F-WAMS)", "A random 500")
+    expect(tables(dashboard)).to_contain_text("plain AMS")
+
+
+def test_biclusters_ensemble_and_memberships(dashboard):
+    dashboard.open().tab("Model")
+    expect(tables(dashboard)).to_contain_text("Biclusters")
+    dashboard.press("residue-slider", "End")
+    expect(tables(dashboard)).to_contain_text("× 1,000")
+    dashboard.choose("Method", "WBPA")
+    expect(tables(dashboard)).to_contain_text("ARI with the consensus")
+    dashboard.choose("Method", "FPC")
+    expect(tables(dashboard)).to_contain_text("partition coefficient")
+    bars = dashboard.drawn("memberships")
+    np.testing.assert_allclose(np.bincount(bars["x"], bars["share"]), np.ones(38), atol=0.01)

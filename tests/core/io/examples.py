@@ -1,0 +1,113 @@
+"""A tiny file of each format, all holding the same two samples and three genes."""
+
+import gzip
+import io
+import zipfile
+
+import numpy as np
+import xlsxwriter
+from scipy import sparse
+
+VALUES = [[1, 0, 5], [2, 4, 0]]
+GENES = ["g1", "g2", "g3"]
+ROWS = "g1\t1\t2\ng2\t0\t4\ng3\t5\t0\n"
+MATRIX_MARKET = (
+    "%%MatrixMarket matrix coordinate integer general\n3 2 4\n1 1 1\n1 2 2\n2 2 4\n3 1 5\n"
+)
+
+
+def zipped(files):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def workbook(sheets):
+    """`sheets` maps each name to cells by (row, column)."""
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"default_date_format": "d-mmm"}) as book:
+        for name, cells in sheets.items():
+            sheet = book.add_worksheet(name)
+            for position, value in cells.items():
+                sheet.write(*position, value)
+    return buffer.getvalue()
+
+
+def cells(rows, top=0):
+    return {
+        (top + row, 1 + column): x for row, line in enumerate(rows) for column, x in enumerate(line)
+    }
+
+
+def tenx_hdf5(h5py, **changes):
+    matrix, buffer = sparse.csr_array(np.array(VALUES)), io.BytesIO()
+    parts = {
+        "data": matrix.data,
+        "indices": matrix.indices,
+        "indptr": matrix.indptr,
+        "shape": [3, 2],
+    }
+    parts |= {
+        "barcodes": [b"GSM1", b"GSM2"],
+        "genes": GENES,
+        "gene_names": ["A", "B", "C"],
+        **changes,
+    }
+    with h5py.File(buffer, "w") as file:
+        for name, part in parts.items():
+            file[f"hg19/{name}"] = part
+    return buffer.getvalue()
+
+
+def family_sample(number, values):
+    rows = "".join(f"{gene}\t{value}\n" for gene, value in zip(GENES, values, strict=True))
+    return (
+        f"^SAMPLE = GSM{number}\n!Sample_characteristics_ch1 = class: {'xy'[number - 1]}\n"
+        f"!sample_table_begin\nID_REF\tVALUE\n{rows}!sample_table_end\n"
+    )
+
+
+TABLE = [["gene", "GSM1", "GSM2"], *zip(GENES, *VALUES, strict=True)]
+FILES = {
+    "a.gct": "#1.2\n3\t2\nName\tDescription\tGSM1\tGSM2\ng1\t7\t1\t2\ng2\t8\t0\t4\ng3\t9\t5\t0\n",
+    "b.gct": f"#1.3\n3\t2\t0\t2\nid\tGSM1\tGSM2\nclass\tx\ty\nvolume\t10\t20\n{ROWS}",
+    "series.txt": (
+        '!Series_title\t"T"\n!Sample_characteristics_ch1\t"class: x"\t"class: y"\n'
+        f'!series_matrix_table_begin\n"ID_REF"\t"GSM1"\t"GSM2"\n{ROWS}!series_matrix_table_end\n'
+    ),
+    "gds.soft": (
+        "^DATASET = GDS1\n!subset_description = x\n!subset_sample_id = GSM1\n!subset_type = class\n"
+        "!subset_description = y\n!subset_sample_id = GSM2\n!subset_type = class\n"
+        f"!dataset_table_begin\nID_REF\tGSM1\tGSM2\n{ROWS}!dataset_table_end\n"
+    ),
+    "family.soft": "^SERIES = GSE1\n" + family_sample(1, VALUES[0]) + family_sample(2, VALUES[1]),
+    "a.arff": (
+        "% note\n@relation r\n@attribute g1 numeric\n@attribute 'g2' real\n@attribute g3 integer\n"
+        "@attribute class {x, y}\n@data\n{0 1, 2 5}\n2, 4, 0, 'y'\n"
+    ),
+    "proteinGroups.txt": (
+        "Protein IDs\tMajority protein IDs\tIntensity\tIntensity A\tLFQ intensity A\tLFQ "
+        "intensity B\tReverse\ng1\tg1\t9\t9\t1\t2\t\ng2\tg2\t9\t9\t0\t4\t+\ng3\tg3\t9\t9\t5\t0\t\n"
+    ),
+    "a.xlsx": workbook(
+        {"notes": {(0, 0): "read me"}, "counts": {(0, 0): "Title", **cells(TABLE, 2)}}
+    ),
+    "a.tsv.gz": gzip.compress(f"gene\tGSM1\tGSM2\n{ROWS}".encode(), mtime=0),
+    "10x.zip": zipped(
+        {
+            "run/matrix.mtx": MATRIX_MARKET,
+            "run/barcodes.tsv": "GSM1\nGSM2\n",
+            "run/features.tsv.gz": gzip.compress(b"g1\tA\ng2\tB\ng3\tC\n", mtime=0),
+            "__MACOSX/._matrix.mtx": b"\0\5",
+        }
+    ),
+    "htseq.zip": zipped(
+        {
+            "GSM2.counts.txt": "g3\t0\ng2\t4\ng1\t2\n__no_feature\t7\n",
+            "GSM1.counts.txt": "g1\t1\ng2\t0\ng3\t5\n__no_feature\t9\n",
+        }
+    ),
+}
+FILES = {name: x if isinstance(x, bytes) else x.encode() for name, x in FILES.items()}

@@ -1,0 +1,126 @@
+"""Whatever the bytes, a reader gives a dataset or a DataError, and never a wrong matrix."""
+
+import gzip
+import pickle
+from contextlib import suppress
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from subclust_core import DataError, read_dataset
+from subclust_core.io import limits
+from tests.core.io.examples import FILES, MATRIX_MARKET, tenx_hdf5, workbook, zipped
+
+SELF_CHECKING = [
+    "a.gct",
+    "b.gct",
+    "series.txt",
+    "gds.soft",
+    "a.xlsx",
+    "a.tsv.gz",
+    "10x.zip",
+    "htseq.zip",
+]
+SUFFIXES = ["csv", "gct", "xlsx", "h5ad", "mtx", "gz", "zip", "arff", "cls"]
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("content", [b"", b" \n\n"])
+def test_empty_files(read, suffix, content):
+    with pytest.raises(DataError):
+        read(content, f"a.{suffix}")
+
+
+@settings(max_examples=200)
+@given(st.sampled_from(SELF_CHECKING), st.floats(0, 1))
+def test_truncated_files(read, name, share):
+    # A cut in the last few bytes can lose nothing that a format needs.
+    whole = FILES[name]
+    with pytest.raises(DataError):
+        read(whole[: int(share * (len(whole) - (3 if name.endswith("gct") else 26)))], name)
+
+
+@given(
+    st.randoms(use_true_random=False),
+    st.sampled_from([b"", b"\x1f\x8b", b"PK\x03\x04", b"\x89HDF\r\n\x1a\n", b"\xd0\xcf\x11\xe0"]),
+)
+def test_binary_files(read, random, magic):
+    with pytest.raises(DataError):
+        read(magic + random.randbytes(500))
+
+
+@settings(max_examples=600)
+@given(
+    st.sampled_from(sorted(FILES)),
+    st.lists(
+        st.tuples(
+            st.floats(0, 1),
+            st.integers(0, 12),
+            st.sampled_from([b"", b"\t", b"\n", b'"', b"x", b"9", b",", b"\xff"]),
+        ),
+        max_size=3,
+    ),
+)
+def test_damaged_files_raise_nothing_else(read, name, edits):
+    content = FILES[name]
+    for share, removed, inserted in edits:
+        at = int(share * len(content))
+        content = content[:at] + inserted + content[at + removed :]
+    with suppress(DataError):
+        dataset = read(content, name)
+        assert dataset.values.shape == (len(dataset.object_names), len(dataset.feature_names))
+
+
+@settings(max_examples=400)
+@given(st.text('ab1 2.,;\t\n"#-', max_size=40))
+def test_any_text_raises_nothing_else(read, text):
+    with suppress(DataError):
+        assert read(text).values.size
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.gct", "#1.2\n900000\t900000\nName\tDescription\ta\ng\td\t1\n"),
+        ("a.mtx", MATRIX_MARKET.replace("3 2 4", "2000000000 2000000000 4")),
+        ("a.mtx", MATRIX_MARKET.replace("3 2 4", "3 2 9000000000")),
+        ("a.xlsx", workbook({"corners": {(0, 0): 1, (1_000_000, 16_000): 2}})),
+        (
+            "a.csv",
+            "a," * 30_000 + "a\n" + "1," * 30_000 + "1\n" + "1," * 30_000 + "1\n" + "\n" * 30_000,
+        ),
+    ],
+    ids=["gct", "mtx shape", "mtx entries", "xlsx", "csv"],
+)
+def test_a_small_file_cannot_declare_a_huge_matrix(read, name, content):
+    with pytest.raises(DataError, match="over the limit"):
+        read(content, name)
+
+
+def test_a_small_file_cannot_unpack_without_bound(read, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2**21)
+    rows = b"g,1,2\n" * 10**6
+    for content in (gzip.compress(rows), zipped({"a.csv": rows})):
+        with pytest.raises(DataError, match="unpacks to more than"):
+            read(content)
+
+
+def test_hdf5_cannot_reach_other_files_or_out_of_bounds(read, write):
+    h5py = pytest.importorskip("h5py")
+    other = write(tenx_hdf5(h5py), "other.h5")
+    with pytest.raises(DataError, match="links to other data"):
+        read(tenx_hdf5(h5py, data=h5py.ExternalLink(str(other), "hg19/data")), "a.h5")
+    with pytest.raises(DataError, match="damaged"):
+        read(tenx_hdf5(h5py, indices=[0, 2, 0, 99]), "a.h5")
+    with h5py.File(other, "a") as file:
+        file.create_dataset("huge", (10**6, 10**6), "f8", chunks=(10, 10))
+    with pytest.raises(DataError, match="unpacks to more than"):
+        read_dataset(other)
+
+
+def test_pickles_and_missing_paths(read, tmp_path):
+    with pytest.raises(DataError):
+        read(pickle.dumps({"values": [1.5] * 20}), "a.pkl")
+    with pytest.raises(DataError, match="Check the path"):
+        read_dataset(tmp_path / "absent.csv")

@@ -1,0 +1,69 @@
+"""Real files, exactly as biologists get them."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+from subclust_core import DataError, analyse, read_dataset
+from tests.reference import reference_path
+
+
+def test_every_format_gives_its_expected_matrix(subtests):
+    for name, expected in json.loads(
+        reference_path("formats", "EXPECTED.json").read_text()
+    ).items():
+        if expected["sum"] is None:
+            continue
+        with subtests.test(name):
+            dataset = read_dataset(reference_path("formats", name))
+            stored = dataset.values.data if sparse.issparse(dataset.values) else dataset.values
+            assert dataset.values.shape == (expected["n_samples"], expected["n_features"])
+            assert np.isnan(stored).sum() == expected["n_missing"]
+            assert np.nansum(stored) == pytest.approx(expected["sum"], rel=1e-9, abs=0.01)
+            assert dataset.feature_names[0] == expected["first_feature"]
+            assert expected["first_sample"] in (None, dataset.object_names[0])
+            assert sparse.issparse(dataset.values) == expected["format"].startswith("10x")
+            if "htseq" not in name:  # Its two samples are the same.
+                assert analyse(dataset).n_clusters == 2
+
+
+def test_every_table_opens_the_right_way_round(subtests):
+    for path in sorted(reference_path("tables").glob("*.csv.gz")):
+        if path.name.count(".") == 2:
+            with subtests.test(path.name):
+                ids = pd.read_csv(path, usecols=[0], dtype=str)["id"].tolist()
+                dataset = read_dataset(path)
+                assert dataset.object_names == ids
+                assert list(dataset.object_annotations) == ["class"]
+    classic = read_dataset(reference_path("tables", "classic3.mtx.gz"))
+    assert classic.values.shape == (3891, 4303)
+    assert classic.object_annotations["class"].nunique() == 3
+
+
+def test_annotations_arrive():
+    def read(name, **options):
+        return read_dataset(reference_path("formats", name), **options)
+
+    assert read("all_aml_train.gct").object_annotations["class"].value_counts().to_dict() == {
+        "ALL": 27,
+        "AML": 11,
+    }
+    assert set(read("GDS507.soft.gz").object_annotations["disease state"]) == {"RCC", "normal"}
+    assert read("GDS507.soft.gz").feature_labels[0] == "PRPF8"
+    assert (
+        read("GSE19161_series_matrix.txt.gz").object_annotations["survival in months"].iloc[0] == 66
+    )
+    assert read("test_p100.gct").object_annotations.shape == (96, 19)
+    assert read("10x_pbmc68k_reduced.h5ad", matrix="raw").values.sum() == pytest.approx(319044.24)
+    with pytest.raises(DataError, match="together with its GCT"):
+        read("all_aml_train.cls")
+    sheet = reference_path("tables", "all_chiaretti.samples.csv.gz")
+    assert (
+        "mol.biol"
+        in read_dataset(
+            reference_path("tables", "all_chiaretti.csv.gz"), sample_sheet=sheet
+        ).object_annotations
+    )

@@ -1,0 +1,84 @@
+import queue
+import threading
+
+import pytest
+
+from subclust_core.progress import checkpoint
+from subclust_views import runner
+from subclust_views.runner import Runner
+
+
+class Page:
+    """Stands for the page's thread: runs what is posted to it, when asked."""
+
+    def __init__(self):
+        self.posted, self.shown, self.errors = queue.Queue(), [], []
+        self.runner = Runner(self.posted.put, lambda *progress: None)
+
+    def submit(self, work, **options):
+        self.runner.submit(work, self.shown.append, self.errors.append, **options)
+
+    def settle(self):
+        while self.runner.busy:
+            self.posted.get(timeout=30)()
+
+    def start_blocked(self, value):
+        """Start a job that checks for cancellation until the event returned is set."""
+        started, finish, self.ended = threading.Event(), threading.Event(), threading.Event()
+
+        def work():
+            started.set()
+            try:
+                while not finish.wait(0.001):
+                    checkpoint()
+            finally:
+                self.ended.set()
+            return value
+
+        self.submit(work)
+        assert started.wait(30)
+        return finish
+
+
+@pytest.fixture
+def page():
+    return Page()
+
+
+def test_a_new_request_cancels_the_one_under_way(page):
+    page.start_blocked("old")
+    page.submit(lambda: "new")
+    page.settle()
+    assert page.shown == ["new"]
+
+
+def test_during_a_drag_quick_work_is_shown_and_the_backlog_skipped(page, monkeypatch):
+    monkeypatch.setattr(runner, "QUICK_SECONDS", 60)
+    finish = page.start_blocked("first")
+    for step in range(50):
+        page.submit(lambda step=step: step, dragging=True)
+    finish.set()
+    page.settle()
+    assert page.shown == ["first", 49]
+
+
+def test_cancel_stops_the_work_and_drops_an_outcome_on_its_way(page):
+    page.start_blocked("never")
+    page.runner.cancel()
+    assert page.ended.wait(30)
+    page.posted.get(timeout=30)()
+    page.submit(lambda: "too late")
+    delivery = page.posted.get(timeout=30)
+    page.runner.cancel()
+    delivery()
+    assert page.shown == []
+
+
+def test_failures_become_messages_without_internals(page, caplog):
+    for work in (lambda: int("k"), lambda: {}["secret"]):
+        page.submit(work)
+        page.settle()
+    assert "invalid literal" in page.errors[0]
+    assert "server's log" in page.errors[1]
+    assert "secret" not in page.errors[1]
+    assert "secret" in caplog.text

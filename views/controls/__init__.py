@@ -1,0 +1,1 @@
+"""The sidebar: a section for each step of an analysis."""

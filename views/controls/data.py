@@ -1,0 +1,64 @@
+"""Choosing the data."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.viewable import Viewable, Viewer
+
+from subclust_core.dataset import class_columns
+from subclust_core.samples import SAMPLES
+from subclust_core.wording import counted
+
+from ..store import Store
+from ..text import html_pane, shorten, small
+from .inputs import Choice, heading
+from .upload import FileButton
+
+
+class DataControls(Viewer):
+    """The built-in samples, an upload, and which annotation holds the known classes."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        self._sample = Choice("Data set", store.choose_sample, css_classes=["sample-choice"])
+        self._about = html_pane()
+        self._upload = FileButton(
+            store.open_files,
+            store.refuse,
+            label="Open or drop your own file",
+            sizing_mode="stretch_width",
+            margin=(6, 10),
+        )
+        self._classes = Choice(
+            "Known classes to compare with", lambda title: store.look_at(classes=title)
+        )
+        self._check = pmui.Button(
+            label="Check how it was read",
+            variant="text",
+            size="small",
+            margin=(0, 5),
+            on_click=lambda event: store.param.update(tab="Data"),
+        )
+        store.param.watch(self._follow, ["dataset", "shown", "uploaded"])
+        self._follow()
+
+    def __panel__(self) -> Viewable:
+        parts = (self._sample.widget, self._about, self._check, self._upload, self._classes.widget)
+        return pn.Column(heading("Data"), *parts, sizing_mode="stretch_width")
+
+    def _follow(self, *events: Any) -> None:
+        store = self._store
+        own = {f"Your file: {shorten(store.uploaded.name, 30)}": ""} if store.uploaded else {}
+        self._sample.show(
+            store.sample, own | {sample.title: name for name, sample in SAMPLES.items()}
+        )
+        shape = " × ".join(map(counted, store.dataset.values.shape, store.dataset.nouns))
+        self._check.visible = not store.sample
+        self._about.object = small(SAMPLES[store.sample].about if store.sample else shape)
+        if shown := store.shown:
+            titles = class_columns(shown.result.prepared.objects.annotations)
+            options = {"(none)": "", **{title: title for title in titles}}
+            self._classes.show(shown.classes.title if shown.classes else "", options)
+            self._classes.widget.visible = bool(titles)

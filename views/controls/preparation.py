@@ -1,0 +1,135 @@
+"""How the data is prepared."""
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+from panel.viewable import Viewable, Viewer
+
+from subclust_core.preparation.categories import possible_categories
+
+from ..store import Store
+from ..text import bullets, html_pane, small
+from .inputs import Choice, Picks, folded, heading, with_help
+
+_COUNTS = (50, 100, 250, 500, 1000, 2000, 5000, 10_000)
+_SCALINGS = {
+    "Automatic": "auto",
+    "Centre, one common scale": "common",
+    "Z-score": "z-score",
+    "Robust (median, IQR)": "robust",
+    "Min-max": "min-max",
+    "Unit length": "unit length",
+    "None": "none",
+}
+# Field of `Preparation`: label, choices and help.
+_MAIN: dict[str, tuple[str, dict[str, Any], str]] = {
+    "cluster": ("Cluster the", {"Samples": "objects", "Genes (features)": "features"}, ""),
+    "n_features": (
+        "Most variable",
+        {**{f"{count:,}": count for count in _COUNTS}, "All": None},
+        "",
+    ),
+}
+_ADVANCED: dict[str, tuple[str, dict[str, Any], str]] = {
+    "normalisation": (
+        "Normalisation",
+        {
+            "Automatic": "auto",
+            "Size factors, then log": "size factors",
+            "Median total, then log": "total",
+            "CPM, then log": "cpm",
+            "Log only": "log",
+            "None": "none",
+        },
+        "Automatic recognises raw counts and intensities that have not been logged.",
+    ),
+    "quantile": (
+        "Quantile normalisation",
+        {"Off": False, "On": True},
+        "Gives every sample the same distribution.",
+    ),
+    "min_expression": (
+        "Lowest expression",
+        {
+            "Automatic": "auto",
+            "Keep all": None,
+            **{f"At least {level}": level for level in (1, 5, 10, 50, 100)},
+        },
+        "A gene must reach this raw value in a few samples.",
+    ),
+    "max_missing": (
+        "Missing values allowed",
+        {f"{share:.0%} of a gene's": share for share in (0.0, 0.1, 0.25, 0.5, 0.75, 1.0)},
+        "Genes with more gaps are left out.",
+    ),
+    "imputation": (
+        "Fill gaps with",
+        {
+            "The gene's median": "median",
+            "The gene's minimum": "minimum",
+            "Similar samples": "neighbours",
+        },
+        "COSA takes the gaps as they are.",
+    ),
+    "duplicates": (
+        "Repeated gene names",
+        {"Keep all": "keep", "Take their mean": "mean", "Keep the most variable": "most variable"},
+        "For instance, several probes of one gene.",
+    ),
+    "scaling": (
+        "Scaling",
+        _SCALINGS,
+        "Automatic keeps genes' relative spread, and z-scores a table of mixed units.",
+    ),
+}
+
+
+class PreparationControls(Viewer):
+    """A list for each step, and what the steps did to the data on screen."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        self._choices = {
+            name: Choice(label, partial(self._changed, name))
+            for name, (label, _, _) in (_MAIN | _ADVANCED).items()
+        }
+        self._categorical = Picks(
+            "Categorical columns", lambda names: store.set_preparation(categorical=tuple(names))
+        )
+        self._categories = with_help(
+            self._categorical, "Numbers that are codes. Only COSA uses categories."
+        )
+        store.param.watch(self._follow_dataset, "dataset")
+        self._follow_dataset()
+        self._steps = html_pane(margin=(4, 10))
+        store.param.watch(self._follow, ["settings", "shown"])
+        self._follow()
+
+    def __panel__(self) -> Viewable:
+        advanced = [
+            with_help(self._choices[name], text) for name, (_, _, text) in _ADVANCED.items()
+        ]
+        return pn.Column(
+            heading("Prepare"),
+            pn.Row(*(self._choices[name].widget for name in _MAIN), sizing_mode="stretch_width"),
+            html_pane(small("What to group, and how many genes to keep.")),
+            folded("More steps, and what was done", *advanced, self._categories, self._steps),
+            sizing_mode="stretch_width",
+        )
+
+    def _changed(self, name: str, value: Any) -> None:
+        self._store.set_preparation(**{name: value})
+
+    def _follow_dataset(self, *events: Any) -> None:
+        candidates = possible_categories(self._store.dataset)
+        self._categorical.show([], candidates)
+        self._categories.visible = bool(candidates)
+
+    def _follow(self, *events: Any) -> None:
+        self._categorical.show(self._store.settings.preparation.categorical)
+        for name, (_, options, _) in (_MAIN | _ADVANCED).items():
+            self._choices[name].show(getattr(self._store.settings.preparation, name), options)
+        if shown := self._store.shown:
+            self._steps.object = bullets(shown.result.prepared.steps)

@@ -1,0 +1,112 @@
+"""Corrections to the guesses made on reading a file."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.viewable import Viewable, Viewer
+
+from subclust_core.io import ReadOptions
+from subclust_core.io.records import DELIMITERS
+
+from ..store import Store, Upload
+from .inputs import Choice, Picks
+
+_WIDTH = 215
+_COUNTS = {str(count): count for count in range(31)}
+_ENCODINGS = (
+    "utf-8",
+    "utf-16",
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "mac-roman",
+    "gbk",
+    "shift-jis",
+    "euc-kr",
+)
+# Field of `ReadOptions`: its label, and its choices unless they come from the file.
+_SINGLE: dict[str, tuple[str, dict[str, Any]]] = {
+    "objects": ("Samples are the", {"rows": "rows", "columns": "columns"}),
+    "sheet": ("Sheet", {}),
+    "matrix": ("Matrix", {}),
+    "encoding": ("Encoding", {name: name for name in _ENCODINGS}),
+    "delimiter": ("Delimiter", {name: mark for mark, name in DELIMITERS.items()}),
+    "decimal": ("Decimal mark", {"point": ".", "comma": ","}),
+    "skip_rows": ("Lines to skip", _COUNTS),
+    "header": ("Header", {"yes": True, "no": False}),
+    "annotation_rows": ("Annotation rows", _COUNTS),
+    "id_column": ("Names column", {}),
+    "summary_rows": ("Summary rows", {"drop": "drop", "keep": "keep"}),
+    "bad_cells": ("Bad cells", {"refuse the file": "refuse", "read as missing": "missing"}),
+}
+_SEVERAL = {"annotation_columns": "Annotation columns", "categorical": "Categorical features"}
+# These change which columns there are, so corrections that name columns no longer hold.
+_STRUCTURAL = ("sheet", "matrix", "encoding", "delimiter", "skip_rows", "header")
+_EDGE_COLUMNS = 100
+
+
+class ReadingControls(Viewer):
+    """A control for each guess that applies to the file. A change reads the file again."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        self._single = {
+            name: Choice(label, partial(self._correct, name), width=_WIDTH)
+            for name, (label, _) in _SINGLE.items()
+        }
+        self._several = {
+            name: Picks(label, partial(self._correct, name), width=2 * _WIDTH + 20)
+            for name, label in _SEVERAL.items()
+        }
+
+    def __panel__(self) -> Viewable:
+        widgets = (control.widget for control in (*self._single.values(), *self._several.values()))
+        reset = pmui.Button(
+            label="Undo all corrections", variant="text", align="center", on_click=self._reset
+        )
+        return pn.FlexBox(*widgets, reset, sizing_mode="stretch_width", margin=(6, 0))
+
+    def show(self, upload: Upload) -> None:
+        """Display the guesses made on `upload`, and the corrections to them."""
+        used, found = upload.findings.used, upload.findings.choices
+        titles = found.get("columns", [])
+        # Annotations stand at a table's edges, and a list of every gene would be of no use.
+        titles = list(dict.fromkeys(titles[:_EDGE_COLUMNS] + titles[-_EDGE_COLUMNS:]))
+        for name, control in self._single.items():
+            choices = _SINGLE[name][1] or {each: each for each in found.get(name, ())}
+            if name == "id_column":
+                choices = {"none": "", **{title: title for title in titles}}
+            chosen = getattr(upload.options, name)
+            control.widget.visible = name in used or name in found or chosen is not None
+            guess = next(
+                (text for text, value in choices.items() if value == used.get(name)), used.get(name)
+            )
+            automatic = "Automatic" if chosen is not None or guess is None else f"{guess} (guessed)"
+            control.show(chosen, {automatic: None, **choices})
+        for name, picks in self._several.items():
+            picks.widget.visible = bool(titles) and (
+                name != "categorical" or used.get("objects") == "rows"
+            )
+            picks.show(used.get(name, getattr(upload.options, name) or []), titles)
+
+    def _correct(self, name: str, value: Any) -> None:
+        if not (upload := self._store.upload):
+            return
+        options, used = upload.options, upload.findings.used
+        if name in _STRUCTURAL:
+            options = replace(options, id_column=None, annotation_columns=None, categorical=None)
+        elif name == "objects":
+            options = replace(options, categorical=None)
+        elif name == "annotation_columns":
+            options = replace(
+                options, categorical=[x for x in used.get("categorical", ()) if x not in value]
+            )
+        self._store.open_files(upload.sources, replace(options, **{name: value}), upload.sheet)
+
+    def _reset(self, event: Any) -> None:
+        if upload := self._store.upload:
+            self._store.open_files(upload.sources, ReadOptions(), upload.sheet)

@@ -1,0 +1,59 @@
+// Well under the 20 MB that the server allows in one message.
+const PIECE_BYTES = 4 * 2 ** 20;
+
+export function render({ model }) {
+  const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
+  const text = Object.assign(document.createElement("span"), { textContent: model.label });
+  const button = document.createElement("label");
+  button.append(input, text);
+
+  // The server answers every message, so only one piece is ever on its way.
+  let answered = () => {};
+  model.on("msg:custom", (answer) => answered(answer.go_on));
+  const send = (message) =>
+    new Promise((resolve) => {
+      answered = resolve;
+      model.send_msg(message);
+    });
+
+  async function sendAll(files) {
+    const total = files.reduce((sum, file) => sum + file.size, 0);
+    if (total > model.limit) return send({ kind: "too large" });
+    await send({ kind: "begin" });
+    let sent = 0;
+    for (const file of files) {
+      await send({ kind: "file", name: file.name });
+      for (let start = 0; start < file.size; start += PIECE_BYTES) {
+        const data = await file.slice(start, start + PIECE_BYTES).arrayBuffer();
+        if (!(await send({ kind: "piece", data }))) return;
+        sent += data.byteLength;
+        const percent = `${Math.round((100 * sent) / total)}%`;
+        text.textContent = `Uploading: ${percent}`;
+        button.style.setProperty("--sent", percent);
+      }
+    }
+    await send({ kind: "end" });
+  }
+
+  async function upload(files) {
+    if (!files.length || input.disabled) return;
+    input.disabled = true;
+    try {
+      await sendAll(files);
+      text.textContent = model.label;
+    } catch {
+      text.textContent = "Could not read that. Choose files, not a folder";
+    }
+    input.disabled = false;
+    input.value = "";
+    button.style.removeProperty("--sent");
+  }
+
+  input.addEventListener("change", () => upload([...input.files]));
+  button.addEventListener("dragover", (event) => event.preventDefault());
+  button.addEventListener("drop", (event) => {
+    event.preventDefault();
+    upload([...event.dataTransfer.files]);
+  });
+  return button;
+}

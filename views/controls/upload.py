@@ -1,0 +1,54 @@
+"""A file button that sends files in pieces, reports its progress and stops at a limit."""
+
+from collections.abc import Callable
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from subclust_core.io import Source
+
+MAX_UPLOAD_BYTES = 2**30
+_TOO_LARGE = (
+    f"Uploads are limited to {MAX_UPLOAD_BYTES / 2**30:g} GiB. Compress the file with gzip or zip, "
+    "or keep only the samples or genes that you need."
+)
+
+
+class FileButton(JSComponent):
+    """Panel's own inputs either drop the connection on large files or trust the browser's count."""
+
+    label = param.String()
+    limit = param.Integer(MAX_UPLOAD_BYTES)
+
+    _esm = "upload.js"
+    _stylesheets = ("upload.css",)
+
+    def __init__(
+        self,
+        on_files: Callable[[list[Source]], None],
+        on_refusal: Callable[[str], None],
+        **params: Any,
+    ) -> None:
+        super().__init__(**params)
+        self._on_files, self._on_refusal = on_files, on_refusal
+        self._pieces: list[tuple[str, list[bytes]]] = []
+        self._received = 0
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        kind = message["kind"]
+        if kind == "begin":
+            self._pieces, self._received = [], 0
+        elif kind == "file":
+            self._pieces.append((str(message["name"]), []))
+        elif kind == "piece" and self._pieces:
+            self._pieces[-1][1].append(piece := bytes(message["data"]))
+            self._received += len(piece)
+        elif kind == "end" and self._pieces:
+            files, self._pieces = self._pieces, []
+            self._on_files([Source.of_bytes(name, b"".join(pieces)) for name, pieces in files])
+        refused = kind == "too large" or self._received > MAX_UPLOAD_BYTES
+        if refused:
+            self._pieces, self._received = [], 0
+            self._on_refusal(_TOO_LARGE)
+        self._send_msg({"go_on": not refused})

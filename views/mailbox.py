@@ -1,0 +1,36 @@
+"""The way from a worker thread back to a visitor's page."""
+
+from collections import deque
+from collections.abc import Callable
+
+import panel as pn
+from panel.io.state import set_curdoc
+
+
+class Mailbox:
+    """Runs functions on the current page's thread, in order, once the page has loaded.
+
+    Panel drops changes made between sending a page and the browser's word that it is ready.
+    """
+
+    def __init__(self) -> None:
+        self._document = pn.state.curdoc
+        self._waiting: deque[Callable[[], None]] = deque()
+        self._loaded = False
+        pn.state.onload(self._open)
+
+    def post(self, function: Callable[[], None]) -> None:
+        """Run `function` soon. Safe to call from any thread."""
+        self._waiting.append(function)
+        if self._loaded and self._document.session_context:
+            self._document.add_next_tick_callback(self._deliver)
+
+    def _open(self) -> None:
+        self._loaded = True
+        self._deliver()
+
+    def _deliver(self) -> None:
+        # One message for all the changes, so that status and plots change together.
+        with set_curdoc(self._document), pn.io.hold(self._document):
+            while self._waiting:
+                self._waiting.popleft()()

@@ -1,0 +1,1 @@
+"""The plots. Each is built once, and follows the store by changing its data sources."""

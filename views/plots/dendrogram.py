@@ -1,0 +1,159 @@
+"""The tree, with strips of clusters and known classes under it."""
+
+import numpy as np
+from bokeh.events import Tap
+from bokeh.models import HoverTool, Span
+
+from subclust_core.interpretation.overview import Overview
+from subclust_core.palette import cluster_colors
+from subclust_core.trees import LINKAGES
+
+from ..controls.inputs import Choice, Slider
+from ..store import Store
+from ..text import shorten
+from .card import Card, set_range, source
+
+_MOST_CLASS_ROWS = 10
+_CUT_STOPS = 60
+
+
+class DendrogramPlot(Card):
+    """For COSA, the cut moves with a slider, a click, or a drag of its line."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._linkage = Choice("Linkage", lambda name: store.set_general(linkage=name), width=120)
+        self._cut_slider = Slider(
+            "Cut",
+            self._cut_at,
+            width=170,
+            margin=(0, 10),
+            css_classes=["cut-slider"],
+            visible=False,
+        )
+        super().__init__(
+            "Dendrogram",
+            self._cut_slider.widget,
+            self._linkage.widget,
+            tools="xpan,xwheel_zoom,reset",
+        )
+        self._branches = source("branches", "x", "parent_x", "y", "parent_y", "cluster", "color")
+        self._leaves = source("leaves", "x", "top", "bottom", "cluster", "color", "name")
+        self._classes = source("leaf classes", "x", "top", "bottom", "name")
+        self._titles = source("strip titles", "x", "y", "text")
+        figure = self.figure
+        style = {"source": self._branches, "color": "color", "line_cap": "square"}
+        self._lines = [
+            figure.segment("x", "y", "x", "parent_y", **style),
+            figure.segment("x", "parent_y", "parent_x", "parent_y", **style),
+        ]
+        leaves = figure.vbar(
+            "x", 1, "top", "bottom", source=self._leaves, color="color", line_width=0.3
+        )
+        classes = figure.vbar(
+            "x", 0.8, "top", "bottom", source=self._classes, line_color=None, fill_alpha=0.75
+        )
+        self.ink(classes, "fill_color")
+        self._strip_titles = self.write(self._titles, x_offset=4)
+        figure.add_tools(
+            HoverTool(renderers=[leaves, classes], tooltips="@name", visible=False, limit=3)
+        )
+        self._cut = Span(
+            name="cut", location=0, line_dash=[6, 4], line_width=2, editable=True, visible=False
+        )
+        figure.add_layout(self.ink(self._cut, "line_color"))
+        figure.xaxis.visible = False
+        figure.yaxis.axis_label = "Distance"
+        figure.min_border_left = 52
+        self._floor, self._drawn_cut = 0.0, 0.0
+        figure.on_event(Tap, lambda event: self._cut_at(event.y))
+        self._cut.on_change("location", self._on_drag)
+
+    def show(self, shown: Overview) -> None:
+        """Draw `shown`."""
+        result, tree = shown.result, shown.dendrogram
+        self._linkage.show(result.settings.linkage, {name.capitalize(): name for name in LINKAGES})
+        lowest, highest = tree.y[:, 1].min(), tree.y.max()
+        span = highest - lowest or highest or 1
+        # In many dimensions all distances are alike, and a tree drawn from 0 is mostly stalks.
+        self._floor = floor = max(0, lowest - 0.08 * span)
+        self._branches.data = {
+            "x": tree.x[:, 0],
+            "parent_x": tree.x[:, 1],
+            "y": np.maximum(tree.y[:, 0], floor),
+            "parent_y": tree.y[:, 1],
+            "cluster": tree.clusters,
+            "color": cluster_colors(tree.clusters).tolist(),
+        }
+        n_leaves = len(tree.leaves)
+        for lines in self._lines:
+            lines.glyph.line_width = 1.5 if n_leaves <= 200 else 0.8
+        bottom = self._show_strips(shown, floor, span)
+        set_range(self.figure.x_range, -0.5 - 0.01 * n_leaves, n_leaves * 1.22)
+        set_range(self.figure.y_range, bottom, floor + 1.13 * span)
+        self.figure.yaxis.bounds = (floor, floor + 1.13 * span)
+
+        self._cut.visible = self._cut_slider.widget.visible = tree.cut_height is not None
+        if tree.cut_height is not None:
+            self._cut.location = self._drawn_cut = max(tree.cut_height, floor)
+            digits = max(0, 2 - int(np.floor(np.log10(span))))
+            stops = np.unique(np.linspace(lowest, highest + 0.02 * span, _CUT_STOPS).round(digits))
+            self._cut_slider.show(
+                float(stops[np.abs(stops - tree.cut_height).argmin()]), stops.tolist()
+            )
+        if result.distances is None:
+            caption = (
+                "Euclidean distance under each object's cluster weights (the larger of a pair's "
+                "two)."
+            )
+        else:
+            caption = "COSA's distances."
+            caption += " Drag the dashed line, or click, to move the cut." * self._cut.visible
+        if n_leaves < len(result.labels):
+            caption += f" A random {n_leaves:,} of {len(result.labels):,}."
+        self.explain(caption)
+
+    def _show_strips(self, shown: Overview, floor: float, span: float) -> float:
+        """Draw a row for the clusters and one for each known class; return where they end."""
+        leaves, classes = shown.dendrogram.leaves, shown.classes
+        labels, positions = shown.result.labels[leaves], np.arange(len(leaves))
+        names = [shown.result.prepared.objects.labels[leaf] for leaf in leaves]
+        titles = ["cluster"]
+        codes = np.full(len(leaves), -1)
+        if classes:
+            codes = np.minimum(classes.codes[leaves], _MOST_CLASS_ROWS - 1)
+            titles += classes.names[:_MOST_CLASS_ROWS]
+            if len(classes.names) > _MOST_CLASS_ROWS:
+                titles[-1] = "others"
+        height = span * (0.075 if len(titles) < 7 else 0.09)
+        tops = floor - height * (0.15 + np.arange(len(titles)))
+        self._leaves.data = {
+            "x": positions,
+            "top": np.full(len(leaves), tops[0]),
+            "bottom": np.full(len(leaves), tops[0] - 0.85 * height),
+            "cluster": labels,
+            "color": cluster_colors(labels).tolist(),
+            "name": names,
+        }
+        known = np.flatnonzero(codes >= 0)
+        self._classes.data = {
+            "x": known,
+            "top": tops[codes[known] + 1],
+            "bottom": tops[codes[known] + 1] - 0.85 * height,
+            "name": [names[at] for at in known],
+        }
+        self._titles.data = {
+            "x": np.full(len(titles), len(leaves) - 0.5),
+            "y": tops - 0.45 * height,
+            "text": [shorten(title, 14) for title in titles],
+        }
+        self._strip_titles.glyph.text_font_size = "11px" if len(titles) < 7 else "9px"
+        return float(tops[-1] - 1.1 * height)
+
+    def _on_drag(self, attribute: str, old: float, new: float) -> None:
+        if new != self._drawn_cut:
+            self._cut_at(max(new, self._floor), True)
+
+    def _cut_at(self, height: float, dragging: bool = False) -> None:
+        if self._cut.visible and self._store.settings.method == "cosa" and height >= self._floor:
+            self._store.set_parameters(cut_height=float(height))

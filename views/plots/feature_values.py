@@ -1,0 +1,75 @@
+"""A group's values on its most important features, against everyone else's."""
+
+import numpy as np
+from bokeh.models import HoverTool
+
+from subclust_core.interpretation.overview import Overview
+from subclust_core.interpretation.shifts import standardised
+from subclust_core.palette import NOISE_COLOR
+
+from ..controls.group import GroupChoice, group_color
+from ..store import Store
+from ..text import shorten
+from .card import Card, clear, set_range, source
+
+_ROWS = 16
+_MOST_OBJECTS = 600
+
+
+class FeatureValues(Card):
+    """A row of dots for each feature. A tight group shows as a clump, wherever it lies."""
+
+    def __init__(self, store: Store) -> None:
+        self._group = GroupChoice(store)
+        super().__init__("The group against the rest", self._group.widget)
+        self._dots = source("feature values", "x", "y", "color", "opacity", "name", "value")
+        self._names = source("feature value names", "x", "y", "text")
+        dots = self.figure.scatter(
+            "x", "y", source=self._dots, color="color", alpha="opacity", size=5, line_width=0
+        )
+        self.write(self._names, text_baseline="bottom", text_font_size="12px")
+        self.figure.add_tools(HoverTool(renderers=[dots], tooltips="@name: @value", limit=3))
+        self.figure.yaxis.visible = False
+        self.figure.xaxis.axis_label = "Standard deviations from the mean"
+
+    def show(self, shown: Overview) -> None:
+        """Draw `shown`."""
+        self._group.follow(shown)
+        if shown.curves is None or shown.group is None:
+            clear(self._dots, self._names)
+            self.explain("", instead="Choose a group of at least two.")
+            return
+        prepared, features = shown.result.prepared, shown.curves.features[:_ROWS]
+        inside = np.isin(np.arange(len(prepared.measured)), shown.group.members)
+        # The rest come first, so that the group is drawn over them.
+        parts = (np.flatnonzero(~inside), np.flatnonzero(inside))
+        objects = np.concatenate([part[:: len(part) * 2 // _MOST_OBJECTS + 1] for part in parts])
+        x = standardised(prepared, objects, features).T
+        row, at = np.nonzero(~np.isnan(x))
+        member = inside[objects[at]]
+        jitter = np.random.default_rng(0).uniform(-0.07, 0.07, len(objects))
+        self._dots.data = {
+            "x": x[row, at],
+            "y": row + np.where(member, 0.08, 0.26) + jitter[at],
+            "color": np.where(member, group_color(shown.group), NOISE_COLOR).tolist(),
+            "opacity": np.where(member, 0.85, 0.5),
+            "name": [prepared.objects.labels[index] for index in objects[at]],
+            "value": [
+                prepared.cell_text(*cell) for cell in zip(objects[at], features[row], strict=True)
+            ],
+        }
+        reach = 1.05 * np.nanmax(np.abs(x)) or 1
+        self._names.data = {
+            "x": np.full(len(features), -reach),
+            "y": np.arange(len(features)) - 0.08,
+            "text": [
+                f"{shorten(prepared.features.labels[feature], 55)} ({importance:.1f})"
+                for feature, importance in zip(features, shown.curves.importance, strict=False)
+            ],
+        }
+        set_range(self.figure.x_range, -reach, reach)
+        set_range(self.figure.y_range, max(len(features), 8) - 0.5, -0.7)
+        self.explain(
+            f"Coloured: {shown.group.name}. Grey: the rest. The most important "
+            f"{prepared.features.noun} come first, with their importance in brackets."
+        )

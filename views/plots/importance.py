@@ -1,0 +1,90 @@
+"""A cluster's ordered importances over those of random groups."""
+
+import numpy as np
+from bokeh.models import HoverTool
+
+from subclust_core.interpretation.overview import Overview
+from subclust_core.palette import NOISE_COLOR
+
+from ..controls.group import GroupChoice, group_color
+from ..store import Store
+from ..text import shorten
+from .card import Card, clear, set_range, source
+
+_NAMED = 8
+
+
+class ImportancePlot(Card):
+    """The curve's head stands above the grey ones where the cluster is tighter than chance."""
+
+    def __init__(self, store: Store) -> None:
+        self._group = GroupChoice(store)
+        super().__init__("Importance curves", self._group.widget)
+        self._curve = source("importance", "rank", "importance", "name", "shift", "color")
+        self._random = source("random importance", "ranks", "importances")
+        self._mean = source("mean random importance", "rank", "importance")
+        self._names = source("importance names", "x", "y", "text")
+        figure = self.figure
+        figure.multi_line(
+            "ranks", "importances", source=self._random, color=NOISE_COLOR, alpha=0.45
+        )
+        self.ink(
+            figure.line("rank", "importance", source=self._mean, line_dash=[4, 3]), "line_color"
+        )
+        self._line = figure.line("rank", "importance", source=self._curve, line_width=2)
+        dots = figure.scatter("rank", "importance", source=self._curve, color="color", size=5)
+        self.write(self._names)
+        tooltips = (
+            '<div style="max-width: 300px"><b>@name</b><br>Rank @rank, importance '
+            "@importance{0.0}; "
+            "@shift{+0.0} SD from the rest</div>"
+        )
+        figure.add_tools(HoverTool(renderers=[dots], tooltips=tooltips, limit=3))
+        figure.yaxis.axis_label = "Importance"
+        figure.xaxis.ticker.min_interval = 1
+        figure.min_border_left = 52
+
+    def show(self, shown: Overview) -> None:
+        """Draw `shown`."""
+        result, curves = shown.result, shown.curves
+        self._group.follow(shown)
+        if curves is None or shown.group is None:
+            clear(self._curve, self._random, self._mean, self._names)
+            self.explain("", instead="Importance needs a group of at least two.")
+            return
+        features = result.prepared.features
+        ranks = np.arange(1, len(curves.features) + 1)
+        names = [features.labels[feature] for feature in curves.features]
+        color = group_color(shown.group)
+        self._line.glyph.line_color = color
+        self._curve.data = {
+            "rank": ranks,
+            "importance": curves.importance,
+            "name": names,
+            "shift": curves.shift,
+            "color": [color] * len(ranks),
+        }
+        self._random.data = {
+            "ranks": [ranks] * len(curves.random),
+            "importances": list(curves.random),
+        }
+        self._mean.data = {"rank": ranks, "importance": curves.random.mean(axis=0)}
+        # The names stand to the right of the curves, so they never cover them.
+        top = 1.08 * max(curves.importance[0], curves.random.max()) or 1
+        right = len(ranks) + 0.5
+        named = range(min(_NAMED, len(ranks)))
+        arrows = np.select([curves.shift > 0.2, curves.shift < -0.2], ["▲", "▼"], "–")
+        self._names.data = {
+            "x": [right * 1.03] * len(named),
+            "y": [top * (0.95 - 0.095 * at) for at in named],
+            "text": [f"{at + 1}. {arrows[at]} {shorten(names[at], 26)}" for at in named],
+        }
+        set_range(self.figure.x_range, 0.5 - 0.02 * right, right * 1.85)
+        set_range(self.figure.y_range, 0, top)
+        self.figure.xaxis.update(
+            bounds=(0.5, right), axis_label=f"{features.noun.capitalize()} by rank"
+        )
+        self.explain(
+            f"How tight the group is on its best {features.noun}: 4 is a quarter of the overall "
+            "spread. Grey: random groups of the same size; dashed: their mean."
+        )

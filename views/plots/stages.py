@@ -1,0 +1,54 @@
+"""RIC's bits after each step of its search."""
+
+import numpy as np
+from bokeh.models import HoverTool, NumeralTickFormatter
+
+from subclust_core import Result
+
+from .card import Card, set_range, source
+
+
+class StagePlot(Card):
+    """Each run of steps of one kind is named where it ends."""
+
+    def __init__(self) -> None:
+        super().__init__("Bits at each stage")
+        self._stages = source("stages", "x", "bits", "name", "clusters")
+        self._names = source("stage names", "x", "y", "text")
+        figure = self.figure
+        self.ink(figure.line("x", "bits", source=self._stages), "line_color")
+        dots = self.ink(
+            figure.scatter("x", "bits", source=self._stages, size=6, line_width=0), "fill_color"
+        )
+        self.write(self._names, angle=0.9, x_offset=3, y_offset=-8)
+        figure.add_tools(
+            HoverTool(renderers=[dots], tooltips="@name: @bits{0,0} bits, @clusters clusters")
+        )
+        figure.xaxis.axis_label, figure.xaxis.ticker.min_interval = "Step", 1
+        figure.yaxis.axis_label, figure.yaxis.formatter = (
+            "Bits (VAC)",
+            NumeralTickFormatter(format="0,0"),
+        )
+
+    def show(self, result: Result) -> None:
+        """Draw the stages of `result`."""
+        names, bits, clusters = map(list, zip(*result.details["stages"], strict=True))
+        self._stages.data = {
+            "x": np.arange(len(bits)),
+            "bits": bits,
+            "name": names,
+            "clusters": clusters,
+        }
+        ends = [at for at, name in enumerate(names) if names[at + 1 : at + 2] != [name]]
+        self._names.data = {
+            "x": ends,
+            "y": [bits[at] for at in ends],
+            "text": [names[at] for at in ends],
+        }
+        span = max(bits) - min(bits) or 1
+        set_range(self.figure.x_range, -0.5, 1.08 * len(bits))
+        set_range(self.figure.y_range, min(bits) - 0.08 * span, max(bits) + 0.25 * span)
+        self.explain(
+            f"From {bits[0]:,.0f} bits in {clusters[0]} clusters to {bits[-1]:,.0f} in "
+            f"{clusters[-1]}. RIC keeps the clustering that describes the data in the fewest bits."
+        )

@@ -1,0 +1,129 @@
+"""Each cluster's top features: how much they weigh, and whether they are up or down."""
+
+import numpy as np
+from bokeh.models import HoverTool
+
+from subclust_core.interpretation.overview import Overview
+from subclust_core.palette import DOWN_COLOR, UP_COLOR, cluster_colors
+
+from ..controls.inputs import Choice
+from ..store import Store
+from ..text import colored, shorten, tag
+from .card import Card, clear, set_range, source
+
+_RANKINGS = {"Highest weight": "weight", "Most raised": "raised", "Most lowered": "lowered"}
+_WEIGHT_COLOR = "#A99BD6"
+_NAME_SHARE = 0.46  # of the plot's width
+_LEAST_SHIFT = 0.2
+
+
+class WeightHeatmap(Card):
+    """A row for each feature, so that its name reads level, and a column for each cluster."""
+
+    def __init__(self, store: Store) -> None:
+        self._ranking = Choice("Top features", lambda by: store.look_at(ranking=by), width=170)
+        super().__init__("Weight heatmap", self._ranking.widget)
+        self._cells = source(
+            "weights",
+            "x",
+            "y",
+            "width",
+            "cluster",
+            "name",
+            "id",
+            "weight",
+            "shift",
+            "opacity",
+            "marker",
+            "size",
+            "color",
+        )
+        self._names = source("weight names", "x", "y", "text", "color")
+        self._heads = source("weight clusters", "x", "y", "width", "text", "color")
+        figure = self.figure
+        figure.axis.visible = False
+        cells = figure.rect(
+            "x",
+            "y",
+            "width",
+            0.92,
+            source=self._cells,
+            fill_color=_WEIGHT_COLOR,
+            fill_alpha="opacity",
+            line_color="#888888",
+            line_alpha=0.2,
+        )
+        figure.scatter(
+            "x",
+            "y",
+            source=self._cells,
+            marker="marker",
+            size="size",
+            fill_color="color",
+            line_color="white",
+            line_width=0.6,
+        )
+        figure.rect(_NAME_SHARE - 0.008, "y", 0.008, 1, source=self._names, color="color")
+        self.write(self._names, text_align="right")
+        figure.rect("x", -0.72, "width", 0.3, source=self._heads, color="color")
+        self.write(self._heads, text_align="center", text_baseline="bottom")
+        tooltips = (
+            '<div style="max-width: 300px"><b>@name</b> (@id)<br>Cluster @cluster: '
+            "@weight{0.00} × an even weight; @shift{+0.0} SD from the rest</div>"
+        )
+        figure.add_tools(HoverTool(renderers=[cells], tooltips=tooltips))
+
+    def show(self, shown: Overview) -> None:
+        """Draw `shown`."""
+        self._ranking.show(shown.focus.ranking, _RANKINGS)
+        top, features = shown.top, shown.result.prepared.features
+        n_clusters, n_rows = top.weights.shape
+        if not n_clusters:
+            clear(self._cells, self._names, self._heads)
+            self.explain("", instead="There is no cluster, so there are no weights to show.")
+            return
+        width = (1 - _NAME_SHARE) / n_clusters
+        centers = _NAME_SHARE + width * (np.arange(n_clusters) + 0.5)
+        cluster, row = np.indices(top.weights.shape).reshape(2, -1)
+        shift, heaviest = top.shifts.ravel(), top.weights.max()
+        largest = np.clip(280 * width, 5, 14)
+        self._cells.data = {
+            "x": centers[cluster],
+            "y": row,
+            "width": np.full(len(row), width * 0.97),
+            "cluster": cluster,
+            "name": [features.labels[feature] for feature in top.features[row]],
+            "id": [features.names[feature] for feature in top.features[row]],
+            "weight": top.weights.ravel(),
+            "shift": shift,
+            "opacity": top.weights.ravel() / (heaviest or 1),
+            "marker": np.where(shift > 0, "triangle", "inverted_triangle").tolist(),
+            "size": np.where(
+                abs(shift) < _LEAST_SHIFT, 0, largest * np.clip(0.35 + abs(shift) / 3, 0, 1)
+            ),
+            "color": np.where(shift > 0, UP_COLOR, DOWN_COLOR).tolist(),
+        }
+        self._names.data = {
+            "x": np.full(n_rows, _NAME_SHARE - 0.02),
+            "y": np.arange(n_rows),
+            "text": [shorten(features.labels[feature], 32) for feature in top.features],
+            "color": cluster_colors(top.owners).tolist(),
+        }
+        every = n_clusters // 16 + 1
+        self._heads.data = {
+            "x": centers,
+            "y": np.full(n_clusters, -0.9),
+            "width": np.full(n_clusters, width * 0.97),
+            "text": [
+                f"{'cluster ' * (n_clusters < 5)}{at}" * (at % every == 0)
+                for at in range(n_clusters)
+            ],
+            "color": cluster_colors(np.arange(n_clusters)).tolist(),
+        }
+        set_range(self.figure.y_range, max(n_rows, 6) - 0.5, -1 - max(n_rows, 6) / 16)
+        ramp = tag("span", "ramp", "", style=f"color: {_WEIGHT_COLOR}")
+        key = (
+            f"Weight 0 {ramp} {heaviest:,.1f} × even. {colored('▲', UP_COLOR)} up, "
+            f"{colored('▼', DOWN_COLOR)} down against the rest; larger is further. "
+        )
+        self.explain("Heavy means tight in that cluster, which can mean switched off.", key=key)

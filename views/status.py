@@ -1,0 +1,97 @@
+"""The lines above the plots: what they show, and whether that is still what was asked for."""
+
+from html import escape
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.viewable import Viewable, Viewer
+
+from subclust_core.interpretation.overview import Overview
+from subclust_core.palette import cluster_color
+from subclust_core.wording import counted
+
+from .store import Store
+from .text import colored, html_pane, tag, value_text
+
+_MOST_SIZES = 12
+
+
+class StatusBar(Viewer):
+    """Both lines keep their height, so that the plots under them never jump."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        self._status = html_pane(css_classes=["run-status"], height=24)
+        self._remark = html_pane(css_classes=["run-remark"], height=28)
+        self._cancel = pmui.Button(
+            label="Cancel",
+            variant="outlined",
+            size="small",
+            margin=(0, 10),
+            height=24,
+            visible=False,
+            on_click=lambda event: store.cancel(),
+        )
+        self._error = html_pane(css_classes=["run-error"], visible=False, margin=(0, 4, 4, 4))
+        store.param.watch(self._follow, ["shown", "activity", "progress", "error"])
+        self._follow()
+
+    def __panel__(self) -> Viewable:
+        remark = pn.Row(self._remark, self._cancel, sizing_mode="stretch_width")
+        return pn.Column(self._status, remark, self._error, sizing_mode="stretch_width")
+
+    def _follow(self, *events: Any) -> None:
+        store = self._store
+        if store.shown:
+            line = describe(store.shown)
+            self._status.object = f'<div class="status" role="status">{line}</div>'
+        self._remark.object = self._remark_html()
+        self._cancel.visible = store.progress is not None
+        kept = " The plots show the last good result." if store.shown else ""
+        self._error.object = store.error and tag("div", "error", store.error + kept, role="alert")
+        self._error.visible = bool(store.error)
+
+    def _remark_html(self) -> str:
+        store, css_class = self._store, "remark"
+        if store.progress:
+            stage, done = store.progress
+            bar = f'<progress value="{done:.2f}" aria-label="Progress"></progress>'
+            return f'<div class="remark">{bar}{escape(stage)}…</div>'
+        if store.activity == "held":
+            text = "This fit takes a moment: release the slider to update the plots."
+        elif store.shown is None:
+            text = "Starting. The very first run compiles the methods, which takes a few seconds."
+        elif store.shown.result.warnings:
+            text, css_class = "⚠ " + " ".join(store.shown.result.warnings), "remark warning"
+        else:
+            result = store.shown.result
+            objects, features = result.prepared.objects, result.prepared.features
+            text = (
+                f"{result.dataset.name}: {counted(len(objects.names), objects.noun)} on "
+                f"{counted(len(features.names), features.noun)}. {' '.join(result.notes)}"
+            )
+        return tag("div", css_class, text, title=text)
+
+
+def describe(shown: Overview) -> str:
+    """HTML for one line on a result: method, main setting, clusters, time and agreement."""
+    result = shown.result
+    main = result.method.parameters[0]
+    sizes = [(label, f"{size:,}") for label, size in enumerate(result.sizes) if size]
+    n_clusters, sizes = len(sizes), sizes[:_MOST_SIZES]
+    if n_unclustered := int((result.labels < 0).sum()):
+        sizes.append((-1, f"{n_unclustered:,} {result.method.unclustered}"))
+    dots = " ".join(colored("●", cluster_color(label)) + size for label, size in sizes)
+    parts = [
+        f"<b>{result.method.name}</b>",
+        f"{main.symbol} = {value_text(result.settings.parameters[main.name])}",
+        f"<b>{counted(n_clusters, 'clusters')}</b>: {dots}{' …' * (n_clusters > _MOST_SIZES)}",
+        f"{result.seconds * 1000:.0f} ms" if result.seconds < 1 else f"{result.seconds:.1f} s",
+    ]
+    if shown.classes:
+        hint = "Adjusted Rand index: 1 is perfect agreement, 0 is chance"
+        text = f"agreement with {shown.classes.title} (ARI) {shown.agreement:.2f}"
+        parts.append(tag("span", "", text, title=hint))
+    return " · ".join(parts)

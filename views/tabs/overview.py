@@ -1,0 +1,36 @@
+"""The first tab: the four plots that this product is for."""
+
+from subclust_core.interpretation.overview import Overview
+
+from ..plots.cluster_map import ClusterMap
+from ..plots.dendrogram import DendrogramPlot
+from ..plots.importance import ImportancePlot
+from ..plots.weight_heatmap import WeightHeatmap
+from ..store import Store
+from .tab import Tab
+
+
+class OverviewTab(Tab):
+    """A two-by-two grid that fills the window."""
+
+    title = "Overview"
+
+    def __init__(self, store: Store) -> None:
+        self._plots = (
+            ClusterMap(store),
+            WeightHeatmap(store),
+            ImportancePlot(store),
+            DendrogramPlot(store),
+        )
+        panels = (plot.panel for plot in self._plots)
+        super().__init__(
+            store,
+            *panels,
+            cards=self._plots,
+            grid="repeat(2, minmax(285px, 1fr)) / repeat(2, minmax(0, 1fr))",
+        )
+
+    def show(self, shown: Overview) -> None:
+        """Draw `shown`."""
+        for plot in self._plots:
+            plot.show(shown)

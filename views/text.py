@@ -1,0 +1,51 @@
+"""Turning values into words for the page. Users' text reaches HTML only through `escape`."""
+
+from collections.abc import Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+
+
+def value_text(value: Any) -> str:
+    """A setting's value, as its slider shows it."""
+    if value is None or value == "auto":
+        return "auto"
+    return f"{value:g}" if isinstance(value, float) else f"{value:,}"
+
+
+def shorten(text: str, length: int) -> str:
+    """`text` on one line, cut with an ellipsis if it is longer than `length`."""
+    text = " ".join(text.split())
+    return text if len(text) <= length else f"{text[: length - 1].rstrip()}…"
+
+
+def tag(name: str, css_class: str, text: str, **attributes: str) -> str:
+    """HTML for `text`, escaped, in an element styled by style.css."""
+    pairs = {"class": css_class, **attributes}.items()
+    opening = " ".join([name, *(f'{key}="{escape(value)}"' for key, value in pairs)])
+    return f"<{opening}>{escape(text)}</{name}>"
+
+
+def colored(text: str, color: str) -> str:
+    """HTML for a mark in a colour."""
+    return tag("span", "", text, style=f"color: {color}")
+
+
+def small(text: str) -> str:
+    """HTML for a line of help."""
+    return tag("div", "small", text)
+
+
+def bullets(lines: Sequence[str]) -> str:
+    """HTML for a list of notes."""
+    return f'<ul class="small">{"".join(tag("li", "", line) for line in lines)}</ul>'
+
+
+def html_pane(html: str = "", **options: Any) -> pn.pane.HTML:
+    """A pane for HTML that has been escaped. Users' dollar signs are not mathematics."""
+    options = {"sizing_mode": "stretch_width", "margin": (0, 10), **options}
+    return pn.pane.HTML(html, disable_math=True, stylesheets=[_STYLE], **options)
