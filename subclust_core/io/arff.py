@@ -13,6 +13,8 @@ from .text import Text
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)", re.IGNORECASE)
+_COMMENT = re.compile(rf"({_QUOTED})|\s+%.*")
+_WEIGHT = re.compile(r",\s*\{[\d.]+\}$")
 _CELL = re.compile(rf"((?:{_QUOTED}|[^,])*),")
 
 
@@ -55,7 +57,8 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
 
 def _rows(titles: list[str], lines: Iterator[str], zeros: list[str]) -> Iterator[list[str]]:
     yield titles
-    for line in lines:
+    for whole in lines:
+        line = _WEIGHT.sub("", _uncommented(whole))
         row = _cells(line)
         if line.startswith("{") and line.endswith("}"):
             row = list(zeros)
@@ -72,6 +75,10 @@ def _rows(titles: list[str], lines: Iterator[str], zeros: list[str]) -> Iterator
                 "Mend it, or get the file again if it was cut off."
             )
         yield row
+
+
+def _uncommented(line: str) -> str:
+    return _COMMENT.sub(r"\1", line) if "%" in line else line
 
 
 def _cells(line: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Which of a table's columns are values, categorical features, annotations, or nothing at all."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,10 @@ from .body import Body
 from .layout import Layout, columns_titled
 from .numbers import is_missing, parse_number
 from .options import Findings, ReadOptions
+from .quantities import unwanted_quantities
 
 _MOST_LEVELS = 20
+_MOST_CLASSES = 50
 
 
 class Columns(NamedTuple):
@@ -47,8 +50,17 @@ def assign_roles(
         empty
     )
     texts = sorted(set(others) - numbers - set(empty))
+    place = {column: at for at, column in enumerate(numeric)}
+
+    def series(column: int) -> pd.Series:
+        return (
+            others[column] if column in others else _whole(pd.Series(body.values[:, place[column]]))
+        )
+
     if options.annotation_columns is None:
-        annotated = {column for column in numbers if _is_annotation(titles[column], objects)}
+        titled = {column: titles[column] for column in sorted(numbers)}
+        find = _about_samples if objects == "rows" else _about_genes
+        annotated = find(titled, series)
         annotated = (annotated if annotated != numbers else set()) | set(texts)
     else:
         annotated = set(
@@ -58,17 +70,12 @@ def assign_roles(
     categorical = _categorical(others, texts, numbers - annotated, titles, objects, options)
     categorical -= {layout.id_column, *empty}
     annotated -= categorical
-    positions = sorted((numbers - annotated) | categorical)
+    measured = {column: titles[column] for column in numbers - annotated}
+    unwanted = unwanted_quantities(measured, options, findings) if objects == "columns" else set()
+    positions = sorted((numbers - annotated - unwanted) | categorical)
     if not positions:
         raise DataError(
             "Every column is a name or an annotation. Leave at least one for the values."
-        )
-
-    place = {column: at for at, column in enumerate(numeric)}
-
-    def series(column: int) -> pd.Series:
-        return (
-            others[column] if column in others else _whole(pd.Series(body.values[:, place[column]]))
         )
 
     annotations = pd.DataFrame(
@@ -89,7 +96,10 @@ def assign_roles(
             elif column in others:
                 values[:, at] = others[column]
 
-    roles = {**dict.fromkeys(annotated, "annotation"), **dict.fromkeys(empty, "skipped")}
+    roles = {
+        **dict.fromkeys(annotated, "annotation"),
+        **dict.fromkeys([*empty, *unwanted], "skipped"),
+    }
     roles |= dict.fromkeys(categorical, "categorical")
     findings.column_roles = [
         "names" if column == layout.id_column else roles.get(column, "values")
@@ -142,19 +152,53 @@ def _is_spare(column: int, layout: Layout) -> bool:
     return column in layout.untitled or not layout.numeric or column < layout.numeric[0]
 
 
-def _is_annotation(title: str, objects: str) -> bool:
-    if objects == "rows":
-        return (
-            vocabulary.is_class(title)
-            or vocabulary.names_samples(title)
-            or title.lower() in ("id", "date")
+def holds_classes(numbers: Floats) -> bool:
+    """Whether `numbers` could be the codes of classes, rather than a sample's measurements."""
+    n_distinct = len(np.unique(numbers[np.isfinite(numbers)]))
+    return n_distinct <= min(_MOST_CLASSES, max(3, len(numbers) / 2))
+
+
+def _about_samples(titles: dict[int, str], series: Callable[[int], pd.Series]) -> set[int]:
+    """The columns of numbers that are annotations, when the samples are the rows."""
+    return {
+        column
+        for column, title in titles.items()
+        if vocabulary.is_class(title)
+        or vocabulary.names_samples(title)
+        or title.lower() == "date"
+        or (title.lower() == "id" and not (series(column) % 1 > 0).any())
+    }
+
+
+def _about_genes(titles: dict[int, str], series: Callable[[int], pd.Series]) -> set[int]:
+    """The columns of numbers that are annotations, when the samples are the columns."""
+
+    def titled(test: Callable[[str], bool]) -> set[int]:
+        return {column for column, title in titles.items() if test(title)}
+
+    found = titled(vocabulary.describes_gene) | titled(vocabulary.summarises_samples)
+    found |= {
+        column
+        for column, title in titles.items()
+        if title.lower() == "id"
+        or (
+            title.lower() in ("class", "cluster", "label")
+            and holds_classes(series(column).to_numpy(float))
         )
-    # A sample may well be called "treatment", so only the plainest class titles count here.
-    return (
-        vocabulary.describes_gene(title)
-        or vocabulary.summarises_samples(title)
-        or title.lower() in ("class", "cluster", "label", "id")
-    )
+    }
+    changes, p_values = titled(vocabulary.is_fold_change), titled(vocabulary.is_p_value)
+    if p_values:
+        # Only beside a p-value are "t", "B" and "F" statistics, and not samples.
+        found |= p_values | titled(vocabulary.is_test_statistic)
+    if set(titles) - found - changes:
+        return found | changes
+    if p_values and len(changes) < 2:
+        raise DataError(
+            f"The table holds the results of a test ({listed(titles.values(), 4)}), but no "
+            "samples. Open the table of counts or expression values that was tested, or name the "
+            "annotation columns yourself (option annotation_columns)."
+        )
+    return found
 
 
 def _categorical(

@@ -11,8 +11,12 @@ from ..errors import DataError
 from ..wording import listed
 from . import limits
 from .options import Findings, ReadOptions
+from .quantities import quantity_of
 
-_COUNT_COLUMNS = ("NumReads", "est_counts", "expected_count", "unstranded")
+_ENDINGS = re.compile(
+    r"([._-]?(htseq|counts?|txt|tsv|csv|tab|out|sf|ReadsPerGene|(genes|isoforms)\.results"
+    r"|rna_seq\.augmented_star_gene))+$"
+)
 
 
 def join_samples(parts: list[Dataset], options: ReadOptions, findings: Findings) -> Dataset:
@@ -46,22 +50,9 @@ def join_samples(parts: list[Dataset], options: ReadOptions, findings: Findings)
     annotations = pd.concat([part.object_annotations for part in parts])
     if all(part.object_names == first.object_names for part in parts):
         # The columns are then quantities, not samples, and each file names its sample.
-        titles = findings.choices["matrix"] = first.object_names
-        title = options.matrix or next(
-            (each for each in titles if each in _COUNT_COLUMNS), titles[0]
-        )
-        if title not in titles:
-            raise DataError(f"The files have no column {title!r}. They have {listed(titles)}.")
-        if len(titles) > 1:
-            findings.used["matrix"] = title
-            findings.notes.append(
-                f"Took the column {title!r} of each file, which has {listed(titles)}."
-            )
-        blocks = [block[[titles.index(title)]] for block in blocks]
-        names = [
-            re.sub(r"([._-]?(htseq|counts?|txt|tsv|csv|tab|out|sf))+$", "", part.name) or part.name
-            for part in parts
-        ]
+        column = _chosen_column(first.object_names, options, findings)
+        blocks = [block[[column]] for block in blocks]
+        names = [_sample_name(part.name) for part in parts]
         annotations = pd.DataFrame()
     findings.notes.append(f"Joined {len(parts):,} files into one matrix.")
     return Dataset(
@@ -73,3 +64,21 @@ def join_samples(parts: list[Dataset], options: ReadOptions, findings: Findings)
         expression=first.expression,
         name=f"{len(parts)} files",
     )
+
+
+def _chosen_column(titles: list[str], options: ReadOptions, findings: Findings) -> int:
+    if len(titles) == 1:
+        return 0
+    findings.choices["matrix"] = titles
+    useful = (title for title in titles if quantity_of(title) in ("counts", "unstranded", "TPM"))
+    title = findings.used["matrix"] = options.matrix or next(useful, titles[0])
+    if title not in titles:
+        raise DataError(f"The files have no column {title!r}. They have {listed(titles)}.")
+    findings.notes.append(f"Took the column {title!r} of each file, which has {listed(titles)}.")
+    return titles.index(title)
+
+
+def _sample_name(file_name: str) -> str:
+    """The folder, where only that tells the files apart; else the name without its endings."""
+    folder, _, name = file_name.rpartition("/")
+    return folder or _ENDINGS.sub("", name) or name

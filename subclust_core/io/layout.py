@@ -13,6 +13,7 @@ from .records import Record, tidy
 
 Row = list[str]
 _MOST_CELLS = 50_000
+_LEAST_IDS = 50
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,8 @@ def find_layout(head: list[Record], options: ReadOptions) -> Layout:
     header = _find_header(rows, first_row, numeric, width, options)
     titles = _titles(rows, header, width)
     first_row, annotation_rows = _annotation_rows(rows, header, first_row, numeric, options)
+    if header is not None:
+        titles = _told_apart(titles, rows, header, annotation_rows, numeric)
     id_column = _id_column(rows[first_row:], titles, kinds, header is not None, options)
     has_counter = bool(id_column) and _counts_rows(rows[first_row:], 0, width)
     counter = 0 if has_counter else None
@@ -88,6 +91,16 @@ def columns_titled(wanted: list[str], titles: list[str], option: str) -> list[in
 def padded(row: Row, width: int) -> Row:
     """`row` cut or filled to `width` cells."""
     return row[:width] + [""] * (width - len(row))
+
+
+def unmerged(cells: Row) -> Row:
+    """A row of group titles, each repeated over the blank cells that it was merged with."""
+    if 2 * sum(map(bool, cells)) > len(cells) + 1:
+        return cells
+    filled: Row = []
+    for cell in cells:
+        filled.append(cell if cell or not filled else filled[-1])
+    return filled
 
 
 def _usual_width(rows: list[Row]) -> int:
@@ -148,7 +161,14 @@ def _find_header(
     # With few columns, a line of export details is as wide as the header, which then comes last.
     above = [at for at in above if not rows[at][0].endswith(":")] or above
     if above:
-        named = [at for at in above if rows[at][0] and vocabulary.names_rows(rows[at][0])]
+        most = max(map(distinct_titles, above))
+        named = [
+            at
+            for at in above
+            if rows[at][0]
+            and vocabulary.names_rows(rows[at][0])
+            and 2 * distinct_titles(at) >= most
+        ]
         return max(named or above, key=distinct_titles)
     return (
         first_row
@@ -197,6 +217,24 @@ def _titles(rows: list[Row], header: int | None, width: int) -> list[str]:
     return [titles[0].lstrip("# "), *titles[1:]]
 
 
+def _told_apart(
+    titles: Row, rows: list[Row], header: int, annotation_rows: list[int], numeric: list[int]
+) -> Row:
+    """Titles that repeat, as "Rep 1" does under each group, joined with the row beside them."""
+    own = [titles[column] for column in numeric]
+    if 2 * len(set(own)) > len(own) + 1:
+        return titles
+    for at in sorted({header - 1, header + 1} & set(annotation_rows)):
+        row = padded(rows[at], len(titles))
+        other = [row[column] for column in numeric]
+        pairs = (unmerged(other), own) if at < header else (own, other)
+        joined = [" ".join(pair).strip() for pair in zip(*pairs, strict=True)]
+        if len(set(joined)) == len(joined):
+            changed = dict(zip(numeric, joined, strict=True))
+            return [changed.get(column, title) for column, title in enumerate(titles)]
+    return titles
+
+
 def _annotation_rows(
     rows: list[Row], header: int | None, first_row: int, numeric: list[int], options: ReadOptions
 ) -> tuple[int, list[int]]:
@@ -209,20 +247,25 @@ def _annotation_rows(
             cell for column in numeric if not is_missing(cell := padded(rows[at], width)[column])
         ]
 
+    def is_annotation(at: int) -> bool:
+        cells = filled(at)
+        is_text = 2 * sum(map(is_number, cells)) < len(cells) - (len(numeric) < 3)
+        return is_text or (
+            vocabulary.describes_sample(rows[at][0]) and vocabulary.are_labels(cells)
+        )
+
+    def least_filled(at: int) -> float:
+        holds_groups = at == header - 1 and vocabulary.names_rows(rows[at][0])
+        return 2 if holds_groups else max(2, len(numeric) / 2)
+
     above = [
-        at
-        for at in range(header)
-        if len(rows[at]) >= width and len(filled(at)) >= max(2, len(numeric) / 2)
+        at for at in range(header) if len(rows[at]) >= width and len(filled(at)) >= least_filled(at)
     ]
     if options.annotation_rows is not None:
         first_row = header + 1 + options.annotation_rows
     else:
         first_row = header + 1
-        while first_row < len(rows) - 1 and (
-            vocabulary.describes_sample(rows[first_row][0])
-            or 2 * sum(map(is_number, filled(first_row)))
-            < len(filled(first_row)) - (len(numeric) < 3)
-        ):
+        while first_row < len(rows) - 1 and is_annotation(first_row):
             first_row += 1
     if first_row >= len(rows):
         raise DataError("The table has a header but no rows of values under it. Export it again.")
@@ -232,6 +275,16 @@ def _annotation_rows(
 def _counts_rows(body: list[Row], column: int, width: int) -> bool:
     cells = [row[column] for row in body if len(row) == width]
     return cells in ([str(at + start) for at in range(len(cells))] for start in (0, 1))
+
+
+def _are_ids(cells: Row, beside: Row) -> bool:
+    """Whether numbers are ids, such as Entrez's: whole and distinct, unlike those beside them."""
+
+    def whole_and_distinct(cells: Row) -> bool:
+        return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
+
+    cells = [cell for cell in cells if not vocabulary.is_summary_row(cell, at_edge=True)]
+    return len(cells) >= _LEAST_IDS and whole_and_distinct(cells) and not whole_and_distinct(beside)
 
 
 def _id_column(
@@ -264,6 +317,10 @@ def _id_column(
         return first + 1
     titled_as_names = has_header and vocabulary.names_rows(titles[first]) and len(used) > 1
     if titled_as_names and (titles[first] or kinds[first] == "text" or distinct(first) == 1):
+        return first
+    # R titles a column "X" or "V1" for want of a name.
+    untitled = titles[first] in ("", "X", "V1") and len(used) > 1
+    if untitled and not texts and _are_ids(cells(first), cells(used[1])):
         return first
     if first in texts and distinct(first) > 0.5:
         return first

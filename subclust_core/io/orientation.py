@@ -23,8 +23,7 @@ def guess_objects(
     in_rows, in_columns = map(vocabulary.gene_likeness, (row_names, column_names))
     outright = any(title.lower() in ("class", "label", "target") for title in classes)
     evidence = {
-        f"the first column is titled {corner!r}": 6
-        * (vocabulary.names_samples(corner) - vocabulary.names_genes(corner)),
+        f"the first column is titled {corner!r}": _weight_of_corner(corner),
         "a column gives each row's class": 7 * outright + 2 * bool(classes),
         "other columns describe genes": -3 * bool(of_genes),
         "rows under the header describe the columns": -1.5 * has_annotation_rows,
@@ -41,6 +40,12 @@ def guess_objects(
     return "rows" if sign > 0 else "columns", max(
         evidence, key=lambda reason: sign * evidence[reason]
     )
+
+
+def _weight_of_corner(title: str) -> float:
+    if title.lower() in ("sample", "samples"):
+        return 2.5  # It may as well title the header, as in Xena's tables.
+    return 6 * (vocabulary.names_samples(title) - vocabulary.names_genes(title))
 
 
 def _differ_in_unit(values: Floats) -> bool:

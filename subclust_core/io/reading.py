@@ -16,6 +16,7 @@ from ..errors import DataError
 from ..progress import stage
 from ..wording import listed
 from . import arff, excel, gct, geo, hdf5, limits, market, proteomics
+from .gathering import sources_at, without_reports
 from .joining import join_samples
 from .options import Findings, ReadOptions
 from .review import review
@@ -50,7 +51,7 @@ def read_dataset(
     sheet : str
         Of a workbook. By default, the largest.
     matrix : str
-        Where a file holds several: "X", "raw" or a layer of an h5ad, or a MaxQuant quantity.
+        Where a file holds several: "X", "raw" or a layer of an h5ad, or a quantity such as "TPM".
     encoding, delimiter, decimal : str
     skip_rows : int
         Lines above the table.
@@ -74,8 +75,7 @@ def read_dataset(
     chosen = ReadOptions(objects=None if objects == "auto" else objects, **options)
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else list(map(Path, path))
     with _explained(paths[0].name if paths else ""):
-        files = _with_companions(paths[0]) if len(paths) == 1 else paths
-        sources = list(map(Source.of_path, files))
+        sources = sources_at(paths)
         sheet = None if sample_sheet is None else Source.of_path(Path(sample_sheet))
     dataset = read_sources(sources, chosen, Findings(), sheet)
     return replace(dataset, name=paths[0].resolve().name) if paths[0].is_dir() else dataset
@@ -100,6 +100,7 @@ def read_sources(
 def _read_together(files: list[Source], options: ReadOptions, findings: Findings) -> Dataset:
     if any(map(market.recognises, files)):
         return market.read(files, options, findings)
+    files = without_reports(files, findings)
     labels = [file for file in files if file.suffix == ".cls"]
     files = [file for file in files if file not in labels]
     if not files:
@@ -142,21 +143,6 @@ def _as_text(file: Source) -> Text:
         if excel.recognises(file)
         else Text.of(file, None, Findings())
     )
-
-
-def _with_companions(path: Path) -> list[Path]:
-    """A folder's files, or a file with those beside it that hold its names or classes."""
-    if path.is_dir():
-        return sorted(file for file in path.iterdir() if file.is_file() and file.name[0] != ".")
-    name = path.name.lower().removesuffix(".gz")
-    if name.endswith(".mtx"):
-        prefix = name.removesuffix(".mtx").removesuffix("matrix")
-        beside = (
-            file for file in sorted(path.parent.iterdir()) if file.name.lower().startswith(prefix)
-        )
-        return [path, *(file for file in beside if market.is_companion(file.name[len(prefix) :]))]
-    classes = path.with_name(f"{path.name[: len(name) - 4]}.cls")
-    return [path, classes] if name.endswith(".gct") and classes.is_file() else [path]
 
 
 @contextmanager

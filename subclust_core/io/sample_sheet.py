@@ -10,12 +10,15 @@ import pandas as pd
 from ..dataset import Dataset
 from ..errors import DataError
 from ..wording import listed
-from . import limits
+from . import limits, vocabulary
 from .columns import annotation_column, distinct_titles
 from .layout import padded
 from .options import Findings
 from .records import guess_delimiter, records, tidy
 from .text import Text
+
+_OF_A_RUN = re.compile(r"(fastq|fq|lane|run|file|bam|read|r)([ _.]?(\d|name|id))?", re.IGNORECASE)
+_TCGA_LENGTHS = (16, 15, 12)  # Of the barcodes of a vial, a sample and a patient.
 
 
 def looks_like_sheet(dataset: Dataset, text: Text) -> bool:
@@ -27,11 +30,15 @@ def looks_like_sheet(dataset: Dataset, text: Text) -> bool:
 
 def add_sample_sheet(dataset: Dataset, text: Text, findings: Findings) -> Dataset:
     """Add the sheet's other columns as annotations, and report the names that found no match."""
-    name, samples = text.source.name, dataset.object_names
+    name = text.source.name
     rows = _rows(text, limits.MAX_NAMES)
     width = max(map(len, rows), default=0)
     limits.check_shape(len(rows), width, most=limits.MAX_SHEET_CELLS)
+    samples = _as_in_sheet(dataset.object_names, rows, findings)
     wanted = set(map(_loose, samples))
+    if _lies_across(rows, wanted):
+        rows = list(map(list, zip(*(padded(row, width) for row in rows), strict=True)))
+        width = len(rows[0])
     hits = Counter(
         column for row in rows for column, cell in enumerate(row) if cell and _loose(cell) in wanted
     )
@@ -42,8 +49,7 @@ def add_sample_sheet(dataset: Dataset, text: Text, findings: Findings) -> Datase
         )
     key = min(hits, key=lambda column: (-hits[column], column))
     first = next(at for at, row in enumerate(rows) if _loose(padded(row, width)[key]) in wanted)
-    # The header is the first row above that is as full as any; R leaves out its corner.
-    top = max(range(first), key=lambda at: min(sum(map(bool, rows[at])), width - 1), default=None)
+    top = _header(rows[:first], key, width)
     titles = [] if top is None else [""] * (len(rows[top]) == width - 1) + rows[top]
     titles = distinct_titles(
         [title or f"column {at}" for at, title in enumerate(padded(titles, width), 1)]
@@ -57,17 +63,23 @@ def add_sample_sheet(dataset: Dataset, text: Text, findings: Findings) -> Datase
         else str
     )
     by_name: dict[str, list[str]] = {}
+    formed = set(map(form, samples))
+    of_runs = set()
     for row in body:
-        if by_name.setdefault(form(row[key]), row) != row and form(row[key]) in map(form, samples):
-            raise DataError(
-                f"{name} has different rows for {row[key]!r}. Keep one row for each sample."
-            )
+        known = by_name.setdefault(form(row[key]), row)
+        if known is not row and form(row[key]) in formed:
+            different = {at for at in range(width) if known[at] != row[at]}
+            if not all(_OF_A_RUN.fullmatch(titles[at]) for at in different):
+                raise DataError(
+                    f"{name} has different rows for {row[key]!r}. Keep one row for each sample."
+                )
+            of_runs |= different
     matched = [by_name.get(form(sample)) for sample in samples]
     added = pd.DataFrame(
         {
             title: annotation_column([row[at] if row else "" for row in matched], ".")
             for at, title in enumerate(titles)
-            if at != key and any(row[at] for row in body)
+            if at != key and at not in of_runs and any(row[at] for row in body)
         },
         index=range(len(samples)),
     )
@@ -76,14 +88,51 @@ def add_sample_sheet(dataset: Dataset, text: Text, findings: Findings) -> Datase
         f"{titles[key]!r}"
         + (", ignoring case, punctuation, folders and file endings." if form is _loose else ".")
     )
+    if of_runs:
+        findings.notes.append(
+            "Left out columns that differ between a sample's rows: "
+            f"{listed(titles[at] for at in sorted(of_runs))}."
+        )
     if absent := [sample for sample, row in zip(samples, matched, strict=True) if not row]:
         findings.notes.append(f"Not in the sample sheet: {listed(absent, 20)}.")
-    if extra := [by_name[each][key] for each in sorted(by_name.keys() - set(map(form, samples)))]:
+    if extra := [by_name[each][key] for each in sorted(by_name.keys() - formed)]:
         findings.notes.append(f"In the sample sheet but not in the matrix: {listed(extra, 20)}.")
     both = pd.concat([added, dataset.object_annotations.reset_index(drop=True)], axis=1)
     return replace(
         dataset, object_annotations=both.set_axis(distinct_titles(list(map(str, both))), axis=1)
     )
+
+
+def _as_in_sheet(samples: list[str], rows: list[list[str]], findings: Findings) -> list[str]:
+    """The samples' names, with TCGA's barcodes cut to the length that the sheet has them."""
+    if not all(sample.startswith("TCGA") for sample in samples):
+        return samples
+    cells = {_loose(cell) for row in rows for cell in row if cell.startswith("TCGA")}
+    for length in (None, *_TCGA_LENGTHS):
+        names = [sample[:length] for sample in samples]
+        if cells.intersection(map(_loose, names)):
+            if length:
+                findings.notes.append(f"Matched barcodes by their first {length} characters.")
+            return names
+    return samples
+
+
+def _lies_across(rows: list[list[str]], wanted: set[str]) -> bool:
+    """Whether the sheet has a column for each sample, so that one row names them all."""
+    named = [found for row in rows[:50] if (found := wanted.intersection(map(_loose, row)))]
+    return len(named) == 1 and len(named[0]) > 1
+
+
+def _header(above: list[list[str]], key: int, width: int) -> int | None:
+    """The last row that titles column `key` as samples; else the first as full as any."""
+    named = [
+        at
+        for at, row in enumerate(above)
+        if len(row) == width and vocabulary.names_samples(row[key])
+    ]
+    # R leaves out the header's corner.
+    fill = [min(sum(map(bool, row)), width - 1) for row in above]
+    return named[-1] if named else max(range(len(above)), key=fill.__getitem__, default=None)
 
 
 def _rows(text: Text, most: int) -> list[list[str]]:
@@ -93,6 +142,7 @@ def _rows(text: Text, most: int) -> list[list[str]]:
 
 
 def _loose(name: str) -> str:
-    """A name without what aligners and R add to it."""
+    """A name without what aligners, MaxQuant and R add to it."""
     name = re.sub(r"^.*[/\\]|(\.(sorted|bam|sam|cel|fastq|fq|gz|txt))+$", "", name.lower())
+    name = re.sub(r"^((lfq )?intensity|ibaq) |[ _.](raw_)?(counts?|fpkm|tpm)$", "", name)
     return re.sub(r"[\W_]+", ".", re.sub(r"^x(?=\d)", "", name))

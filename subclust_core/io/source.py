@@ -5,11 +5,12 @@ import gzip
 import io
 import lzma
 import zipfile
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, Any
 
 from ..errors import DataError
@@ -75,16 +76,25 @@ def unpack(source: Source) -> list[Source]:
         return [source]  # A workbook.
     if any(member.flag_bits & 1 for member in members):
         raise DataError(f"{source.name} has a password. Unpack it, and open what it holds.")
+    members = [member for member in members if PurePosixPath(member.filename).name[:1] != "."]
+    names = distinct_names([PurePosixPath(member.filename) for member in members])
     files = [
-        Source(PurePosixPath(member.filename).name, partial(_open_member, source, member))
-        for member in members
+        Source(name, partial(_open_member, source, member))
+        for name, member in zip(names, members, strict=True)
     ]
-    files = [file for file in files if not file.name.startswith(".")]
     if not 0 < len(files) <= limits.MAX_FILES:
         raise DataError(
             f"{source.name} holds {len(files):,} files: give 1 to {limits.MAX_FILES:,}."
         )
     return [_decompressed(file) for file in files]
+
+
+def distinct_names(paths: Sequence[PurePath]) -> list[str]:
+    """Each file's name, after that of its folder if another file has the same."""
+    counts = Counter(path.name for path in paths)
+    return [
+        f"{path.parent.name}/{path.name}" if counts[path.name] > 1 else path.name for path in paths
+    ]
 
 
 def _decompressed(source: Source) -> Source:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,8 @@ from ..errors import DataError
 from ..wording import counted, listed
 from . import vocabulary
 from .body import read_body
-from .columns import annotation_column, assign_roles
-from .layout import Layout, find_layout, padded
+from .columns import annotation_column, assign_roles, distinct_titles, holds_classes
+from .layout import Layout, find_layout, padded, unmerged
 from .numbers import guess_decimal
 from .options import Findings, ReadOptions
 from .orientation import guess_objects
@@ -25,6 +25,7 @@ from .text import Text
 _HEAD_ROWS = 400
 _HEAD_CHARACTERS = 600_000
 _PREVIEW_ROWS = 8
+_MOST_CLASSES = 30
 
 
 def read_table(
@@ -59,7 +60,10 @@ def read_table(
     if options.decimal == ",":
         findings.notes.append("Read the comma as the decimal mark.")
 
-    rows = islice(_records(text, options), layout.first_row, None)
+    rows: Iterator[Record] = islice(_records(text, options), layout.first_row, None)
+    described = [head[row] for row in layout.annotation_rows]
+    if options.annotation_rows is None and layout.header is not None:
+        rows = _without_last_classes(rows, layout.width, described)
     body = read_body(rows, text.most_lines, layout, numeric, options)
     findings.notes += body.notes
     if not len(body.values):
@@ -74,7 +78,9 @@ def read_table(
     values = columns.values if len(kept) == len(columns.values) else columns.values[kept]
     titles = [layout.titles[column] for column in columns.positions]
     by_row = columns.annotations.iloc[kept]
-    by_column = _annotation_rows(head, layout, columns.positions)
+    by_column = _annotation_rows(described, head, layout, columns.positions)
+    if described:
+        findings.notes.append(f"Rows kept as annotations, not values: {listed(by_column)}.")
     if objects == "rows":
         return Dataset(values, row_names, titles, by_row, by_column, columns.levels)
     return Dataset(values.T, titles, row_names, by_column, by_row, expression=True)
@@ -114,6 +120,22 @@ def _head(rows: Iterator[Record], options: ReadOptions) -> list[Record]:
     return head
 
 
+def _without_last_classes(
+    rows: Iterator[Record], width: int, described: list[Record]
+) -> Iterator[Record]:
+    """`rows`, but for a last one that gives the columns' classes, which joins `described`."""
+    last = next(rows)
+    for record in rows:
+        yield last
+        last = record
+    title, *cells = last.cells()
+    are_few = len(set(cells)) <= min(_MOST_CLASSES, width / 2)
+    if vocabulary.is_class(title) and are_few and last.width == width:
+        described.append(last)
+    else:
+        yield last
+
+
 def _report(head: list[Record], layout: Layout, options: ReadOptions, findings: Findings) -> None:
     roles = ["skipped"] * layout.first_row + ["values"] * _PREVIEW_ROWS
     for row in layout.annotation_rows:
@@ -132,9 +154,7 @@ def _report(head: list[Record], layout: Layout, options: ReadOptions, findings: 
     findings.used |= {
         "skip_rows": head[top].line - 1,
         "header": layout.header is not None,
-        "annotation_rows": layout.first_row - 1 - (-1 if layout.header is None else layout.header)
-        if layout.header is not None
-        else 0,
+        "annotation_rows": 0 if layout.header is None else layout.first_row - 1 - layout.header,
         "id_column": "" if layout.id_column is None else layout.titles[layout.id_column],
         "annotation_columns": list(options.annotation_columns or ()),
     }
@@ -159,12 +179,17 @@ def _orientation(
             for column in others
             if column not in layout.numeric or layout.titles[column] == "GWEIGHT"
         ]
+        classes = [
+            title
+            for at, title in enumerate(titles)
+            if vocabulary.is_class(title) and holds_classes(values[:, at])
+        ]
         objects, reason = guess_objects(
             values,
             row_names,
             [] if layout.header is None else titles,
             "" if layout.id_column is None else layout.titles[layout.id_column],
-            other_titles + [title for title in titles if vocabulary.is_class(title)],
+            other_titles + classes,
             bool(layout.annotation_rows),
         )
         findings.notes.append(f"Took the {objects} for the samples, because {reason}.")
@@ -187,6 +212,7 @@ def _measured_rows(
         for row, name in enumerate(names)
         if vocabulary.is_summary_row(name, at_edge=row == 0 or row >= n_rows - 3)
     ]
+    summaries += _footnotes(names, values)
     if summaries:
         findings.used["summary_rows"] = options.summary_rows or "drop"
     if summaries and options.summary_rows != "keep":
@@ -195,10 +221,26 @@ def _measured_rows(
     return np.delete(np.arange(n_rows), dropped)
 
 
-def _annotation_rows(head: list[Record], layout: Layout, positions: list[int]) -> pd.DataFrame:
-    annotations = {}
-    for row in layout.annotation_rows:
-        cells = list(map(tidy, padded(head[row].cells(), layout.width)))
-        title = cells[0] if 0 not in positions and cells[0] else f"line {head[row].line}"
-        annotations[title] = annotation_column([cells[column] for column in positions], ".")
-    return pd.DataFrame(annotations)
+def _footnotes(names: list[str], values: Floats) -> list[int]:
+    """The last rows, if they hold a phrase and no values, as under a table in a spreadsheet."""
+
+    def is_footnote(row: int) -> bool:
+        return names[row].count(" ") > 1 and bool(np.isnan(values[row]).all())
+
+    return sorted(takewhile(is_footnote, range(len(names) - 1, 0, -1)))
+
+
+def _annotation_rows(
+    described: list[Record], head: list[Record], layout: Layout, positions: list[int]
+) -> pd.DataFrame:
+    titles, annotations = [], []
+    for record in described:
+        cells = list(map(tidy, padded(record.cells(), layout.width)))
+        title = "" if 0 in positions else cells[0]
+        cells = [cells[column] for column in positions]
+        if record.line < head[layout.header or 0].line:
+            cells = unmerged(cells)
+            title = "group" if vocabulary.names_rows(title) else title
+        titles.append(title or f"line {record.line}")
+        annotations.append(annotation_column(cells, "."))
+    return pd.DataFrame(dict(zip(distinct_titles(titles), annotations, strict=True)))

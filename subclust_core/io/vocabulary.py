@@ -28,15 +28,17 @@ is_class = _titles(
 )
 describes_gene = _titles(
     rf"(?!target$)({_GENE})|(gene )?(description|title|(bio)?type)|identifier|gid|gweight|gorder"
-    r"|chr(om(osome)?)?( name)?|seqnames?|(gene |transcript |effective |exon )?length|strand"
-    r"|(gene )?(start|end|stop)( position| bp)?|width|gc( content)?|tax ?id|gi"
+    r"|(gene )?(chr(om(osome)?)?( name)?|strand|(start|end|stop)( position| bp)?)|seqnames?"
+    r"|((gene|transcript|eff|effective|exon) ?)?length|width|gc( content)?|tax ?id|gi"
 )
+is_p_value = _titles(r"(.* )?(p ?val(ue)?|p ?adj|fdr|q ?val(ue)?)( \D.*)?")
+is_fold_change = _titles(r"(.* )?(log2? ?(fc|fold ?change)|fold ?change)( .*)?")
+is_test_statistic = _titles(r"[tbfz]|lr|stat(istic)?|lfcse|aveexpr|logcpm|ci [lr]|base ?mean ?.*")
 summarises_samples = _titles(
-    r"(row |base ?)?(total|sum|mean|average|median|sd|stdev|variance)|log2? ?(fc|fold ?change)"
-    r"|fold ?change|lfcse|stat|p ?val(ue)?|p ?adj|adj p val|fdr|q ?value|aveexpr|logcpm"
+    r"(row |base ?)?(total|sum|mean|average|median|sd|stdev|variance)|lfcse|aveexpr|logcpm"
 )
 describes_sample = _titles(
-    r"eweight|eorder|aid|class|labels?|group|cluster|batch|condition|treatment|replicate|sex|gender"
+    r"eweight|eorder|class|labels?|group|cluster|batch|condition|treatment|replicate|sex|gender"
     r"|age|time ?(point)?|dose|day|stage|grade|rin"
 )
 _is_total = _titles(r"(grand |column )?totals?|sum|mean|average|median|library size")
@@ -58,6 +60,7 @@ _SAMPLE_ID = re.compile(
     r"|(.*[ _.-])?(ctrl|control|(un)?treated|wt|ko|tumou?r|normal|mock|rep(licate)?)([ _.\d-].*)?",
     re.IGNORECASE,
 )
+_PRECISE = re.compile(r"\d[.,]\d\d")
 _EXCEL_DATE = re.compile(
     r"\d{1,2}[-/ ](jan|feb|mar|apr|sept?|oct|nov|dec)([-/ ]\d{2,4})?|(feb|mar|sep|oct|nov|dec)-\d\d"
     r"|\d{4}-\d\d-\d\d( 00:00:00)?|\d{1,2}[/.]\d{1,2}[/.]\d{4}",
@@ -70,6 +73,11 @@ def is_summary_row(name: str, *, at_edge: bool) -> bool:
     counters = ("no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique")
     of_star = ("N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous")
     return name.removeprefix("__") in counters or name in of_star or (at_edge and _is_total(name))
+
+
+def are_labels(cells: Sequence[str]) -> bool:
+    """Whether `cells` could describe samples, as they repeat or are round; measurements are not."""
+    return 2 * len(set(cells)) <= len(cells) or not any(map(_PRECISE.search, cells))
 
 
 def looks_like_date(name: str) -> bool:

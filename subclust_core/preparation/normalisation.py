@@ -10,6 +10,8 @@ from ..arrays import Floats, Matrix
 
 NORMALISATIONS = ("none", "log", "size factors", "total", "cpm")
 _LEAST_COMMON_GENES = 5
+_LEAST_CELLS = 50
+_HIGHEST_MEDIAN_COUNT = 100_000
 
 
 class Kind(NamedTuple):
@@ -37,14 +39,18 @@ def recognise(values: Matrix) -> Kind | None:
     )
     # Raw values have a long upper tail, which logarithms and scores lack.
     skewed = high - median > 2 * (median - low)
-    if cells.min() >= 0 and (cells % 1 == 0).all():
-        if zeros > 0.6 and cells.max() > 2 and high < 1000:
+    # Mass spectrometers give whole numbers too, but far larger ones.
+    if cells.min() >= 0 and (cells % 1 == 0).all() and median < _HIGHEST_MEDIAN_COUNT:
+        # A few bulk samples also have mostly zeros, when every known gene is listed.
+        may_be_cells = is_sparse or values.shape[0] >= _LEAST_CELLS or top <= 30
+        if may_be_cells and zeros > 0.6 and cells.max() > 2 and high < 1000:
             return Kind("raw counts with many zeros, as from single cells", "total", 1)
         if skewed and top > 30:
             return Kind("raw counts", "size factors", 10)
     if skewed and top > 50 and np.mean(cells < 0) < 0.4:
         return Kind(
-            "intensities that have not been logged", "size factors" if zeros < 0.6 else "log"
+            "intensities or abundances, such as TPM, that have not been logged",
+            "size factors" if zeros < 0.6 else "log",
         )
     if cells.min() > 0 and 0.5 < median < 2 and top > 5 * median and low > 0.02 and skewed:
         return Kind("ratios that have not been logged", "size factors")
