@@ -15,6 +15,7 @@ from .methods.wams import WAMS
 from .result import Result
 from .samples import load_sample
 from .settings import Preparation, Settings
+from .validation import check_structure, compare, gene_table, stability, sweep
 
 __all__ = [
     "COSA",
@@ -29,6 +30,11 @@ __all__ = [
     "Result",
     "Settings",
     "analyse",
+    "check_structure",
+    "compare",
+    "gene_table",
     "load_sample",
     "read_dataset",
+    "stability",
+    "sweep",
 ]

@@ -1,6 +1,7 @@
 """The one path from a dataset and settings to a result."""
 
 from dataclasses import replace
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -10,6 +11,7 @@ from .arrays import Integers, read_only
 from .cache import Cache
 from .catalogue import method_named
 from .dataset import Dataset
+from .diagnostics import diagnose
 from .fitting import Fit, fit
 from .preparation import Prepared, prepare
 from .progress import stage
@@ -40,15 +42,31 @@ def analyse(
     """
     settings, cache = settings or Settings(), cache or Cache()
     method = method_named(settings.method)
-    settings = replace(settings, parameters={**method.defaults, **settings.parameters})
     with stage(0, 0.02, "Preparing the data"):
         prepared = prepare(dataset, settings.preparation, method, cache)
+        settings, notes = _with_defaults(settings, prepared, cache)
     with stage(0.02, 1, f"Fitting {method.name}"):
         fitted = fit(prepared, settings, cache)
-    return _result(dataset, settings, prepared, fitted)
+    return _result(dataset, settings, prepared, fitted, notes)
 
 
-def _result(dataset: Dataset, settings: Settings, prepared: Prepared, fitted: Fit) -> Result:
+def _with_defaults(
+    settings: Settings, prepared: Prepared, cache: Cache
+) -> tuple[Settings, list[str]]:
+    """`settings` with every parameter filled in, and a note on each that the data decided."""
+    parameters, notes = dict(settings.parameters), []
+    for each in method_named(settings.method).parameters:
+        if each.name not in parameters and each.from_data:
+            choose = partial(each.from_data, prepared.complete)
+            parameters[each.name] = cache.get((prepared, each.from_data), choose)
+            notes.append(f"The value of {each.symbol} was chosen from the data.")
+        parameters.setdefault(each.name, each.default)
+    return replace(settings, parameters=parameters), notes
+
+
+def _result(
+    dataset: Dataset, settings: Settings, prepared: Prepared, fitted: Fit, notes: list[str]
+) -> Result:
     found: dict[str, Any] = {
         name.removesuffix("_"): value
         for name, value in vars(fitted.estimator).items()
@@ -64,6 +82,8 @@ def _result(dataset: Dataset, settings: Settings, prepared: Prepared, fitted: Fi
                 value[order] if isinstance(value, np.ndarray) else tuple(value[at] for at in order)
             )
         found[name] = read_only(value) if isinstance(value, np.ndarray) else value
+    method = method_named(settings.method)
+    flags = diagnose(method, found["labels"], found["weights"], found.get("memberships"))
     return Result(
         dataset=dataset,
         settings=settings,
@@ -72,8 +92,9 @@ def _result(dataset: Dataset, settings: Settings, prepared: Prepared, fitted: Fi
         weights=found.pop("weights"),
         memberships=found.pop("memberships", None),
         distances=found.pop("distances", None),
-        notes=tuple(found.pop("departures", ())),
-        warnings=fitted.warnings,
+        notes=(*notes, *found.pop("departures", ())),
+        warnings=(*flags, *fitted.warnings),
+        degenerate=bool(flags),
         details=MappingProxyType(found),
         seconds=fitted.seconds,
     )

@@ -34,6 +34,11 @@ class Cache:
                 self._entries.popitem(last=False)
         return value
 
+    def peek(self, key: Hashable) -> Any:
+        """The value kept under `key`, or None."""
+        with self._lock:
+            return self._entries.get(key, (None,))[0]
+
 
 def _size(value: Any) -> int:
     """The bytes in the arrays that `value` is, or holds directly or in tuples."""

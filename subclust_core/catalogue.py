@@ -7,8 +7,10 @@ from typing import Any
 
 from sklearn.base import BaseEstimator
 
+from .arrays import Floats
 from .methods.checks import check_choice
 from .methods.cosa import COSA
+from .methods.cosa.focus import suitable_lambda
 from .methods.fpc import FPC
 from .methods.lac import LAC, WBPA
 from .methods.ric import RIC
@@ -28,6 +30,8 @@ class Parameter:
     symbol: str = ""
     counts_objects: bool = False
     """Whether its stops must stay below the number of objects."""
+    from_data: Callable[[Floats], Any] | None = None
+    """Chooses the default from the scaled values; `default` then only stands in until it has."""
     advanced: bool = False
     offered_from: float = math.inf
     """The number of objects from which an advanced parameter is brought into the open."""
@@ -43,6 +47,10 @@ class Method:
     citation: str
     estimator: Callable[..., BaseEstimator]
     parameters: tuple[Parameter, ...]
+    to_split: str = "ask for more clusters"
+    to_merge: str = "ask for fewer clusters"
+    to_spread: str = "Raise the feature focus."
+    """What to try against too few clusters, too many, and all weight on one feature."""
     takes_raw_values: bool = False
     """Whether it scales for itself, and accepts missing values and categories."""
     unclustered: str = "noise"
@@ -91,9 +99,9 @@ _START = Parameter(
     "init",
     "Start",
     "Where the centres begin.",
-    "mixed",
+    "auto",
     choices={
-        "Several kinds in turn": "mixed",
+        "Automatic": "auto",
         "From k-means": "k-means",
         "k-means++": "k-means++",
         "Farthest points": "farthest",
@@ -138,9 +146,10 @@ METHODS = {
                 "lam",
                 "Feature focus (lambda)",
                 _FOCUS_HELP,
-                0.5,
+                0.2,
                 _logarithmic(0.02, 10),
                 symbol="lambda",
+                from_data=suitable_lambda,
             ),
             Parameter(
                 "n_clusters",
@@ -208,6 +217,8 @@ METHODS = {
                 advanced=True,
             ),
         ),
+        to_split="choose k, lower lambda, or look for groups with high or low values",
+        to_merge="raise the cut or the smallest group",
         takes_raw_values=True,
         unclustered="background",
     ),
@@ -259,6 +270,8 @@ METHODS = {
                 advanced=True,
             ),
         ),
+        to_split="take fewer neighbours",
+        to_merge="take more neighbours",
     ),
     "ric": Method(
         "RIC",
@@ -300,6 +313,9 @@ METHODS = {
                 advanced=True,
             ),
         ),
+        to_split="try a method that is told k, since RIC is cautious with few objects",
+        to_merge="start from fewer clusters",
+        to_spread="Check whether that feature is a code or a label.",
     ),
     "fpc": Method(
         "FPC",
@@ -320,6 +336,7 @@ METHODS = {
             _START,
             _RESTARTS,
         ),
+        to_spread="Try another scaling.",
     ),
     "wbpa": Method(
         "WBPA",
@@ -339,6 +356,7 @@ METHODS = {
             _START,
             replace(_RESTARTS, default=4),
         ),
+        to_spread="Try another scaling.",
     ),
 }
 

@@ -17,7 +17,7 @@ _READ_FLAGS: dict[str, dict[str, object]] = {
     "objects": {"choices": ("rows", "columns"), "help": "where the samples are"},
     "sample_sheet": {"metavar": "FILE", "help": "sample annotations, matched by name"},
     "sheet": {"help": "of a workbook"},
-    "matrix": {"help": "X, raw or a layer of an h5ad; a MaxQuant quantity"},
+    "matrix": {"help": "X, raw or a layer of an h5ad; a quantity such as TPM"},
     "encoding": {},
     "delimiter": {"type": lambda text: "\t" if text in ("tab", r"\t") else text},
     "decimal": {"choices": (".", ",")},

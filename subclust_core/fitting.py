@@ -46,7 +46,7 @@ def build(prepared: Prepared, settings: Settings) -> BaseEstimator:
         )
     implied: dict[str, Any] = {
         "random_state": settings.seed,
-        "linkage": settings.linkage,
+        "linkage": settings.tree_linkage,
         "categorical": tuple(prepared.levels),
     }
     arguments = {name: value for name, value in implied.items() if name in accepted}

@@ -22,6 +22,7 @@ class _Span(NamedTuple):
     name: str
     start: float
     length: float
+    final: bool = False
 
 
 _current: ContextVar[_Span | None] = ContextVar("progress", default=None)
@@ -45,14 +46,18 @@ def watched(listener: Listener) -> Iterator[None]:
 
 
 @contextmanager
-def stage(start: float, stop: float, name: str = "") -> Iterator[None]:
-    """Make the checkpoints inside count for the part `start` to `stop` of the enclosing work."""
+def stage(start: float, stop: float, name: str = "", *, final: bool = False) -> Iterator[None]:
+    """Make the checkpoints inside count for the part `start` to `stop` of the enclosing work.
+
+    A `final` name is not replaced by those of the stages inside.
+    """
     outer = _current.get()
     inner = outer and _Span(
         outer.listener,
-        name or outer.name,
+        outer.name if outer.final else name or outer.name,
         outer.start + start * outer.length,
         (stop - start) * outer.length,
+        final or outer.final,
     )
     with _entered(inner):
         yield

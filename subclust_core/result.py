@@ -36,7 +36,10 @@ class Result:
     notes : tuple of str
         Where the method went beyond its paper.
     warnings : tuple of str
-        Reasons to distrust the result.
+        Reasons to distrust the result, with what to try.
+    degenerate : bool
+        Whether the result says little: one cluster, singletons, uniform memberships, or all the
+        weight on one feature.
     seconds : float
         Time taken by the fit.
     """
@@ -51,12 +54,18 @@ class Result:
     details: Mapping[str, Any]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    degenerate: bool
     seconds: float
 
     def __repr__(self) -> str:
         return (
             f"<Result of {self.method.name} on {self.dataset.name!r}: sizes {self.sizes.tolist()}>"
         )
+
+    @property
+    def key(self) -> tuple[Dataset, Settings]:
+        """What decides this result, and so anything that is computed from it."""
+        return self.dataset, self.settings
 
     @property
     def method(self) -> Method:

@@ -99,15 +99,16 @@ class Settings:
     parameters : dict
         Arguments of the method's estimator. Those left out take the dashboard's defaults.
     preparation : Preparation
-    linkage : {"average", "complete", "ward", "single"}
-        Of the dendrogram, from which COSA also takes its clusters.
+    linkage : {"auto", "average", "complete", "ward", "single"}
+        Of the dendrogram, from which COSA also takes its clusters. "auto" is Ward's when COSA
+        is told their number, and otherwise average.
     seed : int
     """
 
     method: str = "lac"
     parameters: Mapping[str, Any] = field(default_factory=dict)
     preparation: Preparation = field(default_factory=Preparation)
-    linkage: str = "average"
+    linkage: str = "auto"
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -116,6 +117,19 @@ class Settings:
     def with_parameters(self, **changes: Any) -> Self:
         """A copy with some of the method's parameters changed."""
         return replace(self, parameters={**self.parameters, **changes})
+
+    def without(self, name: str) -> Self:
+        """A copy with one of the method's parameters back at its default."""
+        return replace(
+            self, parameters={key: x for key, x in self.parameters.items() if key != name}
+        )
+
+    @property
+    def tree_linkage(self) -> str:
+        """The linkage that `linkage` comes to."""
+        if self.linkage != "auto":
+            return self.linkage
+        return "ward" if self.method == "cosa" and self.parameters.get("n_clusters") else "average"
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold."""

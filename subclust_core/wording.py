@@ -10,6 +10,12 @@ def counted(count: int, plural: str) -> str:
 
 def listed(names: Iterable[object], most: int = 6) -> str:
     """Some names for a message, with a count of the rest."""
-    texts = [repr(text if len(text) <= 40 else f"{text[:39]}…") for text in map(str, names)]
+    texts = [repr(shorten(str(name), 40)) for name in names]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
+
+
+def shorten(text: str, length: int) -> str:
+    """`text` on one line, cut with an ellipsis if it is longer than `length`."""
+    text = " ".join(text.split())
+    return text if len(text) <= length else f"{text[: length - 1].rstrip()}…"

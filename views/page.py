@@ -15,15 +15,19 @@ from .controls.preparation import PreparationControls
 from .mailbox import Mailbox
 from .status import StatusBar
 from .store import Store
+from .tabs.compare import CompareTab
 from .tabs.data import DataTab
 from .tabs.genes import GenesTab
 from .tabs.model import ModelTab
 from .tabs.overview import OverviewTab
 from .tabs.tab import Tab
-from .warm_up import warm_up
+from .tabs.trust import TrustTab
+from .tabs.tune import TuneTab
+from .warm_up import limit_blas_threads, warm_up
 
 _TABS: dict[str, Callable[[Store], Tab]] = {
-    tab.title: tab for tab in (OverviewTab, GenesTab, ModelTab, DataTab)
+    tab.title: tab
+    for tab in (OverviewTab, GenesTab, TuneTab, TrustTab, CompareTab, ModelTab, DataTab)
 }
 _MENU_STYLE = {
     "& .MuiTab-root": {"color": "#FFFFFFC0", "fontSize": 15, "minWidth": 0},
@@ -45,6 +49,7 @@ _THEME = {
 
 def create_page() -> pmui.Page:
     """Build the dashboard for the current visitor. `?sample=` and `?method=` choose its start."""
+    limit_blas_threads()
     store = Store(Mailbox().post, _argument("sample", SAMPLES), _argument("method", METHODS))
     tabs: dict[str, Tab] = {}
     plots = pn.Column(sizing_mode="stretch_both", css_classes=["plots"])
@@ -94,8 +99,8 @@ def create_page() -> pmui.Page:
     page.param.watch(follow_theme, "dark_theme")
     store.param.watch(fade_when_stale, ["activity", "progress", "tab"])
     pn.state.on_session_destroyed(lambda context: store.close())
+    store.param.watch(lambda event: warm_up(), "shown")
     store.start()
-    warm_up()
     return page
 
 

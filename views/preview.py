@@ -6,9 +6,10 @@ from scipy import sparse
 
 from subclust_core import Dataset
 from subclust_core.io import Findings
+from subclust_core.wording import shorten
 
 from .tables import table_html
-from .text import shorten, tag
+from .text import tag
 
 _RUN, _MOST_COLUMNS = 5, 24
 # Where a row's role and a column's differ, the earlier one here wins.

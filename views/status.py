@@ -1,6 +1,5 @@
 """The lines above the plots: what they show, and whether that is still what was asked for."""
 
-from html import escape
 from typing import Any
 
 import panel as pn
@@ -12,7 +11,7 @@ from subclust_core.palette import cluster_color
 from subclust_core.wording import counted
 
 from .store import Store
-from .text import colored, html_pane, tag, value_text
+from .text import colored, html_pane, progress_html, tag, value_text
 
 _MOST_SIZES = 12
 
@@ -56,9 +55,7 @@ class StatusBar(Viewer):
     def _remark_html(self) -> str:
         store, css_class = self._store, "remark"
         if store.progress:
-            stage, done = store.progress
-            bar = f'<progress value="{done:.2f}" aria-label="Progress"></progress>'
-            return f'<div class="remark">{bar}{escape(stage)}…</div>'
+            return progress_html(*store.progress)
         if store.activity == "held":
             text = "This fit takes a moment: release the slider to update the plots."
         elif store.shown is None:

@@ -45,16 +45,17 @@ class Store(param.Parameterized):
     progress: tuple[str, float] | None = param.Parameter(doc="Set once the work proves slow.")
     error: str = param.String()
     tab: str = param.String("Overview")
+    suggestion_wanted = param.Event()
 
     def __init__(self, post: Post, sample: str, method: str) -> None:
         super().__init__(
             sample=sample, dataset=load_sample(sample), settings=SAMPLES[sample].settings(method)
         )
-        self.post = post
+        self._post = post
         self.cache = Cache()
         self._fitting = Runner(post, self._on_progress)
         self._reading = Runner(post, self._on_progress)
-        self.runners = [self._fitting, self._reading]
+        self._runners = [self._fitting, self._reading]
         self._quick = True
         self._by_method: dict[str, Settings] = {}
         self._shown_sample = sample
@@ -63,9 +64,14 @@ class Store(param.Parameterized):
         """Compute the first result."""
         self._request()
 
+    def new_runner(self, on_progress: Callable[[str, float], None]) -> Runner:
+        """A runner for other work, which stops when the visitor leaves."""
+        self._runners.append(runner := Runner(self._post, on_progress))
+        return runner
+
     def close(self) -> None:
         """Abandon all work, because the visitor has left."""
-        for runner in self.runners:
+        for runner in self._runners:
             runner.cancel()
 
     def choose_sample(self, name: str) -> None:
@@ -135,8 +141,9 @@ class Store(param.Parameterized):
     def set_parameters(self, *, dragging: bool = False, **changes: Any) -> None:
         """Change some of the method's parameters."""
         # A cut placed by hand belongs to the tree that it was placed on.
-        kept = {name: x for name, x in self.settings.parameters.items() if name != "cut_height"}
-        self.change(replace(self.settings, parameters=kept | changes), dragging=dragging)
+        self.change(
+            self.settings.without("cut_height").with_parameters(**changes), dragging=dragging
+        )
 
     def set_preparation(self, **changes: Any) -> None:
         """Change how the data is prepared."""
@@ -152,8 +159,7 @@ class Store(param.Parameterized):
 
     def set_general(self, **changes: Any) -> None:
         """Change settings that all methods share."""
-        kept = {name: x for name, x in self.settings.parameters.items() if name != "cut_height"}
-        self.change(replace(self.settings, parameters=kept, **changes))
+        self.change(replace(self.settings.without("cut_height"), **changes))
 
     def change(self, settings: Settings, *, dragging: bool = False) -> None:
         """Ask for the result of `settings`. During a drag, slow work waits for the release."""
@@ -176,6 +182,11 @@ class Store(param.Parameterized):
         """Make `objects` the selection, and the group in focus."""
         selection = tuple(sorted(map(int, objects)))
         self.look_at(selection=selection, group=("selection", "") if selection else Focus().group)
+
+    def ask_for_suggestion(self) -> None:
+        """Open the sweep, and have it choose a value."""
+        self.tab = "Tune"
+        self.param.trigger("suggestion_wanted")
 
     def cancel(self) -> None:
         """Stop working, and put the controls back to the result on screen."""

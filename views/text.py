@@ -17,12 +17,6 @@ def value_text(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else f"{value:,}"
 
 
-def shorten(text: str, length: int) -> str:
-    """`text` on one line, cut with an ellipsis if it is longer than `length`."""
-    text = " ".join(text.split())
-    return text if len(text) <= length else f"{text[: length - 1].rstrip()}…"
-
-
 def tag(name: str, css_class: str, text: str, **attributes: str) -> str:
     """HTML for `text`, escaped, in an element styled by style.css."""
     pairs = {"class": css_class, **attributes}.items()
@@ -38,6 +32,12 @@ def colored(text: str, color: str) -> str:
 def small(text: str) -> str:
     """HTML for a line of help."""
     return tag("div", "small", text)
+
+
+def progress_html(stage: str, done: float) -> str:
+    """HTML for a progress bar, and what is being done."""
+    bar = f'<progress value="{done:.2f}" aria-label="Progress"></progress>'
+    return f'<div class="remark">{bar}{escape(stage)}…</div>'
 
 
 def bullets(lines: Sequence[str]) -> str:

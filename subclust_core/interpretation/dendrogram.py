@@ -57,7 +57,7 @@ def tree_of(result: Result) -> tuple[Integers, Floats]:
         return np.arange(len(result.labels)), result.details["linkage"]
     objects, distances = own_distances(result)
     return objects, build_tree(
-        distances, check_choice("linkage", result.settings.linkage, LINKAGES)
+        distances, check_choice("linkage", result.settings.tree_linkage, LINKAGES)
     )
 
 

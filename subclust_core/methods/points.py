@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from sklearn.utils.extmath import randomized_svd
 
 from ..arrays import Floats, Integers, Matrix, read_only
 from ..parallel import run_blocks
@@ -41,6 +42,21 @@ class Points:
     def rows(self, indices: Integers | list[int]) -> Floats:
         """A dense copy of some objects."""
         return self._values[indices].toarray() if self.is_sparse else self._values[indices]
+
+    def subset(self, indices: Integers) -> "Points":
+        """Some of the objects."""
+        return Points(self._values[indices])
+
+    def leading(self, count: int, random: np.random.RandomState) -> "Points":
+        """The objects on about their first `count` principal components."""
+        if self.n_features <= count or self.n_objects <= count:
+            return self
+        # Centring would fill a sparse matrix. One more component stands in for the mean.
+        centred = self._values if self.is_sparse else self._values - self._values.mean(axis=0)
+        left, singular, _ = randomized_svd(
+            centred, count + self.is_sparse, n_iter=4, random_state=random
+        )
+        return Points(left * singular)
 
     @cached_property
     def variances(self) -> Floats:

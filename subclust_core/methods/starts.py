@@ -4,35 +4,23 @@ scikit-learn's KMeans adds up its threads' sums in the order in which they finis
 can depend on the thread count. This one cannot.
 """
 
-from itertools import cycle, islice
-
 import numpy as np
+import pandas as pd
 from numpy.random import RandomState
 from sklearn.utils import check_array
 
 from ..arrays import Floats, Integers
 from ..progress import checkpoint
-from .checks import check_choice, check_integer
 from .points import Points
 
 STARTS = ("k-means", "k-means++", "farthest", "random")
-# Each fails on some data where another succeeds: k-means on long clusters, the farthest points on
-# outliers.
-_MIXED = ("k-means", "farthest", "k-means++", "farthest")
-
-
-def restarts(init: str | Floats, n_init: int) -> list[str | Floats]:
-    """The start of each restart, for the estimators' arguments `init` and `n_init`."""
-    if not isinstance(init, str):
-        return [init]
-    kinds = _MIXED if check_choice("init", init, ("mixed", *STARTS)) == "mixed" else (init,)
-    return list(islice(cycle(kinds), check_integer("n_init", n_init, 1)))
+_SAMPLE_SIZE = 4000
 
 
 def starting_centers(
     points: Points, n_clusters: int, start: str | Floats, random: RandomState
 ) -> Floats:
-    """Clusters x features, by one of `STARTS` or as given."""
+    """Clusters x features, by one of `STARTS`, by "principal" or as given."""
     if not isinstance(start, str):
         centers = check_array(start, dtype=np.float64, order="C", copy=True)
         if centers.shape != (n_clusters, points.n_features):
@@ -41,6 +29,8 @@ def starting_centers(
                 f"{points.n_features} features."
             )
         return centers
+    if start == "principal":
+        return _principal_centers(points, n_clusters, random)
     if start == "k-means":
         return k_means(points, n_clusters, random)[0]
     if start == "random":
@@ -81,20 +71,22 @@ def best_k_means(
 ) -> Integers:
     """The labels of the tightest of several runs of `k_means`."""
     runs = (k_means(points, n_clusters, random) for _ in range(n_init))
-    return min(runs, key=lambda run: points.moments(*run).scatter.sum())[1]
+    labels = min(runs, key=lambda run: points.moments(*run).scatter.sum())[1]
+    # Rounding decides among runs that found the same clusters, and must not decide their numbers.
+    return pd.factorize(labels)[0]
 
 
-def partition_cost(points: Points, centers: Floats, labels: Integers) -> float:
-    """How badly Gaussians with a variance per cluster and feature fit, for ranking restarts.
+def _principal_centers(points: Points, n_clusters: int, random: RandomState) -> Floats:
+    """The best of many k-means on the leading principal components of a sample.
 
-    Each variance is shrunk towards the pooled one, or a cluster of one would look perfect.
+    In many dimensions Lloyd's algorithm stalls almost where it starts. In a few it does not.
     """
-    prior = 10
-    mass, shift, scatter = points.moments(centers, labels)
-    varying = points.variances > 0
-    scatter = np.maximum(scatter - shift**2 / np.maximum(mass, 1), 0)[:, varying]
-    pooled = scatter.sum(axis=0) / points.n_objects + 1e-6 * points.variances[varying]
-    return float((mass * np.log((scatter + prior * pooled) / (mass + prior))).sum())
+    rows = np.sort(random.permutation(points.n_objects)[: max(_SAMPLE_SIZE, n_clusters)])
+    sample = points.subset(rows)
+    labels = best_k_means(sample.leading(n_clusters + 3, random), n_clusters, random, 25)
+    origin = np.zeros((n_clusters, points.n_features))
+    mass, sums, _ = sample.moments(origin, labels)
+    return sums / np.maximum(mass, 1)
 
 
 def _euclidean(points: Points, centers: Floats) -> Floats:

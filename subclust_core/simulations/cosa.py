@@ -11,6 +11,7 @@ def hidden_group(
     n_objects: int = 100,
     n_features: int = 10_000,
     group_size: int = 15,
+    standardised: bool = True,
     seed: int = 0,
 ) -> tuple[Floats, Integers]:
     """Standard normal noise (label -1) whose last objects are tight on the first features."""
@@ -19,4 +20,6 @@ def hidden_group(
     values[-group_size:, :n_relevant] = random.normal(1.5, 0.2, (group_size, n_relevant))
     labels = np.full(n_objects, -1)
     labels[-group_size:] = 0
-    return (values - values.mean(axis=0)) / values.std(axis=0), labels
+    if standardised:
+        values = (values - values.mean(axis=0)) / values.std(axis=0)
+    return values, labels

@@ -52,7 +52,10 @@ class Dashboard:
 
     def lasso(self, left, right):
         """Drag round the map's points between two shares of its width."""
-        box = self.page.locator(".bk-Figure:visible").first.bounding_box()
+        figures = self.page.locator(".bk-Figure:visible")
+        expect(figures).to_have_count(4)
+        figures.first.hover()
+        box = figures.first.bounding_box()
         x = [box["x"] + 75 + share * (box["width"] - 85) for share in (left, right)]
         top, bottom = box["y"] + 40, box["y"] + box["height"] - 60
         self.page.mouse.move(x[0], top)

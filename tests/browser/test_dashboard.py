@@ -57,9 +57,9 @@ def test_every_method_follows_its_slider(dashboard):
     for key, method in METHODS.items():
         dashboard.choose("Method", method.name)
         dashboard.shows(method.name)
-        assert_drawn(dashboard, expected("golub", key))
+        assert_drawn(dashboard, first := expected("golub", key))
         main = method.parameters[0]
-        value = main.stops[main.stops.index(main.default) + 1]
+        value = main.stops[main.stops.index(first.settings.parameters[main.name]) + 1]
         dashboard.press("live-slider", "ArrowRight")
         dashboard.shows(f"{main.symbol} = {value_text(value)} ")
         assert_drawn(dashboard, expected("golub", key, **{main.name: value}))
@@ -91,8 +91,7 @@ def test_slow_fit_waits_for_release_shows_progress_and_cancels(dashboard, tmp_pa
     dashboard.says("Fitting COSA")
     dashboard.click("Cancel")
     expect(dashboard.page.locator(".plots")).to_have_css("opacity", "1")
-    default = value_text(METHODS["cosa"].defaults["lam"])
-    expect(dashboard.page.locator(".live-slider strong")).to_have_text(default)
+    expect(dashboard.page.locator(".live-slider strong")).to_have_text("0.2")
     assert dashboard.status.inner_text() == before
 
 
@@ -101,12 +100,12 @@ def test_cosa_cut_moves_by_slider_and_by_click(dashboard):
     dashboard.press("cut-slider", "End")
     dashboard.shows("1 cluster:")
     box = dashboard.page.locator(".bk-Figure:visible").last.bounding_box()
-    dashboard.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + 0.55 * box["height"])
+    dashboard.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + 0.62 * box["height"])
     dashboard.shows("background")
     assert NOISE_COLOR in dashboard.drawn("map")["color"]
     heights = dashboard.drawn("branches")["parent_y"]
-    dashboard.choose("Linkage", "Complete")
-    dashboard.wait_until_drawn("branches", lambda tree: max(tree["parent_y"]) > max(heights))
+    dashboard.choose("Linkage", "Single")
+    dashboard.wait_until_drawn("branches", lambda tree: max(tree["parent_y"]) < max(heights))
 
 
 def test_memberships_noise_and_other_data(dashboard):

@@ -20,7 +20,10 @@ def test_any_group_gets_its_curve_and_its_values_against_the_rest(dashboard):
     dashboard.tab("Genes")
     dashboard.says("Coloured: class AML")
     assert dashboard.drawn("feature values")["color"].count(GROUP_COLOR) == 11 * 16
-    assert dashboard.drawn("feature value names")["text"][0].startswith(curve["name"][0][:20])
+    dashboard.choose("Rank by", "Importance")
+    dashboard.wait_until_drawn(
+        "feature value names", lambda names: names["text"][0][:20] == curve["name"][0][:20]
+    )
 
     dashboard.tab("Overview")
     dashboard.lasso(0, 0.55)

@@ -8,10 +8,10 @@ from panel.viewable import Viewable, Viewer
 
 from subclust_core.dataset import class_columns
 from subclust_core.samples import SAMPLES
-from subclust_core.wording import counted
+from subclust_core.wording import counted, shorten
 
 from ..store import Store
-from ..text import html_pane, shorten, small
+from ..text import html_pane, small
 from .inputs import Choice, heading
 from .upload import FileButton
 

@@ -38,9 +38,16 @@ class MethodControls(Viewer):
             "cosa": [TargetControls(store)],
             "ric": [RefineClasses(store)],
         }
+        self._suggest = pmui.Button(
+            label="Suggest a setting",
+            variant="outlined",
+            size="small",
+            margin=(4, 10),
+            on_click=lambda event: store.ask_for_suggestion(),
+        )
         self._inputs: dict[str, Input] = {}
         self._built_for: object = None
-        store.param.watch(self._follow, ["settings", "dataset"])
+        store.param.watch(self._follow, ["settings", "dataset", "shown"])
         self._follow()
 
     def __panel__(self) -> Viewable:
@@ -69,7 +76,7 @@ class MethodControls(Viewer):
                 for stop in parameter.stops
                 if not parameter.counts_objects or (stop or 0) < max(n_objects, 3)
             ]
-            value = settings.parameters.get(parameter.name, parameter.default)
+            value = settings.parameters.get(parameter.name, self._default(parameter))
             choices = dict(parameter.choices)
             if choices and value not in choices.values():
                 choices[_GIVEN.get(parameter.name, "As given")] = value
@@ -87,9 +94,15 @@ class MethodControls(Viewer):
             seed = with_help(self._seed, "The same seed gives the same result.")
             self._parameters[:] = [
                 *rows.values(),
+                self._suggest,
                 *self._extras.get(settings.method, ()),
                 folded("Advanced", *advanced, seed),
             ]
+
+    def _default(self, parameter: Parameter) -> Any:
+        shown = self._store.shown
+        chosen = shown.result.settings.parameters if shown and parameter.from_data else {}
+        return chosen.get(parameter.name, parameter.default)
 
     def _input(self, parameter: Parameter) -> Input:
         changed = partial(self._changed, self._store.settings.method, parameter.name)

@@ -50,7 +50,7 @@ class Card:
         self.figure.grid.visible = False
         self._inked: list[tuple[Any, str]] = []
         self._message = Label(
-            x=60, y=120, x_units="screen", y_units="screen", text_font=FONT, text_font_size="13px"
+            x=60, y=70, x_units="screen", y_units="screen", text_font=FONT, text_font_size="13px"
         )
         self.figure.add_layout(self.ink(self._message, "text_color"))
         self._caption = html_pane(margin=(0, 10, 6, 10), height=32)

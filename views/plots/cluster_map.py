@@ -5,10 +5,11 @@ from bokeh.models import HoverTool, LassoSelectTool
 
 from subclust_core.interpretation.overview import Overview
 from subclust_core.palette import cluster_colors
+from subclust_core.wording import shorten
 
 from ..controls.inputs import Choice
 from ..store import Store
-from ..text import shorten, tag
+from ..text import tag
 from .card import Card, set_range, source
 
 # Bokeh's marker for each known class, and a character that looks like it.

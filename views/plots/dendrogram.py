@@ -7,10 +7,10 @@ from bokeh.models import HoverTool, Span
 from subclust_core.interpretation.overview import Overview
 from subclust_core.palette import cluster_colors
 from subclust_core.trees import LINKAGES
+from subclust_core.wording import shorten
 
 from ..controls.inputs import Choice, Slider
 from ..store import Store
-from ..text import shorten
 from .card import Card, set_range, source
 
 _MOST_CLASS_ROWS = 10
@@ -72,7 +72,9 @@ class DendrogramPlot(Card):
     def show(self, shown: Overview) -> None:
         """Draw `shown`."""
         result, tree = shown.result, shown.dendrogram
-        self._linkage.show(result.settings.linkage, {name.capitalize(): name for name in LINKAGES})
+        self._linkage.show(
+            result.settings.tree_linkage, {name.capitalize(): name for name in LINKAGES}
+        )
         lowest, highest = tree.y[:, 1].min(), tree.y.max()
         span = highest - lowest or highest or 1
         # In many dimensions all distances are alike, and a tree drawn from 0 is mostly stalks.

@@ -1,15 +1,15 @@
-"""A group's values on its most important features, against everyone else's."""
+"""A group's values on its top features, against everyone else's."""
 
 import numpy as np
 from bokeh.models import HoverTool
 
+from subclust_core.arrays import Integers
 from subclust_core.interpretation.overview import Overview
 from subclust_core.interpretation.shifts import standardised
 from subclust_core.palette import NOISE_COLOR
+from subclust_core.wording import shorten
 
-from ..controls.group import GroupChoice, group_color
-from ..store import Store
-from ..text import shorten
+from ..controls.group import group_color
 from .card import Card, clear, set_range, source
 
 _ROWS = 16
@@ -19,9 +19,8 @@ _MOST_OBJECTS = 600
 class FeatureValues(Card):
     """A row of dots for each feature. A tight group shows as a clump, wherever it lies."""
 
-    def __init__(self, store: Store) -> None:
-        self._group = GroupChoice(store)
-        super().__init__("The group against the rest", self._group.widget)
+    def __init__(self) -> None:
+        super().__init__("The group against the rest")
         self._dots = source("feature values", "x", "y", "color", "opacity", "name", "value")
         self._names = source("feature value names", "x", "y", "text")
         dots = self.figure.scatter(
@@ -32,14 +31,13 @@ class FeatureValues(Card):
         self.figure.yaxis.visible = False
         self.figure.xaxis.axis_label = "Standard deviations from the mean"
 
-    def show(self, shown: Overview) -> None:
-        """Draw `shown`."""
-        self._group.follow(shown)
-        if shown.curves is None or shown.group is None:
+    def show(self, shown: Overview, features: Integers) -> None:
+        """Draw the group in focus on the first of `features`."""
+        if shown.group is None or not len(shown.group.members):
             clear(self._dots, self._names)
-            self.explain("", instead="Choose a group of at least two.")
+            self.explain("", instead="There is no group to show.")
             return
-        prepared, features = shown.result.prepared, shown.curves.features[:_ROWS]
+        prepared, features = shown.result.prepared, features[:_ROWS]
         inside = np.isin(np.arange(len(prepared.measured)), shown.group.members)
         # The rest come first, so that the group is drawn over them.
         parts = (np.flatnonzero(~inside), np.flatnonzero(inside))
@@ -62,14 +60,8 @@ class FeatureValues(Card):
         self._names.data = {
             "x": np.full(len(features), -reach),
             "y": np.arange(len(features)) - 0.08,
-            "text": [
-                f"{shorten(prepared.features.labels[feature], 55)} ({importance:.1f})"
-                for feature, importance in zip(features, shown.curves.importance, strict=False)
-            ],
+            "text": [shorten(prepared.features.labels[feature], 55) for feature in features],
         }
         set_range(self.figure.x_range, -reach, reach)
         set_range(self.figure.y_range, max(len(features), 8) - 0.5, -0.7)
-        self.explain(
-            f"Coloured: {shown.group.name}. Grey: the rest. The most important "
-            f"{prepared.features.noun} come first, with their importance in brackets."
-        )
+        self.explain(f"Coloured: {shown.group.name}. Grey: the rest.")

@@ -5,10 +5,10 @@ from bokeh.models import HoverTool
 
 from subclust_core.interpretation.overview import Overview
 from subclust_core.palette import NOISE_COLOR
+from subclust_core.wording import shorten
 
 from ..controls.group import GroupChoice, group_color
 from ..store import Store
-from ..text import shorten
 from .card import Card, clear, set_range, source
 
 _NAMED = 8

@@ -5,10 +5,11 @@ from bokeh.models import HoverTool
 
 from subclust_core.interpretation.overview import Overview
 from subclust_core.palette import DOWN_COLOR, UP_COLOR, cluster_colors
+from subclust_core.wording import shorten
 
 from ..controls.inputs import Choice
 from ..store import Store
-from ..text import colored, shorten, tag
+from ..text import colored, tag
 from .card import Card, clear, set_range, source
 
 _RANKINGS = {"Highest weight": "weight", "Most raised": "raised", "Most lowered": "lowered"}

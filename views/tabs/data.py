@@ -9,7 +9,7 @@ from scipy import sparse
 from subclust_core.interpretation.overview import Overview
 from subclust_core.io import Source
 from subclust_core.preparation.summaries import some_rows
-from subclust_core.wording import counted
+from subclust_core.wording import counted, shorten
 
 from ..controls.inputs import folded
 from ..controls.reading import ReadingControls
@@ -17,7 +17,7 @@ from ..controls.upload import FileButton
 from ..plots.distributions import Distributions
 from ..preview import dataset_html, file_html
 from ..store import Store
-from ..text import bullets, html_pane, shorten, small, tag
+from ..text import bullets, html_pane, small, tag
 from .tab import Tab
 
 

@@ -8,7 +8,6 @@ from subclust_core.interpretation.overview import Overview
 from ..controls.inputs import Slider
 from ..plots.memberships import MembershipPlot
 from ..plots.stages import StagePlot
-from ..runner import Runner
 from ..store import Store
 from ..tables import section_html
 from ..text import bullets, html_pane, small
@@ -39,8 +38,7 @@ class ModelTab(Tab):
             css_classes=["residue-slider"],
         )
         self._bound.show(self._share, _BOUNDS)
-        self._runner = Runner(store.post, lambda stage, done: None)
-        store.runners.append(self._runner)
+        self._runner = store.new_runner(lambda stage, done: None)
         contents = pn.Column(
             self._notes,
             *(plot.panel for plot in self._plots.values()),

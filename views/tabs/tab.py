@@ -5,10 +5,19 @@ from typing import Any
 import panel as pn
 from panel.viewable import Viewable
 
+from subclust_core import Result
 from subclust_core.interpretation.overview import Overview
 
 from ..plots.card import Card
 from ..store import Store
+from ..task import Task
+
+_PATIENCE_SECONDS = 60
+
+
+def is_quick(result: Result, n_fits: int) -> bool:
+    """Whether work of so many fits is short enough to start without being asked for."""
+    return n_fits * result.seconds < _PATIENCE_SECONDS
 
 
 class Tab:
@@ -17,23 +26,31 @@ class Tab:
     title: str
 
     def __init__(
-        self, store: Store, *contents: Viewable, cards: tuple[Card, ...] = (), grid: str = ""
+        self,
+        store: Store,
+        *contents: Viewable,
+        cards: tuple[Card, ...] = (),
+        tasks: tuple[Task, ...] = (),
+        grid: str = "",
     ) -> None:
-        self.store, self.cards = store, cards
+        self.store, self.cards, self._tasks = store, cards, tasks
         # Out of the flow, the contents scroll within the tab and can never widen the page.
         styles = {"position": "absolute", "inset": "0", "overflow": "auto"}
         styles |= {"display": "grid", "grid-template": grid} if grid else {}
         inner = pn.Column(*contents, sizing_mode="stretch_both", styles=styles)
         self.panel = pn.Column(inner, sizing_mode="stretch_both", styles={"position": "relative"})
-        self._drawn: Overview | None = None
+        self.drawn: Overview | None = None
         store.param.watch(self.follow, ["shown", "tab"])
 
     def follow(self, *events: Any) -> None:
         """Catch up with the store."""
         self.panel.visible = self.store.tab == self.title
-        if self.panel.visible and self.store.shown and self.store.shown is not self._drawn:
-            self._drawn = self.store.shown
-            self.show(self._drawn)
+        for task in () if self.panel.visible else self._tasks:
+            if task.pause():
+                self.drawn = None
+        if self.panel.visible and self.store.shown and self.store.shown is not self.drawn:
+            self.drawn = self.store.shown
+            self.show(self.drawn)
 
     def show(self, shown: Overview) -> None:
         """Draw `shown`."""

@@ -9,15 +9,17 @@ from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
-from ...progress import stage
 from ..cautions import caution
 from ..checks import check_cluster_count, check_integer, check_matrix, check_number
 from ..points import Points
-from ..starts import partition_cost, restarts, starting_centers
+from ..restarts import Outcome, best_restart, departures, evidence
 from .search import Model, Run, affinities, memberships, search, sharpness_for
 
-# Crispness of the memberships reported when the sharpness is automatic: clear cases stay clear,
-# and doubtful ones show.
+# The automatic sharpness holds the memberships at a crispness from 0 (uniform) to 1 (hard). Soft
+# memberships drag the centres together, so the first run learns from nearly hard ones. The others
+# are softer, which lets them stray further from their starts.
+_LEARNING_CRISPNESS, _EXPLORING_CRISPNESS = 0.99, 0.95
+# In what is reported, clear cases stay clear and doubtful ones show.
 _REPORTED_CRISPNESS = 0.8
 
 
@@ -33,8 +35,9 @@ class FPC(ClusterMixin, BaseEstimator):
     sharpness : float or "auto", default="auto"
         Multiplies the log-memberships. The paper's is 1, at which they tend to collapse to
         1 / n_clusters. "auto" adapts it so that they are neither uniform nor all hard.
-    init : {"mixed", "k-means", "k-means++", "farthest", "random"} or array, default="mixed"
-        Starting centres; "mixed" takes turns among the next three.
+    init : {"auto", "k-means", "k-means++", "farthest", "random"} or array, default="auto"
+        Starting centres; "auto" keeps the run from the best k-means, unless a run from
+        one of the next three explains clearly more.
         "random" is the paper's start. An array of shape
         (n_clusters, n_features) is run once.
     n_init : int, default=10
@@ -60,6 +63,8 @@ class FPC(ClusterMixin, BaseEstimator):
         From 1 / n_clusters (uniform memberships) to 1 (hard).
     partition_entropy_ : float
         From 0 (hard) to log(n_clusters) (uniform).
+    departures_ : tuple of str
+        Where this fit went beyond the paper.
     n_iter_ : int
     """
 
@@ -68,7 +73,7 @@ class FPC(ClusterMixin, BaseEstimator):
         n_clusters: int = 2,
         *,
         sharpness: float | Literal["auto"] = "auto",
-        init: str | Floats = "mixed",
+        init: str | Floats = "auto",
         n_init: int = 10,
         max_iter: int = 300,
         tol: float = 1e-3,
@@ -86,23 +91,23 @@ class FPC(ClusterMixin, BaseEstimator):
         """Cluster the rows of `X`. `y` is ignored."""
         points = Points(check_matrix(self, X, accept_sparse="csr"))
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
-        starts = restarts(self.init, self.n_init)
         max_iter = check_integer("max_iter", self.max_iter, 1)
         tol = check_number("tol", self.tol, zero=True)
         sharpness = None if self.sharpness == "auto" else check_number("sharpness", self.sharpness)
         random = check_random_state(self.random_state)
 
-        def restart(index: int) -> tuple[float, Run]:
-            with stage(index / len(starts), (index + 1) / len(starts)):
-                centers = starting_centers(points, n_clusters, starts[index], random)
-                run = search(points, centers, sharpness, max_iter, tol)
-                labels = affinities(points, run.model).argmax(axis=1)
-                return partition_cost(points, run.model.centers, labels), run
+        def restart(centers: Floats, index: int) -> Outcome[Run]:
+            crispness = _EXPLORING_CRISPNESS if index else _LEARNING_CRISPNESS
+            run = search(points, centers, sharpness, crispness, max_iter, tol)
+            labels = affinities(points, run.model).argmax(axis=1)
+            return Outcome(run, labels, -evidence(points, labels))
 
-        _, best = min(map(restart, range(len(starts))), key=lambda scored: scored[0])
+        best = best_restart(points, n_clusters, self.init, self.n_init, random, restart).run
         if not best.converged:
             caution(f"FPC was still moving after {max_iter} iterations. Raise max_iter.")
         self.n_iter_ = best.n_iter
+        adapted = "The sharpness was adapted to keep the memberships informative; the paper's is 1."
+        self.departures_ = departures(self.init) + (adapted,) * (sharpness is None)
         self._keep(points, best.model, sharpness)
         return self
 

@@ -10,9 +10,6 @@ from ...progress import checkpoint
 from ..points import Points
 from . import kernels
 
-# Crispness held while the model is learnt, when the sharpness is automatic. Softer memberships
-# drag the centres together.
-_LEARNING_CRISPNESS = 0.95
 _SAMPLE_SIZE = 256
 
 
@@ -34,9 +31,17 @@ class Run(NamedTuple):
 
 
 def search(
-    points: Points, centers: Floats, sharpness: float | None, max_iter: int, tol: float
+    points: Points,
+    centers: Floats,
+    sharpness: float | None,
+    crispness: float,
+    max_iter: int,
+    tol: float,
 ) -> Run:
-    """Update memberships and model in turn until the centres rest. None adapts the sharpness."""
+    """Update memberships and model in turn until the centres rest.
+
+    With no `sharpness`, it is adapted at each step to give this `crispness`.
+    """
     # A constant feature would be every cluster's tightest while telling none apart.
     varying = points.variances > 0 if points.variances.any() else np.ones(points.n_features, bool)
     n_features = int(varying.sum())
@@ -50,7 +55,7 @@ def search(
     for n_iter in range(1, max_iter + 1):
         checkpoint()
         affinity = affinities(points, model)
-        shares = memberships(affinity, sharpness or sharpness_for(affinity, _LEARNING_CRISPNESS))
+        shares = memberships(affinity, sharpness or sharpness_for(affinity, crispness))
         mass, shift, scatter = points.moments(model.centers, shares)
         mass = np.maximum(mass, 1e-100)
         weights = varying * delta / (scatter + delta)  # eq. 11

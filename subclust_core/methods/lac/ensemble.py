@@ -35,7 +35,7 @@ class WBPA(ClusterMixin, BaseEstimator):
         variance.
     cut : {"spectral", "metis"}, default="spectral"
         "metis" is the paper's. It forces clusters of equal size, and needs `pymetis`.
-    init : str, default="mixed"
+    init : str, default="auto"
         The start of each run, as in `LAC`.
     n_init : int, default=4
         Restarts of each run.
@@ -59,7 +59,7 @@ class WBPA(ClusterMixin, BaseEstimator):
         *,
         h_values: Sequence[float] | None = None,
         cut: str = "spectral",
-        init: str = "mixed",
+        init: str = "auto",
         n_init: int = 4,
         random_state: Seed = None,
     ) -> None:

@@ -13,11 +13,10 @@ from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
-from ...progress import stage
 from ..cautions import caution
 from ..checks import check_cluster_count, check_integer, check_matrix, check_number
 from ..points import Points
-from ..starts import restarts, starting_centers
+from ..restarts import Outcome, best_restart, departures
 from .biclusters import Bicluster, biclusters, mean_squared_residue
 from .search import Run, cost, search, search_one_feature
 
@@ -35,12 +34,13 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
     h : float or "auto", default="auto"
         How evenly the weight is spread, in units of variance: 0 puts it all on the tightest
         feature and infinity gives k-means. "auto" is the mean variance of the features.
-    init : {"mixed", "k-means", "k-means++", "farthest", "random"} or array, default="mixed"
-        Starting centres; "mixed" takes turns among the next three.
+    init : {"auto", "k-means", "k-means++", "farthest", "random"} or array, default="auto"
+        Starting centres; "auto" keeps the run from the best k-means, unless a run from
+        one of the next three explains clearly more.
         "farthest" is the paper's start. An array of shape
         (n_clusters, n_features) is run once.
     n_init : int, default=10
-        Number of restarts. The best by `objective_` is kept.
+        Number of restarts, which are ranked by `objective_`.
     max_iter : int, default=100
         Most iterations of one restart.
     one_feature : bool, default=False
@@ -58,6 +58,8 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         The value of `h` used.
     objective_ : float
         The paper's eq. 4, with each cluster counted by its size.
+    departures_ : tuple of str
+        Where this fit went beyond the paper.
     n_iter_ : int
     """
 
@@ -66,7 +68,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         n_clusters: int = 2,
         *,
         h: float | Literal["auto"] = "auto",
-        init: str | Floats = "mixed",
+        init: str | Floats = "auto",
         n_init: int = 10,
         max_iter: int = 100,
         one_feature: bool = False,
@@ -84,7 +86,6 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         """Cluster the rows of `X`. `y` is ignored."""
         points = Points(check_matrix(self, X, accept_sparse="csr"))
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
-        starts = restarts(self.init, self.n_init)
         max_iter = check_integer("max_iter", self.max_iter, 1)
         random = check_random_state(self.random_state)
         if self.h == "auto":
@@ -92,16 +93,21 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         else:
             self.h_ = check_number("h", self.h, zero=True, infinite=True)
 
-        def restart(index: int) -> tuple[float, Run]:
-            with stage(index / len(starts), (index + 1) / len(starts)):
-                centers = starting_centers(points, n_clusters, starts[index], random)
-                run = search(points, centers, self.h_, max_iter)
-                return cost(points, run, self.h_), run
+        def restart(centers: Floats, index: int) -> Outcome[Run]:
+            weights = None
+            if isinstance(self.init, str) and self.init == "auto" and index % 4 > 1:
+                # Faint differences in spread only take hold under sharper weights.
+                _, centers, weights, *_ = search(points, centers, self.h_ / 4, max_iter)
+            run = search(points, centers, self.h_, max_iter, weights)
+            return Outcome(run, run.labels, cost(points, run, self.h_))
 
-        self.objective_, best = min(map(restart, range(len(starts))), key=lambda scored: scored[0])
+        best, _, self.objective_ = best_restart(
+            points, n_clusters, self.init, self.n_init, random, restart
+        )
         if self.one_feature:
             best = search_one_feature(points, best, max_iter)
         self._keep(best)
+        self.departures_ = departures(self.init)
         return self
 
     def transform(self, X: Matrix) -> Floats:

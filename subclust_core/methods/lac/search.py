@@ -21,14 +21,17 @@ class Run(NamedTuple):
     converged: bool
 
 
-def search(points: Points, centers: Floats, h: float, max_iter: int) -> Run:
+def search(
+    points: Points, centers: Floats, h: float, max_iter: int, weights: Floats | None = None
+) -> Run:
     """Alternate weights and centres until the labels repeat.
 
     Eq. 4 can rise between iterations, because assignment ignores cluster sizes, so the search can
     cycle. A fixed point is a cycle of length one, and one test finds both.
     """
     centers = centers.copy()
-    weights = np.full_like(centers, 1 / points.n_features)
+    if weights is None:
+        weights = np.full_like(centers, 1 / points.n_features)
     labels = assign(points, centers, weights)
     seen: set[bytes] = set()
     for n_iter in range(1, max_iter + 1):

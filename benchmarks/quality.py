@@ -1,0 +1,173 @@
+"""How well the dashboard's defaults recover known classes. Writes docs/quality.md.
+
+Run `python -m benchmarks.quality`, with SUBCLUST_REFERENCE_DATA set. It exits with status 1 if a
+required figure is missed.
+"""
+
+import sys
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+if not __package__:  # Started as a file.
+    sys.path[0] = str(Path(__file__).parents[1])
+
+from benchmarks.reference import reference_path
+from benchmarks.report import Table, publish
+from subclust_core import (
+    Dataset,
+    Preparation,
+    Settings,
+    analyse,
+    check_structure,
+    compare,
+    load_sample,
+    read_dataset,
+)
+from subclust_core.arrays import Floats, Integers
+from subclust_core.catalogue import METHODS
+from subclust_core.simulations.cosa import hidden_group
+from subclust_core.simulations.lac import example_2
+from subclust_core.simulations.planted import one_cloud, spread_clusters
+
+SEEDS = range(3)
+REAL = {
+    "Golub 38": "golub_38x3051",
+    "Golub 72": "golub_72x7129",
+    "Alizadeh": "alizadeh_62x4026",
+    "ALL": "all_chiaretti",
+    "Alon": "alon_colon",
+    "Hedenfalk": "hedenfalk",
+    "PBMC": "pbmc68k_reduced",
+}
+SHARES = {"LAC": 0.95, "WBPA": 0.95, "FPC": 0.95, "COSA": 0.75, "WAMS": 0.6, "RIC": 0.6}
+# The generator, and the methods that must reach an ARI of 0.9 on it.
+PLANTED: dict[str, tuple[Callable[..., tuple[Floats, Integers]], tuple[str, ...]]] = {
+    "spread, 150 × 1,000": (spread_clusters, ("LAC", "FPC")),
+    "spread, 200 × 500": (
+        partial(spread_clusters, 200, 500, 2, n_tight=50, tightness=0.2),
+        ("LAC", "FPC"),
+    ),
+    "spread, 300 × 30": (partial(example_2, 300), ("LAC", "FPC")),
+    "group on 3 % of 1,000": (partial(hidden_group, 30, n_features=1000), ("COSA",)),
+    "group on 2 % of 1,000": (partial(hidden_group, 20, n_features=1000), ("COSA",)),
+    "group on 1 % of 5,000": (
+        partial(hidden_group, 50, n_features=5000, standardised=False),
+        ("COSA",),
+    ),
+    "group on 1 % of 1,000": (partial(hidden_group, 10, n_features=1000), ()),
+}
+INTRODUCTION = """# Quality
+
+Adjusted Rand index (ARI) against known classes, with the dashboard's defaults and its own path from
+file to result. Methods that need k are told the number of classes; WAMS and RIC are not. The
+baselines get the same normalised, 1,000 most variable genes. `python -m benchmarks.quality` writes
+this page.
+
+The defaults look only at the data, never at its labels, but they were designed with these sets in
+view. Expect somewhat less on others."""
+
+
+def _scores(dataset: Dataset, seed: int) -> tuple[pd.Series, pd.Series]:
+    """Every method's ARI, and its number of clusters."""
+    k = dataset.object_annotations["class"].nunique()
+    found = compare(analyse(dataset, Settings("lac", {"n_clusters": k}, seed=seed)), n_clusters=k)
+    return found.agreement()["class"].drop("class"), found.labels.max() + 1
+
+
+def _printed(scores: pd.DataFrame) -> pd.DataFrame:
+    return scores.map("{:.2f}".format).rename_axis("method")
+
+
+def real() -> Table:
+    scores, misses = pd.DataFrame(), []
+    for name, file in REAL.items():
+        dataset = read_dataset(reference_path(f"{file}.csv.gz"))
+        aris, counts = zip(*(_scores(dataset, seed) for seed in SEEDS), strict=True)
+        scores[name] = sum(aris) / len(SEEDS)
+        single = pd.concat(counts, axis=1).min(axis=1) < 2
+        if name not in ("Alon", "Hedenfalk"):
+            misses += [
+                f"{method} found a single cluster on {name}." for method in single.index[single]
+            ]
+    scores["mean"] = scores.mean(axis=1)
+    scores["share of k-means"] = shares = scores["mean"] / scores["mean"]["k-means"]
+    misses += [
+        f"{name} has {shares[name]:.2f} of k-means' ARI, under {least}."
+        for name, least in SHARES.items()
+        if shares[name] < least
+    ]
+    return Table(
+        "Real expression data",
+        f"Mean of {len(SEEDS)} seeds. Consensus is k-means on the other nine's cluster "
+        "memberships.",
+        _printed(scores),
+        "These classes differ mostly in their means, which is what k-means is best at. LAC and FPC "
+        "start from it and rarely move an object here: what they add is each cluster's genes. "
+        "Differences of a few hundredths in the mean are within what another seed gives.",
+        tuple(misses),
+    )
+
+
+def planted() -> Table:
+    scores, misses = pd.DataFrame(), []
+    for name, (generate, required) in PLANTED.items():
+        draws = (generate(seed=100 + seed) for seed in SEEDS)
+        datasets = (
+            Dataset(values, object_annotations=pd.DataFrame({"class": labels}))
+            for values, labels in draws
+        )
+        scores[name] = sum(_scores(dataset, 0)[0] for dataset in datasets) / len(SEEDS)
+        misses += [
+            f"{method} has {scores[name][method]:.2f} on {name}."
+            for method in required
+            if scores[name][method] < 0.9
+        ]
+    return Table(
+        "Planted data, with the same defaults",
+        f"Mean of {len(SEEDS)} draws. In the spread sets all clusters share one centre. A group is "
+        "15 of 100 objects.",
+        _printed(scores),
+        "Ten genes in a thousand are too few for COSA's default; it finds such a group when told "
+        "to look for high values.",
+        tuple(misses),
+    )
+
+
+def structure() -> Table:
+    rows, misses = [], []
+    trials = {"lac": 60, "cosa": 20, "wams": 20, "ric": 20, "fpc": 20}
+    for method, count in trials.items():
+        settings = Settings(method, preparation=Preparation(n_features=100))
+        row = {"method": METHODS[method].name}
+        for name, n_factors in (("pure noise", 0), ("one correlated Gaussian", 3)):
+            clouds = (Dataset(one_cloud(40, 400, n_factors, seed=seed)) for seed in range(count))
+            alarms = sum(check_structure(analyse(cloud, settings)).clustered for cloud in clouds)
+            row[name] = f"{alarms} of {count}"
+            if alarms > 0.1 * count:
+                misses.append(
+                    f"{row['method']} called {name} clustered in {alarms} of {count} trials."
+                )
+        p_value = check_structure(analyse(load_sample("all"), Settings(method))).p_value
+        rows.append({**row, "p on ALL": f"{p_value:.2f}"})
+        if p_value >= 0.05:
+            misses.append(f"{row['method']} did not find structure in ALL.")
+    return Table(
+        "The check for structure",
+        "Trials called clustered at the 5 % level, on 40 × 400 with the 100 most variable genes "
+        "kept. The smallest possible p is 0.02.",
+        pd.DataFrame(rows),
+        misses=tuple(misses),
+    )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    publish(
+        "quality.md",
+        INTRODUCTION,
+        {"Recovering classes": [real(), planted()], "False alarms": [structure()]},
+    )

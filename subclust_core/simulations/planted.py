@@ -1,0 +1,30 @@
+"""Data on which k-means fails, and data with no clusters at all."""
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+
+
+def spread_clusters(
+    n_objects: int = 150,
+    n_features: int = 1000,
+    n_clusters: int = 3,
+    *,
+    n_tight: int = 150,
+    tightness: float = 0.3,
+    seed: int = 0,
+) -> tuple[Floats, Integers]:
+    """Clusters with one centre, each with a smaller spread on `n_tight` features of its own."""
+    labels = np.arange(n_objects) % n_clusters
+    is_tight = np.arange(n_features) // n_tight == labels[:, np.newaxis]
+    return np.random.default_rng(seed).normal(0, np.where(is_tight, tightness, 1)), labels
+
+
+def one_cloud(n_objects: int, n_features: int, n_factors: int = 0, *, seed: int = 0) -> Floats:
+    """A single Gaussian, whose features are correlated through `n_factors` shared factors."""
+    random = np.random.default_rng(seed)
+    loadings = (
+        random.standard_normal((n_factors, n_features)) / np.arange(1, n_factors + 1)[:, np.newaxis]
+    )
+    shared = random.standard_normal((n_objects, n_factors)) @ loadings
+    return shared + random.standard_normal((n_objects, n_features))

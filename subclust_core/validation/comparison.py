@@ -1,0 +1,135 @@
+"""Every method, and the usual baselines, on the same data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from sklearn.cluster import AgglomerativeClustering, KMeans
+from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
+from sklearn.mixture import GaussianMixture
+
+from ..analysis import analyse
+from ..arrays import Floats, Integers
+from ..cache import Cache
+from ..catalogue import METHODS
+from ..dataset import class_columns
+from ..methods.checks import check_choice, check_cluster_count
+from ..methods.points import Points
+from ..methods.starts import best_k_means
+from ..result import Result
+from .refits import run_each
+
+BASELINES: dict[str, Callable[[Floats, int, int], Integers]] = {
+    "k-means": lambda values, k, seed: KMeans(k, n_init=10, random_state=seed).fit_predict(values),
+    "Ward": lambda values, k, seed: AgglomerativeClustering(k).fit_predict(values),
+    "Gaussian mixture": lambda values, k, seed: GaussianMixture(
+        k, covariance_type="diag", n_init=3, random_state=seed
+    ).fit_predict(values),
+}
+_MEASURES = {"ARI": adjusted_rand_score, "NMI": normalized_mutual_info_score}
+# These compare all pairs, which takes minutes and gigabytes beyond so many objects.
+_QUADRATIC, _MOST_OBJECTS = ("COSA", "WAMS", "Ward"), 5000
+_MOST_ANNOTATIONS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What `compare` found.
+
+    Attributes
+    ----------
+    labels : DataFrame
+        A row for each object, and a column for each method, each baseline and their consensus.
+    annotations : DataFrame
+        The objects' annotations that divide them into classes.
+    skipped : tuple of str
+        Why any method was left out.
+    """
+
+    labels: pd.DataFrame
+    annotations: pd.DataFrame
+    skipped: tuple[str, ...]
+
+    def agreement(self, measure: str = "ARI") -> pd.DataFrame:
+        """The "ARI" or "NMI" between every two columns, over the objects known in both."""
+        score = _MEASURES[check_choice("measure", measure, _MEASURES)]
+        codes = {name: pd.factorize(column)[0] for name, column in self._columns().items()}
+        table = pd.DataFrame(np.eye(len(codes)), list(codes), list(codes))
+        for (first, a), (second, b) in combinations(codes.items(), 2):
+            known = (a >= 0) & (b >= 0)
+            table.loc[first, second] = table.loc[second, first] = (
+                score(a[known], b[known]) if known.any() else np.nan
+            )
+        return table
+
+    def confusion(self, rows: str, columns: str) -> pd.DataFrame:
+        """How many objects each group of one column shares with each of another."""
+        both = self._columns()
+        down, across = (
+            both[check_choice("a column", name, list(both))].to_numpy() for name in (rows, columns)
+        )
+        return pd.crosstab(down, across, rownames=[rows], colnames=[columns])
+
+    def _columns(self) -> dict[str, pd.Series]:
+        known = {
+            f"{title} (known)" if title in self.labels else str(title): x
+            for title, x in self.annotations.items()
+        }
+        return {**{str(name): column for name, column in self.labels.items()}, **known}
+
+
+def compare(result: Result, *, n_clusters: int | None = None) -> Comparison:
+    """Run the other methods with their defaults, and k-means, Ward and a Gaussian mixture.
+
+    All start from the preparation of `result`. Those that need a number of clusters get
+    `n_clusters`, by default as many as `result` has.
+    """
+    n_objects, settings, cache = len(result.labels), result.settings, Cache()
+    k = check_cluster_count(n_clusters or max(2, result.n_clusters), n_objects)
+    keys = {method.name: key for key, method in METHODS.items()}
+    skipped = []
+
+    def labels_of(name: str) -> Integers | None:
+        if name == result.method.name and n_clusters is None:
+            return result.labels
+        if name in _QUADRATIC and n_objects > _MOST_OBJECTS:
+            skipped.append(
+                f"{name} was left out: it is too slow on over {_MOST_OBJECTS:,} objects."
+            )
+            return None
+        try:
+            if name in BASELINES:
+                return BASELINES[name](result.prepared.complete, k, settings.seed)
+            count = {"n_clusters": k} if "n_clusters" in METHODS[keys[name]].defaults else {}
+            return analyse(
+                result.dataset,
+                replace(settings, method=keys[name], parameters=count, linkage="auto"),
+                cache=cache,
+            ).labels
+        except ValueError as error:
+            skipped.append(f"{name} was left out. {error}")
+            return None
+
+    names = [*keys, *BASELINES]
+    found = {
+        name: labels
+        for name, labels in zip(names, run_each(labels_of, names, "Method"), strict=True)
+        if labels is not None
+    }
+    found["Consensus"] = consensus(list(found.values()), k, settings.seed)
+    annotations = result.prepared.objects.annotations
+    known = annotations[class_columns(annotations)[:_MOST_ANNOTATIONS]]
+    return Comparison(pd.DataFrame(found, index=result.object_names), known, tuple(skipped))
+
+
+def consensus(labellings: list[Integers], n_clusters: int, seed: int) -> Integers:
+    """The groups that `labellings` most agree on: k-means on who was put with whom."""
+    blocks = [
+        sparse.csr_array(labels[:, np.newaxis] == np.arange(labels.max() + 1))
+        for labels in labellings
+    ]
+    memberships = Points(sparse.hstack(blocks, format="csr", dtype=np.float64))
+    return best_k_means(memberships, n_clusters, np.random.RandomState(seed))

@@ -1,0 +1,63 @@
+"""Independent fits of one analysis."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..fitting import build
+from ..methods.cautions import collecting
+from ..progress import stage
+from ..result import Result
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+_SHARE = 0.8
+
+
+class Refit(NamedTuple):
+    """What the method found on the objects `rows` alone."""
+
+    rows: Integers
+    labels: Integers
+    weights: Floats
+
+
+def run_each(
+    work: Callable[[Task], Outcome], tasks: Sequence[Task], name: str = ""
+) -> list[Outcome]:
+    """Do independent `tasks`, each counting for an equal part of the progress."""
+    outcomes = []
+    for index, task in enumerate(tasks):
+        title = name and f"{name} {index + 1} of {len(tasks)}"
+        with (
+            stage(index / len(tasks), (index + 1) / len(tasks), title, final=bool(name)),
+            collecting(),
+        ):
+            outcomes.append(work(task))
+    return outcomes
+
+
+def refit_on_subsample(result: Result, draw: int) -> Refit:
+    """Fit again on a random four fifths of the objects. The same `draw` picks the same objects."""
+    estimator = build(result.prepared, result.settings)
+    given = estimator.get_params()
+    n_objects = len(result.labels)
+    size = max(
+        round(_SHARE * n_objects), given.get("n_clusters") or 2, (given.get("n_neighbors") or 0) + 1
+    )
+    if size >= n_objects:
+        raise ValueError(
+            f"{n_objects} objects are too few to leave any out under these settings. Ask for fewer "
+            "clusters or neighbours."
+        )
+    random = np.random.default_rng([result.settings.seed, draw])
+    rows = np.sort(random.permutation(n_objects)[:size])
+    if "random_state" in given:
+        estimator.set_params(random_state=int(random.integers(2**31)))
+    if np.shape(given.get("init")) == (n_objects,):
+        estimator.set_params(init=np.asarray(given["init"])[rows])
+    estimator.fit(result.prepared.values[rows])
+    return Refit(rows, estimator.labels_, estimator.weights_)

@@ -1,0 +1,111 @@
+"""How much of a result survives when objects are left out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from sklearn.metrics.cluster import contingency_matrix
+
+from ..arrays import Floats, Integers
+from ..cache import Cache
+from ..interpretation.ranking import RANKINGS, feature_scores, ranked
+from ..methods.checks import check_integer
+from ..result import Result
+from .refits import Refit, refit_on_subsample, run_each
+
+TOP = 25
+"""A feature is on top when it is among this many, or among a quarter of the features if fewer."""
+_MOST_IN_MATRIX = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """What `stability` found.
+
+    Attributes
+    ----------
+    clusters : ndarray of shape (n_clusters,)
+        The mean Jaccard overlap of each cluster with its best match in a resample. Above 0.75 is
+        stable, and under 0.5 the cluster has dissolved.
+    confidence : ndarray of shape (n_objects,)
+        The share of resamples in which each object stayed with its cluster, or stayed noise. NaN
+        for one that was never drawn.
+    consensus : ndarray of shape (n_shown, n_shown)
+        How often two objects were in one cluster, of the times that both were drawn.
+    consensus_objects : ndarray of shape (n_shown,)
+        The objects in `consensus`, ordered by cluster and confidence: all, up to 1,000.
+    on_top : dict
+        For each ranking of `gene_table`, clusters x features: the share of resamples in which the
+        feature was among the cluster's top 25.
+    """
+
+    clusters: Floats
+    confidence: Floats
+    consensus: Floats
+    consensus_objects: Integers
+    on_top: Mapping[str, Floats]
+
+
+def stability(result: Result, *, n_resamples: int = 30) -> Stability:
+    """Cluster random four fifths of the objects again and again, and compare with `result`."""
+    draws = range(check_integer("n_resamples", n_resamples, 1))
+    n_objects, cache = len(result.labels), Cache()
+    overlaps = np.full((len(draws), result.n_clusters), np.nan)
+    stayed, drawn = np.zeros(n_objects), np.zeros(n_objects)
+    on_top: dict[str, Floats] = {ranking: np.zeros(result.weights.shape) for ranking in RANKINGS}
+    refits = run_each(partial(refit_on_subsample, result), draws, "Resample")
+    for draw, refit in enumerate(refits):
+        labels = result.labels[refit.rows]
+        drawn[refit.rows] += 1
+        stayed[refit.rows] += (labels < 0) & (refit.labels < 0)
+        for cluster, (match, overlap) in _matches(labels, refit.labels).items():
+            overlaps[draw, cluster] = overlap
+            if overlap:
+                members = refit.labels == match
+                # A cluster that was swallowed by a larger one has not kept its members.
+                stayed[refit.rows] += (labels == cluster) & members & (overlap > 1 / 3)
+                scores = feature_scores(
+                    result.prepared, refit.rows[members], refit.weights[match], cache
+                )
+                for ranking, counts in on_top.items():
+                    counts[cluster, ranked(scores, ranking)[: top_count(counts.shape[1])]] += 1
+    times = np.maximum((~np.isnan(overlaps)).sum(axis=0), 1)
+    confidence = np.divide(stayed, drawn, out=np.full(n_objects, np.nan), where=drawn > 0)
+    # Noise last, and within each cluster the surest first.
+    order = np.lexsort((-confidence, np.where(result.labels < 0, result.n_clusters, result.labels)))
+    shown = order[np.linspace(0, n_objects - 1, min(n_objects, _MOST_IN_MATRIX)).astype(int)]
+    return Stability(
+        np.nansum(overlaps, axis=0) / times,
+        confidence,
+        _consensus(refits, shown, n_objects),
+        shown,
+        {ranking: counts / times[:, np.newaxis] for ranking, counts in on_top.items()},
+    )
+
+
+def top_count(n_features: int) -> int:
+    """How many features are on top."""
+    return min(TOP, max(1, n_features // 4))
+
+
+def _matches(labels: Integers, found: Integers) -> dict[int, tuple[int, float]]:
+    """For each cluster in `labels`, the one in `found` that overlaps it most, and by how much."""
+    table, ours, theirs = contingency_matrix(labels, found), np.unique(labels), np.unique(found)
+    jaccard = table / (table.sum(axis=1, keepdims=True) + table.sum(axis=0) - table) * (theirs >= 0)
+    return {
+        int(label): (int(theirs[row.argmax()]), float(row.max()))
+        for label, row in zip(ours, jaccard, strict=True)
+        if label >= 0
+    }
+
+
+def _consensus(refits: list[Refit], objects: Integers, n_objects: int) -> Floats:
+    together, drawn = np.zeros((2, len(objects), len(objects)))
+    for refit in refits:
+        labels = np.full(n_objects, -2)
+        labels[refit.rows] = refit.labels
+        labels = labels[objects]
+        together += (labels[:, np.newaxis] == labels) & (labels >= 0)
+        drawn += (labels[:, np.newaxis] > -2) & (labels > -2)
+    return together / np.maximum(drawn, 1)

@@ -1,0 +1,134 @@
+"""Is there any structure here? A test against data of the same covariance without clusters.
+
+The null data is the real data under a random rotation of its objects (a rotation test). That keeps
+every gene's variance and every correlation, and is exactly as likely as the data itself under one
+Gaussian of any covariance. Shuffling genes instead would destroy their correlations, and call any
+correlated data clustered.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from sklearn.metrics import calinski_harabasz_score
+
+from ..analysis import analyse
+from ..arrays import Floats
+from ..dataset import Dataset
+from ..methods.checks import check_integer
+from ..methods.points import Points
+from ..methods.restarts import evidence
+from ..preparation.imputation import impute
+from ..preparation.summaries import column_variances
+from ..result import Result
+from ..settings import Settings
+from .refits import run_each
+
+_LEVEL = 0.05
+_LEAST_OBJECTS, _MOST_OBJECTS = 6, 2000
+_MOST_CELLS = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class StructureCheck:
+    """What `check_structure` found.
+
+    Attributes
+    ----------
+    p_value : float
+        The chance of clusters this clear if the data were one Gaussian cloud.
+    observed : float
+        How clear the real clusters are, in standard deviations of all the runs.
+    null : ndarray of shape (n_null,)
+        The same for each set without clusters.
+    """
+
+    p_value: float
+    observed: float
+    null: Floats
+
+    @property
+    def clustered(self) -> bool:
+        """Whether the clusters beat the null data at the 5 % level."""
+        return self.p_value < _LEVEL
+
+
+def check_structure(result: Result, *, n_null: int = 49) -> StructureCheck:
+    """Run the whole analysis, gene selection included, on data without clusters, and compare.
+
+    Clusters count as clear when their centres are far apart or their spreads differ. Outliers and
+    heavy tails also make data unlike one Gaussian, so look at the clusters too.
+    """
+    n_null = check_integer("n_null", n_null, 20)
+    random = np.random.default_rng(result.settings.seed)
+    values, settings = _normalised(result, random)
+    of_features = settings.preparation.cluster == "features"
+    objects = values.T if of_features else values
+    mean = objects.mean(axis=0)
+    _, singular, directions = np.linalg.svd(objects - mean, full_matrices=False)
+    spread = (singular[:, np.newaxis] * directions)[: len(objects) - 1]
+
+    def clarity(draw: int) -> tuple[float, float]:
+        data = objects
+        if draw:
+            scores = np.random.default_rng([settings.seed, draw]).standard_normal(
+                (len(objects), len(spread))
+            )
+            rotation, triangle = np.linalg.qr(scores - scores.mean(axis=0))
+            data = mean + (rotation * np.sign(triangle.diagonal())) @ spread
+        dataset = Dataset(data.T if of_features else data, expression=result.dataset.expression)
+        return _clarity(analyse(dataset, settings))
+
+    measures = np.array(run_each(clarity, range(n_null + 1), "Run"))
+    # Real and null runs are treated alike here, which keeps the test exact.
+    deviations = measures.std(axis=0)
+    scores = ((measures - measures.mean(axis=0)) / np.where(deviations > 0, deviations, 1)).max(
+        axis=1
+    )
+    return StructureCheck(float(np.mean(scores >= scores[0])), float(scores[0]), scores[1:])
+
+
+def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Settings]:
+    """The samples x genes before selection, without gaps, and settings that go on from there."""
+    prepared, settings = result.prepared, result.settings.without("cut_height")
+    preparation = replace(
+        settings.preparation,
+        normalisation="none",
+        quantile=False,
+        min_expression=None,
+        duplicates="keep",
+        categorical=(),
+    )
+    if not isinstance(settings.parameters.get("init", ""), str):
+        settings = settings.without("init")  # Given labels belong to the real objects.
+    if not isinstance(settings.parameters.get("target"), str):
+        settings = settings.without("target")
+    if len(result.labels) < _LEAST_OBJECTS:
+        raise ValueError(f"The check needs at least {_LEAST_OBJECTS} {prepared.objects.noun}.")
+    rows = np.sort(random.permutation(len(result.labels))[:_MOST_OBJECTS])
+    if preparation.cluster == "features":
+        # Genes that are clustered were chosen as objects, so the check starts from those.
+        return prepared.complete[rows].T, replace(
+            settings, preparation=replace(preparation, n_features=None, scaling="none")
+        )
+    values = prepared.cleaned.values[rows]
+    variances = column_variances(values)
+    variances[
+        np.isin(prepared.cleaned.columns, prepared.features.indices[prepared.categorical])
+    ] = 0
+    variances[np.isin(prepared.cleaned.columns, list(result.dataset.levels))] = 0
+    count = min(
+        np.count_nonzero(variances), max(_MOST_CELLS // len(rows), len(prepared.features.names))
+    )
+    values = values[:, np.sort(np.argsort(-variances, kind="stable")[:count])]
+    values = values.toarray() if sparse.issparse(values) else values
+    return impute(values, preparation.imputation), replace(settings, preparation=preparation)
+
+
+def _clarity(result: Result) -> tuple[float, float]:
+    """How far apart the groups are, and how well their own spreads fit, per extra group."""
+    labels = np.unique(result.labels, return_inverse=True)[1]
+    if not 0 < labels.max() < len(labels) - 1:
+        return 0.0, 0.0
+    values = result.prepared.complete
+    return calinski_harabasz_score(values, labels), evidence(Points(values), labels) / labels.max()

@@ -1,0 +1,117 @@
+"""A whole slider at once, and the value on it that is most stable."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from sklearn.metrics import adjusted_rand_score
+
+from ..analysis import analyse
+from ..arrays import Booleans, Floats, Integers
+from ..cache import Cache
+from ..catalogue import Parameter
+from ..methods.checks import check_integer
+from ..methods.weighting import effective_features
+from ..progress import stage
+from ..result import Result
+from .refits import refit_on_subsample, run_each
+
+_MOST_VALUES = 13
+_MOST_CLUSTERS = 12
+_AS_GOOD = 0.03
+_FLAT = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """What `sweep` found. Each array has an entry for each of `values`.
+
+    Attributes
+    ----------
+    parameter : str
+    values : tuple
+    labels : ndarray of shape (n_values, n_objects)
+    effective_features : tuple of ndarray
+        For each cluster, the number of features over which its weight is spread.
+    stability : ndarray of shape (n_values,)
+        The mean adjusted Rand index between the result and those on resamples.
+    degenerate : ndarray of bool
+        Results that were flagged, such as a single cluster. They are never suggested.
+    suggested : value or None
+        The most stable. Among values that are as good, the most clusters, or on other sliders
+        the middle one of those that weigh the features unevenly.
+        None if every result is degenerate.
+    """
+
+    parameter: str
+    values: tuple[Any, ...]
+    labels: Integers
+    effective_features: tuple[Floats, ...]
+    stability: Floats
+    degenerate: Booleans
+    suggested: Any
+
+
+def sweep(
+    result: Result,
+    parameter: str | None = None,
+    values: Sequence[Any] | None = None,
+    *,
+    n_resamples: int = 8,
+) -> Sweep:
+    """Repeat the analysis of `result` over the range of one parameter, and suggest a value.
+
+    By default the parameter is the method's main one (h, lambda, ...), and the values are spread
+    over its slider. Pass "n_clusters" for k.
+    """
+    described = {each.name: each for each in result.method.parameters if each.stops}
+    name = parameter or next(iter(described))
+    if values is None and name not in described:
+        raise ValueError(f"Give the values of {name!r}, or choose among {', '.join(described)}.")
+    values = tuple(_spread(described[name], len(result.labels)) if values is None else values)
+    if not values:
+        raise ValueError("There are no values to try: give some, or use data with more objects.")
+    draws, cache = range(check_integer("n_resamples", n_resamples, 1)), Cache(max_entries=4)
+    settings = result.settings.without("cut_height")
+
+    def at(value: Any) -> tuple[Integers, Floats, float, bool]:
+        with stage(0, 1 / (len(draws) + 1)):
+            whole = analyse(result.dataset, settings.with_parameters(**{name: value}), cache=cache)
+        with stage(1 / (len(draws) + 1), 1):
+            refits = run_each(partial(refit_on_subsample, whole), draws)
+        score = np.mean(
+            [adjusted_rand_score(whole.labels[each.rows], each.labels) for each in refits]
+        )
+        return whole.labels, effective_features(whole.weights), float(score), whole.degenerate
+
+    labels, effective, scores, degenerate = zip(*run_each(at, values, "Value"), strict=True)
+    n_features = result.weights.shape[1]
+    flat = [each.min(initial=n_features) > _FLAT * n_features for each in effective]
+    best = _most_stable(
+        np.array(scores), np.array(degenerate), np.array(flat), name == "n_clusters"
+    )
+    suggested = None if best is None else values[best]
+    return Sweep(
+        name, values, np.array(labels), effective, np.array(scores), np.array(degenerate), suggested
+    )
+
+
+def _most_stable(scores: Floats, degenerate: Booleans, flat: Booleans, largest: bool) -> int | None:
+    if degenerate.all():
+        return None
+    good = ~degenerate & (scores >= scores[~degenerate].max() - _AS_GOOD)
+    if largest:
+        return int(np.flatnonzero(good)[-1])
+    # Even weights say nothing about the features, so they win no tie.
+    best = np.flatnonzero(good & ~flat if (good & ~flat).any() else good)
+    return int(best[len(best) // 2])
+
+
+def _spread(parameter: Parameter, n_objects: int) -> list[Any]:
+    stops = [stop for stop in parameter.stops if stop not in (None, "auto")]
+    if parameter.name == "n_clusters":
+        return [stop for stop in stops if stop <= min(_MOST_CLUSTERS, max(2, n_objects // 3))]
+    stops = [stop for stop in stops if not parameter.counts_objects or stop < 0.7 * n_objects]
+    return stops[:: len(stops) // (_MOST_VALUES + 1) + 1]

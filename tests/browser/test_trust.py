@@ -1,0 +1,51 @@
+import numpy as np
+from playwright.sync_api import expect
+
+from subclust_core.simulations.planted import one_cloud
+
+
+def test_markers_stability_structure_and_comparison(dashboard):
+    dashboard.open().tab("Genes")
+    expect(dashboard.page.locator(".markers tr", has_text="AML")).to_contain_text("CD33")
+    dashboard.choose("Group", "cluster 1")
+    expect(dashboard.page.locator(".gene-table tr", has_text="CD33")).to_contain_text("%")
+
+    dashboard.tab("Trust")
+    expect(dashboard.page.locator(".structure")).to_contain_text("Yes (p = 0.0")
+    expect(dashboard.page.locator(".stability")).to_contain_text("stable")
+    assert len(dashboard.drawn("null runs")["x"]) == 49
+    assert np.size(dashboard.drawn("consensus")["image"]) == 38 * 38
+
+    dashboard.tab("Compare")
+    expect(dashboard.page.locator(".confusion")).to_contain_text("AML")
+    assert {"WAMS", "Ward", "class"} < set(dashboard.drawn("agreement rows")["text"])
+    by_ari = dashboard.drawn("agreement")["text"]
+    dashboard.choose("Measure", "NMI")
+    dashboard.wait_until_drawn("agreement", lambda cells: cells["text"] != by_ari)
+
+
+def test_suggest_sets_the_slider_and_so_does_a_click(dashboard):
+    dashboard.open().click("Suggest a setting")
+    verdict = dashboard.page.locator(".suggestion .verdict")
+    expect(verdict).to_contain_text("Suggested:", timeout=90_000)
+    dashboard.shows(f"h = {verdict.inner_text().split()[1].rstrip(',')} ")
+    assert len(dashboard.drawn("sweep stability")["x"]) == 13
+    flow = dashboard.page.locator(".bk-Figure:visible").first
+    box = flow.bounding_box()
+    flow.click(position={"x": box["width"] - 30, "y": box["height"] / 2})
+    dashboard.shows("h = 1000 ")
+    expect(verdict).to_contain_text("Suggested:")
+
+
+def test_noise_is_called_noise_and_long_work_can_be_stopped(dashboard, tmp_path):
+    np.savetxt(path := tmp_path / "noise.csv", one_cloud(30, 300, 2), delimiter=",")
+    dashboard.open("method=fpc").tab("Tune")
+    dashboard.page.get_by_role("button", name="Suggest", exact=True).click()
+    dashboard.says("Value ")
+    dashboard.click("Stop")
+    dashboard.says("Stopped.")
+    assert not dashboard.drawn("sweep stability")["x"]
+    dashboard.tab("Trust")
+    dashboard.choose("Method", "LAC")
+    dashboard.upload(path)
+    expect(dashboard.page.locator(".structure")).to_contain_text("No evidence")

@@ -1,0 +1,95 @@
+"""The other methods, and the usual baselines, on the same data."""
+
+from functools import partial
+
+import panel as pn
+
+from subclust_core import compare
+from subclust_core.interpretation.model import Section
+from subclust_core.interpretation.overview import Overview
+from subclust_core.validation.comparison import Comparison
+from subclust_core.wording import shorten
+
+from ..controls.inputs import Choice
+from ..plots.agreement import AgreementPlot
+from ..store import Store
+from ..tables import section_html
+from ..task import Task
+from ..text import bullets, html_pane, small
+from .tab import Tab, is_quick
+
+
+class CompareTab(Tab):
+    """Agreement between all the labellings, and the confusion matrix of two."""
+
+    title = "Compare"
+
+    def __init__(self, store: Store) -> None:
+        self._state = {"measure": "ARI", "rows": "", "columns": ""}
+        self._choices = {
+            name: Choice(label, partial(self._choose, name), width=170)
+            for name, label in (("measure", "Measure"), ("rows", "Rows"), ("columns", "Columns"))
+        }
+        self._names: list[str] = []
+        self._plot = AgreementPlot(self._pick, self._choices["measure"].widget)
+        self._comparing = Task(store, "Run all methods", self._show_comparison)
+        self._notes, self._confusion = html_pane(), html_pane(css_classes=["confusion"])
+        pair = pn.Row(self._choices["rows"].widget, self._choices["columns"].widget)
+        right = pn.Column(
+            self._notes,
+            self._comparing.panel,
+            pair,
+            self._confusion,
+            sizing_mode="stretch_both",
+            styles={"overflow-y": "auto"},
+        )
+        grid = "minmax(0, 1fr) / minmax(0, 3fr) minmax(0, 2fr)"
+        super().__init__(
+            store, self._plot.panel, right, cards=(self._plot,), tasks=(self._comparing,), grid=grid
+        )
+
+    def show(self, shown: Overview) -> None:
+        """Aim the comparison at the result on screen."""
+        result = shown.result
+        self._comparing.aim(
+            (result.key, compare), partial(compare, result), start=is_quick(result, 30)
+        )
+
+    def _choose(self, name: str, value: str) -> None:
+        self._state[name] = value
+        self._show_comparison(self._comparing.outcome)
+
+    def _pick(self, row: int, column: int) -> None:
+        if 0 <= min(row, column) <= max(row, column) < len(self._names):
+            self._state["rows"] = self._names[row]
+            self._choose("columns", self._names[column])
+
+    def _show_comparison(self, found: Comparison | None) -> None:
+        if not self.drawn:
+            return
+        state, result = self._state, self.drawn.result
+        self._choices["measure"].show(state["measure"], {"ARI": "ARI", "NMI": "NMI"})
+        table = found.agreement(state["measure"]) if found else None
+        self._plot.show(table)
+        self._names = [] if table is None else list(table)
+        about = (
+            f"{result.method.name} is the result on screen. The others run with their defaults, "
+            f"and those that need k are told {max(2, result.n_clusters)}. Consensus is what they "
+            "most agree on."
+        )
+        self._notes.object = small(about) + bullets(found.skipped if found else ())
+        if found and state["rows"] not in self._names:
+            state["rows"] = result.method.name
+        if found and state["columns"] not in self._names:
+            state["columns"] = self._names[len(found.labels.columns) % len(self._names) or -1]
+        for name in ("rows", "columns"):
+            self._choices[name].show(state[name], {each: each for each in self._names})
+        self._confusion.object = ""
+        if found:
+            counts = found.confusion(state["rows"], state["columns"]).rename(
+                columns=lambda x: shorten(str(x), 14)
+            )
+            rows = counts.rename_axis(index=" ").reset_index(allow_duplicates=True)
+            self._confusion.object = section_html(
+                Section("Confusion matrix", "Objects in both groups; -1 is noise.", rows)
+            )

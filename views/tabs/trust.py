@@ -1,0 +1,124 @@
+"""Whether to believe the result."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import panel as pn
+
+from subclust_core import Result, check_structure, stability
+from subclust_core.interpretation.model import Section
+from subclust_core.interpretation.overview import Overview
+from subclust_core.validation.resampling import Stability
+from subclust_core.validation.structure import StructureCheck
+from subclust_core.wording import shorten
+
+from ..plots.trust import ConsensusPlot, StructurePlot
+from ..store import Store
+from ..tables import section_html
+from ..task import Task
+from ..text import html_pane, tag
+from .tab import Tab, is_quick
+
+_DOUBTFUL = 0.9
+
+
+class TrustTab(Tab):
+    """Resampling on the left; flags, the check for structure and tables on the right."""
+
+    title = "Trust"
+
+    def __init__(self, store: Store) -> None:
+        self._consensus, self._structure = ConsensusPlot(), StructurePlot()
+        self._resampling = Task(store, "Resample", self._show_stability)
+        self._checking = Task(store, "Check for structure", self._show_structure)
+        self._flags, self._verdict = (
+            html_pane(),
+            html_pane(css_classes=["structure"], margin=(4, 10)),
+        )
+        self._tables = html_pane(css_classes=["stability"])
+        left = pn.Column(self._consensus.panel, self._resampling.panel, sizing_mode="stretch_both")
+        right = pn.Column(
+            self._flags,
+            self._structure.panel,
+            self._verdict,
+            self._checking.panel,
+            self._tables,
+            sizing_mode="stretch_both",
+            styles={"overflow-y": "auto"},
+        )
+        cards, tasks = (self._consensus, self._structure), (self._resampling, self._checking)
+        super().__init__(
+            store,
+            left,
+            right,
+            cards=cards,
+            tasks=tasks,
+            grid="minmax(0, 1fr) / repeat(2, minmax(0, 1fr))",
+        )
+
+    def show(self, shown: Overview) -> None:
+        """Aim both computations at the result on screen."""
+        result = shown.result
+        self._flags.object = "".join(
+            tag("div", "verdict warning", f"⚠ {text}") for text in result.warnings
+        )
+        self._resampling.aim(
+            (result.key, stability), partial(stability, result), start=is_quick(result, 30)
+        )
+        self._checking.aim(
+            (result.key, check_structure),
+            partial(check_structure, result),
+            start=is_quick(result, 80),
+        )
+
+    def _show_stability(self, found: Stability | None) -> None:
+        if self.drawn:
+            self._consensus.show(self.drawn.result, found)
+            self._tables.object = (
+                "".join(map(section_html, _sections(self.drawn.result, found))) if found else ""
+            )
+
+    def _show_structure(self, found: StructureCheck | None) -> None:
+        self._structure.show(found)
+        if found is None:
+            text = ""
+        elif found.clustered:
+            text = (
+                f"Yes (p = {found.p_value:.2f}): these clusters are clearer than those of one "
+                "cloud. Outliers or a batch effect would count too, so check what divides them."
+            )
+        else:
+            text = (
+                f"No evidence (p = {found.p_value:.2f}): data without clusters gives clusters as "
+                "clear. Treat these as a convenient division, not a finding."
+            )
+        self._verdict.object = tag("div", "verdict", text)
+
+
+def _sections(result: Result, found: Stability) -> list[Section]:
+    words = np.select(
+        [found.clusters >= 0.75, found.clusters >= 0.5], ["stable", "doubtful"], "dissolves"
+    )
+    clusters = {
+        "cluster": range(result.n_clusters),
+        "size": result.sizes,
+        "stability": [f"{score:.2f}" for score in found.clusters],
+        "verdict": words,
+    }
+    about = "Each cluster's overlap with its best match when a fifth of the objects is left out."
+    sections = [Section("Clusters", about, pd.DataFrame(clusters))]
+    if doubtful := [
+        at for at in np.argsort(found.confidence)[:15] if found.confidence[at] < _DOUBTFUL
+    ]:
+        objects = {
+            "name": [shorten(result.prepared.objects.labels[at], 40) for at in doubtful],
+            "cluster": result.labels[doubtful],
+            "confidence": [f"{found.confidence[at]:.0%}" for at in doubtful],
+        }
+        sections.append(
+            Section(
+                "Least certain", "How often each stayed with its cluster.", pd.DataFrame(objects)
+            )
+        )
+    return sections

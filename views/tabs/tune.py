@@ -1,0 +1,120 @@
+"""A whole slider at once, and the suggestion that comes from it."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+
+from subclust_core import sweep
+from subclust_core.interpretation.overview import Overview
+from subclust_core.validation.sweeping import Sweep
+
+from ..controls.inputs import Choice
+from ..plots.sweep import FlowPlot, SpreadPlot, StabilityPlot
+from ..store import Store
+from ..task import Task
+from ..text import html_pane, tag, value_text
+from .tab import Tab, is_quick
+
+_STABLE = 0.7
+
+
+class TuneTab(Tab):
+    """The sweep stays while its own slider moves, and is withdrawn when anything else does."""
+
+    title = "Tune"
+
+    def __init__(self, store: Store) -> None:
+        self._name = ""
+        self._wanted = False
+        self._slider = Choice("Setting to sweep", self._choose, width=230)
+        suggest = pmui.Button(label="Suggest", size="small", align="center", on_click=self._suggest)
+        self._sweeping = Task(store, "Run the sweep", self._show_sweep)
+        self._verdict = html_pane(css_classes=["suggestion"], margin=(4, 10))
+        self._plots = flow, stable, spread = (
+            FlowPlot(self._pick),
+            StabilityPlot(self._pick),
+            SpreadPlot(self._pick),
+        )
+        top = pn.Column(
+            pn.Row(self._slider.widget, suggest, self._sweeping.panel, sizing_mode="stretch_width"),
+            self._verdict,
+            sizing_mode="stretch_width",
+        )
+        for wide in (top, flow.panel):
+            wide.styles = {"grid-column": "1 / -1"}
+        grid = "auto repeat(2, minmax(230px, 1fr)) / repeat(2, minmax(0, 1fr))"
+        panels = (plot.panel for plot in (flow, stable, spread))
+        super().__init__(store, top, *panels, cards=self._plots, tasks=(self._sweeping,), grid=grid)
+        store.param.watch(self._suggest, "suggestion_wanted")
+
+    def show(self, shown: Overview) -> None:
+        """Aim the sweep at the result on screen."""
+        result = shown.result
+        sliders = {
+            each.label: each.name
+            for each in result.method.parameters
+            if each.stops and not each.advanced
+        }
+        self._name = self._name if self._name in sliders.values() else next(iter(sliders.values()))
+        self._slider.show(self._name, sliders)
+        others = result.settings.without(self._name).without("cut_height")
+        key = (result.dataset, others, self._name, sweep)
+        self._sweeping.aim(key, partial(sweep, result, self._name), start=is_quick(result, 120))
+        self._mark_current()
+
+    def _choose(self, name: str) -> None:
+        self._name, self._wanted = name, False
+        if self.drawn:
+            self.show(self.drawn)
+
+    def _suggest(self, *events: Any) -> None:
+        self._wanted = True
+        self._sweeping.start()
+        self._show_sweep(self._sweeping.outcome)
+
+    def _pick(self, position: int) -> None:
+        found = self._sweeping.outcome
+        if found and 0 <= position < len(found.values):
+            self._use(found.values[position])
+
+    def _use(self, value: Any) -> None:
+        if self.drawn and self.drawn.result.settings.method == self.store.settings.method:
+            self.store.set_parameters(**{self._name: value})
+
+    def _show_sweep(self, found: Sweep | None) -> None:
+        for plot in self._plots:
+            plot.show(found)
+        self._verdict.object = tag("div", "verdict", _verdict(found))
+        self._mark_current()
+        if found and self._wanted:
+            self._wanted = False
+            if found.suggested is not None:
+                self._use(found.suggested)
+
+    def _mark_current(self) -> None:
+        found = self._sweeping.outcome
+        value = self.drawn.result.settings.parameters.get(self._name) if self.drawn else None
+        position = None
+        if found and value not in (None, "auto"):
+            position = float(np.interp(value, found.values, np.arange(len(found.values))))
+        for plot in self._plots:
+            plot.mark(position)
+
+
+def _verdict(found: Sweep | None) -> str:
+    if found is None:
+        return (
+            "Suggest tries the whole slider, and picks the value that changes least under "
+            "resampling."
+        )
+    if found.suggested is None:
+        return (
+            "Every value gives a degenerate result, so there is nothing to suggest. Try another "
+            "method."
+        )
+    score = found.stability[found.values.index(found.suggested)]
+    text = f"Suggested: {value_text(found.suggested)}, with a stability of {score:.2f}."
+    return text if score >= _STABLE else f"{text} That is low: no value gives clusters to rely on."
