@@ -1,5 +1,5 @@
 """The dashboard. Start it with `panel serve app.py --address 127.0.0.1`."""
 
-from subclust_views import create_page
+from subclust_views.page import create_page
 
 create_page().servable()

@@ -6,6 +6,9 @@ The names exported here are the public interface. Everything in the submodules m
 from .analysis import analyse
 from .dataset import Dataset
 from .errors import DataError
+from .export.anndata import add_to_anndata
+from .interpretation.enrichment import enrich
+from .interpretation.genes import gene_table
 from .io import read_dataset
 from .methods.cosa import COSA
 from .methods.fpc import FPC
@@ -14,8 +17,9 @@ from .methods.ric import RIC
 from .methods.wams import WAMS
 from .result import Result
 from .samples import load_sample
+from .session import Session
 from .settings import Preparation, Settings
-from .validation import check_structure, compare, gene_table, stability, sweep
+from .validation import check_structure, compare, stability, sweep
 
 __all__ = [
     "COSA",
@@ -28,10 +32,13 @@ __all__ = [
     "Dataset",
     "Preparation",
     "Result",
+    "Session",
     "Settings",
+    "add_to_anndata",
     "analyse",
     "check_structure",
     "compare",
+    "enrich",
     "gene_table",
     "load_sample",
     "read_dataset",

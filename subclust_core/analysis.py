@@ -13,6 +13,7 @@ from .catalogue import method_named
 from .dataset import Dataset
 from .diagnostics import diagnose
 from .fitting import Fit, fit
+from .methods.checks import check_integer
 from .preparation import Prepared, prepare
 from .progress import stage
 from .result import Result
@@ -42,12 +43,16 @@ def analyse(
     """
     settings, cache = settings or Settings(), cache or Cache()
     method = method_named(settings.method)
+    if check_integer("seed", settings.seed, 0) >= 2**32:
+        raise ValueError(f"seed must be below 2**32, not {settings.seed}.")
     with stage(0, 0.02, "Preparing the data"):
         prepared = prepare(dataset, settings.preparation, method, cache)
         settings, notes = _with_defaults(settings, prepared, cache)
     with stage(0.02, 1, f"Fitting {method.name}"):
-        fitted = fit(prepared, settings, cache)
-    return _result(dataset, settings, prepared, fitted, notes)
+        return cache.get(
+            (prepared, settings, *notes),
+            lambda: _result(dataset, settings, prepared, fit(prepared, settings, cache), notes),
+        )
 
 
 def _with_defaults(

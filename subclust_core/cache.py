@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,7 +13,7 @@ Value = TypeVar("Value")
 class Cache:
     """Keeps the most recently used values up to a total size. It never changes a result."""
 
-    def __init__(self, max_bytes: int = 256 * 2**20, max_entries: int = 256) -> None:
+    def __init__(self, max_bytes: int = 256 * 2**20, max_entries: int = 512) -> None:
         self._max_bytes, self._max_entries = max_bytes, max_entries
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
@@ -31,7 +31,7 @@ class Cache:
                 len(self._entries) > self._max_entries
                 or sum(size for _, size in self._entries.values()) > self._max_bytes
             ):
-                self._entries.popitem(last=False)
+                self._forget(next(iter(self._entries)))
         return value
 
     def peek(self, key: Hashable) -> Any:
@@ -39,12 +39,19 @@ class Cache:
         with self._lock:
             return self._entries.get(key, (None,))[0]
 
+    def _forget(self, key: Hashable) -> None:
+        """Drop a value, and those whose keys begin with it and so would keep it in memory."""
+        value, _ = self._entries.pop(key)
+        for other in list(self._entries):
+            if isinstance(other, tuple) and other[0] is value and other in self._entries:
+                self._forget(other)
+
 
 def _size(value: Any) -> int:
-    """The bytes in the arrays that `value` is, or holds directly or in tuples."""
+    """The bytes in the arrays that `value` is, or holds directly, in tuples or in mappings."""
     if isinstance(value, np.ndarray):
         return value.nbytes
-    if isinstance(value, tuple):
-        return sum(map(_size, value))
+    if isinstance(value, tuple | Mapping):
+        return sum(map(_size, value if isinstance(value, tuple) else value.values()))
     fields = getattr(value, "__dict__", {}).values()
-    return sum(field.nbytes for field in fields if isinstance(field, np.ndarray))
+    return sum(_size(field) for field in fields if isinstance(field, np.ndarray | Mapping))

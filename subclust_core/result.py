@@ -91,3 +91,7 @@ class Result:
     def sizes(self) -> Integers:
         """The number of objects in each cluster."""
         return np.bincount(self.labels[self.labels >= 0], minlength=self.n_clusters)
+
+    def cluster_name(self, label: int) -> str:
+        """What a label is called in plots and tables."""
+        return f"cluster {label}" if label >= 0 else self.method.unclustered

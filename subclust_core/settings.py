@@ -1,6 +1,8 @@
 """Everything that decides an analysis, in one frozen object that round-trips through JSON."""
 
-from collections.abc import Iterator, Mapping
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
@@ -43,6 +45,17 @@ def _plain(value: Any) -> Any:
     return list(map(_plain, value)) if isinstance(value, tuple) else value
 
 
+def parse_value(text: str) -> Any:
+    """A setting as typed in a flag or an address: a number, none, true, false, JSON, or a word."""
+    words = {"none": None, "true": True, "false": False, "inf": float("inf")}
+    if text.lower() in words:
+        return words[text.lower()]
+    for parse in (int, float, json.loads):
+        with suppress(ValueError, RecursionError):
+            return parse(text)
+    return text
+
+
 @dataclass(frozen=True, kw_only=True)
 class Preparation:
     """How a dataset becomes the matrix that is clustered.
@@ -68,6 +81,9 @@ class Preparation:
         What becomes of features with the same readable name.
     categorical : tuple of str
         Numeric features whose values are really codes for categories.
+    subset : tuple of int or None
+        Cluster only these, by their places in the dataset. Samples are normalised together first,
+        and the most variable features are then chosen within the subset.
     """
 
     cluster: str = "objects"
@@ -80,13 +96,15 @@ class Preparation:
     imputation: str = "median"
     duplicates: str = "keep"
     categorical: tuple[str, ...] = ()
+    subset: tuple[int, ...] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "categorical", tuple(self.categorical))
+        object.__setattr__(self, "subset", _frozen(self.subset))
 
     def up_to_cleaning(self) -> Self:
         """Only what matters before features are selected: a key for those steps."""
-        return replace(self, cluster="", n_features=None, scaling="", imputation="")
+        return replace(self, cluster="", n_features=None, scaling="", imputation="", subset=None)
 
 
 @dataclass(frozen=True)
@@ -123,6 +141,17 @@ class Settings:
         return replace(
             self, parameters={key: x for key, x in self.parameters.items() if key != name}
         )
+
+    def within(self, subset: Sequence[int]) -> Self:
+        """Settings for clustering `subset` alone, without what was tied to the other objects."""
+        tied = {"cut_height", "n_neighbors", "min_cluster_size"}
+        if not isinstance(self.parameters.get("init"), str):
+            tied.add("init")
+        parameters = {name: x for name, x in self.parameters.items() if name not in tied}
+        if parameters.get("n_clusters"):
+            parameters["n_clusters"] = min(parameters["n_clusters"], max(2, len(subset) // 4))
+        preparation = replace(self.preparation, subset=tuple(map(int, subset)))
+        return replace(self, parameters=parameters, preparation=preparation)
 
     @property
     def tree_linkage(self) -> str:

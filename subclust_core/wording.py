@@ -1,5 +1,6 @@
 """Small helpers for messages."""
 
+import re
 from collections.abc import Iterable
 
 
@@ -17,5 +18,5 @@ def listed(names: Iterable[object], most: int = 6) -> str:
 
 def shorten(text: str, length: int) -> str:
     """`text` on one line, cut with an ellipsis if it is longer than `length`."""
-    text = " ".join(text.split())
+    text = " ".join(re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", text).split())
     return text if len(text) <= length else f"{text[: length - 1].rstrip()}…"

@@ -33,7 +33,7 @@ class Runner:
     """Runs jobs in a worker thread, and posts their progress and outcome to the page."""
 
     def __init__(self, post: Post, on_progress: Callable[[str, float], None]) -> None:
-        self._post, self._on_progress = post, on_progress
+        self._post, self.on_progress = post, on_progress
         self._lock = threading.Lock()
         self._waiting: _Job | None = None
         self._running: _Job | None = None
@@ -127,7 +127,7 @@ class Runner:
 
     def _report(self, job: _Job, stage: str, done: float) -> None:
         if job is self._newest:
-            self._on_progress(stage, done)
+            self.on_progress(stage, done)
 
     def _deliver(self, job: _Job, outcome: Callable[[], None] | None) -> None:
         with self._lock:

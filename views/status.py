@@ -10,6 +10,7 @@ from subclust_core.interpretation.overview import Overview
 from subclust_core.palette import cluster_color
 from subclust_core.wording import counted
 
+from .controls.selection import SelectionBar
 from .store import Store
 from .text import colored, html_pane, progress_html, tag, value_text
 
@@ -34,11 +35,13 @@ class StatusBar(Viewer):
             on_click=lambda event: store.cancel(),
         )
         self._error = html_pane(css_classes=["run-error"], visible=False, margin=(0, 4, 4, 4))
-        store.param.watch(self._follow, ["shown", "activity", "progress", "error"])
+        store.param.watch(self._follow, ["shown", "activity", "progress", "error", "notice"])
         self._follow()
 
     def __panel__(self) -> Viewable:
-        remark = pn.Row(self._remark, self._cancel, sizing_mode="stretch_width")
+        remark = pn.Row(
+            self._remark, self._cancel, SelectionBar(self._store), sizing_mode="stretch_width"
+        )
         return pn.Column(self._status, remark, self._error, sizing_mode="stretch_width")
 
     def _follow(self, *events: Any) -> None:
@@ -60,15 +63,18 @@ class StatusBar(Viewer):
             text = "This fit takes a moment: release the slider to update the plots."
         elif store.shown is None:
             text = "Starting. The very first run compiles the methods, which takes a few seconds."
-        elif store.shown.result.warnings:
-            text, css_class = "⚠ " + " ".join(store.shown.result.warnings), "remark warning"
+        elif store.notice:
+            text, css_class = store.notice, "remark warning"
         else:
             result = store.shown.result
             objects, features = result.prepared.objects, result.prepared.features
             text = (
                 f"{result.dataset.name}: {counted(len(objects.names), objects.noun)} on "
-                f"{counted(len(features.names), features.noun)}. {' '.join(result.notes)}"
+                f"{counted(len(features.names), features.noun)}. "
+                + "⚠ " * bool(result.warnings)
+                + " ".join(result.warnings or result.notes)
             )
+            css_class += " warning" * bool(result.warnings)
         return tag("div", css_class, text, title=text)
 
 

@@ -1,68 +1,95 @@
 """One visitor's state. Controls call its methods, and everything on the page watches it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import param
 
-from subclust_core import Dataset, Settings, analyse
+from subclust_core import Dataset, Result, Session, Settings, analyse
 from subclust_core.cache import Cache
 from subclust_core.clock import working_time
-from subclust_core.interpretation.overview import Focus, Overview, overview
-from subclust_core.io import Findings, ReadOptions, Source, read_sources
+from subclust_core.export.script import Origin
+from subclust_core.interpretation.focus import Focus, KeptGroup
+from subclust_core.interpretation.overview import Overview, overview
 from subclust_core.progress import stage
 from subclust_core.samples import SAMPLES, load_sample
 
+from .browser import Browser
 from .runner import QUICK_SECONDS, Post, Runner
 
 
-class Upload(NamedTuple):
-    """Files that the visitor sent, and how they were last read."""
+class Start(NamedTuple):
+    """Data, and the screen on which it opens."""
 
-    sources: Sequence[Source]
-    options: ReadOptions
-    sheet: Source | None
-    findings: Findings
-    failed: bool = False
+    dataset: Dataset
+    origin: Origin
+    settings: Settings
+    focus: Focus = Focus()
+    tab: str = ""
+    saved: Result | None = None
+
+    @classmethod
+    def of_sample(cls, name: str, method: str) -> "Start":
+        """A built-in sample with its own starting settings."""
+        return cls(load_sample(name), Origin(sample=name), SAMPLES[name].settings(method))
+
+    @classmethod
+    def of_session(cls, session: Session) -> "Start":
+        """Exactly what was saved, without fitting again."""
+        result = session.result
+        return cls(
+            result.dataset, session.origin, result.settings, session.focus, session.tab, result
+        )
 
 
 class Store(param.Parameterized):
     """What is asked for (`dataset`, `settings`, `focus`) and what is on screen (`shown`)."""
 
-    sample: str = param.String(doc="The built-in sample in use; empty for an upload.")
-    upload: Upload | None = param.Parameter()
-    uploaded: Dataset | None = param.Parameter(doc="The last upload that could be read.")
     dataset: Dataset = param.Parameter()
+    origin: Origin = param.Parameter()
     settings: Settings = param.Parameter()
     focus: Focus = param.Parameter(Focus())
     shown: Overview | None = param.Parameter()
+    own: Start | None = param.Parameter(doc="The last data that was not a built-in sample.")
+    upload: Any = param.Parameter(doc="The `Upload` last read, or last refused.")
     activity: str = param.Selector(
         objects=["current", "working", "held", "failed"],
         doc="Why `shown` lags behind the controls, if it does; 'held' waits for a release.",
     )
     progress: tuple[str, float] | None = param.Parameter(doc="Set once the work proves slow.")
     error: str = param.String()
+    notice: str = param.String(doc="A remark on the last action, until the next.")
     tab: str = param.String("Overview")
     suggestion_wanted = param.Event()
 
-    def __init__(self, post: Post, sample: str, method: str) -> None:
-        super().__init__(
-            sample=sample, dataset=load_sample(sample), settings=SAMPLES[sample].settings(method)
-        )
+    def __init__(self, post: Post, start: Start) -> None:
+        super().__init__()
         self._post = post
-        self.cache = Cache()
-        self._fitting = Runner(post, self._on_progress)
-        self._reading = Runner(post, self._on_progress)
-        self._runners = [self._fitting, self._reading]
+        self._fitting = Runner(post, self.report)
+        self.reading = Runner(post, self.report)
+        self._runners = [self._fitting, self.reading]
         self._quick = True
         self._by_method: dict[str, Settings] = {}
-        self._shown_sample = sample
+        self._wider: list[Settings] = []
+        self._kept: WeakKeyDictionary[Dataset, tuple[KeptGroup, ...]] = WeakKeyDictionary()
+        self._saved: Result | None = None
+        self.shown_origin = start.origin
+        self.cache, self.browser = Cache(), Browser(width=0, height=0, margin=0)
+        self.use(start)
 
-    def start(self) -> None:
-        """Compute the first result."""
-        self._request()
+    @property
+    def sample(self) -> str:
+        """The built-in sample in use, if any."""
+        return self.origin.sample
+
+    @property
+    def session(self) -> Session | None:
+        """What is on screen."""
+        shown, origin = self.shown, self.shown_origin
+        return shown and Session(shown.result, focus=shown.focus, tab=self.tab, origin=origin)
 
     def new_runner(self, on_progress: Callable[[str, float], None]) -> Runner:
         """A runner for other work, which stops when the visitor leaves."""
@@ -74,68 +101,42 @@ class Store(param.Parameterized):
         for runner in self._runners:
             runner.cancel()
 
-    def choose_sample(self, name: str) -> None:
-        """Switch to a built-in sample with its own starting settings, or with "" to the upload."""
-        self._reading.cancel()
-        dataset = load_sample(name) if name or self.uploaded is None else self.uploaded
-        self._by_method.clear()
-        self.cache = Cache()
-        settings = _starting_settings(name, self.settings.method)
-        self.param.update(sample=name, dataset=dataset, settings=settings, focus=Focus())
+    def use(self, start: Start) -> None:
+        """Switch to other data. Groups kept on the old data come back with it."""
+        self.reading.cancel()
+        if self.dataset is not None:
+            self._kept[self.dataset] = self.focus.kept
+        self._by_method, self._wider, self._saved, self.cache = {}, [], start.saved, Cache()
+        self.param.update(
+            dataset=start.dataset,
+            origin=start.origin,
+            settings=start.settings,
+            focus=replace(start.focus, kept=self._kept.get(start.dataset, start.focus.kept)),
+            own=self.own if start.origin.sample else start,
+            tab=start.tab or self.tab,
+        )
         self._request()
+
+    def choose_sample(self, name: str) -> None:
+        """Switch to a built-in sample, or with "" to the visitor's own data."""
+        method = self.settings.method
+        if name or self.own is None:
+            self.use(Start.of_sample(name, method))
+        else:
+            self.use(self.own if self.own.saved else self.own._replace(settings=Settings(method)))
 
     def refuse(self, message: str) -> None:
         """Say why something was not done. Nothing else changes."""
         self.param.update(error=message, progress=None)
 
-    def open_files(
-        self,
-        sources: Sequence[Source],
-        options: ReadOptions | None = None,
-        sheet: Source | None = None,
-    ) -> None:
-        """Read uploaded files. If that fails, the data in use stays."""
-        upload = Upload(sources, options or ReadOptions(), sheet, Findings())
-
-        def failed(message: str) -> None:
-            self.upload = upload._replace(failed=True)
-            hint = " The Data tab has the reading options." * bool(upload.findings.cells)
-            self.refuse(f"Could not open {sources[0].name}. {message}{hint}")
-
-        self._read(upload, failed)
-
-    def add_sample_sheet(self, sheet: Source) -> None:
-        """Read the uploaded files again, with annotations from `sheet`."""
-        if self.upload:
-            upload = self.upload._replace(sheet=sheet, findings=Findings(), failed=False)
-            self._read(
-                upload, lambda message: self.refuse(f"Could not add {sheet.name}. {message}")
-            )
-
-    def _read(self, upload: Upload, failed: Callable[[str], None]) -> None:
-        def read() -> Dataset:
-            with stage(0, 1, f"Reading {upload.sources[0].name}"):
-                return read_sources(upload.sources, upload.options, upload.findings, upload.sheet)
-
-        def done(dataset: Dataset) -> None:
-            before = self.dataset
-            self.param.update(upload=upload, uploaded=dataset)
-            if self.sample or (before.object_names, before.feature_names) != (
-                dataset.object_names,
-                dataset.feature_names,
-            ):
-                self.choose_sample("")
-            else:  # A correction that keeps the matrix's shape keeps the settings too.
-                self.cache = Cache()
-                self.dataset = dataset
-                self._request()
-
-        self._reading.submit(read, done, failed)
+    def report(self, stage: str, done: float) -> None:
+        """Show the progress of slow work."""
+        self.progress = stage, done
 
     def choose_method(self, method: str) -> None:
         """Switch method, coming back to its parameters as they were left."""
         self._by_method[self.settings.method] = self.settings
-        parameters = self._by_method.get(method, _starting_settings(self.sample, method)).parameters
+        parameters = self._by_method.get(method, self._fresh(method)).parameters
         self.change(replace(self.settings, method=method, parameters=parameters))
 
     def set_parameters(self, *, dragging: bool = False, **changes: Any) -> None:
@@ -151,15 +152,26 @@ class Store(param.Parameterized):
         if preparation.cluster == self.settings.preparation.cluster:
             self.set_general(preparation=preparation)
             return
-        # Selections, given labels and targets all refer to the other axis now.
-        self._by_method.clear()
-        self.focus = Focus()
-        fresh = _starting_settings(self.sample, self.settings.method)
+        # Selections, subsets, given labels and targets all refer to the other axis now.
+        self._by_method, self._wider = {}, []
+        self.focus = Focus(kept=self.focus.kept)
+        preparation, fresh = replace(preparation, subset=None), self._fresh(self.settings.method)
         self.change(replace(self.settings, preparation=preparation, parameters=fresh.parameters))
 
     def set_general(self, **changes: Any) -> None:
         """Change settings that all methods share."""
         self.change(replace(self.settings.without("cut_height"), **changes))
+
+    def narrow(self, subset: tuple[int, ...]) -> None:
+        """Cluster some of the objects on their own."""
+        self._wider.append(self.settings)
+        self._move_to(self.settings.within(subset))
+
+    def widen(self) -> None:
+        """Go back to the analysis that `narrow` left, or if that is unknown, to all the objects."""
+        whole = self.settings.within(self.settings.preparation.subset or ())
+        whole = replace(whole, preparation=replace(whole.preparation, subset=None))
+        self._move_to(self._wider.pop() if self._wider else whole)
 
     def change(self, settings: Settings, *, dragging: bool = False) -> None:
         """Ask for the result of `settings`. During a drag, slow work waits for the release."""
@@ -178,11 +190,6 @@ class Store(param.Parameterized):
             self.focus = focus
             self._request()
 
-    def select(self, objects: Iterable[int]) -> None:
-        """Make `objects` the selection, and the group in focus."""
-        selection = tuple(sorted(map(int, objects)))
-        self.look_at(selection=selection, group=("selection", "") if selection else Focus().group)
-
     def ask_for_suggestion(self) -> None:
         """Open the sweep, and have it choose a value."""
         self.tab = "Tune"
@@ -190,8 +197,9 @@ class Store(param.Parameterized):
 
     def cancel(self) -> None:
         """Stop working, and put the controls back to the result on screen."""
-        self._fitting.cancel()
-        self._reading.cancel()
+        for runner in self._runners:
+            if runner.on_progress == self.report:
+                runner.cancel()
         if self.shown is None:
             error = "Cancelled. Change a setting to start again."
             self.param.update(activity="failed", progress=None, error=error)
@@ -199,7 +207,7 @@ class Store(param.Parameterized):
         result = self.shown.result
         self._quick = False
         self.param.update(
-            sample=self._shown_sample,
+            origin=self.shown_origin,
             dataset=result.dataset,
             settings=result.settings,
             focus=self.shown.focus,
@@ -208,16 +216,26 @@ class Store(param.Parameterized):
             error="",
         )
 
+    def _fresh(self, method: str) -> Settings:
+        settings = SAMPLES[self.sample].settings(method) if self.sample else Settings(method)
+        subset = self.settings.preparation.subset
+        return settings.within(subset) if subset else settings
+
+    def _move_to(self, settings: Settings) -> None:
+        self._by_method.clear()
+        self.param.update(settings=settings, focus=replace(self.focus, group=None, selection=()))
+        self._request()
+
     def _request(self, dragging: bool = False) -> None:
-        work = partial(_compute, self.dataset, self.settings, self.focus, self.cache)
-        done: Callable[[Any], None] = partial(self._show, self.sample)
-        self.param.update(activity="working", error="")
+        work = partial(_compute, self.dataset, self.settings, self.focus, self.cache, self._saved)
+        done: Callable[[Any], None] = partial(self._show, self.origin)
+        self.param.update(activity="working", error="", notice="")
         self._fitting.submit(work, done, self._fail, dragging=dragging)
 
-    def _show(self, sample: str, outcome: tuple[Overview, float]) -> None:
+    def _show(self, origin: Origin, outcome: tuple[Overview, float]) -> None:
         shown, seconds = outcome
         self._quick = max(seconds, shown.result.seconds) < QUICK_SECONDS
-        self._shown_sample = sample
+        self.shown_origin = origin
         self.param.update(
             shown=shown, activity="working" if self._fitting.busy else "current", progress=None
         )
@@ -225,19 +243,13 @@ class Store(param.Parameterized):
     def _fail(self, message: str) -> None:
         self.param.update(activity="failed", progress=None, error=message)
 
-    def _on_progress(self, stage: str, done: float) -> None:
-        self.progress = stage, done
-
-
-def _starting_settings(sample: str, method: str) -> Settings:
-    return SAMPLES[sample].settings(method) if sample else Settings(method)
-
 
 def _compute(
-    dataset: Dataset, settings: Settings, focus: Focus, cache: Cache
+    dataset: Dataset, settings: Settings, focus: Focus, cache: Cache, saved: Result | None
 ) -> tuple[Overview, float]:
     start = working_time()
     with stage(0, 0.9):
-        result = analyse(dataset, settings, cache=cache)
+        is_saved = saved and saved.key == (dataset, settings)
+        result = saved if saved and is_saved else analyse(dataset, settings, cache=cache)
     with stage(0.9, 1, "Drawing"):
         return overview(result, focus, cache), working_time() - start

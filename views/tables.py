@@ -1,32 +1,62 @@
 """Small tables as HTML, with every cell escaped."""
 
+from collections.abc import Callable, Collection
 from numbers import Integral
 from typing import Any
 
 import pandas as pd
+import param
+from panel.custom import JSComponent
 
 from subclust_core.interpretation.model import Section
 from subclust_core.palette import cluster_color
 
-from .text import colored, small, tag
+from .text import STYLE, colored, small, tag
 
 _MOST_ROWS = 60
 
 
-def table_html(rows: pd.DataFrame) -> str:
-    """`rows` as a table. A column "cluster" of labels gets their colours."""
+class ClickableTable(JSComponent):
+    """Shows HTML from this module, and tells `on_row` which row was clicked or entered."""
+
+    html = param.String()
+
+    _esm = "tables.js"
+    _stylesheets = (STYLE,)
+
+    def __init__(self, on_row: Callable[[int], None], **params: Any) -> None:
+        super().__init__(sizing_mode="stretch_width", margin=(0, 10), **params)
+        self._on_row = on_row
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        self._on_row(int(message["row"]))
+
+
+def table_html(rows: pd.DataFrame, marked: Collection[int] | None = None) -> str:
+    """`rows` as a table. A column "cluster" of labels gets their colours.
+
+    With `marked`, rows can be clicked, and are known by their index.
+    """
+
+    def opening(at: int, index: int) -> str:
+        if marked is None:
+            return "<tr>"
+        chosen = ' class="chosen"' * (index in marked)
+        return f'<tr data-row="{int(index)}" tabindex="{-1 if at else 0}"{chosen}>'
+
     head = "".join(tag("th", "", str(title)) for title in rows)
     body = "".join(
-        f"<tr>{''.join(map(_cell, rows.columns, row))}</tr>"
-        for row in rows[:_MOST_ROWS].itertuples(index=False)
+        f"{opening(at, index)}{''.join(map(_cell, rows.columns, row))}</tr>"
+        for at, (index, *row) in enumerate(rows[:_MOST_ROWS].itertuples(name=None))
     )
     rest = small(f"And {len(rows) - _MOST_ROWS:,} more.") if len(rows) > _MOST_ROWS else ""
     return f'<div class="scroll"><table><tr>{head}</tr>{body}</table></div>{rest}'
 
 
-def section_html(section: Section) -> str:
+def section_html(section: Section, marked: Collection[int] | None = None) -> str:
     """A table under its title and a line on what it shows."""
-    return tag("h2", "section", section.title) + small(section.about) + table_html(section.rows)
+    heading = tag("h2", "section", section.title) + small(section.about)
+    return heading + table_html(section.rows, marked)
 
 
 def _cell(title: str, value: Any) -> str:

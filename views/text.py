@@ -7,7 +7,15 @@ from typing import Any
 
 import panel as pn
 
-_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+from subclust_core.interpretation.marks import Colouring
+from subclust_core.palette import VALUE_COLORS
+from subclust_core.wording import shorten
+
+STYLE, NATIVE_STYLE = (
+    Path(__file__).with_name(name).read_text(encoding="utf-8")
+    for name in ("style.css", "native.css")
+)
+_MOST_KEYS = 24
 
 
 def value_text(value: Any) -> str:
@@ -29,6 +37,24 @@ def colored(text: str, color: str) -> str:
     return tag("span", "", text, style=f"color: {color}")
 
 
+def ramp_html(colors: Sequence[str], low: float, high: float) -> str:
+    """HTML for a scale of colours between its limits."""
+    gradient = f"background: linear-gradient(90deg, {', '.join(colors[::7])}, {colors[-1]})"
+    return (
+        f'<span class="key">{low:.3g} {tag("span", "ramp", "", style=gradient)} {high:.3g}</span> '
+    )
+
+
+def key_html(colouring: Colouring) -> str:
+    """HTML for what the colours mean."""
+    if colouring.limits:
+        return ramp_html(VALUE_COLORS, *colouring.limits)
+    return "".join(
+        f'<span class="key">{colored("■", color)} {escape(shorten(name, 18))}</span> '
+        for name, color in colouring.legend[:_MOST_KEYS]
+    )
+
+
 def small(text: str) -> str:
     """HTML for a line of help."""
     return tag("div", "small", text)
@@ -48,4 +74,4 @@ def bullets(lines: Sequence[str]) -> str:
 def html_pane(html: str = "", **options: Any) -> pn.pane.HTML:
     """A pane for HTML that has been escaped. Users' dollar signs are not mathematics."""
     options = {"sizing_mode": "stretch_width", "margin": (0, 10), **options}
-    return pn.pane.HTML(html, disable_math=True, stylesheets=[_STYLE], **options)
+    return pn.pane.HTML(html, disable_math=True, stylesheets=[STYLE], **options)

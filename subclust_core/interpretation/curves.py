@@ -9,7 +9,7 @@ from ..cache import Cache
 from ..methods.cosa.importance import Importance
 from ..preparation import Prepared
 from ..progress import checkpoint
-from .shifts import shifts
+from .shifts import LEAST_SHIFT, shifts
 
 _RANDOM_GROUPS = 10
 _LENGTH = 100
@@ -22,6 +22,11 @@ class Curves(NamedTuple):
     importance: Floats
     shift: Floats
     random: Floats  # random groups x ranks
+
+    @property
+    def arrows(self) -> np.ndarray:
+        """For each feature, a sign of whether the group is up, down or level."""
+        return np.select([self.shift > LEAST_SHIFT, self.shift < -LEAST_SHIFT], ["▲", "▼"], "–")
 
 
 def importances(prepared: Prepared, members: Integers, cache: Cache) -> Floats:

@@ -3,26 +3,30 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.cluster.hierarchy import leaves_list
 
 from ..arrays import Floats, Integers
 from ..methods.checks import check_choice
 from ..progress import checkpoint
 from ..result import Result
 from ..trees import LINKAGES, build_tree
+from .agreement import Classes
+from .branches import Branches, lay_out
 
 # More leaves than this are neither visible nor quick to compute.
 MOST_LEAVES = 1500
+_MOST_CLASS_ROWS = 10
 
 
 class Dendrogram(NamedTuple):
-    """Leaves stand at 0, 1, 2, ... Each branch rises from a node and runs to its parent."""
+    """A tree that stands on `floor`: in many dimensions, one drawn from 0 is mostly stalks."""
 
     leaves: Integers  # objects, from left to right
-    x: Floats  # branches x 2: the node's position and its parent's
-    y: Floats  # branches x 2: their heights
+    branches: Branches
+    heights: Floats  # as `branches.y`, but with the leaves at 0
     clusters: Integers  # the cluster of all the leaves under each branch, or -1
     cut_height: float | None
+    floor: float
+    span: float  # from the lowest merge to the highest
 
 
 def own_distances(result: Result) -> tuple[Integers, Floats]:
@@ -62,34 +66,42 @@ def tree_of(result: Result) -> tuple[Integers, Floats]:
 
 
 def dendrogram(result: Result) -> Dendrogram:
-    """Lay out the result's tree, without recursion."""
+    """Lay out the result's tree."""
     objects, tree = tree_of(result)
-    n_leaves = len(objects)
-    tree = _leaning(tree, result.prepared.components.positions[objects, 0])
-    order, children = leaves_list(tree), tree[:, :2].astype(int)
-    positions = np.argsort(order).tolist()
-    clusters = result.labels[objects].tolist()
-    for left, right in children.tolist():
-        positions.append((positions[left] + positions[right]) / 2)
-        clusters.append(clusters[left] if clusters[left] == clusters[right] else -1)
-    heights = np.concatenate([np.zeros(n_leaves), tree[:, 2]])
-    branches = np.column_stack([children.ravel(), np.repeat(np.arange(n_leaves - 1) + n_leaves, 2)])
+    order, branches = lay_out(tree, result.prepared.components.positions[objects, 0])
+    labels = result.labels[objects[order]]
+    runs = np.cumsum(np.diff(labels, prepend=labels[0]) != 0)
+    first, last = branches.spans[:, 0], branches.spans[:, 1] - 1
+    lowest, highest = float(tree[:, 2].min()), float(tree[:, 2].max())
+    span = highest - lowest or highest or 1
+    floor = max(0, lowest - 0.08 * span)
     return Dendrogram(
         objects[order],
-        np.array(positions, dtype=float)[branches],
-        heights[branches],
-        np.array(clusters)[branches[:, 0]],
+        branches._replace(y=np.maximum(branches.y, floor)),
+        branches.y,
+        np.where(runs[first] == runs[last], labels[first], -1),
         result.details.get("cut_height"),
+        floor,
+        span,
     )
 
 
-def _leaning(tree: Floats, scores: Floats) -> Floats:
-    """`tree` with the branch of lower mean score on the left."""
-    tree = tree.copy()
-    totals, sizes = scores.tolist(), [1] * len(scores)
-    for merge, (left, right) in enumerate(tree[:, :2].astype(int).tolist()):
-        if totals[left] / sizes[left] > totals[right] / sizes[right]:
-            tree[merge, :2] = right, left
-        totals.append(totals[left] + totals[right])
-        sizes.append(sizes[left] + sizes[right])
-    return tree
+def class_rows(classes: Classes | None, leaves: Integers) -> tuple[Integers, list[str]]:
+    """The row under the tree in which each leaf is marked (-1 for none), and the rows' titles."""
+    if not classes:
+        return np.full(len(leaves), -1), []
+    titles = classes.names[:_MOST_CLASS_ROWS]
+    if len(classes.names) > _MOST_CLASS_ROWS:
+        titles[-1] = "others"
+    return np.minimum(classes.codes[leaves], _MOST_CLASS_ROWS - 1), titles
+
+
+def describe_distances(result: Result) -> str:
+    """What the tree is a tree of."""
+    if result.distances is not None:
+        return "COSA's distances."
+    sampled = f" A random {MOST_LEAVES:,} of {len(result.labels):,}."
+    return (
+        "Euclidean distance under each object's cluster weights (the larger of a pair's two)."
+        + sampled * (len(result.labels) > MOST_LEAVES)
+    )

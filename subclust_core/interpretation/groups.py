@@ -1,18 +1,20 @@
-"""Any group of objects: a cluster, a known class, or the user's own selection."""
+"""Any group of objects: a cluster, a known class, or one of the user's own."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Integers
+from ..palette import GROUP_COLOR, cluster_color
 from ..result import Result
 from .agreement import Classes
+from .focus import SELECTION, Focus, GroupKey
 
 
 class Group(NamedTuple):
-    """`key` identifies it in a `Focus`: ("cluster", 0), ("class", "AML") or ("selection", "")."""
+    """`key` identifies it in a `Focus`, and `members` are rows of the result."""
 
-    key: tuple[str, int | str]
+    key: GroupKey
     name: str
     members: Integers
 
@@ -22,9 +24,19 @@ class Group(NamedTuple):
         kind, value = self.key
         return int(value) if kind == "cluster" else None
 
+    @property
+    def color(self) -> str:
+        """A cluster's own colour, or one that no cluster has."""
+        return GROUP_COLOR if self.cluster is None else cluster_color(self.cluster)
 
-def groups_of(result: Result, classes: Classes | None, selection: tuple[int, ...]) -> list[Group]:
-    """The clusters, then the known classes, then the selection."""
+    @property
+    def reference(self) -> int | Integers:
+        """What `gene_table` and `enrich` take for it."""
+        return self.members if self.cluster is None else self.cluster
+
+
+def groups_of(result: Result, classes: Classes | None, focus: Focus) -> list[Group]:
+    """The clusters, the known classes, the kept groups and the selection."""
     groups = [
         Group(("cluster", label), f"cluster {label}", np.flatnonzero(result.labels == label))
         for label in range(result.n_clusters)
@@ -34,6 +46,12 @@ def groups_of(result: Result, classes: Classes | None, selection: tuple[int, ...
             Group(("class", name), f"class {name}", np.flatnonzero(classes.codes == code))
             for code, name in enumerate(classes.names)
         ]
-    if selection:
-        groups.append(Group(("selection", ""), "selection", np.array(selection)))
+    own: list[tuple[GroupKey, str, tuple[int, ...]]] = [
+        (("kept", name), f"“{name}”", members)
+        for name, of, members in focus.kept
+        if of == result.settings.preparation.cluster
+    ]
+    for key, name, members in [*own, (SELECTION, "selection", focus.selection)]:
+        if len(rows := np.flatnonzero(np.isin(result.prepared.objects.indices, members))):
+            groups.append(Group(key, name, rows))
     return groups

@@ -9,6 +9,9 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..preparation import Prepared
 
+LEAST_SHIFT = 0.2
+"""A smaller shift is drawn as none."""
+
 
 def shifts(prepared: Prepared, members: Integers) -> Floats:
     """The group's mean less the others', in standard deviations of all; 0 for categories."""

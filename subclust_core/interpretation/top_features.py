@@ -6,9 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..result import Result
-from .shifts import shifts
-
-RANKINGS = ("weight", "raised", "lowered")
+from .shifts import LEAST_SHIFT, shifts
 
 
 class TopFeatures(NamedTuple):
@@ -18,6 +16,12 @@ class TopFeatures(NamedTuple):
     owners: Integers  # the cluster for which each was chosen
     weights: Floats  # clusters x features shown, in multiples of an even share
     shifts: Floats  # clusters x features shown
+
+    @property
+    def arrow_sizes(self) -> Floats:
+        """The size of the triangle for each shift, from 0 to 1."""
+        sizes = np.clip(0.35 + np.abs(self.shifts) / 3, 0, 1)
+        return np.where(np.abs(self.shifts) < LEAST_SHIFT, 0, sizes)
 
 
 def cluster_shifts(result: Result) -> Floats:

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ..dataset import Dataset
 from ..errors import DataError
+from ..extras import import_extra
 from ..wording import listed
 from . import limits
 from .options import Findings, ReadOptions
@@ -24,13 +25,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
     """Read either kind, once the file is known to be self-contained and of a bearable size."""
-    try:
-        import anndata
-        import h5py
-    except ImportError:
-        raise DataError(
-            "HDF5 and h5ad files need two more packages: `pip install anndata h5py`."
-        ) from None
+    anndata, h5py = (import_extra(name, "hdf5", "Reading HDF5") for name in ("anndata", "h5py"))
     with source.open() as stream:
         # Seeking backwards in a compressed stream would unpack it again each time.
         is_plain = isinstance(stream, io.BytesIO | io.BufferedReader)

@@ -74,7 +74,7 @@ def read_dataset(
     """
     chosen = ReadOptions(objects=None if objects == "auto" else objects, **options)
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else list(map(Path, path))
-    with _explained(paths[0].name if paths else ""):
+    with explained(paths[0].name if paths else ""):
         sources = sources_at(paths)
         sheet = None if sample_sheet is None else Source.of_path(Path(sample_sheet))
     dataset = read_sources(sources, chosen, Findings(), sheet)
@@ -87,12 +87,12 @@ def read_sources(
     """Read files that belong together, recording the guesses in `findings`."""
     if not 0 < len(sources) <= limits.MAX_FILES:
         raise DataError(f"There are {len(sources):,} files: give 1 to {limits.MAX_FILES:,}.")
-    with _explained(sources[0].name):
+    with explained(sources[0].name):
         files = [file for source in sources for file in unpack(source)]
         dataset = review(_read_together(files, options, findings), findings)
     if sheet is not None:
-        with _explained(sheet.name):
-            dataset = add_sample_sheet(dataset, _as_text(unpack(sheet)[0]), findings)
+        with explained(sheet.name):
+            dataset = add_sample_sheet(dataset, as_text(unpack(sheet)[0]), findings)
     name = sources[0].name if len(sources) == 1 else dataset.name
     return replace(dataset, notes=tuple(dict.fromkeys(findings.notes)), name=name)
 
@@ -110,7 +110,7 @@ def _read_together(files: list[Source], options: ReadOptions, findings: Findings
     if len(files) == 2:
         files.sort(key=lambda file: sum(map(len, file.blocks())), reverse=True)
     first = _read_one(files[0], options, findings)
-    if len(files) == 2 and looks_like_sheet(first, text := _as_text(files[1])):
+    if len(files) == 2 and looks_like_sheet(first, text := as_text(files[1])):
         first = add_sample_sheet(first, text, findings)
     elif len(files) > 1:
         parts = [first]
@@ -137,16 +137,15 @@ def _read_one(file: Source, options: ReadOptions, findings: Findings) -> Dataset
     return replace(read(text, options, findings), name=file.name)
 
 
-def _as_text(file: Source) -> Text:
-    return (
-        excel.as_text(file, None, Findings())
-        if excel.recognises(file)
-        else Text.of(file, None, Findings())
-    )
+def as_text(file: Source) -> Text:
+    """A text file or a workbook's largest sheet, for a side table on which no notes are kept."""
+    if excel.recognises(file):
+        return excel.as_text(file, None, Findings())
+    return Text.of(file, None, Findings())
 
 
 @contextmanager
-def _explained(name: str) -> Iterator[None]:
+def explained(name: str) -> Iterator[None]:
     """Turn what the libraries raise on a missing or damaged file into a `DataError`."""
     try:
         yield

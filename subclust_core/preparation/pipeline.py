@@ -40,9 +40,10 @@ def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bo
         check_choice("cluster", preparation.cluster, ("objects", "features")) == "features"
     )
     steps = list(cleaned.steps)
-    chosen = _select(dataset, cleaned, preparation.n_features, raw and not of_features, steps)
-    columns = cleaned.columns[chosen]
-    measured = cleaned.values[:, chosen]
+    rows, within = _subset(cleaned, preparation.subset, of_features, dataset, steps)
+    chosen = _select(dataset, within, preparation.n_features, raw and not of_features, steps)
+    columns = within.columns[chosen]
+    measured = within.values if len(chosen) == len(within.columns) else within.values[:, chosen]
     measured = measured.toarray() if sparse.issparse(measured) else measured
     levels = {
         at: dataset.levels[column] for at, column in enumerate(columns) if column in dataset.levels
@@ -63,17 +64,7 @@ def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bo
         filled = f"Filled {counted(n_missing, 'missing values')} with {IMPUTATIONS[imputation]}."
         steps.append(f"Left {counted(n_missing, 'missing values')} unfilled." if raw else filled)
 
-    names = dataset.object_names
-    objects = Axis(
-        dataset.nouns[0], np.arange(len(names)), names, names, dataset.object_annotations
-    )
-    features = Axis(
-        dataset.nouns[1],
-        columns,
-        [dataset.feature_names[column] for column in columns],
-        [dataset.feature_labels[column] for column in columns],
-        dataset.feature_annotations.iloc[columns],
-    )
+    objects, features = axes_of(dataset, rows, columns)
     matrices = [values if raw else complete, measured, complete]
     if of_features:
         objects, features, matrices = features, objects, [matrix.T for matrix in matrices]
@@ -81,6 +72,44 @@ def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bo
         raise DataError(f"There must be at least two {objects.noun} to cluster, and there is one.")
     values, measured, complete = (read_only(np.ascontiguousarray(matrix)) for matrix in matrices)
     return Prepared(values, measured, complete, objects, features, levels, tuple(steps), cleaned)
+
+
+def axes_of(dataset: Dataset, rows: Integers, columns: Integers) -> tuple[Axis, Axis]:
+    """The names and annotations of some samples and some genes."""
+    names = [dataset.object_names[row] for row in rows.tolist()]
+    samples = Axis(dataset.nouns[0], rows, names, names, dataset.object_annotations.iloc[rows])
+    return samples, Axis(
+        dataset.nouns[1],
+        columns,
+        [dataset.feature_names[column] for column in columns],
+        [dataset.feature_labels[column] for column in columns],
+        dataset.feature_annotations.iloc[columns],
+    )
+
+
+def _subset(
+    cleaned: Cleaned,
+    subset: tuple[int, ...] | None,
+    of_features: bool,
+    dataset: Dataset,
+    steps: list[str],
+) -> tuple[Integers, Cleaned]:
+    """The samples to keep, and `cleaned` cut down to the samples or genes of `subset`."""
+    rows = np.arange(cleaned.values.shape[0])
+    if subset is None:
+        return rows, cleaned
+    count, noun = dataset.values.shape[of_features], dataset.nouns[of_features]
+    valid = isinstance(subset, tuple) and all(
+        isinstance(at, int) and 0 <= at < count for at in subset
+    )
+    if not valid or len(set(subset)) < 2:
+        raise ValueError(f"subset must hold at least two of the {noun}, as numbers below {count}.")
+    steps.append(f"Kept the {len(set(subset)):,} chosen {noun} of {count:,}.")
+    if of_features:
+        kept = np.flatnonzero(np.isin(cleaned.columns, subset))
+        return rows, cleaned._replace(values=cleaned.values[:, kept], columns=cleaned.columns[kept])
+    rows = np.unique(subset)
+    return rows, cleaned._replace(values=cleaned.values[rows])
 
 
 def _scaled(measured: Floats, scaling: str, of_features: bool) -> Floats:

@@ -1,9 +1,8 @@
 """What to believe: analyses that fit many times. All report progress and can be cancelled."""
 
 from .comparison import compare
-from .genes import gene_table
 from .resampling import stability
 from .structure import check_structure
 from .sweeping import sweep
 
-__all__ = ["check_structure", "compare", "gene_table", "stability", "sweep"]
+__all__ = ["check_structure", "compare", "stability", "sweep"]

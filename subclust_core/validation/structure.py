@@ -98,6 +98,7 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Se
         min_expression=None,
         duplicates="keep",
         categorical=(),
+        subset=None,
     )
     if not isinstance(settings.parameters.get("init", ""), str):
         settings = settings.without("init")  # Given labels belong to the real objects.
@@ -111,7 +112,7 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Se
         return prepared.complete[rows].T, replace(
             settings, preparation=replace(preparation, n_features=None, scaling="none")
         )
-    values = prepared.cleaned.values[rows]
+    values = prepared.cleaned.values[prepared.objects.indices[rows]]
     variances = column_variances(values)
     variances[
         np.isin(prepared.cleaned.columns, prepared.features.indices[prepared.categorical])

@@ -12,6 +12,14 @@ READ_SOURCE = """name => {
     return Object.fromEntries(Object.entries(data).map(([key, column]) => [key, plain(column)]));
 }"""
 
+TO_PIXELS = """async ([name, x, y]) => {
+    const draws = view => view.model.renderers?.some(each => each.data_source?.name === name);
+    await new Promise(done => setTimeout(done, 300));
+    const plot = [...Bokeh.index.all_views()].find(view => view.frame && draws(view));
+    const box = plot.canvas_view.el.getBoundingClientRect();
+    return [box.left + plot.frame.x_scale.compute(x), box.top + plot.frame.y_scale.compute(y)];
+}"""
+
 
 class Dashboard:
     def __init__(self, page, address):
@@ -23,6 +31,7 @@ class Dashboard:
         page.on("request", self._check_request)
         self.status = page.locator(".run-status [role=status]")
         self.remark = page.locator(".remark")
+        self.selection = page.locator(".selection-bar b")
         self.error = page.locator(".run-error [role=alert]")
 
     def _check_request(self, request):
@@ -63,6 +72,24 @@ class Dashboard:
         for corner in ((x[1], top), (x[1], bottom), (x[0], bottom)):
             self.page.mouse.move(*corner, steps=4)
         self.page.mouse.up()
+
+    def pixels(self, source, x, y):
+        """Where data coordinates lie in the plot that draws `source`."""
+        return self.page.evaluate(TO_PIXELS, [source, x, y])
+
+    def tap(self, source, x, y):
+        self.page.mouse.click(*self.pixels(source, x, y))
+
+    def search(self, text, option=None, label="Find genes"):
+        box = self.page.get_by_role("combobox", name=label, exact=True)
+        box.fill(text)
+        self.page.get_by_role("option", name=option).first.click() if option else box.press("Enter")
+
+    def download(self, button, folder):
+        with self.page.expect_download() as waiting:
+            self.page.get_by_role("button", name=button, exact=True).click()
+        waiting.value.save_as(path := folder / waiting.value.suggested_filename)
+        return path
 
     def click(self, name):
         self.page.get_by_role("button", name=name).first.click()

@@ -95,12 +95,12 @@ def test_slow_fit_waits_for_release_shows_progress_and_cancels(dashboard, tmp_pa
     assert dashboard.status.inner_text() == before
 
 
-def test_cosa_cut_moves_by_slider_and_by_click(dashboard):
+def test_cosa_cut_moves_by_slider(dashboard):
     dashboard.open("method=cosa")
     dashboard.press("cut-slider", "End")
     dashboard.shows("1 cluster:")
-    box = dashboard.page.locator(".bk-Figure:visible").last.bounding_box()
-    dashboard.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + 0.62 * box["height"])
+    dashboard.hold_at("cut-slider", 0.25)
+    dashboard.page.mouse.up()
     dashboard.shows("background")
     assert NOISE_COLOR in dashboard.drawn("map")["color"]
     heights = dashboard.drawn("branches")["parent_y"]

@@ -9,7 +9,8 @@ import pytest
 from subclust_core import COSA, Preparation, Settings, analyse, load_sample
 from subclust_core.cache import Cache
 from subclust_core.catalogue import METHODS
-from subclust_core.interpretation.overview import Focus, overview
+from subclust_core.interpretation.focus import Focus
+from subclust_core.interpretation.overview import overview
 from subclust_core.samples import SAMPLES
 
 GOLUB = load_sample("golub")
@@ -24,10 +25,10 @@ def test_every_method_fills_every_view(sample, method):
     assert shown.agreement > 0.3
     np.testing.assert_allclose(result.weights.sum(axis=1), 1)
     for numbers in (
-        shown.projection.positions,
+        shown.map.positions,
         shown.top.shifts,
         shown.curves.random,
-        shown.dendrogram.y,
+        shown.dendrogram.heights,
     ):
         assert numbers.size
         assert np.isfinite(numbers).all()

@@ -8,7 +8,8 @@ from subclust_core import Dataset, Settings, analyse, load_sample
 from subclust_core.cache import Cache
 from subclust_core.interpretation.agreement import Classes, adjusted_rand, error_rate, f1_scores
 from subclust_core.interpretation.dendrogram import MOST_LEAVES, dendrogram, own_distances
-from subclust_core.interpretation.overview import Focus, overview
+from subclust_core.interpretation.focus import Focus
+from subclust_core.interpretation.overview import overview
 from subclust_core.interpretation.shifts import shifts
 from subclust_core.interpretation.top_features import top_features
 from subclust_core.projection import multidimensional_scaling, principal_components
@@ -56,11 +57,13 @@ def test_own_distances_take_the_larger_of_the_two_weightings():
 def test_dendrogram_puts_leaves_in_order_and_parents_between_children():
     tree = dendrogram(GOLUB)
     assert sorted(tree.leaves) == list(range(38))
-    np.testing.assert_allclose(tree.x[:, 0].reshape(-1, 2).mean(axis=1), tree.x[::2, 1])
-    is_leaf = tree.y[:, 0] == 0
-    np.testing.assert_array_equal(
-        tree.clusters[is_leaf], GOLUB.labels[tree.leaves[tree.x[is_leaf, 0].astype(int)]]
-    )
+    x, y, spans = tree.branches
+    np.testing.assert_allclose(x[:, 0].reshape(-1, 2).mean(axis=1), x[::2, 1])
+    for at, (first, stop) in enumerate(spans):
+        under = set(GOLUB.labels[tree.leaves[first:stop]])
+        assert tree.clusters[at] == (under.pop() if len(under) == 1 else -1)
+        assert tree.branches.nearest(x[at, 0], y[at].mean(), 1e-3, 1e-3) == slice(first, stop)
+    assert tree.branches.nearest(x[-1, 1], y.max(), 1, 1) == slice(0, 38)
 
 
 def test_large_data_gets_a_sampled_tree_and_an_empty_result_an_overview():

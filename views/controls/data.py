@@ -1,5 +1,6 @@
 """Choosing the data."""
 
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -10,6 +11,7 @@ from subclust_core.dataset import class_columns
 from subclust_core.samples import SAMPLES
 from subclust_core.wording import counted, shorten
 
+from ..opening import open_files
 from ..store import Store
 from ..text import html_pane, small
 from .inputs import Choice, heading
@@ -25,7 +27,7 @@ class DataControls(Viewer):
         self._sample = Choice("Data set", store.choose_sample, css_classes=["sample-choice"])
         self._about = html_pane()
         self._upload = FileButton(
-            store.open_files,
+            partial(open_files, store),
             store.refuse,
             label="Open or drop your own file",
             sizing_mode="stretch_width",
@@ -41,7 +43,7 @@ class DataControls(Viewer):
             margin=(0, 5),
             on_click=lambda event: store.param.update(tab="Data"),
         )
-        store.param.watch(self._follow, ["dataset", "shown", "uploaded"])
+        store.param.watch(self._follow, ["dataset", "shown", "own"])
         self._follow()
 
     def __panel__(self) -> Viewable:
@@ -50,12 +52,12 @@ class DataControls(Viewer):
 
     def _follow(self, *events: Any) -> None:
         store = self._store
-        own = {f"Your file: {shorten(store.uploaded.name, 30)}": ""} if store.uploaded else {}
+        own = {f"Your file: {shorten(store.own.dataset.name, 30)}": ""} if store.own else {}
         self._sample.show(
             store.sample, own | {sample.title: name for name, sample in SAMPLES.items()}
         )
         shape = " × ".join(map(counted, store.dataset.values.shape, store.dataset.nouns))
-        self._check.visible = not store.sample
+        self._check.visible = bool(store.upload) and not store.sample
         self._about.object = small(SAMPLES[store.sample].about if store.sample else shape)
         if shown := store.shown:
             titles = class_columns(shown.result.prepared.objects.annotations)

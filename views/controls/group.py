@@ -1,18 +1,20 @@
 """Choosing the group whose features are shown."""
 
-from subclust_core.interpretation.groups import Group
-from subclust_core.interpretation.overview import Overview
-from subclust_core.palette import GROUP_COLOR, cluster_color
+from functools import partial
 
+from subclust_core.interpretation.overview import Overview
+from subclust_core.interpretation.ranking import RANKINGS
+
+from ..selecting import select_group
 from ..store import Store
 from .inputs import Choice
 
 
 class GroupChoice(Choice):
-    """The clusters, the known classes and the selection."""
+    """The clusters, the known classes, the kept groups and the selection."""
 
     def __init__(self, store: Store) -> None:
-        super().__init__("Group", lambda key: store.look_at(group=key), width=190)
+        super().__init__("Group", partial(select_group, store), width=190)
 
     def follow(self, shown: Overview) -> None:
         """List the groups of `shown`."""
@@ -20,6 +22,13 @@ class GroupChoice(Choice):
         self.show(shown.group and shown.group.key, options)
 
 
-def group_color(group: Group) -> str:
-    """A cluster's own colour, or one that no cluster has."""
-    return GROUP_COLOR if group.cluster is None else cluster_color(group.cluster)
+class RankingChoice(Choice):
+    """What makes a gene a group's own, in the gene table and the expression heatmap alike."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__("Rank by", lambda by: store.look_at(marker_ranking=by), width=150)
+
+    def follow(self, shown: Overview) -> None:
+        """Show the ranking of `shown`."""
+        titles = ("Most raised", "Most lowered", "Weight", "Importance")
+        self.show(shown.focus.marker_ranking, dict(zip(titles, RANKINGS, strict=True)))

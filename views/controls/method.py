@@ -60,6 +60,7 @@ class MethodControls(Viewer):
         self._method.show(settings.method, {each.name: key for key, each in METHODS.items()})
         self._seed.show(settings.seed)
         n_objects = self._store.dataset.values.shape[settings.preparation.cluster == "features"]
+        n_objects = len(settings.preparation.subset or ()) or n_objects
         hidden = [
             each.name
             for each in method.parameters

@@ -130,6 +130,9 @@ class PreparationControls(Viewer):
     def _follow(self, *events: Any) -> None:
         self._categorical.show(self._store.settings.preparation.categorical)
         for name, (_, options, _) in (_MAIN | _ADVANCED).items():
-            self._choices[name].show(getattr(self._store.settings.preparation, name), options)
+            value = getattr(self._store.settings.preparation, name)
+            # A link or a session can hold a value that the list does not offer.
+            extra = {} if value in options.values() else {str(value): value}
+            self._choices[name].show(value, options | extra)
         if shown := self._store.shown:
             self._steps.object = bullets(shown.result.prepared.steps)

@@ -11,7 +11,8 @@ from panel.viewable import Viewable, Viewer
 from subclust_core.io import ReadOptions
 from subclust_core.io.records import DELIMITERS
 
-from ..store import Store, Upload
+from ..opening import Upload, open_files
+from ..store import Store
 from .inputs import Choice, Picks
 
 _WIDTH = 215
@@ -105,8 +106,8 @@ class ReadingControls(Viewer):
             options = replace(
                 options, categorical=[x for x in used.get("categorical", ()) if x not in value]
             )
-        self._store.open_files(upload.sources, replace(options, **{name: value}), upload.sheet)
+        open_files(self._store, upload.sources, replace(options, **{name: value}), upload.sheet)
 
     def _reset(self, event: Any) -> None:
         if upload := self._store.upload:
-            self._store.open_files(upload.sources, ReadOptions(), upload.sheet)
+            open_files(self._store, upload.sources, ReadOptions(), upload.sheet)

@@ -1,17 +1,21 @@
-"""What all plots share: a figure, a frame with title and caption, and themed ink."""
+"""What all plots share: a figure with themed ink, and a frame with title and caption."""
 
 from html import escape
 from typing import Any
 
+import numpy as np
 import panel as pn
-import panel_material_ui as pmui
+from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.models import ColumnDataSource, GlyphRenderer, Label, Range1d
 from bokeh.plotting import figure
 from panel.viewable import Viewable
 
+from subclust_core.wording import shorten
+
 from ..text import html_pane, tag
 
 FONT = "system-ui, sans-serif"
+_FRAME = {"border": "1px solid var(--mui-palette-divider)", "border-radius": "4px"}
 
 
 def source(name: str, *columns: str) -> ColumnDataSource:
@@ -19,10 +23,26 @@ def source(name: str, *columns: str) -> ColumnDataSource:
     return ColumnDataSource({column: [] for column in columns}, name=name)
 
 
+def fill(target: ColumnDataSource, **columns: Any) -> None:
+    """Set all the columns of `target`, sending only those that have changed."""
+    changed = {name: x for name, x in columns.items() if not _same(x, target.data[name])}
+    if len(changed) == len(columns):
+        target.data = columns
+    elif changed:
+        target.data.update(changed)
+
+
+def _same(new: Any, old: Any) -> bool:
+    if isinstance(new, np.ndarray):
+        return isinstance(old, np.ndarray) and new.tobytes() == old.tobytes()
+    is_nested = len(new) and isinstance(new[0], np.ndarray)
+    return not is_nested and not isinstance(old, np.ndarray) and len(new) == len(old) and new == old
+
+
 def clear(*sources: ColumnDataSource) -> None:
     """Empty `sources`, keeping their columns."""
     for each in sources:
-        each.data = {column: [] for column in each.data}
+        fill(each, **{column: [] for column in each.data})
 
 
 def set_range(axis: Any, start: float, end: float) -> None:
@@ -32,44 +52,52 @@ def set_range(axis: Any, start: float, end: float) -> None:
         axis.update(start=start, end=end, reset_start=start, reset_end=end)
 
 
-class Card:
-    """A titled frame round one figure."""
+def fit_range(axis: Any, values: np.ndarray) -> None:
+    """Show all of `values` that are known, with a margin."""
+    known = values[np.isfinite(values)]
+    low, high = (known.min(), known.max()) if len(known) else (0, 0)
+    margin = 0.06 * (high - low) or 1
+    set_range(axis, low - margin, high + margin)
 
-    def __init__(self, title: str, *controls: Viewable, tools: str = "") -> None:
-        self.figure = figure(
-            x_range=Range1d(0, 1),
-            y_range=Range1d(0, 1),
-            tools=tools,
-            toolbar_location="above" if tools else None,
-            toolbar_inner=True,
-            sizing_mode="stretch_both",
-            outline_line_color=None,
-            min_border=4,
-        )
+
+def axis_title(text: str, length: int = 40) -> str:
+    """Users' text for an axis, where Bokeh would typeset dollar signs as mathematics."""
+    return shorten(text, length).replace("$", "\N{FULLWIDTH DOLLAR SIGN}").replace("\\", "∖")
+
+
+class Plot:
+    """One figure, built once."""
+
+    def __init__(self, tools: str = "", **options: Any) -> None:
+        usual = {
+            "x_range": Range1d(0, 1),
+            "y_range": Range1d(0, 1),
+            "toolbar_location": "above" if tools else None,
+            "toolbar_inner": True,
+            "sizing_mode": "stretch_both",
+            "outline_line_color": None,
+            "min_border": 4,
+        }
+        self.figure = figure(tools=tools, **(usual | options))
         self.figure.toolbar.update(logo=None, autohide=True)
         self.figure.grid.visible = False
         self._inked: list[tuple[Any, str]] = []
-        self._message = Label(
-            x=60, y=70, x_units="screen", y_units="screen", text_font=FONT, text_font_size="13px"
-        )
-        self.figure.add_layout(self.ink(self._message, "text_color"))
-        self._caption = html_pane(margin=(0, 10, 6, 10), height=32)
-        heading = tag("h2", "", title)
-        self.panel = pmui.Paper(
-            pn.Row(
-                html_pane(heading, align="center"),
-                *controls,
-                sizing_mode="stretch_width",
-                height=44,
-            ),
-            pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=(0, 6)),
-            self._caption,
-            variant="outlined",
-            elevation=0,
-            sizing_mode="stretch_both",
-            margin=4,
-            min_height=290,
-        )
+        self._parts: list[Plot] = []
+        self._dark = False
+
+    @property
+    def pixels(self) -> tuple[int, int]:
+        """The width and height inside the axes; a guess until the browser has said."""
+        try:
+            return self.figure.inner_width or 500, self.figure.inner_height or 400
+        except UnsetValueError:
+            return 500, 400
+
+    @property
+    def units(self) -> tuple[float, float]:
+        """What one pixel spans along x and along y."""
+        x, y, (width, height) = self.figure.x_range, self.figure.y_range, self.pixels
+        return abs(x.end - x.start) / width, abs(y.end - y.start) / height
 
     def ink(self, model: Any, *properties: str) -> Any:
         """Have these colours of a glyph or annotation follow the theme; return `model`."""
@@ -87,6 +115,40 @@ class Card:
         """Recolour the ink."""
         for target, name in self._inked:
             setattr(target, name, "#E6E6E6" if dark else "#262626")
+        self._dark = dark
+        for part in self._parts:
+            part.set_theme(dark)
+
+    def add_part(self, part: "Plot") -> None:
+        """Have another plot take its theme from this one."""
+        self._parts.append(part)
+        part.set_theme(self._dark)
+
+
+class Card(Plot):
+    """A titled frame round a plot."""
+
+    def __init__(self, title: str, *controls: Viewable, tools: str = "", **options: Any) -> None:
+        super().__init__(tools, **options)
+        self._message = Label(
+            x=60, y=70, x_units="screen", y_units="screen", text_font=FONT, text_font_size="13px"
+        )
+        self.figure.add_layout(self.ink(self._message, "text_color"))
+        self._caption = html_pane(margin=(0, 10, 6, 10), height=32)
+        heading = html_pane(tag("h2", "", title), align="center", min_width=8 * len(title))
+        self.panel = pn.Column(
+            pn.Row(heading, *controls, sizing_mode="stretch_width", height=44),
+            *self.body(),
+            self._caption,
+            styles=_FRAME,
+            sizing_mode="stretch_both",
+            margin=4,
+            min_height=280,
+        )
+
+    def body(self) -> list[Viewable]:
+        """What stands between the title and the caption."""
+        return [pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=(0, 6))]
 
     def explain(self, caption: str, *, key: str = "", instead: str = "") -> None:
         """Set the caption, HTML for a key before it, and a message for an empty plot."""

@@ -1,39 +1,43 @@
-"""The objects on a plane, coloured by cluster."""
+"""The objects on a plane, coloured by cluster, annotation or gene."""
+
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
+import panel as pn
+from bokeh.events import Tap
 from bokeh.models import HoverTool, LassoSelectTool
+from panel.viewable import Viewable
 
+from subclust_core.interpretation.maps import map_choices
+from subclust_core.interpretation.marks import color_choices
 from subclust_core.interpretation.overview import Overview
-from subclust_core.palette import cluster_colors
-from subclust_core.wording import shorten
+from subclust_core.palette import SHAPES
+from subclust_core.wording import listed, shorten
 
 from ..controls.inputs import Choice
+from ..controls.search import Search
+from ..selecting import select_group, select_rows
 from ..store import Store
-from ..text import tag
-from .card import Card, set_range, source
+from ..text import key_html, tag
+from .card import Card, axis_title, fill, fit_range, source
+from .gene_values import GeneValues
 
-# Bokeh's marker for each known class, and a character that looks like it.
-_SHAPES = {
-    "circle": "●",
-    "triangle": "▲",
-    "square": "■",
-    "diamond": "◆",
-    "inverted_triangle": "▼",
-    "plus": "✚",
-    "star": "★",
-    "hex": "⬢",
-    "square_pin": "✖",
-    "triangle_pin": "Y",
-}
-_OTHER_SHAPE = "asterisk"
+_REACH_PIXELS = 10
 
 
 class ClusterMap(Card):
-    """Colour is the cluster, shape the known class, and paleness a doubtful membership."""
+    """Shape is the known class, and paleness a doubtful membership."""
 
     def __init__(self, store: Store) -> None:
-        self._kind = Choice("Map", lambda kind: store.look_at(projection=kind), width=215)
-        super().__init__("Clusters", self._kind.widget, tools="lasso_select,pan,wheel_zoom,reset")
+        self._store, self._showing = store, False
+        self._kind = Choice("Map", lambda kind: store.look_at(projection=kind), width=165)
+        self._color = Choice("Colour", lambda kind: store.look_at(color=kind), width=135)
+        self._axes = pn.Row(sizing_mode="stretch_width", visible=False)
+        self._plots = pn.Row(sizing_mode="stretch_both")
+        self._values: GeneValues | None = None
+        controls = self._kind.widget, self._color.widget
+        super().__init__("Clusters", *controls, tools="lasso_select,pan,wheel_zoom,reset")
         self._points = source(
             "map", "x", "y", "cluster", "color", "marker", "opacity", "size", "name", "note"
         )
@@ -44,78 +48,115 @@ class ClusterMap(Card):
         self.figure.min_border_left = 52
         lasso = self.figure.select_one(LassoSelectTool)
         lasso.continuous, self.figure.toolbar.active_drag = False, lasso
-        self._store, self._showing = store, False
         self._points.selected.on_change("indices", self._on_lasso)
+        self.figure.on_event(Tap, self._on_tap)
+
+    def body(self) -> list[Viewable]:
+        """The map, with room above for choosing its axes, and beside it for a gene."""
+        self._plots[:] = super().body()
+        return [self._axes, self._plots]
 
     def _on_lasso(self, attribute: str, old: list[int], new: list[int]) -> None:
-        if self._store.shown and not self._showing:
-            self._store.select(self._store.shown.mapped[np.array(new, dtype=int)])
+        if (shown := self._store.shown) and not self._showing:
+            objects = shown.map.objects
+            select_rows(self._store, [objects[at] for at in new if at < len(objects)])
+
+    def _on_tap(self, event: Tap) -> None:
+        if shown := self._store.shown:
+            gaps = np.hypot(*((shown.map.positions - (event.x, event.y)) / self.units).T)
+            if (gaps < _REACH_PIXELS).any():
+                label = shown.result.labels[shown.map.objects[np.nanargmin(gaps)]]
+                select_group(self._store, ("cluster", int(label)))
+
+    def _set_axis(self, axis: int, found: Sequence[int], unmatched: Sequence[str]) -> None:
+        if found and (shown := self._store.shown) and shown.map.axes:
+            axes = list(shown.map.axes)
+            axes[axis] = found[0]
+            self._store.look_at(axes=tuple(axes))
+        elif unmatched:
+            self._store.notice = f"Not in this data: {listed(unmatched)}."
 
     def show(self, shown: Overview) -> None:
         """Draw `shown`."""
-        result, classes, objects = shown.result, shown.classes, shown.mapped
-        labels, positions = result.labels[objects], shown.projection.positions.astype(np.float32)
-        notes = [
-            f"cluster {label}" if label >= 0 else result.method.unclustered for label in labels
-        ]
-        opacity = np.where(labels < 0, 0.35, 0.85)
-        caption = ""
-        if result.memberships is not None:
-            strongest, even = result.memberships[objects].max(axis=1), 1 / max(result.n_clusters, 2)
-            opacity = 0.95 * ((strongest - even) / (1 - even)) ** 2
-            notes = [
-                f"{note} ({share:.0%} membership)"
-                for note, share in zip(notes, strongest, strict=True)
-            ]
-            caption = "Paler: less sure of its cluster. "
-        if (labels < 0).any():
-            caption += f"Grey: {result.method.unclustered}. "
-        markers, key = ["circle"] * len(objects), ""
-        if classes:
-            shapes = [*list(_SHAPES)[: len(classes.names)], _OTHER_SHAPE]
-            codes = classes.codes[objects]
-            markers = [shapes[min(code, len(shapes) - 1)] for code in codes]
-            notes = [
-                note + (f", {classes.title}: {classes.names[code]}" if code >= 0 else "")
-                for note, code in zip(notes, codes, strict=True)
-            ]
-            entries = [
-                f"{_SHAPES[shape]} {shorten(name, 18)}"
-                for shape, name in zip(_SHAPES, classes.names, strict=False)
-            ]
-            entries += ["✳ other or unknown"] * (_OTHER_SHAPE in markers)
-            key = "".join(f"{tag('span', 'key', entry)} " for entry in entries)
-        if len(objects) < len(result.labels):
-            caption += f"Showing {len(objects):,} of {len(result.labels):,}. "
-        self._points.data = {
-            "x": positions[:, 0],
-            "y": positions[:, 1],
-            "cluster": labels.astype(np.int32),
-            "color": cluster_colors(labels).tolist(),
-            "marker": markers,
-            "opacity": opacity.astype(np.float32),
-            "size": np.full(
-                len(objects), np.clip(130 / np.sqrt(len(objects)), 2.5, 11), np.float32
-            ),
-            "name": [result.prepared.objects.labels[at] for at in objects],
-            "note": notes,
-        }
-        self._showing = True
-        self._points.selected.indices = np.flatnonzero(
-            np.isin(objects, shown.focus.selection)
-        ).tolist()
-        self._showing = False
-        for axis, values in zip(
-            (self.figure.x_range, self.figure.y_range), positions.T, strict=True
-        ):
-            margin = 0.06 * np.ptp(values) or 1
-            set_range(axis, values.min() - margin, values.max() + margin)
-        # Bokeh would typeset a label between dollar signs as mathematics.
-        first, second = (
-            shorten(title, 40).replace("$", "\N{FULLWIDTH DOLLAR SIGN}")
-            for title in shown.projection.titles
+        result, plane, marks, objects = shown.result, shown.map, shown.marks, shown.map.objects
+        x, y = plane.positions.T.astype(np.float32)
+        fill(
+            self._points,
+            x=x,
+            y=y,
+            cluster=result.labels[objects].astype(np.int32),
+            color=marks.colouring.colors[objects].tolist(),
+            marker=np.array([shape.screen for shape in SHAPES])[marks.shapes[objects]].tolist(),
+            opacity=marks.opacity[objects].astype(np.float32),
+            size=np.full(len(x), np.clip(130 / np.sqrt(len(x)), 2.5, 11), np.float32),
+            name=[result.prepared.objects.labels[at] for at in objects.tolist()],
+            note=_notes(shown),
         )
-        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = first, second
-        kinds = {"Principal components": "pca", f"{result.method.name} distances (MDS)": "mds"}
-        self._kind.show(shown.focus.projection, kinds)
-        self.explain(caption + "Drag round points to select them.", key=key)
+        self._showing = True
+        self._points.selected.indices = np.flatnonzero(np.isin(objects, shown.selected)).tolist()
+        self._showing = False
+        fit_range(self.figure.x_range, x)
+        fit_range(self.figure.y_range, y)
+        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = map(axis_title, plane.titles)
+        self._kind.show(plane.kind, {title: kind for kind, title in map_choices(result).items()})
+        colors = color_choices(result, shown.signal)
+        self._color.show(marks.kind, {shorten(title, 60): kind for kind, title in colors.items()})
+        self._show_axes(shown)
+        self._show_gene(shown)
+        key = "" if marks.kind == "cluster" else key_html(marks.colouring)
+        for name, shape in marks.shape_legend:
+            key += tag("span", "key", f"{shape.character} {shorten(name, 18)}") + " "
+        self.explain(_caption(shown), key=key)
+
+    def _show_axes(self, shown: Overview) -> None:
+        self._axes.visible = bool(shown.map.axes)
+        if self._axes.visible and not len(self._axes):
+            self._axes[:] = [
+                Search(
+                    self._store,
+                    partial(self._set_axis, axis),
+                    of_axes=True,
+                    label=label,
+                    sizing_mode="stretch_width",
+                    margin=(4, 10),
+                )
+                for axis, label in enumerate(("Across", "Up"))
+            ]
+        for search, title in zip(self._axes, shown.map.titles, strict=False):
+            search.placeholder = f"{search.label}: {title}"
+
+    def _show_gene(self, shown: Overview) -> None:
+        if shown.signal and not self._values:
+            self._values = GeneValues(self._store)
+            self.add_part(self._values)
+            self._plots.append(self._values.panel)
+        if self._values:
+            self._values.show(shown)
+
+
+def _notes(shown: Overview) -> list[str]:
+    """What the tooltip says under each object's name."""
+    result, classes, objects = shown.result, shown.classes, shown.map.objects
+    names = [*map(result.cluster_name, range(result.n_clusters)), result.cluster_name(-1)]
+    parts = [np.array(names)[result.labels[objects]].tolist()]
+    if result.memberships is not None:
+        shares = result.memberships[objects].max(axis=1).tolist()
+        parts.append([f" ({share:.0%} membership)" for share in shares])
+    if classes:
+        names = [*(f", {classes.title}: {name}" for name in classes.names), ""]
+        parts.append([names[code] for code in classes.codes[objects].tolist()])
+    if shown.signal:
+        parts.append([f", value {x:.3g}" for x in shown.signal.values[objects].tolist()])
+    return list(map("".join, zip(*parts, strict=True)))
+
+
+def _caption(shown: Overview) -> str:
+    result, by_cluster = shown.result, shown.marks.kind == "cluster"
+    n_drawn = int(np.isfinite(shown.map.positions).all(axis=1).sum())
+    sentences = {
+        "Paler: less sure of its cluster.": by_cluster and result.memberships is not None,
+        f"Grey: {result.method.unclustered}.": by_cluster and (result.labels < 0).any(),
+        f"Showing {n_drawn:,} of {len(result.labels):,}.": n_drawn < len(result.labels),
+        "Drag round points to select them, or click one for its cluster.": True,
+    }
+    return " ".join(sentence for sentence, applies in sentences.items() if applies)

@@ -4,21 +4,22 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import HoverTool, Span
 
+from subclust_core.interpretation.dendrogram import class_rows, describe_distances
 from subclust_core.interpretation.overview import Overview
-from subclust_core.palette import cluster_colors
+from subclust_core.palette import GROUP_COLOR, cluster_colors
 from subclust_core.trees import LINKAGES
 from subclust_core.wording import shorten
 
 from ..controls.inputs import Choice, Slider
+from ..selecting import select_group, select_rows
 from ..store import Store
-from .card import Card, set_range, source
+from .card import Card, fill, set_range, source
 
-_MOST_CLASS_ROWS = 10
 _CUT_STOPS = 60
 
 
 class DendrogramPlot(Card):
-    """For COSA, the cut moves with a slider, a click, or a drag of its line."""
+    """A click selects a branch or a strip. COSA's cut moves with a slider, or by its line."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -41,7 +42,10 @@ class DendrogramPlot(Card):
         self._leaves = source("leaves", "x", "top", "bottom", "cluster", "color", "name")
         self._classes = source("leaf classes", "x", "top", "bottom", "name")
         self._titles = source("strip titles", "x", "y", "text")
+        self._selected = source("selected leaves", "x", "bottom", "top")
         figure = self.figure
+        shade = {"fill_color": GROUP_COLOR, "fill_alpha": 0.15, "line_color": None}
+        figure.vbar("x", 1, "top", "bottom", source=self._selected, **shade)
         style = {"source": self._branches, "color": "color", "line_cap": "square"}
         self._lines = [
             figure.segment("x", "y", "x", "parent_y", **style),
@@ -66,7 +70,7 @@ class DendrogramPlot(Card):
         figure.yaxis.axis_label = "Distance"
         figure.min_border_left = 52
         self._floor, self._drawn_cut = 0.0, 0.0
-        figure.on_event(Tap, lambda event: self._cut_at(event.y))
+        figure.on_event(Tap, self._on_tap)
         self._cut.on_change("location", self._on_drag)
 
     def show(self, shown: Overview) -> None:
@@ -75,18 +79,14 @@ class DendrogramPlot(Card):
         self._linkage.show(
             result.settings.tree_linkage, {name.capitalize(): name for name in LINKAGES}
         )
-        lowest, highest = tree.y[:, 1].min(), tree.y.max()
-        span = highest - lowest or highest or 1
-        # In many dimensions all distances are alike, and a tree drawn from 0 is mostly stalks.
-        self._floor = floor = max(0, lowest - 0.08 * span)
-        self._branches.data = {
-            "x": tree.x[:, 0],
-            "parent_x": tree.x[:, 1],
-            "y": np.maximum(tree.y[:, 0], floor),
-            "parent_y": tree.y[:, 1],
-            "cluster": tree.clusters,
-            "color": cluster_colors(tree.clusters).tolist(),
-        }
+        self._floor, floor, span = tree.floor, tree.floor, tree.span
+        (x, parent_x), (y, parent_y) = tree.branches.x.T.copy(), tree.branches.y.T.copy()
+        colors = cluster_colors(tree.clusters).tolist()
+        ends = {"x": x, "parent_x": parent_x, "y": y, "parent_y": parent_y}
+        fill(self._branches, **ends, cluster=tree.clusters, color=colors)
+        places = np.flatnonzero(np.isin(tree.leaves, shown.selected))
+        tops = np.full(len(places), floor + 1.13 * span)
+        fill(self._selected, x=places, bottom=np.full(len(places), floor), top=tops)
         n_leaves = len(tree.leaves)
         for lines in self._lines:
             lines.glyph.line_width = 1.5 if n_leaves <= 200 else 0.8
@@ -99,34 +99,22 @@ class DendrogramPlot(Card):
         if tree.cut_height is not None:
             self._cut.location = self._drawn_cut = max(tree.cut_height, floor)
             digits = max(0, 2 - int(np.floor(np.log10(span))))
-            stops = np.unique(np.linspace(lowest, highest + 0.02 * span, _CUT_STOPS).round(digits))
+            stops = np.unique(
+                np.linspace(parent_y.min(), parent_y.max() + 0.02 * span, _CUT_STOPS).round(digits)
+            )
             self._cut_slider.show(
                 float(stops[np.abs(stops - tree.cut_height).argmin()]), stops.tolist()
             )
-        if result.distances is None:
-            caption = (
-                "Euclidean distance under each object's cluster weights (the larger of a pair's "
-                "two)."
-            )
-        else:
-            caption = "COSA's distances."
-            caption += " Drag the dashed line, or click, to move the cut." * self._cut.visible
-        if n_leaves < len(result.labels):
-            caption += f" A random {n_leaves:,} of {len(result.labels):,}."
-        self.explain(caption)
+        advice = " Drag the dashed line to move the cut." * self._cut.visible
+        self.explain(f"{describe_distances(result)}{advice} Click a branch to select it.")
 
     def _show_strips(self, shown: Overview, floor: float, span: float) -> float:
         """Draw a row for the clusters and one for each known class; return where they end."""
         leaves, classes = shown.dendrogram.leaves, shown.classes
         labels, positions = shown.result.labels[leaves], np.arange(len(leaves))
         names = [shown.result.prepared.objects.labels[leaf] for leaf in leaves]
-        titles = ["cluster"]
-        codes = np.full(len(leaves), -1)
-        if classes:
-            codes = np.minimum(classes.codes[leaves], _MOST_CLASS_ROWS - 1)
-            titles += classes.names[:_MOST_CLASS_ROWS]
-            if len(classes.names) > _MOST_CLASS_ROWS:
-                titles[-1] = "others"
+        codes, titles = class_rows(classes, leaves)
+        titles = ["cluster", *titles]
         height = span * (0.075 if len(titles) < 7 else 0.09)
         tops = floor - height * (0.15 + np.arange(len(titles)))
         self._leaves.data = {
@@ -151,6 +139,20 @@ class DendrogramPlot(Card):
         }
         self._strip_titles.glyph.text_font_size = "11px" if len(titles) < 7 else "9px"
         return float(tops[-1] - 1.1 * height)
+
+    def _on_tap(self, event: Tap) -> None:
+        shown, place = self._store.shown, round(event.x)
+        if not shown or not 0 <= place < len((tree := shown.dendrogram).leaves):
+            return
+        leaf, classes = tree.leaves[place], shown.classes
+        if event.y >= tree.floor:
+            select_rows(
+                self._store, tree.leaves[tree.branches.nearest(event.x, event.y, *self.units)]
+            )
+        elif event.y < self._leaves.data["bottom"][0] and classes and classes.codes[leaf] >= 0:
+            select_group(self._store, ("class", classes.names[classes.codes[leaf]]))
+        else:
+            select_group(self._store, ("cluster", int(shown.result.labels[leaf])))
 
     def _on_drag(self, attribute: str, old: float, new: float) -> None:
         if new != self._drawn_cut:

@@ -9,7 +9,6 @@ from subclust_core.interpretation.shifts import standardised
 from subclust_core.palette import NOISE_COLOR
 from subclust_core.wording import shorten
 
-from ..controls.group import group_color
 from .card import Card, clear, set_range, source
 
 _ROWS = 16
@@ -49,7 +48,7 @@ class FeatureValues(Card):
         self._dots.data = {
             "x": x[row, at],
             "y": row + np.where(member, 0.08, 0.26) + jitter[at],
-            "color": np.where(member, group_color(shown.group), NOISE_COLOR).tolist(),
+            "color": np.where(member, shown.group.color, NOISE_COLOR).tolist(),
             "opacity": np.where(member, 0.85, 0.5),
             "name": [prepared.objects.labels[index] for index in objects[at]],
             "value": [

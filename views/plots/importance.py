@@ -7,7 +7,7 @@ from subclust_core.interpretation.overview import Overview
 from subclust_core.palette import NOISE_COLOR
 from subclust_core.wording import shorten
 
-from ..controls.group import GroupChoice, group_color
+from ..controls.group import GroupChoice
 from ..store import Store
 from .card import Card, clear, set_range, source
 
@@ -55,7 +55,7 @@ class ImportancePlot(Card):
         features = result.prepared.features
         ranks = np.arange(1, len(curves.features) + 1)
         names = [features.labels[feature] for feature in curves.features]
-        color = group_color(shown.group)
+        color = shown.group.color
         self._line.glyph.line_color = color
         self._curve.data = {
             "rank": ranks,
@@ -73,11 +73,10 @@ class ImportancePlot(Card):
         top = 1.08 * max(curves.importance[0], curves.random.max()) or 1
         right = len(ranks) + 0.5
         named = range(min(_NAMED, len(ranks)))
-        arrows = np.select([curves.shift > 0.2, curves.shift < -0.2], ["▲", "▼"], "–")
         self._names.data = {
             "x": [right * 1.03] * len(named),
             "y": [top * (0.95 - 0.095 * at) for at in named],
-            "text": [f"{at + 1}. {arrows[at]} {shorten(names[at], 26)}" for at in named],
+            "text": [f"{at + 1}. {curves.arrows[at]} {shorten(names[at], 26)}" for at in named],
         }
         set_range(self.figure.x_range, 0.5 - 0.02 * right, right * 1.85)
         set_range(self.figure.y_range, 0, top)

@@ -1,21 +1,21 @@
 """Each cluster's top features: how much they weigh, and whether they are up or down."""
 
 import numpy as np
+from bokeh.events import Tap
 from bokeh.models import HoverTool
 
 from subclust_core.interpretation.overview import Overview
-from subclust_core.palette import DOWN_COLOR, UP_COLOR, cluster_colors
+from subclust_core.palette import DOWN_COLOR, UP_COLOR, WEIGHT_COLOR, cluster_colors
 from subclust_core.wording import shorten
 
 from ..controls.inputs import Choice
+from ..selecting import choose_features, select_group
 from ..store import Store
 from ..text import colored, tag
 from .card import Card, clear, set_range, source
 
 _RANKINGS = {"Highest weight": "weight", "Most raised": "raised", "Most lowered": "lowered"}
-_WEIGHT_COLOR = "#A99BD6"
 _NAME_SHARE = 0.46  # of the plot's width
-_LEAST_SHIFT = 0.2
 
 
 class WeightHeatmap(Card):
@@ -49,7 +49,7 @@ class WeightHeatmap(Card):
             "width",
             0.92,
             source=self._cells,
-            fill_color=_WEIGHT_COLOR,
+            fill_color=WEIGHT_COLOR,
             fill_alpha="opacity",
             line_color="#888888",
             line_alpha=0.2,
@@ -73,6 +73,21 @@ class WeightHeatmap(Card):
             "@weight{0.00} × an even weight; @shift{+0.0} SD from the rest</div>"
         )
         figure.add_tools(HoverTool(renderers=[cells], tooltips=tooltips))
+        self._store = store
+        figure.on_event(Tap, self._on_tap)
+
+    def _on_tap(self, event: Tap) -> None:
+        """A name chooses its gene, and a column selects its cluster."""
+        if not (shown := self._store.shown):
+            return
+        features, row = shown.top.features, round(event.y)
+        column = int((event.x - _NAME_SHARE) / (1 - _NAME_SHARE) * shown.result.n_clusters)
+        if event.x < _NAME_SHARE and 0 <= row < len(features):
+            choose_features(
+                self._store, [int(shown.result.prepared.features.indices[features[row]])]
+            )
+        elif event.x >= _NAME_SHARE and column < shown.result.n_clusters:
+            select_group(self._store, ("cluster", column))
 
     def show(self, shown: Overview) -> None:
         """Draw `shown`."""
@@ -99,9 +114,7 @@ class WeightHeatmap(Card):
             "shift": shift,
             "opacity": top.weights.ravel() / (heaviest or 1),
             "marker": np.where(shift > 0, "triangle", "inverted_triangle").tolist(),
-            "size": np.where(
-                abs(shift) < _LEAST_SHIFT, 0, largest * np.clip(0.35 + abs(shift) / 3, 0, 1)
-            ),
+            "size": largest * top.arrow_sizes.ravel(),
             "color": np.where(shift > 0, UP_COLOR, DOWN_COLOR).tolist(),
         }
         self._names.data = {
@@ -122,7 +135,7 @@ class WeightHeatmap(Card):
             "color": cluster_colors(np.arange(n_clusters)).tolist(),
         }
         set_range(self.figure.y_range, max(n_rows, 6) - 0.5, -1 - max(n_rows, 6) / 16)
-        ramp = tag("span", "ramp", "", style=f"color: {_WEIGHT_COLOR}")
+        ramp = tag("span", "ramp", "", style=f"color: {WEIGHT_COLOR}")
         key = (
             f"Weight 0 {ramp} {heaviest:,.1f} × even. {colored('▲', UP_COLOR)} up, "
             f"{colored('▼', DOWN_COLOR)} down against the rest; larger is further. "

@@ -14,6 +14,7 @@ from subclust_core.wording import counted, shorten
 from ..controls.inputs import folded
 from ..controls.reading import ReadingControls
 from ..controls.upload import FileButton
+from ..opening import PASTED, add_sample_sheet, open_files
 from ..plots.distributions import Distributions
 from ..preview import dataset_html, file_html
 from ..store import Store
@@ -30,7 +31,7 @@ class DataTab(Tab):
         self._file = html_pane(css_classes=["file-preview"])
         self._corrections = ReadingControls(store)
         sheet = FileButton(
-            lambda files: store.add_sample_sheet(files[0]),
+            lambda files: add_sample_sheet(store, files[0]),
             store.refuse,
             label="Add a sample sheet",
             width=215,
@@ -98,4 +99,4 @@ class DataTab(Tab):
 
     def _paste(self, event: Any) -> None:
         text = self._pasted.value_input or self._pasted.value or ""
-        self.store.open_files([Source.of_bytes("the pasted table", text.encode(errors="replace"))])
+        open_files(self.store, [Source.of_bytes(PASTED, text.encode(errors="replace"))])

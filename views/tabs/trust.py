@@ -14,8 +14,9 @@ from subclust_core.validation.structure import StructureCheck
 from subclust_core.wording import shorten
 
 from ..plots.trust import ConsensusPlot, StructurePlot
+from ..selecting import select_group, select_rows
 from ..store import Store
-from ..tables import section_html
+from ..tables import ClickableTable, section_html
 from ..task import Task
 from ..text import html_pane, tag
 from .tab import Tab, is_quick
@@ -36,14 +37,18 @@ class TrustTab(Tab):
             html_pane(),
             html_pane(css_classes=["structure"], margin=(4, 10)),
         )
-        self._tables = html_pane(css_classes=["stability"])
+        self._clusters = ClickableTable(
+            lambda label: select_group(store, ("cluster", label)), css_classes=["stability"]
+        )
+        self._doubtful = ClickableTable(lambda row: select_rows(store, [row]))
         left = pn.Column(self._consensus.panel, self._resampling.panel, sizing_mode="stretch_both")
         right = pn.Column(
             self._flags,
             self._structure.panel,
             self._verdict,
             self._checking.panel,
-            self._tables,
+            self._clusters,
+            self._doubtful,
             sizing_mode="stretch_both",
             styles={"overflow-y": "auto"},
         )
@@ -71,13 +76,20 @@ class TrustTab(Tab):
             partial(check_structure, result),
             start=is_quick(result, 80),
         )
+        self._show_tables(self._resampling.outcome)
 
     def _show_stability(self, found: Stability | None) -> None:
         if self.drawn:
             self._consensus.show(self.drawn.result, found)
-            self._tables.object = (
-                "".join(map(section_html, _sections(self.drawn.result, found))) if found else ""
-            )
+            self._show_tables(found)
+
+    def _show_tables(self, found: Stability | None) -> None:
+        shown, html = self.drawn, []
+        if shown and found:
+            clusters = [int(key[1])] if (key := shown.focus.group) and key[0] == "cluster" else []
+            marked = (clusters, shown.selected.tolist())
+            html = list(map(section_html, _sections(shown.result, found), marked))
+        self._clusters.html, self._doubtful.html = [*html, "", ""][:2]
 
     def _show_structure(self, found: StructureCheck | None) -> None:
         self._structure.show(found)
@@ -118,7 +130,9 @@ def _sections(result: Result, found: Stability) -> list[Section]:
         }
         sections.append(
             Section(
-                "Least certain", "How often each stayed with its cluster.", pd.DataFrame(objects)
+                "Least certain",
+                "How often each stayed with its cluster.",
+                pd.DataFrame(objects, doubtful),
             )
         )
     return sections

@@ -5,6 +5,7 @@ from numpy.random import RandomState
 from scipy import sparse
 
 from ...arrays import Floats, Integers
+from ...extras import import_extra
 from ..points import Points
 from ..starts import best_k_means
 
@@ -27,13 +28,7 @@ def spectral_cut(edges: Floats, n_clusters: int, random: RandomState) -> Integer
 
 def metis_cut(edges: Floats, n_clusters: int, random: RandomState) -> Integers:
     """The paper's cut, into parts of equal size."""
-    try:
-        import pymetis
-    except ImportError:
-        raise ValueError(
-            "The METIS cut needs pymetis. Install it with `pip install pymetis`, or use the "
-            "spectral cut."
-        ) from None
+    pymetis = import_extra("pymetis", "metis", "The METIS cut")
     # Eq. 13 makes an object's edges nearly equal where distances are small. What they have in
     # common tells no part from another, and would only mislead METIS.
     edges = edges - edges.min(axis=1, keepdims=True)

@@ -10,7 +10,8 @@ from ...arrays import Floats, Integers
 
 _MOST_FEATURES = 50
 _MOST_COMPONENTS = 10
-_OBJECTS_PER_COMPONENT = 20
+# Two clusters each pay for a centre and a width on a component: ten objects for each of those.
+_OBJECTS_PER_COMPONENT = 40
 # Above this size on both sides, an exact decomposition takes longer than the search.
 _LARGEST_EXACT = 300
 # Differences below this share of a column's range are rounding error, not resolution.

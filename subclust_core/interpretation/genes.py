@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..arrays import Integers
 from ..cache import Cache
-from ..interpretation.ranking import RANKINGS, feature_scores, ranked
 from ..methods.checks import check_choice
 from ..result import Result
-from .resampling import Stability
+from ..validation.resampling import Stability
+from .ranking import RANKINGS, feature_scores, ranked
 
 
 def gene_table(
@@ -44,21 +45,23 @@ def gene_table(
         standard deviations).
     """
     features = result.prepared.features
+    members = members_of(result, group)
     cluster = int(group) if isinstance(group, Integral) else None
-    if cluster is None:
-        members, weights = (
-            np.arange(len(result.labels))[group],
-            np.full(len(features.names), np.nan),
-        )
-    elif 0 <= cluster < result.n_clusters:
-        members, weights = np.flatnonzero(result.labels == cluster), result.weights[cluster]
-    else:
-        raise ValueError(
-            f"There is no cluster {cluster}: the result has {result.n_clusters}, numbered from 0."
-        )
+    weights = np.full(len(features.names), np.nan) if cluster is None else result.weights[cluster]
     scores = feature_scores(result.prepared, members, weights, cache or Cache())
     table = pd.DataFrame({"id": features.names, "name": features.labels, **scores._asdict()})
     order = ranked(scores, check_choice("ranking", ranking, RANKINGS))
     if stability is not None and cluster is not None:
         table["on_top"] = stability.on_top[ranking][cluster]
     return table.iloc[order]
+
+
+def members_of(result: Result, group: Any) -> Integers:
+    """The rows of a cluster, or those given by number or as a mask."""
+    if not isinstance(group, Integral):
+        return np.arange(len(result.labels))[np.asarray(group)]
+    if not 0 <= int(group) < result.n_clusters:
+        raise ValueError(
+            f"There is no cluster {group}: the result has {result.n_clusters}, numbered from 0."
+        )
+    return np.flatnonzero(result.labels == group)

@@ -1,0 +1,37 @@
+"""The command `subclust`, less `serve`, which the dashboard adds."""
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from typing import Any, NoReturn
+
+from . import inspecting, running
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """A refusal is one line on standard error, and exit status 2."""
+        self.exit(2, f"subclust: {' '.join(message.split())}\n")
+
+
+def main(
+    arguments: Sequence[str] | None = None, more: Sequence[Callable[[Any], None]] = ()
+) -> None:
+    """Run the command. Each of `more` adds a subcommand."""
+    parser = _Parser(prog="subclust", description="Subspace clustering.")
+    parser.add_argument("--version", action="version", version=f"subclust {version('subclust')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for add_command in (*more, inspecting.add_command, running.add_command):
+        add_command(commands)
+    given = parser.parse_args(arguments)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        given.run(given)
+    except (ValueError, OSError) as error:
+        parser.error(str(error))
+    except MemoryError:
+        parser.error("There is not enough memory for this. Keep fewer features, or use LAC or FPC.")
+    except KeyboardInterrupt:
+        parser.exit(130, "subclust: interrupted\n")

@@ -1,0 +1,45 @@
+"""`subclust inspect`."""
+
+import argparse
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..dataset import Dataset
+from ..session import Session
+from ..wording import listed
+from .reading_flags import add_reading_flags, open_given
+
+
+def add_command(commands: Any) -> None:
+    """Add `inspect` to the subcommands."""
+    parser = commands.add_parser("inspect", help="show how a file is read", allow_abbrev=False)
+    parser.add_argument("files", nargs="+", metavar="FILE")
+    add_reading_flags(parser)
+    parser.set_defaults(run=_inspect)
+
+
+def _inspect(given: argparse.Namespace) -> None:
+    opened, _ = open_given(given)
+    print(_summary(opened.result.dataset if isinstance(opened, Session) else opened))
+
+
+def _summary(dataset: Dataset) -> str:
+    is_sparse = sparse.issparse(dataset.values)
+    stored = dataset.values.data if is_sparse else dataset.values
+    n_objects, n_features = dataset.values.shape
+    zero = 0 if is_sparse else np.nan
+    lowest, highest = (
+        extreme.reduce(stored, axis=None, initial=zero) for extreme in (np.fmin, np.fmax)
+    )
+    lines = [
+        f"{n_objects} samples x {n_features} features{', sparse' * is_sparse}",
+        f"values: {lowest:g} to {highest:g}, sum {np.nansum(stored):.12g}, "
+        f"{np.isnan(stored).sum()} missing",
+        f"samples: {listed(dataset.object_names)}",
+        f"features: {listed(dataset.feature_names)}",
+        f"sample annotations: {listed(dataset.object_annotations, 30) or 'none'}",
+        f"feature annotations: {listed(dataset.feature_annotations, 30) or 'none'}",
+    ]
+    return "\n".join([*lines, *(f"- {note}" for note in dataset.notes)])

@@ -1,0 +1,56 @@
+"""The flags that correct a reader's guesses, and opening what they describe."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from ..dataset import Dataset
+from ..export.script import Origin
+from ..io import Source, read_dataset
+from ..io.reading import explained
+from ..session import Session, storage
+
+# Keyword of `read_dataset`: arguments of its flag.
+_READ_FLAGS: dict[str, dict[str, Any]] = {
+    "objects": {"choices": ("rows", "columns"), "help": "where the samples are"},
+    "sample_sheet": {"metavar": "FILE", "help": "sample annotations, matched by name"},
+    "sheet": {"help": "of a workbook"},
+    "matrix": {"help": "X, raw or a layer of an h5ad; a quantity such as TPM"},
+    "encoding": {},
+    "delimiter": {"type": lambda text: "\t" if text in ("tab", r"\t") else text},
+    "decimal": {"choices": (".", ",")},
+    "skip_rows": {"type": int, "metavar": "N", "help": "lines above the table"},
+    "header": {"action": argparse.BooleanOptionalAction},
+    "id_column": {"metavar": "TITLE"},
+    "annotation_columns": {"nargs": "*", "metavar": "TITLE"},
+    "annotation_rows": {"type": int, "metavar": "N"},
+    "categorical": {"nargs": "*", "metavar": "TITLE"},
+    "summary_rows": {"choices": ("drop", "keep")},
+    "bad_cells": {"choices": ("refuse", "missing"), "help": "words among numbers, and short rows"},
+}
+
+
+def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    """Add a flag for each option of `read_dataset`."""
+    group = parser.add_argument_group("reading")
+    for name, flag in _READ_FLAGS.items():
+        group.add_argument(f"--{name.replace('_', '-')}", **flag)
+
+
+def open_given(given: argparse.Namespace) -> tuple[Dataset | Session, Origin]:
+    """The data or the session in `given.files`, and how a script can open it from anywhere."""
+    options = {name: value for name in _READ_FLAGS if (value := getattr(given, name)) is not None}
+    paths = [Path(file).absolute() for file in given.files]
+    with explained(paths[0].name):
+        is_session = paths[0].is_file() and storage.recognises(Source.of_path(paths[0]))
+    if is_session:
+        if options or paths[1:]:
+            raise ValueError(
+                "A session holds its data as read. Give it alone, with no reading flag."
+            )
+        session = Session.load(paths[0])
+        return session, session.origin
+    dataset = read_dataset(given.files, **options)
+    if given.sample_sheet:
+        options["sample_sheet"] = str(Path(given.sample_sheet).absolute())
+    return dataset, Origin(files=tuple(map(str, paths)), options=options)

@@ -1,0 +1,86 @@
+"""`subclust run`."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..analysis import analyse
+from ..export.files import FORMATS, caveat, file_names
+from ..export.script import Origin
+from ..interpretation.focus import Focus
+from ..progress import stage
+from ..session import SESSION_NAME, Session, refuse_overwriting
+from ..settings import Settings
+from ..wording import counted
+from .progress_bar import progress_bar
+from .reading_flags import add_reading_flags, open_given
+from .settings_flags import add_settings_flags, settings_from
+
+
+def add_command(commands: Any) -> None:
+    """Add `run` to the subcommands."""
+    about = "cluster a file, or rerun a session, and write the results"
+    # Without abbreviations, a flag that is added later cannot change what a script means.
+    parser = commands.add_parser("run", help=about, description=about, allow_abbrev=False)
+    parser.add_argument("files", nargs="+", metavar="FILE")
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR")
+    parser.add_argument(
+        "--export",
+        nargs="+",
+        default=[],
+        choices=(*FORMATS, "all"),
+        metavar="FORMAT",
+        help=f"besides the CSV tables and the session: {', '.join(FORMATS[1:])}, or all",
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace earlier results")
+    parser.add_argument(
+        "--exact-names",
+        action="store_true",
+        help="in a CSV, put no apostrophe before names that look like formulas or dates",
+    )
+    parser.add_argument("--progress", action=argparse.BooleanOptionalAction)
+    add_settings_flags(parser)
+    add_reading_flags(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(given: argparse.Namespace) -> None:
+    formats = FORMATS if "all" in given.export else ["csv", *given.export]
+    if given.out.exists() and not given.out.is_dir():
+        raise ValueError(f"{given.out} is a file. Give a folder for --out.")
+    if not given.overwrite:  # Before the work, and again when the files are written.
+        names = file_names(getattr(given, "method", "lac"), formats, genes_found=False)
+        refuse_overwriting(given.out, [*names, SESSION_NAME])
+    with progress_bar(given.progress):
+        with stage(0, 0.15, "Reading"):
+            opened, origin = open_given(given)
+        with stage(0.15, 0.8):
+            session = _analysed(opened, origin, given)
+        with stage(0.8, 1):
+            options = {"overwrite": given.overwrite, "exact_names": given.exact_names}
+            paths = session.export(given.out, formats, **options)
+    result = session.result
+    sizes = ", ".join(f"{size:,}" for size in result.sizes)
+    left = f"; {(result.labels < 0).sum():,} {result.method.unclustered}"
+    lines = [
+        *result.dataset.notes,
+        *result.prepared.steps,
+        f"{result.method.name}: {counted(result.n_clusters, 'clusters')} of "
+        f"{result.prepared.objects.noun} ({sizes}{left * bool((result.labels < 0).any())}).",
+        *(f"Warning: {warning}" for warning in result.warnings),
+        *filter(None, (caveat(result, path.name) for path in paths)),
+        f"Wrote {', '.join(path.name for path in paths)} to {given.out}.",
+    ]
+    print("\n".join(lines))
+
+
+def _analysed(opened: Any, origin: Origin, given: argparse.Namespace) -> Session:
+    if not isinstance(opened, Session):
+        return Session(analyse(opened, settings_from(given, Settings())), origin=origin)
+    before = opened.result.settings
+    settings = settings_from(given, before)
+    same_axis = settings.preparation.cluster == before.preparation.cluster
+    focus = opened.focus if same_axis else Focus(kept=opened.focus.kept)
+    result = analyse(opened.result.dataset, settings)
+    return replace(opened, result=result, focus=focus, origin=origin)

@@ -1,0 +1,86 @@
+"""A flag for every setting, built from the catalogue."""
+
+import argparse
+import json
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+from ..catalogue import METHODS
+from ..preparation import SCALINGS
+from ..preparation.imputation import IMPUTATIONS
+from ..preparation.normalisation import NORMALISATIONS
+from ..settings import Settings, parse_value
+from ..trees import LINKAGES
+
+_SHORT = {"n_clusters": ["-k"], "lam": ["--lambda"]}
+# These arguments of the estimators are set by other flags.
+_IMPLIED = ("random_state", "linkage", "categorical")
+_PREPARATION: dict[str, dict[str, Any]] = {
+    "cluster": {"choices": ("objects", "features"), "help": "the samples, or the genes"},
+    "n_features": {"type": parse_value, "metavar": "N", "help": "most variable; none keeps all"},
+    "scaling": {"choices": ("auto", *SCALINGS)},
+    "normalisation": {"choices": ("auto", *NORMALISATIONS)},
+    "quantile": {"action": argparse.BooleanOptionalAction, "help": "quantile normalisation"},
+    "min_expression": {"type": parse_value, "metavar": "X", "help": "a raw value, auto or none"},
+    "max_missing": {"type": float, "metavar": "SHARE"},
+    "imputation": {"choices": IMPUTATIONS},
+    "duplicates": {"choices": ("keep", "mean", "most variable")},
+    "subset": {"type": json.loads, "metavar": "[0,1,...]", "help": "cluster only these"},
+}
+
+
+def add_settings_flags(parser: argparse.ArgumentParser) -> None:
+    """A flag that is not given leaves no attribute, since None is a value for some."""
+    general = parser.add_argument_group("method", argument_default=argparse.SUPPRESS)
+    general.add_argument("--method", choices=METHODS, help="by default lac")
+    general.add_argument("--seed", type=int, metavar="N")
+    general.add_argument("--linkage", choices=("auto", *LINKAGES))
+    for name, text in _parameters().items():
+        flags = [*_SHORT.get(name, ()), _flag(name)]
+        general.add_argument(*flags, dest=name, type=parse_value, metavar="VALUE", help=text)
+    preparation = parser.add_argument_group("preparation", argument_default=argparse.SUPPRESS)
+    for name, options in _PREPARATION.items():
+        preparation.add_argument(_flag(name), **options)
+
+
+def settings_from(given: argparse.Namespace, start: Settings) -> Settings:
+    """`start` with the flags that were given."""
+
+    def among(names: Any) -> dict[str, Any]:
+        return {name: getattr(given, name) for name in names if name in given}
+
+    if getattr(given, "method", start.method) != start.method:
+        start = replace(start, parameters={})
+    preparation = replace(start.preparation, **among(_PREPARATION))
+    settings = replace(start, preparation=preparation, **among(("method", "seed", "linkage")))
+    parameters, method = among(_parameters()), METHODS[settings.method]
+    for name in parameters:
+        if name not in method.estimator().get_params():
+            takes = ", ".join(_flag(each.name) for each in method.parameters)
+            reason = ": it finds the number of clusters itself" * (name == "n_clusters")
+            raise ValueError(f"{method.name} takes no {_flag(name)}{reason}. It has {takes}.")
+    # A cut placed by hand belongs to the tree that it was placed on.
+    same = settings.with_parameters(**parameters) == start
+    return (settings if same else settings.without("cut_height")).with_parameters(**parameters)
+
+
+def _parameters() -> dict[str, str]:
+    """The help of each argument of any estimator."""
+    users = defaultdict(list)
+    texts: dict[str, str] = {}
+    for method in METHODS.values():
+        for name in method.estimator().get_params():
+            users[name].append(method.name)
+        for each in method.parameters:
+            choices = ", ".join(str(value).lower() for value in each.choices.values())
+            texts.setdefault(each.name, f"{each.label}. {choices or each.help}")
+    return {
+        name: f"[{', '.join(methods)}] {texts.get(name, 'See its manual.')}".replace("%", "%%")
+        for name, methods in users.items()
+        if name not in _IMPLIED
+    }
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

@@ -1,0 +1,96 @@
+"""Results in an AnnData."""
+
+import json
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Integers
+from ..extras import import_extra
+from ..interpretation.overview import Overview
+from ..result import Result
+from ..wording import listed
+
+
+def add_to_anndata(result: Result, adata: Any, *, key: str = "subclust") -> None:
+    """Add `result` to `adata` in place, matching cells and genes by name.
+
+    The clusters go to `obs[key]`, the weights to `varm[key + "_weights"]`, FPC's memberships to
+    `obsm[key + "_memberships"]` and the settings to `uns[key]`. What was not analysed gets NaN.
+    Where genes were clustered, `obs` and `var` change places.
+    """
+    of_genes = result.settings.preparation.cluster == "features"
+    sides = [
+        (adata.obs, adata.obsm, result.dataset.object_names),
+        (adata.var, adata.varm, result.dataset.feature_names),
+    ]
+    (objects, object_arrays, all_objects), (features, feature_arrays, all_features) = (
+        sides[::-1] if of_genes else sides
+    )
+    rows = _places(objects.index, all_objects, result.prepared.objects.indices)
+    columns = _places(features.index, all_features, result.prepared.features.indices)
+    clusters = np.full(len(objects), None)
+    clusters[rows] = list(map(str, result.labels))
+    objects[key] = pd.Categorical(clusters, list(map(str, np.unique(result.labels))))
+    feature_arrays[f"{key}_weights"] = _spread(result.weights.T, columns, len(features))
+    object_arrays.pop(f"{key}_memberships", None)
+    if result.memberships is not None:
+        object_arrays[f"{key}_memberships"] = _spread(result.memberships, rows, len(objects))
+    adata.uns[key] = {"settings": json.dumps(result.settings.to_dict())}
+
+
+def _places(index: pd.Index, names: list[str], analysed: Integers) -> Integers:
+    if list(index) == names:
+        return analysed
+    wanted = pd.Index(names)[analysed]
+    if not (index.is_unique and wanted.is_unique):
+        raise ValueError(
+            "Names repeat, so they cannot be matched. Give the AnnData that was analysed, or make "
+            "the names unique before analysing."
+        )
+    places = index.get_indexer(wanted)
+    if (places < 0).any():
+        raise ValueError(
+            f"The AnnData lacks {listed(wanted[places < 0])}. Give the one that was analysed."
+        )
+    return places
+
+
+def _spread(rows: Floats, places: Integers, length: int) -> Floats:
+    out = np.full((length, rows.shape[1]), np.nan)
+    out[places] = rows
+    return out
+
+
+def as_h5ad(shown: Overview) -> bytes:
+    """The whole dataset as it was read, with the result and the kept groups added."""
+    anndata, dataset = import_extra("anndata", "hdf5", "Writing h5ad"), shown.result.dataset
+    with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as folder:
+        obs, var = map(_storable, (dataset.object_annotations, dataset.feature_annotations))
+        adata = anndata.AnnData(dataset.values.copy(), obs, var)
+        add_to_anndata(shown.result, adata)
+        for name, of, members in shown.focus.kept:
+            side = adata.var if of == "features" else adata.obs
+            side[_title(f"group {name}")] = np.isin(np.arange(len(side)), members)
+        adata.write_h5ad(path := Path(folder, "result.h5ad"), compression="gzip")
+        return path.read_bytes()
+
+
+def _storable(annotations: pd.DataFrame) -> pd.DataFrame:
+    """Text as categories of plain strings, which every version of anndata can write."""
+    columns = {}
+    for title, column in annotations.items():
+        if not pd.api.types.is_numeric_dtype(column):
+            codes, names = pd.factorize(column.map(str, na_action="ignore"), sort=True)
+            column = pd.Categorical.from_codes(codes, pd.Index(list(names), dtype=object))
+        columns[_title(str(title))] = getattr(column, "values", column)
+    return pd.DataFrame(columns, pd.Index(annotations.index, dtype=object))
+
+
+def _title(title: str) -> str:
+    """HDF5 takes a slash for a folder."""
+    return title.replace("/", "_") or "untitled"

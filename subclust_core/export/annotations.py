@@ -1,0 +1,32 @@
+"""A result as annotations of its dataset's samples and genes."""
+
+import numpy as np
+import pandas as pd
+
+from ..interpretation.overview import Overview
+
+
+def annotated_axes(shown: Overview) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The samples and the genes analysed, by name: their annotations, then the result's."""
+    result = shown.result
+    found = {"cluster": result.labels} | {
+        f"group {group.key[1]}": np.isin(np.arange(len(result.labels)), group.members)
+        for group in shown.groups
+        if group.key[0] == "kept"
+    }
+    weights = {f"weight in cluster {at}": row for at, row in enumerate(result.weights)}
+    objects = _joined(result.prepared.objects.annotations, found)
+    features = _joined(result.prepared.features.annotations, weights)
+    of_genes = result.settings.preparation.cluster == "features"
+    return (features, objects) if of_genes else (objects, features)
+
+
+def _joined(annotations: pd.DataFrame, columns: dict[str, np.ndarray]) -> pd.DataFrame:
+    """An annotation of the same title, as from an earlier export, is kept under another."""
+    annotations = annotations.rename(columns=str)
+    for title in columns:
+        spare = title
+        while spare in annotations:
+            spare = f"earlier {spare}"
+        annotations = annotations.rename(columns={title: spare})
+    return pd.concat([annotations, pd.DataFrame(columns, annotations.index)], axis=1)

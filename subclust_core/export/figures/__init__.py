@@ -1,0 +1,51 @@
+"""The main plots for print. They draw the same `Overview` as the screen, in the same colours."""
+
+import io
+import threading
+import warnings
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
+
+from ...cache import Cache
+from ...interpretation.heatmap import heatmap_of
+from ...interpretation.overview import Overview
+from . import expression, genes, objects
+
+_PLOTS = {
+    "clusters": objects.cluster_map,
+    "dendrogram": objects.dendrogram,
+    "weights": genes.weights,
+    "importance": genes.importance,
+    "gene_values": genes.values,
+}
+_CJK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
+_STYLE = {
+    "font.size": 8,
+    "legend.frameon": False,
+    "legend.fontsize": 7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "text.parse_math": False,  # Dollar signs in names are not mathematics.
+    "svg.fonttype": "none",  # Text stays editable, as it does in the PDF's TrueType.
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "subclust",
+}
+# matplotlib's style is global, and its fonts are not safe across threads.
+_LOCK = threading.Lock()
+
+
+def draw(name: str, suffix: str, shown: Overview, cache: Cache) -> tuple[str, bytes]:
+    """The caption of the figure `name`, and its file in the format `suffix`."""
+    heatmap = heatmap_of(shown, cache) if name == "heatmap" else None
+    fonts = ["DejaVu Sans", *sorted(set(_CJK_FONTS).intersection(get_font_names())), "sans-serif"]
+    content = io.BytesIO()
+    with _LOCK, matplotlib.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update({**_STYLE, "font.family": fonts})
+        figure = Figure(figsize=(5, 3.6))
+        caption = expression.draw(figure, heatmap) if heatmap else _PLOTS[name](figure, shown)
+        figure.savefig(content, format=suffix, dpi=300, bbox_inches="tight", pad_inches=0.08)
+    return caption, content.getvalue()

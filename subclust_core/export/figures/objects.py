@@ -1,0 +1,79 @@
+"""The figures whose marks are objects. Each returns its caption."""
+
+import numpy as np
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
+
+from ...interpretation.dendrogram import class_rows, describe_distances
+from ...interpretation.maps import map_choices
+from ...interpretation.marks import by_cluster
+from ...interpretation.overview import Overview
+from ...palette import SHAPES, VALUE_COLORS, cluster_colors
+from ...wording import shorten
+from .parts import INK, MOST_VECTOR_POINTS, color_bar, key, legend, tree
+
+_MOST_NAMES = 80
+
+
+def cluster_map(figure: Figure, shown: Overview) -> str:
+    """The map."""
+    axes, plane, marks = figure.add_subplot(), shown.map, shown.marks
+    colouring, objects = marks.colouring, plane.objects
+    edges = to_rgba_array(colouring.colors[objects].tolist())
+    points = axes.scatter(
+        *plane.positions.T,
+        s=np.clip(2500 / len(objects), 1.5, 36),
+        facecolors=np.column_stack([edges[:, :3], marks.opacity[objects].clip(0, 1)]),
+        edgecolors=edges,
+        linewidths=0.4,
+        rasterized=len(objects) > MOST_VECTOR_POINTS,
+    )
+    outlines = [_outline(shape.figure) for shape in SHAPES]
+    points.set_paths([outlines[code] for code in marks.shapes[objects]])
+    axes.set(xlabel=shorten(plane.titles[0], 60), ylabel=shorten(plane.titles[1], 50))
+    shapes = [key(name, INK, shape.figure) for name, shape in marks.shape_legend]
+    colors = [key(*entry) for entry in colouring.legend]
+    known = shown.classes.title if shown.classes else ""
+    legend(axes, [(colouring.title, colors), (known, shapes)])
+    if colouring.limits:
+        bar = axes.inset_axes((0.2, -0.22, 0.6, 0.035))
+        color_bar(bar, VALUE_COLORS, colouring.limits, colouring.title)
+    noun, kind = shown.result.prepared.objects.noun, map_choices(shown.result)[plane.kind]
+    return f"Map of {len(objects):,} {noun}: {kind}. Colour: {colouring.title}."
+
+
+def _outline(marker: str) -> Path:
+    style = MarkerStyle(marker)
+    return style.get_path().transformed(style.get_transform())
+
+
+def dendrogram(figure: Figure, shown: Overview) -> str:
+    """The tree over a strip of clusters and a row for each known class."""
+    result, drawn = shown.result, shown.dendrogram
+    codes, titles = class_rows(shown.classes, drawn.leaves)
+    figure.set_size_inches(7, 3 + 0.14 * len(titles))
+    spacing = {"hspace": 0.02, "height_ratios": (2.4, 0.14 * (len(titles) + 1))}
+    top, strips = figure.subplots(2, sharex=True, gridspec_kw=spacing)
+    tree(top, drawn.branches, cluster_colors(drawn.clusters).tolist())
+    if drawn.cut_height is not None:
+        top.axhline(drawn.cut_height, color=INK, linestyle="--", linewidth=0.8)
+    top.set(ylim=(drawn.floor, drawn.floor + 1.13 * drawn.span), ylabel="Distance")
+    top.tick_params(bottom=False)
+    legend(top, [("Cluster", [key(*entry) for entry in by_cluster(result).legend])])
+
+    places, known = np.arange(len(codes)), codes >= 0
+    colors = cluster_colors(result.labels[drawn.leaves]).tolist()
+    strips.bar(places, 0.85, 1, -0.42, color=colors)
+    strips.bar(places[known], 0.85, 0.8, codes[known] + 0.58, color=INK, alpha=0.75)
+    names = [shorten(result.prepared.objects.labels[leaf], 24) for leaf in drawn.leaves]
+    named = len(names) <= _MOST_NAMES
+    strips.set_xticks(places[: len(names) * named], names * named, rotation=90, fontsize=5.5)
+    rows = ["cluster", *(shorten(title, 24) for title in titles)]
+    strips.set_yticks(range(len(rows)), rows, fontsize=7)
+    strips.set(xlim=(-1, len(names)), ylim=(len(titles) + 0.5, -0.5))
+    strips.tick_params(length=0)
+    for spine in (top.spines["bottom"], *strips.spines.values()):
+        spine.set_visible(False)
+    return f"Dendrogram, by {result.settings.tree_linkage} linkage. {describe_distances(result)}"

@@ -1,0 +1,109 @@
+"""Every file that can be exported, by name. The page and the command line both come here."""
+
+from collections.abc import Collection
+from pathlib import PurePath
+
+import pandas as pd
+
+from ..cache import Cache
+from ..interpretation.dendrogram import MOST_LEAVES
+from ..interpretation.overview import Overview
+from ..methods.checks import check_choice
+from ..progress import stage
+from ..result import Result
+from .anndata import as_h5ad
+from .gct import as_gct
+from .methods_text import methods_paragraph, settings_table
+from .newick import as_newick
+from .report import report
+from .script import Origin, script
+from .spreadsheets import MOST_ROWS, as_csv, as_workbook
+from .tables import tables_of
+
+IMAGE_FORMATS = ("svg", "pdf", "png")
+FORMATS = ("csv", "xlsx", "nwk", "gct", "h5ad", *IMAGE_FORMATS, "html", "py")
+FIGURES = {
+    "clusters": "Cluster map",
+    "weights": "Weight heatmap",
+    "importance": "Importance curves",
+    "dendrogram": "Dendrogram",
+    "heatmap": "Expression heatmap",
+    "gene_values": "Values by cluster",
+}
+OTHERS = {
+    "report.html": "Report",
+    "results.xlsx": "All tables, as an Excel workbook",
+    "tree.nwk": "Tree, as Newick",
+    "matrix.gct": "Annotated matrix, as GCT",
+    "data.h5ad": "Data and result, as AnnData",
+    "analysis.py": "Python script",
+}
+# Beyond this, the distances would be most of a workbook, and take most of a minute to write.
+_MOST_DISTANCES = 500
+
+
+def file_names(method: str, formats: Collection[str], *, genes_found: bool) -> list[str]:
+    """The files of these `formats` that a result of `method` has."""
+    wanted = {check_choice("format", each, FORMATS) for each in formats}
+    figures = [name for name in FIGURES if genes_found or name != "gene_values"]
+    names = [
+        *(f"{table}.csv" for table in tables_of(method)),
+        *(f"{figure}.{suffix}" for figure in figures for suffix in IMAGE_FORMATS),
+        *OTHERS,
+    ]
+    return [name for name in names if PurePath(name).suffix[1:] in wanted]
+
+
+def caveat(result: Result, name: str) -> str:
+    """What to tell the user about a file that does not hold every object."""
+    sampled = result.distances is None and len(result.labels) > MOST_LEAVES
+    text = f"{name} holds the dendrogram's random {MOST_LEAVES:,} of {len(result.labels):,}."
+    return text * (sampled and name in ("distances.csv", "tree.nwk"))
+
+
+def render(
+    name: str, shown: Overview, origin: Origin, cache: Cache, *, exact_names: bool = False
+) -> bytes:
+    """The contents of one of `file_names`."""
+    stem, _, suffix = name.partition(".")
+    if suffix == "csv":
+        table = tables_of(shown.result.settings.method)[stem](shown, cache)
+        return as_csv(table, exact_names=exact_names)
+    if suffix in IMAGE_FORMATS:
+        return _figure(stem, suffix, shown, cache)[1]
+    if suffix == "html":
+        return report(shown, _report_figures(shown, cache), cache)
+    if suffix == "xlsx":
+        return as_workbook(_sheets(shown, cache))
+    if suffix == "py":
+        return script(shown.result.settings, origin).encode()
+    return {"nwk": as_newick, "gct": as_gct, "h5ad": as_h5ad}[suffix](shown)
+
+
+def _figure(name: str, suffix: str, shown: Overview, cache: Cache) -> tuple[str, bytes]:
+    from .figures import draw  # matplotlib takes a while to import, and most runs never need it.
+
+    return draw(name, suffix, shown, cache)
+
+
+def _report_figures(shown: Overview, cache: Cache) -> dict[str, bytes]:
+    names = [name for name in FIGURES if shown.signal or name != "gene_values"]
+    figures = []
+    for done, name in enumerate(names):
+        with stage(done / len(names), (done + 1) / len(names)):
+            figures.append(_figure(name, "svg", shown, cache))
+    return dict(figures)
+
+
+def _sheets(shown: Overview, cache: Cache) -> dict[str, pd.DataFrame]:
+    result = shown.result
+    notes = [("methods", methods_paragraph(shown)), *(("warning", x) for x in result.warnings)]
+    sheets = {}
+    for name, make in tables_of(result.settings.method).items():
+        too_large = name == "distances" and len(result.labels) > _MOST_DISTANCES
+        if too_large or len(table := make(shown, cache)) > MOST_ROWS:
+            notes.append((name, f"Too large for a workbook: export {name}.csv."))
+        else:
+            sheets[name] = table
+    about = settings_table(result)
+    return sheets | {"about": pd.concat([pd.DataFrame(notes, columns=about.columns), about])}

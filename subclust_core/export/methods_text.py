@@ -1,0 +1,103 @@
+"""What was done, in words for a paper."""
+
+import platform
+from importlib.metadata import version
+
+import pandas as pd
+
+from ..catalogue import METHODS
+from ..interpretation.overview import Overview
+from ..result import Result
+from ..wording import counted, shorten
+
+_PACKAGES = ("subclust", "numpy", "scipy", "scikit-learn", "numba", "pandas", "matplotlib")
+_REFERENCES = {
+    "Domeniconi et al. 2007": (
+        "Domeniconi C, Gunopulos D, Ma S, Yan B, Al-Razgan M, Papadopoulos D (2007). Locally "
+        "adaptive metrics for clustering high dimensional data. Data Mining and Knowledge "
+        "Discovery."
+    ),
+    "Friedman and Meulman 2004": (
+        "Friedman JH, Meulman JJ (2004). Clustering objects on subsets of attributes. Journal of "
+        "the Royal Statistical Society, Series B."
+    ),
+    "Ren et al. 2014": (
+        "Ren Y, Domeniconi C, Zhang G, Yu G (2014). A weighted adaptive mean shift clustering "
+        "algorithm. SIAM International Conference on Data Mining."
+    ),
+    "Böhm et al. 2006": (
+        "Böhm C, Faloutsos C, Pan JY, Plant C (2006). Robust information-theoretic clustering. "
+        "ACM SIGKDD Conference on Knowledge Discovery and Data Mining."
+    ),
+    "Chen et al. 2008": (
+        "Chen L, Jiang Q, Wang S (2008). A probability model for projective clustering on high "
+        "dimensional data. IEEE International Conference on Data Mining."
+    ),
+}
+
+
+def methods_paragraph(shown: Overview) -> str:
+    """The preparation, the method with its settings and departures, and the outcome."""
+    result, method = shown.result, shown.result.method
+    objects, features = result.prepared.objects, result.prepared.features
+    shape = " and ".join(map(counted, result.dataset.values.shape, result.dataset.nouns))
+    main = ", ".join(
+        f"{each.label[0].lower()}{each.label[1:]} = {_text(result.settings.parameters[each.name])}"
+        for each in method.parameters
+        if not each.advanced
+    )
+    n_left = int((result.labels < 0).sum())
+    sentences = [
+        f"The data had {shape}.",
+        *(_passive(step) for step in result.prepared.steps),
+        f"The {counted(len(objects.names), objects.noun)} were clustered on "
+        f"{counted(len(features.names), features.noun)} with {method.name}, {method.title} "
+        f"({method.citation}), as implemented in subclust {version('subclust')} ({main}; seed "
+        f"{result.settings.seed}).",
+        *result.notes,
+        f"This gave {counted(result.n_clusters, 'clusters')}"
+        + f", and left {counted(n_left, objects.noun)} as {method.unclustered}" * bool(n_left)
+        + ".",
+        f"The importance of each {features.noun[:-1]} for a cluster follows "
+        f"{METHODS['cosa'].citation}.",
+    ]
+    if shown.classes:
+        sentences.append(
+            f"The adjusted Rand index against the annotation “{shown.classes.title}”, which was "
+            f"not used in clustering, was {shown.agreement:.2f}."
+        )
+    return " ".join(sentences)
+
+
+def _passive(step: str) -> str:
+    """The steps are written as a log: "Kept the ...". A paper needs a subject."""
+    return step if step.startswith("The ") else f"We {step[0].lower()}{step[1:]}"
+
+
+def references(result: Result) -> list[str]:
+    """The papers that `methods_paragraph` cites."""
+    cited = (result.method.citation, METHODS["cosa"].citation)
+    return list(dict.fromkeys(_REFERENCES.get(each, each) for each in cited))
+
+
+def settings_table(result: Result) -> pd.DataFrame:
+    """Every setting, then the versions that ran."""
+    settings = result.settings
+    rows = {
+        "data": result.dataset.name,
+        "method": result.method.name,
+        **settings.parameters,
+        **vars(settings.preparation),
+        "linkage": settings.tree_linkage,
+        "seed": settings.seed,
+        "Python version": platform.python_version(),
+        **{f"{name} version": version(name) for name in _PACKAGES},
+    }
+    values = [shorten(str(value), 300) for value in rows.values()]
+    return pd.DataFrame({"setting": list(rows), "value": values})
+
+
+def _text(value: object) -> str:
+    if isinstance(value, tuple):
+        return "given"
+    return "default" if value is None else shorten(str(value), 200)

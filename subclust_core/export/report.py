@@ -1,0 +1,94 @@
+"""One HTML file with everything in it, which needs no network and runs no script."""
+
+from base64 import b64encode
+from collections.abc import Mapping
+from html import escape
+
+import pandas as pd
+
+from ..cache import Cache
+from ..interpretation.markers import describe_markers
+from ..interpretation.overview import Overview
+from . import tables
+from .methods_text import methods_paragraph, references, settings_table
+
+_GENES = 15
+_MOST_LABELS = 1000
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 980px; margin: 2em auto;
+  padding: 0 1em; overflow-wrap: anywhere }
+h2 { margin-top: 1.8em; border-bottom: 1px solid #ddd }
+figure { margin: 1.5em 0; break-inside: avoid }
+img { width: 100%; max-width: 820px; max-height: 1100px;
+  object-fit: contain; object-position: left }
+figcaption { color: #555; font-size: 13.5px }
+table { border-collapse: collapse; font-size: 13.5px; margin: .6em 0 }
+th, td { text-align: left; padding: 2px 16px 2px 0; border-bottom: 1px solid #eee }
+.warning { border-left: 4px solid #d55e00; padding-left: 10px }
+"""
+
+
+def report(shown: Overview, figures: Mapping[str, bytes], cache: Cache) -> bytes:
+    """The report on `shown`, given SVG `figures` by their captions."""
+    result = shown.result
+    title = f"{result.method.name} on {result.dataset.name}"
+    parts = [
+        _tag("h1", title),
+        *(f'<p class="warning">{escape(warning)}</p>' for warning in result.warnings),
+        _tag("h2", "Clusters"),
+        _table(describe_markers(result, shown.classes).rows),
+        _tag("h2", "Figures"),
+        *(_figure(number, *item) for number, item in enumerate(figures.items(), 1)),
+        _tag("h2", f"Top {result.prepared.features.noun}"),
+        _tag(
+            "p",
+            f"Ranked by: {shown.focus.marker_ranking}. Shift is from the rest, in standard "
+            "deviations. There is no p-value, because the clusters came from these same values.",
+        ),
+    ]
+    for name, genes in tables.gene_lists(shown, cache).groupby("group", sort=False):
+        parts += [_tag("h3", str(name)), _table(genes[:_GENES].drop(columns="group"))]
+    members = tables.groups(shown, cache)
+    parts += [
+        _tag("h2", "Members"),
+        *(
+            _members(str(name), list(group["name"]))
+            for name, group in members.groupby("group", sort=False)
+        ),
+        _tag("h2", "Methods"),
+        _tag("p", methods_paragraph(shown)),
+        f"<ul>{''.join(_tag('li', each) for each in references(result))}</ul>",
+        _tag("h2", "Settings and versions"),
+        _table(settings_table(result)),
+    ]
+    head = (
+        f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"{_tag('title', title)}<style>{_STYLE}</style>"
+    )
+    body = "\n".join(parts)
+    page = f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
+    return page.encode(errors="replace")
+
+
+def _tag(name: str, text: str) -> str:
+    return f"<{name}>{escape(text)}</{name}>"
+
+
+def _table(rows: pd.DataFrame) -> str:
+    options = {"index": False, "border": 0, "justify": "left", "na_rep": "–", "escape": True}
+    return str(rows.to_html(float_format="{:.3g}".format, **options))
+
+
+def _figure(number: int, caption: str, svg: bytes) -> str:
+    source = f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
+    image = f'<img src="{source}" alt="{escape(caption)}">'
+    return f"<figure>{image}{_tag('figcaption', f'Figure {number}. {caption}')}</figure>"
+
+
+def _members(group: str, names: list[str]) -> str:
+    rest = f", and {len(names) - _MOST_LABELS:,} more" * (len(names) > _MOST_LABELS)
+    summary = _tag("summary", f"{group} ({len(names):,})")
+    listing = _tag("p", ", ".join(names[:_MOST_LABELS]) + rest)
+    return f"<details{' open' * (len(names) <= 100)}>{summary}{listing}</details>"

@@ -1,0 +1,64 @@
+"""A Python script that repeats an analysis."""
+
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..settings import Preparation, Settings
+
+_WIDTH = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """Where a dataset came from: a built-in sample, files, or else a saved session."""
+
+    sample: str = ""
+    files: tuple[str, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """The arguments of `read_dataset` that were given."""
+    session: str = "session.subclust"
+
+
+def script(settings: Settings, origin: Origin) -> str:
+    """Users' text enters only through `repr`, so that it can never become code."""
+    if origin.sample:
+        loader, note, call = "load_sample", "", f"load_sample({origin.sample!r})"
+    elif origin.files:
+        loader, note = "read_dataset", "# Mend the path if the data is elsewhere.\n"
+        path = origin.files[0] if len(origin.files) == 1 else origin.files
+        options = (f", {name}={_literal(x)}" for name, x in origin.options.items())
+        call = f"read_dataset({_literal(path)}{''.join(options)})"
+    else:
+        loader, note = "Session", "# The data is in the saved session. Mend its path if need be.\n"
+        call = f"Session.load({origin.session!r}).result.dataset"
+    usual = vars(Preparation())
+    changed = {name: x for name, x in vars(settings.preparation).items() if x != usual[name]}
+    parameters = (f"{name!r}: {_literal(x)},\n" for name, x in settings.parameters.items())
+    arguments = [
+        repr(settings.method),
+        "{\n" + textwrap.indent("".join(parameters), "    ") + "}",
+        f"Preparation({', '.join(f'{name}={_literal(x)}' for name, x in changed.items())})",
+        f"linkage={settings.linkage!r}",
+        f"seed={int(settings.seed)}",
+    ]
+    names = ", ".join(sorted(["Preparation", "Settings", "analyse", loader]))
+    body = textwrap.indent("".join(f"{argument},\n" for argument in arguments), "    ")
+    return (
+        f"from subclust_core import {names}\n\n{note}dataset = {call}\n"
+        f"settings = Settings(\n{body})\n"
+        "result = analyse(dataset, settings)\n\n"
+        "for name, cluster in zip(result.object_names, result.labels):\n"
+        '    print(name, cluster, sep="\\t")\n'
+    )
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(f'{key!r}: {_literal(x)}' for key, x in value.items())}}}"
+    if isinstance(value, tuple | list):
+        text = f"[{', '.join(map(_literal, value))}]"
+        numbers = all(isinstance(each, int) for each in value)
+        return textwrap.fill(text, _WIDTH - 8, subsequent_indent="    ") if numbers else text
+    return f'float("{value}")' if repr(value) in ("inf", "-inf", "nan") else repr(value)

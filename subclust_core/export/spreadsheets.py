@@ -1,0 +1,59 @@
+"""Tables as CSV and as a workbook, in which names stay text."""
+
+import io
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from ..progress import checkpoint
+
+_MONTH = r"(jan(uary)?|feb(ruary)?|mar(ch?)?|apr(il)?|may|june?|july?|aug(ust)?|sept?(ember)?"
+_MONTH += r"|oct(ober)?|nov(ember)?|dec(ember)?)"
+# What a spreadsheet would run, or turn into a date or a number in scientific notation.
+_CONVERTED = re.compile(
+    rf"\s*([=+@]|-(?![\d.]+$)|({_MONTH}[-/ ]?\d{{1,4}}|\d{{1,2}}[-/ ]{_MONTH}([-/ ]\d{{2,4}})?"
+    r"|\d{1,4}[-/]\d{1,2}([-/]\d{1,4})?|\d+e\d+)$)",
+    re.IGNORECASE,
+)
+MOST_ROWS = 1_048_575
+
+
+def as_csv(table: pd.DataFrame, *, exact_names: bool = False) -> bytes:
+    """CSV cannot mark a cell as text, so a name at risk gets an apostrophe before it."""
+    if not exact_names:
+        table = table.rename(columns=_guarded)
+        for at, dtype in enumerate(table.dtypes):
+            if not pd.api.types.is_numeric_dtype(dtype):
+                table.isetitem(at, table.iloc[:, at].map(_guarded).array)
+    text = table.to_csv(index=False, lineterminator="\r\n")
+    # Without a byte-order mark, Excel reads anything but ASCII in the local code page.
+    return text.encode("utf-8" if exact_names or text.isascii() else "utf-8-sig", "replace")
+
+
+def _guarded(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and _CONVERTED.match(cell) else cell
+
+
+def as_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """A sheet for each table. Text is written as text, and formatted so that it stays text."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        text, heading = (book.add_format({"num_format": "@", "bold": bold}) for bold in (0, 1))
+        for done, (title, table) in enumerate(sheets.items()):
+            sheet = book.add_worksheet(title)
+            sheet.freeze_panes(1, 1)
+            for column, (name, cells) in enumerate(table.items()):
+                checkpoint(done / len(sheets))
+                sheet.write_string(0, column, str(name), heading)
+                width = len(str(name))
+                for row, cell in enumerate(cells.tolist(), 1):
+                    if isinstance(cell, str):
+                        sheet.write_string(row, column, cell, text)
+                        width = max(width, len(cell))
+                    elif cell == cell:
+                        sheet.write_number(row, column, cell)
+                sheet.set_column(column, column, min(max(width + 2, 11), 60))
+    return content.getvalue()

@@ -1,0 +1,118 @@
+"""A result as tables, each with its names in the first column."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from ..cache import Cache
+from ..interpretation.curves import importances
+from ..interpretation.dendrogram import own_distances
+from ..interpretation.genes import gene_table
+from ..interpretation.groups import Group
+from ..interpretation.overview import Overview
+from ..result import Result
+
+_LISTED = 100
+
+
+def labels(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """Each object's cluster, in the order of the input."""
+    return pd.DataFrame({"object": shown.result.object_names, "cluster": shown.result.labels})
+
+
+def weights(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """A row for each feature, and a column for each cluster that sums to 1."""
+    result = shown.result
+    return _by_feature(result, {f"cluster {at}": row for at, row in enumerate(result.weights)})
+
+
+def importance(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """A row for each feature, and a column for each group."""
+    prepared = shown.result.prepared
+    columns = {group.name: importances(prepared, group.members, cache) for group in _own(shown)}
+    return _by_feature(shown.result, columns)
+
+
+def memberships(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """FPC's share of each object in each cluster."""
+    table = pd.DataFrame(shown.result.memberships).add_prefix("cluster ")
+    table.insert(0, "object", shown.result.object_names)
+    return table
+
+
+def distances(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """The square matrix behind the dendrogram."""
+    objects, matrix = own_distances(shown.result)
+    names = [shown.result.object_names[at] for at in objects]
+    table = pd.DataFrame(matrix, columns=names)
+    table.insert(0, "object", names, allow_duplicates=True)
+    return table
+
+
+def gene_list(shown: Overview, group: Group, cache: Cache) -> pd.DataFrame:
+    """Every feature of `group`, in the order of the table on screen."""
+    ranking = shown.focus.marker_ranking
+    table = gene_table(shown.result, group.reference, ranking=ranking, cache=cache)
+    table.insert(0, "rank", np.arange(1, len(table) + 1))
+    table.insert(0, "group", group.name)
+    return table
+
+
+def gene_lists(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """The top of each group's list, one under another."""
+    lists = [gene_list(shown, group, cache)[:_LISTED] for group in _own(shown)]
+    empty = pd.DataFrame(columns=["group", "rank", "id", "name", "weight", "importance", "shift"])
+    return pd.concat(lists, ignore_index=True) if lists else empty
+
+
+def members(shown: Overview, group: Group) -> pd.DataFrame:
+    """The objects in `group`. Where genes were clustered, this is its gene list."""
+    objects = shown.result.prepared.objects
+    columns = {
+        "group": group.name,
+        "object": [objects.names[at] for at in group.members],
+        "name": [objects.labels[at] for at in group.members],
+        "cluster": shown.result.labels[group.members],
+    }
+    return pd.DataFrame(columns)
+
+
+def groups(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """The members of each group, by id and readable name."""
+    lists = [members(shown, group) for group in _own(shown)]
+    empty = pd.DataFrame(columns=["group", "object", "name", "cluster"])
+    return pd.concat(lists, ignore_index=True) if lists else empty
+
+
+Maker = Callable[[Overview, Cache], pd.DataFrame]
+_TABLES: dict[str, Maker] = {
+    "labels": labels,
+    "weights": weights,
+    "importances": importance,
+    "memberships": memberships,
+    "gene_lists": gene_lists,
+    "groups": groups,
+    "distances": distances,
+}
+
+
+def tables_of(method: str) -> dict[str, Maker]:
+    """The tables that a result of `method` has."""
+    return {
+        name: make for name, make in _TABLES.items() if name != "memberships" or method == "fpc"
+    }
+
+
+def _own(shown: Overview) -> list[Group]:
+    """The clusters and the user's groups; a known class only while it is selected."""
+    return [
+        group
+        for group in shown.groups
+        if len(group.members) and (group.key[0] != "class" or group.key == shown.focus.group)
+    ]
+
+
+def _by_feature(result: Result, columns: dict[str, np.ndarray]) -> pd.DataFrame:
+    features = result.prepared.features
+    return pd.DataFrame({"feature": features.names, "name": features.labels, **columns})

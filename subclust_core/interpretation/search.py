@@ -1,0 +1,100 @@
+"""Finding genes by id, symbol or description."""
+
+import re
+from collections import defaultdict
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..dataset import Dataset
+
+_IDENTIFYING = re.compile(r"entrez|id$", re.IGNORECASE)
+# Platform tables put several genes of one probe into a cell.
+_SEVERAL = re.compile(r"\s*///\s*|;")
+
+
+class Matches(NamedTuple):
+    """Columns of the dataset in the order asked for, and the names that matched none."""
+
+    genes: tuple[int, ...]
+    unmatched: list[str]
+
+
+def gene_names(dataset: Dataset) -> dict[str, list[str]]:
+    """Each way in which the dataset names its genes, with "" where a name is missing."""
+    columns = {"id": dataset.feature_names}
+    for title, column in dataset.feature_annotations.items():
+        is_number = pd.api.types.is_numeric_dtype(column)
+        # A number such as a gene's length could pass for an Entrez id.
+        if not is_number or _IDENTIFYING.search(str(title)):
+            text = column.astype("string").fillna("").str.strip()
+            columns[str(title)] = list(text.str.removesuffix(".0") if is_number else text)
+    # Older platforms have no symbols, but often begin a description with one.
+    columns["the description's first word"] = [
+        word if (word := label.partition(" ")[0]).isupper() else ""
+        for label in dataset.feature_labels
+    ]
+    return columns
+
+
+def alternatives(name: str) -> list[str]:
+    """The forms under which `name` may be asked for: whole, in parts, or without its version."""
+    name = name.strip().casefold()
+    return [name, *_SEVERAL.split(name), re.sub(r"^(ens[a-z]+\d+)\.\d+$", r"\1", name)]
+
+
+class GeneIndex:
+    """Searches the features of one dataset, ignoring case."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self._dataset = dataset
+        self._rows = list(zip(*gene_names(dataset).values(), strict=True))
+
+    @cached_property
+    def _texts(self) -> list[str]:
+        return ["\n" + "\n".join(names).casefold() + "\n" for names in self._rows]
+
+    @cached_property
+    def _exact(self) -> dict[str, list[int]]:
+        genes = defaultdict(list)
+        for gene, names in enumerate(self._rows):
+            for form in {form for name in names for form in alternatives(name) if form}:
+                genes[form].append(gene)
+        return genes
+
+    def title(self, gene: int) -> str:
+        """The readable name, with the id if that is something else."""
+        label, name = self._dataset.feature_labels[gene], self._dataset.feature_names[gene]
+        return label if label == name else f"{label} ({name})"
+
+    def complete(self, text: str, most: int = 12) -> list[int]:
+        """Genes with every word of `text`: whole names first, then those that start with it."""
+        if not (words := text.casefold().split()):
+            return []
+        whole, longest = " ".join(words), max(words, key=len)
+        found = [at for at, each in enumerate(self._texts) if longest in each]
+        found = [at for at in found if all(word in self._texts[at] for word in words)]
+        ranks = [
+            (f"\n{whole}\n" not in self._texts[at]) + (f"\n{whole}" not in self._texts[at])
+            for at in found
+        ]
+        return [found[at] for at in np.argsort(ranks, kind="stable")[:most]]
+
+    def match(self, text: str) -> Matches:
+        """The genes of a pasted list, by whole names."""
+        names = [text.strip()]
+        # Descriptions hold commas and spaces, so only what matches nothing is split further.
+        for separators in (r"[\n\r\t]", r"[,;]", r"\s"):
+            names = [
+                part.strip(" \"'")
+                for name in names
+                for part in ([name] if self._named(name) else re.split(separators, name))
+            ]
+        names = list(dict.fromkeys(filter(None, names)))
+        genes = dict.fromkeys(gene for name in names for gene in self._named(name))
+        return Matches(tuple(genes), [name for name in names if not self._named(name)])
+
+    def _named(self, name: str) -> list[int]:
+        return self._exact.get(name.casefold(), [])

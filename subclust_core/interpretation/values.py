@@ -1,0 +1,94 @@
+"""The values of any features, whether or not they were among those analysed."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..arrays import Floats, Integers, Matrix
+from ..preparation.summaries import column_variances
+from ..result import Result
+
+
+class Values(NamedTuple):
+    """Normalised values, objects x some features, with NaN for gaps."""
+
+    features: Integers  # their places in the dataset
+    labels: list[str]
+    values: Floats
+
+
+class Signal(NamedTuple):
+    """One number for each object: a gene's value, or the mean z-score of several."""
+
+    title: str
+    values: Floats
+
+
+def values_of(
+    result: Result, features: Sequence[int] | Integers, objects: Integers | None = None
+) -> Values:
+    """Those of the dataset's `features` that the preparation did not filter out."""
+    prepared = result.prepared
+    rows = np.arange(len(result.labels)) if objects is None else objects
+    matrix: Matrix
+    if result.settings.preparation.cluster == "features":
+        matrix, known, labels = prepared.measured, prepared.features.indices, result.feature_names
+    else:
+        matrix, known = prepared.cleaned.values, prepared.cleaned.columns
+        rows, labels = prepared.objects.indices[rows], result.dataset.feature_labels
+    columns = pd.Index(known).get_indexer(pd.Index(np.asarray(features, dtype=int)))
+    columns = columns[columns >= 0]
+    values = (
+        matrix[:, columns][rows].toarray()
+        if sparse.issparse(matrix)
+        else matrix[np.ix_(rows, columns)]
+    )
+    return Values(known[columns], [labels[at] for at in known[columns]], values)
+
+
+def z_scores(values: Floats) -> Floats:
+    """Each column in standard deviations from its mean; 0 where it is constant."""
+    counts = np.maximum((~np.isnan(values)).sum(axis=0), 1)
+    deviations = np.sqrt(column_variances(values))
+    return (values - np.nansum(values, axis=0) / counts) / np.where(deviations, deviations, np.inf)
+
+
+def signal_of(result: Result, genes: Sequence[int]) -> Signal | None:
+    """What the chosen `genes` come to in each sample; None if there is nothing to show."""
+    if not genes or result.settings.preparation.cluster == "features":
+        return None
+    _, labels, values = values_of(result, genes)
+    if np.isnan(values).all():
+        return None
+    if len(labels) == 1:
+        return Signal(labels[0], values[:, 0])
+    counts = (~np.isnan(values)).sum(axis=1)
+    means = np.nansum(z_scores(values), axis=1) / np.where(counts, counts, np.nan)
+    return Signal(f"Mean z-score of {len(labels):,} {result.prepared.features.noun}", means)
+
+
+class Strips(NamedTuple):
+    """A signal by cluster: a row for each, and the noise last."""
+
+    labels: Integers  # of the rows
+    quartiles: Floats  # rows x 3
+    objects: Integers  # those that get a dot
+    heights: Floats  # of the dots: their row's number, with jitter
+
+
+def strips_of(result: Result, signal: Signal, most: int = 3000) -> Strips:
+    """Lay out `signal` as dots over their quartiles."""
+    known = np.flatnonzero(~np.isnan(signal.values))
+    order = np.where(result.labels < 0, result.n_clusters, result.labels)[known]
+    present, rows = np.unique(order, return_inverse=True)
+    quartiles = [
+        np.quantile(signal.values[known[rows == row]], (0.25, 0.5, 0.75))
+        for row in range(len(present))
+    ]
+    shown = slice(None, None, len(known) // most + 1)
+    heights = rows + np.random.default_rng(0).uniform(-0.25, 0.25, len(rows))
+    labels = np.where(present == result.n_clusters, -1, present)
+    return Strips(labels, np.array(quartiles), known[shown], heights[shown])

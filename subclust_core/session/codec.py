@@ -1,0 +1,96 @@
+"""Values as JSON, with their arrays as `.npy` members of the same zip. Nothing is pickled."""
+
+import zipfile
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..interpretation.focus import KeptGroup
+from ..methods.ric.description import Axis, ClusterModel, Stage
+from ..progress import checkpoint
+
+# The only classes that a file can ask for, under names that never change.
+_RECORDS: dict[str, Any] = {
+    "kept group": KeptGroup,
+    "ric axis": Axis,
+    "ric model": ClusterModel,
+    "ric stage": Stage,
+}
+_RECORD_NAMES = {kind: name for name, kind in _RECORDS.items()}
+
+
+def encode(value: Any, archive: zipfile.ZipFile) -> Any:
+    """Plain JSON for `value`. Every object in it has a "type"."""
+
+    def each(items: Mapping[Any, Any]) -> list[Any]:
+        return [[encode(key, archive), encode(item, archive)] for key, item in items.items()]
+
+    if isinstance(value, np.generic):
+        return value.item()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, np.ndarray):
+        checkpoint()
+        name = f"arrays/{len(archive.namelist())}.npy"
+        with archive.open(name, "w", force_zip64=True) as member:
+            np.save(member, value, allow_pickle=False)
+        return {"type": "array", "file": name}
+    if sparse.issparse(value):
+        parts = (value.data, value.indices, value.indptr)
+        return {"type": "csr", "parts": encode(parts, archive), "shape": value.shape}
+    if isinstance(value, pd.DataFrame):
+        columns = [[str(title), _column(cells, archive)] for title, cells in value.items()]
+        return {"type": "table", "columns": columns}
+    if type(value) in _RECORD_NAMES:
+        return {"type": _RECORD_NAMES[type(value)], "items": each(value._asdict())}
+    if isinstance(value, Mapping):
+        return {"type": "mapping", "items": each(value)}
+    if isinstance(value, tuple | list):
+        return [encode(item, archive) for item in value]
+    raise ValueError(f"A session cannot hold a {type(value).__name__}. Give plain values instead.")
+
+
+def _column(cells: pd.Series, archive: zipfile.ZipFile) -> Any:
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        names = _column(cells.cat.categories.to_series(), archive)
+        return {"type": "categories", "names": names, "codes": encode(cells.array.codes, archive)}
+    if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "biuf":
+        return encode(cells.to_numpy(), archive)
+    return [
+        None if pd.isna(cell) else cell if isinstance(cell, int | float) else str(cell)
+        for cell in cells.tolist()
+    ]
+
+
+def decode(spec: Any, archive: zipfile.ZipFile) -> Any:
+    """The inverse of `encode`, with tuples for lists and arrays that are read-only."""
+    if isinstance(spec, list):
+        return tuple(decode(item, archive) for item in spec)
+    if not isinstance(spec, dict):
+        return spec
+    kind = spec["type"]
+    if kind == "array":
+        checkpoint()
+        with archive.open(spec["file"]) as member:
+            array = np.lib.format.read_array(member, allow_pickle=False)
+            member.read()  # The checksum is only compared at the very end.
+        array.flags.writeable = False
+        return array
+    if kind == "csr":
+        parts = tuple(part.copy() for part in decode(spec["parts"], archive))
+        matrix = sparse.csr_array(parts, shape=tuple(spec["shape"]))
+        matrix.check_format(full_check=True)  # SciPy's loops trust the indices.
+        return matrix
+    if kind == "categories":
+        codes, names = (decode(spec[part], archive) for part in ("codes", "names"))
+        return pd.Categorical.from_codes(codes, list(names))
+    if kind == "table":
+        columns = [
+            pd.Series(cells, name=title) for title, cells in decode(spec["columns"], archive)
+        ]
+        return pd.concat(columns, axis=1) if columns else pd.DataFrame()
+    items = dict(decode(spec["items"], archive))
+    return items if kind == "mapping" else _RECORDS[kind](**items)

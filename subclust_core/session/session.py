@@ -1,0 +1,120 @@
+"""The public face of saving and exporting."""
+
+import io
+import os
+import secrets
+from collections.abc import Collection, Iterable
+from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
+from typing import Self
+
+from ..cache import Cache
+from ..export.files import file_names, render
+from ..export.script import Origin
+from ..interpretation.focus import Focus
+from ..interpretation.overview import overview
+from ..io import Source
+from ..io.reading import explained
+from ..progress import stage
+from ..result import Result
+from . import storage
+
+SESSION_NAME = "session.subclust"
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Session:
+    """A result with its data and settings, and the user's groups and view of it.
+
+    `Session(result)` is all that a script needs. The keyword arguments are the dashboard's own.
+    """
+
+    result: Result
+    _: KW_ONLY
+    focus: Focus = field(default_factory=Focus)
+    tab: str = "Overview"
+    origin: Origin = field(default_factory=Origin)
+
+    @property
+    def groups(self) -> dict[str, list[str]]:
+        """The names of the members of each group that was kept on the page."""
+        dataset = self.result.dataset
+        names = {"objects": dataset.object_names, "features": dataset.feature_names}
+        return {name: [names[of][at] for at in members] for name, of, members in self.focus.kept}
+
+    @classmethod
+    def load(cls, path: PathLike | Source) -> Self:
+        """Open a `.subclust` file. A damaged one, or one from a later release, is a `DataError`."""
+        name = path.name if isinstance(path, Source) else os.fspath(path)
+        with explained(name):
+            source = path if isinstance(path, Source) else Source.of_path(Path(path))
+        result, focus, tab = storage.read(source)
+        return cls(result, focus=focus, tab=tab, origin=Origin(session=name))
+
+    def save(self, path: PathLike) -> None:
+        """Write a `.subclust` file. One that is already there is replaced only by a whole one."""
+        _write_atomically(Path(path), bytes(self))
+
+    def __bytes__(self) -> bytes:
+        content = io.BytesIO()
+        storage.write(content, self.result, self.focus, self.tab)
+        return content.getvalue()
+
+    def export(
+        self,
+        folder: PathLike,
+        formats: Collection[str] = ("csv",),
+        *,
+        overwrite: bool = False,
+        exact_names: bool = False,
+    ) -> list[Path]:
+        """Write the session and its exports into `folder`, and return their paths.
+
+        Parameters
+        ----------
+        formats : list of str
+            Any of "csv", "xlsx", "nwk", "gct", "h5ad", "svg", "pdf", "png", "html" and "py".
+        overwrite : bool
+            Without it, nothing is written if any of the files exists.
+        exact_names : bool
+            In a CSV, put no apostrophe before names that a spreadsheet would take for formulas or
+            dates.
+        """
+        cache, method = Cache(), self.result.settings.method
+        with stage(0, 0.1):
+            shown = overview(self.result, self.focus, cache)
+        formats = [formats] if isinstance(formats, str) else formats
+        names = [SESSION_NAME, *file_names(method, formats, genes_found=bool(shown.signal))]
+        if not overwrite:
+            refuse_overwriting(Path(folder), names)
+        # All are made first, so that a failure leaves no mixture of old and new files.
+        contents = [bytes(self)]
+        for done, name in enumerate(names[1:], 1):
+            with stage(done / len(names), (done + 1) / len(names), f"Writing {name}", final=True):
+                contents.append(render(name, shown, self.origin, cache, exact_names=exact_names))
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        paths = [Path(folder, name) for name in names]
+        for path, content in zip(paths, contents, strict=True):
+            _write_atomically(path, content)
+        return paths
+
+
+def refuse_overwriting(folder: Path, names: Iterable[str]) -> None:
+    """Raise `FileExistsError` if `folder` already holds a file of these `names`."""
+    if taken := next((name for name in names if (folder / name).exists()), None):
+        raise FileExistsError(
+            f"{folder / taken} exists. Choose another folder, or ask to overwrite (--overwrite)."
+        )
+
+
+def _write_atomically(path: Path, content: bytes) -> None:
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,146 @@
+"""The `.subclust` file: a zip of `session.json` and the arrays that it names.
+
+Every release must open what any earlier one saved. So the fields are listed here by name, and not
+taken from the classes: a change to these lists is a new version, with a migration in `read`.
+"""
+
+import json
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from types import MappingProxyType
+from typing import IO, Any
+
+import numpy as np
+
+from ..catalogue import method_named
+from ..dataset import Dataset
+from ..errors import DataError
+from ..interpretation.focus import Focus
+from ..io import Source, limits
+from ..preparation.categories import with_categories
+from ..preparation.cleaning import clean
+from ..preparation.pipeline import axes_of
+from ..preparation.prepared import Prepared
+from ..progress import Cancelled
+from ..result import Result
+from ..settings import Settings
+from ..wording import shorten
+from .codec import decode, encode
+
+VERSION = 1
+_FORMAT, _INDEX = "subclust session", "session.json"
+_DATASET = (
+    *("values", "object_names", "feature_names", "object_annotations", "feature_annotations"),
+    *("levels", "expression", "notes", "name"),
+)
+# What was clustered is saved too, so that a later change of the preparation cannot alter it.
+_PREPARED = ("values", "measured", "complete", "levels", "steps")
+_RESULT = (
+    *("labels", "weights", "memberships", "distances", "details"),
+    *("notes", "warnings", "degenerate", "seconds"),
+)
+_FOCUS = (
+    *("group", "selection", "kept", "genes", "classes", "ranking", "marker_ranking"),
+    *("projection", "axes", "color", "heatmap"),
+)
+
+
+def recognises(source: Source) -> bool:
+    """Whether `source` is a session, by its name or, if that was changed, by its first member."""
+    return source.suffix == ".subclust" or source.head(42)[30:] == b"arrays/0.npy"
+
+
+def write(file: IO[bytes], result: Result, focus: Focus, tab: str) -> None:
+    """Write the newest version of the format."""
+
+    def fields(holder: object, names: tuple[str, ...]) -> dict[str, Any]:
+        return {name: getattr(holder, name) for name in names}
+
+    prepared = result.prepared
+    places = {"objects": prepared.objects.indices, "features": prepared.features.indices}
+    parts = {
+        "dataset": fields(result.dataset, _DATASET),
+        "settings": result.settings.to_dict(),
+        "prepared": fields(prepared, _PREPARED) | places,
+        "result": fields(result, _RESULT),
+        "focus": fields(focus, _FOCUS),
+        "tab": tab,
+    }
+    if np.array_equal(prepared.values, prepared.complete):
+        parts["prepared"] = fields(prepared, _PREPARED[1:]) | places
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        header = {"format": _FORMAT, "version": VERSION, "written by": version("subclust")}
+        contents = {name: encode(part, archive) for name, part in parts.items()}
+        archive.writestr(_INDEX, json.dumps(header | {"contents": contents}))
+
+
+def read(source: Source) -> tuple[Result, Focus, str]:
+    """The result, the focus and the open tab."""
+    with _blamed_on(source), source.open() as stream, zipfile.ZipFile(stream) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        limits.check_bytes(source.name, size, unpacked=True)
+        index = json.loads(archive.read(_INDEX))
+        _require(index["format"] == _FORMAT and index["version"] >= 1, "the format")
+        if index["version"] <= VERSION:
+            parts = {name: decode(spec, archive) for name, spec in index["contents"].items()}
+            result = _result(parts)
+            return result, _focus(parts["focus"], result.dataset), str(parts["tab"])
+    raise DataError(
+        f"{source.name} was saved by a newer subclust, in version {index['version']} of the "
+        f"format; this one reads up to {VERSION}. Update subclust to open it."
+    )
+
+
+@contextmanager
+def _blamed_on(source: Source) -> Iterator[None]:
+    """Damage can surface anywhere, as any error."""
+    try:
+        yield
+    except Cancelled:
+        raise
+    except Exception as error:
+        raise DataError(
+            f"{source.name} is damaged, or is no subclust session ({shorten(str(error), 90)}). Use "
+            "another copy, or open the original data."
+        ) from error
+
+
+def _result(parts: dict[str, Any]) -> Result:
+    dataset, settings = Dataset(**parts["dataset"]), Settings.from_dict(parts["settings"])
+    saved, found, preparation = parts["prepared"], parts["result"], settings.preparation
+    places = [saved["objects"], saved["features"]]
+    _require(all(each.min() >= 0 for each in places), "the rows analysed")
+    of_features = preparation.cluster == "features"
+    samples, genes = axes_of(dataset, *places[:: -1 if of_features else 1])
+    axes = (genes, samples) if of_features else (samples, genes)
+    matrices = saved.get("values", saved["complete"]), saved["measured"], saved["complete"]
+    cleaned = clean(with_categories(dataset, preparation.categorical), preparation)
+    prepared = Prepared(*matrices, *axes, saved["levels"], saved["steps"], cleaned)
+    found["details"] = MappingProxyType(found["details"])
+    result = Result(dataset, settings, prepared, **found)
+
+    (n, d), k, labels = map(len, places), result.n_clusters, result.labels
+    _require(all(matrix.shape == (n, d) for matrix in matrices), "the matrix analysed")
+    _require(labels.shape == (n,) and np.isin(labels, range(-1, k)).all(), "the labels")
+    _require(result.weights.shape == (k, d) and np.isfinite(result.weights).all(), "the weights")
+    _require(result.memberships is None or result.memberships.shape == (n, k), "the memberships")
+    _require(result.distances is None or result.distances.shape == (n, n), "the distances")
+    _require(
+        method_named(settings.method).parameters[0].name in settings.parameters, "the settings"
+    )
+    return result
+
+
+def _focus(fields: dict[str, Any], dataset: Dataset) -> Focus:
+    focus = Focus(**fields)
+    counts = dict(zip(("objects", "features"), dataset.values.shape, strict=True))
+    for members, of in [(focus.genes, "features"), *((x.members, x.of) for x in focus.kept)]:
+        _require(all(0 <= at < counts[of] for at in members), "the groups")
+    return focus
+
+
+def _require(condition: Any, part: str) -> None:
+    if not condition:
+        raise ValueError(f"a fault in {part}")

@@ -1,0 +1,139 @@
+import io
+import json
+import os
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import sparse
+
+from subclust_core import DataError, Preparation, Session, Settings, analyse, load_sample
+from subclust_core.cache import Cache
+from subclust_core.catalogue import METHODS
+from subclust_core.interpretation.focus import Focus, KeptGroup
+from subclust_core.interpretation.model import describe_model
+from subclust_core.interpretation.overview import overview
+from subclust_core.io import Source
+from tests.core.examples import SAMPLES, awkward
+
+FIXTURES = Path(__file__).parents[1] / "sessions"
+FOCUS = Focus(
+    group=("kept", "mine"),
+    kept=(KeptGroup("mine", "objects", (0, 2, 5)),),
+    genes=(1,),
+    color="genes",
+)
+SAVED = bytes(Session(analyse(awkward(), Settings("cosa")), focus=FOCUS, tab="Heatmap"))
+
+
+def opened(content):
+    return Session.load(Source.of_bytes("a.subclust", content))
+
+
+def altered(change):
+    """The saved file with `change` made to its members."""
+    with zipfile.ZipFile(io.BytesIO(SAVED)) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    change(members)
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, member in members.items():
+            archive.writestr(name, member)
+    return content.getvalue()
+
+
+def assert_same(back, result):
+    assert (back.settings, back.seconds, back.notes) == (
+        result.settings,
+        result.seconds,
+        result.notes,
+    )
+    assert (back.object_names, back.feature_names) == (result.object_names, result.feature_names)
+    for name in ("labels", "weights", "memberships", "distances"):
+        np.testing.assert_equal(getattr(back, name), getattr(result, name))
+    np.testing.assert_equal(dict(back.details), dict(result.details))
+    np.testing.assert_equal(back.prepared.values, result.prepared.values)
+    for name in ("object_annotations", "feature_annotations"):
+        pd.testing.assert_frame_equal(getattr(back.dataset, name), getattr(result.dataset, name))
+    assert analyse(back.dataset, back.settings).labels.tolist() == result.labels.tolist()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_round_trips(method):
+    result = analyse(awkward(), Settings(method))
+    back = opened(bytes(Session(result, focus=FOCUS, tab="Genes")))
+    assert_same(back.result, result)
+    assert (back.focus, back.tab) == (FOCUS, "Genes")
+    assert describe_model(back.result, None, Cache())
+
+
+def test_sparse_categorical_and_turned_data_round_trip():
+    thin = replace(awkward(), values=sparse.csr_array(np.nan_to_num(awkward().values).round()))
+    for dataset, settings in (
+        (thin, Settings(preparation=Preparation(cluster="features")).within(range(9, 99))),
+        (load_sample("penguins"), Settings("cosa", {"target": {"island": "Dream"}})),
+    ):
+        result = analyse(dataset, settings)
+        back = opened(bytes(Session(result))).result
+        assert_same(back, result)
+        assert (type(back.dataset.values), back.dataset.levels) == (
+            type(dataset.values),
+            dataset.levels,
+        )
+
+
+@pytest.mark.parametrize("method", ["cosa", "ric"])
+def test_version_1_files_open_whole(method):
+    session = Session.load(FIXTURES / f"version_1_{method}.subclust")
+    result = session.result
+    np.testing.assert_array_equal(result.dataset.values, awkward().values)
+    assert result.labels.tolist() in ([0] * 10 + [1] * 14, [1] * 10 + [0] * 14)
+    assert (result.settings.method, result.settings.seed, result.weights.shape) == (
+        method,
+        3,
+        (2, 50),
+    )
+    assert (session.focus, session.tab) == (FOCUS, "Heatmap")
+    assert session.groups == {"mine": [SAMPLES[at] for at in (0, 2, 5)]}
+    assert overview(result, session.focus, Cache()).selected.tolist() == [0, 2, 5]
+    assert describe_model(result, None, Cache())
+
+
+def test_a_newer_file_says_so():
+    def renumber(members):
+        members["session.json"] = json.dumps(json.loads(members["session.json"]) | {"version": 99})
+
+    with pytest.raises(DataError, match=r"newer subclust.*Update"):
+        opened(altered(renumber))
+
+
+@pytest.mark.parametrize("array", [np.array([print], dtype=object), np.zeros((2, 2))])
+def test_a_pickle_or_a_wrong_array_is_refused(array):
+    np.save(member := io.BytesIO(), array)
+    with pytest.raises(DataError, match="damaged"):
+        opened(altered(lambda members: members.update({"arrays/0.npy": member.getvalue()})))
+
+
+@given(st.integers(0, len(SAVED) - 1), st.booleans())
+def test_damage_is_refused_or_harmless(place, cut):
+    content = SAVED[:place] + (b"" if cut else bytes([SAVED[place] ^ 0x10]) + SAVED[place + 1 :])
+    try:
+        back = opened(content)
+    except DataError:
+        return
+    assert_same(back.result, opened(SAVED).result)
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    def disk_full(descriptor):
+        raise OSError("No space left on device")
+
+    (path := tmp_path / "a.subclust").write_bytes(b"old")
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(OSError, match="No space"):
+        opened(SAVED).save(path)
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"old"]

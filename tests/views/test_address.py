@@ -1,0 +1,33 @@
+from urllib.parse import parse_qsl
+
+import pytest
+
+from subclust_core import Preparation, Session, Settings, analyse, load_sample
+from subclust_core.export.script import Origin
+from subclust_core.interpretation.focus import Focus
+from subclust_views.address import query_of, start_from
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        Settings("lac", {"h": 0.25, "n_clusters": 4, "one_feature": True}, seed=9),
+        Settings("fpc", {}, Preparation(n_features=None, scaling="none", min_expression=None)),
+        Settings("cosa", {"target": {"island": "Dream"}, "cut_height": 0.4}, linkage="single"),
+        Settings("ric", {"init": [0, 1] * 10}, Preparation(subset=tuple(range(20)))),
+    ],
+)
+def test_a_link_gives_back_the_settings_and_the_view(settings):
+    result = analyse(load_sample("penguins"), settings)
+    focus = Focus(group=("class", "Adelie"), genes=(2,), classes="", projection="cluster:1")
+    session = Session(result, focus=focus, tab="Genes", origin=Origin(sample="penguins"))
+    start, remark = start_from(dict(parse_qsl(query_of(session))))
+    assert (start.focus, start.tab, remark) == (focus, "Genes", "")
+    assert analyse(start.dataset, start.settings).settings == result.settings
+
+
+def test_what_is_not_understood_is_named_and_left_at_its_default():
+    query = {"sample": "nope", "h": "high", "genes": "[99999]", "seed": "-1", "n_clusters": "3"}
+    start, remark = start_from(query)
+    assert (start.settings, start.focus) == (Settings("lac", {"n_clusters": 3}), Focus())
+    assert all(f"{name}=" in remark for name in ("sample", "h", "genes", "seed"))

@@ -1,0 +1,41 @@
+const element = (name, properties) => Object.assign(document.createElement(name), properties);
+
+function save({ name, content }) {
+  const href = URL.createObjectURL(new Blob([content.buffer ?? content]));
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+function setQuery(query) {
+  const theme = new URLSearchParams(location.search).get("theme");
+  const parts = [query, theme && `theme=${encodeURIComponent(theme)}`].filter(Boolean);
+  history.replaceState(null, "", location.pathname + (parts.length ? `?${parts.join("&")}` : ""));
+}
+
+export function render({ model }) {
+  const dialog = element("dialog");
+
+  async function offer({ title, text }) {
+    const area = element("textarea", { value: text, readOnly: true, ariaLabel: title, rows: 18 });
+    const note = element("p", { role: "status" });
+    const close = element("button", { textContent: "Close", onclick: () => dialog.close() });
+    dialog.replaceChildren(element("h2", { textContent: title }), area, note, close);
+    dialog.showModal();
+    try {
+      await navigator.clipboard.writeText(text);
+      note.textContent = "Copied to the clipboard.";
+    } catch {
+      area.select();
+      note.textContent = "Press Ctrl+C, or ⌘C, to copy it.";
+    }
+  }
+
+  model.on("msg:custom", (message) => ("name" in message ? save : offer)(message));
+  // Safari allows only so many changes of the address in a short time.
+  let waiting;
+  model.on("query", () => {
+    clearTimeout(waiting);
+    waiting = setTimeout(() => setQuery(model.query), 250);
+  });
+  return dialog;
+}

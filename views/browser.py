@@ -1,0 +1,23 @@
+"""What only the visitor's browser can do: save a file, copy text, and change its address."""
+
+import param
+from panel.custom import JSComponent
+
+from .text import NATIVE_STYLE
+
+
+class Browser(JSComponent):
+    """Invisible, but for the dialog in which `offer_text` shows what it copied."""
+
+    query = param.String(default=None, doc="Replaces the address's query, without a history entry.")
+
+    _esm = "browser.js"
+    _stylesheets = (NATIVE_STYLE,)
+
+    def save(self, name: str, content: bytes) -> None:
+        """Download `content` as a file."""
+        self._send_msg({"name": name, "content": content})
+
+    def offer_text(self, title: str, text: str) -> None:
+        """Copy `text` to the clipboard where the browser allows it, and show it."""
+        self._send_msg({"title": title, "text": text})

@@ -1,0 +1,84 @@
+"""Taking results away. Everything exported is of the result on screen."""
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.viewable import Viewable, Viewer
+
+from subclust_core.export.files import FIGURES, IMAGE_FORMATS, OTHERS, caveat, render
+from subclust_core.export.script import script
+from subclust_core.export.tables import tables_of
+from subclust_core.session import SESSION_NAME
+
+from ..downloads import download
+from ..store import Store
+from ..text import html_pane, small
+from .inputs import Choice, heading
+
+
+class ExportControls(Viewer):
+    """A list of every file, and buttons for the session and the script."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        self._chosen = {"file": "report.html", "format": "svg"}
+        self._file = Choice("File", partial(self._choose, "file"), min_width=150)
+        self._format = Choice("Format", partial(self._choose, "format"), width=90)
+        store.param.watch(self._follow, "shown")
+        self._follow()
+
+    def __panel__(self) -> Viewable:
+        options = {"size": "small", "margin": (8, 0, 4, 8), "sx": {"whiteSpace": "nowrap", "px": 1}}
+        buttons = pn.Row(
+            pmui.Button(label="Download", on_click=self._download, **options),
+            pmui.Button(label="Save session", variant="outlined", on_click=self._save, **options),
+            pmui.Button(label="Copy as Python", variant="outlined", on_click=self._copy, **options),
+        )
+        return pn.Column(
+            heading("Export"),
+            pn.Row(self._file.widget, self._format.widget, sizing_mode="stretch_width"),
+            buttons,
+            html_pane(small("A session holds data, result and groups. Open it like any file.")),
+            sizing_mode="stretch_width",
+        )
+
+    def _choose(self, name: str, value: str) -> None:
+        self._chosen[name] = value
+        self._follow()
+
+    def _follow(self, *events: Any) -> None:
+        shown = self._store.shown
+        tables = tables_of(shown.result.settings.method if shown else "")
+        files = {
+            **{title: name for name, title in OTHERS.items()},
+            **{f"{name.replace('_', ' ').capitalize()}, as CSV": f"{name}.csv" for name in tables},
+            **{
+                f"Figure: {title.lower()}": name
+                for name, title in FIGURES.items()
+                if name != "gene_values" or (shown and shown.signal)
+            },
+        }
+        if self._chosen["file"] not in files.values():
+            self._chosen["file"] = next(iter(OTHERS))
+        self._file.show(self._chosen["file"], files)
+        self._format.show(self._chosen["format"], {each.upper(): each for each in IMAGE_FORMATS})
+        self._format.widget.visible = self._chosen["file"] in FIGURES
+
+    def _download(self, event: Any) -> None:
+        store, name = self._store, self._chosen["file"]
+        name += f".{self._chosen['format']}" * (name in FIGURES)
+        if shown := store.shown:
+            make = partial(render, name, shown, store.shown_origin, store.cache)
+            download(store, name, make, caveat(shown.result, name))
+
+    def _save(self, event: Any) -> None:
+        if session := self._store.session:
+            download(self._store, SESSION_NAME, partial(bytes, session))
+
+    def _copy(self, event: Any) -> None:
+        if shown := self._store.shown:
+            text = script(shown.result.settings, self._store.shown_origin)
+            self._store.browser.offer_text("This analysis as Python", text)

@@ -1,0 +1,31 @@
+const element = (name, properties) => Object.assign(document.createElement(name), properties);
+
+export function render({ model }) {
+  const summary = element("b");
+  const name = element("input", { type: "text", placeholder: "Name", ariaLabel: "Group name" });
+  const send = (action) => {
+    model.send_msg({ action, name: name.value });
+    name.value = "";
+  };
+  const button = (action, textContent, title) =>
+    element("button", { textContent, title, onclick: () => send(action) });
+  name.onkeydown = (event) => event.key === "Enter" && send("keep");
+  const keep = button("keep", "Keep", "Keep as a named group");
+  const forget = button("forget", "Forget", "Remove this named group");
+  const cluster = button("cluster", "Cluster these", "Cluster the selection on its own");
+  const clear = button("clear", "Clear", "Select nothing");
+  const back = button("back", "← Back", "Back to the analysis that these came from");
+
+  function follow() {
+    summary.textContent = summary.title = model.summary;
+    summary.hidden = cluster.hidden = clear.hidden = !model.summary;
+    name.hidden = keep.hidden = !model.summary || model.is_kept;
+    forget.hidden = !model.summary || !model.is_kept;
+    back.hidden = !model.is_subset;
+  }
+  model.on(["summary", "is_kept", "is_subset"], follow);
+  follow();
+  const bar = element("div", { className: "selection", role: "toolbar", ariaLabel: "Selection" });
+  bar.append(summary, name, keep, forget, cluster, clear, back);
+  return bar;
+}

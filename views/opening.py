@@ -1,0 +1,88 @@
+"""Opening the files that a visitor sends. If that fails, the data in use stays."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from subclust_core import Dataset, Session, Settings
+from subclust_core.export.script import Origin
+from subclust_core.io import Findings, ReadOptions, Source, read_sources
+from subclust_core.progress import stage
+from subclust_core.session import storage
+
+from .store import Start, Store
+
+PASTED = "the pasted table"
+
+
+class Upload(NamedTuple):
+    """Files that the visitor sent, and how they were last read."""
+
+    sources: Sequence[Source]
+    options: ReadOptions
+    sheet: Source | None
+    findings: Findings
+    failed: bool = False
+
+    @property
+    def origin(self) -> Origin:
+        """How a script would read the same files."""
+        names = tuple(source.name for source in self.sources)
+        options = {**vars(self.options), "sample_sheet": self.sheet and self.sheet.name}
+        given = {name: value for name, value in options.items() if value is not None}
+        return Origin() if names == (PASTED,) else Origin(files=names, options=given)
+
+
+def open_files(
+    store: Store,
+    sources: Sequence[Source],
+    options: ReadOptions | None = None,
+    sheet: Source | None = None,
+) -> None:
+    """Read data, or a saved session."""
+    if session := next(filter(storage.recognises, sources), None):
+        _open_session(store, session)
+        return
+    upload = Upload(sources, options or ReadOptions(), sheet, Findings())
+
+    def failed(message: str) -> None:
+        store.upload = upload._replace(failed=True)
+        hint = " The Data tab has the reading options." * bool(upload.findings.cells)
+        store.refuse(f"Could not open {sources[0].name}. {message}{hint}")
+
+    _read(store, upload, failed)
+
+
+def add_sample_sheet(store: Store, sheet: Source) -> None:
+    """Read the uploaded files again, with annotations from `sheet`."""
+    if store.upload:
+        upload = store.upload._replace(sheet=sheet, findings=Findings(), failed=False)
+        _read(store, upload, lambda why: store.refuse(f"Could not add {sheet.name}. {why}"))
+
+
+def _open_session(store: Store, source: Source) -> None:
+    def done(session: Session) -> None:
+        store.upload = None
+        store.use(Start.of_session(session))
+
+    store.reading.submit(partial(Session.load, source), done, store.refuse)
+
+
+def _read(store: Store, upload: Upload, failed: Callable[[str], None]) -> None:
+    def read() -> Dataset:
+        with stage(0, 1, f"Reading {upload.sources[0].name}"):
+            return read_sources(upload.sources, upload.options, upload.findings, upload.sheet)
+
+    def done(dataset: Dataset) -> None:
+        start = Start(dataset, upload.origin, Settings(store.settings.method))
+        # A correction that keeps the rows and columns keeps the settings and the groups too.
+        if not store.sample and _names(store.dataset) == _names(dataset):
+            start = start._replace(settings=store.settings, focus=store.focus)
+        store.upload = upload
+        store.use(start)
+
+    store.reading.submit(read, done, failed)
+
+
+def _names(dataset: Dataset) -> tuple[list[str], list[str]]:
+    return dataset.object_names, dataset.feature_names

@@ -1,0 +1,23 @@
+export function render({ model }) {
+  const holder = document.createElement("div");
+  const rowOf = (event) => event.target.closest("tr[data-row]");
+  const pick = (row) => row && model.send_msg({ row: Number(row.dataset.row) });
+  holder.addEventListener("click", (event) => pick(rowOf(event)));
+  holder.addEventListener("keydown", (event) => {
+    const row = rowOf(event);
+    const next = { ArrowDown: row?.nextElementSibling, ArrowUp: row?.previousElementSibling };
+    if (event.key === "Enter") pick(row);
+    else if (next[event.key]?.dataset.row) next[event.key].focus();
+    else return;
+    event.preventDefault();
+  });
+
+  function draw() {
+    const focused = holder.querySelector("tr:focus")?.dataset.row;
+    holder.innerHTML = model.html; // Escaped by tables.py.
+    holder.querySelector(`tr[data-row="${focused}"]`)?.focus({ preventScroll: true });
+  }
+  model.on("html", draw);
+  draw();
+  return holder;
+}

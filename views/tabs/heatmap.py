@@ -1,0 +1,42 @@
+"""The expression heatmap, at full size."""
+
+from functools import partial
+
+from subclust_core.interpretation.heatmap import EXTENTS, extent_choices, heatmap_key, heatmap_of
+from subclust_core.interpretation.overview import Overview
+
+from ..controls.group import RankingChoice
+from ..controls.inputs import Choice
+from ..plots.heatmap import HeatmapPlot
+from ..store import Store
+from ..task import Task
+from .tab import Tab
+
+
+class HeatmapTab(Tab):
+    """The order of the rows and columns is worked out in the background."""
+
+    title = "Heatmap"
+
+    def __init__(self, store: Store) -> None:
+        self._extent = Choice("Genes shown", lambda key: store.look_at(heatmap=key), width=210)
+        self._ranking = RankingChoice(store)
+        self._ordering = Task(store, "Draw", lambda outcome: self._draw())
+        controls = self._ordering.panel, self._extent.widget, self._ranking.widget
+        self._plot = HeatmapPlot(store, *controls)
+        super().__init__(store, self._plot.panel, cards=(self._plot,), tasks=(self._ordering,))
+
+    def show(self, shown: Overview) -> None:
+        """Draw `shown`."""
+        choices, wanted = extent_choices(shown.result, shown.focus), shown.focus.heatmap
+        options = {EXTENTS[key]: key for key in choices}
+        self._extent.show(wanted if wanted in choices else choices[0], options)
+        self._extent.widget.visible = self._ranking.widget.visible = len(choices) > 1
+        self._ranking.follow(shown)
+        work = partial(heatmap_of, shown, self.store.cache)
+        self._ordering.aim(heatmap_key(shown), work, start=True)
+        self._draw()
+
+    def _draw(self) -> None:
+        if self.drawn:
+            self._plot.show(self._ordering.outcome, self.drawn)
