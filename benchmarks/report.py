@@ -56,3 +56,8 @@ def hardware() -> str:
         f"Measured on {os.cpu_count()} cores ({processor}), with Python "
         f"{platform.python_version()}."
     )
+
+
+def duration(seconds: float) -> str:
+    """A time, in the unit that suits it."""
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.1f} s"

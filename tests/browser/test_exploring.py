@@ -49,6 +49,7 @@ def test_from_a_gct_to_a_gene_list_a_report_and_a_reopened_session(new_dashboard
     assert dashboard.drawn("gene values")["x"] == awkward().values[:, 2].tolist()
 
     dashboard.tab("Heatmap")
+    dashboard.says("50 genes × 24 samples")
     names = dashboard.wait_until_drawn("row names", lambda names: names["text"])["text"]
     dashboard.page.mouse.move(
         *dashboard.pixels("heatmap", 5.5, names.index(GENES[2]) + 0.5), steps=3
@@ -136,7 +137,7 @@ def test_maps_lists_the_link_and_the_script(new_dashboard, tmp_path):
     text = dashboard.page.get_by_label("This analysis as Python").input_value()
     (script := tmp_path / "script.py").write_text(text)
     assert runpy.run_path(script)["result"].labels.tolist() == points["cluster"]
-    dashboard.click("Close")
+    dashboard.page.keyboard.press("Escape")
     dashboard.choose("File", "Figure: cluster map")
     dashboard.choose("Format", "PDF")
     assert dashboard.download("Download", tmp_path).read_bytes().startswith(b"%PDF")
@@ -146,9 +147,13 @@ def test_the_heatmap_zooms_from_the_whole_matrix_to_labelled_cells(dashboard):
     dashboard.open("sample=all&tab=Heatmap").choose("Genes shown", "The whole matrix")
     dashboard.says("12,625 genes × 128 samples")
     for left, top, right, bottom in ((10, 4000, 20, 4400), (11, 4200, 19, 4220)):
-        dashboard.page.mouse.move(*dashboard.pixels("heatmap", left, top))
+        start, end = (
+            dashboard.pixels("heatmap", left, top),
+            dashboard.pixels("heatmap", right, bottom),
+        )
+        dashboard.page.mouse.move(*start)
         dashboard.page.mouse.down()
-        dashboard.page.mouse.move(*dashboard.pixels("heatmap", right, bottom), steps=3)
+        dashboard.page.mouse.move(*end, steps=3)
         dashboard.page.mouse.up()
     cells = dashboard.wait_until_drawn("heatmap numbers", lambda cells: cells["text"])
     data = load_sample("all")

@@ -74,7 +74,8 @@ class HeatmapPlot(Card):
     def _build_cells(self) -> None:
         figure = self.figure
         self._whole, self._detail = (
-            source(name, "image", "x", "y", "dw", "dh") for name in ("heatmap", "heatmap detail")
+            source(name, "image", "x", "y", "dw", "dh", "what")
+            for name in ("heatmap", "heatmap detail")
         )
         self._blocks = source("blocks", "top", "bottom", "left", "right", "color")
         self._numbers = source("heatmap numbers", "x", "y", "text")
@@ -93,7 +94,7 @@ class HeatmapPlot(Card):
             axis: CustomJSHover(args={"names": names}, code=_NAME_AT)
             for axis, names in zip(("$y", "$x"), self._labels, strict=True)
         }
-        tooltips = "<b>$y{name}</b><br>$x{name}: z-score @image{0.00}"
+        tooltips = "<b>$y{name}</b><br>$x{name}: @what @image{0.00}"
         figure.add_tools(
             HoverTool(renderers=[detail], tooltips=tooltips, formatters=formatters, visible=False)
         )
@@ -191,7 +192,9 @@ def _in_view(axis: Any, count: int) -> slice:
 
 
 def _image(cells: Floats, rows: slice, columns: slice) -> dict[str, list[Any]]:
+    is_whole = cells.shape == (rows.stop - rows.start, columns.stop - columns.start)
     return {
+        "what": ["z-score" if is_whole else "mean z-score round here"],
         "image": [cells.astype(np.float32)],
         "x": [columns.start],
         "y": [rows.start],

@@ -1,0 +1,112 @@
+"""Real servers and a real Chromium, with a stopwatch inside the page."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from tests.browser import chromium
+
+ROOT = Path(__file__).parents[2]
+# Both pages name a source "weights", and have four plots.
+_STOPWATCH = """
+const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+const plots = () => [...(window.Bokeh?.index?.all_views() ?? [])].filter(view => view.frame);
+const weights = () => window.Bokeh?.documents?.[0]?.get_model_by_name("weights");
+async function painted() {
+    await Promise.all(plots().map(view => view.ready));
+    await frame();
+    return performance.now();
+}
+window.loaded = (async () => {
+    const isFinished = () => plots().length >= 4 && plots().every(view => view.has_finished());
+    while (!(weights()?.get_length() && isFinished())) {
+        await new Promise(done => setTimeout(done, 20));
+    }
+    return painted();
+})();
+window.arm = () => {
+    let pressed;
+    addEventListener("keydown", event => pressed = event.timeStamp, { capture: true, once: true });
+    window.lap = new Promise(done => {
+        // Every result changes the status line, even if it leaves the weights as they were.
+        const models = [...Bokeh.documents[0].all_models];
+        const status = models.find(model => model.css_classes?.includes?.("run-status"));
+        const signal = status ? status.properties.text.change : weights().properties.data.change;
+        const stop = () => {
+            signal.disconnect(stop);
+            setTimeout(async () => done(await painted() - pressed));
+        };
+        signal.connect(stop);
+    });
+};
+"""
+
+
+class Server(NamedTuple):
+    """A running server."""
+
+    url: str
+    pid: int
+
+
+@contextmanager
+def serving(app: Path = ROOT / "app.py", **environment: str) -> Iterator[Server]:
+    """`panel serve` on a free port of the loopback interface."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "panel", "serve", str(app), "--address", "127.0.0.1"]
+    command += ["--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]
+    with tempfile.NamedTemporaryFile() as log:
+        process = subprocess.Popen(command, env=os.environ | environment, stdout=log, stderr=log)
+        try:
+            while "running at" not in (output := Path(log.name).read_text()):
+                if process.poll() is not None:
+                    raise RuntimeError(output)
+                time.sleep(0.05)
+            yield Server(f"http://127.0.0.1:{port}/{app.stem}", process.pid)
+        finally:
+            process.kill()
+            process.wait()
+
+
+@contextmanager
+def browsing() -> Iterator[Browser]:
+    """The Chromium that the tests use."""
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium.find(playwright))
+
+
+@contextmanager
+def visiting(browser: Browser, url: str) -> Iterator[Page]:
+    """A first visit: nothing is in the browser's cache."""
+    with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
+        context.set_default_timeout(180_000)
+        context.add_init_script(_STOPWATCH)
+        page = context.new_page()
+        page.goto(url, wait_until="commit")
+        yield page
+
+
+def load_seconds(page: Page) -> float:
+    """From the request until four plots are painted with data."""
+    return float(page.evaluate("loaded")) / 1000
+
+
+def step_seconds(page: Page, key: str) -> float:
+    """From a key on the main slider until the plots are painted anew."""
+    handle = page.locator(".live-slider").locator("input, [role=slider]").first
+    handle.focus()
+    page.wait_for_timeout(400)
+    page.evaluate("arm()")
+    page.keyboard.press(key)
+    return float(page.evaluate("lap")) / 1000

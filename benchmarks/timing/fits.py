@@ -1,0 +1,131 @@
+"""Each method beside its peer, in turns within one process."""
+
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist, pdist
+from sklearn.cluster import KMeans
+from sklearn.mixture import GaussianMixture
+
+from benchmarks.reference import reference_table
+from benchmarks.report import Table, duration
+from subclust_core import COSA, FPC, LAC, RIC, WAMS
+from subclust_core.arrays import Floats
+from subclust_core.simulations.cosa import hidden_group
+from subclust_core.simulations.ric import plane_and_lines
+
+_ROUNDS = 5
+_ITERATIONS = 20
+# BLAS and OpenMP threads spin for a while after their work, and would slow whoever came next.
+_REST_SECONDS = 0.25
+
+
+class Race(NamedTuple):
+    """Both functions return the number of iterations to divide their time by."""
+
+    work: str
+    peer: str
+    ours: Callable[[], int]
+    theirs: Callable[[], int]
+    most: float
+
+
+def blobs(n_objects: int, n_features: int, n_clusters: int) -> Floats:
+    """Clusters that overlap, so that no method stops after a step or two."""
+    random = np.random.default_rng(0)
+    centers = random.normal(0, 2 / np.sqrt(n_features), (n_clusters, n_features))
+    values = random.standard_normal((n_objects, n_features))
+    for label, center in enumerate(centers):
+        values[label::n_clusters] += center
+    return values
+
+
+def _iterations(estimator: Any, values: Floats) -> Callable[[], int]:
+    return lambda: int(estimator.fit(values).n_iter_)
+
+
+def _once(function: Callable[..., Any], *arguments: Any) -> Callable[[], int]:
+    return lambda: len([function(*arguments)])
+
+
+def _centroid_races(n_objects: int, n_features: int, k: int) -> list[Race]:
+    values, size = blobs(n_objects, n_features, k), f"{n_objects:,} × {n_features:,}, k = {k}"
+    start, limit = values[:k], {"max_iter": _ITERATIONS}
+    mixture = GaussianMixture(
+        k, covariance_type="diag", means_init=start, init_params="random_from_data", tol=0, **limit
+    )
+    return [
+        Race(
+            f"LAC per iteration, {size}",
+            "KMeans per iteration",
+            _iterations(LAC(k, h=1, init=start, max_iter=_ITERATIONS), values),
+            _iterations(KMeans(k, init=start, n_init=1, tol=0, **limit), values),
+            2.5,
+        ),
+        Race(
+            f"FPC per iteration, {size}",
+            "GaussianMixture(diag) per iteration",
+            _iterations(FPC(k, init=start, tol=0, max_iter=_ITERATIONS), values),
+            _iterations(mixture, values),
+            0.5,
+        ),
+    ]
+
+
+def races() -> list[Race]:
+    found = [*_centroid_races(100_000, 100, 10), *_centroid_races(100, 20_000, 4)]
+    for n_objects, n_features in ((100, 10_000), (500, 1000)):
+        values = hidden_group(n_objects=n_objects, n_features=n_features)[0]
+        ours = _iterations(COSA(max_iter=_ITERATIONS, tol=0), values)
+        work = f"COSA per iteration, {n_objects} × {n_features:,}"
+        found.append(Race(work, "pdist(cityblock)", ours, _once(pdist, values, "cityblock"), 2))
+    wave, shapes = reference_table("waveform_v1")[0], plane_and_lines()[0]
+
+    def mixtures() -> None:
+        for k in range(1, 21):
+            GaussianMixture(k, random_state=0).fit(shapes)
+
+    return [
+        *found,
+        Race(
+            "WAMS, whole fit, Wave 5,000 × 21",
+            "cdist(cityblock)",
+            _once(WAMS().fit, wave),
+            _once(cdist, wave, wave, "cityblock"),
+            10,
+        ),
+        Race(
+            "RIC, whole fit, 7,500 × 3 from 20 clusters",
+            "GaussianMixture for k = 1 to 20",
+            _once(RIC(20, random_state=0).fit, shapes),
+            _once(mixtures),
+            0.25,
+        ),
+    ]
+
+
+def _seconds(function: Callable[[], int]) -> float:
+    time.sleep(_REST_SECONDS)
+    start = time.perf_counter()
+    count = function()
+    return (time.perf_counter() - start) / count
+
+
+def tables() -> list[Table]:
+    rows, misses = [], []
+    for work, peer, *functions, most in races():
+        times = [list(map(_seconds, functions)) for _ in range(1 + _ROUNDS)]
+        ours, theirs = np.median(times[1:], axis=0)
+        rows.append([work, duration(ours), peer, duration(theirs), f"{ours / theirs:.2f}", most])
+        if ours > most * theirs:
+            misses.append(f"{work} takes {ours / theirs:.2f} times its peer, over {most}.")
+    method = (
+        f"Medians of {_ROUNDS} runs after a warm-up, on all cores. A time per iteration is that of "
+        f"a whole fit of at most {_ITERATIONS} iterations from given centres, over their number. "
+        "The peers are scikit-learn's and SciPy's."
+    )
+    columns = ["work", "ours", "peer", "its time", "ratio", "at most"]
+    return [Table("Fits", method, pd.DataFrame(rows, columns=columns), misses=tuple(misses))]
