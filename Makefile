@@ -5,7 +5,7 @@ PORT ?= 5006
 .PHONY: run test lint
 
 run: .venv/installed
-	$(BIN)/panel serve app.py --address 127.0.0.1 --port $(PORT) \
+	$(BIN)/panel serve app.py --address 127.0.0.1 --port $(PORT) --warm \
 		--allow-websocket-origin 127.0.0.1:$(PORT) --allow-websocket-origin localhost:$(PORT)
 
 test: .venv/installed-dev

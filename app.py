@@ -2,4 +2,4 @@
 
 from subclust_views.page import create_page
 
-create_page().servable()
+create_page().servable(title="subclust")

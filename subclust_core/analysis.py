@@ -13,6 +13,7 @@ from .catalogue import method_named
 from .dataset import Dataset
 from .diagnostics import diagnose
 from .fitting import Fit, fit
+from .forecast import forecast
 from .methods.checks import check_integer
 from .preparation import Prepared, prepare
 from .progress import stage
@@ -45,14 +46,21 @@ def analyse(
     method = method_named(settings.method)
     if check_integer("seed", settings.seed, 0) >= 2**32:
         raise ValueError(f"seed must be below 2**32, not {settings.seed}.")
-    with stage(0, 0.02, "Preparing the data"):
-        prepared = prepare(dataset, settings.preparation, method, cache)
-        settings, notes = _with_defaults(settings, prepared, cache)
+    prepared = prepared_for(dataset, settings, cache)
+    settings, notes = _with_defaults(settings, prepared, cache)
+    if (ahead := forecast(prepared, settings)) and not ahead.fits_in_memory:
+        raise ValueError(f"{ahead.message} Cluster a sample of {ahead.sample_size:,}, or use LAC.")
     with stage(0.02, 1, f"Fitting {method.name}"):
         return cache.get(
             (prepared, settings, *notes),
             lambda: _result(dataset, settings, prepared, fit(prepared, settings, cache), notes),
         )
+
+
+def prepared_for(dataset: Dataset, settings: Settings, cache: Cache) -> Prepared:
+    """The matrix that `analyse` would cluster."""
+    with stage(0, 0.02, "Preparing the data"):
+        return prepare(dataset, settings.preparation, method_named(settings.method), cache)
 
 
 def _with_defaults(

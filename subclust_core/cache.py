@@ -18,6 +18,10 @@ class Cache:
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process gets an empty cache of the same size."""
+        return Cache, (self._max_bytes, self._max_entries)
+
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """The value kept under `key`, or else what `compute` returns."""
         with self._lock:

@@ -7,6 +7,7 @@ from typing import Any
 
 from sklearn.base import BaseEstimator
 
+from . import costs
 from .arrays import Floats
 from .methods.checks import check_choice
 from .methods.cosa import COSA
@@ -55,6 +56,7 @@ class Method:
     """Whether it scales for itself, and accepts missing values and categories."""
     unclustered: str = "noise"
     """What label -1 means."""
+    cost: Callable[[int, int, costs.Arguments], costs.Cost] = costs.unknown
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -134,6 +136,7 @@ METHODS = {
                 advanced=True,
             ),
         ),
+        cost=costs.lac,
     ),
     "cosa": Method(
         "COSA",
@@ -221,6 +224,7 @@ METHODS = {
         to_merge="raise the cut or the smallest group",
         takes_raw_values=True,
         unclustered="background",
+        cost=costs.cosa,
     ),
     "wams": Method(
         "WAMS",
@@ -272,6 +276,7 @@ METHODS = {
         ),
         to_split="take fewer neighbours",
         to_merge="take more neighbours",
+        cost=costs.wams,
     ),
     "ric": Method(
         "RIC",
@@ -316,6 +321,7 @@ METHODS = {
         to_split="try a method that is told k, since RIC is cautious with few objects",
         to_merge="start from fewer clusters",
         to_spread="Check whether that feature is a code or a label.",
+        cost=costs.ric,
     ),
     "fpc": Method(
         "FPC",
@@ -337,6 +343,7 @@ METHODS = {
             _RESTARTS,
         ),
         to_spread="Try another scaling.",
+        cost=costs.fpc,
     ),
     "wbpa": Method(
         "WBPA",
@@ -357,6 +364,7 @@ METHODS = {
             replace(_RESTARTS, default=4),
         ),
         to_spread="Try another scaling.",
+        cost=costs.wbpa,
     ),
 }
 

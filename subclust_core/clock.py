@@ -2,9 +2,14 @@
 
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 from numba.core import event
+
+from .progress import Cancelled, stage
+
+_COMPILING = "Loading the methods. The very first start compiles them, which takes a few seconds"
 
 
 class _Pauses(event.Listener, threading.local):
@@ -14,6 +19,10 @@ class _Pauses(event.Listener, threading.local):
     total = 0.0
 
     def on_start(self, happening: Any) -> None:
+        if not self.depth:
+            # Not a place to stop: numba would be left holding its lock.
+            with suppress(Cancelled), stage(0, 0, _COMPILING):
+                pass
         self.total -= time.perf_counter() if not self.depth else 0
         self.depth += 1
 

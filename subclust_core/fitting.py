@@ -11,6 +11,7 @@ from .catalogue import method_named
 from .clock import working_time
 from .methods.cautions import collecting
 from .methods.cosa import COSA
+from .methods.reuse import reusing
 from .preparation import Prepared
 from .settings import Parameters, Settings
 
@@ -76,7 +77,7 @@ def _target(prepared: Prepared, name: str, goal: Any) -> tuple[int, Any]:
 def _fit_once(estimator: BaseEstimator, prepared: Prepared, cache: Cache) -> Fit:
     def compute() -> Fit:
         start = working_time()
-        with collecting() as warnings:
+        with collecting() as warnings, reusing(cache, prepared):
             estimator.fit(prepared.values)
         return Fit(estimator, tuple(dict.fromkeys(warnings)), working_time() - start)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -61,6 +62,12 @@ class Result:
         return (
             f"<Result of {self.method.name} on {self.dataset.name!r}: sizes {self.sizes.tolist()}>"
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"details": dict(self.details)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, details=MappingProxyType(state["details"]))
 
     @property
     def key(self) -> tuple[Dataset, Settings]:

@@ -14,7 +14,7 @@ from subclust_core.samples import SAMPLES
 from subclust_core.settings import Parameters, parse_value
 from subclust_core.wording import listed
 
-from .store import Start
+from .computing import Start
 
 # Servers and mail programs refuse or cut longer addresses.
 _LONGEST = 6000

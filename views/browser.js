@@ -14,6 +14,7 @@ function setQuery(query) {
 
 export function render({ model }) {
   const dialog = element("dialog");
+  document.getElementById("loading")?.remove();
 
   async function offer({ title, text }) {
     const area = element("textarea", { value: text, readOnly: true, ariaLabel: title, rows: 18 });

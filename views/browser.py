@@ -1,18 +1,16 @@
 """What only the visitor's browser can do: save a file, copy text, and change its address."""
 
 import param
-from panel.custom import JSComponent
 
-from .text import NATIVE_STYLE
+from .widgets import Widget
 
 
-class Browser(JSComponent):
+class Browser(Widget):
     """Invisible, but for the dialog in which `offer_text` shows what it copied."""
 
     query = param.String(default=None, doc="Replaces the address's query, without a history entry.")
 
     _esm = "browser.js"
-    _stylesheets = (NATIVE_STYLE,)
 
     def save(self, name: str, content: bytes) -> None:
         """Download `content` as a file."""

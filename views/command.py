@@ -5,6 +5,7 @@ from typing import Any
 
 from subclust_core import cli
 from subclust_core.cli.reading_flags import add_reading_flags, open_given
+from subclust_core.spreading import connected
 
 
 def main() -> None:
@@ -29,6 +30,7 @@ def _add_serve(commands: Any) -> None:
     parser.add_argument(
         "--basic-auth", metavar="PASSWORD", help="or a JSON file of names and passwords"
     )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="spread repeated fits over Dask")
     parser.add_argument("--show", action="store_true", help="open a browser")
     add_reading_flags(parser)
     parser.set_defaults(run=_serve)
@@ -39,4 +41,5 @@ def _serve(given: argparse.Namespace) -> None:
     from .server import serve  # Panel takes seconds to import, which `run` should not wait for.
 
     options = (given.address, given.port, given.allow_websocket_origin)
-    serve(opened, *options, password=given.basic_auth, show=given.show)
+    with connected(given.scheduler):
+        serve(opened, *options, password=given.basic_auth, show=given.show)

@@ -1,5 +1,6 @@
 """The way from a worker thread back to a visitor's page."""
 
+import time
 from collections import deque
 from collections.abc import Callable
 
@@ -24,6 +25,12 @@ class Mailbox:
         self._waiting.append(function)
         if self._loaded and self._document.session_context:
             self._document.add_next_tick_callback(self._deliver)
+
+    def deliver_until(self, condition: Callable[[], bool], seconds: float) -> None:
+        """While the page is being built, wait a little for what can go out with it."""
+        deadline = time.monotonic() + seconds
+        while not condition() and time.monotonic() < deadline:
+            self._waiting.popleft()() if self._waiting else time.sleep(0.002)
 
     def _open(self) -> None:
         self._loaded = True

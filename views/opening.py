@@ -10,7 +10,8 @@ from subclust_core.io import Findings, ReadOptions, Source, read_sources
 from subclust_core.progress import stage
 from subclust_core.session import storage
 
-from .store import Start, Store
+from .computing import Start
+from .store import Store
 
 PASTED = "the pasted table"
 

@@ -10,8 +10,9 @@ import panel as pn
 from subclust_core import Dataset, Session, Settings
 from subclust_core.export.script import Origin
 
+from .computing import SAMPLE_CACHE, Start
 from .page import create_page
-from .store import Start
+from .warm_up import warm_up
 
 _LOOPBACK = ("127.0.0.1", "localhost")
 
@@ -55,6 +56,7 @@ def serve(
         raise ValueError(
             f"Cannot listen on {address}:{port}: {error.strerror}. Choose another {remedy}."
         ) from None
+    warm_up(start.settings.method if start else "lac", SAMPLE_CACHE)
     print(f"subclust is running at http://{address}:{port}/ (Ctrl+C stops it)", flush=True)
     server.start()
     server.io_loop.start()

@@ -3,7 +3,6 @@
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 from panel.viewable import Viewable, Viewer
 
 from subclust_core.interpretation.overview import Overview
@@ -12,7 +11,8 @@ from subclust_core.wording import counted
 
 from .controls.selection import SelectionBar
 from .store import Store
-from .text import colored, html_pane, progress_html, tag, value_text
+from .text import colored, progress_html, tag, value_text
+from .widgets import Button, Html
 
 _MOST_SIZES = 12
 
@@ -23,24 +23,23 @@ class StatusBar(Viewer):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
-        self._status = html_pane(css_classes=["run-status"], height=24)
-        self._remark = html_pane(css_classes=["run-remark"], height=28)
-        self._cancel = pmui.Button(
-            label="Cancel",
-            variant="outlined",
-            size="small",
-            margin=(0, 10),
-            height=24,
-            visible=False,
-            on_click=lambda event: store.cancel(),
-        )
-        self._error = html_pane(css_classes=["run-error"], visible=False, margin=(0, 4, 4, 4))
+        self._status = Html(height=22)
+        self._remark = Html(height=28)
+        self._cancel = Button("Cancel", store.cancel, margin=(0, 10), visible=False)
+        self._sample = Button("", self._take_sample, look="filled", margin=(0, 4), visible=False)
+        self._go_on = Button("Run on all", store.accept_cost, margin=(0, 4), visible=False)
+        self._error = Html(css_classes=["run-error"], visible=False, margin=(0, 4, 4, 4))
         store.param.watch(self._follow, ["shown", "activity", "progress", "error", "notice"])
         self._follow()
 
     def __panel__(self) -> Viewable:
         remark = pn.Row(
-            self._remark, self._cancel, SelectionBar(self._store), sizing_mode="stretch_width"
+            self._remark,
+            self._sample,
+            self._go_on,
+            self._cancel,
+            SelectionBar(self._store),
+            sizing_mode="stretch_width",
         )
         return pn.Column(self._status, remark, self._error, sizing_mode="stretch_width")
 
@@ -48,21 +47,31 @@ class StatusBar(Viewer):
         store = self._store
         if store.shown:
             line = describe(store.shown)
-            self._status.object = f'<div class="status" role="status">{line}</div>'
+            self._status.object = f'<div class="run-status" role="status">{line}</div>'
         self._remark.object = self._remark_html()
-        self._cancel.visible = store.progress is not None
+        ahead = store.offer.forecast if store.offer and store.activity == "asking" else None
+        self._cancel.visible = bool(store.progress or ahead)
+        self._go_on.visible = bool(ahead and ahead.fits_in_memory)
+        self._sample.visible = ahead is not None
+        self._sample.label = f"Use a random {ahead.sample_size:,}" if ahead else ""
         kept = " The plots show the last good result." if store.shown else ""
         self._error.object = store.error and tag("div", "error", store.error + kept, role="alert")
         self._error.visible = bool(store.error)
+
+    def _take_sample(self) -> None:
+        if self._store.offer and self._store.activity == "asking":
+            self._store.change(self._store.offer.sampled)
 
     def _remark_html(self) -> str:
         store, css_class = self._store, "remark"
         if store.progress:
             return progress_html(*store.progress)
-        if store.activity == "held":
+        if store.offer and store.activity == "asking":
+            text, css_class = store.offer.forecast.message, "verdict warning"
+        elif store.activity == "held":
             text = "This fit takes a moment: release the slider to update the plots."
         elif store.shown is None:
-            text = "Starting. The very first run compiles the methods, which takes a few seconds."
+            text = "Starting. The very first start compiles the methods, which takes a few seconds."
         elif store.notice:
             text, css_class = store.notice, "remark warning"
         else:

@@ -3,46 +3,21 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import param
 
-from subclust_core import Dataset, Result, Session, Settings, analyse
+from subclust_core import Dataset, Result, Session, Settings
 from subclust_core.cache import Cache
-from subclust_core.clock import working_time
 from subclust_core.export.script import Origin
 from subclust_core.interpretation.focus import Focus, KeptGroup
-from subclust_core.interpretation.overview import Overview, overview
-from subclust_core.progress import stage
-from subclust_core.samples import SAMPLES, load_sample
+from subclust_core.interpretation.overview import Overview
+from subclust_core.samples import SAMPLES
 
 from .browser import Browser
+from .computing import Offer, Start, cache_for, compute
 from .runner import QUICK_SECONDS, Post, Runner
-
-
-class Start(NamedTuple):
-    """Data, and the screen on which it opens."""
-
-    dataset: Dataset
-    origin: Origin
-    settings: Settings
-    focus: Focus = Focus()
-    tab: str = ""
-    saved: Result | None = None
-
-    @classmethod
-    def of_sample(cls, name: str, method: str) -> "Start":
-        """A built-in sample with its own starting settings."""
-        return cls(load_sample(name), Origin(sample=name), SAMPLES[name].settings(method))
-
-    @classmethod
-    def of_session(cls, session: Session) -> "Start":
-        """Exactly what was saved, without fitting again."""
-        result = session.result
-        return cls(
-            result.dataset, session.origin, result.settings, session.focus, session.tab, result
-        )
 
 
 class Store(param.Parameterized):
@@ -56,10 +31,14 @@ class Store(param.Parameterized):
     own: Start | None = param.Parameter(doc="The last data that was not a built-in sample.")
     upload: Any = param.Parameter(doc="The `Upload` last read, or last refused.")
     activity: str = param.Selector(
-        objects=["current", "working", "held", "failed"],
-        doc="Why `shown` lags behind the controls, if it does; 'held' waits for a release.",
+        objects=["current", "working", "held", "asking", "failed"],
+        doc=(
+            "Why `shown` lags behind the controls, if it does; 'held' waits for a release, and "
+            "'asking' for an answer to `offer`."
+        ),
     )
     progress: tuple[str, float] | None = param.Parameter(doc="Set once the work proves slow.")
+    offer: Offer | None = param.Parameter()
     error: str = param.String()
     notice: str = param.String(doc="A remark on the last action, until the next.")
     tab: str = param.String("Overview")
@@ -76,8 +55,9 @@ class Store(param.Parameterized):
         self._wider: list[Settings] = []
         self._kept: WeakKeyDictionary[Dataset, tuple[KeptGroup, ...]] = WeakKeyDictionary()
         self._saved: Result | None = None
-        self.shown_origin = start.origin
-        self.cache, self.browser = Cache(), Browser(width=0, height=0, margin=0)
+        self._accepted: set[str] = set()
+        self.shown_origin, self.shown_cache = start.origin, Cache()
+        self.browser = Browser(width=0, height=0, margin=0)
         self.use(start)
 
     @property
@@ -106,7 +86,8 @@ class Store(param.Parameterized):
         self.reading.cancel()
         if self.dataset is not None:
             self._kept[self.dataset] = self.focus.kept
-        self._by_method, self._wider, self._saved, self.cache = {}, [], start.saved, Cache()
+        self._by_method, self._wider, self._saved, self._accepted = {}, [], start.saved, set()
+        self.cache = cache_for(start)
         self.param.update(
             dataset=start.dataset,
             origin=start.origin,
@@ -184,6 +165,11 @@ class Store(param.Parameterized):
         else:
             self._request(dragging)
 
+    def accept_cost(self) -> None:
+        """Start the costly fit, and do not ask about this method on this data again."""
+        self._accepted.add(self.settings.method)
+        self._request()
+
     def look_at(self, **changes: Any) -> None:
         """Change the focus."""
         if (focus := replace(self.focus, **changes)) != self.focus:
@@ -205,7 +191,7 @@ class Store(param.Parameterized):
             self.param.update(activity="failed", progress=None, error=error)
             return
         result = self.shown.result
-        self._quick = False
+        self._quick, self.cache = False, self.shown_cache
         self.param.update(
             origin=self.shown_origin,
             dataset=result.dataset,
@@ -227,29 +213,23 @@ class Store(param.Parameterized):
         self._request()
 
     def _request(self, dragging: bool = False) -> None:
-        work = partial(_compute, self.dataset, self.settings, self.focus, self.cache, self._saved)
-        done: Callable[[Any], None] = partial(self._show, self.origin)
+        asked = Start(self.dataset, self.origin, self.settings, self.focus, saved=self._saved)
+        work = partial(compute, asked, self.cache, self.settings.method in self._accepted)
+        done: Callable[[Any], None] = partial(self._show, self.origin, self.cache)
         self.param.update(activity="working", error="", notice="")
         self._fitting.submit(work, done, self._fail, dragging=dragging)
 
-    def _show(self, origin: Origin, outcome: tuple[Overview, float]) -> None:
+    def _show(self, origin: Origin, cache: Cache, outcome: tuple[Overview, float] | Offer) -> None:
+        if isinstance(outcome, Offer):
+            if not self._fitting.busy:
+                self.param.update(offer=outcome, activity="asking", progress=None)
+            return
         shown, seconds = outcome
         self._quick = max(seconds, shown.result.seconds) < QUICK_SECONDS
-        self.shown_origin = origin
+        self.shown_origin, self.shown_cache = origin, cache
         self.param.update(
             shown=shown, activity="working" if self._fitting.busy else "current", progress=None
         )
 
     def _fail(self, message: str) -> None:
         self.param.update(activity="failed", progress=None, error=message)
-
-
-def _compute(
-    dataset: Dataset, settings: Settings, focus: Focus, cache: Cache, saved: Result | None
-) -> tuple[Overview, float]:
-    start = working_time()
-    with stage(0, 0.9):
-        is_saved = saved and saved.key == (dataset, settings)
-        result = saved if saved and is_saved else analyse(dataset, settings, cache=cache)
-    with stage(0.9, 1, "Drawing"):
-        return overview(result, focus, cache), working_time() - start

@@ -1,35 +1,17 @@
 """Small tables as HTML, with every cell escaped."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from numbers import Integral
 from typing import Any
 
 import pandas as pd
-import param
-from panel.custom import JSComponent
 
 from subclust_core.interpretation.model import Section
 from subclust_core.palette import cluster_color
 
-from .text import STYLE, colored, small, tag
+from .text import colored, small, tag
 
 _MOST_ROWS = 60
-
-
-class ClickableTable(JSComponent):
-    """Shows HTML from this module, and tells `on_row` which row was clicked or entered."""
-
-    html = param.String()
-
-    _esm = "tables.js"
-    _stylesheets = (STYLE,)
-
-    def __init__(self, on_row: Callable[[int], None], **params: Any) -> None:
-        super().__init__(sizing_mode="stretch_width", margin=(0, 10), **params)
-        self._on_row = on_row
-
-    def _handle_msg(self, message: dict[str, Any]) -> None:
-        self._on_row(int(message["row"]))
 
 
 def table_html(rows: pd.DataFrame, marked: Collection[int] | None = None) -> str:

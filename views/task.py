@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from .store import Store
-from .text import html_pane, progress_html, small, tag
+from .text import progress_html, small, tag
+from .widgets import Button, Html
 
 
 class Task:
@@ -23,12 +23,9 @@ class Task:
         self._key: Hashable = None
         self._work: Callable[[], Any] | None = None
         self.outcome: Any = None
-        options = {"size": "small", "margin": (2, 10), "align": "center"}
-        self._start = pmui.Button(label=label, on_click=lambda event: self.start(), **options)
-        self._cancel = pmui.Button(
-            label="Stop", variant="outlined", visible=False, on_click=self._on_stop, **options
-        )
-        self._message = html_pane(align="center")
+        self._start = Button(label, self.start, look="filled", align="center")
+        self._cancel = Button("Stop", self._on_stop, visible=False, align="center")
+        self._message = Html(align="center")
         self.panel = pn.Row(
             self._start, self._cancel, self._message, sizing_mode="stretch_width", height=36
         )
@@ -37,7 +34,7 @@ class Task:
         """Make `work` the computation, unless `key` is the one in hand already."""
         if key != self._key:
             self._runner.cancel()
-            self._key, self._work, self.outcome = key, work, self._store.cache.peek(key)
+            self._key, self._work, self.outcome = key, work, self._store.shown_cache.peek(key)
             self._settle("")
             self._show(self.outcome)
             if start:
@@ -45,7 +42,7 @@ class Task:
 
     def start(self) -> None:
         """Compute the outcome, if it is neither there nor on its way."""
-        key, work, cache = self._key, self._work, self._store.cache
+        key, work, cache = self._key, self._work, self._store.shown_cache
         if work and self.outcome is None and not self._runner.busy:
             self._start.visible, self._cancel.visible = False, True
             self._on_progress("Starting", 0)
@@ -69,7 +66,7 @@ class Task:
     def _on_error(self, message: str) -> None:
         self._settle(tag("div", "remark warning", message, role="alert"))
 
-    def _on_stop(self, event: Any) -> None:
+    def _on_stop(self) -> None:
         self._runner.cancel()
         self._settle(small("Stopped."))
 

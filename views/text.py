@@ -2,19 +2,12 @@
 
 from collections.abc import Sequence
 from html import escape
-from pathlib import Path
 from typing import Any
-
-import panel as pn
 
 from subclust_core.interpretation.marks import Colouring
 from subclust_core.palette import VALUE_COLORS
 from subclust_core.wording import shorten
 
-STYLE, NATIVE_STYLE = (
-    Path(__file__).with_name(name).read_text(encoding="utf-8")
-    for name in ("style.css", "native.css")
-)
 _MOST_KEYS = 24
 
 
@@ -69,9 +62,3 @@ def progress_html(stage: str, done: float) -> str:
 def bullets(lines: Sequence[str]) -> str:
     """HTML for a list of notes."""
     return f'<ul class="small">{"".join(tag("li", "", line) for line in lines)}</ul>'
-
-
-def html_pane(html: str = "", **options: Any) -> pn.pane.HTML:
-    """A pane for HTML that has been escaped. Users' dollar signs are not mathematics."""
-    options = {"sizing_mode": "stretch_width", "margin": (0, 10), **options}
-    return pn.pane.HTML(html, disable_math=True, stylesheets=[STYLE], **options)

@@ -1,30 +1,50 @@
 """What is done once for the whole server."""
 
+import gc
 import threading
 from functools import cache
 
 from threadpoolctl import threadpool_limits
 
-from subclust_core import Settings, analyse, load_sample
+from subclust_core import Dataset, Settings, analyse, load_sample
+from subclust_core.cache import Cache
 from subclust_core.catalogue import METHODS
+from subclust_core.interpretation.focus import Focus
+from subclust_core.interpretation.overview import overview
+from subclust_core.methods.cautions import collecting
+from subclust_core.samples import SAMPLES
+from subclust_core.simulations.ric import shapes_2d
+
+_started = threading.Event()
 
 
 @cache
-def limit_blas_threads() -> None:
-    """Keep linear algebra on the calling thread, for the whole server.
-
-    BLAS threads spin while they wait for each other. With a browser or other visitors on the same
-    cores, that makes small products many times slower.
-    """
+def tune_process() -> None:
+    """Settings of the whole process that keep a server responsive."""
+    # BLAS threads spin while they wait for each other. With a browser or other visitors on the
+    # same cores, that makes small products many times slower.
     threadpool_limits(1, "blas")
+    # Otherwise each full collection walks every imported module, and stalls all pages.
+    gc.freeze()
 
 
-@cache
-def warm_up() -> None:
-    """Compile or load every kernel in the background, so that switching method does not wait."""
+def warm_up(first: str, cache: Cache) -> None:
+    """Compile or load every kernel in the background, starting with the method `first`."""
+    if not _started.is_set():
+        _started.set()
+        threading.Thread(target=run_every_kernel, args=(first, cache), daemon=True).start()
 
-    def fit_each_method() -> None:
-        for method in METHODS:
-            analyse(load_sample("golub"), Settings(method))
 
-    threading.Thread(target=fit_each_method, name="subclust-warm-up", daemon=True).start()
+def run_every_kernel(first: str, cache: Cache) -> None:
+    """Each method's opening screen, and then the paths that narrow data or a far slider take."""
+    for method in dict.fromkeys([first, *METHODS]):
+        result = analyse(load_sample("golub"), SAMPLES["golub"].settings(method), cache=cache)
+        overview(result, Focus(), cache)
+    narrow = Dataset(shapes_2d(150)[0])
+    with collecting():
+        for settings in (
+            Settings("ric"),
+            Settings("wams", {"sample_size": 100}),
+            Settings("cosa", {"power": 3, "max_iter": 1}),
+        ):
+            analyse(narrow, settings)

@@ -39,8 +39,8 @@ window.arm = () => {
     window.lap = new Promise(done => {
         // Every result changes the status line, even if it leaves the weights as they were.
         const models = [...Bokeh.documents[0].all_models];
-        const status = models.find(model => model.css_classes?.includes?.("run-status"));
-        const signal = status ? status.properties.text.change : weights().properties.data.change;
+        const status = models.find(model => model.object?.includes?.("run-status"));
+        const signal = (status?.properties.object ?? weights().properties.data).change;
         const stop = () => {
             signal.disconnect(stop);
             setTimeout(async () => done(await painted() - pressed));

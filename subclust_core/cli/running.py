@@ -1,18 +1,27 @@
 """`subclust run`."""
 
 import argparse
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..analysis import analyse
+from ..analysis import analyse, prepared_for
+from ..cache import Cache
+from ..dataset import Dataset
 from ..export.files import FORMATS, caveat, file_names
 from ..export.script import Origin
+from ..export.spreadsheets import as_csv
+from ..forecast import forecast, sampled
 from ..interpretation.focus import Focus
+from ..methods.checks import check_integer
 from ..progress import stage
+from ..result import Result
 from ..session import SESSION_NAME, Session, refuse_overwriting
 from ..settings import Settings
+from ..spreading import connected
 from ..wording import counted
+from .checks import CHECKS
 from .progress_bar import progress_bar
 from .reading_flags import add_reading_flags, open_given
 from .settings_flags import add_settings_flags, settings_from
@@ -33,6 +42,15 @@ def add_command(commands: Any) -> None:
         metavar="FORMAT",
         help=f"besides the CSV tables and the session: {', '.join(FORMATS[1:])}, or all",
     )
+    parser.add_argument(
+        "--check",
+        nargs="+",
+        default=[],
+        choices=CHECKS,
+        help="fit many times, and write a table of each",
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="spread such fits over Dask")
+    parser.add_argument("--sample", type=int, metavar="N", help="cluster a random N objects")
     parser.add_argument("--overwrite", action="store_true", help="replace earlier results")
     parser.add_argument(
         "--exact-names",
@@ -51,15 +69,21 @@ def _run(given: argparse.Namespace) -> None:
         raise ValueError(f"{given.out} is a file. Give a folder for --out.")
     if not given.overwrite:  # Before the work, and again when the files are written.
         names = file_names(getattr(given, "method", "lac"), formats, genes_found=False)
-        refuse_overwriting(given.out, [*names, SESSION_NAME])
-    with progress_bar(given.progress):
+        refuse_overwriting(given.out, [*names, SESSION_NAME, *map("{}.csv".format, given.check)])
+    with connected(given.scheduler), progress_bar(given.progress):
         with stage(0, 0.15, "Reading"):
             opened, origin = open_given(given)
-        with stage(0.15, 0.8):
+        fitted = 0.25 if given.check else 0.8
+        with stage(0.15, fitted):
             session = _analysed(opened, origin, given)
+        with stage(fitted, 0.8):
+            checks = {name: CHECKS[name](session.result) for name in given.check}
         with stage(0.8, 1):
             options = {"overwrite": given.overwrite, "exact_names": given.exact_names}
             paths = session.export(given.out, formats, **options)
+    for name, table in checks.items():
+        paths.append(given.out / f"{name}.csv")
+        paths[-1].write_bytes(as_csv(table, exact_names=given.exact_names))
     result = session.result
     sizes = ", ".join(f"{size:,}" for size in result.sizes)
     left = f"; {(result.labels < 0).sum():,} {result.method.unclustered}"
@@ -77,10 +101,23 @@ def _run(given: argparse.Namespace) -> None:
 
 def _analysed(opened: Any, origin: Origin, given: argparse.Namespace) -> Session:
     if not isinstance(opened, Session):
-        return Session(analyse(opened, settings_from(given, Settings())), origin=origin)
+        return Session(_fit(opened, settings_from(given, Settings()), given.sample), origin=origin)
     before = opened.result.settings
     settings = settings_from(given, before)
     same_axis = settings.preparation.cluster == before.preparation.cluster
     focus = opened.focus if same_axis else Focus(kept=opened.focus.kept)
-    result = analyse(opened.result.dataset, settings)
+    result = _fit(opened.result.dataset, settings, given.sample)
     return replace(opened, result=result, focus=focus, origin=origin)
+
+
+def _fit(dataset: Dataset, settings: Settings, sample_size: int | None) -> Result:
+    cache = Cache()
+    prepared = prepared_for(dataset, settings, cache)
+    if sample_size is not None:
+        settings = sampled(prepared, settings, check_integer("--sample", sample_size, 2))
+    elif ahead := forecast(prepared, settings):
+        advice = f"{ahead.message} With --sample {ahead.sample_size} it takes seconds."
+        if not ahead.fits_in_memory:
+            raise ValueError(advice)
+        print(f"\r{advice}", file=sys.stderr)
+    return analyse(dataset, settings, cache=cache)

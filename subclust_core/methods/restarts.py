@@ -11,12 +11,13 @@ from itertools import cycle, islice
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.random import RandomState
+from sklearn.utils import check_random_state
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, Seed
 from ..progress import stage
 from .checks import check_choice, check_integer
 from .points import Points
+from .reuse import reused
 from .starts import STARTS, starting_centers
 
 Run = TypeVar("Run")
@@ -41,7 +42,7 @@ def best_restart(
     n_clusters: int,
     init: str | Floats,
     n_init: int,
-    random: RandomState,
+    seed: Seed,
     search: Callable[[Floats, int], Outcome[Run]],
 ) -> Outcome[Run]:
     """Call `search(centers, index)` for each restart, given an estimator's `init` and `n_init`."""
@@ -54,9 +55,17 @@ def best_restart(
             *islice(others, check_integer("n_init", n_init, 1) - 1),
         ]
 
+    def draw() -> tuple[Floats, ...]:
+        random = check_random_state(seed)
+        with stage(0, 0):
+            return tuple(starting_centers(points, n_clusters, start, random) for start in starts)
+
+    repeatable = isinstance(init, str) and isinstance(seed, int)
+    centers = reused((n_clusters, str(init), n_init, seed), draw) if repeatable else draw()
+
     def attempt(index: int) -> Outcome[Run]:
         with stage(index / len(starts), (index + 1) / len(starts)):
-            return search(starting_centers(points, n_clusters, starts[index], random), index)
+            return search(centers[index].copy(), index)
 
     first = attempt(0)
     best = min(map(attempt, range(1, len(starts))), key=lambda each: each.cost, default=first)

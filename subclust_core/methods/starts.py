@@ -55,13 +55,12 @@ def k_means(
 ) -> tuple[Floats, Integers]:
     """Centres and labels of one run of Lloyd's algorithm from k-means++."""
     centers = starting_centers(points, n_clusters, "k-means++", random)
-    labels = np.full(points.n_objects, -1)
+    labels, even = np.full(points.n_objects, -1), np.ones_like(centers)
     for _ in range(max_iter):
         checkpoint()
-        previous, labels = labels, _euclidean(points, centers).argmin(axis=1)
+        previous, (labels, (mass, shift, _)) = labels, points.nearest(centers, even)
         if np.array_equal(labels, previous):
             break
-        mass, shift, _ = points.moments(centers, labels)
         centers = centers + shift / np.maximum(mass, 1)
     return centers, labels
 

@@ -17,10 +17,10 @@ from ..cache import Cache
 from ..catalogue import METHODS
 from ..dataset import class_columns
 from ..methods.checks import check_choice, check_cluster_count
-from ..methods.points import Points
+from ..methods.points import points_of
 from ..methods.starts import best_k_means
 from ..result import Result
-from .refits import run_each
+from ..spreading import run_each
 
 BASELINES: dict[str, Callable[[Floats, int, int], Integers]] = {
     "k-means": lambda values, k, seed: KMeans(k, n_init=10, random_state=seed).fit_predict(values),
@@ -29,6 +29,7 @@ BASELINES: dict[str, Callable[[Floats, int, int], Integers]] = {
         k, covariance_type="diag", n_init=3, random_state=seed
     ).fit_predict(values),
 }
+_KEYS = {method.name: key for key, method in METHODS.items()}
 _MEASURES = {"ARI": adjusted_rand_score, "NMI": normalized_mutual_info_score}
 # These compare all pairs, which takes minutes and gigabytes beyond so many objects.
 _QUADRATIC, _MOST_OBJECTS = ("COSA", "WAMS", "Ward"), 5000
@@ -87,42 +88,32 @@ def compare(result: Result, *, n_clusters: int | None = None) -> Comparison:
     All start from the preparation of `result`. Those that need a number of clusters get
     `n_clusters`, by default as many as `result` has.
     """
-    n_objects, settings, cache = len(result.labels), result.settings, Cache()
-    k = check_cluster_count(n_clusters or max(2, result.n_clusters), n_objects)
-    keys = {method.name: key for key, method in METHODS.items()}
-    skipped = []
-
-    def labels_of(name: str) -> Integers | None:
-        if name == result.method.name and n_clusters is None:
-            return result.labels
-        if name in _QUADRATIC and n_objects > _MOST_OBJECTS:
-            skipped.append(
-                f"{name} was left out: it is too slow on over {_MOST_OBJECTS:,} objects."
-            )
-            return None
-        try:
-            if name in BASELINES:
-                return BASELINES[name](result.prepared.complete, k, settings.seed)
-            count = {"n_clusters": k} if "n_clusters" in METHODS[keys[name]].defaults else {}
-            return analyse(
-                result.dataset,
-                replace(settings, method=keys[name], parameters=count, linkage="auto"),
-                cache=cache,
-            ).labels
-        except ValueError as error:
-            skipped.append(f"{name} was left out. {error}")
-            return None
-
-    names = [*keys, *BASELINES]
-    found = {
-        name: labels
-        for name, labels in zip(names, run_each(labels_of, names, "Method"), strict=True)
-        if labels is not None
-    }
-    found["Consensus"] = consensus(list(found.values()), k, settings.seed)
+    k = check_cluster_count(n_clusters or max(2, result.n_clusters), len(result.labels))
+    names = [*_KEYS, *BASELINES]
+    outcomes = run_each(_labels_of, (result, k, n_clusters is None, Cache()), names, "Method")
+    skipped = [each for each in outcomes if isinstance(each, str)]
+    found = {name: x for name, x in zip(names, outcomes, strict=True) if not isinstance(x, str)}
+    found["Consensus"] = consensus(list(found.values()), k, result.settings.seed)
     annotations = result.prepared.objects.annotations
     known = annotations[class_columns(annotations)[:_MOST_ANNOTATIONS]]
     return Comparison(pd.DataFrame(found, index=result.object_names), known, tuple(skipped))
+
+
+def _labels_of(shared: tuple[Result, int, bool, Cache], name: str) -> Integers | str:
+    """The labels of the method or baseline `name`, or why there are none."""
+    result, k, keeps_own, cache = shared
+    if keeps_own and name == result.method.name:
+        return result.labels
+    if name in _QUADRATIC and len(result.labels) > _MOST_OBJECTS:
+        return f"{name} was left out: it is too slow on over {_MOST_OBJECTS:,} objects."
+    try:
+        if name in BASELINES:
+            return BASELINES[name](result.prepared.complete, k, result.settings.seed)
+        count = {"n_clusters": k} if "n_clusters" in METHODS[_KEYS[name]].defaults else {}
+        settings = replace(result.settings, method=_KEYS[name], parameters=count, linkage="auto")
+        return analyse(result.dataset, settings, cache=cache).labels
+    except ValueError as error:
+        return f"{name} was left out. {error}"
 
 
 def consensus(labellings: list[Integers], n_clusters: int, seed: int) -> Integers:
@@ -131,5 +122,5 @@ def consensus(labellings: list[Integers], n_clusters: int, seed: int) -> Integer
         sparse.csr_array(labels[:, np.newaxis] == np.arange(labels.max() + 1))
         for labels in labellings
     ]
-    memberships = Points(sparse.hstack(blocks, format="csr", dtype=np.float64))
+    memberships = points_of(sparse.hstack(blocks, format="csr", dtype=np.float64))
     return best_k_means(memberships, n_clusters, np.random.RandomState(seed))

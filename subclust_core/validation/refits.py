@@ -1,18 +1,12 @@
-"""Independent fits of one analysis."""
+"""An analysis again, on part of its objects."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Integers
 from ..fitting import build
-from ..methods.cautions import collecting
-from ..progress import stage
 from ..result import Result
-
-Task = TypeVar("Task")
-Outcome = TypeVar("Outcome")
 
 _SHARE = 0.8
 
@@ -23,21 +17,6 @@ class Refit(NamedTuple):
     rows: Integers
     labels: Integers
     weights: Floats
-
-
-def run_each(
-    work: Callable[[Task], Outcome], tasks: Sequence[Task], name: str = ""
-) -> list[Outcome]:
-    """Do independent `tasks`, each counting for an equal part of the progress."""
-    outcomes = []
-    for index, task in enumerate(tasks):
-        title = name and f"{name} {index + 1} of {len(tasks)}"
-        with (
-            stage(index / len(tasks), (index + 1) / len(tasks), title, final=bool(name)),
-            collecting(),
-        ):
-            outcomes.append(work(task))
-    return outcomes
 
 
 def refit_on_subsample(result: Result, draw: int) -> Refit:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from sklearn.metrics.cluster import contingency_matrix
@@ -12,7 +11,8 @@ from ..cache import Cache
 from ..interpretation.ranking import RANKINGS, feature_scores, ranked
 from ..methods.checks import check_integer
 from ..result import Result
-from .refits import Refit, refit_on_subsample, run_each
+from ..spreading import run_each
+from .refits import Refit, refit_on_subsample
 
 TOP = 25
 """A feature is on top when it is among this many, or among a quarter of the features if fewer."""
@@ -54,7 +54,7 @@ def stability(result: Result, *, n_resamples: int = 30) -> Stability:
     overlaps = np.full((len(draws), result.n_clusters), np.nan)
     stayed, drawn = np.zeros(n_objects), np.zeros(n_objects)
     on_top: dict[str, Floats] = {ranking: np.zeros(result.weights.shape) for ranking in RANKINGS}
-    refits = run_each(partial(refit_on_subsample, result), draws, "Resample")
+    refits = run_each(refit_on_subsample, result, draws, "Resample")
     for draw, refit in enumerate(refits):
         labels = result.labels[refit.rows]
         drawn[refit.rows] += 1

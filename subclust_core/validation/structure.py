@@ -7,6 +7,7 @@ correlated data clustered.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -22,7 +23,7 @@ from ..preparation.imputation import impute
 from ..preparation.summaries import column_variances
 from ..result import Result
 from ..settings import Settings
-from .refits import run_each
+from ..spreading import run_each
 
 _LEVEL = 0.05
 _LEAST_OBJECTS, _MOST_OBJECTS = 6, 2000
@@ -68,24 +69,36 @@ def check_structure(result: Result, *, n_null: int = 49) -> StructureCheck:
     _, singular, directions = np.linalg.svd(objects - mean, full_matrices=False)
     spread = (singular[:, np.newaxis] * directions)[: len(objects) - 1]
 
-    def clarity(draw: int) -> tuple[float, float]:
-        data = objects
-        if draw:
-            scores = np.random.default_rng([settings.seed, draw]).standard_normal(
-                (len(objects), len(spread))
-            )
-            rotation, triangle = np.linalg.qr(scores - scores.mean(axis=0))
-            data = mean + (rotation * np.sign(triangle.diagonal())) @ spread
-        dataset = Dataset(data.T if of_features else data, expression=result.dataset.expression)
-        return _clarity(analyse(dataset, settings))
-
-    measures = np.array(run_each(clarity, range(n_null + 1), "Run"))
+    cloud = _Cloud(objects, mean, spread, settings, result.dataset.expression)
+    measures = np.array(run_each(_run, cloud, range(n_null + 1), "Run"))
     # Real and null runs are treated alike here, which keeps the test exact.
     deviations = measures.std(axis=0)
     scores = ((measures - measures.mean(axis=0)) / np.where(deviations > 0, deviations, 1)).max(
         axis=1
     )
     return StructureCheck(float(np.mean(scores >= scores[0])), float(scores[0]), scores[1:])
+
+
+class _Cloud(NamedTuple):
+    """The real objects, and the mean and principal axes that every rotation of them shares."""
+
+    objects: Floats
+    mean: Floats
+    spread: Floats
+    settings: Settings
+    expression: bool | None
+
+
+def _run(cloud: _Cloud, draw: int) -> tuple[float, float]:
+    """The clarity of the real data for `draw` 0, and of a rotation of it otherwise."""
+    data, settings = cloud.objects, cloud.settings
+    if draw:
+        random = np.random.default_rng([settings.seed, draw])
+        scores = random.standard_normal((len(data), len(cloud.spread)))
+        rotation, triangle = np.linalg.qr(scores - scores.mean(axis=0))
+        data = cloud.mean + (rotation * np.sign(triangle.diagonal())) @ cloud.spread
+    data = data.T if settings.preparation.cluster == "features" else data
+    return _clarity(analyse(Dataset(data, expression=cloud.expression), settings))
 
 
 def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Settings]:

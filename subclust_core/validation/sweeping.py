@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,14 @@ from ..analysis import analyse
 from ..arrays import Booleans, Floats, Integers
 from ..cache import Cache
 from ..catalogue import Parameter
+from ..dataset import Dataset
 from ..methods.checks import check_integer
 from ..methods.weighting import effective_features
 from ..progress import stage
 from ..result import Result
-from .refits import refit_on_subsample, run_each
+from ..settings import Settings
+from ..spreading import run_each
+from .refits import refit_on_subsample
 
 _MOST_VALUES = 13
 _MOST_CLUSTERS = 12
@@ -73,20 +75,10 @@ def sweep(
     values = tuple(_spread(described[name], len(result.labels)) if values is None else values)
     if not values:
         raise ValueError("There are no values to try: give some, or use data with more objects.")
-    draws, cache = range(check_integer("n_resamples", n_resamples, 1)), Cache(max_entries=4)
-    settings = result.settings.without("cut_height")
-
-    def at(value: Any) -> tuple[Integers, Floats, float, bool]:
-        with stage(0, 1 / (len(draws) + 1)):
-            whole = analyse(result.dataset, settings.with_parameters(**{name: value}), cache=cache)
-        with stage(1 / (len(draws) + 1), 1):
-            refits = run_each(partial(refit_on_subsample, whole), draws)
-        score = np.mean(
-            [adjusted_rand_score(whole.labels[each.rows], each.labels) for each in refits]
-        )
-        return whole.labels, effective_features(whole.weights), float(score), whole.degenerate
-
-    labels, effective, scores, degenerate = zip(*run_each(at, values, "Value"), strict=True)
+    n_resamples = check_integer("n_resamples", n_resamples, 1)
+    tasks = [result.settings.without("cut_height").with_parameters(**{name: x}) for x in values]
+    tried = run_each(_try, (result.dataset, n_resamples, Cache(max_entries=8)), tasks, "Value")
+    labels, effective, scores, degenerate = zip(*tried, strict=True)
     n_features = result.weights.shape[1]
     flat = [each.min(initial=n_features) > _FLAT * n_features for each in effective]
     best = _most_stable(
@@ -96,6 +88,19 @@ def sweep(
     return Sweep(
         name, values, np.array(labels), effective, np.array(scores), np.array(degenerate), suggested
     )
+
+
+def _try(
+    shared: tuple[Dataset, int, Cache], settings: Settings
+) -> tuple[Integers, Floats, float, bool]:
+    """The labels, effective features, stability and degeneracy at one value."""
+    dataset, n_resamples, cache = shared
+    with stage(0, 1 / (n_resamples + 1)):
+        whole = analyse(dataset, settings, cache=cache)
+    with stage(1 / (n_resamples + 1), 1):
+        refits = run_each(refit_on_subsample, whole, range(n_resamples))
+    score = np.mean([adjusted_rand_score(whole.labels[each.rows], each.labels) for each in refits])
+    return whole.labels, effective_features(whole.weights), float(score), whole.degenerate
 
 
 def _most_stable(scores: Floats, degenerate: Booleans, flat: Booleans, largest: bool) -> int | None:

@@ -29,7 +29,7 @@ class Dashboard:
         page.on("pageerror", lambda error: self.problems.append(error.stack))
         page.on("dialog", lambda dialog: self.problems.append(f"a script ran: {dialog.message}"))
         page.on("request", self._check_request)
-        self.status = page.locator(".run-status [role=status]")
+        self.status = page.locator(".run-status")
         self.remark = page.locator(".remark")
         self.selection = page.locator(".selection-bar b")
         self.error = page.locator(".run-error [role=alert]")
@@ -41,7 +41,7 @@ class Dashboard:
     def open(self, query=""):
         self.page.goto(f"{self.address}/app?{query}")
         self.shows("cluster")
-        expect(self.page.locator("#loader")).to_be_hidden()
+        expect(self.page.locator("#loading")).to_be_hidden()
         return self
 
     def shows(self, text):
@@ -51,13 +51,9 @@ class Dashboard:
         expect(self.page.get_by_text(text).first).to_be_visible()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label, exact=True).click()
-        self.page.get_by_role("menuitem", name=re.compile(f"^{re.escape(option)}")).first.click()
-        expect(self.page.get_by_role("menuitem")).to_have_count(0)
-
-    def type_and_pick(self, label, text, option):
-        self.page.get_by_role("combobox", name=label, exact=True).press_sequentially(text)
-        self.page.get_by_role("option", name=option).first.click()
+        select = self.page.get_by_role("combobox", name=label, exact=True).first
+        wanted = select.locator("option", has_text=re.compile(f"^{re.escape(option)}")).first
+        select.select_option(label=wanted.text_content())
 
     def lasso(self, left, right):
         """Drag round the map's points between two shares of its width."""
@@ -102,9 +98,9 @@ class Dashboard:
 
     def hold_at(self, slider, share):
         """Take the handle to `share` of the track, and keep holding it."""
-        track = self.page.locator(f".{slider} .MuiSlider-root").bounding_box()
+        track = self.page.locator(f".{slider} input").bounding_box()
         y = track["y"] + track["height"] / 2
-        self.page.mouse.move(track["x"] + share * track["width"], y)
+        self.page.mouse.move(track["x"] + 8 + share * (track["width"] - 16), y)
         self.page.mouse.down()
 
     def upload(self, *paths):

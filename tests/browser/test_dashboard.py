@@ -91,7 +91,7 @@ def test_slow_fit_waits_for_release_shows_progress_and_cancels(dashboard, tmp_pa
     dashboard.says("Fitting COSA")
     dashboard.click("Cancel")
     expect(dashboard.page.locator(".plots")).to_have_css("opacity", "1")
-    expect(dashboard.page.locator(".live-slider strong")).to_have_text("0.2")
+    expect(dashboard.page.locator(".live-slider input")).to_have_attribute("aria-valuetext", "0.2")
     assert dashboard.status.inner_text() == before
 
 
@@ -159,3 +159,23 @@ def test_upload_then_bad_file_then_impossible_setting(dashboard, tmp_path):
     expect(dashboard.error).to_contain_text("cannot find the number of clusters")
     expect(dashboard.page.locator(".plots")).to_have_css("opacity", "0.45")
     assert dashboard.drawn("map") == points
+
+
+def test_a_fit_of_minutes_is_announced_and_a_sample_offered(dashboard, tmp_path):
+    path = tmp_path / "many.csv"
+    pd.DataFrame(np.random.default_rng(0).normal(size=(100_000, 3)).round(3)).add_prefix(
+        "x"
+    ).to_csv(path, index=False)
+    dashboard.open().upload(path)
+    dashboard.says("100,000 objects on 3 features")
+    dashboard.lasso(0.4, 0.6)
+    expect(dashboard.selection).to_contain_text("objects selected")
+    dashboard.choose("Method", "WAMS")
+    dashboard.says("WAMS on 100,000 objects would take about")
+    dashboard.click("Use a random")
+    dashboard.shows("WAMS")
+    dashboard.choose("Method", "COSA")
+    dashboard.says("COSA on 100,000 objects would need about")
+    expect(dashboard.page.get_by_role("button", name="Run on all")).to_be_hidden()
+    dashboard.click("Cancel")
+    expect(dashboard.page.get_by_role("combobox", name="Method", exact=True)).to_have_value("WAMS")

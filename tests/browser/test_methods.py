@@ -27,9 +27,7 @@ def test_any_group_gets_its_curve_and_its_values_against_the_rest(dashboard):
 
     dashboard.tab("Overview")
     dashboard.lasso(0, 0.55)
-    expect(dashboard.page.get_by_role("combobox", name="Group", exact=True).first).to_contain_text(
-        "selection"
-    )
+    expect(dashboard.selection).to_contain_text("samples selected")
     assert dashboard.drawn("importance")["name"] != curve["name"]
 
 
@@ -37,8 +35,8 @@ def test_cosa_targets_and_categories(dashboard):
     dashboard.open("sample=penguins&method=cosa")
     heights = dashboard.drawn("branches")["parent_y"]
     dashboard.click("Targets on single features")
-    dashboard.type_and_pick("Feature", "isl", "island")
-    dashboard.type_and_pick("Target", "Dr", "Dream")
+    dashboard.search("isl", "island", label="Feature")
+    dashboard.page.get_by_label("Target", exact=True).fill("Dream")
     dashboard.click("Add target")
     dashboard.says("island: Dream")
     targeted = dashboard.wait_until_drawn("branches", lambda tree: tree["parent_y"] != heights)
@@ -55,8 +53,7 @@ def test_numeric_codes_can_be_made_categorical(dashboard, tmp_path):
     dashboard.open().upload(path)
     dashboard.says("on 3 features")
     dashboard.click("More steps")
-    dashboard.page.get_by_role("combobox", name="Categorical columns").click()
-    dashboard.page.get_by_role("menuitem", name="ward").click()
+    dashboard.choose("Categorical columns", "ward")
     dashboard.says("on 2 features")
 
 

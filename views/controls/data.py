@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 from panel.viewable import Viewable, Viewer
 
 from subclust_core.dataset import class_columns
@@ -13,7 +12,8 @@ from subclust_core.wording import counted, shorten
 
 from ..opening import open_files
 from ..store import Store
-from ..text import html_pane, small
+from ..text import small
+from ..widgets import Button, Html
 from .inputs import Choice, heading
 from .upload import FileButton
 
@@ -24,8 +24,8 @@ class DataControls(Viewer):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
-        self._sample = Choice("Data set", store.choose_sample, css_classes=["sample-choice"])
-        self._about = html_pane()
+        self._sample = Choice("Data set", store.choose_sample)
+        self._about = Html()
         self._upload = FileButton(
             partial(open_files, store),
             store.refuse,
@@ -36,12 +36,8 @@ class DataControls(Viewer):
         self._classes = Choice(
             "Known classes to compare with", lambda title: store.look_at(classes=title)
         )
-        self._check = pmui.Button(
-            label="Check how it was read",
-            variant="text",
-            size="small",
-            margin=(0, 5),
-            on_click=lambda event: store.param.update(tab="Data"),
+        self._check = Button(
+            "Check how it was read", partial(store.param.update, tab="Data"), look="text"
         )
         store.param.watch(self._follow, ["dataset", "shown", "own"])
         self._follow()

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
 from panel.viewable import Viewable, Viewer
 
 from subclust_core import enrich
@@ -18,7 +17,8 @@ from subclust_core.wording import counted, shorten
 from ..downloads import download
 from ..store import Store
 from ..tables import table_html
-from ..text import html_pane, small, tag
+from ..text import small, tag
+from ..widgets import Button, Html
 from .inputs import Choice
 from .upload import FileButton
 
@@ -37,15 +37,8 @@ class Enrichment(Viewer):
         self._n_genes = 100
         self._count = Choice("Top genes", self._set_count, width=110, visible=False)
         self._count.show(self._n_genes, {str(count): count for count in (25, 50, 100, 200, 500)})
-        self._save = pmui.Button(
-            label="Download all sets",
-            variant="outlined",
-            size="small",
-            align="center",
-            visible=False,
-            on_click=self._download,
-        )
-        self._text = html_pane(
+        self._save = Button("Download all sets", self._download, align="end", visible=False)
+        self._text = Html(
             small("Test the group's genes against gene sets, such as those of MSigDB."),
             css_classes=["enrichment"],
         )
@@ -60,7 +53,7 @@ class Enrichment(Viewer):
             css_classes=["gmt-upload"],
         )
         return pn.Column(
-            html_pane(tag("h2", "section", "Enrichment")),
+            Html(tag("h2", "section", "Enrichment")),
             pn.Row(upload, self._count.widget, self._save),
             self._text,
             sizing_mode="stretch_width",
@@ -101,7 +94,7 @@ class Enrichment(Viewer):
         self._table, self._save.visible = table, table is not None
         self._text.param.update(object=html, styles={"opacity": "1"})
 
-    def _download(self, event: Any) -> None:
+    def _download(self) -> None:
         if self._table is not None:
             download(self._store, "enrichment.csv", partial(as_csv, self._table))
 

@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 from panel.viewable import Viewable, Viewer
 
 from subclust_core.export.files import FIGURES, IMAGE_FORMATS, OTHERS, caveat, render
@@ -14,7 +13,8 @@ from subclust_core.session import SESSION_NAME
 
 from ..downloads import download
 from ..store import Store
-from ..text import html_pane, small
+from ..text import small
+from ..widgets import Button, Html
 from .inputs import Choice, heading
 
 
@@ -31,17 +31,16 @@ class ExportControls(Viewer):
         self._follow()
 
     def __panel__(self) -> Viewable:
-        options = {"size": "small", "margin": (8, 0, 4, 8), "sx": {"whiteSpace": "nowrap", "px": 1}}
         buttons = pn.Row(
-            pmui.Button(label="Download", on_click=self._download, **options),
-            pmui.Button(label="Save session", variant="outlined", on_click=self._save, **options),
-            pmui.Button(label="Copy as Python", variant="outlined", on_click=self._copy, **options),
+            Button("Download", self._download, look="filled", margin=(4, 0, 4, 10)),
+            Button("Save session", self._save, margin=(4, 5)),
+            Button("Copy as Python", self._copy, margin=(4, 0)),
         )
         return pn.Column(
             heading("Export"),
             pn.Row(self._file.widget, self._format.widget, sizing_mode="stretch_width"),
             buttons,
-            html_pane(small("A session holds data, result and groups. Open it like any file.")),
+            Html(small("A session holds data, result and groups. Open it like any file.")),
             sizing_mode="stretch_width",
         )
 
@@ -67,18 +66,18 @@ class ExportControls(Viewer):
         self._format.show(self._chosen["format"], {each.upper(): each for each in IMAGE_FORMATS})
         self._format.widget.visible = self._chosen["file"] in FIGURES
 
-    def _download(self, event: Any) -> None:
+    def _download(self) -> None:
         store, name = self._store, self._chosen["file"]
         name += f".{self._chosen['format']}" * (name in FIGURES)
         if shown := store.shown:
-            make = partial(render, name, shown, store.shown_origin, store.cache)
+            make = partial(render, name, shown, store.shown_origin, store.shown_cache)
             download(store, name, make, caveat(shown.result, name))
 
-    def _save(self, event: Any) -> None:
+    def _save(self) -> None:
         if session := self._store.session:
             download(self._store, SESSION_NAME, partial(bytes, session))
 
-    def _copy(self, event: Any) -> None:
+    def _copy(self) -> None:
         if shown := self._store.shown:
             text = script(shown.result.settings, self._store.shown_origin)
             self._store.browser.offer_text("This analysis as Python", text)

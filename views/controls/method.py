@@ -4,15 +4,15 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 from panel.viewable import Viewable, Viewer
 
 from subclust_core.catalogue import METHODS, Parameter
 
 from ..store import Store
-from ..text import html_pane, small
-from .inputs import Choice, Input, Slider, folded, heading, with_help
-from .refine import RefineClasses
+from ..text import small
+from ..widgets import Button, Field, Html
+from .inputs import Choice, Slider, folded, heading
+from .refine import RefineButtons
 from .targets import TargetControls
 
 # What to call a value that was set by another control than the parameter's own list.
@@ -25,27 +25,14 @@ class MethodControls(Viewer):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
-        self._method = Choice("Method", store.choose_method, css_classes=["method-choice"])
-        self._summary = html_pane()
-        self._seed = Input(
-            pmui.IntInput(
-                label="Seed", start=0, end=2**32 - 1, size="small", sizing_mode="stretch_width"
-            ),
-            lambda seed: store.set_general(seed=seed or 0),
-        )
+        self._method = Choice("Method", store.choose_method)
+        self._summary = Html()
+        about = "The same seed gives the same result."
+        self._seed = Field("Seed", self._set_seed, kind="number", help=about)
         self._parameters = pn.Column(sizing_mode="stretch_width")
-        self._extras: dict[str, list[Viewer]] = {
-            "cosa": [TargetControls(store)],
-            "ric": [RefineClasses(store)],
-        }
-        self._suggest = pmui.Button(
-            label="Suggest a setting",
-            variant="outlined",
-            size="small",
-            margin=(4, 10),
-            on_click=lambda event: store.ask_for_suggestion(),
-        )
-        self._inputs: dict[str, Input] = {}
+        self._refine = RefineButtons(store)
+        self._targets: TargetControls | None = None
+        self._inputs: dict[str, Choice | Slider] = {}
         self._built_for: object = None
         store.param.watch(self._follow, ["settings", "dataset", "shown"])
         self._follow()
@@ -58,61 +45,77 @@ class MethodControls(Viewer):
         settings = self._store.settings
         method = METHODS[settings.method]
         self._method.show(settings.method, {each.name: key for key, each in METHODS.items()})
-        self._seed.show(settings.seed)
+        self._seed.value = str(settings.seed)
         n_objects = self._store.dataset.values.shape[settings.preparation.cluster == "features"]
         n_objects = len(settings.preparation.subset or ()) or n_objects
-        hidden = [
-            each.name
-            for each in method.parameters
-            if each.advanced and n_objects < each.offered_from
-        ]
-        rebuild = (settings.method, hidden) != self._built_for
-        if rebuild:
-            self._inputs = {
-                parameter.name: self._input(parameter) for parameter in method.parameters
-            }
+        hidden = [x for x in method.parameters if x.advanced and n_objects < x.offered_from]
+        layout = None
+        if (method, hidden) != self._built_for:
+            self._built_for, layout = (method, hidden), self._build(hidden)
         for parameter in method.parameters:
-            stops = [
-                stop
-                for stop in parameter.stops
-                if not parameter.counts_objects or (stop or 0) < max(n_objects, 3)
-            ]
-            value = settings.parameters.get(parameter.name, self._default(parameter))
-            choices = dict(parameter.choices)
-            if choices and value not in choices.values():
-                choices[_GIVEN.get(parameter.name, "As given")] = value
-            self._inputs[parameter.name].show(value, choices or stops)
-        if rebuild:
-            self._built_for = settings.method, hidden
-            self._summary.object = small(
-                f"{method.title[0].upper()}{method.title[1:]}. {method.summary}"
+            if control := self._inputs.get(parameter.name):
+                self._show(control, parameter, n_objects)
+        if layout:
+            self._parameters[:] = layout
+
+    def _build(self, hidden: list[Parameter]) -> list[Viewable]:
+        key = self._store.settings.method
+        method, self._inputs = METHODS[key], {}
+        self._summary.object = small(
+            f"{method.title[0].upper()}{method.title[1:]}. {method.summary}"
+        )
+
+        def advanced() -> list[Viewable]:
+            widgets = [self._input(parameter) for parameter in hidden]
+            self._follow()
+            return [*widgets, self._seed]
+
+        layout = [self._input(each) for each in method.parameters if each not in hidden]
+        layout.append(Button("Suggest a setting", self._store.ask_for_suggestion))
+        if key == "ric":
+            layout += self._refine.buttons
+        if key == "cosa":
+            layout.append(folded("Targets on single features", self._target_widgets))
+        return [*layout, folded("Advanced", advanced)]
+
+    def _target_widgets(self) -> list[Viewable]:
+        self._targets = self._targets or TargetControls(self._store)
+        return self._targets.widgets
+
+    def _show(self, control: Choice | Slider, parameter: Parameter, n_objects: int) -> None:
+        value = self._store.settings.parameters.get(parameter.name, self._default(parameter))
+        if isinstance(control, Slider):
+            most = max(n_objects, 3) if parameter.counts_objects else None
+            control.show(value, [x for x in parameter.stops if not most or (x or 0) < most])
+        elif value in parameter.choices.values():
+            control.show(value, parameter.choices)
+        else:
+            control.show(
+                value, {**parameter.choices, _GIVEN.get(parameter.name, "As given"): value}
             )
-            rows = {
-                each.name: with_help(self._inputs[each.name], each.help)
-                for each in method.parameters
-            }
-            advanced = [rows.pop(name) for name in hidden]
-            seed = with_help(self._seed, "The same seed gives the same result.")
-            self._parameters[:] = [
-                *rows.values(),
-                self._suggest,
-                *self._extras.get(settings.method, ()),
-                folded("Advanced", *advanced, seed),
-            ]
 
     def _default(self, parameter: Parameter) -> Any:
         shown = self._store.shown
         chosen = shown.result.settings.parameters if shown and parameter.from_data else {}
         return chosen.get(parameter.name, parameter.default)
 
-    def _input(self, parameter: Parameter) -> Input:
-        changed = partial(self._changed, self._store.settings.method, parameter.name)
-        if parameter.choices:
-            return Choice(parameter.label, changed)
-        is_main = parameter is METHODS[self._store.settings.method].parameters[0]
-        classes = ["live-slider"] if is_main else [f"{parameter.name}-slider"]
-        return Slider(parameter.label, changed, css_classes=classes)
+    def _input(self, parameter: Parameter) -> Viewable:
+        key, label, text = self._store.settings.method, parameter.label, parameter.help
+        changed = partial(self._changed, key, parameter.name)
+        track = "live" if parameter is METHODS[key].parameters[0] else parameter.name
+        control = self._inputs[parameter.name] = (
+            Choice(label, changed, help=text)
+            if parameter.choices
+            else Slider(label, changed, help=text, track_class=f"{track}-slider")
+        )
+        return control.widget
 
     def _changed(self, method: str, name: str, value: Any, dragging: bool = False) -> None:
         if method == self._store.settings.method:  # A late event may come from a replaced control.
             self._store.set_parameters(dragging=dragging, **{name: value})
+
+    def _set_seed(self, text: str) -> None:
+        if text.isdecimal():
+            self._store.set_general(seed=int(text))
+        else:
+            self._store.refuse(f"The seed must be a whole number of at least 0, not {text!r}.")

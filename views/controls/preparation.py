@@ -9,8 +9,9 @@ from panel.viewable import Viewable, Viewer
 from subclust_core.preparation.categories import possible_categories
 
 from ..store import Store
-from ..text import bullets, html_pane, small
-from .inputs import Choice, Picks, folded, heading, with_help
+from ..text import bullets, small
+from ..widgets import Html, Picks
+from .inputs import Choice, folded, heading
 
 _COUNTS = (50, 100, 250, 500, 1000, 2000, 5000, 10_000)
 _SCALINGS = {
@@ -91,48 +92,53 @@ class PreparationControls(Viewer):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
-        self._choices = {
-            name: Choice(label, partial(self._changed, name))
-            for name, (label, _, _) in (_MAIN | _ADVANCED).items()
-        }
+        self._choices: dict[str, Choice] = {}
+        self._main = self._add(_MAIN)
         self._categorical = Picks(
-            "Categorical columns", lambda names: store.set_preparation(categorical=tuple(names))
+            "Categorical columns",
+            lambda names: store.set_preparation(categorical=tuple(names)),
+            help="Numbers that are codes. Only COSA uses categories.",
         )
-        self._categories = with_help(
-            self._categorical, "Numbers that are codes. Only COSA uses categories."
-        )
+        self._steps = Html(margin=(4, 10))
         store.param.watch(self._follow_dataset, "dataset")
-        self._follow_dataset()
-        self._steps = html_pane(margin=(4, 10))
         store.param.watch(self._follow, ["settings", "shown"])
+        self._follow_dataset()
         self._follow()
 
     def __panel__(self) -> Viewable:
-        advanced = [
-            with_help(self._choices[name], text) for name, (_, _, text) in _ADVANCED.items()
-        ]
         return pn.Column(
             heading("Prepare"),
-            pn.Row(*(self._choices[name].widget for name in _MAIN), sizing_mode="stretch_width"),
-            html_pane(small("What to group, and how many genes to keep.")),
-            folded("More steps, and what was done", *advanced, self._categories, self._steps),
+            pn.Row(*self._main, sizing_mode="stretch_width"),
+            Html(small("What to group, and how many genes to keep.")),
+            folded("More steps, and what was done", self._advanced),
             sizing_mode="stretch_width",
         )
+
+    def _add(self, steps: dict[str, tuple[str, dict[str, Any], str]]) -> list[Viewable]:
+        for name, (label, _, text) in steps.items():
+            self._choices[name] = Choice(label, partial(self._changed, name), help=text)
+        return [self._choices[name].widget for name in steps]
+
+    def _advanced(self) -> list[Viewable]:
+        widgets = self._add(_ADVANCED)
+        self._follow()
+        return [*widgets, self._categorical, self._steps]
 
     def _changed(self, name: str, value: Any) -> None:
         self._store.set_preparation(**{name: value})
 
     def _follow_dataset(self, *events: Any) -> None:
         candidates = possible_categories(self._store.dataset)
-        self._categorical.show([], candidates)
-        self._categories.visible = bool(candidates)
+        self._categorical.param.update(options=candidates, visible=bool(candidates))
 
     def _follow(self, *events: Any) -> None:
-        self._categorical.show(self._store.settings.preparation.categorical)
-        for name, (_, options, _) in (_MAIN | _ADVANCED).items():
-            value = getattr(self._store.settings.preparation, name)
+        preparation = self._store.settings.preparation
+        self._categorical.value = list(preparation.categorical)
+        for name, choice in self._choices.items():
+            value, options = getattr(preparation, name), (_MAIN | _ADVANCED)[name][1]
             # A link or a session can hold a value that the list does not offer.
-            extra = {} if value in options.values() else {str(value): value}
-            self._choices[name].show(value, options | extra)
+            choice.show(
+                value, options if value in options.values() else {**options, str(value): value}
+            )
         if shown := self._store.shown:
             self._steps.object = bullets(shown.result.prepared.steps)

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 from panel.viewable import Viewable, Viewer
 
 from subclust_core.io import ReadOptions
@@ -13,7 +12,8 @@ from subclust_core.io.records import DELIMITERS
 
 from ..opening import Upload, open_files
 from ..store import Store
-from .inputs import Choice, Picks
+from ..widgets import Button, Picks
+from .inputs import Choice
 
 _WIDTH = 215
 _COUNTS = {str(count): count for count in range(31)}
@@ -65,10 +65,8 @@ class ReadingControls(Viewer):
         }
 
     def __panel__(self) -> Viewable:
-        widgets = (control.widget for control in (*self._single.values(), *self._several.values()))
-        reset = pmui.Button(
-            label="Undo all corrections", variant="text", align="center", on_click=self._reset
-        )
+        widgets = [*(choice.widget for choice in self._single.values()), *self._several.values()]
+        reset = Button("Undo all corrections", self._reset, look="text", margin=(22, 10, 4, 10))
         return pn.FlexBox(*widgets, reset, sizing_mode="stretch_width", margin=(6, 0))
 
     def show(self, upload: Upload) -> None:
@@ -89,10 +87,11 @@ class ReadingControls(Viewer):
             automatic = "Automatic" if chosen is not None or guess is None else f"{guess} (guessed)"
             control.show(chosen, {automatic: None, **choices})
         for name, picks in self._several.items():
-            picks.widget.visible = bool(titles) and (
+            picks.visible = bool(titles) and (
                 name != "categorical" or used.get("objects") == "rows"
             )
-            picks.show(used.get(name, getattr(upload.options, name) or []), titles)
+            chosen = used.get(name, getattr(upload.options, name) or [])
+            picks.param.update(value=list(chosen), options=titles)
 
     def _correct(self, name: str, value: Any) -> None:
         if not (upload := self._store.upload):
@@ -108,6 +107,6 @@ class ReadingControls(Viewer):
             )
         open_files(self._store, upload.sources, replace(options, **{name: value}), upload.sheet)
 
-    def _reset(self, event: Any) -> None:
+    def _reset(self) -> None:
         if upload := self._store.upload:
             open_files(self._store, upload.sources, ReadOptions(), upload.sheet)

@@ -1,48 +1,43 @@
 """Starting RIC from labels that are already there."""
 
+from functools import partial
 from typing import Any
 
-import panel_material_ui as pmui
-from panel.viewable import Viewable, Viewer
+from subclust_core.arrays import Integers
 
 from ..store import Store
+from ..widgets import Button
 
 
-class RefineClasses(Viewer):
-    """Buttons that hand RIC the known classes, or the result that was on screen before it."""
+class RefineButtons:
+    """They hand RIC the result that was on screen before it, or the known classes."""
 
     def __init__(self, store: Store) -> None:
-        super().__init__()
         self._store = store
-        self._labels: dict[pmui.Button, Any] = {}
-        self._classes, self._previous = (
-            pmui.Button(
-                variant="text", size="small", margin=(0, 6), visible=False, on_click=self._refine
-            )
-            for _ in range(2)
-        )
+        self._labels: dict[int, Integers] = {}
+        self.buttons = [
+            Button("", partial(self._refine, which), look="text", visible=False)
+            for which in range(2)
+        ]
         store.param.watch(self._follow, "shown")
-
-    def __panel__(self) -> Viewable:
-        return pmui.Column(self._previous, self._classes)
 
     def _follow(self, event: Any) -> None:
         shown, before = event.new, event.old
-        if (before and before.result.object_names != shown.result.object_names) or (
-            before and before.result.dataset is not shown.result.dataset
+        result = shown.result
+        if result.settings.method != "ric":
+            self._offer(0, f"Refine the {result.method.name} result", result.labels)
+        elif before and (
+            before.result.dataset is not result.dataset
+            or before.result.object_names != result.object_names
         ):
-            self._previous.visible = False
-        if shown.result.settings.method != "ric":
-            self._offer(
-                self._previous, f"Refine the {shown.result.method.name} result", shown.result.labels
-            )
+            self.buttons[0].visible = False
         if shown.classes:
-            self._offer(self._classes, "Refine the known classes", shown.classes.as_labels())
-        self._classes.visible = shown.classes is not None
+            self._offer(1, "Refine the known classes", shown.classes.as_labels())
+        self.buttons[1].visible = shown.classes is not None
 
-    def _offer(self, button: pmui.Button, label: str, labels: Any) -> None:
-        self._labels[button] = labels
-        button.param.update(label=label, visible=True)
+    def _offer(self, which: int, label: str, labels: Integers) -> None:
+        self._labels[which] = labels
+        self.buttons[which].param.update(label=label, visible=True)
 
-    def _refine(self, event: Any) -> None:
-        self._store.set_parameters(init=tuple(self._labels[event.obj].tolist()))
+    def _refine(self, which: int) -> None:
+        self._store.set_parameters(init=tuple(self._labels[which].tolist()))

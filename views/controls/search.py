@@ -4,16 +4,15 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from subclust_core.interpretation.search import GeneIndex
 from subclust_core.wording import shorten
 
 from ..store import Store
-from ..text import NATIVE_STYLE
+from ..widgets import Widget
 
 
-class Search(JSComponent):
+class Search(Widget):
     """Tells `on_found` of the features chosen, typed or pasted, and of the names that are none.
 
     With `of_axes` it searches what the objects are clustered on, which may be the samples.
@@ -23,7 +22,6 @@ class Search(JSComponent):
     placeholder = param.String()
 
     _esm = "search.js"
-    _stylesheets = (NATIVE_STYLE,)
 
     def __init__(
         self,

@@ -3,17 +3,16 @@
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from subclust_core.interpretation.focus import SELECTION
 from subclust_core.wording import counted
 
 from .. import selecting
 from ..store import Store
-from ..text import NATIVE_STYLE
+from ..widgets import Widget
 
 
-class SelectionBar(JSComponent):
+class SelectionBar(Widget):
     """Empty until something is selected, or a selection has been clustered on its own."""
 
     summary = param.String()
@@ -21,7 +20,6 @@ class SelectionBar(JSComponent):
     is_subset = param.Boolean()
 
     _esm = "selection.js"
-    _stylesheets = (NATIVE_STYLE,)
 
     def __init__(self, store: Store) -> None:
         super().__init__(margin=(0, 6), css_classes=["selection-bar"])

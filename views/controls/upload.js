@@ -4,7 +4,7 @@ const PIECE_BYTES = 4 * 2 ** 20;
 export function render({ model }) {
   const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
   const text = Object.assign(document.createElement("span"), { textContent: model.label });
-  const button = document.createElement("label");
+  const button = Object.assign(document.createElement("label"), { className: "upload" });
   button.append(input, text);
 
   // The server answers every message, so only one piece is ever on its way.

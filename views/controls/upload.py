@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from subclust_core.io import Source
+
+from ..widgets import Widget
 
 MAX_UPLOAD_BYTES = 2**30
 _TOO_LARGE = (
@@ -15,14 +16,13 @@ _TOO_LARGE = (
 )
 
 
-class FileButton(JSComponent):
+class FileButton(Widget):
     """Panel's own inputs either drop the connection on large files or trust the browser's count."""
 
     label = param.String()
     limit = param.Integer(MAX_UPLOAD_BYTES)
 
     _esm = "upload.js"
-    _stylesheets = ("upload.css",)
 
     def __init__(
         self,

@@ -12,10 +12,26 @@ from panel.viewable import Viewable
 
 from subclust_core.wording import shorten
 
-from ..text import html_pane, tag
+from ..text import tag
+from ..widgets import Html
 
 FONT = "system-ui, sans-serif"
-_FRAME = {"border": "1px solid var(--mui-palette-divider)", "border-radius": "4px"}
+_AXIS_STYLE = {
+    "axis_line_color": "#8A8A8A",
+    "major_tick_line_color": "#8A8A8A",
+    "minor_tick_line_color": None,
+    "major_tick_in": 0,
+    "major_tick_out": 4,
+    "axis_label_text_font": FONT,
+    "major_label_text_font": FONT,
+    "axis_label_text_font_style": "normal",
+    "axis_label_text_font_size": "12px",
+    "major_label_text_font_size": "11px",
+}
+# Each array travels as two messages of its own, which pays only for a long one.
+_LONGEST_LIST = 300
+_TOOLBAR_STYLE = ":host { background: none !important; }"
+_FRAME = {"border": "1px solid var(--line)", "border-radius": "4px"}
 
 
 def source(name: str, *columns: str) -> ColumnDataSource:
@@ -25,11 +41,17 @@ def source(name: str, *columns: str) -> ColumnDataSource:
 
 def fill(target: ColumnDataSource, **columns: Any) -> None:
     """Set all the columns of `target`, sending only those that have changed."""
+    columns = {name: _compact(column) for name, column in columns.items()}
     changed = {name: x for name, x in columns.items() if not _same(x, target.data[name])}
     if len(changed) == len(columns):
         target.data = columns
     elif changed:
         target.data.update(changed)
+
+
+def _compact(column: Any) -> Any:
+    is_short = isinstance(column, np.ndarray) and column.size < _LONGEST_LIST
+    return column.tolist() if is_short else column
 
 
 def _same(new: Any, old: Any) -> bool:
@@ -77,13 +99,18 @@ class Plot:
             "sizing_mode": "stretch_both",
             "outline_line_color": None,
             "min_border": 4,
+            "background_fill_color": None,
+            "border_fill_color": None,
         }
         self.figure = figure(tools=tools, **(usual | options))
-        self.figure.toolbar.update(logo=None, autohide=True)
+        self.figure.toolbar.update(logo=None, autohide=True, stylesheets=[_TOOLBAR_STYLE])
         self.figure.grid.visible = False
         self._inked: list[tuple[Any, str]] = []
         self._parts: list[Plot] = []
         self._dark = False
+        for axis in self.figure.axis:
+            axis.update(**_AXIS_STYLE)
+            self.ink(axis, "axis_label_text_color", "major_label_text_color")
 
     @property
     def pixels(self) -> tuple[int, int]:
@@ -134,10 +161,10 @@ class Card(Plot):
             x=60, y=70, x_units="screen", y_units="screen", text_font=FONT, text_font_size="13px"
         )
         self.figure.add_layout(self.ink(self._message, "text_color"))
-        self._caption = html_pane(margin=(0, 10, 6, 10), height=32)
-        heading = html_pane(tag("h2", "", title), align="center", min_width=8 * len(title))
+        self._caption = Html(margin=(0, 10, 6, 10), height=32)
+        heading = Html(tag("h2", "", title), align="center", min_width=8 * len(title))
         self.panel = pn.Column(
-            pn.Row(heading, *controls, sizing_mode="stretch_width", height=44),
+            pn.Row(heading, *controls, sizing_mode="stretch_width", height=50),
             *self.body(),
             self._caption,
             styles=_FRAME,

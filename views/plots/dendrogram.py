@@ -28,8 +28,7 @@ class DendrogramPlot(Card):
             "Cut",
             self._cut_at,
             width=170,
-            margin=(0, 10),
-            css_classes=["cut-slider"],
+            track_class="cut-slider",
             visible=False,
         )
         super().__init__(
@@ -117,26 +116,29 @@ class DendrogramPlot(Card):
         titles = ["cluster", *titles]
         height = span * (0.075 if len(titles) < 7 else 0.09)
         tops = floor - height * (0.15 + np.arange(len(titles)))
-        self._leaves.data = {
-            "x": positions,
-            "top": np.full(len(leaves), tops[0]),
-            "bottom": np.full(len(leaves), tops[0] - 0.85 * height),
-            "cluster": labels,
-            "color": cluster_colors(labels).tolist(),
-            "name": names,
-        }
+        fill(
+            self._leaves,
+            x=positions,
+            top=np.full(len(leaves), tops[0]),
+            bottom=np.full(len(leaves), tops[0] - 0.85 * height),
+            cluster=labels,
+            color=cluster_colors(labels).tolist(),
+            name=names,
+        )
         known = np.flatnonzero(codes >= 0)
-        self._classes.data = {
-            "x": known,
-            "top": tops[codes[known] + 1],
-            "bottom": tops[codes[known] + 1] - 0.85 * height,
-            "name": [names[at] for at in known],
-        }
-        self._titles.data = {
-            "x": np.full(len(titles), len(leaves) - 0.5),
-            "y": tops - 0.45 * height,
-            "text": [shorten(title, 14) for title in titles],
-        }
+        fill(
+            self._classes,
+            x=known,
+            top=tops[codes[known] + 1],
+            bottom=tops[codes[known] + 1] - 0.85 * height,
+            name=[names[at] for at in known],
+        )
+        fill(
+            self._titles,
+            x=np.full(len(titles), len(leaves) - 0.5),
+            y=tops - 0.45 * height,
+            text=[shorten(title, 14) for title in titles],
+        )
         self._strip_titles.glyph.text_font_size = "11px" if len(titles) < 7 else "9px"
         return float(tops[-1] - 1.1 * height)
 

@@ -1,8 +1,9 @@
 """The genes searched for, by cluster."""
 
+from functools import partial
+
 import numpy as np
 import panel as pn
-import panel_material_ui as pmui
 from bokeh.models import HoverTool
 
 from subclust_core.interpretation.overview import Overview
@@ -10,6 +11,7 @@ from subclust_core.interpretation.values import strips_of
 from subclust_core.palette import cluster_colors
 
 from ..store import Store
+from ..widgets import Button
 from .card import Plot, axis_title, fill, fit_range, set_range, source
 
 
@@ -31,14 +33,8 @@ class GeneValues(Plot):
         self.write(self._names)
         figure.add_tools(HoverTool(renderers=[dots], tooltips="@name: @x", limit=3))
         figure.yaxis.visible, figure.xaxis.ticker.desired_num_ticks = False, 4
-        close = pmui.Button(
-            label="Clear the search",
-            variant="text",
-            size="small",
-            margin=0,
-            align="end",
-            on_click=lambda event: store.look_at(genes=(), color="cluster"),
-        )
+        forget = partial(store.look_at, genes=(), color="cluster")
+        close = Button("Clear the search", forget, look="text", align="end", margin=(0, 10))
         self.panel = pn.Column(
             close,
             pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=(0, 6, 0, 0)),

@@ -17,7 +17,8 @@ from subclust_core.wording import shorten
 
 from ..selecting import choose_features, select_group, select_rows
 from ..store import Store
-from ..text import html_pane, key_html, ramp_html, tag
+from ..text import key_html, ramp_html, tag
+from ..widgets import Html
 from .card import FONT, Card, clear, fill, set_range, source
 from .heatmap_margins import STRIP_PIXELS, NameMargin, TreeMargin
 
@@ -53,8 +54,8 @@ class HeatmapPlot(Card):
             self.figure.on_change(size, self._on_zoom)
         for margin in (*self._trees, *self._names):
             self.add_part(margin)
-        self._titles = html_pane(margin=(0, 4), styles={"grid-area": "1 / 3", "align-self": "end"})
-        self._legend = html_pane(
+        self._titles = Html(margin=(0, 4), styles={"grid-area": "1 / 3", "align-self": "end"})
+        self._legend = Html(
             margin=(0, 4), styles={"grid-area": "1 / 4 / 4 / 5", "overflow": "auto"}
         )
         places = ("2 / 2", "2 / 1", "1 / 2", "2 / 3", "3 / 2")

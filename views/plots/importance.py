@@ -9,7 +9,7 @@ from subclust_core.wording import shorten
 
 from ..controls.group import GroupChoice
 from ..store import Store
-from .card import Card, clear, set_range, source
+from .card import Card, clear, fill, set_range, source
 
 _NAMED = 8
 
@@ -57,27 +57,30 @@ class ImportancePlot(Card):
         names = [features.labels[feature] for feature in curves.features]
         color = shown.group.color
         self._line.glyph.line_color = color
-        self._curve.data = {
-            "rank": ranks,
-            "importance": curves.importance,
-            "name": names,
-            "shift": curves.shift,
-            "color": [color] * len(ranks),
-        }
-        self._random.data = {
-            "ranks": [ranks] * len(curves.random),
-            "importances": list(curves.random),
-        }
-        self._mean.data = {"rank": ranks, "importance": curves.random.mean(axis=0)}
+        fill(
+            self._curve,
+            rank=ranks,
+            importance=curves.importance,
+            name=names,
+            shift=curves.shift,
+            color=[color] * len(ranks),
+        )
+        fill(
+            self._random,
+            ranks=[ranks.tolist()] * len(curves.random),
+            importances=curves.random.round(3).tolist(),
+        )
+        fill(self._mean, rank=ranks, importance=curves.random.mean(axis=0))
         # The names stand to the right of the curves, so they never cover them.
         top = 1.08 * max(curves.importance[0], curves.random.max()) or 1
         right = len(ranks) + 0.5
         named = range(min(_NAMED, len(ranks)))
-        self._names.data = {
-            "x": [right * 1.03] * len(named),
-            "y": [top * (0.95 - 0.095 * at) for at in named],
-            "text": [f"{at + 1}. {curves.arrows[at]} {shorten(names[at], 26)}" for at in named],
-        }
+        fill(
+            self._names,
+            x=[right * 1.03] * len(named),
+            y=[top * (0.95 - 0.095 * at) for at in named],
+            text=[f"{at + 1}. {curves.arrows[at]} {shorten(names[at], 26)}" for at in named],
+        )
         set_range(self.figure.x_range, 0.5 - 0.02 * right, right * 1.85)
         set_range(self.figure.y_range, 0, top)
         self.figure.xaxis.update(

@@ -12,7 +12,7 @@ from ..controls.inputs import Choice
 from ..selecting import choose_features, select_group
 from ..store import Store
 from ..text import colored, tag
-from .card import Card, clear, set_range, source
+from .card import Card, clear, fill, set_range, source
 
 _RANKINGS = {"Highest weight": "weight", "Most raised": "raised", "Most lowered": "lowered"}
 _NAME_SHARE = 0.46  # of the plot's width
@@ -103,37 +103,40 @@ class WeightHeatmap(Card):
         cluster, row = np.indices(top.weights.shape).reshape(2, -1)
         shift, heaviest = top.shifts.ravel(), top.weights.max()
         largest = np.clip(280 * width, 5, 14)
-        self._cells.data = {
-            "x": centers[cluster],
-            "y": row,
-            "width": np.full(len(row), width * 0.97),
-            "cluster": cluster,
-            "name": [features.labels[feature] for feature in top.features[row]],
-            "id": [features.names[feature] for feature in top.features[row]],
-            "weight": top.weights.ravel(),
-            "shift": shift,
-            "opacity": top.weights.ravel() / (heaviest or 1),
-            "marker": np.where(shift > 0, "triangle", "inverted_triangle").tolist(),
-            "size": largest * top.arrow_sizes.ravel(),
-            "color": np.where(shift > 0, UP_COLOR, DOWN_COLOR).tolist(),
-        }
-        self._names.data = {
-            "x": np.full(n_rows, _NAME_SHARE - 0.02),
-            "y": np.arange(n_rows),
-            "text": [shorten(features.labels[feature], 32) for feature in top.features],
-            "color": cluster_colors(top.owners).tolist(),
-        }
+        fill(
+            self._cells,
+            x=centers[cluster],
+            y=row,
+            width=np.full(len(row), width * 0.97),
+            cluster=cluster,
+            name=[features.labels[feature] for feature in top.features[row]],
+            id=[features.names[feature] for feature in top.features[row]],
+            weight=top.weights.ravel(),
+            shift=shift,
+            opacity=top.weights.ravel() / (heaviest or 1),
+            marker=np.where(shift > 0, "triangle", "inverted_triangle").tolist(),
+            size=largest * top.arrow_sizes.ravel(),
+            color=np.where(shift > 0, UP_COLOR, DOWN_COLOR).tolist(),
+        )
+        fill(
+            self._names,
+            x=np.full(n_rows, _NAME_SHARE - 0.02),
+            y=np.arange(n_rows),
+            text=[shorten(features.labels[feature], 32) for feature in top.features],
+            color=cluster_colors(top.owners).tolist(),
+        )
         every = n_clusters // 16 + 1
-        self._heads.data = {
-            "x": centers,
-            "y": np.full(n_clusters, -0.9),
-            "width": np.full(n_clusters, width * 0.97),
-            "text": [
+        fill(
+            self._heads,
+            x=centers,
+            y=np.full(n_clusters, -0.9),
+            width=np.full(n_clusters, width * 0.97),
+            text=[
                 f"{'cluster ' * (n_clusters < 5)}{at}" * (at % every == 0)
                 for at in range(n_clusters)
             ],
-            "color": cluster_colors(np.arange(n_clusters)).tolist(),
-        }
+            color=cluster_colors(np.arange(n_clusters)).tolist(),
+        )
         set_range(self.figure.y_range, max(n_rows, 6) - 0.5, -1 - max(n_rows, 6) / 16)
         ramp = tag("span", "ramp", "", style=f"color: {WEIGHT_COLOR}")
         key = (

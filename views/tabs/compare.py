@@ -15,7 +15,8 @@ from ..plots.agreement import AgreementPlot
 from ..store import Store
 from ..tables import section_html
 from ..task import Task
-from ..text import bullets, html_pane, small
+from ..text import bullets, small
+from ..widgets import Html
 from .tab import Tab, is_quick
 
 
@@ -33,7 +34,7 @@ class CompareTab(Tab):
         self._names: list[str] = []
         self._plot = AgreementPlot(self._pick, self._choices["measure"].widget)
         self._comparing = Task(store, "Run all methods", self._show_comparison)
-        self._notes, self._confusion = html_pane(), html_pane(css_classes=["confusion"])
+        self._notes, self._confusion = Html(), Html(css_classes=["confusion"])
         pair = pn.Row(self._choices["rows"].widget, self._choices["columns"].widget)
         right = pn.Column(
             self._notes,

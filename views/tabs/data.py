@@ -3,7 +3,6 @@
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 from scipy import sparse
 
 from subclust_core.interpretation.overview import Overview
@@ -18,7 +17,8 @@ from ..opening import PASTED, add_sample_sheet, open_files
 from ..plots.distributions import Distributions
 from ..preview import dataset_html, file_html
 from ..store import Store
-from ..text import bullets, html_pane, small, tag
+from ..text import bullets, small, tag
+from ..widgets import Button, Field, Html
 from .tab import Tab
 
 
@@ -28,7 +28,7 @@ class DataTab(Tab):
     title = "Data"
 
     def __init__(self, store: Store) -> None:
-        self._file = html_pane(css_classes=["file-preview"])
+        self._file = Html(css_classes=["file-preview"])
         self._corrections = ReadingControls(store)
         sheet = FileButton(
             lambda files: add_sample_sheet(store, files[0]),
@@ -39,12 +39,10 @@ class DataTab(Tab):
             css_classes=["sheet-upload"],
         )
         self._reading = pn.Column(self._file, self._corrections, sheet, sizing_mode="stretch_width")
-        self._matrix = html_pane(css_classes=["matrix-preview"])
-        self._pasted = pmui.TextAreaInput(
-            label="Pasted table", rows=4, max_length=5_000_000, sizing_mode="stretch_width"
-        )
-        paste = pmui.Button(label="Read the pasted table", variant="outlined", on_click=self._paste)
-        self._steps = html_pane(css_classes=["preparation-steps"], margin=(0, 10, 6, 10))
+        self._matrix = Html(css_classes=["matrix-preview"])
+        self._pasted = Field("Pasted table", lambda text: None, kind="area")
+        paste = Button("Read the pasted table", self._paste)
+        self._steps = Html(css_classes=["preparation-steps"], margin=(0, 10, 6, 10))
         self._before, self._after = (
             Distributions("Before normalising"),
             Distributions("After normalising"),
@@ -52,7 +50,7 @@ class DataTab(Tab):
         contents = pn.Column(
             self._reading,
             self._matrix,
-            folded("Paste a table from a spreadsheet", self._pasted, paste),
+            folded("Paste a table from a spreadsheet", lambda: (self._pasted, paste)),
             self._steps,
             pn.Row(self._before.panel, self._after.panel, sizing_mode="stretch_width"),
             sizing_mode="stretch_width",
@@ -97,6 +95,6 @@ class DataTab(Tab):
             prepared.cleaned.after, names, "Boxes that line up mean comparable samples."
         )
 
-    def _paste(self, event: Any) -> None:
-        text = self._pasted.value_input or self._pasted.value or ""
+    def _paste(self) -> None:
+        text = self._pasted.value or ""
         open_files(self.store, [Source.of_bytes(PASTED, text.encode(errors="replace"))])

@@ -1,12 +1,10 @@
 """Each cluster's markers, and one group's genes close up."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
 
 from subclust_core import gene_table, stability
 from subclust_core.export.spreadsheets import as_csv
@@ -22,9 +20,10 @@ from ..downloads import download
 from ..plots.feature_values import FeatureValues
 from ..selecting import choose_features, select_group
 from ..store import Store
-from ..tables import ClickableTable, section_html, table_html
+from ..tables import section_html, table_html
 from ..task import Task
 from ..text import small
+from ..widgets import Button, Html
 from .tab import Tab, is_quick
 
 _ROWS = 50
@@ -38,16 +37,14 @@ class GenesTab(Tab):
     def __init__(self, store: Store) -> None:
         self._group, self._rank_by = GroupChoice(store), RankingChoice(store)
         self._resampling = Task(store, "Resample", lambda outcome: self._show_table())
-        self._markers = ClickableTable(
-            lambda label: select_group(store, ("cluster", label)), css_classes=["markers"]
+        self._markers = Html(
+            on_row=lambda label: select_group(store, ("cluster", label)), css_classes=["markers"]
         )
-        self._table = ClickableTable(
-            lambda gene: choose_features(store, [gene]), css_classes=["gene-table"]
+        self._table = Html(
+            on_row=lambda gene: choose_features(store, [gene]), css_classes=["gene-table"]
         )
         self._values, self._enrichment = FeatureValues(), Enrichment(store)
-        save = pmui.Button(
-            label="Download the list", size="small", align="center", on_click=self._download
-        )
+        save = Button("Download the list", self._download, look="filled", align="end")
         left = pn.Column(
             self._markers,
             self._enrichment,
@@ -73,18 +70,18 @@ class GenesTab(Tab):
         self._group.follow(shown)
         self._rank_by.follow(shown)
         marked = [] if cluster is None else [cluster]
-        self._markers.html = section_html(describe_markers(result, shown.classes), marked)
+        self._markers.object = section_html(describe_markers(result, shown.classes), marked)
         self._resampling.aim(
             (result.key, stability), partial(stability, result), start=is_quick(result, 30)
         )
         self._enrichment.show(shown)
         self._show_table()
 
-    def _download(self, event: Any) -> None:
+    def _download(self) -> None:
         if (shown := self.drawn) and (group := shown.group):
             of_genes, cache = (
                 shown.result.settings.preparation.cluster == "features",
-                self.store.cache,
+                self.store.shown_cache,
             )
             table = members(shown, group) if of_genes else gene_list(shown, group, cache)
             download(self.store, f"{group.name} genes.csv", partial(as_csv, table))
@@ -93,7 +90,7 @@ class GenesTab(Tab):
         if not (shown := self.drawn):
             return
         if not (group := shown.group):
-            self._table.html = small("There is no group to show.")
+            self._table.object = small("There is no group to show.")
             self._values.show(shown, np.array([], dtype=int))
             return
         table = gene_table(
@@ -101,7 +98,7 @@ class GenesTab(Tab):
             group.reference,
             ranking=shown.focus.marker_ranking,
             stability=self._resampling.outcome,
-            cache=self.store.cache,
+            cache=self.store.shown_cache,
         )
         self._values.show(shown, table.index.to_numpy())
         n_features, top, features = len(table), table[:_ROWS], shown.result.prepared.features
@@ -116,7 +113,7 @@ class GenesTab(Tab):
         if "on_top" in top:
             rows["on top"] = top["on_top"].map("{:.0%}".format).tolist()
         listing = pd.DataFrame(rows, features.indices[top.index])
-        self._table.html = table_html(listing, shown.focus.genes) + small(
+        self._table.object = table_html(listing, shown.focus.genes) + small(
             "Shift is from the rest, in standard deviations. Weight is in multiples of an even "
             f"share. On top is how often it stayed among the first {top_count(n_features)} under "
             "resampling. There is no p-value, because the clusters came from these same values."

@@ -33,7 +33,7 @@ class HeatmapTab(Tab):
         self._extent.show(wanted if wanted in choices else choices[0], options)
         self._extent.widget.visible = self._ranking.widget.visible = len(choices) > 1
         self._ranking.follow(shown)
-        work = partial(heatmap_of, shown, self.store.cache)
+        work = partial(heatmap_of, shown, self.store.shown_cache)
         self._ordering.aim(heatmap_key(shown), work, start=True)
         self._draw()
 

@@ -10,7 +10,8 @@ from ..plots.memberships import MembershipPlot
 from ..plots.stages import StagePlot
 from ..store import Store
 from ..tables import section_html
-from ..text import bullets, html_pane, small
+from ..text import bullets, small
+from ..widgets import Html
 from .tab import Tab
 
 _BOUNDS = (1, 2, 5, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100)
@@ -28,14 +29,14 @@ class ModelTab(Tab):
         }
         for plot in self._plots.values():
             plot.panel.param.update(sizing_mode="stretch_width", height=320, visible=False)
-        self._notes = html_pane(margin=(4, 10))
-        self._tables = html_pane(css_classes=["model-tables"])
+        self._notes = Html(margin=(4, 10))
+        self._tables = Html(css_classes=["model-tables"])
         self._share = 25
         self._bound = Slider(
             "Residue allowed, in % of the whole matrix's",
             self._set_bound,
             width=380,
-            css_classes=["residue-slider"],
+            track_class="residue-slider",
         )
         self._bound.show(self._share, _BOUNDS)
         self._runner = store.new_runner(lambda stage, done: None)
@@ -50,7 +51,7 @@ class ModelTab(Tab):
 
     def show(self, shown: Overview) -> None:
         """Draw `shown`; the tables follow from the background."""
-        result, cache, share = shown.result, self.store.cache, self._share / 100
+        result, cache, share = shown.result, self.store.shown_cache, self._share / 100
         for key, plot in self._plots.items():
             plot.panel.visible = key == result.settings.method
             if plot.panel.visible:

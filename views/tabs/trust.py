@@ -16,9 +16,10 @@ from subclust_core.wording import shorten
 from ..plots.trust import ConsensusPlot, StructurePlot
 from ..selecting import select_group, select_rows
 from ..store import Store
-from ..tables import ClickableTable, section_html
+from ..tables import section_html
 from ..task import Task
-from ..text import html_pane, tag
+from ..text import tag
+from ..widgets import Html
 from .tab import Tab, is_quick
 
 _DOUBTFUL = 0.9
@@ -34,13 +35,13 @@ class TrustTab(Tab):
         self._resampling = Task(store, "Resample", self._show_stability)
         self._checking = Task(store, "Check for structure", self._show_structure)
         self._flags, self._verdict = (
-            html_pane(),
-            html_pane(css_classes=["structure"], margin=(4, 10)),
+            Html(),
+            Html(css_classes=["structure"], margin=(4, 10)),
         )
-        self._clusters = ClickableTable(
-            lambda label: select_group(store, ("cluster", label)), css_classes=["stability"]
+        self._clusters = Html(
+            on_row=lambda label: select_group(store, ("cluster", label)), css_classes=["stability"]
         )
-        self._doubtful = ClickableTable(lambda row: select_rows(store, [row]))
+        self._doubtful = Html(on_row=lambda row: select_rows(store, [row]))
         left = pn.Column(self._consensus.panel, self._resampling.panel, sizing_mode="stretch_both")
         right = pn.Column(
             self._flags,
@@ -89,7 +90,7 @@ class TrustTab(Tab):
             clusters = [int(key[1])] if (key := shown.focus.group) and key[0] == "cluster" else []
             marked = (clusters, shown.selected.tolist())
             html = list(map(section_html, _sections(shown.result, found), marked))
-        self._clusters.html, self._doubtful.html = [*html, "", ""][:2]
+        self._clusters.object, self._doubtful.object = [*html, "", ""][:2]
 
     def _show_structure(self, found: StructureCheck | None) -> None:
         self._structure.show(found)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-import panel_material_ui as pmui
 
 from subclust_core import sweep
 from subclust_core.interpretation.overview import Overview
@@ -15,7 +14,8 @@ from ..controls.inputs import Choice
 from ..plots.sweep import FlowPlot, SpreadPlot, StabilityPlot
 from ..store import Store
 from ..task import Task
-from ..text import html_pane, tag, value_text
+from ..text import tag, value_text
+from ..widgets import Button, Html
 from .tab import Tab, is_quick
 
 _STABLE = 0.7
@@ -30,9 +30,9 @@ class TuneTab(Tab):
         self._name = ""
         self._wanted = False
         self._slider = Choice("Setting to sweep", self._choose, width=230)
-        suggest = pmui.Button(label="Suggest", size="small", align="center", on_click=self._suggest)
+        suggest = Button("Suggest", self._suggest, look="filled", align="end")
         self._sweeping = Task(store, "Run the sweep", self._show_sweep)
-        self._verdict = html_pane(css_classes=["suggestion"], margin=(4, 10))
+        self._verdict = Html(css_classes=["suggestion"], margin=(4, 10))
         self._plots = flow, stable, spread = (
             FlowPlot(self._pick),
             StabilityPlot(self._pick),

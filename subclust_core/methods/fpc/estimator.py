@@ -5,13 +5,13 @@ from typing import Literal, Self
 import numpy as np
 from scipy.special import entr
 from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import Tags, check_random_state
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
 from ..cautions import caution
 from ..checks import check_cluster_count, check_integer, check_matrix, check_number
-from ..points import Points
+from ..points import Points, points_of
 from ..restarts import Outcome, best_restart, departures, evidence
 from .search import Model, Run, affinities, memberships, search, sharpness_for
 
@@ -89,12 +89,11 @@ class FPC(ClusterMixin, BaseEstimator):
 
     def fit(self, X: Matrix, y: object = None) -> Self:
         """Cluster the rows of `X`. `y` is ignored."""
-        points = Points(check_matrix(self, X, accept_sparse="csr"))
+        points = points_of(check_matrix(self, X, accept_sparse="csr"))
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
         max_iter = check_integer("max_iter", self.max_iter, 1)
         tol = check_number("tol", self.tol, zero=True)
         sharpness = None if self.sharpness == "auto" else check_number("sharpness", self.sharpness)
-        random = check_random_state(self.random_state)
 
         def restart(centers: Floats, index: int) -> Outcome[Run]:
             crispness = _EXPLORING_CRISPNESS if index else _LEARNING_CRISPNESS
@@ -102,7 +101,9 @@ class FPC(ClusterMixin, BaseEstimator):
             labels = affinities(points, run.model).argmax(axis=1)
             return Outcome(run, labels, -evidence(points, labels))
 
-        best = best_restart(points, n_clusters, self.init, self.n_init, random, restart).run
+        best = best_restart(
+            points, n_clusters, self.init, self.n_init, self.random_state, restart
+        ).run
         if not best.converged:
             caution(f"FPC was still moving after {max_iter} iterations. Raise max_iter.")
         self.n_iter_ = best.n_iter
@@ -121,7 +122,7 @@ class FPC(ClusterMixin, BaseEstimator):
 
     def _affinities(self, X: Matrix) -> Floats:
         check_is_fitted(self)
-        points = Points(check_matrix(self, X, accept_sparse="csr", reset=False))
+        points = points_of(check_matrix(self, X, accept_sparse="csr", reset=False))
         return affinities(points, self._model)
 
     def _keep(self, points: Points, model: Model, sharpness: float | None) -> None:

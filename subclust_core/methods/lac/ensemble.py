@@ -8,10 +8,9 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags, check_random_state
 
 from ...arrays import Matrix, Seed
-from ...progress import stage
-from ..cautions import collecting
+from ...spreading import run_each
 from ..checks import check_choice, check_cluster_count, check_matrix, check_number
-from ..points import Points
+from ..points import points_of
 from ..weighting import entropy_weights
 from .consensus import metis_cut, posteriors, spectral_cut
 from .estimator import LAC
@@ -73,7 +72,7 @@ class WBPA(ClusterMixin, BaseEstimator):
     def fit(self, X: Matrix, y: object = None) -> Self:
         """Cluster the rows of `X`, dense or sparse. `y` is ignored."""
         values = check_matrix(self, X, accept_sparse="csr")
-        points = Points(values)
+        points = points_of(values)
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
         cut = _CUTS[check_choice("cut", self.cut, _CUTS)]
         random = check_random_state(self.random_state)
@@ -86,12 +85,12 @@ class WBPA(ClusterMixin, BaseEstimator):
             [check_number("h_values", h, zero=True, infinite=True) for h in given]
         )
 
-        runs = []
-        for index, h in enumerate(self.h_values_):
-            # A run that has not settled is still a fair member of the ensemble.
-            with stage(index / len(given), (index + 1) / len(given)), collecting():
-                run = LAC(n_clusters, h=h, init=self.init, n_init=self.n_init, random_state=random)
-                runs.append(run.fit(values))
+        seeds = random.randint(2**31, size=len(given)).tolist()
+        members = [
+            LAC(n_clusters, h=h, init=self.init, n_init=self.n_init, random_state=seed)
+            for h, seed in zip(self.h_values_, seeds, strict=True)
+        ]
+        runs = run_each(_fitted, values, members)
         distances = (points.distances(run.cluster_centers_, run.weights_) for run in runs)
         edges = np.hstack([posteriors(np.sqrt(squared)) for squared in distances])
         self.labels_ = np.unique(cut(edges, n_clusters, random), return_inverse=True)[1]
@@ -100,7 +99,7 @@ class WBPA(ClusterMixin, BaseEstimator):
 
         origin = np.zeros((self.labels_.max() + 1, points.n_features))
         mass, sums, _ = points.moments(origin, self.labels_)
-        spread = dispersion(points, sums / mass, self.labels_)
+        spread = dispersion(points, points.moments(sums / mass, self.labels_))
         self.weights_ = np.mean([entropy_weights(spread, h) for h in self.h_values_], axis=0)
         return self
 
@@ -108,3 +107,8 @@ class WBPA(ClusterMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags
+
+
+def _fitted(values: Matrix, member: LAC) -> LAC:
+    """`run_each` keeps its warnings quiet: a run that has not settled is still a fair member."""
+    return member.fit(values)

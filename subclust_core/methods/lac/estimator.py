@@ -9,13 +9,13 @@ from sklearn.base import (
     ClusterMixin,
     TransformerMixin,
 )
-from sklearn.utils import Tags, check_random_state
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
 from ..cautions import caution
 from ..checks import check_cluster_count, check_integer, check_matrix, check_number
-from ..points import Points
+from ..points import points_of
 from ..restarts import Outcome, best_restart, departures
 from .biclusters import Bicluster, biclusters, mean_squared_residue
 from .search import Run, cost, search, search_one_feature
@@ -84,10 +84,9 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
 
     def fit(self, X: Matrix, y: object = None) -> Self:
         """Cluster the rows of `X`. `y` is ignored."""
-        points = Points(check_matrix(self, X, accept_sparse="csr"))
+        points = points_of(check_matrix(self, X, accept_sparse="csr"))
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
         max_iter = check_integer("max_iter", self.max_iter, 1)
-        random = check_random_state(self.random_state)
         if self.h == "auto":
             self.h_ = float(points.variances.mean())
         else:
@@ -99,10 +98,10 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
                 # Faint differences in spread only take hold under sharper weights.
                 _, centers, weights, *_ = search(points, centers, self.h_ / 4, max_iter)
             run = search(points, centers, self.h_, max_iter, weights)
-            return Outcome(run, run.labels, cost(points, run, self.h_))
+            return Outcome(run, run.labels, cost(run, self.h_))
 
         best, _, self.objective_ = best_restart(
-            points, n_clusters, self.init, self.n_init, random, restart
+            points, n_clusters, self.init, self.n_init, self.random_state, restart
         )
         if self.one_feature:
             best = search_one_feature(points, best, max_iter)
@@ -113,7 +112,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
     def transform(self, X: Matrix) -> Floats:
         """Distance from each row of `X` to each centre, under that cluster's weights."""
         check_is_fitted(self)
-        points = Points(check_matrix(self, X, accept_sparse="csr", reset=False))
+        points = points_of(check_matrix(self, X, accept_sparse="csr", reset=False))
         return np.sqrt(points.distances(self.cluster_centers_, self.weights_))
 
     def predict(self, X: Matrix) -> Integers:
@@ -135,7 +134,8 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         return biclusters(values, labels, self.weights_, bound)
 
     def _keep(self, run: Run) -> None:
-        used, self.labels_ = np.unique(run.labels, return_inverse=True)
+        used = np.flatnonzero(run.moments.mass)
+        self.labels_ = np.searchsorted(used, run.labels)
         self.cluster_centers_, self.weights_ = run.centers[used], run.weights[used]
         self.n_iter_ = run.n_iter
         self._n_features_out = len(used)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats, Integers
 from ...progress import checkpoint
-from ..points import Points
+from ..points import Moments, Points
 from ..weighting import effective_features, entropy_weights
 
 
@@ -19,6 +19,7 @@ class Run(NamedTuple):
     weights: Floats
     n_iter: int
     converged: bool
+    moments: Moments
 
 
 def search(
@@ -32,20 +33,19 @@ def search(
     centers = centers.copy()
     if weights is None:
         weights = np.full_like(centers, 1 / points.n_features)
-    labels = assign(points, centers, weights)
+    labels, moments = assign(points, centers, weights)
     seen: set[bytes] = set()
     for n_iter in range(1, max_iter + 1):
         checkpoint()
-        weights = entropy_weights(dispersion(points, centers, labels), h)
-        reweighted = assign(points, centers, weights)
-        mass, shift, _ = points.moments(centers, reweighted)
+        weights = entropy_weights(dispersion(points, moments), h)
+        reweighted, (mass, shift, _) = assign(points, centers, weights)
         centers += shift / np.maximum(mass, 1)
-        labels = assign(points, centers, weights)
-        state = _fingerprint(reweighted, labels)
+        labels, moments = assign(points, centers, weights)
+        state = _fingerprint(len(centers), reweighted, labels)
         if state in seen:
-            return Run(labels, centers, weights, n_iter, converged=True)
+            return Run(labels, centers, weights, n_iter, True, moments)
         seen.add(state)
-    return Run(labels, centers, weights, max_iter, converged=False)
+    return Run(labels, centers, weights, max_iter, False, moments)
 
 
 def search_one_feature(points: Points, run: Run, max_iter: int) -> Run:
@@ -53,25 +53,26 @@ def search_one_feature(points: Points, run: Run, max_iter: int) -> Run:
     centers = run.centers.copy()
     weights = np.zeros_like(centers)
     weights[np.arange(len(weights)), run.weights.argmax(axis=1)] = 1
-    labels = assign(points, centers, weights)
+    labels, moments = assign(points, centers, weights)
     for n_iter in range(1, max_iter + 1):
         checkpoint()
-        mass, shift, _ = points.moments(centers, labels)
-        centers += shift / np.maximum(mass, 1)
-        previous, labels = labels, assign(points, centers, weights)
+        centers += moments.shift / np.maximum(moments.mass, 1)
+        previous, (labels, moments) = labels, assign(points, centers, weights)
         if np.array_equal(labels, previous):
-            return Run(labels, centers, weights, run.n_iter + n_iter, converged=True)
-    return Run(labels, centers, weights, run.n_iter + max_iter, converged=False)
+            return Run(labels, centers, weights, run.n_iter + n_iter, True, moments)
+    return Run(labels, centers, weights, run.n_iter + max_iter, False, moments)
 
 
-def assign(points: Points, centers: Floats, weights: Floats) -> Integers:
+def assign(points: Points, centers: Floats, weights: Floats) -> tuple[Integers, Moments]:
     """Label each object by its nearest centre (eq. 2).
 
     An empty cluster restarts at the object farthest from its own centre, which moves its row of
     `centers`. It stays empty when every object already sits on a centre.
     """
+    labels, moments = points.nearest(centers, weights)
+    if moments.mass.all():
+        return labels, moments
     distances = points.distances(centers, weights)
-    labels = distances.argmin(axis=1)
     sizes = np.bincount(labels, minlength=len(centers))
     for empty in np.flatnonzero(sizes == 0):
         remoteness = distances[np.arange(len(labels)), labels] * (sizes[labels] > 1)
@@ -81,31 +82,31 @@ def assign(points: Points, centers: Floats, weights: Floats) -> Integers:
         sizes[labels[farthest]] -= 1
         labels[farthest], sizes[empty] = empty, 1
         centers[empty] = points.rows([farthest])[0]
-    return labels
+    return labels, points.moments(centers, labels)
 
 
-def dispersion(points: Points, centers: Floats, labels: Integers) -> Floats:
+def dispersion(points: Points, moments: Moments) -> Floats:
     """X_ji of eq. 4, clusters x features.
 
     A feature that is constant over all the data would be every cluster's tightest while telling
     none apart, so it counts as infinitely dispersed.
     """
-    mass, _, scatter = points.moments(centers, labels)
+    mass, _, scatter = moments
     return np.where(points.variances > 0, scatter / np.maximum(mass, 1), np.inf)
 
 
-def cost(points: Points, run: Run, h: float) -> float:
+def cost(run: Run, h: float) -> float:
     """Eq. 4 with each cluster counted by its size, for ranking restarts.
 
     Eq. 4 itself rewards a cluster of one, which has no variance. At h = inf this is the
     objective of k-means.
     """
-    mass, _, scatter = points.moments(run.centers, run.labels)
+    mass, _, scatter = run.moments
     total = (run.weights * scatter).sum()
     if h < np.inf:
         total -= h * mass[:, 0] @ np.log(effective_features(run.weights))
     return float(total)
 
 
-def _fingerprint(*labellings: Integers) -> bytes:
-    return hashlib.blake2b(np.array(labellings, dtype=np.int32).data).digest()
+def _fingerprint(n_clusters: int, *labellings: Integers) -> bytes:
+    return hashlib.blake2b(np.array(labellings, np.min_scalar_type(n_clusters)).data).digest()

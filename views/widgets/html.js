@@ -14,10 +14,10 @@ export function render({ model }) {
 
   function draw() {
     const focused = holder.querySelector("tr:focus")?.dataset.row;
-    holder.innerHTML = model.html; // Escaped by tables.py.
+    holder.innerHTML = model.object;
     holder.querySelector(`tr[data-row="${focused}"]`)?.focus({ preventScroll: true });
   }
-  model.on("html", draw);
+  model.on("object", draw);
   draw();
   return holder;
 }

@@ -1,0 +1,68 @@
+"""The menu, and the tab that it shows."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+
+from ..store import Store
+from ..widgets import Menu
+from .compare import CompareTab
+from .data import DataTab
+from .genes import GenesTab
+from .heatmap import HeatmapTab
+from .model import ModelTab
+from .overview import OverviewTab
+from .tab import Tab
+from .trust import TrustTab
+from .tune import TuneTab
+
+_TABS: dict[str, Callable[[Store], Tab]] = {
+    tab.title: tab
+    for tab in (OverviewTab, HeatmapTab, GenesTab, TuneTab, TrustTab, CompareTab, ModelTab, DataTab)
+}
+
+
+class Tabs:
+    """Builds each tab when it is first opened, and keeps its plots in the page's theme."""
+
+    def __init__(self, store: Store, *, dark: bool) -> None:
+        self._store = store
+        self._built: dict[str, Tab] = {}
+        self.menu = Menu(
+            "Views",
+            lambda title: store.param.update(tab=title),
+            options=list(_TABS),
+            dark=dark,
+            sizing_mode=None,
+            margin=0,
+        )
+        self.panel = pn.Column(sizing_mode="stretch_both", css_classes=["plots"])
+        self._open()
+        store.param.watch(self._open, "tab")
+        store.param.watch(self._fade_when_stale, ["activity", "progress", "tab"])
+        self.menu.param.watch(self._follow_theme, "dark")
+
+    def _open(self, *events: Any) -> None:
+        store = self._store
+        if store.tab not in _TABS:  # From a link or a session.
+            store.tab = OverviewTab.title
+        self.menu.value = store.tab
+        if store.tab not in self._built:
+            tab = self._built[store.tab] = _TABS[store.tab](store)
+            tab.follow()
+            self._follow_theme()
+            self.panel.append(tab.panel)
+
+    def _follow_theme(self, *events: Any) -> None:
+        for tab in self._built.values():
+            for card in tab.cards:
+                card.set_theme(self.menu.dark)
+
+    def _fade_when_stale(self, *events: Any) -> None:
+        store = self._store
+        is_slow = store.activity == "working" and store.progress
+        stale = (
+            is_slow or store.activity not in ("current", "working")
+        ) and store.tab != DataTab.title
+        self.panel.styles = {"opacity": "0.45" if stale else "1"}

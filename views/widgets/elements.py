@@ -1,0 +1,128 @@
+"""Each class is drawn by the JavaScript file that it names."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+_CONTROLS, _TEXT = (
+    Path(__file__).with_name(name).read_text(encoding="utf-8")
+    for name in ("controls.css", "text.css")
+)
+
+
+class Widget(JSComponent):
+    """An element in the page's style."""
+
+    __abstract = True
+    _style = _CONTROLS
+
+    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
+        # Panel would link three sheets of its own to every element, none of which these use.
+        properties = super()._process_param_change(params)
+        return (
+            properties | {"stylesheets": [self._style]}
+            if "stylesheets" in properties
+            else properties
+        )
+
+
+class Html(Widget):
+    """HTML that has been escaped. `on_row` hears of a click, or Enter, on a `tr[data-row]`."""
+
+    object = param.String()
+
+    _esm, _style = "html.js", _TEXT
+
+    def __init__(
+        self, html: str = "", on_row: Callable[[int], None] | None = None, **params: Any
+    ) -> None:
+        super().__init__(
+            **{"object": html, "sizing_mode": "stretch_width", "margin": (0, 10), **params}
+        )
+        self._on_row = on_row
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        if self._on_row:
+            self._on_row(int(message["row"]))
+
+
+class Button(Widget):
+    """`look` is "filled", "outlined", "text", or "fold" for the title of a folded section."""
+
+    label = param.String()
+    look = param.String("outlined")
+    expanded = param.Boolean()
+    disabled = param.Boolean()
+
+    _esm = "button.js"
+
+    def __init__(self, label: str, on_click: Callable[[], None], **params: Any) -> None:
+        super().__init__(**{"label": label, "margin": (4, 10), **params})
+        self._on_click = on_click
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        self._on_click()
+
+
+class Input(Widget):
+    """Tells `on_change` of the user's changes, and never of those made from Python.
+
+    Changes come as numbered messages. The browser shows `value` only once `heard` is the number of
+    its latest, so that a late echo never pulls a control back.
+    """
+
+    __abstract = True
+
+    label = param.String()
+    help = param.String()
+    options = param.List()
+    value = param.Parameter()
+    heard = param.Integer()
+
+    def __init__(self, label: str, on_change: Callable[..., None], **params: Any) -> None:
+        stretch = {} if "width" in params else {"sizing_mode": "stretch_width"}
+        super().__init__(**{"label": label, "margin": (4, 10), **stretch, **params})
+        self._on_change = on_change
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        self.param.update(value=message["value"], heard=int(message["number"]))
+        self._on_change(message["value"], *message.get("more", ()))
+
+
+class Select(Input):
+    """A drop-down list of texts."""
+
+    _esm = "select.js"
+
+
+class Range(Input):
+    """A slider over texts. `on_change` also hears whether the handle is still held."""
+
+    track_class = param.String()
+
+    _esm = "range.js"
+
+
+class Picks(Input):
+    """Any number of the options, as chips that can be removed."""
+
+    _esm = "picks.js"
+
+
+class Field(Input):
+    """Free text, with the options as suggestions. `kind` is "text", "number" or "area"."""
+
+    kind = param.String("text")
+
+    _esm = "field.js"
+
+
+class Menu(Input):
+    """The tabs, and the switch between the themes."""
+
+    dark = param.Boolean()
+
+    _esm = "menu.js"
