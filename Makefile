@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 5006
 
-.PHONY: run test lint
+.PHONY: run test lint check-install
 
 run: .venv/installed
 	$(BIN)/panel serve app.py --address 127.0.0.1 --port $(PORT) --warm \
@@ -10,7 +10,10 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m tests.browser.chromium
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadfile
+
+check-install: .venv/installed-dev
+	$(BIN)/python -m tests.installed
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

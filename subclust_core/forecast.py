@@ -1,4 +1,4 @@
-"""A word before a fit that would take minutes or exhaust the memory, and a sample that would not."""
+"""A word before a fit that would take minutes or exhaust memory, and a sample that would not."""
 
 import os
 from contextlib import suppress

@@ -29,10 +29,11 @@ _BLOCK_COST = 400_000
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, cached on disk and without the GIL."""
-    compiled = numba.njit(
-        function, cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy"
-    )
-    return cast(Function, compiled)
+    options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(function, cache=True, **options))
+    except RuntimeError:  # Neither the installation nor the home folder can be written to.
+        return cast(Function, numba.njit(function, **options))
 
 
 def run_blocks(

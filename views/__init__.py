@@ -1,1 +1,29 @@
-"""The dashboard: state, controls and plots. All mathematics is in `subclust_core`."""
+"""The dashboard: state, controls and plots. All mathematics is in `subclust_core`.
+
+`dashboard` is the only public name here.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .notebook import RunningDashboard
+
+__all__ = ["dashboard"]
+
+
+def dashboard(data: Any = None, objects: str = "auto") -> "RunningDashboard":
+    """Serve the dashboard on `data` in the background, for this machine alone.
+
+    A notebook displays what this returns. It also has the page's `url`, and `stop()`.
+
+    Parameters
+    ----------
+    data : DataFrame, AnnData, Dataset, Session or path, optional
+    objects : {"auto", "rows", "columns"}
+        Where the samples are, as in `read_dataset`.
+    """
+    from .notebook import (
+        RunningDashboard,  # Panel takes a while to import; `subclust run` skips it.
+    )
+
+    return RunningDashboard(data, objects)

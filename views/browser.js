@@ -12,7 +12,20 @@ function setQuery(query) {
   history.replaceState(null, "", location.pathname + (parts.length ? `?${parts.join("&")}` : ""));
 }
 
+async function comeBack(ticket) {
+  document.getElementById("offline").hidden = false;
+  const probe = document.querySelector("link[rel=icon]").href;
+  const answers = () => fetch(probe, { cache: "no-store" }).then((reply) => reply.ok, () => false);
+  do await new Promise((done) => setTimeout(done, 1500));
+  while (!(await answers()));
+  const address = new URL(location);
+  address.searchParams.set("resume", ticket);
+  location.replace(address);
+}
+
 export function render({ model }) {
+  // The template's inline script has already taken any earlier ticket out of the address.
+  Bokeh.documents[0].on_event("connection_lost", () => comeBack(model.ticket));
   const dialog = element("dialog");
   document.getElementById("loading")?.remove();
 

@@ -10,6 +10,8 @@ class Browser(Widget):
 
     query = param.String(default=None, doc="Replaces the address's query, without a history entry.")
 
+    ticket = param.String(doc="With which the page comes back after a dropped connection.")
+
     _esm = "browser.js"
 
     def save(self, name: str, content: bytes) -> None:

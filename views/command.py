@@ -38,8 +38,12 @@ def _add_serve(commands: Any) -> None:
 
 def _serve(given: argparse.Namespace) -> None:
     opened = open_given(given) if given.files else None
-    from .server import serve  # Panel takes seconds to import, which `run` should not wait for.
+    from .server import listening, start_of  # `run` should not wait for Panel's import.
 
-    options = (given.address, given.port, given.allow_websocket_origin)
     with connected(given.scheduler):
-        serve(opened, *options, password=given.basic_auth, show=given.show)
+        options = (given.address, given.port, given.allow_websocket_origin)
+        start = opened and start_of(*opened)
+        server = listening(start, *options, password=given.basic_auth, show=given.show)
+        url = f"http://{given.address}:{server.port}/"
+        print(f"subclust is running at {url} (Ctrl+C stops it)", flush=True)
+        server.io_loop.start()

@@ -3,9 +3,15 @@
 import time
 from collections import deque
 from collections.abc import Callable
+from typing import Any
 
 import panel as pn
 from panel.io.state import set_curdoc
+from tornado.ioloop import IOLoop
+
+# A websocket's codes for a normal end, and for a page that was closed or left.
+_CLOSED = (1000, 1001)
+_LOOK_SECONDS = 1
 
 
 class Mailbox:
@@ -31,6 +37,29 @@ class Mailbox:
         deadline = time.monotonic() + seconds
         while not condition() and time.monotonic() < deadline:
             self._waiting.popleft()() if self._waiting else time.sleep(0.002)
+
+    def when_disconnected(self, act: Callable[[bool], None]) -> None:
+        """Tell `act`, perhaps more than once, that the page has gone, and whether it was closed."""
+        context = self._document.session_context
+        sockets: list[Any] = []
+
+        def gone(*ended: Any) -> None:
+            act(not sockets or any(socket.close_code in _CLOSED for socket in sockets))
+
+        # Bokeh ends a session up to half a minute late, and does not say why; its sockets know.
+        def watch() -> None:
+            connections = getattr(context.session, "_subscribed_connections", ())
+            sockets.extend(each._socket for each in connections)
+            look()
+
+        def look() -> None:
+            if context.session.connection_count:
+                IOLoop.current().call_later(_LOOK_SECONDS, look)
+            else:
+                gone()
+
+        pn.state.onload(watch)
+        pn.state.on_session_destroyed(gone)
 
     def _open(self) -> None:
         self._loaded = True

@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 
+from . import visits
 from .address import query_of, start_from
 from .computing import SAMPLE_CACHE, Start
 from .controls.data import DataControls
@@ -13,6 +14,7 @@ from .controls.export import ExportControls
 from .controls.method import MethodControls
 from .controls.preparation import PreparationControls
 from .controls.search import Search
+from .lessons import LESSONS
 from .mailbox import Mailbox
 from .selecting import choose_genes
 from .status import StatusBar
@@ -45,8 +47,15 @@ def create_page(start: Start | None = None) -> pn.Template:
     query = {name: x[0].decode(errors="replace") for name, x in pn.state.session_args.items()}
     linked, remark = start_from(query)
     mailbox = Mailbox()
-    store = Store(mailbox.post, linked if start is None or "sample" in query else start)
+    resumed = visits.resume(query.get("resume", ""))
+    if "resume" in query and not (resumed or start or {"sample", "lesson"} & set(query)):
+        remark = "The server no longer has your data. Open it, or a saved session, again."
+    store = Store(mailbox.post, resumed or (linked if not start or "sample" in query else start))
+    store.browser.ticket = ticket = visits.arrive(store)
     store.notice = remark
+    if "lesson" in query:
+        lesson = query["lesson"].lower()
+        store.param.update(tab="Learn", lesson=lesson if lesson in LESSONS else store.lesson)
     tabs = Tabs(store, dark=query.get("theme") == "dark")
     search = Search(
         store,
@@ -65,11 +74,14 @@ def create_page(start: Start | None = None) -> pn.Template:
     }
 
     def follow_in_address(*events: Any) -> None:
-        if session := store.session:
+        if store.tab == "Learn":
+            store.browser.query = f"lesson={store.lesson}"
+        elif session := store.session:
             store.browser.query = query_of(session)
 
-    store.param.watch(follow_in_address, ["shown", "tab"])
-    pn.state.on_session_destroyed(lambda context: store.close())
+    store.param.watch(follow_in_address, ["shown", "tab", "lesson"])
+    mailbox.when_disconnected(lambda closed: visits.leave(ticket, for_good=closed))
     mailbox.deliver_until(lambda: store.activity != "working", _PATIENCE_SECONDS)
-    warm_up(store.settings.method, SAMPLE_CACHE)
+    # Not sooner, or it would compete with this very page.
+    pn.state.onload(partial(warm_up, store.settings.method, SAMPLE_CACHE))
     return _Page(_TEMPLATE, items=roots)

@@ -42,6 +42,7 @@ class Store(param.Parameterized):
     error: str = param.String()
     notice: str = param.String(doc="A remark on the last action, until the next.")
     tab: str = param.String("Overview")
+    lesson: str = param.String("why")
     suggestion_wanted = param.Event()
 
     def __init__(self, post: Post, start: Start) -> None:
@@ -80,6 +81,7 @@ class Store(param.Parameterized):
         """Abandon all work, because the visitor has left."""
         for runner in self._runners:
             runner.cancel()
+        self.cache = self.shown_cache = Cache()
 
     def use(self, start: Start) -> None:
         """Switch to other data. Groups kept on the old data come back with it."""

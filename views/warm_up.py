@@ -1,6 +1,7 @@
 """What is done once for the whole server."""
 
 import gc
+import sys
 import threading
 from functools import cache
 
@@ -26,6 +27,8 @@ def tune_process() -> None:
     threadpool_limits(1, "blas")
     # Otherwise each full collection walks every imported module, and stalls all pages.
     gc.freeze()
+    # The page's thread waits this long for the interpreter after each read or write.
+    sys.setswitchinterval(0.001)
 
 
 def warm_up(first: str, cache: Cache) -> None:

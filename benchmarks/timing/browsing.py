@@ -19,13 +19,13 @@ ROOT = Path(__file__).parents[2]
 # Both pages name a source "weights", and have four plots.
 _STOPWATCH = """
 const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
-const plots = () => [...(window.Bokeh?.index?.all_views() ?? [])].filter(view => view.frame);
+window.plots = () => [...(window.Bokeh?.index?.all_views() ?? [])].filter(view => view.frame);
 const weights = () => window.Bokeh?.documents?.[0]?.get_model_by_name("weights");
-async function painted() {
+window.painted = async () => {
     await Promise.all(plots().map(view => view.ready));
     await frame();
     return performance.now();
-}
+};
 window.loaded = (async () => {
     const isFinished = () => plots().length >= 4 && plots().every(view => view.has_finished());
     while (!(weights()?.get_length() && isFinished())) {
@@ -65,7 +65,7 @@ def serving(app: Path = ROOT / "app.py", **environment: str) -> Iterator[Server]
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "panel", "serve", str(app), "--address", "127.0.0.1"]
-    command += ["--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]
+    command += ["--warm", "--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]
     with tempfile.NamedTemporaryFile() as log:
         process = subprocess.Popen(command, env=os.environ | environment, stdout=log, stderr=log)
         try:

@@ -33,10 +33,10 @@ class Race(NamedTuple):
     most: float
 
 
-def blobs(n_objects: int, n_features: int, n_clusters: int) -> Floats:
-    """Clusters that overlap, so that no method stops after a step or two."""
+def blobs(n_objects: int, n_features: int, n_clusters: int, spread: float = 2) -> Floats:
+    """Round clusters. At the default `spread` they overlap, and take many steps."""
     random = np.random.default_rng(0)
-    centers = random.normal(0, 2 / np.sqrt(n_features), (n_clusters, n_features))
+    centers = random.normal(0, spread / np.sqrt(n_features), (n_clusters, n_features))
     values = random.standard_normal((n_objects, n_features))
     for label, center in enumerate(centers):
         values[label::n_clusters] += center

@@ -37,7 +37,7 @@ def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
                 dataset = None if is_anndata else _from_10x(file, options, findings)
             if dataset is None:
                 with warnings.catch_warnings(action="ignore"):  # Of old layouts and repeated names.
-                    dataset = _from_anndata(anndata.read_h5ad(content), options, findings)
+                    dataset = from_anndata(anndata.read_h5ad(content), options, findings)
         except (DataError, MemoryError):
             raise
         except Exception as error:
@@ -88,7 +88,8 @@ def _chosen(matrices: list[str], options: ReadOptions, findings: Findings) -> st
     return name
 
 
-def _from_anndata(data: Any, options: ReadOptions, findings: Findings) -> Dataset:
+def from_anndata(data: Any, options: ReadOptions, findings: Findings) -> Dataset:
+    """The matrix of an AnnData that `options` asks for."""
     matrices = {
         "X": data.X,
         "raw": data.raw and data.raw.X,
@@ -98,7 +99,7 @@ def _from_anndata(data: Any, options: ReadOptions, findings: Findings) -> Datase
         [key for key, matrix in matrices.items() if matrix is not None], options, findings
     )
     genes = data.raw.var if name == "raw" else data.var
-    findings.notes.append("Read as an AnnData file.")
+    findings.notes.append("Read as an AnnData.")
     names = list(data.obs_names), list(genes.index)
     return Dataset(_checked(matrices[name]), *names, data.obs, genes)
 

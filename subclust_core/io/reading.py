@@ -11,11 +11,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..arrays import Matrix
 from ..dataset import Dataset
 from ..errors import DataError
 from ..progress import stage
 from ..wording import listed
-from . import arff, excel, gct, geo, hdf5, limits, market, proteomics
+from . import arff, excel, gct, geo, hdf5, in_memory, limits, market, proteomics
 from .gathering import sources_at, without_reports
 from .joining import join_samples
 from .options import Findings, ReadOptions
@@ -32,7 +33,7 @@ _TEXT_FORMATS = (gct, geo, arff, proteomics)
 
 
 def read_dataset(
-    path: PathLike | Sequence[PathLike],
+    path: PathLike | Sequence[PathLike] | Matrix,
     objects: str = "auto",
     *,
     sample_sheet: PathLike | None = None,
@@ -42,8 +43,9 @@ def read_dataset(
 
     Parameters
     ----------
-    path : path, or list of paths
-        A file, a 10x folder, or several files that belong together.
+    path : path, list of paths, DataFrame or AnnData
+        A file, a 10x folder, several files that belong together, or data in memory. Of the
+        options, data in memory takes `objects`, and `annotation_columns` or `matrix`.
     objects : {"auto", "rows", "columns"}
         Where the samples are in the file.
     sample_sheet : path, optional
@@ -73,6 +75,15 @@ def read_dataset(
         If the file cannot be read. The message names the cause and the remedy.
     """
     chosen = ReadOptions(objects=None if objects == "auto" else objects, **options)
+    if in_memory.recognises(path):
+        if sample_sheet or set(options) - {"annotation_columns", "matrix"}:
+            raise ValueError("Data in memory takes only objects, annotation_columns and matrix.")
+        return in_memory.read(path, chosen)
+    if not isinstance(path, str | os.PathLike | Sequence):
+        raise ValueError(
+            f"Cannot read a {type(path).__name__}. Give a path, a DataFrame or an AnnData, or wrap "
+            "an array of samples x genes in Dataset(array)."
+        )
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else list(map(Path, path))
     with explained(paths[0].name if paths else ""):
         sources = sources_at(paths)

@@ -24,3 +24,26 @@ def awkward():
     genes = {"note": [f"about gene {at}" for at in range(240)], "Entrez id": np.arange(240) + 500}
     tables = map(pd.DataFrame, (samples, genes))
     return Dataset(values, SAMPLES, GENES, *tables, name="<script>alert(2)</script>.csv")
+
+
+def _with_empty_rows(random):
+    values = random.normal(size=(12, 4))
+    values[random.permutation(12)[:3]] = np.nan
+    return values
+
+
+HARD = {
+    "two objects": lambda random: random.normal(size=(2, 5)),
+    "one feature": lambda random: random.normal(size=(15, 1)),
+    "identical rows": lambda random: np.tile(random.normal(size=4), (10, 1)),
+    "two distinct rows": lambda random: np.tile(random.normal(size=(2, 4)), (12, 1)),
+    "heavy ties": lambda random: 1.0 * (random.random((25, 5)) < 0.2),
+    "tiny values": lambda random: 1e-12 * random.normal(size=(22, 4)),
+    "huge values": lambda random: 1e12 * random.normal(size=(22, 4)),
+    "tiny and huge": lambda random: random.normal([0, 1e12, 0], [1e-12, 1, 1e12], (22, 3)),
+    "all-missing rows": _with_empty_rows,
+}
+
+
+def hard_values(kind, seed):
+    return HARD[kind](np.random.default_rng(seed))

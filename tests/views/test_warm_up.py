@@ -34,7 +34,11 @@ def print_late_compiles():
         for values in (*kinds, X[:, :1], X[:2]):
             method.estimator().fit(values)
         main = method.parameters[0]
-        for dataset in (load_sample("penguins"), Dataset(kinds[0].T), Dataset(X[:, :1])):
+        for dataset in (
+            load_sample("penguins"),
+            Dataset(np.tile(kinds[0].T, (3, 2))),
+            Dataset(X[:, :1]),
+        ):
             for stop in (main.stops[0], main.stops[-1]):
                 overview(analyse(dataset, Settings(key, {main.name: stop})), Focus(), Cache())
     print(len(warm), sorted(signatures() - warm))

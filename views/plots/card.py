@@ -126,6 +126,11 @@ class Plot:
         x, y, (width, height) = self.figure.x_range, self.figure.y_range, self.pixels
         return abs(x.end - x.start) / width, abs(y.end - y.start) / height
 
+    @property
+    def ink_color(self) -> str:
+        """Of text and plain lines, in the current theme."""
+        return "#E6E6E6" if self._dark else "#262626"
+
     def ink(self, model: Any, *properties: str) -> Any:
         """Have these colours of a glyph or annotation follow the theme; return `model`."""
         target = model.glyph if isinstance(model, GlyphRenderer) else model
@@ -140,9 +145,9 @@ class Plot:
 
     def set_theme(self, dark: bool) -> None:
         """Recolour the ink."""
-        for target, name in self._inked:
-            setattr(target, name, "#E6E6E6" if dark else "#262626")
         self._dark = dark
+        for target, name in self._inked:
+            setattr(target, name, self.ink_color)
         for part in self._parts:
             part.set_theme(dark)
 

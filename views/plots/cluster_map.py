@@ -5,13 +5,15 @@ from functools import partial
 
 import numpy as np
 import panel as pn
-from bokeh.events import Tap
+from bokeh.events import RangesUpdate, SelectionGeometry, Tap
 from bokeh.models import HoverTool, LassoSelectTool
 from panel.viewable import Viewable
 
+from subclust_core.arrays import Integers
 from subclust_core.interpretation.maps import map_choices
 from subclust_core.interpretation.marks import color_choices
 from subclust_core.interpretation.overview import Overview
+from subclust_core.interpretation.thinning import in_polygon, thinned
 from subclust_core.palette import SHAPES
 from subclust_core.wording import listed, shorten
 
@@ -24,13 +26,16 @@ from .card import Card, axis_title, fill, fit_range, source
 from .gene_values import GeneValues
 
 _REACH_PIXELS = 10
+# A browser draws about 100 points in a millisecond.
+_MOST_DRAWN = 15_000
 
 
 class ClusterMap(Card):
     """Shape is the known class, and paleness a doubtful membership."""
 
     def __init__(self, store: Store) -> None:
-        self._store, self._showing = store, False
+        self._store, self._showing, self._is_thinned = store, False, False
+        self._drawn: Integers = np.array([], dtype=int)
         self._kind = Choice("Map", lambda kind: store.look_at(projection=kind), width=165)
         self._color = Choice("Colour", lambda kind: store.look_at(color=kind), width=135)
         self._axes = pn.Row(sizing_mode="stretch_width", visible=False)
@@ -48,7 +53,9 @@ class ClusterMap(Card):
         self.figure.min_border_left = 52
         lasso = self.figure.select_one(LassoSelectTool)
         lasso.continuous, self.figure.toolbar.active_drag = False, lasso
-        self._points.selected.on_change("indices", self._on_lasso)
+        self._points.selected.on_change("indices", self._on_selected)
+        self.figure.on_event(SelectionGeometry, self._on_lasso)
+        self.figure.on_event(RangesUpdate, self._on_zoom)
         self.figure.on_event(Tap, self._on_tap)
 
     def body(self) -> list[Viewable]:
@@ -56,10 +63,19 @@ class ClusterMap(Card):
         self._plots[:] = super().body()
         return [self._axes, self._plots]
 
-    def _on_lasso(self, attribute: str, old: list[int], new: list[int]) -> None:
-        if (shown := self._store.shown) and not self._showing:
-            objects = shown.map.objects
-            select_rows(self._store, [objects[at] for at in new if at < len(objects)])
+    def _on_selected(self, attribute: str, old: list[int], new: list[int]) -> None:
+        if not self._showing and not (new and self._is_thinned):
+            select_rows(self._store, [self._drawn[at] for at in new if at < len(self._drawn)])
+
+    def _on_lasso(self, event: SelectionGeometry) -> None:
+        """The browser can only select among the points that it was sent."""
+        if self._is_thinned and event.final and (shown := self._store.shown):
+            corners = np.column_stack([event.geometry["x"], event.geometry["y"]])
+            select_rows(self._store, shown.map.objects[in_polygon(shown.map.positions, corners)])
+
+    def _on_zoom(self, event: RangesUpdate) -> None:
+        if self._is_thinned and self._store.shown:
+            self._show_points(self._store.shown)
 
     def _on_tap(self, event: Tap) -> None:
         if shown := self._store.shown:
@@ -78,25 +94,10 @@ class ClusterMap(Card):
 
     def show(self, shown: Overview) -> None:
         """Draw `shown`."""
-        result, plane, marks, objects = shown.result, shown.map, shown.marks, shown.map.objects
-        x, y = plane.positions.T.astype(np.float32)
-        fill(
-            self._points,
-            x=x,
-            y=y,
-            cluster=result.labels[objects].astype(np.int32),
-            color=marks.colouring.colors[objects].tolist(),
-            marker=np.array([shape.screen for shape in SHAPES])[marks.shapes[objects]].tolist(),
-            opacity=marks.opacity[objects].astype(np.float32),
-            size=np.full(len(x), np.clip(130 / np.sqrt(len(x)), 2.5, 11), np.float32),
-            name=[result.prepared.objects.labels[at] for at in objects.tolist()],
-            note=_notes(shown),
-        )
-        self._showing = True
-        self._points.selected.indices = np.flatnonzero(np.isin(objects, shown.selected)).tolist()
-        self._showing = False
-        fit_range(self.figure.x_range, x)
-        fit_range(self.figure.y_range, y)
+        result, plane, marks = shown.result, shown.map, shown.marks
+        fit_range(self.figure.x_range, plane.positions[:, 0])
+        fit_range(self.figure.y_range, plane.positions[:, 1])
+        self._show_points(shown)
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = map(axis_title, plane.titles)
         self._kind.show(plane.kind, {title: kind for kind, title in map_choices(result).items()})
         colors = color_choices(result, shown.signal)
@@ -107,6 +108,29 @@ class ClusterMap(Card):
         for name, shape in marks.shape_legend:
             key += tag("span", "key", f"{shape.character} {shorten(name, 18)}") + " "
         self.explain(_caption(shown), key=key)
+
+    def _show_points(self, shown: Overview) -> None:
+        x_range, y_range, marks = self.figure.x_range, self.figure.y_range, shown.marks
+        window = np.array([[x_range.start, y_range.start], [x_range.end, y_range.end]])
+        kept = thinned(shown.map.positions, window, _MOST_DRAWN)
+        self._drawn = objects = shown.map.objects[kept]
+        self._is_thinned = len(shown.map.objects) > _MOST_DRAWN
+        x, y = shown.map.positions[kept].T.astype(np.float32)
+        fill(
+            self._points,
+            x=x,
+            y=y,
+            cluster=shown.result.labels[objects].astype(np.int32),
+            color=marks.colouring.colors[objects].tolist(),
+            marker=np.array([shape.screen for shape in SHAPES])[marks.shapes[objects]].tolist(),
+            opacity=marks.opacity[objects].astype(np.float32),
+            size=np.full(len(x), np.clip(130 / np.sqrt(len(x) or 1), 2.5, 11), np.float32),
+            name=[shown.result.prepared.objects.labels[at] for at in objects.tolist()],
+            note=_notes(shown, objects),
+        )
+        self._showing = True
+        self._points.selected.indices = np.flatnonzero(np.isin(objects, shown.selected)).tolist()
+        self._showing = False
 
     def _show_axes(self, shown: Overview) -> None:
         self._axes.visible = bool(shown.map.axes)
@@ -134,9 +158,9 @@ class ClusterMap(Card):
             self._values.show(shown)
 
 
-def _notes(shown: Overview) -> list[str]:
+def _notes(shown: Overview, objects: Integers) -> list[str]:
     """What the tooltip says under each object's name."""
-    result, classes, objects = shown.result, shown.classes, shown.map.objects
+    result, classes = shown.result, shown.classes
     names = [*map(result.cluster_name, range(result.n_clusters)), result.cluster_name(-1)]
     parts = [np.array(names)[result.labels[objects]].tolist()]
     if result.memberships is not None:
@@ -157,6 +181,7 @@ def _caption(shown: Overview) -> str:
         "Paler: less sure of its cluster.": by_cluster and result.memberships is not None,
         f"Grey: {result.method.unclustered}.": by_cluster and (result.labels < 0).any(),
         f"Showing {n_drawn:,} of {len(result.labels):,}.": n_drawn < len(result.labels),
+        "Crowded places are thinned until you zoom in.": n_drawn > _MOST_DRAWN,
         "Drag round points to select them, or click one for its cluster.": True,
     }
     return " ".join(sentence for sentence, applies in sentences.items() if applies)

@@ -11,6 +11,7 @@ from .compare import CompareTab
 from .data import DataTab
 from .genes import GenesTab
 from .heatmap import HeatmapTab
+from .learn import LearnTab
 from .model import ModelTab
 from .overview import OverviewTab
 from .tab import Tab
@@ -19,8 +20,19 @@ from .tune import TuneTab
 
 _TABS: dict[str, Callable[[Store], Tab]] = {
     tab.title: tab
-    for tab in (OverviewTab, HeatmapTab, GenesTab, TuneTab, TrustTab, CompareTab, ModelTab, DataTab)
+    for tab in (
+        OverviewTab,
+        HeatmapTab,
+        GenesTab,
+        TuneTab,
+        TrustTab,
+        CompareTab,
+        ModelTab,
+        DataTab,
+        LearnTab,
+    )
 }
+_NEVER_STALE = (DataTab.title, LearnTab.title)
 
 
 class Tabs:
@@ -33,6 +45,7 @@ class Tabs:
             "Views",
             lambda title: store.param.update(tab=title),
             options=list(_TABS),
+            is_main=True,
             dark=dark,
             sizing_mode=None,
             margin=0,
@@ -64,5 +77,5 @@ class Tabs:
         is_slow = store.activity == "working" and store.progress
         stale = (
             is_slow or store.activity not in ("current", "working")
-        ) and store.tab != DataTab.title
+        ) and store.tab not in _NEVER_STALE
         self.panel.styles = {"opacity": "0.45" if stale else "1"}

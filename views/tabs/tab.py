@@ -8,7 +8,7 @@ from panel.viewable import Viewable
 from subclust_core import Result
 from subclust_core.interpretation.overview import Overview
 
-from ..plots.card import Card
+from ..plots.card import Plot
 from ..store import Store
 from ..task import Task
 
@@ -29,7 +29,7 @@ class Tab:
         self,
         store: Store,
         *contents: Viewable,
-        cards: tuple[Card, ...] = (),
+        cards: tuple[Plot, ...] = (),
         tasks: tuple[Task, ...] = (),
         grid: str = "",
     ) -> None:

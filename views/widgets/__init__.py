@@ -4,6 +4,6 @@ Panel's text panes lay every plot out again whenever they change, and its Materi
 seconds to load. These do neither, which is most of what lets the plots keep up with a slider.
 """
 
-from .elements import Button, Field, Html, Menu, Picks, Range, Select, Widget
+from .elements import Button, Field, Html, Menu, Picks, Player, Range, Select, Widget
 
-__all__ = ["Button", "Field", "Html", "Menu", "Picks", "Range", "Select", "Widget"]
+__all__ = ["Button", "Field", "Html", "Menu", "Picks", "Player", "Range", "Select", "Widget"]

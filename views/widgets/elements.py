@@ -121,8 +121,26 @@ class Field(Input):
 
 
 class Menu(Input):
-    """The tabs, and the switch between the themes."""
+    """Tabs. The main ones tell the page which is open, and report its theme."""
 
+    is_main = param.Boolean()
     dark = param.Boolean()
 
     _esm = "menu.js"
+
+
+class Player(Widget):
+    """A lesson's buttons and keys. `on_action` hears step, back, rewind, reset or seed."""
+
+    index = param.Integer()
+    count = param.Integer()
+    listening = param.Boolean()
+
+    _esm = "player.js"
+
+    def __init__(self, on_action: Callable[[str], None], **params: Any) -> None:
+        super().__init__(**params)
+        self._on_action = on_action
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        self._on_action(message["action"])

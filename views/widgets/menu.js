@@ -1,6 +1,7 @@
 const element = (name, properties) => Object.assign(document.createElement(name), properties);
 
 export function render({ model }) {
+  const root = document.documentElement;
   let number = model.heard;
   const tabs = model.options.map((value) =>
     element("button", {
@@ -9,7 +10,7 @@ export function render({ model }) {
       onclick: () => model.send_msg({ value, number: ++number }),
     }),
   );
-  const list = element("div", { className: "tabs", role: "tablist", ariaLabel: model.label });
+  const list = element("div", { className: model.is_main ? "tabs" : "pills", role: "tablist", ariaLabel: model.label });
   list.append(...tabs);
   list.onkeydown = (event) => {
     const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
@@ -19,12 +20,13 @@ export function render({ model }) {
   };
   function follow() {
     for (const tab of tabs) tab.ariaSelected = String(tab.textContent === model.value);
+    if (model.is_main) root.dataset.tab = model.value;
   }
   model.on("value", follow);
   follow();
 
+  if (!model.is_main) return list;
   // The page switches its own colours; the plots are inked by the server.
-  const root = document.documentElement;
   const report = () => (model.dark = root.dataset.theme === "dark");
   new MutationObserver(report).observe(root, { attributeFilter: ["data-theme"] });
   report();

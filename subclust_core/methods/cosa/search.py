@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Floats, Integers
 from ...progress import stage
+from ..recording import recorder
 from ..weighting import entropy_weights
 from .dispersion import Dispersion
 from .distances import Distances
@@ -41,11 +42,17 @@ def search(
     share = 1 / (max_iter + 1)
     with stage(0, share):
         distances = _finite(measure(weights, lam))
+    if note := recorder():
+        note("start", distances=distances, weights=weights, eta=lam)
     n_iter = 0
     for n_iter in range(1, max_iter + 1):
         with stage(n_iter * share, n_iter * share):
             previous, weights = weights, entropy_weights(disperse(distances), lam)
-            distances = _finite(measure(weights, lam * (1 + _HOMOTOPY_RATE * n_iter)))
+            del distances  # Or two of the largest arrays would be held at once.
+            eta = lam * (1 + _HOMOTOPY_RATE * n_iter)
+            distances = _finite(measure(weights, eta))
+        if note:
+            note("iterate", distances=distances, weights=weights, eta=eta)
         if np.abs(weights - previous).sum(dtype=np.float64) / (2 * len(weights)) < tol:
             break
     return Solution(distances, weights, n_iter)
@@ -55,7 +62,7 @@ def among_neighbors(features: Features, n_neighbors: int) -> Callable[[Floats], 
     """COSA2's dispersion: among each object's nearest others (eqs. 39 and 42)."""
     dispersion = Dispersion(features)
     objects = np.arange(len(features.free))
-    return lambda distances: dispersion(objects, _nearest(distances, n_neighbors))
+    return lambda distances: dispersion(objects, nearest_others(distances, n_neighbors))
 
 
 def within_clusters(features: Features, n_clusters: int) -> Callable[[Floats], Floats]:
@@ -74,7 +81,8 @@ def within_clusters(features: Features, n_clusters: int) -> Callable[[Floats], F
     return disperse
 
 
-def _nearest(distances: Floats, count: int) -> Integers:
+def nearest_others(distances: Floats, count: int) -> Integers:
+    """Each object's `count` neighbours."""
     nearest = np.empty((len(distances), count), dtype=np.intp)
     for start in range(0, len(distances), 256):
         block = distances[start : start + 256].copy()

@@ -12,6 +12,7 @@ from ...arrays import Floats, Integers, Matrix, Seed
 from ..cautions import caution
 from ..checks import check_cluster_count, check_integer, check_matrix, check_number
 from ..points import Points, points_of
+from ..recording import recorder
 from ..restarts import Outcome, best_restart, departures, evidence
 from .search import Model, Run, affinities, memberships, search, sharpness_for
 
@@ -126,14 +127,17 @@ class FPC(ClusterMixin, BaseEstimator):
         return affinities(points, self._model)
 
     def _keep(self, points: Points, model: Model, sharpness: float | None) -> None:
-        winners = affinities(points, model).argmax(axis=1)
+        affinity = affinities(points, model)
+        winners = affinity.argmax(axis=1)
         order = np.argsort(np.bincount(winners, minlength=len(model.centers)) == 0, kind="stable")
         self._model = Model(*(part[order] for part in model))
         self.cluster_centers_, self.weights_ = self._model.centers, self._model.weights
-        affinity = affinities(points, self._model)
+        affinity = affinity.take(order, axis=1)
         self.labels_ = affinity.argmax(axis=1)
         self.sharpness_ = sharpness or sharpness_for(affinity, _REPORTED_CRISPNESS)
         self.memberships_ = shares = memberships(affinity, self.sharpness_)
+        if note := recorder():
+            note("end", memberships=shares, model=self._model)
         self.partition_coefficient_ = float(np.einsum("ik,ik", shares, shares) / len(shares))
         self.partition_entropy_ = float(entr(shares).sum() / len(shares))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Booleans, Floats
 from ...parallel import kernel
 
 _MOST_SHARPNESS = 1e12
@@ -44,3 +44,22 @@ def sharpness_for(affinities: Floats, crispness: float) -> float:
         else:
             high = middle
     return low
+
+
+@kernel
+def reweigh(scatter: Floats, varying: Booleans, delta: float, weights: Floats) -> Floats:
+    """Fill `weights` with the roots of eq. 11, and return each cluster's sum of w X (eq. 13).
+
+    `scatter` and `weights` are clusters x features.
+    """
+    totals = np.zeros(len(scatter))
+    for cluster in range(len(scatter)):
+        own, weight, mass, total = scatter[cluster], weights[cluster], 0.0, 0.0
+        for feature in range(len(own)):
+            weight[feature] = varying[feature] * delta / (own[feature] + delta)
+            mass += weight[feature]
+        for feature in range(len(own)):
+            weight[feature] /= mass
+            total += weight[feature] ** 2 * own[feature]
+        totals[cluster] = total
+    return totals

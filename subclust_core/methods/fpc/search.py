@@ -8,6 +8,7 @@ from ...arrays import Floats
 from ...parallel import run_blocks
 from ...progress import checkpoint
 from ..points import Points
+from ..recording import recorder
 from . import kernels
 
 _SAMPLE_SIZE = 256
@@ -52,29 +53,31 @@ def search(
     pooled = points.distances(centers, weights**2).min(axis=1).mean() / n_features
     equal = np.ones(len(centers))
     model = Model(centers, weights, equal, equal * max(pooled, least_variance))
+    note = recorder()
     for n_iter in range(1, max_iter + 1):
         checkpoint()
         affinity = affinities(points, model)
         shares = memberships(affinity, sharpness or sharpness_for(affinity, crispness))
+        if note:
+            note("share", memberships=shares, model=model)
         mass, shift, scatter = points.moments(model.centers, shares)
         mass = np.maximum(mass, 1e-100)
-        weights = varying * delta / (scatter + delta)  # eq. 11
-        weights /= weights.sum(axis=1, keepdims=True)
-        variances = (weights**2 * scatter / mass).sum(axis=1) / n_features  # eq. 13
+        weights = np.empty_like(scatter)
+        weighted = kernels.reweigh(np.ascontiguousarray(scatter), varying, delta, weights)
+        variances = weighted / mass[:, 0] / n_features  # eq. 13
         mixing = (mass[:, 0] / points.n_objects) ** (1 / n_features)  # eq. 12
-        step = shift / mass  # eq. 14
+        step = np.divide(shift, mass, out=shift)  # eq. 14
         model = Model(model.centers + step, weights, mixing, np.maximum(variances, least_variance))
         # The first step is taken under equal weights, so its rest proves nothing.
-        if n_iter > 1 and np.abs(step).max() < tol * np.sqrt(delta):
+        if n_iter > 1 and max(step.max(), -step.min()) < tol * np.sqrt(delta):
             return Run(model, n_iter, converged=True)
     return Run(model, max_iter, converged=False)
 
 
 def affinities(points: Points, model: Model) -> Floats:
     """The logarithm of eq. 9's numerator, objects x clusters."""
-    n_features = np.count_nonzero(model.weights[0])
-    scaled = model.weights**2 / (2 * n_features * model.variances[:, np.newaxis])
-    distances = points.distances(model.centers, scaled)
+    distances = points.distances(model.centers, model.weights**2)
+    distances /= 2 * np.count_nonzero(model.weights[0]) * model.variances
     return np.subtract(np.log(model.mixing / np.sqrt(model.variances)), distances, out=distances)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Floats, Integers
 from ...progress import checkpoint
 from ..points import Moments, Points
+from ..recording import recorder
 from ..weighting import effective_features, entropy_weights
 
 
@@ -34,13 +35,22 @@ def search(
     if weights is None:
         weights = np.full_like(centers, 1 / points.n_features)
     labels, moments = assign(points, centers, weights)
+    if note := recorder():
+        note("assign", labels=labels, centers=centers, weights=weights)
     seen: set[bytes] = set()
     for n_iter in range(1, max_iter + 1):
         checkpoint()
-        weights = entropy_weights(dispersion(points, moments), h)
+        spread = dispersion(points, moments)
+        weights = entropy_weights(spread, h)
         reweighted, (mass, shift, _) = assign(points, centers, weights)
+        if note:
+            note("reweight", labels=labels, centers=centers, weights=weights, spread=spread)
+            note("assign", labels=reweighted, centers=centers, weights=weights)
         centers += shift / np.maximum(mass, 1)
         labels, moments = assign(points, centers, weights)
+        if note:
+            note("move", labels=reweighted, centers=centers, weights=weights)
+            note("assign", labels=labels, centers=centers, weights=weights)
         state = _fingerprint(len(centers), reweighted, labels)
         if state in seen:
             return Run(labels, centers, weights, n_iter, True, moments)

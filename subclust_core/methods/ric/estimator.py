@@ -8,6 +8,7 @@ from sklearn.utils import check_random_state
 from ...arrays import Matrix, Seed
 from ...progress import stage
 from ..checks import check_choice, check_integer, check_matrix
+from ..recording import recorder
 from .coding import Coder
 from .description import Stage, describe, feature_weights
 from .initial import check_labels, initial_labels
@@ -104,6 +105,10 @@ class RIC(ClusterMixin, BaseEstimator):
         # Priced afresh, since the axes of a perfectly flat cluster depend on its members' order.
         final = coder.partition(last.partition.labels())
         steps = [*earlier, Step(last.name, final)]
+        if note := recorder():
+            for name, left in steps:
+                shapes = [describe(each, space, X.shape[1]) for each in coder.models(left.clusters)]
+                note(name, labels=left.labels(), bits=left.bits, models=shapes)
         self.stages_ = tuple(Stage(name, left.bits, len(left.clusters)) for name, left in steps)
         self.labels_, self.vac_ = final.labels(), final.bits
         self.weights_ = feature_weights(features, final.clusters, X.shape[1])

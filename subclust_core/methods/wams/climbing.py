@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Booleans, Floats, Integers
 from ...progress import stage
+from ..recording import recorder
 from . import shift_kernels
 from .subspaces import Subspaces, run_rows
 
@@ -44,6 +45,8 @@ def climb(subspaces: Subspaces, dimension: float, sharpness: float, max_iter: in
     precisions, depths = pull_terms(bandwidths, dimension, sharpness)
     positions = columns.T.copy()
     path_of = moving = np.arange(len(positions))
+    if note := recorder():
+        note("start", positions=positions)
     n_iter = 0
     while len(moving) and n_iter < max_iter:
         before = positions[moving]
@@ -58,6 +61,8 @@ def climb(subspaces: Subspaces, dimension: float, sharpness: float, max_iter: in
         successor[moving] = leaders = moving[_leaders(after, _SAME_PATH)]
         path_of = successor[path_of]
         moving = moving[(leaders == moving) & (np.abs(after - before).mean(axis=1) > _AT_REST)]
+        if note:
+            note("shift", positions=positions[path_of])
     paths, path_of = np.unique(path_of, return_inverse=True)
     modes, mode_of = np.unique(paths[_leaders(positions[paths], _SAME_MODE)], return_inverse=True)
     settled = np.bincount(mode_of, ~np.isin(paths, moving)) > 0

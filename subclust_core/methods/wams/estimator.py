@@ -12,6 +12,7 @@ from ...arrays import Floats, Integers, Matrix, Seed
 from ...progress import stage
 from ..cautions import caution
 from ..checks import check_integer, check_matrix, check_number
+from ..recording import recorder
 from .climbing import Summits, cluster_means
 from .sampling import balanced_sample, sample_count, simple_sample
 from .scale import Scale
@@ -117,6 +118,8 @@ class WAMS(ClusterMixin, BaseEstimator):
                 nearest[nearest < 0] = subspaces.nearest(rows[nearest < 0])
             if adapted:
                 self.departures_ += ("The sample was spread evenly along the data's main axis.",)
+        if note := recorder():
+            note("end", labels=summits.labels, modes=summits.modes, scale=self._scale)
         self._keep(summits, nearest)
         return self
 

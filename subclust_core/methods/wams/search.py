@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...progress import stage
+from ..recording import recorder
 from ..weighting import effective_features
 from .climbing import Summits, climb
 from .embedding import lift_modes, principal_coordinates
@@ -105,6 +106,8 @@ def _first_split(
         with stage(1 - 0.5**index, 1 - 0.5 ** (index + 1)):
             summits = attempt(sharpness)
         if np.count_nonzero(np.bincount(summits.labels) > max(1, n_neighbors / 2)) > 1:
+            if note := recorder():
+                note("choose", attempt=index)
             return summits, sharpness
         attempts.append(summits)
     return attempts[0], sharpnesses[0]

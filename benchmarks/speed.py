@@ -1,0 +1,26 @@
+"""Every figure on speed and memory, each beside a peer in the same run. Writes docs/speed.md.
+
+Run `python -m benchmarks.speed` on an idle Linux machine, with SUBCLUST_REFERENCE_DATA set. It
+exits with status 1 if a required figure is missed. Name parts, such as `fits page`, to print only
+those and write nothing.
+"""
+
+import sys
+import warnings
+from pathlib import Path
+
+if not __package__:  # Started as a file.
+    sys.path[0] = str(Path(__file__).parents[1])
+
+from benchmarks.report import hardware, publish
+from benchmarks.timing import classroom, fits, page, reading, scale
+
+PARTS = {"fits": fits, "page": page, "scale": scale, "reading": reading, "classroom": classroom}
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    for name in sys.argv[1:]:
+        print("\n\n".join(table.markdown() for table in PARTS[name].tables()), flush=True)
+    if not sys.argv[1:]:
+        introduction = f"# Speed\n\n`python -m benchmarks.speed` writes this page. {hardware()}"
+        publish("speed.md", introduction, {x.capitalize(): PARTS[x].tables() for x in PARTS})

@@ -1,0 +1,151 @@
+"""The data of each lesson, and the fits on it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import pdist, squareform
+from scipy.stats import zscore
+from sklearn.metrics import adjusted_rand_score
+
+from ..arrays import Floats, Integers
+from ..methods.cautions import collecting
+from ..methods.cosa import COSA
+from ..methods.fpc import FPC
+from ..methods.lac import LAC
+from ..methods.points import Points
+from ..methods.recording import Step, recording
+from ..methods.ric import RIC
+from ..methods.starts import best_k_means
+from ..methods.wams import WAMS
+from ..simulations.cosa import hidden_group
+from ..simulations.ric import shapes_2d
+from ..simulations.wams import toy_1
+from ..trees import build_tree
+
+COSA_FEATURES = 2000
+
+
+class Run(NamedTuple):
+    """Data, its true groups, a fitted estimator and the steps that it took."""
+
+    values: Floats
+    truth: Integers
+    estimator: Any
+    steps: list[Step]
+
+    @property
+    def agreement(self) -> float:
+        """The adjusted Rand index of the result against the true groups."""
+        return float(adjusted_rand_score(self.truth, self.estimator.labels_))
+
+
+def recorded(estimator: Any, values: Floats, truth: Integers) -> Run:
+    """Fit `estimator`. A lesson's sliders reach settings that do not converge, on purpose."""
+    with recording() as steps, collecting():
+        estimator.fit(values)
+    return Run(values, truth, estimator, steps)
+
+
+def three_groups(n_noise: int, spread: float, seed: int) -> tuple[Floats, Integers]:
+    """Three groups in a plane, then noise. More noise leaves the earlier features as they were."""
+    truth, random = np.arange(150) % 3, np.random.default_rng(seed)
+    angles = np.radians(15 + 120 * truth)  # Turned so that either feature tells all three apart.
+    plane = random.normal([np.cos(angles), np.sin(angles)], spread)
+    return zscore(np.vstack([plane, random.standard_normal((n_noise, len(truth)))]).T), truth
+
+
+class Contest(NamedTuple):
+    """k-means against COSA on the same data."""
+
+    k_means: Integers
+    k_means_agreement: float
+    cosa: Run
+    within: Floats  # Euclidean distances inside the true groups, over the mean of all
+    between: Floats
+    nearest: float  # from the first object
+    farthest: float
+
+
+def contest(n_noise: int, seed: int) -> Contest:
+    """Both are told that there are three groups."""
+    values, truth = three_groups(n_noise, 0.1, seed)
+    labels = best_k_means(Points(values), 3, np.random.RandomState(seed))
+    cosa = Run(values, truth, COSA(3, lam=0.1, linkage="ward").fit(values), [])
+    distances, is_within = pdist(values), pdist(truth[:, np.newaxis]) == 0
+    relative, first = distances / distances.mean(), distances[: len(values) - 1]
+    score = float(adjusted_rand_score(truth, labels))
+    return Contest(
+        labels, score, cosa, relative[is_within], relative[~is_within], first.min(), first.max()
+    )
+
+
+def lac_run(h: float, centers: Floats | None, seed: int) -> Run:
+    """A flat and an upright cluster, from given centres or else from near them."""
+    truth, random = np.arange(240) % 2, np.random.default_rng(seed)
+    means, spreads = np.array([[-1.6, 0], [2.6, 0]]), np.array([[1.6, 0.3], [0.3, 1.5]])
+    values = random.normal(means[truth], spreads[truth])
+    start = random.normal([[-1, 1.5], [4, -1.2]], 0.4) if centers is None else centers
+    return recorded(LAC(2, h=h, init=start), values, truth)
+
+
+class HiddenGroup(NamedTuple):
+    """One small group, sought in three ways, and COSA on noise alone."""
+
+    euclidean: Floats  # a linkage matrix
+    plain: Run
+    targeted: Run
+    noise: Run
+
+
+def cosa_runs(n_relevant: int, seed: int) -> HiddenGroup:
+    """15 of 100 objects are high on the first `n_relevant` features."""
+    values, truth = hidden_group(n_relevant, n_features=COSA_FEATURES, seed=seed)
+    noise = hidden_group(0, n_features=COSA_FEATURES, seed=seed)[0]
+    return HiddenGroup(
+        build_tree(squareform(pdist(values)), "average"),
+        recorded(COSA(), values, truth),
+        Run(values, truth, COSA(target="high").fit(values), []),
+        Run(noise, np.full(len(truth), -1), COSA().fit(noise), []),
+    )
+
+
+class Climb(NamedTuple):
+    """Where every object stood after each shift, in the data's units, and where it ended."""
+
+    run: Run
+    paths: Floats  # shifts x objects x features
+    labels: Integers
+    units: Floats
+
+    def neighbourhood(self, row: int) -> Integers:
+        """The objects within one's bandwidth, under its own weights (eq. 3.7)."""
+        values, estimator = self.run.values, self.run.estimator
+        distances = np.abs(values - values[row]) / self.units @ estimator.object_weights_[row]
+        distances[row] = np.inf
+        return np.argsort(distances, kind="stable")[: estimator.n_neighbors_]
+
+
+def wams_climb(n_neighbors: int, alpha: float, seed: int, *, weighted: bool) -> Climb:
+    """On the paper's first toy: three clusters, each of which is noise along one feature."""
+    run = recorded(WAMS(n_neighbors, alpha=alpha, weighted=weighted), *toy_1(seed=seed))
+    attempts: list[list[Floats]] = []
+    chosen, end = 0, run.steps[-1]
+    for step in run.steps[:-1]:
+        if step.name == "choose":
+            chosen = step.attempt
+            continue
+        attempts += [[]] * (step.name == "start")
+        attempts[-1].append(end.scale.undo(step.positions))
+    return Climb(run, np.array(attempts[chosen]), end.labels, end.scale.units)
+
+
+def ric_run(n_start: int, seed: int) -> Run:
+    """A line, a Gaussian and a Laplace cluster in noise."""
+    return recorded(RIC(n_start, random_state=seed), *shapes_2d(900, seed=seed))
+
+
+def fpc_run(n_noise: int, sharpness: float, seed: int) -> Run:
+    """From an object of each true group, so that any failure is the memberships' own."""
+    values, truth = three_groups(n_noise, 0.3, seed)
+    start = np.hstack([values[:3, :2], np.zeros((3, n_noise))])
+    return recorded(FPC(3, sharpness=sharpness, init=start, max_iter=60), values, truth)

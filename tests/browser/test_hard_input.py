@@ -1,0 +1,49 @@
+import re
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import expect
+
+from subclust_core import Settings, analyse, read_dataset
+from subclust_core.catalogue import METHODS
+from tests.core.examples import HARD, hard_values
+
+
+def outcome(path, method):
+    try:
+        return analyse(read_dataset(path), Settings(method))
+    except ValueError as error:
+        return error
+
+
+def test_hard_data_is_drawn_whole_or_refused_in_words(dashboard, tmp_path):
+    dashboard.open()
+    for kind in HARD:
+        table = pd.DataFrame(hard_values(kind, 0)).add_prefix("x").rename("s{}".format)
+        table.to_csv(path := tmp_path / f"{kind}.csv", index_label="sample_id")
+        dashboard.upload(path)
+        expect(dashboard.page.get_by_role("combobox", name="Data set")).to_have_value(
+            f"Your file: {path.name}"
+        )
+        for key, method in METHODS.items():
+            dashboard.choose("Method", method.name)
+            if isinstance(wanted := outcome(path, key), ValueError):
+                expect(dashboard.error).to_contain_text(str(wanted))
+                continue
+            dashboard.shows(re.compile(f"^{method.name} "))
+            dashboard.says(f"{path.name}: {len(wanted.labels)} ")
+            points = dashboard.drawn("map")
+            assert points["cluster"] == wanted.labels.tolist()
+            assert np.isfinite([points["x"], points["y"], points["opacity"]]).all()
+
+
+def test_each_main_slider_at_both_ends(dashboard):
+    dashboard.open()
+    for method in METHODS.values():
+        dashboard.choose("Method", method.name)
+        dashboard.shows(re.compile(f"^{method.name} "))
+        for key in ("End", "Home"):
+            dashboard.press("live-slider", key)
+            value = dashboard.page.locator(".live-slider input").get_attribute("aria-valuetext")
+            dashboard.shows(f"{method.parameters[0].symbol} = {value} ")
+            assert np.isfinite(dashboard.drawn("branches")["parent_y"]).all()

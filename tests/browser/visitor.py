@@ -1,0 +1,110 @@
+"""A visitor without a browser: it speaks to the server as the page's own script does.
+
+Twenty Chromiums would measure only Chromium.
+"""
+
+import base64
+import itertools
+import json
+import re
+import urllib.request
+
+from tornado.httpclient import HTTPRequest
+from tornado.ioloop import IOLoop
+from tornado.websocket import websocket_connect
+
+
+def _objects(value):
+    if isinstance(value, dict):
+        if value.get("type") == "object" and "id" in value:
+            yield value
+        value = list(value.values())
+    for each in value if isinstance(value, list) else ():
+        yield from _objects(each)
+
+
+def _encoded(value):
+    if isinstance(value, dict):
+        return {"type": "map", "entries": [[key, _encoded(x)] for key, x in value.items()]}
+    if isinstance(value, bytes):
+        return {"type": "bytes", "data": base64.b64encode(value).decode()}
+    return value
+
+
+class Visitor:
+    """`heard` is every message that the server has sent it."""
+
+    def __init__(self):
+        self.heard, self._widgets, self._numbers = [], [], itertools.count(1)
+
+    async def open(self, url):
+        def fetch():
+            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as page:
+                return page.read().decode()
+
+        page = await IOLoop.current().run_in_executor(None, fetch)
+        token = re.search(r'"token":\s*"([^"]+)"', page)[1]
+        request = HTTPRequest(
+            url.replace("http", "ws", 1).partition("?")[0] + "/ws", request_timeout=300
+        )
+        self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        await self.until("ACK")
+        await self._send("PULL-DOC-REQ", {})
+        first = await self.until('"roots"')
+        await self._event("document_ready", {})
+        if 'class=\\"run-status' not in first:
+            await self.until("run-status")
+        return self
+
+    async def until(self, text):
+        """Wait for a message that holds `text`."""
+        while True:
+            message = await self._socket.read_message()
+            assert message is not None, "the server hung up"
+            if isinstance(message, str):
+                self.heard.append(message)
+                if "ReactiveESM" in message:
+                    found = _objects(json.loads(message))
+                    self._widgets += [x for x in found if x["name"].endswith("ReactiveESM")]
+                if text in message:
+                    return message
+
+    async def tell(self, kind, label, **message):
+        """Send a message from the newest widget of this class whose label starts so."""
+        widget = next(
+            each
+            for each in reversed(self._widgets)
+            if each["attributes"]["class_name"] == kind
+            and each["attributes"]["data"].get("attributes", {}).get("label", "").startswith(label)
+        )
+        await self._event("data_event", {"model": {"id": widget["id"]}, "data": message})
+
+    async def choose(self, label, value):
+        await self.tell("Select", label, value=value, number=next(self._numbers))
+
+    async def slide(self, label, value):
+        await self.tell("Range", label, value=value, number=next(self._numbers), more=[False])
+
+    async def upload(self, name, content):
+        pieces = [content[at : at + 2**22] for at in range(0, len(content), 2**22)]
+        messages = [{"kind": "begin"}, {"kind": "file", "name": name}]
+        for message in (*messages, *({"kind": "piece", "data": x} for x in pieces)):
+            await self.tell("FileButton", "Open or drop", **message)
+            await self.until("go_on")
+        await self.tell("FileButton", "Open or drop", kind="end")
+
+    def close(self):
+        """As a browser does when its tab is closed."""
+        self._socket.close(1001)
+
+    async def _event(self, name, values):
+        event = {"type": "event", "name": name, "values": _encoded(values)}
+        entries = dict(event["values"]["entries"])
+        if "model" in values:
+            event["values"]["entries"] = list((entries | {"model": values["model"]}).items())
+        sent = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}
+        await self._send("PATCH-DOC", {"events": [sent]})
+
+    async def _send(self, kind, content):
+        for part in ({"msgid": str(next(self._numbers)), "msgtype": kind}, {}, content):
+            await self._socket.write_message(json.dumps(part))

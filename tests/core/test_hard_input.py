@@ -1,0 +1,95 @@
+"""Whatever the data, a result is finite and valid, or the error says what to change."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from subclust_core import Dataset, Preparation, Settings, analyse, load_sample
+from subclust_core.cache import Cache
+from subclust_core.catalogue import METHODS
+from subclust_core.interpretation.focus import Focus
+from subclust_core.interpretation.heatmap import heatmap_of
+from subclust_core.interpretation.model import describe_model
+from subclust_core.interpretation.overview import overview
+from subclust_core.methods.cautions import collecting
+from subclust_core.preparation import SCALINGS
+from tests.core.examples import HARD, hard_values
+
+
+def assert_ours(error):
+    """One of this project's messages, and not one that leaked from a library."""
+    assert "subclust_core" in str(error.traceback[-1].path), error.getrepr(style="short")
+
+
+def assert_valid(labels, weights):
+    assert np.isin(labels, range(-1, len(weights))).all()
+    assert (weights >= 0).all()
+    np.testing.assert_allclose(weights.sum(axis=1), 1)
+
+
+def assert_drawable_or_refused(dataset, chosen, projection="pca"):
+    try:
+        result = analyse(dataset, chosen)
+    except ValueError:
+        assert_ours(pytest.ExceptionInfo.from_current())
+        return
+    assert_valid(result.labels, result.weights)
+    shown = overview(result, Focus(projection=projection), Cache())
+    curves = shown.curves or ()
+    for array in (
+        shown.map.positions,
+        shown.marks.opacity,
+        *shown.top,
+        *shown.dendrogram.branches,
+        *curves,
+    ):
+        assert np.isfinite(array).all()
+    assert not np.isinf(heatmap_of(shown, Cache()).values).any()
+    assert describe_model(result, None, Cache())
+
+
+def ends(method):
+    """Any of the method's sliders, each at either end."""
+    sliders = [each for each in METHODS[method].parameters if each.stops]
+    choices = {x.name: st.sampled_from([x.stops[0], x.stops[1], x.stops[-1]]) for x in sliders}
+    return st.fixed_dictionaries({}, optional=choices)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("kind", HARD)
+@settings(max_examples=8)
+@given(data=st.data())
+def test_an_analysis_of_hard_data(method, kind, data):
+    values = hard_values(kind, data.draw(st.integers(0, 99)))
+    scaling = data.draw(st.sampled_from(["auto", *SCALINGS]))
+    axis = data.draw(st.sampled_from(["objects", "objects", "features"]))
+    chosen = Settings(method, data.draw(ends(method)), Preparation(scaling=scaling, cluster=axis))
+    projection = data.draw(st.sampled_from(["pca", "mds", "cluster:0"]))
+    assert_drawable_or_refused(Dataset(values), chosen, projection)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("kind", HARD)
+@settings(max_examples=5)
+@given(data=st.data())
+def test_an_estimator_on_hard_data(method, kind, data):
+    values = hard_values(kind, data.draw(st.integers(0, 99)))
+    estimator = METHODS[method].estimator(**data.draw(ends(method)))
+    if "random_state" in estimator.get_params():
+        estimator.set_params(random_state=0)
+    try:
+        with collecting():
+            estimator.fit(values)
+    except ValueError as error:
+        if "contains NaN" not in str(error):
+            assert_ours(pytest.ExceptionInfo.from_current())
+        return
+    assert_valid(estimator.labels_, estimator.weights_)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_slider_at_both_ends_on_real_data(method):
+    for each in METHODS[method].parameters:
+        for stop in each.stops[:: len(each.stops) - 1] if each.stops else ():
+            assert_drawable_or_refused(load_sample("golub"), Settings(method, {each.name: stop}))

@@ -1,0 +1,83 @@
+"""The layering, the packaging and the manual."""
+
+import ast
+import re
+import shlex
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from subclust_core import DataError, load_sample
+from subclust_core.cli import main
+from subclust_core.extras import PACKAGES, import_extra
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+OF_THE_VIEWS = {"subclust_views", "views", "panel", "bokeh", "holoviews", "param"}
+
+
+def test_the_core_never_imports_the_views():
+    for path in (ROOT / "subclust_core").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            names += [node.module] if isinstance(node, ast.ImportFrom) and not node.level else []
+            assert not OF_THE_VIEWS & {name.partition(".")[0] for name in names}, path
+    code = "import sys, subclust_core, subclust_core.cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not OF_THE_VIEWS & set(loaded)
+
+
+def test_every_package_is_listed_for_the_wheel():
+    folders = PROJECT["tool"]["setuptools"]["package-dir"]
+    found = {
+        ".".join([name, *path.parent.relative_to(ROOT / folder).parts])
+        for name, folder in folders.items()
+        for path in (ROOT / folder).rglob("__init__.py")
+    }
+    assert found == set(PROJECT["tool"]["setuptools"]["packages"])
+
+
+@pytest.mark.parametrize("extra", PACKAGES)
+def test_a_missing_extra_gives_the_command(extra):
+    packages = " ".join(PROJECT["project"]["optional-dependencies"][extra])
+    with pytest.raises(DataError, match=f"`pip install {packages}`"):
+        import_extra("not_installed", extra, "This")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(
+        r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+    ):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w-]", "", x.lower().replace(" ", "-")) for x in titles]
+
+
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning")
+@pytest.mark.parametrize(
+    "page", [x for x in PAGES if examples(x, "(?:python|sh)")], ids=lambda page: page.name
+)
+def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
+    """Blocks marked python or sh. They may use counts.tsv, a matrix of genes x samples."""
+    monkeypatch.chdir(tmp_path)
+    golub = load_sample("golub")
+    rows = zip(golub.feature_names[:300], (2 ** (golub.values.T + 8)).round(), strict=False)
+    lines = [["gene", *golub.object_names], *([name, *map(str, row)] for name, row in rows)]
+    Path("counts.tsv").write_text("\n".join(map("\t".join, lines)))
+    names = {"__name__": "__main__"}
+    for code in examples(page, "python"):
+        exec(code, names)
+    for line in "".join(examples(page, "sh")).splitlines():
+        main(shlex.split(line, comments=True)[1:])
+    assert capsys.readouterr().out

@@ -1,0 +1,14 @@
+"""The lessons. Each turns a real estimator's recorded steps into words and pictures."""
+
+from . import cosa, fpc, lac, playground, ric, wams, why
+from .frames import Lesson
+
+LESSONS: dict[str, Lesson] = {
+    "why": why.LESSON,
+    "lac": lac.LESSON,
+    "cosa": cosa.LESSON,
+    "wams": wams.LESSON,
+    "ric": ric.LESSON,
+    "fpc": fpc.LESSON,
+    "playground": playground.LESSON,
+}

@@ -1,0 +1,169 @@
+"""The lessons, one at a time."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from subclust_core.arrays import Floats
+from subclust_core.export.script import Origin
+from subclust_core.interpretation.overview import Overview
+from subclust_core.progress import stage
+
+from ..computing import SAMPLE_CACHE, Start
+from ..controls.inputs import Choice, Slider
+from ..lessons import LESSONS
+from ..lessons.frames import Choices, Control, Frame
+from ..plots.scene import ScenePlot
+from ..store import Store
+from ..text import progress_html, tag
+from ..widgets import Button, Html, Menu, Player
+from .tab import Tab
+
+_MOST_SCENES = 3
+
+
+class LearnTab(Tab):
+    """Words above, pictures in the middle and controls below, in a window of 1280 x 720."""
+
+    title = "Learn"
+
+    def __init__(self, store: Store) -> None:
+        self._frames: list[Frame] = []
+        self._index, self._key, self._choices = 0, "", Choices({})
+        self._runner = store.new_runner(self._on_progress)
+        titles = {lesson.title: key for key, lesson in LESSONS.items()}
+        self._menu = Menu(
+            "Lessons",
+            lambda title: store.param.update(lesson=titles[title]),
+            options=list(titles),
+            sizing_mode=None,
+            margin=(0, 4),
+        )
+        self._busy = Html(align="center")
+        self._words, self._equation = (
+            Html(height=142),
+            Html(height=142, width=500, sizing_mode=None),
+        )
+        self._scenes = [ScenePlot(at, self._pick, self._drag) for at in range(_MOST_SCENES)]
+        self._player = Player(self._act, align="center", margin=(0, 10))
+        self._open = Button(
+            "Open in the dashboard", self._open_result, look="filled", align="center"
+        )
+        self._controls = pn.Row(sizing_mode="stretch_width")
+        self._inputs: dict[str, Choice | Slider] = {}
+        super().__init__(
+            store,
+            pn.Row(self._menu, self._busy, sizing_mode="stretch_width"),
+            pn.Row(self._words, self._equation, sizing_mode="stretch_width", margin=(8, 0, 0, 0)),
+            pn.Row(
+                *(scene.panel for scene in self._scenes), sizing_mode="stretch_both", min_height=280
+            ),
+            pn.Row(
+                self._player, self._controls, self._open, sizing_mode="stretch_width", height=56
+            ),
+            cards=tuple(self._scenes),
+        )
+        store.param.watch(self.follow, "lesson")
+
+    def follow(self, *events: Any) -> None:
+        """Open the store's lesson, if this tab is open."""
+        super().follow()
+        self._player.listening = self.panel.visible
+        if self.panel.visible and self.store.lesson != self._key:
+            self._key, lesson = self.store.lesson, LESSONS[self.store.lesson]
+            self._menu.value = lesson.title
+            self._inputs = {name: self._input(name, x) for name, x in lesson.controls.items()}
+            self._controls[:] = [control.widget for control in self._inputs.values()]
+            self._frames = []
+            self._player.param.update(index=0, count=0)
+            self._reset()
+
+    def show(self, shown: Overview) -> None:
+        """Lessons have data of their own."""
+
+    def _input(self, name: str, control: Control) -> Choice | Slider:
+        changed = partial(self._set, self._key, name)
+        if isinstance(control.stops, dict):
+            return Choice(control.label, changed, width=100)
+        return Slider(control.label, changed, max_width=260, track_class=f"lesson-{name}-slider")
+
+    def _reset(self) -> None:
+        defaults = {name: control.default for name, control in LESSONS[self._key].controls.items()}
+        self._compute(Choices(defaults), restart=True)
+
+    def _set(self, key: str, name: str, value: Any, dragging: bool = False) -> None:
+        lesson = LESSONS[key]
+        if key == self._key and name == lesson.stepper:
+            self._go(list(lesson.controls[name].stops).index(value))
+        elif key == self._key and value != self._choices.values[name]:
+            self._compute(replace(self._choices, values={**self._choices.values, name: value}))
+
+    def _pick(self, row: int) -> None:
+        self._compute(replace(self._choices, picked=row))
+
+    def _drag(self, centers: Floats) -> None:
+        moved = tuple((float(x), float(y)) for x, y in centers)
+        self._compute(replace(self._choices, centers=moved), restart=True)
+
+    def _act(self, action: str) -> None:
+        if action == "reset":
+            self._reset()
+        elif action == "seed":
+            self._compute(Choices(self._choices.values, self._choices.seed + 1))
+        else:
+            self._go({"step": self._index + 1, "back": self._index - 1}.get(action, 0))
+
+    def _compute(self, choices: Choices, *, restart: bool = False) -> None:
+        self._choices, lesson = choices, LESSONS[self._key]
+        for name, control in self._inputs.items():
+            if name != lesson.stepper or restart:
+                control.show(choices.values[name], lesson.controls[name].stops)  # type: ignore[arg-type]
+        self._index = 0 if restart else self._index
+
+        def work() -> list[Frame]:
+            with stage(0, 1, "Running the method"):
+                return lesson.frames(choices, SAMPLE_CACHE)
+
+        self._runner.submit(work, self._take, self._fail)
+
+    def _take(self, frames: list[Frame]) -> None:
+        """A new run that has other steps opens at the same one, or at the end if that was open."""
+        was_last = self._index and self._index == len(self._frames) - 1
+        self._frames, self._busy.object = frames, ""
+        self._go(len(frames) - 1 if was_last else self._index)
+
+    def _go(self, index: int) -> None:
+        if not self._frames:
+            return
+        self._index = min(max(index, 0), len(self._frames) - 1)
+        frame, lesson = self._frames[self._index], LESSONS[self._key]
+        self._words.object = (
+            f'<div class="lesson" aria-live="polite">{tag("h2", "", frame.title)}'
+            f"{tag('p', 'lesson-text', frame.text)}</div>"
+        )
+        self._equation.object = f'<div class="equation">{frame.equation}</div>' + tag(
+            "p", "try-this", f"Try this: {lesson.try_this}"
+        )
+        for at, plot in enumerate(self._scenes):
+            plot.show(frame.scenes[at] if at < len(frame.scenes) else None)
+        self._player.param.update(index=self._index, count=len(self._frames))
+        self._open.visible = frame.result is not None
+        if lesson.stepper:
+            self._inputs[lesson.stepper].show(
+                list(lesson.controls[lesson.stepper].stops)[self._index]
+            )
+
+    def _on_progress(self, stage: str, done: float) -> None:
+        self._busy.object = progress_html(stage, done)
+
+    def _fail(self, message: str) -> None:
+        self._busy.object = tag("div", "remark warning", message, role="alert")
+
+    def _open_result(self) -> None:
+        if self._frames and (result := self._frames[self._index].result):
+            self.store.upload = None
+            self.store.use(
+                Start(result.dataset, Origin(), result.settings, tab="Overview", saved=result)
+            )
