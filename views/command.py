@@ -39,7 +39,9 @@ def _add_serve(commands: Any) -> None:
 def _serve(given: argparse.Namespace) -> None:
     opened = open_given(given) if given.files else None
     from .server import listening, start_of  # `run` should not wait for Panel's import.
+    from .warm_up import tune_process
 
+    tune_process()
     with connected(given.scheduler):
         options = (given.address, given.port, given.allow_websocket_origin)
         start = opened and start_of(*opened)

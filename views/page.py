@@ -20,7 +20,7 @@ from .selecting import choose_genes
 from .status import StatusBar
 from .store import Store
 from .tabs.switching import Tabs
-from .warm_up import tune_process, warm_up
+from .warm_up import warm_up
 
 _TEMPLATE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
 _SECTIONS = (DataControls, PreparationControls, MethodControls, ExportControls)
@@ -43,7 +43,6 @@ class _Page(pn.Template):
 
 def create_page(start: Start | None = None) -> pn.Template:
     """Build the dashboard for the current visitor, on `start` unless the address names a sample."""
-    tune_process()
     query = {name: x[0].decode(errors="replace") for name, x in pn.state.session_args.items()}
     linked, remark = start_from(query)
     mailbox = Mailbox()

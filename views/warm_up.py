@@ -1,6 +1,5 @@
 """What is done once for the whole server."""
 
-import gc
 import sys
 import threading
 from functools import cache
@@ -21,12 +20,10 @@ _started = threading.Event()
 
 @cache
 def tune_process() -> None:
-    """Settings of the whole process that keep a server responsive."""
+    """Settings of the whole process that keep a server responsive. A notebook keeps its own."""
     # BLAS threads spin while they wait for each other. With a browser or other visitors on the
     # same cores, that makes small products many times slower.
     threadpool_limits(1, "blas")
-    # Otherwise each full collection walks every imported module, and stalls all pages.
-    gc.freeze()
     # The page's thread waits this long for the interpreter after each read or write.
     sys.setswitchinterval(0.001)
 

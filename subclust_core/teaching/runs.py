@@ -46,10 +46,12 @@ def recorded(estimator: Any, values: Floats, truth: Integers) -> Run:
     return Run(values, truth, estimator, steps)
 
 
-def three_groups(n_noise: int, spread: float, seed: int) -> tuple[Floats, Integers]:
+def three_groups(
+    n_noise: int, spread: float, seed: int, turn: float = 0
+) -> tuple[Floats, Integers]:
     """Three groups in a plane, then noise. More noise leaves the earlier features as they were."""
     truth, random = np.arange(150) % 3, np.random.default_rng(seed)
-    angles = np.radians(15 + 120 * truth)  # Turned so that either feature tells all three apart.
+    angles = np.radians(turn + 120 * truth)
     plane = random.normal([np.cos(angles), np.sin(angles)], spread)
     return zscore(np.vstack([plane, random.standard_normal((n_noise, len(truth)))]).T), truth
 
@@ -67,8 +69,8 @@ class Contest(NamedTuple):
 
 
 def contest(n_noise: int, seed: int) -> Contest:
-    """Both are told that there are three groups."""
-    values, truth = three_groups(n_noise, 0.1, seed)
+    """Both are told that there are three groups, which either real feature tells apart."""
+    values, truth = three_groups(n_noise, 0.1, seed, turn=15)
     labels = best_k_means(Points(values), 3, np.random.RandomState(seed))
     cosa = Run(values, truth, COSA(3, lam=0.1, linkage="ward").fit(values), [])
     distances, is_within = pdist(values), pdist(truth[:, np.newaxis]) == 0
@@ -146,6 +148,6 @@ def ric_run(n_start: int, seed: int) -> Run:
 
 def fpc_run(n_noise: int, sharpness: float, seed: int) -> Run:
     """From an object of each true group, so that any failure is the memberships' own."""
-    values, truth = three_groups(n_noise, 0.3, seed)
+    values, truth = three_groups(n_noise, 0.37, seed)
     start = np.hstack([values[:3, :2], np.zeros((3, n_noise))])
     return recorded(FPC(3, sharpness=sharpness, init=start, max_iter=60), values, truth)

@@ -47,7 +47,7 @@ async def slide(visitor, owner, n_moves, pause):
 
 
 async def lesson_hour(url, n_moves, pause):
-    """Twenty visitors, half of them with data of their own. Returns them, the waits and the error."""
+    """Twenty visitors, half with data of their own. Returns them, the waits and the error."""
     opening = [with_own_data(url, at) if at % 2 else Visitor().open(url) for at in range(19)]
     *sliders, clumsy = await asyncio.gather(*opening)
     patient = await start_long_fit(url, 19)

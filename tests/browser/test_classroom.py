@@ -22,11 +22,11 @@ from tests.core.examples import awkward
 def run(coroutine):
     """In a thread, since Playwright holds this one's event loop."""
     with ThreadPoolExecutor(1) as pool:
-        return pool.submit(asyncio.run, asyncio.wait_for(coroutine, 240)).result()
+        return pool.submit(asyncio.run, asyncio.wait_for(coroutine, 150)).result()
 
 
 def eventually(condition):
-    deadline = time.monotonic() + 90
+    deadline = time.monotonic() + 60
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.25)

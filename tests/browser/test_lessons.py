@@ -26,7 +26,7 @@ def refitted(run):
 def wanted_colors(name):
     """The source that holds the result in the last frame, and the colours that it starts with."""
     if name == "fpc":
-        return "dots 0", blended(refitted(runs.fpc_run(0, 2, 0)).memberships_)
+        return "dots 0", blended(refitted(runs.fpc_run(0, 3, 0)).memberships_)
     source, run = {
         "why": lambda: ("dots 2", runs.contest(400, 0).cosa),
         "lac": lambda: ("dots 0", runs.lac_run(1.0, None, 0)),

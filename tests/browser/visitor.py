@@ -4,6 +4,7 @@ Twenty Chromiums would measure only Chromium.
 """
 
 import base64
+import gzip
 import itertools
 import json
 import re
@@ -27,7 +28,7 @@ def _encoded(value):
     if isinstance(value, dict):
         return {"type": "map", "entries": [[key, _encoded(x)] for key, x in value.items()]}
     if isinstance(value, bytes):
-        return {"type": "bytes", "data": base64.b64encode(value).decode()}
+        return {"type": "bytes", "data": base64.b64encode(gzip.compress(value, 1)).decode()}
     return value
 
 
@@ -62,6 +63,7 @@ class Visitor:
             message = await self._socket.read_message()
             assert message is not None, "the server hung up"
             if isinstance(message, str):
+                assert '"traceback"' not in message, message
                 self.heard.append(message)
                 if "ReactiveESM" in message:
                     found = _objects(json.loads(message))
@@ -69,7 +71,7 @@ class Visitor:
                 if text in message:
                     return message
 
-    async def tell(self, kind, label, **message):
+    async def tell(self, kind, label, /, **message):
         """Send a message from the newest widget of this class whose label starts so."""
         widget = next(
             each

@@ -25,6 +25,7 @@ class SelectionBar(Widget):
         super().__init__(margin=(0, 6), css_classes=["selection-bar"])
         self._store = store
         store.param.watch(self._follow, ["shown", "settings"])
+        self._follow()
 
     def _follow(self, *events: Any) -> None:
         shown, summary = self._store.shown, ""

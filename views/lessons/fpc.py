@@ -129,6 +129,6 @@ LESSON = Lesson(
     "brings them back? Click any object for its memberships.",
     {
         "noise": Control("Noise features", _NOISE, 0),
-        "sharpness": Control("Sharpness", (1, 1.5, 2, 3, 5, 10, 30, 100), 2),
+        "sharpness": Control("Sharpness", (1, 1.5, 2, 3, 5, 10, 30, 100), 3),
     },
 )
