@@ -139,7 +139,7 @@ def planted() -> Table:
 
 def structure() -> Table:
     rows, misses = [], []
-    trials = {"lac": 60, "cosa": 20, "wams": 20, "ric": 20, "fpc": 20}
+    trials = {"lac": 60, "cosa": 60, "wams": 20, "ric": 20, "fpc": 20}
     for method, count in trials.items():
         settings = Settings(method, preparation=Preparation(n_features=100))
         row = {"method": METHODS[method].name}

@@ -29,8 +29,7 @@ def embed(values: Floats, kind: str, seed: int) -> Projection:
     sample = np.sort(np.random.default_rng(seed).permutation(len(values))[:_MOST_LANDMARKS])
     if values.shape[1] < 2 or len(np.unique(values[sample], axis=0)) < _LEAST_OBJECTS:
         raise ValueError(
-            f"{name} needs at least {_LEAST_OBJECTS} different objects and two features. Choose "
-            "another map."
+            f"{name} needs at least {_LEAST_OBJECTS} different objects and two features."
         )
     count = min(_COMPONENTS, len(sample), values.shape[1])
     scores = PCA(count, random_state=seed).fit(values[sample]).transform(values)

@@ -15,7 +15,9 @@ from .parallel import thread_count
 from .preparation import Prepared
 from .settings import Settings
 
-_PATIENCE_SECONDS, _SAMPLE_SECONDS = 60, 20
+PATIENCE_SECONDS = 60
+"""Longer work waits until it is asked for."""
+_SAMPLE_SECONDS = 20
 _SAMPLE_SIZES = [step * 10**power for power in range(2, 7) for step in (1, 2, 5)]
 
 
@@ -41,7 +43,7 @@ def forecast(prepared: Prepared, settings: Settings) -> Forecast | None:
     except TypeError:  # The estimator has the better message for a setting of the wrong kind.
         return None
     room = 0.7 * _memory()
-    if seconds < _PATIENCE_SECONDS and size < room:
+    if seconds < PATIENCE_SECONDS and size < room:
         return None
     cheap = [x for x in _SAMPLE_SIZES if cost(x).seconds < _SAMPLE_SECONDS and cost(x).bytes < room]
     needs = f"take about {_spoken(seconds)}" + f" and {size / 2**30:.1f} GiB" * (size > 2**30)
@@ -56,9 +58,8 @@ def sampled(prepared: Prepared, settings: Settings, size: int) -> Settings:
     if settings.method == "wams":
         return settings.with_parameters(sample_size=size)
     chosen = np.random.default_rng(settings.seed).permutation(prepared.objects.indices)[:size]
-    fewer = settings.within(np.sort(chosen).tolist())
-    count = {name: x for name, x in settings.parameters.items() if name == "n_clusters"}
-    return replace(fewer, parameters={**fewer.parameters, **count})
+    preparation = replace(settings.preparation, subset=tuple(np.sort(chosen).tolist()))
+    return replace(settings.unbound(), preparation=preparation)
 
 
 def _spoken(seconds: float) -> str:

@@ -99,8 +99,9 @@ class Preparation:
     subset: tuple[int, ...] | None = None
 
     def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, _frozen(value))
         object.__setattr__(self, "categorical", tuple(self.categorical))
-        object.__setattr__(self, "subset", _frozen(self.subset))
 
     def up_to_cleaning(self) -> Self:
         """Only what matters before features are selected: a key for those steps."""
@@ -142,16 +143,27 @@ class Settings:
             self, parameters={key: x for key, x in self.parameters.items() if key != name}
         )
 
+    def unbound(self) -> Self:
+        """A copy without whatever refers to particular objects or features."""
+        parameters = {
+            name: value
+            for name, value in self.parameters.items()
+            if name != "cut_height" and (name not in ("init", "target") or isinstance(value, str))
+        }
+        return replace(
+            self, parameters=parameters, preparation=replace(self.preparation, subset=None)
+        )
+
     def within(self, subset: Sequence[int]) -> Self:
-        """Settings for clustering `subset` alone, without what was tied to the other objects."""
-        tied = {"cut_height", "n_neighbors", "min_cluster_size"}
-        if not isinstance(self.parameters.get("init"), str):
-            tied.add("init")
-        parameters = {name: x for name, x in self.parameters.items() if name not in tied}
-        if parameters.get("n_clusters"):
-            parameters["n_clusters"] = min(parameters["n_clusters"], max(2, len(subset) // 4))
-        preparation = replace(self.preparation, subset=tuple(map(int, subset)))
-        return replace(self, parameters=parameters, preparation=preparation)
+        """Settings for clustering `subset` alone, with any count that no longer fits lowered."""
+        settings = self.unbound().without("n_neighbors").without("min_cluster_size")
+        if isinstance(count := self.parameters.get("n_clusters"), int):
+            settings = settings.with_parameters(n_clusters=min(count, max(2, len(subset) // 4)))
+        if "target" in self.parameters:
+            settings = settings.with_parameters(target=self.parameters["target"])
+        return replace(
+            settings, preparation=replace(self.preparation, subset=tuple(map(int, subset)))
+        )
 
     @property
     def tree_linkage(self) -> str:

@@ -18,13 +18,14 @@ from .computing import Start
 
 # Servers and mail programs refuse or cut longer addresses.
 _LONGEST = 6000
+_CUT = "incomplete"
 _VIEW = [name for name in vars(Focus()) if name != "kept"]
 _RANKINGS = {"ranking": ("weight", "raised", "lowered"), "marker_ranking": RANKINGS}
 _LISTS = {"selection": int, "genes": int, "axes": int, "subset": int, "categorical": str}
 
 
 def query_of(session: Session) -> str:
-    """Whatever differs from how the sample opens. Empty if no link can reproduce the screen."""
+    """Whatever differs from how the sample opens. Empty for data that no link can reach."""
     if not (sample := session.origin.sample):
         return ""
     settings, method = session.result.settings, session.result.method
@@ -43,8 +44,12 @@ def query_of(session: Session) -> str:
         **{name: getattr(session.focus, name) for name in _VIEW},
     }
     changed = {name: _text(x) for name, x in now.items() if name not in before or x != before[name]}
+    if len(changed.get("selection", "")) > _LONGEST / 2:
+        del changed["selection"]
     query = urlencode({"sample": sample, "method": settings.method, **changed}, safe="[],:")
-    return query if len(query) <= _LONGEST else ""
+    return (
+        query if len(query) <= _LONGEST else f"sample={sample}&method={settings.method}&{_CUT}=true"
+    )
 
 
 def _text(value: Any) -> str:
@@ -69,6 +74,8 @@ def start_from(query: Mapping[str, str]) -> tuple[Start, str]:
         except ValueError:
             ignored.append(name)
     described = listed(f"{name}={query[name]}" for name in ignored)
+    if _CUT in query:
+        return start, "The settings were too long for a link, so these are the defaults."
     return start, f"This part of the link was not understood: {described}." * bool(ignored)
 
 

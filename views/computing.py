@@ -6,10 +6,10 @@ from subclust_core import Dataset, Result, Session, Settings, analyse
 from subclust_core.analysis import prepared_for
 from subclust_core.cache import Cache
 from subclust_core.clock import working_time
-from subclust_core.export.script import Origin
 from subclust_core.forecast import Forecast, forecast, sampled
 from subclust_core.interpretation.focus import Focus
 from subclust_core.interpretation.overview import Overview, overview
+from subclust_core.origin import Origin
 from subclust_core.progress import stage
 from subclust_core.samples import SAMPLES, load_sample
 

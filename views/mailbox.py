@@ -53,7 +53,7 @@ class Mailbox:
             look()
 
         def look() -> None:
-            if context.session.connection_count:
+            if context.session and context.session.connection_count:  # `--warm` has none.
                 IOLoop.current().call_later(_LOOK_SECONDS, look)
             else:
                 gone()

@@ -9,7 +9,7 @@ from typing import Any
 from tornado.ioloop import IOLoop
 
 from subclust_core import Dataset, Session, read_dataset
-from subclust_core.export.script import Origin
+from subclust_core.origin import Origin
 
 from .server import listening, start_of
 

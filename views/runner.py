@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from subclust_core.errors import OUT_OF_MEMORY
 from subclust_core.progress import Cancelled, watched
 
 Post = Callable[[Callable[[], None]], None]
@@ -112,7 +113,7 @@ class Runner:
         except ValueError as error:
             message = str(error)
         except MemoryError:
-            message = "There is not enough memory for this. Keep fewer features, or use LAC or FPC."
+            message = OUT_OF_MEMORY
         except Exception as error:
             _log.exception("A background job failed")
             message = (

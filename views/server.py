@@ -9,7 +9,7 @@ from typing import Any
 from panel.io.server import get_server
 
 from subclust_core import Dataset, Session, Settings
-from subclust_core.export.script import Origin
+from subclust_core.origin import Origin
 
 from .computing import Start
 from .page import create_page

@@ -72,8 +72,8 @@ class StatusBar(Viewer):
             text = "This fit takes a moment: release the slider to update the plots."
         elif store.shown is None:
             text = "Starting. The very first start compiles the methods, which takes a few seconds."
-        elif store.notice:
-            text, css_class = store.notice, "remark warning"
+        elif notice := store.notice or store.shown.map.remark:
+            text, css_class = notice, "remark warning"
         else:
             result = store.shown.result
             objects, features = result.prepared.objects, result.prepared.features

@@ -10,9 +10,9 @@ import param
 
 from subclust_core import Dataset, Result, Session, Settings
 from subclust_core.cache import Cache
-from subclust_core.export.script import Origin
 from subclust_core.interpretation.focus import Focus, KeptGroup
 from subclust_core.interpretation.overview import Overview
+from subclust_core.origin import Origin
 from subclust_core.samples import SAMPLES
 
 from .browser import Browser
@@ -57,6 +57,7 @@ class Store(param.Parameterized):
         self._kept: WeakKeyDictionary[Dataset, tuple[KeptGroup, ...]] = WeakKeyDictionary()
         self._saved: Result | None = None
         self._accepted: set[str] = set()
+        self._when_shown: tuple[Start | None, Any, tuple[Settings, ...]] = None, None, ()
         self.shown_origin, self.shown_cache = start.origin, Cache()
         self.browser = Browser(width=0, height=0, margin=0)
         self.use(start)
@@ -65,6 +66,11 @@ class Store(param.Parameterized):
     def sample(self) -> str:
         """The built-in sample in use, if any."""
         return self.origin.sample
+
+    @property
+    def shows_own(self) -> bool:
+        """Whether the data in use is the visitor's own."""
+        return self.own is not None and self.own.dataset is self.dataset
 
     @property
     def session(self) -> Session | None:
@@ -83,11 +89,14 @@ class Store(param.Parameterized):
             runner.cancel()
         self.cache = self.shown_cache = Cache()
 
-    def use(self, start: Start) -> None:
-        """Switch to other data. Groups kept on the old data come back with it."""
+    def use(self, start: Start, *, is_own: bool = True) -> None:
+        """Switch to other data. The visitor's own comes back as it was left, and so do groups."""
         self.reading.cancel()
+        own = self.own
         if self.dataset is not None:
             self._kept[self.dataset] = self.focus.kept
+        if own and self.shows_own:
+            own = own._replace(settings=self.settings, focus=self.focus, tab="")
         self._by_method, self._wider, self._saved, self._accepted = {}, [], start.saved, set()
         self.cache = cache_for(start)
         self.param.update(
@@ -95,18 +104,14 @@ class Store(param.Parameterized):
             origin=start.origin,
             settings=start.settings,
             focus=replace(start.focus, kept=self._kept.get(start.dataset, start.focus.kept)),
-            own=self.own if start.origin.sample else start,
+            own=start if is_own and not start.origin.sample else own,
             tab=start.tab or self.tab,
         )
         self._request()
 
     def choose_sample(self, name: str) -> None:
         """Switch to a built-in sample, or with "" to the visitor's own data."""
-        method = self.settings.method
-        if name or self.own is None:
-            self.use(Start.of_sample(name, method))
-        else:
-            self.use(self.own if self.own.saved else self.own._replace(settings=Settings(method)))
+        self.use(self.own if self.own and not name else Start.of_sample(name, self.settings.method))
 
     def refuse(self, message: str) -> None:
         """Say why something was not done. Nothing else changes."""
@@ -138,11 +143,11 @@ class Store(param.Parameterized):
         # Selections, subsets, given labels and targets all refer to the other axis now.
         self._by_method, self._wider = {}, []
         self.focus = Focus(kept=self.focus.kept)
-        preparation, fresh = replace(preparation, subset=None), self._fresh(self.settings.method)
-        self.change(replace(self.settings, preparation=preparation, parameters=fresh.parameters))
+        self.change(replace(self.settings, preparation=preparation).unbound())
 
     def set_general(self, **changes: Any) -> None:
         """Change settings that all methods share."""
+        self._by_method = {key: x.without("cut_height") for key, x in self._by_method.items()}
         self.change(replace(self.settings.without("cut_height"), **changes))
 
     def narrow(self, subset: tuple[int, ...]) -> None:
@@ -194,11 +199,16 @@ class Store(param.Parameterized):
             return
         result = self.shown.result
         self._quick, self.cache = False, self.shown_cache
+        kept, (own, upload, wider) = self.focus.kept, self._when_shown
+        if result.dataset is not self.dataset:
+            kept, self._by_method = self._kept.get(result.dataset, ()), {}
+            self.param.update(own=own, upload=upload)
+        self._wider = list(wider)
         self.param.update(
             origin=self.shown_origin,
             dataset=result.dataset,
             settings=result.settings,
-            focus=self.shown.focus,
+            focus=replace(self.shown.focus, kept=kept),
             activity="current",
             progress=None,
             error="",
@@ -229,6 +239,8 @@ class Store(param.Parameterized):
         shown, seconds = outcome
         self._quick = max(seconds, shown.result.seconds) < QUICK_SECONDS
         self.shown_origin, self.shown_cache = origin, cache
+        if shown.result.dataset is self.dataset:
+            self._when_shown = self.own, self.upload, tuple(self._wider)
         self.param.update(
             shown=shown, activity="working" if self._fitting.busy else "current", progress=None
         )

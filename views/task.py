@@ -48,6 +48,11 @@ class Task:
             self._on_progress("Starting", 0)
             self._runner.submit(lambda: cache.get(key, work), self._on_done, self._on_error)
 
+    @property
+    def busy(self) -> bool:
+        """Whether the outcome is on its way."""
+        return self._runner.busy
+
     def pause(self) -> bool:
         """Stop any work, because nobody is looking. If there was some, `aim` must follow."""
         if was_busy := self._runner.busy:

@@ -19,7 +19,7 @@ def value_text(value: Any) -> str:
 
 
 def tag(name: str, css_class: str, text: str, **attributes: str) -> str:
-    """HTML for `text`, escaped, in an element styled by style.css."""
+    """HTML for `text`, escaped, in an element styled by widgets/text.css."""
     pairs = {"class": css_class, **attributes}.items()
     opening = " ".join([name, *(f'{key}="{escape(value)}"' for key, value in pairs)])
     return f"<{opening}>{escape(text)}</{name}>"

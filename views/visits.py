@@ -6,33 +6,28 @@ Here the browser loads the page again with a ticket that only it holds.
 
 import secrets
 import threading
-import time
 from collections import OrderedDict
 from dataclasses import replace
-from typing import NamedTuple
+
+from tornado.ioloop import IOLoop
+
+from subclust_core.io.limits import MAX_CELLS
 
 from .computing import Start
 from .store import Store
 
-KEEP_SECONDS = 30 * 60
+_KEEP_SECONDS = 30 * 60
 _MOST_PARKED = 100
-_MOST_VALUES = 250_000_000
-
-
-class _Parked(NamedTuple):
-    start: Start
-    until: float
 
 
 _lock = threading.Lock()
 _present: dict[str, Store] = {}
-_parked: OrderedDict[str, _Parked] = OrderedDict()
+_parked: OrderedDict[str, Start] = OrderedDict()
 
 
 def arrive(store: Store) -> str:
     """Note a new visitor, and return the ticket."""
     with _lock:
-        _forget_oldest()
         _present[ticket := secrets.token_urlsafe()] = store
     return ticket
 
@@ -42,7 +37,8 @@ def leave(ticket: str, *, for_good: bool) -> None:
     with _lock:
         store = _present.pop(ticket, None)
         if store and not for_good:
-            _parked[ticket] = _Parked(_screen_of(store), time.monotonic() + KEEP_SECONDS)
+            _parked[ticket] = _screen_of(store)
+            IOLoop.current().call_later(_KEEP_SECONDS, _forget, ticket)
         _forget_oldest()
     if store:
         store.close()
@@ -52,8 +48,7 @@ def resume(ticket: str) -> Start | None:
     """The screen that `ticket` left, if it is still kept. A ticket works once."""
     leave(ticket, for_good=False)  # The server may not have noticed the drop yet.
     with _lock:
-        parked = _parked.pop(ticket, None)
-    return parked and parked.start
+        return _parked.pop(ticket, None)
 
 
 def _screen_of(store: Store) -> Start:
@@ -66,10 +61,15 @@ def _screen_of(store: Store) -> Start:
     return asked._replace(settings=result.settings, focus=focus, saved=result)
 
 
-def _forget_oldest() -> None:
-    def is_crowded() -> bool:
-        own = (x.start.dataset.values.size for x in _parked.values() if not x.start.origin.sample)
-        return len(_parked) > _MOST_PARKED or (len(_parked) > 1 and sum(own) > _MOST_VALUES)
+def _forget(ticket: str) -> None:
+    with _lock:
+        _parked.pop(ticket, None)
 
-    while _parked and (is_crowded() or next(iter(_parked.values())).until < time.monotonic()):
+
+def _forget_oldest() -> None:
+    while len(_parked) > _MOST_PARKED or (len(_parked) > 1 and _parked_values() > MAX_CELLS):
         _parked.popitem(last=False)
+
+
+def _parked_values() -> int:
+    return sum(start.dataset.values.size for start in _parked.values() if not start.origin.sample)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from typing import Any, NoReturn
 
+from ..errors import OUT_OF_MEMORY
 from . import inspecting, running
 
 
@@ -32,6 +33,6 @@ def main(
     except (ValueError, OSError) as error:
         parser.error(str(error))
     except MemoryError:
-        parser.error("There is not enough memory for this. Keep fewer features, or use LAC or FPC.")
+        parser.error(OUT_OF_MEMORY)
     except KeyboardInterrupt:
         parser.exit(130, "subclust: interrupted\n")

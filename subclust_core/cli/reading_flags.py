@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from ..dataset import Dataset
-from ..export.script import Origin
 from ..io import Source, read_dataset
 from ..io.reading import explained
+from ..origin import Origin
 from ..session import Session, storage
 
 # Keyword of `read_dataset`: arguments of its flag.

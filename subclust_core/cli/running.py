@@ -10,11 +10,11 @@ from ..analysis import analyse, prepared_for
 from ..cache import Cache
 from ..dataset import Dataset
 from ..export.files import FORMATS, caveat, file_names
-from ..export.script import Origin
 from ..export.spreadsheets import as_csv
 from ..forecast import forecast, sampled
 from ..interpretation.focus import Focus
 from ..methods.checks import check_integer
+from ..origin import Origin
 from ..progress import stage
 from ..result import Result
 from ..session import SESSION_NAME, Session, refuse_overwriting
@@ -50,7 +50,7 @@ def add_command(commands: Any) -> None:
         help="fit many times, and write a table of each",
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="spread such fits over Dask")
-    parser.add_argument("--sample", type=int, metavar="N", help="cluster a random N objects")
+    parser.add_argument("--subsample", type=int, metavar="N", help="cluster a random N objects")
     parser.add_argument("--overwrite", action="store_true", help="replace earlier results")
     parser.add_argument(
         "--exact-names",
@@ -94,19 +94,29 @@ def _run(given: argparse.Namespace) -> None:
         f"{result.prepared.objects.noun} ({sizes}{left * bool((result.labels < 0).any())}).",
         *(f"Warning: {warning}" for warning in result.warnings),
         *filter(None, (caveat(result, path.name) for path in paths)),
+        *_left_over(given.out, paths),
         f"Wrote {', '.join(path.name for path in paths)} to {given.out}.",
     ]
     print("\n".join(lines))
 
 
+def _left_over(folder: Path, written: list[Path]) -> list[str]:
+    """A warning about exports of an earlier run, which may disagree with this one."""
+    known = [*file_names("fpc", FORMATS, genes_found=True), *map("{}.csv".format, CHECKS)]
+    stale = [name for name in known if (folder / name).exists() and folder / name not in written]
+    return [f"Warning: left as they were, from an earlier run: {', '.join(stale)}."] * bool(stale)
+
+
 def _analysed(opened: Any, origin: Origin, given: argparse.Namespace) -> Session:
     if not isinstance(opened, Session):
-        return Session(_fit(opened, settings_from(given, Settings()), given.sample), origin=origin)
+        return Session(
+            _fit(opened, settings_from(given, Settings()), given.subsample), origin=origin
+        )
     before = opened.result.settings
     settings = settings_from(given, before)
     same_axis = settings.preparation.cluster == before.preparation.cluster
     focus = opened.focus if same_axis else Focus(kept=opened.focus.kept)
-    result = _fit(opened.result.dataset, settings, given.sample)
+    result = _fit(opened.result.dataset, settings, given.subsample)
     return replace(opened, result=result, focus=focus, origin=origin)
 
 
@@ -114,9 +124,9 @@ def _fit(dataset: Dataset, settings: Settings, sample_size: int | None) -> Resul
     cache = Cache()
     prepared = prepared_for(dataset, settings, cache)
     if sample_size is not None:
-        settings = sampled(prepared, settings, check_integer("--sample", sample_size, 2))
+        settings = sampled(prepared, settings, check_integer("--subsample", sample_size, 2))
     elif ahead := forecast(prepared, settings):
-        advice = f"{ahead.message} With --sample {ahead.sample_size} it takes seconds."
+        advice = f"{ahead.message} With --subsample {ahead.sample_size} it takes seconds."
         if not ahead.fits_in_memory:
             raise ValueError(advice)
         print(f"\r{advice}", file=sys.stderr)

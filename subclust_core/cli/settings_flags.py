@@ -52,6 +52,8 @@ def settings_from(given: argparse.Namespace, start: Settings) -> Settings:
 
     if getattr(given, "method", start.method) != start.method:
         start = replace(start, parameters={})
+    if getattr(given, "cluster", start.preparation.cluster) != start.preparation.cluster:
+        start = start.unbound()
     preparation = replace(start.preparation, **among(_PREPARATION))
     settings = replace(start, preparation=preparation, **among(("method", "seed", "linkage")))
     parameters, method = among(_parameters()), METHODS[settings.method]

@@ -9,6 +9,7 @@ from ..cache import Cache
 from ..interpretation.dendrogram import MOST_LEAVES
 from ..interpretation.overview import Overview
 from ..methods.checks import check_choice
+from ..origin import Origin
 from ..progress import stage
 from ..result import Result
 from .anndata import as_h5ad
@@ -16,7 +17,7 @@ from .gct import as_gct
 from .methods_text import methods_paragraph, settings_table
 from .newick import as_newick
 from .report import report
-from .script import Origin, script
+from .script import script
 from .spreadsheets import MOST_ROWS, as_csv, as_workbook
 from .tables import tables_of
 

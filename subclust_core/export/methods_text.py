@@ -41,11 +41,15 @@ def methods_paragraph(shown: Overview) -> str:
     result, method = shown.result, shown.result.method
     objects, features = result.prepared.objects, result.prepared.features
     shape = " and ".join(map(counted, result.dataset.values.shape, result.dataset.nouns))
+    cut = result.settings.parameters.get("cut_height")
     main = ", ".join(
         f"{each.label[0].lower()}{each.label[1:]} = {_text(result.settings.parameters[each.name])}"
         for each in method.parameters
-        if not each.advanced
+        if not (each.advanced or (each.name == "n_clusters" and cut is not None))
     )
+    if "linkage" in result.details:
+        main += f", {result.settings.tree_linkage} linkage"
+        main += "" if cut is None else f", cut by hand at {cut:.3g}"
     n_left = int((result.labels < 0).sum())
     sentences = [
         f"The data had {shape}.",

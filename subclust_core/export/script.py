@@ -2,23 +2,12 @@
 
 import textwrap
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
+from ..origin import Origin
 from ..settings import Preparation, Settings
 
 _WIDTH = 100
-
-
-@dataclass(frozen=True, kw_only=True)
-class Origin:
-    """Where a dataset came from: a built-in sample, files, or else a saved session."""
-
-    sample: str = ""
-    files: tuple[str, ...] = ()
-    options: Mapping[str, Any] = field(default_factory=dict)
-    """The arguments of `read_dataset` that were given."""
-    session: str = "session.subclust"
 
 
 def script(settings: Settings, origin: Origin) -> str:

@@ -12,6 +12,7 @@ from ..interpretation.genes import gene_table
 from ..interpretation.groups import Group
 from ..interpretation.overview import Overview
 from ..result import Result
+from ..validation.resampling import Stability
 
 _LISTED = 100
 
@@ -50,10 +51,14 @@ def distances(shown: Overview, cache: Cache) -> pd.DataFrame:
     return table
 
 
-def gene_list(shown: Overview, group: Group, cache: Cache) -> pd.DataFrame:
+def gene_list(
+    shown: Overview, group: Group, cache: Cache, stability: Stability | None = None
+) -> pd.DataFrame:
     """Every feature of `group`, in the order of the table on screen."""
     ranking = shown.focus.marker_ranking
-    table = gene_table(shown.result, group.reference, ranking=ranking, cache=cache)
+    table = gene_table(
+        shown.result, group.reference, ranking=ranking, stability=stability, cache=cache
+    )
     table.insert(0, "rank", np.arange(1, len(table) + 1))
     table.insert(0, "group", group.name)
     return table

@@ -1,5 +1,6 @@
 """The planes on which the objects can be shown."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ class Map(NamedTuple):
     positions: Floats
     titles: tuple[str, str]
     axes: tuple[int, ...] = ()  # the features plotted, if the axes are features
+    remark: str = ""  # why it is not the kind that was asked for
 
 
 def map_choices(result: Result) -> dict[str, str]:
@@ -52,11 +54,15 @@ def map_of(result: Result, focus: Focus, cache: Cache) -> Map:
     if kind == "features":
         return _two_features(result, objects, focus)
     if kind in EMBEDDINGS:
-        with stage(0, 1, f"Computing {EMBEDDINGS[kind]}"):
-            seed = result.settings.seed
-            plane = cache.get(
-                (prepared, kind, seed), lambda: embed(prepared.complete[objects], kind, seed)
-            )
+        seed = result.settings.seed
+        try:
+            with stage(0, 1, f"Computing {EMBEDDINGS[kind]}"):
+                plane = cache.get(
+                    (prepared, kind, seed), lambda: embed(prepared.complete[objects], kind, seed)
+                )
+        except ValueError as error:
+            instead = map_of(result, replace(focus, projection="pca"), cache)
+            return instead._replace(remark=f"{error} This is the PCA.")
         return Map(kind, objects, *plane)
     if kind.startswith("cluster:"):
         cluster = int(kind.partition(":")[2])

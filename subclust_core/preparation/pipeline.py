@@ -8,6 +8,7 @@ from ..cache import Cache
 from ..catalogue import Method
 from ..dataset import Dataset
 from ..errors import DataError
+from ..io.limits import MAX_CELLS
 from ..methods.checks import check_choice, check_integer
 from ..settings import Preparation
 from ..wording import counted
@@ -17,8 +18,6 @@ from .imputation import IMPUTATIONS, impute
 from .prepared import Axis, Prepared
 from .scaling import SCALINGS, scale
 from .summaries import column_variances
-
-_MOST_CELLS = 250_000_000
 
 
 def prepare(dataset: Dataset, preparation: Preparation, method: Method, cache: Cache) -> Prepared:
@@ -150,9 +149,9 @@ def _select(
     if most is not None and check_integer("n_features", most, 1) < len(chosen):
         steps.append(f"Kept the {most:,} most variable of {len(chosen):,} {features}.")
         chosen = np.sort(np.argsort(-variances, kind="stable")[:most])
-    if len(chosen) * n_objects > _MOST_CELLS:
+    if len(chosen) * n_objects > MAX_CELLS:
         raise DataError(
             f"{n_objects:,} {objects} by {len(chosen):,} {features} is too much to hold at once. "
-            f"Keep at most {_MOST_CELLS // n_objects:,} {features}."
+            f"Keep at most {MAX_CELLS // n_objects:,} {features}."
         )
     return chosen

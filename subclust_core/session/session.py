@@ -10,11 +10,11 @@ from typing import Self
 
 from ..cache import Cache
 from ..export.files import file_names, render
-from ..export.script import Origin
 from ..interpretation.focus import Focus
 from ..interpretation.overview import overview
 from ..io import Source
 from ..io.reading import explained
+from ..origin import Origin
 from ..progress import stage
 from ..result import Result
 from . import storage

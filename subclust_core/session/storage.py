@@ -74,13 +74,17 @@ def write(file: IO[bytes], result: Result, focus: Focus, tab: str) -> None:
         header = {"format": _FORMAT, "version": VERSION, "written by": version("subclust")}
         contents = {name: encode(part, archive) for name, part in parts.items()}
         archive.writestr(_INDEX, json.dumps(header | {"contents": contents}))
+        _check_size("The session", archive)  # Or it could never be opened again.
+
+
+def _check_size(name: str, archive: zipfile.ZipFile) -> None:
+    limits.check_bytes(name, sum(each.file_size for each in archive.infolist()), unpacked=True)
 
 
 def read(source: Source) -> tuple[Result, Focus, str]:
     """The result, the focus and the open tab."""
     with _blamed_on(source), source.open() as stream, zipfile.ZipFile(stream) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        limits.check_bytes(source.name, size, unpacked=True)
+        _check_size(source.name, archive)
         index = json.loads(archive.read(_INDEX))
         _require(index["format"] == _FORMAT and index["version"] >= 1, "the format")
         if index["version"] <= VERSION:
@@ -98,7 +102,7 @@ def _blamed_on(source: Source) -> Iterator[None]:
     """Damage can surface anywhere, as any error."""
     try:
         yield
-    except Cancelled:
+    except (Cancelled, MemoryError):
         raise
     except Exception as error:
         raise DataError(

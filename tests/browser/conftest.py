@@ -23,7 +23,7 @@ def server(tmp_path_factory):
         port = probe.getsockname()[1]
     log = tmp_path_factory.mktemp("server") / "log.txt"
     command = [sys.executable, "-m", "panel", "serve", "app.py", "--address", "127.0.0.1"]
-    command += ["--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]
+    command += ["--warm", "--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]
     environment = {**os.environ, "NUMBA_THREADING_LAYER": "workqueue"}
     with log.open("w") as output:
         process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=output, stderr=output)

@@ -80,6 +80,8 @@ def test_run_takes_every_method_and_never_overwrites_unasked(method, matrix, tmp
     [
         (["-k", "99"], "Cannot make 99 clusters"),
         (["-k", "two"], "n_clusters must be a whole number"),
+        (["-k", "two", "--subsample", "9"], "n_clusters must be"),
+        (["--n-features", "[1]"], "n_features must be"),
         (["--h", "-1"], "h must be"),
         (["--seed", "-1"], "seed must be"),
         (["--subset", "3"], "subset must"),

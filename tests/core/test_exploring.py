@@ -14,6 +14,7 @@ from subclust_core.interpretation.focus import SELECTION, Focus, KeptGroup
 from subclust_core.interpretation.heatmap import heatmap_of
 from subclust_core.interpretation.overview import overview
 from subclust_core.interpretation.search import GeneIndex
+from subclust_core.interpretation.thinning import in_polygon, thinned
 from subclust_core.large_trees import ward_tree
 from subclust_core.palette import MISSING_COLOR, VALUE_COLORS
 from tests.core.examples import GENES, awkward
@@ -152,3 +153,16 @@ def test_enrichment_matches_other_ids_counts_probes_once_and_explains_a_mismatch
     (path := tmp_path / "list.gmt").write_text("TP53\nMYC\n")
     with pytest.raises(DataError, match="has no gene sets"):
         enrich(RESULT, 0, path)
+
+
+def test_a_map_that_cannot_be_made_gives_way_to_the_pca():
+    plane = seen(analyse(DATA, Settings().within(range(4))), projection="tsne").map
+    assert (plane.kind, "at least 5" in plane.remark) == ("pca", True)
+
+
+def test_thinning_keeps_lone_points_and_a_lasso_takes_all_inside():
+    positions = np.vstack([np.random.default_rng(0).normal(size=(50_000, 2)), [[9, 9], [-9, 4]]])
+    kept = thinned(positions, np.array([[-10, -10], [10, 10]]), 5000)
+    assert (len(kept), kept[-2:].tolist()) == (5000, [50_000, 50_001])
+    diamond = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+    np.testing.assert_array_equal(in_polygon(positions, diamond), np.abs(positions).sum(axis=1) < 1)

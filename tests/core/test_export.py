@@ -22,11 +22,12 @@ from subclust_core import (
 )
 from subclust_core.cache import Cache
 from subclust_core.export.files import FORMATS, render
-from subclust_core.export.script import Origin, script
+from subclust_core.export.script import script
 from subclust_core.interpretation.dendrogram import tree_of
 from subclust_core.interpretation.focus import Focus, KeptGroup
 from subclust_core.interpretation.heatmap import heatmap_of
 from subclust_core.interpretation.overview import overview
+from subclust_core.origin import Origin
 from subclust_core.palette import CLUSTER_COLORS
 from tests.core.examples import GENES, SAMPLES, awkward
 

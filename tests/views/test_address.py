@@ -3,8 +3,8 @@ from urllib.parse import parse_qsl
 import pytest
 
 from subclust_core import Preparation, Session, Settings, analyse, load_sample
-from subclust_core.export.script import Origin
 from subclust_core.interpretation.focus import Focus
+from subclust_core.origin import Origin
 from subclust_views.address import query_of, start_from
 
 

@@ -24,7 +24,7 @@ class DataControls(Viewer):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
-        self._sample = Choice("Data set", store.choose_sample)
+        self._sample = Choice("Data set", self._choose)
         self._about = Html()
         self._upload = FileButton(
             partial(open_files, store),
@@ -46,14 +46,18 @@ class DataControls(Viewer):
         parts = (self._sample.widget, self._about, self._check, self._upload, self._classes.widget)
         return pn.Column(heading("Data"), *parts, sizing_mode="stretch_width")
 
+    def _choose(self, name: str | None) -> None:
+        if name is not None:
+            self._store.choose_sample(name)
+
     def _follow(self, *events: Any) -> None:
         store = self._store
         own = {f"Your file: {shorten(store.own.dataset.name, 30)}": ""} if store.own else {}
-        self._sample.show(
-            store.sample, own | {sample.title: name for name, sample in SAMPLES.items()}
-        )
+        options: dict[str, str | None] = {**own, **{x.title: name for name, x in SAMPLES.items()}}
+        options |= {} if store.sample or store.shows_own else {store.dataset.name: None}
+        self._sample.show(store.sample if store.sample or store.shows_own else None, options)
         shape = " × ".join(map(counted, store.dataset.values.shape, store.dataset.nouns))
-        self._check.visible = bool(store.upload) and not store.sample
+        self._check.visible = bool(store.upload) and store.shows_own
         self._about.object = small(SAMPLES[store.sample].about if store.sample else shape)
         if shown := store.shown:
             titles = class_columns(shown.result.prepared.objects.annotations)

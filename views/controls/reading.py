@@ -105,8 +105,10 @@ class ReadingControls(Viewer):
             options = replace(
                 options, categorical=[x for x in used.get("categorical", ()) if x not in value]
             )
-        open_files(self._store, upload.sources, replace(options, **{name: value}), upload.sheet)
+        open_files(
+            self._store, upload.sources, replace(options, **{name: value}), upload.sample_sheet
+        )
 
     def _reset(self) -> None:
         if upload := self._store.upload:
-            open_files(self._store, upload.sources, ReadOptions(), upload.sheet)
+            open_files(self._store, upload.sources, ReadOptions(), upload.sample_sheet)

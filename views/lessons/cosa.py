@@ -23,7 +23,7 @@ from .frames import (
     Lesson,
     Line,
     Scene,
-    box,
+    bounds_of,
     joined,
     live,
 )
@@ -125,7 +125,7 @@ def _weights(weights: Floats, count: int) -> Scene:
         Dots(places[count:], [NOISE_COLOR], 3, 0.5),
         Dots(places[:count], [GROUP_COLOR], 7),
     ]
-    bounds = box(0, len(weights), 0, max(2, weights.max()))
+    bounds = bounds_of(0, len(weights), 0, max(2, weights.max()))
     return Scene(
         "Its weights (pink: the group's features)", bounds, dots, axes=("Feature", "× even weight")
     )
@@ -154,7 +154,7 @@ def _tree(title: str, linkage: Floats, truth: Integers, labels: Integers | None 
     if labels is not None:
         places = np.argsort(order)
         strips.append(Boxes(places - 0.5, places + 0.5, -0.2, -0.14, cluster_colors(labels)))
-    return Scene(title, box(0, len(order), -0.17, 1), lines=lines, boxes=strips)
+    return Scene(title, bounds_of(0, len(order), -0.17, 1), lines=lines, boxes=strips)
 
 
 LESSON = Lesson(

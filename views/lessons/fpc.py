@@ -11,7 +11,7 @@ from subclust_core.palette import GROUP_COLOR, NOISE_COLOR, cluster_color, clust
 from subclust_core.teaching.geometry import blended
 from subclust_core.teaching.runs import Run, fpc_run
 
-from .frames import INK, Boxes, Choices, Control, Dots, Frame, Lesson, Line, Scene, box, live
+from .frames import INK, Boxes, Choices, Control, Dots, Frame, Lesson, Line, Scene, bounds_of, live
 
 _NOISE = (0, 1, 2, 3, 5, 10, 20, 50)
 _ITERATIONS = (0, 1, 2, 4, 7, 12, 20, 35)
@@ -105,7 +105,10 @@ def _bars(memberships: Floats, truth: np.ndarray) -> Scene:
         for k in range(shares.shape[1])
     ]
     return Scene(
-        "A bar for each object", box(0, len(places), 0, 1), boxes=bars, axes=("", "Membership")
+        "A bar for each object",
+        bounds_of(0, len(places), 0, 1),
+        boxes=bars,
+        axes=("", "Membership"),
     )
 
 
@@ -114,7 +117,7 @@ def _collapse(curves: list[Floats], current: int) -> Scene:
     notes = [(at, 0.25, str(count)) for at, count in enumerate(_NOISE)]
     return Scene(
         "As dimensions grow (grey: sharpness 1)",
-        box(0, len(_NOISE) - 1, 0.17, 1),
+        bounds_of(0, len(_NOISE) - 1, 0.17, 1),
         [Dots(chosen[current : current + 1], [GROUP_COLOR], 15, 1)],
         [Line(paper, NOISE_COLOR), Line(chosen, GROUP_COLOR)],
         notes=[*notes, (len(_NOISE) // 2, 0.18, "Noise features")],

@@ -108,7 +108,7 @@ def live(value: float, form: str = ".2f") -> str:
     return f'<b class="live">{value:{form}}</b>'
 
 
-def box(left: float, right: float, bottom: float, top: float) -> Floats:
+def bounds_of(left: float, right: float, bottom: float, top: float) -> Floats:
     """The `bounds` of a rectangle."""
     return np.array([[left, bottom], [right, top]], dtype=float)
 

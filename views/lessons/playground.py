@@ -9,7 +9,7 @@ from subclust_core.palette import cluster_colors
 from subclust_core.teaching.playground import trial
 from subclust_core.wording import counted
 
-from .frames import Boxes, Choices, Control, Dots, Frame, Lesson, Scene, box, live
+from .frames import Boxes, Choices, Control, Dots, Frame, Lesson, Scene, bounds_of, live
 
 
 def _frames(choices: Choices, cache: Cache) -> list[Frame]:
@@ -49,7 +49,7 @@ def _weights(title: str, weights: Floats, matches: Integers) -> Scene:
         heights = 0.85 * own / (own.max() or 1)
         bars.append(Boxes(places + 0.55, places + 1.45, -row - 0.01, heights - row, color))
         notes.append((-0.06 * len(places), 0.4 - row, chr(ord("A") + row)))
-    bounds = box(-0.08 * len(places), len(places), 1 - len(weights), 0.9)
+    bounds = bounds_of(-0.08 * len(places), len(places), 1 - len(weights), 0.9)
     return Scene(title, bounds, boxes=bars, notes=notes, axes=("Feature", ""))
 
 

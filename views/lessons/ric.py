@@ -10,7 +10,7 @@ from subclust_core.teaching.geometry import outline
 from subclust_core.teaching.runs import ric_run
 from subclust_core.wording import counted
 
-from .frames import Choices, Control, Dots, Frame, Lesson, Line, Scene, box, live
+from .frames import Choices, Control, Dots, Frame, Lesson, Line, Scene, bounds_of, live
 
 _WORDS = {
     "start": (
@@ -81,7 +81,7 @@ def _scenes(values: Floats, step: Step, curve: Floats, at: int) -> list[Scene]:
     shapes = [Line(outline(model), cluster_color(k)) for k, model in enumerate(step.models)]
     dots = [Dots(values, cluster_colors(step.labels), 5, 0.6)]
     return [
-        Scene(counted(len(shapes), "clusters"), box(0, 1, 0, 1), dots, shapes, is_plane=True),
+        Scene(counted(len(shapes), "clusters"), bounds_of(0, 1, 0, 1), dots, shapes, is_plane=True),
         Scene(
             "Bits to write the data down",
             curve,

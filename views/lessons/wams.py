@@ -9,7 +9,7 @@ from subclust_core.palette import GROUP_COLOR, NOISE_COLOR, cluster_colors
 from subclust_core.teaching.runs import Climb, wams_climb
 from subclust_core.wording import counted
 
-from .frames import INK, Boxes, Choices, Control, Dots, Frame, Lesson, Line, Scene, box, live
+from .frames import INK, Boxes, Choices, Control, Dots, Frame, Lesson, Line, Scene, bounds_of, live
 
 _SHIFTS = (1, 2, 3, 4, 6, 8, 12, 20)
 _FEATURES = ("across", "up", "depth")
@@ -92,7 +92,7 @@ def _weights(climb: Climb, row: int) -> Scene:
     places, weights = np.arange(len(_FEATURES)), climb.run.estimator.object_weights_[row]
     return Scene(
         f"Weights of object {row + 1}",
-        box(-0.6, 2.6, -0.08, 1),
+        bounds_of(-0.6, 2.6, -0.08, 1),
         boxes=[Boxes(places - 0.35, places + 0.35, 0, weights, GROUP_COLOR)],
         notes=[(at, -0.06, name) for at, name in enumerate(_FEATURES)],
         axes=("", "Weight"),

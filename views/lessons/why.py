@@ -9,7 +9,7 @@ from subclust_core.palette import GROUP_COLOR, NOISE_COLOR, cluster_colors
 from subclust_core.progress import stage
 from subclust_core.teaching.runs import Contest, contest
 
-from .frames import Boxes, Choices, Control, Dots, Frame, Lesson, Scene, box, live
+from .frames import Boxes, Choices, Control, Dots, Frame, Lesson, Scene, bounds_of, live
 
 # The number of noise features at each step, with its title and what to say.
 _STEPS = {
@@ -69,7 +69,7 @@ def _scenes(found: Contest) -> list[Scene]:
         Boxes(_BINS[:-1], _BINS[1:], 0, heights, color, 0.6)
         for heights, color in zip(counts, (NOISE_COLOR, GROUP_COLOR), strict=True)
     ]
-    title, bounds = "Pairs: same group (pink), others (grey)", box(0, 2, 0, np.max(counts))
+    title, bounds = "Pairs: same group (pink), others (grey)", bounds_of(0, 2, 0, np.max(counts))
     scenes = [Scene(title, bounds, boxes=bars, axes=("Distance ÷ mean distance", ""))]
     plane = found.cosa.values[:, :2]
     for name, labels, score in (

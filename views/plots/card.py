@@ -1,6 +1,5 @@
 """What all plots share: a figure with themed ink, and a frame with title and caption."""
 
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -184,5 +183,5 @@ class Card(Plot):
 
     def explain(self, caption: str, *, key: str = "", instead: str = "") -> None:
         """Set the caption, HTML for a key before it, and a message for an empty plot."""
-        self._caption.object = f'<div class="caption">{key}{escape(caption)}</div>'
+        self._caption.object = f'<div class="caption">{key}{tag("span", "", caption)}</div>'
         self._message.text = instead

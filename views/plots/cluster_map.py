@@ -98,7 +98,9 @@ class ClusterMap(Card):
         fit_range(self.figure.x_range, plane.positions[:, 0])
         fit_range(self.figure.y_range, plane.positions[:, 1])
         self._show_points(shown)
-        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = map(axis_title, plane.titles)
+        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = (
+            axis_title(title, 24 if plane.axes else 40) for title in plane.titles
+        )
         self._kind.show(plane.kind, {title: kind for kind, title in map_choices(result).items()})
         colors = color_choices(result, shown.signal)
         self._color.show(marks.kind, {shorten(title, 60): kind for kind, title in colors.items()})

@@ -158,8 +158,8 @@ class DendrogramPlot(Card):
 
     def _on_drag(self, attribute: str, old: float, new: float) -> None:
         if new != self._drawn_cut:
-            self._cut_at(max(new, self._floor), True)
+            self._cut_at(max(new, self._floor))
 
     def _cut_at(self, height: float, dragging: bool = False) -> None:
         if self._cut.visible and self._store.settings.method == "cosa" and height >= self._floor:
-            self._store.set_parameters(cut_height=float(height))
+            self._store.set_parameters(dragging=dragging, cut_height=float(height))

@@ -16,7 +16,7 @@ from .card import Plot, fill, set_range, source
 TREE_PIXELS, STRIP_PIXELS = 56, 13
 _MOST_BRANCHES = 26_000
 _LONGEST_IMAGE = 8000
-_SMALLEST_FONT, _LARGEST_FONT = 6.5, 12
+_SMALLEST_FONT, _LARGEST_FONT = 6, 12
 
 
 class Margin(Plot):
@@ -116,7 +116,7 @@ class NameMargin(Margin):
 
     def show(self, side: Side, window: slice, pixels_each: float) -> None:
         """Name the items of `window`."""
-        size = min(_LARGEST_FONT, round(0.95 * pixels_each, 1))
+        size = min(_LARGEST_FONT, round(pixels_each, 1))
         names = side.labels[window] if size >= _SMALLEST_FONT else []
         self._text.glyph.text_font_size = f"{max(size, _SMALLEST_FONT)}px"
         edge = np.full(len(names), 0.0 if self.of_rows else 1.0)

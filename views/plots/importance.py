@@ -81,7 +81,7 @@ class ImportancePlot(Card):
             y=[top * (0.95 - 0.095 * at) for at in named],
             text=[f"{at + 1}. {curves.arrows[at]} {shorten(names[at], 26)}" for at in named],
         )
-        set_range(self.figure.x_range, 0.5 - 0.02 * right, right * 1.85)
+        set_range(self.figure.x_range, 0.5 - 0.02 * right, right * 2.05)
         set_range(self.figure.y_range, 0, top)
         self.figure.xaxis.update(
             bounds=(0.5, right), axis_label=f"{features.noun.capitalize()} by rank"

@@ -65,7 +65,8 @@ class WeightHeatmap(Card):
             line_width=0.6,
         )
         figure.rect(_NAME_SHARE - 0.008, "y", 0.008, 1, source=self._names, color="color")
-        self.write(self._names, text_align="right")
+        self._lettering = self.write(self._names, text_align="right")
+        figure.on_change("inner_height", lambda attribute, old, new: self._fit_names())
         figure.rect("x", -0.72, "width", 0.3, source=self._heads, color="color")
         self.write(self._heads, text_align="center", text_baseline="bottom")
         tooltips = (
@@ -75,6 +76,12 @@ class WeightHeatmap(Card):
         figure.add_tools(HoverTool(renderers=[cells], tooltips=tooltips))
         self._store = store
         figure.on_event(Tap, self._on_tap)
+
+    def _fit_names(self) -> None:
+        size = np.clip(self.pixels[1] // (len(self._names.data["text"]) + 2), 8, 13)
+        longest = 30 * 0.62  # A long name's width, in multiples of its height.
+        size = min(size, max(8, _NAME_SHARE * self.pixels[0] // longest))
+        self._lettering.glyph.text_font_size = f"{size:.0f}px"
 
     def _on_tap(self, event: Tap) -> None:
         """A name chooses its gene, and a column selects its cluster."""
@@ -125,6 +132,7 @@ class WeightHeatmap(Card):
             text=[shorten(features.labels[feature], 32) for feature in top.features],
             color=cluster_colors(top.owners).tolist(),
         )
+        self._fit_names()
         every = n_clusters // 16 + 1
         fill(
             self._heads,

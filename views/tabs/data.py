@@ -1,5 +1,6 @@
 """How the data was read and prepared."""
 
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -13,7 +14,7 @@ from subclust_core.wording import counted, shorten
 from ..controls.inputs import folded
 from ..controls.reading import ReadingControls
 from ..controls.upload import FileButton
-from ..opening import PASTED, add_sample_sheet, open_files
+from ..opening import PASTED, add_sample_sheet, forget_refused, open_files
 from ..plots.distributions import Distributions
 from ..preview import dataset_html, file_html
 from ..store import Store
@@ -28,7 +29,7 @@ class DataTab(Tab):
     title = "Data"
 
     def __init__(self, store: Store) -> None:
-        self._file = Html(css_classes=["file-preview"])
+        self._file = Html()
         self._corrections = ReadingControls(store)
         sheet = FileButton(
             lambda files: add_sample_sheet(store, files[0]),
@@ -38,11 +39,13 @@ class DataTab(Tab):
             margin=10,
             css_classes=["sheet-upload"],
         )
-        self._reading = pn.Column(self._file, self._corrections, sheet, sizing_mode="stretch_width")
-        self._matrix = Html(css_classes=["matrix-preview"])
+        self._dismiss = Button("Forget this file", partial(forget_refused, store))
+        parts = (self._file, self._corrections, sheet, self._dismiss)
+        self._reading = pn.Column(*parts, sizing_mode="stretch_width")
+        self._matrix = Html()
         self._pasted = Field("Pasted table", lambda text: None, kind="area")
         paste = Button("Read the pasted table", self._paste)
-        self._steps = Html(css_classes=["preparation-steps"], margin=(0, 10, 6, 10))
+        self._steps = Html(margin=(0, 10, 6, 10))
         self._before, self._after = (
             Distributions("Before normalising"),
             Distributions("After normalising"),
@@ -64,8 +67,9 @@ class DataTab(Tab):
         if not self.panel.visible:
             return
         dataset, upload = self.store.dataset, self.store.upload
-        self._reading.visible = upload is not None and (upload.failed or not self.store.sample)
+        self._reading.visible = upload is not None and (upload.failed or self.store.shows_own)
         if upload and self._reading.visible:
+            self._dismiss.visible = upload.failed
             verb = "could not be read" if upload.failed else "was read"
             title = f"How {shorten(upload.sources[0].name, 50)} {verb}".removeprefix(
                 "How " * upload.failed

@@ -83,7 +83,11 @@ class GenesTab(Tab):
                 shown.result.settings.preparation.cluster == "features",
                 self.store.shown_cache,
             )
-            table = members(shown, group) if of_genes else gene_list(shown, group, cache)
+            table = (
+                members(shown, group)
+                if of_genes
+                else gene_list(shown, group, cache, self._resampling.outcome)
+            )
             download(self.store, f"{group.name} genes.csv", partial(as_csv, table))
 
     def _show_table(self) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 import panel as pn
 
 from subclust_core.arrays import Floats
-from subclust_core.export.script import Origin
 from subclust_core.interpretation.overview import Overview
+from subclust_core.origin import Origin
 from subclust_core.progress import stage
 
 from ..computing import SAMPLE_CACHE, Start
@@ -76,7 +76,9 @@ class LearnTab(Tab):
             self._menu.value = lesson.title
             self._inputs = {name: self._input(name, x) for name, x in lesson.controls.items()}
             self._controls[:] = [control.widget for control in self._inputs.values()]
-            self._frames = []
+            self._frames, self._words.object, self._equation.object = [], "", ""
+            for plot in self._scenes:
+                plot.show(None)
             self._player.param.update(index=0, count=0)
             self._reset()
 
@@ -163,7 +165,5 @@ class LearnTab(Tab):
 
     def _open_result(self) -> None:
         if self._frames and (result := self._frames[self._index].result):
-            self.store.upload = None
-            self.store.use(
-                Start(result.dataset, Origin(), result.settings, tab="Overview", saved=result)
-            )
+            start = Start(result.dataset, Origin(), result.settings, tab="Overview", saved=result)
+            self.store.use(start, is_own=False)

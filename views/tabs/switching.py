@@ -14,7 +14,7 @@ from .heatmap import HeatmapTab
 from .learn import LearnTab
 from .model import ModelTab
 from .overview import OverviewTab
-from .tab import Tab
+from .tab import UNBOUNDED, Tab
 from .trust import TrustTab
 from .tune import TuneTab
 
@@ -50,7 +50,7 @@ class Tabs:
             sizing_mode=None,
             margin=0,
         )
-        self.panel = pn.Column(sizing_mode="stretch_both", css_classes=["plots"])
+        self.panel = pn.Column(sizing_mode="stretch_both", css_classes=["plots"], styles=UNBOUNDED)
         self._open()
         store.param.watch(self._open, "tab")
         store.param.watch(self._fade_when_stale, ["activity", "progress", "tab"])
@@ -78,4 +78,4 @@ class Tabs:
         stale = (
             is_slow or store.activity not in ("current", "working")
         ) and store.tab not in _NEVER_STALE
-        self.panel.styles = {"opacity": "0.45" if stale else "1"}
+        self.panel.styles = {"opacity": "0.45" if stale else "1", **UNBOUNDED}

@@ -6,18 +6,20 @@ import panel as pn
 from panel.viewable import Viewable
 
 from subclust_core import Result
+from subclust_core.forecast import PATIENCE_SECONDS
 from subclust_core.interpretation.overview import Overview
 
 from ..plots.card import Plot
 from ..store import Store
 from ..task import Task
 
-_PATIENCE_SECONDS = 60
+UNBOUNDED = {"min-height": "0", "min-width": "0"}
+"""Panel would make a container as large as all its children, the hidden ones too."""
 
 
 def is_quick(result: Result, n_fits: int) -> bool:
     """Whether work of so many fits is short enough to start without being asked for."""
-    return n_fits * result.seconds < _PATIENCE_SECONDS
+    return n_fits * result.seconds < PATIENCE_SECONDS
 
 
 class Tab:
@@ -35,10 +37,12 @@ class Tab:
     ) -> None:
         self.store, self.cards, self._tasks = store, cards, tasks
         # Out of the flow, the contents scroll within the tab and can never widen the page.
-        styles = {"position": "absolute", "inset": "0", "overflow": "auto"}
+        styles = {"position": "absolute", "inset": "0", "overflow": "auto", **UNBOUNDED}
         styles |= {"display": "grid", "grid-template": grid} if grid else {}
         inner = pn.Column(*contents, sizing_mode="stretch_both", styles=styles)
-        self.panel = pn.Column(inner, sizing_mode="stretch_both", styles={"position": "relative"})
+        self.panel = pn.Column(
+            inner, sizing_mode="stretch_both", styles={"position": "relative", **UNBOUNDED}
+        )
         self.drawn: Overview | None = None
         store.param.watch(self.follow, ["shown", "tab"])
 

@@ -29,6 +29,7 @@ class TuneTab(Tab):
     def __init__(self, store: Store) -> None:
         self._name = ""
         self._wanted = False
+        self._key: object = None
         self._slider = Choice("Setting to sweep", self._choose, width=230)
         suggest = Button("Suggest", self._suggest, look="filled", align="end")
         self._sweeping = Task(store, "Run the sweep", self._show_sweep)
@@ -62,6 +63,9 @@ class TuneTab(Tab):
         self._slider.show(self._name, sliders)
         others = result.settings.without(self._name).without("cut_height")
         key = (result.dataset, others, self._name, sweep)
+        # A suggestion that was stopped, or asked of another sweep, must not act later.
+        self._wanted &= self._sweeping.busy and key == self._key
+        self._key = key
         self._sweeping.aim(key, partial(sweep, result, self._name), start=is_quick(result, 120))
         self._mark_current()
 

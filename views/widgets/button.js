@@ -3,10 +3,9 @@ export function render({ model }) {
   button.onclick = () => model.send_msg({});
   function follow() {
     Object.assign(button, { textContent: model.label, className: model.look });
-    button.disabled = model.disabled;
     if (model.look === "fold") button.ariaExpanded = String(model.expanded);
   }
-  model.on(["label", "look", "expanded", "disabled"], follow);
+  model.on(["label", "look", "expanded"], follow);
   follow();
   return button;
 }

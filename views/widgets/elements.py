@@ -55,7 +55,6 @@ class Button(Widget):
     label = param.String()
     look = param.String("outlined")
     expanded = param.Boolean()
-    disabled = param.Boolean()
 
     _esm = "button.js"
 
