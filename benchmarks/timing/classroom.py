@@ -40,21 +40,22 @@ async def _waits(server: Server) -> Table:
 
 async def _memory(server: Server) -> Table:
     sizes = {}
-    for visit in range(1, 121):
+    for visit in range(1, 151):
         visitor = await classroom.with_own_data(server.url, visit, 100, 2000)
         await classroom.slide(visitor, visit, 1, 0)
         visitor.close()
-        if visit in (20, 70, 120):
+        if visit % 50 == 0:
             await asyncio.sleep(_CLEANUP_SECONDS)
             sizes[visit] = resident(process=server.pid) / 1e6
     return Table(
         "A hundred visits",
         "Each uploads a 100 × 2,000 matrix, moves the slider and closes the tab. The server's "
-        "resident memory is read once Bokeh has dropped the sessions.",
+        "resident memory is read once Bokeh has dropped the sessions. The first fifty set the "
+        "high-water mark of sessions that wait to be dropped.",
         pd.DataFrame(
             [{f"after {visit} visits": f"{size:,.0f} MB" for visit, size in sizes.items()}]
         ),
-        misses=("Memory grows with the visits.",) * (sizes[120] > 1.15 * sizes[20]),
+        misses=("Memory grows with the visits.",) * (sizes[150] > 1.1 * sizes[50]),
     )
 
 

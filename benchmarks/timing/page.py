@@ -17,6 +17,7 @@ from .fits import blobs
 _BARE = Path(__file__).with_name("bare_page.py")
 _STEPS, _VISITS = 9, 5
 _METHODS = ("lac", "cosa", "wams", "ric", "fpc")
+_FIRST_PAINT = "performance.getEntriesByName('first-contentful-paint')[0].startTime"
 _PAN = """async () => {
     const plot = plots()[0].model, times = [];
     for (let step = 0; step < 7; step++) {
@@ -96,8 +97,8 @@ def _starts(browser: Browser) -> Table:
             start = time.perf_counter()
             with serving(NUMBA_CACHE_DIR=kernels) as server, visiting(browser, server.url) as page:
                 times = [time.perf_counter() - start]
-                page.get_by_role("tab", name="Overview").wait_for()
-                times += [page.evaluate("performance.now()") / 1000, load_seconds(page)]
+                first_result = load_seconds(page)
+                times += [page.evaluate(_FIRST_PAINT) / 1000, first_result]
                 for method in _METHODS[1:]:
                     page.get_by_role("combobox", name="Method", exact=True).select_option(
                         method.upper()
