@@ -221,6 +221,8 @@ def _ensemble() -> Table:
         pd.DataFrame(rows),
         "METIS forces equal sizes, so it fails on all of Breast (444 and 239); hence the spectral "
         "default. Sonar does not reproduce: no run is good enough here for a consensus to reach "
-        "the paper's figure, probably through another scaling.",
+        "the paper's figure, probably through another scaling. Nor does Classic3: on raw counts, "
+        "runs at most values of h are poor, and METIS follows them where the spectral cut mostly "
+        "does not.",
         tuple(misses),
     )

@@ -13,7 +13,9 @@ def test_serve_opens_on_a_file_behind_a_password_and_refuses_a_taken_port(browse
     command = [COMMAND, "serve", path, "--port", "0", "--basic-auth", "open sesame"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=tmp_path) as server:
         try:
-            address, port = re.search(r"(http://127\.0\.0\.1:(\d+))", server.stdout.readline()).groups()
+            address, port = re.search(
+                r"(http://127\.0\.0\.1:(\d+))", server.stdout.readline()
+            ).groups()
             with browser.new_context() as context:
                 dashboard = Dashboard(page := context.new_page(), address)
                 page.goto(address)
