@@ -4,6 +4,7 @@ import errno
 import secrets
 import socket
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from panel.io.server import get_server
@@ -38,6 +39,7 @@ def listening(
         raise ValueError(f"The port must be from 0 to 65535, not {port}.")
     if password:
         options |= {"basic_auth": password, "cookie_secret": secrets.token_urlsafe()}
+        options["login_template"] = str(Path(__file__).with_name("login.html"))
     try:
         port = port or _free_port()
         hosts = dict.fromkeys([*_LOOPBACK, address])

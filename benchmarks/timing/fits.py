@@ -128,4 +128,8 @@ def tables() -> list[Table]:
         "The peers are scikit-learn's and SciPy's."
     )
     columns = ["work", "ours", "peer", "its time", "ratio", "at most"]
-    return [Table("Fits", method, pd.DataFrame(rows, columns=columns), misses=tuple(misses))]
+    return [
+        Table(
+            "Beside their peers", method, pd.DataFrame(rows, columns=columns), misses=tuple(misses)
+        )
+    ]
