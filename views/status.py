@@ -104,6 +104,6 @@ def describe(shown: Overview) -> str:
     ]
     if shown.classes:
         hint = "Adjusted Rand index: 1 is perfect agreement, 0 is chance"
-        text = f"agreement with {shown.classes.title} (ARI) {shown.agreement:.2f}"
+        text = f"agreement with {shown.classes.title} (ARI) {shown.agreement:z.2f}"
         parts.append(tag("span", "", text, title=hint))
     return " · ".join(parts)

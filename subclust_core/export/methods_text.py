@@ -68,7 +68,7 @@ def methods_paragraph(shown: Overview) -> str:
     if shown.classes:
         sentences.append(
             f"The adjusted Rand index against the annotation “{shown.classes.title}”, which was "
-            f"not used in clustering, was {shown.agreement:.2f}."
+            f"not used in clustering, was {shown.agreement:z.2f}."
         )
     return " ".join(sentences)
 

@@ -58,7 +58,7 @@ class FlowPlot(SweepCard):
         self.label_values(sweep)
         if sweep is None:
             clear(self._bands)
-            self.explain("", instead="Run the sweep to see the whole slider at once.")
+            self.explain("", instead="The sweep will show the whole slider at once.")
             return
         labels = sweep.labels[:, :: sweep.labels.shape[1] // _MOST_OBJECTS + 1]
         # The steadiest result leads the order, and its neighbours break the ties.
