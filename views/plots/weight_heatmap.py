@@ -79,7 +79,7 @@ class WeightHeatmap(Card):
 
     def _fit_names(self) -> None:
         size = np.clip(self.pixels[1] // (len(self._names.data["text"]) + 2), 8, 13)
-        longest = 30 * 0.62  # A long name's width, in multiples of its height.
+        longest = 32 * 0.68  # A long name's width, in multiples of its height.
         size = min(size, max(8, _NAME_SHARE * self.pixels[0] // longest))
         self._lettering.glyph.text_font_size = f"{size:.0f}px"
 
