@@ -102,6 +102,9 @@ def test_a_selection_is_shared_clustered_again_and_cleared_with_the_data(dashboa
     at = whole["cluster"].index(1)
     dashboard.tap("map", whole["x"][at], whole["y"][at])
     expect(dashboard.selection).to_contain_text("cluster 1")
+    dashboard.press("live-slider", "ArrowRight")
+    dashboard.shows("h = 1.25 ")
+    expect(dashboard.selection).to_contain_text("cluster 1")  # Still the cluster, not a loose set.
     dashboard.click("Keep")
     expect(dashboard.selection).to_contain_text("“group 1”")
     dashboard.choose("Data set", "Penguins")

@@ -34,7 +34,8 @@ class ClusterMap(Card):
     """Shape is the known class, and paleness a doubtful membership."""
 
     def __init__(self, store: Store) -> None:
-        self._store, self._showing, self._is_thinned = store, False, False
+        self._store, self._is_thinned = store, False
+        self._marked: list[int] = []
         self._drawn: Integers = np.array([], dtype=int)
         self._kind = Choice("Map", lambda kind: store.look_at(projection=kind), width=165)
         self._color = Choice("Colour", lambda kind: store.look_at(color=kind), width=135)
@@ -64,7 +65,8 @@ class ClusterMap(Card):
         return [self._axes, self._plots]
 
     def _on_selected(self, attribute: str, old: list[int], new: list[int]) -> None:
-        if not self._showing and not (new and self._is_thinned):
+        # Bokeh reports our own changes too, and only once the whole update has been made.
+        if list(new) != self._marked and not (new and self._is_thinned):
             select_rows(self._store, [self._drawn[at] for at in new if at < len(self._drawn)])
 
     def _on_lasso(self, event: SelectionGeometry) -> None:
@@ -130,9 +132,8 @@ class ClusterMap(Card):
             name=[shown.result.prepared.objects.labels[at] for at in objects.tolist()],
             note=_notes(shown, objects),
         )
-        self._showing = True
-        self._points.selected.indices = np.flatnonzero(np.isin(objects, shown.selected)).tolist()
-        self._showing = False
+        self._marked = np.flatnonzero(np.isin(objects, shown.selected)).tolist()
+        self._points.selected.indices = list(self._marked)
 
     def _show_axes(self, shown: Overview) -> None:
         self._axes.visible = bool(shown.map.axes)
