@@ -20,3 +20,8 @@ def read_only(array: NDArray[Scalar]) -> NDArray[Scalar]:
     view = array.view()
     view.flags.writeable = False
     return view
+
+
+def evenly_spaced(count: int, most: int) -> Integers:
+    """All the numbers below `count`, or `most` of them at even steps from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).astype(int)

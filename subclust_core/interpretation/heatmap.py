@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, evenly_spaced
 from ..cache import Cache
 from ..dataset import class_columns
 from ..large_trees import ward_tree
@@ -112,7 +112,7 @@ def _heatmap(shown: Overview) -> Heatmap:
     owners = _owners(result, ranking) if not of_genes else pd.Series(dtype=int)
     extent, wanted = _extent(result, shown.focus, owners.index.to_numpy())
     n_objects = len(result.labels)
-    objects = np.linspace(0, n_objects - 1, min(n_objects, _MOST_CELLS // len(wanted))).astype(int)
+    objects = evenly_spaced(n_objects, _MOST_CELLS // len(wanted))
     measured = values_of(result, wanted, objects)
     scores = z_scores(measured.values.T if of_genes else measured.values).astype(np.float32)
     scores = scores.T if of_genes else scores

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, evenly_spaced
 from ..cache import Cache
 from ..embedding import EMBEDDINGS, embed
 from ..progress import stage
@@ -48,7 +48,7 @@ def map_of(result: Result, focus: Focus, cache: Cache) -> Map:
     """The map that `focus` asks for, or else the principal components."""
     kind = focus.projection if focus.projection in map_choices(result) else "pca"
     prepared, n_objects = result.prepared, len(result.labels)
-    objects = np.linspace(0, n_objects - 1, min(n_objects, _MOST_POINTS)).astype(int)
+    objects = evenly_spaced(n_objects, _MOST_POINTS)
     if kind == "mds":
         return cache.get((result, kind), lambda: _scaled_distances(result))
     if kind == "features":

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Booleans, Floats, Integers, Matrix
+from ..arrays import Booleans, Floats, Integers, Matrix, evenly_spaced
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _MOST_SAMPLES = 150
@@ -38,7 +38,7 @@ def column_variances(values: Matrix) -> Floats:
 
 def some_rows(n_rows: int) -> Integers:
     """The rows that `sample_quantiles` describes: all, or evenly spaced ones."""
-    return np.linspace(0, n_rows - 1, min(n_rows, _MOST_SAMPLES)).astype(int)
+    return evenly_spaced(n_rows, _MOST_SAMPLES)
 
 
 def sample_quantiles(values: Matrix) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.metrics.cluster import contingency_matrix
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, evenly_spaced
 from ..cache import Cache
 from ..interpretation.ranking import RANKINGS, feature_scores, ranked
 from ..methods.checks import check_integer
@@ -74,7 +74,7 @@ def stability(result: Result, *, n_resamples: int = 30) -> Stability:
     confidence = np.divide(stayed, drawn, out=np.full(n_objects, np.nan), where=drawn > 0)
     # Noise last, and within each cluster the surest first.
     order = np.lexsort((-confidence, np.where(result.labels < 0, result.n_clusters, result.labels)))
-    shown = order[np.linspace(0, n_objects - 1, min(n_objects, _MOST_IN_MATRIX)).astype(int)]
+    shown = order[evenly_spaced(n_objects, _MOST_IN_MATRIX)]
     return Stability(
         np.nansum(overlaps, axis=0) / times,
         confidence,

@@ -26,7 +26,7 @@ class ScenePlot(Plot):
     ) -> None:
         super().__init__()
         self._scene: Scene | None = None
-        self._on_pick, self._on_drag, self._drawing = on_pick, on_drag, False
+        self._on_pick, self._on_drag = on_pick, on_drag
         self._boxes = source(
             f"boxes {number}", "left", "right", "bottom", "top", "color", "opacity"
         )
@@ -75,9 +75,7 @@ class ScenePlot(Plot):
         self._fill(self._dots, dots)
         self._fill(self._boxes, scene.boxes)
         self._fill(self._notes, scene.notes)
-        self._drawing = True
         self._fill(self._handles, [(*x.positions.T, x.colors) for x in [scene.handles] if x])
-        self._drawing = False
         fill(
             self._lines,
             xs=[line.points[:, 0].copy() for line in scene.lines],
@@ -125,7 +123,7 @@ class ScenePlot(Plot):
             self._on_pick(int(np.hypot(*gaps.T).argmin()))
 
     def _dragged(self, attribute: str, old: Any, new: Any) -> None:
-        if self._drawing or not (self._scene and self._scene.handles):
+        if not (self._scene and self._scene.handles):
             return
         centers = np.column_stack([new["x"], new["y"]]).astype(float)
         if centers.shape != self._scene.handles.positions.shape:  # The tool deletes on Backspace.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, evenly_spaced
 from ...parallel import run_blocks
 from ...progress import checkpoint
 from ..points import Points
@@ -91,5 +91,5 @@ def memberships(affinity: Floats, sharpness: float) -> Floats:
 
 def sharpness_for(affinity: Floats, crispness: float) -> float:
     """The sharpness that gives this `crispness`, judged on evenly spaced objects."""
-    rows = np.linspace(0, len(affinity) - 1, min(len(affinity), _SAMPLE_SIZE)).astype(int)
+    rows = evenly_spaced(len(affinity), _SAMPLE_SIZE)
     return kernels.sharpness_for(np.ascontiguousarray(affinity[rows]), crispness)
