@@ -17,6 +17,7 @@ from .controls.search import Search
 from .lessons import LESSONS
 from .mailbox import Mailbox
 from .selecting import choose_genes
+from .sockets import mend_write_queue, when_disconnected
 from .status import StatusBar
 from .store import Store
 from .tabs.switching import Tabs
@@ -45,6 +46,7 @@ def create_page(start: Start | None = None) -> pn.Template:
     """Build the dashboard for the current visitor, on `start` unless the address names a sample."""
     query = {name: x[0].decode(errors="replace") for name, x in pn.state.session_args.items()}
     linked, remark = start_from(query)
+    mend_write_queue()
     mailbox = Mailbox()
     resumed = visits.resume(query.get("resume", ""))
     if "resume" in query and not (resumed or start or {"sample", "lesson"} & set(query)):
@@ -79,7 +81,7 @@ def create_page(start: Start | None = None) -> pn.Template:
             store.browser.query = query_of(session)
 
     store.param.watch(follow_in_address, ["shown", "tab", "lesson"])
-    mailbox.when_disconnected(lambda closed: visits.leave(ticket, for_good=closed))
+    when_disconnected(lambda closed: visits.leave(ticket, for_good=closed))
     mailbox.deliver_until(lambda: store.activity != "working", _PATIENCE_SECONDS)
     # Not sooner, or it would compete with this very page.
     pn.state.onload(partial(warm_up, store.settings.method, SAMPLE_CACHE))

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
+from subclust_views import dashboard as open_dashboard
 from tests.browser import chromium
 from tests.browser.dashboard import Dashboard
 
@@ -37,6 +38,14 @@ def server(tmp_path_factory):
     finally:
         process.kill()
         process.wait()
+
+
+@pytest.fixture
+def in_process():
+    """A server whose state the test can look into."""
+    running = open_dashboard()
+    yield running
+    running.stop()
 
 
 @pytest.fixture(scope="package")

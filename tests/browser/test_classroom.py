@@ -5,7 +5,6 @@ import socket
 import threading
 import time
 import weakref
-from concurrent.futures import ThreadPoolExecutor
 
 import anndata
 import pandas as pd
@@ -16,13 +15,8 @@ from subclust_views import dashboard as open_dashboard
 from subclust_views import visits
 from tests.browser import classroom
 from tests.browser.dashboard import Dashboard
+from tests.browser.visitor import run
 from tests.core.examples import awkward
-
-
-def run(coroutine):
-    """In a thread, since Playwright holds this one's event loop."""
-    with ThreadPoolExecutor(1) as pool:
-        return pool.submit(asyncio.run, asyncio.wait_for(coroutine, 150)).result()
 
 
 def eventually(condition):
@@ -49,13 +43,6 @@ def test_twenty_visitors_get_their_own_results_and_nobody_elses(server):
     for at, visitor in enumerate(visitors):
         owners = set(re.findall(r"PRIVATE(\d+)_", "".join(visitor.heard)))
         assert owners == ({str(at)} if at % 2 or at == 18 else set())
-
-
-@pytest.fixture
-def in_process():
-    running = open_dashboard()
-    yield running
-    running.stop()
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")

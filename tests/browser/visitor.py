@@ -3,16 +3,24 @@
 Twenty Chromiums would measure only Chromium.
 """
 
+import asyncio
 import base64
 import gzip
 import itertools
 import json
 import re
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 
 from tornado.httpclient import HTTPRequest
 from tornado.ioloop import IOLoop
 from tornado.websocket import websocket_connect
+
+
+def run(coroutine):
+    """In a thread, since Playwright holds this one's event loop."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(asyncio.run, asyncio.wait_for(coroutine, 240)).result()
 
 
 def _objects(value):
@@ -45,9 +53,8 @@ class Visitor:
 
         page = await IOLoop.current().run_in_executor(None, fetch)
         token = re.search(r'"token":\s*"([^"]+)"', page)[1]
-        request = HTTPRequest(
-            url.replace("http", "ws", 1).partition("?")[0] + "/ws", request_timeout=300
-        )
+        address = url.replace("http", "ws", 1).partition("?")[0] + "/ws"
+        request = HTTPRequest(address, connect_timeout=300, request_timeout=300)
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
         await self.until("ACK")
         await self._send("PULL-DOC-REQ", {})

@@ -1,0 +1,62 @@
+"""Whatever the server has computed reaches the page, however the timing falls."""
+
+import asyncio
+import threading
+from functools import partial
+
+import pytest
+from bokeh.document import Document
+from panel.io.state import set_curdoc
+
+from subclust_views import visits
+from tests.browser.visitor import Visitor, run
+
+pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")
+
+
+async def arrive(url):
+    others = set(visits._present)
+    visitor = await Visitor().open(url)
+    (ticket,) = set(visits._present) - others
+    return visitor, visits._present[ticket]
+
+
+def test_a_change_made_as_an_earlier_one_is_written_is_not_left_behind(in_process):
+    async def change_twice(store, document, n_turns):
+        (connection,) = document.session_context.session._subscribed_connections
+        with set_curdoc(document):
+            with await connection._socket.write_lock.acquire():  # As while Bokeh writes a reply.
+                store.notice = "early"
+            for _ in range(n_turns):
+                await asyncio.sleep(0)
+            store.notice = f"late by {n_turns} turns"
+
+    async def visit():
+        visitor, store = await arrive(in_process.url)
+        document = store._post.__self__._document
+        for n_turns in range(8):
+            await asyncio.sleep(0.1)
+            document.add_next_tick_callback(partial(change_twice, store, document, n_turns))
+            await asyncio.wait_for(visitor.until(f"late by {n_turns} turns"), 30)
+        visitor.close()
+        return "".join(visitor.heard)
+
+    assert run(visit()).count("early") >= 8
+
+
+def test_workers_never_touch_a_document(in_process, monkeypatch):
+    threads, add = set(), Document.add_next_tick_callback
+
+    def noting(document, callback):
+        threads.add(threading.current_thread())
+        return add(document, callback)
+
+    async def visit():
+        visitor, _ = await arrive(in_process.url)
+        await visitor.slide("Feature focus", "2")
+        await visitor.until("h = 2 ")
+        visitor.close()
+
+    monkeypatch.setattr(Document, "add_next_tick_callback", noting)
+    run(visit())
+    assert threads == {in_process._thread}
