@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import param
@@ -18,6 +18,16 @@ from subclust_core.samples import SAMPLES
 from .browser import Browser
 from .computing import Offer, Start, cache_for, compute
 from .runner import QUICK_SECONDS, Post, Runner
+
+
+class _Behind(NamedTuple):
+    """What belongs with the result on screen, and so comes back on Cancel."""
+
+    origin: Origin
+    cache: Cache
+    own: Start | None = None
+    upload: Any = None
+    wider: tuple[Settings, ...] = ()
 
 
 class Store(param.Parameterized):
@@ -57,8 +67,7 @@ class Store(param.Parameterized):
         self._kept: WeakKeyDictionary[Dataset, tuple[KeptGroup, ...]] = WeakKeyDictionary()
         self._saved: Result | None = None
         self._accepted: set[str] = set()
-        self._when_shown: tuple[Start | None, Any, tuple[Settings, ...]] = None, None, ()
-        self.shown_origin, self.shown_cache = start.origin, Cache()
+        self._behind = _Behind(start.origin, Cache())
         self.browser = Browser(width=0, height=0, margin=0)
         self.use(start)
 
@@ -71,6 +80,16 @@ class Store(param.Parameterized):
     def shows_own(self) -> bool:
         """Whether the data in use is the visitor's own."""
         return self.own is not None and self.own.dataset is self.dataset
+
+    @property
+    def shown_origin(self) -> Origin:
+        """Where the data on screen came from."""
+        return self._behind.origin
+
+    @property
+    def shown_cache(self) -> Cache:
+        """The cache of the data on screen."""
+        return self._behind.cache
 
     @property
     def session(self) -> Session | None:
@@ -87,7 +106,8 @@ class Store(param.Parameterized):
         """Abandon all work, because the visitor has left."""
         for runner in self._runners:
             runner.cancel()
-        self.cache = self.shown_cache = Cache()
+        self.cache = Cache()
+        self._behind = self._behind._replace(cache=self.cache)
 
     def use(self, start: Start, *, is_own: bool = True) -> None:
         """Switch to other data. The visitor's own comes back as it was left, and so do groups."""
@@ -157,8 +177,9 @@ class Store(param.Parameterized):
 
     def widen(self) -> None:
         """Go back to the analysis that `narrow` left, or if that is unknown, to all the objects."""
-        whole = self.settings.within(self.settings.preparation.subset or ())
-        whole = replace(whole, preparation=replace(whole.preparation, subset=None))
+        whole = self.settings.unbound()
+        if "target" in self.settings.parameters:
+            whole = whole.with_parameters(target=self.settings.parameters["target"])
         self._move_to(self._wider.pop() if self._wider else whole)
 
     def change(self, settings: Settings, *, dragging: bool = False) -> None:
@@ -197,15 +218,13 @@ class Store(param.Parameterized):
             error = "Cancelled. Change a setting to start again."
             self.param.update(activity="failed", progress=None, error=error)
             return
-        result = self.shown.result
-        self._quick, self.cache = False, self.shown_cache
-        kept, (own, upload, wider) = self.focus.kept, self._when_shown
+        result, kept, behind = self.shown.result, self.focus.kept, self._behind
+        self._quick, self.cache, self._wider = False, behind.cache, list(behind.wider)
         if result.dataset is not self.dataset:
             kept, self._by_method = self._kept.get(result.dataset, ()), {}
-            self.param.update(own=own, upload=upload)
-        self._wider = list(wider)
+            self.param.update(own=behind.own, upload=behind.upload)
         self.param.update(
-            origin=self.shown_origin,
+            origin=behind.origin,
             dataset=result.dataset,
             settings=result.settings,
             focus=replace(self.shown.focus, kept=kept),
@@ -238,9 +257,10 @@ class Store(param.Parameterized):
             return
         shown, seconds = outcome
         self._quick = max(seconds, shown.result.seconds) < QUICK_SECONDS
-        self.shown_origin, self.shown_cache = origin, cache
         if shown.result.dataset is self.dataset:
-            self._when_shown = self.own, self.upload, tuple(self._wider)
+            self._behind = _Behind(origin, cache, self.own, self.upload, tuple(self._wider))
+        else:
+            self._behind = self._behind._replace(origin=origin, cache=cache)
         self.param.update(
             shown=shown, activity="working" if self._fitting.busy else "current", progress=None
         )

@@ -1,4 +1,5 @@
 import queue
+from dataclasses import replace
 
 import pytest
 
@@ -66,3 +67,13 @@ def test_a_cut_by_hand_does_not_outlive_its_tree(store):
     store.set_preparation(n_features=50)
     store.choose_method("cosa")
     assert "cut_height" not in store.settings.parameters
+
+
+def test_back_from_a_linked_subset_keeps_the_settings(store):
+    whole = store.settings.with_parameters(n_clusters=4, n_neighbors=3, target="high")
+    store.change(replace(whole, preparation=replace(whole.preparation, subset=tuple(range(10)))))
+    store.settle()
+    store.widen()
+    store.settle()
+    assert store.settings == whole
+    assert len(store.shown.result.labels) == 38
