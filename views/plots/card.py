@@ -165,7 +165,7 @@ class Card(Plot):
             x=60, y=70, x_units="screen", y_units="screen", text_font=FONT, text_font_size="13px"
         )
         self.figure.add_layout(self.ink(self._message, "text_color"))
-        self._caption = Html(margin=(0, 10, 6, 10), height=32)
+        self._caption = Html(margin=(0, 10, 6, 10), min_height=32)
         heading = Html(tag("h2", "", title), align="center", min_width=8 * len(title))
         self.panel = pn.Column(
             pn.Row(heading, *controls, sizing_mode="stretch_width", height=50),

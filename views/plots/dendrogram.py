@@ -90,7 +90,9 @@ class DendrogramPlot(Card):
         for lines in self._lines:
             lines.glyph.line_width = 1.5 if n_leaves <= 200 else 0.8
         bottom = self._show_strips(shown, floor, span)
-        set_range(self.figure.x_range, -0.5 - 0.01 * n_leaves, n_leaves * 1.22)
+        has_long_title = max(map(len, self._titles.data["text"])) > 9
+        right = n_leaves * (1.34 if has_long_title else 1.22)
+        set_range(self.figure.x_range, -0.5 - 0.01 * n_leaves, right)
         set_range(self.figure.y_range, bottom, floor + 1.13 * span)
         self.figure.yaxis.bounds = (floor, floor + 1.13 * span)
 

@@ -115,7 +115,7 @@ class HeatmapPlot(Card):
         )
         if heatmap is before:
             return
-        template = f"{top}px minmax(0, 1fr) 84px / {left}px minmax(0, 1fr) 215px 130px"
+        template = f"{top}px minmax(0, 1fr) 84px / {left}px minmax(0, 1fr) 215px 160px"
         self._grid.styles = {"display": "grid", "grid-template": template, "opacity": "1"}
         n_rows, n_columns = heatmap.values.shape
         fill(self._whole, **_image(heatmap.coarse, slice(0, n_rows), slice(0, n_columns)))
