@@ -38,8 +38,8 @@ def _add_serve(commands: Any) -> None:
 
 def _serve(given: argparse.Namespace) -> None:
     opened = open_given(given) if given.files else None
+    from .process import tune_process
     from .server import listening, start_of  # `run` should not wait for Panel's import.
-    from .warm_up import tune_process
 
     tune_process()
     with connected(given.scheduler):

@@ -1,10 +1,6 @@
-"""What is done once for the whole server."""
+"""Having the kernels ready before a visitor needs them."""
 
-import sys
 import threading
-from functools import cache
-
-from threadpoolctl import threadpool_limits
 
 from subclust_core import Dataset, Settings, analyse, load_sample
 from subclust_core.cache import Cache
@@ -16,16 +12,6 @@ from subclust_core.samples import SAMPLES
 from subclust_core.simulations.ric import shapes_2d
 
 _started = threading.Event()
-
-
-@cache
-def tune_process() -> None:
-    """Settings of the whole process that keep a server responsive. A notebook keeps its own."""
-    # BLAS threads spin while they wait for each other. With a browser or other visitors on the
-    # same cores, that makes small products many times slower.
-    threadpool_limits(1, "blas")
-    # The page's thread waits this long for the interpreter after each read or write.
-    sys.setswitchinterval(0.001)
 
 
 def warm_up(first: str, cache: Cache) -> None:
