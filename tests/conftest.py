@@ -1,3 +1,6 @@
+import gc
+
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -9,3 +12,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _collect_tolerated_leaks(request):
+    """Otherwise a library's unclosed socket warns in whichever test the collector next runs."""
+    yield
+    marks = request.node.iter_markers("filterwarnings")
+    if any("ignore::ResourceWarning" in mark.args for mark in marks):
+        gc.collect()

@@ -1,21 +1,12 @@
-"""Real servers and a real Chromium, with a stopwatch inside the page."""
+"""A real Chromium, with a stopwatch inside the page."""
 
-import os
-import socket
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import NamedTuple
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
 from tests.browser import chromium
 
-ROOT = Path(__file__).parents[2]
 # Both pages name a source "weights", and have four plots.
 _STOPWATCH = """
 const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
@@ -51,34 +42,6 @@ window.arm = () => {
 """
 
 
-class Server(NamedTuple):
-    """A running server."""
-
-    url: str
-    pid: int
-
-
-@contextmanager
-def serving(app: Path = ROOT / "app.py", **environment: str) -> Iterator[Server]:
-    """`panel serve` on a free port of the loopback interface."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "panel", "serve", str(app), "--address", "127.0.0.1"]
-    command += ["--warm", "--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]
-    with tempfile.NamedTemporaryFile() as log:
-        process = subprocess.Popen(command, env=os.environ | environment, stdout=log, stderr=log)
-        try:
-            while "running at" not in (output := Path(log.name).read_text()):
-                if process.poll() is not None:
-                    raise RuntimeError(output)
-                time.sleep(0.05)
-            yield Server(f"http://127.0.0.1:{port}/{app.stem}", process.pid)
-        finally:
-            process.kill()
-            process.wait()
-
-
 @contextmanager
 def browsing() -> Iterator[Browser]:
     """The Chromium that the tests use."""
@@ -110,3 +73,18 @@ def step_seconds(page: Page, key: str) -> float:
     page.evaluate("arm()")
     page.keyboard.press(key)
     return float(page.evaluate("lap")) / 1000
+
+
+def drag_seconds(page: Page, n_steps: int) -> float:
+    """From the end of a drag along the main slider until the plots show its last value."""
+    box = page.locator(".live-slider input").bounding_box()
+    assert box
+    middle = box["y"] + box["height"] / 2
+    page.mouse.move(box["x"] + 2, middle)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"], middle, steps=n_steps)
+    last = page.locator(".live-slider input").get_attribute("aria-valuetext")
+    released = page.evaluate("performance.now()")
+    page.mouse.up()
+    page.locator(".run-status", has_text=f"= {last} ").wait_for()
+    return float(page.evaluate("painted()") - released) / 1000

@@ -7,12 +7,13 @@ import pandas as pd
 
 from benchmarks.report import Table, duration
 from tests.browser import classroom
+from tests.browser.server import Server, serving
 
-from .browsing import Server, serving
 from .memory import resident
 
 # Bokeh looks for abandoned sessions every 17 seconds, and drops those unused for 15.
-_CLEANUP_SECONDS = 36
+# Their memory goes back to the system some seconds later.
+_CLEANUP_SECONDS = 45
 
 
 async def _waits(server: Server) -> Table:
@@ -30,9 +31,8 @@ async def _waits(server: Server) -> Table:
     return Table(
         "Twenty at once",
         "Eighteen move LAC's slider about every 1.5 s, half of them on data of their own, while "
-        "one "
-        "fits COSA to 3,400 × 1,000 and one uploads a damaged file. Times run from a move to its "
-        "result's arrival, over the page's own protocol with no browser. The server runs under "
+        "one fits COSA to 3,400 × 1,000 and one uploads a damaged file. Times run from a move to "
+        "its result's arrival, over the page's own protocol with no browser. The server runs under "
         "numba's `workqueue` layer.",
         pd.DataFrame(rows, columns=["visitors", "moves", "median", "95 %", "slowest"]),
     )
@@ -50,12 +50,12 @@ async def _memory(server: Server) -> Table:
     return Table(
         "A hundred visits",
         "Each uploads a 100 × 2,000 matrix, moves the slider and closes the tab. The server's "
-        "resident memory is read once Bokeh has dropped the sessions. The first fifty set the "
-        "high-water mark of sessions that wait to be dropped.",
+        "resident memory is read once Bokeh has dropped the sessions. The first fifty also load "
+        "the kernels and fill the samples' cache.",
         pd.DataFrame(
             [{f"after {visit} visits": f"{size:,.0f} MB" for visit, size in sizes.items()}]
         ),
-        misses=("Memory grows with the visits.",) * (sizes[150] > 1.1 * sizes[50]),
+        misses=("Memory grows with the visits.",) * (sizes[150] > 1.05 * sizes[50]),
     )
 
 

@@ -10,8 +10,9 @@ from playwright.sync_api import Browser, Page
 
 from benchmarks.report import Table, duration
 from subclust_core.catalogue import METHODS
+from tests.browser.server import serving
 
-from .browsing import browsing, load_seconds, serving, step_seconds, visiting
+from .browsing import browsing, drag_seconds, load_seconds, step_seconds, visiting
 from .fits import blobs
 
 _BARE = Path(__file__).with_name("bare_page.py")
@@ -74,6 +75,20 @@ def _every_method(browser: Browser, ours: str) -> Table:
     return Table("Slider to painted plots", "Medians of three steps, and of two back.", rows)
 
 
+def _drags(browser: Browser, ours: str) -> Table:
+    row = {}
+    for method in _METHODS:
+        with visiting(browser, f"{ours}?sample=all&method={method}") as page:
+            load_seconds(page)
+            row[METHODS[method].name] = duration(drag_seconds(page, 50))
+    return Table(
+        "After a drag of 50 steps",
+        "The mouse takes the main slider to its far end, on ALL. From the release until the plots "
+        "are painted for that value. A backlog would show as a multiple of one step's time.",
+        pd.DataFrame([row]),
+    )
+
+
 def _large_map(browser: Browser, ours: str) -> Table:
     with tempfile.TemporaryDirectory() as folder, visiting(browser, ours) as page:
         table = pd.DataFrame(blobs(100_000, 10, 5, spread=3).round(3)).add_prefix("x")
@@ -118,6 +133,7 @@ def tables() -> list[Table]:
             found = [
                 _against_the_bare_page(browser, bare.url, ours.url),
                 _every_method(browser, ours.url),
+                _drags(browser, ours.url),
                 _large_map(browser, ours.url),
             ]
         return [*found, _starts(browser)]

@@ -1,10 +1,4 @@
-import os
 import re
-import socket
-import subprocess
-import sys
-import time
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -12,32 +6,14 @@ from playwright.sync_api import sync_playwright
 from subclust_views import dashboard as open_dashboard
 from tests.browser import chromium
 from tests.browser.dashboard import Dashboard
-
-ROOT = Path(__file__).parents[2]
+from tests.browser.server import serving
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
-    """The real server, under the threading layer that aborts on concurrent parallel kernels."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    log = tmp_path_factory.mktemp("server") / "log.txt"
-    command = [sys.executable, "-m", "panel", "serve", "app.py", "--address", "127.0.0.1"]
-    command += ["--warm", "--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]
-    environment = {**os.environ, "NUMBA_THREADING_LAYER": "workqueue"}
-    with log.open("w") as output:
-        process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=output, stderr=output)
-    try:
-        deadline = time.monotonic() + 120
-        while "running at" not in log.read_text():
-            assert process.poll() is None, log.read_text()
-            assert time.monotonic() < deadline, log.read_text()
-            time.sleep(0.1)
-        yield f"http://127.0.0.1:{port}", log
-    finally:
-        process.kill()
-        process.wait()
+def server():
+    """Under the threading layer that aborts on concurrent parallel kernels."""
+    with serving(NUMBA_THREADING_LAYER="workqueue") as running:
+        yield running
 
 
 @pytest.fixture
@@ -60,18 +36,17 @@ def browser():
 @pytest.fixture
 def new_dashboard(server, browser):
     """Opens pages in fresh profiles, none of which may log an error or make an outside request."""
-    address, log = server
-    logged = len(log.read_text())
+    logged = len(server.log.read_text())
     opened = []
 
     def create():
         context = browser.new_context(viewport={"width": 1440, "height": 900})
-        opened.append(Dashboard(context.new_page(), address))
+        opened.append(Dashboard(context.new_page(), server.address))
         return opened[-1]
 
     yield create
     problems = [problem for dashboard in opened for problem in dashboard.problems]
-    server_output = log.read_text()[logged:]
+    server_output = server.log.read_text()[logged:]
     for dashboard in opened:
         dashboard.page.context.close()
     assert not problems

@@ -28,7 +28,7 @@ def eventually(condition):
 
 def test_twenty_visitors_get_their_own_results_and_nobody_elses(server):
     async def hour():
-        visitors, waits, error = await classroom.lesson_hour(f"{server[0]}/app", 2, 0.1)
+        visitors, waits, error = await classroom.lesson_hour(server.url, 2, 0.1)
         # The long fit is still going, after all the quick ones have been answered.
         await visitors[-1].tell("Button", "Cancel")
         await visitors[-1].until('"LAC"')
@@ -106,7 +106,7 @@ class Wire:
 
 
 def test_a_dropped_connection_is_shown_and_the_analysis_comes_back(server, browser, tmp_path):
-    wire = Wire(int(server[0].rpartition(":")[2]))
+    wire = Wire(int(server.address.rpartition(":")[2]))
     with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
         dashboard = Dashboard(context.new_page(), f"http://127.0.0.1:{wire.port}").open()
         (path := tmp_path / "mine.csv").write_bytes(classroom.private_table(0, 30, 400))
