@@ -81,4 +81,5 @@ def _fit_once(estimator: BaseEstimator, prepared: Prepared, cache: Cache) -> Fit
             estimator.fit(prepared.values)
         return Fit(estimator, tuple(dict.fromkeys(warnings)), working_time() - start)
 
-    return cache.get((prepared, type(estimator), Parameters(estimator.get_params())), compute)
+    kind: type = type(estimator)
+    return cache.get((prepared, kind, Parameters(estimator.get_params())), compute)

@@ -48,9 +48,8 @@ def _load(browser: Browser, url: str) -> float:
 
 def _against_the_bare_page(browser: Browser, bare: str, ours: str) -> Table:
     loads = [[_load(browser, url) for url in (ours, bare)] for _ in range(1 + _VISITS)]
-    found: list[tuple[str, float, float, float]] = [
-        ("request to first result, Golub", *np.median(loads[1:], axis=0), 2)
-    ]
+    load, peer = np.median(loads[1:], axis=0)
+    found = [("request to first result, Golub", load, peer, 2.0)]
     for method in ("lac", "cosa"):
         urls = (f"{ours}?method={method}", bare)
         step, peer = (_there_and_back(browser, url, _STEPS)[0] for url in urls)

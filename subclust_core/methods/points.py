@@ -128,7 +128,9 @@ class SparsePoints(Points):
 
     def moments(self, centers: Floats, assignment: Integers | Floats) -> Moments:
         """Sum the deviations from `centers` under labels, or memberships (objects x clusters)."""
-        shares = np.eye(len(centers))[assignment] if assignment.ndim == 1 else _plain(assignment)
+        if assignment.ndim == 1:
+            assignment = np.eye(len(centers))[assignment.astype(np.intp)]
+        shares = _plain(assignment)
         arguments = (self._stored, shares, self.n_features)
         kernel, mass = sparse_kernels.raw_sums, _mass(shares, len(centers))
         sums = _total(run_blocks(kernel, self.n_objects, *arguments, cost=self._cost, max_blocks=4))
