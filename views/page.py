@@ -16,7 +16,6 @@ from .controls.preparation import PreparationControls
 from .controls.search import Search
 from .lessons import LESSONS
 from .mailbox import Mailbox
-from .process import return_freed_memory
 from .selecting import choose_genes
 from .sockets import mend_write_queue, when_disconnected
 from .status import StatusBar
@@ -83,7 +82,6 @@ def create_page(start: Start | None = None) -> pn.Template:
 
     store.param.watch(follow_in_address, ["shown", "tab", "lesson"])
     when_disconnected(lambda closed: visits.leave(ticket, for_good=closed))
-    pn.state.on_session_destroyed(lambda context: return_freed_memory())
     mailbox.deliver_until(lambda: store.activity != "working", _PATIENCE_SECONDS)
     # Not sooner, or it would compete with this very page.
     pn.state.onload(partial(warm_up, store.settings.method, SAMPLE_CACHE))

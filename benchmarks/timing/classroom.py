@@ -12,8 +12,8 @@ from tests.browser.server import Server, serving
 from .memory import resident
 
 # Bokeh looks for abandoned sessions every 17 seconds, and drops those unused for 15.
-# Their memory goes back to the system some seconds later.
-_CLEANUP_SECONDS = 45
+# Panel collects their garbage up to ten seconds later.
+_CLEANUP_SECONDS = 50
 
 
 async def _waits(server: Server) -> Table:
