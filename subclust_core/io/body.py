@@ -19,10 +19,13 @@ from . import limits
 from .layout import Layout, padded
 from .numbers import MISSING, guess_decimal, parse_number
 from .options import ReadOptions
+from .plain_numbers import fill_plain
 from .records import Record, tidy
 
 _BLOCK_CHARACTERS = 2**22
 _BLOCKS_AT_ONCE = 3
+# A small file is read sooner than a kernel is loaded.
+_KERNEL_BYTES = 2**21
 _MISSING_SPELLINGS = sorted(
     {spell(word) for word in MISSING for spell in (str, str.upper)} | {"NaN"}
 )
@@ -49,7 +52,7 @@ def read_body(
     notes: list[str] = []
     bad: list[str] = []
     n_rows = 0
-    # pandas releases the GIL, so blocks are converted while the next is being cut.
+    # Converting releases the GIL, so it goes on while the next block is being cut.
     with ThreadPoolExecutor(thread_count()) as pool:
         converting: deque[Future[list[str]]] = deque()
         for block in _blocks(_regular(rows, layout.width, options, notes)):
@@ -132,6 +135,12 @@ def _convert(
     """Fill `out` with the block's numbers, and return the cells that are none."""
     bad: list[str] = []
     delimiter = block[0].delimiter
+    content = "\n".join([record.text for record in block] + [""]).encode()
+    is_numeric = np.isin(np.arange(layout.width), numeric)
+    if len(content) > _KERNEL_BYTES and fill_plain(
+        content, delimiter, options.decimal or ".", is_numeric, out
+    ):
+        return bad
     if layout.width > len(block) and options.decimal != ",":
         # pandas pays for every column, which is slow on wide tables. NumPy needs clean numbers.
         with suppress(ValueError):
@@ -141,7 +150,7 @@ def _convert(
             )
             return bad
     frame = pd.read_csv(
-        io.BytesIO("\n".join([record.text for record in block] + [""]).encode()),
+        io.BytesIO(content),
         sep=delimiter,
         header=None,
         usecols=numeric,

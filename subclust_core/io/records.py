@@ -1,7 +1,7 @@
 """Lines as the records of a delimited table.
 
 pandas pads a short row silently, so a truncated file would pass for one with missing values.
-Records are therefore cut and counted here, and pandas only converts their numbers.
+Records are therefore cut and counted here, and only their numbers are converted elsewhere.
 """
 
 import csv
