@@ -5,6 +5,7 @@ import socket
 import threading
 import time
 import weakref
+from contextlib import closing, suppress
 
 import anndata
 import pandas as pd
@@ -97,12 +98,11 @@ class Wire:
     def cut(self, *, for_good=False):
         self.is_up = None if for_good else False
         while self._open:
-            end = self._open.pop()
-            if end.fileno() >= 0:
+            with closing(self._open.pop()) as end, suppress(OSError):  # Its peer may have gone.
                 end.shutdown(socket.SHUT_RDWR)
-                end.close()
         if for_good:
-            socket.create_connection(("127.0.0.1", self.port)).close()
+            with suppress(ConnectionError):  # Wake the listener, unless the browser just has.
+                socket.create_connection(("127.0.0.1", self.port)).close()
 
 
 def test_a_dropped_connection_is_shown_and_the_analysis_comes_back(server, browser, tmp_path):
