@@ -15,7 +15,7 @@ _started = threading.Event()
 
 
 def warm_up(first: str, cache: Cache) -> None:
-    """Compile or load every kernel in the background, starting with the method `first`."""
+    """Compile or load the methods' kernels in the background, starting with those of `first`."""
     if not _started.is_set():
         _started.set()
         threading.Thread(target=run_every_kernel, args=(first, cache), daemon=True).start()
