@@ -37,7 +37,8 @@ class Mailbox:
 
     def _open(self) -> None:
         self._loop = IOLoop.current()
-        self._deliver()
+        # Not at once: until all `onload` callbacks have run, Panel sends each change alone.
+        self._ask_for_turn()
 
     def _ask_for_turn(self) -> None:
         if self._document.session_context:

@@ -14,10 +14,17 @@ READ_SOURCE = """name => {
 
 TO_PIXELS = """async ([name, x, y]) => {
     const draws = view => view.model.renderers?.some(each => each.data_source?.name === name);
-    await new Promise(done => setTimeout(done, 300));
-    const plot = [...Bokeh.index.all_views()].find(view => view.frame && draws(view));
-    const box = plot.canvas_view.el.getBoundingClientRect();
-    return [box.left + plot.frame.x_scale.compute(x), box.top + plot.frame.y_scale.compute(y)];
+    const place = () => {
+        const plot = [...Bokeh.index.all_views()].find(view => view.frame && draws(view));
+        const box = plot?.canvas_view.el.getBoundingClientRect(), frame = plot?.frame;
+        return plot && [box.left + frame.x_scale.compute(x), box.top + frame.y_scale.compute(y)];
+    };
+    for (let tries = 0; tries < 60; tries++) {
+        const before = place();
+        await new Promise(done => setTimeout(done, 500));
+        if (before && String(before) === String(place())) return before;
+    }
+    throw Error(`the plot of ${name} never came to rest`);
 }"""
 
 
@@ -70,7 +77,7 @@ class Dashboard:
         self.page.mouse.up()
 
     def pixels(self, source, x, y):
-        """Where data coordinates lie in the plot that draws `source`."""
+        """Where data coordinates lie in the plot that draws `source`, once it is at rest."""
         return self.page.evaluate(TO_PIXELS, [source, x, y])
 
     def tap(self, source, x, y):

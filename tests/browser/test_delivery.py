@@ -8,7 +8,8 @@ import pytest
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
-from subclust_views import visits
+from subclust_core.palette import CLUSTER_COLORS
+from subclust_views import page, visits
 from tests.browser.visitor import Visitor, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")
@@ -42,6 +43,38 @@ def test_a_change_made_as_an_earlier_one_is_written_is_not_left_behind(in_proces
         return "".join(visitor.heard)
 
     assert run(visit()).count("early") >= 8
+
+
+def test_a_click_is_answered_in_one_message(server):
+    """Or the words of a lesson's step would stand beside the picture of the step before."""
+
+    async def visit():
+        visitor = await Visitor().open(server.url)
+        await visitor.tell("Menu", "Views", value="Learn", number=1)
+        await visitor.until("Try this")
+        await visitor.tell("Menu", "Lessons", value="WAMS", number=1)
+        await visitor.until("Every object learns its own weights")
+        await visitor.tell("Player", "", action="step")
+        answer = await visitor.until("Shift 1")
+        visitor.close()
+        return answer
+
+    answer = run(visit())
+    assert '"attr":"index"' in answer
+    assert CLUSTER_COLORS[0] in answer
+
+
+def test_a_result_that_waited_for_the_page_comes_in_one_message(in_process, monkeypatch):
+    async def visit():
+        visitor = await Visitor().open(in_process.url)
+        visitor.close()
+        return visitor.heard[-1]
+
+    monkeypatch.setattr(page, "_PATIENCE_SECONDS", 0)
+    run(visit())  # From now on the result is cached, and so ready before the page is.
+    first = run(visit())
+    assert first.startswith('{"events"')
+    assert '"parent_y"' in first
 
 
 def test_workers_never_touch_a_document(in_process, monkeypatch):

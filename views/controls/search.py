@@ -42,7 +42,7 @@ class Search(Widget):
             lambda: GeneIndex(dataset.transposed() if turned else dataset),
         )
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def _hear(self, message: dict[str, Any]) -> None:
         index = self._index()
         if "typed" in message:
             found = index.complete(str(message["typed"]))

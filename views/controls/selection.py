@@ -39,7 +39,7 @@ class SelectionBar(Widget):
             is_subset=self._store.settings.preparation.subset is not None,
         )
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def _hear(self, message: dict[str, Any]) -> None:
         store = self._store
         match message["action"]:
             case "keep":

@@ -35,7 +35,7 @@ class FileButton(Widget):
         self._pieces: list[tuple[str, list[bytes]]] = []
         self._received = 0
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def _hear(self, message: dict[str, Any]) -> None:
         kind = message["kind"]
         if kind == "begin":
             self._pieces, self._received = [], 0

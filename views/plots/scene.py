@@ -56,7 +56,7 @@ class ScenePlot(Plot):
         figure.on_event(Tap, self._tapped)
         self._handles.on_change("data", self._dragged)
         for size in ("inner_width", "inner_height"):
-            figure.on_change(size, lambda attribute, old, new: self._fit())
+            figure.on_change(size, self._resized)
         self._title = Html(height=24, margin=(6, 6, 0, 6))
         frame = {"border": "1px solid var(--line)", "border-radius": "4px", "min-width": "0"}
         self.panel = pn.Column(
@@ -116,6 +116,10 @@ class ScenePlot(Plot):
         ranges = (self.figure.x_range, self.figure.y_range)
         for axis, middle, half in zip(ranges, (low + high) / 2, halves, strict=True):
             set_range(axis, middle - half, middle + half)
+
+    def _resized(self, attribute: str, old: Any, new: Any) -> None:
+        with pn.io.hold():  # Or each end of each axis would move on its own.
+            self._fit()
 
     def _tapped(self, event: Tap) -> None:
         if self._scene and self._scene.pickable is not None:

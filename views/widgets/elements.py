@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import panel as pn
 import param
 from panel.custom import JSComponent
 
@@ -28,6 +29,16 @@ class Widget(JSComponent):
             else properties
         )
 
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        # One message for all that follows. Otherwise each change travels alone, and text goes
+        # out ahead of the plots that it describes.
+        with pn.io.hold():
+            self._hear(message)
+
+    def _hear(self, message: dict[str, Any]) -> None:
+        """Act on what the element's script has sent."""
+        raise NotImplementedError
+
 
 class Html(Widget):
     """HTML that has been escaped. `on_row` hears of a click, or Enter, on a `tr[data-row]`."""
@@ -44,7 +55,7 @@ class Html(Widget):
         )
         self._on_row = on_row
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def _hear(self, message: dict[str, Any]) -> None:
         if self._on_row:
             self._on_row(int(message["row"]))
 
@@ -62,7 +73,7 @@ class Button(Widget):
         super().__init__(**{"label": label, "margin": (4, 10), **params})
         self._on_click = on_click
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def _hear(self, message: dict[str, Any]) -> None:
         self._on_click()
 
 
@@ -86,7 +97,7 @@ class Input(Widget):
         super().__init__(**{"label": label, "margin": (4, 10), **stretch, **params})
         self._on_change = on_change
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def _hear(self, message: dict[str, Any]) -> None:
         self.param.update(value=message["value"], heard=int(message["number"]))
         self._on_change(message["value"], *message.get("more", ()))
 
@@ -141,5 +152,5 @@ class Player(Widget):
         super().__init__(**params)
         self._on_action = on_action
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def _hear(self, message: dict[str, Any]) -> None:
         self._on_action(message["action"])
