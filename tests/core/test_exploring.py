@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -58,11 +61,22 @@ def test_annotations_colour_by_class_or_by_scale():
     assert seen(color="annotation:gone").marks.kind == "cluster"
 
 
-@pytest.mark.parametrize("kind", ["pca", "mds", "tsne", "umap", "features", "cluster:1"])
+@pytest.mark.parametrize("kind", ["pca", "mds", "tsne", "features", "cluster:1"])
 def test_every_map_separates_clear_groups(kind):
     plane = seen(projection=kind, axes=(0, 25)).map
     assert plane.kind == kind
     assert silhouette_score(plane.positions, RESULT.labels) > 0.5
+
+
+def test_umap_separates_them_too(pytestconfig):
+    """Uncompiled, in a process of its own: UMAP's kernels would take over a minute to compile."""
+    script = f"import {__name__} as tests; tests.test_every_map_separates_clear_groups('umap')"
+    subprocess.run(
+        [sys.executable, "-c", script],
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        cwd=pytestconfig.rootpath,
+        check=True,
+    )
 
 
 def test_a_cluster_sees_the_plane_under_its_own_weights():
