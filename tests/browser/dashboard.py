@@ -4,7 +4,9 @@ import re
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=30_000)
+# Ends a test that hangs. It says nothing of speed: the server may be compiling on a busy machine.
+PATIENCE_MILLISECONDS = 90_000
+expect.set_options(timeout=PATIENCE_MILLISECONDS)
 
 READ_SOURCE = """name => {
     const data = Bokeh.documents[0].get_model_by_name(name).data;
@@ -31,7 +33,7 @@ TO_PIXELS = """async ([name, x, y]) => {
 class Dashboard:
     def __init__(self, page, address):
         self.page, self.address, self.problems = page, address, []
-        page.set_default_timeout(30_000)
+        page.set_default_timeout(PATIENCE_MILLISECONDS)
         page.on("console", lambda m: m.type == "error" and self.problems.append(m.text))
         page.on("pageerror", lambda error: self.problems.append(error.stack))
         page.on("dialog", lambda dialog: self.problems.append(f"a script ran: {dialog.message}"))
@@ -118,7 +120,7 @@ class Dashboard:
         return self.page.evaluate(READ_SOURCE, name)
 
     def wait_until_drawn(self, name, condition):
-        for _ in range(600):
+        for _ in range(PATIENCE_MILLISECONDS // 100):
             if condition(data := self.drawn(name)):
                 return data
             self.page.wait_for_timeout(100)

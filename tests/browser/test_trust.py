@@ -27,7 +27,7 @@ def test_markers_stability_structure_and_comparison(dashboard):
 def test_suggest_sets_the_slider_and_so_does_a_click(dashboard):
     dashboard.open().click("Suggest a setting")
     verdict = dashboard.page.locator(".suggestion .verdict")
-    expect(verdict).to_contain_text("Suggested:", timeout=90_000)
+    expect(verdict).to_contain_text("Suggested:")
     dashboard.shows(f"h = {verdict.inner_text().split()[1].rstrip(',')} ")
     assert len(dashboard.drawn("sweep stability")["x"]) == 13
     flow = dashboard.page.locator(".bk-Figure:visible").first

@@ -20,7 +20,7 @@ from tornado.websocket import websocket_connect
 def run(coroutine):
     """In a thread, since Playwright holds this one's event loop."""
     with ThreadPoolExecutor(1) as pool:
-        return pool.submit(asyncio.run, asyncio.wait_for(coroutine, 240)).result()
+        return pool.submit(asyncio.run, asyncio.wait_for(coroutine, 420)).result()
 
 
 def _objects(value):
