@@ -72,7 +72,7 @@ def test_umap_separates_them_too(pytestconfig):
     """Uncompiled, in a process of its own: UMAP's kernels would take over a minute to compile."""
     script = f"import {__name__} as tests; tests.test_every_map_separates_clear_groups('umap')"
     subprocess.run(
-        [sys.executable, "-c", script],
+        [sys.executable, "-W", "error", "-c", script],
         env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
         cwd=pytestconfig.rootpath,
         check=True,
