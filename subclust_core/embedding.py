@@ -52,7 +52,7 @@ def _tsne(scores: Floats, seed: int) -> Floats:
 def _umap(scores: Floats, seed: int) -> Floats:
     # It warns of its own optional parts and coming defaults, none of which concerns the user.
     with _UMAP_LOCK, warnings.catch_warnings(action="ignore"):
-        with stage(0, 0, "Loading UMAP, which takes up to a minute the first time"):
+        with stage(0, 0, "Loading UMAP, which takes a minute or two the first time"):
             umap = import_extra("umap", "umap", "UMAP")
         n_neighbors = min(15, len(scores) - 1)
         return umap.UMAP(n_neighbors, n_jobs=1, random_state=seed).fit_transform(scores)
