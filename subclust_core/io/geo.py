@@ -172,7 +172,9 @@ def _read_family(text: Text, findings: Findings) -> Dataset:
 
 
 def _add_table(family: _Family, kind: str, sample: str, rows: list[list[str]]) -> None:
-    table = pd.DataFrame(rows[1:]).iloc[:, : len(rows[0])]
+    width = max(map(len, rows[1:]))
+    table = pd.DataFrame([row + [None] * (width - len(row)) for row in rows[1:]])
+    table = table.iloc[:, : len(rows[0])]
     table.columns = distinct_titles(rows[0][: table.shape[1]])
     table = table.set_index(table.columns[0])
     if table.index.has_duplicates:
