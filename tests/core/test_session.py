@@ -21,7 +21,7 @@ from subclust_core.interpretation.overview import overview
 from subclust_core.io import Source
 from tests.core.examples import SAMPLES, awkward
 
-FIXTURES = Path(__file__).parents[1] / "sessions"
+FIXTURES = Path(__file__).parents[1] / "release" / "472497e"
 FOCUS = Focus(
     group=("kept", "mine"),
     kept=(KeptGroup("mine", "objects", (0, 2, 5)),),

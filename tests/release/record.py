@@ -1,0 +1,164 @@
+"""Record what a release promises. Run it once, with that release installed:
+
+    python -m tests.release.record tests/release/COMMIT
+
+The files that it writes are never changed afterwards.
+"""
+
+import contextlib
+import hashlib
+import json
+import shlex
+import sys
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pandas as pd
+
+import subclust_core
+from subclust_core import Preparation, Session, Settings, analyse, load_sample
+from subclust_core.cli import main
+from subclust_core.export.script import script
+from subclust_views.address import start_from
+from tests.release import interface
+
+# The groups in counts.csv are faint, so that any change to a method moves some labels.
+COMMANDS = {
+    "lac": "",
+    "lac_tuned": "-k 4 --h 0.2 --init farthest --n-init 2 --seed 5 --scaling z-score",
+    "wbpa": "--method wbpa -k 3 --n-features 100",
+    "cosa": "--method cosa -k 3 --target high --linkage complete",
+    "wams": "--method wams --alpha 0.5 --n-neighbors 4 --quantile",
+    "ric": "--method ric --n-init-clusters 5 --search paper --n-features 2",
+    "fpc": "--method fpc -k 3 --normalisation cpm",
+    "genes": "--cluster features -k 5 --n-features 80",
+    "subsample": "-k 3 --subsample 20 --seed 2",
+}
+METHODS = ("lac", "wbpa", "cosa", "wams", "ric", "fpc")
+LINKS = [
+    *(f"sample={x}&method={method}" for x in ("golub", "all", "penguins") for method in METHODS),
+    "",
+    "sample=pbmc&method=lac&n_clusters=6&h=0.5&projection=mds",
+    "sample=golub&method=cosa&lam=0.5&cut_height=0.7&linkage=single&tab=Heatmap&heatmap=all",
+    'sample=penguins&method=cosa&target={"island":"Dream"}&categorical=["island"]&imputation=minimum',
+    "sample=golub&n_features=200&scaling=none&normalisation=none&quantile=true&seed=4&tab=Genes"
+    "&min_expression=none&max_missing=0.1&duplicates=mean&marker_ranking=lowered&ranking=raised",
+    'sample=golub&subset=[0,1,2,3,4,30,31,32,33]&group=["selection",""]&selection=[1,2]&classes=""',
+    "sample=golub&cluster=features&n_clusters=3&n_features=100&tab=Trust",
+    "sample=golub&genes=[5,9]&color=genes&projection=features&axes=[5,9]&tab=Model",
+    *(f"sample={x}" for x in ("lac1", "lac2", "lac3", "wams1", "wams2", "wams3", "ric2d", "ric3d")),
+    *(f"sample={x}&method=cosa" for x in ("cosa150", "cosa10")),
+]
+
+
+def digest(array):
+    rounded = np.round(np.asarray(array, dtype=float), 6) + 0.0
+    return hashlib.sha256(rounded.tobytes()).hexdigest()[:16]
+
+
+def text(labels):
+    return " ".join(map(str, labels))
+
+
+def write_counts():
+    random = np.random.default_rng(0)
+    means = np.tile(random.lognormal(4, 1.2, 240), (36, 1))
+    for group in range(3):
+        means[group::3, 12 * group : 12 * group + 12] *= 2.2
+    counts = random.negative_binomial(6, 6 / (6 + means * random.uniform(0.6, 1.6, (36, 1))))
+    genes = pd.Index([f"G{at}" for at in range(240)], name="gene")
+    pd.DataFrame(counts.T, genes).add_prefix("s").to_csv("counts.csv")
+
+
+def record_command(name, flags):
+    """Keep the session, the script and the labels of one `subclust run`."""
+    out = Path("out")
+    main(["run", "counts.csv", *shlex.split(flags), "--export", "py", "--out", str(out)])
+    (out / "session.subclust").rename(f"{name}.subclust")
+    result = Session.load(f"{name}.subclust").result
+    tables = sorted(out.glob("*.csv"))
+    recorded = {
+        "flags": flags,
+        "labels": text(result.labels),
+        "script": (out / "analysis.py").read_text().replace(f"{Path.cwd()}/", ""),
+        "columns": {path.name: list(pd.read_csv(path)) for path in tables},
+        "saved": saved_contents(result),
+    }
+    for path in out.iterdir():
+        path.unlink()
+    out.rmdir()
+    return recorded
+
+
+def saved_contents(result):
+    arrays = {x: getattr(result, x) for x in ("weights", "memberships", "distances")}
+    arrays |= {"values": result.dataset.values, "prepared": result.prepared.values}
+    return {
+        **{name: digest(array) for name, array in arrays.items() if array is not None},
+        "details": sorted(result.details),
+        "notes": list(result.notes),
+        "features": text(result.feature_names),
+    }
+
+
+def record_link(query):
+    start, remark = start_from(dict(parse_qsl(query)))
+    assert not remark, remark
+    result = analyse(start.dataset, start.settings)
+    return {
+        "labels": digest(result.labels),
+        "script": script(result.settings, start.origin),
+        "view": vars(start.focus),
+        "tab": start.tab,
+    }
+
+
+def returned_objects():
+    """One of each kind of object that a public function returns."""
+    result = analyse(load_sample("golub"), Settings(preparation=Preparation(n_features=50)))
+    stability = subclust_core.stability(result, n_resamples=2)
+    return {
+        "Result": result,
+        "Stability": stability,
+        "Sweep": subclust_core.sweep(result, "h", [1], n_resamples=1),
+        "StructureCheck": subclust_core.check_structure(result, n_null=20),
+        "Comparison": subclust_core.compare(result),
+    }, {
+        "gene_table": subclust_core.gene_table(result, 0, stability=stability),
+        "enrich": subclust_core.enrich(result, 0, {"set": result.feature_names[:9]}),
+    }
+
+
+def fitted_estimators():
+    values = np.log1p(pd.read_csv("counts.csv", index_col=0).to_numpy().T)[:, :40]
+    for name in ("LAC", "WBPA", "COSA", "WAMS", "RIC", "FPC"):
+        estimator = getattr(subclust_core, name)()
+        seed = {"random_state": 0} if "random_state" in estimator.get_params() else {}
+        yield name, estimator.set_params(**seed).fit(values)
+
+
+def record():
+    write_counts()
+    objects, tables = returned_objects()
+    public = interface.public_objects()
+    return {
+        "signatures": {name: interface.signature(value) for name, value in public.items()},
+        "attributes": {name: interface.attributes(value) for name, value in objects.items()},
+        "columns": {name: list(table) for name, table in tables.items()},
+        "estimators": {
+            name: {
+                "labels": text(fitted.labels_),
+                "attributes": [x for x in vars(fitted) if x[0] != "_"],
+            }
+            for name, fitted in fitted_estimators()
+        },
+        "flags": interface.flags(),
+        "commands": {name: record_command(name, flags) for name, flags in COMMANDS.items()},
+        "links": {query: record_link(query) for query in LINKS},
+    }
+
+
+if __name__ == "__main__":
+    with contextlib.chdir(sys.argv[1]):
+        Path("promises.json").write_text(json.dumps(record(), indent=1) + "\n")
