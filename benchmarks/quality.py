@@ -28,7 +28,7 @@ from subclust_core import (
     read_dataset,
 )
 from subclust_core.arrays import Floats, Integers
-from subclust_core.catalogue import METHODS
+from subclust_core.methods.registry import METHODS
 from subclust_core.simulations.cosa import hidden_group
 from subclust_core.simulations.lac import example_2
 from subclust_core.simulations.planted import one_cloud, spread_clusters

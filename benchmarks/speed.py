@@ -13,9 +13,16 @@ if not __package__:  # Started as a file.
     sys.path[0] = str(Path(__file__).parents[1])
 
 from benchmarks.report import hardware, publish
-from benchmarks.timing import classroom, fits, page, reading, scale
+from benchmarks.timing import classroom, fits, page, reading, scale, widgets
 
-PARTS = {"fits": fits, "page": page, "scale": scale, "reading": reading, "classroom": classroom}
+PARTS = {
+    "fits": fits,
+    "page": page,
+    "widgets": widgets,
+    "scale": scale,
+    "reading": reading,
+    "classroom": classroom,
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

@@ -4,17 +4,18 @@ The names exported here are the public interface. Everything in the submodules m
 """
 
 from .analysis import analyse
+from .biology.enrichment import enrich
+from .biology.markers import gene_table
 from .dataset import Dataset
 from .errors import DataError
 from .export.anndata import add_to_anndata
-from .interpretation.enrichment import enrich
-from .interpretation.genes import gene_table
 from .io import read_dataset
 from .methods.cosa import COSA
 from .methods.fpc import FPC
-from .methods.lac import LAC, WBPA
+from .methods.lac import LAC
 from .methods.ric import RIC
 from .methods.wams import WAMS
+from .methods.wbpa import WBPA
 from .result import Result
 from .samples import load_sample
 from .session import Session

@@ -8,20 +8,17 @@ from typing import Any
 import numpy as np
 
 from .arrays import Integers, read_only
-from .cache import Cache
-from .catalogue import method_named
 from .dataset import Dataset
-from .diagnostics import diagnose
-from .fitting import Fit, fit
-from .forecast import forecast
-from .methods.checks import check_integer
+from .errors import check_integer
+from .methods.diagnostics import diagnose
+from .methods.fitting import Fit, fit
+from .methods.registry import method_named
 from .preparation import Prepared, prepare
-from .progress import stage
 from .result import Result
+from .runtime.cache import Cache
+from .runtime.forecast import forecast
+from .runtime.progress import stage
 from .settings import Settings
-
-# Fitted attributes with an entry for each cluster, which follow the clusters' new numbers.
-_PER_CLUSTER = ("weights", "cluster_centers", "modes", "models")
 
 
 def analyse(
@@ -85,17 +82,17 @@ def _result(
         for name, value in vars(fitted.estimator).items()
         if name.endswith("_") and not name.startswith("_")
     }
+    method = method_named(settings.method)
     order = _steady_order(found["labels"], len(found["weights"]), prepared)
     found["labels"] = np.append(np.argsort(order), -1)[found["labels"]]
     if "memberships" in found:
         found["memberships"] = found["memberships"][:, order]
     for name, value in found.items():
-        if name in _PER_CLUSTER:
+        if name in ("weights", "cluster_centers", *method.per_cluster):
             value = (
                 value[order] if isinstance(value, np.ndarray) else tuple(value[at] for at in order)
             )
         found[name] = read_only(value) if isinstance(value, np.ndarray) else value
-    method = method_named(settings.method)
     flags = diagnose(method, found["labels"], found["weights"], found.get("memberships"))
     return Result(
         dataset=dataset,

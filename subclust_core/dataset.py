@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -128,3 +129,14 @@ def class_columns(annotations: pd.DataFrame) -> list[str]:
         if 2 <= column.nunique() <= min(_MOST_CLASSES, len(column) - 1)
     ]
     return sorted(titles, key=lambda title: not re.fullmatch(_CLASS_LIKE, title, re.IGNORECASE))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """Where a dataset came from: a built-in sample, files, or else a saved session."""
+
+    sample: str = ""
+    files: tuple[str, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """The arguments of `read_dataset` that were given."""
+    session: str = "session.subclust"

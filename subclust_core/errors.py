@@ -1,7 +1,36 @@
 """Errors whose message is written for the user."""
 
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
 OUT_OF_MEMORY = "There is not enough memory for this. Keep fewer features, or use LAC or FPC."
 
 
 class DataError(ValueError):
     """The data cannot be read or analysed. The message names the cause and the remedy."""
+
+
+def check_integer(name: str, value: Any, minimum: int) -> int:
+    """Return `value` if it is a whole number of at least `minimum`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    return int(value)
+
+
+def check_number(name: str, value: Any, *, zero: bool = False, infinite: bool = False) -> float:
+    """Return `value` if it is positive and finite, or at one of the limits allowed."""
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if 0 < number < math.inf or (zero and number == 0) or (infinite and number == math.inf):
+        return number
+    kind = "number" if infinite else "finite number"
+    bound = "of at least 0" if zero else "above 0"
+    raise ValueError(f"{name} must be a {kind} {bound}, not {value!r}.")
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
+    """Return `value` if it is one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+    return value

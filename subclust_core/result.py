@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats, Integers
-from .catalogue import Method, method_named
 from .dataset import Dataset
+from .methods.registry import method_named
+from .methods.spec import Method
 from .preparation import Prepared
 from .settings import Settings
 

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from .arrays import Floats, Integers
-from .catalogue import method_named
 from .dataset import Dataset
-from .methods.checks import check_choice
+from .errors import check_choice
+from .methods.registry import method_named
 from .settings import Preparation, Settings
 from .simulations import cosa, lac, ric, wams
 

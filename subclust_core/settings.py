@@ -8,6 +8,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from .methods.registry import method_named
+
 
 class Parameters(Mapping[str, Any]):
     """A mapping that cannot change, and so can be hashed. Lists in it become tuples."""
@@ -170,7 +172,7 @@ class Settings:
         """The linkage that `linkage` comes to."""
         if self.linkage != "auto":
             return self.linkage
-        return "ward" if self.method == "cosa" and self.parameters.get("n_clusters") else "average"
+        return method_named(self.method).auto_linkage(self.parameters)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold."""

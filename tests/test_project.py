@@ -12,7 +12,7 @@ import pytest
 
 from subclust_core import DataError, load_sample
 from subclust_core.cli import main
-from subclust_core.extras import PACKAGES, import_extra
+from subclust_core.runtime.extras import PACKAGES, import_extra
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))

@@ -6,7 +6,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .notebook import RunningDashboard
+    from .server.notebook import RunningDashboard
 
 __all__ = ["dashboard"]
 
@@ -22,7 +22,7 @@ def dashboard(data: Any = None, objects: str = "auto") -> "RunningDashboard":
     objects : {"auto", "rows", "columns"}
         Where the samples are, as in `read_dataset`.
     """
-    from .notebook import (
+    from .server.notebook import (
         RunningDashboard,  # Panel takes a while to import; `subclust run` skips it.
     )
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from subclust_core import cli
 from subclust_core.cli.reading_flags import add_reading_flags, open_given
-from subclust_core.spreading import connected
+from subclust_core.runtime.jobs import connected
 
 
 def main() -> None:
@@ -38,8 +38,8 @@ def _add_serve(commands: Any) -> None:
 
 def _serve(given: argparse.Namespace) -> None:
     opened = open_given(given) if given.files else None
-    from .process import tune_process
-    from .server import listening, start_of  # `run` should not wait for Panel's import.
+    from .server.process import tune_process
+    from .server.serving import listening, start_of  # `run` should not wait for Panel's import.
 
     tune_process()
     with connected(given.scheduler):

@@ -6,22 +6,22 @@ from typing import Any
 
 import panel as pn
 
-from . import visits
-from .address import query_of, start_from
-from .computing import SAMPLE_CACHE, Start
 from .controls.data import DataControls
 from .controls.export import ExportControls
 from .controls.method import MethodControls
 from .controls.preparation import PreparationControls
 from .controls.search import Search
+from .controls.status import StatusBar
 from .lessons import LESSONS
-from .mailbox import Mailbox
-from .selecting import choose_genes
-from .sockets import mend_write_queue, when_disconnected
-from .status import StatusBar
-from .store import Store
-from .tabs.switching import Tabs
-from .warm_up import warm_up
+from .server import visits
+from .server.internals import event_loop, mend_write_queue, when_disconnected
+from .server.mailbox import Mailbox
+from .server.warm_up import warm_up
+from .state.address import query_of, start_from
+from .state.requests import SAMPLE_CACHE, AnalysisRequest
+from .state.selection import choose_genes
+from .state.store import Store
+from .tabs.tab_bar import Tabs
 
 _TEMPLATE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
 _SECTIONS = (DataControls, PreparationControls, MethodControls, ExportControls)
@@ -42,13 +42,14 @@ class _Page(pn.Template):
             return super().server_doc(doc, *arguments, **options)
 
 
-def create_page(start: Start | None = None) -> pn.Template:
+def create_page(start: AnalysisRequest | None = None) -> pn.Template:
     """Build the dashboard for the current visitor, on `start` unless the address names a sample."""
     query = {name: x[0].decode(errors="replace") for name, x in pn.state.session_args.items()}
     linked, remark = start_from(query)
     mend_write_queue()
     mailbox = Mailbox()
-    resumed = visits.resume(query.get("resume", ""))
+    loop = event_loop(pn.state.curdoc)
+    resumed = visits.resume(query.get("resume", ""), loop)
     if "resume" in query and not (resumed or start or {"sample", "lesson"} & set(query)):
         remark = "The server no longer has your data. Open it, or a saved session, again."
     store = Store(mailbox.post, resumed or (linked if not start or "sample" in query else start))
@@ -56,7 +57,7 @@ def create_page(start: Start | None = None) -> pn.Template:
     store.notice = remark
     if "lesson" in query:
         lesson = query["lesson"].lower()
-        store.param.update(tab="Learn", lesson=lesson if lesson in LESSONS else store.lesson)
+        store.update(tab="Learn", lesson=lesson if lesson in LESSONS else store.state.lesson)
     tabs = Tabs(store, dark=query.get("theme") == "dark")
     search = Search(
         store,
@@ -74,15 +75,15 @@ def create_page(start: Start | None = None) -> pn.Template:
         "plots": tabs.panel,
     }
 
-    def follow_in_address(*events: Any) -> None:
-        if store.tab == "Learn":
-            store.browser.query = f"lesson={store.lesson}"
+    def follow_in_address() -> None:
+        if store.state.tab == "Learn":
+            store.browser.query = f"lesson={store.state.lesson}"
         elif session := store.session:
             store.browser.query = query_of(session)
 
-    store.param.watch(follow_in_address, ["shown", "tab", "lesson"])
-    when_disconnected(lambda closed: visits.leave(ticket, for_good=closed))
+    store.watch(follow_in_address, "shown", "tab", "lesson")
+    when_disconnected(lambda closed: visits.leave(ticket, loop, for_good=closed))
     mailbox.deliver_until(lambda: store.activity != "working", _PATIENCE_SECONDS)
     # Not sooner, or it would compete with this very page.
-    pn.state.onload(partial(warm_up, store.settings.method, SAMPLE_CACHE))
+    pn.state.onload(partial(warm_up, store.state.settings.method, SAMPLE_CACHE))
     return _Page(_TEMPLATE, items=roots)

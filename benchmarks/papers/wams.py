@@ -16,7 +16,7 @@ from sklearn.mixture import GaussianMixture
 from sklearn.preprocessing import scale
 
 from subclust_core.arrays import Floats, Integers
-from subclust_core.methods.cautions import collecting
+from subclust_core.methods.convergence import collect_warnings
 from subclust_core.methods.lac import LAC
 from subclust_core.methods.wams import WAMS
 from subclust_core.simulations.wams import toy_1, toy_2, toy_3
@@ -86,7 +86,7 @@ _TABLE_6 = {
 
 def tables() -> list[Table]:
     """Our figures beside the paper's, which are in brackets."""
-    with collecting():
+    with collect_warnings():
         return [_table_2(), _tables_3_and_5(), _table_4(), _table_6()]
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from playwright.sync_api import Browser, Page
 
 from benchmarks.report import Table, duration
-from subclust_core.catalogue import METHODS
+from subclust_core.methods.registry import METHODS
 from tests.browser.server import serving
 
 from .browsing import browsing, drag_seconds, load_seconds, step_seconds, visiting

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from benchmarks.report import Table, duration
 from subclust_core.arrays import Matrix
-from subclust_core.catalogue import METHODS
+from subclust_core.methods.registry import METHODS
 from subclust_core.simulations.ric import plane_and_lines
 
 from .fits import blobs

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from typing import Any, NoReturn
 
 from ..errors import OUT_OF_MEMORY
-from . import inspecting, running
+from . import inspect_command, run_command
 
 
 class _Parser(argparse.ArgumentParser):
@@ -23,7 +23,7 @@ def main(
     parser = _Parser(prog="subclust", description="Subspace clustering.")
     parser.add_argument("--version", action="version", version=f"subclust {version('subclust')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for add_command in (*more, inspecting.add_command, running.add_command):
+    for add_command in (*more, inspect_command.add_command, run_command.add_command):
         add_command(commands)
     given = parser.parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):

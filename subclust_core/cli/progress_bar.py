@@ -1,37 +1,23 @@
-"""Progress on a terminal."""
+"""A progress bar on standard error."""
 
-import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..progress import watched
+from tqdm import tqdm
 
-_BAR, _LINE = 24, 78
-_INTERVAL = 0.1
+from ..runtime.progress import watched
 
 
 @contextmanager
 def progress_bar(wanted: bool | None) -> Iterator[None]:
-    """Draw a bar on standard error, and wipe it at the end. By default, only on a terminal."""
-    if not (sys.stderr.isatty() if wanted is None else wanted):
-        yield
-        return
-    next_draw, furthest = 0.0, 0.0
+    """Show the progress of the work inside. With None, only if standard error is a terminal."""
+    layout = "{percentage:3.0f}%|{bar:24}| {elapsed} {desc}"
+    disable = None if wanted is None else not wanted
+    with tqdm(total=1, bar_format=layout, disable=disable, leave=False, miniters=0) as bar:
 
-    def draw(stage: str, done: float) -> None:
-        nonlocal next_draw, furthest
-        furthest = min(1, max(furthest, done))
-        if time.monotonic() >= next_draw:
-            next_draw = time.monotonic() + _INTERVAL
-            _show(f"[{'#' * round(_BAR * furthest):{_BAR}}] {furthest:4.0%} {stage}")
+        def advance(stage: str, done: float) -> None:
+            bar.set_description_str(stage, refresh=False)
+            bar.update(max(0, min(done, 1) - bar.n))
 
-    try:
-        with watched(draw):
+        with watched(advance):
             yield
-    finally:
-        _show("")
-
-
-def _show(line: str) -> None:
-    print(f"\r{line[:_LINE]:{_LINE}}", end="" if line else "\r", file=sys.stderr, flush=True)

@@ -4,10 +4,9 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ..dataset import Dataset
+from ..dataset import Dataset, Origin
 from ..io import Source, read_dataset
 from ..io.reading import explained
-from ..origin import Origin
 from ..session import Session, storage
 
 # Keyword of `read_dataset`: arguments of its flag.

@@ -1,4 +1,4 @@
-"""A flag for every setting, built from the catalogue."""
+"""A flag for every setting, built from the methods' specs."""
 
 import argparse
 import json
@@ -6,14 +6,13 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
-from ..catalogue import METHODS
+from ..geometry.trees import LINKAGES
+from ..methods.registry import METHODS
 from ..preparation import SCALINGS
 from ..preparation.imputation import IMPUTATIONS
 from ..preparation.normalisation import NORMALISATIONS
 from ..settings import Settings, parse_value
-from ..trees import LINKAGES
 
-_SHORT = {"n_clusters": ["-k"], "lam": ["--lambda"]}
 # These arguments of the estimators are set by other flags.
 _IMPLIED = ("random_state", "linkage", "categorical")
 _PREPARATION: dict[str, dict[str, Any]] = {
@@ -36,8 +35,10 @@ def add_settings_flags(parser: argparse.ArgumentParser) -> None:
     general.add_argument("--method", choices=METHODS, help="by default lac")
     general.add_argument("--seed", type=int, metavar="N")
     general.add_argument("--linkage", choices=("auto", *LINKAGES))
+    described = [each for method in METHODS.values() for each in method.parameters]
     for name, text in _parameters().items():
-        flags = [*_SHORT.get(name, ()), _flag(name)]
+        aliases = {alias for each in described if each.name == name for alias in each.aliases}
+        flags = [*sorted(aliases), _flag(name)]
         general.add_argument(*flags, dest=name, type=parse_value, metavar="VALUE", help=text)
     preparation = parser.add_argument_group("preparation", argument_default=argparse.SUPPRESS)
     for name, options in _PREPARATION.items():

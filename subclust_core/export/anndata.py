@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Integers
-from ..extras import import_extra
-from ..interpretation.overview import Overview
+from ..plot_data.overview import Overview
 from ..result import Result
+from ..runtime.extras import import_extra
 from ..wording import listed
 
 
@@ -73,7 +73,7 @@ def as_h5ad(shown: Overview) -> bytes:
         obs, var = map(_storable, (dataset.object_annotations, dataset.feature_annotations))
         adata = anndata.AnnData(dataset.values.copy(), obs, var)
         add_to_anndata(shown.result, adata)
-        for name, of, members in shown.focus.kept:
+        for name, of, members in shown.view.kept:
             side = adata.var if of == "features" else adata.obs
             side[_title(f"group {name}")] = np.isin(np.arange(len(side)), members)
         adata.write_h5ad(path := Path(folder, "result.h5ad"), compression="gzip")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..interpretation.overview import Overview
+from ..plot_data.overview import Overview
 
 
 def annotated_axes(shown: Overview) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -5,13 +5,13 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from ..cache import Cache
-from ..interpretation.dendrogram import MOST_LEAVES
-from ..interpretation.overview import Overview
-from ..methods.checks import check_choice
-from ..origin import Origin
-from ..progress import stage
+from ..dataset import Origin
+from ..errors import check_choice
+from ..plot_data.dendrogram import MOST_LEAVES
+from ..plot_data.overview import Overview
 from ..result import Result
+from ..runtime.cache import Cache
+from ..runtime.progress import stage
 from .anndata import as_h5ad
 from .gct import as_gct
 from .methods_text import methods_paragraph, settings_table
@@ -19,7 +19,7 @@ from .newick import as_newick
 from .report import report
 from .script import script
 from .spreadsheets import MOST_ROWS, as_csv, as_workbook
-from .tables import tables_of
+from .tables import TABLES, tables_of
 
 IMAGE_FORMATS = ("svg", "pdf", "png")
 FORMATS = ("csv", "xlsx", "nwk", "gct", "h5ad", *IMAGE_FORMATS, "html", "py")
@@ -43,16 +43,26 @@ OTHERS = {
 _MOST_DISTANCES = 500
 
 
-def file_names(method: str, formats: Collection[str], *, genes_found: bool) -> list[str]:
-    """The files of these `formats` that a result of `method` has."""
+ALL_NAMES = (
+    *(f"{table}.csv" for table in TABLES),
+    *(f"{figure}.{suffix}" for figure in FIGURES for suffix in IMAGE_FORMATS),
+    *OTHERS,
+)
+
+
+def file_names(shown: Overview | None, formats: Collection[str]) -> list[str]:
+    """The files of these `formats` that `shown` has; for None, those that every result has."""
     wanted = {check_choice("format", each, FORMATS) for each in formats}
-    figures = [name for name in FIGURES if genes_found or name != "gene_values"]
-    names = [
-        *(f"{table}.csv" for table in tables_of(method)),
-        *(f"{figure}.{suffix}" for figure in figures for suffix in IMAGE_FORMATS),
-        *OTHERS,
-    ]
-    return [name for name in names if PurePath(name).suffix[1:] in wanted]
+    absent = TABLES.keys() - tables_of(shown.result if shown else None)
+    absent |= FIGURES.keys() - figures_of(shown)
+    paths = map(PurePath, ALL_NAMES)
+    return [path.name for path in paths if path.suffix[1:] in wanted and path.stem not in absent]
+
+
+def figures_of(shown: Overview | None) -> dict[str, str]:
+    """The title of each figure that `shown` has. Values by cluster need a gene search."""
+    has_genes = shown is not None and shown.signal is not None
+    return {name: title for name, title in FIGURES.items() if has_genes or name != "gene_values"}
 
 
 def caveat(result: Result, name: str) -> str:
@@ -68,7 +78,7 @@ def render(
     """The contents of one of `file_names`."""
     stem, _, suffix = name.partition(".")
     if suffix == "csv":
-        table = tables_of(shown.result.settings.method)[stem](shown, cache)
+        table = TABLES[stem](shown, cache)
         return as_csv(table, exact_names=exact_names)
     if suffix in IMAGE_FORMATS:
         return _figure(stem, suffix, shown, cache)[1]
@@ -88,7 +98,7 @@ def _figure(name: str, suffix: str, shown: Overview, cache: Cache) -> tuple[str,
 
 
 def _report_figures(shown: Overview, cache: Cache) -> dict[str, bytes]:
-    names = [name for name in FIGURES if shown.signal or name != "gene_values"]
+    names = figures_of(shown)
     figures = []
     for done, name in enumerate(names):
         with stage(done / len(names), (done + 1) / len(names)):
@@ -100,7 +110,7 @@ def _sheets(shown: Overview, cache: Cache) -> dict[str, pd.DataFrame]:
     result = shown.result
     notes = [("methods", methods_paragraph(shown)), *(("warning", x) for x in result.warnings)]
     sheets = {}
-    for name, make in tables_of(result.settings.method).items():
+    for name, make in tables_of(result).items():
         too_large = name == "distances" and len(result.labels) > _MOST_DISTANCES
         if too_large or len(table := make(shown, cache)) > MOST_ROWS:
             notes.append((name, f"Too large for a workbook: export {name}.csv."))

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..interpretation.overview import Overview
-from ..progress import checkpoint
+from ..plot_data.overview import Overview
+from ..runtime.progress import checkpoint
 from .annotations import annotated_axes
 
 

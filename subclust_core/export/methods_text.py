@@ -5,35 +5,12 @@ from importlib.metadata import version
 
 import pandas as pd
 
-from ..catalogue import METHODS
-from ..interpretation.overview import Overview
+from ..methods.cosa.spec import SPEC as COSA
+from ..plot_data.overview import Overview
 from ..result import Result
 from ..wording import counted, shorten
 
 _PACKAGES = ("subclust", "numpy", "scipy", "scikit-learn", "numba", "pandas", "matplotlib")
-_REFERENCES = {
-    "Domeniconi et al. 2007": (
-        "Domeniconi C, Gunopulos D, Ma S, Yan B, Al-Razgan M, Papadopoulos D (2007). Locally "
-        "adaptive metrics for clustering high dimensional data. Data Mining and Knowledge "
-        "Discovery."
-    ),
-    "Friedman and Meulman 2004": (
-        "Friedman JH, Meulman JJ (2004). Clustering objects on subsets of attributes. Journal of "
-        "the Royal Statistical Society, Series B."
-    ),
-    "Ren et al. 2014": (
-        "Ren Y, Domeniconi C, Zhang G, Yu G (2014). A weighted adaptive mean shift clustering "
-        "algorithm. SIAM International Conference on Data Mining."
-    ),
-    "Böhm et al. 2006": (
-        "Böhm C, Faloutsos C, Pan JY, Plant C (2006). Robust information-theoretic clustering. "
-        "ACM SIGKDD Conference on Knowledge Discovery and Data Mining."
-    ),
-    "Chen et al. 2008": (
-        "Chen L, Jiang Q, Wang S (2008). A probability model for projective clustering on high "
-        "dimensional data. IEEE International Conference on Data Mining."
-    ),
-}
 
 
 def methods_paragraph(shown: Overview) -> str:
@@ -62,8 +39,7 @@ def methods_paragraph(shown: Overview) -> str:
         f"This gave {counted(result.n_clusters, 'clusters')}"
         + f", and left {counted(n_left, objects.noun)} as {method.unclustered}" * bool(n_left)
         + ".",
-        f"The importance of each {features.noun[:-1]} for a cluster follows "
-        f"{METHODS['cosa'].citation}.",
+        f"The importance of each {features.noun[:-1]} for a cluster follows {COSA.citation}.",
     ]
     if shown.classes:
         sentences.append(
@@ -80,8 +56,7 @@ def _passive(step: str) -> str:
 
 def references(result: Result) -> list[str]:
     """The papers that `methods_paragraph` cites."""
-    cited = (result.method.citation, METHODS["cosa"].citation)
-    return list(dict.fromkeys(_REFERENCES.get(each, each) for each in cited))
+    return list(dict.fromkeys([result.method.reference, COSA.reference]))
 
 
 def settings_table(result: Result) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import re
 
-from ..interpretation.overview import Overview
+from ..plot_data.overview import Overview
 
 
 def as_newick(shown: Overview) -> bytes:

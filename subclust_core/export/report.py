@@ -6,9 +6,9 @@ from html import escape
 
 import pandas as pd
 
-from ..cache import Cache
-from ..interpretation.markers import describe_markers
-from ..interpretation.overview import Overview
+from ..plot_data.overview import Overview
+from ..plot_data.tables import describe_markers
+from ..runtime.cache import Cache
 from . import tables
 from .methods_text import methods_paragraph, references, settings_table
 
@@ -43,7 +43,7 @@ def report(shown: Overview, figures: Mapping[str, bytes], cache: Cache) -> bytes
         _tag("h2", f"Top {result.prepared.features.noun}"),
         _tag(
             "p",
-            f"Ranked by: {shown.focus.marker_ranking}. Shift is from the rest, in standard "
+            f"Ranked by: {shown.view.marker_ranking}. Shift is from the rest, in standard "
             "deviations. There is no p-value, because the clusters came from these same values.",
         ),
     ]

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from ..origin import Origin
+from ..dataset import Origin
 from ..settings import Preparation, Settings
 
 _WIDTH = 100

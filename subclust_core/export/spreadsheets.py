@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from ..progress import checkpoint
+from ..runtime.progress import checkpoint
 
 _MONTH = r"(jan(uary)?|feb(ruary)?|mar(ch?)?|apr(il)?|may|june?|july?|aug(ust)?|sept?(ember)?"
 _MONTH += r"|oct(ober)?|nov(ember)?|dec(ember)?)"

@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ..cache import Cache
-from ..interpretation.curves import importances
-from ..interpretation.dendrogram import own_distances
-from ..interpretation.genes import gene_table
-from ..interpretation.groups import Group
-from ..interpretation.overview import Overview
+from ..biology.markers import gene_table
+from ..biology.scores import importances
+from ..plot_data.dendrogram import method_distances
+from ..plot_data.groups import Group
+from ..plot_data.overview import Overview
 from ..result import Result
+from ..runtime.cache import Cache
 from ..validation.resampling import Stability
 
 _LISTED = 100
@@ -36,7 +36,7 @@ def importance(shown: Overview, cache: Cache) -> pd.DataFrame:
 
 
 def memberships(shown: Overview, cache: Cache) -> pd.DataFrame:
-    """FPC's share of each object in each cluster."""
+    """Each object's membership in each cluster, for fuzzy methods."""
     table = pd.DataFrame(shown.result.memberships).add_prefix("cluster ")
     table.insert(0, "object", shown.result.object_names)
     return table
@@ -44,7 +44,7 @@ def memberships(shown: Overview, cache: Cache) -> pd.DataFrame:
 
 def distances(shown: Overview, cache: Cache) -> pd.DataFrame:
     """The square matrix behind the dendrogram."""
-    objects, matrix = own_distances(shown.result)
+    objects, matrix = method_distances(shown.result)
     names = [shown.result.object_names[at] for at in objects]
     table = pd.DataFrame(matrix, columns=names)
     table.insert(0, "object", names, allow_duplicates=True)
@@ -55,7 +55,7 @@ def gene_list(
     shown: Overview, group: Group, cache: Cache, stability: Stability | None = None
 ) -> pd.DataFrame:
     """Every feature of `group`, in the order of the table on screen."""
-    ranking = shown.focus.marker_ranking
+    ranking = shown.view.marker_ranking
     table = gene_table(
         shown.result, group.reference, ranking=ranking, stability=stability, cache=cache
     )
@@ -91,7 +91,7 @@ def groups(shown: Overview, cache: Cache) -> pd.DataFrame:
 
 
 Maker = Callable[[Overview, Cache], pd.DataFrame]
-_TABLES: dict[str, Maker] = {
+TABLES: dict[str, Maker] = {
     "labels": labels,
     "weights": weights,
     "importances": importance,
@@ -102,11 +102,10 @@ _TABLES: dict[str, Maker] = {
 }
 
 
-def tables_of(method: str) -> dict[str, Maker]:
-    """The tables that a result of `method` has."""
-    return {
-        name: make for name, make in _TABLES.items() if name != "memberships" or method == "fpc"
-    }
+def tables_of(result: Result | None) -> dict[str, Maker]:
+    """The tables that `result` has; for None, those that every result has."""
+    is_fuzzy = result is not None and result.memberships is not None
+    return {name: make for name, make in TABLES.items() if name != "memberships" or is_fuzzy}
 
 
 def _own(shown: Overview) -> list[Group]:
@@ -114,7 +113,7 @@ def _own(shown: Overview) -> list[Group]:
     return [
         group
         for group in shown.groups
-        if len(group.members) and (group.key[0] != "class" or group.key == shown.focus.group)
+        if len(group.members) and (group.key[0] != "class" or group.key == shown.view.group)
     ]
 
 

@@ -10,8 +10,8 @@ from ..dataset import Dataset
 from ..errors import DataError
 from ..wording import listed
 from . import limits
+from .delimited.quantities import quantity_of
 from .options import Findings, ReadOptions
-from .quantities import quantity_of
 
 _ENDINGS = re.compile(
     r"([._-]?(htseq|counts?|txt|tsv|csv|tab|out|sf|ReadsPerGene|(genes|isoforms)\.results"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ..methods.checks import check_choice, check_integer
+from ..errors import check_choice, check_integer
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,22 +14,23 @@ from typing import Any
 from ..arrays import Matrix
 from ..dataset import Dataset
 from ..errors import DataError
-from ..progress import stage
+from ..runtime.progress import stage
 from ..wording import listed
-from . import arff, excel, gct, geo, hdf5, in_memory, limits, market, proteomics
-from .gathering import sources_at, without_reports
+from . import limits
+from .delimited.table import read_table
+from .file_selection import sources_at, without_reports
+from .formats import arff, excel, gct, geo, hdf5, in_memory, matrix_market, maxquant
 from .joining import join_samples
 from .options import Findings, ReadOptions
-from .review import review
 from .sample_sheet import add_sample_sheet, looks_like_sheet
+from .sanity_checks import review
 from .source import Source, unpack
-from .table import read_table
 from .text import Text
 
 PathLike = str | os.PathLike[str]
 
 # Each has `recognises(start)`, given the first line, and `read(text, options, findings)`.
-_TEXT_FORMATS = (gct, geo, arff, proteomics)
+_TEXT_FORMATS = (gct, geo, arff, maxquant)
 
 
 def read_dataset(
@@ -109,8 +110,8 @@ def read_sources(
 
 
 def _read_together(files: list[Source], options: ReadOptions, findings: Findings) -> Dataset:
-    if any(map(market.recognises, files)):
-        return market.read(files, options, findings)
+    if any(map(matrix_market.recognises, files)):
+        return matrix_market.read(files, options, findings)
     files = without_reports(files, findings)
     labels = [file for file in files if file.suffix == ".cls"]
     files = [file for file in files if file not in labels]

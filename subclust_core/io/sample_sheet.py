@@ -11,10 +11,10 @@ from ..dataset import Dataset
 from ..errors import DataError
 from ..wording import listed
 from . import limits, vocabulary
-from .columns import annotation_column, distinct_titles
-from .layout import padded
+from .delimited.columns import annotation_column, distinct_titles
+from .delimited.layout import padded
+from .delimited.records import guess_delimiter, records, tidy
 from .options import Findings
-from .records import guess_delimiter, records, tidy
 from .text import Text
 
 _OF_A_RUN = re.compile(r"(fastq|fq|lane|run|file|bam|read|r)([ _.]?(\d|name|id))?", re.IGNORECASE)

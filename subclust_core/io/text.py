@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..errors import DataError
-from ..progress import checkpoint
+from ..runtime.progress import checkpoint
 from . import limits
 from .options import Findings
 from .source import Source

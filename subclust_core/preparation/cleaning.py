@@ -8,9 +8,8 @@ from scipy import sparse
 
 from ..arrays import Booleans, Floats, Integers, Matrix
 from ..dataset import Dataset
-from ..errors import DataError
-from ..methods.checks import check_choice, check_number
-from ..progress import checkpoint
+from ..errors import DataError, check_choice, check_number
+from ..runtime.progress import checkpoint
 from ..settings import Preparation
 from ..wording import counted
 from .normalisation import NORMALISATIONS, normalise, quantile_normalise, recognise

@@ -4,12 +4,11 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Integers, read_only
-from ..cache import Cache
-from ..catalogue import Method
 from ..dataset import Dataset
-from ..errors import DataError
+from ..errors import DataError, check_choice, check_integer
 from ..io.limits import MAX_CELLS
-from ..methods.checks import check_choice, check_integer
+from ..methods.spec import Method
+from ..runtime.cache import Cache
 from ..settings import Preparation
 from ..wording import counted
 from .categories import with_categories

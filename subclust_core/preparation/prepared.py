@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Booleans, Floats, Integers
-from ..projection import Projection, principal_components
+from ..geometry.projections import Projection, principal_components
 from .cleaning import Cleaned
 
 

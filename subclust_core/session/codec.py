@@ -8,18 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..interpretation.focus import KeptGroup
-from ..methods.ric.description import Axis, ClusterModel, Stage
-from ..progress import checkpoint
+from ..methods.registry import METHODS
+from ..plot_data.view_state import KeptGroup
+from ..runtime.progress import checkpoint
 
-# The only classes that a file can ask for, under names that never change.
-_RECORDS: dict[str, Any] = {
-    "kept group": KeptGroup,
-    "ric axis": Axis,
-    "ric model": ClusterModel,
-    "ric stage": Stage,
-}
-_RECORD_NAMES = {kind: name for name, kind in _RECORDS.items()}
+
+def _records() -> dict[str, Any]:
+    """The only classes that a file can ask for, under names that never change."""
+    declared = {name: kind for x in METHODS.values() for name, kind in x.records.items()}
+    return {"kept group": KeptGroup, **declared}
 
 
 def encode(value: Any, archive: zipfile.ZipFile) -> Any:
@@ -44,8 +41,9 @@ def encode(value: Any, archive: zipfile.ZipFile) -> Any:
     if isinstance(value, pd.DataFrame):
         columns = [[str(title), _column(cells, archive)] for title, cells in value.items()]
         return {"type": "table", "columns": columns}
-    if type(value) in _RECORD_NAMES:
-        return {"type": _RECORD_NAMES[type(value)], "items": each(value._asdict())}
+    for record, kind in _records().items():
+        if type(value) is kind:
+            return {"type": record, "items": each(value._asdict())}
     if isinstance(value, Mapping):
         return {"type": "mapping", "items": each(value)}
     if isinstance(value, tuple | list):
@@ -93,4 +91,4 @@ def decode(spec: Any, archive: zipfile.ZipFile) -> Any:
         ]
         return pd.concat(columns, axis=1) if columns else pd.DataFrame()
     items = dict(decode(spec["items"], archive))
-    return items if kind == "mapping" else _RECORDS[kind](**items)
+    return items if kind == "mapping" else _records()[kind](**items)

@@ -8,15 +8,15 @@ from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import Self
 
-from ..cache import Cache
+from ..dataset import Origin
 from ..export.files import file_names, render
-from ..interpretation.focus import Focus
-from ..interpretation.overview import overview
 from ..io import Source
 from ..io.reading import explained
-from ..origin import Origin
-from ..progress import stage
+from ..plot_data.overview import overview
+from ..plot_data.view_state import ViewState
 from ..result import Result
+from ..runtime.cache import Cache
+from ..runtime.progress import stage
 from . import storage
 
 SESSION_NAME = "session.subclust"
@@ -32,7 +32,7 @@ class Session:
 
     result: Result
     _: KW_ONLY
-    focus: Focus = field(default_factory=Focus)
+    focus: ViewState = field(default_factory=ViewState)
     tab: str = "Overview"
     origin: Origin = field(default_factory=Origin)
 
@@ -49,8 +49,8 @@ class Session:
         name = path.name if isinstance(path, Source) else os.fspath(path)
         with explained(name):
             source = path if isinstance(path, Source) else Source.of_path(Path(path))
-        result, focus, tab = storage.read(source)
-        return cls(result, focus=focus, tab=tab, origin=Origin(session=name))
+        result, view, tab = storage.read(source)
+        return cls(result, focus=view, tab=tab, origin=Origin(session=name))
 
     def save(self, path: PathLike) -> None:
         """Write a `.subclust` file. One that is already there is replaced only by a whole one."""
@@ -81,11 +81,11 @@ class Session:
             In a CSV, put no apostrophe before names that a spreadsheet would take for formulas or
             dates.
         """
-        cache, method = Cache(), self.result.settings.method
+        cache = Cache()
         with stage(0, 0.1):
             shown = overview(self.result, self.focus, cache)
         formats = [formats] if isinstance(formats, str) else formats
-        names = [SESSION_NAME, *file_names(method, formats, genes_found=bool(shown.signal))]
+        names = [SESSION_NAME, *file_names(shown, formats)]
         if not overwrite:
             refuse_overwriting(Path(folder), names)
         # All are made first, so that a failure leaves no mixture of old and new files.

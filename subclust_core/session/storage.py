@@ -14,17 +14,17 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..catalogue import method_named
 from ..dataset import Dataset
 from ..errors import DataError
-from ..interpretation.focus import Focus
 from ..io import Source, limits
+from ..methods.registry import method_named
+from ..plot_data.view_state import ViewState
 from ..preparation.categories import with_categories
 from ..preparation.cleaning import clean
 from ..preparation.pipeline import axes_of
 from ..preparation.prepared import Prepared
-from ..progress import Cancelled
 from ..result import Result
+from ..runtime.progress import Cancelled
 from ..settings import Settings
 from ..wording import shorten
 from .codec import decode, encode
@@ -41,7 +41,7 @@ _RESULT = (
     *("labels", "weights", "memberships", "distances", "details"),
     *("notes", "warnings", "degenerate", "seconds"),
 )
-_FOCUS = (
+_VIEW = (
     *("group", "selection", "kept", "genes", "classes", "ranking", "marker_ranking"),
     *("projection", "axes", "color", "heatmap"),
 )
@@ -52,7 +52,7 @@ def recognises(source: Source) -> bool:
     return source.suffix == ".subclust" or source.head(42)[30:] == b"arrays/0.npy"
 
 
-def write(file: IO[bytes], result: Result, focus: Focus, tab: str) -> None:
+def write(file: IO[bytes], result: Result, view: ViewState, tab: str) -> None:
     """Write the newest version of the format."""
 
     def fields(holder: object, names: tuple[str, ...]) -> dict[str, Any]:
@@ -65,7 +65,7 @@ def write(file: IO[bytes], result: Result, focus: Focus, tab: str) -> None:
         "settings": result.settings.to_dict(),
         "prepared": fields(prepared, _PREPARED) | places,
         "result": fields(result, _RESULT),
-        "focus": fields(focus, _FOCUS),
+        "focus": fields(view, _VIEW),
         "tab": tab,
     }
     if np.array_equal(prepared.values, prepared.complete):
@@ -81,7 +81,7 @@ def _check_size(name: str, archive: zipfile.ZipFile) -> None:
     limits.check_bytes(name, sum(each.file_size for each in archive.infolist()), unpacked=True)
 
 
-def read(source: Source) -> tuple[Result, Focus, str]:
+def read(source: Source) -> tuple[Result, ViewState, str]:
     """The result, the focus and the open tab."""
     with _blamed_on(source), source.open() as stream, zipfile.ZipFile(stream) as archive:
         _check_size(source.name, archive)
@@ -90,7 +90,7 @@ def read(source: Source) -> tuple[Result, Focus, str]:
         if index["version"] <= VERSION:
             parts = {name: decode(spec, archive) for name, spec in index["contents"].items()}
             result = _result(parts)
-            return result, _focus(parts["focus"], result.dataset), str(parts["tab"])
+            return result, _view(parts["focus"], result.dataset), str(parts["tab"])
     raise DataError(
         f"{source.name} was saved by a newer subclust, in version {index['version']} of the "
         f"format; this one reads up to {VERSION}. Update subclust to open it."
@@ -137,12 +137,12 @@ def _result(parts: dict[str, Any]) -> Result:
     return result
 
 
-def _focus(fields: dict[str, Any], dataset: Dataset) -> Focus:
-    focus = Focus(**fields)
+def _view(fields: dict[str, Any], dataset: Dataset) -> ViewState:
+    view = ViewState(**fields)
     counts = dict(zip(("objects", "features"), dataset.values.shape, strict=True))
-    for members, of in [(focus.genes, "features"), *((x.members, x.of) for x in focus.kept)]:
+    for members, of in [(view.genes, "features"), *((x.members, x.of) for x in view.kept)]:
         _require(all(0 <= at < counts[of] for at in members), "the groups")
-    return focus
+    return view
 
 
 def _require(condition: Any, part: str) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..methods.ric.description import ClusterModel
-from ..palette import channels, cluster_colors, hex_colors
+from ..plot_data.palette import channels, cluster_colors, hex_colors
 
 _ANGLES = np.linspace(0, 2 * np.pi, 121)
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])

@@ -9,8 +9,8 @@ from sklearn.metrics import adjusted_rand_score
 
 from ..analysis import analyse
 from ..arrays import Floats, Integers
-from ..catalogue import METHODS
 from ..dataset import Dataset
+from ..methods.registry import METHODS
 from ..result import Result
 from ..settings import Preparation, Settings
 

@@ -8,19 +8,19 @@ from scipy.stats import zscore
 from sklearn.metrics import adjusted_rand_score
 
 from ..arrays import Floats, Integers
-from ..methods.cautions import collecting
+from ..geometry.trees import build_tree
+from ..methods.centroid.points import Points
+from ..methods.centroid.starts import best_k_means
+from ..methods.convergence import collect_warnings
 from ..methods.cosa import COSA
 from ..methods.fpc import FPC
 from ..methods.lac import LAC
-from ..methods.points import Points
 from ..methods.recording import Step, recording
 from ..methods.ric import RIC
-from ..methods.starts import best_k_means
 from ..methods.wams import WAMS
 from ..simulations.cosa import hidden_group
 from ..simulations.ric import shapes_2d
 from ..simulations.wams import toy_1
-from ..trees import build_tree
 
 COSA_FEATURES = 2000
 
@@ -41,7 +41,7 @@ class Run(NamedTuple):
 
 def recorded(estimator: Any, values: Floats, truth: Integers) -> Run:
     """Fit `estimator`. A lesson's sliders reach settings that do not converge, on purpose."""
-    with recording() as steps, collecting():
+    with recording() as steps, collect_warnings():
         estimator.fit(values)
     return Run(values, truth, estimator, steps)
 

@@ -13,14 +13,15 @@ from sklearn.mixture import GaussianMixture
 
 from ..analysis import analyse
 from ..arrays import Floats, Integers
-from ..cache import Cache
-from ..catalogue import METHODS
 from ..dataset import class_columns
-from ..methods.checks import check_choice, check_cluster_count
-from ..methods.points import points_of
-from ..methods.starts import best_k_means
+from ..errors import check_choice
+from ..methods.centroid.points import points_of
+from ..methods.centroid.starts import best_k_means
+from ..methods.checks import check_cluster_count
+from ..methods.registry import METHODS
 from ..result import Result
-from ..spreading import run_each
+from ..runtime.cache import Cache
+from ..runtime.jobs import run_each
 
 BASELINES: dict[str, Callable[[Floats, int, int], Integers]] = {
     "k-means": lambda values, k, seed: KMeans(k, n_init=10, random_state=seed).fit_predict(values),
@@ -29,10 +30,9 @@ BASELINES: dict[str, Callable[[Floats, int, int], Integers]] = {
         k, covariance_type="diag", n_init=3, random_state=seed
     ).fit_predict(values),
 }
-_KEYS = {method.name: key for key, method in METHODS.items()}
 _MEASURES = {"ARI": adjusted_rand_score, "NMI": normalized_mutual_info_score}
-# These compare all pairs, which takes minutes and gigabytes beyond so many objects.
-_QUADRATIC, _MOST_OBJECTS = ("COSA", "WAMS", "Ward"), 5000
+# Comparing all pairs takes minutes and gigabytes beyond this many objects.
+_MOST_OBJECTS = 5000
 _MOST_ANNOTATIONS = 6
 
 
@@ -89,7 +89,7 @@ def compare(result: Result, *, n_clusters: int | None = None) -> Comparison:
     `n_clusters`, by default as many as `result` has.
     """
     k = check_cluster_count(n_clusters or max(2, result.n_clusters), len(result.labels))
-    names = [*_KEYS, *BASELINES]
+    names = [*(method.name for method in METHODS.values()), *BASELINES]
     outcomes = run_each(_labels_of, (result, k, n_clusters is None, Cache()), names, "Method")
     skipped = [each for each in outcomes if isinstance(each, str)]
     found = {name: x for name, x in zip(names, outcomes, strict=True) if not isinstance(x, str)}
@@ -104,13 +104,15 @@ def _labels_of(shared: tuple[Result, int, bool, Cache], name: str) -> Integers |
     result, k, keeps_own, cache = shared
     if keeps_own and name == result.method.name:
         return result.labels
-    if name in _QUADRATIC and len(result.labels) > _MOST_OBJECTS:
+    method = METHODS.get(name.lower())
+    is_quadratic = method.compares_all_pairs if method else name == "Ward"
+    if is_quadratic and len(result.labels) > _MOST_OBJECTS:
         return f"{name} was left out: it is too slow on over {_MOST_OBJECTS:,} objects."
     try:
-        if name in BASELINES:
+        if method is None:
             return BASELINES[name](result.prepared.complete, k, result.settings.seed)
-        count = {"n_clusters": k} if "n_clusters" in METHODS[_KEYS[name]].defaults else {}
-        settings = replace(result.settings, method=_KEYS[name], parameters=count, linkage="auto")
+        count = {"n_clusters": k} if "n_clusters" in method.defaults else {}
+        settings = replace(result.settings, method=method.key, parameters=count, linkage="auto")
         return analyse(result.dataset, settings, cache=cache).labels
     except ValueError as error:
         return f"{name} was left out. {error}"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..fitting import build
+from ..methods.fitting import build
 from ..result import Result
 
 _SHARE = 0.8

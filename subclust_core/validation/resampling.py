@@ -7,11 +7,11 @@ import numpy as np
 from sklearn.metrics.cluster import contingency_matrix
 
 from ..arrays import Floats, Integers, evenly_spaced
-from ..cache import Cache
-from ..interpretation.ranking import RANKINGS, feature_scores, ranked
-from ..methods.checks import check_integer
+from ..biology.scores import RANKINGS, feature_scores, ranked
+from ..errors import check_integer
 from ..result import Result
-from ..spreading import run_each
+from ..runtime.cache import Cache
+from ..runtime.jobs import run_each
 from .refits import Refit, refit_on_subsample
 
 TOP = 25

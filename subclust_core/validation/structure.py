@@ -16,14 +16,14 @@ from sklearn.metrics import calinski_harabasz_score
 from ..analysis import analyse
 from ..arrays import Floats
 from ..dataset import Dataset
-from ..methods.checks import check_integer
-from ..methods.points import Points
-from ..methods.restarts import evidence
+from ..errors import check_integer
+from ..methods.centroid.points import Points
+from ..methods.centroid.restarts import evidence
 from ..preparation.imputation import impute
 from ..preparation.summaries import column_variances
 from ..result import Result
+from ..runtime.jobs import run_each
 from ..settings import Settings
-from ..spreading import run_each
 
 _LEVEL = 0.05
 _LEAST_OBJECTS, _MOST_OBJECTS = 6, 2000

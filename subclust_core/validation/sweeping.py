@@ -9,15 +9,15 @@ from sklearn.metrics import adjusted_rand_score
 
 from ..analysis import analyse
 from ..arrays import Booleans, Floats, Integers
-from ..cache import Cache
-from ..catalogue import Parameter
 from ..dataset import Dataset
-from ..methods.checks import check_integer
+from ..errors import check_integer
+from ..methods.spec import Parameter
 from ..methods.weighting import effective_features
-from ..progress import stage
 from ..result import Result
+from ..runtime.cache import Cache
+from ..runtime.jobs import run_each
+from ..runtime.progress import stage
 from ..settings import Settings
-from ..spreading import run_each
 from .refits import refit_on_subsample
 
 _MOST_VALUES = 13

@@ -6,8 +6,8 @@ import time
 import numpy as np
 import pandas as pd
 
-from subclust_core.catalogue import METHODS
-from subclust_views.text import value_text
+from subclust_core.methods.registry import METHODS
+from subclust_views.components.markup import value_text
 from tests.browser.visitor import Visitor
 
 STOPS = [value_text(stop) for stop in METHODS["lac"].parameters[0].stops if stop != 1]

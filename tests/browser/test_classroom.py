@@ -13,7 +13,7 @@ import pytest
 from playwright.sync_api import expect
 
 from subclust_views import dashboard as open_dashboard
-from subclust_views import visits
+from subclust_views.server import visits
 from tests.browser import classroom
 from tests.browser.dashboard import Dashboard
 from tests.browser.visitor import run
@@ -52,7 +52,7 @@ def test_a_closed_tab_stops_its_fit_and_frees_its_data(in_process):
         visitor = await classroom.start_long_fit(in_process.url, 0)
         await visitor.until("Fitting COSA")
         (store,) = visits._present.values()
-        held = weakref.ref(store.dataset), weakref.ref(store)
+        held = weakref.ref(store.state.dataset), weakref.ref(store)
         visitor.close()
         await asyncio.sleep(0.2)
         return held

@@ -7,10 +7,10 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from subclust_core import analyse, load_sample
-from subclust_core.catalogue import METHODS
-from subclust_core.palette import CLUSTER_COLORS, NOISE_COLOR
+from subclust_core.methods.registry import METHODS
+from subclust_core.plot_data.palette import CLUSTER_COLORS, NOISE_COLOR
 from subclust_core.samples import SAMPLES
-from subclust_views.text import value_text
+from subclust_views.components.markup import value_text
 
 
 def expected(sample, method, **parameters):

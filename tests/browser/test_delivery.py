@@ -8,8 +8,9 @@ import pytest
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
-from subclust_core.palette import CLUSTER_COLORS
-from subclust_views import page, visits
+from subclust_core.plot_data.palette import CLUSTER_COLORS
+from subclust_views import page
+from subclust_views.server import visits
 from tests.browser.visitor import Visitor, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")

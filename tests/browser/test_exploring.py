@@ -6,7 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from subclust_core import Session, analyse, load_sample
-from subclust_core.palette import CLUSTER_COLORS, GROUP_COLOR, VALUE_COLORS
+from subclust_core.plot_data.palette import CLUSTER_COLORS, GROUP_COLOR, VALUE_COLORS
 from tests.core.examples import GENES, SAMPLES, awkward
 
 PASTE = """(box, text) => {

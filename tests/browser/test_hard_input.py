@@ -5,7 +5,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from subclust_core import Settings, analyse, read_dataset
-from subclust_core.catalogue import METHODS
+from subclust_core.methods.registry import METHODS
 from tests.core.examples import HARD, hard_values
 
 

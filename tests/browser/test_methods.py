@@ -3,7 +3,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from subclust_core.palette import GROUP_COLOR
+from subclust_core.plot_data.palette import GROUP_COLOR
 
 
 def tables(dashboard):

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from subclust_core import COSA, Preparation, Settings, analyse, load_sample
-from subclust_core.cache import Cache
-from subclust_core.catalogue import METHODS
-from subclust_core.interpretation.focus import Focus
-from subclust_core.interpretation.overview import overview
+from subclust_core.methods.registry import METHODS
+from subclust_core.plot_data.overview import overview
+from subclust_core.plot_data.view_state import ViewState
+from subclust_core.runtime.cache import Cache
 from subclust_core.samples import SAMPLES
 
 GOLUB = load_sample("golub")
@@ -20,7 +20,7 @@ GOLUB = load_sample("golub")
 @pytest.mark.parametrize("sample", ["golub", "penguins"])
 def test_every_method_fills_every_view(sample, method):
     result = analyse(load_sample(sample), SAMPLES[sample].settings(method))
-    shown = overview(result, Focus(), Cache())
+    shown = overview(result, ViewState(), Cache())
     assert result.n_clusters > 1
     assert shown.agreement > 0.3
     np.testing.assert_allclose(result.weights.sum(axis=1), 1)

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from subclust_core import Preparation, Settings, analyse, read_dataset
-from subclust_core.catalogue import METHODS
 from subclust_core.cli import main
+from subclust_core.methods.registry import METHODS
 from tests.core.examples import awkward
 
 COMMAND = str(Path(sys.executable).with_name("subclust"))
@@ -51,7 +51,7 @@ def test_run_writes_what_the_dashboard_finds_and_reruns_its_session(matrix, tmp_
         "run", matrix, "--method", "lac", *flags, "--progress", "--export", "py", "--out", first
     )
     assert done.returncode == 0, done.stderr
-    assert re.search(r"\[#* *\] +\d+%", done.stderr)
+    assert re.search(r"[1-9]\d*%\|.{24}\| \d\d:\d\d \w+", done.stderr)
     preparation = Preparation(n_features=60, scaling="z-score")
     wanted = analyse(
         read_dataset(matrix), Settings("lac", {"n_clusters": 4, "h": 0.5}, preparation, seed=7)

@@ -20,26 +20,26 @@ from subclust_core import (
     load_sample,
     read_dataset,
 )
-from subclust_core.cache import Cache
+from subclust_core.dataset import Origin
 from subclust_core.export.files import FORMATS, render
 from subclust_core.export.script import script
-from subclust_core.interpretation.dendrogram import tree_of
-from subclust_core.interpretation.focus import Focus, KeptGroup
-from subclust_core.interpretation.heatmap import heatmap_of
-from subclust_core.interpretation.overview import overview
-from subclust_core.origin import Origin
-from subclust_core.palette import CLUSTER_COLORS
+from subclust_core.plot_data.dendrogram import tree_of
+from subclust_core.plot_data.heatmap import heatmap_of
+from subclust_core.plot_data.overview import overview
+from subclust_core.plot_data.palette import CLUSTER_COLORS
+from subclust_core.plot_data.view_state import KeptGroup, ViewState
+from subclust_core.runtime.cache import Cache
 from tests.core.examples import GENES, SAMPLES, awkward
 
 RESULT = analyse(awkward(), Settings("fpc"))
-FOCUS = Focus(genes=(3,), kept=(KeptGroup("=mine/<u>", "objects", (0, 1, 2, 15)),))
-SHOWN = overview(RESULT, FOCUS, Cache())
+VIEW = ViewState(genes=(3,), kept=(KeptGroup("=mine/<u>", "objects", (0, 1, 2, 15)),))
+SHOWN = overview(RESULT, VIEW, Cache())
 
 
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
     folder = tmp_path_factory.mktemp("export")
-    Session(RESULT, focus=FOCUS).export(folder, FORMATS)
+    Session(RESULT, focus=VIEW).export(folder, FORMATS)
     return folder
 
 
@@ -108,7 +108,7 @@ def test_gct_reads_back_with_clusters_as_annotations(out):
     np.testing.assert_allclose(back.values, RESULT.prepared.measured)
     assert (back.object_names, back.feature_names) == (SAMPLES, GENES)
     assert back.object_annotations["cluster"].astype(int).tolist() == RESULT.labels.tolist()
-    again = render("matrix.gct", overview(analyse(back), Focus(), Cache()), Origin(), Cache())
+    again = render("matrix.gct", overview(analyse(back), ViewState(), Cache()), Origin(), Cache())
     assert b"\nearlier cluster\t" in again
 
 

@@ -6,14 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from subclust_core import Dataset, Preparation, Settings, analyse, load_sample
-from subclust_core.cache import Cache
-from subclust_core.catalogue import METHODS
-from subclust_core.interpretation.focus import Focus
-from subclust_core.interpretation.heatmap import heatmap_of
-from subclust_core.interpretation.model import describe_model
-from subclust_core.interpretation.overview import overview
-from subclust_core.methods.cautions import collecting
+from subclust_core.methods.convergence import collect_warnings
+from subclust_core.methods.registry import METHODS
+from subclust_core.plot_data.heatmap import heatmap_of
+from subclust_core.plot_data.overview import overview
+from subclust_core.plot_data.tables import describe_model
+from subclust_core.plot_data.view_state import ViewState
 from subclust_core.preparation import SCALINGS
+from subclust_core.runtime.cache import Cache
 from tests.core.examples import HARD, hard_values
 
 
@@ -35,11 +35,11 @@ def assert_drawable_or_refused(dataset, chosen, projection="pca"):
         assert_ours(pytest.ExceptionInfo.from_current())
         return
     assert_valid(result.labels, result.weights)
-    shown = overview(result, Focus(projection=projection), Cache())
+    shown = overview(result, ViewState(projection=projection), Cache())
     curves = shown.curves or ()
     for array in (
         shown.map.positions,
-        shown.marks.opacity,
+        shown.styles.opacity,
         *shown.top,
         *shown.dendrogram.branches,
         *curves,
@@ -79,7 +79,7 @@ def test_an_estimator_on_hard_data(method, kind, data):
     if "random_state" in estimator.get_params():
         estimator.set_params(random_state=0)
     try:
-        with collecting():
+        with collect_warnings():
             estimator.fit(values)
     except ValueError as error:
         if "contains NaN" not in str(error):

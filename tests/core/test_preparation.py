@@ -6,11 +6,13 @@ import pytest
 from scipy import sparse
 from scipy.stats import iqr
 
-from subclust_core import DataError, Dataset, Preparation, load_sample
-from subclust_core.cache import Cache
-from subclust_core.catalogue import METHODS
+from subclust_core import DataError, Dataset, Preparation, Settings, analyse, load_sample
+from subclust_core.methods.registry import METHODS
+from subclust_core.plot_data.view_state import SELECTION, KeptGroup
 from subclust_core.preparation import prepare
 from subclust_core.preparation.normalisation import recognise
+from subclust_core.runtime.cache import Cache
+from tests.core.analysed import DATA, seen
 
 RANDOM = np.random.default_rng(0)
 LEVELS = RANDOM.lognormal(4, 2, 2000)
@@ -153,3 +155,21 @@ def test_categories_reach_only_cosa():
     assert prepared(penguins, "cosa").levels[0] == ("Biscoe", "Dream", "Torgersen")
     codes = Dataset(np.array([[10, 0.1], [30, 0.2], [10, 0.4]]), feature_names=["ward", "x"])
     assert prepared(codes, "cosa", categorical=["ward"]).levels == {0: ("10", "30")}
+
+
+@pytest.mark.parametrize("make", [np.asarray, sparse.csr_array])
+def test_a_subset_is_analysed_as_if_it_were_the_data(make):
+    values, rows = np.nan_to_num(DATA.values), [1, 2, 4, 5, 8, 12, 13, 20, 21]
+    settings = Settings("lac", {"n_clusters": 5}, Preparation(n_features=30)).within(rows)
+    part = analyse(Dataset(make(values), DATA.object_names), settings)
+    alone = analyse(Dataset(values[rows]), Settings(preparation=Preparation(n_features=30)))
+    np.testing.assert_allclose(part.weights, alone.weights)
+    assert part.object_names == [DATA.object_names[row] for row in rows]
+    kept = (KeptGroup("mine", "objects", (0, 2, 21)), KeptGroup("genes", "features", (1, 2)))
+    shown = seen(part, kept=kept, selection=(4, 23), group=SELECTION)
+    assert [group.members.tolist() for group in shown.groups[2:]] == [[1, 8], [2]]
+
+
+def test_a_subset_outside_the_data_is_refused():
+    with pytest.raises(ValueError, match="numbers below 24"):
+        analyse(DATA, Settings().within([1, 2, 24]))

@@ -13,22 +13,22 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from subclust_core import DataError, Preparation, Session, Settings, analyse, load_sample
-from subclust_core.cache import Cache
-from subclust_core.catalogue import METHODS
-from subclust_core.interpretation.focus import Focus, KeptGroup
-from subclust_core.interpretation.model import describe_model
-from subclust_core.interpretation.overview import overview
 from subclust_core.io import Source
+from subclust_core.methods.registry import METHODS
+from subclust_core.plot_data.overview import overview
+from subclust_core.plot_data.tables import describe_model
+from subclust_core.plot_data.view_state import KeptGroup, ViewState
+from subclust_core.runtime.cache import Cache
 from tests.core.examples import SAMPLES, awkward
 
 FIXTURES = Path(__file__).parents[1] / "release" / "472497e"
-FOCUS = Focus(
+VIEW = ViewState(
     group=("kept", "mine"),
     kept=(KeptGroup("mine", "objects", (0, 2, 5)),),
     genes=(1,),
     color="genes",
 )
-SAVED = bytes(Session(analyse(awkward(), Settings("cosa")), focus=FOCUS, tab="Heatmap"))
+SAVED = bytes(Session(analyse(awkward(), Settings("cosa")), focus=VIEW, tab="Heatmap"))
 
 
 def opened(content):
@@ -65,9 +65,9 @@ def assert_same(back, result):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_round_trips(method):
     result = analyse(awkward(), Settings(method))
-    back = opened(bytes(Session(result, focus=FOCUS, tab="Genes")))
+    back = opened(bytes(Session(result, focus=VIEW, tab="Genes")))
     assert_same(back.result, result)
-    assert (back.focus, back.tab) == (FOCUS, "Genes")
+    assert (back.focus, back.tab) == (VIEW, "Genes")
     assert describe_model(back.result, None, Cache())
 
 
@@ -97,7 +97,7 @@ def test_version_1_files_open_whole(method):
         3,
         (2, 50),
     )
-    assert (session.focus, session.tab) == (FOCUS, "Heatmap")
+    assert (session.focus, session.tab) == (VIEW, "Heatmap")
     assert session.groups == {"mine": [SAMPLES[at] for at in (0, 2, 5)]}
     assert overview(result, session.focus, Cache()).selected.tolist() == [0, 2, 5]
     assert describe_model(result, None, Cache())

@@ -16,8 +16,8 @@ from subclust_core import (
     stability,
     sweep,
 )
-from subclust_core.catalogue import METHODS
-from subclust_core.progress import Cancelled, watched
+from subclust_core.methods.registry import METHODS
+from subclust_core.runtime.progress import Cancelled, watched
 from subclust_core.simulations.cosa import hidden_group
 from subclust_core.simulations.planted import one_cloud, spread_clusters
 

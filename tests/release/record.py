@@ -20,7 +20,7 @@ import subclust_core
 from subclust_core import Preparation, Session, Settings, analyse, load_sample
 from subclust_core.cli import main
 from subclust_core.export.script import script
-from subclust_views.address import start_from
+from subclust_views.state.address import start_from
 from tests.release import interface
 
 # The groups in counts.csv are faint, so that any change to a method moves some labels.
@@ -109,7 +109,7 @@ def record_link(query):
     return {
         "labels": digest(result.labels),
         "script": script(result.settings, start.origin),
-        "view": vars(start.focus),
+        "view": vars(start.view),
         "tab": start.tab,
     }
 

@@ -10,7 +10,7 @@ import pytest
 
 from subclust_core import Session, analyse
 from subclust_core.cli import main
-from subclust_views.address import start_from
+from subclust_views.state.address import start_from
 from tests.release import interface, record
 
 RELEASES = {
@@ -106,7 +106,7 @@ def test_links_and_their_scripts_give_the_same_labels_and_view(release, name):
     before = release["links"][name]
     start, remark = start_from(dict(parse_qsl(name)))
     assert (remark, start.tab) == ("", before["tab"])
-    view = json.loads(json.dumps(vars(start.focus)))
+    view = json.loads(json.dumps(vars(start.view)))
     assert {key: view[key] for key in before["view"]} == before["view"]
     assert record.digest(analyse(start.dataset, start.settings).labels) == before["labels"]
     assert record.digest(labels_from(before["script"])) == before["labels"]

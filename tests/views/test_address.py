@@ -3,9 +3,9 @@ from urllib.parse import parse_qsl
 import pytest
 
 from subclust_core import Preparation, Session, Settings, analyse, load_sample
-from subclust_core.interpretation.focus import Focus
-from subclust_core.origin import Origin
-from subclust_views.address import query_of, start_from
+from subclust_core.dataset import Origin
+from subclust_core.plot_data.view_state import ViewState
+from subclust_views.state.address import query_of, start_from
 
 
 @pytest.mark.parametrize(
@@ -19,15 +19,15 @@ from subclust_views.address import query_of, start_from
 )
 def test_a_link_gives_back_the_settings_and_the_view(settings):
     result = analyse(load_sample("penguins"), settings)
-    focus = Focus(group=("class", "Adelie"), genes=(2,), classes="", projection="cluster:1")
-    session = Session(result, focus=focus, tab="Genes", origin=Origin(sample="penguins"))
+    view = ViewState(group=("class", "Adelie"), genes=(2,), classes="", projection="cluster:1")
+    session = Session(result, focus=view, tab="Genes", origin=Origin(sample="penguins"))
     start, remark = start_from(dict(parse_qsl(query_of(session))))
-    assert (start.focus, start.tab, remark) == (focus, "Genes", "")
+    assert (start.view, start.tab, remark) == (view, "Genes", "")
     assert analyse(start.dataset, start.settings).settings == result.settings
 
 
 def test_what_is_not_understood_is_named_and_left_at_its_default():
     query = {"sample": "nope", "h": "high", "genes": "[99999]", "seed": "-1", "n_clusters": "3"}
     start, remark = start_from(query)
-    assert (start.settings, start.focus) == (Settings("lac", {"n_clusters": 3}), Focus())
+    assert (start.settings, start.view) == (Settings("lac", {"n_clusters": 3}), ViewState())
     assert all(f"{name}=" in remark for name in ("sample", "h", "genes", "seed"))

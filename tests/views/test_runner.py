@@ -3,9 +3,9 @@ import threading
 
 import pytest
 
-from subclust_core.progress import checkpoint
-from subclust_views import runner
-from subclust_views.runner import Runner
+from subclust_core.runtime.progress import checkpoint
+from subclust_views.server import runner
+from subclust_views.server.runner import Runner
 
 
 class Page:

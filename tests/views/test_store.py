@@ -4,16 +4,16 @@ from dataclasses import replace
 import pytest
 
 from subclust_core.io import Source
-from subclust_views import opening, selecting
-from subclust_views.computing import Start
-from subclust_views.store import Store
+from subclust_views.state import selection, uploads
+from subclust_views.state.requests import AnalysisRequest
+from subclust_views.state.store import Store
 from tests.browser.classroom import private_table
 
 
 @pytest.fixture
 def store():
     posted = queue.Queue()
-    store = Store(posted.put, Start.of_sample("golub", "cosa"))
+    store = Store(posted.put, AnalysisRequest.of_sample("golub", "cosa"))
 
     def settle(until=lambda: store.activity != "working" and not store.reading.busy):
         while not until():
@@ -25,40 +25,44 @@ def store():
 
 
 def upload(store, name, owner):
-    opening.open_files(store, [Source.of_bytes(name, private_table(owner, 20, 300))])
+    uploads.open_files(store, [Source.of_bytes(name, private_table(owner, 20, 300))])
 
 
 def test_own_data_comes_back_as_it_was_left(store):
     upload(store, "a.csv", 0)
     store.settle()
     store.set_preparation(n_features=50)
-    left = store.settings
+    left = store.state.settings
     store.choose_sample("penguins")
     store.choose_sample("")
-    assert (store.dataset.name, store.settings) == ("a.csv", left)
+    assert (store.state.dataset.name, store.state.settings) == ("a.csv", left)
 
 
 def test_cancel_returns_to_the_file_on_screen_and_keeps_its_groups(store):
     upload(store, "a.csv", 0)
     store.settle()
-    selecting.select_rows(store, [1, 2, 3])
+    selection.select_rows(store, [1, 2, 3])
     store.settle()
-    selecting.keep_selection(store, "mine")
+    selection.keep_selection(store, "mine")
     upload(store, "b.csv", 1)
-    store.settle(lambda: store.dataset.name == "b.csv")
+    store.settle(lambda: store.state.dataset.name == "b.csv")
     shown = store.shown.result.dataset.name
     store.cancel()
-    assert {store.dataset.name, store.own.dataset.name, store.upload.sources[0].name} == {shown}
-    assert [group.name for group in store.focus.kept] == ["mine"]
+    assert {
+        store.state.dataset.name,
+        store.state.user_data.dataset.name,
+        store.state.upload.sources[0].name,
+    } == {shown}
+    assert [group.name for group in store.state.view.kept] == ["mine"]
 
 
 def test_a_refused_file_can_be_forgotten_for_the_one_in_use(store):
     upload(store, "a.csv", 0)
     store.settle()
-    opening.open_files(store, [Source.of_bytes("bad.csv", b"")])
+    uploads.open_files(store, [Source.of_bytes("bad.csv", b"")])
     store.settle()
-    opening.forget_refused(store)
-    assert (store.upload.sources[0].name, store.error) == ("a.csv", "")
+    uploads.forget_refused(store)
+    assert (store.state.upload.sources[0].name, store.error) == ("a.csv", "")
 
 
 def test_a_cut_by_hand_does_not_outlive_its_tree(store):
@@ -66,14 +70,16 @@ def test_a_cut_by_hand_does_not_outlive_its_tree(store):
     store.choose_method("lac")
     store.set_preparation(n_features=50)
     store.choose_method("cosa")
-    assert "cut_height" not in store.settings.parameters
+    assert "cut_height" not in store.state.settings.parameters
 
 
 def test_back_from_a_linked_subset_keeps_the_settings(store):
-    whole = store.settings.with_parameters(n_clusters=4, n_neighbors=3, target="high")
-    store.change(replace(whole, preparation=replace(whole.preparation, subset=tuple(range(10)))))
+    whole = store.state.settings.with_parameters(n_clusters=4, n_neighbors=3, target="high")
+    store.set_settings(
+        replace(whole, preparation=replace(whole.preparation, subset=tuple(range(10))))
+    )
     store.settle()
-    store.widen()
+    store.go_to(store.state.parent())
     store.settle()
-    assert store.settings == whole
+    assert store.state.settings == whole
     assert len(store.shown.result.labels) == 38

@@ -6,11 +6,11 @@ import pandas as pd
 from numba.core.dispatcher import Dispatcher
 
 from subclust_core import Dataset, Settings, analyse, load_sample
-from subclust_core.cache import Cache
-from subclust_core.catalogue import METHODS
-from subclust_core.interpretation.focus import Focus
-from subclust_core.interpretation.overview import overview
-from subclust_views.warm_up import run_every_kernel
+from subclust_core.methods.registry import METHODS
+from subclust_core.plot_data.overview import overview
+from subclust_core.plot_data.view_state import ViewState
+from subclust_core.runtime.cache import Cache
+from subclust_views.server.warm_up import run_every_kernel
 
 
 def signatures():
@@ -40,7 +40,7 @@ def print_late_compiles():
             Dataset(X[:, :1]),
         ):
             for stop in (main.stops[0], main.stops[-1]):
-                overview(analyse(dataset, Settings(key, {main.name: stop})), Focus(), Cache())
+                overview(analyse(dataset, Settings(key, {main.name: stop})), ViewState(), Cache())
     print(len(warm), sorted(signatures() - warm))
 
 

@@ -1,7 +1,6 @@
 """Choosing the data."""
 
 from functools import partial
-from typing import Any
 
 import panel as pn
 from panel.viewable import Viewable, Viewer
@@ -10,11 +9,11 @@ from subclust_core.dataset import class_columns
 from subclust_core.samples import SAMPLES
 from subclust_core.wording import counted, shorten
 
-from ..opening import open_files
-from ..store import Store
-from ..text import small
-from ..widgets import Button, Html
-from .inputs import Choice, heading
+from ..components.inputs import Choice, heading
+from ..components.markup import small
+from ..components.widgets import Button, Html
+from ..state.store import Store
+from ..state.uploads import open_files
 from .upload import FileButton
 
 
@@ -34,12 +33,12 @@ class DataControls(Viewer):
             margin=(6, 10),
         )
         self._classes = Choice(
-            "Known classes to compare with", lambda title: store.look_at(classes=title)
+            "Known classes to compare with", lambda title: store.set_view(classes=title)
         )
         self._check = Button(
-            "Check how it was read", partial(store.param.update, tab="Data"), look="text"
+            "Check how it was read", partial(store.update, tab="Data"), look="text"
         )
-        store.param.watch(self._follow, ["dataset", "shown", "own"])
+        store.watch(self._follow, "dataset", "shown", "user_data")
         self._follow()
 
     def __panel__(self) -> Viewable:
@@ -50,15 +49,29 @@ class DataControls(Viewer):
         if name is not None:
             self._store.choose_sample(name)
 
-    def _follow(self, *events: Any) -> None:
+    def _follow(self) -> None:
         store = self._store
-        own = {f"Your file: {shorten(store.own.dataset.name, 30)}": ""} if store.own else {}
+        own = (
+            {f"Your file: {shorten(store.state.user_data.dataset.name, 30)}": ""}
+            if store.state.user_data
+            else {}
+        )
         options: dict[str, str | None] = {**own, **{x.title: name for name, x in SAMPLES.items()}}
-        options |= {} if store.sample or store.shows_own else {store.dataset.name: None}
-        self._sample.show(store.sample if store.sample or store.shows_own else None, options)
-        shape = " × ".join(map(counted, store.dataset.values.shape, store.dataset.nouns))
-        self._check.visible = bool(store.upload) and store.shows_own
-        self._about.object = small(SAMPLES[store.sample].about if store.sample else shape)
+        options |= (
+            {}
+            if store.state.sample or store.state.on_user_data
+            else {store.state.dataset.name: None}
+        )
+        self._sample.show(
+            store.state.sample if store.state.sample or store.state.on_user_data else None, options
+        )
+        shape = " × ".join(
+            map(counted, store.state.dataset.values.shape, store.state.dataset.nouns)
+        )
+        self._check.visible = bool(store.state.upload) and store.state.on_user_data
+        self._about.object = small(
+            SAMPLES[store.state.sample].about if store.state.sample else shape
+        )
         if shown := store.shown:
             titles = class_columns(shown.result.prepared.objects.annotations)
             options = {"(none)": "", **{title: title for title in titles}}

@@ -9,17 +9,16 @@ from panel.viewable import Viewable, Viewer
 
 from subclust_core import enrich
 from subclust_core.export.spreadsheets import as_csv
-from subclust_core.interpretation.overview import Overview
 from subclust_core.io import Source
-from subclust_core.io.gene_sets import read_gene_sets
+from subclust_core.io.formats.gmt import read_gene_sets
+from subclust_core.plot_data.overview import Overview
 from subclust_core.wording import counted, shorten
 
-from ..downloads import download
-from ..store import Store
-from ..tables import table_html
-from ..text import small, tag
-from ..widgets import Button, Html
-from .inputs import Choice
+from ..components.downloads import download
+from ..components.inputs import Choice
+from ..components.markup import small, table_html, tag
+from ..components.widgets import Button, Html
+from ..state.store import Store
 from .upload import FileButton
 
 _ROWS = 10
@@ -68,7 +67,7 @@ class Enrichment(Viewer):
             self._fill(None, small("There is no group to test."))
             return
         self._count.widget.visible = shown.result.settings.preparation.cluster == "objects"
-        options: dict[str, Any] = {"ranking": shown.focus.marker_ranking, "n_genes": self._n_genes}
+        options: dict[str, Any] = {"ranking": shown.view.marker_ranking, "n_genes": self._n_genes}
         self._text.styles = {"opacity": "0.45"}
         self._testing.submit(
             partial(enrich, shown.result, group.reference, self._sets, **options),

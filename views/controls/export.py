@@ -1,21 +1,20 @@
 """Taking results away. Everything exported is of the result on screen."""
 
 from functools import partial
-from typing import Any
 
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
-from subclust_core.export.files import FIGURES, IMAGE_FORMATS, OTHERS, caveat, render
+from subclust_core.export.files import FIGURES, IMAGE_FORMATS, OTHERS, caveat, figures_of, render
 from subclust_core.export.script import script
 from subclust_core.export.tables import tables_of
 from subclust_core.session import SESSION_NAME
 
-from ..downloads import download
-from ..store import Store
-from ..text import small
-from ..widgets import Button, Html
-from .inputs import Choice, heading
+from ..components.downloads import download
+from ..components.inputs import Choice, heading
+from ..components.markup import small
+from ..components.widgets import Button, Html
+from ..state.store import Store
 
 
 class ExportControls(Viewer):
@@ -27,7 +26,7 @@ class ExportControls(Viewer):
         self._chosen = {"file": "report.html", "format": "svg"}
         self._file = Choice("File", partial(self._choose, "file"), min_width=150)
         self._format = Choice("Format", partial(self._choose, "format"), width=90)
-        store.param.watch(self._follow, "shown")
+        store.watch(self._follow, "shown")
         self._follow()
 
     def __panel__(self) -> Viewable:
@@ -48,17 +47,13 @@ class ExportControls(Viewer):
         self._chosen[name] = value
         self._follow()
 
-    def _follow(self, *events: Any) -> None:
+    def _follow(self) -> None:
         shown = self._store.shown
-        tables = tables_of(shown.result.settings.method if shown else "")
+        tables = tables_of(shown.result if shown else None)
         files = {
             **{title: name for name, title in OTHERS.items()},
             **{f"{name.replace('_', ' ').capitalize()}, as CSV": f"{name}.csv" for name in tables},
-            **{
-                f"Figure: {title.lower()}": name
-                for name, title in FIGURES.items()
-                if name != "gene_values" or (shown and shown.signal)
-            },
+            **{f"Figure: {title.lower()}": name for name, title in figures_of(shown).items()},
         }
         if self._chosen["file"] not in files.values():
             self._chosen["file"] = next(iter(OTHERS))
@@ -70,7 +65,7 @@ class ExportControls(Viewer):
         store, name = self._store, self._chosen["file"]
         name += f".{self._chosen['format']}" * (name in FIGURES)
         if shown := store.shown:
-            make = partial(render, name, shown, store.shown_origin, store.shown_cache)
+            make = partial(render, name, shown, store.displayed.state.origin, store.displayed.cache)
             download(store, name, make, caveat(shown.result, name))
 
     def _save(self) -> None:
@@ -79,5 +74,5 @@ class ExportControls(Viewer):
 
     def _copy(self) -> None:
         if shown := self._store.shown:
-            text = script(shown.result.settings, self._store.shown_origin)
+            text = script(shown.result.settings, self._store.displayed.state.origin)
             self._store.browser.offer_text("This analysis as Python", text)

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from subclust_core.interpretation.overview import Overview
-from subclust_core.interpretation.ranking import RANKINGS
+from subclust_core.biology.scores import RANKINGS
+from subclust_core.plot_data.overview import Overview
 
-from ..selecting import select_group
-from ..store import Store
-from .inputs import Choice
+from ..components.inputs import Choice
+from ..state.selection import select_group
+from ..state.store import Store
 
 
 class GroupChoice(Choice):
@@ -26,9 +26,9 @@ class RankingChoice(Choice):
     """What makes a gene a group's own, in the gene table and the expression heatmap alike."""
 
     def __init__(self, store: Store) -> None:
-        super().__init__("Rank by", lambda by: store.look_at(marker_ranking=by), width=150)
+        super().__init__("Rank by", lambda by: store.set_view(marker_ranking=by), width=150)
 
     def follow(self, shown: Overview) -> None:
         """Show the ranking of `shown`."""
         titles = ("Most raised", "Most lowered", "Weight", "Importance")
-        self.show(shown.focus.marker_ranking, dict(zip(titles, RANKINGS, strict=True)))
+        self.show(shown.view.marker_ranking, dict(zip(titles, RANKINGS, strict=True)))

@@ -1,4 +1,4 @@
-"""The method and its parameters, built from the catalogue."""
+"""The method and its parameters, built from its spec."""
 
 from functools import partial
 from typing import Any
@@ -6,17 +6,15 @@ from typing import Any
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
-from subclust_core.catalogue import METHODS, Parameter
+from subclust_core.methods.registry import METHODS
+from subclust_core.methods.spec import Parameter
 
-from ..store import Store
-from ..text import small
-from ..widgets import Button, Field, Html
-from .inputs import Choice, Slider, folded, heading
+from ..components.inputs import Choice, Slider, folded, heading
+from ..components.markup import small
+from ..components.widgets import Button, Field, Html
+from ..state.store import Store
 from .refine import RefineButtons
 from .targets import TargetControls
-
-# What to call a value that was set by another control than the parameter's own list.
-_GIVEN = {"init": "Given labels", "target": "Targets set below"}
 
 
 class MethodControls(Viewer):
@@ -34,19 +32,21 @@ class MethodControls(Viewer):
         self._targets: TargetControls | None = None
         self._inputs: dict[str, Choice | Slider] = {}
         self._built_for: object = None
-        store.param.watch(self._follow, ["settings", "dataset", "shown"])
+        store.watch(self._follow, "settings", "dataset", "shown")
         self._follow()
 
     def __panel__(self) -> Viewable:
         parts = (heading("Method"), self._method.widget, self._summary, self._parameters)
         return pn.Column(*parts, sizing_mode="stretch_width")
 
-    def _follow(self, *events: Any) -> None:
-        settings = self._store.settings
+    def _follow(self) -> None:
+        settings = self._store.state.settings
         method = METHODS[settings.method]
         self._method.show(settings.method, {each.name: key for key, each in METHODS.items()})
         self._seed.value = str(settings.seed)
-        n_objects = self._store.dataset.values.shape[settings.preparation.cluster == "features"]
+        n_objects = self._store.state.dataset.values.shape[
+            settings.preparation.cluster == "features"
+        ]
         n_objects = len(settings.preparation.subset or ()) or n_objects
         hidden = [x for x in method.parameters if x.advanced and n_objects < x.offered_from]
         layout = None
@@ -59,7 +59,7 @@ class MethodControls(Viewer):
             self._parameters[:] = layout
 
     def _build(self, hidden: list[Parameter]) -> list[Viewable]:
-        key = self._store.settings.method
+        key = self._store.state.settings.method
         method, self._inputs = METHODS[key], {}
         self._summary.object = small(
             f"{method.title[0].upper()}{method.title[1:]}. {method.summary}"
@@ -72,9 +72,9 @@ class MethodControls(Viewer):
 
         layout = [self._input(each) for each in method.parameters if each not in hidden]
         layout.append(Button("Suggest a setting", self._store.ask_for_suggestion))
-        if key == "ric":
+        if method.refines_labels:
             layout += self._refine.buttons
-        if key == "cosa":
+        if method.takes_targets:
             layout.append(folded("Targets on single features", self._target_widgets))
         return [*layout, folded("Advanced", advanced)]
 
@@ -83,16 +83,14 @@ class MethodControls(Viewer):
         return self._targets.widgets
 
     def _show(self, control: Choice | Slider, parameter: Parameter, n_objects: int) -> None:
-        value = self._store.settings.parameters.get(parameter.name, self._default(parameter))
+        value = self._store.state.settings.parameters.get(parameter.name, self._default(parameter))
         if isinstance(control, Slider):
             most = max(n_objects, 3) if parameter.counts_objects else None
             control.show(value, [x for x in parameter.stops if not most or (x or 0) < most])
         elif value in parameter.choices.values():
             control.show(value, parameter.choices)
         else:
-            control.show(
-                value, {**parameter.choices, _GIVEN.get(parameter.name, "As given"): value}
-            )
+            control.show(value, {**parameter.choices, parameter.custom_label: value})
 
     def _default(self, parameter: Parameter) -> Any:
         shown = self._store.shown
@@ -100,7 +98,7 @@ class MethodControls(Viewer):
         return chosen.get(parameter.name, parameter.default)
 
     def _input(self, parameter: Parameter) -> Viewable:
-        key, label, text = self._store.settings.method, parameter.label, parameter.help
+        key, label, text = self._store.state.settings.method, parameter.label, parameter.help
         changed = partial(self._changed, key, parameter.name)
         track = "live" if parameter is METHODS[key].parameters[0] else parameter.name
         control = self._inputs[parameter.name] = (
@@ -111,11 +109,13 @@ class MethodControls(Viewer):
         return control.widget
 
     def _changed(self, method: str, name: str, value: Any, dragging: bool = False) -> None:
-        if method == self._store.settings.method:  # A late event may come from a replaced control.
+        if (
+            method == self._store.state.settings.method
+        ):  # A late event may come from a replaced control.
             self._store.set_parameters(dragging=dragging, **{name: value})
 
     def _set_seed(self, text: str) -> None:
         if text.isdecimal():
-            self._store.set_general(seed=int(text))
+            self._store.set_shared(seed=int(text))
         else:
             self._store.refuse(f"The seed must be a whole number of at least 0, not {text!r}.")

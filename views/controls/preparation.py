@@ -8,10 +8,10 @@ from panel.viewable import Viewable, Viewer
 
 from subclust_core.preparation.categories import possible_categories
 
-from ..store import Store
-from ..text import bullets, small
-from ..widgets import Html, Picks
-from .inputs import Choice, folded, heading
+from ..components.inputs import Choice, folded, heading
+from ..components.markup import bullets, small
+from ..components.widgets import Html, Picks
+from ..state.store import Store
 
 _COUNTS = (50, 100, 250, 500, 1000, 2000, 5000, 10_000)
 _SCALINGS = {
@@ -100,8 +100,8 @@ class PreparationControls(Viewer):
             help="Numbers that are codes. Only COSA uses categories.",
         )
         self._steps = Html(margin=(4, 10))
-        store.param.watch(self._follow_dataset, "dataset")
-        store.param.watch(self._follow, ["settings", "shown"])
+        store.watch(self._follow_dataset, "dataset")
+        store.watch(self._follow, "settings", "shown")
         self._follow_dataset()
         self._follow()
 
@@ -127,12 +127,12 @@ class PreparationControls(Viewer):
     def _changed(self, name: str, value: Any) -> None:
         self._store.set_preparation(**{name: value})
 
-    def _follow_dataset(self, *events: Any) -> None:
-        candidates = possible_categories(self._store.dataset)
+    def _follow_dataset(self) -> None:
+        candidates = possible_categories(self._store.state.dataset)
         self._categorical.param.update(options=candidates, visible=bool(candidates))
 
-    def _follow(self, *events: Any) -> None:
-        preparation = self._store.settings.preparation
+    def _follow(self) -> None:
+        preparation = self._store.state.settings.preparation
         self._categorical.value = list(preparation.categorical)
         for name, choice in self._choices.items():
             value, options = getattr(preparation, name), (_MAIN | _ADVANCED)[name][1]

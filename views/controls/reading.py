@@ -8,12 +8,13 @@ import panel as pn
 from panel.viewable import Viewable, Viewer
 
 from subclust_core.io import ReadOptions
-from subclust_core.io.records import DELIMITERS
+from subclust_core.io.delimited.records import DELIMITERS
 
-from ..opening import Upload, open_files
-from ..store import Store
-from ..widgets import Button, Picks
-from .inputs import Choice
+from ..components.inputs import Choice
+from ..components.widgets import Button, Picks
+from ..state.store import Store
+from ..state.uploads import open_files
+from ..state.visitor import Upload
 
 _WIDTH = 215
 _COUNTS = {str(count): count for count in range(31)}
@@ -55,6 +56,7 @@ class ReadingControls(Viewer):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
+        self._upload: Upload | None = None
         self._single = {
             name: Choice(label, partial(self._correct, name), width=_WIDTH)
             for name, (label, _) in _SINGLE.items()
@@ -71,6 +73,7 @@ class ReadingControls(Viewer):
 
     def show(self, upload: Upload) -> None:
         """Display the guesses made on `upload`, and the corrections to them."""
+        self._upload = upload
         used, found = upload.findings.used, upload.findings.choices
         titles = found.get("columns", [])
         # Annotations stand at a table's edges, and a list of every gene would be of no use.
@@ -94,7 +97,7 @@ class ReadingControls(Viewer):
             picks.param.update(value=list(chosen), options=titles)
 
     def _correct(self, name: str, value: Any) -> None:
-        if not (upload := self._store.upload):
+        if not (upload := self._upload):
             return
         options, used = upload.options, upload.findings.used
         if name in _STRUCTURAL:
@@ -110,5 +113,5 @@ class ReadingControls(Viewer):
         )
 
     def _reset(self) -> None:
-        if upload := self._store.upload:
+        if upload := self._upload:
             open_files(self._store, upload.sources, ReadOptions(), upload.sample_sheet)

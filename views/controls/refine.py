@@ -5,8 +5,8 @@ from typing import Any
 
 from subclust_core.arrays import Integers
 
-from ..store import Store
-from ..widgets import Button
+from ..components.widgets import Button
+from ..state.store import Store
 
 
 class RefineButtons:
@@ -24,7 +24,7 @@ class RefineButtons:
     def _follow(self, event: Any) -> None:
         shown, before = event.new, event.old
         result = shown.result
-        if result.settings.method != "ric":
+        if not result.method.refines_labels:
             self._offer(0, f"Refine the {result.method.name} result", result.labels)
         elif before and (
             before.result.dataset is not result.dataset

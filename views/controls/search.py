@@ -5,11 +5,11 @@ from typing import Any
 
 import param
 
-from subclust_core.interpretation.search import GeneIndex
+from subclust_core.biology.gene_names import GeneIndex
 from subclust_core.wording import shorten
 
-from ..store import Store
-from ..widgets import Widget
+from ..components.widgets import Widget
+from ..state.store import Store
 
 
 class Search(Widget):
@@ -18,10 +18,9 @@ class Search(Widget):
     With `of_axes` it searches what the objects are clustered on, which may be the samples.
     """
 
+    script = "search.js"
     label = param.String()
     placeholder = param.String()
-
-    _esm = "search.js"
 
     def __init__(
         self,
@@ -35,19 +34,19 @@ class Search(Widget):
         self._store, self._on_found, self._of_axes = store, on_found, of_axes
 
     def _index(self) -> GeneIndex:
-        dataset = self._store.dataset
-        turned = self._of_axes and self._store.settings.preparation.cluster == "features"
+        dataset = self._store.state.dataset
+        turned = self._of_axes and self._store.state.settings.preparation.cluster == "features"
         return self._store.cache.get(
             (dataset, GeneIndex, turned),
             lambda: GeneIndex(dataset.transposed() if turned else dataset),
         )
 
-    def _hear(self, message: dict[str, Any]) -> None:
+    def receive(self, message: dict[str, Any]) -> None:
         index = self._index()
         if "typed" in message:
             found = index.complete(str(message["typed"]))
             offers = [[gene, shorten(index.title(gene), 120)] for gene in found]
-            self._send_msg({"typed": message["typed"], "offers": offers})
+            self.send({"typed": message["typed"], "offers": offers})
         elif "gene" in message:
             self._on_found([int(message["gene"])], [])
         else:

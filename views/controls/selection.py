@@ -4,30 +4,29 @@ from typing import Any
 
 import param
 
-from subclust_core.interpretation.focus import SELECTION
+from subclust_core.plot_data.view_state import SELECTION
 from subclust_core.wording import counted
 
-from .. import selecting
-from ..store import Store
-from ..widgets import Widget
+from ..components.widgets import Widget
+from ..state import selection
+from ..state.store import Store
 
 
 class SelectionBar(Widget):
     """Empty until something is selected, or a selection has been clustered on its own."""
 
+    script = "selection.js"
     summary = param.String()
     is_kept = param.Boolean()
     is_subset = param.Boolean()
 
-    _esm = "selection.js"
-
     def __init__(self, store: Store) -> None:
         super().__init__(margin=(0, 6), css_classes=["selection-bar"])
         self._store = store
-        store.param.watch(self._follow, ["shown", "settings"])
+        store.watch(self._follow, "shown", "settings")
         self._follow()
 
-    def _follow(self, *events: Any) -> None:
+    def _follow(self) -> None:
         shown, summary = self._store.shown, ""
         group = shown.group if shown and len(shown.selected) else None
         if shown and group:
@@ -36,19 +35,19 @@ class SelectionBar(Widget):
         self.param.update(
             summary=summary,
             is_kept=bool(group and group.key[0] == "kept"),
-            is_subset=self._store.settings.preparation.subset is not None,
+            is_subset=self._store.state.settings.preparation.subset is not None,
         )
 
-    def _hear(self, message: dict[str, Any]) -> None:
+    def receive(self, message: dict[str, Any]) -> None:
         store = self._store
         match message["action"]:
             case "keep":
-                selecting.keep_selection(store, str(message["name"]))
+                selection.keep_selection(store, str(message["name"]))
             case "forget":
-                selecting.forget_selected_group(store)
+                selection.forget_selected_group(store)
             case "cluster":
-                selecting.cluster_selection(store)
+                selection.cluster_selection(store)
             case "clear":
-                selecting.select_rows(store, ())
+                selection.select_rows(store, ())
             case "back":
-                store.widen()
+                store.go_to(store.state.parent())

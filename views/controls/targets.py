@@ -6,8 +6,8 @@ from typing import Any
 from subclust_core.methods.cosa.features import NAMED_TARGETS
 from subclust_core.wording import listed
 
-from ..store import Store
-from ..widgets import Button, Field, Picks
+from ..components.widgets import Button, Field, Picks
+from ..state.store import Store
 from .search import Search
 
 _PROMPT = "Find the feature"
@@ -33,15 +33,15 @@ class TargetControls:
         self._goal = Field("Target", lambda text: None, options=list(NAMED_TARGETS), help=about)
         self._chosen = Picks("Targets", self._remove)
         self.widgets = [self._feature, self._goal, Button("Add target", self._add), self._chosen]
-        store.param.watch(self._follow, "settings")
+        store.watch(self._follow, "settings")
         self._follow()
 
     @property
     def _targets(self) -> dict[str, Any]:
-        target = self._store.settings.parameters.get("target")
+        target = self._store.state.settings.parameters.get("target")
         return dict(target) if isinstance(target, Mapping) else {}
 
-    def _follow(self, *events: Any) -> None:
+    def _follow(self) -> None:
         chips = [f"{name}: {goal}" for name, goal in self._targets.items()]
         self._chosen.param.update(value=chips, visible=bool(chips))
 

@@ -7,7 +7,7 @@ import param
 
 from subclust_core.io import Source
 
-from ..widgets import Widget
+from ..components.widgets import Widget
 
 MAX_UPLOAD_BYTES = 2**30
 _TOO_LARGE = (
@@ -19,10 +19,9 @@ _TOO_LARGE = (
 class FileButton(Widget):
     """Panel's own inputs either drop the connection on large files or trust the browser's count."""
 
+    script = "upload.js"
     label = param.String()
     limit = param.Integer(MAX_UPLOAD_BYTES)
-
-    _esm = "upload.js"
 
     def __init__(
         self,
@@ -35,7 +34,7 @@ class FileButton(Widget):
         self._pieces: list[tuple[str, list[bytes]]] = []
         self._received = 0
 
-    def _hear(self, message: dict[str, Any]) -> None:
+    def receive(self, message: dict[str, Any]) -> None:
         kind = message["kind"]
         if kind == "begin":
             self._pieces, self._received = [], 0
@@ -51,4 +50,4 @@ class FileButton(Widget):
         if refused:
             self._pieces, self._received = [], 0
             self._on_refusal(_TOO_LARGE)
-        self._send_msg({"go_on": not refused})
+        self.send({"go_on": not refused})

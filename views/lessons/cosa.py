@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 
 from subclust_core.arrays import Floats, Integers
-from subclust_core.cache import Cache
-from subclust_core.interpretation.branches import lay_out
+from subclust_core.geometry.tree_layout import lay_out
+from subclust_core.geometry.trees import build_tree
 from subclust_core.methods.cosa.search import nearest_others
 from subclust_core.methods.recording import Step
-from subclust_core.palette import GROUP_COLOR, NOISE_COLOR, cluster_colors
+from subclust_core.plot_data.palette import GROUP_COLOR, NOISE_COLOR, cluster_colors
+from subclust_core.runtime.cache import Cache
 from subclust_core.teaching.runs import COSA_FEATURES, HiddenGroup, Run, cosa_runs
-from subclust_core.trees import build_tree
 
 from .frames import (
     INK,

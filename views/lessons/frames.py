@@ -8,7 +8,7 @@ import numpy as np
 
 from subclust_core import Result
 from subclust_core.arrays import Floats
-from subclust_core.cache import Cache
+from subclust_core.runtime.cache import Cache
 
 INK = "ink"
 """In place of a colour: black or white, by the theme."""

@@ -3,9 +3,9 @@
 import numpy as np
 
 from subclust_core.arrays import Floats
-from subclust_core.cache import Cache
 from subclust_core.methods.recording import Step
-from subclust_core.palette import NOISE_COLOR, cluster_color, cluster_colors
+from subclust_core.plot_data.palette import NOISE_COLOR, cluster_color, cluster_colors
+from subclust_core.runtime.cache import Cache
 from subclust_core.teaching.geometry import as_weighted, ellipse
 from subclust_core.teaching.runs import lac_run
 

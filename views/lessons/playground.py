@@ -3,9 +3,9 @@
 import numpy as np
 
 from subclust_core.arrays import Floats, Integers
-from subclust_core.cache import Cache
-from subclust_core.catalogue import METHODS
-from subclust_core.palette import cluster_colors
+from subclust_core.methods.registry import METHODS
+from subclust_core.plot_data.palette import cluster_colors
+from subclust_core.runtime.cache import Cache
 from subclust_core.teaching.playground import trial
 from subclust_core.wording import counted
 

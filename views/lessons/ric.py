@@ -3,9 +3,9 @@
 import numpy as np
 
 from subclust_core.arrays import Floats
-from subclust_core.cache import Cache
 from subclust_core.methods.recording import Step
-from subclust_core.palette import GROUP_COLOR, cluster_color, cluster_colors
+from subclust_core.plot_data.palette import GROUP_COLOR, cluster_color, cluster_colors
+from subclust_core.runtime.cache import Cache
 from subclust_core.teaching.geometry import outline
 from subclust_core.teaching.runs import ric_run
 from subclust_core.wording import counted

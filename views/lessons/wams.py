@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from subclust_core.cache import Cache
-from subclust_core.palette import GROUP_COLOR, NOISE_COLOR, cluster_colors
+from subclust_core.plot_data.palette import GROUP_COLOR, NOISE_COLOR, cluster_colors
+from subclust_core.runtime.cache import Cache
 from subclust_core.teaching.runs import Climb, wams_climb
 from subclust_core.wording import counted
 

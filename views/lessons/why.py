@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from subclust_core.cache import Cache
-from subclust_core.palette import GROUP_COLOR, NOISE_COLOR, cluster_colors
-from subclust_core.progress import stage
+from subclust_core.plot_data.palette import GROUP_COLOR, NOISE_COLOR, cluster_colors
+from subclust_core.runtime.cache import Cache
+from subclust_core.runtime.progress import stage
 from subclust_core.teaching.runs import Contest, contest
 
 from .frames import Boxes, Choices, Control, Dots, Frame, Lesson, Scene, bounds_of, live

@@ -11,8 +11,8 @@ from panel.viewable import Viewable
 
 from subclust_core.wording import shorten
 
-from ..text import tag
-from ..widgets import Html
+from ..components.markup import tag
+from ..components.widgets import Html
 
 FONT = "system-ui, sans-serif"
 _AXIS_STYLE = {

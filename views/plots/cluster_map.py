@@ -10,18 +10,18 @@ from bokeh.models import HoverTool, LassoSelectTool
 from panel.viewable import Viewable
 
 from subclust_core.arrays import Integers
-from subclust_core.interpretation.maps import map_choices
-from subclust_core.interpretation.marks import color_choices
-from subclust_core.interpretation.overview import Overview
-from subclust_core.interpretation.thinning import in_polygon, thinned
-from subclust_core.palette import SHAPES
+from subclust_core.geometry.thinning import in_polygon, thinned
+from subclust_core.plot_data.cluster_map import map_choices
+from subclust_core.plot_data.colouring import color_choices
+from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.palette import SHAPES
 from subclust_core.wording import listed, shorten
 
-from ..controls.inputs import Choice
+from ..components.inputs import Choice
+from ..components.markup import key_html, tag
 from ..controls.search import Search
-from ..selecting import select_group, select_rows
-from ..store import Store
-from ..text import key_html, tag
+from ..state.selection import select_group, select_rows
+from ..state.store import Store
 from .card import Card, axis_title, fill, fit_range, source
 from .gene_values import GeneValues
 
@@ -37,8 +37,8 @@ class ClusterMap(Card):
         self._store, self._is_thinned = store, False
         self._marked: list[int] = []
         self._drawn: Integers = np.array([], dtype=int)
-        self._kind = Choice("Map", lambda kind: store.look_at(projection=kind), width=165)
-        self._color = Choice("Colour", lambda kind: store.look_at(color=kind), width=135)
+        self._kind = Choice("Map", lambda kind: store.set_view(projection=kind), width=165)
+        self._color = Choice("Colour", lambda kind: store.set_view(color=kind), width=135)
         self._axes = pn.Row(sizing_mode="stretch_width", visible=False)
         self._plots = pn.Row(sizing_mode="stretch_both")
         self._values: GeneValues | None = None
@@ -90,13 +90,13 @@ class ClusterMap(Card):
         if found and (shown := self._store.shown) and shown.map.axes:
             axes = list(shown.map.axes)
             axes[axis] = found[0]
-            self._store.look_at(axes=tuple(axes))
+            self._store.set_view(axes=tuple(axes))
         elif unmatched:
             self._store.notice = f"Not in this data: {listed(unmatched)}."
 
     def show(self, shown: Overview) -> None:
         """Draw `shown`."""
-        result, plane, marks = shown.result, shown.map, shown.marks
+        result, plane, styles = shown.result, shown.map, shown.styles
         fit_range(self.figure.x_range, plane.positions[:, 0])
         fit_range(self.figure.y_range, plane.positions[:, 1])
         self._show_points(shown)
@@ -105,16 +105,16 @@ class ClusterMap(Card):
         )
         self._kind.show(plane.kind, {title: kind for kind, title in map_choices(result).items()})
         colors = color_choices(result, shown.signal)
-        self._color.show(marks.kind, {shorten(title, 60): kind for kind, title in colors.items()})
+        self._color.show(styles.kind, {shorten(title, 60): kind for kind, title in colors.items()})
         self._show_axes(shown)
         self._show_gene(shown)
-        key = "" if marks.kind == "cluster" else key_html(marks.colouring)
-        for name, shape in marks.shape_legend:
+        key = "" if styles.kind == "cluster" else key_html(styles.colouring)
+        for name, shape in styles.shape_legend:
             key += tag("span", "key", f"{shape.character} {shorten(name, 18)}") + " "
         self.explain(_caption(shown), key=key)
 
     def _show_points(self, shown: Overview) -> None:
-        x_range, y_range, marks = self.figure.x_range, self.figure.y_range, shown.marks
+        x_range, y_range, styles = self.figure.x_range, self.figure.y_range, shown.styles
         window = np.array([[x_range.start, y_range.start], [x_range.end, y_range.end]])
         kept = thinned(shown.map.positions, window, _MOST_DRAWN)
         self._drawn = objects = shown.map.objects[kept]
@@ -125,9 +125,9 @@ class ClusterMap(Card):
             x=x,
             y=y,
             cluster=shown.result.labels[objects].astype(np.int32),
-            color=marks.colouring.colors[objects].tolist(),
-            marker=np.array([shape.screen for shape in SHAPES])[marks.shapes[objects]].tolist(),
-            opacity=marks.opacity[objects].astype(np.float32),
+            color=styles.colouring.colors[objects].tolist(),
+            marker=np.array([shape.screen for shape in SHAPES])[styles.shapes[objects]].tolist(),
+            opacity=styles.opacity[objects].astype(np.float32),
             size=np.full(len(x), np.clip(130 / np.sqrt(len(x) or 1), 2.5, 11), np.float32),
             name=[shown.result.prepared.objects.labels[at] for at in objects.tolist()],
             note=_notes(shown, objects),
@@ -178,7 +178,7 @@ def _notes(shown: Overview, objects: Integers) -> list[str]:
 
 
 def _caption(shown: Overview) -> str:
-    result, by_cluster = shown.result, shown.marks.kind == "cluster"
+    result, by_cluster = shown.result, shown.styles.kind == "cluster"
     n_drawn = int(np.isfinite(shown.map.positions).all(axis=1).sum())
     sentences = {
         "Paler: less sure of its cluster.": by_cluster and result.memberships is not None,

@@ -4,15 +4,15 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import HoverTool, Span
 
-from subclust_core.interpretation.dendrogram import class_rows, describe_distances
-from subclust_core.interpretation.overview import Overview
-from subclust_core.palette import GROUP_COLOR, cluster_colors
-from subclust_core.trees import LINKAGES
+from subclust_core.geometry.trees import LINKAGES
+from subclust_core.plot_data.dendrogram import class_rows, describe_distances
+from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.palette import GROUP_COLOR, cluster_colors
 from subclust_core.wording import shorten
 
-from ..controls.inputs import Choice, Slider
-from ..selecting import select_group, select_rows
-from ..store import Store
+from ..components.inputs import Choice, Slider
+from ..state.selection import select_group, select_rows
+from ..state.store import Store
 from .card import Card, fill, set_range, source
 
 _CUT_STOPS = 60
@@ -23,7 +23,7 @@ class DendrogramPlot(Card):
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._linkage = Choice("Linkage", lambda name: store.set_general(linkage=name), width=120)
+        self._linkage = Choice("Linkage", lambda name: store.set_shared(linkage=name), width=120)
         self._cut_slider = Slider(
             "Cut",
             self._cut_at,
@@ -163,5 +163,7 @@ class DendrogramPlot(Card):
             self._cut_at(max(new, self._floor))
 
     def _cut_at(self, height: float, dragging: bool = False) -> None:
-        if self._cut.visible and self._store.settings.method == "cosa" and height >= self._floor:
+        shown = self._store.shown
+        is_current = shown and shown.result.settings.method == self._store.state.settings.method
+        if self._cut.visible and is_current and height >= self._floor:
             self._store.set_parameters(dragging=dragging, cut_height=float(height))

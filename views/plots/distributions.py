@@ -4,7 +4,7 @@ import numpy as np
 from bokeh.models import HoverTool
 
 from subclust_core.arrays import Floats
-from subclust_core.palette import NOISE_COLOR
+from subclust_core.plot_data.palette import NOISE_COLOR
 
 from .card import Card, set_range, source
 

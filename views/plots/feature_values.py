@@ -4,9 +4,9 @@ import numpy as np
 from bokeh.models import HoverTool
 
 from subclust_core.arrays import Integers
-from subclust_core.interpretation.overview import Overview
-from subclust_core.interpretation.shifts import standardised
-from subclust_core.palette import NOISE_COLOR
+from subclust_core.biology.scores import standardised
+from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.palette import NOISE_COLOR
 from subclust_core.wording import shorten
 
 from .card import Card, clear, set_range, source

@@ -6,12 +6,12 @@ import numpy as np
 import panel as pn
 from bokeh.models import HoverTool
 
-from subclust_core.interpretation.overview import Overview
-from subclust_core.interpretation.values import strips_of
-from subclust_core.palette import cluster_colors
+from subclust_core.plot_data.gene_values import strips_of
+from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.palette import cluster_colors
 
-from ..store import Store
-from ..widgets import Button
+from ..components.widgets import Button
+from ..state.store import Store
 from .card import Plot, axis_title, fill, fit_range, set_range, source
 
 
@@ -33,7 +33,7 @@ class GeneValues(Plot):
         self.write(self._names)
         figure.add_tools(HoverTool(renderers=[dots], tooltips="@name: @x", limit=3))
         figure.yaxis.visible, figure.xaxis.ticker.desired_num_ticks = False, 4
-        forget = partial(store.look_at, genes=(), color="cluster")
+        forget = partial(store.set_view, genes=(), color="cluster")
         close = Button("Clear the search", forget, look="text", align="end", margin=(0, 10))
         self.panel = pn.Column(
             close,

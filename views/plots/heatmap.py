@@ -10,15 +10,20 @@ from bokeh.models import CustomJSHover, HoverTool, LinearColorMapper
 from panel.viewable import Viewable
 
 from subclust_core.arrays import Floats
-from subclust_core.interpretation.heatmap import Heatmap
-from subclust_core.interpretation.overview import Overview
-from subclust_core.palette import MISSING_COLOR, Z_SCORE_COLORS, Z_SCORE_LIMIT, cluster_color
+from subclust_core.plot_data.heatmap import Heatmap
+from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.palette import (
+    MISSING_COLOR,
+    Z_SCORE_COLORS,
+    Z_SCORE_LIMIT,
+    cluster_color,
+)
 from subclust_core.wording import shorten
 
-from ..selecting import choose_features, select_group, select_rows
-from ..store import Store
-from ..text import key_html, ramp_html, tag
-from ..widgets import Html
+from ..components.markup import key_html, ramp_html, tag
+from ..components.widgets import Html
+from ..state.selection import choose_features, select_group, select_rows
+from ..state.store import Store
 from .card import FONT, Card, clear, fill, set_range, source
 from .heatmap_margins import STRIP_PIXELS, NameMargin, TreeMargin
 
@@ -106,7 +111,7 @@ class HeatmapPlot(Card):
         before, self._heatmap = self._heatmap, heatmap
         if not heatmap:
             return
-        found = shown.focus.genes * (not heatmap.objects_are_rows)
+        found = shown.view.genes * (not heatmap.objects_are_rows)
         left, top = (
             tree.show(
                 side, np.isin(side.items, shown.selected if side is heatmap.objects else found)

@@ -7,8 +7,8 @@ import numpy as np
 from bokeh.events import Tap
 
 from subclust_core.arrays import Booleans
-from subclust_core.interpretation.heatmap import Side
-from subclust_core.palette import GROUP_COLOR, channels
+from subclust_core.plot_data.heatmap import Side
+from subclust_core.plot_data.palette import GROUP_COLOR, channels
 from subclust_core.wording import shorten
 
 from .card import Plot, fill, set_range, source

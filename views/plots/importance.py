@@ -3,12 +3,12 @@
 import numpy as np
 from bokeh.models import HoverTool
 
-from subclust_core.interpretation.overview import Overview
-from subclust_core.palette import NOISE_COLOR
+from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.palette import NOISE_COLOR
 from subclust_core.wording import shorten
 
 from ..controls.group import GroupChoice
-from ..store import Store
+from ..state.store import Store
 from .card import Card, clear, fill, set_range, source
 
 _NAMED = 8

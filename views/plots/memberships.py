@@ -4,7 +4,7 @@ import numpy as np
 from bokeh.models import HoverTool
 
 from subclust_core import Result
-from subclust_core.palette import cluster_colors
+from subclust_core.plot_data.palette import cluster_colors
 
 from .card import Card, set_range, source
 
@@ -23,6 +23,10 @@ class MembershipPlot(Card):
         self.figure.add_tools(HoverTool(tooltips="@name: @share{0%} in cluster @cluster", limit=3))
         self.figure.xaxis.visible = False
         self.figure.yaxis.axis_label = "Membership"
+
+    def applies_to(self, result: Result) -> bool:
+        """Whether `result` has memberships."""
+        return result.memberships is not None
 
     def show(self, result: Result) -> None:
         """Draw the memberships of `result`."""

@@ -10,9 +10,9 @@ from bokeh.models import NumeralTickFormatter, PointDrawTool
 
 from subclust_core.arrays import Floats
 
+from ..components.markup import tag
+from ..components.widgets import Html
 from ..lessons.frames import INK, Scene
-from ..text import tag
-from ..widgets import Html
 from .card import Plot, fill, set_range, source
 
 _MARGIN = 0.05

@@ -30,6 +30,10 @@ class StagePlot(Card):
             NumeralTickFormatter(format="0,0"),
         )
 
+    def applies_to(self, result: Result) -> bool:
+        """Whether `result` has stages."""
+        return "stages" in result.details
+
     def show(self, result: Result) -> None:
         """Draw the stages of `result`."""
         names, bits, clusters = map(list, zip(*result.details["stages"], strict=True))

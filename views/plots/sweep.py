@@ -6,10 +6,10 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import FixedTicker, Span
 
-from subclust_core.palette import cluster_colors
+from subclust_core.plot_data.palette import cluster_colors
 from subclust_core.validation.sweeping import Sweep
 
-from ..text import value_text
+from ..components.markup import value_text
 from .card import Card, clear, set_range, source
 
 _MOST_OBJECTS = 600

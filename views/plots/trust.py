@@ -5,7 +5,7 @@ from bokeh.models import HoverTool, LinearColorMapper
 from bokeh.palettes import Blues256
 
 from subclust_core import Result
-from subclust_core.palette import NOISE_COLOR, UP_COLOR, cluster_colors
+from subclust_core.plot_data.palette import NOISE_COLOR, UP_COLOR, cluster_colors
 from subclust_core.validation.resampling import Stability
 from subclust_core.validation.structure import StructureCheck
 

@@ -4,14 +4,14 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import HoverTool
 
-from subclust_core.interpretation.overview import Overview
-from subclust_core.palette import DOWN_COLOR, UP_COLOR, WEIGHT_COLOR, cluster_colors
+from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.palette import DOWN_COLOR, UP_COLOR, WEIGHT_COLOR, cluster_colors
 from subclust_core.wording import shorten
 
-from ..controls.inputs import Choice
-from ..selecting import choose_features, select_group
-from ..store import Store
-from ..text import colored, tag
+from ..components.inputs import Choice
+from ..components.markup import colored, tag
+from ..state.selection import choose_features, select_group
+from ..state.store import Store
 from .card import Card, clear, fill, set_range, source
 
 _RANKINGS = {"Highest weight": "weight", "Most raised": "raised", "Most lowered": "lowered"}
@@ -22,7 +22,7 @@ class WeightHeatmap(Card):
     """A row for each feature, so that its name reads level, and a column for each cluster."""
 
     def __init__(self, store: Store) -> None:
-        self._ranking = Choice("Top features", lambda by: store.look_at(ranking=by), width=170)
+        self._ranking = Choice("Top features", lambda by: store.set_view(ranking=by), width=170)
         super().__init__("Weight heatmap", self._ranking.widget)
         self._cells = source(
             "weights",
@@ -98,7 +98,7 @@ class WeightHeatmap(Card):
 
     def show(self, shown: Overview) -> None:
         """Draw `shown`."""
-        self._ranking.show(shown.focus.ranking, _RANKINGS)
+        self._ranking.show(shown.view.ranking, _RANKINGS)
         top, features = shown.top, shown.result.prepared.features
         n_clusters, n_rows = top.weights.shape
         if not n_clusters:

@@ -5,18 +5,17 @@ from functools import partial
 import panel as pn
 
 from subclust_core import compare
-from subclust_core.interpretation.model import Section
-from subclust_core.interpretation.overview import Overview
+from subclust_core.methods.tables import Section
+from subclust_core.plot_data.overview import Overview
 from subclust_core.validation.comparison import Comparison
 from subclust_core.wording import shorten
 
-from ..controls.inputs import Choice
+from ..components.inputs import Choice
+from ..components.markup import bullets, section_html, small
+from ..components.task import Task
+from ..components.widgets import Html
 from ..plots.agreement import AgreementPlot
-from ..store import Store
-from ..tables import section_html
-from ..task import Task
-from ..text import bullets, small
-from ..widgets import Html
+from ..state.store import Store
 from .tab import Tab, is_quick
 
 

@@ -1,25 +1,25 @@
 """How the data was read and prepared."""
 
 from functools import partial
-from typing import Any
 
 import panel as pn
 from scipy import sparse
 
-from subclust_core.interpretation.overview import Overview
 from subclust_core.io import Source
+from subclust_core.plot_data.overview import Overview
 from subclust_core.preparation.summaries import some_rows
 from subclust_core.wording import counted, shorten
 
-from ..controls.inputs import folded
+from ..components.file_preview import dataset_html, file_html
+from ..components.inputs import folded
+from ..components.markup import bullets, small, tag
+from ..components.widgets import Button, Field, Html
 from ..controls.reading import ReadingControls
 from ..controls.upload import FileButton
-from ..opening import PASTED, add_sample_sheet, forget_refused, open_files
 from ..plots.distributions import Distributions
-from ..preview import dataset_html, file_html
-from ..store import Store
-from ..text import bullets, small, tag
-from ..widgets import Button, Field, Html
+from ..state.store import Store
+from ..state.uploads import add_sample_sheet, forget_refused, open_files
+from ..state.visitor import PASTED
 from .tab import Tab
 
 
@@ -59,21 +59,21 @@ class DataTab(Tab):
             sizing_mode="stretch_width",
         )
         super().__init__(store, contents, cards=(self._before, self._after))
-        store.param.watch(self.follow, ["upload", "dataset"])
+        store.watch(self.follow, "upload", "refused_upload", "dataset")
 
-    def follow(self, *events: Any) -> None:
+    def follow(self) -> None:
         """Catch up with the store, which may hold a file but no result for it."""
         super().follow()
         if not self.panel.visible:
             return
-        dataset, upload = self.store.dataset, self.store.upload
-        self._reading.visible = upload is not None and (upload.failed or self.store.shows_own)
-        if upload and self._reading.visible:
-            self._dismiss.visible = upload.failed
-            verb = "could not be read" if upload.failed else "was read"
-            title = f"How {shorten(upload.sources[0].name, 50)} {verb}".removeprefix(
-                "How " * upload.failed
-            )
+        state = self.store.state
+        dataset, refused = state.dataset, state.refused_upload
+        upload = refused or (state.upload if state.on_user_data else None)
+        self._reading.visible = upload is not None
+        if upload:
+            self._dismiss.visible = refused is not None
+            name = shorten(upload.sources[0].name, 50)
+            title = f"{name} could not be read" if refused else f"How {name} was read"
             notes = bullets(list(dict.fromkeys(upload.findings.notes)))
             self._file.object = tag("h2", "section", title) + notes + file_html(upload.findings)
             self._corrections.show(upload)

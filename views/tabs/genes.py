@@ -9,21 +9,20 @@ import panel as pn
 from subclust_core import gene_table, stability
 from subclust_core.export.spreadsheets import as_csv
 from subclust_core.export.tables import gene_list, members
-from subclust_core.interpretation.markers import describe_markers
-from subclust_core.interpretation.overview import Overview
+from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.tables import describe_markers
 from subclust_core.validation.resampling import top_count
 from subclust_core.wording import shorten
 
+from ..components.downloads import download
+from ..components.markup import section_html, small, table_html
+from ..components.task import Task
+from ..components.widgets import Button, Html
 from ..controls.enrichment import Enrichment
 from ..controls.group import GroupChoice, RankingChoice
-from ..downloads import download
 from ..plots.feature_values import FeatureValues
-from ..selecting import choose_features, select_group
-from ..store import Store
-from ..tables import section_html, table_html
-from ..task import Task
-from ..text import small
-from ..widgets import Button, Html
+from ..state.selection import choose_features, select_group
+from ..state.store import Store
 from .tab import Tab, is_quick
 
 _ROWS = 50
@@ -81,7 +80,7 @@ class GenesTab(Tab):
         if (shown := self.drawn) and (group := shown.group):
             of_genes, cache = (
                 shown.result.settings.preparation.cluster == "features",
-                self.store.shown_cache,
+                self.store.displayed.cache,
             )
             table = (
                 members(shown, group)
@@ -100,9 +99,9 @@ class GenesTab(Tab):
         table = gene_table(
             shown.result,
             group.reference,
-            ranking=shown.focus.marker_ranking,
+            ranking=shown.view.marker_ranking,
             stability=self._resampling.outcome,
-            cache=self.store.shown_cache,
+            cache=self.store.displayed.cache,
         )
         self._values.show(shown, table.index.to_numpy())
         n_features, top, features = len(table), table[:_ROWS], shown.result.prepared.features
@@ -117,7 +116,7 @@ class GenesTab(Tab):
         if "on_top" in top:
             rows["on top"] = top["on_top"].map("{:.0%}".format).tolist()
         listing = pd.DataFrame(rows, features.indices[top.index])
-        self._table.object = table_html(listing, shown.focus.genes) + small(
+        self._table.object = table_html(listing, shown.view.genes) + small(
             "Shift is from the rest, in standard deviations. Weight is in multiples of an even "
             f"share. On top is how often it stayed among the first {top_count(n_features)} under "
             "resampling. There is no p-value, because the clusters came from these same values."

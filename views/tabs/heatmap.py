@@ -2,14 +2,14 @@
 
 from functools import partial
 
-from subclust_core.interpretation.heatmap import EXTENTS, extent_choices, heatmap_key, heatmap_of
-from subclust_core.interpretation.overview import Overview
+from subclust_core.plot_data.heatmap import EXTENTS, extent_choices, heatmap_key, heatmap_of
+from subclust_core.plot_data.overview import Overview
 
+from ..components.inputs import Choice
+from ..components.task import Task
 from ..controls.group import RankingChoice
-from ..controls.inputs import Choice
 from ..plots.heatmap import HeatmapPlot
-from ..store import Store
-from ..task import Task
+from ..state.store import Store
 from .tab import Tab
 
 
@@ -19,7 +19,7 @@ class HeatmapTab(Tab):
     title = "Heatmap"
 
     def __init__(self, store: Store) -> None:
-        self._extent = Choice("Genes shown", lambda key: store.look_at(heatmap=key), width=210)
+        self._extent = Choice("Genes shown", lambda key: store.set_view(heatmap=key), width=210)
         self._ranking = RankingChoice(store)
         self._ordering = Task(store, "Draw", lambda outcome: self._draw())
         controls = self._ordering.panel, self._extent.widget, self._ranking.widget
@@ -28,12 +28,12 @@ class HeatmapTab(Tab):
 
     def show(self, shown: Overview) -> None:
         """Draw `shown`."""
-        choices, wanted = extent_choices(shown.result, shown.focus), shown.focus.heatmap
+        choices, wanted = extent_choices(shown.result, shown.view), shown.view.heatmap
         options = {EXTENTS[key]: key for key in choices}
         self._extent.show(wanted if wanted in choices else choices[0], options)
         self._extent.widget.visible = self._ranking.widget.visible = len(choices) > 1
         self._ranking.follow(shown)
-        work = partial(heatmap_of, shown, self.store.shown_cache)
+        work = partial(heatmap_of, shown, self.store.displayed.cache)
         self._ordering.aim(heatmap_key(shown), work, start=True)
         self._draw()
 

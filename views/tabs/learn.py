@@ -7,18 +7,18 @@ from typing import Any
 import panel as pn
 
 from subclust_core.arrays import Floats
-from subclust_core.interpretation.overview import Overview
-from subclust_core.origin import Origin
-from subclust_core.progress import stage
+from subclust_core.dataset import Origin
+from subclust_core.plot_data.overview import Overview
+from subclust_core.runtime.progress import stage
 
-from ..computing import SAMPLE_CACHE, Start
-from ..controls.inputs import Choice, Slider
+from ..components.inputs import Choice, Slider
+from ..components.markup import progress_html, tag
+from ..components.widgets import Button, Html, Menu, Player
 from ..lessons import LESSONS
 from ..lessons.frames import Choices, Control, Frame
 from ..plots.scene import ScenePlot
-from ..store import Store
-from ..text import progress_html, tag
-from ..widgets import Button, Html, Menu, Player
+from ..state.requests import SAMPLE_CACHE, AnalysisRequest
+from ..state.store import Store
 from .tab import Tab
 
 _MOST_SCENES = 3
@@ -36,7 +36,7 @@ class LearnTab(Tab):
         titles = {lesson.title: key for key, lesson in LESSONS.items()}
         self._menu = Menu(
             "Lessons",
-            lambda title: store.param.update(lesson=titles[title]),
+            lambda title: store.update(lesson=titles[title]),
             options=list(titles),
             sizing_mode=None,
             margin=(0, 4),
@@ -65,14 +65,14 @@ class LearnTab(Tab):
             ),
             cards=tuple(self._scenes),
         )
-        store.param.watch(self.follow, "lesson")
+        store.watch(self.follow, "lesson")
 
-    def follow(self, *events: Any) -> None:
+    def follow(self) -> None:
         """Open the store's lesson, if this tab is open."""
         super().follow()
         self._player.listening = self.panel.visible
-        if self.panel.visible and self.store.lesson != self._key:
-            self._key, lesson = self.store.lesson, LESSONS[self.store.lesson]
+        if self.panel.visible and self.store.state.lesson != self._key:
+            self._key, lesson = self.store.state.lesson, LESSONS[self.store.state.lesson]
             self._menu.value = lesson.title
             self._inputs = {name: self._input(name, x) for name, x in lesson.controls.items()}
             self._controls[:] = [control.widget for control in self._inputs.values()]
@@ -165,5 +165,7 @@ class LearnTab(Tab):
 
     def _open_result(self) -> None:
         if self._frames and (result := self._frames[self._index].result):
-            start = Start(result.dataset, Origin(), result.settings, tab="Overview", saved=result)
-            self.store.use(start, is_own=False)
+            start = AnalysisRequest(
+                result.dataset, Origin(), result.settings, tab="Overview", saved=result
+            )
+            self.store.go_to(self.store.state.with_data(start, is_user_data=False))

@@ -2,32 +2,29 @@
 
 import panel as pn
 
-from subclust_core.interpretation.model import Section, describe_biclusters, describe_model
-from subclust_core.interpretation.overview import Overview
+from subclust_core.methods.tables import Section
+from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.tables import describe_biclusters, describe_model
 
-from ..controls.inputs import Slider
+from ..components.inputs import Slider
+from ..components.markup import bullets, section_html, small
+from ..components.widgets import Html
 from ..plots.memberships import MembershipPlot
 from ..plots.stages import StagePlot
-from ..store import Store
-from ..tables import section_html
-from ..text import bullets, small
-from ..widgets import Html
+from ..state.store import Store
 from .tab import Tab
 
 _BOUNDS = (1, 2, 5, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100)
 
 
 class ModelTab(Tab):
-    """Tables for every method, under a plot for FPC and RIC."""
+    """Tables for every method, under a plot of its memberships or stages if it has them."""
 
     title = "Model"
 
     def __init__(self, store: Store) -> None:
-        self._plots: dict[str, MembershipPlot | StagePlot] = {
-            "fpc": MembershipPlot(),
-            "ric": StagePlot(),
-        }
-        for plot in self._plots.values():
+        self._plots = (MembershipPlot(), StagePlot())
+        for plot in self._plots:
             plot.panel.param.update(sizing_mode="stretch_width", height=320, visible=False)
         self._notes = Html(margin=(4, 10))
         self._tables = Html(css_classes=["model-tables"])
@@ -42,21 +39,21 @@ class ModelTab(Tab):
         self._runner = store.new_runner(lambda stage, done: None)
         contents = pn.Column(
             self._notes,
-            *(plot.panel for plot in self._plots.values()),
+            *(plot.panel for plot in self._plots),
             self._bound.widget,
             self._tables,
             sizing_mode="stretch_width",
         )
-        super().__init__(store, contents, cards=tuple(self._plots.values()))
+        super().__init__(store, contents, cards=self._plots)
 
     def show(self, shown: Overview) -> None:
         """Draw `shown`; the tables follow from the background."""
-        result, cache, share = shown.result, self.store.shown_cache, self._share / 100
-        for key, plot in self._plots.items():
-            plot.panel.visible = key == result.settings.method
+        result, cache, share = shown.result, self.store.displayed.cache, self._share / 100
+        for plot in self._plots:
+            plot.panel.visible = plot.applies_to(result)
             if plot.panel.visible:
                 plot.show(result)
-        has_biclusters = self._bound.widget.visible = result.settings.method in ("lac", "wbpa")
+        has_biclusters = self._bound.widget.visible = result.method.has_biclusters
         method = result.method
         self._notes.object = small(f"{method.name}: {method.title} ({method.citation}).") + bullets(
             result.notes

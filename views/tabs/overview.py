@@ -1,12 +1,12 @@
 """The first tab: the four plots that this product is for."""
 
-from subclust_core.interpretation.overview import Overview
+from subclust_core.plot_data.overview import Overview
 
 from ..plots.cluster_map import ClusterMap
 from ..plots.dendrogram import DendrogramPlot
 from ..plots.importance import ImportancePlot
 from ..plots.weight_heatmap import WeightHeatmap
-from ..store import Store
+from ..state.store import Store
 from .tab import Tab
 
 

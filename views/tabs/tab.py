@@ -1,17 +1,15 @@
 """What every tab does alike."""
 
-from typing import Any
-
 import panel as pn
 from panel.viewable import Viewable
 
 from subclust_core import Result
-from subclust_core.forecast import PATIENCE_SECONDS
-from subclust_core.interpretation.overview import Overview
+from subclust_core.plot_data.overview import Overview
+from subclust_core.runtime.forecast import PATIENCE_SECONDS
 
+from ..components.task import Task
 from ..plots.card import Plot
-from ..store import Store
-from ..task import Task
+from ..state.store import Store
 
 UNBOUNDED = {"min-height": "0", "min-width": "0"}
 """Panel would make a container as large as all its children, the hidden ones too."""
@@ -44,11 +42,11 @@ class Tab:
             inner, sizing_mode="stretch_both", styles={"position": "relative", **UNBOUNDED}
         )
         self.drawn: Overview | None = None
-        store.param.watch(self.follow, ["shown", "tab"])
+        store.watch(self.follow, "shown", "tab")
 
-    def follow(self, *events: Any) -> None:
+    def follow(self) -> None:
         """Catch up with the store."""
-        self.panel.visible = self.store.tab == self.title
+        self.panel.visible = self.store.state.tab == self.title
         for task in () if self.panel.visible else self._tasks:
             if task.pause():
                 self.drawn = None

@@ -7,19 +7,18 @@ import pandas as pd
 import panel as pn
 
 from subclust_core import Result, check_structure, stability
-from subclust_core.interpretation.model import Section
-from subclust_core.interpretation.overview import Overview
+from subclust_core.methods.tables import Section
+from subclust_core.plot_data.overview import Overview
 from subclust_core.validation.resampling import Stability
 from subclust_core.validation.structure import StructureCheck
 from subclust_core.wording import shorten
 
+from ..components.markup import section_html, tag
+from ..components.task import Task
+from ..components.widgets import Html
 from ..plots.trust import ConsensusPlot, StructurePlot
-from ..selecting import select_group, select_rows
-from ..store import Store
-from ..tables import section_html
-from ..task import Task
-from ..text import tag
-from ..widgets import Html
+from ..state.selection import select_group, select_rows
+from ..state.store import Store
 from .tab import Tab, is_quick
 
 _DOUBTFUL = 0.9
@@ -87,7 +86,7 @@ class TrustTab(Tab):
     def _show_tables(self, found: Stability | None) -> None:
         shown, html = self.drawn, []
         if shown and found:
-            clusters = [int(key[1])] if (key := shown.focus.group) and key[0] == "cluster" else []
+            clusters = [int(key[1])] if (key := shown.view.group) and key[0] == "cluster" else []
             marked = (clusters, shown.selected.tolist())
             html = list(map(section_html, _sections(shown.result, found), marked))
         self._clusters.object, self._doubtful.object = [*html, "", ""][:2]

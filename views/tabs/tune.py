@@ -7,15 +7,15 @@ import numpy as np
 import panel as pn
 
 from subclust_core import sweep
-from subclust_core.interpretation.overview import Overview
+from subclust_core.plot_data.overview import Overview
 from subclust_core.validation.sweeping import Sweep
 
-from ..controls.inputs import Choice
+from ..components.inputs import Choice
+from ..components.markup import tag, value_text
+from ..components.task import Task
+from ..components.widgets import Button, Html
 from ..plots.sweep import FlowPlot, SpreadPlot, StabilityPlot
-from ..store import Store
-from ..task import Task
-from ..text import tag, value_text
-from ..widgets import Button, Html
+from ..state.store import Store
 from .tab import Tab, is_quick
 
 _STABLE = 0.7
@@ -49,7 +49,7 @@ class TuneTab(Tab):
         grid = "auto repeat(2, minmax(230px, 1fr)) / repeat(2, minmax(0, 1fr))"
         panels = (plot.panel for plot in (flow, stable, spread))
         super().__init__(store, top, *panels, cards=self._plots, tasks=(self._sweeping,), grid=grid)
-        store.param.watch(self._suggest, "suggestion_wanted")
+        store.watch(self._suggest, "suggestion_wanted")
 
     def show(self, shown: Overview) -> None:
         """Aim the sweep at the result on screen."""
@@ -74,7 +74,7 @@ class TuneTab(Tab):
         if self.drawn:
             self.show(self.drawn)
 
-    def _suggest(self, *events: Any) -> None:
+    def _suggest(self) -> None:
         self._wanted = True
         self._sweeping.start()
         self._show_sweep(self._sweeping.outcome)
@@ -85,7 +85,7 @@ class TuneTab(Tab):
             self._use(found.values[position])
 
     def _use(self, value: Any) -> None:
-        if self.drawn and self.drawn.result.settings.method == self.store.settings.method:
+        if self.drawn and self.drawn.result.settings.method == self.store.state.settings.method:
             self.store.set_parameters(**{self._name: value})
 
     def _show_sweep(self, found: Sweep | None) -> None:

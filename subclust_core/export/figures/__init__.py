@@ -8,9 +8,9 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
 
-from ...cache import Cache
-from ...interpretation.heatmap import heatmap_of
-from ...interpretation.overview import Overview
+from ...plot_data.heatmap import heatmap_of
+from ...plot_data.overview import Overview
+from ...runtime.cache import Cache
 from . import expression, genes, objects
 
 _PLOTS = {

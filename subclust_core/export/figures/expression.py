@@ -6,8 +6,8 @@ from matplotlib.colors import ListedColormap, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ...interpretation.heatmap import Heatmap, Side
-from ...palette import MISSING_COLOR, Z_SCORE_COLORS, Z_SCORE_LIMIT, cluster_color
+from ...plot_data.heatmap import Heatmap, Side
+from ...plot_data.palette import MISSING_COLOR, Z_SCORE_COLORS, Z_SCORE_LIMIT, cluster_color
 from ...wording import shorten
 from .parts import INK, color_bar, key, legend, tree
 

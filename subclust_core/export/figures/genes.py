@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ...interpretation.overview import Overview
-from ...interpretation.values import strips_of
-from ...palette import DOWN_COLOR, NOISE_COLOR, UP_COLOR, WEIGHT_COLOR, cluster_colors
+from ...plot_data.gene_values import strips_of
+from ...plot_data.overview import Overview
+from ...plot_data.palette import DOWN_COLOR, NOISE_COLOR, UP_COLOR, WEIGHT_COLOR, cluster_colors
 from ...wording import shorten
 from .parts import INK, color_bar, key, legend
 
@@ -46,7 +46,7 @@ def weights(figure: Figure, shown: Overview) -> str:
     bar = figure.add_axes((0, -0.2 / height, 1.4 / width, 0.1 / height))
     color_bar(bar, shades(np.linspace(0, 1, 64)), (0, heaviest), "Weight (× even)")
     return (
-        f"Each cluster's top {features.noun} (ranking: {shown.focus.ranking}). A heavy weight "
+        f"Each cluster's top {features.noun} (ranking: {shown.view.ranking}). A heavy weight "
         "means "
         "that the cluster is tight there; a larger triangle, that it is further from the rest."
     )

@@ -6,11 +6,11 @@ from matplotlib.figure import Figure
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 
-from ...interpretation.dendrogram import class_rows, describe_distances
-from ...interpretation.maps import map_choices
-from ...interpretation.marks import by_cluster
-from ...interpretation.overview import Overview
-from ...palette import SHAPES, VALUE_COLORS, cluster_colors
+from ...plot_data.cluster_map import map_choices
+from ...plot_data.colouring import by_cluster
+from ...plot_data.dendrogram import class_rows, describe_distances
+from ...plot_data.overview import Overview
+from ...plot_data.palette import SHAPES, VALUE_COLORS, cluster_colors
 from ...wording import shorten
 from .parts import INK, MOST_VECTOR_POINTS, color_bar, key, legend, tree
 
@@ -19,21 +19,21 @@ _MOST_NAMES = 80
 
 def cluster_map(figure: Figure, shown: Overview) -> str:
     """The map."""
-    axes, plane, marks = figure.add_subplot(), shown.map, shown.marks
-    colouring, objects = marks.colouring, plane.objects
+    axes, plane, styles = figure.add_subplot(), shown.map, shown.styles
+    colouring, objects = styles.colouring, plane.objects
     edges = to_rgba_array(colouring.colors[objects].tolist())
     points = axes.scatter(
         *plane.positions.T,
         s=np.clip(2500 / len(objects), 1.5, 36),
-        facecolors=np.column_stack([edges[:, :3], marks.opacity[objects].clip(0, 1)]),
+        facecolors=np.column_stack([edges[:, :3], styles.opacity[objects].clip(0, 1)]),
         edgecolors=edges,
         linewidths=0.4,
         rasterized=len(objects) > MOST_VECTOR_POINTS,
     )
     outlines = [_outline(shape.figure) for shape in SHAPES]
-    points.set_paths([outlines[code] for code in marks.shapes[objects]])
+    points.set_paths([outlines[code] for code in styles.shapes[objects]])
     axes.set(xlabel=shorten(plane.titles[0], 60), ylabel=shorten(plane.titles[1], 50))
-    shapes = [key(name, INK, shape.figure) for name, shape in marks.shape_legend]
+    shapes = [key(name, INK, shape.figure) for name, shape in styles.shape_legend]
     colors = [key(*entry) for entry in colouring.legend]
     known = shown.classes.title if shown.classes else ""
     legend(axes, [(colouring.title, colors), (known, shapes)])

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 
-from ...interpretation.branches import Branches
+from ...geometry.tree_layout import Branches
 from ...wording import shorten
 
 INK = "#262626"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...parallel import kernel
+from ...runtime.threads import kernel
 from ..fast_exp import exp_negative
 
 _ZERO = np.float32(0)

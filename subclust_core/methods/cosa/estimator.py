@@ -10,9 +10,10 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ... import trees
 from ...arrays import Floats, Matrix
-from ..checks import check_choice, check_cluster_count, check_integer, check_matrix, check_number
+from ...errors import check_choice, check_integer, check_number
+from ...geometry import trees
+from ..checks import check_cluster_count, check_matrix
 from .features import Features, categorical_mask, scale_features, targets_by_column
 from .importance import Importance
 from .medoids import k_medoids

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Booleans, Floats, Integers
-from ...parallel import kernel, run_blocks
+from ...runtime.threads import kernel, run_blocks
 
 _EPSILON = 0.05
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...progress import checkpoint
+from ...runtime.progress import checkpoint
 
 
 def k_medoids(distances: Floats, n_clusters: int) -> Integers:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...progress import stage
+from ...runtime.progress import stage
 from ..recording import recorder
 from ..weighting import entropy_weights
 from .dispersion import Dispersion

@@ -9,11 +9,12 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
-from ..cautions import caution
-from ..checks import check_cluster_count, check_integer, check_matrix, check_number
-from ..points import Points, points_of
+from ...errors import check_integer, check_number
+from ..centroid.points import Points, points_of
+from ..centroid.restarts import Outcome, best_restart, departures, evidence
+from ..checks import check_cluster_count, check_matrix
+from ..convergence import warn_convergence
 from ..recording import recorder
-from ..restarts import Outcome, best_restart, departures, evidence
 from .search import Model, Run, affinities, memberships, search, sharpness_for
 
 # The automatic sharpness holds the memberships at a crispness from 0 (uniform) to 1 (hard). Soft
@@ -106,7 +107,7 @@ class FPC(ClusterMixin, BaseEstimator):
             points, n_clusters, self.init, self.n_init, self.random_state, restart
         ).run
         if not best.converged:
-            caution(f"FPC was still moving after {max_iter} iterations. Raise max_iter.")
+            warn_convergence(f"FPC was still moving after {max_iter} iterations. Raise max_iter.")
         self.n_iter_ = best.n_iter
         adapted = "The sharpness was adapted to keep the memberships informative; the paper's is 1."
         self.departures_ = departures(self.init) + (adapted,) * (sharpness is None)

@@ -1,6 +1,5 @@
-"""Locally adaptive clustering and its ensemble (Domeniconi et al. 2007)."""
+"""Locally adaptive clustering (Domeniconi et al. 2007)."""
 
-from .ensemble import WBPA
 from .estimator import LAC
 
-__all__ = ["LAC", "WBPA"]
+__all__ = ["LAC"]

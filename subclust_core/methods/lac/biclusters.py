@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Integers, Matrix
-from ...progress import checkpoint
+from ...runtime.progress import checkpoint
 
 
 class Bicluster(NamedTuple):

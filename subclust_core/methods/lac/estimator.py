@@ -13,10 +13,11 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
-from ..cautions import caution
-from ..checks import check_cluster_count, check_integer, check_matrix, check_number
-from ..points import points_of
-from ..restarts import Outcome, best_restart, departures
+from ...errors import check_integer, check_number
+from ..centroid.points import points_of
+from ..centroid.restarts import Outcome, best_restart, departures
+from ..checks import check_cluster_count, check_matrix
+from ..convergence import warn_convergence
 from .biclusters import Bicluster, biclusters, mean_squared_residue
 from .search import Run, cost, search, search_one_feature
 
@@ -140,9 +141,11 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         self.n_iter_ = run.n_iter
         self._n_features_out = len(used)
         if not run.converged:
-            caution(f"LAC was still moving after {self.max_iter} iterations. Raise max_iter.")
+            warn_convergence(
+                f"LAC was still moving after {self.max_iter} iterations. Raise max_iter."
+            )
         if len(used) < self.n_clusters:
-            caution(
+            warn_convergence(
                 f"Only {len(used)} of the {self.n_clusters} clusters have members: too few objects "
                 "differ on the weighted features. Ask for fewer clusters, or raise h."
             )

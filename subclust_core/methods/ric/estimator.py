@@ -6,8 +6,9 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import check_random_state
 
 from ...arrays import Matrix, Seed
-from ...progress import stage
-from ..checks import check_choice, check_integer, check_matrix
+from ...errors import check_choice, check_integer
+from ...runtime.progress import stage
+from ..checks import check_matrix
 from ..recording import recorder
 from .coding import Coder
 from .description import Stage, describe, feature_weights

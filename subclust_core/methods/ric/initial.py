@@ -9,9 +9,9 @@ from sklearn.cluster import DBSCAN
 from sklearn.neighbors import NearestNeighbors
 
 from ...arrays import Floats, Integers
-from ..checks import check_choice
-from ..points import Points
-from ..starts import k_means
+from ...errors import check_choice
+from ..centroid.points import Points
+from ..centroid.starts import k_means
 
 # The share of the objects that are dense enough to be DBSCAN's core points.
 _CORE_SHARE = 0.8

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Integers
-from ...progress import checkpoint
+from ...runtime.progress import checkpoint
 from .coding import Coder, Partition
 
 NOBODY = np.empty(0, dtype=np.intp)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...progress import checkpoint
+from ...runtime.progress import checkpoint
 from .coding import Coder, Model, Partition
 
 _MOST_PASSES = 30

@@ -8,7 +8,7 @@ object is as probable as all of them together make it, there is no gap.
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...progress import checkpoint
+from ...runtime.progress import checkpoint
 from .coding import Coder, Model, Partition
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import RandomState
 
 from ...arrays import Integers
-from ...progress import checkpoint, stage
-from ..points import Points
-from ..starts import k_means
+from ...runtime.progress import checkpoint, stage
+from ..centroid.points import Points
+from ..centroid.starts import k_means
 from .coding import Coder, Partition
 from .merge import NOBODY, TIE, merge, set_noise_aside
 from .purify import purify

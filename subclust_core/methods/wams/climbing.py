@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Booleans, Floats, Integers
-from ...progress import stage
+from ...runtime.progress import stage
 from ..recording import recorder
 from . import shift_kernels
 from .subspaces import Subspaces, run_rows

@@ -9,9 +9,10 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
-from ...progress import stage
-from ..cautions import caution
-from ..checks import check_integer, check_matrix, check_number
+from ...errors import check_integer, check_number
+from ...runtime.progress import stage
+from ..checks import check_matrix
+from ..convergence import warn_convergence
 from ..recording import recorder
 from .climbing import Summits, cluster_means
 from .sampling import balanced_sample, sample_count, simple_sample
@@ -161,7 +162,7 @@ class WAMS(ClusterMixin, BaseEstimator):
         self.n_iter_ = summits.n_iter
         # A few paths that circle are part of the method, and no number of steps would end them.
         if summits.mostly_moving:
-            caution(
+            warn_convergence(
                 f"Most objects had not reached a peak after {self.max_iter} steps. "
                 "Raise alpha, the number of neighbours or max_iter."
             )

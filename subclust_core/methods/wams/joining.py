@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from ...progress import checkpoint
+from ...runtime.progress import checkpoint
 from .climbing import Summits, cluster_means
 from .subspaces import Subspaces
 

@@ -5,7 +5,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...projection import principal_components
+from ...geometry.projections import principal_components
 from .scale import Scale
 
 

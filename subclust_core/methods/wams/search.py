@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...progress import stage
+from ...runtime.progress import stage
 from ..recording import recorder
 from ..weighting import effective_features
 from .climbing import Summits, climb

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...parallel import run_blocks
+from ...runtime.threads import run_blocks
 from . import shift_kernels, subspace_kernels
 
 # An object with k duplicates has bandwidth 0. This is about what float32 can still resolve.

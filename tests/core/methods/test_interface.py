@@ -16,7 +16,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from subclust_core import COSA, FPC, LAC, RIC, WAMS, WBPA
-from subclust_core.progress import Cancelled, watched
+from subclust_core.runtime.progress import Cancelled, watched
 
 ESTIMATORS = [
     LAC(3, random_state=0),

@@ -8,10 +8,10 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import LAC
-from subclust_core.interpretation.agreement import error_rate
+from subclust_core.biology.classes import error_rate
+from subclust_core.methods.centroid.points import Points
+from subclust_core.methods.centroid.starts import STARTS, starting_centers
 from subclust_core.methods.lac.biclusters import mean_squared_residue
-from subclust_core.methods.points import Points
-from subclust_core.methods.starts import STARTS, starting_centers
 from subclust_core.simulations import lac as simulations
 from tests.naive import lac as naive
 

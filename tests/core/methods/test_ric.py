@@ -12,7 +12,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from subclust_core.methods.ric import RIC, kernels
-from subclust_core.progress import Cancelled, watched
+from subclust_core.runtime.progress import Cancelled, watched
 from subclust_core.simulations.ric import plane_and_lines, shapes_2d
 from tests.naive import ric as naive
 from tests.reference import reference_table

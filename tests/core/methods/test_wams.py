@@ -7,10 +7,10 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score, rand_score
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from subclust_core import parallel
 from subclust_core.methods.wams import WAMS
 from subclust_core.methods.weighting import effective_features
-from subclust_core.progress import Cancelled, watched
+from subclust_core.runtime import threads
+from subclust_core.runtime.progress import Cancelled, watched
 from subclust_core.simulations.wams import toy_1, toy_2, toy_3
 from tests.naive import wams as naive
 from tests.reference import reference_table
@@ -265,7 +265,7 @@ def test_bad_arguments_say_what_to_change(options, message):
 def test_same_result_at_any_thread_count(X, monkeypatch):
     fits = []
     for count in (1, 4):
-        monkeypatch.setattr(parallel, "thread_count", lambda count=count: count)
+        monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
         fits.append(WAMS(sample_size=0.8, random_state=0).fit(X))
     for name in ("labels_", "modes_", "object_weights_", "bandwidths_"):
         np.testing.assert_array_equal(getattr(fits[0], name), getattr(fits[1], name))

@@ -1,0 +1,67 @@
+"""Whether a group is up or down on each feature.
+
+A high weight only says that a cluster is tight on a gene, which often means switched off. So
+wherever a weight is shown, its shift is too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..methods.cosa.importance import Importance
+from ..preparation import Prepared
+from ..runtime.cache import Cache
+
+LEAST_SHIFT = 0.2
+"""A smaller shift is drawn as none."""
+
+
+def shifts(prepared: Prepared, members: Integers) -> Floats:
+    """The group's mean less the others', in standard deviations of all; 0 for categories."""
+    mean, deviation, counts = prepared.column_summary
+    group = prepared.measured[members] - mean
+    inside = (~np.isnan(group)).sum(axis=0)
+    # The deviations of the others from the overall mean sum to minus those of the group.
+    divisor = inside * (counts - inside) * deviation
+    usable = (divisor > 0) & ~prepared.categorical
+    difference = np.nansum(group, axis=0) * counts
+    return np.divide(difference, divisor, out=np.zeros_like(difference), where=usable)
+
+
+def standardised(prepared: Prepared, objects: Integers, features: Integers) -> Floats:
+    """Some cells, in standard deviations from their feature's mean."""
+    mean, deviation, _ = (summary[features] for summary in prepared.column_summary)
+    return (prepared.measured[np.ix_(objects, features)] - mean) / np.where(
+        deviation > 0, deviation, 1
+    )
+
+
+RANKINGS = ("raised", "lowered", "weight", "importance")
+
+
+class Scores(NamedTuple):
+    """One number of each kind for every feature."""
+
+    weight: Floats
+    importance: Floats
+    shift: Floats
+
+
+def feature_scores(prepared: Prepared, members: Integers, weights: Floats, cache: Cache) -> Scores:
+    """The scores of the group `members`, whose `weights` are given."""
+    return Scores(weights, importances(prepared, members, cache), shifts(prepared, members))
+
+
+def ranked(scores: Scores, ranking: str) -> Integers:
+    """The features, best first. Ties are common on sparse data; the larger shift then wins."""
+    by = {"raised": scores.shift, "lowered": -scores.shift, **scores._asdict()}[ranking]
+    return np.lexsort((-np.abs(scores.shift), -np.nan_to_num(by)))
+
+
+def importances(prepared: Prepared, members: Integers, cache: Cache) -> Floats:
+    """The importance of every feature for the objects `members`."""
+    measure = cache.get(
+        (prepared, Importance), lambda: Importance(prepared.measured, prepared.categorical)
+    )
+    return measure(members)

@@ -1,0 +1,134 @@
+"""`subclust run`."""
+
+import argparse
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from ..analysis import analyse, prepared_for
+from ..dataset import Dataset, Origin
+from ..errors import check_integer
+from ..export.files import ALL_NAMES, FORMATS, caveat, file_names
+from ..export.spreadsheets import as_csv
+from ..plot_data.view_state import ViewState
+from ..result import Result
+from ..runtime.cache import Cache
+from ..runtime.forecast import forecast, sampled
+from ..runtime.jobs import connected
+from ..runtime.progress import stage
+from ..session import SESSION_NAME, Session, refuse_overwriting
+from ..settings import Settings
+from ..wording import counted
+from .check_tables import CHECKS
+from .progress_bar import progress_bar
+from .reading_flags import add_reading_flags, open_given
+from .settings_flags import add_settings_flags, settings_from
+
+
+def add_command(commands: Any) -> None:
+    """Add `run` to the subcommands."""
+    about = "cluster a file, or rerun a session, and write the results"
+    # Without abbreviations, a flag that is added later cannot change what a script means.
+    parser = commands.add_parser("run", help=about, description=about, allow_abbrev=False)
+    parser.add_argument("files", nargs="+", metavar="FILE")
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR")
+    parser.add_argument(
+        "--export",
+        nargs="+",
+        default=[],
+        choices=(*FORMATS, "all"),
+        metavar="FORMAT",
+        help=f"besides the CSV tables and the session: {', '.join(FORMATS[1:])}, or all",
+    )
+    parser.add_argument(
+        "--check",
+        nargs="+",
+        default=[],
+        choices=CHECKS,
+        help="fit many times, and write a table of each",
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="spread such fits over Dask")
+    parser.add_argument("--subsample", type=int, metavar="N", help="cluster a random N objects")
+    parser.add_argument("--overwrite", action="store_true", help="replace earlier results")
+    parser.add_argument(
+        "--exact-names",
+        action="store_true",
+        help="in a CSV, put no apostrophe before names that look like formulas or dates",
+    )
+    parser.add_argument("--progress", action=argparse.BooleanOptionalAction)
+    add_settings_flags(parser)
+    add_reading_flags(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(given: argparse.Namespace) -> None:
+    formats = FORMATS if "all" in given.export else ["csv", *given.export]
+    if given.out.exists() and not given.out.is_dir():
+        raise ValueError(f"{given.out} is a file. Give a folder for --out.")
+    if not given.overwrite:  # Before the work, and again when the files are written.
+        names = file_names(None, formats)
+        refuse_overwriting(given.out, [*names, SESSION_NAME, *map("{}.csv".format, given.check)])
+    with connected(given.scheduler), progress_bar(given.progress):
+        with stage(0, 0.15, "Reading"):
+            opened, origin = open_given(given)
+        fitted = 0.25 if given.check else 0.8
+        with stage(0.15, fitted):
+            session = _analysed(opened, origin, given)
+        with stage(fitted, 0.8):
+            checks = {name: CHECKS[name](session.result) for name in given.check}
+        with stage(0.8, 1):
+            options = {"overwrite": given.overwrite, "exact_names": given.exact_names}
+            paths = session.export(given.out, formats, **options)
+    for name, table in checks.items():
+        paths.append(given.out / f"{name}.csv")
+        paths[-1].write_bytes(as_csv(table, exact_names=given.exact_names))
+    result = session.result
+    sizes = ", ".join(f"{size:,}" for size in result.sizes)
+    left = f"; {(result.labels < 0).sum():,} {result.method.unclustered}"
+    lines = [
+        *result.dataset.notes,
+        *result.prepared.steps,
+        f"{result.method.name}: {counted(result.n_clusters, 'clusters')} of "
+        f"{result.prepared.objects.noun} ({sizes}{left * bool((result.labels < 0).any())}).",
+        *(f"Warning: {warning}" for warning in result.warnings),
+        *filter(None, (caveat(result, path.name) for path in paths)),
+        *_left_over(given.out, paths),
+        f"Wrote {', '.join(path.name for path in paths)} to {given.out}.",
+    ]
+    print("\n".join(lines))
+
+
+def _left_over(folder: Path, written: list[Path]) -> list[str]:
+    """A warning about exports of an earlier run, which may disagree with this one."""
+    known = [*ALL_NAMES, *map("{}.csv".format, CHECKS)]
+    stale = [name for name in known if (folder / name).exists() and folder / name not in written]
+    return [f"Warning: left as they were, from an earlier run: {', '.join(stale)}."] * bool(stale)
+
+
+def _analysed(opened: Any, origin: Origin, given: argparse.Namespace) -> Session:
+    if not isinstance(opened, Session):
+        return Session(
+            _fit(opened, settings_from(given, Settings()), given.subsample), origin=origin
+        )
+    before = opened.result.settings
+    settings = settings_from(given, before)
+    same_axis = settings.preparation.cluster == before.preparation.cluster
+    view = opened.focus if same_axis else ViewState(kept=opened.focus.kept)
+    result = _fit(opened.result.dataset, settings, given.subsample)
+    return replace(opened, result=result, focus=view, origin=origin)
+
+
+def _fit(dataset: Dataset, settings: Settings, sample_size: int | None) -> Result:
+    cache = Cache()
+    prepared = prepared_for(dataset, settings, cache)
+    if sample_size is not None:
+        settings = sampled(prepared, settings, check_integer("--subsample", sample_size, 2))
+    elif ahead := forecast(prepared, settings):
+        advice = f"{ahead.message} With --subsample {ahead.sample_size} it takes seconds."
+        if not ahead.fits_in_memory:
+            raise ValueError(advice)
+        tqdm.write(advice, file=sys.stderr)
+    return analyse(dataset, settings, cache=cache)

@@ -1,0 +1,1 @@
+"""Hierarchical trees and two-dimensional projections."""

@@ -1,0 +1,115 @@
+"""Two-dimensional maps of the objects."""
+
+import threading
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+from sklearn.decomposition import PCA
+from sklearn.manifold import TSNE
+from sklearn.neighbors import KNeighborsRegressor
+from sklearn.utils.extmath import randomized_svd
+
+from ..arrays import Floats
+from ..runtime.extras import import_extra
+from ..runtime.progress import checkpoint, stage
+
+# Above this size on both sides, an exact decomposition takes longer than a fit.
+_LARGEST_EXACT = 1000
+
+
+class Projection(NamedTuple):
+    """Positions, objects x 2, and the title of each axis."""
+
+    positions: Floats
+    titles: tuple[str, str]
+
+
+def principal_components(values: Floats) -> Projection:
+    """The objects on the two directions of most variance."""
+    centred = values - values.mean(axis=0)
+    if min(centred.shape) > _LARGEST_EXACT:
+        left, singular, _ = randomized_svd(centred, 2, n_iter=7, random_state=0)
+        positions = left * singular
+    elif len(centred) < centred.shape[1]:
+        positions = _embed(centred @ centred.T)
+    else:
+        positions = centred @ _leading(centred.T @ centred)[1]
+    shares = (positions**2).sum(axis=0) / (np.einsum("ij,ij", centred, centred) or 1)
+    first, second = (f"PC{axis + 1} ({share:.0%} of variance)" for axis, share in enumerate(shares))
+    return Projection(_oriented(positions), (first, second))
+
+
+def multidimensional_scaling(distances: Floats) -> Projection:
+    """Classical MDS: positions whose distances approach the square matrix given."""
+    inner = -0.5 * distances**2
+    inner -= inner.mean(axis=0)
+    inner -= inner.mean(axis=1, keepdims=True)
+    return Projection(_oriented(_embed(inner)), ("MDS 1", "MDS 2"))
+
+
+def _embed(inner_products: Floats) -> Floats:
+    eigenvalues, eigenvectors = _leading(inner_products)
+    return eigenvectors * np.sqrt(np.maximum(eigenvalues, 0))
+
+
+def _leading(symmetric: Floats) -> tuple[Floats, Floats]:
+    """The two largest eigenvalues and their vectors, with zeros where there is only one."""
+    size = len(symmetric)
+    if size == 1:
+        return np.array([symmetric[0, 0], 0]), np.array([[1.0, 0.0]])
+    eigenvalues, eigenvectors = linalg.eigh(symmetric, subset_by_index=(size - 2, size - 1))
+    if len(eigenvalues) < 2:  # LAPACK's partial solver can come back short on tied eigenvalues.
+        eigenvalues, eigenvectors = linalg.eigh(symmetric)
+    return eigenvalues[:-3:-1], eigenvectors[:, :-3:-1]
+
+
+def _oriented(positions: Floats) -> Floats:
+    """Point each axis towards its longer tail, so that the map does not flip at random."""
+    return positions * np.where((positions**3).sum(axis=0) < 0, -1, 1)
+
+
+EMBEDDINGS = {"tsne": "t-SNE", "umap": "UMAP"}
+
+_COMPONENTS = 30
+_LEAST_OBJECTS = 5
+# Neither library can be interrupted, so their work is kept to some seconds.
+_MOST_LANDMARKS = 2000
+# UMAP has parallel kernels, which abort the process if two threads enter them (see `parallel`).
+_UMAP_LOCK = threading.Lock()
+
+
+def embed(values: Floats, kind: str, seed: int) -> Projection:
+    """Embed the leading principal components of a sample; the others join their neighbours."""
+    name = EMBEDDINGS[kind]
+    sample = np.sort(np.random.default_rng(seed).permutation(len(values))[:_MOST_LANDMARKS])
+    if values.shape[1] < 2 or len(np.unique(values[sample], axis=0)) < _LEAST_OBJECTS:
+        raise ValueError(
+            f"{name} needs at least {_LEAST_OBJECTS} different objects and two features."
+        )
+    count = min(_COMPONENTS, len(sample), values.shape[1])
+    scores = PCA(count, random_state=seed).fit(values[sample]).transform(values)
+    scores /= scores.std()
+    checkpoint(0.1)
+    placed = (_tsne if kind == "tsne" else _umap)(scores[sample], seed)
+    positions = np.empty((len(values), 2))
+    if len(sample) < len(values):
+        neighbours = KNeighborsRegressor(3, weights="distance").fit(scores[sample], placed)
+        positions = neighbours.predict(scores)
+    positions[sample] = placed
+    return Projection(positions, (f"{name} 1", f"{name} 2"))
+
+
+def _tsne(scores: Floats, seed: int) -> Floats:
+    perplexity = min(30, (len(scores) - 1) / 3)
+    return TSNE(perplexity=perplexity, max_iter=600, random_state=seed).fit_transform(scores)
+
+
+def _umap(scores: Floats, seed: int) -> Floats:
+    # It warns of its own optional parts and coming defaults, none of which concerns the user.
+    with _UMAP_LOCK, warnings.catch_warnings(action="ignore"):
+        with stage(0, 0, "Loading UMAP, which takes a minute or two the first time"):
+            umap = import_extra("umap", "umap", "UMAP")
+        n_neighbors = min(15, len(scores) - 1)
+        return umap.UMAP(n_neighbors, n_jobs=1, random_state=seed).fit_transform(scores)

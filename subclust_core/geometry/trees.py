@@ -1,0 +1,137 @@
+"""Hierarchical trees in SciPy's form: building them, and cutting them into groups.
+
+A cut at some height leaves subtrees. Those of at least a minimum size are the groups, and all
+other objects are background (label -1). Without the minimum, cutting an average-linkage tree
+into k pieces mostly peels off single outliers. Nothing here recurses, so depth is no limit.
+"""
+
+import numpy as np
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
+from sklearn.metrics.pairwise import euclidean_distances
+
+from ..arrays import Floats, Integers
+from ..runtime.progress import checkpoint
+
+LINKAGES = ("average", "complete", "ward", "single")
+
+
+def build_tree(distances: Floats, linkage: str) -> Floats:
+    """The linkage matrix of square `distances`."""
+    return hierarchy.linkage(squareform(distances, checks=False), linkage)
+
+
+def cut(tree: Floats, n_merges: int, min_size: int) -> Integers:
+    """Labels once the first `n_merges` merges are made, numbered in order of first appearance."""
+    n_objects = len(tree) + 1
+    top = np.arange(2 * n_objects - 1)
+    for merge in reversed(range(n_merges)):
+        top[tree[merge, :2].astype(int)] = top[n_objects + merge]
+    _, first, branch, sizes = np.unique(
+        top[:n_objects], return_index=True, return_inverse=True, return_counts=True
+    )
+    groups = [index for index in np.argsort(first) if sizes[index] >= min_size]
+    numbers = np.full(len(sizes), -1)
+    numbers[groups] = np.arange(len(groups))
+    return numbers[branch]
+
+
+def merges_below(tree: Floats, height: float) -> int:
+    """How many merges lie at or below `height`."""
+    return int(np.searchsorted(tree[:, 2], height, side="right"))
+
+
+def height_after(tree: Floats, n_merges: int) -> float:
+    """A height midway between the last merge made and the next."""
+    heights = np.concatenate([[0], tree[:, 2], tree[-1:, 2]])
+    return float(heights[n_merges : n_merges + 2].mean())
+
+
+def merges_for_count(tree: Floats, n_groups: int, min_size: int) -> tuple[int, int]:
+    """The highest cut that leaves `n_groups` groups, and the largest minimum size allowing it."""
+    sizes = _sizes(tree)
+    for size in range(min_size, 1, -1):
+        cuts = np.flatnonzero(_totals(tree, sizes >= size) == n_groups)
+        if len(cuts):
+            return int(cuts[-1]), size
+    return len(tree) + 1 - n_groups, 1
+
+
+def clearest_merges(tree: Floats, min_size: int, least_gap: float) -> int:
+    """The cut at which the most objects lie in the tightest groups; 0 if no group is tight.
+
+    A group is tight when it forms lower than the branch it joins by the share `least_gap`.
+    """
+    n_objects = len(tree) + 1
+    sizes = _sizes(tree)
+    heights = np.concatenate([np.zeros(n_objects), tree[:, 2]])
+    parents = np.full(len(sizes), len(sizes) - 1)
+    parents[tree[:, :2].astype(int)] = np.arange(n_objects, len(sizes))[:, np.newaxis]
+    joined = parents.copy()
+    # Stragglers that join one at a time can hide every gap. Then look past them, to where the
+    # branch has grown by a quarter.
+    for growth in (1, 1.25):
+        while (short := sizes[joined] < np.minimum(growth * sizes, n_objects)).any():
+            joined[short] = parents[joined[short]]
+        above = heights[joined]
+        gaps = np.divide(above - heights, above, out=np.zeros_like(above), where=above > 0)
+        # Tightness is a contrast with other objects, so there must be enough of those too.
+        gaps[sizes > n_objects - min_size] = 0
+        scores = _totals(tree, np.where(sizes >= min_size, sizes * (gaps - least_gap), 0))
+        if scores.max() > 1e-9:
+            return int(np.flatnonzero(scores >= scores.max() - 1e-9)[-1])
+    return 0
+
+
+def _sizes(tree: Floats) -> Floats:
+    return np.concatenate([np.ones(len(tree) + 1), tree[:, 3]])
+
+
+def _totals(tree: Floats, node_values: np.ndarray) -> Floats:
+    """The sum of `node_values` over the subtrees left after 0, 1, 2, ... merges."""
+    values = node_values.astype(float)
+    n_objects = len(tree) + 1
+    changes = values[n_objects:] - values[tree[:, :2].astype(int)].sum(axis=1)
+    return np.cumsum(np.concatenate([[values[:n_objects].sum()], changes]))
+
+
+_LARGEST_EXACT = 600
+_ROUNDS = 6
+
+
+def ward_tree(rows: Floats) -> Floats:
+    """A linkage matrix. Above 600 rows, the top of the tree is made by halving with 2-means."""
+    merges: list[tuple[int, int, float, int]] = []
+
+    # Each level keeps at most nine tenths of the rows, so the recursion is shallow.
+    def build(members: Integers) -> tuple[int, float]:
+        checkpoint(len(merges) / len(rows))
+        if len(members) == 1:
+            return int(members[0]), 0.0
+        if len(members) > _LARGEST_EXACT:
+            first, second = _halves(rows, members)
+            (left, low), (right, high) = build(first), build(second)
+            gap = np.linalg.norm(rows[first].mean(axis=0) - rows[second].mean(axis=0))
+            height = float(gap * np.sqrt(2 * len(first) * len(second) / len(members)))
+            merges.append((left, right, max(height, low, high), len(members)))
+        else:
+            distances = squareform(euclidean_distances(rows[members]), checks=False)
+            nodes = [*members, *(len(rows) + len(merges) + np.arange(len(members)))]
+            merges.extend(
+                (nodes[int(a)], nodes[int(b)], height, size)
+                for a, b, height, size in hierarchy.linkage(distances, "ward").tolist()
+            )
+        return len(rows) + len(merges) - 1, merges[-1][2]
+
+    build(np.arange(len(rows)))
+    return np.array(merges, dtype=float).reshape(-1, 4)
+
+
+def _halves(rows: Floats, members: Integers) -> tuple[Integers, Integers]:
+    centred = rows[members] - rows[members].mean(axis=0)
+    scores = centred @ centred[np.einsum("ij,ij->i", centred, centred).argmax()]
+    for _ in range(_ROUNDS):
+        scores = centred @ (np.sign(scores) @ centred)
+    order = members[np.argsort(scores, kind="stable")]
+    cut = np.clip((scores < 0).sum(), len(order) // 10, len(order) - len(order) // 10)
+    return order[:cut], order[cut:]

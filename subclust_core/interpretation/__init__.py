@@ -1,1 +1,0 @@
-"""What a result means: the numbers behind every plot and table."""

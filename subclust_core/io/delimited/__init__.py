@@ -1,0 +1,1 @@
+"""The parser for delimited tables, which every text format uses."""

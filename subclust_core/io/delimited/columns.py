@@ -1,0 +1,227 @@
+"""Which of a table's columns are values, categorical features, annotations, or nothing at all."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...errors import DataError
+from ...wording import listed
+from .. import vocabulary
+from ..options import Findings, ReadOptions
+from .body import Body
+from .layout import Layout, columns_titled
+from .numbers import is_missing, parse_number
+from .quantities import unwanted_quantities
+
+_MOST_LEVELS = 20
+_MOST_CLASSES = 50
+
+
+class Columns(NamedTuple):
+    """The matrix, rows x `positions`, and the annotations of its rows."""
+
+    values: Floats
+    positions: list[int]
+    levels: dict[int, tuple[str, ...]]
+    annotations: pd.DataFrame
+
+
+def assign_roles(
+    body: Body,
+    layout: Layout,
+    numeric: list[int],
+    objects: str,
+    options: ReadOptions,
+    findings: Findings,
+) -> Columns:
+    """Settle each column's role, now that all its cells and the table's orientation are known."""
+    decimal = options.decimal or "."
+    titles = layout.titles
+    others = {column: annotation_column(cells, decimal) for column, cells in body.texts.items()}
+    empty = [
+        column for column in others if not any(body.texts[column]) and _is_spare(column, layout)
+    ]
+    if layout.counter is not None:
+        empty.append(layout.counter)
+    numbers = {*numeric, *(column for column in others if others[column].dtype.kind in "fi")} - set(
+        empty
+    )
+    texts = sorted(set(others) - numbers - set(empty))
+    place = {column: at for at, column in enumerate(numeric)}
+
+    def series(column: int) -> pd.Series:
+        return (
+            others[column] if column in others else _whole(pd.Series(body.values[:, place[column]]))
+        )
+
+    if options.annotation_columns is None:
+        titled = {column: titles[column] for column in sorted(numbers)}
+        find = _about_samples if objects == "rows" else _about_genes
+        annotated = find(titled, series)
+        annotated = (annotated if annotated != numbers else set()) | set(texts)
+    else:
+        annotated = set(
+            columns_titled(list(options.annotation_columns), titles, "annotation_columns")
+        )
+        annotated = (annotated | set(texts)) - {layout.id_column, *empty}
+    categorical = _categorical(others, texts, numbers - annotated, titles, objects, options)
+    categorical -= {layout.id_column, *empty}
+    annotated -= categorical
+    measured = {column: titles[column] for column in numbers - annotated}
+    unwanted = unwanted_quantities(measured, options, findings) if objects == "columns" else set()
+    positions = sorted((numbers - annotated - unwanted) | categorical)
+    if not positions:
+        raise DataError(
+            "Every column is a name or an annotation. Leave at least one for the values."
+        )
+
+    annotations = pd.DataFrame(
+        {at: series(column) for at, column in enumerate(sorted(annotated))},
+        index=range(len(body.values)),
+    )
+    annotations.columns = distinct_titles([titles[column] for column in sorted(annotated)])
+    values, levels = body.values, {}
+    if positions != numeric or categorical:
+        values = body.values[:, [place.get(column, 0) for column in positions]]
+        for at, column in enumerate(positions):
+            if column in categorical:
+                codes, names = pd.factorize(series(column), sort=True)
+                values[:, at], levels[at] = (
+                    np.where(codes < 0, np.nan, codes),
+                    tuple(map(str, names)),
+                )
+            elif column in others:
+                values[:, at] = others[column]
+
+    roles = {
+        **dict.fromkeys(annotated, "annotation"),
+        **dict.fromkeys([*empty, *unwanted], "skipped"),
+    }
+    roles |= dict.fromkeys(categorical, "categorical")
+    findings.column_roles = [
+        "names" if column == layout.id_column else roles.get(column, "values")
+        for column in range(layout.width)
+    ]
+    for option, columns, verb in (
+        ("annotation_columns", annotated, "Kept as annotations, not values:"),
+        ("categorical", categorical, "Took as categorical features:"),
+    ):
+        findings.used[option] = [titles[column] for column in sorted(columns)]
+        if columns:
+            findings.notes.append(f"{verb} {listed(findings.used[option])}.")
+    if named := [titles[column] for column in empty if column not in layout.untitled]:
+        findings.notes.append(
+            f"Dropped columns that are empty or only number the rows: {listed(named)}."
+        )
+    return Columns(values, positions, levels, annotations)
+
+
+def annotation_column(cells: list[str], decimal: str) -> pd.Series:
+    """Numbers if every cell is one or is missing; else text, in which only a blank or NA is."""
+    numbers = []
+    for cell in cells:
+        if (number := parse_number(cell, decimal)) is None:
+            text = pd.Series(cells, dtype=object)
+            return text.mask(text.isin(["", "NA", "N/A", "NaN", "nan", "#N/A", "?", "null"]))
+        numbers.append(np.nan if is_missing(cell) else number)
+    return _whole(pd.Series(numbers, dtype=float))
+
+
+def distinct_titles(titles: list[str]) -> list[str]:
+    """`titles`, with a number after each repeat."""
+    seen: dict[str, int] = {}
+    for title in titles:
+        free, count = title, 1
+        while free in seen:
+            count += 1
+            free = f"{title} ({count})"
+        seen[free] = count
+    return list(seen)
+
+
+def _whole(numbers: pd.Series) -> pd.Series:
+    exact = (numbers.abs() < 2**53).all() and (numbers % 1 == 0).all()
+    return numbers.astype(np.int64) if exact else numbers
+
+
+def _is_spare(column: int, layout: Layout) -> bool:
+    """Whether an empty column is no sample: one with a title amid the values is a failed sample."""
+    return column in layout.untitled or not layout.numeric or column < layout.numeric[0]
+
+
+def holds_classes(numbers: Floats) -> bool:
+    """Whether `numbers` could be the codes of classes, rather than a sample's measurements."""
+    n_distinct = len(np.unique(numbers[np.isfinite(numbers)]))
+    return n_distinct <= min(_MOST_CLASSES, max(3, len(numbers) / 2))
+
+
+def _about_samples(titles: dict[int, str], series: Callable[[int], pd.Series]) -> set[int]:
+    """The columns of numbers that are annotations, when the samples are the rows."""
+    return {
+        column
+        for column, title in titles.items()
+        if vocabulary.is_class(title)
+        or vocabulary.names_samples(title)
+        or title.lower() == "date"
+        or (title.lower() == "id" and not (series(column) % 1 > 0).any())
+    }
+
+
+def _about_genes(titles: dict[int, str], series: Callable[[int], pd.Series]) -> set[int]:
+    """The columns of numbers that are annotations, when the samples are the columns."""
+
+    def titled(test: Callable[[str], bool]) -> set[int]:
+        return {column for column, title in titles.items() if test(title)}
+
+    found = titled(vocabulary.describes_gene) | titled(vocabulary.summarises_samples)
+    found |= {
+        column
+        for column, title in titles.items()
+        if title.lower() == "id"
+        or (
+            title.lower() in ("class", "cluster", "label")
+            and holds_classes(series(column).to_numpy(float))
+        )
+    }
+    changes, p_values = titled(vocabulary.is_fold_change), titled(vocabulary.is_p_value)
+    if p_values:
+        # Only beside a p-value are "t", "B" and "F" statistics, and not samples.
+        found |= p_values | titled(vocabulary.is_test_statistic)
+    if set(titles) - found - changes:
+        return found | changes
+    if p_values and len(changes) < 2:
+        raise DataError(
+            f"The table holds the results of a test ({listed(titles.values(), 4)}), but no "
+            "samples. Open the table of counts or expression values that was tested, or name the "
+            "annotation columns yourself (option annotation_columns)."
+        )
+    return found
+
+
+def _categorical(
+    others: dict[int, pd.Series],
+    texts: list[int],
+    values: set[int],
+    titles: list[str],
+    objects: str,
+    options: ReadOptions,
+) -> set[int]:
+    if options.categorical is not None:
+        if options.categorical and objects != "rows":
+            raise DataError(
+                "Columns can only be categorical features when the samples are the rows."
+            )
+        return set(columns_titled(list(options.categorical), titles, "categorical"))
+    candidates = {
+        column
+        for column in texts
+        if others[column].nunique() <= _MOST_LEVELS
+        and not vocabulary.is_class(titles[column])
+        and titles[column] not in (options.annotation_columns or ())
+    }
+    # Annotations stand in a block at one side. Text amid the numbers marks mixed features.
+    mixed = bool(values) and any(min(values) < column < max(values) for column in candidates)
+    return candidates if mixed and objects == "rows" else set()

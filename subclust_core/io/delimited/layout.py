@@ -1,0 +1,328 @@
+"""Working out a table's parts from its first rows: header, names, annotations and values."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ...errors import DataError
+from ...wording import listed
+from .. import vocabulary
+from ..options import ReadOptions
+from .numbers import is_missing, is_number
+from .records import Record, tidy
+
+Row = list[str]
+_MOST_CELLS = 50_000
+_LEAST_IDS = 50
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Positions count the records of the table, and the cells of a record, from 0."""
+
+    titles: list[str]
+    """One for each column; made up where the file has none."""
+    header: int | None
+    annotation_rows: list[int]
+    first_row: int
+    id_column: int | None
+    numeric: list[int]
+    blank: list[int]
+    """Columns that are empty in the first rows, and so could be anything."""
+    untitled: list[int]
+    counter: int | None
+    """A column before the names that only numbers the rows."""
+
+    @property
+    def width(self) -> int:
+        """The number of cells in a row."""
+        return len(self.titles)
+
+
+def find_layout(head: list[Record], options: ReadOptions) -> Layout:
+    """Guess whatever `options` leave open, from the first records of a table."""
+    rows = [list(map(tidy, record.cells())) for record in head]
+    width = _usual_width(rows)
+    heading = (
+        1 + (options.annotation_rows or 0)
+        if options.header and options.skip_rows is not None
+        else 0
+    )
+    kinds = _column_kinds(rows[heading:] or rows, width)
+    numeric = [column for column, kind in enumerate(kinds) if kind == "number"]
+    if not numeric:
+        raise DataError(
+            "The file has no rows of numbers. Give a matrix with a row or column of numbers for "
+            "each sample; if it is one, set its delimiter."
+        )
+    first_row = next(
+        (at for at, row in enumerate(rows) if _holds_values(row, numeric, width)), len(rows) - 1
+    )
+    header = _find_header(rows, first_row, numeric, width, options)
+    titles = _titles(rows, header, width)
+    first_row, annotation_rows = _annotation_rows(rows, header, first_row, numeric, options)
+    if header is not None:
+        titles = _told_apart(titles, rows, header, annotation_rows, numeric)
+    id_column = _id_column(rows[first_row:], titles, kinds, header is not None, options)
+    has_counter = bool(id_column) and _counts_rows(rows[first_row:], 0, width)
+    counter = 0 if has_counter else None
+    untitled = [column for column, title in enumerate(titles) if not title]
+    return Layout(
+        [title or f"column {column + 1}" for column, title in enumerate(titles)],
+        header,
+        annotation_rows,
+        first_row,
+        id_column,
+        [column for column in numeric if column not in (id_column, counter)],
+        [column for column, kind in enumerate(kinds) if kind == "blank" and column != id_column],
+        untitled,
+        counter,
+    )
+
+
+def columns_titled(wanted: list[str], titles: list[str], option: str) -> list[int]:
+    """The positions of the columns that an option names."""
+    if unknown := sorted(set(wanted) - set(titles)):
+        raise DataError(f"{option} names {listed(unknown)}, but the columns are {listed(titles)}.")
+    chosen = set(wanted)
+    return [column for column, title in enumerate(titles) if title in chosen]
+
+
+def padded(row: Row, width: int) -> Row:
+    """`row` cut or filled to `width` cells."""
+    return row[:width] + [""] * (width - len(row))
+
+
+def unmerged(cells: Row) -> Row:
+    """A row of group titles, each repeated over the blank cells that it was merged with."""
+    if 2 * sum(map(bool, cells)) > len(cells) + 1:
+        return cells
+    filled: Row = []
+    for cell in cells:
+        filled.append(cell if cell or not filled else filled[-1])
+    return filled
+
+
+def _usual_width(rows: list[Row]) -> int:
+    """The commonest width of the rows that hold numbers; the larger in a tie."""
+    numeric = [row for row in rows if any(map(is_number, row[:30] + row[-30:]))] or rows
+    counts = Counter(map(len, numeric[len(numeric) // 3 :]))
+    return max(counts, key=lambda width: (counts[width], width))
+
+
+def _column_kinds(rows: list[Row], width: int) -> list[str]:
+    """Whether each column is "number", "text" or "blank", judged below the heading rows."""
+    rows = [row for row in rows if len(row) == width] or [[""] * width]
+    step = width // 50 + 1
+    counts = [sum(map(is_number, row[::step])) for row in rows]
+    first = next(at for at, count in enumerate(counts) if 2 * count >= max(counts))
+    # The first such row may yet be a header of numbers.
+    body = rows[first + 1 :] if len(rows) > first + 2 else rows[first:]
+    body = body[:: len(body) * width // _MOST_CELLS + 1] if len(body) > 20 else body
+    kinds = []
+    for column in zip(*body, strict=True):
+        filled = [cell for cell in column if not is_missing(cell)]
+        numbers = sum(map(is_number, filled))
+        kinds.append(
+            "blank"
+            if not filled
+            else "number"
+            if 2 * numbers > len(filled) - 1 and numbers
+            else "text"
+        )
+    return kinds
+
+
+def _holds_values(row: Row, numeric: list[int], width: int) -> bool:
+    if 2 * len(row) <= width or (row[0].startswith(("#", "!")) and not is_missing(row[0])):
+        return False
+    cells = [row[column] for column in numeric if column < len(row) and not is_missing(row[column])]
+    return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+def _find_header(
+    rows: list[Row], first_row: int, numeric: list[int], width: int, options: ReadOptions
+) -> int | None:
+    if options.header is False:
+        return None
+    if options.skip_rows is not None and options.header:
+        return 0
+
+    def distinct_titles(at: int) -> int:
+        row = _aligned(rows[at], width)
+        return len({row[column] for column in numeric} - {""}) if _fits(rows[at], width) else 0
+
+    above = [
+        at
+        for at in range(first_row)
+        if distinct_titles(at) > 0.5 * len(numeric)
+        or (_fits(rows[at], width) and all(_aligned(rows[at], width)[column] for column in numeric))
+    ]
+    # With few columns, a line of export details is as wide as the header, which then comes last.
+    above = [at for at in above if not rows[at][0].endswith(":")] or above
+    if above:
+        most = max(map(distinct_titles, above))
+        named = [
+            at
+            for at in above
+            if rows[at][0]
+            and vocabulary.names_rows(rows[at][0])
+            and 2 * distinct_titles(at) >= most
+        ]
+        return max(named or above, key=distinct_titles)
+    return (
+        first_row
+        if options.header or _is_header_of_numbers(rows[first_row:], numeric, width)
+        else None
+    )
+
+
+def _fits(row: Row, width: int) -> bool:
+    return len(row) >= width - 1 and not any(row[width:])
+
+
+def _is_header_of_numbers(rows: list[Row], numeric: list[int], width: int) -> bool:
+    """Whether the first row, though mostly numbers, names the columns: times, doses or ids."""
+    first = rows[0]
+    if len(rows) < 2 or not _fits(first, width):
+        return False
+    if len(first) < width or (vocabulary.names_rows(first[0]) and rows[1][0]):
+        return True
+    cells = [first[column] for column in numeric]
+    if not all(is_number(cell) or is_missing(cell) for cell in cells):
+        return True
+    if (
+        len(cells) < 3
+        or not all(cell.isdecimal() for cell in cells)
+        or len(set(cells)) < len(cells)
+    ):
+        return False
+    counting = all(int(after) == int(before) + 1 for before, after in pairwise(cells))
+    below = [row[column] for row in rows[1:20] if len(row) == width for column in numeric[:50]]
+    return counting or sum(cell.isdecimal() for cell in below) < 0.1 * len(below)
+
+
+def _aligned(row: Row, width: int) -> Row:
+    """A row above the values, with the corner put back that R's `write.table` leaves out."""
+    return ["", *row] if len(row) == width - 1 else padded(row, width)
+
+
+def _titles(rows: list[Row], header: int | None, width: int) -> list[str]:
+    if header is None:
+        return [""] * width
+    titles = rows[header]
+    # A header is also one short when only the rows below end in a delimiter.
+    trailing = not any(row[-1] for row in rows[header + 1 :] if len(row) == width)
+    titles = padded(titles, width) if trailing else _aligned(titles, width)
+    return [titles[0].lstrip("# "), *titles[1:]]
+
+
+def _told_apart(
+    titles: Row, rows: list[Row], header: int, annotation_rows: list[int], numeric: list[int]
+) -> Row:
+    """Titles that repeat, as "Rep 1" does under each group, joined with the row beside them."""
+    own = [titles[column] for column in numeric]
+    if 2 * len(set(own)) > len(own) + 1:
+        return titles
+    for at in sorted({header - 1, header + 1} & set(annotation_rows)):
+        row = padded(rows[at], len(titles))
+        other = [row[column] for column in numeric]
+        pairs = (unmerged(other), own) if at < header else (own, other)
+        joined = [" ".join(pair).strip() for pair in zip(*pairs, strict=True)]
+        if len(set(joined)) == len(joined):
+            changed = dict(zip(numeric, joined, strict=True))
+            return [changed.get(column, title) for column, title in enumerate(titles)]
+    return titles
+
+
+def _annotation_rows(
+    rows: list[Row], header: int | None, first_row: int, numeric: list[int], options: ReadOptions
+) -> tuple[int, list[int]]:
+    if header is None:
+        return (0 if options.skip_rows is not None else first_row), []
+    width = max(numeric) + 1
+
+    def filled(at: int) -> list[str]:
+        return [
+            cell for column in numeric if not is_missing(cell := padded(rows[at], width)[column])
+        ]
+
+    def is_annotation(at: int) -> bool:
+        cells = filled(at)
+        is_text = 2 * sum(map(is_number, cells)) < len(cells) - (len(numeric) < 3)
+        return is_text or (
+            vocabulary.describes_sample(rows[at][0]) and vocabulary.are_labels(cells)
+        )
+
+    def least_filled(at: int) -> float:
+        holds_groups = at == header - 1 and vocabulary.names_rows(rows[at][0])
+        return 2 if holds_groups else max(2, len(numeric) / 2)
+
+    above = [
+        at for at in range(header) if len(rows[at]) >= width and len(filled(at)) >= least_filled(at)
+    ]
+    if options.annotation_rows is not None:
+        first_row = header + 1 + options.annotation_rows
+    else:
+        first_row = header + 1
+        while first_row < len(rows) - 1 and is_annotation(first_row):
+            first_row += 1
+    if first_row >= len(rows):
+        raise DataError("The table has a header but no rows of values under it. Export it again.")
+    return first_row, [*above, *range(header + 1, first_row)]
+
+
+def _counts_rows(body: list[Row], column: int, width: int) -> bool:
+    cells = [row[column] for row in body if len(row) == width]
+    return cells in ([str(at + start) for at in range(len(cells))] for start in (0, 1))
+
+
+def _are_ids(cells: Row, beside: Row) -> bool:
+    """Whether numbers are ids, such as Entrez's: whole and distinct, unlike those beside them."""
+
+    def whole_and_distinct(cells: Row) -> bool:
+        return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
+
+    cells = [cell for cell in cells if not vocabulary.is_summary_row(cell, at_edge=True)]
+    return len(cells) >= _LEAST_IDS and whole_and_distinct(cells) and not whole_and_distinct(beside)
+
+
+def _id_column(
+    body: list[Row], titles: list[str], kinds: list[str], has_header: bool, options: ReadOptions
+) -> int | None:
+    if options.id_column is not None:
+        shown = [title or f"column {column + 1}" for column, title in enumerate(titles)]
+        return (
+            columns_titled([options.id_column], shown, "id_column")[0]
+            if options.id_column
+            else None
+        )
+    body = [row for row in body if len(row) == len(titles)]
+
+    def cells(column: int) -> list[str]:
+        return [row[column] for row in body]
+
+    def distinct(column: int) -> float:
+        return len(set(cells(column))) / max(len(body), 1)
+
+    used = [column for column, kind in enumerate(kinds) if kind != "blank"]
+    first = used[0]
+    texts = [
+        column
+        for column in used
+        if kinds[column] == "text" and not vocabulary.is_class(titles[column])
+    ]
+    counts_rows = _counts_rows(body, first, len(titles))
+    if first + 1 in texts and distinct(first + 1) > 0.5 and (counts_rows or titles[first] == "GID"):
+        return first + 1
+    titled_as_names = has_header and vocabulary.names_rows(titles[first]) and len(used) > 1
+    if titled_as_names and (titles[first] or kinds[first] == "text" or distinct(first) == 1):
+        return first
+    # R titles a column "X" or "V1" for want of a name.
+    untitled = titles[first] in ("", "X", "V1") and len(used) > 1
+    if untitled and not texts and _are_ids(cells(first), cells(used[1])):
+        return first
+    if first in texts and distinct(first) > 0.5:
+        return first
+    named = [column for column in texts if titles[column] and vocabulary.names_rows(titles[column])]
+    return next(iter(named or [column for column in texts if distinct(column) > 0.9]), None)

@@ -1,0 +1,246 @@
+"""A delimited table, from its lines to a dataset. Every text format ends up here."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice, takewhile
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...dataset import Dataset
+from ...errors import DataError
+from ...wording import counted, listed
+from .. import vocabulary
+from ..options import Findings, ReadOptions
+from ..orientation import guess_objects
+from ..text import Text
+from .body import read_body
+from .columns import annotation_column, assign_roles, distinct_titles, holds_classes
+from .layout import Layout, find_layout, padded, unmerged
+from .numbers import guess_decimal
+from .records import DELIMITERS, Record, guess_delimiter, records, tidy
+
+_HEAD_ROWS = 400
+_HEAD_CHARACTERS = 600_000
+_PREVIEW_ROWS = 8
+_MOST_CLASSES = 30
+
+
+def read_table(
+    text: Text, options: ReadOptions, findings: Findings, *, typed: bool = False
+) -> Dataset:
+    """Read `text`, guessing whatever `options` leave open.
+
+    `typed` says that the numbers were stored as numbers, so a point in them is a decimal point.
+    """
+    options = _with_delimiter(text, options, findings)
+    head = _head(_records(text, options), options)
+    if not head:
+        raise DataError(f"{text.source.name} is empty. Export it again.")
+    findings.cells = [record.cells() for record in head[:_PREVIEW_ROWS]]
+    layout = find_layout(head, options)
+    _report(head, layout, options, findings)
+
+    numeric = layout.numeric
+    if options.annotation_columns is not None:
+        named = {*options.annotation_columns, *(options.categorical or ())}
+        numeric = [column for column in numeric if layout.titles[column] not in named]
+    sample = [padded(record.cells(), layout.width) for record in head[layout.first_row :]]
+    # These often mix numbers and text further down: chromosome X, or several starts in one cell.
+    numeric = [column for column in numeric if not vocabulary.describes_gene(layout.titles[column])]
+    if not numeric:
+        numeric = layout.numeric
+    cells = (row[column] for row in sample for column in numeric[:: len(numeric) // 50 + 1])
+    options = options.or_else(
+        decimal=options.decimal or guess_decimal(cells, "," if typed else head[0].delimiter)
+    )
+    findings.used["decimal"] = options.decimal or "."
+    if options.decimal == ",":
+        findings.notes.append("Read the comma as the decimal mark.")
+
+    rows: Iterator[Record] = islice(_records(text, options), layout.first_row, None)
+    described = [head[row] for row in layout.annotation_rows]
+    if options.annotation_rows is None and layout.header is not None:
+        rows = _without_last_classes(rows, layout.width, described)
+    body = read_body(rows, text.most_lines, layout, numeric, options)
+    findings.notes += body.notes
+    if not len(body.values):
+        raise DataError("The table has a header but no rows of values under it. Export it again.")
+    row_names = body.texts.pop(layout.id_column) if layout.id_column is not None else []
+    objects = _orientation(
+        body.values, row_names, layout, numeric, list(body.texts), options, findings
+    )
+    columns = assign_roles(body, layout, numeric, objects, options, findings)
+    kept = _measured_rows(row_names, columns.values, options, findings)
+    row_names = row_names and [row_names[row] for row in kept]
+    values = columns.values if len(kept) == len(columns.values) else columns.values[kept]
+    titles = [layout.titles[column] for column in columns.positions]
+    by_row = columns.annotations.iloc[kept]
+    by_column = _annotation_rows(described, head, layout, columns.positions)
+    if described:
+        findings.notes.append(f"Rows kept as annotations, not values: {listed(by_column)}.")
+    if objects == "rows":
+        return Dataset(values, row_names, titles, by_row, by_column, columns.levels)
+    return Dataset(values.T, titles, row_names, by_column, by_row, expression=True)
+
+
+def _lines(text: Text, options: ReadOptions) -> Iterator[tuple[int, str]]:
+    return islice(enumerate(text.lines(), 1), options.skip_rows or 0, None)
+
+
+def _records(text: Text, options: ReadOptions) -> Iterator[Record]:
+    return records(_lines(text, options), options.delimiter or "\t")
+
+
+def _with_delimiter(text: Text, options: ReadOptions, findings: Findings) -> ReadOptions:
+    lines, size = [], 0
+    for line in islice(_lines(text, options), _HEAD_ROWS):
+        lines.append(line)
+        if (size := size + len(line[1])) > _HEAD_CHARACTERS and len(lines) > 10:
+            break
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0][1])):
+        options = options.or_else(delimiter=declared[1])
+    if options.delimiter is None:
+        options = replace(options, delimiter=guess_delimiter(lines))
+        findings.notes.append(f"Read as {DELIMITERS[options.delimiter or ' ']}-separated text.")
+    findings.used |= {"delimiter": options.delimiter, "bad_cells": options.bad_cells or "refuse"}
+    findings.used |= dict.fromkeys(("skip_rows", "header", "decimal"))
+    return options
+
+
+def _head(rows: Iterator[Record], options: ReadOptions) -> list[Record]:
+    head, size = [], 0
+    least = 12 + (options.annotation_rows or 0)
+    for record in islice(rows, _HEAD_ROWS + least):
+        head.append(record)
+        if (size := size + len(record.text)) > _HEAD_CHARACTERS and len(head) > least:
+            break
+    return head
+
+
+def _without_last_classes(
+    rows: Iterator[Record], width: int, described: list[Record]
+) -> Iterator[Record]:
+    """`rows`, but for a last one that gives the columns' classes, which joins `described`."""
+    last = next(rows)
+    for record in rows:
+        yield last
+        last = record
+    title, *cells = last.cells()
+    are_few = len(set(cells)) <= min(_MOST_CLASSES, width / 2)
+    if vocabulary.is_class(title) and are_few and last.width == width:
+        described.append(last)
+    else:
+        yield last
+
+
+def _report(head: list[Record], layout: Layout, options: ReadOptions, findings: Findings) -> None:
+    roles = ["skipped"] * layout.first_row + ["values"] * _PREVIEW_ROWS
+    for row in layout.annotation_rows:
+        roles[row] = "annotation"
+    if layout.header is None:
+        findings.notes.append("Found no header, so the columns are numbered.")
+    else:
+        roles[layout.header] = "names"
+    findings.row_roles = roles[: len(head)]
+    findings.cells = [record.cells() for record in head[: len(roles)]]
+    if layout.header is not None and head[layout.header].width == layout.width - 1:
+        findings.cells[layout.header] = layout.titles
+    if skipped := [head[row].cells()[0] for row, role in enumerate(roles) if role == "skipped"]:
+        findings.notes.append(f"Passed over what stands above the table: {listed(skipped, 3)}.")
+    top = next(row for row, role in enumerate(roles) if role != "skipped")
+    findings.used |= {
+        "skip_rows": head[top].line - 1,
+        "header": layout.header is not None,
+        "annotation_rows": 0 if layout.header is None else layout.first_row - 1 - layout.header,
+        "id_column": "" if layout.id_column is None else layout.titles[layout.id_column],
+        "annotation_columns": list(options.annotation_columns or ()),
+    }
+    findings.choices["columns"] = layout.titles
+
+
+def _orientation(
+    values: Floats,
+    row_names: list[str],
+    layout: Layout,
+    numeric: list[int],
+    others: list[int],
+    options: ReadOptions,
+    findings: Findings,
+) -> str:
+    objects = options.objects
+    if objects is None:
+        titles = [layout.titles[column] for column in numeric]
+        # A numeric column named like a gene's position proves little: "length" is also a feature.
+        other_titles = [
+            layout.titles[column]
+            for column in others
+            if column not in layout.numeric or layout.titles[column] == "GWEIGHT"
+        ]
+        classes = [
+            title
+            for at, title in enumerate(titles)
+            if vocabulary.is_class(title) and holds_classes(values[:, at])
+        ]
+        objects, reason = guess_objects(
+            values,
+            row_names,
+            [] if layout.header is None else titles,
+            "" if layout.id_column is None else layout.titles[layout.id_column],
+            other_titles + classes,
+            bool(layout.annotation_rows),
+        )
+        findings.notes.append(f"Took the {objects} for the samples, because {reason}.")
+    findings.used["objects"] = objects
+    return objects
+
+
+def _measured_rows(
+    names: list[str], values: Floats, options: ReadOptions, findings: Findings
+) -> np.ndarray:
+    """The rows that are neither summaries nor without both a name and values."""
+    n_rows = len(values)
+    dropped = [row for row, name in enumerate(names) if not name and np.isnan(values[row]).all()]
+    if dropped:
+        findings.notes.append(
+            f"Dropped {counted(len(dropped), 'rows')} with neither name nor values."
+        )
+    summaries = [
+        row
+        for row, name in enumerate(names)
+        if vocabulary.is_summary_row(name, at_edge=row == 0 or row >= n_rows - 3)
+    ]
+    summaries += _footnotes(names, values)
+    if summaries:
+        findings.used["summary_rows"] = options.summary_rows or "drop"
+    if summaries and options.summary_rows != "keep":
+        findings.notes.append(f"Dropped summary rows: {listed(names[row] for row in summaries)}.")
+        dropped += summaries
+    return np.delete(np.arange(n_rows), dropped)
+
+
+def _footnotes(names: list[str], values: Floats) -> list[int]:
+    """The last rows, if they hold a phrase and no values, as under a table in a spreadsheet."""
+
+    def is_footnote(row: int) -> bool:
+        return names[row].count(" ") > 1 and bool(np.isnan(values[row]).all())
+
+    return sorted(takewhile(is_footnote, range(len(names) - 1, 0, -1)))
+
+
+def _annotation_rows(
+    described: list[Record], head: list[Record], layout: Layout, positions: list[int]
+) -> pd.DataFrame:
+    titles, annotations = [], []
+    for record in described:
+        cells = list(map(tidy, padded(record.cells(), layout.width)))
+        title = "" if 0 in positions else cells[0]
+        cells = [cells[column] for column in positions]
+        if record.line < head[layout.header or 0].line:
+            cells = unmerged(cells)
+            title = "group" if vocabulary.names_rows(title) else title
+        titles.append(title or f"line {record.line}")
+        annotations.append(annotation_column(cells, "."))
+    return pd.DataFrame(dict(zip(distinct_titles(titles), annotations, strict=True)))

@@ -1,0 +1,196 @@
+"""GEO's series matrix, DataSet SOFT and family SOFT files, with their sample annotations."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from ...dataset import Dataset
+from ...errors import DataError
+from ...runtime.progress import checkpoint
+from ...wording import listed
+from .. import limits
+from ..delimited.columns import annotation_column, distinct_titles
+from ..delimited.numbers import parse_number
+from ..delimited.records import records
+from ..delimited.table import read_table
+from ..options import Findings, ReadOptions
+from ..text import Text
+
+_NO_VALUES = (
+    "This GEO record holds no values, as is usual for sequencing studies. Download the count table "
+    "from its supplementary files and open that."
+)
+_CUT_OFF = "The file ends before its table does, so it was cut off. Download it again."
+_KEPT = re.compile(r"title|source_name_ch\d|description|organism_ch1|platform_id")
+
+
+def recognises(start: str) -> bool:
+    """Whether a file that starts so is one of GEO's."""
+    return bool(
+        re.match(r'"?(![Ss](eries|ample)_|\^(DATABASE|DATASET|SERIES|PLATFORM|SAMPLE)\b)', start)
+    )
+
+
+def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
+    """Read any of the three kinds."""
+    preamble: list[str] = []
+    lines = text.lines()
+    for line in lines:
+        marker = line.strip('" \t\n').lower()
+        if marker in ("!platform_table_begin", "!sample_table_begin"):
+            return _read_family(text, findings)
+        preamble.append(line)
+        if marker in ("!series_matrix_table_begin", "!dataset_table_begin"):
+            break
+    else:
+        raise DataError(f"{_NO_VALUES} If it should hold them, it was cut off.")
+    titles = [title.strip('" \n') for title in next(lines, "").split("\t")]
+    n_rows = next((at for at, line in enumerate(lines) if line.lstrip('"').startswith("!")), None)
+    if not n_rows:
+        raise DataError(_CUT_OFF if n_rows is None else _NO_VALUES)
+    samples = [title for title in titles[1:] if title.startswith("GSM")] or titles[1:]
+    known = options.or_else(
+        objects="columns",
+        delimiter="\t",
+        decimal=".",
+        skip_rows=len(preamble),
+        header=True,
+        id_column=titles[0],
+        annotation_columns=[title for title in titles[1:] if title and title not in samples],
+        annotation_rows=0,
+    )
+    is_series = "series" in marker
+    findings.notes.append(f"Read as a GEO {'series matrix' if is_series else 'DataSet'}.")
+    dataset = read_table(text, known, findings)
+    if known.objects == "rows":
+        return dataset
+    facts = _series_facts(preamble, samples) if is_series else _subset_facts(preamble)
+    return replace(dataset, object_annotations=_annotations(facts, dataset.object_names))
+
+
+Facts = dict[str, dict[str, str]]
+"""For each sample, its annotations."""
+
+
+def _note(facts: dict[str, str], key: str, value: str) -> None:
+    if key.startswith("characteristics") and value:
+        name, colon, rest = value.partition(":")
+        key, value = (name.strip(), rest.strip()) if colon else (key, value)
+    elif not _KEPT.fullmatch(key):
+        return
+    facts[key] = f"{facts[key]}; {value}" if key in facts else value
+
+
+def _series_facts(preamble: list[str], samples: list[str]) -> Facts:
+    facts: Facts = defaultdict(dict)
+    about_samples = (line for line in preamble if line.lstrip('"').startswith("!Sample_"))
+    for record in records(enumerate(about_samples), "\t"):
+        key, *values = record.cells()
+        for sample, value in zip(samples, values, strict=False):
+            _note(facts[sample], key.removeprefix("!Sample_"), value.strip())
+    return facts
+
+
+def _subset_facts(preamble: list[str]) -> Facts:
+    facts: Facts = defaultdict(dict)
+    subset: dict[str, str] = {}
+    for line in preamble:
+        key, _, value = (part.strip() for part in line.partition("="))
+        if key.startswith("#GSM"):
+            facts[key[1:]]["title"] = value.partition(": ")[2].partition("; src:")[0]
+        elif key in ("!subset_description", "!subset_sample_id", "!subset_type"):
+            subset[key.removeprefix("!subset_")] = value
+        if len(subset) == 3:
+            for sample in subset["sample_id"].split(","):
+                facts[sample.strip()][subset["type"]] = subset["description"]
+            subset = {}
+    return facts
+
+
+def _annotations(facts: Facts, samples: list[str]) -> pd.DataFrame:
+    keys = dict.fromkeys(key for sample in samples for key in facts[sample])
+    # The submitter's own characteristics first: they hold the classes.
+    keys = dict.fromkeys(sorted(keys, key=lambda key: bool(_KEPT.fullmatch(key))))
+    return pd.DataFrame(
+        {
+            key: annotation_column([facts[each].get(key, "") for each in samples], ".")
+            for key in keys
+        }
+    )
+
+
+@dataclass
+class _Family:
+    """A family file has a table for its platform and one for each sample."""
+
+    facts: Facts = field(default_factory=lambda: defaultdict(dict))
+    values: dict[str, pd.Series] = field(default_factory=dict)
+    platform: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+def _read_family(text: Text, findings: Findings) -> Dataset:
+    family, sample = _Family(), ""
+    lines = enumerate(text.lines(), 1)
+    for number, line in lines:
+        key, _, value = (part.strip() for part in line.partition("="))
+        if key == "^SAMPLE":
+            sample = value
+        elif key.startswith("!Sample_"):
+            _note(family.facts[sample], key.removeprefix("!Sample_"), value)
+        elif key.lower().endswith("_table_begin"):
+            checkpoint(number / text.most_lines)
+            rows = []
+            for _, row in lines:
+                if row.startswith("!"):
+                    break
+                rows.append(row.rstrip("\n").split("\t"))
+            else:
+                raise DataError(_CUT_OFF)
+            if len(rows) > 1:
+                _add_table(family, key.lower(), sample, rows)
+    if not family.values:
+        raise DataError(_NO_VALUES)
+    platforms = {sample: family.facts[sample].get("platform_id", "") for sample in family.values}
+    if len(set(platforms.values())) > 1:
+        raise DataError(
+            "The samples were measured on several platforms "
+            f"({listed(sorted(set(platforms.values())))}). Download the series matrix of one "
+            "platform and open that."
+        )
+    probes = pd.Index(
+        list(dict.fromkeys(probe for each in family.values.values() for probe in each.index))
+    )
+    limits.check_shape(len(probes), len(family.values))
+    values = np.array([each.reindex(probes) for each in family.values.values()])
+    findings.notes.append("Read as a GEO family file: the VALUE column of each sample.")
+    samples = list(family.values)
+    annotations = _annotations(family.facts, samples), family.platform.reindex(probes)
+    return Dataset(values, samples, list(probes), *annotations, expression=True)
+
+
+def _add_table(family: _Family, kind: str, sample: str, rows: list[list[str]]) -> None:
+    width = max(map(len, rows[1:]))
+    table = pd.DataFrame([row + [None] * (width - len(row)) for row in rows[1:]])
+    table = table.iloc[:, : len(rows[0])]
+    table.columns = distinct_titles(rows[0][: table.shape[1]])
+    table = table.set_index(table.columns[0])
+    if table.index.has_duplicates:
+        raise DataError(
+            f"A table lists {listed(table.index[table.index.duplicated()], 3)} twice. Download the "
+            "file again."
+        )
+    if kind.startswith("!platform"):
+        family.platform = table
+    elif kind.startswith("!sample") and "VALUE" in table:
+        numbers = pd.to_numeric(table["VALUE"], errors="coerce").astype(float)
+        for probe, cell in table["VALUE"][numbers.isna()].dropna().items():
+            if parse_number(cell, ".") is None:
+                raise DataError(
+                    f"{listed([cell])} is not a number (sample {sample}, row {probe!r}). Correct "
+                    "it."
+                )
+        family.values[sample] = numbers
+        limits.check_shape(len(numbers), len(family.values))

@@ -1,0 +1,38 @@
+"""GMT files: a gene set on each line, as its name, a description and its genes."""
+
+import csv
+import os
+import re
+from pathlib import Path
+
+from ...errors import DataError
+from ..reading import as_text, explained
+from ..source import Source, unpack
+
+_DELIMITERS = "\t,;"
+
+
+def read_gene_sets(file: Source | str | os.PathLike[str]) -> dict[str, list[str]]:
+    """The genes of each set. Sets of the same name are numbered apart."""
+    name = file.name if isinstance(file, Source) else Path(file).name
+    with explained(name):
+        source = file if isinstance(file, Source) else Source.of_path(Path(file))
+        text = as_text(unpack(source)[0])
+        lines = [line for line in text.lines() if line.strip()[:1] not in ("", "#")]
+        # A spreadsheet may have saved it with another delimiter than the tab.
+        delimiter = next((each for each in _DELIMITERS if any(each in x for x in lines)), "\t")
+        rows = [
+            [cell.strip() for cell in next(csv.reader([x], delimiter=delimiter))] for x in lines
+        ]
+    sets: dict[str, list[str]] = {}
+    for title, *rest in rows:
+        # Enrichr's files put a weight after each gene.
+        genes = [re.sub(r",[\d.]+$", "", gene) for gene in rest[1:] if gene]
+        if genes:
+            sets[f"{title} ({len(sets) + 1})" if title in sets else title] = genes
+    if not sets:
+        raise DataError(
+            f"{name} has no gene sets. Each line of a GMT file needs a name, a description and "
+            "then the genes, separated by tabs."
+        )
+    return sets

@@ -1,0 +1,60 @@
+"""A DataFrame or an AnnData that is already in memory."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...dataset import Dataset
+from ...errors import DataError
+from ...wording import listed
+from .. import vocabulary
+from ..options import Findings, ReadOptions
+from ..orientation import guess_objects
+from ..sanity_checks import review
+from . import hdf5
+
+
+def recognises(data: Any) -> bool:
+    """Whether `data` is one of the two, without importing anndata to ask."""
+    return isinstance(data, pd.DataFrame) or (hasattr(data, "obs") and hasattr(data, "var"))
+
+
+def read(data: Any, options: ReadOptions) -> Dataset:
+    """A copy of `data`, so that later changes to it cannot alter a result."""
+    findings = Findings()
+    if isinstance(data, pd.DataFrame):
+        dataset = _from_frame(data, options, findings)
+    else:
+        dataset = hdf5.from_anndata(data, options, findings)
+        dataset = replace(dataset, values=dataset.values.copy())
+        dataset = dataset.transposed() if options.objects == "columns" else dataset
+    return replace(review(dataset, findings), notes=tuple(findings.notes), name=type(data).__name__)
+
+
+def _from_frame(frame: pd.DataFrame, options: ReadOptions, findings: Findings) -> Dataset:
+    frame = frame.infer_objects().set_axis(list(map(str, frame.columns)), axis=1)
+    named = options.annotation_columns or ()
+    is_value = np.array(
+        [
+            pd.api.types.is_numeric_dtype(dtype)
+            and not (title in named or vocabulary.is_class(title))
+            for title, dtype in frame.dtypes.items()
+        ],
+        dtype=bool,
+    )
+    if not (is_value.any() and len(frame)):
+        raise DataError("The DataFrame has no numbers. Give one with rows, and numeric columns.")
+    numbers, others = frame.loc[:, is_value], frame.loc[:, ~is_value]
+    values = numbers.to_numpy(float, copy=True, na_value=np.nan)
+    names = [] if isinstance(frame.index, pd.RangeIndex) else list(map(str, frame.index))
+    if others.shape[1]:
+        findings.notes.append(f"Kept as annotations, not values: {listed(others)}.")
+    if (objects := options.objects) is None:
+        corner = str(frame.index.name or "")
+        objects, reason = guess_objects(values, names, list(numbers), corner, list(others), False)
+        findings.notes.append(f"Took the {objects} for the samples, because {reason}.")
+    if objects == "rows":
+        return Dataset(values, names, list(numbers), others)
+    return Dataset(values.T, list(numbers), names, pd.DataFrame(), others)

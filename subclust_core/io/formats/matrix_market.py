@@ -1,0 +1,115 @@
+"""Matrix Market files, with the files of names that 10x Genomics puts beside them."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.io import mmread
+
+from ...dataset import Dataset
+from ...errors import DataError
+from ...wording import listed
+from .. import limits
+from ..delimited.records import guess_delimiter, records, tidy
+from ..options import Findings, ReadOptions
+from ..source import Source
+from ..text import Text
+
+_KINDS = {
+    "features": r"features|genes|terms|peaks",
+    "objects": r"barcodes|cells|samples",
+    "classes": r"labels|classes",
+}
+
+
+def recognises(source: Source) -> bool:
+    """Whether `source` is a Matrix Market file."""
+    return source.head(14).lower() == b"%%matrixmarket"
+
+
+def is_companion(rest_of_name: str) -> bool:
+    """Whether a file beside a matrix, whose name starts like the matrix's, holds its names."""
+    kinds = "|".join(_KINDS.values())
+    return bool(re.fullmatch(rf"[._-]?({kinds})\.(tsv|txt|csv)(\.gz)?", rest_of_name.lower()))
+
+
+def read(files: list[Source], options: ReadOptions, findings: Findings) -> Dataset:
+    """Read the one matrix among `files`. It stays sparse."""
+    matrices = list(filter(recognises, files))
+    if len(matrices) > 1:
+        raise DataError(
+            f"There are several matrices ({listed(file.name for file in matrices)}). Open one at a "
+            "time."
+        )
+    values = _matrix(matrices[0])
+    tables = {
+        kind: _rows(file)
+        for kind, pattern in _KINDS.items()
+        for file in files
+        if re.search(rf"({pattern})\.(tsv|txt|csv)$", file.name.lower())
+    }
+    objects = options.objects or _orientation(values.shape, tables)
+    findings.used["objects"] = objects
+    findings.notes.append(f"Read as a Matrix Market file, with the samples in its {objects}.")
+    values = values if objects == "rows" else values.T
+    for kind, table in tables.items():
+        count = values.shape[kind == "features"]
+        if len(table) not in (count, count + 1):
+            raise DataError(
+                f"The file of {kind} has {len(table):,} lines, but the matrix has {count:,}. Use "
+                "the files that came with this matrix, and check where its samples are."
+            )
+        tables[kind] = table.iloc[-count:]  # One more line is a header.
+    if "features" not in tables:
+        findings.notes.append(
+            "No features.tsv or genes.tsv came with it, so the features are numbered."
+        )
+    features, names = (tables.get(kind, pd.DataFrame({0: []})) for kind in ("features", "objects"))
+    described = dict(zip(("gene symbol", "feature type"), features.to_numpy().T[1:], strict=False))
+    classes = {"class": tables["classes"].iloc[:, -1].to_numpy()} if "classes" in tables else {}
+    annotations = pd.DataFrame(classes), pd.DataFrame(described)
+    return Dataset(values, list(names[0]), list(features[0]), *annotations, name=matrices[0].name)
+
+
+def _matrix(source: Source) -> sparse.coo_array | np.ndarray:
+    text = Text.of(source, None, Findings())
+    lines = text.lines()
+    banner = next(lines).lower()
+    size = next((line.split() for line in lines if line.strip() and not line.startswith("%")), [])
+    if (
+        len(size) != 2 + ("coordinate" in banner)
+        or not all(map(str.isdecimal, size))
+        or "complex" in banner
+    ):
+        raise DataError(
+            f"{source.name} does not declare a matrix of real numbers. Export it again."
+        )
+    n_rows, n_columns, *stored = map(int, size)
+    limits.check_shape(n_rows, n_columns, *stored)
+    if (stored[0] if stored else n_rows * n_columns // 2) > text.most_lines:
+        raise DataError(
+            f"{source.name} has fewer values than it declares, so it was cut off. Get it again."
+        )
+    with source.open() as stream:
+        return mmread(stream, spmatrix=False)
+
+
+def _rows(source: Source) -> pd.DataFrame:
+    lines = list(enumerate(Text.of(source, None, Findings()).lines(), 1))
+    delimiter = guess_delimiter(lines[:20]) if source.suffix == ".csv" else "\t"
+    return pd.DataFrame(
+        [list(map(tidy, record.cells()[:3])) for record in records(lines, delimiter)]
+    )
+
+
+def _orientation(shape: tuple[int, ...], tables: dict[str, pd.DataFrame]) -> str:
+    def fits(n_objects: int, n_features: int) -> bool:
+        return all(
+            len(table) - (n_features if kind == "features" else n_objects) in (0, 1)
+            for kind, table in tables.items()
+        )
+
+    if tables:
+        return "rows" if fits(*shape) and not fits(*shape[::-1]) else "columns"
+    return "rows" if shape[1] > shape[0] else "columns"

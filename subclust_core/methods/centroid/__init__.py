@@ -1,0 +1,1 @@
+"""What LAC and FPC share: weighted distances to centres, starts and restarts."""

@@ -1,0 +1,120 @@
+"""Dense kernels for methods with a centre and a weight vector per cluster (LAC, FPC).
+
+`values` is objects x features; `centers` and `weights` are clusters x features. `sums` is
+2 x clusters x features: of x - c, and of (x - c)^2.
+"""
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from ...runtime.threads import kernel
+
+NEGLIGIBLE = 1e-14
+"""Most memberships are this small once there are several clusters."""
+# Features and objects taken at a time, so that centres, weights and sums stay in the cache.
+_TILE, _CHUNK = 512, 32
+
+
+@kernel
+def weighted_distances(
+    start: int, stop: int, values: Floats, centers: Floats, weights: Floats, out: Floats
+) -> None:
+    """out[i, k] = sum_j w_kj (x_ij - c_kj)^2 (LAC eq. 2, squared); `out` is objects x clusters."""
+    for first in range(start, stop, _CHUNK):
+        last = min(first + _CHUNK, stop)
+        _distances(values[first:last], centers, weights, out[first:last])
+
+
+@kernel
+def _distances(rows: Floats, centers: Floats, weights: Floats, out: Floats) -> None:
+    """`weighted_distances` for a few `rows`, four at a time to share each load of a centre."""
+    last = len(rows) - 1
+    out[:] = 0
+    for left in range(0, rows.shape[1], _TILE):
+        right = left + _TILE
+        for row in range(0, len(rows), 4):
+            a, b = rows[row, left:right], rows[min(row + 1, last), left:right]
+            c, d = rows[min(row + 2, last), left:right], rows[min(row + 3, last), left:right]
+            for cluster in range(len(centers)):
+                center, weight = centers[cluster, left:right], weights[cluster, left:right]
+                to_a = to_b = to_c = to_d = 0.0
+                for j in range(len(center)):
+                    to_a += weight[j] * (a[j] - center[j]) ** 2
+                    to_b += weight[j] * (b[j] - center[j]) ** 2
+                    to_c += weight[j] * (c[j] - center[j]) ** 2
+                    to_d += weight[j] * (d[j] - center[j]) ** 2
+                totals = (to_a, to_b, to_c, to_d)
+                for at in range(min(4, len(rows) - row)):
+                    out[row + at, cluster] += totals[at]
+
+
+@kernel
+def nearest_sums(
+    start: int, stop: int, values: Floats, centers: Floats, weights: Floats, labels: Integers
+) -> Floats:
+    """Fill `labels` with each object's nearest centre, and return the `sums`, in one pass."""
+    sums = np.zeros((2, *centers.shape))
+    distances = np.empty((_CHUNK, len(centers)))
+    for first in range(start, stop, _CHUNK):
+        last = min(first + _CHUNK, stop)
+        _distances(values[first:last], centers, weights, distances[: last - first])
+        for row in range(first, last):
+            own, nearest = distances[row - first], 0
+            for cluster in range(1, len(centers)):
+                nearest = cluster if own[cluster] < own[nearest] else nearest
+            labels[row] = nearest
+            _accumulate(values[row], centers[nearest], sums[0, nearest], sums[1, nearest])
+    return sums
+
+
+@kernel
+def hard_sums(start: int, stop: int, values: Floats, centers: Floats, labels: Integers) -> Floats:
+    """The `sums` over each cluster's members."""
+    sums = np.zeros((2, *centers.shape))
+    for row in range(start, stop):
+        cluster = labels[row]
+        _accumulate(values[row], centers[cluster], sums[0, cluster], sums[1, cluster])
+    return sums
+
+
+@kernel
+def soft_sums(
+    start: int, stop: int, values: Floats, centers: Floats, memberships: Floats
+) -> Floats:
+    """The `sums` weighted by `memberships`, objects x clusters (FPC eqs. 10 and 14)."""
+    sums = np.zeros((2, *centers.shape))
+    last = stop - 1
+    for left in range(0, values.shape[1], _TILE):
+        right = left + _TILE
+        # Four objects at a time, to share each load and store of the sums.
+        for row in range(start, stop, 4):
+            a, b = values[row, left:right], values[min(row + 1, last), left:right]
+            c, d = values[min(row + 2, last), left:right], values[min(row + 3, last), left:right]
+            for at in range(len(centers)):
+                of_a = memberships[row, at]
+                of_b = memberships[row + 1, at] if row + 1 < stop else 0.0
+                of_c = memberships[row + 2, at] if row + 2 < stop else 0.0
+                of_d = memberships[row + 3, at] if row + 3 < stop else 0.0
+                if of_a + of_b + of_c + of_d < NEGLIGIBLE:
+                    continue
+                center = centers[at, left:right]
+                shift, scatter = sums[0, at, left:right], sums[1, at, left:right]
+                for j in range(len(center)):
+                    p, q, r, s = (
+                        a[j] - center[j],
+                        b[j] - center[j],
+                        c[j] - center[j],
+                        d[j] - center[j],
+                    )
+                    shift[j] += of_a * p + of_b * q + of_c * r + of_d * s
+                    scatter[j] += of_a * p * p + of_b * q * q + of_c * r * r + of_d * s * s
+    return sums
+
+
+@kernel
+def _accumulate(point: Floats, center: Floats, shift: Floats, scatter: Floats) -> None:
+    """Add one object's deviations from a centre; every array has one entry per feature."""
+    for feature in range(len(point)):
+        deviation = point[feature] - center[feature]
+        shift[feature] += deviation
+        scatter[feature] += deviation * deviation

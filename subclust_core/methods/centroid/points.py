@@ -1,0 +1,163 @@
+"""One face for dense and sparse data, with the sums that centroid methods are made of."""
+
+from functools import cached_property, reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from sklearn.utils.extmath import randomized_svd
+
+from ...arrays import Floats, Integers, Matrix, read_only
+from ...runtime.threads import run_blocks
+from . import dense_kernels, sparse_kernels
+
+
+class Moments(NamedTuple):
+    """Sums over each cluster's members, about the centres given."""
+
+    mass: Floats  # clusters x 1
+    shift: Floats  # clusters x features: sum of x - c
+    scatter: Floats  # clusters x features: sum of (x - c)^2
+
+
+def points_of(values: Matrix) -> "Points":
+    """Wrap objects x features. Sparse data stays sparse, and float64 data is not copied."""
+    return SparsePoints(values) if sparse.issparse(values) else Points(values)
+
+
+class Points:
+    """Dense objects x features."""
+
+    def __init__(self, values: Matrix) -> None:
+        self.n_objects, self.n_features = values.shape
+        self._values: Matrix = read_only(np.ascontiguousarray(values, dtype=np.float64))
+
+    def rows(self, indices: Integers | list[int]) -> Floats:
+        """A dense copy of some objects."""
+        return self._values[indices]
+
+    def subset(self, indices: Integers) -> "Points":
+        """Some of the objects."""
+        return points_of(self._values[indices])
+
+    def leading(self, count: int, random: np.random.RandomState) -> "Points":
+        """The objects on about their first `count` principal components."""
+        if self.n_features <= count or self.n_objects <= count:
+            return self
+        left, singular, _ = randomized_svd(*self._centred(count), n_iter=4, random_state=random)
+        return Points(left * singular)
+
+    @cached_property
+    def variances(self) -> Floats:
+        """Each feature's variance over all objects; exactly 0 for a constant one."""
+        mass, shift, scatter = self.moments(self.rows([0]), np.zeros(self.n_objects, dtype=np.intp))
+        return np.maximum(scatter / mass - (shift / mass) ** 2, 0)[0]
+
+    def distances(self, centers: Floats, weights: Floats) -> Floats:
+        """Squared weighted distance from every object to every centre: objects x clusters."""
+        out = np.empty((self.n_objects, len(centers)))
+        arguments = (self._values, _plain(centers), _plain(weights), out)
+        kernel = dense_kernels.weighted_distances
+        run_blocks(
+            kernel, self.n_objects, *arguments, cost=centers.size, max_blocks=self._blocks(1)
+        )
+        return out
+
+    def moments(self, centers: Floats, assignment: Integers | Floats) -> Moments:
+        """Sum the deviations from `centers` under labels, or memberships (objects x clusters)."""
+        hard = assignment.ndim == 1
+        assignment = _plain(assignment, np.intp if hard else np.float64)
+        kernel = dense_kernels.hard_sums if hard else dense_kernels.soft_sums
+        sums = self._sums(
+            kernel, centers, assignment, cost=self.n_features if hard else centers.size
+        )
+        return Moments(_mass(assignment, len(centers)), *sums)
+
+    def nearest(self, centers: Floats, weights: Floats) -> tuple[Integers, Moments]:
+        """Each object's nearest centre, and the moments under those labels."""
+        labels = np.empty(self.n_objects, dtype=np.intp)
+        kernel = dense_kernels.nearest_sums
+        sums = self._sums(kernel, centers, _plain(weights), labels, cost=centers.size)
+        return labels, Moments(_mass(labels, len(centers)), *sums)
+
+    def _centred(self, count: int) -> tuple[Matrix, int]:
+        return self._values - self._values.mean(axis=0), count
+
+    def _sums(self, kernel: Any, centers: Floats, *more: Any, cost: int) -> Floats:
+        arguments, blocks = (self._values, _plain(centers), *more), self._blocks(len(centers))
+        return _total(run_blocks(kernel, self.n_objects, *arguments, cost=cost, max_blocks=blocks))
+
+    def _blocks(self, n_clusters: int) -> int:
+        """Each block fills sums of its own, which pays only when it has many objects."""
+        return int(np.clip(self.n_objects // (32 * n_clusters), 2, 16))
+
+
+class SparsePoints(Points):
+    """The same for a sparse matrix, by expanding each square."""
+
+    def __init__(self, values: Matrix) -> None:
+        self.n_objects, self.n_features = values.shape
+        values = sparse.csr_array(values, dtype=np.float64)
+        if not values.has_canonical_format:
+            values = values.copy()
+            values.sum_duplicates()
+        self._values = values
+        parts = ((values.data, np.float64), (values.indices, np.int32), (values.indptr, np.int64))
+        self._stored = sparse_kernels.Stored(*(read_only(np.ascontiguousarray(*x)) for x in parts))
+        self._cost = 4 * values.nnz / self.n_objects
+
+    def rows(self, indices: Integers | list[int]) -> Floats:
+        """A dense copy of some objects."""
+        return self._values[indices].toarray()
+
+    @cached_property
+    def variances(self) -> Floats:
+        """Each feature's variance over all objects; exactly 0 for a constant one."""
+        origin, labels = np.zeros((1, self.n_features)), np.zeros(self.n_objects, dtype=np.intp)
+        mass, first, second = self.moments(origin, labels)
+        variances = second / mass - (first / mass) ** 2
+        return np.where(variances > 1e-12 * second / mass, variances, 0)[0]
+
+    def distances(self, centers: Floats, weights: Floats) -> Floats:
+        """Squared weighted distance from every object to every centre: objects x clusters."""
+        out = np.tile((weights * centers**2).sum(axis=1), (self.n_objects, 1))
+        arguments = (self._stored, weights.T.copy(), (2 * weights * centers).T.copy(), out)
+        kernel = sparse_kernels.add_distances
+        run_blocks(kernel, self.n_objects, *arguments, cost=self._cost * len(centers))
+        return np.maximum(out, 0, out=out)
+
+    def moments(self, centers: Floats, assignment: Integers | Floats) -> Moments:
+        """Sum the deviations from `centers` under labels, or memberships (objects x clusters)."""
+        if assignment.ndim == 1:
+            assignment = np.eye(len(centers))[assignment.astype(np.intp)]
+        shares = _plain(assignment)
+        arguments = (self._stored, shares, self.n_features)
+        kernel, mass = sparse_kernels.raw_sums, _mass(shares, len(centers))
+        sums = _total(run_blocks(kernel, self.n_objects, *arguments, cost=self._cost, max_blocks=4))
+        first, second = sums[:, :, 0], sums[:, :, 1]
+        scatter = np.maximum(second - 2 * centers * first + mass * centers**2, 0)
+        return Moments(mass, first - mass * centers, scatter)
+
+    def nearest(self, centers: Floats, weights: Floats) -> tuple[Integers, Moments]:
+        """Each object's nearest centre, and the moments under those labels."""
+        labels = self.distances(centers, weights).argmin(axis=1)
+        return labels, self.moments(centers, labels)
+
+    def _centred(self, count: int) -> tuple[Matrix, int]:
+        """Centring would fill the matrix. One more component stands in for the mean."""
+        return self._values, count + 1
+
+
+def _plain(array: np.ndarray, dtype: type = np.float64) -> np.ndarray:
+    """Writable and in C order, since numba would compile again for any other kind."""
+    return np.require(array, dtype, ("C", "W"))
+
+
+def _mass(assignment: Integers | Floats, n_clusters: int) -> Floats:
+    if assignment.ndim == 1:
+        return np.bincount(assignment.astype(np.intp), minlength=n_clusters)[:, np.newaxis] * 1.0
+    return np.einsum("ik->k", assignment)[:, np.newaxis]
+
+
+def _total(partial_sums: list[Floats]) -> Floats:
+    return reduce(lambda total, more: np.add(total, more, out=total), partial_sums)

@@ -1,0 +1,30 @@
+"""Warnings that an analysis can collect. `warnings.catch_warnings` is not safe across threads."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from sklearn.exceptions import ConvergenceWarning
+
+_collected: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
+
+
+def warn_convergence(message: str) -> None:
+    """Issue a `ConvergenceWarning`, or hand it to the enclosing `collect_warnings`."""
+    collected = _collected.get()
+    if collected is None:
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather this thread's cautions in a list."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)

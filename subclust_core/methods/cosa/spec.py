@@ -1,0 +1,125 @@
+"""COSA's parameters, cost, citation and abilities."""
+
+from dataclasses import replace
+
+from ..parameters import CLUSTERS, COUNTS, FOCUS_HELP, NEIGHBORS, logarithmic
+from ..spec import Arguments, Cost, Method, Parameter
+from .auto_lambda import suitable_lambda
+from .estimator import COSA
+
+
+def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
+    """Every pair on every feature, in each iteration."""
+    iteration = 1.2e-10 * n_objects * (n_objects + 100) * (n_features + 100)
+    return Cost((given["max_iter"] + 1) * iteration, n_objects * (22 * n_objects + 50 * n_features))
+
+
+def _cut_parameters(arguments: Arguments) -> tuple[str, ...]:
+    """COSA1 learns its weights from the clusters, so there a new k needs a new fit."""
+    return () if arguments["algorithm"] == "cosa1" else COSA.CUT_PARAMETERS
+
+
+def _auto_linkage(arguments: Arguments) -> str:
+    """Ward's trees cut into a given number of groups better than average linkage does."""
+    return "ward" if arguments.get("n_clusters") else "average"
+
+
+SPEC = Method(
+    name="COSA",
+    title="clustering on subsets of attributes",
+    summary="Finds tight branches in a tree, even small groups in a background.",
+    citation="Friedman and Meulman 2004",
+    reference=(
+        "Friedman JH, Meulman JJ (2004). Clustering objects on subsets of attributes. Journal "
+        "of the Royal Statistical Society, Series B."
+    ),
+    estimator=COSA,
+    parameters=(
+        Parameter(
+            "lam",
+            "Feature focus (lambda)",
+            FOCUS_HELP,
+            0.2,
+            logarithmic(0.02, 10),
+            symbol="lambda",
+            aliases=("--lambda",),
+            from_data=suitable_lambda,
+        ),
+        Parameter(
+            "n_clusters",
+            "Clusters (k)",
+            "Auto takes the tight branches. You can also move the cut on the dendrogram.",
+            None,
+            (None, *CLUSTERS.stops),
+            counts_objects=True,
+        ),
+        Parameter(
+            "target",
+            "Look for groups with",
+            "A target finds fainter groups, if they are of that kind.",
+            None,
+            choices={
+                "Any values": None,
+                "High values": "high",
+                "Low values": "low",
+                "High or low values": "both",
+            },
+            custom_label="Targets set below",
+        ),
+        replace(NEIGHBORS, advanced=True),
+        Parameter(
+            "min_cluster_size",
+            "Smallest group",
+            "Smaller branches are background.",
+            None,
+            (None, *COUNTS),
+            counts_objects=True,
+            advanced=True,
+        ),
+        Parameter(
+            "algorithm",
+            "Algorithm",
+            "COSA1 learns weights per cluster, and needs k.",
+            "cosa2",
+            choices={"COSA2: neighbours and tree": "cosa2", "COSA1: k-medoids": "cosa1"},
+            advanced=True,
+        ),
+        Parameter(
+            "pair_weights",
+            "A pair's distance",
+            "How two objects' weights combine.",
+            "each",
+            choices={
+                "Larger weight per feature (eq. 33)": "each",
+                "Larger distance (eq. 30)": "whole",
+            },
+            advanced=True,
+        ),
+        Parameter(
+            "power",
+            "Differences",
+            "How a gap on one feature counts.",
+            1,
+            choices={"Absolute": 1, "Squared": 2},
+            advanced=True,
+        ),
+        Parameter(
+            "max_iter",
+            "Iterations",
+            "Most updates of the weights.",
+            30,
+            (0, 1, 2, 5, 10, 20, 30, 50, 100),
+            advanced=True,
+        ),
+    ),
+    cost=_cost,
+    to_split="choose k, lower lambda, or look for groups with high or low values",
+    to_merge="raise the cut or the smallest group",
+    takes_raw_values=True,
+    unclustered="background",
+    takes_targets=True,
+    compares_all_pairs=True,
+    cut_parameters=_cut_parameters,
+    auto_linkage=_auto_linkage,
+    warm_up=({"power": 3, "max_iter": 1},),
+)

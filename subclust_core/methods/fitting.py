@@ -1,0 +1,84 @@
+"""Building a method's estimator from settings, and fitting it."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from sklearn.base import BaseEstimator, clone
+
+from ..preparation import Prepared
+from ..runtime.cache import Cache, reusing
+from ..runtime.clock import working_time
+from ..settings import Parameters, Settings
+from .convergence import collect_warnings
+from .registry import method_named
+
+
+class Fit(NamedTuple):
+    """A fitted estimator, the warnings that it gave and the time that it took."""
+
+    estimator: BaseEstimator
+    warnings: tuple[str, ...]
+    seconds: float
+
+
+def fit(prepared: Prepared, settings: Settings, cache: Cache) -> Fit:
+    """Fit the method of `settings` to `prepared`, or recall that fit."""
+    estimator = build(prepared, settings)
+    method, arguments = method_named(settings.method), estimator.get_params()
+    cut = {name: arguments[name] for name in method.cut_parameters(arguments)}
+    if not cut:
+        return _fit_once(estimator, prepared, cache)
+    # Moving the cut must not compute the distances again.
+    uncut = {name: getattr(method.estimator(), name) for name in cut}
+    fitted = _fit_once(clone(estimator).set_params(**uncut), prepared, cache)
+    return fitted._replace(estimator=copy.copy(fitted.estimator).set_params(**cut).recut())
+
+
+def build(prepared: Prepared, settings: Settings) -> BaseEstimator:
+    """The estimator that `settings` describes, not yet fitted."""
+    method = method_named(settings.method)
+    estimator = method.estimator()
+    accepted = estimator.get_params(deep=False)
+    if unknown := sorted(set(settings.parameters) - set(accepted)):
+        raise ValueError(
+            f"{method.name} has no parameter {unknown[0]!r}. It takes {', '.join(accepted)}."
+        )
+    implied: dict[str, Any] = {
+        "random_state": settings.seed,
+        "linkage": settings.tree_linkage,
+        "categorical": tuple(prepared.levels),
+    }
+    arguments = {name: value for name, value in implied.items() if name in accepted}
+    arguments |= settings.parameters
+    if isinstance(arguments.get("target"), Mapping):
+        arguments["target"] = dict(_target(prepared, *item) for item in arguments["target"].items())
+    return estimator.set_params(**arguments)
+
+
+def _target(prepared: Prepared, name: str, goal: Any) -> tuple[int, Any]:
+    """Settings name features and levels, where the estimator is given columns and codes."""
+    if name not in prepared.features.names:
+        raise ValueError(
+            f"There is a target on {name!r}, which is not among the features kept. Remove that "
+            "target, or keep more features."
+        )
+    column = prepared.features.names.index(name)
+    if column not in prepared.levels:
+        return column, goal
+    if goal not in prepared.levels[column]:
+        raise ValueError(
+            f"The target of {name!r} must be one of {', '.join(prepared.levels[column])}."
+        )
+    return column, prepared.levels[column].index(goal)
+
+
+def _fit_once(estimator: BaseEstimator, prepared: Prepared, cache: Cache) -> Fit:
+    def compute() -> Fit:
+        start = working_time()
+        with collect_warnings() as warnings, reusing(cache, prepared):
+            estimator.fit(prepared.values)
+        return Fit(estimator, tuple(dict.fromkeys(warnings)), working_time() - start)
+
+    kind: type = type(estimator)
+    return cache.get((prepared, kind, Parameters(estimator.get_params())), compute)

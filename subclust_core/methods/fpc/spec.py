@@ -1,0 +1,43 @@
+"""FPC's parameters, cost, citation and abilities."""
+
+from ..lac.spec import SPEC as LAC_SPEC
+from ..parameters import CLUSTERS, RESTARTS, START, logarithmic
+from ..spec import Arguments, Cost, Method, Parameter
+from ..tables import weights_table
+from .estimator import FPC
+from .tables import indices_table
+
+
+def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
+    """As LAC, with more iterations, and a table of memberships."""
+    seconds, size = LAC_SPEC.cost(n_objects, n_features, given)
+    return Cost(2 * seconds, 3 * size)
+
+
+SPEC = Method(
+    name="FPC",
+    title="fuzzy projective clustering",
+    summary="Each object belongs to every cluster to some degree.",
+    citation="Chen et al. 2008",
+    reference=(
+        "Chen L, Jiang Q, Wang S (2008). A probability model for projective clustering on high "
+        "dimensional data. IEEE International Conference on Data Mining."
+    ),
+    estimator=FPC,
+    parameters=(
+        Parameter(
+            "sharpness",
+            "Sharpness",
+            "Low: memberships blur. High: each object picks one cluster.",
+            "auto",
+            ("auto", *logarithmic(1, 1000)),
+            symbol="sharpness",
+        ),
+        CLUSTERS,
+        START,
+        RESTARTS,
+    ),
+    cost=_cost,
+    to_spread="Try another scaling.",
+    tables=(indices_table, weights_table),
+)

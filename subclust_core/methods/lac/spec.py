@@ -1,0 +1,42 @@
+"""LAC's parameters, cost, citation and abilities."""
+
+from ..parameters import CLUSTERS, FOCUS_HELP, RESTARTS, START, logarithmic
+from ..spec import Arguments, Cost, Method, Parameter
+from .estimator import LAC
+
+
+def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
+    """Some 30 iterations for each restart."""
+    k = given["n_clusters"]
+    iteration = 1.5e-10 * n_objects * (n_features + 10) * (k + 8)
+    return Cost(30 * given["n_init"] * iteration, 8 * n_objects * (k + 8))
+
+
+SPEC = Method(
+    name="LAC",
+    title="locally adaptive clustering",
+    summary="Like k-means, but each cluster weighs the features on which it is tight.",
+    citation="Domeniconi et al. 2007",
+    reference=(
+        "Domeniconi C, Gunopulos D, Ma S, Yan B, Al-Razgan M, Papadopoulos D (2007). Locally "
+        "adaptive metrics for clustering high dimensional data. Data Mining and Knowledge "
+        "Discovery."
+    ),
+    estimator=LAC,
+    parameters=(
+        Parameter("h", "Feature focus (h)", FOCUS_HELP, 1.0, logarithmic(1e-3, 1e3), symbol="h"),
+        CLUSTERS,
+        START,
+        RESTARTS,
+        Parameter(
+            "one_feature",
+            "Features per cluster",
+            "LAC(1-dim) keeps only each cluster's heaviest feature.",
+            False,
+            choices={"All, weighted": False, "One: LAC(1-dim)": True},
+            advanced=True,
+        ),
+    ),
+    cost=_cost,
+    has_biclusters=True,
+)

@@ -1,0 +1,112 @@
+"""What a method declares about itself. Controls, flags, tables and exports are built from this."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, NamedTuple
+
+from sklearn.base import BaseEstimator
+
+from ..arrays import Floats
+from .tables import ModelContext, Section, weights_table
+
+Arguments = Mapping[str, Any]
+
+
+class Cost(NamedTuple):
+    """A fit's time on two cores, and its memory beyond that of the data.
+
+    `benchmarks.speed` sets these estimates beside real fits. The number of iterations depends on
+    the data, so a time can be out by a factor of several.
+    """
+
+    seconds: float
+    bytes: float
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An estimator's argument, shown as a slider over `stops` or as a list of `choices`."""
+
+    name: str
+    label: str
+    help: str
+    default: Any
+    stops: tuple[Any, ...] = ()
+    choices: Mapping[str, Any] = field(default_factory=dict)
+    symbol: str = ""
+    counts_objects: bool = False
+    """Whether its stops must stay below the number of objects."""
+    from_data: Callable[[Floats], Any] | None = None
+    """Chooses the default from the scaled values. Until it has, the control shows `default`."""
+    advanced: bool = False
+    offered_from: float = math.inf
+    """The number of objects from which an advanced parameter is no longer folded away."""
+    aliases: tuple[str, ...] = ()
+    """Command-line flags besides the one made from `name`."""
+    custom_label: str = "As given"
+    """What the list shows for a value that is not among `choices`."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """A clustering method. Its first parameter is the main slider.
+
+    The estimator sets `labels_`, `weights_` and `n_iter_`. If it also sets `memberships_`,
+    `distances_`, `linkage_`, `cut_height_`, `stages_` or `departures_`, plots and exports use them.
+    """
+
+    _: KW_ONLY
+    name: str
+    title: str
+    summary: str
+    citation: str
+    """Author and year."""
+    reference: str
+    """The entry for a list of references."""
+    estimator: Callable[..., BaseEstimator]
+    parameters: tuple[Parameter, ...]
+    cost: Callable[[int, int, Arguments], Cost]
+    """From the numbers of objects and features, and the estimator's arguments."""
+    tables: tuple[Callable[[ModelContext], Section], ...] = (weights_table,)
+    """The tables of the Model tab."""
+
+    # Advice on a result with too few clusters, too many, or all the weight on one feature.
+    to_split: str = "ask for more clusters"
+    to_merge: str = "ask for fewer clusters"
+    to_spread: str = "Raise the feature focus."
+    unclustered: str = "noise"
+    """What label -1 means."""
+
+    takes_raw_values: bool = False
+    """It scales the features itself, and accepts missing values and categories."""
+    takes_targets: bool = False
+    """Its `target` may map single features to values."""
+    refines_labels: bool = False
+    """Its `init` may be a label for each object."""
+    has_biclusters: bool = False
+    compares_all_pairs: bool = False
+    """`compare` leaves it out on large data."""
+    sample_parameter: str | None = None
+    """The argument with which it fits on a sample and then places the other objects."""
+    cut_parameters: Callable[[Arguments], tuple[str, ...]] = lambda arguments: ()
+    """The arguments after whose change the estimator's `recut()` can replace a new fit."""
+    auto_linkage: Callable[[Arguments], str] = lambda arguments: "average"
+    """What the linkage "auto" means."""
+
+    per_cluster: tuple[str, ...] = ()
+    """Its fitted attributes with an entry per cluster, which follow the clusters' numbering."""
+    records: Mapping[str, type] = field(default_factory=dict)
+    """The named tuples in its fitted attributes, by the permanent name that sessions store."""
+    warm_up: tuple[Arguments, ...] = ()
+    """Arguments that, on data with few features, use kernels that a default fit does not."""
+
+    @property
+    def key(self) -> str:
+        """Its name in settings, flags and links."""
+        return self.name.lower()
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The default value of each parameter."""
+        return {parameter.name: parameter.default for parameter in self.parameters}

@@ -1,0 +1,61 @@
+"""What a method's Model tables are made from, and the table that all methods can show."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator
+
+from ..biology.classes import Classes
+from .weighting import effective_features
+
+if TYPE_CHECKING:
+    from ..result import Result
+
+MOST_NAMED = 5
+"""How many features or axes one cell of a table names."""
+
+
+class Section(NamedTuple):
+    """A table with a title and a line of explanation. A column "cluster" holds labels."""
+
+    title: str
+    about: str
+    rows: pd.DataFrame
+
+
+class ModelContext(NamedTuple):
+    """The argument of every function in `Method.tables`."""
+
+    result: "Result"
+    classes: Classes | None
+    estimator: BaseEstimator
+    """Unfitted, with the result's settings."""
+    refit: Callable[..., "Result"]
+    """Repeats the analysis with the given parameters changed."""
+
+
+def weights_table(context: ModelContext) -> Section:
+    """Each cluster's effective number of features, and its three heaviest."""
+    result = context.result
+    features = result.prepared.features
+    rows = {
+        "cluster": range(result.n_clusters),
+        "size": result.sizes,
+        f"effective {features.noun}": [
+            f"{count:,.1f}" for count in effective_features(result.weights)
+        ],
+        "heaviest": [
+            "; ".join(
+                f"{features.labels[at]} ({row[at]:.1%})"
+                for at in np.argsort(-row, kind="stable")[:3]
+            )
+            for row in result.weights
+        ],
+    }
+    about = (
+        f"Over how many of the {len(features.names):,} {features.noun} each cluster spreads its "
+        "weight."
+    )
+    return Section("Weights", about, pd.DataFrame(rows))

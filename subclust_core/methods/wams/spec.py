@@ -1,0 +1,75 @@
+"""WAMS's parameters, cost, citation and abilities."""
+
+from ..parameters import FOCUS_HELP, NEIGHBORS, logarithmic
+from ..spec import Arguments, Cost, Method, Parameter
+from ..tables import weights_table
+from .estimator import WAMS
+from .tables import modes_table, unweighted_table
+
+
+def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
+    """Many passes over the sample's pairs, and one that places the other objects."""
+    size = given["sample_size"] or 1.0
+    climbing = min(n_objects, size * n_objects if isinstance(size, float) else size)
+    pairs = climbing * (climbing + n_objects / 15)
+    return Cost(1e-9 * pairs * (n_features + 10), 40 * n_objects * n_features)
+
+
+SPEC = Method(
+    name="WAMS",
+    title="weighted adaptive mean shift",
+    summary="Objects climb to density peaks, so it finds the number of clusters itself.",
+    citation="Ren et al. 2014",
+    reference=(
+        "Ren Y, Domeniconi C, Zhang G, Yu G (2014). A weighted adaptive mean shift clustering "
+        "algorithm. SIAM International Conference on Data Mining."
+    ),
+    estimator=WAMS,
+    parameters=(
+        Parameter(
+            "alpha",
+            "Feature focus (alpha)",
+            FOCUS_HELP,
+            0.2,
+            logarithmic(0.01, 10),
+            symbol="alpha",
+        ),
+        NEIGHBORS,
+        Parameter(
+            "sample_size",
+            "Objects that climb (F-WAMS)",
+            "Time grows with the square of their number. The others join their nearest.",
+            None,
+            choices={
+                "All": None,
+                **{f"A random {count:,}": count for count in (200, 500, 1000, 2000, 5000, 10_000)},
+            },
+            advanced=True,
+            offered_from=2000,
+        ),
+        Parameter(
+            "weighted",
+            "Feature weights",
+            "Plain AMS, for comparison, counts every feature alike.",
+            True,
+            choices={"Learnt: WAMS": True, "None: plain AMS": False},
+            advanced=True,
+        ),
+        Parameter(
+            "paper_form",
+            "Form",
+            "The paper's form finds one cluster in most expression data.",
+            False,
+            choices={"Adapted to the data": False, "As published": True},
+            advanced=True,
+        ),
+    ),
+    cost=_cost,
+    to_split="take fewer neighbours",
+    to_merge="take more neighbours",
+    tables=(unweighted_table, modes_table, weights_table),
+    compares_all_pairs=True,
+    sample_parameter="sample_size",
+    per_cluster=("modes",),
+    warm_up=({"sample_size": 100},),
+)

@@ -1,0 +1,115 @@
+"""The WBPA estimator."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import Tags, check_random_state
+
+from ...arrays import Matrix, Seed
+from ...errors import check_choice, check_number
+from ...runtime.jobs import run_each
+from ..centroid.points import points_of
+from ..checks import check_cluster_count, check_matrix
+from ..lac.estimator import LAC
+from ..lac.search import dispersion
+from ..weighting import entropy_weights
+from .consensus import metis_cut, posteriors, spectral_cut
+
+_CUTS = {"spectral": spectral_cut, "metis": metis_cut}
+_LADDER = np.geomspace(0.25, 16, 10)
+
+
+class WBPA(ClusterMixin, BaseEstimator):
+    """The consensus of LAC over many values of h, so that none has to be chosen.
+
+    The weighted bipartite partitioning algorithm of Domeniconi et al. (2007), section 6.
+
+    Parameters
+    ----------
+    n_clusters : int, default=2
+        Number of clusters, of each run and of the consensus.
+    h_values : sequence of float or None, default=None
+        One run of LAC for each. None is ten values from 0.25 to 16 times the features' mean
+        variance.
+    cut : {"spectral", "metis"}, default="spectral"
+        "metis" is the paper's. It forces clusters of equal size, and needs `pymetis`.
+    init : str, default="auto"
+        The start of each run, as in `LAC`.
+    n_init : int, default=4
+        Restarts of each run.
+    random_state : int, RandomState or None, default=None
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_objects,)
+    weights_ : ndarray of shape (n_clusters, n_features)
+        LAC's weights for the consensus clusters, averaged over the values of h.
+    h_values_ : ndarray of shape (n_runs,)
+    run_labels_ : ndarray of shape (n_runs, n_objects)
+        What each run found.
+    n_iter_ : int
+        Iterations of the longest run.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 2,
+        *,
+        h_values: Sequence[float] | None = None,
+        cut: str = "spectral",
+        init: str = "auto",
+        n_init: int = 4,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.h_values = h_values
+        self.cut = cut
+        self.init = init
+        self.n_init = n_init
+        self.random_state = random_state
+
+    def fit(self, X: Matrix, y: object = None) -> Self:
+        """Cluster the rows of `X`, dense or sparse. `y` is ignored."""
+        values = check_matrix(self, X, accept_sparse="csr")
+        points = points_of(values)
+        n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
+        cut = _CUTS[check_choice("cut", self.cut, _CUTS)]
+        random = check_random_state(self.random_state)
+        given = (
+            _LADDER * points.variances.mean() if self.h_values is None else np.ravel(self.h_values)
+        )
+        if not len(given):
+            raise ValueError("h_values is empty: give at least one value, or None.")
+        self.h_values_ = np.array(
+            [check_number("h_values", h, zero=True, infinite=True) for h in given]
+        )
+
+        seeds = random.randint(2**31, size=len(given)).tolist()
+        members = [
+            LAC(n_clusters, h=h, init=self.init, n_init=self.n_init, random_state=seed)
+            for h, seed in zip(self.h_values_, seeds, strict=True)
+        ]
+        runs = run_each(_fitted, values, members)
+        distances = (points.distances(run.cluster_centers_, run.weights_) for run in runs)
+        edges = np.hstack([posteriors(np.sqrt(squared)) for squared in distances])
+        self.labels_ = np.unique(cut(edges, n_clusters, random), return_inverse=True)[1]
+        self.run_labels_ = np.array([run.labels_ for run in runs])
+        self.n_iter_ = max(run.n_iter_ for run in runs)
+
+        origin = np.zeros((self.labels_.max() + 1, points.n_features))
+        mass, sums, _ = points.moments(origin, self.labels_)
+        spread = dispersion(points, points.moments(sums / mass, self.labels_))
+        self.weights_ = np.mean([entropy_weights(spread, h) for h in self.h_values_], axis=0)
+        return self
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+def _fitted(values: Matrix, member: LAC) -> LAC:
+    """`run_each` keeps its warnings quiet: a run that has not settled is still a fair member."""
+    return member.fit(values)

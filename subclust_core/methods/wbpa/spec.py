@@ -1,0 +1,44 @@
+"""WBPA's parameters, cost, citation and abilities."""
+
+from dataclasses import replace
+
+from ..lac.spec import SPEC as LAC_SPEC
+from ..parameters import CLUSTERS, RESTARTS, START
+from ..spec import Arguments, Cost, Method, Parameter
+from ..tables import weights_table
+from .estimator import WBPA
+from .tables import ensemble_table
+
+
+def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
+    """Ten runs of LAC, and a graph with an edge from each object to each of their clusters."""
+    return Cost(
+        10 * LAC_SPEC.cost(n_objects, n_features, given).seconds,
+        320 * n_objects * given["n_clusters"],
+    )
+
+
+SPEC = Method(
+    name="WBPA",
+    title="the LAC ensemble",
+    summary="The consensus of LAC over ten values of h, so that you need not choose one.",
+    citation=LAC_SPEC.citation,
+    reference=LAC_SPEC.reference,
+    estimator=WBPA,
+    parameters=(
+        replace(CLUSTERS, symbol="k"),
+        Parameter(
+            "cut",
+            "Cluster sizes",
+            "The paper's METIS cut forces equal sizes, and needs pymetis.",
+            "spectral",
+            choices={"Any (spectral cut)": "spectral", "Equal (METIS)": "metis"},
+        ),
+        START,
+        replace(RESTARTS, default=4),
+    ),
+    cost=_cost,
+    to_spread="Try another scaling.",
+    tables=(ensemble_table, weights_table),
+    has_biclusters=True,
+)

@@ -1,0 +1,22 @@
+"""WBPA's Model table."""
+
+import pandas as pd
+from sklearn.metrics import adjusted_rand_score
+
+from ...biology.classes import adjusted_rand
+from ..tables import ModelContext, Section
+
+
+def ensemble_table(context: ModelContext) -> Section:
+    """How each run of LAC agrees with the consensus and with the known classes."""
+    result, classes = context.result, context.classes
+    runs = result.details["run_labels"]
+    rows = {
+        "h": [f"{h:.3g}" for h in result.details["h_values"]],
+        "ARI with the consensus": [
+            f"{adjusted_rand_score(result.labels, run):.2f}" for run in runs
+        ],
+    }
+    if classes:
+        rows[f"ARI with {classes.title}"] = [f"{adjusted_rand(run, classes):.2f}" for run in runs]
+    return Section("The ensemble", "One run of LAC for each h.", pd.DataFrame(rows))

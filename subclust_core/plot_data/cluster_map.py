@@ -1,0 +1,106 @@
+"""The planes on which the objects can be shown."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Integers, evenly_spaced
+from ..geometry.projections import (
+    EMBEDDINGS,
+    Projection,
+    embed,
+    multidimensional_scaling,
+    principal_components,
+)
+from ..result import Result
+from ..runtime.cache import Cache
+from ..runtime.progress import stage
+from .dendrogram import method_distances
+from .gene_values import values_of
+from .view_state import ViewState
+
+_MOST_POINTS = 100_000
+_MOST_CLUSTERS = 30
+
+
+class Map(NamedTuple):
+    """Positions, objects x 2, which are NaN where a plotted feature is missing."""
+
+    kind: str
+    objects: Integers
+    positions: Floats
+    titles: tuple[str, str]
+    axes: tuple[int, ...] = ()  # the features plotted, if the axes are features
+    remark: str = ""  # why it is not the kind that was asked for
+
+
+def map_choices(result: Result) -> dict[str, str]:
+    """The title of each kind of map that `result` has."""
+    return {
+        "pca": "PCA",
+        "mds": f"{result.method.name} distances",
+        **EMBEDDINGS,
+        "features": f"Any two {result.prepared.features.noun}",
+        **{
+            f"cluster:{label}": f"As cluster {label} sees it"
+            for label in range(min(result.n_clusters, _MOST_CLUSTERS))
+        },
+    }
+
+
+def map_of(result: Result, view: ViewState, cache: Cache) -> Map:
+    """The map that `view` asks for, or else the principal components."""
+    kind = view.projection if view.projection in map_choices(result) else "pca"
+    prepared, n_objects = result.prepared, len(result.labels)
+    objects = evenly_spaced(n_objects, _MOST_POINTS)
+    if kind == "mds":
+        return cache.get((result, kind), lambda: _scaled_distances(result))
+    if kind == "features":
+        return _two_features(result, objects, view)
+    if kind in EMBEDDINGS:
+        seed = result.settings.seed
+        try:
+            with stage(0, 1, f"Computing {EMBEDDINGS[kind]}"):
+                plane = cache.get(
+                    (prepared, kind, seed), lambda: embed(prepared.complete[objects], kind, seed)
+                )
+        except ValueError as error:
+            instead = map_of(result, replace(view, projection="pca"), cache)
+            return instead._replace(remark=f"{error} This is the PCA.")
+        return Map(kind, objects, *plane)
+    if kind.startswith("cluster:"):
+        cluster = int(kind.partition(":")[2])
+        plane = cache.get((result, kind), lambda: _as_seen_by(result, cluster, objects))
+        return Map(kind, objects, *plane)
+    if prepared.values.shape[1] == 2:  # Turning a plane would only hide what its axes mean.
+        first, second = prepared.features.labels
+        return Map(kind, objects, prepared.complete[objects], (first, second))
+    return Map(kind, objects, prepared.components.positions[objects], prepared.components.titles)
+
+
+def _scaled_distances(result: Result) -> Map:
+    objects, distances = method_distances(result)
+    return Map("mds", objects, *multidimensional_scaling(distances))
+
+
+def _two_features(result: Result, objects: Integers, view: ViewState) -> Map:
+    """The features chosen, or failing that the genes found, or the clusters' heaviest."""
+    of_samples = result.settings.preparation.cluster == "objects"
+    heaviest = np.argsort(-result.weights, axis=1, kind="stable")[:, :2].T.ravel()
+    spare = result.prepared.features.indices[[*heaviest, 0, -1]].tolist()
+    others = dict.fromkeys([*view.genes[:2] * of_samples, *spare])
+    features, labels, values = values_of(result, [*view.axes, *others, spare[0]], objects)
+    return Map(
+        "features", objects, values[:, :2], (labels[0], labels[1]), tuple(features[:2].tolist())
+    )
+
+
+def _as_seen_by(result: Result, cluster: int, objects: Integers) -> Projection:
+    """Principal components under the cluster's weights, in which its distance is Euclidean."""
+    weights = result.weights[cluster]
+    plane = principal_components(
+        result.prepared.complete[objects] * np.sqrt(weights * len(weights))
+    )
+    first, second = (f"Weighted {title}" for title in plane.titles)
+    return plane._replace(titles=(first, second))

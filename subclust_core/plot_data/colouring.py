@@ -1,0 +1,119 @@
+"""How each object looks on the map, for the screen and for exported figures alike."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Integers
+from ..biology.classes import Classes
+from ..dataset import class_columns
+from ..result import Result
+from .gene_values import Signal
+from .palette import (
+    CLASS_COLORS,
+    MISSING_COLOR,
+    SHAPES,
+    VALUE_COLORS,
+    Shape,
+    cluster_color,
+    cluster_colors,
+)
+
+
+class Colouring(NamedTuple):
+    """A colour for each object, with a legend for classes or limits for a scale."""
+
+    title: str
+    colors: np.ndarray
+    legend: list[tuple[str, str]]  # name, colour
+    limits: tuple[float, float] | None = None  # the ends of `VALUE_COLORS`
+
+    @property
+    def entries(self) -> list[tuple[str, str]]:
+        """The legend, or for a scale its two ends."""
+        ends = zip(self.limits or (), (VALUE_COLORS[0], VALUE_COLORS[-1]), strict=False)
+        return self.legend or [(f"{limit:.3g}", color) for limit, color in ends]
+
+
+class PointStyles(NamedTuple):
+    """An entry for every object of the result."""
+
+    kind: str
+    colouring: Colouring
+    opacity: Floats
+    shapes: Integers  # into `SHAPES`
+    shape_legend: list[tuple[str, Shape]]
+
+
+def color_choices(result: Result, signal: Signal | None) -> dict[str, str]:
+    """The title of each thing by which the map can be coloured."""
+    titles = map(str, result.prepared.objects.annotations)
+    found = {"genes": signal.title} if signal else {}
+    return {"cluster": "Cluster", **found, **{f"annotation:{title}": title for title in titles}}
+
+
+def point_styles(
+    result: Result, kind: str, classes: Classes | None, signal: Signal | None
+) -> PointStyles:
+    """Colour is `kind` (or else the cluster), shape the known class, and paleness doubt."""
+    kind = kind if kind in color_choices(result, signal) else "cluster"
+    opacity = np.full(len(result.labels), 0.9)
+    if signal and kind == "genes":
+        colouring = _by_value(signal.title, signal.values)
+    elif kind == "cluster":
+        colouring, opacity = by_cluster(result), _confidence(result)
+    else:
+        annotations = result.prepared.objects.annotations.rename(columns=str)
+        colouring = by_annotation(annotations, kind.partition(":")[2])
+    if not classes:
+        return PointStyles(kind, colouring, opacity, np.zeros(len(opacity), dtype=int), [])
+    other = len(SHAPES) - 1
+    shapes = np.where(classes.codes < 0, other, np.minimum(classes.codes, other))
+    legend = list(zip(classes.names, SHAPES[:other], strict=False))
+    legend += [("other or unknown", SHAPES[other])] * int((shapes == other).any())
+    return PointStyles(kind, colouring, opacity, shapes, legend)
+
+
+def by_cluster(result: Result) -> Colouring:
+    """Each cluster's own colour, and grey for the rest."""
+    legend = [
+        (result.cluster_name(label), cluster_color(label))
+        for label in sorted(np.unique(result.labels).tolist(), key=lambda label: label < 0)
+    ]
+    return Colouring("Cluster", cluster_colors(result.labels), legend)
+
+
+def by_annotation(annotations: pd.DataFrame, title: str) -> Colouring:
+    """A scale for a measurement, and a colour for each of the commonest classes otherwise."""
+    column = annotations[title]
+    is_number = pd.api.types.is_numeric_dtype(column) and column.notna().any()
+    if is_number and (column.nunique() > len(CLASS_COLORS) or not class_columns(column.to_frame())):
+        return _by_value(title, column.to_numpy(float, na_value=np.nan))
+    classes = Classes.of(column)
+    counts = np.bincount(classes.codes[classes.codes >= 0], minlength=len(classes.names))
+    common = np.sort(np.argsort(-counts, kind="stable")[: len(CLASS_COLORS)])
+    palette = np.full(len(counts) + 1, MISSING_COLOR)
+    # Each annotation starts elsewhere in the palette, so that strips side by side differ.
+    palette[common] = np.roll(CLASS_COLORS, -2 * list(annotations).index(title))[: len(common)]
+    colors = palette[classes.codes]
+    legend = [(classes.names[code], str(palette[code])) for code in common]
+    legend += [("other or unknown", MISSING_COLOR)] * int(MISSING_COLOR in colors)
+    return Colouring(title, colors, legend)
+
+
+def _by_value(title: str, values: Floats) -> Colouring:
+    known = np.isfinite(values)
+    if not known.any():
+        return Colouring(title, np.full(len(values), MISSING_COLOR), [("unknown", MISSING_COLOR)])
+    low, high = values[known].min(), values[known].max()
+    shares = np.where(known, values - low, 0) / (high - low or 1)
+    colors = np.array(VALUE_COLORS)[(shares * (len(VALUE_COLORS) - 1)).round().astype(int)]
+    return Colouring(title, np.where(known, colors, MISSING_COLOR), [], (float(low), float(high)))
+
+
+def _confidence(result: Result) -> Floats:
+    if result.memberships is None:
+        return np.where(result.labels < 0, 0.35, 0.85)
+    even = 1 / max(result.n_clusters, 2)
+    return 0.95 * ((result.memberships.max(axis=1) - even) / (1 - even)) ** 2

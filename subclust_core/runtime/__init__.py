@@ -1,0 +1,1 @@
+"""How work runs: threads, independent jobs, caching, progress and cost forecasts."""

@@ -1,0 +1,83 @@
+"""A bounded memory of finished steps, so that a slider repeats only what depends on it."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+import numpy as np
+
+Value = TypeVar("Value")
+
+
+class Cache:
+    """Keeps the most recently used values up to a total size. It never changes a result."""
+
+    def __init__(self, max_bytes: int = 256 * 2**20, max_entries: int = 512) -> None:
+        self._max_bytes, self._max_entries = max_bytes, max_entries
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process gets an empty cache of the same size."""
+        return Cache, (self._max_bytes, self._max_entries)
+
+    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """The value kept under `key`, or else what `compute` returns."""
+        with self._lock:
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                return self._entries[key][0]
+        value = compute()
+        with self._lock:
+            self._entries[key] = value, _size(value)
+            while len(self._entries) > 1 and (
+                len(self._entries) > self._max_entries
+                or sum(size for _, size in self._entries.values()) > self._max_bytes
+            ):
+                self._forget(next(iter(self._entries)))
+        return value
+
+    def peek(self, key: Hashable) -> Any:
+        """The value kept under `key`, or None."""
+        with self._lock:
+            return self._entries.get(key, (None,))[0]
+
+    def _forget(self, key: Hashable) -> None:
+        """Drop a value, and those whose keys begin with it and so would keep it in memory."""
+        value, _ = self._entries.pop(key)
+        for other in list(self._entries):
+            if isinstance(other, tuple) and other[0] is value and other in self._entries:
+                self._forget(other)
+
+
+def _size(value: Any) -> int:
+    """The bytes in the arrays that `value` is, or holds directly, in tuples or in mappings."""
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    if isinstance(value, tuple | Mapping):
+        return sum(map(_size, value if isinstance(value, tuple) else value.values()))
+    fields = getattr(value, "__dict__", {}).values()
+    return sum(_size(field) for field in fields if isinstance(field, np.ndarray | Mapping))
+
+
+_memory: ContextVar[tuple[Cache, Hashable] | None] = ContextVar("reuse", default=None)
+
+
+@contextmanager
+def reusing(cache: Cache, data: Hashable) -> Iterator[None]:
+    """Promise that every estimator inside is fitted to the same values, known as `data`."""
+    token = _memory.set((cache, data))
+    try:
+        yield
+    finally:
+        _memory.reset(token)
+
+
+def reused(key: tuple[Hashable, ...], compute: Callable[[], Value]) -> Value:
+    """What `compute` returns, which must depend on nothing but the data and `key`."""
+    if memory := _memory.get():
+        return memory[0].get((memory[1], *key), compute)
+    return compute()

@@ -1,0 +1,79 @@
+"""A word before a fit that would take minutes or exhaust memory, and a sample that would not."""
+
+import os
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..methods.registry import method_named
+from ..methods.spec import Cost
+from ..preparation import Prepared
+from ..settings import Settings
+from .threads import thread_count
+
+PATIENCE_SECONDS = 60
+"""Longer work waits until it is asked for."""
+_SAMPLE_SECONDS = 20
+_SAMPLE_SIZES = [step * 10**power for power in range(2, 7) for step in (1, 2, 5)]
+
+
+class Forecast(NamedTuple):
+    """What a costly fit would take, and the size of a sample that takes seconds."""
+
+    message: str
+    fits_in_memory: bool
+    sample_size: int
+
+
+def forecast(prepared: Prepared, settings: Settings) -> Forecast | None:
+    """None if the fit is no trouble."""
+    method, (n_objects, n_features) = method_named(settings.method), prepared.values.shape
+    given = {**method.estimator().get_params(), **method.defaults, **settings.parameters}
+
+    def cost(count: int) -> Cost:
+        seconds, size = method.cost(count, n_features, given)
+        return Cost(seconds * 2 / min(thread_count(), 8), size)
+
+    try:
+        seconds, size = cost(n_objects)
+    except TypeError:  # The estimator has the better message for a setting of the wrong kind.
+        return None
+    room = 0.7 * _memory()
+    if seconds < PATIENCE_SECONDS and size < room:
+        return None
+    cheap = [x for x in _SAMPLE_SIZES if cost(x).seconds < _SAMPLE_SECONDS and cost(x).bytes < room]
+    needs = f"take about {_spoken(seconds)}" + f" and {size / 2**30:.1f} GiB" * (size > 2**30)
+    if size >= room:
+        needs = f"need about {size / 2**30:,.0f} GiB, and there are {_memory() / 2**30:.0f}"
+    message = f"{method.name} on {n_objects:,} {prepared.objects.noun} would {needs}."
+    return Forecast(message, size < room, min(max(cheap, default=_SAMPLE_SIZES[0]), n_objects))
+
+
+def sampled(prepared: Prepared, settings: Settings, size: int) -> Settings:
+    """Settings for a random `size` of the objects. Some methods then place the others too."""
+    if name := method_named(settings.method).sample_parameter:
+        return settings.with_parameters(**{name: size})
+    chosen = np.random.default_rng(settings.seed).permutation(prepared.objects.indices)[:size]
+    preparation = replace(settings.preparation, subset=tuple(np.sort(chosen).tolist()))
+    return replace(settings.unbound(), preparation=preparation)
+
+
+def _spoken(seconds: float) -> str:
+    if seconds < 90:
+        return "a minute" if seconds > 45 else f"{max(seconds, 2):.0f} seconds"
+    return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:,.0f} hours"
+
+
+@cache
+def _memory() -> int:
+    """The machine's memory, or its container's. Where neither can be asked, a modest laptop's."""
+    limits = []
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with suppress(ValueError, OSError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limits, default=8 * 2**30)

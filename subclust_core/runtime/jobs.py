@@ -1,0 +1,111 @@
+"""Independent fits, through joblib: on a Dask cluster if there is a client, and else in turn.
+
+Every task draws its randomness from its own number, so where it runs never changes its outcome.
+"""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed, parallel_config
+
+from ..methods.convergence import collect_warnings
+from .extras import import_extra
+from .progress import stage
+
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+_CONNECT_SECONDS = 10
+_is_inside: ContextVar[bool] = ContextVar("inside a task", default=False)
+
+
+def run_each(
+    work: Callable[[Shared, Task], Outcome], shared: Shared, tasks: Sequence[Task], name: str = ""
+) -> list[Outcome]:
+    """`work(shared, task)` for each task, counting for equal parts of the progress.
+
+    `shared` is sent to a cluster once. A task's own calls of `run_each` stay where it runs.
+    """
+
+    def span(index: int) -> tuple[float, float, str]:
+        title = name and f"{name} {index + 1} of {len(tasks)}"
+        return index / len(tasks), (index + 1) / len(tasks), title
+
+    if _is_inside.get():
+        return [_attempt(work, shared, task, span(at)) for at, task in enumerate(tasks)]
+    found: list[Outcome] = []
+    with _on_cluster(shared) as sent:
+        calls = (delayed(_attempt)(work, sent, task, span(at)) for at, task in enumerate(tasks))
+        outcomes = Parallel(return_as="generator", batch_size=1)(calls)
+        try:
+            for outcome in outcomes:
+                # A task elsewhere cannot report its own progress, or hear of a cancellation.
+                _, done, title = span(len(found))
+                with stage(done, done, title):
+                    found.append(outcome)
+        except BaseException:
+            with warnings.catch_warnings(action="ignore"):  # Of the tasks that were not run.
+                outcomes.close()
+            raise
+    return found
+
+
+def _attempt(
+    work: Callable[[Shared, Task], Outcome],
+    shared: Shared,
+    task: Task,
+    span: tuple[float, float, str],
+) -> Outcome:
+    token = _is_inside.set(True)
+    try:
+        with stage(*span, final=bool(span[2])), collect_warnings():
+            return work(shared, task)
+    finally:
+        _is_inside.reset(token)
+
+
+@contextmanager
+def _on_cluster(shared: Any) -> Iterator[Any]:
+    """Direct joblib to the current Dask client, if any, and give what stands for `shared` there."""
+    try:
+        client = sys.modules["distributed"].default_client()
+    except (KeyError, ValueError):
+        client = None
+    if client is None:
+        yield shared
+        return
+    # Scattered data dies with its worker. The outcome of a task is made again by the scheduler.
+    with sys.modules["dask"].config.set(
+        {"distributed.admin.large-graph-warning-threshold": "1 TB"}
+    ):
+        sent = client.submit(partial(_itself, shared), pure=False)
+    with parallel_config(backend="dask", client=client):
+        yield sent
+
+
+def _itself(value: Shared) -> Shared:
+    return value
+
+
+@contextmanager
+def connected(address: str | None) -> Iterator[None]:
+    """Spread independent fits over the cluster whose scheduler is at `address`, if one is given."""
+    if address is None:
+        yield
+        return
+    distributed = import_extra("distributed", "dask", "A Dask cluster")
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise ValueError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
+            "or leave out --scheduler."
+        ) from None
+    with client:
+        yield

@@ -1,0 +1,61 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.spatial.distance import pdist
+from sklearn.metrics import silhouette_score
+
+from subclust_core import Dataset, Settings, analyse
+from subclust_core.plot_data.palette import MISSING_COLOR, VALUE_COLORS
+from tests.core.analysed import DATA, RESULT, seen
+
+
+def test_a_gene_colours_the_map_even_if_it_was_not_analysed():
+    gene = next(at for at in range(240) if at not in RESULT.prepared.features.indices)
+    shown = seen(genes=(gene,), color="genes")
+    np.testing.assert_array_equal(shown.signal.values, DATA.values[:, gene])
+    assert shown.styles.colouring.colors[DATA.values[:, gene].argmax()] == VALUE_COLORS[-1]
+    assert seen(genes=(1,), color="genes").styles.colouring.colors[3] == MISSING_COLOR
+    wanted = stats.zscore(DATA.values[:, 4:7]).mean(axis=1)
+    np.testing.assert_allclose(seen(genes=(4, 5, 6)).signal.values, wanted)
+
+
+def test_annotations_colour_by_class_or_by_scale():
+    assert seen(color="annotation:age").styles.colouring.limits == (30.5, 53.5)
+    legend = seen(color="annotation:class").styles.colouring.legend
+    assert [name for name, _ in legend] == ["<i>early</i>", "late", "other or unknown"]
+    assert seen(color="annotation:gone").styles.kind == "cluster"
+
+
+@pytest.mark.parametrize("kind", ["pca", "mds", "tsne", "features", "cluster:1"])
+def test_every_map_separates_clear_groups(kind):
+    plane = seen(projection=kind, axes=(0, 25)).map
+    assert plane.kind == kind
+    assert silhouette_score(plane.positions, RESULT.labels) > 0.5
+
+
+def test_umap_separates_them_too(pytestconfig):
+    """Uncompiled, in a process of its own: UMAP's kernels would take over a minute to compile."""
+    script = f"import {__name__} as tests; tests.test_every_map_separates_clear_groups('umap')"
+    subprocess.run(
+        [sys.executable, "-W", "error", "-c", script],
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        cwd=pytestconfig.rootpath,
+        check=True,
+    )
+
+
+def test_a_cluster_sees_the_plane_under_its_own_weights():
+    result = analyse(
+        Dataset(np.random.default_rng(0).normal(size=(30, 2))), Settings("lac", {"h": 0.2})
+    )
+    wanted = pdist(result.prepared.values, w=2 * result.weights[1])
+    np.testing.assert_allclose(pdist(seen(result, projection="cluster:1").map.positions), wanted)
+
+
+def test_a_map_that_cannot_be_made_gives_way_to_the_pca():
+    plane = seen(analyse(DATA, Settings().within(range(4))), projection="tsne").map
+    assert (plane.kind, "at least 5" in plane.remark) == ("pca", True)

@@ -1,0 +1,1 @@
+"""Reusable parts of the page: widgets, HTML, background tasks and downloads."""

@@ -1,0 +1,104 @@
+"""Turning values into words for the page. Users' text reaches HTML only through `escape`."""
+
+from collections.abc import Collection, Sequence
+from html import escape
+from numbers import Integral
+from typing import Any
+
+import pandas as pd
+
+from subclust_core.methods.tables import Section
+from subclust_core.plot_data.colouring import Colouring
+from subclust_core.plot_data.palette import VALUE_COLORS, cluster_color
+from subclust_core.wording import shorten
+
+_MOST_KEYS = 24
+
+
+def value_text(value: Any) -> str:
+    """A setting's value, as its slider shows it."""
+    if value is None or value == "auto":
+        return "auto"
+    return f"{value:g}" if isinstance(value, float) else f"{value:,}"
+
+
+def tag(name: str, css_class: str, text: str, **attributes: str) -> str:
+    """HTML for `text`, escaped, in an element styled by widgets/text.css."""
+    pairs = {"class": css_class, **attributes}.items()
+    opening = " ".join([name, *(f'{key}="{escape(value)}"' for key, value in pairs)])
+    return f"<{opening}>{escape(text)}</{name}>"
+
+
+def colored(text: str, color: str) -> str:
+    """HTML for a mark in a colour."""
+    return tag("span", "", text, style=f"color: {color}")
+
+
+def ramp_html(colors: Sequence[str], low: float, high: float) -> str:
+    """HTML for a scale of colours between its limits."""
+    gradient = f"background: linear-gradient(90deg, {', '.join(colors[::7])}, {colors[-1]})"
+    return (
+        f'<span class="key">{low:.3g} {tag("span", "ramp", "", style=gradient)} {high:.3g}</span> '
+    )
+
+
+def key_html(colouring: Colouring) -> str:
+    """HTML for what the colours mean."""
+    if colouring.limits:
+        return ramp_html(VALUE_COLORS, *colouring.limits)
+    return "".join(
+        f'<span class="key">{colored("■", color)} {escape(shorten(name, 18))}</span> '
+        for name, color in colouring.legend[:_MOST_KEYS]
+    )
+
+
+def small(text: str) -> str:
+    """HTML for a line of help."""
+    return tag("div", "small", text)
+
+
+def progress_html(stage: str, done: float) -> str:
+    """HTML for a progress bar, and what is being done."""
+    bar = f'<progress value="{done:.2f}" aria-label="Progress"></progress>'
+    return f'<div class="remark">{bar}{escape(stage)}…</div>'
+
+
+def bullets(lines: Sequence[str]) -> str:
+    """HTML for a list of notes."""
+    return f'<ul class="small">{"".join(tag("li", "", line) for line in lines)}</ul>'
+
+
+_MOST_ROWS = 60
+
+
+def table_html(rows: pd.DataFrame, marked: Collection[int] | None = None) -> str:
+    """`rows` as a table. A column "cluster" of labels gets their colours.
+
+    With `marked`, rows can be clicked, and are known by their index.
+    """
+
+    def opening(at: int, index: int) -> str:
+        if marked is None:
+            return "<tr>"
+        chosen = ' class="chosen"' * (index in marked)
+        return f'<tr data-row="{int(index)}" tabindex="{-1 if at else 0}"{chosen}>'
+
+    head = "".join(tag("th", "", str(title)) for title in rows)
+    body = "".join(
+        f"{opening(at, index)}{''.join(map(_cell, rows.columns, row))}</tr>"
+        for at, (index, *row) in enumerate(rows[:_MOST_ROWS].itertuples(name=None))
+    )
+    rest = small(f"And {len(rows) - _MOST_ROWS:,} more.") if len(rows) > _MOST_ROWS else ""
+    return f'<div class="scroll"><table><tr>{head}</tr>{body}</table></div>{rest}'
+
+
+def section_html(section: Section, marked: Collection[int] | None = None) -> str:
+    """A table under its title and a line on what it shows."""
+    heading = tag("h2", "section", section.title) + small(section.about)
+    return heading + table_html(section.rows, marked)
+
+
+def _cell(title: str, value: Any) -> str:
+    if title == "cluster" and isinstance(value, Integral):
+        return f"<td>{colored('●', cluster_color(int(value)))}&nbsp;{value}</td>"
+    return tag("td", "", str(value))

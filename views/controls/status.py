@@ -1,0 +1,109 @@
+"""The lines above the plots: what they show, and whether that is still what was asked for."""
+
+import panel as pn
+from panel.viewable import Viewable, Viewer
+
+from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.palette import cluster_color
+from subclust_core.wording import counted
+
+from ..components.markup import colored, progress_html, tag, value_text
+from ..components.widgets import Button, Html
+from ..state.store import Store
+from .selection import SelectionBar
+
+_MOST_SIZES = 12
+
+
+class StatusBar(Viewer):
+    """Both lines keep their height, so that the plots under them never jump."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        self._status = Html(height=22)
+        self._remark = Html(height=28)
+        self._cancel = Button("Cancel", store.cancel, margin=(0, 10), visible=False)
+        self._sample = Button("", self._take_sample, look="filled", margin=(0, 4), visible=False)
+        self._go_on = Button("Run on all", store.accept_cost, margin=(0, 4), visible=False)
+        self._error = Html(css_classes=["run-error"], visible=False, margin=(0, 4, 4, 4))
+        store.watch(self._follow, "shown", "activity", "progress", "error", "notice")
+        self._follow()
+
+    def __panel__(self) -> Viewable:
+        remark = pn.Row(
+            self._remark,
+            self._sample,
+            self._go_on,
+            self._cancel,
+            SelectionBar(self._store),
+            sizing_mode="stretch_width",
+        )
+        return pn.Column(self._status, remark, self._error, sizing_mode="stretch_width")
+
+    def _follow(self) -> None:
+        store = self._store
+        if store.shown:
+            line = describe(store.shown)
+            self._status.object = f'<div class="run-status" role="status">{line}</div>'
+        self._remark.object = self._remark_html()
+        ahead = (
+            store.cost_prompt.forecast if store.cost_prompt and store.activity == "asking" else None
+        )
+        self._cancel.visible = bool(store.progress or ahead)
+        self._go_on.visible = bool(ahead and ahead.fits_in_memory)
+        self._sample.visible = ahead is not None
+        self._sample.label = f"Use a random {ahead.sample_size:,}" if ahead else ""
+        kept = " The plots show the last good result." if store.shown else ""
+        self._error.object = store.error and tag("div", "error", store.error + kept, role="alert")
+        self._error.visible = bool(store.error)
+
+    def _take_sample(self) -> None:
+        if self._store.cost_prompt and self._store.activity == "asking":
+            self._store.set_settings(self._store.cost_prompt.sampled)
+
+    def _remark_html(self) -> str:
+        store, css_class = self._store, "remark"
+        if store.progress:
+            return progress_html(*store.progress)
+        if store.cost_prompt and store.activity == "asking":
+            text, css_class = store.cost_prompt.forecast.message, "verdict warning"
+        elif store.activity == "held":
+            text = "This fit takes a moment: release the slider to update the plots."
+        elif store.shown is None:
+            text = "Starting. The very first start compiles the methods, which takes a few seconds."
+        elif notice := store.notice or store.shown.map.remark:
+            text, css_class = notice, "remark warning"
+        else:
+            result = store.shown.result
+            objects, features = result.prepared.objects, result.prepared.features
+            text = (
+                f"{result.dataset.name}: {counted(len(objects.names), objects.noun)} on "
+                f"{counted(len(features.names), features.noun)}. "
+                + "⚠ " * bool(result.warnings)
+                + " ".join(result.warnings or result.notes)
+            )
+            css_class += " warning" * bool(result.warnings)
+        return tag("div", css_class, text, title=text)
+
+
+def describe(shown: Overview) -> str:
+    """HTML for one line on a result: method, main setting, clusters, time and agreement."""
+    result = shown.result
+    main = result.method.parameters[0]
+    sizes = [(label, f"{size:,}") for label, size in enumerate(result.sizes) if size]
+    n_clusters, sizes = len(sizes), sizes[:_MOST_SIZES]
+    if n_unclustered := int((result.labels < 0).sum()):
+        sizes.append((-1, f"{n_unclustered:,} {result.method.unclustered}"))
+    dots = " ".join(colored("●", cluster_color(label)) + size for label, size in sizes)
+    parts = [
+        f"<b>{result.method.name}</b>",
+        f"{main.symbol} = {value_text(result.settings.parameters[main.name])}",
+        f"<b>{counted(n_clusters, 'clusters')}</b>: {dots}{' …' * (n_clusters > _MOST_SIZES)}",
+        f"{result.seconds * 1000:.0f} ms" if result.seconds < 1 else f"{result.seconds:.1f} s",
+    ]
+    if shown.classes:
+        hint = "Adjusted Rand index: 1 is perfect agreement, 0 is chance"
+        text = f"agreement with {shown.classes.title} (ARI) {shown.agreement:z.2f}"
+        parts.append(tag("span", "", text, title=hint))
+    return " · ".join(parts)

@@ -1,0 +1,1 @@
+"""Serving the page, and running its work in the background."""

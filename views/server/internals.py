@@ -1,0 +1,125 @@
+"""Every use of Panel's and Bokeh's private or undocumented names. Check it on each new release."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, ClassVar
+
+import panel as pn
+from bokeh.document import Document
+from panel.custom import JSComponent
+from panel.io import document as panel_document
+from panel.io.state import set_curdoc
+from tornado.ioloop import IOLoop
+
+# A websocket's codes for a normal end, and for a page that was closed or left.
+_CLOSED = (1000, 1001)
+_POLL_SECONDS = 1
+
+
+def event_loop(document: Document) -> IOLoop:
+    """The server's loop. `IOLoop.current()` is another wherever callbacks run in worker threads."""
+    server = document.session_context.server_context
+    # The page that `--warm` builds has no server yet.
+    return (server and server.application_context.io_loop) or IOLoop.current()
+
+
+def on_next_turn(document: Document, function: Callable[[], None]) -> None:
+    """From any thread, run `function` under the page's lock and send its changes as one message."""
+
+    def run() -> None:
+        with set_curdoc(document), pn.io.hold(document):
+            function()
+
+    # From another thread, `add_next_tick_callback` can lose the callback, and for a moment makes
+    # this visitor's document the current one for the whole process.
+    def schedule() -> None:
+        if document.session_context:
+            document.add_next_tick_callback(run)
+
+    if document.session_context:
+        event_loop(document).add_callback(schedule)
+
+
+class Component(JSComponent):
+    """A `JSComponent` with one style sheet, which exchanges messages with its script."""
+
+    __abstract = True
+    script: ClassVar[str] = ""
+    """A JavaScript file beside the subclass's module."""
+    css: ClassVar[str] = ""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls._esm = cls.script
+
+    def send(self, message: dict[str, Any]) -> None:
+        """Send `message` to the script."""
+        self._send_msg(message)
+
+    def receive(self, message: dict[str, Any]) -> None:
+        """Act on a message from the script."""
+        raise NotImplementedError
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        if pn.config.nthreads:  # Panel's thread pool does not take the page's lock.
+            on_next_turn(pn.state.curdoc, lambda: self.receive(message))
+            return
+        # Otherwise each change travels alone, and text arrives ahead of the plots it describes.
+        with pn.io.hold():
+            self.receive(message)
+
+    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
+        # Panel would link three sheets of its own to every element, none of which these use.
+        properties = super()._process_param_change(params)
+        if "stylesheets" in properties:
+            properties["stylesheets"] = [self.css]
+        return properties
+
+
+def when_disconnected(act: Callable[[bool], None]) -> None:
+    """Tell `act`, perhaps more than once, that this page has gone, and whether it was closed."""
+    context, loop = pn.state.curdoc.session_context, event_loop(pn.state.curdoc)
+    sockets: list[Any] = []
+
+    def gone(*ended: Any) -> None:
+        act(not sockets or any(socket.close_code in _CLOSED for socket in sockets))
+
+    # Bokeh ends a session up to half a minute late, and does not say why; its sockets know.
+    def watch() -> None:
+        connections = getattr(context.session, "_subscribed_connections", ())
+        sockets.extend(each._socket for each in connections)
+        if sockets:
+            loop.add_callback(poll)
+        else:  # The page that `--warm` builds.
+            gone()
+
+    def poll() -> None:
+        if context.session and context.session.connection_count:
+            loop.call_later(_POLL_SECONDS, poll)
+        else:
+            gone()
+
+    pn.state.onload(watch)
+    pn.state.on_session_destroyed(gone)
+
+
+@cache
+def mend_write_queue() -> None:
+    """Have Panel send every message that it has queued.
+
+    While a socket is busy, Panel 1.9 queues a change, raises a flag and starts a writer. An earlier
+    writer that ends just then lowers the flag, so the new one gives up, and the page shows an old
+    result until the next change. Here the flag is raised again as each writer starts.
+    """
+    try:
+        write = panel_document._dispatch_msgs
+        queued, flags = panel_document._WRITE_MSGS, panel_document._WRITE_BLOCK
+    except AttributeError:  # A later Panel, which queues in another way.
+        return
+
+    async def write_what_is_queued(document: Any) -> None:
+        if document in queued:
+            flags[document] = True
+        await write(document)
+
+    panel_document._dispatch_msgs = write_what_is_queued

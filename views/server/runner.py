@@ -1,0 +1,140 @@
+"""Background work for one visitor: one job at a time, and the newest request wins."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from subclust_core.errors import OUT_OF_MEMORY
+from subclust_core.runtime.progress import Cancelled, watched
+
+Post = Callable[[Callable[[], None]], None]
+"""Runs a function on the page's own thread."""
+
+QUICK_SECONDS = 0.5
+"""Work shorter than this follows a slider during the drag."""
+_REPORT_SECONDS = 0.15
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class _Job:
+    work: Callable[[], Any]
+    on_done: Callable[[Any], None]
+    on_error: Callable[[str], None]
+    deadline: float = field(default=float("inf"))
+    started: float = 0.0
+
+
+class Runner:
+    """Runs jobs in a worker thread, and posts their progress and outcome to the page."""
+
+    def __init__(self, post: Post, on_progress: Callable[[str, float], None]) -> None:
+        self._post, self.on_progress = post, on_progress
+        self._lock = threading.Lock()
+        self._waiting: _Job | None = None
+        self._running: _Job | None = None
+        self._newest: _Job | None = None
+        # Finished jobs whose outcome the page still wants, though it has not reached the page yet.
+        self._wanted: set[_Job] = set()
+
+    @property
+    def busy(self) -> bool:
+        """Whether the newest job's outcome has yet to reach the page."""
+        return self._newest is not None
+
+    def submit(
+        self,
+        work: Callable[[], Any],
+        on_done: Callable[[Any], None],
+        on_error: Callable[[str], None],
+        *,
+        dragging: bool = False,
+    ) -> None:
+        """Run `work` in place of any earlier job.
+
+        While `dragging`, a quick job under way may finish and be shown: cancelling each for the
+        next would freeze the plots until the slider rests.
+        """
+        job = _Job(work, on_done, on_error)
+        with self._lock:
+            self._supersede(QUICK_SECONDS if dragging else 0)
+            self._waiting = self._newest = job
+            self._wanted.add(job)
+            if self._running is None:
+                self._running = job
+                threading.Thread(target=self._work_off, name="subclust-runner", daemon=True).start()
+
+    def cancel(self) -> None:
+        """Stop the work at its next checkpoint, and deliver nothing more."""
+        with self._lock:
+            self._supersede(0)
+            self._waiting = self._newest = None
+
+    def _supersede(self, grace: float) -> None:
+        if self._waiting:
+            self._wanted.discard(self._waiting)
+        if not grace:
+            self._wanted.clear()
+        if self._running:
+            self._running.deadline = min(self._running.deadline, self._running.started + grace)
+
+    def _work_off(self) -> None:
+        while True:
+            with self._lock:
+                job = self._running = self._waiting
+                self._waiting = None
+                if job is None:
+                    return
+                job.started = time.monotonic()
+            self._post(partial(self._deliver, job, self._attempt(job)))
+
+    def _attempt(self, job: _Job) -> Callable[[], None] | None:
+        next_report = job.started + _REPORT_SECONDS
+
+        def listen(stage: str, done: float) -> None:
+            nonlocal next_report
+            now = time.monotonic()
+            if now > job.deadline:
+                raise Cancelled
+            if now > next_report:
+                next_report = now + _REPORT_SECONDS
+                self._post(partial(self._report, job, stage, done))
+
+        try:
+            with watched(listen):
+                return partial(job.on_done, job.work())
+        except Cancelled:
+            return None
+        except ValueError as error:
+            message = str(error)
+        except MemoryError:
+            message = OUT_OF_MEMORY
+        except Exception as error:
+            _log.exception("A background job failed")
+            message = (
+                f"Something went wrong inside subclust ({type(error).__name__}). Try other "
+                "settings; the server's log has the details."
+            )
+        return partial(self._fail, job, message)
+
+    def _fail(self, job: _Job, message: str) -> None:
+        if not self.busy:  # An overtaken job's failure is of settings that the user has left.
+            job.on_error(message)
+
+    def _report(self, job: _Job, stage: str, done: float) -> None:
+        if job is self._newest:
+            self.on_progress(stage, done)
+
+    def _deliver(self, job: _Job, outcome: Callable[[], None] | None) -> None:
+        with self._lock:
+            wanted = job in self._wanted
+            self._wanted.discard(job)
+            if job is self._newest:
+                self._newest = None
+        if wanted and outcome:
+            outcome()

@@ -1,0 +1,66 @@
+"""Serving the dashboard without `app.py`."""
+
+import errno
+import secrets
+import socket
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from panel.io.server import get_server
+
+from subclust_core import Dataset, Session, Settings
+from subclust_core.dataset import Origin
+
+from ..page import create_page
+from ..state.requests import AnalysisRequest
+
+_LOOPBACK = ("127.0.0.1", "localhost")
+
+
+def start_of(opened: Dataset | Session, origin: Origin) -> AnalysisRequest:
+    """The screen on which data or a session opens."""
+    if isinstance(opened, Session):
+        return AnalysisRequest.of_session(opened)
+    return AnalysisRequest(opened, origin, Settings())
+
+
+def listening(
+    request: AnalysisRequest | None,
+    address: str,
+    port: int,
+    origins: Sequence[str] = (),
+    *,
+    password: str | None = None,
+    **options: Any,
+) -> Any:
+    """A started server, at / and at /app as with `panel serve app.py`. Port 0 takes a free one."""
+    if not 0 <= port < 2**16:
+        raise ValueError(f"The port must be from 0 to 65535, not {port}.")
+    if password:
+        options |= {"basic_auth": password, "cookie_secret": secrets.token_urlsafe()}
+        options["login_template"] = str(Path(__file__).with_name("login.html"))
+    try:
+        port = port or _free_port()
+        hosts = dict.fromkeys([*_LOOPBACK, address])
+        server = get_server(
+            dict.fromkeys(("/", "/app"), lambda: create_page(request)),
+            address=address,
+            port=port,
+            websocket_origin=[*(f"{host}:{port}" for host in hosts), *origins],
+            title="subclust",
+            **options,
+        )
+    except OSError as error:
+        remedy = "--port" if error.errno in (errno.EADDRINUSE, errno.EACCES) else "--address"
+        raise ValueError(
+            f"Cannot listen on {address}:{port}: {error.strerror}. Choose another {remedy}."
+        ) from None
+    server.start()
+    return server
+
+
+def _free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind((_LOOPBACK[0], 0))
+        return int(probe.getsockname()[1])

@@ -1,0 +1,1 @@
+"""One visitor's state, the actions that change it, and its URL."""

@@ -1,0 +1,131 @@
+"""A built-in sample's screen as the query of a URL, and back."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+from urllib.parse import urlencode
+
+from subclust_core import Session
+from subclust_core.biology.scores import RANKINGS
+from subclust_core.methods.registry import METHODS
+from subclust_core.methods.spec import Method
+from subclust_core.plot_data.view_state import ViewState
+from subclust_core.samples import SAMPLES
+from subclust_core.settings import Parameters, parse_value
+from subclust_core.wording import listed
+
+from .requests import AnalysisRequest
+
+# Servers and mail programs refuse or cut longer addresses.
+_LONGEST = 6000
+_CUT = "incomplete"
+_VIEW = [name for name in vars(ViewState()) if name != "kept"]
+_RANKINGS = {"ranking": ("weight", "raised", "lowered"), "marker_ranking": RANKINGS}
+_LISTS = {"selection": int, "genes": int, "axes": int, "subset": int, "categorical": str}
+
+
+def query_of(session: Session) -> str:
+    """Whatever differs from how the sample opens. Empty for data that no link can reach."""
+    if not (sample := session.origin.sample):
+        return ""
+    settings, method = session.result.settings, session.result.method
+    usual = SAMPLES[sample].settings(settings.method)
+    before = {
+        **{each.name: each.default for each in method.parameters if not each.from_data},
+        **usual.parameters,
+        **vars(usual.preparation),
+        **{"linkage": usual.linkage, "seed": usual.seed, "tab": "Overview"},
+        **vars(ViewState()),
+    }
+    now = {
+        **settings.to_dict()["parameters"],
+        **vars(settings.preparation),
+        **{"linkage": settings.linkage, "seed": settings.seed, "tab": session.tab},
+        **{name: getattr(session.focus, name) for name in _VIEW},
+    }
+    changed = {name: _text(x) for name, x in now.items() if name not in before or x != before[name]}
+    if len(changed.get("selection", "")) > _LONGEST / 2:
+        del changed["selection"]
+    query = urlencode({"sample": sample, "method": settings.method, **changed}, safe="[],:")
+    return (
+        query if len(query) <= _LONGEST else f"sample={sample}&method={settings.method}&{_CUT}=true"
+    )
+
+
+def _text(value: Any) -> str:
+    plain = isinstance(value, str) and value and parse_value(value) == value
+    return value if plain else "none" if value is None else json.dumps(value, separators=(",", ":"))
+
+
+def start_from(query: Mapping[str, str]) -> tuple[AnalysisRequest, str]:
+    """The screen that `query` describes, and a remark on any part of it that cannot be used."""
+    chosen = {name: query.get(name, "").lower() for name in ("sample", "method")}
+    ignored = [
+        x for x, known in (("sample", SAMPLES), ("method", METHODS)) if chosen[x] not in known
+    ]
+    request = AnalysisRequest.of_sample(
+        "golub" if "sample" in ignored else chosen["sample"],
+        "lac" if "method" in ignored else chosen["method"],
+    )
+    ignored = [name for name in ignored if name in query]
+    for name, value in Parameters({name: parse_value(x) for name, x in query.items()}).items():
+        try:
+            request = _with(request, name, value)
+        except ValueError:
+            ignored.append(name)
+    described = listed(f"{name}={query[name]}" for name in ignored)
+    if _CUT in query:
+        return request, "The settings were too long for a link, so these are the defaults."
+    return request, f"This part of the link was not understood: {described}." * bool(ignored)
+
+
+def _with(request: AnalysisRequest, name: str, value: Any) -> AnalysisRequest:
+    """Hold each value to its type; the analysis checks the rest."""
+    settings, method = request.settings, METHODS[request.settings.method]
+    if name in _VIEW:
+        _require(_fits_view(name, value, len(request.dataset.feature_names)))
+        return request._replace(view=replace(request.view, **{name: value}))
+    if name == "tab":
+        return request._replace(tab=str(value))
+    if name in ("seed", "linkage"):
+        _require(isinstance(value, str) if name == "linkage" else _all(int, (value,), 2**32))
+        return request._replace(settings=replace(settings, **{name: value}))
+    if name in vars(settings.preparation):
+        # The word "none" is also a choice of scaling and of normalisation.
+        value = "none" if value is None and name in ("scaling", "normalisation") else value
+        _require(_all(_LISTS[name], value) if name in _LISTS else not _is_nested(value))
+        preparation = replace(settings.preparation, **{name: value})
+        return request._replace(settings=replace(settings, preparation=preparation))
+    if name in method.estimator().get_params():
+        _require(_fits_parameter(method, name, value))
+        return request._replace(settings=settings.with_parameters(**{name: value}))
+    return request
+
+
+def _fits_view(name: str, value: Any, n_genes: int) -> bool:
+    if name in _LISTS:
+        return _all(int, value, n_genes if name == "genes" else 2**31)
+    if name == "group":
+        return isinstance(value, tuple) and len(value) == 2 and not any(map(_is_nested, value))
+    return value in _RANKINGS[name] if name in _RANKINGS else isinstance(value, str)
+
+
+def _fits_parameter(method: Method, name: str, value: Any) -> bool:
+    stops = next((each.stops for each in method.parameters if each.name == name), ())
+    return not stops or value in stops or isinstance(value, int | float)
+
+
+def _all(kind: Any, values: Any, limit: int = 2**31) -> bool:
+    return isinstance(values, tuple) and all(
+        type(each) is kind and (kind is not int or 0 <= each < limit) for each in values
+    )
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, tuple | Mapping)
+
+
+def _require(condition: bool) -> None:
+    if not condition:
+        raise ValueError

@@ -1,0 +1,104 @@
+"""What a click, a lasso or a search does to the one selection that all views share."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.view_state import SELECTION, GroupKey, KeptGroup
+from subclust_core.wording import counted, listed, shorten
+
+from .store import Store
+
+_LONGEST_NAME = 60
+
+
+def select_rows(store: Store, rows: Iterable[int]) -> None:
+    """Select some objects of the result on screen."""
+    if shown := _current(store):
+        _select(store, shown.result.prepared.objects.indices[np.fromiter(rows, int)].tolist())
+
+
+def select_group(store: Store, key: GroupKey) -> None:
+    """Select a cluster, a known class or a kept group."""
+    if shown := _current(store):
+        if key == ("cluster", -1):
+            select_rows(store, np.flatnonzero(shown.result.labels < 0))
+        else:
+            store.set_view(group=key)
+
+
+def keep_selection(store: Store, name: str) -> None:
+    """Give the selection a name. A name that is in use is refused, so that no group is lost."""
+    if not (members := _selected(store)):
+        return
+    taken = {group.name for group in store.state.view.kept}
+    spare = (f"group {number}" for number in range(1, len(taken) + 2))
+    name = shorten(name, _LONGEST_NAME) or next(each for each in spare if each not in taken)
+    if name in taken:
+        store.refuse(f"There is a group called “{name}” already. Give this one another name.")
+        return
+    kept = KeptGroup(name, store.state.settings.preparation.cluster, members)
+    store.set_view(kept=(*store.state.view.kept, kept), group=("kept", name), selection=())
+
+
+def forget_selected_group(store: Store) -> None:
+    """Remove the selected kept group. Its members stay selected, so this can be undone."""
+    if members := _selected(store):
+        kept = tuple(
+            each for each in store.state.view.kept if ("kept", each.name) != store.state.view.group
+        )
+        store.set_view(kept=kept, group=SELECTION, selection=members)
+
+
+def cluster_selection(store: Store) -> None:
+    """Cluster the selection on its own."""
+    if len(members := _selected(store)) > 2:
+        store.go_to(store.state.within(members))
+    else:
+        store.refuse("Select at least three to cluster them on their own.")
+
+
+def choose_genes(store: Store, genes: Sequence[int], unmatched: Sequence[str] = ()) -> None:
+    """Colour the map by `genes`; or if genes are what is clustered, select them."""
+    if not (shown := _current(store)):
+        return
+    prepared, of_genes = (
+        shown.result.prepared,
+        store.state.settings.preparation.cluster == "features",
+    )
+    available = set((prepared.objects.indices if of_genes else prepared.cleaned.columns).tolist())
+    usable = tuple(gene for gene in genes if gene in available)
+    if usable and of_genes:
+        _select(store, usable)
+    elif usable:
+        store.set_view(genes=usable, color="genes")
+    remarks = [f"Found {counted(len(usable), store.state.dataset.nouns[1])}."] * (len(usable) > 1)
+    if unmatched:
+        remarks.append(f"Not in this data: {listed(unmatched)}.")
+    if left_out := [store.state.dataset.feature_labels[at] for at in genes if at not in available]:
+        remarks.append(f"Left out under Prepare: {listed(left_out)}.")
+    store.notice = " ".join(remarks)
+
+
+def choose_features(store: Store, features: Sequence[int]) -> None:
+    """A click on some of the features, which has an effect only where they are genes."""
+    if store.state.settings.preparation.cluster == "objects":
+        choose_genes(store, features)
+
+
+def _select(store: Store, places: Sequence[int]) -> None:
+    store.set_view(selection=tuple(sorted(places)), group=SELECTION if places else None)
+
+
+def _selected(store: Store) -> tuple[int, ...]:
+    shown = _current(store)
+    return tuple(shown.result.prepared.objects.indices[shown.selected].tolist()) if shown else ()
+
+
+def _current(store: Store) -> Overview | None:
+    """What is on screen, unless it is of other data or the other axis than was last asked for."""
+    if (shown := store.shown) and shown.result.dataset is store.state.dataset:
+        same = shown.result.settings.preparation.cluster == store.state.settings.preparation.cluster
+        return shown if same else None
+    return None
