@@ -1,14 +1,16 @@
 """The dashboard: state, controls and plots. All mathematics is in `subclust_core`.
 
-`dashboard` is the only public name here.
+`dashboard` and `plot` are the only public names here.
 """
 
 from typing import TYPE_CHECKING, Any
 
+from . import plot
+
 if TYPE_CHECKING:
     from .server.notebook import RunningDashboard
 
-__all__ = ["dashboard"]
+__all__ = ["dashboard", "plot"]
 
 
 def dashboard(data: Any = None, objects: str = "auto") -> "RunningDashboard":

@@ -30,8 +30,9 @@ window.arm = () => {
     window.lap = new Promise(done => {
         // Every result changes the status line, even if it leaves the weights as they were.
         const models = [...Bokeh.documents[0].all_models];
-        const status = models.find(model => model.object?.includes?.("run-status"));
-        const signal = (status?.properties.object ?? weights().properties.data).change;
+        const texts = models.flatMap(({ properties }) => [properties.object, properties.text]);
+        const status = texts.find(text => text?.get_value().includes?.("run-status"));
+        const signal = (status ?? weights().properties.data).change;
         const stop = () => {
             signal.disconnect(stop);
             setTimeout(async () => done(await painted() - pressed));

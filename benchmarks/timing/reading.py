@@ -1,18 +1,32 @@
 """Reading a large text file, beside pandas."""
 
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.report import Table
 from subclust_core import read_dataset
+from subclust_core.io.delimited import body
 
 from .memory import in_fresh_process, usage
 
 SHAPE = (60_000, 500)
-READERS = {"subclust": read_dataset, "pandas": lambda path: pd.read_csv(path, index_col=0)}
+
+
+def _without_kernel(path: Path) -> object:
+    with mock.patch.object(body, "fill_plain", return_value=False):
+        return read_dataset(path)
+
+
+READERS: dict[str, Callable[[Path], object]] = {
+    "subclust": read_dataset,
+    "pandas": lambda path: pd.read_csv(path, index_col=0),
+    "no kernel": _without_kernel,
+}
 
 
 def _measure(reader: str, path: Path) -> tuple[float, int]:
@@ -37,11 +51,19 @@ def tables() -> list[Table]:
             runs = [
                 [in_fresh_process(_measure, reader, path) for reader in READERS] for _ in range(3)
             ]
-            (ours, memory), (theirs, _) = np.median(runs, axis=0)
+            (ours, memory), (theirs, _), (plain, _) = np.median(runs, axis=0)
             ratio, matrices = ours / theirs, memory / (8 * SHAPE[0] * SHAPE[1])
             size = f"{path.stat().st_size / 1e6:.0f} MB"
             rows.append(
-                [name, size, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ratio:.2f}", f"{matrices:.1f}"]
+                [
+                    name,
+                    size,
+                    f"{ours:.2f} s",
+                    f"{theirs:.2f} s",
+                    f"{ratio:.2f}",
+                    f"{matrices:.1f}",
+                    f"{plain / theirs:.2f}",
+                ]
             )
             if ratio > 1.5 or matrices > 4:
                 misses.append(f"{name}: at most 1.5 times the time and 4 times the memory.")
@@ -57,6 +79,7 @@ def tables() -> list[Table]:
                 "pandas.read_csv",
                 "time ratio",
                 "memory / matrix",
+                "time ratio without our number parser",
             ],
         ),
         misses=tuple(misses),

@@ -20,40 +20,20 @@ def _ignore(*arguments: Any) -> None:
     pass
 
 
-# Kind: ours, Panel's, and the parameter that a step changes.
-KINDS: dict[str, tuple[Any, Any, str]] = {
-    "text": (widgets.Html, pn.pane.HTML, "object"),
-    "button": (lambda: widgets.Button("A", _ignore), pn.widgets.Button, "label"),
-    "list": (
-        lambda: widgets.Select("A", _ignore, options=OPTIONS),
-        lambda: pn.widgets.Select(label="A", options=OPTIONS),
-        "value",
-    ),
-    "slider": (
-        lambda: widgets.Range("A", _ignore, options=OPTIONS),
-        lambda: pn.widgets.DiscreteSlider(label="A", options=OPTIONS),
-        "value",
-    ),
-    "field": (
-        lambda: widgets.Field("A", _ignore),
-        lambda: pn.widgets.TextInput(label="A"),
-        "value",
-    ),
-    "chips": (
-        lambda: widgets.Picks("A", _ignore, options=OPTIONS),
-        lambda: pn.widgets.MultiChoice(label="A", options=OPTIONS),
-        "value",
-    ),
-    "tabs": (
-        lambda: widgets.Menu("A", _ignore, options=OPTIONS),
-        lambda: pn.widgets.RadioButtonGroup(options=OPTIONS),
-        "value",
-    ),
+# Kind: our widget and Panel's.
+KINDS: dict[str, tuple[Any, Any]] = {
+    "slider": (widgets.Range, pn.widgets.DiscreteSlider),
+    "chips": (widgets.Picks, pn.widgets.MultiChoice),
+    "tabs": (widgets.Menu, pn.widgets.RadioButtonGroup),
 }
 
 query = {name: values[0].decode() for name, values in pn.state.session_args.items()}
-kind, is_panel = query.get("kind", "text"), query.get("library") == "panel"
-tested = [KINDS[kind][is_panel]() for _ in range(int(query.get("count", 0)))]
+kind, is_panel = query.get("kind", "slider"), query.get("library") == "panel"
+arguments = {} if is_panel else {"on_change": _ignore}
+tested = [
+    KINDS[kind][is_panel](label="A", options=OPTIONS, **arguments)
+    for _ in range(int(query.get("count", 0)))
+]
 
 
 def _points(seed: int) -> dict[str, Any]:
@@ -65,7 +45,7 @@ def _update(step: str, held: bool) -> None:
     for source in sources:
         source.data = _points(int(step))
     for widget in tested:
-        setattr(widget, KINDS[kind][2], [option] if kind == "chips" else option)
+        widget.value = [option] if kind == "chips" else option
 
 
 sources = [ColumnDataSource(_points(0), name=name) for name in ("map", "weights", "c", "d")]

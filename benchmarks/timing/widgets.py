@@ -12,9 +12,9 @@ from tests.browser.server import Server, serving
 
 from .browsing import browsing, load_seconds, step_seconds, visiting
 
-_APP = Path(__file__).with_name("widget_page.py")
+_WIDGETS, _PANEL_TEXT = (Path(__file__).with_name(f"{x}_page.py") for x in ("widget", "panel_text"))
 # As many of each kind as the dashboard's first screen has.
-_COUNTS = {"text": 22, "button": 12, "list": 12, "slider": 3, "field": 1, "chips": 1, "tabs": 1}
+_COUNTS = {"slider": 3, "chips": 1, "tabs": 1}
 _VISITS, _STEPS = 3, 4
 
 
@@ -41,21 +41,28 @@ def _visit(browser: Browser, server: Server, query: str) -> tuple[float, float]:
         return loaded - start, (seconds() - loaded) / _STEPS
 
 
+def _row(browser: Browser, name: str, *pages: tuple[Server, str]) -> list[str]:
+    """Ours and Panel's in turn. The first visit only warms the servers up."""
+    visits = [[_visit(browser, *page) for page in pages] for _ in range(1 + _VISITS)]
+    ours, panel = np.median(visits[1:], axis=0)
+    return [name, *map(duration, ours), *(f"{ratio:.2f}" for ratio in panel / ours)]
+
+
 def tables() -> list[Table]:
-    rows = []
-    with browsing() as browser, serving(_APP) as server:
-        _visit(browser, server, "")
-        for kind, count in _COUNTS.items():
-            queries = [f"kind={kind}&count={count}&library={x}" for x in ("ours", "panel")]
-            visits = [[_visit(browser, server, x) for x in queries] for _ in range(_VISITS)]
-            ours, panel = np.median(visits, axis=0)
-            rows.append([kind, count, *map(duration, ours), *(f"{x:.2f}" for x in panel / ours)])
-    columns = ["widget", "count", "ours, load", "ours, step", "Panel / ours, load"]
+    with browsing() as browser:
+        with serving() as ours, serving(_PANEL_TEXT) as panel:
+            rows = [_row(browser, "text, on the dashboard", (ours, ""), (panel, ""))]
+        with serving(_WIDGETS) as server:
+            for kind, count in _COUNTS.items():
+                queries = (f"kind={kind}&count={count}&library={x}" for x in ("ours", "panel"))
+                rows.append(_row(browser, kind, *((server, query) for query in queries)))
+    columns = ["widget", "ours, load", "ours, step", "Panel / ours, load", "Panel / ours, step"]
     return [
         Table(
             "Our widgets and Panel's",
-            "Four plots beside widgets of one kind, all of which a slider step changes. Processor "
-            f"time of the server and of Chromium's main thread; medians of {_VISITS} visits.",
-            pd.DataFrame(rows, columns=[*columns, "Panel / ours, step"]),
+            "Processor time of the server and of Chromium's main thread, to load a page with four "
+            f"plots and for one slider step that changes the widgets. Medians of {_VISITS} visits.",
+            pd.DataFrame(rows, columns=columns),
+            "Buttons, drop-down lists and text fields are Panel's own.",
         )
     ]

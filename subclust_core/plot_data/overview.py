@@ -18,8 +18,6 @@ from .importance import Curves, importance_curves
 from .view_state import ViewState
 from .weights import TopFeatures, top_features
 
-_HEATMAP_ROWS = 20
-
 
 class Overview(NamedTuple):
     """A result as seen under a focus."""
@@ -59,7 +57,7 @@ def overview(result: Result, view: ViewState, cache: Cache) -> Overview:
         map_of(result, view, cache),
         point_styles(result, view.color, classes, signal),
         signal,
-        top_features(result, view.ranking, _HEATMAP_ROWS),
+        top_features(result, view.ranking),
         groups,
         group,
         curves,

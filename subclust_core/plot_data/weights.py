@@ -8,6 +8,8 @@ from ..arrays import Floats, Integers
 from ..biology.scores import LEAST_SHIFT, shifts
 from ..result import Result
 
+RANKINGS = ("weight", "raised", "lowered")
+
 
 class TopFeatures(NamedTuple):
     """Features in blocks, one for each cluster, with their numbers in all the clusters."""
@@ -30,7 +32,7 @@ def cluster_shifts(result: Result) -> Floats:
     return np.reshape([shifts(result.prepared, group) for group in groups], result.weights.shape)
 
 
-def top_features(result: Result, ranking: str, most: int) -> TopFeatures:
+def top_features(result: Result, ranking: str, most: int = 20) -> TopFeatures:
     """Up to `most` features. The clusters choose in turn, each its best not yet taken."""
     shift = cluster_shifts(result)
     n_features = result.weights.shape[1]

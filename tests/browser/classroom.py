@@ -30,7 +30,7 @@ async def start_long_fit(url, owner):
     visitor = await with_own_data(url, owner, 3400, 1000)
     await visitor.choose("Method", "COSA")
     if "would take" in await visitor.until("COSA"):
-        await visitor.tell("Button", "Run on all")
+        await visitor.click("Run on all")
     return visitor
 
 

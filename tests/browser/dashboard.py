@@ -8,8 +8,12 @@ from playwright.sync_api import expect
 PATIENCE_MILLISECONDS = 90_000
 expect.set_options(timeout=PATIENCE_MILLISECONDS)
 
-READ_SOURCE = """name => {
-    const data = Bokeh.documents[0].get_model_by_name(name).data;
+READ_SOURCE = """async name => {
+    const source = () => Bokeh.documents[0].get_model_by_name(name);
+    for (let tries = 0; tries < 900 && !source(); tries++) {
+        await new Promise(done => setTimeout(done, 100));
+    }
+    const data = source().data;
     const plain = x => typeof x === "object" && x !== null ? Array.from(x, plain) : x;
     return Object.fromEntries(Object.entries(data).map(([key, column]) => [key, plain(column)]));
 }"""

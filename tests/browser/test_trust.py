@@ -18,7 +18,12 @@ def test_markers_stability_structure_and_comparison(dashboard):
 
     dashboard.tab("Compare")
     expect(dashboard.page.locator(".confusion")).to_contain_text("AML")
-    assert {"WAMS", "Ward", "class"} < set(dashboard.drawn("agreement rows")["text"])
+    rows = dashboard.page.get_by_role("combobox", name="Rows").locator("option").all_inner_texts()
+    assert {"WAMS", "Ward", "class"} < set(rows)
+    assert len(dashboard.drawn("agreement")["text"]) == len(rows) ** 2
+    dashboard.tap("agreement", rows.index("Ward"), rows.index("WAMS"))
+    expect(dashboard.page.get_by_role("combobox", name="Rows")).to_have_value("WAMS")
+    expect(dashboard.page.get_by_role("combobox", name="Columns")).to_have_value("Ward")
     by_ari = dashboard.drawn("agreement")["text"]
     dashboard.choose("Measure", "NMI")
     dashboard.wait_until_drawn("agreement", lambda cells: cells["text"] != by_ari)

@@ -72,9 +72,8 @@ class Visitor:
             if isinstance(message, str):
                 assert '"traceback"' not in message, message
                 self.heard.append(message)
-                if "ReactiveESM" in message:
-                    found = _objects(json.loads(message))
-                    self._widgets += [x for x in found if x["name"].endswith("ReactiveESM")]
+                if '"attributes"' in message:
+                    self._widgets += [x for x in _objects(json.loads(message)) if "attributes" in x]
                 if text in message:
                     return message
 
@@ -83,13 +82,24 @@ class Visitor:
         widget = next(
             each
             for each in reversed(self._widgets)
-            if each["attributes"]["class_name"] == kind
+            if each["attributes"].get("class_name") == kind
             and each["attributes"]["data"].get("attributes", {}).get("label", "").startswith(label)
         )
         await self._event("data_event", {"model": {"id": widget["id"]}, "data": message})
 
     async def choose(self, label, value):
-        await self.tell("Select", label, value=value, number=next(self._numbers))
+        change = {"model": self._newest("Select", "title", label), "attr": "value", "new": value}
+        await self._send("PATCH-DOC", {"events": [{"kind": "ModelChanged", **change}]})
+
+    async def click(self, label):
+        await self._event("button_click", {"model": self._newest("Button", "label", label)})
+
+    def _newest(self, kind, attribute, label):
+        return next(
+            {"id": each["id"]}
+            for each in reversed(self._widgets)
+            if each["name"].endswith(kind) and each["attributes"].get(attribute) == label
+        )
 
     async def slide(self, label, value):
         await self.tell("Range", label, value=value, number=next(self._numbers), more=[False])

@@ -6,8 +6,9 @@ from typing import Any
 import panel as pn
 
 from ..state.store import Store
+from .inputs import button
 from .markup import progress_html, small, tag
-from .widgets import Button, Html
+from .widgets import Html
 
 
 class Task:
@@ -23,8 +24,8 @@ class Task:
         self._key: Hashable = None
         self._work: Callable[[], Any] | None = None
         self.outcome: Any = None
-        self._start = Button(label, self.start, look="filled", align="center")
-        self._cancel = Button("Stop", self._on_stop, visible=False, align="center")
+        self._start = button(label, self.start, look="filled", align="center")
+        self._cancel = button("Stop", self._on_stop, visible=False, align="center")
         self._message = Html(align="center")
         self.panel = pn.Row(
             self._start, self._cancel, self._message, sizing_mode="stretch_width", height=36

@@ -1,4 +1,7 @@
-"""Each class is drawn by the JavaScript file that it names."""
+"""Widgets with JavaScript of their own, for where Panel's are slower or cannot do the job.
+
+`python -m benchmarks.speed widgets` measures them against Panel's; docs/speed.md has the figures.
+"""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -8,7 +11,7 @@ import param
 
 from ..server.internals import Component
 
-_CONTROLS, _TEXT = (
+CONTROLS_CSS, TEXT_CSS = (
     Path(__file__).with_name(name).read_text(encoding="utf-8")
     for name in ("controls.css", "text.css")
 )
@@ -18,16 +21,19 @@ class Widget(Component):
     """An element in the page's style."""
 
     __abstract = True
-    css = _CONTROLS
+    css = CONTROLS_CSS
 
 
 class Html(Widget):
-    """HTML that has been escaped. `on_row` hears of a click, or Enter, on a `tr[data-row]`."""
+    """Already escaped HTML. `on_row` is called on a click, or Enter, on a `tr[data-row]`.
+
+    Panel's HTML pane lays out the plots beside it again on each change, which slows a slider step.
+    """
 
     script = "html.js"
     object = param.String()
 
-    css = _TEXT
+    css = TEXT_CSS
 
     def __init__(
         self, html: str = "", on_row: Callable[[int], None] | None = None, **params: Any
@@ -40,22 +46,6 @@ class Html(Widget):
     def receive(self, message: dict[str, Any]) -> None:
         if self._on_row:
             self._on_row(int(message["row"]))
-
-
-class Button(Widget):
-    """`look` is "filled", "outlined", "text", or "fold" for the title of a folded section."""
-
-    script = "button.js"
-    label = param.String()
-    look = param.String("outlined")
-    expanded = param.Boolean()
-
-    def __init__(self, label: str, on_click: Callable[[], None], **params: Any) -> None:
-        super().__init__(**{"label": label, "margin": (4, 10), **params})
-        self._on_click = on_click
-
-    def receive(self, message: dict[str, Any]) -> None:
-        self._on_click()
 
 
 class Input(Widget):
@@ -83,34 +73,31 @@ class Input(Widget):
         self._on_change(message["value"], *message.get("more", ()))
 
 
-class Select(Input):
-    """A drop-down list of texts."""
-
-    script = "select.js"
-
-
 class Range(Input):
-    """A slider over texts. `on_change` also hears whether the handle is still held."""
+    """A slider over texts. `on_change` is also told whether the handle is still held.
+
+    It is quicker than Panel's DiscreteSlider, and sends one value at a time, so that a drag leaves
+    no backlog.
+    """
 
     script = "range.js"
     track_class = param.String()
 
 
 class Picks(Input):
-    """Any number of the options, as chips that can be removed."""
+    """Any number of the options, as removable chips.
+
+    Panel's MultiChoice is as fast, but renders its options, which are users' text, as HTML.
+    """
 
     script = "picks.js"
 
 
-class Field(Input):
-    """Free text, with the options as suggestions. `kind` is "text", "number" or "area"."""
-
-    script = "field.js"
-    kind = param.String("text")
-
-
 class Menu(Input):
-    """Tabs. The main ones tell the page which is open, and report its theme."""
+    """A tab bar. The main one also reports the page's theme.
+
+    Panel's button groups have no tab roles for screen readers, and cannot report the theme.
+    """
 
     script = "menu.js"
     is_main = param.Boolean()
@@ -118,7 +105,7 @@ class Menu(Input):
 
 
 class Player(Widget):
-    """A lesson's buttons and keys. `on_action` hears step, back, rewind, reset or seed."""
+    """A lesson's buttons and keys. `on_action` is called with step, back, rewind, reset or seed."""
 
     script = "player.js"
     index = param.Integer()

@@ -9,9 +9,9 @@ from subclust_core.dataset import class_columns
 from subclust_core.samples import SAMPLES
 from subclust_core.wording import counted, shorten
 
-from ..components.inputs import Choice, heading
+from ..components.inputs import Choice, button, heading
 from ..components.markup import small
-from ..components.widgets import Button, Html
+from ..components.widgets import Html
 from ..state.store import Store
 from ..state.uploads import open_files
 from .upload import FileButton
@@ -35,7 +35,7 @@ class DataControls(Viewer):
         self._classes = Choice(
             "Known classes to compare with", lambda title: store.set_view(classes=title)
         )
-        self._check = Button(
+        self._check = button(
             "Check how it was read", partial(store.update, tab="Data"), look="text"
         )
         store.watch(self._follow, "dataset", "shown", "user_data")

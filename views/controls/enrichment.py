@@ -15,9 +15,9 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.wording import counted, shorten
 
 from ..components.downloads import download
-from ..components.inputs import Choice
+from ..components.inputs import Choice, button
 from ..components.markup import small, table_html, tag
-from ..components.widgets import Button, Html
+from ..components.widgets import Html
 from ..state.store import Store
 from .upload import FileButton
 
@@ -36,7 +36,7 @@ class Enrichment(Viewer):
         self._n_genes = 100
         self._count = Choice("Top genes", self._set_count, width=110, visible=False)
         self._count.show(self._n_genes, {str(count): count for count in (25, 50, 100, 200, 500)})
-        self._save = Button("Download all sets", self._download, align="end", visible=False)
+        self._save = button("Download all sets", self._download, align="end", visible=False)
         self._text = Html(
             small("Test the group's genes against gene sets, such as those of MSigDB."),
             css_classes=["enrichment"],

@@ -11,9 +11,9 @@ from subclust_core.export.tables import tables_of
 from subclust_core.session import SESSION_NAME
 
 from ..components.downloads import download
-from ..components.inputs import Choice, heading
+from ..components.inputs import Choice, button, heading
 from ..components.markup import small
-from ..components.widgets import Button, Html
+from ..components.widgets import Html
 from ..state.store import Store
 
 
@@ -31,9 +31,9 @@ class ExportControls(Viewer):
 
     def __panel__(self) -> Viewable:
         buttons = pn.Row(
-            Button("Download", self._download, look="filled", margin=(4, 0, 4, 10)),
-            Button("Save session", self._save, margin=(4, 5)),
-            Button("Copy as Python", self._copy, margin=(4, 0)),
+            button("Download", self._download, look="filled", margin=(4, 0, 4, 10)),
+            button("Save session", self._save, margin=(4, 5)),
+            button("Copy as Python", self._copy, margin=(4, 0)),
         )
         return pn.Column(
             heading("Export"),

@@ -9,9 +9,9 @@ from panel.viewable import Viewable, Viewer
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.spec import Parameter
 
-from ..components.inputs import Choice, Slider, folded, heading
+from ..components.inputs import Choice, Field, Slider, button, folded, heading
 from ..components.markup import small
-from ..components.widgets import Button, Field, Html
+from ..components.widgets import Html
 from ..state.store import Store
 from .refine import RefineButtons
 from .targets import TargetControls
@@ -26,7 +26,7 @@ class MethodControls(Viewer):
         self._method = Choice("Method", store.choose_method)
         self._summary = Html()
         about = "The same seed gives the same result."
-        self._seed = Field("Seed", self._set_seed, kind="number", help=about)
+        self._seed = Field(pn.widgets.TextInput, "Seed", self._set_seed, help=about)
         self._parameters = pn.Column(sizing_mode="stretch_width")
         self._refine = RefineButtons(store)
         self._targets: TargetControls | None = None
@@ -43,7 +43,7 @@ class MethodControls(Viewer):
         settings = self._store.state.settings
         method = METHODS[settings.method]
         self._method.show(settings.method, {each.name: key for key, each in METHODS.items()})
-        self._seed.value = str(settings.seed)
+        self._seed.set(value=str(settings.seed))
         n_objects = self._store.state.dataset.values.shape[
             settings.preparation.cluster == "features"
         ]
@@ -68,10 +68,10 @@ class MethodControls(Viewer):
         def advanced() -> list[Viewable]:
             widgets = [self._input(parameter) for parameter in hidden]
             self._follow()
-            return [*widgets, self._seed]
+            return [*widgets, self._seed.widget]
 
         layout = [self._input(each) for each in method.parameters if each not in hidden]
-        layout.append(Button("Suggest a setting", self._store.ask_for_suggestion))
+        layout.append(button("Suggest a setting", self._store.ask_for_suggestion))
         if method.refines_labels:
             layout += self._refine.buttons
         if method.takes_targets:

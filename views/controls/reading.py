@@ -10,8 +10,8 @@ from panel.viewable import Viewable, Viewer
 from subclust_core.io import ReadOptions
 from subclust_core.io.delimited.records import DELIMITERS
 
-from ..components.inputs import Choice
-from ..components.widgets import Button, Picks
+from ..components.inputs import Choice, button
+from ..components.widgets import Picks
 from ..state.store import Store
 from ..state.uploads import open_files
 from ..state.visitor import Upload
@@ -68,7 +68,7 @@ class ReadingControls(Viewer):
 
     def __panel__(self) -> Viewable:
         widgets = [*(choice.widget for choice in self._single.values()), *self._several.values()]
-        reset = Button("Undo all corrections", self._reset, look="text", margin=(22, 10, 4, 10))
+        reset = button("Undo all corrections", self._reset, look="text", margin=(22, 10, 4, 10))
         return pn.FlexBox(*widgets, reset, sizing_mode="stretch_width", margin=(6, 0))
 
     def show(self, upload: Upload) -> None:

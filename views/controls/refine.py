@@ -5,7 +5,7 @@ from typing import Any
 
 from subclust_core.arrays import Integers
 
-from ..components.widgets import Button
+from ..components.inputs import button
 from ..state.store import Store
 
 
@@ -16,7 +16,7 @@ class RefineButtons:
         self._store = store
         self._labels: dict[int, Integers] = {}
         self.buttons = [
-            Button("", partial(self._refine, which), look="text", visible=False)
+            button("", partial(self._refine, which), look="text", visible=False)
             for which in range(2)
         ]
         store.param.watch(self._follow, "shown")

@@ -7,8 +7,9 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import cluster_color
 from subclust_core.wording import counted
 
+from ..components.inputs import button
 from ..components.markup import colored, progress_html, tag, value_text
-from ..components.widgets import Button, Html
+from ..components.widgets import Html
 from ..state.store import Store
 from .selection import SelectionBar
 
@@ -23,9 +24,9 @@ class StatusBar(Viewer):
         self._store = store
         self._status = Html(height=22)
         self._remark = Html(height=28)
-        self._cancel = Button("Cancel", store.cancel, margin=(0, 10), visible=False)
-        self._sample = Button("", self._take_sample, look="filled", margin=(0, 4), visible=False)
-        self._go_on = Button("Run on all", store.accept_cost, margin=(0, 4), visible=False)
+        self._cancel = button("Cancel", store.cancel, margin=(0, 10), visible=False)
+        self._sample = button("", self._take_sample, look="filled", margin=(0, 4), visible=False)
+        self._go_on = button("Run on all", store.accept_cost, margin=(0, 4), visible=False)
         self._error = Html(css_classes=["run-error"], visible=False, margin=(0, 4, 4, 4))
         store.watch(self._follow, "shown", "activity", "progress", "error", "notice")
         self._follow()

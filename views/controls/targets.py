@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import panel as pn
+
 from subclust_core.methods.cosa.features import NAMED_TARGETS
 from subclust_core.wording import listed
 
-from ..components.widgets import Button, Field, Picks
+from ..components.inputs import Field, button
+from ..components.widgets import Picks
 from ..state.store import Store
 from .search import Search
 
@@ -30,9 +33,14 @@ class TargetControls:
             margin=(4, 10),
         )
         about = "High, low, both, a number, or a category's name."
-        self._goal = Field("Target", lambda text: None, options=list(NAMED_TARGETS), help=about)
+        self._goal = Field(pn.widgets.TextInput, "Target", help=about)
         self._chosen = Picks("Targets", self._remove)
-        self.widgets = [self._feature, self._goal, Button("Add target", self._add), self._chosen]
+        self.widgets = [
+            self._feature,
+            self._goal.widget,
+            button("Add target", self._add),
+            self._chosen,
+        ]
         store.watch(self._follow, "settings")
         self._follow()
 
@@ -57,10 +65,10 @@ class TargetControls:
         column = analysed.index(found[0])
         self._name, self._levels = prepared.features.names[column], prepared.levels.get(column, ())
         self._feature.placeholder = prepared.features.labels[column]
-        self._goal.options = list(self._levels or NAMED_TARGETS)
+        self._goal.set(placeholder=", ".join(self._levels or NAMED_TARGETS))
 
     def _add(self) -> None:
-        goal: Any = (self._goal.value or "").strip()
+        goal: Any = (self._goal.input.value or "").strip()
         if not self._name:
             self._store.refuse("Choose a feature from the list before you add a target.")
             return

@@ -1,1 +1,4 @@
-"""The plots. Each is built once, and follows the store by changing its data sources."""
+"""The plots. Those here follow a slider: each is a Bokeh figure, built once and given new data.
+
+Those in `static` follow none, and are HoloViews objects.
+"""

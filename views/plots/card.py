@@ -1,5 +1,6 @@
 """What all plots share: a figure with themed ink, and a frame with title and caption."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..components.markup import tag
 from ..components.widgets import Html
 
 FONT = "system-ui, sans-serif"
-_AXIS_STYLE = {
+AXIS_STYLE = {
     "axis_line_color": "#8A8A8A",
     "major_tick_line_color": "#8A8A8A",
     "minor_tick_line_color": None,
@@ -86,6 +87,32 @@ def axis_title(text: str, length: int = 40) -> str:
     return shorten(text, length).replace("$", "\N{FULLWIDTH DOLLAR SIGN}").replace("\\", "∖")
 
 
+def ink_color(dark: bool) -> str:
+    """The colour of text and plain lines in a theme."""
+    return "#E6E6E6" if dark else "#262626"
+
+
+def frame(
+    title: str, controls: Sequence[Viewable], body: Sequence[Viewable], caption: Viewable
+) -> Any:
+    """A bordered card with a title bar."""
+    heading = Html(tag("h2", "", title), align="center", min_width=8 * len(title))
+    return pn.Column(
+        pn.Row(heading, *controls, sizing_mode="stretch_width", height=50),
+        *body,
+        caption,
+        styles=_FRAME,
+        sizing_mode="stretch_both",
+        margin=4,
+        min_height=280,
+    )
+
+
+def caption_html(caption: str, key: str = "") -> str:
+    """The text `caption`, after the HTML `key`."""
+    return f'<div class="caption">{key}{tag("span", "", caption)}</div>'
+
+
 class Plot:
     """One figure, built once."""
 
@@ -108,7 +135,7 @@ class Plot:
         self._parts: list[Plot] = []
         self._dark = False
         for axis in self.figure.axis:
-            axis.update(**_AXIS_STYLE)
+            axis.update(**AXIS_STYLE)
             self.ink(axis, "axis_label_text_color", "major_label_text_color")
 
     @property
@@ -128,7 +155,7 @@ class Plot:
     @property
     def ink_color(self) -> str:
         """Of text and plain lines, in the current theme."""
-        return "#E6E6E6" if self._dark else "#262626"
+        return ink_color(self._dark)
 
     def ink(self, model: Any, *properties: str) -> Any:
         """Have these colours of a glyph or annotation follow the theme; return `model`."""
@@ -166,16 +193,7 @@ class Card(Plot):
         )
         self.figure.add_layout(self.ink(self._message, "text_color"))
         self._caption = Html(margin=(0, 10, 6, 10), min_height=32)
-        heading = Html(tag("h2", "", title), align="center", min_width=8 * len(title))
-        self.panel = pn.Column(
-            pn.Row(heading, *controls, sizing_mode="stretch_width", height=50),
-            *self.body(),
-            self._caption,
-            styles=_FRAME,
-            sizing_mode="stretch_both",
-            margin=4,
-            min_height=280,
-        )
+        self.panel = frame(title, controls, self.body(), self._caption)
 
     def body(self) -> list[Viewable]:
         """What stands between the title and the caption."""
@@ -183,5 +201,5 @@ class Card(Plot):
 
     def explain(self, caption: str, *, key: str = "", instead: str = "") -> None:
         """Set the caption, HTML for a key before it, and a message for an empty plot."""
-        self._caption.object = f'<div class="caption">{key}{tag("span", "", caption)}</div>'
+        self._caption.object = caption_html(caption, key)
         self._message.text = instead

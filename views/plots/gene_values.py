@@ -10,7 +10,7 @@ from subclust_core.plot_data.gene_values import strips_of
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import cluster_colors
 
-from ..components.widgets import Button
+from ..components.inputs import button
 from ..state.store import Store
 from .card import Plot, axis_title, fill, fit_range, set_range, source
 
@@ -34,7 +34,7 @@ class GeneValues(Plot):
         figure.add_tools(HoverTool(renderers=[dots], tooltips="@name: @x", limit=3))
         figure.yaxis.visible, figure.xaxis.ticker.desired_num_ticks = False, 4
         forget = partial(store.set_view, genes=(), color="cluster")
-        close = Button("Clear the search", forget, look="text", align="end", margin=(0, 10))
+        close = button("Clear the search", forget, look="text", align="end", margin=(0, 10))
         self.panel = pn.Column(
             close,
             pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=(0, 6, 0, 0)),

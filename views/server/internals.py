@@ -40,6 +40,18 @@ def on_next_turn(document: Document, function: Callable[[], None]) -> None:
         event_loop(document).add_callback(schedule)
 
 
+def respond(action: Callable[[], None]) -> None:
+    """Run what a widget asked for, and send all the changes as one message.
+
+    Sent one by one, text would arrive ahead of the plots that it describes.
+    """
+    if pn.config.nthreads:  # Panel's thread pool does not take the page's lock.
+        on_next_turn(pn.state.curdoc, action)
+    else:
+        with pn.io.hold():
+            action()
+
+
 class Component(JSComponent):
     """A `JSComponent` with one style sheet, which exchanges messages with its script."""
 
@@ -61,12 +73,7 @@ class Component(JSComponent):
         raise NotImplementedError
 
     def _handle_msg(self, message: dict[str, Any]) -> None:
-        if pn.config.nthreads:  # Panel's thread pool does not take the page's lock.
-            on_next_turn(pn.state.curdoc, lambda: self.receive(message))
-            return
-        # Otherwise each change travels alone, and text arrives ahead of the plots it describes.
-        with pn.io.hold():
-            self.receive(message)
+        respond(lambda: self.receive(message))
 
     def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
         # Panel would link three sheets of its own to every element, none of which these use.

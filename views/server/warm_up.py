@@ -1,6 +1,7 @@
 """Having the kernels ready before a visitor needs them."""
 
 import threading
+from importlib import import_module
 
 from subclust_core import Dataset, Settings, analyse, load_sample
 from subclust_core.methods.convergence import collect_warnings
@@ -26,6 +27,7 @@ def run_every_kernel(first: str, cache: Cache) -> None:
     for method in dict.fromkeys([first, *METHODS]):
         result = analyse(load_sample("golub"), SAMPLES["golub"].settings(method), cache=cache)
         overview(result, ViewState(), cache)
+    import_module("..plots.static.checks", __package__)  # Or a tab would hold up the event loop.
     narrow = Dataset(shapes_2d(150)[0])
     with collect_warnings():
         for key, spec in METHODS.items():

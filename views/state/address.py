@@ -10,6 +10,7 @@ from subclust_core import Session
 from subclust_core.biology.scores import RANKINGS
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.spec import Method
+from subclust_core.plot_data import weights
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.samples import SAMPLES
 from subclust_core.settings import Parameters, parse_value
@@ -21,7 +22,7 @@ from .requests import AnalysisRequest
 _LONGEST = 6000
 _CUT = "incomplete"
 _VIEW = [name for name in vars(ViewState()) if name != "kept"]
-_RANKINGS = {"ranking": ("weight", "raised", "lowered"), "marker_ranking": RANKINGS}
+_RANKINGS = {"ranking": weights.RANKINGS, "marker_ranking": RANKINGS}
 _LISTS = {"selection": int, "genes": int, "axes": int, "subset": int, "categorical": str}
 
 

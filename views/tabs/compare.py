@@ -14,7 +14,7 @@ from ..components.inputs import Choice
 from ..components.markup import bullets, section_html, small
 from ..components.task import Task
 from ..components.widgets import Html
-from ..plots.agreement import AgreementPlot
+from ..plots.static_card import StaticCard
 from ..state.store import Store
 from .tab import Tab, is_quick
 
@@ -31,7 +31,14 @@ class CompareTab(Tab):
             for name, label in (("measure", "Measure"), ("rows", "Rows"), ("columns", "Columns"))
         }
         self._names: list[str] = []
-        self._plot = AgreementPlot(self._pick, self._choices["measure"].widget)
+        self._plotted: object = None
+        self._plot = StaticCard(
+            "Agreement",
+            "agreement",
+            self._choices["measure"].widget,
+            waiting="Waiting for the other methods.",
+            on_tap=lambda x, y: self._pick(round(y), round(x)),
+        )
         self._comparing = Task(store, "Run all methods", self._show_comparison)
         self._notes, self._confusion = Html(), Html(css_classes=["confusion"])
         pair = pn.Row(self._choices["rows"].widget, self._choices["columns"].widget)
@@ -70,7 +77,12 @@ class CompareTab(Tab):
         state, result = self._state, self.drawn.result
         self._choices["measure"].show(state["measure"], {"ARI": "ARI", "NMI": "NMI"})
         table = found.agreement(state["measure"]) if found else None
-        self._plot.show(table)
+        if table is None:
+            self._plot.clear()
+        elif (found, state["measure"]) != self._plotted:
+            about = "1 is the same grouping and 0 is chance. Click a cell for its confusion matrix."
+            self._plot.show(about, table)
+        self._plotted = found, state["measure"]
         self._names = [] if table is None else list(table)
         about = (
             f"{result.method.name} is the result on screen. The others run with their defaults, "

@@ -11,16 +11,19 @@ from subclust_core.preparation.summaries import some_rows
 from subclust_core.wording import counted, shorten
 
 from ..components.file_preview import dataset_html, file_html
-from ..components.inputs import folded
+from ..components.inputs import Field, button, folded
 from ..components.markup import bullets, small, tag
-from ..components.widgets import Button, Field, Html
+from ..components.widgets import Html
 from ..controls.reading import ReadingControls
 from ..controls.upload import FileButton
-from ..plots.distributions import Distributions
+from ..plots.static_card import StaticCard
 from ..state.store import Store
 from ..state.uploads import add_sample_sheet, forget_refused, open_files
 from ..state.visitor import PASTED
 from .tab import Tab
+
+# In UTF-16 units, as browsers count. The server hangs up on a much longer message.
+_MOST_PASTED = 2_500_000
 
 
 class DataTab(Tab):
@@ -39,21 +42,24 @@ class DataTab(Tab):
             margin=10,
             css_classes=["sheet-upload"],
         )
-        self._dismiss = Button("Forget this file", partial(forget_refused, store))
+        self._dismiss = button("Forget this file", partial(forget_refused, store))
         parts = (self._file, self._corrections, sheet, self._dismiss)
         self._reading = pn.Column(*parts, sizing_mode="stretch_width")
         self._matrix = Html()
-        self._pasted = Field("Pasted table", lambda text: None, kind="area")
-        paste = Button("Read the pasted table", self._paste)
-        self._steps = Html(margin=(0, 10, 6, 10))
-        self._before, self._after = (
-            Distributions("Before normalising"),
-            Distributions("After normalising"),
+        self._pasted = Field(
+            pn.widgets.TextAreaInput, "Pasted table", rows=5, max_length=_MOST_PASTED
         )
+        paste = button("Read the pasted table", self._paste)
+        self._steps = Html(margin=(0, 10, 6, 10))
+        self._before = StaticCard("Before normalising", "distributions")
+        self._after = StaticCard("After normalising", "distributions")
+        self._plotted: object = None
+        for card in (self._before, self._after):
+            card.panel.param.update(sizing_mode="stretch_width", height=290)
         contents = pn.Column(
             self._reading,
             self._matrix,
-            folded("Paste a table from a spreadsheet", lambda: (self._pasted, paste)),
+            folded("Paste a table from a spreadsheet", lambda: (self._pasted.widget, paste)),
             self._steps,
             pn.Row(self._before.panel, self._after.panel, sizing_mode="stretch_width"),
             sizing_mode="stretch_width",
@@ -94,11 +100,14 @@ class DataTab(Tab):
         caption += " of its non-zero values." if sparse.issparse(dataset.values) else "."
         if len(names) < len(dataset.object_names):
             caption += f" Showing {len(names)} of {len(dataset.object_names):,}."
-        self._before.show(prepared.cleaned.before, names, caption)
-        self._after.show(
-            prepared.cleaned.after, names, "Boxes that line up mean comparable samples."
-        )
+        if prepared.cleaned is not self._plotted:  # No slider changes these plots.
+            self._plotted = prepared.cleaned
+            self._before.show(caption, shown.result, False)
+            self._after.show("Boxes that line up mean comparable samples.", shown.result, True)
 
     def _paste(self) -> None:
-        text = self._pasted.value or ""
+        text = self._pasted.input.value
+        if len(text.encode("utf-16-le", "replace")) >= 2 * _MOST_PASTED:  # The browser cut it off.
+            self.store.refuse("This is too much to paste. Save it as a file, and open that.")
+            return
         open_files(self.store, [Source.of_bytes(PASTED, text.encode(errors="replace"))])

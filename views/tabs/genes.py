@@ -15,9 +15,10 @@ from subclust_core.validation.resampling import top_count
 from subclust_core.wording import shorten
 
 from ..components.downloads import download
+from ..components.inputs import button
 from ..components.markup import section_html, small, table_html
 from ..components.task import Task
-from ..components.widgets import Button, Html
+from ..components.widgets import Html
 from ..controls.enrichment import Enrichment
 from ..controls.group import GroupChoice, RankingChoice
 from ..plots.feature_values import FeatureValues
@@ -43,7 +44,7 @@ class GenesTab(Tab):
             on_row=lambda gene: choose_features(store, [gene]), css_classes=["gene-table"]
         )
         self._values, self._enrichment = FeatureValues(), Enrichment(store)
-        save = Button("Download the list", self._download, look="filled", align="end")
+        save = button("Download the list", self._download, look="filled", align="end")
         left = pn.Column(
             self._markers,
             self._enrichment,

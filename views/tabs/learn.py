@@ -11,9 +11,9 @@ from subclust_core.dataset import Origin
 from subclust_core.plot_data.overview import Overview
 from subclust_core.runtime.progress import stage
 
-from ..components.inputs import Choice, Slider
+from ..components.inputs import Choice, Slider, button
 from ..components.markup import progress_html, tag
-from ..components.widgets import Button, Html, Menu, Player
+from ..components.widgets import Html, Menu, Player
 from ..lessons import LESSONS
 from ..lessons.frames import Choices, Control, Frame
 from ..plots.scene import ScenePlot
@@ -48,7 +48,7 @@ class LearnTab(Tab):
         )
         self._scenes = [ScenePlot(at, self._pick, self._drag) for at in range(_MOST_SCENES)]
         self._player = Player(self._act, align="center", margin=(0, 10))
-        self._open = Button(
+        self._open = button(
             "Open in the dashboard", self._open_result, look="filled", align="center"
         )
         self._controls = pn.Row(sizing_mode="stretch_width")

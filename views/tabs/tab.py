@@ -9,6 +9,7 @@ from subclust_core.runtime.forecast import PATIENCE_SECONDS
 
 from ..components.task import Task
 from ..plots.card import Plot
+from ..plots.static_card import StaticCard
 from ..state.store import Store
 
 UNBOUNDED = {"min-height": "0", "min-width": "0"}
@@ -29,7 +30,7 @@ class Tab:
         self,
         store: Store,
         *contents: Viewable,
-        cards: tuple[Plot, ...] = (),
+        cards: tuple[Plot | StaticCard, ...] = (),
         tasks: tuple[Task, ...] = (),
         grid: str = "",
     ) -> None:

@@ -16,12 +16,20 @@ from subclust_core.wording import shorten
 from ..components.markup import section_html, tag
 from ..components.task import Task
 from ..components.widgets import Html
-from ..plots.trust import ConsensusPlot, StructurePlot
+from ..plots.static_card import StaticCard
 from ..state.selection import select_group, select_rows
 from ..state.store import Store
 from .tab import Tab, is_quick
 
 _DOUBTFUL = 0.9
+_CONSENSUS = (
+    "Dark: two objects were always clustered together. Clean blocks mean stable clusters. The bars "
+    "below are each object's confidence."
+)
+_STRUCTURE = (
+    "Grey: the whole analysis, gene selection included, on data with the same correlations but no "
+    "clusters."
+)
 
 
 class TrustTab(Tab):
@@ -30,7 +38,13 @@ class TrustTab(Tab):
     title = "Trust"
 
     def __init__(self, store: Store) -> None:
-        self._consensus, self._structure = ConsensusPlot(), StructurePlot()
+        self._consensus = StaticCard(
+            "Consensus matrix", "consensus", waiting="Waiting for the resamples."
+        )
+        self._structure = StaticCard(
+            "Is there any structure here?", "structure", waiting="Waiting for the check."
+        )
+        self._structure.panel.param.update(sizing_mode="stretch_width", height=215, min_height=0)
         self._resampling = Task(store, "Resample", self._show_stability)
         self._checking = Task(store, "Check for structure", self._show_structure)
         self._flags, self._verdict = (
@@ -79,9 +93,11 @@ class TrustTab(Tab):
         self._show_tables(self._resampling.outcome)
 
     def _show_stability(self, found: Stability | None) -> None:
-        if self.drawn:
-            self._consensus.show(self.drawn.result, found)
-            self._show_tables(found)
+        if self.drawn and found:
+            self._consensus.show(_CONSENSUS, self.drawn.result, found)
+        else:
+            self._consensus.clear()
+        self._show_tables(found)
 
     def _show_tables(self, found: Stability | None) -> None:
         shown, html = self.drawn, []
@@ -92,18 +108,21 @@ class TrustTab(Tab):
         self._clusters.object, self._doubtful.object = [*html, "", ""][:2]
 
     def _show_structure(self, found: StructureCheck | None) -> None:
-        self._structure.show(found)
         if found is None:
-            text = ""
-        elif found.clustered:
+            self._structure.clear()
+            self._verdict.object = ""
+            return
+        self._structure.show(_STRUCTURE, found)
+        if found.clustered:
             text = (
-                f"Yes (p = {found.p_value:.2f}): these clusters are clearer than those of one "
-                "cloud. Outliers or a batch effect would count too, so check what divides them."
+                f"Yes (p = {found.p_value:.2f}): these clusters are better separated than those "
+                "of one Gaussian cloud. Outliers or a batch effect would count too, so check what "
+                "divides them."
             )
         else:
             text = (
                 f"No evidence (p = {found.p_value:.2f}): data without clusters gives clusters as "
-                "clear. Treat these as a convenient division, not a finding."
+                "well separated. Treat these as a convenient division, not a finding."
             )
         self._verdict.object = tag("div", "verdict", text)
 

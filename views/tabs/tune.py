@@ -10,10 +10,10 @@ from subclust_core import sweep
 from subclust_core.plot_data.overview import Overview
 from subclust_core.validation.sweeping import Sweep
 
-from ..components.inputs import Choice
+from ..components.inputs import Choice, button
 from ..components.markup import tag, value_text
 from ..components.task import Task
-from ..components.widgets import Button, Html
+from ..components.widgets import Html
 from ..plots.sweep import FlowPlot, SpreadPlot, StabilityPlot
 from ..state.store import Store
 from .tab import Tab, is_quick
@@ -31,7 +31,7 @@ class TuneTab(Tab):
         self._wanted = False
         self._key: object = None
         self._slider = Choice("Setting to sweep", self._choose, width=230)
-        suggest = Button("Suggest", self._suggest, look="filled", align="end")
+        suggest = button("Suggest", self._suggest, look="filled", align="end")
         self._sweeping = Task(store, "Run the sweep", self._show_sweep)
         self._verdict = Html(css_classes=["suggestion"], margin=(4, 10))
         self._plots = flow, stable, spread = (

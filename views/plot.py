@@ -1,0 +1,85 @@
+"""Plots of a result as HoloViews objects, which a notebook shows inline without a server.
+
+They are drawn from the same data as the dashboard's. Restyle them with `.opts(...)`, combine them
+with `+`, and write them to a file with `holoviews.save`.
+"""
+
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from subclust_core import Result
+    from subclust_core.validation.comparison import Comparison
+    from subclust_core.validation.resampling import Stability
+    from subclust_core.validation.structure import StructureCheck
+
+__all__ = [
+    "agreement",
+    "clusters",
+    "consensus",
+    "dendrogram",
+    "distributions",
+    "heatmap",
+    "importance",
+    "structure",
+    "weights",
+]
+
+
+def clusters(result: "Result", *, projection: str = "pca") -> Any:
+    """The objects on a map, coloured by cluster. `projection` is "pca", "mds", "tsne" or "umap"."""
+    return _definitions("clusters").cluster_map(result, projection)
+
+
+def weights(result: "Result", *, ranking: str = "weight") -> Any:
+    """The weights of each cluster's top features. `ranking` is "weight", "raised" or "lowered"."""
+    return _definitions("features").weights(result, ranking)
+
+
+def importance(result: "Result", group: Any = 0) -> Any:
+    """The importance curve of a cluster, or of any rows, over those of random groups."""
+    return _definitions("features").importance(result, group)
+
+
+def dendrogram(result: "Result") -> Any:
+    """The tree over the objects, with a strip of their clusters."""
+    return _definitions("clusters").dendrogram(result)
+
+
+def heatmap(result: "Result") -> Any:
+    """The z-scores of each cluster's most up-regulated genes, in order of cluster."""
+    return _definitions("features").heatmap(result)
+
+
+def distributions(result: "Result", *, normalised: bool = True) -> Any:
+    """A box for each sample's values, after normalisation or before it."""
+    return _definitions("checks").distributions(result, normalised)
+
+
+def consensus(result: "Result", stability: "Stability") -> Any:
+    """How often two objects were clustered together in `stability(result)`."""
+    return _definitions("checks").consensus(result, stability)
+
+
+def structure(check: "StructureCheck") -> Any:
+    """The outcome of `check_structure`: the real data's score among those of the null data."""
+    return _definitions("checks").structure(check)
+
+
+def agreement(comparison: "Comparison", measure: str = "ARI") -> Any:
+    """The "ARI" or "NMI" between every two labellings in the outcome of `compare`."""
+    return _definitions("checks").agreement(comparison.agreement(measure))
+
+
+def _definitions(module: str) -> Any:
+    _load_holoviews()
+    return import_module(f".plots.static.{module}", __package__)
+
+
+@cache
+def _load_holoviews() -> None:
+    """In a notebook, this also loads Bokeh's JavaScript into the page."""
+    import holoviews
+
+    holoviews.extension("bokeh", logo=False)

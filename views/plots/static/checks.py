@@ -1,0 +1,116 @@
+"""Plots for judging a result: normalisation, stability, structure and agreement."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import pandas as pd
+from bokeh.palettes import Blues256
+
+from subclust_core import Result
+from subclust_core.plot_data.palette import NOISE_COLOR, UP_COLOR, cluster_colors
+from subclust_core.preparation.summaries import some_rows
+from subclust_core.validation.resampling import Stability
+from subclust_core.validation.structure import StructureCheck
+
+from .style import INK, boxes, framed, styled, ticks
+
+
+def distributions(result: Result, normalised: bool, ink: str = INK) -> Any:
+    """Each sample's median, quartiles, and 5th and 95th percentiles."""
+    cleaned, names = result.prepared.cleaned, result.dataset.object_names
+    quantiles = cleaned.after if normalised else cleaned.before
+    x = np.flatnonzero(np.isfinite(quantiles).all(axis=1))
+    low, lower, median, upper, high = quantiles[x].T
+    shown = [names[row] for row in some_rows(len(names))[x]]
+    quartiles = boxes(x, (lower + upper) / 2, 0.7, upper - lower, name=shown, median=median)
+    return framed(
+        styled(hv.Segments((x, low, x, high)), color=NOISE_COLOR),
+        styled(
+            quartiles,
+            f"{'After' if normalised else 'Before'} normalising",
+            color="#7FA8C9",
+            line_width=0,
+            hover_tooltips=["name", "median"],
+        ),
+        styled(hv.Points((x, median)), color=ink, size=3),
+        ink=ink,
+        xaxis=None,
+        ylabel="",
+        padding=(0.01, 0.05),
+    )
+
+
+def consensus(result: Result, found: Stability, ink: str = INK) -> Any:
+    """The matrix, with the clusters along its top and each object's confidence under it."""
+    objects = found.consensus_objects
+    size, confidence = len(objects), np.nan_to_num(found.confidence[objects])
+    image = hv.Image(found.consensus.astype(np.float32), bounds=(0, 0, size, size))
+    x, bar = np.arange(size) + 0.5, 0.15 * size * confidence
+    columns = {
+        "color": cluster_colors(result.labels[objects]),
+        "name": [result.prepared.objects.labels[at] for at in objects],
+        "confidence": confidence,
+    }
+    style: dict[str, Any] = {
+        "color": "color",
+        "line_width": 0,
+        "hover_tooltips": "@name: @confidence{0%}",
+    }
+    return framed(
+        styled(image, "consensus", cmap=list(Blues256[::-1]), clim=(0, 1)),
+        styled(boxes(x, 1.02 * size, height=0.03 * size, **columns), **style),
+        styled(boxes(x, bar / 2 - 0.17 * size, height=bar, **columns), "confidence", **style),
+        ink=ink,
+        width=480,
+        height=520,
+        xaxis=None,
+        yaxis=None,
+        padding=0,
+    )
+
+
+def structure(found: StructureCheck, ink: str = INK) -> Any:
+    """A grey dot for each null data set, and a diamond for the real one."""
+    jitter = np.random.default_rng(0).uniform(0.1, 0.6, len(found.null))
+    scores = [found.observed, *found.null]
+    return framed(
+        styled(hv.Points((found.null, jitter)), "null runs", color=NOISE_COLOR, size=7, alpha=0.7),
+        styled(hv.Points([(found.observed, 0.35)]), color=UP_COLOR, size=14, marker="diamond"),
+        styled(
+            hv.Labels([(found.observed, 0.7, "your data")]), text_color=ink, text_font_size="11px"
+        ),
+        ink=ink,
+        height=160,
+        yaxis=None,
+        xlabel="Separation of the clusters (z-score among all runs)",
+        xlim=(min(scores) - 0.8, max(scores) + 0.8),
+        ylim=(0, 1),
+    )
+
+
+def agreement(table: pd.DataFrame, ink: str = INK) -> Any:
+    """A square table of scores. Row and column i lie at coordinate i."""
+    scores = table.to_numpy().ravel()
+    y, x = np.indices(table.shape).reshape(2, -1)
+    texts = ["–" if np.isnan(score) else f"{score:z.2f}" for score in scores]
+    cells = boxes(x, y, 0.96, 0.96, opacity=0.8 * np.nan_to_num(scores).clip(0))
+    return framed(
+        styled(cells, color="#3B9AD1", fill_alpha="opacity", line_alpha=0.2),
+        styled(
+            hv.Labels((x, y, texts), vdims="text"),
+            "agreement",
+            text_color=ink,
+            text_font_size="11px",
+        ),
+        ink=ink,
+        height=520,
+        xticks=ticks(table, 16),
+        yticks=ticks(table, 16),
+        xaxis="top",
+        xrotation=60,
+        xlabel="",
+        ylabel="",
+        invert_yaxis=True,
+        padding=0,
+    )

@@ -1,0 +1,59 @@
+"""A HoloViews plot in the page's frame and theme."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+from panel.viewable import Viewable
+
+from ..components.markup import small
+from ..components.widgets import Html
+from .card import caption_html, frame, ink_color
+
+
+class StaticCard:
+    """Shows the plot `name` of `static.checks`. `on_tap` is told the x and y of a click."""
+
+    def __init__(
+        self,
+        title: str,
+        name: str,
+        *controls: Viewable,
+        waiting: str = "",
+        on_tap: Callable[[float, float], None] | None = None,
+    ) -> None:
+        self._name, self._on_tap = name, on_tap
+        self._arguments: tuple[Any, ...] = ()
+        self._dark = False
+        self._waiting = Html(small(waiting), margin=20)
+        self._body = pn.Column(self._waiting, sizing_mode="stretch_both")
+        self._caption = Html(margin=(0, 10, 6, 10), min_height=32)
+        self.panel = frame(title, controls, [self._body], self._caption)
+
+    def show(self, caption: str, *arguments: Any) -> None:
+        """Draw the plot of `arguments`."""
+        self._caption.object, self._arguments = caption_html(caption), arguments
+        self._draw()
+
+    def clear(self) -> None:
+        """Show the message that says what the card is waiting for."""
+        self._caption.object, self._arguments = "", ()
+        self._body[:] = [self._waiting]
+
+    def set_theme(self, dark: bool) -> None:
+        """Draw again if the theme has changed."""
+        was_dark, self._dark = self._dark, dark
+        if self._arguments and dark != was_dark:
+            self._draw()
+
+    def _draw(self) -> None:
+        import holoviews as hv  # The first screen does not need it.
+
+        from .static import checks
+
+        plot = getattr(checks, self._name)(*self._arguments, ink=ink_color(self._dark))
+        plot.opts(backend="bokeh", width=None, height=None, responsive=True, toolbar=None)
+        figure = hv.render(plot, backend="bokeh")
+        if on_tap := self._on_tap:
+            figure.on_event("tap", lambda event: on_tap(event.x, event.y))
+        self._body[:] = [pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=(0, 6))]
