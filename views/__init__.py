@@ -14,7 +14,7 @@ __all__ = ["dashboard", "plot"]
 
 
 def dashboard(data: Any = None, objects: str = "auto") -> "RunningDashboard":
-    """Serve the dashboard on `data` in the background, for this machine alone.
+    """Serve the dashboard on `data` in a background thread, on localhost only.
 
     A notebook displays what this returns. It also has the page's `url`, and `stop()`.
 

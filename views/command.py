@@ -1,4 +1,4 @@
-"""The command `subclust`: the core's subcommands, and `serve`."""
+"""The `subclust` command: the core's subcommands, plus `serve`."""
 
 import argparse
 from typing import Any
@@ -36,16 +36,17 @@ def _add_serve(commands: Any) -> None:
     parser.set_defaults(run=_serve)
 
 
-def _serve(given: argparse.Namespace) -> None:
-    opened = open_given(given) if given.files else None
+def _serve(arguments: argparse.Namespace) -> None:
+    opened = open_given(arguments) if arguments.files else None
+    # Imported here, so that `subclust run` does not wait for Panel's import.
     from .server.process import tune_process
-    from .server.serving import listening, start_of  # `run` should not wait for Panel's import.
+    from .server.serving import initial_request, listening
 
     tune_process()
-    with connected(given.scheduler):
-        options = (given.address, given.port, given.allow_websocket_origin)
-        start = opened and start_of(*opened)
-        server = listening(start, *options, password=given.basic_auth, show=given.show)
-        url = f"http://{given.address}:{server.port}/"
+    with connected(arguments.scheduler):
+        options = (arguments.address, arguments.port, arguments.allow_websocket_origin)
+        request = opened and initial_request(*opened)
+        server = listening(request, *options, password=arguments.basic_auth, show=arguments.show)
+        url = f"http://{arguments.address}:{server.port}/"
         print(f"subclust is running at {url} (Ctrl+C stops it)", flush=True)
         server.io_loop.start()

@@ -1,4 +1,4 @@
-"""The page: one store for each visitor, and the views that watch it."""
+"""Builds the page: one store per visitor, and the controls and tabs that watch it."""
 
 from functools import partial
 from pathlib import Path
@@ -25,36 +25,38 @@ from .tabs.tab_bar import Tabs
 
 _TEMPLATE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
 _SECTIONS = (DataControls, PreparationControls, MethodControls, ExportControls)
-# A first result that is ready this soon goes out with the page itself.
-_PATIENCE_SECONDS = 0.3
+# A first result that is ready within this time is sent with the page itself.
+_FIRST_RESULT_WAIT_SECONDS = 0.3
 
 
 class _Page(pn.Template):
-    """A template that is quicker to build, since every visitor needs one."""
+    """A Panel template that is faster to build, since one is built for every visitor."""
 
     def __repr__(self) -> str:
-        """Panel asks for this as each root is added, and would describe every widget."""
+        """Return a constant: Panel calls this per root, and the default describes every widget."""
         return "subclust"
 
     def server_doc(self, doc: Any = None, *arguments: Any, **options: Any) -> Any:
-        """Bokeh would otherwise walk all the models again for each root."""
+        """Freeze the models while adding roots, or Bokeh would walk them all for each root."""
         with (doc or pn.state.curdoc).models.freeze():
             return super().server_doc(doc, *arguments, **options)
 
 
-def create_page(start: AnalysisRequest | None = None) -> pn.Template:
-    """Build the dashboard for the current visitor, on `start` unless the address names a sample."""
+def create_page(request: AnalysisRequest | None = None) -> pn.Template:
+    """Build the current visitor's dashboard, showing `request` unless the URL names a sample."""
     query = {name: x[0].decode(errors="replace") for name, x in pn.state.session_args.items()}
-    linked, remark = start_from(query)
+    linked, notice = start_from(query)
     mend_write_queue()
     mailbox = Mailbox()
     loop = event_loop(pn.state.curdoc)
     resumed = visits.resume(query.get("resume", ""), loop)
-    if "resume" in query and not (resumed or start or {"sample", "lesson"} & set(query)):
-        remark = "The server no longer has your data. Open it, or a saved session, again."
-    store = Store(mailbox.post, resumed or (linked if not start or "sample" in query else start))
+    if "resume" in query and not (resumed or request or {"sample", "lesson"} & set(query)):
+        notice = "The server no longer has your data. Open it, or a saved session, again."
+    store = Store(
+        mailbox.post, resumed or (linked if not request or "sample" in query else request)
+    )
     store.browser.ticket = ticket = visits.arrive(store)
-    store.notice = remark
+    store.notice = notice
     if "lesson" in query:
         lesson = query["lesson"].lower()
         store.update(tab="Learn", lesson=lesson if lesson in LESSONS else store.state.lesson)
@@ -67,7 +69,7 @@ def create_page(start: AnalysisRequest | None = None) -> pn.Template:
         width=205,
         align="center",
     )
-    # Each is a root of its own, so that a change in one does not lay out the others again.
+    # Separate Bokeh roots, so that a change in one does not lay out the others again.
     roots = {
         "header": pn.Row(tabs.menu, search, store.browser),
         "sidebar": pn.Column(*(each(store) for each in _SECTIONS), sizing_mode="stretch_width"),
@@ -75,15 +77,15 @@ def create_page(start: AnalysisRequest | None = None) -> pn.Template:
         "plots": tabs.panel,
     }
 
-    def follow_in_address() -> None:
+    def update_url() -> None:
         if store.state.tab == "Learn":
             store.browser.query = f"lesson={store.state.lesson}"
         elif session := store.session:
             store.browser.query = query_of(session)
 
-    store.watch(follow_in_address, "shown", "tab", "lesson")
+    store.watch(update_url, "shown", "tab", "lesson")
     when_disconnected(lambda closed: visits.leave(ticket, loop, for_good=closed))
-    mailbox.deliver_until(lambda: store.activity != "working", _PATIENCE_SECONDS)
-    # Not sooner, or it would compete with this very page.
+    mailbox.deliver_until(lambda: store.activity != "working", _FIRST_RESULT_WAIT_SECONDS)
+    # Warm up only after loading, so that compilation does not slow this page down.
     pn.state.onload(partial(warm_up, store.state.settings.method, SAMPLE_CACHE))
     return _Page(_TEMPLATE, items=roots)

@@ -1,4 +1,4 @@
-"""What only the visitor's browser can do: save a file, copy text, and change its address."""
+"""Actions that run in the visitor's browser: saving a file, copying text and updating the URL."""
 
 import param
 
@@ -6,12 +6,12 @@ from .widgets import Widget
 
 
 class Browser(Widget):
-    """Invisible, but for the dialog in which `offer_text` shows what it copied."""
+    """An invisible widget that runs these actions. Only `offer_text` shows a dialog."""
 
     script = "browser.js"
-    query = param.String(default=None, doc="Replaces the address's query, without a history entry.")
+    query = param.String(default=None, doc="Replaces the URL's query, without a history entry.")
 
-    ticket = param.String(doc="With which the page comes back after a dropped connection.")
+    ticket = param.String(doc="Token for restoring the page after a dropped connection.")
 
     def save(self, name: str, content: bytes) -> None:
         """Download `content` as a file."""

@@ -1,4 +1,4 @@
-"""Making files in the background, and handing them to the visitor's browser."""
+"""Builds files in the background and sends them to the browser as downloads."""
 
 import re
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from ..state.store import Store
 
 
 def download(store: Store, name: str, make: Callable[[], bytes], remark: str = "") -> None:
-    """Save what `make` returns, as `name` after those of the data and the method on screen."""
+    """Download the bytes from `make` as `name`, prefixed with the data set and the method."""
     if not (shown := store.shown):
         return
     data = PurePosixPath(shown.result.dataset.name.replace("/", " ")).stem
@@ -26,6 +26,6 @@ def download(store: Store, name: str, make: Callable[[], bytes], remark: str = "
         store.browser.save(name, content)
         store.param.update(progress=None, notice=remark)
 
-    # A runner each, so that a second download does not cancel the first.
+    # Each download has its own runner, so that a second download does not cancel the first.
     runner = store.new_runner(store.report)
     runner.submit(work, done, lambda message: store.refuse(f"Could not write {name}. {message}"))

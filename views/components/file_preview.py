@@ -1,4 +1,4 @@
-"""The corner of a file as it stands, and of the matrix that was read from it."""
+"""HTML previews of an uploaded file's raw cells, and of the matrix read from it."""
 
 import numpy as np
 import pandas as pd
@@ -10,32 +10,33 @@ from subclust_core.wording import shorten
 
 from .markup import table_html, tag
 
-_RUN, _MOST_COLUMNS = 5, 24
+_COLUMNS_PER_ROLE, _MOST_COLUMNS = 5, 24
 # Where a row's role and a column's differ, the earlier one here wins.
 _ROLES = ("skipped", "names", "annotation", "categorical", "values")
 
 
 def file_html(findings: Findings) -> str:
-    """The first rows of the file, each cell tinted by what it was taken for."""
+    """A table of the file's first rows, each cell coloured by the role it was read as."""
     if not findings.cells:
         return ""
     width = max(map(len, findings.cells))
     row_roles = findings.row_roles + ["values"] * len(findings.cells)
     column_roles = findings.column_roles + ["values"] * width
-    # The first few columns of each run of one role, and the last of all.
+    # Show the first few of each run of columns with the same role, and the last column.
     columns = [
         at
         for at in range(width)
-        if len(set(column_roles[max(at - _RUN, 0) : at + 1])) > 1 or at < _RUN
+        if len(set(column_roles[max(at - _COLUMNS_PER_ROLE, 0) : at + 1])) > 1
+        or at < _COLUMNS_PER_ROLE
     ]
     columns = sorted({*columns[:_MOST_COLUMNS], width - 1})
     lines = []
     for at, (cells, role) in enumerate(zip(findings.cells, row_roles, strict=False)):
         if role != "values" and row_roles[at : at + 4] == [role] * 4:
-            continue  # Three rows of a kind are enough.
+            continue  # Show at most three consecutive rows with this role.
         cells = cells + [""] * width
         html = [
-            tag("td", "", "…") * (column > 0 and column - 1 not in columns)
+            (tag("td", "", "…") if column > 0 and column - 1 not in columns else "")
             + tag(
                 "td", min(role, column_roles[column], key=_ROLES.index), shorten(cells[column], 22)
             )
@@ -50,7 +51,7 @@ def file_html(findings: Findings) -> str:
 
 
 def dataset_html(dataset: Dataset) -> str:
-    """The first samples, with their first annotations and values."""
+    """A table of the first samples, with their first annotations and values."""
     corner = dataset.values[:5, :6]
     corner = corner.toarray() if sparse.issparse(corner) else corner
 

@@ -1,4 +1,7 @@
-"""Turning values into words for the page. Users' text reaches HTML only through `escape`."""
+"""Text and HTML for the page: setting values, colour legends, notes, progress bars and tables.
+
+User-supplied text reaches HTML only through `escape`.
+"""
 
 from collections.abc import Collection, Sequence
 from html import escape
@@ -13,6 +16,7 @@ from subclust_core.plot_data.palette import VALUE_COLORS, cluster_color
 from subclust_core.wording import shorten
 
 _MOST_KEYS = 24
+_MOST_ROWS = 60
 
 
 def value_text(value: Any) -> str:
@@ -23,19 +27,19 @@ def value_text(value: Any) -> str:
 
 
 def tag(name: str, css_class: str, text: str, **attributes: str) -> str:
-    """HTML for `text`, escaped, in an element styled by widgets/text.css."""
+    """HTML for `text`, escaped, in an element styled by components/text.css."""
     pairs = {"class": css_class, **attributes}.items()
     opening = " ".join([name, *(f'{key}="{escape(value)}"' for key, value in pairs)])
     return f"<{opening}>{escape(text)}</{name}>"
 
 
 def colored(text: str, color: str) -> str:
-    """HTML for a mark in a colour."""
+    """HTML for `text` in the given colour."""
     return tag("span", "", text, style=f"color: {color}")
 
 
 def ramp_html(colors: Sequence[str], low: float, high: float) -> str:
-    """HTML for a scale of colours between its limits."""
+    """HTML for a colour bar, labelled with its limits."""
     gradient = f"background: linear-gradient(90deg, {', '.join(colors[::7])}, {colors[-1]})"
     return (
         f'<span class="key">{low:.3g} {tag("span", "ramp", "", style=gradient)} {high:.3g}</span> '
@@ -43,7 +47,7 @@ def ramp_html(colors: Sequence[str], low: float, high: float) -> str:
 
 
 def key_html(colouring: Colouring) -> str:
-    """HTML for what the colours mean."""
+    """HTML for a colour legend: a colour bar for numbers, or a swatch per category."""
     if colouring.limits:
         return ramp_html(VALUE_COLORS, *colouring.limits)
     return "".join(
@@ -58,7 +62,7 @@ def small(text: str) -> str:
 
 
 def progress_html(stage: str, done: float) -> str:
-    """HTML for a progress bar, and what is being done."""
+    """HTML for a progress bar and the name of the current stage."""
     bar = f'<progress value="{done:.2f}" aria-label="Progress"></progress>'
     return f'<div class="remark">{bar}{escape(stage)}…</div>'
 
@@ -68,24 +72,22 @@ def bullets(lines: Sequence[str]) -> str:
     return f'<ul class="small">{"".join(tag("li", "", line) for line in lines)}</ul>'
 
 
-_MOST_ROWS = 60
-
-
 def table_html(rows: pd.DataFrame, marked: Collection[int] | None = None) -> str:
-    """`rows` as a table. A column "cluster" of labels gets their colours.
+    """HTML for `rows` as a table. Labels in a "cluster" column get their cluster's colour.
 
-    With `marked`, rows can be clicked, and are known by their index.
+    If `marked` is given, rows are clickable and identified by their index, and those in `marked`
+    are highlighted.
     """
 
-    def opening(at: int, index: int) -> str:
+    def row_tag(at: int, index: int) -> str:
         if marked is None:
             return "<tr>"
-        chosen = ' class="chosen"' * (index in marked)
+        chosen = ' class="chosen"' if index in marked else ""
         return f'<tr data-row="{int(index)}" tabindex="{-1 if at else 0}"{chosen}>'
 
     head = "".join(tag("th", "", str(title)) for title in rows)
     body = "".join(
-        f"{opening(at, index)}{''.join(map(_cell, rows.columns, row))}</tr>"
+        f"{row_tag(at, index)}{''.join(map(_cell, rows.columns, row))}</tr>"
         for at, (index, *row) in enumerate(rows[:_MOST_ROWS].itertuples(name=None))
     )
     rest = small(f"And {len(rows) - _MOST_ROWS:,} more.") if len(rows) > _MOST_ROWS else ""
@@ -93,7 +95,7 @@ def table_html(rows: pd.DataFrame, marked: Collection[int] | None = None) -> str
 
 
 def section_html(section: Section, marked: Collection[int] | None = None) -> str:
-    """A table under its title and a line on what it shows."""
+    """HTML for a section: its title, a one-line description and its table."""
     heading = tag("h2", "section", section.title) + small(section.about)
     return heading + table_html(section.rows, marked)
 

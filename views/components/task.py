@@ -12,10 +12,10 @@ from .widgets import Html
 
 
 class Task:
-    """Computes one thing at a time, and tells `show` of each outcome, or None while it has none.
+    """Runs one background computation at a time, and passes its outcome to `show`.
 
-    An outcome belongs to a key. It is withdrawn as soon as the key changes, so that a tab never
-    shows what was computed for another result.
+    `show` gets None while there is no outcome. Each outcome belongs to a key and is cleared as soon
+    as the key changes, so that a tab never shows what was computed for another result.
     """
 
     def __init__(self, store: Store, label: str, show: Callable[[Any], None]) -> None:
@@ -24,38 +24,42 @@ class Task:
         self._key: Hashable = None
         self._work: Callable[[], Any] | None = None
         self.outcome: Any = None
-        self._start = button(label, self.start, look="filled", align="center")
-        self._cancel = button("Stop", self._on_stop, visible=False, align="center")
+        self._start_button = button(label, self.start, look="filled", align="center")
+        self._stop_button = button("Stop", self._on_stop, visible=False, align="center")
         self._message = Html(align="center")
         self.panel = pn.Row(
-            self._start, self._cancel, self._message, sizing_mode="stretch_width", height=36
+            self._start_button,
+            self._stop_button,
+            self._message,
+            sizing_mode="stretch_width",
+            height=36,
         )
 
-    def aim(self, key: Hashable, work: Callable[[], Any], *, start: bool) -> None:
-        """Make `work` the computation, unless `key` is the one in hand already."""
+    def set_work(self, key: Hashable, work: Callable[[], Any], *, start: bool) -> None:
+        """Set the computation for `key`, and run it if `start`. Does nothing for the same key."""
         if key != self._key:
             self._runner.cancel()
             self._key, self._work, self.outcome = key, work, self._store.displayed.cache.peek(key)
-            self._settle("")
+            self._show_idle("")
             self._show(self.outcome)
             if start:
                 self.start()
 
     def start(self) -> None:
-        """Compute the outcome, if it is neither there nor on its way."""
+        """Start the computation, unless it is finished or already running."""
         key, work, cache = self._key, self._work, self._store.displayed.cache
         if work and self.outcome is None and not self._runner.busy:
-            self._start.visible, self._cancel.visible = False, True
+            self._start_button.visible, self._stop_button.visible = False, True
             self._on_progress("Starting", 0)
             self._runner.submit(lambda: cache.get(key, work), self._on_done, self._on_error)
 
     @property
     def busy(self) -> bool:
-        """Whether the outcome is on its way."""
+        """Whether the computation is running."""
         return self._runner.busy
 
     def pause(self) -> bool:
-        """Stop any work, because nobody is looking. If there was some, `aim` must follow."""
+        """Cancel the work of a hidden tab. If this returns True, call `set_work` to resume."""
         if was_busy := self._runner.busy:
             self._runner.cancel()
             self._key = None
@@ -66,16 +70,16 @@ class Task:
 
     def _on_done(self, outcome: Any) -> None:
         self.outcome = outcome
-        self._settle("")
+        self._show_idle("")
         self._show(outcome)
 
     def _on_error(self, message: str) -> None:
-        self._settle(tag("div", "remark warning", message, role="alert"))
+        self._show_idle(tag("div", "remark warning", message, role="alert"))
 
     def _on_stop(self) -> None:
         self._runner.cancel()
-        self._settle(small("Stopped."))
+        self._show_idle(small("Stopped."))
 
-    def _settle(self, message: str) -> None:
-        self._start.visible, self._cancel.visible = self.outcome is None, False
+    def _show_idle(self, message: str) -> None:
+        self._start_button.visible, self._stop_button.visible = self.outcome is None, False
         self._message.object = message

@@ -1,4 +1,4 @@
-"""Widgets with JavaScript of their own, for where Panel's are slower or cannot do the job.
+"""Custom JavaScript widgets, for cases where Panel's are slower or lack a feature.
 
 `python -m benchmarks.speed widgets` measures them against Panel's; docs/speed.md has the figures.
 """
@@ -18,14 +18,14 @@ CONTROLS_CSS, TEXT_CSS = (
 
 
 class Widget(Component):
-    """An element in the page's style."""
+    """Base class of the custom widgets, which applies the page's style sheet."""
 
     __abstract = True
     css = CONTROLS_CSS
 
 
 class Html(Widget):
-    """Already escaped HTML. `on_row` is called on a click, or Enter, on a `tr[data-row]`.
+    """Displays already escaped HTML. A click or Enter on a `tr[data-row]` calls `on_row`.
 
     Panel's HTML pane lays out the plots beside it again on each change, which slows a slider step.
     """
@@ -49,10 +49,11 @@ class Html(Widget):
 
 
 class Input(Widget):
-    """Tells `on_change` of the user's changes, and never of those made from Python.
+    """Base class of inputs. Calls `on_change` for the user's changes, but not for Python's.
 
-    Changes come as numbered messages. The browser shows `value` only once `heard` is the number of
-    its latest, so that a late echo never pulls a control back.
+    The browser numbers its change messages, and `heard` acknowledges the last one received. The
+    browser shows `value` only once its latest message is acknowledged, so that a late reply never
+    moves a control back.
     """
 
     __abstract = True
@@ -74,7 +75,7 @@ class Input(Widget):
 
 
 class Range(Input):
-    """A slider over texts. `on_change` is also told whether the handle is still held.
+    """A slider over text options. `on_change` also gets whether the handle is being dragged.
 
     It is quicker than Panel's DiscreteSlider, and sends one value at a time, so that a drag leaves
     no backlog.
@@ -85,7 +86,7 @@ class Range(Input):
 
 
 class Picks(Input):
-    """Any number of the options, as removable chips.
+    """A multi-select input that shows the chosen options as removable chips.
 
     Panel's MultiChoice is as fast, but renders its options, which are users' text, as HTML.
     """
@@ -105,7 +106,10 @@ class Menu(Input):
 
 
 class Player(Widget):
-    """A lesson's buttons and keys. `on_action` is called with step, back, rewind, reset or seed."""
+    """Playback buttons and keyboard shortcuts for a lesson.
+
+    `on_action` is called with "step", "back", "rewind", "reset" or "seed".
+    """
 
     script = "player.js"
     index = param.Integer()

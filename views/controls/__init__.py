@@ -1,1 +1,1 @@
-"""The sidebar: a section for each step of an analysis."""
+"""The controls: the sidebar's sections, the status bar, and those used inside tabs."""

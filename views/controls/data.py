@@ -1,4 +1,4 @@
-"""Choosing the data."""
+"""The sidebar's Data section."""
 
 from functools import partial
 
@@ -18,7 +18,7 @@ from .upload import FileButton
 
 
 class DataControls(Viewer):
-    """The built-in samples, an upload, and which annotation holds the known classes."""
+    """Controls to choose a built-in sample or upload a file, and to pick the known classes."""
 
     def __init__(self, store: Store) -> None:
         super().__init__()
@@ -51,12 +51,15 @@ class DataControls(Viewer):
 
     def _follow(self) -> None:
         store = self._store
-        own = (
+        user_data = (
             {f"Your file: {shorten(store.state.user_data.dataset.name, 30)}": ""}
             if store.state.user_data
             else {}
         )
-        options: dict[str, str | None] = {**own, **{x.title: name for name, x in SAMPLES.items()}}
+        options: dict[str, str | None] = {
+            **user_data,
+            **{x.title: name for name, x in SAMPLES.items()},
+        }
         options |= (
             {}
             if store.state.sample or store.state.on_user_data

@@ -1,4 +1,4 @@
-"""Testing the selected group's genes against the visitor's gene sets."""
+"""Gene set enrichment of the selected group, against uploaded gene sets."""
 
 from functools import partial
 from typing import Any
@@ -25,7 +25,10 @@ _ROWS = 10
 
 
 class Enrichment(Viewer):
-    """The gene sets stay when the group or the data changes."""
+    """A GMT upload button and the table of enriched gene sets.
+
+    The gene sets stay when the group or the data changes.
+    """
 
     def __init__(self, store: Store) -> None:
         super().__init__()
@@ -71,7 +74,7 @@ class Enrichment(Viewer):
         self._text.styles = {"opacity": "0.45"}
         self._testing.submit(
             partial(enrich, shown.result, group.reference, self._sets, **options),
-            lambda table: self._fill(table, _described(table, group.name)),
+            lambda table: self._fill(table, _results_html(table, group.name)),
             lambda message: self._fill(None, tag("div", "verdict warning", message, role="alert")),
         )
 
@@ -98,7 +101,7 @@ class Enrichment(Viewer):
             download(self._store, "enrichment.csv", partial(as_csv, self._table))
 
 
-def _described(table: pd.DataFrame, group: str) -> str:
+def _results_html(table: pd.DataFrame, group: str) -> str:
     about, top = table.attrs, table[table["overlap"] > 0][:_ROWS]
     rows = {
         "set": [shorten(name, 50).replace("_", "_\N{ZERO WIDTH SPACE}") for name in top["set"]],

@@ -1,4 +1,4 @@
-"""Taking results away. Everything exported is of the result on screen."""
+"""The sidebar's Export section. Every export is of the displayed result."""
 
 from functools import partial
 
@@ -18,7 +18,7 @@ from ..state.store import Store
 
 
 class ExportControls(Viewer):
-    """A list of every file, and buttons for the session and the script."""
+    """Controls to download a file, save the session, or copy the analysis as Python."""
 
     def __init__(self, store: Store) -> None:
         super().__init__()
@@ -63,7 +63,8 @@ class ExportControls(Viewer):
 
     def _download(self) -> None:
         store, name = self._store, self._chosen["file"]
-        name += f".{self._chosen['format']}" * (name in FIGURES)
+        if name in FIGURES:
+            name += f".{self._chosen['format']}"
         if shown := store.shown:
             make = partial(render, name, shown, store.displayed.state.origin, store.displayed.cache)
             download(store, name, make, caveat(shown.result, name))

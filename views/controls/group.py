@@ -1,4 +1,4 @@
-"""Choosing the group whose features are shown."""
+"""Drop-down lists for the group whose features are shown, and for how they are ranked."""
 
 from functools import partial
 
@@ -11,7 +11,7 @@ from ..state.store import Store
 
 
 class GroupChoice(Choice):
-    """The clusters, the known classes, the kept groups and the selection."""
+    """A drop-down list of the clusters, known classes, kept groups and the selection."""
 
     def __init__(self, store: Store) -> None:
         super().__init__("Group", partial(select_group, store), width=190)
@@ -23,12 +23,12 @@ class GroupChoice(Choice):
 
 
 class RankingChoice(Choice):
-    """What makes a gene a group's own, in the gene table and the expression heatmap alike."""
+    """A drop-down list of marker gene rankings, for the gene table and the expression heatmap."""
 
     def __init__(self, store: Store) -> None:
         super().__init__("Rank by", lambda by: store.set_view(marker_ranking=by), width=150)
 
     def follow(self, shown: Overview) -> None:
         """Show the ranking of `shown`."""
-        titles = ("Most raised", "Most lowered", "Weight", "Importance")
+        titles = ("Up-regulated", "Down-regulated", "Weight", "Importance")
         self.show(shown.view.marker_ranking, dict(zip(titles, RANKINGS, strict=True)))

@@ -1,4 +1,4 @@
-"""The method and its parameters, built from its spec."""
+"""The sidebar's Method section."""
 
 from functools import partial
 from typing import Any
@@ -18,7 +18,10 @@ from .targets import TargetControls
 
 
 class MethodControls(Viewer):
-    """Only the chosen method's controls exist, so that the page has one `live-slider`."""
+    """The choice of method, and controls for its parameters, built from its spec.
+
+    Only the chosen method's controls exist, so that the page has one `live-slider`.
+    """
 
     def __init__(self, store: Store) -> None:
         super().__init__()
@@ -48,17 +51,19 @@ class MethodControls(Viewer):
             settings.preparation.cluster == "features"
         ]
         n_objects = len(settings.preparation.subset or ()) or n_objects
-        hidden = [x for x in method.parameters if x.advanced and n_objects < x.offered_from]
+        folded_parameters = [
+            x for x in method.parameters if x.advanced and n_objects < x.offered_from
+        ]
         layout = None
-        if (method, hidden) != self._built_for:
-            self._built_for, layout = (method, hidden), self._build(hidden)
+        if (method, folded_parameters) != self._built_for:
+            self._built_for, layout = (method, folded_parameters), self._build(folded_parameters)
         for parameter in method.parameters:
             if control := self._inputs.get(parameter.name):
                 self._show(control, parameter, n_objects)
         if layout:
             self._parameters[:] = layout
 
-    def _build(self, hidden: list[Parameter]) -> list[Viewable]:
+    def _build(self, folded_parameters: list[Parameter]) -> list[Viewable]:
         key = self._store.state.settings.method
         method, self._inputs = METHODS[key], {}
         self._summary.object = small(
@@ -66,11 +71,11 @@ class MethodControls(Viewer):
         )
 
         def advanced() -> list[Viewable]:
-            widgets = [self._input(parameter) for parameter in hidden]
+            widgets = [self._input(parameter) for parameter in folded_parameters]
             self._follow()
             return [*widgets, self._seed.widget]
 
-        layout = [self._input(each) for each in method.parameters if each not in hidden]
+        layout = [self._input(each) for each in method.parameters if each not in folded_parameters]
         layout.append(button("Suggest a setting", self._store.ask_for_suggestion))
         if method.refines_labels:
             layout += self._refine.buttons
@@ -109,9 +114,8 @@ class MethodControls(Viewer):
         return control.widget
 
     def _changed(self, method: str, name: str, value: Any, dragging: bool = False) -> None:
-        if (
-            method == self._store.state.settings.method
-        ):  # A late event may come from a replaced control.
+        # A late event may come from a replaced control.
+        if method == self._store.state.settings.method:
             self._store.set_parameters(dragging=dragging, **{name: value})
 
     def _set_seed(self, text: str) -> None:

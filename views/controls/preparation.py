@@ -1,4 +1,4 @@
-"""How the data is prepared."""
+"""The sidebar's Prepare section."""
 
 from functools import partial
 from typing import Any
@@ -87,7 +87,7 @@ _ADVANCED: dict[str, tuple[str, dict[str, Any], str]] = {
 
 
 class PreparationControls(Viewer):
-    """A list for each step, and what the steps did to the data on screen."""
+    """A drop-down list per preprocessing step, and a log of what the steps did."""
 
     def __init__(self, store: Store) -> None:
         super().__init__()

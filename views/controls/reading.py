@@ -1,4 +1,4 @@
-"""Corrections to the guesses made on reading a file."""
+"""Controls to override the options that were guessed when reading a file."""
 
 from dataclasses import replace
 from functools import partial
@@ -44,14 +44,14 @@ _SINGLE: dict[str, tuple[str, dict[str, Any]]] = {
     "summary_rows": ("Summary rows", {"drop": "drop", "keep": "keep"}),
     "bad_cells": ("Bad cells", {"refuse the file": "refuse", "read as missing": "missing"}),
 }
-_SEVERAL = {"annotation_columns": "Annotation columns", "categorical": "Categorical features"}
+_MULTIPLE = {"annotation_columns": "Annotation columns", "categorical": "Categorical features"}
 # These change which columns there are, so corrections that name columns no longer hold.
 _STRUCTURAL = ("sheet", "matrix", "encoding", "delimiter", "skip_rows", "header")
 _EDGE_COLUMNS = 100
 
 
 class ReadingControls(Viewer):
-    """A control for each guess that applies to the file. A change reads the file again."""
+    """A control for each reading option that applies to the file. A change reads it again."""
 
     def __init__(self, store: Store) -> None:
         super().__init__()
@@ -61,13 +61,13 @@ class ReadingControls(Viewer):
             name: Choice(label, partial(self._correct, name), width=_WIDTH)
             for name, (label, _) in _SINGLE.items()
         }
-        self._several = {
+        self._multiple = {
             name: Picks(label, partial(self._correct, name), width=2 * _WIDTH + 20)
-            for name, label in _SEVERAL.items()
+            for name, label in _MULTIPLE.items()
         }
 
     def __panel__(self) -> Viewable:
-        widgets = [*(choice.widget for choice in self._single.values()), *self._several.values()]
+        widgets = [*(choice.widget for choice in self._single.values()), *self._multiple.values()]
         reset = button("Undo all corrections", self._reset, look="text", margin=(22, 10, 4, 10))
         return pn.FlexBox(*widgets, reset, sizing_mode="stretch_width", margin=(6, 0))
 
@@ -76,7 +76,7 @@ class ReadingControls(Viewer):
         self._upload = upload
         used, found = upload.findings.used, upload.findings.choices
         titles = found.get("columns", [])
-        # Annotations stand at a table's edges, and a list of every gene would be of no use.
+        # Offer only the first and last columns, where annotations are, and not every gene.
         titles = list(dict.fromkeys(titles[:_EDGE_COLUMNS] + titles[-_EDGE_COLUMNS:]))
         for name, control in self._single.items():
             choices = _SINGLE[name][1] or {each: each for each in found.get(name, ())}
@@ -89,7 +89,7 @@ class ReadingControls(Viewer):
             )
             automatic = "Automatic" if chosen is not None or guess is None else f"{guess} (guessed)"
             control.show(chosen, {automatic: None, **choices})
-        for name, picks in self._several.items():
+        for name, picks in self._multiple.items():
             picks.visible = bool(titles) and (
                 name != "categorical" or used.get("objects") == "rows"
             )

@@ -1,4 +1,4 @@
-"""Starting RIC from labels that are already there."""
+"""Buttons that start RIC from existing labels."""
 
 from functools import partial
 from typing import Any
@@ -10,7 +10,7 @@ from ..state.store import Store
 
 
 class RefineButtons:
-    """They hand RIC the result that was on screen before it, or the known classes."""
+    """Two buttons that initialise RIC from the previous method's result or the known classes."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -25,17 +25,17 @@ class RefineButtons:
         shown, before = event.new, event.old
         result = shown.result
         if not result.method.refines_labels:
-            self._offer(0, f"Refine the {result.method.name} result", result.labels)
+            self._show_button(0, f"Refine the {result.method.name} result", result.labels)
         elif before and (
             before.result.dataset is not result.dataset
             or before.result.object_names != result.object_names
         ):
             self.buttons[0].visible = False
         if shown.classes:
-            self._offer(1, "Refine the known classes", shown.classes.as_labels())
+            self._show_button(1, "Refine the known classes", shown.classes.as_labels())
         self.buttons[1].visible = shown.classes is not None
 
-    def _offer(self, which: int, label: str, labels: Integers) -> None:
+    def _show_button(self, which: int, label: str, labels: Integers) -> None:
         self._labels[which] = labels
         self.buttons[which].param.update(label=label, visible=True)
 

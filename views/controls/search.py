@@ -13,9 +13,10 @@ from ..state.store import Store
 
 
 class Search(Widget):
-    """Tells `on_found` of the features chosen, typed or pasted, and of the names that are none.
+    """A feature search box. Calls `on_found` with the matching indices and the unmatched names.
 
-    With `of_axes` it searches what the objects are clustered on, which may be the samples.
+    Names can be chosen, typed or pasted. With `of_axes` it searches the features of the clustering,
+    which are the samples when genes are clustered.
     """
 
     script = "search.js"
@@ -35,10 +36,12 @@ class Search(Widget):
 
     def _index(self) -> GeneIndex:
         dataset = self._store.state.dataset
-        turned = self._of_axes and self._store.state.settings.preparation.cluster == "features"
+        is_transposed = (
+            self._of_axes and self._store.state.settings.preparation.cluster == "features"
+        )
         return self._store.cache.get(
-            (dataset, GeneIndex, turned),
-            lambda: GeneIndex(dataset.transposed() if turned else dataset),
+            (dataset, GeneIndex, is_transposed),
+            lambda: GeneIndex(dataset.transposed() if is_transposed else dataset),
         )
 
     def receive(self, message: dict[str, Any]) -> None:

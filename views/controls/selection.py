@@ -1,4 +1,4 @@
-"""What can be done with the selection."""
+"""The bar of actions on the current selection."""
 
 from typing import Any
 
@@ -13,7 +13,10 @@ from ..state.store import Store
 
 
 class SelectionBar(Widget):
-    """Empty until something is selected, or a selection has been clustered on its own."""
+    """Buttons to keep, forget, cluster or clear the selection, and to leave a subset.
+
+    Empty until something is selected, or a selection has been clustered on its own.
+    """
 
     script = "selection.js"
     summary = param.String()

@@ -1,4 +1,4 @@
-"""The lines above the plots: what they show, and whether that is still what was asked for."""
+"""The status bar above the plots."""
 
 import panel as pn
 from panel.viewable import Viewable, Viewer
@@ -17,7 +17,10 @@ _MOST_SIZES = 12
 
 
 class StatusBar(Viewer):
-    """Both lines keep their height, so that the plots under them never jump."""
+    """A summary of the result, then a line for progress, notices or a cost prompt, and any error.
+
+    Both lines have a fixed height, so that the plots under them never jump.
+    """
 
     def __init__(self, store: Store) -> None:
         super().__init__()
@@ -25,8 +28,10 @@ class StatusBar(Viewer):
         self._status = Html(height=22)
         self._remark = Html(height=28)
         self._cancel = button("Cancel", store.cancel, margin=(0, 10), visible=False)
-        self._sample = button("", self._take_sample, look="filled", margin=(0, 4), visible=False)
-        self._go_on = button("Run on all", store.accept_cost, margin=(0, 4), visible=False)
+        self._subsample = button(
+            "", self._use_subsample, look="filled", margin=(0, 4), visible=False
+        )
+        self._run_all = button("Run on all", store.accept_cost, margin=(0, 4), visible=False)
         self._error = Html(css_classes=["run-error"], visible=False, margin=(0, 4, 4, 4))
         store.watch(self._follow, "shown", "activity", "progress", "error", "notice")
         self._follow()
@@ -34,8 +39,8 @@ class StatusBar(Viewer):
     def __panel__(self) -> Viewable:
         remark = pn.Row(
             self._remark,
-            self._sample,
-            self._go_on,
+            self._subsample,
+            self._run_all,
             self._cancel,
             SelectionBar(self._store),
             sizing_mode="stretch_width",
@@ -48,18 +53,18 @@ class StatusBar(Viewer):
             line = describe(store.shown)
             self._status.object = f'<div class="run-status" role="status">{line}</div>'
         self._remark.object = self._remark_html()
-        ahead = (
+        forecast = (
             store.cost_prompt.forecast if store.cost_prompt and store.activity == "asking" else None
         )
-        self._cancel.visible = bool(store.progress or ahead)
-        self._go_on.visible = bool(ahead and ahead.fits_in_memory)
-        self._sample.visible = ahead is not None
-        self._sample.label = f"Use a random {ahead.sample_size:,}" if ahead else ""
+        self._cancel.visible = bool(store.progress or forecast)
+        self._run_all.visible = bool(forecast and forecast.fits_in_memory)
+        self._subsample.visible = forecast is not None
+        self._subsample.label = f"Use a random {forecast.sample_size:,}" if forecast else ""
         kept = " The plots show the last good result." if store.shown else ""
         self._error.object = store.error and tag("div", "error", store.error + kept, role="alert")
         self._error.visible = bool(store.error)
 
-    def _take_sample(self) -> None:
+    def _use_subsample(self) -> None:
         if self._store.cost_prompt and self._store.activity == "asking":
             self._store.set_settings(self._store.cost_prompt.sampled)
 
@@ -81,10 +86,10 @@ class StatusBar(Viewer):
             text = (
                 f"{result.dataset.name}: {counted(len(objects.names), objects.noun)} on "
                 f"{counted(len(features.names), features.noun)}. "
-                + "⚠ " * bool(result.warnings)
+                + ("⚠ " if result.warnings else "")
                 + " ".join(result.warnings or result.notes)
             )
-            css_class += " warning" * bool(result.warnings)
+            css_class += " warning" if result.warnings else ""
         return tag("div", css_class, text, title=text)
 
 
@@ -97,10 +102,11 @@ def describe(shown: Overview) -> str:
     if n_unclustered := int((result.labels < 0).sum()):
         sizes.append((-1, f"{n_unclustered:,} {result.method.unclustered}"))
     dots = " ".join(colored("●", cluster_color(label)) + size for label, size in sizes)
+    ellipsis = " …" if n_clusters > _MOST_SIZES else ""
     parts = [
         f"<b>{result.method.name}</b>",
         f"{main.symbol} = {value_text(result.settings.parameters[main.name])}",
-        f"<b>{counted(n_clusters, 'clusters')}</b>: {dots}{' …' * (n_clusters > _MOST_SIZES)}",
+        f"<b>{counted(n_clusters, 'clusters')}</b>: {dots}{ellipsis}",
         f"{result.seconds * 1000:.0f} ms" if result.seconds < 1 else f"{result.seconds:.1f} s",
     ]
     if shown.classes:

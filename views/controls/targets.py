@@ -1,4 +1,4 @@
-"""COSA's targets on single features."""
+"""Controls for COSA's per-feature targets."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -17,7 +17,7 @@ _PROMPT = "Find the feature"
 
 
 class TargetControls:
-    """Adds a target to one feature at a time; those set show as chips that can be removed."""
+    """Inputs to add a target for one feature at a time. Targets show as removable chips."""
 
     def __init__(self, store: Store) -> None:
         self._store = store

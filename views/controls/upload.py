@@ -1,4 +1,4 @@
-"""A file button that sends files in pieces, reports its progress and stops at a limit."""
+"""A file upload button with chunked transfer, progress and a size limit."""
 
 from collections.abc import Callable
 from typing import Any
@@ -17,7 +17,11 @@ _TOO_LARGE = (
 
 
 class FileButton(Widget):
-    """Panel's own inputs either drop the connection on large files or trust the browser's count."""
+    """Uploads files in chunks, and passes them to `on_files`.
+
+    Panel's own inputs either drop the connection on large files or trust the size that the browser
+    reports.
+    """
 
     script = "upload.js"
     label = param.String()
@@ -31,23 +35,23 @@ class FileButton(Widget):
     ) -> None:
         super().__init__(**params)
         self._on_files, self._on_refusal = on_files, on_refusal
-        self._pieces: list[tuple[str, list[bytes]]] = []
+        self._chunks: list[tuple[str, list[bytes]]] = []
         self._received = 0
 
     def receive(self, message: dict[str, Any]) -> None:
         kind = message["kind"]
         if kind == "begin":
-            self._pieces, self._received = [], 0
+            self._chunks, self._received = [], 0
         elif kind == "file":
-            self._pieces.append((str(message["name"]), []))
-        elif kind == "piece" and self._pieces:
-            self._pieces[-1][1].append(piece := bytes(message["data"]))
+            self._chunks.append((str(message["name"]), []))
+        elif kind == "piece" and self._chunks:
+            self._chunks[-1][1].append(piece := bytes(message["data"]))
             self._received += len(piece)
-        elif kind == "end" and self._pieces:
-            files, self._pieces = self._pieces, []
+        elif kind == "end" and self._chunks:
+            files, self._chunks = self._chunks, []
             self._on_files([Source.of_bytes(name, b"".join(pieces)) for name, pieces in files])
         refused = kind == "too large" or self._received > MAX_UPLOAD_BYTES
         if refused:
-            self._pieces, self._received = [], 0
+            self._chunks, self._received = [], 0
             self._on_refusal(_TOO_LARGE)
         self.send({"go_on": not refused})

@@ -1,4 +1,4 @@
-"""The lessons. Each turns a real estimator's recorded steps into words and pictures."""
+"""The lessons. Each turns a real estimator's recorded steps into text and plots."""
 
 from . import cosa, fpc, lac, playground, ric, wams, why
 from .frames import Lesson

@@ -1,4 +1,4 @@
-"""COSA: a small group hidden among thousands of features."""
+"""COSA lesson: finding a small group hidden among thousands of features."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""FPC: memberships as blended colours, their collapse, and sharpness."""
+"""FPC lesson: fuzzy memberships, their collapse under noise, and the sharpness parameter."""
 
 from functools import partial
 
@@ -51,11 +51,11 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
             _bars(step.memberships, run.truth),
             collapse,
         ]
-        frames.append(Frame(*_words(run, number, last), equation, scenes))
+        frames.append(Frame(*_title_and_text(run, number, last), equation, scenes))
     return frames
 
 
-def _words(run: Run, number: int, last: int) -> tuple[str, str]:
+def _title_and_text(run: Run, number: int, last: int) -> tuple[str, str]:
     if not number:
         return (
             "Every object belongs to every cluster",

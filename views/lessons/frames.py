@@ -1,4 +1,4 @@
-"""What a lesson is made of."""
+"""The data types that describe a lesson, and helpers to build them."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,11 +11,11 @@ from subclust_core.arrays import Floats
 from subclust_core.runtime.cache import Cache
 
 INK = "ink"
-"""In place of a colour: black or white, by the theme."""
+"""A placeholder colour, drawn as black or white depending on the theme."""
 
 
 class Dots(NamedTuple):
-    """Positions are points x 2."""
+    """A scatter layer. `positions` has shape (points, 2)."""
 
     positions: Floats
     colors: Sequence[str] | np.ndarray
@@ -24,7 +24,7 @@ class Dots(NamedTuple):
 
 
 class Line(NamedTuple):
-    """Points x 2. A row of NaN leaves a gap."""
+    """A polyline. `points` has shape (points, 2), and a row of NaN leaves a gap."""
 
     points: Floats
     color: str = INK
@@ -33,7 +33,7 @@ class Line(NamedTuple):
 
 
 class Boxes(NamedTuple):
-    """Rectangles. Any part may be one value for all."""
+    """A layer of rectangles. Each field is an array, or one value for all."""
 
     left: Any
     right: Any
@@ -45,7 +45,7 @@ class Boxes(NamedTuple):
 
 @dataclass(frozen=True)
 class Scene:
-    """One picture. `bounds` is points x 2, all of which stay in view."""
+    """One plot in a lesson. The axes cover all the points in `bounds`, of shape (points, 2)."""
 
     title: str
     bounds: Floats
@@ -56,15 +56,15 @@ class Scene:
     axes: tuple[str, str] = ("", "")
     """An axis without a title is not drawn."""
     is_plane: bool = False
-    """Whether a unit must be as long across as up."""
+    """Whether both axes must have the same scale."""
     handles: Dots | None = None
     """Centres that can be dragged."""
     pickable: Floats | None = None
-    """The place of each object, if a click should choose one."""
+    """The position of each object, if a click should choose one."""
 
 
 class Frame(NamedTuple):
-    """One step. `equation` is HTML; `result` can be opened in the dashboard."""
+    """One step of a lesson. `equation` is HTML; `result` can be opened in the dashboard."""
 
     title: str
     text: str
@@ -74,7 +74,7 @@ class Frame(NamedTuple):
 
 
 class Control(NamedTuple):
-    """A slider over `stops`, or a list if they are a mapping."""
+    """A lesson's input: a slider over `stops`, or a drop-down list if they are a mapping."""
 
     label: str
     stops: Sequence[Any] | Mapping[str, Any]
@@ -83,7 +83,7 @@ class Control(NamedTuple):
 
 @dataclass(frozen=True)
 class Choices:
-    """All that the learner has set."""
+    """The learner's inputs: control values, seed, clicked object and dragged centres."""
 
     values: Mapping[str, Any]
     seed: int = 0
@@ -93,18 +93,18 @@ class Choices:
 
 @dataclass(frozen=True)
 class Lesson:
-    """`frames` is called in the background whenever a choice changes."""
+    """A lesson's definition. `frames` builds its steps in the background when a choice changes."""
 
     title: str
     frames: Callable[[Choices, Cache], list[Frame]]
     try_this: str
     controls: Mapping[str, Control] = field(default_factory=dict)
     stepper: str = ""
-    """A control that is the step itself, with a stop for each frame."""
+    """The name of a control that selects the step, with a stop for each frame."""
 
 
 def live(value: float, form: str = ".2f") -> str:
-    """HTML for a number in an equation that follows the step."""
+    """HTML that highlights a number in an equation as one that changes with the step."""
     return f'<b class="live">{value:{form}}</b>'
 
 
@@ -114,5 +114,5 @@ def bounds_of(left: float, right: float, bottom: float, top: float) -> Floats:
 
 
 def joined(paths: Floats) -> Floats:
-    """Paths x points x 2 as the points of one `Line`."""
+    """Join paths of shape (paths, points, 2) into the points of one `Line`, with NaN gaps."""
     return np.concatenate([paths, np.full((len(paths), 1, 2), np.nan)], axis=1).reshape(-1, 2)

@@ -1,4 +1,4 @@
-"""LAC: assign, reweight, move."""
+"""LAC lesson: the loop of assigning objects, reweighting features and moving centres."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from subclust_core.teaching.runs import lac_run
 
 from .frames import Choices, Control, Dots, Frame, Lesson, Line, Scene, live
 
-_WORDS = {
+_STEP_TEXTS = {
     "start": (
         "Two centres, even weights",
         "One cluster is flat and the other upright. LAC starts as k-means does, from two centres. "
@@ -48,7 +48,7 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
     names = ["start", *(step.name for step in run.steps[:-1]), "end"]
     frames, spread, before = [], None, None
     for name, step in zip(names, steps, strict=True):
-        title, text = _WORDS[name]
+        title, text = _STEP_TEXTS[name]
         if name == "assign" and before is not None and len(frames) > 1:
             if not (n_changed := np.count_nonzero(step.labels != before)):
                 continue
@@ -70,10 +70,10 @@ def _equation(weights: Floats, spread: Floats | None, h: float) -> str:
 
 def _scenes(values: Floats, step: Step, is_start: bool) -> list[Scene]:
     colors = [NOISE_COLOR] * len(values) if is_start else cluster_colors(step.labels)
-    own = cluster_colors(np.arange(len(step.centers)))
+    center_colors = cluster_colors(np.arange(len(step.centers)))
     rings = [
         Line(ellipse(center, weights, 1), color, 3)
-        for center, weights, color in zip(step.centers, step.weights, own, strict=True)
+        for center, weights, color in zip(step.centers, step.weights, center_colors, strict=True)
     ]
     squeezed = values if is_start else as_weighted(values, step.labels, step.centers, step.weights)
     return [
@@ -83,7 +83,7 @@ def _scenes(values: Floats, step: Step, is_start: bool) -> list[Scene]:
             [Dots(values, colors, 7, 0.7)],
             rings,
             is_plane=True,
-            handles=Dots(step.centers, own),
+            handles=Dots(step.centers, center_colors),
         ),
         Scene(
             "The same, under the weights", values, [Dots(squeezed, colors, 7, 0.7)], is_plane=True

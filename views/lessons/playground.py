@@ -1,4 +1,4 @@
-"""The playground: data with a known answer."""
+"""Playground lesson: run any method on simulated data with known clusters and weights."""
 
 import numpy as np
 
@@ -45,8 +45,8 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
 def _weights(title: str, weights: Floats, matches: Integers) -> Scene:
     """A row of bars for each true cluster, each scaled to its own tallest."""
     places, bars, notes = np.arange(weights.shape[1]), [], []
-    for row, (own, color) in enumerate(zip(weights, cluster_colors(matches), strict=True)):
-        heights = 0.85 * own / (own.max() or 1)
+    for row, (row_weights, color) in enumerate(zip(weights, cluster_colors(matches), strict=True)):
+        heights = 0.85 * row_weights / (row_weights.max() or 1)
         bars.append(Boxes(places + 0.55, places + 1.45, -row - 0.01, heights - row, color))
         notes.append((-0.06 * len(places), 0.4 - row, chr(ord("A") + row)))
     bounds = bounds_of(-0.08 * len(places), len(places), 1 - len(weights), 0.9)

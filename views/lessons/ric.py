@@ -1,4 +1,4 @@
-"""RIC: purify and merge while the bits fall."""
+"""RIC lesson: purifying and merging clusters while the description length falls."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from subclust_core.wording import counted
 
 from .frames import Choices, Control, Dots, Frame, Lesson, Line, Scene, bounds_of, live
 
-_WORDS = {
+_STEP_TEXTS = {
     "start": (
         "Start from k-means",
         "RIC asks how many bits it takes to write the data down. Each cluster gets the shape that "
@@ -53,7 +53,7 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
     curve = np.column_stack([np.arange(len(run.steps)) + 1, [step.bits for step in run.steps]])
     frames = []
     for at, step in enumerate(run.steps):
-        title, text = _WORDS[step.name]
+        title, text = _STEP_TEXTS[step.name]
         if step is run.steps[-1]:
             title, text = f"{title}, and stop", f"No further step saves bits. {_shapes(step)}"
         change = f" ({live(step.bits - curve[at - 1, 1], '+,.0f')})" if at else ""

@@ -1,4 +1,4 @@
-"""WAMS: objects climb to their modes, beside plain AMS."""
+"""WAMS lesson: objects shift to their density modes, compared with plain AMS."""
 
 from functools import partial
 
@@ -73,19 +73,22 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
 
 
 def _plane(name: str, climb: Climb, shift: int, row: int, is_end: bool) -> Scene:
-    home, trail = climb.run.values[:, :2], climb.paths[: shift + 1, row, :2]
+    origins, trail = climb.run.values[:, :2], climb.paths[: shift + 1, row, :2]
     now = climb.paths[min(shift, len(climb.paths) - 1), :, :2]
     if is_end:
         peaks = climb.run.estimator.modes_[:, :2]
-        dots = [Dots(home, cluster_colors(climb.labels), 6, 0.7), Dots(peaks, [INK], 22, 0.15)]
+        dots = [Dots(origins, cluster_colors(climb.labels), 6, 0.7), Dots(peaks, [INK], 22, 0.15)]
     elif shift:
-        dots = [Dots(home, [NOISE_COLOR], 4, 0.25), Dots(now, cluster_colors(climb.labels), 6, 0.7)]
+        dots = [
+            Dots(origins, [NOISE_COLOR], 4, 0.25),
+            Dots(now, cluster_colors(climb.labels), 6, 0.7),
+        ]
     else:
-        dots = [Dots(home, [NOISE_COLOR], 6, 0.6)]
+        dots = [Dots(origins, [NOISE_COLOR], 6, 0.6)]
     # Once objects have colours of their own, the neighbours are only ringed.
-    dots.append(Dots(home[climb.neighbourhood(row)], [GROUP_COLOR], 8, 0 if shift else 0.8))
+    dots.append(Dots(origins[climb.neighbourhood(row)], [GROUP_COLOR], 8, 0 if shift else 0.8))
     dots.append(Dots(trail[-1:], [INK], 12, 1))
-    return Scene(name, home, dots, [Line(trail)], is_plane=True, pickable=home)
+    return Scene(name, origins, dots, [Line(trail)], is_plane=True, pickable=origins)
 
 
 def _weights(climb: Climb, row: int) -> Scene:

@@ -1,4 +1,4 @@
-"""Why subspace clustering: noise features drown a plain distance."""
+"""Introductory lesson: noise features make unweighted distances uninformative."""
 
 from functools import partial
 

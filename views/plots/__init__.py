@@ -1,4 +1,4 @@
-"""The plots. Those here follow a slider: each is a Bokeh figure, built once and given new data.
+"""The plots. Those here update live: each is a Bokeh figure, built once and given new data.
 
-Those in `static` follow none, and are HoloViews objects.
+Those in `static` are HoloViews objects, which are rebuilt for each drawing.
 """

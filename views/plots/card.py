@@ -1,4 +1,4 @@
-"""What all plots share: a figure with themed ink, and a frame with title and caption."""
+"""Base classes and helpers for plots: themed figures, titled cards, data sources and ranges."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -28,7 +28,7 @@ AXIS_STYLE = {
     "axis_label_text_font_size": "12px",
     "major_label_text_font_size": "11px",
 }
-# Each array travels as two messages of its own, which pays only for a long one.
+# Bokeh sends each array as two extra messages, so shorter arrays are sent as lists.
 _LONGEST_LIST = 300
 _TOOLBAR_STYLE = ":host { background: none !important; }"
 _FRAME = {"border": "1px solid var(--line)", "border-radius": "4px"}
@@ -75,7 +75,7 @@ def set_range(axis: Any, start: float, end: float) -> None:
 
 
 def fit_range(axis: Any, values: np.ndarray) -> None:
-    """Show all of `values` that are known, with a margin."""
+    """Set the range to cover the finite `values`, with a margin."""
     known = values[np.isfinite(values)]
     low, high = (known.min(), known.max()) if len(known) else (0, 0)
     margin = 0.06 * (high - low) or 1
@@ -83,7 +83,7 @@ def fit_range(axis: Any, values: np.ndarray) -> None:
 
 
 def axis_title(text: str, length: int = 40) -> str:
-    """Users' text for an axis, where Bokeh would typeset dollar signs as mathematics."""
+    """Shorten user text for an axis label, and keep Bokeh from typesetting it as LaTeX."""
     return shorten(text, length).replace("$", "\N{FULLWIDTH DOLLAR SIGN}").replace("\\", "∖")
 
 
@@ -109,15 +109,15 @@ def frame(
 
 
 def caption_html(caption: str, key: str = "") -> str:
-    """The text `caption`, after the HTML `key`."""
+    """HTML for the text `caption`, preceded by the legend `key`, which is HTML already."""
     return f'<div class="caption">{key}{tag("span", "", caption)}</div>'
 
 
 class Plot:
-    """One figure, built once."""
+    """A Bokeh figure that is built once, and follows the page's light or dark theme."""
 
     def __init__(self, tools: str = "", **options: Any) -> None:
-        usual = {
+        defaults = {
             "x_range": Range1d(0, 1),
             "y_range": Range1d(0, 1),
             "toolbar_location": "above" if tools else None,
@@ -128,10 +128,10 @@ class Plot:
             "background_fill_color": None,
             "border_fill_color": None,
         }
-        self.figure = figure(tools=tools, **(usual | options))
+        self.figure = figure(tools=tools, **(defaults | options))
         self.figure.toolbar.update(logo=None, autohide=True, stylesheets=[_TOOLBAR_STYLE])
         self.figure.grid.visible = False
-        self._inked: list[tuple[Any, str]] = []
+        self._themed: list[tuple[Any, str]] = []
         self._parts: list[Plot] = []
         self._dark = False
         for axis in self.figure.axis:
@@ -140,7 +140,7 @@ class Plot:
 
     @property
     def pixels(self) -> tuple[int, int]:
-        """The width and height inside the axes; a guess until the browser has said."""
+        """The inner width and height in pixels; a default until the browser reports them."""
         try:
             return self.figure.inner_width or 500, self.figure.inner_height or 400
         except UnsetValueError:
@@ -148,19 +148,19 @@ class Plot:
 
     @property
     def units(self) -> tuple[float, float]:
-        """What one pixel spans along x and along y."""
+        """The data units per pixel, along x and y."""
         x, y, (width, height) = self.figure.x_range, self.figure.y_range, self.pixels
         return abs(x.end - x.start) / width, abs(y.end - y.start) / height
 
     @property
     def ink_color(self) -> str:
-        """Of text and plain lines, in the current theme."""
+        """The colour of text and plain lines in the current theme."""
         return ink_color(self._dark)
 
     def ink(self, model: Any, *properties: str) -> Any:
         """Have these colours of a glyph or annotation follow the theme; return `model`."""
         target = model.glyph if isinstance(model, GlyphRenderer) else model
-        self._inked += [(target, name) for name in properties]
+        self._themed += [(target, name) for name in properties]
         return model
 
     def write(self, texts: ColumnDataSource, **options: Any) -> GlyphRenderer:
@@ -170,9 +170,9 @@ class Plot:
         return self.ink(drawn, "text_color")
 
     def set_theme(self, dark: bool) -> None:
-        """Recolour the ink."""
+        """Recolour text and plain lines for the light or dark theme."""
         self._dark = dark
-        for target, name in self._inked:
+        for target, name in self._themed:
             setattr(target, name, self.ink_color)
         for part in self._parts:
             part.set_theme(dark)
@@ -184,7 +184,7 @@ class Plot:
 
 
 class Card(Plot):
-    """A titled frame round a plot."""
+    """A plot in a bordered card, with a title, controls and a caption."""
 
     def __init__(self, title: str, *controls: Viewable, tools: str = "", **options: Any) -> None:
         super().__init__(tools, **options)
@@ -196,10 +196,10 @@ class Card(Plot):
         self.panel = frame(title, controls, self.body(), self._caption)
 
     def body(self) -> list[Viewable]:
-        """What stands between the title and the caption."""
+        """The contents between the title and the caption."""
         return [pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=(0, 6))]
 
     def explain(self, caption: str, *, key: str = "", instead: str = "") -> None:
-        """Set the caption, HTML for a key before it, and a message for an empty plot."""
+        """Set the caption, the legend HTML `key`, and a message to show `instead` of the data."""
         self._caption.object = caption_html(caption, key)
         self._message.text = instead

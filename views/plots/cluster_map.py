@@ -1,4 +1,4 @@
-"""The objects on a plane, coloured by cluster, annotation or gene."""
+"""The cluster map: a 2D projection of the objects, coloured by cluster, annotation or gene."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -25,13 +25,13 @@ from ..state.store import Store
 from .card import Card, axis_title, fill, fit_range, source
 from .gene_values import GeneValues
 
-_REACH_PIXELS = 10
+_CLICK_RADIUS_PIXELS = 10
 # A browser draws about 100 points in a millisecond.
 _MOST_DRAWN = 15_000
 
 
 class ClusterMap(Card):
-    """Shape is the known class, and paleness a doubtful membership."""
+    """A scatter plot of the objects. Shape shows the known class; paler means less certain."""
 
     def __init__(self, store: Store) -> None:
         self._store, self._is_thinned = store, False
@@ -60,7 +60,7 @@ class ClusterMap(Card):
         self.figure.on_event(Tap, self._on_tap)
 
     def body(self) -> list[Viewable]:
-        """The map, with room above for choosing its axes, and beside it for a gene."""
+        """The map, with its axis search boxes above and the gene values plot beside it."""
         self._plots[:] = super().body()
         return [self._axes, self._plots]
 
@@ -70,7 +70,7 @@ class ClusterMap(Card):
             select_rows(self._store, [self._drawn[at] for at in new if at < len(self._drawn)])
 
     def _on_lasso(self, event: SelectionGeometry) -> None:
-        """The browser can only select among the points that it was sent."""
+        """Select on the server if the map is thinned, since the browser lacks some points."""
         if self._is_thinned and event.final and (shown := self._store.shown):
             corners = np.column_stack([event.geometry["x"], event.geometry["y"]])
             select_rows(self._store, shown.map.objects[in_polygon(shown.map.positions, corners)])
@@ -81,9 +81,9 @@ class ClusterMap(Card):
 
     def _on_tap(self, event: Tap) -> None:
         if shown := self._store.shown:
-            gaps = np.hypot(*((shown.map.positions - (event.x, event.y)) / self.units).T)
-            if (gaps < _REACH_PIXELS).any():
-                label = shown.result.labels[shown.map.objects[np.nanargmin(gaps)]]
+            distances = np.hypot(*((shown.map.positions - (event.x, event.y)) / self.units).T)
+            if (distances < _CLICK_RADIUS_PIXELS).any():
+                label = shown.result.labels[shown.map.objects[np.nanargmin(distances)]]
                 select_group(self._store, ("cluster", int(label)))
 
     def _set_axis(self, axis: int, found: Sequence[int], unmatched: Sequence[str]) -> None:
@@ -162,7 +162,7 @@ class ClusterMap(Card):
 
 
 def _notes(shown: Overview, objects: Integers) -> list[str]:
-    """What the tooltip says under each object's name."""
+    """The tooltip text under each object's name."""
     result, classes = shown.result, shown.classes
     names = [*map(result.cluster_name, range(result.n_clusters)), result.cluster_name(-1)]
     parts = [np.array(names)[result.labels[objects]].tolist()]

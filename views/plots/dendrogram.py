@@ -1,4 +1,4 @@
-"""The tree, with strips of clusters and known classes under it."""
+"""The dendrogram, with strips of clusters and known classes under it."""
 
 import numpy as np
 from bokeh.events import Tap
@@ -19,7 +19,10 @@ _CUT_STOPS = 60
 
 
 class DendrogramPlot(Card):
-    """A click selects a branch or a strip. COSA's cut moves with a slider, or by its line."""
+    """An interactive dendrogram. Clicking a branch or a strip selects its objects.
+
+    COSA's cut height is set with a slider, or by dragging its line.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -106,7 +109,7 @@ class DendrogramPlot(Card):
             self._cut_slider.show(
                 float(stops[np.abs(stops - tree.cut_height).argmin()]), stops.tolist()
             )
-        advice = " Drag the dashed line to move the cut." * self._cut.visible
+        advice = " Drag the dashed line to move the cut." if self._cut.visible else ""
         self.explain(f"{describe_distances(result)}{advice} Click a branch to select it.")
 
     def _show_strips(self, shown: Overview, floor: float, span: float) -> float:

@@ -1,4 +1,4 @@
-"""A group's values on its top features, against everyone else's."""
+"""A strip plot of a group's values on its top features, against the other objects'."""
 
 import numpy as np
 from bokeh.models import HoverTool
@@ -16,7 +16,7 @@ _MOST_OBJECTS = 600
 
 
 class FeatureValues(Card):
-    """A row of dots for each feature. A tight group shows as a clump, wherever it lies."""
+    """A row of dots per feature. A tight group shows as a clump, at any value."""
 
     def __init__(self) -> None:
         super().__init__("The group against the rest")
@@ -31,7 +31,7 @@ class FeatureValues(Card):
         self.figure.xaxis.axis_label = "Standard deviations from the mean"
 
     def show(self, shown: Overview, features: Integers) -> None:
-        """Draw the group in focus on the first of `features`."""
+        """Draw the selected group's values on the first few of `features`."""
         if shown.group is None or not len(shown.group.members):
             clear(self._dots, self._names)
             self.explain("", instead="There is no group to show.")
@@ -55,12 +55,12 @@ class FeatureValues(Card):
                 prepared.cell_text(*cell) for cell in zip(objects[at], features[row], strict=True)
             ],
         }
-        reach = 1.05 * np.nanmax(np.abs(x)) or 1
+        limit = 1.05 * np.nanmax(np.abs(x)) or 1
         self._names.data = {
-            "x": np.full(len(features), -reach),
+            "x": np.full(len(features), -limit),
             "y": np.arange(len(features)) - 0.08,
             "text": [shorten(prepared.features.labels[feature], 55) for feature in features],
         }
-        set_range(self.figure.x_range, -reach, reach)
+        set_range(self.figure.x_range, -limit, limit)
         set_range(self.figure.y_range, max(len(features), 8) - 0.5, -0.7)
         self.explain(f"Coloured: {shown.group.name}. Grey: the rest.")

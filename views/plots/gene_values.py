@@ -1,4 +1,4 @@
-"""The genes searched for, by cluster."""
+"""A plot of the searched genes' expression in each cluster."""
 
 from functools import partial
 
@@ -16,7 +16,7 @@ from .card import Plot, axis_title, fill, fit_range, set_range, source
 
 
 class GeneValues(Plot):
-    """A row of dots for each cluster, under a box for its quartiles."""
+    """A strip plot with a row of dots and a quartile box for each cluster."""
 
     def __init__(self, store: Store) -> None:
         super().__init__()
@@ -43,7 +43,7 @@ class GeneValues(Plot):
         )
 
     def show(self, shown: Overview) -> None:
-        """Draw the signal of `shown`, or hide."""
+        """Draw the searched genes' values, or hide the plot if there are none."""
         self.panel.visible = shown.signal is not None
         if shown.signal is None:
             return

@@ -1,4 +1,4 @@
-"""The expression heatmap. The browser holds a coarse whole, and is sent detail as it zooms."""
+"""The expression heatmap. The browser holds a coarse image, and is sent detail on zooming."""
 
 import math
 from functools import partial
@@ -33,7 +33,10 @@ _NAME_AT = "return names.data.name[Math.floor(value)] ?? ''"
 
 
 class HeatmapPlot(Card):
-    """Five figures in a grid. None has an axis or a border, so their frames line up."""
+    """A zoomable heatmap with dendrograms, annotation strips and names in its margins.
+
+    It is five figures in a grid. None has an axis or a border, so their frames line up.
+    """
 
     def __init__(self, store: Store, *controls: Viewable) -> None:
         self._store = store
@@ -74,12 +77,12 @@ class HeatmapPlot(Card):
         ]
 
     def body(self) -> list[Viewable]:
-        """The grid."""
+        """The grid of figures."""
         return [self._grid]
 
     def _build_cells(self) -> None:
         figure = self.figure
-        self._whole, self._detail = (
+        self._coarse, self._detail = (
             source(name, "image", "x", "y", "dw", "dh", "what")
             for name in ("heatmap", "heatmap detail")
         )
@@ -91,7 +94,7 @@ class HeatmapPlot(Card):
         )
         _, detail = (
             figure.image("image", "x", "y", "dw", "dh", source=each, color_mapper=shades)
-            for each in (self._whole, self._detail)
+            for each in (self._coarse, self._detail)
         )
         figure.quad(source=self._blocks, fill_color=None, line_color="color", line_width=3)
         style = {"text_font": {"value": FONT}, "text_align": "center", "text_baseline": "middle"}
@@ -106,15 +109,16 @@ class HeatmapPlot(Card):
         )
 
     def show(self, heatmap: Heatmap | None, shown: Overview) -> None:
-        """Draw `heatmap` with the selection of `shown`. While there is none, the last one fades."""
+        """Draw `heatmap` with the selection of `shown`. If it is None, fade the previous one."""
         self._grid.styles = {**self._grid.styles, "opacity": "1" if heatmap else "0.45"}
         before, self._heatmap = self._heatmap, heatmap
         if not heatmap:
             return
-        found = shown.view.genes * (not heatmap.objects_are_rows)
+        searched_genes = () if heatmap.objects_are_rows else shown.view.genes
         left, top = (
             tree.show(
-                side, np.isin(side.items, shown.selected if side is heatmap.objects else found)
+                side,
+                np.isin(side.items, shown.selected if side is heatmap.objects else searched_genes),
             )
             for tree, side in zip(self._trees, (heatmap.rows, heatmap.columns), strict=True)
         )
@@ -123,7 +127,7 @@ class HeatmapPlot(Card):
         template = f"{top}px minmax(0, 1fr) 84px / {left}px minmax(0, 1fr) 215px 160px"
         self._grid.styles = {"display": "grid", "grid-template": template, "opacity": "1"}
         n_rows, n_columns = heatmap.values.shape
-        fill(self._whole, **_image(heatmap.coarse, slice(0, n_rows), slice(0, n_columns)))
+        fill(self._coarse, **_image(heatmap.coarse, slice(0, n_rows), slice(0, n_columns)))
         clear(self._detail, self._numbers)
         for names, side in zip(self._labels, (heatmap.rows, heatmap.columns), strict=True):
             fill(names, name=[shorten(label, 60) for label in side.labels])
@@ -200,7 +204,7 @@ def _in_view(axis: Any, count: int) -> slice:
 def _image(cells: Floats, rows: slice, columns: slice) -> dict[str, list[Any]]:
     is_whole = cells.shape == (rows.stop - rows.start, columns.stop - columns.start)
     return {
-        "what": ["z-score" if is_whole else "mean z-score round here"],
+        "what": ["z-score" if is_whole else "mean z-score of nearby cells"],
         "image": [cells.astype(np.float32)],
         "x": [columns.start],
         "y": [rows.start],

@@ -1,4 +1,4 @@
-"""A cluster's ordered importances over those of random groups."""
+"""Importance curves: a group's sorted feature importances, against those of random groups."""
 
 import numpy as np
 from bokeh.models import HoverTool
@@ -11,11 +11,14 @@ from ..controls.group import GroupChoice
 from ..state.store import Store
 from .card import Card, clear, fill, set_range, source
 
-_NAMED = 8
+_MOST_NAMES = 8
 
 
 class ImportancePlot(Card):
-    """The curve's head stands above the grey ones where the cluster is tighter than chance."""
+    """Plots a group's importance curve over the grey curves of random groups.
+
+    The curve starts above the grey ones if the group is tighter than chance.
+    """
 
     def __init__(self, store: Store) -> None:
         self._group = GroupChoice(store)
@@ -74,7 +77,7 @@ class ImportancePlot(Card):
         # The names stand to the right of the curves, so they never cover them.
         top = 1.08 * max(curves.importance[0], curves.random.max()) or 1
         right = len(ranks) + 0.5
-        named = range(min(_NAMED, len(ranks)))
+        named = range(min(_MOST_NAMES, len(ranks)))
         fill(
             self._names,
             x=[right * 1.03] * len(named),

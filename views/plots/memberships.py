@@ -12,7 +12,7 @@ _MOST_OBJECTS = 1000
 
 
 class MembershipPlot(Card):
-    """Objects stand by cluster, from the surest to the most doubtful."""
+    """A stacked bar per object, sorted by cluster and then from most to least certain."""
 
     def __init__(self) -> None:
         super().__init__("Memberships")

@@ -1,4 +1,4 @@
-"""Draws any scene of a lesson, large enough for a projector."""
+"""The plot used in lessons, with text large enough for a projector."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -19,7 +19,10 @@ _MARGIN = 0.05
 
 
 class ScenePlot(Plot):
-    """Tells `on_pick` of a clicked object, and `on_drag` of where the centres were left."""
+    """Draws a lesson's `Scene`.
+
+    Calls `on_pick` with a clicked object's index, and `on_drag` with the centres after a drag.
+    """
 
     def __init__(
         self, number: int, on_pick: Callable[[int], None], on_drag: Callable[[Floats], None]
@@ -70,7 +73,7 @@ class ScenePlot(Plot):
             return
         self._title.object = tag("div", "scene-title", scene.title)
         dots = [
-            (*x.positions.T, self._inked_colors(x.colors), x.size, x.opacity) for x in scene.dots
+            (*x.positions.T, self._resolve_colors(x.colors), x.size, x.opacity) for x in scene.dots
         ]
         self._fill(self._dots, dots)
         self._fill(self._boxes, scene.boxes)
@@ -80,7 +83,7 @@ class ScenePlot(Plot):
             self._lines,
             xs=[line.points[:, 0].copy() for line in scene.lines],
             ys=[line.points[:, 1].copy() for line in scene.lines],
-            color=self._inked_colors([line.color for line in scene.lines]).tolist(),
+            color=self._resolve_colors([line.color for line in scene.lines]).tolist(),
             width=[line.width for line in scene.lines],
             opacity=[line.opacity for line in scene.lines],
         )
@@ -89,16 +92,16 @@ class ScenePlot(Plot):
         self._fit()
 
     def set_theme(self, dark: bool) -> None:
-        """Recolour the ink, which is also in the data here."""
+        """Apply the theme and redraw, since the data columns hold theme colours too."""
         super().set_theme(dark)
         self.show(self._scene)
 
-    def _inked_colors(self, colors: Any) -> np.ndarray:
+    def _resolve_colors(self, colors: Any) -> np.ndarray:
         colors = np.asarray(colors, dtype=str)
         return np.where(colors == INK, self.ink_color, colors)
 
     def _fill(self, target: Any, layers: Sequence[Sequence[Any]]) -> None:
-        """Each layer has a part for each column of `target`: an array, or one value for all."""
+        """Fill `target` from `layers`. A layer gives each column an array, or one value for all."""
         parts = [np.broadcast_arrays(*map(np.atleast_1d, layer)) for layer in layers]
         columns = [np.concatenate(column).tolist() for column in zip(*parts, strict=True)]
         fill(
@@ -118,13 +121,13 @@ class ScenePlot(Plot):
             set_range(axis, middle - half, middle + half)
 
     def _resized(self, attribute: str, old: Any, new: Any) -> None:
-        with pn.io.hold():  # Or each end of each axis would move on its own.
+        with pn.io.hold():  # Send all four range ends in one message.
             self._fit()
 
     def _tapped(self, event: Tap) -> None:
         if self._scene and self._scene.pickable is not None:
-            gaps = (self._scene.pickable - (event.x, event.y)) / self.units
-            self._on_pick(int(np.hypot(*gaps.T).argmin()))
+            offsets = (self._scene.pickable - (event.x, event.y)) / self.units
+            self._on_pick(int(np.hypot(*offsets.T).argmin()))
 
     def _dragged(self, attribute: str, old: Any, new: Any) -> None:
         if not (self._scene and self._scene.handles):

@@ -1,4 +1,4 @@
-"""RIC's bits after each step of its search."""
+"""RIC's description length, in bits, after each step of its search."""
 
 import numpy as np
 from bokeh.models import HoverTool, NumeralTickFormatter
@@ -9,7 +9,7 @@ from .card import Card, set_range, source
 
 
 class StagePlot(Card):
-    """Each run of steps of one kind is named where it ends."""
+    """A line plot of bits by step. Each run of steps of one kind is labelled at its end."""
 
     def __init__(self) -> None:
         super().__init__("Bits at each stage")

@@ -1,4 +1,4 @@
-"""Three plots over the values of one slider. A click on any of them picks a value."""
+"""The three plots of a parameter sweep. Clicking any of them picks a value."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,11 @@ _MOST_OBJECTS = 600
 
 
 class SweepCard(Card):
-    """Values stand at 0, 1, 2, ... under their own labels, and a line marks the one in use."""
+    """Base class of the sweep plots.
+
+    The swept values are drawn at x = 0, 1, 2, ... with their own labels, and a line marks the
+    current one.
+    """
 
     def __init__(self, title: str, y_label: str, on_pick: Callable[[int], None]) -> None:
         super().__init__(title)
@@ -31,14 +35,14 @@ class SweepCard(Card):
         self.figure.on_event(Tap, lambda event: on_pick(round(event.x)))
 
     def label_values(self, sweep: Sweep | None) -> None:
-        """Write the values of `sweep` along the bottom."""
+        """Label the x axis with the values of `sweep`."""
         values = sweep.values if sweep else ()
         self.figure.xaxis[0].ticker.ticks = list(range(len(values)))
         self.figure.xaxis.major_label_overrides = dict(enumerate(map(value_text, values)))
         set_range(self.figure.x_range, -0.5, max(len(values), 1) - 0.5)
 
     def mark(self, position: float | None) -> None:
-        """Show where the slider stands."""
+        """Move the line that marks the current value, or hide it if `position` is None."""
         self._current.update(location=position or 0, visible=position is not None)
 
 
@@ -61,7 +65,7 @@ class FlowPlot(SweepCard):
             self.explain("", instead="The sweep will show the whole slider at once.")
             return
         labels = sweep.labels[:, :: sweep.labels.shape[1] // _MOST_OBJECTS + 1]
-        # The steadiest result leads the order, and its neighbours break the ties.
+        # Sort objects by the most stable result's labels, breaking ties by the nearest values'.
         nearness = np.argsort(
             -np.abs(np.arange(len(labels)) - sweep.stability.argmax()), kind="stable"
         )
@@ -77,7 +81,7 @@ class FlowPlot(SweepCard):
 
 
 class StabilityPlot(SweepCard):
-    """The curve from which a value is suggested."""
+    """Plots the stability at each value, and marks the suggested one."""
 
     def __init__(self, on_pick: Callable[[int], None]) -> None:
         super().__init__("Stability", "Mean ARI", on_pick)
@@ -113,7 +117,7 @@ class StabilityPlot(SweepCard):
 
 
 class SpreadPlot(SweepCard):
-    """Over how many features each cluster spreads its weight."""
+    """Plots each cluster's effective number of features at each value."""
 
     def __init__(self, on_pick: Callable[[int], None]) -> None:
         super().__init__("Effective features", "Per cluster", on_pick)

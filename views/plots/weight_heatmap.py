@@ -1,4 +1,4 @@
-"""Each cluster's top features: how much they weigh, and whether they are up or down."""
+"""The weight heatmap: each cluster's top features, their weights, and up- or down-regulation."""
 
 import numpy as np
 from bokeh.events import Tap
@@ -14,12 +14,12 @@ from ..state.selection import choose_features, select_group
 from ..state.store import Store
 from .card import Card, clear, fill, set_range, source
 
-_RANKINGS = {"Highest weight": "weight", "Most raised": "raised", "Most lowered": "lowered"}
+_RANKINGS = {"Highest weight": "weight", "Up-regulated": "raised", "Down-regulated": "lowered"}
 _NAME_SHARE = 0.46  # of the plot's width
 
 
 class WeightHeatmap(Card):
-    """A row for each feature, so that its name reads level, and a column for each cluster."""
+    """A heatmap with a row per feature, so that names are horizontal, and a column per cluster."""
 
     def __init__(self, store: Store) -> None:
         self._ranking = Choice("Top features", lambda by: store.set_view(ranking=by), width=170)
@@ -40,7 +40,7 @@ class WeightHeatmap(Card):
             "color",
         )
         self._names = source("weight names", "x", "y", "text", "color")
-        self._heads = source("weight clusters", "x", "y", "width", "text", "color")
+        self._headers = source("weight clusters", "x", "y", "width", "text", "color")
         figure = self.figure
         figure.axis.visible = False
         cells = figure.rect(
@@ -65,10 +65,10 @@ class WeightHeatmap(Card):
             line_width=0.6,
         )
         figure.rect(_NAME_SHARE - 0.008, "y", 0.008, 1, source=self._names, color="color")
-        self._lettering = self.write(self._names, text_align="right")
+        self._name_labels = self.write(self._names, text_align="right")
         figure.on_change("inner_height", lambda attribute, old, new: self._fit_names())
-        figure.rect("x", -0.72, "width", 0.3, source=self._heads, color="color")
-        self.write(self._heads, text_align="center", text_baseline="bottom")
+        figure.rect("x", -0.72, "width", 0.3, source=self._headers, color="color")
+        self.write(self._headers, text_align="center", text_baseline="bottom")
         tooltips = (
             '<div style="max-width: 300px"><b>@name</b> (@id)<br>Cluster @cluster: '
             "@weight{0.00} × an even weight; @shift{+0.0} SD from the rest</div>"
@@ -81,10 +81,10 @@ class WeightHeatmap(Card):
         size = np.clip(self.pixels[1] // (len(self._names.data["text"]) + 2), 8, 13)
         longest = 32 * 0.68  # A long name's width, in multiples of its height.
         size = min(size, max(8, _NAME_SHARE * self.pixels[0] // longest))
-        self._lettering.glyph.text_font_size = f"{size:.0f}px"
+        self._name_labels.glyph.text_font_size = f"{size:.0f}px"
 
     def _on_tap(self, event: Tap) -> None:
-        """A name chooses its gene, and a column selects its cluster."""
+        """Choose the gene whose name was clicked, or select the cluster whose column was."""
         if not (shown := self._store.shown):
             return
         features, row = shown.top.features, round(event.y)
@@ -102,7 +102,7 @@ class WeightHeatmap(Card):
         top, features = shown.top, shown.result.prepared.features
         n_clusters, n_rows = top.weights.shape
         if not n_clusters:
-            clear(self._cells, self._names, self._heads)
+            clear(self._cells, self._names, self._headers)
             self.explain("", instead="There is no cluster, so there are no weights to show.")
             return
         width = (1 - _NAME_SHARE) / n_clusters
@@ -133,16 +133,14 @@ class WeightHeatmap(Card):
             color=cluster_colors(top.owners).tolist(),
         )
         self._fit_names()
-        every = n_clusters // 16 + 1
+        label_step = n_clusters // 16 + 1
+        prefix = "cluster " if n_clusters < 5 else ""
         fill(
-            self._heads,
+            self._headers,
             x=centers,
             y=np.full(n_clusters, -0.9),
             width=np.full(n_clusters, width * 0.97),
-            text=[
-                f"{'cluster ' * (n_clusters < 5)}{at}" * (at % every == 0)
-                for at in range(n_clusters)
-            ],
+            text=[f"{prefix}{at}" if at % label_step == 0 else "" for at in range(n_clusters)],
             color=cluster_colors(np.arange(n_clusters)).tolist(),
         )
         set_range(self.figure.y_range, max(n_rows, 6) - 0.5, -1 - max(n_rows, 6) / 16)

@@ -1,4 +1,4 @@
-"""The dashboard beside a notebook or a script."""
+"""Runs the dashboard in the background of a notebook or a script."""
 
 import asyncio
 import threading
@@ -11,22 +11,22 @@ from tornado.ioloop import IOLoop
 from subclust_core import Dataset, Session, read_dataset
 from subclust_core.dataset import Origin
 
-from .serving import listening, start_of
+from .serving import initial_request, listening
 
 
 class RunningDashboard:
-    """A server in a thread of its own, on a free port of the loopback interface."""
+    """A dashboard server running in its own thread, on a free localhost port."""
 
     def __init__(self, data: Any, objects: str) -> None:
         if not (data is None or isinstance(data, Dataset | Session)):
             data = read_dataset(data, objects)
-        start = None if data is None else start_of(data, Origin())
+        request = None if data is None else initial_request(data, Origin())
         ready: Future[Any] = Future()
 
         async def run() -> None:
             self._stopping = asyncio.Event()
             try:
-                server = listening(start, "127.0.0.1", 0, loop=IOLoop.current())
+                server = listening(request, "127.0.0.1", 0, loop=IOLoop.current())
             except Exception as error:
                 ready.set_exception(error)
                 return

@@ -1,4 +1,4 @@
-"""Settings of the server's process as a whole."""
+"""Process-wide tuning of the server: BLAS threads, thread switching and memory."""
 
 import ctypes
 import gc
@@ -12,19 +12,19 @@ _FULL_COLLECTION = 2
 
 @cache
 def tune_process() -> None:
-    """Keep a server responsive and small. A notebook keeps its own settings."""
+    """Tune the process for low latency and memory use. Not applied in a notebook."""
     # BLAS threads spin while they wait for each other. With a browser or other visitors on the
     # same cores, that makes small products many times slower.
     threadpool_limits(1, "blas")
-    # The page's thread waits this long for the interpreter after each read or write.
+    # The event loop may wait this long for the GIL after each read or write.
     sys.setswitchinterval(0.001)
     _return_freed_memory()
 
 
 def _return_freed_memory() -> None:
-    """Hand the system what each full collection frees, as when Panel has ended a session.
+    """Return freed memory to the OS after each full garbage collection.
 
-    Left to itself, glibc keeps much of it.
+    Such a collection follows the end of a Panel session, and glibc would keep much of the memory.
     """
     if sys.platform != "linux" or not (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         return

@@ -1,4 +1,4 @@
-"""Background work for one visitor: one job at a time, and the newest request wins."""
+"""Runs a visitor's background jobs one at a time; a new job replaces the previous one."""
 
 import logging
 import threading
@@ -15,7 +15,7 @@ Post = Callable[[Callable[[], None]], None]
 """Runs a function on the page's own thread."""
 
 QUICK_SECONDS = 0.5
-"""Work shorter than this follows a slider during the drag."""
+"""Jobs faster than this update the plots while a slider is being dragged."""
 _REPORT_SECONDS = 0.15
 
 _log = logging.getLogger(__name__)
@@ -39,12 +39,12 @@ class Runner:
         self._waiting: _Job | None = None
         self._running: _Job | None = None
         self._newest: _Job | None = None
-        # Finished jobs whose outcome the page still wants, though it has not reached the page yet.
+        # Jobs whose outcome has not reached the page yet, and should still be delivered.
         self._wanted: set[_Job] = set()
 
     @property
     def busy(self) -> bool:
-        """Whether the newest job's outcome has yet to reach the page."""
+        """Whether the newest job's outcome has not been delivered yet."""
         return self._newest is not None
 
     def submit(
@@ -57,8 +57,8 @@ class Runner:
     ) -> None:
         """Run `work` in place of any earlier job.
 
-        While `dragging`, a quick job under way may finish and be shown: cancelling each for the
-        next would freeze the plots until the slider rests.
+        While `dragging`, a quick running job may finish and be shown. Cancelling every job for
+        the next would freeze the plots until the slider stops.
         """
         job = _Job(work, on_done, on_error)
         with self._lock:
@@ -67,7 +67,7 @@ class Runner:
             self._wanted.add(job)
             if self._running is None:
                 self._running = job
-                threading.Thread(target=self._work_off, name="subclust-runner", daemon=True).start()
+                threading.Thread(target=self._run_jobs, name="subclust-runner", daemon=True).start()
 
     def cancel(self) -> None:
         """Stop the work at its next checkpoint, and deliver nothing more."""
@@ -83,7 +83,7 @@ class Runner:
         if self._running:
             self._running.deadline = min(self._running.deadline, self._running.started + grace)
 
-    def _work_off(self) -> None:
+    def _run_jobs(self) -> None:
         while True:
             with self._lock:
                 job = self._running = self._waiting
@@ -91,12 +91,12 @@ class Runner:
                 if job is None:
                     return
                 job.started = time.monotonic()
-            self._post(partial(self._deliver, job, self._attempt(job)))
+            self._post(partial(self._deliver, job, self._run_job(job)))
 
-    def _attempt(self, job: _Job) -> Callable[[], None] | None:
+    def _run_job(self, job: _Job) -> Callable[[], None] | None:
         next_report = job.started + _REPORT_SECONDS
 
-        def listen(stage: str, done: float) -> None:
+        def on_checkpoint(stage: str, done: float) -> None:
             nonlocal next_report
             now = time.monotonic()
             if now > job.deadline:
@@ -106,7 +106,7 @@ class Runner:
                 self._post(partial(self._report, job, stage, done))
 
         try:
-            with watched(listen):
+            with watched(on_checkpoint):
                 return partial(job.on_done, job.work())
         except Cancelled:
             return None
@@ -123,7 +123,7 @@ class Runner:
         return partial(self._fail, job, message)
 
     def _fail(self, job: _Job, message: str) -> None:
-        if not self.busy:  # An overtaken job's failure is of settings that the user has left.
+        if not self.busy:  # Ignore a superseded job's error: its settings are out of date.
             job.on_error(message)
 
     def _report(self, job: _Job, stage: str, done: float) -> None:

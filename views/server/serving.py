@@ -1,4 +1,4 @@
-"""Serving the dashboard without `app.py`."""
+"""Starts the Bokeh server for `subclust serve` and notebooks, which do not use `app.py`."""
 
 import errno
 import secrets
@@ -18,8 +18,8 @@ from ..state.requests import AnalysisRequest
 _LOOPBACK = ("127.0.0.1", "localhost")
 
 
-def start_of(opened: Dataset | Session, origin: Origin) -> AnalysisRequest:
-    """The screen on which data or a session opens."""
+def initial_request(opened: Dataset | Session, origin: Origin) -> AnalysisRequest:
+    """The initial analysis request for a data set or a saved session."""
     if isinstance(opened, Session):
         return AnalysisRequest.of_session(opened)
     return AnalysisRequest(opened, origin, Settings())
@@ -34,7 +34,10 @@ def listening(
     password: str | None = None,
     **options: Any,
 ) -> Any:
-    """A started server, at / and at /app as with `panel serve app.py`. Port 0 takes a free one."""
+    """Start and return a server for / and /app, as `panel serve app.py` does.
+
+    Port 0 picks a free port.
+    """
     if not 0 <= port < 2**16:
         raise ValueError(f"The port must be from 0 to 65535, not {port}.")
     if password:

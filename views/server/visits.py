@@ -1,7 +1,7 @@
-"""What outlives a dropped connection: enough to open the same screen on a new one.
+"""Keeps a visitor's analysis after a dropped connection, so that a reload can restore it.
 
 Bokeh's own reconnection gives up within seconds, and fails once its five-minute token has expired.
-Here the browser loads the page again with a ticket that only it holds.
+Instead, the browser reloads the page with a secret token, its ticket.
 """
 
 import secrets
@@ -16,27 +16,27 @@ from ..state.requests import AnalysisRequest
 from ..state.store import Store
 
 _KEEP_SECONDS = 30 * 60
-_MOST_PARKED = 100
+_MOST_DISCONNECTED = 100
 
 
 _lock = threading.Lock()
 _present: dict[str, Store] = {}
-_parked: OrderedDict[str, AnalysisRequest] = OrderedDict()
+_disconnected: OrderedDict[str, AnalysisRequest] = OrderedDict()
 
 
 def arrive(store: Store) -> str:
-    """Note a new visitor, and return the ticket."""
+    """Register a new visitor, and return their ticket."""
     with _lock:
         _present[ticket := secrets.token_urlsafe()] = store
     return ticket
 
 
 def leave(ticket: str, loop: IOLoop, *, for_good: bool) -> None:
-    """Stop a visitor's work. Unless the tab was closed, keep the screen for a while."""
+    """Stop a visitor's work. Unless `for_good` (the tab was closed), keep it for `resume`."""
     with _lock:
         store = _present.pop(ticket, None)
         if store and not for_good:
-            _parked[ticket] = _screen_of(store)
+            _disconnected[ticket] = _request_to_restore(store)
             loop.add_callback(loop.call_later, _KEEP_SECONDS, _forget, ticket)
         _forget_oldest()
     if store:
@@ -44,14 +44,17 @@ def leave(ticket: str, loop: IOLoop, *, for_good: bool) -> None:
 
 
 def resume(ticket: str, loop: IOLoop) -> AnalysisRequest | None:
-    """The screen that `ticket` left, if it is still kept. A ticket works once."""
+    """The request saved under `ticket`, or None if it has expired. A ticket works once."""
     leave(ticket, loop, for_good=False)  # The server may not have noticed the drop yet.
     with _lock:
-        return _parked.pop(ticket, None)
+        return _disconnected.pop(ticket, None)
 
 
-def _screen_of(store: Store) -> AnalysisRequest:
-    """The fit under way, or else the result on screen, which then needs no new fit."""
+def _request_to_restore(store: Store) -> AnalysisRequest:
+    """A request that restores the page: the running fit, or else the displayed result.
+
+    The displayed result is included, so that it needs no new fit.
+    """
     state, shown = store.state, store.shown
     if not shown or store.activity == "working" or shown.result.dataset is not state.dataset:
         return state.request
@@ -61,13 +64,19 @@ def _screen_of(store: Store) -> AnalysisRequest:
 
 def _forget(ticket: str) -> None:
     with _lock:
-        _parked.pop(ticket, None)
+        _disconnected.pop(ticket, None)
 
 
 def _forget_oldest() -> None:
-    while len(_parked) > _MOST_PARKED or (len(_parked) > 1 and _parked_values() > MAX_CELLS):
-        _parked.popitem(last=False)
+    while len(_disconnected) > _MOST_DISCONNECTED or (
+        len(_disconnected) > 1 and _n_stored_values() > MAX_CELLS
+    ):
+        _disconnected.popitem(last=False)
 
 
-def _parked_values() -> int:
-    return sum(start.dataset.values.size for start in _parked.values() if not start.origin.sample)
+def _n_stored_values() -> int:
+    return sum(
+        request.dataset.values.size
+        for request in _disconnected.values()
+        if not request.origin.sample
+    )

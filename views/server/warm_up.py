@@ -1,4 +1,4 @@
-"""Having the kernels ready before a visitor needs them."""
+"""Compiles or loads the Numba kernels before a visitor needs them."""
 
 import threading
 from importlib import import_module
@@ -23,11 +23,12 @@ def warm_up(first: str, cache: Cache) -> None:
 
 
 def run_every_kernel(first: str, cache: Cache) -> None:
-    """Each method's opening screen, and then the paths that narrow data or a far slider take."""
+    """Run each method's default analysis, then the code for narrow data and extreme settings."""
     for method in dict.fromkeys([first, *METHODS]):
         result = analyse(load_sample("golub"), SAMPLES["golub"].settings(method), cache=cache)
         overview(result, ViewState(), cache)
-    import_module("..plots.static.checks", __package__)  # Or a tab would hold up the event loop.
+    # Import HoloViews now, or opening a tab would block the event loop.
+    import_module("..plots.static.checks", __package__)
     narrow = Dataset(shapes_2d(150)[0])
     with collect_warnings():
         for key, spec in METHODS.items():

@@ -1,4 +1,4 @@
-"""A built-in sample's screen as the query of a URL, and back."""
+"""Converts the settings and view of a built-in sample to a URL query, and back."""
 
 import json
 from collections.abc import Mapping
@@ -18,49 +18,55 @@ from subclust_core.wording import listed
 
 from .requests import AnalysisRequest
 
-# Servers and mail programs refuse or cut longer addresses.
-_LONGEST = 6000
-_CUT = "incomplete"
-_VIEW = [name for name in vars(ViewState()) if name != "kept"]
+# Servers and mail programs refuse or cut longer URLs.
+_MAX_QUERY_LENGTH = 6000
+_INCOMPLETE = "incomplete"
+_VIEW_FIELDS = [name for name in vars(ViewState()) if name != "kept"]
 _RANKINGS = {"ranking": weights.RANKINGS, "marker_ranking": RANKINGS}
-_LISTS = {"selection": int, "genes": int, "axes": int, "subset": int, "categorical": str}
+_LIST_ITEM_TYPES = {"selection": int, "genes": int, "axes": int, "subset": int, "categorical": str}
 
 
 def query_of(session: Session) -> str:
-    """Whatever differs from how the sample opens. Empty for data that no link can reach."""
+    """A URL query of what differs from the sample's defaults. Empty unless on a built-in sample."""
     if not (sample := session.origin.sample):
         return ""
     settings, method = session.result.settings, session.result.method
-    usual = SAMPLES[sample].settings(settings.method)
-    before = {
+    sample_settings = SAMPLES[sample].settings(settings.method)
+    defaults = {
         **{each.name: each.default for each in method.parameters if not each.from_data},
-        **usual.parameters,
-        **vars(usual.preparation),
-        **{"linkage": usual.linkage, "seed": usual.seed, "tab": "Overview"},
+        **sample_settings.parameters,
+        **vars(sample_settings.preparation),
+        **{"linkage": sample_settings.linkage, "seed": sample_settings.seed, "tab": "Overview"},
         **vars(ViewState()),
     }
-    now = {
+    current = {
         **settings.to_dict()["parameters"],
         **vars(settings.preparation),
         **{"linkage": settings.linkage, "seed": settings.seed, "tab": session.tab},
-        **{name: getattr(session.focus, name) for name in _VIEW},
+        **{name: getattr(session.focus, name) for name in _VIEW_FIELDS},
     }
-    changed = {name: _text(x) for name, x in now.items() if name not in before or x != before[name]}
-    if len(changed.get("selection", "")) > _LONGEST / 2:
+    changed = {
+        name: _encode(x)
+        for name, x in current.items()
+        if name not in defaults or x != defaults[name]
+    }
+    if len(changed.get("selection", "")) > _MAX_QUERY_LENGTH / 2:
         del changed["selection"]
     query = urlencode({"sample": sample, "method": settings.method, **changed}, safe="[],:")
     return (
-        query if len(query) <= _LONGEST else f"sample={sample}&method={settings.method}&{_CUT}=true"
+        query
+        if len(query) <= _MAX_QUERY_LENGTH
+        else f"sample={sample}&method={settings.method}&{_INCOMPLETE}=true"
     )
 
 
-def _text(value: Any) -> str:
+def _encode(value: Any) -> str:
     plain = isinstance(value, str) and value and parse_value(value) == value
     return value if plain else "none" if value is None else json.dumps(value, separators=(",", ":"))
 
 
 def start_from(query: Mapping[str, str]) -> tuple[AnalysisRequest, str]:
-    """The screen that `query` describes, and a remark on any part of it that cannot be used."""
+    """The request that `query` describes, and a notice about any part that cannot be used."""
     chosen = {name: query.get(name, "").lower() for name in ("sample", "method")}
     ignored = [
         x for x, known in (("sample", SAMPLES), ("method", METHODS)) if chosen[x] not in known
@@ -72,52 +78,61 @@ def start_from(query: Mapping[str, str]) -> tuple[AnalysisRequest, str]:
     ignored = [name for name in ignored if name in query]
     for name, value in Parameters({name: parse_value(x) for name, x in query.items()}).items():
         try:
-            request = _with(request, name, value)
+            request = _apply_parameter(request, name, value)
         except ValueError:
             ignored.append(name)
     described = listed(f"{name}={query[name]}" for name in ignored)
-    if _CUT in query:
+    if _INCOMPLETE in query:
         return request, "The settings were too long for a link, so these are the defaults."
-    return request, f"This part of the link was not understood: {described}." * bool(ignored)
+    return request, f"This part of the link was not understood: {described}." if ignored else ""
 
 
-def _with(request: AnalysisRequest, name: str, value: Any) -> AnalysisRequest:
-    """Hold each value to its type; the analysis checks the rest."""
+def _apply_parameter(request: AnalysisRequest, name: str, value: Any) -> AnalysisRequest:
+    """Apply one URL parameter, or raise ValueError for a wrong type.
+
+    The analysis checks the rest.
+    """
     settings, method = request.settings, METHODS[request.settings.method]
-    if name in _VIEW:
-        _require(_fits_view(name, value, len(request.dataset.feature_names)))
+    if name in _VIEW_FIELDS:
+        _require(_is_valid_view_value(name, value, len(request.dataset.feature_names)))
         return request._replace(view=replace(request.view, **{name: value}))
     if name == "tab":
         return request._replace(tab=str(value))
     if name in ("seed", "linkage"):
-        _require(isinstance(value, str) if name == "linkage" else _all(int, (value,), 2**32))
+        _require(
+            isinstance(value, str) if name == "linkage" else _is_tuple_of(int, (value,), 2**32)
+        )
         return request._replace(settings=replace(settings, **{name: value}))
     if name in vars(settings.preparation):
         # The word "none" is also a choice of scaling and of normalisation.
         value = "none" if value is None and name in ("scaling", "normalisation") else value
-        _require(_all(_LISTS[name], value) if name in _LISTS else not _is_nested(value))
+        _require(
+            _is_tuple_of(_LIST_ITEM_TYPES[name], value)
+            if name in _LIST_ITEM_TYPES
+            else not _is_nested(value)
+        )
         preparation = replace(settings.preparation, **{name: value})
         return request._replace(settings=replace(settings, preparation=preparation))
     if name in method.estimator().get_params():
-        _require(_fits_parameter(method, name, value))
+        _require(_is_valid_parameter(method, name, value))
         return request._replace(settings=settings.with_parameters(**{name: value}))
     return request
 
 
-def _fits_view(name: str, value: Any, n_genes: int) -> bool:
-    if name in _LISTS:
-        return _all(int, value, n_genes if name == "genes" else 2**31)
+def _is_valid_view_value(name: str, value: Any, n_genes: int) -> bool:
+    if name in _LIST_ITEM_TYPES:
+        return _is_tuple_of(int, value, n_genes if name == "genes" else 2**31)
     if name == "group":
         return isinstance(value, tuple) and len(value) == 2 and not any(map(_is_nested, value))
     return value in _RANKINGS[name] if name in _RANKINGS else isinstance(value, str)
 
 
-def _fits_parameter(method: Method, name: str, value: Any) -> bool:
+def _is_valid_parameter(method: Method, name: str, value: Any) -> bool:
     stops = next((each.stops for each in method.parameters if each.name == name), ())
     return not stops or value in stops or isinstance(value, int | float)
 
 
-def _all(kind: Any, values: Any, limit: int = 2**31) -> bool:
+def _is_tuple_of(kind: Any, values: Any, limit: int = 2**31) -> bool:
     return isinstance(values, tuple) and all(
         type(each) is kind and (kind is not int or 0 <= each < limit) for each in values
     )

@@ -1,4 +1,4 @@
-"""What a visitor asks for, and the work that a background thread does on it."""
+"""Analysis requests, and the function that computes one in a background thread."""
 
 from typing import NamedTuple, Self
 
@@ -14,11 +14,11 @@ from subclust_core.runtime.progress import stage
 from subclust_core.samples import SAMPLES, load_sample
 
 SAMPLE_CACHE = Cache()
-"""Results on the built-in samples, which all visitors share. Nobody's own data ever enters it."""
+"""Results on the built-in samples, which all visitors share. User data never enters it."""
 
 
 class AnalysisRequest(NamedTuple):
-    """Data with the settings and the view to show it under."""
+    """A data set, the settings to analyse it with, and the view state to display it in."""
 
     dataset: Dataset
     origin: Origin
@@ -29,12 +29,12 @@ class AnalysisRequest(NamedTuple):
 
     @classmethod
     def of_sample(cls, name: str, method: str) -> Self:
-        """A built-in sample with its own starting settings."""
+        """The request for a built-in sample, with its default settings for `method`."""
         return cls(load_sample(name), Origin(sample=name), SAMPLES[name].settings(method))
 
     @classmethod
     def of_session(cls, session: Session) -> Self:
-        """Exactly what was saved, without fitting again."""
+        """The request that restores a saved session, without fitting again."""
         result = session.result
         return cls(
             result.dataset, session.origin, result.settings, session.focus, session.tab, result
@@ -46,29 +46,32 @@ class AnalysisRequest(NamedTuple):
 
 
 class CostPrompt(NamedTuple):
-    """A costly fit that has not been started, and the settings for a sample instead."""
+    """Asks before a costly fit: its forecast, and settings for a random subsample instead."""
 
     forecast: Forecast
     sampled: Settings
 
 
 def cache_for(request: AnalysisRequest) -> Cache:
-    """Room for the prepared matrix and some results, however large the data."""
-    room = max(256 * 2**20, 8 * 8 * request.dataset.values.size)
-    return SAMPLE_CACHE if request.origin.sample else Cache(room)
+    """The shared cache for a built-in sample, or else a new one sized to the data.
+
+    A new cache has room for the prepared matrix and some results.
+    """
+    max_bytes = max(256 * 2**20, 8 * 8 * request.dataset.values.size)
+    return SAMPLE_CACHE if request.origin.sample else Cache(max_bytes)
 
 
 def compute(
     request: AnalysisRequest, cache: Cache, accepts_cost: bool
 ) -> tuple[Overview, float] | CostPrompt:
-    """The plots' data and the seconds that it took, or a prompt if the fit would be long."""
-    start, result, settings = working_time(), request.saved, request.settings
+    """Run the analysis. Return the plot data and the seconds taken, or a `CostPrompt`."""
+    started, result, settings = working_time(), request.saved, request.settings
     if not (result and result.key == (request.dataset, settings)):
         prepared = prepared_for(request.dataset, settings, cache)
-        ahead = forecast(prepared, settings)
-        if ahead and not (accepts_cost and ahead.fits_in_memory):
-            return CostPrompt(ahead, sampled(prepared, settings, ahead.sample_size))
+        estimate = forecast(prepared, settings)
+        if estimate and not (accepts_cost and estimate.fits_in_memory):
+            return CostPrompt(estimate, sampled(prepared, settings, estimate.sample_size))
         with stage(0, 0.9):
             result = analyse(request.dataset, settings, cache=cache)
     with stage(0.9, 1, "Drawing"):
-        return overview(result, request.view, cache), working_time() - start
+        return overview(result, request.view, cache), working_time() - started

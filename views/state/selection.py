@@ -1,4 +1,4 @@
-"""What a click, a lasso or a search does to the one selection that all views share."""
+"""Actions on the selection that all plots share: selecting, naming groups and choosing genes."""
 
 from collections.abc import Iterable, Sequence
 
@@ -29,12 +29,12 @@ def select_group(store: Store, key: GroupKey) -> None:
 
 
 def keep_selection(store: Store, name: str) -> None:
-    """Give the selection a name. A name that is in use is refused, so that no group is lost."""
+    """Save the selection as a named group. A name in use is refused, so that no group is lost."""
     if not (members := _selected(store)):
         return
     taken = {group.name for group in store.state.view.kept}
-    spare = (f"group {number}" for number in range(1, len(taken) + 2))
-    name = shorten(name, _LONGEST_NAME) or next(each for each in spare if each not in taken)
+    default_names = (f"group {number}" for number in range(1, len(taken) + 2))
+    name = shorten(name, _LONGEST_NAME) or next(each for each in default_names if each not in taken)
     if name in taken:
         store.refuse(f"There is a group called “{name}” already. Give this one another name.")
         return
@@ -63,17 +63,21 @@ def choose_genes(store: Store, genes: Sequence[int], unmatched: Sequence[str] = 
     """Colour the map by `genes`; or if genes are what is clustered, select them."""
     if not (shown := _current(store)):
         return
-    prepared, of_genes = (
+    prepared, clusters_genes = (
         shown.result.prepared,
         store.state.settings.preparation.cluster == "features",
     )
-    available = set((prepared.objects.indices if of_genes else prepared.cleaned.columns).tolist())
+    available = set(
+        (prepared.objects.indices if clusters_genes else prepared.cleaned.columns).tolist()
+    )
     usable = tuple(gene for gene in genes if gene in available)
-    if usable and of_genes:
+    if usable and clusters_genes:
         _select(store, usable)
     elif usable:
         store.set_view(genes=usable, color="genes")
-    remarks = [f"Found {counted(len(usable), store.state.dataset.nouns[1])}."] * (len(usable) > 1)
+    remarks = []
+    if len(usable) > 1:
+        remarks.append(f"Found {counted(len(usable), store.state.dataset.nouns[1])}.")
     if unmatched:
         remarks.append(f"Not in this data: {listed(unmatched)}.")
     if left_out := [store.state.dataset.feature_labels[at] for at in genes if at not in available]:
@@ -82,13 +86,13 @@ def choose_genes(store: Store, genes: Sequence[int], unmatched: Sequence[str] = 
 
 
 def choose_features(store: Store, features: Sequence[int]) -> None:
-    """A click on some of the features, which has an effect only where they are genes."""
+    """Handle a click on features. It has an effect only when the features are genes."""
     if store.state.settings.preparation.cluster == "objects":
         choose_genes(store, features)
 
 
-def _select(store: Store, places: Sequence[int]) -> None:
-    store.set_view(selection=tuple(sorted(places)), group=SELECTION if places else None)
+def _select(store: Store, indices: Sequence[int]) -> None:
+    store.set_view(selection=tuple(sorted(indices)), group=SELECTION if indices else None)
 
 
 def _selected(store: Store) -> tuple[int, ...]:
@@ -97,7 +101,7 @@ def _selected(store: Store) -> tuple[int, ...]:
 
 
 def _current(store: Store) -> Overview | None:
-    """What is on screen, unless it is of other data or the other axis than was last asked for."""
+    """The displayed result, or None if the data or the clustered axis has since changed."""
     if (shown := store.shown) and shown.result.dataset is store.state.dataset:
         same = shown.result.settings.preparation.cluster == store.state.settings.preparation.cluster
         return shown if same else None

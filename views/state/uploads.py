@@ -1,4 +1,4 @@
-"""Opening the files that a visitor sends. If that fails, the data in use stays."""
+"""Reads uploaded files in the background. If that fails, the current data stays in use."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -24,7 +24,7 @@ def open_files(
     if file := next(filter(storage.recognises, sources), None):
         store.reading.submit(
             partial(Session.load, file),
-            lambda session: _use(store, AnalysisRequest.of_session(session), None),
+            lambda session: _switch_to(store, AnalysisRequest.of_session(session), None),
             store.refuse,
         )
         return
@@ -64,12 +64,12 @@ def _read(store: Store, upload: Upload, failed: Callable[[str], None]) -> None:
         # A correction that keeps the rows and columns keeps the settings and the groups too.
         if state.on_user_data and _names(state.dataset) == _names(dataset):
             request = request._replace(settings=state.settings, view=state.view)
-        _use(store, request, upload)
+        _switch_to(store, request, upload)
 
     store.reading.submit(read, done, failed)
 
 
-def _use(store: Store, request: AnalysisRequest, upload: Upload | None) -> None:
+def _switch_to(store: Store, request: AnalysisRequest, upload: Upload | None) -> None:
     store.go_to(replace(store.state.with_data(request), upload=upload, refused_upload=None))
 
 

@@ -1,4 +1,4 @@
-"""The other methods, and the usual baselines, on the same data."""
+"""The Compare tab: the other methods and standard baselines, run on the same data."""
 
 from functools import partial
 
@@ -20,7 +20,7 @@ from .tab import Tab, is_quick
 
 
 class CompareTab(Tab):
-    """Agreement between all the labellings, and the confusion matrix of two."""
+    """Shows the agreement between all labellings, and the confusion matrix of a chosen pair."""
 
     title = "Compare"
 
@@ -56,9 +56,9 @@ class CompareTab(Tab):
         )
 
     def show(self, shown: Overview) -> None:
-        """Aim the comparison at the result on screen."""
+        """Set up the comparison for the displayed result, and start it if it is quick."""
         result = shown.result
-        self._comparing.aim(
+        self._comparing.set_work(
             (result.key, compare), partial(compare, result), start=is_quick(result, 30)
         )
 
@@ -71,34 +71,34 @@ class CompareTab(Tab):
             self._state["rows"] = self._names[row]
             self._choose("columns", self._names[column])
 
-    def _show_comparison(self, found: Comparison | None) -> None:
+    def _show_comparison(self, comparison: Comparison | None) -> None:
         if not self.drawn:
             return
         state, result = self._state, self.drawn.result
         self._choices["measure"].show(state["measure"], {"ARI": "ARI", "NMI": "NMI"})
-        table = found.agreement(state["measure"]) if found else None
+        table = comparison.agreement(state["measure"]) if comparison else None
         if table is None:
             self._plot.clear()
-        elif (found, state["measure"]) != self._plotted:
+        elif (comparison, state["measure"]) != self._plotted:
             about = "1 is the same grouping and 0 is chance. Click a cell for its confusion matrix."
             self._plot.show(about, table)
-        self._plotted = found, state["measure"]
+        self._plotted = comparison, state["measure"]
         self._names = [] if table is None else list(table)
         about = (
             f"{result.method.name} is the result on screen. The others run with their defaults, "
             f"and those that need k are told {max(2, result.n_clusters)}. Consensus is what they "
             "most agree on."
         )
-        self._notes.object = small(about) + bullets(found.skipped if found else ())
-        if found and state["rows"] not in self._names:
+        self._notes.object = small(about) + bullets(comparison.skipped if comparison else ())
+        if comparison and state["rows"] not in self._names:
             state["rows"] = result.method.name
-        if found and state["columns"] not in self._names:
-            state["columns"] = self._names[len(found.labels.columns) % len(self._names) or -1]
+        if comparison and state["columns"] not in self._names:
+            state["columns"] = self._names[len(comparison.labels.columns) % len(self._names) or -1]
         for name in ("rows", "columns"):
             self._choices[name].show(state[name], {each: each for each in self._names})
         self._confusion.object = ""
-        if found:
-            counts = found.confusion(state["rows"], state["columns"]).rename(
+        if comparison:
+            counts = comparison.confusion(state["rows"], state["columns"]).rename(
                 columns=lambda x: shorten(str(x), 14)
             )
             rows = counts.rename_axis(index=" ").reset_index(allow_duplicates=True)

@@ -1,4 +1,4 @@
-"""How the data was read and prepared."""
+"""The Data tab: how the data was read and prepared."""
 
 from functools import partial
 
@@ -22,12 +22,15 @@ from ..state.uploads import add_sample_sheet, forget_refused, open_files
 from ..state.visitor import PASTED
 from .tab import Tab
 
-# In UTF-16 units, as browsers count. The server hangs up on a much longer message.
+# In UTF-16 units, as browsers count. A much longer message would close the websocket.
 _MOST_PASTED = 2_500_000
 
 
 class DataTab(Tab):
-    """The last file's preview shows even if it could not be read, so that it can be corrected."""
+    """Shows a file preview, the reading options, and the effect of preprocessing.
+
+    The last file's preview shows even if reading failed, so that the options can be corrected.
+    """
 
     title = "Data"
 
@@ -68,7 +71,7 @@ class DataTab(Tab):
         store.watch(self.follow, "upload", "refused_upload", "dataset")
 
     def follow(self) -> None:
-        """Catch up with the store, which may hold a file but no result for it."""
+        """Update from the store, which may hold a file but no result for it."""
         super().follow()
         if not self.panel.visible:
             return

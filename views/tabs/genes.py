@@ -1,4 +1,4 @@
-"""Each cluster's markers, and one group's genes close up."""
+"""The Genes tab: each cluster's markers, and the selected group's genes in detail."""
 
 from functools import partial
 
@@ -30,7 +30,10 @@ _ROWS = 50
 
 
 class GenesTab(Tab):
-    """A click on a cluster selects it, and one on a gene colours the map."""
+    """Shows marker and gene tables, enrichment, and the top genes' values.
+
+    Clicking a cluster selects it, and clicking a gene colours the map by it.
+    """
 
     title = "Genes"
 
@@ -65,13 +68,13 @@ class GenesTab(Tab):
         )
 
     def show(self, shown: Overview) -> None:
-        """Draw `shown`; how often genes stay on top follows from the background."""
+        """Draw `shown`. Selection frequencies are computed in the background."""
         result, cluster = shown.result, shown.group and shown.group.cluster
         self._group.follow(shown)
         self._rank_by.follow(shown)
         marked = [] if cluster is None else [cluster]
         self._markers.object = section_html(describe_markers(result, shown.classes), marked)
-        self._resampling.aim(
+        self._resampling.set_work(
             (result.key, stability), partial(stability, result), start=is_quick(result, 30)
         )
         self._enrichment.show(shown)
@@ -79,13 +82,13 @@ class GenesTab(Tab):
 
     def _download(self) -> None:
         if (shown := self.drawn) and (group := shown.group):
-            of_genes, cache = (
+            clusters_genes, cache = (
                 shown.result.settings.preparation.cluster == "features",
                 self.store.displayed.cache,
             )
             table = (
                 members(shown, group)
-                if of_genes
+                if clusters_genes
                 else gene_list(shown, group, cache, self._resampling.outcome)
             )
             download(self.store, f"{group.name} genes.csv", partial(as_csv, table))
@@ -115,10 +118,11 @@ class GenesTab(Tab):
             "importance": top["importance"].map("{:.1f}".format).tolist(),
         }
         if "on_top" in top:
-            rows["on top"] = top["on_top"].map("{:.0%}".format).tolist()
+            rows["selection frequency"] = top["on_top"].map("{:.0%}".format).tolist()
         listing = pd.DataFrame(rows, features.indices[top.index])
         self._table.object = table_html(listing, shown.view.genes) + small(
             "Shift is from the rest, in standard deviations. Weight is in multiples of an even "
-            f"share. On top is how often it stayed among the first {top_count(n_features)} under "
-            "resampling. There is no p-value, because the clusters came from these same values."
+            "share. Selection frequency is how often it stayed among the first "
+            f"{top_count(n_features)} under resampling. There is no p-value, because the clusters "
+            "came from these same values."
         )

@@ -1,4 +1,4 @@
-"""The expression heatmap, at full size."""
+"""The Heatmap tab."""
 
 from functools import partial
 
@@ -14,7 +14,7 @@ from .tab import Tab
 
 
 class HeatmapTab(Tab):
-    """The order of the rows and columns is worked out in the background."""
+    """Shows the expression heatmap at full size. Rows and columns are ordered in the background."""
 
     title = "Heatmap"
 
@@ -34,7 +34,7 @@ class HeatmapTab(Tab):
         self._extent.widget.visible = self._ranking.widget.visible = len(choices) > 1
         self._ranking.follow(shown)
         work = partial(heatmap_of, shown, self.store.displayed.cache)
-        self._ordering.aim(heatmap_key(shown), work, start=True)
+        self._ordering.set_work(heatmap_key(shown), work, start=True)
         self._draw()
 
     def _draw(self) -> None:

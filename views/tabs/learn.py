@@ -1,4 +1,4 @@
-"""The lessons, one at a time."""
+"""The Learn tab: interactive lessons on the methods."""
 
 from dataclasses import replace
 from functools import partial
@@ -25,7 +25,7 @@ _MOST_SCENES = 3
 
 
 class LearnTab(Tab):
-    """Words above, pictures in the middle and controls below, in a window of 1280 x 720."""
+    """Shows one lesson: text above, plots in the middle and controls below. Fits 1280 x 720."""
 
     title = "Learn"
 
@@ -41,13 +41,13 @@ class LearnTab(Tab):
             sizing_mode=None,
             margin=(0, 4),
         )
-        self._busy = Html(align="center")
-        self._words, self._equation = (
+        self._status = Html(align="center")
+        self._text, self._equation = (
             Html(height=142),
             Html(height=142, width=500, sizing_mode=None),
         )
         self._scenes = [ScenePlot(at, self._pick, self._drag) for at in range(_MOST_SCENES)]
-        self._player = Player(self._act, align="center", margin=(0, 10))
+        self._player = Player(self._on_action, align="center", margin=(0, 10))
         self._open = button(
             "Open in the dashboard", self._open_result, look="filled", align="center"
         )
@@ -55,8 +55,8 @@ class LearnTab(Tab):
         self._inputs: dict[str, Choice | Slider] = {}
         super().__init__(
             store,
-            pn.Row(self._menu, self._busy, sizing_mode="stretch_width"),
-            pn.Row(self._words, self._equation, sizing_mode="stretch_width", margin=(8, 0, 0, 0)),
+            pn.Row(self._menu, self._status, sizing_mode="stretch_width"),
+            pn.Row(self._text, self._equation, sizing_mode="stretch_width", margin=(8, 0, 0, 0)),
             pn.Row(
                 *(scene.panel for scene in self._scenes), sizing_mode="stretch_both", min_height=280
             ),
@@ -76,17 +76,17 @@ class LearnTab(Tab):
             self._menu.value = lesson.title
             self._inputs = {name: self._input(name, x) for name, x in lesson.controls.items()}
             self._controls[:] = [control.widget for control in self._inputs.values()]
-            self._frames, self._words.object, self._equation.object = [], "", ""
+            self._frames, self._text.object, self._equation.object = [], "", ""
             for plot in self._scenes:
                 plot.show(None)
             self._player.param.update(index=0, count=0)
             self._reset()
 
     def show(self, shown: Overview) -> None:
-        """Lessons have data of their own."""
+        """Do nothing: lessons use their own data."""
 
     def _input(self, name: str, control: Control) -> Choice | Slider:
-        changed = partial(self._set, self._key, name)
+        changed = partial(self._on_control, self._key, name)
         if isinstance(control.stops, dict):
             return Choice(control.label, changed, width=100)
         return Slider(control.label, changed, max_width=260, track_class=f"lesson-{name}-slider")
@@ -95,10 +95,10 @@ class LearnTab(Tab):
         defaults = {name: control.default for name, control in LESSONS[self._key].controls.items()}
         self._compute(Choices(defaults), restart=True)
 
-    def _set(self, key: str, name: str, value: Any, dragging: bool = False) -> None:
+    def _on_control(self, key: str, name: str, value: Any, dragging: bool = False) -> None:
         lesson = LESSONS[key]
         if key == self._key and name == lesson.stepper:
-            self._go(list(lesson.controls[name].stops).index(value))
+            self._show_frame(list(lesson.controls[name].stops).index(value))
         elif key == self._key and value != self._choices.values[name]:
             self._compute(replace(self._choices, values={**self._choices.values, name: value}))
 
@@ -109,13 +109,13 @@ class LearnTab(Tab):
         moved = tuple((float(x), float(y)) for x, y in centers)
         self._compute(replace(self._choices, centers=moved), restart=True)
 
-    def _act(self, action: str) -> None:
+    def _on_action(self, action: str) -> None:
         if action == "reset":
             self._reset()
         elif action == "seed":
             self._compute(Choices(self._choices.values, self._choices.seed + 1))
         else:
-            self._go({"step": self._index + 1, "back": self._index - 1}.get(action, 0))
+            self._show_frame({"step": self._index + 1, "back": self._index - 1}.get(action, 0))
 
     def _compute(self, choices: Choices, *, restart: bool = False) -> None:
         self._choices, lesson = choices, LESSONS[self._key]
@@ -128,20 +128,20 @@ class LearnTab(Tab):
             with stage(0, 1, "Running the method"):
                 return lesson.frames(choices, SAMPLE_CACHE)
 
-        self._runner.submit(work, self._take, self._fail)
+        self._runner.submit(work, self._set_frames, self._fail)
 
-    def _take(self, frames: list[Frame]) -> None:
-        """A new run that has other steps opens at the same one, or at the end if that was open."""
+    def _set_frames(self, frames: list[Frame]) -> None:
+        """Show new frames at the current step, or at their last if the last step was open."""
         was_last = self._index and self._index == len(self._frames) - 1
-        self._frames, self._busy.object = frames, ""
-        self._go(len(frames) - 1 if was_last else self._index)
+        self._frames, self._status.object = frames, ""
+        self._show_frame(len(frames) - 1 if was_last else self._index)
 
-    def _go(self, index: int) -> None:
+    def _show_frame(self, index: int) -> None:
         if not self._frames:
             return
         self._index = min(max(index, 0), len(self._frames) - 1)
         frame, lesson = self._frames[self._index], LESSONS[self._key]
-        self._words.object = (
+        self._text.object = (
             f'<div class="lesson" aria-live="polite">{tag("h2", "", frame.title)}'
             f"{tag('p', 'lesson-text', frame.text)}</div>"
         )
@@ -158,14 +158,14 @@ class LearnTab(Tab):
             )
 
     def _on_progress(self, stage: str, done: float) -> None:
-        self._busy.object = progress_html(stage, done)
+        self._status.object = progress_html(stage, done)
 
     def _fail(self, message: str) -> None:
-        self._busy.object = tag("div", "remark warning", message, role="alert")
+        self._status.object = tag("div", "remark warning", message, role="alert")
 
     def _open_result(self) -> None:
         if self._frames and (result := self._frames[self._index].result):
-            start = AnalysisRequest(
+            request = AnalysisRequest(
                 result.dataset, Origin(), result.settings, tab="Overview", saved=result
             )
-            self.store.go_to(self.store.state.with_data(start, is_user_data=False))
+            self.store.go_to(self.store.state.with_data(request, is_user_data=False))

@@ -1,4 +1,4 @@
-"""What the method itself learnt."""
+"""The Model tab: the details of the fitted model."""
 
 import panel as pn
 
@@ -18,7 +18,7 @@ _BOUNDS = (1, 2, 5, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100)
 
 
 class ModelTab(Tab):
-    """Tables for every method, under a plot of its memberships or stages if it has them."""
+    """Shows the model's tables, under a plot of its memberships or stages if it has them."""
 
     title = "Model"
 
@@ -28,14 +28,14 @@ class ModelTab(Tab):
             plot.panel.param.update(sizing_mode="stretch_width", height=320, visible=False)
         self._notes = Html(margin=(4, 10))
         self._tables = Html(css_classes=["model-tables"])
-        self._share = 25
+        self._residue_percent = 25
         self._bound = Slider(
             "Residue allowed, in % of the whole matrix's",
             self._set_bound,
             width=380,
             track_class="residue-slider",
         )
-        self._bound.show(self._share, _BOUNDS)
+        self._bound.show(self._residue_percent, _BOUNDS)
         self._runner = store.new_runner(lambda stage, done: None)
         contents = pn.Column(
             self._notes,
@@ -47,8 +47,8 @@ class ModelTab(Tab):
         super().__init__(store, contents, cards=self._plots)
 
     def show(self, shown: Overview) -> None:
-        """Draw `shown`; the tables follow from the background."""
-        result, cache, share = shown.result, self.store.displayed.cache, self._share / 100
+        """Draw `shown`. The tables are computed in the background."""
+        result, cache, share = shown.result, self.store.displayed.cache, self._residue_percent / 100
         for plot in self._plots:
             plot.panel.visible = plot.applies_to(result)
             if plot.panel.visible:
@@ -74,6 +74,6 @@ class ModelTab(Tab):
         self._tables.param.update(object=html, styles={"opacity": "1"})
 
     def _set_bound(self, share: int, dragging: bool) -> None:
-        if share != self._share and self.store.shown:
-            self._share = share
+        if share != self._residue_percent and self.store.shown:
+            self._residue_percent = share
             self.show(self.store.shown)

@@ -1,4 +1,4 @@
-"""The first tab: the four plots that this product is for."""
+"""The Overview tab: cluster map, weight heatmap, importance curves and dendrogram."""
 
 from subclust_core.plot_data.overview import Overview
 
@@ -11,7 +11,7 @@ from .tab import Tab
 
 
 class OverviewTab(Tab):
-    """A two-by-two grid that fills the window."""
+    """Shows the four main plots in a two-by-two grid that fills the window."""
 
     title = "Overview"
 

@@ -1,4 +1,4 @@
-"""What every tab does alike."""
+"""The base class of the tabs."""
 
 import panel as pn
 from panel.viewable import Viewable
@@ -13,16 +13,16 @@ from ..plots.static_card import StaticCard
 from ..state.store import Store
 
 UNBOUNDED = {"min-height": "0", "min-width": "0"}
-"""Panel would make a container as large as all its children, the hidden ones too."""
+"""Styles that stop Panel from sizing a container to fit all its children, even hidden ones."""
 
 
 def is_quick(result: Result, n_fits: int) -> bool:
-    """Whether work of so many fits is short enough to start without being asked for."""
+    """Whether `n_fits` fits like that of `result` are fast enough to start automatically."""
     return n_fits * result.seconds < PATIENCE_SECONDS
 
 
 class Tab:
-    """Calls `show` whenever it is open and has not yet shown the store's result."""
+    """Base class of a tab. Calls `show` when the tab is open and the store has a new result."""
 
     title: str
 
@@ -35,7 +35,7 @@ class Tab:
         grid: str = "",
     ) -> None:
         self.store, self.cards, self._tasks = store, cards, tasks
-        # Out of the flow, the contents scroll within the tab and can never widen the page.
+        # Positioned absolutely, so that the contents scroll in the tab and never widen the page.
         styles = {"position": "absolute", "inset": "0", "overflow": "auto", **UNBOUNDED}
         styles |= {"display": "grid", "grid-template": grid} if grid else {}
         inner = pn.Column(*contents, sizing_mode="stretch_both", styles=styles)
@@ -46,7 +46,7 @@ class Tab:
         store.watch(self.follow, "shown", "tab")
 
     def follow(self) -> None:
-        """Catch up with the store."""
+        """Update from the store: show or hide the tab, pause hidden work, and draw a new result."""
         self.panel.visible = self.store.state.tab == self.title
         for task in () if self.panel.visible else self._tasks:
             if task.pause():

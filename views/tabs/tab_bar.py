@@ -1,4 +1,4 @@
-"""The menu, and the tab that it shows."""
+"""The tab bar, and the container that shows the open tab."""
 
 from collections.abc import Callable
 

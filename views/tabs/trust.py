@@ -1,4 +1,4 @@
-"""Whether to believe the result."""
+"""The Trust tab: the clusters' stability, and a test for any cluster structure."""
 
 from functools import partial
 
@@ -33,7 +33,7 @@ _STRUCTURE = (
 
 
 class TrustTab(Tab):
-    """Resampling on the left; flags, the check for structure and tables on the right."""
+    """Shows the consensus matrix on the left; warnings, the test and tables on the right."""
 
     title = "Trust"
 
@@ -47,7 +47,7 @@ class TrustTab(Tab):
         self._structure.panel.param.update(sizing_mode="stretch_width", height=215, min_height=0)
         self._resampling = Task(store, "Resample", self._show_stability)
         self._checking = Task(store, "Check for structure", self._show_structure)
-        self._flags, self._verdict = (
+        self._warnings, self._verdict = (
             Html(),
             Html(css_classes=["structure"], margin=(4, 10)),
         )
@@ -57,7 +57,7 @@ class TrustTab(Tab):
         self._doubtful = Html(on_row=lambda row: select_rows(store, [row]))
         left = pn.Column(self._consensus.panel, self._resampling.panel, sizing_mode="stretch_both")
         right = pn.Column(
-            self._flags,
+            self._warnings,
             self._structure.panel,
             self._verdict,
             self._checking.panel,
@@ -77,15 +77,15 @@ class TrustTab(Tab):
         )
 
     def show(self, shown: Overview) -> None:
-        """Aim both computations at the result on screen."""
+        """Set up both computations for the displayed result, and start those that are quick."""
         result = shown.result
-        self._flags.object = "".join(
+        self._warnings.object = "".join(
             tag("div", "verdict warning", f"⚠ {text}") for text in result.warnings
         )
-        self._resampling.aim(
+        self._resampling.set_work(
             (result.key, stability), partial(stability, result), start=is_quick(result, 30)
         )
-        self._checking.aim(
+        self._checking.set_work(
             (result.key, check_structure),
             partial(check_structure, result),
             start=is_quick(result, 80),
@@ -128,14 +128,14 @@ class TrustTab(Tab):
 
 
 def _sections(result: Result, found: Stability) -> list[Section]:
-    words = np.select(
+    verdicts = np.select(
         [found.clusters >= 0.75, found.clusters >= 0.5], ["stable", "doubtful"], "dissolves"
     )
     clusters = {
         "cluster": range(result.n_clusters),
         "size": result.sizes,
         "stability": [f"{score:.2f}" for score in found.clusters],
-        "verdict": words,
+        "verdict": verdicts,
     }
     about = "Each cluster's overlap with its best match when a fifth of the objects is left out."
     sections = [Section("Clusters", about, pd.DataFrame(clusters))]

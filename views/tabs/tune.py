@@ -1,4 +1,4 @@
-"""A whole slider at once, and the suggestion that comes from it."""
+"""The Tune tab: a sweep over one parameter's values, and a suggested value."""
 
 from functools import partial
 from typing import Any
@@ -22,15 +22,18 @@ _STABLE = 0.7
 
 
 class TuneTab(Tab):
-    """The sweep stays while its own slider moves, and is withdrawn when anything else does."""
+    """Shows the sweep's plots, and applies its suggestion on request.
+
+    The sweep is kept while the swept parameter changes, and cleared when any other setting does.
+    """
 
     title = "Tune"
 
     def __init__(self, store: Store) -> None:
-        self._name = ""
-        self._wanted = False
+        self._parameter = ""
+        self._suggestion_pending = False
         self._key: object = None
-        self._slider = Choice("Setting to sweep", self._choose, width=230)
+        self._parameter_choice = Choice("Setting to sweep", self._choose, width=230)
         suggest = button("Suggest", self._suggest, look="filled", align="end")
         self._sweeping = Task(store, "Run the sweep", self._show_sweep)
         self._verdict = Html(css_classes=["suggestion"], margin=(4, 10))
@@ -40,7 +43,12 @@ class TuneTab(Tab):
             SpreadPlot(self._pick),
         )
         top = pn.Column(
-            pn.Row(self._slider.widget, suggest, self._sweeping.panel, sizing_mode="stretch_width"),
+            pn.Row(
+                self._parameter_choice.widget,
+                suggest,
+                self._sweeping.panel,
+                sizing_mode="stretch_width",
+            ),
             self._verdict,
             sizing_mode="stretch_width",
         )
@@ -52,30 +60,34 @@ class TuneTab(Tab):
         store.watch(self._suggest, "suggestion_wanted")
 
     def show(self, shown: Overview) -> None:
-        """Aim the sweep at the result on screen."""
+        """Set up the sweep for the displayed result, and start it if it is quick."""
         result = shown.result
         sliders = {
             each.label: each.name
             for each in result.method.parameters
             if each.stops and not each.advanced
         }
-        self._name = self._name if self._name in sliders.values() else next(iter(sliders.values()))
-        self._slider.show(self._name, sliders)
-        others = result.settings.without(self._name).without("cut_height")
-        key = (result.dataset, others, self._name, sweep)
-        # A suggestion that was stopped, or asked of another sweep, must not act later.
-        self._wanted &= self._sweeping.busy and key == self._key
+        self._parameter = (
+            self._parameter if self._parameter in sliders.values() else next(iter(sliders.values()))
+        )
+        self._parameter_choice.show(self._parameter, sliders)
+        others = result.settings.without(self._parameter).without("cut_height")
+        key = (result.dataset, others, self._parameter, sweep)
+        # Drop a pending suggestion if its sweep was stopped or replaced.
+        self._suggestion_pending &= self._sweeping.busy and key == self._key
         self._key = key
-        self._sweeping.aim(key, partial(sweep, result, self._name), start=is_quick(result, 120))
+        self._sweeping.set_work(
+            key, partial(sweep, result, self._parameter), start=is_quick(result, 120)
+        )
         self._mark_current()
 
     def _choose(self, name: str) -> None:
-        self._name, self._wanted = name, False
+        self._parameter, self._suggestion_pending = name, False
         if self.drawn:
             self.show(self.drawn)
 
     def _suggest(self) -> None:
-        self._wanted = True
+        self._suggestion_pending = True
         self._sweeping.start()
         self._show_sweep(self._sweeping.outcome)
 
@@ -86,21 +98,21 @@ class TuneTab(Tab):
 
     def _use(self, value: Any) -> None:
         if self.drawn and self.drawn.result.settings.method == self.store.state.settings.method:
-            self.store.set_parameters(**{self._name: value})
+            self.store.set_parameters(**{self._parameter: value})
 
     def _show_sweep(self, found: Sweep | None) -> None:
         for plot in self._plots:
             plot.show(found)
         self._verdict.object = tag("div", "verdict", _verdict(found))
         self._mark_current()
-        if found and self._wanted:
-            self._wanted = False
+        if found and self._suggestion_pending:
+            self._suggestion_pending = False
             if found.suggested is not None:
                 self._use(found.suggested)
 
     def _mark_current(self) -> None:
         found = self._sweeping.outcome
-        value = self.drawn.result.settings.parameters.get(self._name) if self.drawn else None
+        value = self.drawn.result.settings.parameters.get(self._parameter) if self.drawn else None
         position = None
         if found and value not in (None, "auto"):
             position = float(np.interp(value, found.values, np.arange(len(found.values))))
