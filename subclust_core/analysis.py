@@ -1,4 +1,4 @@
-"""The one path from a dataset and settings to a result."""
+"""Run an analysis: prepare a dataset, fit a method and build the result."""
 
 from dataclasses import replace
 from functools import partial
@@ -45,8 +45,10 @@ def analyse(
         raise ValueError(f"seed must be below 2**32, not {settings.seed}.")
     prepared = prepared_for(dataset, settings, cache)
     settings, notes = _with_defaults(settings, prepared, cache)
-    if (ahead := forecast(prepared, settings)) and not ahead.fits_in_memory:
-        raise ValueError(f"{ahead.message} Cluster a sample of {ahead.sample_size:,}, or use LAC.")
+    if (estimate := forecast(prepared, settings)) and not estimate.fits_in_memory:
+        raise ValueError(
+            f"{estimate.message} Cluster a sample of {estimate.sample_size:,}, or use LAC."
+        )
     with stage(0.02, 1, f"Fitting {method.name}"):
         return cache.get(
             (prepared, settings, *notes),
@@ -63,7 +65,7 @@ def prepared_for(dataset: Dataset, settings: Settings, cache: Cache) -> Prepared
 def _with_defaults(
     settings: Settings, prepared: Prepared, cache: Cache
 ) -> tuple[Settings, list[str]]:
-    """`settings` with every parameter filled in, and a note on each that the data decided."""
+    """Fill in default parameters, with a note for each one that was chosen from the data."""
     parameters, notes = dict(settings.parameters), []
     for each in method_named(settings.method).parameters:
         if each.name not in parameters and each.from_data:
@@ -83,7 +85,7 @@ def _result(
         if name.endswith("_") and not name.startswith("_")
     }
     method = method_named(settings.method)
-    order = _steady_order(found["labels"], len(found["weights"]), prepared)
+    order = _cluster_order(found["labels"], len(found["weights"]), prepared)
     found["labels"] = np.append(np.argsort(order), -1)[found["labels"]]
     if "memberships" in found:
         found["memberships"] = found["memberships"][:, order]
@@ -110,8 +112,8 @@ def _result(
     )
 
 
-def _steady_order(labels: Integers, n_clusters: int, prepared: Prepared) -> Integers:
-    """The clusters from left to right on the first principal component, empty ones last."""
+def _cluster_order(labels: Integers, n_clusters: int, prepared: Prepared) -> Integers:
+    """Order clusters by their mean on the first principal component, empty ones last."""
     members = labels >= 0
     sizes = np.bincount(labels[members], minlength=n_clusters)
     sums = np.bincount(labels[members], prepared.components.positions[members, 0], n_clusters)

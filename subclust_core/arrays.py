@@ -23,5 +23,5 @@ def read_only(array: NDArray[Scalar]) -> NDArray[Scalar]:
 
 
 def evenly_spaced(count: int, most: int) -> Integers:
-    """All the numbers below `count`, or `most` of them at even steps from the first to the last."""
+    """Up to `most` evenly spaced indices into `range(count)`, from the first to the last."""
     return np.linspace(0, count - 1, min(count, most)).astype(int)

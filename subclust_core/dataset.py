@@ -1,4 +1,4 @@
-"""A matrix with its names and annotations."""
+"""`Dataset` (a matrix with names and annotations), its class columns, and its `Origin`."""
 
 import re
 from collections.abc import Mapping
@@ -92,7 +92,7 @@ class Dataset:
 
     @property
     def nouns(self) -> tuple[str, str]:
-        """What to call the objects and the features, in the plural."""
+        """Plural nouns for the objects and the features, for use in messages."""
         return ("samples", "genes") if self.expression else ("objects", "features")
 
     def transposed(self) -> "Dataset":
@@ -122,7 +122,7 @@ class Dataset:
 
 
 def class_columns(annotations: pd.DataFrame) -> list[str]:
-    """The annotations that divide their rows into a few classes, the likeliest first."""
+    """Titles of the annotations that could be class labels, the likeliest first."""
     titles = [
         str(title)
         for title, column in annotations.items()

@@ -1,4 +1,4 @@
-"""Errors whose message is written for the user."""
+"""User-facing errors, and checks of arguments with messages that say what is allowed."""
 
 import math
 from collections.abc import Collection
@@ -20,7 +20,7 @@ def check_integer(name: str, value: Any, minimum: int) -> int:
 
 
 def check_number(name: str, value: Any, *, zero: bool = False, infinite: bool = False) -> float:
-    """Return `value` if it is positive and finite, or at one of the limits allowed."""
+    """Return `value` if it is positive and finite; `zero` and `infinite` also allow those."""
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
     if 0 < number < math.inf or (zero and number == 0) or (infinite and number == math.inf):
         return number

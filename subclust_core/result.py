@@ -1,4 +1,4 @@
-"""What an analysis found."""
+"""The result of an analysis."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -72,7 +72,7 @@ class Result:
 
     @property
     def key(self) -> tuple[Dataset, Settings]:
-        """What decides this result, and so anything that is computed from it."""
+        """A cache key for this result, and for anything computed from it."""
         return self.dataset, self.settings
 
     @property

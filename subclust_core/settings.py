@@ -106,13 +106,13 @@ class Preparation:
         object.__setattr__(self, "categorical", tuple(self.categorical))
 
     def up_to_cleaning(self) -> Self:
-        """Only what matters before features are selected: a key for those steps."""
+        """The cache key of the cleaning steps: a copy with the later steps' settings blanked."""
         return replace(self, cluster="", n_features=None, scaling="", imputation="", subset=None)
 
 
 @dataclass(frozen=True)
 class Settings:
-    """An analysis, less its data.
+    """All the settings of an analysis.
 
     Attributes
     ----------
@@ -169,7 +169,7 @@ class Settings:
 
     @property
     def tree_linkage(self) -> str:
-        """The linkage that `linkage` comes to."""
+        """The linkage to use, with "auto" resolved."""
         if self.linkage != "auto":
             return self.linkage
         return method_named(self.method).auto_linkage(self.parameters)

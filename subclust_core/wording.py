@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 
 def counted(count: int, plural: str) -> str:
-    """A count with its noun, which is singular for one."""
+    """Format a count with its noun, in the singular if the count is 1."""
     return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"
 
 
 def listed(names: Iterable[object], most: int = 6) -> str:
-    """Some names for a message, with a count of the rest."""
+    """Quote the first `most` names for a message, and count the rest."""
     texts = [repr(shorten(str(name), 40)) for name in names]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest

@@ -1,1 +1,1 @@
-"""Each paper's tables, measured again: a module per paper, with a function `tables`."""
+"""Reproduce each paper's tables: one module per paper, each with a function `tables`."""

@@ -90,7 +90,9 @@ def tables() -> list[Table]:
                 ],
             ),
             "",
-            (f"The top ten are not the true ten in {short} draws.",) * (2 * short >= len(SEEDS)),
+            (f"The top ten are not the true ten in {short} draws.",)
+            if 2 * short >= len(SEEDS)
+            else (),
         ),
         _noise(),
     ]

@@ -36,7 +36,7 @@ PUBLISHED = [
 
 
 def tables() -> list[Table]:
-    """FPC in the paper's indices, on the data that we have."""
+    """Evaluate FPC with the paper's validity indices, on the available reference data."""
     counts, collections = classic3()
     sets = {
         "Iris": (*reference_table("iris"), 0.8),

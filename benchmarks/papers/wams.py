@@ -64,8 +64,8 @@ _TABLE_4 = {
     "Pen": ((0.7114, 0.7107, 0.7384, 0.7188), (0.7301, 0.6476, 0.6457, 0.4224)),
     "Wave": ((0.6862, 0.6440, 0.6790, 0.6689), (0.6425, 0.6105, 0.3333, 0.3333)),
 }
-_RIVALS = ("LAC", "k-means", "EM", "single link")
-# WAMS, then the rivals.
+_BASELINES = ("LAC", "k-means", "EM", "single link")
+# WAMS, then the baselines.
 _TABLES_3_AND_5 = {
     "Toy1": (0.9867, 0.6486, 0.6467, 0.9604, 0.5729),
     "Toy2": (1.0000, 0.6416, 0.6626, 0.9407, 0.4984),
@@ -99,11 +99,11 @@ def _table_2() -> Table:
                 {
                     "data": name,
                     "k": k or "√n",
-                    "WAMS, RI": _beside(rand, paper[0]),
-                    "ARI": _beside(adjusted, paper[1]),
-                    "NMI": _beside(information, paper[2]),
-                    "paper form, RI": _beside(_scores(name, k, "paper form")[0], paper[0]),
-                    "AMS, RI": _beside(_scores(name, k, "AMS")[0], paper[3]),
+                    "WAMS, RI": _with_published(rand, paper[0]),
+                    "ARI": _with_published(adjusted, paper[1]),
+                    "NMI": _with_published(information, paper[2]),
+                    "paper form, RI": _with_published(_scores(name, k, "paper form")[0], paper[0]),
+                    "AMS, RI": _with_published(_scores(name, k, "AMS")[0], paper[3]),
                 }
             )
             if rand < 0.9:
@@ -128,9 +128,9 @@ def _table_4() -> Table:
                 {
                     "data": name,
                     "k": k,
-                    "WAMS": _beside(ours["default"], weighted[index]),
-                    "paper form": _beside(ours["paper form"], weighted[index]),
-                    "AMS": _beside(ours["AMS"], plain[index]),
+                    "WAMS": _with_published(ours["default"], weighted[index]),
+                    "paper form": _with_published(ours["paper form"], weighted[index]),
+                    "AMS": _with_published(ours["AMS"], plain[index]),
                 }
             )
             if _ROOT_MULTIPLES[index] == 1 and abs(ours["default"] - weighted[index]) > 0.02:
@@ -151,8 +151,12 @@ def _tables_3_and_5() -> Table:
     rows = []
     for name, published in _TABLES_3_AND_5.items():
         wams = np.mean([_scores(name, k, "default")[0] for k in _neighbor_counts(name)])
-        cells = map(_beside, [wams, *(_rival_score(name, rival) for rival in _RIVALS)], published)
-        rows.append({"data": name, **dict(zip(("WAMS", *_RIVALS), cells, strict=True))})
+        cells = map(
+            _with_published,
+            [wams, *(_baseline_score(name, baseline) for baseline in _BASELINES)],
+            published,
+        )
+        rows.append({"data": name, **dict(zip(("WAMS", *_BASELINES), cells, strict=True))})
     return Table(
         "WAMS, Tables 3 and 5: against other methods",
         "Rand index, with the paper's in brackets. WAMS is the mean over the four values of k. The "
@@ -179,7 +183,7 @@ def _table_6() -> Table:
                     for seed in range(_N_DRAWS)
                 )
                 rand = np.mean([rand_score(classes, model.fit_predict(values)) for model in models])
-                row[column] = _beside(rand, paper)
+                row[column] = _with_published(rand, paper)
                 if (share, form) == (0.2, "default") and abs(rand - paper) > 0.03:
                     misses.append(f"{name} at 20 %: {row[column]} is off by more than 0.03.")
             rows.append(row)
@@ -223,9 +227,9 @@ def _scores(name: str, k: int | None, form: str) -> Floats:
     return np.mean(scores, axis=0)
 
 
-def _rival_score(name: str, rival: str) -> float:
+def _baseline_score(name: str, baseline: str) -> float:
     scores = []
-    for seed in range(1 if rival == "single link" and name in _REAL else _N_STARTS):
+    for seed in range(1 if baseline == "single link" and name in _REAL else _N_STARTS):
         values, classes = _data(name, seed if name in _TOYS else 0)
         k = int(classes.max()) + 1
         model = {
@@ -233,12 +237,12 @@ def _rival_score(name: str, rival: str) -> float:
             "k-means": KMeans(k, init="random", n_init=1, random_state=seed),
             "EM": GaussianMixture(k, covariance_type="diag", max_iter=500, random_state=seed),
             "single link": AgglomerativeClustering(k, linkage="single"),
-        }[rival]
+        }[baseline]
         scores.append(rand_score(classes, model.fit_predict(values)))
     return float(np.mean(scores))
 
 
-def _beside(ours: float, paper: float | None) -> str:
+def _with_published(ours: float, paper: float | None) -> str:
     return f"{ours:.3f}" if paper is None else f"{ours:.3f} ({paper:.3f})"
 
 

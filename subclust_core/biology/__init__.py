@@ -1,1 +1,1 @@
-"""What clusters mean: known classes, gene names, marker genes and enrichment."""
+"""Biological interpretation: known classes, gene names, marker genes and enrichment."""

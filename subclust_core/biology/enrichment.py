@@ -1,4 +1,4 @@
-"""Whether a cluster's genes fall in known gene sets more often than chance."""
+"""Gene set over-representation analysis of a cluster's genes."""
 
 import os
 from collections.abc import Collection, Mapping
@@ -55,7 +55,7 @@ def enrich(
     of_genes = result.settings.preparation.cluster == "features"
     analysed = result.prepared.objects if of_genes else result.prepared.features
     candidates = {
-        title: _keys([names[at] for at in analysed.indices], analysed.names, universe)
+        title: _matching_keys([names[at] for at in analysed.indices], analysed.names, universe)
         for title, names in gene_names(result.dataset).items()
     }
     matched_by = max(candidates, key=lambda title: len(universe.intersection(candidates[title])))
@@ -74,7 +74,7 @@ def enrich(
         order = gene_table(result, group, ranking=ranking).index
         tested = set(list(dict.fromkeys(keys[at] for at in order))[:count])
     labels = dict(zip(keys, analysed.labels, strict=True))
-    table = _tested(folded, tested, background, labels)
+    table = _hypergeometric_tests(folded, tested, background, labels)
     table.attrs = {
         "n_tested": len(tested),
         "n_background": len(background),
@@ -84,8 +84,8 @@ def enrich(
     return table
 
 
-def _keys(names: list[str], ids: list[str], universe: set[str]) -> list[str]:
-    """Each gene as the sets spell it. One without a name stands for itself."""
+def _matching_keys(names: list[str], ids: list[str], universe: set[str]) -> list[str]:
+    """Each gene's name as spelled in the gene sets; an unnamed gene gets a key from its id."""
     return [
         next((form for form in alternatives(name) if form in universe), name.casefold())
         or f"\0{gene}"
@@ -93,7 +93,7 @@ def _keys(names: list[str], ids: list[str], universe: set[str]) -> list[str]:
     ]
 
 
-def _tested(
+def _hypergeometric_tests(
     sets: dict[str, set[str]], tested: set[str], background: set[str], labels: dict[str, str]
 ) -> pd.DataFrame:
     sets = {name: inside for name, genes in sets.items() if (inside := genes & background)}

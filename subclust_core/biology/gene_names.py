@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..dataset import Dataset
 
-_IDENTIFYING = re.compile(r"entrez|id$", re.IGNORECASE)
+_ID_TITLE = re.compile(r"entrez|id$", re.IGNORECASE)
 # Platform tables put several genes of one probe into a cell.
-_SEVERAL = re.compile(r"\s*///\s*|;")
+_GENE_SEPARATOR = re.compile(r"\s*///\s*|;")
 
 
 class Matches(NamedTuple):
@@ -23,12 +23,12 @@ class Matches(NamedTuple):
 
 
 def gene_names(dataset: Dataset) -> dict[str, list[str]]:
-    """Each way in which the dataset names its genes, with "" where a name is missing."""
+    """Gene names by source (id or annotation column), with "" where a name is missing."""
     columns = {"id": dataset.feature_names}
     for title, column in dataset.feature_annotations.items():
         is_number = pd.api.types.is_numeric_dtype(column)
         # A number such as a gene's length could pass for an Entrez id.
-        if not is_number or _IDENTIFYING.search(str(title)):
+        if not is_number or _ID_TITLE.search(str(title)):
             text = column.astype("string").fillna("").str.strip()
             columns[str(title)] = list(text.str.removesuffix(".0") if is_number else text)
     # Older platforms have no symbols, but often begin a description with one.
@@ -40,9 +40,9 @@ def gene_names(dataset: Dataset) -> dict[str, list[str]]:
 
 
 def alternatives(name: str) -> list[str]:
-    """The forms under which `name` may be asked for: whole, in parts, or without its version."""
+    """The search keys for `name`: the whole, its parts, and an Ensembl id without its version."""
     name = name.strip().casefold()
-    return [name, *_SEVERAL.split(name), re.sub(r"^(ens[a-z]+\d+)\.\d+$", r"\1", name)]
+    return [name, *_GENE_SEPARATOR.split(name), re.sub(r"^(ens[a-z]+\d+)\.\d+$", r"\1", name)]
 
 
 class GeneIndex:
@@ -65,7 +65,7 @@ class GeneIndex:
         return genes
 
     def title(self, gene: int) -> str:
-        """The readable name, with the id if that is something else."""
+        """The gene's display name, followed by its id if that differs."""
         label, name = self._dataset.feature_labels[gene], self._dataset.feature_names[gene]
         return label if label == name else f"{label} ({name})"
 
@@ -83,7 +83,7 @@ class GeneIndex:
         return [found[at] for at in np.argsort(ranks, kind="stable")[:most]]
 
     def match(self, text: str) -> Matches:
-        """The genes of a pasted list, by whole names."""
+        """Look up the genes in a pasted list, matching whole names only."""
         names = [text.strip()]
         # Descriptions hold commas and spaces, so only what matches nothing is split further.
         for separators in (r"[\n\r\t]", r"[,;]", r"\s"):

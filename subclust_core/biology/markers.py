@@ -1,4 +1,4 @@
-"""A group's table of genes."""
+"""The ranked table of marker genes for a group."""
 
 from numbers import Integral
 from typing import Any
@@ -25,7 +25,7 @@ def gene_table(
     """Every feature of a group, best first.
 
     There is no p-value: the clusters were fitted to these same values, so any ordinary test would
-    call most genes significant even in noise. `on_top` is the honest measure.
+    call most genes significant even in noise. Use the selection frequency (`on_top`).
 
     Parameters
     ----------
@@ -33,9 +33,10 @@ def gene_table(
     group : int, or array of row numbers
         A cluster, or any objects.
     ranking : {"raised", "lowered", "weight", "importance"}
+        "raised" puts up-regulated features first, and "lowered" down-regulated ones.
     stability : Stability, optional
-        Adds the column `on_top` for a cluster: the share of resamples in which the feature stayed
-        among the top 25 by `ranking`.
+        For a cluster, adds the selection frequency as the column `on_top`: the share of resamples
+        in which the feature was among the top 25 by `ranking`.
 
     Returns
     -------
@@ -57,7 +58,7 @@ def gene_table(
 
 
 def members_of(result: Result, group: Any) -> Integers:
-    """The rows of a cluster, or those given by number or as a mask."""
+    """Row indices of a group, given as a cluster label, row numbers or a mask."""
     if not isinstance(group, Integral):
         return np.arange(len(result.labels))[np.asarray(group)]
     if not 0 <= int(group) < result.n_clusters:

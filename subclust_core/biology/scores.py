@@ -1,4 +1,4 @@
-"""Whether a group is up or down on each feature.
+"""Per-feature scores of a group (weight, importance and shift), and rankings by them.
 
 A high weight only says that a cluster is tight on a gene, which often means switched off. So
 wherever a weight is shown, its shift is too.
@@ -13,12 +13,13 @@ from ..methods.cosa.importance import Importance
 from ..preparation import Prepared
 from ..runtime.cache import Cache
 
+RANKINGS = ("raised", "lowered", "weight", "importance")
 LEAST_SHIFT = 0.2
-"""A smaller shift is drawn as none."""
+"""Smaller shifts are drawn as no change."""
 
 
 def shifts(prepared: Prepared, members: Integers) -> Floats:
-    """The group's mean less the others', in standard deviations of all; 0 for categories."""
+    """The group's mean minus the rest's, in overall standard deviations; 0 if categorical."""
     mean, deviation, counts = prepared.column_summary
     group = prepared.measured[members] - mean
     inside = (~np.isnan(group)).sum(axis=0)
@@ -30,18 +31,15 @@ def shifts(prepared: Prepared, members: Integers) -> Floats:
 
 
 def standardised(prepared: Prepared, objects: Integers, features: Integers) -> Floats:
-    """Some cells, in standard deviations from their feature's mean."""
+    """Z-scores of the submatrix `objects` x `features`, relative to all objects."""
     mean, deviation, _ = (summary[features] for summary in prepared.column_summary)
     return (prepared.measured[np.ix_(objects, features)] - mean) / np.where(
         deviation > 0, deviation, 1
     )
 
 
-RANKINGS = ("raised", "lowered", "weight", "importance")
-
-
 class Scores(NamedTuple):
-    """One number of each kind for every feature."""
+    """A group's weight, importance and shift for every feature."""
 
     weight: Floats
     importance: Floats

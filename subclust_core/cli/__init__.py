@@ -1,4 +1,4 @@
-"""The command `subclust`, less `serve`, which the dashboard adds."""
+"""The `subclust` command line, except for `serve`, which the dashboard adds."""
 
 import argparse
 import sys
@@ -12,7 +12,7 @@ from . import inspect_command, run_command
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        """A refusal is one line on standard error, and exit status 2."""
+        """Print the error as one line on standard error, and exit with status 2."""
         self.exit(2, f"subclust: {' '.join(message.split())}\n")
 
 

@@ -1,4 +1,4 @@
-"""The analyses that fit many times, as tables for `subclust run --check`."""
+"""Validation results as tables, for `subclust run --check`."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""`subclust inspect`."""
+"""`subclust inspect`: print a summary of how a file is read."""
 
 import argparse
 from typing import Any
@@ -34,7 +34,7 @@ def _summary(dataset: Dataset) -> str:
         extreme.reduce(stored, axis=None, initial=zero) for extreme in (np.fmin, np.fmax)
     )
     lines = [
-        f"{n_objects} samples x {n_features} features{', sparse' * is_sparse}",
+        f"{n_objects} samples x {n_features} features{', sparse' if is_sparse else ''}",
         f"values: {lowest:g} to {highest:g}, sum {np.nansum(stored):.12g}, "
         f"{np.isnan(stored).sum()} missing",
         f"samples: {listed(dataset.object_names)}",

@@ -1,4 +1,4 @@
-"""The flags that correct a reader's guesses, and opening what they describe."""
+"""Command-line flags for the options of `read_dataset`, and opening the input files."""
 
 import argparse
 from pathlib import Path
@@ -37,7 +37,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def open_given(given: argparse.Namespace) -> tuple[Dataset | Session, Origin]:
-    """The data or the session in `given.files`, and how a script can open it from anywhere."""
+    """Open the data or session in `given.files`; its origin records absolute paths."""
     options = {name: value for name in _READ_FLAGS if (value := getattr(given, name)) is not None}
     paths = [Path(file).absolute() for file in given.files]
     with explained(paths[0].name):

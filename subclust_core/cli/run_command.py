@@ -1,4 +1,4 @@
-"""`subclust run`."""
+"""`subclust run`: cluster a file or rerun a session, and write the results."""
 
 import argparse
 import sys
@@ -76,7 +76,7 @@ def _run(given: argparse.Namespace) -> None:
             opened, origin = open_given(given)
         fitted = 0.25 if given.check else 0.8
         with stage(0.15, fitted):
-            session = _analysed(opened, origin, given)
+            session = _analysed_session(opened, origin, given)
         with stage(fitted, 0.8):
             checks = {name: CHECKS[name](session.result) for name in given.check}
         with stage(0.8, 1):
@@ -87,28 +87,31 @@ def _run(given: argparse.Namespace) -> None:
         paths[-1].write_bytes(as_csv(table, exact_names=given.exact_names))
     result = session.result
     sizes = ", ".join(f"{size:,}" for size in result.sizes)
-    left = f"; {(result.labels < 0).sum():,} {result.method.unclustered}"
+    n_unclustered = (result.labels < 0).sum()
+    unclustered = f"; {n_unclustered:,} {result.method.unclustered}" if n_unclustered else ""
     lines = [
         *result.dataset.notes,
         *result.prepared.steps,
         f"{result.method.name}: {counted(result.n_clusters, 'clusters')} of "
-        f"{result.prepared.objects.noun} ({sizes}{left * bool((result.labels < 0).any())}).",
+        f"{result.prepared.objects.noun} ({sizes}{unclustered}).",
         *(f"Warning: {warning}" for warning in result.warnings),
         *filter(None, (caveat(result, path.name) for path in paths)),
-        *_left_over(given.out, paths),
+        *_stale_file_warnings(given.out, paths),
         f"Wrote {', '.join(path.name for path in paths)} to {given.out}.",
     ]
     print("\n".join(lines))
 
 
-def _left_over(folder: Path, written: list[Path]) -> list[str]:
+def _stale_file_warnings(folder: Path, written: list[Path]) -> list[str]:
     """A warning about exports of an earlier run, which may disagree with this one."""
     known = [*ALL_NAMES, *map("{}.csv".format, CHECKS)]
     stale = [name for name in known if (folder / name).exists() and folder / name not in written]
-    return [f"Warning: left as they were, from an earlier run: {', '.join(stale)}."] * bool(stale)
+    return (
+        [f"Warning: left as they were, from an earlier run: {', '.join(stale)}."] if stale else []
+    )
 
 
-def _analysed(opened: Any, origin: Origin, given: argparse.Namespace) -> Session:
+def _analysed_session(opened: Any, origin: Origin, given: argparse.Namespace) -> Session:
     if not isinstance(opened, Session):
         return Session(
             _fit(opened, settings_from(given, Settings()), given.subsample), origin=origin
@@ -126,9 +129,9 @@ def _fit(dataset: Dataset, settings: Settings, sample_size: int | None) -> Resul
     prepared = prepared_for(dataset, settings, cache)
     if sample_size is not None:
         settings = sampled(prepared, settings, check_integer("--subsample", sample_size, 2))
-    elif ahead := forecast(prepared, settings):
-        advice = f"{ahead.message} With --subsample {ahead.sample_size} it takes seconds."
-        if not ahead.fits_in_memory:
+    elif estimate := forecast(prepared, settings):
+        advice = f"{estimate.message} With --subsample {estimate.sample_size} it takes seconds."
+        if not estimate.fits_in_memory:
             raise ValueError(advice)
         tqdm.write(advice, file=sys.stderr)
     return analyse(dataset, settings, cache=cache)

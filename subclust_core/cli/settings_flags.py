@@ -30,7 +30,7 @@ _PREPARATION: dict[str, dict[str, Any]] = {
 
 
 def add_settings_flags(parser: argparse.ArgumentParser) -> None:
-    """A flag that is not given leaves no attribute, since None is a value for some."""
+    """Add the flags. An omitted one sets no attribute, since None is a valid value for some."""
     general = parser.add_argument_group("method", argument_default=argparse.SUPPRESS)
     general.add_argument("--method", choices=METHODS, help="by default lac")
     general.add_argument("--seed", type=int, metavar="N")
@@ -61,9 +61,9 @@ def settings_from(given: argparse.Namespace, start: Settings) -> Settings:
     for name in parameters:
         if name not in method.estimator().get_params():
             takes = ", ".join(_flag(each.name) for each in method.parameters)
-            reason = ": it finds the number of clusters itself" * (name == "n_clusters")
+            reason = ": it finds the number of clusters itself" if name == "n_clusters" else ""
             raise ValueError(f"{method.name} takes no {_flag(name)}{reason}. It has {takes}.")
-    # A cut placed by hand belongs to the tree that it was placed on.
+    # A manual cut height is only valid for the tree on which it was chosen.
     same = settings.with_parameters(**parameters) == start
     return (settings if same else settings.without("cut_height")).with_parameters(**parameters)
 

@@ -1,1 +1,1 @@
-"""What a user takes away: tables, figures, files for other programs, a report and a script."""
+"""Exports: tables, figures, files for other programs, a report and a script."""

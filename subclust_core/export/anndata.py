@@ -1,4 +1,4 @@
-"""Results in an AnnData."""
+"""Add a result to an AnnData, and export it as h5ad."""
 
 import json
 import tempfile
@@ -31,19 +31,19 @@ def add_to_anndata(result: Result, adata: Any, *, key: str = "subclust") -> None
     (objects, object_arrays, all_objects), (features, feature_arrays, all_features) = (
         sides[::-1] if of_genes else sides
     )
-    rows = _places(objects.index, all_objects, result.prepared.objects.indices)
-    columns = _places(features.index, all_features, result.prepared.features.indices)
+    rows = _positions_in(objects.index, all_objects, result.prepared.objects.indices)
+    columns = _positions_in(features.index, all_features, result.prepared.features.indices)
     clusters = np.full(len(objects), None)
     clusters[rows] = list(map(str, result.labels))
     objects[key] = pd.Categorical(clusters, list(map(str, np.unique(result.labels))))
-    feature_arrays[f"{key}_weights"] = _spread(result.weights.T, columns, len(features))
+    feature_arrays[f"{key}_weights"] = _nan_padded(result.weights.T, columns, len(features))
     object_arrays.pop(f"{key}_memberships", None)
     if result.memberships is not None:
-        object_arrays[f"{key}_memberships"] = _spread(result.memberships, rows, len(objects))
+        object_arrays[f"{key}_memberships"] = _nan_padded(result.memberships, rows, len(objects))
     adata.uns[key] = {"settings": json.dumps(result.settings.to_dict())}
 
 
-def _places(index: pd.Index, names: list[str], analysed: Integers) -> Integers:
+def _positions_in(index: pd.Index, names: list[str], analysed: Integers) -> Integers:
     if list(index) == names:
         return analysed
     wanted = pd.Index(names)[analysed]
@@ -60,7 +60,7 @@ def _places(index: pd.Index, names: list[str], analysed: Integers) -> Integers:
     return places
 
 
-def _spread(rows: Floats, places: Integers, length: int) -> Floats:
+def _nan_padded(rows: Floats, places: Integers, length: int) -> Floats:
     out = np.full((length, rows.shape[1]), np.nan)
     out[places] = rows
     return out
@@ -75,22 +75,22 @@ def as_h5ad(shown: Overview) -> bytes:
         add_to_anndata(shown.result, adata)
         for name, of, members in shown.view.kept:
             side = adata.var if of == "features" else adata.obs
-            side[_title(f"group {name}")] = np.isin(np.arange(len(side)), members)
+            side[_hdf5_key(f"group {name}")] = np.isin(np.arange(len(side)), members)
         adata.write_h5ad(path := Path(folder, "result.h5ad"), compression="gzip")
         return path.read_bytes()
 
 
 def _storable(annotations: pd.DataFrame) -> pd.DataFrame:
-    """Text as categories of plain strings, which every version of anndata can write."""
+    """Convert text columns to string categoricals, which every version of anndata can write."""
     columns = {}
     for title, column in annotations.items():
         if not pd.api.types.is_numeric_dtype(column):
             codes, names = pd.factorize(column.map(str, na_action="ignore"), sort=True)
             column = pd.Categorical.from_codes(codes, pd.Index(list(names), dtype=object))
-        columns[_title(str(title))] = getattr(column, "values", column)
+        columns[_hdf5_key(str(title))] = getattr(column, "values", column)
     return pd.DataFrame(columns, pd.Index(annotations.index, dtype=object))
 
 
-def _title(title: str) -> str:
-    """HDF5 takes a slash for a folder."""
+def _hdf5_key(title: str) -> str:
+    """Replace slashes, which HDF5 treats as group separators."""
     return title.replace("/", "_") or "untitled"

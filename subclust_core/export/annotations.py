@@ -7,7 +7,7 @@ from ..plot_data.overview import Overview
 
 
 def annotated_axes(shown: Overview) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The samples and the genes analysed, by name: their annotations, then the result's."""
+    """Annotation tables of the analysed samples and genes, with the result's columns added."""
     result = shown.result
     found = {"cluster": result.labels} | {
         f"group {group.key[1]}": np.isin(np.arange(len(result.labels)), group.members)
@@ -22,7 +22,7 @@ def annotated_axes(shown: Overview) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _joined(annotations: pd.DataFrame, columns: dict[str, np.ndarray]) -> pd.DataFrame:
-    """An annotation of the same title, as from an earlier export, is kept under another."""
+    """Append `columns`. An existing one of the same title becomes "earlier <title>"."""
     annotations = annotations.rename(columns=str)
     for title in columns:
         spare = title

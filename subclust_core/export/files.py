@@ -1,4 +1,4 @@
-"""Every file that can be exported, by name. The page and the command line both come here."""
+"""List and render the exportable files, for both the dashboard and the command line."""
 
 from collections.abc import Collection
 from pathlib import PurePath
@@ -51,7 +51,7 @@ ALL_NAMES = (
 
 
 def file_names(shown: Overview | None, formats: Collection[str]) -> list[str]:
-    """The files of these `formats` that `shown` has; for None, those that every result has."""
+    """Names of the files available in `formats`; if `shown` is None, those of every result."""
     wanted = {check_choice("format", each, FORMATS) for each in formats}
     absent = TABLES.keys() - tables_of(shown.result if shown else None)
     absent |= FIGURES.keys() - figures_of(shown)
@@ -66,10 +66,10 @@ def figures_of(shown: Overview | None) -> dict[str, str]:
 
 
 def caveat(result: Result, name: str) -> str:
-    """What to tell the user about a file that does not hold every object."""
+    """A warning if the file `name` holds only a subsample of the objects, or else ""."""
     sampled = result.distances is None and len(result.labels) > MOST_LEAVES
     text = f"{name} holds the dendrogram's random {MOST_LEAVES:,} of {len(result.labels):,}."
-    return text * (sampled and name in ("distances.csv", "tree.nwk"))
+    return text if sampled and name in ("distances.csv", "tree.nwk") else ""
 
 
 def render(

@@ -1,4 +1,4 @@
-"""What was done, in words for a paper."""
+"""A methods paragraph, references and a table of settings, for use in a paper."""
 
 import platform
 from importlib.metadata import version
@@ -30,14 +30,14 @@ def methods_paragraph(shown: Overview) -> str:
     n_left = int((result.labels < 0).sum())
     sentences = [
         f"The data had {shape}.",
-        *(_passive(step) for step in result.prepared.steps),
+        *(_as_sentence(step) for step in result.prepared.steps),
         f"The {counted(len(objects.names), objects.noun)} were clustered on "
         f"{counted(len(features.names), features.noun)} with {method.name}, {method.title} "
         f"({method.citation}), as implemented in subclust {version('subclust')} ({main}; seed "
         f"{result.settings.seed}).",
         *result.notes,
         f"This gave {counted(result.n_clusters, 'clusters')}"
-        + f", and left {counted(n_left, objects.noun)} as {method.unclustered}" * bool(n_left)
+        + (f", and left {counted(n_left, objects.noun)} as {method.unclustered}" if n_left else "")
         + ".",
         f"The importance of each {features.noun[:-1]} for a cluster follows {COSA.citation}.",
     ]
@@ -49,8 +49,8 @@ def methods_paragraph(shown: Overview) -> str:
     return " ".join(sentences)
 
 
-def _passive(step: str) -> str:
-    """The steps are written as a log: "Kept the ...". A paper needs a subject."""
+def _as_sentence(step: str) -> str:
+    """Turn a log entry ("Kept the ...") into a full sentence ("We kept the ...")."""
     return step if step.startswith("The ") else f"We {step[0].lower()}{step[1:]}"
 
 

@@ -6,14 +6,16 @@ from ..plot_data.overview import Overview
 
 
 def as_newick(shown: Overview) -> bytes:
-    """The leaves in the order on screen, each as far from the root as the root is high."""
+    """The ultrametric tree as Newick text, with the leaves in display order."""
     tree, names = shown.dendrogram, shown.result.object_names
     before = [""] * len(tree.leaves)
     after = [""] * len(tree.leaves)
     # Branches come in the order of their merges, so brackets close from the inside out.
     for (first, stop), (height, parent) in zip(tree.branches.spans, tree.heights, strict=True):
-        before[first] += "(" * int(stop - first > 1)
-        after[stop - 1] += f"{')' * int(stop - first > 1)}:{parent - height:.8g}"
+        if stop - first > 1:
+            before[first] += "("
+            after[stop - 1] += ")"
+        after[stop - 1] += f":{parent - height:.8g}"
     leaves = (
         opening + _quoted(names[leaf]) + closing
         for opening, leaf, closing in zip(before, tree.leaves, after, strict=True)
@@ -22,6 +24,6 @@ def as_newick(shown: Overview) -> bytes:
 
 
 def _quoted(name: str) -> str:
-    """An underscore needs quotes too: without them it stands for a space."""
+    """Quote a name if needed. An unquoted underscore would be read as a space."""
     escaped = re.sub(r"[\r\n]", " ", name).replace("'", "''")
     return name if re.fullmatch(r"[A-Za-z0-9.-]+", name) else f"'{escaped}'"

@@ -1,4 +1,4 @@
-"""One HTML file with everything in it, which needs no network and runs no script."""
+"""A self-contained HTML report, which needs no network and runs no script."""
 
 from base64 import b64encode
 from collections.abc import Mapping
@@ -88,7 +88,7 @@ def _figure(number: int, caption: str, svg: bytes) -> str:
 
 
 def _members(group: str, names: list[str]) -> str:
-    rest = f", and {len(names) - _MOST_LABELS:,} more" * (len(names) > _MOST_LABELS)
+    rest = f", and {len(names) - _MOST_LABELS:,} more" if len(names) > _MOST_LABELS else ""
     summary = _tag("summary", f"{group} ({len(names):,})")
     listing = _tag("p", ", ".join(names[:_MOST_LABELS]) + rest)
-    return f"<details{' open' * (len(names) <= 100)}>{summary}{listing}</details>"
+    return f"<details{' open' if len(names) <= 100 else ''}>{summary}{listing}</details>"

@@ -11,7 +11,7 @@ _WIDTH = 100
 
 
 def script(settings: Settings, origin: Origin) -> str:
-    """Users' text enters only through `repr`, so that it can never become code."""
+    """The script's source. User text enters only through `repr`, so it cannot become code."""
     if origin.sample:
         loader, note, call = "load_sample", "", f"load_sample({origin.sample!r})"
     elif origin.files:

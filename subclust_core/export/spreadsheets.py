@@ -1,4 +1,4 @@
-"""Tables as CSV and as a workbook, in which names stay text."""
+"""Write CSV and Excel files, protecting names from conversion to dates or formulas."""
 
 import io
 import re
@@ -24,16 +24,16 @@ MOST_ROWS = 1_048_575
 def as_csv(table: pd.DataFrame, *, exact_names: bool = False) -> bytes:
     """CSV cannot mark a cell as text, so a name at risk gets an apostrophe before it."""
     if not exact_names:
-        table = table.rename(columns=_guarded)
+        table = table.rename(columns=_escaped)
         for at, dtype in enumerate(table.dtypes):
             if not pd.api.types.is_numeric_dtype(dtype):
-                table.isetitem(at, table.iloc[:, at].map(_guarded).array)
+                table.isetitem(at, table.iloc[:, at].map(_escaped).array)
     text = table.to_csv(index=False, lineterminator="\r\n")
     # Without a byte-order mark, Excel reads anything but ASCII in the local code page.
     return text.encode("utf-8" if exact_names or text.isascii() else "utf-8-sig", "replace")
 
 
-def _guarded(cell: Any) -> Any:
+def _escaped(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and _CONVERTED.match(cell) else cell
 
 

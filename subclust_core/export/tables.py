@@ -14,7 +14,7 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.resampling import Stability
 
-_LISTED = 100
+_GENES_PER_GROUP = 100
 
 
 def labels(shown: Overview, cache: Cache) -> pd.DataFrame:
@@ -31,7 +31,9 @@ def weights(shown: Overview, cache: Cache) -> pd.DataFrame:
 def importance(shown: Overview, cache: Cache) -> pd.DataFrame:
     """A row for each feature, and a column for each group."""
     prepared = shown.result.prepared
-    columns = {group.name: importances(prepared, group.members, cache) for group in _own(shown)}
+    columns = {
+        group.name: importances(prepared, group.members, cache) for group in _exported_groups(shown)
+    }
     return _by_feature(shown.result, columns)
 
 
@@ -65,8 +67,8 @@ def gene_list(
 
 
 def gene_lists(shown: Overview, cache: Cache) -> pd.DataFrame:
-    """The top of each group's list, one under another."""
-    lists = [gene_list(shown, group, cache)[:_LISTED] for group in _own(shown)]
+    """The top-ranked genes of every group, concatenated."""
+    lists = [gene_list(shown, group, cache)[:_GENES_PER_GROUP] for group in _exported_groups(shown)]
     empty = pd.DataFrame(columns=["group", "rank", "id", "name", "weight", "importance", "shift"])
     return pd.concat(lists, ignore_index=True) if lists else empty
 
@@ -85,13 +87,13 @@ def members(shown: Overview, group: Group) -> pd.DataFrame:
 
 def groups(shown: Overview, cache: Cache) -> pd.DataFrame:
     """The members of each group, by id and readable name."""
-    lists = [members(shown, group) for group in _own(shown)]
+    lists = [members(shown, group) for group in _exported_groups(shown)]
     empty = pd.DataFrame(columns=["group", "object", "name", "cluster"])
     return pd.concat(lists, ignore_index=True) if lists else empty
 
 
-Maker = Callable[[Overview, Cache], pd.DataFrame]
-TABLES: dict[str, Maker] = {
+TableBuilder = Callable[[Overview, Cache], pd.DataFrame]
+TABLES: dict[str, TableBuilder] = {
     "labels": labels,
     "weights": weights,
     "importances": importance,
@@ -102,14 +104,14 @@ TABLES: dict[str, Maker] = {
 }
 
 
-def tables_of(result: Result | None) -> dict[str, Maker]:
+def tables_of(result: Result | None) -> dict[str, TableBuilder]:
     """The tables that `result` has; for None, those that every result has."""
     is_fuzzy = result is not None and result.memberships is not None
     return {name: make for name, make in TABLES.items() if name != "memberships" or is_fuzzy}
 
 
-def _own(shown: Overview) -> list[Group]:
-    """The clusters and the user's groups; a known class only while it is selected."""
+def _exported_groups(shown: Overview) -> list[Group]:
+    """The clusters and the user's groups, plus a known class if it is selected."""
     return [
         group
         for group in shown.groups

@@ -1,4 +1,4 @@
-"""Two-dimensional maps of the objects."""
+"""Two-dimensional projections of the objects: PCA, classical MDS, t-SNE and UMAP."""
 
 import threading
 import warnings
@@ -17,6 +17,15 @@ from ..runtime.progress import checkpoint, stage
 
 # Above this size on both sides, an exact decomposition takes longer than a fit.
 _LARGEST_EXACT = 1000
+EMBEDDINGS = {"tsne": "t-SNE", "umap": "UMAP"}
+
+_COMPONENTS = 30
+_LEAST_OBJECTS = 5
+# t-SNE and UMAP cannot be interrupted, so their input is limited to a few seconds of work.
+_MOST_LANDMARKS = 2000
+# UMAP has parallel kernels, which abort the process if two threads enter them
+# (see `runtime.threads`).
+_UMAP_LOCK = threading.Lock()
 
 
 class Projection(NamedTuple):
@@ -33,9 +42,9 @@ def principal_components(values: Floats) -> Projection:
         left, singular, _ = randomized_svd(centred, 2, n_iter=7, random_state=0)
         positions = left * singular
     elif len(centred) < centred.shape[1]:
-        positions = _embed(centred @ centred.T)
+        positions = _coordinates_from_gram(centred @ centred.T)
     else:
-        positions = centred @ _leading(centred.T @ centred)[1]
+        positions = centred @ _top_eigenpairs(centred.T @ centred)[1]
     shares = (positions**2).sum(axis=0) / (np.einsum("ij,ij", centred, centred) or 1)
     first, second = (f"PC{axis + 1} ({share:.0%} of variance)" for axis, share in enumerate(shares))
     return Projection(_oriented(positions), (first, second))
@@ -46,15 +55,15 @@ def multidimensional_scaling(distances: Floats) -> Projection:
     inner = -0.5 * distances**2
     inner -= inner.mean(axis=0)
     inner -= inner.mean(axis=1, keepdims=True)
-    return Projection(_oriented(_embed(inner)), ("MDS 1", "MDS 2"))
+    return Projection(_oriented(_coordinates_from_gram(inner)), ("MDS 1", "MDS 2"))
 
 
-def _embed(inner_products: Floats) -> Floats:
-    eigenvalues, eigenvectors = _leading(inner_products)
+def _coordinates_from_gram(inner_products: Floats) -> Floats:
+    eigenvalues, eigenvectors = _top_eigenpairs(inner_products)
     return eigenvectors * np.sqrt(np.maximum(eigenvalues, 0))
 
 
-def _leading(symmetric: Floats) -> tuple[Floats, Floats]:
+def _top_eigenpairs(symmetric: Floats) -> tuple[Floats, Floats]:
     """The two largest eigenvalues and their vectors, with zeros where there is only one."""
     size = len(symmetric)
     if size == 1:
@@ -70,18 +79,8 @@ def _oriented(positions: Floats) -> Floats:
     return positions * np.where((positions**3).sum(axis=0) < 0, -1, 1)
 
 
-EMBEDDINGS = {"tsne": "t-SNE", "umap": "UMAP"}
-
-_COMPONENTS = 30
-_LEAST_OBJECTS = 5
-# Neither library can be interrupted, so their work is kept to some seconds.
-_MOST_LANDMARKS = 2000
-# UMAP has parallel kernels, which abort the process if two threads enter them (see `parallel`).
-_UMAP_LOCK = threading.Lock()
-
-
 def embed(values: Floats, kind: str, seed: int) -> Projection:
-    """Embed the leading principal components of a sample; the others join their neighbours."""
+    """Run t-SNE or UMAP on a subsample's leading PCs; place the rest by nearest neighbours."""
     name = EMBEDDINGS[kind]
     sample = np.sort(np.random.default_rng(seed).permutation(len(values))[:_MOST_LANDMARKS])
     if values.shape[1] < 2 or len(np.unique(values[sample], axis=0)) < _LEAST_OBJECTS:

@@ -1,4 +1,4 @@
-"""Drawing a crowded map with fewer points, and still selecting among all of them."""
+"""Density-aware downsampling of a scatter plot, and lasso selection among all its points."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ _CELLS = 80
 
 
 def thinned(positions: Floats, window: Floats, most: int) -> Integers:
-    """At most `most` of the points in `window` (two corners). Only crowded places lose any."""
+    """Indices of at most `most` points in `window` (two corners), thinning dense regions only."""
     if len(positions) <= most:
         return np.arange(len(positions))
     shares = (positions - window[0]) / (window[1] - window[0])
@@ -17,7 +17,7 @@ def thinned(positions: Floats, window: Floats, most: int) -> Integers:
     cells = (shares[inside] * _CELLS).astype(int) @ (1, _CELLS)
     order = np.argsort(cells, kind="stable")
     ranks = np.arange(len(order)) - np.searchsorted(cells[order], cells[order])
-    # Each cell's first few stay; after those, cells give points in proportion to their crowd.
+    # Each grid cell keeps its first few points; the rest are kept in proportion to its count.
     turns = np.maximum(ranks - 1, 0) / np.bincount(cells)[cells[order]]
     return np.sort(inside[order[np.argsort(turns, kind="stable")[:most]]])
 

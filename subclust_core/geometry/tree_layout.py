@@ -16,12 +16,12 @@ class Branches(NamedTuple):
     spans: Integers  # branches x 2: the first place under the node, and one past the last
 
     def nearest(self, x: float, y: float, x_unit: float, y_unit: float) -> slice:
-        """The places under the branch nearest to a point. The units make both axes comparable."""
-        stalk = np.hypot((x - self.x[:, 0]) / x_unit, (y - np.clip(y, *self.y.T)) / y_unit)
+        """Leaf positions under the branch nearest a point; the units make the axes comparable."""
+        vertical = np.hypot((x - self.x[:, 0]) / x_unit, (y - np.clip(y, *self.y.T)) / y_unit)
         along = np.clip(x, self.x.min(axis=1), self.x.max(axis=1))
         bar = np.hypot((x - along) / x_unit, (y - self.y[:, 1]) / y_unit)
-        if stalk.min() <= bar.min():
-            return slice(*self.spans[stalk.argmin()])
+        if vertical.min() <= bar.min():
+            return slice(*self.spans[vertical.argmin()])
         # A bar joins two siblings, which are stored side by side.
         siblings = self.spans.reshape(-1, 4)[bar.argmin() // 2]
         return slice(siblings.min(), siblings.max())
@@ -30,7 +30,7 @@ class Branches(NamedTuple):
 def lay_out(tree: Floats, scores: Floats) -> tuple[Integers, Branches]:
     """The leaves of a linkage matrix in order, with the branch of lower mean score on the left."""
     n_leaves = len(scores)
-    tree = _leaning(tree, scores)
+    tree = _children_by_score(tree, scores)
     order = leaves_list(tree) if n_leaves > 1 else np.arange(n_leaves)
     children = tree[:, :2].astype(int)
     positions = np.argsort(order).tolist()
@@ -44,7 +44,7 @@ def lay_out(tree: Floats, scores: Floats) -> tuple[Integers, Branches]:
     return order, Branches(x, heights[ends], np.array(spans)[ends[:, 0]])
 
 
-def _leaning(tree: Floats, scores: Floats) -> Floats:
+def _children_by_score(tree: Floats, scores: Floats) -> Floats:
     tree = tree.copy()
     totals, sizes = scores.tolist(), [1] * len(scores)
     for merge, (left, right) in enumerate(tree[:, :2].astype(int).tolist()):

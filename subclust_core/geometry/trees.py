@@ -1,8 +1,10 @@
-"""Hierarchical trees in SciPy's form: building them, and cutting them into groups.
+"""Build hierarchical trees (SciPy linkage matrices) and cut them into groups.
 
 A cut at some height leaves subtrees. Those of at least a minimum size are the groups, and all
 other objects are background (label -1). Without the minimum, cutting an average-linkage tree
-into k pieces mostly peels off single outliers. Nothing here recurses, so depth is no limit.
+into k pieces mostly peels off single outliers. Cutting does not recurse, so depth is no limit.
+
+`ward_tree` builds a Ward tree from coordinates, approximately if there are many rows.
 """
 
 import numpy as np
@@ -14,6 +16,8 @@ from ..arrays import Floats, Integers
 from ..runtime.progress import checkpoint
 
 LINKAGES = ("average", "complete", "ward", "single")
+_LARGEST_EXACT = 600
+_BISECTION_ROUNDS = 6
 
 
 def build_tree(distances: Floats, linkage: str) -> Floats:
@@ -68,7 +72,7 @@ def clearest_merges(tree: Floats, min_size: int, least_gap: float) -> int:
     parents = np.full(len(sizes), len(sizes) - 1)
     parents[tree[:, :2].astype(int)] = np.arange(n_objects, len(sizes))[:, np.newaxis]
     joined = parents.copy()
-    # Stragglers that join one at a time can hide every gap. Then look past them, to where the
+    # Outliers that join one at a time can hide every gap. Then measure the gap to where the
     # branch has grown by a quarter.
     for growth in (1, 1.25):
         while (short := sizes[joined] < np.minimum(growth * sizes, n_objects)).any():
@@ -95,12 +99,8 @@ def _totals(tree: Floats, node_values: np.ndarray) -> Floats:
     return np.cumsum(np.concatenate([[values[:n_objects].sum()], changes]))
 
 
-_LARGEST_EXACT = 600
-_ROUNDS = 6
-
-
 def ward_tree(rows: Floats) -> Floats:
-    """A linkage matrix. Above 600 rows, the top of the tree is made by halving with 2-means."""
+    """Ward linkage of `rows`. Above 600 rows, the top splits come from bisecting 2-means."""
     merges: list[tuple[int, int, float, int]] = []
 
     # Each level keeps at most nine tenths of the rows, so the recursion is shallow.
@@ -109,7 +109,7 @@ def ward_tree(rows: Floats) -> Floats:
         if len(members) == 1:
             return int(members[0]), 0.0
         if len(members) > _LARGEST_EXACT:
-            first, second = _halves(rows, members)
+            first, second = _bisect(rows, members)
             (left, low), (right, high) = build(first), build(second)
             gap = np.linalg.norm(rows[first].mean(axis=0) - rows[second].mean(axis=0))
             height = float(gap * np.sqrt(2 * len(first) * len(second) / len(members)))
@@ -127,10 +127,10 @@ def ward_tree(rows: Floats) -> Floats:
     return np.array(merges, dtype=float).reshape(-1, 4)
 
 
-def _halves(rows: Floats, members: Integers) -> tuple[Integers, Integers]:
+def _bisect(rows: Floats, members: Integers) -> tuple[Integers, Integers]:
     centred = rows[members] - rows[members].mean(axis=0)
     scores = centred @ centred[np.einsum("ij,ij->i", centred, centred).argmax()]
-    for _ in range(_ROUNDS):
+    for _ in range(_BISECTION_ROUNDS):
         scores = centred @ (np.sign(scores) @ centred)
     order = members[np.argsort(scores, kind="stable")]
     cut = np.clip((scores < 0).sum(), len(order) // 10, len(order) - len(order) // 10)

@@ -1,4 +1,4 @@
-"""Several files of one sample each, as HTSeq, featureCounts or salmon write them, as one matrix."""
+"""Join per-sample files, as from HTSeq, featureCounts or salmon, into one matrix."""
 
 import re
 

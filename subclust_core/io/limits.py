@@ -1,4 +1,4 @@
-"""How much a reader takes on. Each limit is checked before the memory for it is asked for."""
+"""Size limits on input files. Each is checked before the memory is allocated."""
 
 from ..errors import DataError
 

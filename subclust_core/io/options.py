@@ -1,4 +1,4 @@
-"""What the user can tell a reader, and what the reader tells the user."""
+"""Reader options (`ReadOptions`), and the record of what a reader detected (`Findings`)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -45,7 +45,7 @@ class ReadOptions:
             raise ValueError(f"delimiter must be one character, not {self.delimiter!r}.")
 
     def or_else(self, **known: Any) -> Self:
-        """Fill in what a format knows, except where the user has spoken."""
+        """Fill in the options that the user left unset with the values in `known`."""
         return replace(
             self, **{name: x for name, x in known.items() if getattr(self, name) is None}
         )
@@ -53,7 +53,7 @@ class ReadOptions:
 
 @dataclass
 class Findings:
-    """What a reader worked out, kept as it goes so that a failed reading can be shown too."""
+    """What a reader detected, recorded as it goes so that a failed read can be previewed too."""
 
     notes: list[str] = field(default_factory=list)
     used: dict[str, Any] = field(default_factory=dict)

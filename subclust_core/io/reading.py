@@ -1,4 +1,4 @@
-"""From files to a dataset: which reader, and what belongs together."""
+"""Read files into a dataset: detect the format, and combine files that belong together."""
 
 import csv
 import lzma

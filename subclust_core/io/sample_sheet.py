@@ -17,15 +17,17 @@ from .delimited.records import guess_delimiter, records, tidy
 from .options import Findings
 from .text import Text
 
-_OF_A_RUN = re.compile(r"(fastq|fq|lane|run|file|bam|read|r)([ _.]?(\d|name|id))?", re.IGNORECASE)
+_RUN_COLUMN = re.compile(r"(fastq|fq|lane|run|file|bam|read|r)([ _.]?(\d|name|id))?", re.IGNORECASE)
 _TCGA_LENGTHS = (16, 15, 12)  # Of the barcodes of a vial, a sample and a patient.
 
 
 def looks_like_sheet(dataset: Dataset, text: Text) -> bool:
     """Whether a column of `text` names samples of `dataset`."""
-    wanted = set(map(_loose, dataset.object_names))
+    wanted = set(map(_normalised, dataset.object_names))
     rows = _rows(text, 2000)[1:]
-    return len(wanted) > 1 and sum(bool(wanted & set(map(_loose, row[:20]))) for row in rows) > 1
+    return (
+        len(wanted) > 1 and sum(bool(wanted & set(map(_normalised, row[:20]))) for row in rows) > 1
+    )
 
 
 def add_sample_sheet(dataset: Dataset, text: Text, findings: Findings) -> Dataset:
@@ -35,12 +37,15 @@ def add_sample_sheet(dataset: Dataset, text: Text, findings: Findings) -> Datase
     width = max(map(len, rows), default=0)
     limits.check_shape(len(rows), width, most=limits.MAX_SHEET_CELLS)
     samples = _as_in_sheet(dataset.object_names, rows, findings)
-    wanted = set(map(_loose, samples))
-    if _lies_across(rows, wanted):
+    wanted = set(map(_normalised, samples))
+    if _is_transposed(rows, wanted):
         rows = list(map(list, zip(*(padded(row, width) for row in rows), strict=True)))
         width = len(rows[0])
     hits = Counter(
-        column for row in rows for column, cell in enumerate(row) if cell and _loose(cell) in wanted
+        column
+        for row in rows
+        for column, cell in enumerate(row)
+        if cell and _normalised(cell) in wanted
     )
     if not hits:
         raise DataError(
@@ -48,50 +53,58 @@ def add_sample_sheet(dataset: Dataset, text: Text, findings: Findings) -> Datase
             "a row for each sample, with the name as the matrix has it."
         )
     key = min(hits, key=lambda column: (-hits[column], column))
-    first = next(at for at, row in enumerate(rows) if _loose(padded(row, width)[key]) in wanted)
+    first = next(
+        at for at, row in enumerate(rows) if _normalised(padded(row, width)[key]) in wanted
+    )
     top = _header(rows[:first], key, width)
-    titles = [] if top is None else [""] * (len(rows[top]) == width - 1) + rows[top]
+    titles = [] if top is None else rows[top]
+    if top is not None and len(titles) == width - 1:  # R omits the header's corner cell.
+        titles = ["", *titles]
     titles = distinct_titles(
         [title or f"column {at}" for at, title in enumerate(padded(titles, width), 1)]
     )
     body = [padded(row, width) for row in rows[0 if top is None else top + 1 :]]
 
-    # Loose names are only trusted where they tell the samples apart.
+    # Normalised names are only used if they are still unique.
     form = (
-        _loose
+        _normalised
         if len(wanted) == len(set(samples)) and not set(samples) <= {row[key] for row in body}
         else str
     )
     by_name: dict[str, list[str]] = {}
     formed = set(map(form, samples))
-    of_runs = set()
+    run_columns = set()
     for row in body:
         known = by_name.setdefault(form(row[key]), row)
         if known is not row and form(row[key]) in formed:
             different = {at for at in range(width) if known[at] != row[at]}
-            if not all(_OF_A_RUN.fullmatch(titles[at]) for at in different):
+            if not all(_RUN_COLUMN.fullmatch(titles[at]) for at in different):
                 raise DataError(
                     f"{name} has different rows for {row[key]!r}. Keep one row for each sample."
                 )
-            of_runs |= different
+            run_columns |= different
     matched = [by_name.get(form(sample)) for sample in samples]
     added = pd.DataFrame(
         {
             title: annotation_column([row[at] if row else "" for row in matched], ".")
             for at, title in enumerate(titles)
-            if at != key and at not in of_runs and any(row[at] for row in body)
+            if at != key and at not in run_columns and any(row[at] for row in body)
         },
         index=range(len(samples)),
     )
     findings.notes.append(
         f"Matched {sum(map(bool, matched)):,} of {len(samples):,} samples to {name} by its column "
         f"{titles[key]!r}"
-        + (", ignoring case, punctuation, folders and file endings." if form is _loose else ".")
+        + (
+            ", ignoring case, punctuation, folders and file endings."
+            if form is _normalised
+            else "."
+        )
     )
-    if of_runs:
+    if run_columns:
         findings.notes.append(
             "Left out columns that differ between a sample's rows: "
-            f"{listed(titles[at] for at in sorted(of_runs))}."
+            f"{listed(titles[at] for at in sorted(run_columns))}."
         )
     if absent := [sample for sample, row in zip(samples, matched, strict=True) if not row]:
         findings.notes.append(f"Not in the sample sheet: {listed(absent, 20)}.")
@@ -107,19 +120,19 @@ def _as_in_sheet(samples: list[str], rows: list[list[str]], findings: Findings) 
     """The samples' names, with TCGA's barcodes cut to the length that the sheet has them."""
     if not all(sample.startswith("TCGA") for sample in samples):
         return samples
-    cells = {_loose(cell) for row in rows for cell in row if cell.startswith("TCGA")}
+    cells = {_normalised(cell) for row in rows for cell in row if cell.startswith("TCGA")}
     for length in (None, *_TCGA_LENGTHS):
         names = [sample[:length] for sample in samples]
-        if cells.intersection(map(_loose, names)):
+        if cells.intersection(map(_normalised, names)):
             if length:
                 findings.notes.append(f"Matched barcodes by their first {length} characters.")
             return names
     return samples
 
 
-def _lies_across(rows: list[list[str]], wanted: set[str]) -> bool:
-    """Whether the sheet has a column for each sample, so that one row names them all."""
-    named = [found for row in rows[:50] if (found := wanted.intersection(map(_loose, row)))]
+def _is_transposed(rows: list[list[str]], wanted: set[str]) -> bool:
+    """Whether the sheet is transposed, with one row that names all the samples."""
+    named = [found for row in rows[:50] if (found := wanted.intersection(map(_normalised, row)))]
     return len(named) == 1 and len(named[0]) > 1
 
 
@@ -141,8 +154,8 @@ def _rows(text: Text, most: int) -> list[list[str]]:
     return [list(map(tidy, record.cells())) for record in rows]
 
 
-def _loose(name: str) -> str:
-    """A name without what aligners, MaxQuant and R add to it."""
+def _normalised(name: str) -> str:
+    """Normalise a sample name by removing what aligners, MaxQuant and R add to it."""
     name = re.sub(r"^.*[/\\]|(\.(sorted|bam|sam|cel|fastq|fq|gz|txt))+$", "", name.lower())
     name = re.sub(r"^((lfq )?intensity|ibaq) |[ _.](raw_)?(counts?|fpkm|tpm)$", "", name)
     return re.sub(r"[\W_]+", ".", re.sub(r"^x(?=\d)", "", name))

@@ -1,4 +1,4 @@
-"""A last look at what was read, for things that the user should know."""
+"""Checks after reading: missing, infinite, constant or duplicate data, and date-like names."""
 
 from collections import Counter
 from dataclasses import replace
@@ -38,7 +38,7 @@ def review(dataset: Dataset, findings: Findings) -> Dataset:
             f"{listed(dates)}. Restore them from the original file."
         )
     if not is_sparse:
-        findings.notes += _of_values(dataset, missing)
+        findings.notes += _value_notes(dataset, missing)
     return dataset
 
 
@@ -51,7 +51,7 @@ def _dates(names: list[str]) -> list[str]:
     return (dates if 2 * len(dates) <= len(names) else []) + (serials if mostly_words else [])
 
 
-def _of_values(dataset: Dataset, missing: np.ndarray) -> list[str]:
+def _value_notes(dataset: Dataset, missing: np.ndarray) -> list[str]:
     values, names, notes = dataset.values, dataset.object_names, []
     if empty := [names[row] for row in np.flatnonzero(missing.all(axis=1))]:
         notes.append(f"Samples with no values at all: {listed(empty)}.")
@@ -64,10 +64,10 @@ def _of_values(dataset: Dataset, missing: np.ndarray) -> list[str]:
 
 
 def _identical_rows(values: Floats) -> list[tuple[int, int]]:
-    # A glance at some of the columns tells most rows apart.
-    glance = np.ascontiguousarray(values[:, :: values.shape[1] // 500 + 1])
+    # Hashing a subset of the columns distinguishes most rows.
+    subset = np.ascontiguousarray(values[:, :: values.shape[1] // 500 + 1])
     seen: dict[int, int] = {}
-    pairs = ((seen.setdefault(hash(cells.tobytes()), row), row) for row, cells in enumerate(glance))
+    pairs = ((seen.setdefault(hash(cells.tobytes()), row), row) for row, cells in enumerate(subset))
     return [
         (a, b) for a, b in pairs if a != b and np.array_equal(values[a], values[b], equal_nan=True)
     ]

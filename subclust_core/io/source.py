@@ -1,4 +1,4 @@
-"""Where bytes come from: a path, an upload, or the inside of an archive."""
+"""Byte sources: a file on disk, an upload, or a member of an archive."""
 
 import bz2
 import gzip

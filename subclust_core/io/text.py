@@ -1,4 +1,4 @@
-"""Bytes as lines of text. This is the one place that decodes."""
+"""Detect a file's encoding and read it as lines of text. All decoding happens here."""
 
 import codecs
 import csv
@@ -14,7 +14,7 @@ from . import limits
 from .options import Findings
 from .source import Source
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -46,7 +46,7 @@ class Text:
     def of(cls, source: Source, encoding: str | None, findings: Findings) -> "Text":
         """Find the encoding and count the lines, in one pass that keeps nothing in memory."""
         head = source.head()
-        chosen = encoding or _marked_encoding(head)
+        chosen = encoding or _detect_encoding(head)
         try:
             start = head.decode(chosen, _WINDOWS_FALLBACK)
         except LookupError:
@@ -115,8 +115,8 @@ class Text:
                 yield line.replace("\0", "").removeprefix("\ufeff")
 
 
-def _marked_encoding(head: bytes) -> str:
-    for mark, encoding in _MARKS:
+def _detect_encoding(head: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows as a zero in every other byte.

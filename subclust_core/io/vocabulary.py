@@ -1,4 +1,4 @@
-"""What the titles and names in biologists' tables usually mean."""
+"""Patterns that recognise common column titles, gene ids and sample names."""
 
 import re
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""Warnings that an analysis can collect. `warnings.catch_warnings` is not safe across threads."""
+"""Collect convergence warnings per thread; `warnings.catch_warnings` is not thread-safe."""
 
 import warnings
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextvars import ContextVar
 
 from sklearn.exceptions import ConvergenceWarning
 
-_collected: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
+_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 def warn_convergence(message: str) -> None:
@@ -21,7 +21,7 @@ def warn_convergence(message: str) -> None:
 
 @contextmanager
 def collect_warnings() -> Iterator[list[str]]:
-    """Gather this thread's cautions in a list."""
+    """Collect this thread's convergence warnings in a list."""
     messages: list[str] = []
     token = _collected.set(messages)
     try:

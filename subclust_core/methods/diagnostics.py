@@ -1,4 +1,4 @@
-"""Degenerate results, flagged in words with what to try."""
+"""Detect degenerate clusterings, and suggest what to change."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from .spec import Method
 def diagnose(
     method: Method, labels: Integers, weights: Floats, memberships: Floats | None
 ) -> list[str]:
-    """A sentence or two for each way in which a result says little."""
+    """A warning for each way in which the result is degenerate."""
     sizes = np.bincount(labels[labels >= 0], minlength=len(weights))
     n_found, n_objects = np.count_nonzero(sizes), len(labels)
     flags = []

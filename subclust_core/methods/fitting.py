@@ -23,7 +23,7 @@ class Fit(NamedTuple):
 
 
 def fit(prepared: Prepared, settings: Settings, cache: Cache) -> Fit:
-    """Fit the method of `settings` to `prepared`, or recall that fit."""
+    """Fit the method of `settings` to `prepared`, or return the cached fit."""
     estimator = build(prepared, settings)
     method, arguments = method_named(settings.method), estimator.get_params()
     cut = {name: arguments[name] for name in method.cut_parameters(arguments)}
@@ -57,7 +57,7 @@ def build(prepared: Prepared, settings: Settings) -> BaseEstimator:
 
 
 def _target(prepared: Prepared, name: str, goal: Any) -> tuple[int, Any]:
-    """Settings name features and levels, where the estimator is given columns and codes."""
+    """Convert a target's feature name and level name to a column number and a code."""
     if name not in prepared.features.names:
         raise ValueError(
             f"There is a target on {name!r}, which is not among the features kept. Remove that "

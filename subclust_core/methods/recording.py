@@ -1,4 +1,4 @@
-"""The steps that an estimator takes, for the lessons.
+"""Record an estimator's intermediate steps, for the lessons.
 
 A search asks `recorder()` once, and builds nothing for a step unless there is one.
 """
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 Step = SimpleNamespace
-"""It has a `name`, and whatever the search noted."""
+"""A recorded step: its `name`, and the state that the search passed as keywords."""
 
 _recorder: ContextVar[Callable[..., None] | None] = ContextVar("recorder", default=None)
 

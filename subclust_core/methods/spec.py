@@ -1,4 +1,4 @@
-"""What a method declares about itself. Controls, flags, tables and exports are built from this."""
+"""Method descriptions, from which controls, flags, tables and exports are built."""
 
 import math
 from collections.abc import Callable, Mapping

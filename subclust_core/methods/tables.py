@@ -1,4 +1,4 @@
-"""What a method's Model tables are made from, and the table that all methods can show."""
+"""Types for the tables of the Model tab, and the weights table that all methods share."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple

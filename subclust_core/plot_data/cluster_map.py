@@ -1,4 +1,4 @@
-"""The planes on which the objects can be shown."""
+"""Two-dimensional coordinates of the objects, for the cluster map."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -55,7 +55,7 @@ def map_of(result: Result, view: ViewState, cache: Cache) -> Map:
     prepared, n_objects = result.prepared, len(result.labels)
     objects = evenly_spaced(n_objects, _MOST_POINTS)
     if kind == "mds":
-        return cache.get((result, kind), lambda: _scaled_distances(result))
+        return cache.get((result, kind), lambda: _mds_map(result))
     if kind == "features":
         return _two_features(result, objects, view)
     if kind in EMBEDDINGS:
@@ -71,7 +71,7 @@ def map_of(result: Result, view: ViewState, cache: Cache) -> Map:
         return Map(kind, objects, *plane)
     if kind.startswith("cluster:"):
         cluster = int(kind.partition(":")[2])
-        plane = cache.get((result, kind), lambda: _as_seen_by(result, cluster, objects))
+        plane = cache.get((result, kind), lambda: _weighted_pca(result, cluster, objects))
         return Map(kind, objects, *plane)
     if prepared.values.shape[1] == 2:  # Turning a plane would only hide what its axes mean.
         first, second = prepared.features.labels
@@ -79,24 +79,24 @@ def map_of(result: Result, view: ViewState, cache: Cache) -> Map:
     return Map(kind, objects, prepared.components.positions[objects], prepared.components.titles)
 
 
-def _scaled_distances(result: Result) -> Map:
+def _mds_map(result: Result) -> Map:
     objects, distances = method_distances(result)
     return Map("mds", objects, *multidimensional_scaling(distances))
 
 
 def _two_features(result: Result, objects: Integers, view: ViewState) -> Map:
-    """The features chosen, or failing that the genes found, or the clusters' heaviest."""
+    """Plot two features: those chosen, else the genes searched for, else the top-weighted."""
     of_samples = result.settings.preparation.cluster == "objects"
     heaviest = np.argsort(-result.weights, axis=1, kind="stable")[:, :2].T.ravel()
-    spare = result.prepared.features.indices[[*heaviest, 0, -1]].tolist()
-    others = dict.fromkeys([*view.genes[:2] * of_samples, *spare])
-    features, labels, values = values_of(result, [*view.axes, *others, spare[0]], objects)
+    fallback = result.prepared.features.indices[[*heaviest, 0, -1]].tolist()
+    others = dict.fromkeys([*(view.genes[:2] if of_samples else ()), *fallback])
+    features, labels, values = values_of(result, [*view.axes, *others, fallback[0]], objects)
     return Map(
         "features", objects, values[:, :2], (labels[0], labels[1]), tuple(features[:2].tolist())
     )
 
 
-def _as_seen_by(result: Result, cluster: int, objects: Integers) -> Projection:
+def _weighted_pca(result: Result, cluster: int, objects: Integers) -> Projection:
     """Principal components under the cluster's weights, in which its distance is Euclidean."""
     weights = result.weights[cluster]
     plane = principal_components(

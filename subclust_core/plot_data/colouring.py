@@ -1,4 +1,4 @@
-"""How each object looks on the map, for the screen and for exported figures alike."""
+"""Colour, shape and opacity of the map's points, for the dashboard and exported figures."""
 
 from typing import NamedTuple
 
@@ -56,7 +56,7 @@ def color_choices(result: Result, signal: Signal | None) -> dict[str, str]:
 def point_styles(
     result: Result, kind: str, classes: Classes | None, signal: Signal | None
 ) -> PointStyles:
-    """Colour is `kind` (or else the cluster), shape the known class, and paleness doubt."""
+    """Colour by `kind` (default: cluster), shape by known class, and opacity by confidence."""
     kind = kind if kind in color_choices(result, signal) else "cluster"
     opacity = np.full(len(result.labels), 0.9)
     if signal and kind == "genes":
@@ -71,7 +71,8 @@ def point_styles(
     other = len(SHAPES) - 1
     shapes = np.where(classes.codes < 0, other, np.minimum(classes.codes, other))
     legend = list(zip(classes.names, SHAPES[:other], strict=False))
-    legend += [("other or unknown", SHAPES[other])] * int((shapes == other).any())
+    if (shapes == other).any():
+        legend.append(("other or unknown", SHAPES[other]))
     return PointStyles(kind, colouring, opacity, shapes, legend)
 
 
@@ -98,7 +99,8 @@ def by_annotation(annotations: pd.DataFrame, title: str) -> Colouring:
     palette[common] = np.roll(CLASS_COLORS, -2 * list(annotations).index(title))[: len(common)]
     colors = palette[classes.codes]
     legend = [(classes.names[code], str(palette[code])) for code in common]
-    legend += [("other or unknown", MISSING_COLOR)] * int(MISSING_COLOR in colors)
+    if MISSING_COLOR in colors:
+        legend.append(("other or unknown", MISSING_COLOR))
     return Colouring(title, colors, legend)
 
 

@@ -18,7 +18,7 @@ _MOST_CLASS_ROWS = 10
 
 
 class Dendrogram(NamedTuple):
-    """A tree that stands on `floor`: in many dimensions, one drawn from 0 is mostly stalks."""
+    """A tree drawn from the height `floor`: in high dimensions, all merges lie far above 0."""
 
     leaves: Integers  # objects, from left to right
     branches: Branches
@@ -97,11 +97,11 @@ def class_rows(classes: Classes | None, leaves: Integers) -> tuple[Integers, lis
 
 
 def describe_distances(result: Result) -> str:
-    """What the tree is a tree of."""
+    """A caption that says which distances the tree was built from."""
     if result.distances is not None:
         return "COSA's distances."
     sampled = f" A random {MOST_LEAVES:,} of {len(result.labels):,}."
     return (
         "Euclidean distance under each object's cluster weights (the larger of a pair's two)."
-        + sampled * (len(result.labels) > MOST_LEAVES)
+        + (sampled if len(result.labels) > MOST_LEAVES else "")
     )

@@ -57,7 +57,7 @@ def z_scores(values: Floats) -> Floats:
 
 
 def signal_of(result: Result, genes: Sequence[int]) -> Signal | None:
-    """What the chosen `genes` come to in each sample; None if there is nothing to show."""
+    """Per-sample value of one gene, or mean z-score of several; None if there is none to show."""
     if not genes or result.settings.preparation.cluster == "features":
         return None
     _, labels, values = values_of(result, genes)
@@ -71,7 +71,7 @@ def signal_of(result: Result, genes: Sequence[int]) -> Signal | None:
 
 
 class Strips(NamedTuple):
-    """A signal by cluster: a row for each, and the noise last."""
+    """A strip plot of a signal: one row per cluster, with the noise last."""
 
     labels: Integers  # of the rows
     quartiles: Floats  # rows x 3

@@ -31,7 +31,7 @@ class Group(NamedTuple):
 
     @property
     def reference(self) -> int | Integers:
-        """What `gene_table` and `enrich` take for it."""
+        """The `group` argument to pass to `gene_table` and `enrich`."""
         return self.members if self.cluster is None else self.cluster
 
 
@@ -46,12 +46,12 @@ def groups_of(result: Result, classes: Classes | None, view: ViewState) -> list[
             Group(("class", name), f"class {name}", np.flatnonzero(classes.codes == code))
             for code, name in enumerate(classes.names)
         ]
-    own: list[tuple[GroupKey, str, tuple[int, ...]]] = [
+    kept: list[tuple[GroupKey, str, tuple[int, ...]]] = [
         (("kept", name), f"“{name}”", members)
         for name, of, members in view.kept
         if of == result.settings.preparation.cluster
     ]
-    for key, name, members in [*own, (SELECTION, "selection", view.selection)]:
+    for key, name, members in [*kept, (SELECTION, "selection", view.selection)]:
         if len(rows := np.flatnonzero(np.isin(result.prepared.objects.indices, members))):
             groups.append(Group(key, name, rows))
     return groups

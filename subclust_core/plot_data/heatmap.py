@@ -42,13 +42,13 @@ class Side:
     noun: str
     items: Integers  # rows of the result if these are its objects, else places in the dataset
     labels: list[str]
-    clusters: Integers  # an object's cluster, or the cluster whose own a feature is, or -1
+    clusters: Integers  # an object's cluster, or the cluster a feature is a marker of, or -1
     branches: Branches  # a tree within each cluster
     strips: list[Colouring]
 
 
 class Block(NamedTuple):
-    """A cluster on its own features."""
+    """The outlined block of a cluster's objects and its marker features."""
 
     cluster: int
     rows: tuple[int, int]
@@ -75,11 +75,11 @@ class Heatmap:
     @property
     def keys(self) -> list[Colouring]:
         """The strips whose colours need a legend."""
-        return self.rows.strips * self.objects_are_rows + self.columns.strips
+        return (self.rows.strips if self.objects_are_rows else []) + self.columns.strips
 
     @cached_property
     def coarse(self) -> Floats:
-        """The whole, at about a screen's resolution."""
+        """The whole heatmap, downsampled to about screen resolution."""
         return self.window(slice(None), slice(None), _COARSE)
 
     def window(self, rows: slice, columns: slice, most: int) -> Floats:
@@ -95,21 +95,21 @@ class Heatmap:
 
 
 def heatmap_key(shown: Overview) -> Hashable:
-    """What decides the heatmap. A selection does not."""
+    """The heatmap's cache key, which does not depend on the selection."""
     view = shown.view
     found = view.genes if view.heatmap == "found" else ()
     return shown.result, view.heatmap, found, view.marker_ranking, *_strip_titles(shown)
 
 
 def heatmap_of(shown: Overview, cache: Cache) -> Heatmap:
-    """Order the features that the focus asks for, and the objects."""
+    """The heatmap of the features that the view state asks for, with both axes ordered."""
     return cache.get(heatmap_key(shown), lambda: _heatmap(shown))
 
 
 def _heatmap(shown: Overview) -> Heatmap:
     result, of_genes = shown.result, shown.result.settings.preparation.cluster == "features"
     ranking = shown.view.marker_ranking.replace("importance", "weight")
-    owners = _owners(result, ranking) if not of_genes else pd.Series(dtype=int)
+    owners = _marker_clusters(result, ranking) if not of_genes else pd.Series(dtype=int)
     extent, wanted = _extent(result, shown.view, owners.index.to_numpy())
     n_objects = len(result.labels)
     objects = evenly_spaced(n_objects, _MOST_CELLS // len(wanted))
@@ -133,19 +133,19 @@ def _heatmap(shown: Overview) -> Heatmap:
         for cluster in np.unique(rows.clusters).tolist()
         if cluster >= 0 and (of_genes or cluster in columns.clusters)
     ]
-    own = f" on its own {rows.noun} (ranking: {ranking})" * (not of_genes)
+    own = "" if of_genes else f" on its own {rows.noun} (ranking: {ranking})"
     sampled = f" It shows {len(objects):,} of the {n_objects:,} {object_side.noun}."
     caption = (
         f"{len(rows.items):,} {rows.noun} × {len(columns.items):,} {columns.noun}, as z-scores of "
         f"each row; grey is missing. Outlined: each cluster{own}. Trees are Ward's, within "
         "clusters."
-    ) + sampled * (len(objects) < n_objects)
+    ) + (sampled if len(objects) < n_objects else "")
     scores = np.ascontiguousarray(scores if of_genes else scores.T)
     return Heatmap(scores, rows, columns, blocks, extent, of_genes, caption)
 
 
-def _owners(result: Result, ranking: str) -> pd.Series:
-    """The cluster whose own each top feature is, by the feature's place in the dataset."""
+def _marker_clusters(result: Result, ranking: str) -> pd.Series:
+    """The cluster that each top feature is a marker of, indexed by dataset column."""
     count = min(_PER_CLUSTER, max(1, len(result.feature_names) // max(result.n_clusters, 1)))
     top = top_features(result, ranking, result.n_clusters * count)
     return pd.Series(top.owners, result.prepared.features.indices[top.features])
@@ -167,7 +167,7 @@ def _feature_side(result: Result, scores: Values, owners: pd.Series) -> tuple[In
     has_strip = result.settings.preparation.cluster == "objects"
     noun, labels = result.prepared.features.noun, [scores.labels[at] for at in order]
     return order, Side(
-        noun, scores.features[order], labels, clusters[order], tree, strips * has_strip
+        noun, scores.features[order], labels, clusters[order], tree, strips if has_strip else []
     )
 
 
@@ -176,7 +176,8 @@ def extent_choices(result: Result, view: ViewState) -> list[str]:
     if result.settings.preparation.cluster == "features":
         return ["analysed"]
     found = np.isin(view.genes, result.prepared.cleaned.columns).any()
-    return [*["top"] * bool(result.n_clusters), "analysed", "all", *["found"] * int(found)]
+    choices = ["top", "analysed", "all"] if result.n_clusters else ["analysed", "all"]
+    return [*choices, "found"] if found else choices
 
 
 def _extent(result: Result, view: ViewState, top: Integers) -> tuple[str, Integers]:
@@ -193,7 +194,7 @@ def _extent(result: Result, view: ViewState, top: Integers) -> tuple[str, Intege
 def _ordered(
     rows: Floats, clusters: Integers, weighted: Result | None = None
 ) -> tuple[Integers, Branches]:
-    """Cluster by cluster with -1 last, and within each by a tree that is 1 high."""
+    """Order rows by cluster (-1 last), and within each by a Ward tree scaled to height 1."""
     orders, trees, start = [], [], 0
     present = sorted(np.unique(clusters).tolist(), key=lambda cluster: cluster < 0)
     for cluster in present:

@@ -20,7 +20,7 @@ from .weights import TopFeatures, top_features
 
 
 class Overview(NamedTuple):
-    """A result as seen under a focus."""
+    """The plot data for a result and a `ViewState`."""
 
     result: Result
     view: ViewState
@@ -43,7 +43,7 @@ class Overview(NamedTuple):
 
 
 def overview(result: Result, view: ViewState, cache: Cache) -> Overview:
-    """Compute the four plots. Parts of the focus that do not fit the result fall back."""
+    """Compute the four plots. View settings that do not fit the result fall back to defaults."""
     classes = _classes(result, view.classes)
     groups = groups_of(result, classes, view)
     group = max(groups, key=lambda each: each.key == view.group, default=None)

@@ -53,7 +53,7 @@ def describe_markers(result: Result, classes: Classes | None) -> Section:
     features = result.prepared.features
     rows = []
     for cluster, shift in enumerate(cluster_shifts(result)):
-        raised = [at for at in np.argsort(-shift, kind="stable")[:_MARKERS] if shift[at] > 0]
+        up_regulated = [at for at in np.argsort(-shift, kind="stable")[:_MARKERS] if shift[at] > 0]
         members = str(result.sizes[cluster])
         codes = classes.codes[result.labels == cluster] if classes else np.array([])
         if classes and (codes >= 0).any():
@@ -61,7 +61,7 @@ def describe_markers(result: Result, classes: Classes | None) -> Section:
             members += f" ({counts.max()} {shorten(classes.names[counts.argmax()], 20)})".replace(
                 " ", "\xa0"
             )
-        names = "; ".join(shorten(features.labels[at], 24) for at in raised)
+        names = "; ".join(shorten(features.labels[at], 24) for at in up_regulated)
         rows.append({"cluster": cluster, "size": members, "most up-regulated": names})
     about = f"The {features.noun} that are highest in each cluster, against the rest."
     return Section("Markers", about, pd.DataFrame(rows))

@@ -1,4 +1,4 @@
-"""What the user is looking at. None of it changes a result."""
+"""The view state: selections and plot options, none of which changes a result."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -26,18 +26,18 @@ class ViewState:
     """The members of the group `SELECTION`."""
     kept: tuple[KeptGroup, ...] = ()
     genes: tuple[int, ...] = ()
-    """Those found by a search."""
+    """The genes found by a search."""
     classes: str | None = None
     """The annotation that gives the known classes; None takes the likeliest, and "" none."""
     ranking: str = "weight"
-    """Of the weight heatmap."""
+    """The feature ranking of the weight heatmap."""
     marker_ranking: str = "raised"
-    """Of the gene table and the expression heatmap."""
+    """The feature ranking of the gene table and the expression heatmap."""
     projection: str = "pca"
-    """A key of `maps.map_choices`."""
+    """A key of `cluster_map.map_choices`."""
     axes: tuple[int, ...] = ()
     """The two features of the projection "features"."""
     color: str = "cluster"
-    """A key of `styles.color_choices`."""
+    """A key of `colouring.color_choices`."""
     heatmap: str = "top"
     """A key of `heatmap.EXTENTS`."""

@@ -12,7 +12,7 @@ RANKINGS = ("weight", "raised", "lowered")
 
 
 class TopFeatures(NamedTuple):
-    """Features in blocks, one for each cluster, with their numbers in all the clusters."""
+    """Each cluster's top features, with their weights and shifts in every cluster."""
 
     features: Integers
     owners: Integers  # the cluster for which each was chosen

@@ -1,4 +1,4 @@
-"""Filling gaps, for the methods that cannot take them."""
+"""Impute missing values, for the methods that do not accept them."""
 
 import numpy as np
 from sklearn.impute import KNNImputer
@@ -13,7 +13,7 @@ IMPUTATIONS = {
 
 
 def impute(values: Floats, imputation: str) -> Floats:
-    """`values` without gaps, by one of `IMPUTATIONS`. No column may be empty."""
+    """Impute `values` by one of `IMPUTATIONS`. No column may be entirely missing."""
     missing = np.isnan(values)
     if not missing.any():
         return values

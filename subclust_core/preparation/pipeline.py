@@ -33,7 +33,7 @@ def prepare(dataset: Dataset, preparation: Preparation, method: Method, cache: C
 
 
 def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bool) -> Prepared:
-    """The steps after cleaning. `raw` is for a method that takes gaps and categories."""
+    """The steps after cleaning. `raw` is for a method that accepts NaN and categories."""
     of_features = (
         check_choice("cluster", preparation.cluster, ("objects", "features")) == "features"
     )

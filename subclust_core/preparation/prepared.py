@@ -32,9 +32,9 @@ class Prepared:
     values: Floats
     """What the method is given."""
     measured: Floats
-    """The same cells before scaling, with their gaps."""
+    """The same matrix before scaling, with NaN for missing values."""
     complete: Floats
-    """Scaled and without gaps, for maps."""
+    """Scaled and imputed, for projections."""
     objects: Axis
     features: Axis
     levels: Mapping[int, tuple[str, ...]]

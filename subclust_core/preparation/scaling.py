@@ -1,4 +1,4 @@
-"""Ways to put features on a comparable footing. Missing values stay missing."""
+"""Feature scaling. Missing values stay missing."""
 
 import numpy as np
 

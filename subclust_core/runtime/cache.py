@@ -1,4 +1,7 @@
-"""A bounded memory of finished steps, so that a slider repeats only what depends on it."""
+"""A size-bounded LRU cache of analysis steps, so that a changed setting recomputes little.
+
+`reusing` and `reused` let estimators share intermediate results between fits to the same data.
+"""
 
 import threading
 from collections import OrderedDict
@@ -10,6 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 Value = TypeVar("Value")
+_active_cache: ContextVar[tuple["Cache", Hashable] | None] = ContextVar("reuse", default=None)
 
 
 class Cache:
@@ -37,7 +41,7 @@ class Cache:
                 len(self._entries) > self._max_entries
                 or sum(size for _, size in self._entries.values()) > self._max_bytes
             ):
-                self._forget(next(iter(self._entries)))
+                self._evict(next(iter(self._entries)))
         return value
 
     def peek(self, key: Hashable) -> Any:
@@ -45,12 +49,12 @@ class Cache:
         with self._lock:
             return self._entries.get(key, (None,))[0]
 
-    def _forget(self, key: Hashable) -> None:
+    def _evict(self, key: Hashable) -> None:
         """Drop a value, and those whose keys begin with it and so would keep it in memory."""
         value, _ = self._entries.pop(key)
         for other in list(self._entries):
             if isinstance(other, tuple) and other[0] is value and other in self._entries:
-                self._forget(other)
+                self._evict(other)
 
 
 def _size(value: Any) -> int:
@@ -63,21 +67,18 @@ def _size(value: Any) -> int:
     return sum(_size(field) for field in fields if isinstance(field, np.ndarray | Mapping))
 
 
-_memory: ContextVar[tuple[Cache, Hashable] | None] = ContextVar("reuse", default=None)
-
-
 @contextmanager
 def reusing(cache: Cache, data: Hashable) -> Iterator[None]:
-    """Promise that every estimator inside is fitted to the same values, known as `data`."""
-    token = _memory.set((cache, data))
+    """Let `reused` use `cache`. Every fit inside must be to the same values, keyed by `data`."""
+    token = _active_cache.set((cache, data))
     try:
         yield
     finally:
-        _memory.reset(token)
+        _active_cache.reset(token)
 
 
 def reused(key: tuple[Hashable, ...], compute: Callable[[], Value]) -> Value:
-    """What `compute` returns, which must depend on nothing but the data and `key`."""
-    if memory := _memory.get():
-        return memory[0].get((memory[1], *key), compute)
+    """Call `compute`, cached inside `reusing`. It must depend only on the data and `key`."""
+    if active := _active_cache.get():
+        return active[0].get((active[1], *key), compute)
     return compute()

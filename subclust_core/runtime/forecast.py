@@ -1,4 +1,4 @@
-"""A word before a fit that would take minutes or exhaust memory, and a sample that would not."""
+"""Estimate a fit's time and memory, and suggest a subsample."""
 
 import os
 from contextlib import suppress
@@ -16,7 +16,7 @@ from ..settings import Settings
 from .threads import thread_count
 
 PATIENCE_SECONDS = 60
-"""Longer work waits until it is asked for."""
+"""Work expected to take longer than this gets a warning, or waits for the user to start it."""
 _SAMPLE_SECONDS = 20
 _SAMPLE_SIZES = [step * 10**power for power in range(2, 7) for step in (1, 2, 5)]
 
@@ -30,7 +30,7 @@ class Forecast(NamedTuple):
 
 
 def forecast(prepared: Prepared, settings: Settings) -> Forecast | None:
-    """None if the fit is no trouble."""
+    """Estimate the cost of a fit; None if it is quick and fits in memory."""
     method, (n_objects, n_features) = method_named(settings.method), prepared.values.shape
     given = {**method.estimator().get_params(), **method.defaults, **settings.parameters}
 
@@ -42,15 +42,19 @@ def forecast(prepared: Prepared, settings: Settings) -> Forecast | None:
         seconds, size = cost(n_objects)
     except TypeError:  # The estimator has the better message for a setting of the wrong kind.
         return None
-    room = 0.7 * _memory()
-    if seconds < PATIENCE_SECONDS and size < room:
+    budget = 0.7 * _memory_limit()
+    if seconds < PATIENCE_SECONDS and size < budget:
         return None
-    cheap = [x for x in _SAMPLE_SIZES if cost(x).seconds < _SAMPLE_SECONDS and cost(x).bytes < room]
-    needs = f"take about {_spoken(seconds)}" + f" and {size / 2**30:.1f} GiB" * (size > 2**30)
-    if size >= room:
-        needs = f"need about {size / 2**30:,.0f} GiB, and there are {_memory() / 2**30:.0f}"
+    cheap = [
+        x for x in _SAMPLE_SIZES if cost(x).seconds < _SAMPLE_SECONDS and cost(x).bytes < budget
+    ]
+    needs = f"take about {_format_duration(seconds)}"
+    if size > 2**30:
+        needs += f" and {size / 2**30:.1f} GiB"
+    if size >= budget:
+        needs = f"need about {size / 2**30:,.0f} GiB, and there are {_memory_limit() / 2**30:.0f}"
     message = f"{method.name} on {n_objects:,} {prepared.objects.noun} would {needs}."
-    return Forecast(message, size < room, min(max(cheap, default=_SAMPLE_SIZES[0]), n_objects))
+    return Forecast(message, size < budget, min(max(cheap, default=_SAMPLE_SIZES[0]), n_objects))
 
 
 def sampled(prepared: Prepared, settings: Settings, size: int) -> Settings:
@@ -62,15 +66,15 @@ def sampled(prepared: Prepared, settings: Settings, size: int) -> Settings:
     return replace(settings.unbound(), preparation=preparation)
 
 
-def _spoken(seconds: float) -> str:
+def _format_duration(seconds: float) -> str:
     if seconds < 90:
         return "a minute" if seconds > 45 else f"{max(seconds, 2):.0f} seconds"
     return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:,.0f} hours"
 
 
 @cache
-def _memory() -> int:
-    """The machine's memory, or its container's. Where neither can be asked, a modest laptop's."""
+def _memory_limit() -> int:
+    """The memory limit of the machine or container in bytes; 8 GiB if it is unknown."""
     limits = []
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))

@@ -1,4 +1,4 @@
-"""Independent fits, through joblib: on a Dask cluster if there is a client, and else in turn.
+"""Run independent fits through joblib: on Dask if there is a client, and else serially.
 
 Every task draws its randomness from its own number, so where it runs never changes its outcome.
 """
@@ -22,7 +22,7 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 _CONNECT_SECONDS = 10
-_is_inside: ContextVar[bool] = ContextVar("inside a task", default=False)
+_in_task: ContextVar[bool] = ContextVar("inside a task", default=False)
 
 
 def run_each(
@@ -37,11 +37,11 @@ def run_each(
         title = name and f"{name} {index + 1} of {len(tasks)}"
         return index / len(tasks), (index + 1) / len(tasks), title
 
-    if _is_inside.get():
-        return [_attempt(work, shared, task, span(at)) for at, task in enumerate(tasks)]
+    if _in_task.get():
+        return [_run_task(work, shared, task, span(at)) for at, task in enumerate(tasks)]
     found: list[Outcome] = []
     with _on_cluster(shared) as sent:
-        calls = (delayed(_attempt)(work, sent, task, span(at)) for at, task in enumerate(tasks))
+        calls = (delayed(_run_task)(work, sent, task, span(at)) for at, task in enumerate(tasks))
         outcomes = Parallel(return_as="generator", batch_size=1)(calls)
         try:
             for outcome in outcomes:
@@ -56,23 +56,23 @@ def run_each(
     return found
 
 
-def _attempt(
+def _run_task(
     work: Callable[[Shared, Task], Outcome],
     shared: Shared,
     task: Task,
     span: tuple[float, float, str],
 ) -> Outcome:
-    token = _is_inside.set(True)
+    token = _in_task.set(True)
     try:
         with stage(*span, final=bool(span[2])), collect_warnings():
             return work(shared, task)
     finally:
-        _is_inside.reset(token)
+        _in_task.reset(token)
 
 
 @contextmanager
 def _on_cluster(shared: Any) -> Iterator[Any]:
-    """Direct joblib to the current Dask client, if any, and give what stands for `shared` there."""
+    """Point joblib at the current Dask client, if any, and yield `shared` or its future."""
     try:
         client = sys.modules["distributed"].default_client()
     except (KeyError, ValueError):
@@ -80,16 +80,16 @@ def _on_cluster(shared: Any) -> Iterator[Any]:
     if client is None:
         yield shared
         return
-    # Scattered data dies with its worker. The outcome of a task is made again by the scheduler.
+    # Scattered data is lost with its worker, whereas the scheduler can recompute a task's result.
     with sys.modules["dask"].config.set(
         {"distributed.admin.large-graph-warning-threshold": "1 TB"}
     ):
-        sent = client.submit(partial(_itself, shared), pure=False)
+        sent = client.submit(partial(_identity, shared), pure=False)
     with parallel_config(backend="dask", client=client):
         yield sent
 
 
-def _itself(value: Shared) -> Shared:
+def _identity(value: Shared) -> Shared:
     return value
 
 

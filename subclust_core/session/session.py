@@ -1,4 +1,4 @@
-"""The public face of saving and exporting."""
+"""`Session`: save, load and export an analysis."""
 
 import io
 import os
@@ -53,7 +53,7 @@ class Session:
         return cls(result, focus=view, tab=tab, origin=Origin(session=name))
 
     def save(self, path: PathLike) -> None:
-        """Write a `.subclust` file. One that is already there is replaced only by a whole one."""
+        """Write a `.subclust` file, replacing any existing one atomically."""
         _write_atomically(Path(path), bytes(self))
 
     def __bytes__(self) -> bytes:

@@ -82,8 +82,8 @@ def _check_size(name: str, archive: zipfile.ZipFile) -> None:
 
 
 def read(source: Source) -> tuple[Result, ViewState, str]:
-    """The result, the focus and the open tab."""
-    with _blamed_on(source), source.open() as stream, zipfile.ZipFile(stream) as archive:
+    """Read the result, the view state and the open tab."""
+    with _reported_as_damaged(source), source.open() as stream, zipfile.ZipFile(stream) as archive:
         _check_size(source.name, archive)
         index = json.loads(archive.read(_INDEX))
         _require(index["format"] == _FORMAT and index["version"] >= 1, "the format")
@@ -98,8 +98,8 @@ def read(source: Source) -> tuple[Result, ViewState, str]:
 
 
 @contextmanager
-def _blamed_on(source: Source) -> Iterator[None]:
-    """Damage can surface anywhere, as any error."""
+def _reported_as_damaged(source: Source) -> Iterator[None]:
+    """Report any error as a damaged session, since corruption can raise any exception."""
     try:
         yield
     except (Cancelled, MemoryError):

@@ -9,11 +9,11 @@ from ..plot_data.palette import channels, cluster_colors, hex_colors
 _ANGLES = np.linspace(0, 2 * np.pi, 121)
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 # In natural logarithms: an outline runs where the density has fallen by this much.
-_FALL = 2.5
+_LOG_DENSITY_DROP = 2.5
 
 
 def ellipse(center: Floats, weights: Floats, radius: float) -> Floats:
-    """All at one weighted distance from `center`: a circle of `radius` if weights are even."""
+    """The contour of equal weighted distance from `center`; a circle of `radius` if unweighted."""
     return center + _CIRCLE * radius / np.sqrt(2 * np.maximum(weights, 1e-4))
 
 
@@ -28,7 +28,9 @@ def outline(model: ClusterModel) -> Floats:
     along = np.abs(_CIRCLE)
     square, linear = along**2 @ (kinds == "Gaussian") / 2, along @ (kinds == "Laplace")
     with np.errstate(divide="ignore"):
-        smooth = 2 * _FALL / (linear + np.sqrt(linear**2 + 4 * square * _FALL))
+        smooth = (
+            2 * _LOG_DENSITY_DROP / (linear + np.sqrt(linear**2 + 4 * square * _LOG_DENSITY_DROP))
+        )
         walled = 0.5 / (along * (kinds == "uniform")).max(axis=1)
     centers, widths = np.array([(axis.center, axis.width) for axis in model.axes]).T
     directions = [np.eye(2)[x.feature] if x.direction is None else x.direction for x in model.axes]

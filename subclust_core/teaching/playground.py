@@ -1,4 +1,4 @@
-"""Data with a known answer, and how much of it a method finds."""
+"""Simulate planted clusters, and score how well a method recovers them."""
 
 from typing import NamedTuple
 

@@ -69,7 +69,7 @@ class Contest(NamedTuple):
 
 
 def contest(n_noise: int, seed: int) -> Contest:
-    """Both are told that there are three groups, which either real feature tells apart."""
+    """Run k-means and COSA with k = 3 on groups that either informative feature separates."""
     values, truth = three_groups(n_noise, 0.1, seed, turn=15)
     labels = best_k_means(Points(values), 3, np.random.RandomState(seed))
     cosa = Run(values, truth, COSA(3, lam=0.1, linkage="ward").fit(values), [])
@@ -136,7 +136,8 @@ def wams_climb(n_neighbors: int, alpha: float, seed: int, *, weighted: bool) -> 
         if step.name == "choose":
             chosen = step.attempt
             continue
-        attempts += [[]] * (step.name == "start")
+        if step.name == "start":
+            attempts.append([])
         attempts[-1].append(end.scale.undo(step.positions))
     return Climb(run, np.array(attempts[chosen]), end.labels, end.scale.units)
 
@@ -147,7 +148,7 @@ def ric_run(n_start: int, seed: int) -> Run:
 
 
 def fpc_run(n_noise: int, sharpness: float, seed: int) -> Run:
-    """From an object of each true group, so that any failure is the memberships' own."""
+    """Run FPC from one object of each true group, so that a failure is not due to the start."""
     values, truth = three_groups(n_noise, 0.37, seed)
     start = np.hstack([values[:3, :2], np.zeros((3, n_noise))])
     return recorded(FPC(3, sharpness=sharpness, init=start, max_iter=60), values, truth)

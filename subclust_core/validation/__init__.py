@@ -1,4 +1,4 @@
-"""What to believe: analyses that fit many times. All report progress and can be cancelled."""
+"""Cluster validation by repeated fitting. All analyses report progress and can be cancelled."""
 
 from .comparison import compare
 from .resampling import stability

@@ -1,4 +1,4 @@
-"""Every method, and the usual baselines, on the same data."""
+"""Compare all the methods and standard baselines on the same data."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -38,7 +38,7 @@ _MOST_ANNOTATIONS = 6
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """What `compare` found.
+    """The result of `compare`.
 
     Attributes
     ----------
@@ -101,8 +101,8 @@ def compare(result: Result, *, n_clusters: int | None = None) -> Comparison:
 
 def _labels_of(shared: tuple[Result, int, bool, Cache], name: str) -> Integers | str:
     """The labels of the method or baseline `name`, or why there are none."""
-    result, k, keeps_own, cache = shared
-    if keeps_own and name == result.method.name:
+    result, k, reuse_result, cache = shared
+    if reuse_result and name == result.method.name:
         return result.labels
     method = METHODS.get(name.lower())
     is_quadratic = method.compares_all_pairs if method else name == "Ward"
@@ -119,7 +119,7 @@ def _labels_of(shared: tuple[Result, int, bool, Cache], name: str) -> Integers |
 
 
 def consensus(labellings: list[Integers], n_clusters: int, seed: int) -> Integers:
-    """The groups that `labellings` most agree on: k-means on who was put with whom."""
+    """Consensus clustering: k-means on the concatenated one-hot encodings of `labellings`."""
     blocks = [
         sparse.csr_array(labels[:, np.newaxis] == np.arange(labels.max() + 1))
         for labels in labellings

@@ -1,4 +1,4 @@
-"""An analysis again, on part of its objects."""
+"""Refit an analysis on a random subsample of its objects."""
 
 from typing import NamedTuple
 

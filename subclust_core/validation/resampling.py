@@ -1,4 +1,4 @@
-"""How much of a result survives when objects are left out."""
+"""Cluster stability and feature selection frequency under subsampling."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,13 +15,13 @@ from ..runtime.jobs import run_each
 from .refits import Refit, refit_on_subsample
 
 TOP = 25
-"""A feature is on top when it is among this many, or among a quarter of the features if fewer."""
+"""A feature counts as selected if it ranks in this many, or in the top quarter if fewer."""
 _MOST_IN_MATRIX = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    """What `stability` found.
+    """The result of `stability`.
 
     Attributes
     ----------
@@ -36,8 +36,8 @@ class Stability:
     consensus_objects : ndarray of shape (n_shown,)
         The objects in `consensus`, ordered by cluster and confidence: all, up to 1,000.
     on_top : dict
-        For each ranking of `gene_table`, clusters x features: the share of resamples in which the
-        feature was among the cluster's top 25.
+        Selection frequency, clusters x features, for each ranking of `gene_table`: the share of
+        resamples in which the feature was among the cluster's top 25.
     """
 
     clusters: Floats
@@ -48,7 +48,7 @@ class Stability:
 
 
 def stability(result: Result, *, n_resamples: int = 30) -> Stability:
-    """Cluster random four fifths of the objects again and again, and compare with `result`."""
+    """Recluster random 80 % subsamples of the objects, and compare each with `result`."""
     draws = range(check_integer("n_resamples", n_resamples, 1))
     n_objects, cache = len(result.labels), Cache()
     overlaps = np.full((len(draws), result.n_clusters), np.nan)
@@ -85,7 +85,7 @@ def stability(result: Result, *, n_resamples: int = 30) -> Stability:
 
 
 def top_count(n_features: int) -> int:
-    """How many features are on top."""
+    """How many top-ranked features count as selected, for the selection frequency."""
     return min(TOP, max(1, n_features // 4))
 
 

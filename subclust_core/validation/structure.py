@@ -1,4 +1,4 @@
-"""Is there any structure here? A test against data of the same covariance without clusters.
+"""Test for cluster structure, against null data with the same covariance and no clusters.
 
 The null data is the real data under a random rotation of its objects (a rotation test). That keeps
 every gene's variance and every correlation, and is exactly as likely as the data itself under one
@@ -25,23 +25,24 @@ from ..result import Result
 from ..runtime.jobs import run_each
 from ..settings import Settings
 
-_LEVEL = 0.05
+_SIGNIFICANCE_LEVEL = 0.05
 _LEAST_OBJECTS, _MOST_OBJECTS = 6, 2000
 _MOST_CELLS = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class StructureCheck:
-    """What `check_structure` found.
+    """The result of `check_structure`.
 
     Attributes
     ----------
     p_value : float
-        The chance of clusters this clear if the data were one Gaussian cloud.
+        The probability of a test statistic this large if the data were a single Gaussian.
     observed : float
-        How clear the real clusters are, in standard deviations of all the runs.
+        The test statistic of the real data: the larger of the Calinski-Harabasz index and the
+        log-likelihood gain of per-cluster Gaussians, each as a z-score over all the runs.
     null : ndarray of shape (n_null,)
-        The same for each set without clusters.
+        The test statistic of each null data set.
     """
 
     p_value: float
@@ -51,13 +52,13 @@ class StructureCheck:
     @property
     def clustered(self) -> bool:
         """Whether the clusters beat the null data at the 5 % level."""
-        return self.p_value < _LEVEL
+        return self.p_value < _SIGNIFICANCE_LEVEL
 
 
 def check_structure(result: Result, *, n_null: int = 49) -> StructureCheck:
     """Run the whole analysis, gene selection included, on data without clusters, and compare.
 
-    Clusters count as clear when their centres are far apart or their spreads differ. Outliers and
+    The statistic is large when the clusters' centres are far apart or spreads differ. Outliers and
     heavy tails also make data unlike one Gaussian, so look at the clusters too.
     """
     n_null = check_integer("n_null", n_null, 20)
@@ -69,8 +70,8 @@ def check_structure(result: Result, *, n_null: int = 49) -> StructureCheck:
     _, singular, directions = np.linalg.svd(objects - mean, full_matrices=False)
     spread = (singular[:, np.newaxis] * directions)[: len(objects) - 1]
 
-    cloud = _Cloud(objects, mean, spread, settings, result.dataset.expression)
-    measures = np.array(run_each(_run, cloud, range(n_null + 1), "Run"))
+    null_model = _NullModel(objects, mean, spread, settings, result.dataset.expression)
+    measures = np.array(run_each(_run_draw, null_model, range(n_null + 1), "Run"))
     # Real and null runs are treated alike here, which keeps the test exact.
     deviations = measures.std(axis=0)
     scores = ((measures - measures.mean(axis=0)) / np.where(deviations > 0, deviations, 1)).max(
@@ -79,7 +80,7 @@ def check_structure(result: Result, *, n_null: int = 49) -> StructureCheck:
     return StructureCheck(float(np.mean(scores >= scores[0])), float(scores[0]), scores[1:])
 
 
-class _Cloud(NamedTuple):
+class _NullModel(NamedTuple):
     """The real objects, and the mean and principal axes that every rotation of them shares."""
 
     objects: Floats
@@ -89,16 +90,16 @@ class _Cloud(NamedTuple):
     expression: bool | None
 
 
-def _run(cloud: _Cloud, draw: int) -> tuple[float, float]:
-    """The clarity of the real data for `draw` 0, and of a rotation of it otherwise."""
-    data, settings = cloud.objects, cloud.settings
+def _run_draw(null_model: _NullModel, draw: int) -> tuple[float, float]:
+    """The statistics of the real data for `draw` 0, and of a random rotation otherwise."""
+    data, settings = null_model.objects, null_model.settings
     if draw:
         random = np.random.default_rng([settings.seed, draw])
-        scores = random.standard_normal((len(data), len(cloud.spread)))
+        scores = random.standard_normal((len(data), len(null_model.spread)))
         rotation, triangle = np.linalg.qr(scores - scores.mean(axis=0))
-        data = cloud.mean + (rotation * np.sign(triangle.diagonal())) @ cloud.spread
+        data = null_model.mean + (rotation * np.sign(triangle.diagonal())) @ null_model.spread
     data = data.T if settings.preparation.cluster == "features" else data
-    return _clarity(analyse(Dataset(data, expression=cloud.expression), settings))
+    return _test_statistics(analyse(Dataset(data, expression=null_model.expression), settings))
 
 
 def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Settings]:
@@ -139,8 +140,8 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Se
     return impute(values, preparation.imputation), replace(settings, preparation=preparation)
 
 
-def _clarity(result: Result) -> tuple[float, float]:
-    """How far apart the groups are, and how well their own spreads fit, per extra group."""
+def _test_statistics(result: Result) -> tuple[float, float]:
+    """The Calinski-Harabasz index, and the log-likelihood gain (`evidence`) per extra group."""
     labels = np.unique(result.labels, return_inverse=True)[1]
     if not 0 < labels.max() < len(labels) - 1:
         return 0.0, 0.0

@@ -1,4 +1,4 @@
-"""A whole slider at once, and the value on it that is most stable."""
+"""Sweep a parameter over its range, and suggest the most stable value."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,13 +22,13 @@ from .refits import refit_on_subsample
 
 _MOST_VALUES = 13
 _MOST_CLUSTERS = 12
-_AS_GOOD = 0.03
-_FLAT = 0.95
+_STABILITY_TOLERANCE = 0.03
+_UNIFORM_WEIGHT_SHARE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """What `sweep` found. Each array has an entry for each of `values`.
+    """The result of `sweep`. Each array has an entry for each of `values`.
 
     Attributes
     ----------
@@ -72,15 +72,17 @@ def sweep(
     name = parameter or next(iter(described))
     if values is None and name not in described:
         raise ValueError(f"Give the values of {name!r}, or choose among {', '.join(described)}.")
-    values = tuple(_spread(described[name], len(result.labels)) if values is None else values)
+    values = tuple(
+        _default_values(described[name], len(result.labels)) if values is None else values
+    )
     if not values:
         raise ValueError("There are no values to try: give some, or use data with more objects.")
     n_resamples = check_integer("n_resamples", n_resamples, 1)
     tasks = [result.settings.without("cut_height").with_parameters(**{name: x}) for x in values]
-    tried = run_each(_try, (result.dataset, n_resamples, Cache(max_entries=8)), tasks, "Value")
+    tried = run_each(_evaluate, (result.dataset, n_resamples, Cache(max_entries=8)), tasks, "Value")
     labels, effective, scores, degenerate = zip(*tried, strict=True)
     n_features = result.weights.shape[1]
-    flat = [each.min(initial=n_features) > _FLAT * n_features for each in effective]
+    flat = [each.min(initial=n_features) > _UNIFORM_WEIGHT_SHARE * n_features for each in effective]
     best = _most_stable(
         np.array(scores), np.array(degenerate), np.array(flat), name == "n_clusters"
     )
@@ -90,7 +92,7 @@ def sweep(
     )
 
 
-def _try(
+def _evaluate(
     shared: tuple[Dataset, int, Cache], settings: Settings
 ) -> tuple[Integers, Floats, float, bool]:
     """The labels, effective features, stability and degeneracy at one value."""
@@ -106,7 +108,7 @@ def _try(
 def _most_stable(scores: Floats, degenerate: Booleans, flat: Booleans, largest: bool) -> int | None:
     if degenerate.all():
         return None
-    good = ~degenerate & (scores >= scores[~degenerate].max() - _AS_GOOD)
+    good = ~degenerate & (scores >= scores[~degenerate].max() - _STABILITY_TOLERANCE)
     if largest:
         return int(np.flatnonzero(good)[-1])
     # Even weights say nothing about the features, so they win no tie.
@@ -114,7 +116,7 @@ def _most_stable(scores: Floats, degenerate: Booleans, flat: Booleans, largest: 
     return int(best[len(best) // 2])
 
 
-def _spread(parameter: Parameter, n_objects: int) -> list[Any]:
+def _default_values(parameter: Parameter, n_objects: int) -> list[Any]:
     stops = [stop for stop in parameter.stops if stop not in (None, "auto")]
     if parameter.name == "n_clusters":
         return [stop for stop in stops if stop <= min(_MOST_CLUSTERS, max(2, n_objects // 3))]

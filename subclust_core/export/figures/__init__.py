@@ -1,4 +1,4 @@
-"""The main plots for print. They draw the same `Overview` as the screen, in the same colours."""
+"""Publication figures in matplotlib, from the same `Overview` and colours as the dashboard."""
 
 import io
 import threading

@@ -12,7 +12,7 @@ from ...plot_data.palette import DOWN_COLOR, NOISE_COLOR, UP_COLOR, WEIGHT_COLOR
 from ...wording import shorten
 from .parts import INK, color_bar, key, legend
 
-_NAMED = 10
+_N_LABELLED = 10
 
 
 def weights(figure: Figure, shown: Overview) -> str:
@@ -20,7 +20,7 @@ def weights(figure: Figure, shown: Overview) -> str:
     top, features = shown.top, shown.result.prepared.features
     n_clusters, n_rows = top.weights.shape
     if not n_clusters:
-        return _nothing(figure, "There is no cluster, so there are no weights to show.")
+        return _placeholder(figure, "There is no cluster, so there are no weights to show.")
     figure.set_size_inches(min(6, 1 + 0.32 * n_clusters), 0.18 * max(n_rows, 4))
     axes = figure.add_axes((0, 0, 1, 1))
     shades = LinearSegmentedColormap.from_list("weights", ["white", WEIGHT_COLOR])
@@ -53,10 +53,10 @@ def weights(figure: Figure, shown: Overview) -> str:
 
 
 def importance(figure: Figure, shown: Overview) -> str:
-    """The group's curve over those of random groups."""
+    """Draw the group's importance curve, with those of random groups for reference."""
     curves, group, features = shown.curves, shown.group, shown.result.prepared.features
     if curves is None or group is None:
-        return _nothing(figure, "Importance needs a group of at least two.")
+        return _placeholder(figure, "Importance needs a group of at least two.")
     figure.set_size_inches(4, 3)
     axes, ranks = figure.add_subplot(), np.arange(1, len(curves.features) + 1)
     axes.plot(ranks, curves.random.T, color=NOISE_COLOR, alpha=0.45, linewidth=0.6)
@@ -70,7 +70,7 @@ def importance(figure: Figure, shown: Overview) -> str:
         Line2D([], [], color=INK, linestyle="--", label="their mean"),
     ]
     legend(axes, [("Group", lines)])
-    for at, feature in enumerate(curves.features[:_NAMED]):
+    for at, feature in enumerate(curves.features[:_N_LABELLED]):
         text = f"{at + 1}. {curves.arrows[at]} {shorten(features.labels[feature], 40)}"
         axes.text(1.05, 0.63 - 0.066 * at, text, transform=axes.transAxes, fontsize=7)
     return (
@@ -80,9 +80,9 @@ def importance(figure: Figure, shown: Overview) -> str:
 
 
 def values(figure: Figure, shown: Overview) -> str:
-    """The genes searched for, by cluster."""
+    """Draw the expression of the searched genes, by cluster."""
     if shown.signal is None:
-        return _nothing(figure, "Search for a gene first.")
+        return _placeholder(figure, "Search for a gene first.")
     result, strips = shown.result, strips_of(shown.result, shown.signal)
     figure.set_size_inches(3.6, min(9, 1 + 0.35 * len(strips.labels)))
     axes, rows = figure.add_subplot(), np.arange(len(strips.labels))
@@ -97,6 +97,6 @@ def values(figure: Figure, shown: Overview) -> str:
     return f"{shown.signal.title} by cluster, with medians and quartiles."
 
 
-def _nothing(figure: Figure, message: str) -> str:
+def _placeholder(figure: Figure, message: str) -> str:
     figure.text(0, 0, message)
     return message

@@ -1,4 +1,4 @@
-"""The figures whose marks are objects. Each returns its caption."""
+"""The cluster map and the dendrogram. Each function returns its caption."""
 
 import numpy as np
 from matplotlib.colors import to_rgba_array
@@ -18,7 +18,7 @@ _MOST_NAMES = 80
 
 
 def cluster_map(figure: Figure, shown: Overview) -> str:
-    """The map."""
+    """Draw the objects in the chosen two-dimensional projection."""
     axes, plane, styles = figure.add_subplot(), shown.map, shown.styles
     colouring, objects = styles.colouring, plane.objects
     edges = to_rgba_array(colouring.colors[objects].tolist())
@@ -68,8 +68,8 @@ def dendrogram(figure: Figure, shown: Overview) -> str:
     strips.bar(places, 0.85, 1, -0.42, color=colors)
     strips.bar(places[known], 0.85, 0.8, codes[known] + 0.58, color=INK, alpha=0.75)
     names = [shorten(result.prepared.objects.labels[leaf], 24) for leaf in drawn.leaves]
-    named = len(names) <= _MOST_NAMES
-    strips.set_xticks(places[: len(names) * named], names * named, rotation=90, fontsize=5.5)
+    ticks = names if len(names) <= _MOST_NAMES else []
+    strips.set_xticks(places[: len(ticks)], ticks, rotation=90, fontsize=5.5)
     rows = ["cluster", *(shorten(title, 24) for title in titles)]
     strips.set_yticks(range(len(rows)), rows, fontsize=7)
     strips.set(xlim=(-1, len(names)), ylim=(len(titles) + 0.5, -0.5))

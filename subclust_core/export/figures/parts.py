@@ -1,4 +1,4 @@
-"""Pieces that several figures share."""
+"""Legends, colour bars and tree drawing, shared by the figures."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,7 +15,7 @@ from ...wording import shorten
 
 INK = "#262626"
 MOST_VECTOR_POINTS = 5000
-"""More marks than this are embedded as an image, or the file would be slow to open."""
+"""Above this many points a plot is rasterised, or the file would be slow to open."""
 _MOST_ENTRIES = 24
 
 
@@ -33,7 +33,8 @@ def legend(axes: Axes, sections: Sequence[tuple[str, Sequence[Line2D]]], x: floa
         if entries:
             titles.append(len(handles))
             handles += [key(title, "none"), *entries[:_MOST_ENTRIES]]
-            handles += [key("…", "none")] * (len(entries) > _MOST_ENTRIES)
+            if len(entries) > _MOST_ENTRIES:
+                handles.append(key("…", "none"))
     if handles:
         # Labels are set afterwards, because matplotlib hides any that start with an underscore.
         drawn = axes.legend(handles, [""] * len(handles), loc=2, bbox_to_anchor=(x, 1))
@@ -42,7 +43,7 @@ def legend(axes: Axes, sections: Sequence[tuple[str, Sequence[Line2D]]], x: floa
 
 
 def color_bar(axes: Axes, colors: Any, limits: tuple[float, float], title: str) -> None:
-    """Fill `axes` with a level scale."""
+    """Draw a horizontal colour bar in `axes`."""
     scale = ScalarMappable(Normalize(*limits), ListedColormap(colors))
     axes.figure.colorbar(scale, axes, orientation="horizontal", label=shorten(title, 60))
 

@@ -24,7 +24,7 @@ from .records import Record, tidy
 
 _BLOCK_CHARACTERS = 2**22
 _BLOCKS_AT_ONCE = 3
-# A small file is read sooner than a kernel is loaded.
+# For a small file, loading the numba kernel would take longer than parsing.
 _KERNEL_BYTES = 2**21
 _MISSING_SPELLINGS = sorted(
     {spell(word) for word in MISSING for spell in (str, str.upper)} | {"NaN"}
@@ -32,7 +32,7 @@ _MISSING_SPELLINGS = sorted(
 
 
 class Body(NamedTuple):
-    """The rows of values, and what was odd about them."""
+    """The parsed rows of a table, with notes on irregularities."""
 
     values: Floats  # rows x numeric columns
     texts: dict[int, list[str]]  # the other columns, by position
@@ -55,7 +55,7 @@ def read_body(
     # Converting releases the GIL, so it goes on while the next block is being cut.
     with ThreadPoolExecutor(thread_count()) as pool:
         converting: deque[Future[list[str]]] = deque()
-        for block in _blocks(_regular(rows, layout.width, options, notes)):
+        for block in _blocks(_rectangular_rows(rows, layout.width, options, notes)):
             checkpoint(n_rows / most_rows)
             out = values[n_rows : n_rows + len(block)]
             converting.append(pool.submit(_convert, block, layout, numeric, options, out))
@@ -72,10 +72,10 @@ def read_body(
     return Body(values[:n_rows], texts, notes)
 
 
-def _regular(
+def _rectangular_rows(
     rows: Iterable[Record], width: int, options: ReadOptions, notes: list[str]
 ) -> Iterator[Record]:
-    """The rows, each of exactly `width` cells, without remarks."""
+    """Yield rows of exactly `width` cells, skipping comment lines."""
     remarks, short = [], []
     for record in rows:
         first, *rest = record.cells(1)
@@ -102,7 +102,8 @@ def _regular(
                     f"Line {record.line} ({listed([first])}) has {record.width} cells where the "
                     f"table has {width}. {remedy}"
                 )
-            short += [first] * (len(cells) < width)
+            if len(cells) < width:
+                short.append(first)
             quoted = ('"' + cell.replace('"', '""') + '"' for cell in padded(cells, width))
             record = record._replace(text=record.delimiter.join(quoted), width=width)
         yield record
@@ -132,7 +133,7 @@ def _convert(
     options: ReadOptions,
     out: Floats,
 ) -> list[str]:
-    """Fill `out` with the block's numbers, and return the cells that are none."""
+    """Fill `out` with the block's numbers, and return the non-numeric cells."""
     bad: list[str] = []
     delimiter = block[0].delimiter
     content = "\n".join([record.text for record in block] + [""]).encode()
@@ -142,7 +143,7 @@ def _convert(
     ):
         return bad
     if layout.width > len(block) and options.decimal != ",":
-        # pandas pays for every column, which is slow on wide tables. NumPy needs clean numbers.
+        # pandas has a per-column overhead, so is slow on wide tables. NumPy needs clean numbers.
         with suppress(ValueError):
             lines = [record.text for record in block]
             out[:] = np.loadtxt(

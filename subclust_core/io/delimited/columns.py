@@ -1,4 +1,4 @@
-"""Which of a table's columns are values, categorical features, annotations, or nothing at all."""
+"""Classify a table's columns as values, categorical features, annotations or skipped."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -42,7 +42,7 @@ def assign_roles(
     titles = layout.titles
     others = {column: annotation_column(cells, decimal) for column, cells in body.texts.items()}
     empty = [
-        column for column in others if not any(body.texts[column]) and _is_spare(column, layout)
+        column for column in others if not any(body.texts[column]) and _is_droppable(column, layout)
     ]
     if layout.counter is not None:
         empty.append(layout.counter)
@@ -54,12 +54,14 @@ def assign_roles(
 
     def series(column: int) -> pd.Series:
         return (
-            others[column] if column in others else _whole(pd.Series(body.values[:, place[column]]))
+            others[column]
+            if column in others
+            else _as_integers_if_exact(pd.Series(body.values[:, place[column]]))
         )
 
     if options.annotation_columns is None:
         titled = {column: titles[column] for column in sorted(numbers)}
-        find = _about_samples if objects == "rows" else _about_genes
+        find = _sample_annotations if objects == "rows" else _gene_annotations
         annotated = find(titled, series)
         annotated = (annotated if annotated != numbers else set()) | set(texts)
     else:
@@ -120,14 +122,14 @@ def assign_roles(
 
 
 def annotation_column(cells: list[str], decimal: str) -> pd.Series:
-    """Numbers if every cell is one or is missing; else text, in which only a blank or NA is."""
+    """Parse as numbers if all cells are numeric or missing; else as text, masking blanks and NA."""
     numbers = []
     for cell in cells:
         if (number := parse_number(cell, decimal)) is None:
             text = pd.Series(cells, dtype=object)
             return text.mask(text.isin(["", "NA", "N/A", "NaN", "nan", "#N/A", "?", "null"]))
         numbers.append(np.nan if is_missing(cell) else number)
-    return _whole(pd.Series(numbers, dtype=float))
+    return _as_integers_if_exact(pd.Series(numbers, dtype=float))
 
 
 def distinct_titles(titles: list[str]) -> list[str]:
@@ -142,13 +144,13 @@ def distinct_titles(titles: list[str]) -> list[str]:
     return list(seen)
 
 
-def _whole(numbers: pd.Series) -> pd.Series:
+def _as_integers_if_exact(numbers: pd.Series) -> pd.Series:
     exact = (numbers.abs() < 2**53).all() and (numbers % 1 == 0).all()
     return numbers.astype(np.int64) if exact else numbers
 
 
-def _is_spare(column: int, layout: Layout) -> bool:
-    """Whether an empty column is no sample: one with a title amid the values is a failed sample."""
+def _is_droppable(column: int, layout: Layout) -> bool:
+    """Whether an empty column can be dropped. A titled one among the values is a failed sample."""
     return column in layout.untitled or not layout.numeric or column < layout.numeric[0]
 
 
@@ -158,7 +160,7 @@ def holds_classes(numbers: Floats) -> bool:
     return n_distinct <= min(_MOST_CLASSES, max(3, len(numbers) / 2))
 
 
-def _about_samples(titles: dict[int, str], series: Callable[[int], pd.Series]) -> set[int]:
+def _sample_annotations(titles: dict[int, str], series: Callable[[int], pd.Series]) -> set[int]:
     """The columns of numbers that are annotations, when the samples are the rows."""
     return {
         column
@@ -170,7 +172,7 @@ def _about_samples(titles: dict[int, str], series: Callable[[int], pd.Series]) -
     }
 
 
-def _about_genes(titles: dict[int, str], series: Callable[[int], pd.Series]) -> set[int]:
+def _gene_annotations(titles: dict[int, str], series: Callable[[int], pd.Series]) -> set[int]:
     """The columns of numbers that are annotations, when the samples are the columns."""
 
     def titled(test: Callable[[str], bool]) -> set[int]:

@@ -1,4 +1,4 @@
-"""Working out a table's parts from its first rows: header, names, annotations and values."""
+"""Detect a table's layout from its first rows: header, names, annotations and values."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -62,7 +62,7 @@ def find_layout(head: list[Record], options: ReadOptions) -> Layout:
     titles = _titles(rows, header, width)
     first_row, annotation_rows = _annotation_rows(rows, header, first_row, numeric, options)
     if header is not None:
-        titles = _told_apart(titles, rows, header, annotation_rows, numeric)
+        titles = _disambiguated(titles, rows, header, annotation_rows, numeric)
     id_column = _id_column(rows[first_row:], titles, kinds, header is not None, options)
     has_counter = bool(id_column) and _counts_rows(rows[first_row:], 0, width)
     counter = 0 if has_counter else None
@@ -203,7 +203,7 @@ def _is_header_of_numbers(rows: list[Row], numeric: list[int], width: int) -> bo
 
 
 def _aligned(row: Row, width: int) -> Row:
-    """A row above the values, with the corner put back that R's `write.table` leaves out."""
+    """Pad a header row, restoring the corner cell that R's `write.table` omits."""
     return ["", *row] if len(row) == width - 1 else padded(row, width)
 
 
@@ -217,10 +217,10 @@ def _titles(rows: list[Row], header: int | None, width: int) -> list[str]:
     return [titles[0].lstrip("# "), *titles[1:]]
 
 
-def _told_apart(
+def _disambiguated(
     titles: Row, rows: list[Row], header: int, annotation_rows: list[int], numeric: list[int]
 ) -> Row:
-    """Titles that repeat, as "Rep 1" does under each group, joined with the row beside them."""
+    """Make repeated titles ("Rep 1" under each group) unique by joining an adjacent row."""
     own = [titles[column] for column in numeric]
     if 2 * len(set(own)) > len(own) + 1:
         return titles

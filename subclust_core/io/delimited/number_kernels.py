@@ -1,6 +1,6 @@
-"""A quick way through rows that hold nothing but ordinary numbers, empty cells and NA.
+"""Fast parser for rows that hold only plain numbers, empty cells and NA.
 
-It declines whatever else it meets, so it never decides what an odd cell means. Digits that make an
+It gives up on anything else, leaving unusual cells to the general parser. Digits that make an
 exact float, divided by an exact power of ten, give the correctly rounded value (Clinger 1990).
 """
 
@@ -18,7 +18,7 @@ _DECLINED = -1
 def fill_plain(
     lines: bytes, delimiter: str, decimal: str, is_numeric: np.ndarray, out: Floats
 ) -> bool:
-    """Fill `out` from the columns `is_numeric`. If the answer is False, `out` holds rubbish."""
+    """Parse the columns `is_numeric` into `out`. On False, the contents of `out` are undefined."""
     if not lines.endswith(b"\n"):  # The kernels rely on it to stop.
         return False
     text, places = np.frombuffer(lines, np.uint8), np.zeros(out.shape, np.uint8)

@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them."""
+"""Parse numbers with decimal commas, thousands separators and missing-value markers."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""Lines as the records of a delimited table.
+"""Split lines into the records of a delimited table, and guess the delimiter.
 
 pandas pads a short row silently, so a truncated file would pass for one with missing values.
 Records are therefore cut and counted here, and only their numbers are converted elsewhere.
@@ -32,7 +32,7 @@ class Record(NamedTuple):
     """Whether a line end follows, as it does not in a file that was cut off."""
 
     def cells(self, most: int = -1) -> list[str]:
-        """The cells, tidied; with `most`, at least that many of the first ones."""
+        """Split into cells; with `most`, only that many leading ones are sure to be split."""
         if '"' in self.text:
             cells = next(csv.reader([self.text], delimiter=self.delimiter, skipinitialspace=True))
         else:
@@ -41,7 +41,7 @@ class Record(NamedTuple):
 
 
 def tidy(cell: str) -> str:
-    """A name or annotation without the variations that nobody can see."""
+    """Normalise Unicode and non-breaking spaces, and strip surrounding whitespace."""
     return (
         cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\xa0", " ")
     ).strip()

@@ -1,4 +1,4 @@
-"""A delimited table, from its lines to a dataset. Every text format ends up here."""
+"""Read a delimited table into a dataset. Every text format uses this reader."""
 
 import re
 from collections.abc import Iterator
@@ -123,7 +123,7 @@ def _head(rows: Iterator[Record], options: ReadOptions) -> list[Record]:
 def _without_last_classes(
     rows: Iterator[Record], width: int, described: list[Record]
 ) -> Iterator[Record]:
-    """`rows`, but for a last one that gives the columns' classes, which joins `described`."""
+    """Yield `rows`, moving a final row of class labels to `described` instead."""
     last = next(rows)
     for record in rows:
         yield last
@@ -200,7 +200,7 @@ def _orientation(
 def _measured_rows(
     names: list[str], values: Floats, options: ReadOptions, findings: Findings
 ) -> np.ndarray:
-    """The rows that are neither summaries nor without both a name and values."""
+    """Indices of the data rows, excluding summary rows and rows with no name and no values."""
     n_rows = len(values)
     dropped = [row for row, name in enumerate(names) if not name and np.isnan(values[row]).all()]
     if dropped:

@@ -19,7 +19,7 @@ _CELL = re.compile(rf"((?:{_QUOTED}|[^,])*),")
 
 
 def recognises(start: str) -> bool:
-    """Whether a file that starts so is an ARFF."""
+    """Whether `start` is the first line of an ARFF file."""
     return bool(re.match(r"\s*@relation\b", start, re.IGNORECASE))
 
 
@@ -36,7 +36,8 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
             title, kind = _unquoted(match[1]), match[2]
             titles.append(title)
             zeros.append(_cells(kind.strip("{} "))[0] if kind.startswith("{") else "0")
-            other += [title] * (not kind.lower().startswith(("numeric", "real", "integer")))
+            if not kind.lower().startswith(("numeric", "real", "integer")):
+                other.append(title)
     if not titles:
         raise DataError("This ARFF file declares no attributes. Export it again.")
     limits.check_shape(text.most_lines - len(titles), len(titles))

@@ -14,12 +14,12 @@ from ..text import Text
 
 
 def recognises(start: str) -> bool:
-    """Whether a file that starts so is a GCT."""
+    """Whether `start` is the first line of a GCT file."""
     return bool(re.match(r'"?#1\.[23]\b', start))
 
 
 def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
-    """Read the table, and hold it to the size that its second line declares."""
+    """Read the table, and check it against the size that its second line declares."""
     lines = list(
         islice(((number, line) for number, line in enumerate(text.lines(), 1) if line.strip()), 3)
     )

@@ -24,18 +24,18 @@ _NO_VALUES = (
     "from its supplementary files and open that."
 )
 _CUT_OFF = "The file ends before its table does, so it was cut off. Download it again."
-_KEPT = re.compile(r"title|source_name_ch\d|description|organism_ch1|platform_id")
+_KEPT_FIELDS = re.compile(r"title|source_name_ch\d|description|organism_ch1|platform_id")
 
 
 def recognises(start: str) -> bool:
-    """Whether a file that starts so is one of GEO's."""
+    """Whether `start` is the first line of a GEO file."""
     return bool(
         re.match(r'"?(![Ss](eries|ample)_|\^(DATABASE|DATASET|SERIES|PLATFORM|SAMPLE)\b)', start)
     )
 
 
 def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
-    """Read any of the three kinds."""
+    """Read a series matrix, DataSet SOFT or family SOFT file."""
     preamble: list[str] = []
     lines = text.lines()
     for line in lines:
@@ -67,56 +67,56 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     dataset = read_table(text, known, findings)
     if known.objects == "rows":
         return dataset
-    facts = _series_facts(preamble, samples) if is_series else _subset_facts(preamble)
-    return replace(dataset, object_annotations=_annotations(facts, dataset.object_names))
+    metadata = _series_metadata(preamble, samples) if is_series else _subset_metadata(preamble)
+    return replace(dataset, object_annotations=_annotations(metadata, dataset.object_names))
 
 
-Facts = dict[str, dict[str, str]]
+SampleMetadata = dict[str, dict[str, str]]
 """For each sample, its annotations."""
 
 
-def _note(facts: dict[str, str], key: str, value: str) -> None:
+def _add_annotation(metadata: dict[str, str], key: str, value: str) -> None:
     if key.startswith("characteristics") and value:
         name, colon, rest = value.partition(":")
         key, value = (name.strip(), rest.strip()) if colon else (key, value)
-    elif not _KEPT.fullmatch(key):
+    elif not _KEPT_FIELDS.fullmatch(key):
         return
-    facts[key] = f"{facts[key]}; {value}" if key in facts else value
+    metadata[key] = f"{metadata[key]}; {value}" if key in metadata else value
 
 
-def _series_facts(preamble: list[str], samples: list[str]) -> Facts:
-    facts: Facts = defaultdict(dict)
+def _series_metadata(preamble: list[str], samples: list[str]) -> SampleMetadata:
+    metadata: SampleMetadata = defaultdict(dict)
     about_samples = (line for line in preamble if line.lstrip('"').startswith("!Sample_"))
     for record in records(enumerate(about_samples), "\t"):
         key, *values = record.cells()
         for sample, value in zip(samples, values, strict=False):
-            _note(facts[sample], key.removeprefix("!Sample_"), value.strip())
-    return facts
+            _add_annotation(metadata[sample], key.removeprefix("!Sample_"), value.strip())
+    return metadata
 
 
-def _subset_facts(preamble: list[str]) -> Facts:
-    facts: Facts = defaultdict(dict)
+def _subset_metadata(preamble: list[str]) -> SampleMetadata:
+    metadata: SampleMetadata = defaultdict(dict)
     subset: dict[str, str] = {}
     for line in preamble:
         key, _, value = (part.strip() for part in line.partition("="))
         if key.startswith("#GSM"):
-            facts[key[1:]]["title"] = value.partition(": ")[2].partition("; src:")[0]
+            metadata[key[1:]]["title"] = value.partition(": ")[2].partition("; src:")[0]
         elif key in ("!subset_description", "!subset_sample_id", "!subset_type"):
             subset[key.removeprefix("!subset_")] = value
         if len(subset) == 3:
             for sample in subset["sample_id"].split(","):
-                facts[sample.strip()][subset["type"]] = subset["description"]
+                metadata[sample.strip()][subset["type"]] = subset["description"]
             subset = {}
-    return facts
+    return metadata
 
 
-def _annotations(facts: Facts, samples: list[str]) -> pd.DataFrame:
-    keys = dict.fromkeys(key for sample in samples for key in facts[sample])
+def _annotations(metadata: SampleMetadata, samples: list[str]) -> pd.DataFrame:
+    keys = dict.fromkeys(key for sample in samples for key in metadata[sample])
     # The submitter's own characteristics first: they hold the classes.
-    keys = dict.fromkeys(sorted(keys, key=lambda key: bool(_KEPT.fullmatch(key))))
+    keys = dict.fromkeys(sorted(keys, key=lambda key: bool(_KEPT_FIELDS.fullmatch(key))))
     return pd.DataFrame(
         {
-            key: annotation_column([facts[each].get(key, "") for each in samples], ".")
+            key: annotation_column([metadata[each].get(key, "") for each in samples], ".")
             for key in keys
         }
     )
@@ -126,7 +126,7 @@ def _annotations(facts: Facts, samples: list[str]) -> pd.DataFrame:
 class _Family:
     """A family file has a table for its platform and one for each sample."""
 
-    facts: Facts = field(default_factory=lambda: defaultdict(dict))
+    metadata: SampleMetadata = field(default_factory=lambda: defaultdict(dict))
     values: dict[str, pd.Series] = field(default_factory=dict)
     platform: pd.DataFrame = field(default_factory=pd.DataFrame)
 
@@ -139,7 +139,7 @@ def _read_family(text: Text, findings: Findings) -> Dataset:
         if key == "^SAMPLE":
             sample = value
         elif key.startswith("!Sample_"):
-            _note(family.facts[sample], key.removeprefix("!Sample_"), value)
+            _add_annotation(family.metadata[sample], key.removeprefix("!Sample_"), value)
         elif key.lower().endswith("_table_begin"):
             checkpoint(number / text.most_lines)
             rows = []
@@ -153,7 +153,7 @@ def _read_family(text: Text, findings: Findings) -> Dataset:
                 _add_table(family, key.lower(), sample, rows)
     if not family.values:
         raise DataError(_NO_VALUES)
-    platforms = {sample: family.facts[sample].get("platform_id", "") for sample in family.values}
+    platforms = {sample: family.metadata[sample].get("platform_id", "") for sample in family.values}
     if len(set(platforms.values())) > 1:
         raise DataError(
             "The samples were measured on several platforms "
@@ -167,7 +167,7 @@ def _read_family(text: Text, findings: Findings) -> Dataset:
     values = np.array([each.reindex(probes) for each in family.values.values()])
     findings.notes.append("Read as a GEO family file: the VALUE column of each sample.")
     samples = list(family.values)
-    annotations = _annotations(family.facts, samples), family.platform.reindex(probes)
+    annotations = _annotations(family.metadata, samples), family.platform.reindex(probes)
     return Dataset(values, samples, list(probes), *annotations, expression=True)
 
 

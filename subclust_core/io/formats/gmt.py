@@ -13,7 +13,7 @@ _DELIMITERS = "\t,;"
 
 
 def read_gene_sets(file: Source | str | os.PathLike[str]) -> dict[str, list[str]]:
-    """The genes of each set. Sets of the same name are numbered apart."""
+    """The genes of each set. Duplicate set names get a numeric suffix."""
     name = file.name if isinstance(file, Source) else Path(file).name
     with explained(name):
         source = file if isinstance(file, Source) else Source.of_path(Path(file))

@@ -24,7 +24,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
-    """Read either kind, once the file is known to be self-contained and of a bearable size."""
+    """Read a 10x or h5ad file, after checking that it is self-contained and within the limits."""
     anndata, h5py = (import_extra(name, "hdf5", "Reading HDF5") for name in ("anndata", "h5py"))
     with source.open() as stream:
         # Seeking backwards in a compressed stream would unpack it again each time.
@@ -32,7 +32,7 @@ def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
         content = stream if is_plain else io.BytesIO(b"".join(source.blocks()))
         try:
             with h5py.File(content, "r") as file:
-                _audit(file, h5py, source.name)
+                _check_links_and_size(file, h5py, source.name)
                 is_anndata = "obs" in file and "var" in file
                 dataset = None if is_anndata else _from_10x(file, options, findings)
             if dataset is None:
@@ -50,7 +50,7 @@ def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
     return dataset if findings.used["objects"] == natural else dataset.transposed()
 
 
-def _audit(file: Any, h5py: Any, name: str) -> None:
+def _check_links_and_size(file: Any, h5py: Any, name: str) -> None:
     """Refuse what would make the library read other files, or allocate without bound."""
     links: list[str] = []
     file.id.links.visit(lambda path: links.append(path.decode()))
@@ -78,7 +78,7 @@ def _checked(values: Any) -> Any:
     return values
 
 
-def _chosen(matrices: list[str], options: ReadOptions, findings: Findings) -> str:
+def _chosen_matrix(matrices: list[str], options: ReadOptions, findings: Findings) -> str:
     findings.choices["matrix"] = matrices
     name = findings.used["matrix"] = options.matrix or matrices[0]
     if name not in matrices:
@@ -95,7 +95,7 @@ def from_anndata(data: Any, options: ReadOptions, findings: Findings) -> Dataset
         "raw": data.raw and data.raw.X,
         **{key: x for key, x in data.layers.items() if key},
     }
-    name = _chosen(
+    name = _chosen_matrix(
         [key for key, matrix in matrices.items() if matrix is not None], options, findings
     )
     genes = data.raw.var if name == "raw" else data.var
@@ -106,7 +106,9 @@ def from_anndata(data: Any, options: ReadOptions, findings: Findings) -> Dataset
 
 def _from_10x(file: Any, options: ReadOptions, findings: Findings) -> Dataset:
     # Cell Ranger 3 has one group, "matrix"; earlier versions have one for each genome.
-    group = file[_chosen([name for name in file if "barcodes" in file[name]], options, findings)]
+    group = file[
+        _chosen_matrix([name for name in file if "barcodes" in file[name]], options, findings)
+    ]
     n_genes, n_cells = map(int, group["shape"][:])
     limits.check_shape(n_genes, n_cells, group["data"].size)
     parts = tuple(group[name][:] for name in ("data", "indices", "indptr"))

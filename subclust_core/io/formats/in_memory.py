@@ -17,7 +17,7 @@ from . import hdf5
 
 
 def recognises(data: Any) -> bool:
-    """Whether `data` is one of the two, without importing anndata to ask."""
+    """Whether `data` is a DataFrame or an AnnData, without importing anndata."""
     return isinstance(data, pd.DataFrame) or (hasattr(data, "obs") and hasattr(data, "var"))
 
 

@@ -23,7 +23,7 @@ _QUANTITIES = {
 
 
 def recognises(start: str) -> bool:
-    """Whether a file that starts so is MaxQuant's."""
+    """Whether `start` is the header of a MaxQuant table."""
     return "majority protein ids" in start.lower()
 
 

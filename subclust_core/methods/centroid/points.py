@@ -1,4 +1,4 @@
-"""One face for dense and sparse data, with the sums that centroid methods are made of."""
+"""Common interface to dense and CSR matrices: distances and per-cluster sums for LAC and FPC."""
 
 from functools import cached_property, reduce
 from typing import Any, NamedTuple
@@ -37,11 +37,11 @@ class Points:
         return self._values[indices]
 
     def subset(self, indices: Integers) -> "Points":
-        """Some of the objects."""
+        """The objects at `indices`."""
         return points_of(self._values[indices])
 
     def leading(self, count: int, random: np.random.RandomState) -> "Points":
-        """The objects on about their first `count` principal components."""
+        """Project the objects on approximately their first `count` principal components."""
         if self.n_features <= count or self.n_objects <= count:
             return self
         left, singular, _ = randomized_svd(*self._centred(count), n_iter=4, random_state=random)
@@ -56,7 +56,7 @@ class Points:
     def distances(self, centers: Floats, weights: Floats) -> Floats:
         """Squared weighted distance from every object to every centre: objects x clusters."""
         out = np.empty((self.n_objects, len(centers)))
-        arguments = (self._values, _plain(centers), _plain(weights), out)
+        arguments = (self._values, _kernel_array(centers), _kernel_array(weights), out)
         kernel = dense_kernels.weighted_distances
         run_blocks(
             kernel, self.n_objects, *arguments, cost=centers.size, max_blocks=self._blocks(1)
@@ -66,7 +66,7 @@ class Points:
     def moments(self, centers: Floats, assignment: Integers | Floats) -> Moments:
         """Sum the deviations from `centers` under labels, or memberships (objects x clusters)."""
         hard = assignment.ndim == 1
-        assignment = _plain(assignment, np.intp if hard else np.float64)
+        assignment = _kernel_array(assignment, np.intp if hard else np.float64)
         kernel = dense_kernels.hard_sums if hard else dense_kernels.soft_sums
         sums = self._sums(
             kernel, centers, assignment, cost=self.n_features if hard else centers.size
@@ -77,23 +77,26 @@ class Points:
         """Each object's nearest centre, and the moments under those labels."""
         labels = np.empty(self.n_objects, dtype=np.intp)
         kernel = dense_kernels.nearest_sums
-        sums = self._sums(kernel, centers, _plain(weights), labels, cost=centers.size)
+        sums = self._sums(kernel, centers, _kernel_array(weights), labels, cost=centers.size)
         return labels, Moments(_mass(labels, len(centers)), *sums)
 
     def _centred(self, count: int) -> tuple[Matrix, int]:
         return self._values - self._values.mean(axis=0), count
 
     def _sums(self, kernel: Any, centers: Floats, *more: Any, cost: int) -> Floats:
-        arguments, blocks = (self._values, _plain(centers), *more), self._blocks(len(centers))
+        arguments, blocks = (
+            (self._values, _kernel_array(centers), *more),
+            self._blocks(len(centers)),
+        )
         return _total(run_blocks(kernel, self.n_objects, *arguments, cost=cost, max_blocks=blocks))
 
     def _blocks(self, n_clusters: int) -> int:
-        """Each block fills sums of its own, which pays only when it has many objects."""
+        """The number of blocks. Each allocates its own sums, so it needs many objects."""
         return int(np.clip(self.n_objects // (32 * n_clusters), 2, 16))
 
 
 class SparsePoints(Points):
-    """The same for a sparse matrix, by expanding each square."""
+    """Sparse (CSR) objects x features. Uses (x - c)^2 = x^2 - 2xc + c^2 to stay sparse."""
 
     def __init__(self, values: Matrix) -> None:
         self.n_objects, self.n_features = values.shape
@@ -130,7 +133,7 @@ class SparsePoints(Points):
         """Sum the deviations from `centers` under labels, or memberships (objects x clusters)."""
         if assignment.ndim == 1:
             assignment = np.eye(len(centers))[assignment.astype(np.intp)]
-        shares = _plain(assignment)
+        shares = _kernel_array(assignment)
         arguments = (self._stored, shares, self.n_features)
         kernel, mass = sparse_kernels.raw_sums, _mass(shares, len(centers))
         sums = _total(run_blocks(kernel, self.n_objects, *arguments, cost=self._cost, max_blocks=4))
@@ -144,11 +147,11 @@ class SparsePoints(Points):
         return labels, self.moments(centers, labels)
 
     def _centred(self, count: int) -> tuple[Matrix, int]:
-        """Centring would fill the matrix. One more component stands in for the mean."""
+        """Centring would make the matrix dense, so one extra component absorbs the mean."""
         return self._values, count + 1
 
 
-def _plain(array: np.ndarray, dtype: type = np.float64) -> np.ndarray:
+def _kernel_array(array: np.ndarray, dtype: type = np.float64) -> np.ndarray:
     """Writable and in C order, since numba would compile again for any other kind."""
     return np.require(array, dtype, ("C", "W"))
 

@@ -24,7 +24,7 @@ Run = TypeVar("Run")
 
 # Each fails on some data where another succeeds: k-means++ on long clusters, the farthest points
 # on outliers.
-_CHALLENGERS = ("farthest", "k-means++", "farthest", "k-means")
+_ALTERNATIVE_STARTS = ("farthest", "k-means++", "farthest", "k-means")
 _CLEARLY_BETTER = 1.2
 _PRIOR_OBJECTS = 10
 
@@ -49,7 +49,7 @@ def best_restart(
     starts: list[str | Floats] = [init]
     is_auto = isinstance(init, str) and check_choice("init", init, ("auto", *STARTS)) == "auto"
     if isinstance(init, str):
-        others = cycle(_CHALLENGERS if is_auto else [init])
+        others = cycle(_ALTERNATIVE_STARTS if is_auto else [init])
         starts = [
             "principal" if is_auto else init,
             *islice(others, check_integer("n_init", n_init, 1) - 1),
@@ -77,13 +77,13 @@ def best_restart(
 
 
 def departures(init: str | Floats) -> tuple[str, ...]:
-    """What to tell the user about the choice among restarts."""
+    """The note on how `init="auto"` departs from the papers, if it applies."""
     text = "The run from k-means is kept unless another start explains clearly more."
-    return (text,) * (isinstance(init, str) and init == "auto")
+    return (text,) if isinstance(init, str) and init == "auto" else ()
 
 
 def evidence(points: Points, labels: Integers) -> float:
-    """How much better Gaussians with a variance per cluster and feature fit than a single one.
+    """About twice the log-likelihood gain of per-cluster diagonal Gaussians over a single one.
 
     Each variance is shrunk towards the pooled one, or a cluster of one would look perfect.
     """

@@ -1,4 +1,4 @@
-"""The sums of `centroid_kernels` for a CSR matrix, over its stored values alone.
+"""The sums of `dense_kernels` for a CSR matrix, over its stored values alone.
 
 Tables are features x clusters here, so that a stored value touches neighbouring memory.
 """

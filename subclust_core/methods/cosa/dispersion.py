@@ -14,7 +14,7 @@ _INFINITY = np.float32(np.inf)
 
 
 class Dispersion:
-    """Computes S for any neighbourhoods, keeping what depends on the data alone."""
+    """Computes the dispersions S for any neighbourhoods, caching what depends only on the data."""
 
     def __init__(self, features: Features) -> None:
         arrays = (features.free, features.caps, features.low, features.high)

@@ -14,7 +14,7 @@ _LARGEST_ETA = 50
 
 
 class Distances:
-    """Computes D for any weights and eta, keeping what depends on the data alone."""
+    """Computes the distances D for any weights and eta, caching what depends only on the data."""
 
     def __init__(self, features: Features, *, whole: bool) -> None:
         self._features = features

@@ -110,7 +110,7 @@ class COSA(ClusterMixin, BaseEstimator):
 
     def fit(self, X: Matrix, y: object = None) -> Self:
         """Learn the distances between the rows of `X`, and cluster them. `y` is ignored."""
-        features = self._read(X)
+        features = self._validated_features(X)
         n_objects = len(features.free)
         self._check_cut(n_objects)
         solution = search(
@@ -197,7 +197,7 @@ class COSA(ClusterMixin, BaseEstimator):
             )
         return among_neighbors(features, self.n_neighbors)
 
-    def _read(self, X: Matrix) -> Features:
+    def _validated_features(self, X: Matrix) -> Features:
         levels: dict[int, list[Any]] = {}
         if isinstance(X, pd.DataFrame):
             X, levels = _encode_levels(X)

@@ -49,7 +49,10 @@ def scale_features(
         scales[column] = categorical_scale(values[:, column])
     goals = _target_values(targets, ordered, counts, categorical)
     targeted = ~np.isnan(goals[0])
-    free, aimed = np.flatnonzero((scales > 0) & ~targeted), np.flatnonzero((scales > 0) & targeted)
+    free, targeted_columns = (
+        np.flatnonzero((scales > 0) & ~targeted),
+        np.flatnonzero((scales > 0) & targeted),
+    )
 
     # The middle of the range, not the median, keeps exp(x / eta) in range for longest.
     middles = (ordered[0, free] + ordered[counts[free] - 1, free]) / 2
@@ -60,11 +63,13 @@ def scale_features(
         levels = np.unique(codes, return_inverse=True)[1]
         scaled[:, position] = np.where(np.isnan(codes), np.nan, 2 * caps[position] * levels)
 
-    offsets = np.abs(values[:, aimed] - goals[:, np.newaxis, aimed])
+    offsets = np.abs(values[:, targeted_columns] - goals[:, np.newaxis, targeted_columns])
     low, high = np.where(
-        categorical[aimed], np.sign(offsets) / scales[aimed], (offsets / scales[aimed]) ** power
+        categorical[targeted_columns],
+        np.sign(offsets) / scales[targeted_columns],
+        (offsets / scales[targeted_columns]) ** power,
     )
-    columns = np.concatenate([free, aimed])
+    columns = np.concatenate([free, targeted_columns])
     free_values, low, high = map(np.ascontiguousarray, (scaled, low, high))
     return Features(free_values, caps, low, high, power, categorical[columns], columns)
 

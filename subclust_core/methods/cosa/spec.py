@@ -1,4 +1,4 @@
-"""COSA's parameters, cost, citation and abilities."""
+"""COSA's parameters, cost, citation and capabilities."""
 
 from dataclasses import replace
 

@@ -21,7 +21,7 @@ from .search import Model, Run, affinities, memberships, search, sharpness_for
 # memberships drag the centres together, so the first run learns from nearly hard ones. The others
 # are softer, which lets them stray further from their starts.
 _LEARNING_CRISPNESS, _EXPLORING_CRISPNESS = 0.99, 0.95
-# In what is reported, clear cases stay clear and doubtful ones show.
+# The reported memberships are softer still, so that ambiguous objects stand out.
 _REPORTED_CRISPNESS = 0.8
 
 
@@ -110,8 +110,8 @@ class FPC(ClusterMixin, BaseEstimator):
             warn_convergence(f"FPC was still moving after {max_iter} iterations. Raise max_iter.")
         self.n_iter_ = best.n_iter
         adapted = "The sharpness was adapted to keep the memberships informative; the paper's is 1."
-        self.departures_ = departures(self.init) + (adapted,) * (sharpness is None)
-        self._keep(points, best.model, sharpness)
+        self.departures_ = departures(self.init) + ((adapted,) if sharpness is None else ())
+        self._store_results(points, best.model, sharpness)
         return self
 
     def predict_proba(self, X: Matrix) -> Floats:
@@ -127,7 +127,7 @@ class FPC(ClusterMixin, BaseEstimator):
         points = points_of(check_matrix(self, X, accept_sparse="csr", reset=False))
         return affinities(points, self._model)
 
-    def _keep(self, points: Points, model: Model, sharpness: float | None) -> None:
+    def _store_results(self, points: Points, model: Model, sharpness: float | None) -> None:
         affinity = affinities(points, model)
         winners = affinity.argmax(axis=1)
         order = np.argsort(np.bincount(winners, minlength=len(model.centers)) == 0, kind="stable")

@@ -24,7 +24,7 @@ class Model(NamedTuple):
 
 
 class Run(NamedTuple):
-    """Where a run ended."""
+    """The final state of a run."""
 
     model: Model
     n_iter: int
@@ -39,7 +39,7 @@ def search(
     max_iter: int,
     tol: float,
 ) -> Run:
-    """Update memberships and model in turn until the centres rest.
+    """Update memberships and model in turn until the centres converge.
 
     With no `sharpness`, it is adapted at each step to give this `crispness`.
     """
@@ -68,7 +68,7 @@ def search(
         mixing = (mass[:, 0] / points.n_objects) ** (1 / n_features)  # eq. 12
         step = np.divide(shift, mass, out=shift)  # eq. 14
         model = Model(model.centers + step, weights, mixing, np.maximum(variances, least_variance))
-        # The first step is taken under equal weights, so its rest proves nothing.
+        # The first step uses equal weights, so a small one does not show convergence.
         if n_iter > 1 and max(step.max(), -step.min()) < tol * np.sqrt(delta):
             return Run(model, n_iter, converged=True)
     return Run(model, max_iter, converged=False)

@@ -1,4 +1,4 @@
-"""FPC's parameters, cost, citation and abilities."""
+"""FPC's parameters, cost, citation and capabilities."""
 
 from ..lac.spec import SPEC as LAC_SPEC
 from ..parameters import CLUSTERS, RESTARTS, START, logarithmic

@@ -1,4 +1,4 @@
-"""Biclusters: a cluster's objects, with the features on which they rise and fall in unison."""
+"""Biclusters: a cluster's objects, with the features on which they vary coherently."""
 
 from typing import NamedTuple
 

@@ -106,7 +106,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         )
         if self.one_feature:
             best = search_one_feature(points, best, max_iter)
-        self._keep(best)
+        self._store_results(best)
         self.departures_ = departures(self.init)
         return self
 
@@ -121,7 +121,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         return np.asarray(self.transform(X)).argmin(axis=1)
 
     def biclusters(self, X: Matrix, max_residue: float | None = None) -> list[Bicluster]:
-        """Each cluster of `X`, with the features on which its rows rise and fall in unison.
+        """Each cluster of `X`, with the features on which its rows vary coherently.
 
         Features are added while the mean squared residue (eq. 1) stays within `max_residue`, by
         default a quarter of that of all of `X`. Each bicluster has `objects`, `features` (row and
@@ -134,7 +134,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         bound = check_number("max_residue", max_residue, zero=True, infinite=True)
         return biclusters(values, labels, self.weights_, bound)
 
-    def _keep(self, run: Run) -> None:
+    def _store_results(self, run: Run) -> None:
         used = np.flatnonzero(run.moments.mass)
         self.labels_ = np.searchsorted(used, run.labels)
         self.cluster_centers_, self.weights_ = run.centers[used], run.weights[used]

@@ -13,7 +13,7 @@ from ..weighting import effective_features, entropy_weights
 
 
 class Run(NamedTuple):
-    """Where a run ended."""
+    """The final state of a run."""
 
     labels: Integers
     centers: Floats

@@ -1,4 +1,4 @@
-"""LAC's parameters, cost, citation and abilities."""
+"""LAC's parameters, cost, citation and capabilities."""
 
 from ..parameters import CLUSTERS, FOCUS_HELP, RESTARTS, START, logarithmic
 from ..spec import Arguments, Cost, Method, Parameter

@@ -54,7 +54,7 @@ class Partition(NamedTuple):
 
 
 class Coder:
-    """Prices groups of the rows of `values`.
+    """Computes the coding cost, in bits, of groups of the rows of `values`.
 
     The paper's code charges for no parameter but a rotation's d x d floats. The `complete` code
     charges for every parameter, at the precision to which the group's members determine it.
@@ -78,7 +78,7 @@ class Coder:
         return self._rotate and size > self.n_axes
 
     def partition(self, labels: Integers) -> Partition:
-        """Group and price `labels`, where any negative one is noise."""
+        """The partition given by `labels`, with its VAC. Negative labels are noise."""
         used = np.unique(labels[labels >= 0])
         clusters: list[Integers] = [np.flatnonzero(labels == label) for label in used]
         noise = np.flatnonzero(labels < 0)

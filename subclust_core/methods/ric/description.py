@@ -1,4 +1,4 @@
-"""What a fitted RIC tells: each cluster's model in the data's units, and the feature weights."""
+"""RIC's outputs: each cluster's model in the data's units, and the feature weights."""
 
 from typing import NamedTuple
 

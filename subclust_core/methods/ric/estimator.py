@@ -103,7 +103,7 @@ class RIC(ClusterMixin, BaseEstimator):
             else:
                 steps, self.n_iter_ = paper_search(coder, start, extra_merges), 1
         *earlier, last = Step("start", start), *steps
-        # Priced afresh, since the axes of a perfectly flat cluster depend on its members' order.
+        # Recompute the VAC: the axes of a perfectly flat cluster depend on its members' order.
         final = coder.partition(last.partition.labels())
         steps = [*earlier, Step(last.name, final)]
         if note := recorder():

@@ -6,7 +6,7 @@ from ...arrays import Integers
 from ...runtime.progress import checkpoint
 from .coding import Coder, Partition
 
-NOBODY = np.empty(0, dtype=np.intp)
+NO_MEMBERS = np.empty(0, dtype=np.intp)
 # Bits by which two sums of the same terms can differ.
 TIE = 1e-6
 
@@ -21,14 +21,14 @@ def merge(coder: Coder, clusters: list[Integers], extra_merges: int) -> list[Par
     bits = coder.bits(clusters)
     savings = np.full((len(bits), len(bits)), -np.inf)
 
-    def price(one: int, others: list[int]) -> None:
+    def update_savings(one: int, others: list[int]) -> None:
         unions = coder.bits([np.concatenate([groups[one], groups[other]]) for other in others])
         savings[one, others] = savings[others, one] = bits[one] + bits[others] - unions
 
     for one in range(1, len(bits)):
         checkpoint(0.5 * (one / len(bits)) ** 2)
-        price(one, list(range(one)))
-    path = [Partition(clusters, NOBODY, float(bits.sum()))]
+        update_savings(one, list(range(one)))
+    path = [Partition(clusters, NO_MEMBERS, float(bits.sum()))]
     best = 0
     while len(groups) > 1:
         checkpoint(1 - 0.5 * len(groups) / len(bits))
@@ -41,8 +41,8 @@ def merge(coder: Coder, clusters: list[Integers], extra_merges: int) -> list[Par
         groups[kept] = np.concatenate([groups[kept], groups.pop(gone)])
         bits[kept] += bits[gone] - savings[kept, gone]
         savings[gone] = savings[:, gone] = -np.inf
-        price(kept, [other for other in groups if other != kept])
-        path.append(Partition(list(groups.values()), NOBODY, float(total)))
+        update_savings(kept, [other for other in groups if other != kept])
+        path.append(Partition(list(groups.values()), NO_MEMBERS, float(total)))
     return path[: best + 1]
 
 

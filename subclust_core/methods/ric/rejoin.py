@@ -18,8 +18,8 @@ def rejoin(coder: Coder, partition: Partition) -> Partition | None:
     if len(clusters) < 3:
         return None
     models = coder.models(clusters)
-    priced = [_price(coder, *both) for both in zip(models, clusters, strict=True)]
-    costs = np.array([cost for cost, _ in priced])
+    coded = [_coding_costs(coder, *both) for both in zip(models, clusters, strict=True)]
+    costs = np.array([cost for cost, _ in coded])
     if len(partition.noise):
         costs = np.vstack([costs, coder.object_bits(coder.noise_model(partition.noise))])
     least = costs.min(axis=0)
@@ -30,10 +30,10 @@ def rejoin(coder: Coder, partition: Partition) -> Partition | None:
     for pair in _likely_pairs(coder, clusters, models):
         checkpoint()
         members = np.concatenate([clusters[index] for index in pair])
-        cost, parameter_bits = _price(coder, coder.models([members])[0], members)
+        cost, parameter_bits = _coding_costs(coder, coder.models([members])[0], members)
         others = np.delete(densities, pair, axis=0).sum(axis=0) + np.finfo(float).tiny
         then = np.logaddexp2(np.log2(others), least - cost).sum()
-        savings[pair] = then - now + sum(priced[index][1] for index in pair) - parameter_bits
+        savings[pair] = then - now + sum(coded[index][1] for index in pair) - parameter_bits
     kept, gone = max(savings, key=savings.__getitem__)
     if savings[kept, gone] <= 0:
         return None
@@ -42,7 +42,7 @@ def rejoin(coder: Coder, partition: Partition) -> Partition | None:
     return coder.partition(labels)
 
 
-def _price(coder: Coder, model: Model, members: Integers) -> tuple[Floats, float]:
+def _coding_costs(coder: Coder, model: Model, members: Integers) -> tuple[Floats, float]:
     """The bits of every object under `model`, and those of the model itself."""
     costs = coder.object_bits(model)
     return costs, model.bits - float(costs[members].sum())

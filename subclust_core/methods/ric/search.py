@@ -10,7 +10,7 @@ from ...runtime.progress import checkpoint, stage
 from ..centroid.points import Points
 from ..centroid.starts import k_means
 from .coding import Coder, Partition
-from .merge import NOBODY, TIE, merge, set_noise_aside
+from .merge import NO_MEMBERS, TIE, merge, set_noise_aside
 from .purify import purify
 from .reassign import reassign
 from .rejoin import rejoin
@@ -23,7 +23,7 @@ _PLATEAU = 0.002
 
 
 class Step(NamedTuple):
-    """What was done, and the partition that it left."""
+    """A step of the search, and the resulting partition."""
 
     name: str
     partition: Partition
@@ -92,5 +92,5 @@ def _split(
             count = min(n_pieces, len(members))
             labels = k_means(Points(coder.values[members]), count, random, max_iter=10)[1]
             pieces += [members[labels == label] for label in np.unique(labels)]
-        split = Partition(pieces, NOBODY, float(coder.bits(pieces).sum()))
+        split = Partition(pieces, NO_MEMBERS, float(coder.bits(pieces).sum()))
         return [Step("split", split), Step("reassign", reassign(coder, split, 10 * plateau))]

@@ -43,7 +43,7 @@ def feature_space(X: Floats) -> Space:
 
 
 def is_wide(space: Space) -> bool:
-    """Whether a cluster would have too many parameters to pay for."""
+    """Whether there are too many features to code directly, given the cost of the parameters."""
     n_objects, n_features = space.values.shape
     return n_features > min(_MOST_FEATURES, max(n_objects, _MOST_COMPONENTS))
 
@@ -57,7 +57,7 @@ def component_space(space: Space, n_components: int | None) -> Space:
     else:
         left, singular, right = linalg.svd(values, full_matrices=False)
     rank = max(1, int((singular[:wanted] > _ROUNDING * singular[0]).sum()))
-    kept = rank if n_components else _supported(singular[:rank], len(values))
+    kept = rank if n_components else _component_count(singular[:rank], len(values))
     components = svd_flip(left[:, :kept], right[:kept], u_based_decision=False)[1]
     scores = values @ components.T
     n_left_out = min(len(values) - 1, values.shape[1]) - kept
@@ -81,7 +81,7 @@ def resolution(values: Floats) -> Floats:
     return np.sort(np.where(real, gaps, np.inf), axis=0)[ranks, np.arange(len(ranks))]
 
 
-def _supported(singular: Floats, n_objects: int) -> int:
+def _component_count(singular: Floats, n_objects: int) -> int:
     """More components for more objects, and at least those before the spectrum's steepest drop."""
     if len(singular) <= 2:
         return len(singular)

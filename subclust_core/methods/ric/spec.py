@@ -1,4 +1,4 @@
-"""RIC's parameters, cost, citation and abilities."""
+"""RIC's parameters, cost, citation and capabilities."""
 
 from ..spec import Arguments, Cost, Method, Parameter
 from .description import Axis, ClusterModel, Stage

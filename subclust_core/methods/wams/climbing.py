@@ -13,16 +13,16 @@ from .subspaces import Subspaces, run_rows
 # These three are mean absolute differences between scaled positions.
 _SAME_MODE = 1e-2
 _SAME_PATH = 1e-3
-_AT_REST = 1e-5
+_CONVERGED_STEP = 1e-5
 # The number of steps is not known ahead, so each reports this share of the progress that is left.
 _STEP_SHARE = 0.08
 
 
 class Summits(NamedTuple):
-    """Where the climb ended: each object's cluster, and the modes, clusters x features.
+    """The result of the mean shift: each object's cluster, and the modes (clusters x features).
 
     Every object pulls in its own metric, so the shift is no gradient ascent and a path can circle
-    for ever. `settled` says which of the modes had come to rest.
+    for ever. `settled` says which of the modes had converged.
     """
 
     labels: Integers
@@ -32,14 +32,14 @@ class Summits(NamedTuple):
 
     @property
     def mostly_moving(self) -> bool:
-        """Whether most objects had not come to rest."""
+        """Whether most objects had not converged."""
         return bool(self.settled[self.labels].mean() < 0.5)
 
 
 def climb(subspaces: Subspaces, dimension: float, sharpness: float, max_iter: int) -> Summits:
     """Algorithm 2, with `dimension` for the d of eq. 3.21 and g(x) = exp(-sharpness x).
 
-    Paths that meet go on as one, so a step soon costs far less than all pairs.
+    Paths that meet are merged, so a step soon costs far less than all pairs.
     """
     columns, weights, bandwidths, euclidean = subspaces
     precisions, depths = pull_terms(bandwidths, dimension, sharpness)
@@ -60,7 +60,9 @@ def climb(subspaces: Subspaces, dimension: float, sharpness: float, max_iter: in
         successor = np.arange(len(positions))
         successor[moving] = leaders = moving[_leaders(after, _SAME_PATH)]
         path_of = successor[path_of]
-        moving = moving[(leaders == moving) & (np.abs(after - before).mean(axis=1) > _AT_REST)]
+        moving = moving[
+            (leaders == moving) & (np.abs(after - before).mean(axis=1) > _CONVERGED_STEP)
+        ]
         if note:
             note("shift", positions=positions[path_of])
     paths, path_of = np.unique(path_of, return_inverse=True)

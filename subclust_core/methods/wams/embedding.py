@@ -1,4 +1,4 @@
-"""A few axes that keep the weighted distances, for wide data to climb on. Not in the paper."""
+"""Low-dimensional embedding of the weighted distances, for wide data. Not in the paper."""
 
 import numpy as np
 from scipy import linalg
@@ -39,7 +39,7 @@ def principal_coordinates(subspaces: Subspaces, n_axes: int) -> Floats:
 
 
 def lift_modes(modes: Floats, embedded: Subspaces, sharpness: float, columns: Floats) -> Floats:
-    """Modes found on the axes, over the features of `columns` (features x objects).
+    """Map modes from the embedding back to the features of `columns` (features x objects).
 
     A mode is a weighted mean of the objects (eq. 3.4), and that mean exists in any space.
     """

@@ -121,7 +121,7 @@ class WAMS(ClusterMixin, BaseEstimator):
                 self.departures_ += ("The sample was spread evenly along the data's main axis.",)
         if note := recorder():
             note("end", labels=summits.labels, modes=summits.modes, scale=self._scale)
-        self._keep(summits, nearest)
+        self._store_results(summits, nearest)
         return self
 
     def predict(self, X: Matrix) -> Integers:
@@ -148,7 +148,7 @@ class WAMS(ClusterMixin, BaseEstimator):
             )
         return n_neighbors
 
-    def _keep(self, summits: Summits, nearest: Integers) -> None:
+    def _store_results(self, summits: Summits, nearest: Integers) -> None:
         """Set the results, where `nearest` is each object's stand-in within the sample."""
         weights = self._scale.widen(self._subspaces.weights.T)
         weights /= weights.sum(axis=1, keepdims=True)

@@ -25,7 +25,7 @@ _SHARPNESS_ON_AXES = (2.0, 3.0, 4.0)
 
 
 def published_search(subspaces: Subspaces, max_iter: int) -> Summits:
-    """Algorithm 2 to the letter."""
+    """Algorithm 2 exactly as published."""
     return climb(subspaces, len(subspaces.columns), 1.0, max_iter)
 
 

@@ -1,4 +1,4 @@
-"""WAMS's parameters, cost, citation and abilities."""
+"""WAMS's parameters, cost, citation and capabilities."""
 
 from ..parameters import FOCUS_HELP, NEIGHBORS, logarithmic
 from ..spec import Arguments, Cost, Method, Parameter

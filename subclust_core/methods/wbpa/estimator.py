@@ -18,7 +18,7 @@ from ..weighting import entropy_weights
 from .consensus import metis_cut, posteriors, spectral_cut
 
 _CUTS = {"spectral": spectral_cut, "metis": metis_cut}
-_LADDER = np.geomspace(0.25, 16, 10)
+_H_MULTIPLES = np.geomspace(0.25, 16, 10)
 
 
 class WBPA(ClusterMixin, BaseEstimator):
@@ -78,7 +78,9 @@ class WBPA(ClusterMixin, BaseEstimator):
         cut = _CUTS[check_choice("cut", self.cut, _CUTS)]
         random = check_random_state(self.random_state)
         given = (
-            _LADDER * points.variances.mean() if self.h_values is None else np.ravel(self.h_values)
+            _H_MULTIPLES * points.variances.mean()
+            if self.h_values is None
+            else np.ravel(self.h_values)
         )
         if not len(given):
             raise ValueError("h_values is empty: give at least one value, or None.")
@@ -111,5 +113,5 @@ class WBPA(ClusterMixin, BaseEstimator):
 
 
 def _fitted(values: Matrix, member: LAC) -> LAC:
-    """`run_each` keeps its warnings quiet: a run that has not settled is still a fair member."""
+    """Fit one member. `run_each` suppresses its warnings: an unconverged run is still usable."""
     return member.fit(values)

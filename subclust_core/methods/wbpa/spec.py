@@ -1,4 +1,4 @@
-"""WBPA's parameters, cost, citation and abilities."""
+"""WBPA's parameters, cost, citation and capabilities."""
 
 from dataclasses import replace
 
