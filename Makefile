@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 5006
+NEWEST_PYTHON ?= python3.13
 
-.PHONY: run test lint check-install
+.PHONY: run test test-core test-newest lint check-install
 
 run: .venv/installed
 	$(BIN)/panel serve app.py --address 127.0.0.1 --port $(PORT) --warm \
@@ -11,6 +12,17 @@ run: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/pytest -n 2 --dist loadfile
+
+test-core: .venv/installed-dev
+	$(BIN)/pytest -n 2 tests/core
+
+# The browser journey and compiled UMAP, with the newest release of every dependency.
+test-newest:
+	$(NEWEST_PYTHON) -m venv .venv-newest
+	.venv-newest/bin/pip install --upgrade --upgrade-strategy eager --editable '.[hdf5,test,umap]'
+	.venv-newest/bin/python -m tests.browser.chromium
+	NUMBA_DISABLE_JIT=0 .venv-newest/bin/pytest -n 2 --dist loadfile tests/browser \
+		tests/core/plot_data/test_cluster_map.py
 
 check-install: .venv/installed-dev
 	$(BIN)/python -m tests.installed

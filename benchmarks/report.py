@@ -31,17 +31,22 @@ class Table:
         return "\n\n".join(part for part in parts if part)
 
 
-def publish(name: str, introduction: str, sections: Mapping[str, list[Table]]) -> None:
-    """Write the page `name` under docs/, and exit with status 1 if any figure was missed."""
-    parts = [introduction]
-    for title, tables in sections.items():
-        parts += [f"## {title}", *(table.markdown() for table in tables)]
+def publish(name: str, introduction: str, sections: Mapping[str, list[Table] | None]) -> None:
+    """Write the page `name` under docs/, and exit with status 1 if any figure was missed.
+
+    A section that is None stays as the page has it.
+    """
     page = Path(__file__).parents[1] / "docs" / name
+    before = page.read_text(encoding="utf-8") if page.exists() else ""
+    kept = dict(part.strip().split("\n\n", 1) for part in before.split("\n## ")[1:])
+    parts, misses = [introduction], []
+    for title, tables in sections.items():
+        text = "\n\n".join(table.markdown() for table in tables or ())
+        parts += [f"## {title}", text or kept.get(title, "Not measured.")]
+        misses += [miss for table in tables or () for miss in table.misses]
     page.write_text("\n\n".join(parts) + "\n", encoding="utf-8")
     print(f"Wrote docs/{name}")
-    if misses := [
-        miss for tables in sections.values() for table in tables for miss in table.misses
-    ]:
+    if misses:
         sys.exit("Not reached:\n" + "\n".join(misses))
 
 

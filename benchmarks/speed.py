@@ -1,8 +1,8 @@
 """Every figure on speed and memory, each beside a peer in the same run. Writes docs/speed.md.
 
 Run `python -m benchmarks.speed` on an idle Linux machine, with SUBCLUST_REFERENCE_DATA set. It
-exits with status 1 if a required figure is missed. Name parts, such as `fits page`, to print only
-those and write nothing.
+exits with status 1 if a required figure is missed. Name parts, such as `fits page`, to measure
+only those and keep the page's other sections.
 """
 
 import sys
@@ -26,8 +26,9 @@ PARTS = {
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    for name in sys.argv[1:]:
-        print("\n\n".join(table.markdown() for table in PARTS[name].tables()), flush=True)
-    if not sys.argv[1:]:
-        introduction = f"# Speed\n\n`python -m benchmarks.speed` writes this page. {hardware()}"
-        publish("speed.md", introduction, {x.capitalize(): PARTS[x].tables() for x in PARTS})
+    introduction = f"# Speed\n\n`python -m benchmarks.speed` writes this page. {hardware()}"
+    wanted = sys.argv[1:] or list(PARTS)
+    if unknown := set(wanted) - set(PARTS):
+        sys.exit(f"There is no part {min(unknown)!r}. Choose among {', '.join(PARTS)}.")
+    sections = {x.capitalize(): PARTS[x].tables() if x in wanted else None for x in PARTS}
+    publish("speed.md", introduction, sections)

@@ -3,6 +3,9 @@ import gc
 import pytest
 from hypothesis import HealthCheck, settings
 
+from subclust_core.methods.registry import METHODS
+from tests.core.toy import TOY
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -12,6 +15,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def toy(monkeypatch):
+    """Adds the toy method's one entry to the registry."""
+    monkeypatch.setitem(METHODS, TOY.key, TOY)
+    return TOY
 
 
 @pytest.fixture(autouse=True)

@@ -9,6 +9,9 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from panel import Template
+from panel.custom import JSComponent
+from panel.viewable import Viewer
 
 from subclust_core import DataError, load_sample
 from subclust_core.cli import main
@@ -29,6 +32,18 @@ def test_the_core_never_imports_the_views():
     code = "import sys, subclust_core, subclust_core.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not OF_THE_VIEWS & set(loaded)
+
+
+def test_only_one_module_uses_other_libraries_private_names():
+    """Calls, attributes and overrides alike."""
+    theirs = {name for kind in (JSComponent, Template, Viewer) for name in dir(kind)}
+    for path in set((ROOT / "views").rglob("*.py")) - {ROOT / "views/server/internals.py"}:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Attribute) and re.match(r"_(?!_|replace)", node.attr):
+                assert ast.unparse(node.value) == "self", f"{path}:{node.lineno}"
+            if isinstance(node, ast.ClassDef) and node.bases:
+                used = set(re.findall(r"\b_[a-z]\w*", ast.unparse(node)))
+                assert not used & theirs, f"{path}:{node.lineno}"
 
 
 def test_every_package_is_listed_for_the_wheel():

@@ -55,7 +55,7 @@ async def _memory(server: Server) -> Table:
         pd.DataFrame(
             [{f"after {visit} visits": f"{size:,.0f} MB" for visit, size in sizes.items()}]
         ),
-        misses=("Memory grows with the visits.",) * (sizes[150] > 1.05 * sizes[50]),
+        misses=("Memory grows with the visits.",) if sizes[150] > 1.05 * sizes[50] else (),
     )
 
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-_APP = Path(__file__).parents[2] / "app.py"
+APP = Path(__file__).parents[2] / "app.py"
 
 
 class Server(NamedTuple):
@@ -22,13 +22,14 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def serving(app: Path = _APP, **environment: str) -> Iterator[Server]:
+def serving(app: Path = APP, *flags: str, **environment: str) -> Iterator[Server]:
     """`panel serve` on a free port of the loopback interface."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "panel", "serve", str(app), "--address", "127.0.0.1"]
     command += ["--warm", "--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]
+    command += flags
     with tempfile.TemporaryDirectory() as folder, (log := Path(folder, "log")).open("w") as output:
         process = subprocess.Popen(
             command, env=os.environ | environment, stdout=output, stderr=output

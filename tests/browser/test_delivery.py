@@ -11,6 +11,8 @@ from panel.io.state import set_curdoc
 from subclust_core.plot_data.palette import CLUSTER_COLORS
 from subclust_views import page
 from subclust_views.server import visits
+from tests.browser.dashboard import Dashboard
+from tests.browser.server import APP, serving
 from tests.browser.visitor import Visitor, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")
@@ -94,3 +96,16 @@ def test_workers_never_touch_a_document(in_process, monkeypatch):
     monkeypatch.setattr(Document, "add_next_tick_callback", noting)
     run(visit())
     assert threads == {in_process._thread}
+
+
+def test_the_page_follows_its_controls_under_panels_thread_pool(browser):
+    with serving(APP, "--num-threads", "2") as server, browser.new_context() as context:
+        dashboard = Dashboard(context.new_page(), server.address).open()
+        dashboard.press("live-slider", "ArrowRight")
+        dashboard.shows("h = 1.25 ")
+        dashboard.choose("Method", "FPC")
+        dashboard.shows("FPC")
+        dashboard.click("Suggest a setting")
+        dashboard.says("Setting to sweep")
+        assert not dashboard.problems
+        assert "Traceback" not in server.log.read_text()

@@ -1,9 +1,12 @@
 """What each paper adds, reached from the page."""
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
+from subclust_core import Settings, analyse, load_sample
 from subclust_core.plot_data.palette import GROUP_COLOR
+from tests.browser.dashboard import Dashboard
 
 
 def tables(dashboard):
@@ -84,3 +87,29 @@ def test_biclusters_ensemble_and_memberships(dashboard):
     expect(tables(dashboard)).to_contain_text("partition coefficient")
     bars = dashboard.drawn("memberships")
     np.testing.assert_allclose(np.bincount(bars["x"], bars["share"]), np.ones(38), atol=0.01)
+
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning")
+def test_a_new_method_gets_its_controls_plots_tables_and_downloads(
+    toy, in_process, browser, tmp_path
+):
+    with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
+        dashboard = Dashboard(context.new_page(), in_process.url.removesuffix("/app")).open()
+        dashboard.choose("Method", "Toy")
+        dashboard.shows("softness = 1 ")
+        dashboard.press("live-slider", "ArrowLeft")
+        dashboard.shows("softness = 0.5 ")
+        result = analyse(load_sample("golub"), Settings("toy", {"softness": 0.5}))
+        assert dashboard.drawn("map")["cluster"] == result.labels.tolist()
+        assert max(dashboard.drawn("weights")["weight"]) == pytest.approx(
+            1000 * result.weights.max()
+        )
+        assert len(dashboard.drawn("leaves")["x"]) == 38
+        assert len(dashboard.drawn("importance")["rank"]) == 100
+
+        dashboard.tab("Model")
+        expect(tables(dashboard)).to_contain_text("Sides of the mean")
+        assert len(set(dashboard.drawn("memberships")["x"])) == 38
+        dashboard.choose("File", "Memberships")
+        assert dashboard.download("Download", tmp_path).read_text().count("\n") == 39
+        assert not dashboard.problems

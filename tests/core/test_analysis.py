@@ -35,7 +35,7 @@ def test_every_method_fills_every_view(sample, method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_every_control_of_the_catalogue_is_accepted(method):
+def test_every_control_of_the_spec_is_accepted(method):
     settings = Settings(method, preparation=Preparation(n_features=50))
     if "n_clusters" in METHODS[method].defaults:
         settings = settings.with_parameters(n_clusters=2)

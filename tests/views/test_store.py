@@ -61,7 +61,9 @@ def test_a_refused_file_can_be_forgotten_for_the_one_in_use(store):
     store.settle()
     uploads.open_files(store, [Source.of_bytes("bad.csv", b"")])
     store.settle()
+    assert store.state.refused_upload.sources[0].name == "bad.csv"
     uploads.forget_refused(store)
+    assert store.state.refused_upload is None
     assert (store.state.upload.sources[0].name, store.error) == ("a.csv", "")
 
 
@@ -83,3 +85,25 @@ def test_back_from_a_linked_subset_keeps_the_settings(store):
     store.settle()
     assert store.state.settings == whole
     assert len(store.shown.result.labels) == 38
+
+
+def test_any_earlier_state_can_be_returned_to(store):
+    first = store.state
+    store.choose_method("lac")
+    store.go_to(store.state.within(range(12)))
+    store.choose_sample("penguins")
+    store.settle()
+    assert (first.settings.method, first.parent_settings, first.sample) == ("cosa", (), "golub")
+    store.go_to(first)
+    store.settle()
+    assert (store.shown.result.method.name, len(store.shown.result.labels)) == ("COSA", 38)
+
+
+def test_groups_stay_with_their_sample(store):
+    selection.select_rows(store, [1, 2, 3])
+    store.settle()
+    selection.keep_selection(store, "mine")
+    store.choose_sample("penguins")
+    assert not store.state.view.kept
+    store.choose_sample("golub")
+    assert [group.name for group in store.state.view.kept] == ["mine"]

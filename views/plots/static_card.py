@@ -52,7 +52,9 @@ class StaticCard:
         from .static import checks
 
         plot = getattr(checks, self._name)(*self._arguments, ink=ink_color(self._dark))
-        plot.opts(backend="bokeh", width=None, height=None, responsive=True, toolbar=None)
+        plot.opts(
+            backend="bokeh", frame_width=None, frame_height=None, responsive=True, toolbar=None
+        )
         figure = hv.render(plot, backend="bokeh")
         if on_tap := self._on_tap:
             figure.on_event("tap", lambda event: on_tap(event.x, event.y))

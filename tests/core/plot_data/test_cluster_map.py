@@ -38,11 +38,11 @@ def test_every_map_separates_clear_groups(kind):
 
 
 def test_umap_separates_them_too(pytestconfig):
-    """Uncompiled, in a process of its own: UMAP's kernels would take over a minute to compile."""
+    """UMAP takes over a minute to compile, so it runs uncompiled but for `make test-newest`."""
     script = f"import {__name__} as tests; tests.test_every_map_separates_clear_groups('umap')"
     subprocess.run(
         [sys.executable, "-W", "error", "-c", script],
-        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        env={"NUMBA_DISABLE_JIT": "1"} | os.environ,
         cwd=pytestconfig.rootpath,
         check=True,
     )

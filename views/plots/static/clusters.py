@@ -71,4 +71,4 @@ def dendrogram(result: Result) -> Any:
         )
     named = {"xticks": ticks(names, 20), "xrotation": 90}
     options = named if len(names) <= _MOST_NAMES else {"xaxis": None}
-    return framed(*layers, width=700, xlabel="", ylabel="Distance", padding=0.02, **options)
+    return framed(*layers, width=620, xlabel="", ylabel="Distance", padding=0.02, **options)

@@ -50,7 +50,8 @@ def weights(result: Result, ranking: str) -> Any:
     return framed(
         cells,
         styled(points, marker="marker", color="color", size="size"),
-        height=440,
+        width=320,
+        height=360,
         xticks=ticks(map(str, range(result.n_clusters)), 4),
         yticks=ticks(names, 32),
         xlabel="Cluster",
@@ -116,8 +117,10 @@ def heatmap(result: Result) -> Any:
         (left, -bottom, right, -top, palette.cluster_color(cluster))
         for cluster, (top, bottom), (left, right) in data.blocks
     ]
-    blocks = hv.Rectangles(corners, vdims="color")
-    layers = [image, styled(blocks, fill_alpha=0, line_color="color", line_width=2)]
+    layers = [image]
+    if corners:
+        blocks = hv.Rectangles(corners, vdims="color")
+        layers.append(styled(blocks, fill_alpha=0, line_color="color", line_width=2))
     yticks, thickness = [], n_rows / 45
     if n_rows <= _MOST_NAMES:
         yticks = [(-at, name) for at, name in ticks(data.rows.labels, 32, 0.5)]
@@ -131,8 +134,8 @@ def heatmap(result: Result) -> Any:
     named = {"xticks": ticks(data.columns.labels, 20, 0.5), "xrotation": 90}
     return framed(
         *layers,
-        width=800,
-        height=int(np.clip(200 + 12 * n_rows, 400, 1160)) if n_rows <= _MOST_NAMES else 700,
+        width=520,
+        height=max(240, 12 * n_rows) if n_rows <= _MOST_NAMES else 600,
         xlabel="",
         ylabel="",
         padding=0,

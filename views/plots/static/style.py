@@ -15,7 +15,7 @@ INK = "#262626"
 
 
 def framed(
-    *layers: Any, ink: str = INK, width: int = 560, height: int = 380, **options: Any
+    *layers: Any, ink: str = INK, width: int = 480, height: int = 300, **options: Any
 ) -> Any:
     """`layers` on common axes, on a clear background with `ink` for the text."""
 
@@ -33,7 +33,9 @@ def framed(
         "active_tools": [],
         "hooks": [restyle],
     }
-    return hv.Overlay(layers).opts(backend="bokeh", width=width, height=height, **(usual | options))
+    return hv.Overlay(layers).opts(
+        backend="bokeh", frame_width=width, frame_height=height, **(usual | options)
+    )
 
 
 def styled(element: Any, name: str = "", **options: Any) -> Any:

@@ -1,0 +1,75 @@
+"""The HoloViews plots of `subclust_views.plot`."""
+
+import subprocess
+import sys
+
+import holoviews as hv
+import numpy as np
+import pytest
+
+from subclust_core import (
+    Dataset,
+    Preparation,
+    Settings,
+    analyse,
+    check_structure,
+    compare,
+    stability,
+)
+from subclust_core.methods.registry import METHODS
+from subclust_views import plot
+from tests.core.analysed import RESULT, seen
+from tests.core.examples import awkward
+
+OF_A_RESULT = (plot.clusters, plot.weights, plot.importance, plot.dendrogram, plot.heatmap)
+NOISE = Dataset(np.random.default_rng(0).normal(size=(30, 400)))
+
+
+@pytest.mark.parametrize(
+    ("dataset", "settings"),
+    [
+        *((awkward(), Settings(method)) for method in METHODS),
+        (awkward(), Settings(preparation=Preparation(cluster="features"))),
+        (NOISE, Settings("cosa", {"cut_height": 0.0})),
+        (Dataset(np.arange(4.0)[:, np.newaxis]), Settings()),
+    ],
+)
+def test_every_plot_renders_for_any_result(dataset, settings):
+    result = analyse(dataset, settings)
+    for draw in (*OF_A_RESULT, plot.distributions):
+        assert hv.render(draw(result)).renderers
+
+
+def test_they_hold_the_pages_numbers():
+    page = seen()
+    np.testing.assert_array_equal(plot.clusters(RESULT).get(0).array([0, 1]), page.map.positions)
+    np.testing.assert_array_equal(plot.weights(RESULT).get(0)["weight"], page.top.weights.ravel())
+    np.testing.assert_array_equal(
+        plot.importance(RESULT).get(3)["importance"], page.curves.importance
+    )
+    leaves = [RESULT.object_names[at] for at in page.dendrogram.leaves]
+    assert list(plot.dendrogram(RESULT).get(1)["name"]) == leaves
+    image = plot.heatmap(RESULT).get(0).data
+    assert (
+        image[:20, : RESULT.sizes[0]].mean() > 0.5 > -0.5 > image[:20, RESULT.sizes[0] :][-1].mean()
+    )
+
+
+def test_the_checks_render_and_plots_side_by_side_keep_their_own_axes():
+    plots = [
+        plot.consensus(RESULT, stability(RESULT, n_resamples=2)),
+        plot.structure(check_structure(RESULT, n_null=20)),
+        plot.agreement(compare(RESULT), "NMI"),
+    ]
+    figures = [child[0] for child in hv.render(hv.Layout(plots)).children]
+    assert len({figure.x_range.end for figure in figures}) == 3
+
+
+def test_a_wrong_option_names_the_choices():
+    with pytest.raises(ValueError, match="projection must be one of 'pca'"):
+        plot.clusters(RESULT, projection="sphere")
+
+
+def test_holoviews_is_not_loaded_until_a_plot_needs_it():
+    code = "import sys, subclust_views.plot, subclust_views.page; print('holoviews' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
