@@ -73,7 +73,7 @@ def test_a_result_that_waited_for_the_page_comes_in_one_message(in_process, monk
         visitor.close()
         return visitor.heard[-1]
 
-    monkeypatch.setattr(page, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(page, "_FIRST_RESULT_WAIT_SECONDS", 0)
     run(visit())  # From now on the result is cached, and so ready before the page is.
     first = run(visit())
     assert first.startswith('{"events"')
