@@ -9,7 +9,9 @@ PATIENCE_MILLISECONDS = 90_000
 expect.set_options(timeout=PATIENCE_MILLISECONDS)
 
 READ_SOURCE = """async name => {
-    const source = () => Bokeh.documents[0].get_model_by_name(name);
+    // Not `get_model_by_name`, which for a while also finds the sources of replaced plots.
+    const models = () => Bokeh.documents[0].roots().flatMap(root => [...root.references()]);
+    const source = () => models().find(model => model.name === name && model.data);
     for (let tries = 0; tries < 900 && !source(); tries++) {
         await new Promise(done => setTimeout(done, 100));
     }

@@ -89,7 +89,7 @@ def test_biclusters_ensemble_and_memberships(dashboard):
     np.testing.assert_allclose(np.bincount(bars["x"], bars["share"]), np.ones(38), atol=0.01)
 
 
-@pytest.mark.filterwarnings("ignore::ResourceWarning")
+@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore:reference already known")
 def test_a_new_method_gets_its_controls_plots_tables_and_downloads(
     toy, in_process, browser, tmp_path
 ):
