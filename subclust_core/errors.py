@@ -34,3 +34,11 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
     return value
+
+
+def check_positions(name: str, value: Any, count: int) -> tuple[int, ...]:
+    """Return `value` if it is a tuple of one or more row or column numbers below `count`."""
+    is_list = isinstance(value, tuple) and len(value) > 0
+    if not (is_list and all(type(at) is int and 0 <= at < count for at in value)):
+        raise ValueError(f"{name} must be a list of whole numbers from 0 to {count - 1}.")
+    return tuple(value)

@@ -86,6 +86,11 @@ class Preparation:
     subset : tuple of int or None
         Cluster only these, by their places in the dataset. Samples are normalised together first,
         and the most variable features are then chosen within the subset.
+    features : tuple of int or None
+        Use only these features, by their columns in the dataset: a discovered group's, say.
+    look_past : tuple of tuples of int
+        Groups of samples, by their rows in the dataset. The difference that each makes to every
+        feature is removed before the most variable features are chosen.
     """
 
     cluster: str = "objects"
@@ -99,6 +104,8 @@ class Preparation:
     duplicates: str = "keep"
     categorical: tuple[str, ...] = ()
     subset: tuple[int, ...] | None = None
+    features: tuple[int, ...] | None = None
+    look_past: tuple[tuple[int, ...], ...] = ()
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -107,7 +114,16 @@ class Preparation:
 
     def up_to_cleaning(self) -> Self:
         """The cache key of the cleaning steps: a copy with the later steps' settings blanked."""
-        return replace(self, cluster="", n_features=None, scaling="", imputation="", subset=None)
+        return replace(
+            self,
+            cluster="",
+            n_features=None,
+            scaling="",
+            imputation="",
+            subset=None,
+            features=None,
+            look_past=(),
+        )
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,12 @@ _PREPARATION: dict[str, dict[str, Any]] = {
     "imputation": {"choices": IMPUTATIONS},
     "duplicates": {"choices": ("keep", "mean", "most variable")},
     "subset": {"type": json.loads, "metavar": "[0,1,...]", "help": "cluster only these"},
+    "features": {"type": json.loads, "metavar": "[0,1,...]", "help": "use only these genes"},
+    "look_past": {
+        "type": json.loads,
+        "metavar": "[[0,1],...]",
+        "help": "remove these groups' effect",
+    },
 }
 
 

@@ -5,12 +5,13 @@ from scipy import sparse
 
 from ..arrays import Floats, Integers, read_only
 from ..dataset import Dataset
-from ..errors import DataError, check_choice, check_integer
+from ..errors import DataError, check_choice, check_integer, check_positions
 from ..io.limits import MAX_CELLS
 from ..methods.spec import Method
 from ..runtime.cache import Cache
 from ..settings import Preparation
 from ..wording import counted
+from .adjustment import Effects, design_of, fit_effects
 from .categories import with_categories
 from .cleaning import Cleaned, clean
 from .imputation import IMPUTATIONS, impute
@@ -23,13 +24,19 @@ def prepare(dataset: Dataset, preparation: Preparation, method: Method, cache: C
     """Clean `dataset`, then select, scale and orient it for `method`."""
 
     def compute() -> Prepared:
-        typed = with_categories(dataset, preparation.categorical)
-        cleaned = cache.get(
-            (dataset, preparation.up_to_cleaning()), lambda: clean(typed, preparation)
-        )
+        typed, cleaned = cleaned_for(dataset, preparation, cache)
         return finish(typed, cleaned, preparation, method.takes_raw_values)
 
     return cache.get((dataset, preparation, method.takes_raw_values), compute)
+
+
+def cleaned_for(
+    dataset: Dataset, preparation: Preparation, cache: Cache
+) -> tuple[Dataset, Cleaned]:
+    """`dataset` with its categorical features marked, and its normalised values."""
+    typed = with_categories(dataset, preparation.categorical)
+    key = dataset, preparation.up_to_cleaning()
+    return typed, cache.get(key, lambda: clean(typed, preparation))
 
 
 def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bool) -> Prepared:
@@ -39,10 +46,15 @@ def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bo
     )
     steps = list(cleaned.steps)
     rows, within = _subset(cleaned, preparation.subset, of_features, dataset, steps)
-    chosen = _select(dataset, within, preparation.n_features, raw and not of_features, steps)
+    if preparation.features is not None:
+        within = _given_features(within, preparation.features, dataset, steps)
+    effects = _effects(dataset, within, preparation, rows, steps)
+    keep_categories = raw and not of_features
+    chosen = _select(dataset, within, effects, preparation.n_features, keep_categories, steps)
     columns = within.columns[chosen]
     measured = within.values if len(chosen) == len(within.columns) else within.values[:, chosen]
     measured = measured.toarray() if sparse.issparse(measured) else measured
+    measured = effects.removed_from(measured, chosen) if effects else measured
     levels = {
         at: dataset.levels[column] for at, column in enumerate(columns) if column in dataset.levels
     }
@@ -110,6 +122,33 @@ def _subset(
     return rows, cleaned._replace(values=cleaned.values[rows])
 
 
+def _given_features(
+    cleaned: Cleaned, features: tuple[int, ...], dataset: Dataset, steps: list[str]
+) -> Cleaned:
+    noun = dataset.nouns[1]
+    wanted = check_positions("features", features, dataset.values.shape[1])
+    if not len(kept := np.flatnonzero(np.isin(cleaned.columns, wanted))):
+        raise ValueError(
+            f"None of the chosen {noun} passes the filters. Relax those, or use all {noun}."
+        )
+    steps.append(f"Used only {counted(len(kept), f'chosen {noun}')}.")
+    return cleaned._replace(values=cleaned.values[:, kept], columns=cleaned.columns[kept])
+
+
+def _effects(
+    dataset: Dataset, cleaned: Cleaned, preparation: Preparation, rows: Integers, steps: list[str]
+) -> Effects | None:
+    design = design_of(dataset, preparation, rows)
+    if not design.shape[1]:
+        return None
+    sizes = ", ".join(str(len(group)) for group in preparation.look_past)
+    steps.append(
+        f"Removed the mean difference of {counted(design.shape[1], 'groups')} ({sizes} "
+        f"{dataset.nouns[0]}) from every {dataset.nouns[1][:-1]}."
+    )
+    return fit_effects(cleaned.values, design, np.isin(cleaned.columns, list(dataset.levels)))
+
+
 def _scaled(measured: Floats, scaling: str, of_features: bool) -> Floats:
     # Unit length is of whatever is clustered; the other scalings are always of the features.
     return (
@@ -120,7 +159,12 @@ def _scaled(measured: Floats, scaling: str, of_features: bool) -> Floats:
 
 
 def _select(
-    dataset: Dataset, cleaned: Cleaned, most: int | None, keep_categories: bool, steps: list[str]
+    dataset: Dataset,
+    cleaned: Cleaned,
+    effects: Effects | None,
+    most: int | None,
+    keep_categories: bool,
+    steps: list[str],
 ) -> Integers:
     """The columns of `cleaned` to keep."""
     (n_objects, _), (objects, features) = cleaned.values.shape, dataset.nouns
@@ -134,6 +178,9 @@ def _select(
         raise DataError(
             "Some values are infinite or too large to square. Remove them, or take logarithms."
         )
+    if effects:
+        left = variances - effects.variances
+        variances = np.where(left > 1e-9 * variances, left, 0)
     if n_constant := int((variances == 0).sum()):
         steps.append(f"Left out {counted(n_constant, f'constant {features}')}.")
     categorical = np.isin(cleaned.columns, list(dataset.levels)) & (variances > 0)

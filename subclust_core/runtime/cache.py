@@ -12,7 +12,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .progress import checkpoint
+
 Value = TypeVar("Value")
+
+_WAIT_SECONDS = 0.1
 _active_cache: ContextVar[tuple["Cache", Hashable] | None] = ContextVar("reuse", default=None)
 
 
@@ -22,19 +26,36 @@ class Cache:
     def __init__(self, max_bytes: int = 256 * 2**20, max_entries: int = 512) -> None:
         self._max_bytes, self._max_entries = max_bytes, max_entries
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-        self._lock = threading.Lock()
+        self._computing: dict[Hashable, int] = {}
+        self._lock = threading.Condition()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process gets an empty cache of the same size."""
         return Cache, (self._max_bytes, self._max_entries)
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        """The value kept under `key`, or else what `compute` returns."""
-        with self._lock:
-            if key in self._entries:
-                self._entries.move_to_end(key)
-                return self._entries[key][0]
-        value = compute()
+        """The value kept under `key`, or else what `compute` returns.
+
+        While another thread computes the same key, this one waits for that.
+        """
+        thread = threading.get_ident()
+        while True:
+            with self._lock:
+                if key in self._entries:
+                    self._entries.move_to_end(key)
+                    return self._entries[key][0]
+                if self._computing.setdefault(key, thread) == thread:
+                    break
+                self._lock.wait(_WAIT_SECONDS)
+            checkpoint()
+        try:
+            return self._keep(key, compute())
+        finally:
+            with self._lock:
+                self._computing.pop(key, None)
+                self._lock.notify_all()
+
+    def _keep(self, key: Hashable, value: Value) -> Value:
         with self._lock:
             self._entries[key] = value, _size(value)
             while len(self._entries) > 1 and (

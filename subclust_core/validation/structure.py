@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 from sklearn.metrics import calinski_harabasz_score
 
 from ..analysis import analyse
@@ -19,6 +19,7 @@ from ..dataset import Dataset
 from ..errors import check_integer
 from ..methods.centroid.points import Points
 from ..methods.centroid.restarts import evidence
+from ..preparation.adjustment import design_of
 from ..preparation.imputation import impute
 from ..preparation.summaries import column_variances
 from ..result import Result
@@ -63,14 +64,17 @@ def check_structure(result: Result, *, n_null: int = 49) -> StructureCheck:
     """
     n_null = check_integer("n_null", n_null, 20)
     random = np.random.default_rng(result.settings.seed)
-    values, settings = _normalised(result, random)
+    values, design, settings = _normalised(result, random)
     of_features = settings.preparation.cluster == "features"
     objects = values.T if of_features else values
+    # What was removed from the real objects is removed from the null data too.
+    fixed = linalg.orth(np.column_stack([np.ones(len(objects)), design]))
     mean = objects.mean(axis=0)
+    objects = mean + objects - fixed @ (fixed.T @ objects) if design.size else objects
     _, singular, directions = np.linalg.svd(objects - mean, full_matrices=False)
-    spread = (singular[:, np.newaxis] * directions)[: len(objects) - 1]
+    spread = (singular[:, np.newaxis] * directions)[: len(objects) - fixed.shape[1]]
 
-    null_model = _NullModel(objects, mean, spread, settings, result.dataset.expression)
+    null_model = _NullModel(objects, mean, spread, fixed, settings, result.dataset.expression)
     measures = np.array(run_each(_run_draw, null_model, range(n_null + 1), "Run"))
     # Real and null runs are treated alike here, which keeps the test exact.
     deviations = measures.std(axis=0)
@@ -86,6 +90,7 @@ class _NullModel(NamedTuple):
     objects: Floats
     mean: Floats
     spread: Floats
+    fixed: Floats  # objects x the orthonormal directions that a rotation leaves alone
     settings: Settings
     expression: bool | None
 
@@ -96,14 +101,14 @@ def _run_draw(null_model: _NullModel, draw: int) -> tuple[float, float]:
     if draw:
         random = np.random.default_rng([settings.seed, draw])
         scores = random.standard_normal((len(data), len(null_model.spread)))
-        rotation, triangle = np.linalg.qr(scores - scores.mean(axis=0))
+        rotation, triangle = np.linalg.qr(scores - null_model.fixed @ (null_model.fixed.T @ scores))
         data = null_model.mean + (rotation * np.sign(triangle.diagonal())) @ null_model.spread
     data = data.T if settings.preparation.cluster == "features" else data
     return _test_statistics(analyse(Dataset(data, expression=null_model.expression), settings))
 
 
-def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Settings]:
-    """The samples x genes before selection, without gaps, and settings that go on from there."""
+def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Floats, Settings]:
+    """The complete samples x genes before selection, the factors to remove, and the other steps."""
     prepared, settings = result.prepared, result.settings.without("cut_height")
     preparation = replace(
         settings.preparation,
@@ -113,6 +118,8 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Se
         duplicates="keep",
         categorical=(),
         subset=None,
+        features=None,
+        look_past=(),
     )
     if not isinstance(settings.parameters.get("init", ""), str):
         settings = settings.without("init")  # Given labels belong to the real objects.
@@ -123,11 +130,15 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Se
     rows = np.sort(random.permutation(len(result.labels))[:_MOST_OBJECTS])
     if preparation.cluster == "features":
         # Genes that are clustered were chosen as objects, so the check starts from those.
-        return prepared.complete[rows].T, replace(
-            settings, preparation=replace(preparation, n_features=None, scaling="none")
+        return (
+            prepared.complete[rows].T,
+            np.empty((len(rows), 0)),
+            replace(settings, preparation=replace(preparation, n_features=None, scaling="none")),
         )
     values = prepared.cleaned.values[prepared.objects.indices[rows]]
     variances = column_variances(values)
+    if (chosen := result.settings.preparation.features) is not None:
+        variances[~np.isin(prepared.cleaned.columns, chosen)] = 0
     variances[
         np.isin(prepared.cleaned.columns, prepared.features.indices[prepared.categorical])
     ] = 0
@@ -137,7 +148,12 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Se
     )
     values = values[:, np.sort(np.argsort(-variances, kind="stable")[:count])]
     values = values.toarray() if sparse.issparse(values) else values
-    return impute(values, preparation.imputation), replace(settings, preparation=preparation)
+    design = design_of(result.dataset, result.settings.preparation, prepared.objects.indices[rows])
+    return (
+        impute(values, preparation.imputation),
+        design,
+        replace(settings, preparation=preparation),
+    )
 
 
 def _test_statistics(result: Result) -> tuple[float, float]:

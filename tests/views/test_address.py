@@ -14,6 +14,7 @@ from subclust_views.state.address import query_of, start_from
         Settings("lac", {"h": 0.25, "n_clusters": 4, "one_feature": True}, seed=9),
         Settings("fpc", {}, Preparation(n_features=None, scaling="none", min_expression=None)),
         Settings("cosa", {"target": {"island": "Dream"}, "cut_height": 0.4}, linkage="single"),
+        Settings("lac", {}, Preparation(features=(1, 2, 3), look_past=((0, 1, 2), (7, 9)))),
         Settings("ric", {"init": [0, 1] * 10}, Preparation(subset=tuple(range(20)))),
     ],
 )

@@ -23,7 +23,14 @@ _MAX_QUERY_LENGTH = 6000
 _INCOMPLETE = "incomplete"
 _VIEW_FIELDS = [name for name in vars(ViewState()) if name != "kept"]
 _RANKINGS = {"ranking": weights.RANKINGS, "marker_ranking": RANKINGS}
-_LIST_ITEM_TYPES = {"selection": int, "genes": int, "axes": int, "subset": int, "categorical": str}
+_LIST_ITEM_TYPES = {
+    "selection": int,
+    "genes": int,
+    "axes": int,
+    "subset": int,
+    "features": int,
+    "categorical": str,
+}
 
 
 def query_of(session: Session) -> str:
@@ -106,17 +113,21 @@ def _apply_parameter(request: AnalysisRequest, name: str, value: Any) -> Analysi
     if name in vars(settings.preparation):
         # The word "none" is also a choice of scaling and of normalisation.
         value = "none" if value is None and name in ("scaling", "normalisation") else value
-        _require(
-            _is_tuple_of(_LIST_ITEM_TYPES[name], value)
-            if name in _LIST_ITEM_TYPES
-            else not _is_nested(value)
-        )
+        _require(_is_valid_preparation(name, value))
         preparation = replace(settings.preparation, **{name: value})
         return request._replace(settings=replace(settings, preparation=preparation))
     if name in method.estimator().get_params():
         _require(_is_valid_parameter(method, name, value))
         return request._replace(settings=settings.with_parameters(**{name: value}))
     return request
+
+
+def _is_valid_preparation(name: str, value: Any) -> bool:
+    if name == "look_past":
+        return _is_tuple_of(tuple, value) and all(_is_tuple_of(int, group) for group in value)
+    if name in _LIST_ITEM_TYPES:
+        return _is_tuple_of(_LIST_ITEM_TYPES[name], value)
+    return not _is_nested(value)
 
 
 def _is_valid_view_value(name: str, value: Any, n_genes: int) -> bool:
