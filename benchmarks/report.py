@@ -4,9 +4,11 @@ import os
 import platform
 import re
 import sys
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 
 import pandas as pd
 
@@ -48,6 +50,16 @@ def publish(name: str, introduction: str, sections: Mapping[str, list[Table] | N
     print(f"Wrote docs/{name}")
     if misses:
         sys.exit("Not reached:\n" + "\n".join(misses))
+
+
+def run_parts(name: str, introduction: str, parts: Mapping[str, ModuleType]) -> None:
+    """Publish the `tables()` of the parts named on the command line, or else of all."""
+    warnings.simplefilter("ignore")
+    wanted = sys.argv[1:] or list(parts)
+    if unknown := set(wanted) - set(parts):
+        sys.exit(f"There is no part {min(unknown)!r}. Choose among {', '.join(parts)}.")
+    sections = {x.capitalize(): parts[x].tables() if x in wanted else None for x in parts}
+    publish(name, introduction, sections)
 
 
 def hardware() -> str:

@@ -7,6 +7,7 @@ from .analysis import analyse
 from .biology.enrichment import enrich
 from .biology.markers import gene_table
 from .dataset import Dataset
+from .discovery import discover
 from .errors import DataError
 from .export.anndata import add_to_anndata
 from .io import read_dataset
@@ -39,6 +40,7 @@ __all__ = [
     "analyse",
     "check_structure",
     "compare",
+    "discover",
     "enrich",
     "gene_table",
     "load_sample",

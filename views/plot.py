@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from subclust_core import Result
+    from subclust_core.discovery import Discovery
     from subclust_core.validation.comparison import Comparison
     from subclust_core.validation.resampling import Stability
     from subclust_core.validation.structure import StructureCheck
@@ -20,6 +21,7 @@ __all__ = [
     "consensus",
     "dendrogram",
     "distributions",
+    "groups",
     "heatmap",
     "importance",
     "structure",
@@ -50,6 +52,14 @@ def dendrogram(result: "Result") -> Any:
 def heatmap(result: "Result") -> Any:
     """The z-scores of each cluster's most up-regulated genes, in order of cluster."""
     return _definitions("features").heatmap(result)
+
+
+def groups(found: "Discovery") -> Any:
+    """Which samples are in which of the groups that `discover` found. Weak groups are grey."""
+    if not found:
+        raise ValueError("There are no groups to draw.")
+    found.null_strengths()
+    return _definitions("hidden_groups").overlap(found)
 
 
 def distributions(result: "Result", *, normalised: bool = True) -> Any:

@@ -10,6 +10,8 @@ from tqdm import tqdm
 
 from ..analysis import analyse, prepared_for
 from ..dataset import Dataset, Origin
+from ..discovery import Discovery, SearchSettings
+from ..discovery.groups import run_search
 from ..errors import check_integer
 from ..export.files import ALL_NAMES, FORMATS, caveat, file_names
 from ..export.spreadsheets import as_csv
@@ -50,6 +52,9 @@ def add_command(commands: Any) -> None:
         choices=CHECKS,
         help="fit many times, and write a table of each",
     )
+    parser.add_argument(
+        "--discover", action="store_true", help="also search for hidden groups, and write them"
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="spread such fits over Dask")
     parser.add_argument("--subsample", type=int, metavar="N", help="cluster a random N objects")
     parser.add_argument("--overwrite", action="store_true", help="replace earlier results")
@@ -74,10 +79,13 @@ def _run(given: argparse.Namespace) -> None:
     with connected(given.scheduler), progress_bar(given.progress):
         with stage(0, 0.15, "Reading"):
             opened, origin = open_given(given)
-        fitted = 0.25 if given.check else 0.8
+        fitted = 0.25 if given.check or given.discover else 0.8
         with stage(0.15, fitted):
             session = _analysed_session(opened, origin, given)
-        with stage(fitted, 0.8):
+        searched = (0.5 if given.check else 0.8) if given.discover else fitted
+        with stage(fitted, searched):
+            session = _with_hidden_groups(session, given.discover)
+        with stage(searched, 0.8):
             checks = {name: CHECKS[name](session.result) for name in given.check}
         with stage(0.8, 1):
             options = {"overwrite": given.overwrite, "exact_names": given.exact_names}
@@ -94,12 +102,34 @@ def _run(given: argparse.Namespace) -> None:
         *result.prepared.steps,
         f"{result.method.name}: {counted(result.n_clusters, 'clusters')} of "
         f"{result.prepared.objects.noun} ({sizes}{unclustered}).",
+        *_describe_groups(session.discovery),
         *(f"Warning: {warning}" for warning in result.warnings),
         *filter(None, (caveat(result, path.name) for path in paths)),
         *_stale_file_warnings(given.out, paths),
         f"Wrote {', '.join(path.name for path in paths)} to {given.out}.",
     ]
     print("\n".join(lines))
+
+
+def _with_hidden_groups(session: Session, wanted: bool) -> Session:
+    """A saved session's groups stay for as long as its samples and their normalisation do."""
+    found, settings = session.discovery, SearchSettings.of(session.result.settings)
+    if found is not None and found.settings.preparation != settings.preparation:
+        found = None
+    if wanted and (found is None or found.settings != settings):
+        with stage(0, 0.05):
+            found = run_search(session.result.dataset, settings, Cache())
+    if found is not None:
+        with stage(0.05, 1):
+            found.null_strengths()
+    return replace(session, discovery=found)
+
+
+def _describe_groups(found: Discovery | None) -> list[str]:
+    if found is None:
+        return []
+    n_strong = sum(group.is_strong for group in found)
+    return [f"Found {counted(len(found), 'hidden groups')}, {n_strong} of them strong."]
 
 
 def _stale_file_warnings(folder: Path, written: list[Path]) -> list[str]:

@@ -14,6 +14,7 @@ from ..plot_data.overview import Overview
 from ..result import Result
 from ..runtime.extras import import_extra
 from ..wording import listed
+from .hidden_groups import indicators
 
 
 def add_to_anndata(result: Result, adata: Any, *, key: str = "subclust") -> None:
@@ -67,7 +68,7 @@ def _nan_padded(rows: Floats, places: Integers, length: int) -> Floats:
 
 
 def as_h5ad(shown: Overview) -> bytes:
-    """The whole dataset as it was read, with the result and the kept groups added."""
+    """The whole dataset as it was read, with the result and the kept and hidden groups added."""
     anndata, dataset = import_extra("anndata", "hdf5", "Writing h5ad"), shown.result.dataset
     with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as folder:
         obs, var = map(_storable, (dataset.object_annotations, dataset.feature_annotations))
@@ -76,6 +77,8 @@ def as_h5ad(shown: Overview) -> bytes:
         for name, of, members in shown.view.kept:
             side = adata.var if of == "features" else adata.obs
             side[_hdf5_key(f"group {name}")] = np.isin(np.arange(len(side)), members)
+        for name, inside in indicators(shown.discovery).items():
+            adata.obs[name] = inside
         adata.write_h5ad(path := Path(folder, "result.h5ad"), compression="gzip")
         return path.read_bytes()
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..plot_data.overview import Overview
+from .hidden_groups import indicators
 
 
 def annotated_axes(shown: Overview) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -18,7 +19,10 @@ def annotated_axes(shown: Overview) -> tuple[pd.DataFrame, pd.DataFrame]:
     objects = _joined(result.prepared.objects.annotations, found)
     features = _joined(result.prepared.features.annotations, weights)
     of_genes = result.settings.preparation.cluster == "features"
-    return (features, objects) if of_genes else (objects, features)
+    samples, genes = (features, objects) if of_genes else (objects, features)
+    rows = (result.prepared.features if of_genes else result.prepared.objects).indices
+    hidden = {name: inside[rows] for name, inside in indicators(shown.discovery).items()}
+    return _joined(samples, hidden), genes
 
 
 def _joined(annotations: pd.DataFrame, columns: dict[str, np.ndarray]) -> pd.DataFrame:

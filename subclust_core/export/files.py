@@ -30,6 +30,7 @@ FIGURES = {
     "dendrogram": "Dendrogram",
     "heatmap": "Expression heatmap",
     "gene_values": "Values by cluster",
+    "hidden_group_overlap": "Hidden groups",
 }
 OTHERS = {
     "report.html": "Report",
@@ -53,7 +54,7 @@ ALL_NAMES = (
 def file_names(shown: Overview | None, formats: Collection[str]) -> list[str]:
     """Names of the files available in `formats`; if `shown` is None, those of every result."""
     wanted = {check_choice("format", each, FORMATS) for each in formats}
-    absent = TABLES.keys() - tables_of(shown.result if shown else None)
+    absent = TABLES.keys() - tables_of(shown)
     absent |= FIGURES.keys() - figures_of(shown)
     paths = map(PurePath, ALL_NAMES)
     return [path.name for path in paths if path.suffix[1:] in wanted and path.stem not in absent]
@@ -61,8 +62,16 @@ def file_names(shown: Overview | None, formats: Collection[str]) -> list[str]:
 
 def figures_of(shown: Overview | None) -> dict[str, str]:
     """The title of each figure that `shown` has. Values by cluster need a gene search."""
-    has_genes = shown is not None and shown.signal is not None
-    return {name: title for name, title in FIGURES.items() if has_genes or name != "gene_values"}
+    needs = {
+        "gene_values": shown and shown.signal,
+        "hidden_group_overlap": shown and shown.discovery,
+    }
+    return {name: title for name, title in FIGURES.items() if needs.get(name, True)}
+
+
+def holds_hidden_groups(name: str) -> bool:
+    """Whether the file `name` includes the hidden groups, if they have been searched for."""
+    return name.startswith("hidden_") or name.endswith((".html", ".xlsx", ".gct", ".h5ad"))
 
 
 def caveat(result: Result, name: str) -> str:
@@ -110,7 +119,7 @@ def _sheets(shown: Overview, cache: Cache) -> dict[str, pd.DataFrame]:
     result = shown.result
     notes = [("methods", methods_paragraph(shown)), *(("warning", x) for x in result.warnings)]
     sheets = {}
-    for name, make in tables_of(result).items():
+    for name, make in tables_of(shown).items():
         too_large = name == "distances" and len(result.labels) > _MOST_DISTANCES
         if too_large or len(table := make(shown, cache)) > MOST_ROWS:
             notes.append((name, f"Too large for a workbook: export {name}.csv."))

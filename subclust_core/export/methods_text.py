@@ -46,6 +46,13 @@ def methods_paragraph(shown: Overview) -> str:
             f"The adjusted Rand index against the annotation “{shown.classes.title}”, which was "
             f"not used in clustering, was {shown.agreement:z.2f}."
         )
+    if (found := shown.discovery) is not None:
+        sentences.append(
+            f"A search of all expressed {result.dataset.nouns[1]} for overlapping groups, which "
+            f"did not use the annotations, gave {counted(len(found), 'groups')}, of which "
+            f"{sum(group.is_strong for group in found)} had p ≤ 0.05 against the strongest group "
+            f"of {found.settings.n_null} searches of data without groups."
+        )
     return " ".join(sentences)
 
 

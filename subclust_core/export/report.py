@@ -9,7 +9,7 @@ import pandas as pd
 from ..plot_data.overview import Overview
 from ..plot_data.tables import describe_markers
 from ..runtime.cache import Cache
-from . import tables
+from . import hidden_groups, tables
 from .methods_text import methods_paragraph, references, settings_table
 
 _GENES = 15
@@ -17,7 +17,7 @@ _MOST_LABELS = 1000
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 980px; margin: 2em auto;
-  padding: 0 1em; overflow-wrap: anywhere }
+  padding: 0 1em; overflow-wrap: break-word }
 h2 { margin-top: 1.8em; border-bottom: 1px solid #ddd }
 figure { margin: 1.5em 0; break-inside: avoid }
 img { width: 100%; max-width: 820px; max-height: 1100px;
@@ -38,6 +38,7 @@ def report(shown: Overview, figures: Mapping[str, bytes], cache: Cache) -> bytes
         *(f'<p class="warning">{escape(warning)}</p>' for warning in result.warnings),
         _tag("h2", "Clusters"),
         _table(describe_markers(result, shown.classes).rows),
+        *_hidden_groups(shown, cache),
         _tag("h2", "Figures"),
         *(_figure(number, *item) for number, item in enumerate(figures.items(), 1)),
         _tag("h2", f"Top {result.prepared.features.noun}"),
@@ -70,6 +71,17 @@ def report(shown: Overview, figures: Mapping[str, bytes], cache: Cache) -> bytes
     body = "\n".join(parts)
     page = f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
     return page.encode(errors="replace")
+
+
+def _hidden_groups(shown: Overview, cache: Cache) -> list[str]:
+    if shown.discovery is None:
+        return []
+    about = (
+        "Other ways to divide the samples, each on its own few genes. A weak group is no stronger "
+        "than the same search finds in data without groups."
+    )
+    rows = hidden_groups.summary(shown.discovery, cache)
+    return [_tag("h2", "Hidden groups"), _tag("p", about), _table(rows)]
 
 
 def _tag(name: str, text: str) -> str:

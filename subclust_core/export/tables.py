@@ -1,6 +1,7 @@
 """A result as tables, each with its names in the first column."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from ..plot_data.overview import Overview
 from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.resampling import Stability
+from . import hidden_groups
 
 _GENES_PER_GROUP = 100
 
@@ -92,6 +94,11 @@ def groups(shown: Overview, cache: Cache) -> pd.DataFrame:
     return pd.concat(lists, ignore_index=True) if lists else empty
 
 
+def _hidden_table(name: str, shown: Overview, cache: Cache) -> pd.DataFrame:
+    assert shown.discovery is not None
+    return hidden_groups.TABLES[name](shown.discovery, cache)
+
+
 TableBuilder = Callable[[Overview, Cache], pd.DataFrame]
 TABLES: dict[str, TableBuilder] = {
     "labels": labels,
@@ -101,13 +108,18 @@ TABLES: dict[str, TableBuilder] = {
     "gene_lists": gene_lists,
     "groups": groups,
     "distances": distances,
+    **{name: partial(_hidden_table, name) for name in hidden_groups.TABLES},
 }
 
 
-def tables_of(result: Result | None) -> dict[str, TableBuilder]:
-    """The tables that `result` has; for None, those that every result has."""
-    is_fuzzy = result is not None and result.memberships is not None
-    return {name: make for name, make in TABLES.items() if name != "memberships" or is_fuzzy}
+def tables_of(shown: Overview | None) -> dict[str, TableBuilder]:
+    """The tables that `shown` has; for None, those that every result has."""
+    absent = set()
+    if shown is None or shown.result.memberships is None:
+        absent.add("memberships")
+    if shown is None or shown.discovery is None:
+        absent.update(hidden_groups.TABLES)
+    return {name: make for name, make in TABLES.items() if name not in absent}
 
 
 def _exported_groups(shown: Overview) -> list[Group]:

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Integers
 from ..biology.classes import Classes, adjusted_rand
 from ..dataset import class_columns
+from ..discovery import Discovery
 from ..result import Result
 from ..runtime.cache import Cache
 from .cluster_map import Map, map_of
@@ -34,6 +35,7 @@ class Overview(NamedTuple):
     dendrogram: Dendrogram
     classes: Classes | None
     agreement: float | None
+    discovery: Discovery | None = None  # set for the exports that include the hidden groups
 
     @property
     def selected(self) -> Integers:

@@ -71,6 +71,13 @@ Z_SCORE_COLORS = _ramp(DOWN_COLOR, "#92C5DE", "#FFFFFF", "#F4A582", "#B2182B", c
 Z_SCORE_LIMIT = 2.5
 
 
+def z_score_colors(scores: Floats) -> np.ndarray:
+    """The colour of each z-score; grey for NaN."""
+    shares = (np.nan_to_num(scores) / Z_SCORE_LIMIT).clip(-1, 1) / 2 + 0.5
+    colors = np.array(Z_SCORE_COLORS)[(shares * (len(Z_SCORE_COLORS) - 1)).round().astype(int)]
+    return np.where(np.isnan(scores), MISSING_COLOR, colors)
+
+
 def cluster_colors(labels: Integers) -> np.ndarray:
     """The colour of each label; grey for -1."""
     colors = np.array([*CLUSTER_COLORS, NOISE_COLOR])

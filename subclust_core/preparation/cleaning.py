@@ -13,7 +13,7 @@ from ..runtime.progress import checkpoint
 from ..settings import Preparation
 from ..wording import counted
 from .normalisation import NORMALISATIONS, normalise, quantile_normalise, recognise
-from .summaries import column_variances, count_where, sample_quantiles
+from .summaries import column_variances, count_where, sample_quantiles, some_rows
 
 _MAXQUANT_FLAGS = ("Reverse", "Potential contaminant", "Contaminant", "Only identified by site")
 
@@ -24,8 +24,18 @@ class Cleaned(NamedTuple):
     values: Matrix
     columns: Integers
     steps: tuple[str, ...]
-    before: Floats  # as in `sample_quantiles`
-    after: Floats
+    raw_rows: Matrix  # `some_rows`, before normalisation
+    normalised_rows: Matrix
+
+    @property
+    def before(self) -> Floats:
+        """The quantiles of `some_rows`, before normalisation."""
+        return sample_quantiles(self.raw_rows)
+
+    @property
+    def after(self) -> Floats:
+        """The same after it."""
+        return sample_quantiles(self.normalised_rows)
 
 
 def clean(dataset: Dataset, preparation: Preparation) -> Cleaned:
@@ -83,7 +93,8 @@ def clean(dataset: Dataset, preparation: Preparation) -> Cleaned:
     if preparation.quantile:
         values = quantile_normalise(values)
         steps.append("Gave every sample the same distribution (quantile normalisation).")
-    before, after = sample_quantiles(raw), sample_quantiles(values)
+    rows = some_rows(values.shape[0])
+    before, after = (x if len(rows) == x.shape[0] else x[rows] for x in (raw, values))
     how = check_choice("duplicates", preparation.duplicates, ("keep", "mean", "most variable"))
     if how != "keep" and not dataset.levels:
         values, firsts = _collapse(

@@ -7,14 +7,17 @@ of threads, which keeps every result the same at any thread count.
 """
 
 import os
+import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numba
+from threadpoolctl import ThreadpoolController
 
 from .progress import checkpoint
 
@@ -25,6 +28,10 @@ Partial = TypeVar("Partial")
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 # Operations below which handing a block to another thread costs more than it saves.
 _BLOCK_COST = 400_000
+
+_blas_lock = threading.Lock()
+_blas_limits: list[Any] = []
+_thread_pools = cache(ThreadpoolController)
 
 
 def kernel(function: Function) -> Function:
@@ -71,6 +78,30 @@ def run_blocks(
             if not helper.cancel():
                 helper.result()
     return [results[start] for start in edges[:-1]]
+
+
+def run_together(*calls: Callable[[], Partial]) -> list[Partial]:
+    """Make independent `calls` on the thread pool, and return their results in order."""
+    count = len(calls)
+    return run_blocks(
+        lambda start, stop: calls[start](), count, cost=2 * _BLOCK_COST, max_blocks=count
+    )
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """For work that shares many small matrix products over the pool.
+
+    BLAS's own threads spin while they wait, which makes such work several times slower. The limit
+    is the whole process's, so it is lifted only when the last thread leaves.
+    """
+    with _blas_lock:
+        _blas_limits.append(_thread_pools().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _blas_limits.pop().restore_original_limits()
 
 
 def thread_count() -> int:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Self
 
 from ..dataset import Origin
+from ..discovery import Discovery
 from ..export.files import file_names, render
 from ..io import Source
 from ..io.reading import explained
@@ -27,7 +28,8 @@ PathLike = str | os.PathLike[str]
 class Session:
     """A result with its data and settings, and the user's groups and view of it.
 
-    `Session(result)` is all that a script needs. The keyword arguments are the dashboard's own.
+    `Session(result)` is all that a script needs. Add `discovery=discover(dataset)` to save and
+    export the hidden groups too. The other keyword arguments are the dashboard's own.
     """
 
     result: Result
@@ -35,6 +37,13 @@ class Session:
     focus: ViewState = field(default_factory=ViewState)
     tab: str = "Overview"
     origin: Origin = field(default_factory=Origin)
+    discovery: Discovery | None = None
+
+    def __post_init__(self) -> None:
+        if self.discovery is not None and self.discovery.dataset is not self.result.dataset:
+            raise ValueError(
+                "The groups and the result are of different data. Give both one Dataset."
+            )
 
     @property
     def groups(self) -> dict[str, list[str]]:
@@ -49,8 +58,8 @@ class Session:
         name = path.name if isinstance(path, Source) else os.fspath(path)
         with explained(name):
             source = path if isinstance(path, Source) else Source.of_path(Path(path))
-        result, view, tab = storage.read(source)
-        return cls(result, focus=view, tab=tab, origin=Origin(session=name))
+        result, view, tab, found = storage.read(source)
+        return cls(result, focus=view, tab=tab, origin=Origin(session=name), discovery=found)
 
     def save(self, path: PathLike) -> None:
         """Write a `.subclust` file, replacing any existing one atomically."""
@@ -58,7 +67,7 @@ class Session:
 
     def __bytes__(self) -> bytes:
         content = io.BytesIO()
-        storage.write(content, self.result, self.focus, self.tab)
+        storage.write(content, self.result, self.focus, self.tab, self.discovery)
         return content.getvalue()
 
     def export(
@@ -83,12 +92,14 @@ class Session:
         """
         cache = Cache()
         with stage(0, 0.1):
-            shown = overview(self.result, self.focus, cache)
+            shown = overview(self.result, self.focus, cache)._replace(discovery=self.discovery)
         formats = [formats] if isinstance(formats, str) else formats
         names = [SESSION_NAME, *file_names(shown, formats)]
         if not overwrite:
             refuse_overwriting(Path(folder), names)
         # All are made first, so that a failure leaves no mixture of old and new files.
+        if self.discovery is not None:
+            self.discovery.null_strengths()  # So that the session holds the p-values too.
         contents = [bytes(self)]
         for done, name in enumerate(names[1:], 1):
             with stage(done / len(names), (done + 1) / len(names), f"Writing {name}", final=True):

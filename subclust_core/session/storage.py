@@ -15,6 +15,8 @@ from typing import IO, Any
 import numpy as np
 
 from ..dataset import Dataset
+from ..discovery import Discovery, SearchSettings
+from ..discovery.data import Found
 from ..errors import DataError
 from ..io import Source, limits
 from ..methods.registry import method_named
@@ -25,11 +27,11 @@ from ..preparation.pipeline import axes_of
 from ..preparation.prepared import Prepared
 from ..result import Result
 from ..runtime.progress import Cancelled
-from ..settings import Settings
+from ..settings import Preparation, Settings
 from ..wording import shorten
 from .codec import decode, encode
 
-VERSION = 1
+VERSION = 2
 _FORMAT, _INDEX = "subclust session", "session.json"
 _DATASET = (
     *("values", "object_names", "feature_names", "object_annotations", "feature_annotations"),
@@ -52,7 +54,9 @@ def recognises(source: Source) -> bool:
     return source.suffix == ".subclust" or source.head(42)[30:] == b"arrays/0.npy"
 
 
-def write(file: IO[bytes], result: Result, view: ViewState, tab: str) -> None:
+def write(
+    file: IO[bytes], result: Result, view: ViewState, tab: str, found: Discovery | None
+) -> None:
     """Write the newest version of the format."""
 
     def fields(holder: object, names: tuple[str, ...]) -> dict[str, Any]:
@@ -67,6 +71,7 @@ def write(file: IO[bytes], result: Result, view: ViewState, tab: str) -> None:
         "result": fields(result, _RESULT),
         "focus": fields(view, _VIEW),
         "tab": tab,
+        "discovery": None if found is None else _saved_discovery(found),
     }
     if np.array_equal(prepared.values, prepared.complete):
         parts["prepared"] = fields(prepared, _PREPARED[1:]) | places
@@ -77,12 +82,21 @@ def write(file: IO[bytes], result: Result, view: ViewState, tab: str) -> None:
         _check_size("The session", archive)  # Or it could never be opened again.
 
 
+def _saved_discovery(found: Discovery) -> dict[str, Any]:
+    return {
+        "settings": found.settings._asdict() | {"preparation": vars(found.settings.preparation)},
+        "groups": [(x.members, x.features, x.directions, x.strength) for x in found],
+        "null": found.null_strengths() if found.is_tested else None,
+        "seconds": found.seconds,
+    }
+
+
 def _check_size(name: str, archive: zipfile.ZipFile) -> None:
     limits.check_bytes(name, sum(each.file_size for each in archive.infolist()), unpacked=True)
 
 
-def read(source: Source) -> tuple[Result, ViewState, str]:
-    """Read the result, the view state and the open tab."""
+def read(source: Source) -> tuple[Result, ViewState, str, Discovery | None]:
+    """Read the result, the view state, the open tab and the hidden groups."""
     with _reported_as_damaged(source), source.open() as stream, zipfile.ZipFile(stream) as archive:
         _check_size(source.name, archive)
         index = json.loads(archive.read(_INDEX))
@@ -90,7 +104,10 @@ def read(source: Source) -> tuple[Result, ViewState, str]:
         if index["version"] <= VERSION:
             parts = {name: decode(spec, archive) for name, spec in index["contents"].items()}
             result = _result(parts)
-            return result, _view(parts["focus"], result.dataset), str(parts["tab"])
+            # Version 1 has no hidden groups, and its preparation lacks only fields with defaults.
+            saved = parts["discovery"] if index["version"] > 1 else None
+            found = saved and _discovery(saved, result.dataset)
+            return result, _view(parts["focus"], result.dataset), str(parts["tab"]), found
     raise DataError(
         f"{source.name} was saved by a newer subclust, in version {index['version']} of the "
         f"format; this one reads up to {VERSION}. Update subclust to open it."
@@ -143,6 +160,16 @@ def _view(fields: dict[str, Any], dataset: Dataset) -> ViewState:
     for members, of in [(view.genes, "features"), *((x.members, x.of) for x in view.kept)]:
         _require(all(0 <= at < counts[of] for at in members), "the groups")
     return view
+
+
+def _discovery(saved: dict[str, Any], dataset: Dataset) -> Discovery:
+    fields = saved["settings"] | {"preparation": Preparation(**saved["settings"]["preparation"])}
+    groups = [Found(*group) for group in saved["groups"]]
+    for group in groups:
+        for places, count in zip(group[:2], dataset.values.shape, strict=True):
+            _require(np.isin(places, range(count)).all() and len(places), "the hidden groups")
+        _require(group.directions.shape == group.features.shape, "the hidden groups")
+    return Discovery(dataset, SearchSettings(**fields), groups, saved["seconds"], saved["null"])
 
 
 def _require(condition: Any, part: str) -> None:

@@ -28,3 +28,40 @@ def one_cloud(n_objects: int, n_features: int, n_factors: int = 0, *, seed: int 
     )
     shared = random.standard_normal((n_objects, n_factors)) @ loadings
     return shared + random.standard_normal((n_objects, n_features))
+
+
+def counts_without_groups(
+    n_objects: int, n_features: int, *, typical_count: float = 50, seed: int = 0
+) -> Integers:
+    """Negative binomial counts with varied means, dispersions and library sizes, and no groups."""
+    random = np.random.default_rng(seed)
+    libraries = random.lognormal(0, 0.3, (n_objects, 1))
+    means = libraries * random.lognormal(np.log(typical_count), 1.5, n_features)
+    shapes = 1 / random.lognormal(np.log(0.2), 0.7, n_features)
+    return random.negative_binomial(shapes, shapes / (shapes + means))
+
+
+def overlapping_groups(
+    n_objects: int = 100,
+    n_features: int = 3000,
+    n_groups: int = 4,
+    *,
+    shift: float = 2.5,
+    seed: int = 0,
+) -> tuple[Floats, list[tuple[Integers, Integers]]]:
+    """Groups of 10-50 % of the objects on 8-30 features each, beneath a split on a fifth of them.
+
+    Each feature is shifted up or down by `shift` standard deviations. Returns the values, and the
+    rows and columns of each group, the dominant split first.
+    """
+    random = np.random.default_rng(seed)
+    values = random.standard_normal((n_objects, n_features))
+    shares = [0.5, *random.uniform(0.1, 0.5, n_groups)]
+    widths = [n_features // 5, *random.integers(8, 31, n_groups)]
+    groups: list[tuple[Integers, Integers]] = []
+    blocks = np.split(random.permutation(n_features), np.cumsum(widths))
+    for share, columns in zip(shares, blocks, strict=False):
+        rows = np.sort(random.permutation(n_objects)[: round(share * n_objects)])
+        values[np.ix_(rows, columns)] += shift * random.choice([-1, 1], len(columns))
+        groups.append((rows, np.sort(columns)))
+    return values, groups

@@ -14,6 +14,7 @@ from subclust_core import (
     analyse,
     check_structure,
     compare,
+    discover,
     stability,
 )
 from subclust_core.methods.registry import METHODS
@@ -60,9 +61,10 @@ def test_the_checks_render_and_plots_side_by_side_keep_their_own_axes():
         plot.consensus(RESULT, stability(RESULT, n_resamples=2)),
         plot.structure(check_structure(RESULT, n_null=20)),
         plot.agreement(compare(RESULT), "NMI"),
+        plot.groups(discover(Dataset(RESULT.dataset.values[:20]), n_null=19)),
     ]
     figures = [child[0] for child in hv.render(hv.Layout(plots)).children]
-    assert len({figure.x_range.end for figure in figures}) == 3
+    assert len({figure.x_range.end for figure in figures}) == 4
 
 
 def test_a_wrong_option_names_the_choices():

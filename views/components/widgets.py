@@ -25,7 +25,9 @@ class Widget(Component):
 
 
 class Html(Widget):
-    """Displays already escaped HTML. A click or Enter on a `tr[data-row]` calls `on_row`.
+    """Displays already escaped HTML. A click or Enter on a `[data-row]` calls `on_row`.
+
+    If that element has a `data-action` too, `on_row` gets it as a second argument.
 
     Panel's HTML pane lays out the plots beside it again on each change, which slows a slider step.
     """
@@ -36,7 +38,7 @@ class Html(Widget):
     css = TEXT_CSS
 
     def __init__(
-        self, html: str = "", on_row: Callable[[int], None] | None = None, **params: Any
+        self, html: str = "", on_row: Callable[..., None] | None = None, **params: Any
     ) -> None:
         super().__init__(
             **{"object": html, "sizing_mode": "stretch_width", "margin": (0, 10), **params}
@@ -45,7 +47,8 @@ class Html(Widget):
 
     def receive(self, message: dict[str, Any]) -> None:
         if self._on_row:
-            self._on_row(int(message["row"]))
+            action = [str(message["action"])] if "action" in message else []
+            self._on_row(int(message["row"]), *action)
 
 
 class Input(Widget):

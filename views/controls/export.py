@@ -5,9 +5,20 @@ from functools import partial
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
-from subclust_core.export.files import FIGURES, IMAGE_FORMATS, OTHERS, caveat, figures_of, render
+from subclust_core.discovery import SearchSettings
+from subclust_core.discovery.groups import run_search
+from subclust_core.export.files import (
+    FIGURES,
+    IMAGE_FORMATS,
+    OTHERS,
+    caveat,
+    figures_of,
+    holds_hidden_groups,
+    render,
+)
 from subclust_core.export.script import script
 from subclust_core.export.tables import tables_of
+from subclust_core.plot_data.overview import Overview
 from subclust_core.session import SESSION_NAME
 
 from ..components.downloads import download
@@ -27,6 +38,7 @@ class ExportControls(Viewer):
         self._file = Choice("File", partial(self._choose, "file"), min_width=150)
         self._format = Choice("Format", partial(self._choose, "format"), width=90)
         store.watch(self._follow, "shown")
+        store.groups.param.watch(lambda event: self._follow(), "found")
         self._follow()
 
     def __panel__(self) -> Viewable:
@@ -47,9 +59,13 @@ class ExportControls(Viewer):
         self._chosen[name] = value
         self._follow()
 
-    def _follow(self) -> None:
+    def _shown(self) -> Overview | None:
         shown = self._store.shown
-        tables = tables_of(shown.result if shown else None)
+        return shown and shown._replace(discovery=self._store.groups.found)
+
+    def _follow(self) -> None:
+        shown = self._shown()
+        tables = tables_of(shown)
         files = {
             **{title: name for name, title in OTHERS.items()},
             **{f"{name.replace('_', ' ').capitalize()}, as CSV": f"{name}.csv" for name in tables},
@@ -65,9 +81,17 @@ class ExportControls(Viewer):
         store, name = self._store, self._chosen["file"]
         if name in FIGURES:
             name += f".{self._chosen['format']}"
-        if shown := store.shown:
-            make = partial(render, name, shown, store.displayed.state.origin, store.displayed.cache)
-            download(store, name, make, caveat(shown.result, name))
+        if not (shown := self._shown()):
+            return
+        result, (state, cache) = shown.result, store.displayed
+
+        def make() -> bytes:
+            found = shown.discovery
+            if found is None and holds_hidden_groups(name):  # The search is still under way.
+                found = run_search(result.dataset, SearchSettings.of(result.settings), cache)
+            return render(name, shown._replace(discovery=found), state.origin, cache)
+
+        download(store, name, make, caveat(result, name))
 
     def _save(self) -> None:
         if session := self._store.session:

@@ -11,6 +11,7 @@ from ..components.inputs import button
 from ..components.markup import colored, progress_html, tag, value_text
 from ..components.widgets import Html
 from ..state.store import Store
+from .hidden_groups import HiddenGroupButtons
 from .selection import SelectionBar
 
 _MOST_SIZES = 12
@@ -45,7 +46,10 @@ class StatusBar(Viewer):
             SelectionBar(self._store),
             sizing_mode="stretch_width",
         )
-        return pn.Column(self._status, remark, self._error, sizing_mode="stretch_width")
+        summary = pn.Row(
+            self._status, HiddenGroupButtons(self._store), sizing_mode="stretch_width", height=22
+        )
+        return pn.Column(summary, remark, self._error, sizing_mode="stretch_width")
 
     def _follow(self) -> None:
         store = self._store

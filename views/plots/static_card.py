@@ -1,6 +1,7 @@
 """A HoloViews plot in the page's frame and theme."""
 
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any
 
 import panel as pn
@@ -12,7 +13,10 @@ from .card import caption_html, frame, ink_color
 
 
 class StaticCard:
-    """Shows the plot `name` of `static.checks`. `on_tap` is told the x and y of a click."""
+    """Shows the plot `name`, such as "checks.consensus", of the package `static`.
+
+    `on_tap` is told the x and y of a click.
+    """
 
     def __init__(
         self,
@@ -29,6 +33,11 @@ class StaticCard:
         self._body = pn.Column(self._waiting, sizing_mode="stretch_both")
         self._caption = Html(margin=(0, 10, 6, 10), min_height=32)
         self.panel = frame(title, controls, [self._body], self._caption)
+
+    def make_compact(self, height: int) -> None:
+        """Fix the height, and shrink the title and the caption to a line each."""
+        self.panel.param.update(sizing_mode="stretch_width", height=height, min_height=0)
+        self.panel[0].height, self._caption.min_height = 28, 16
 
     def show(self, caption: str, *arguments: Any) -> None:
         """Draw the plot of `arguments`."""
@@ -49,9 +58,9 @@ class StaticCard:
     def _draw(self) -> None:
         import holoviews as hv  # The first screen does not need it.
 
-        from .static import checks
-
-        plot = getattr(checks, self._name)(*self._arguments, ink=ink_color(self._dark))
+        module, _, function = self._name.partition(".")
+        draw = getattr(import_module(f".static.{module}", __package__), function)
+        plot = draw(*self._arguments, ink=ink_color(self._dark))
         plot.opts(
             backend="bokeh", frame_width=None, frame_height=None, responsive=True, toolbar=None
         )

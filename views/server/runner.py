@@ -18,6 +18,8 @@ QUICK_SECONDS = 0.5
 """Jobs faster than this update the plots while a slider is being dragged."""
 _REPORT_SECONDS = 0.15
 
+_PAUSE_SECONDS = 0.2
+_urgent: set["_Job"] = set()
 _log = logging.getLogger(__name__)
 
 
@@ -31,9 +33,15 @@ class _Job:
 
 
 class Runner:
-    """Runs jobs in a worker thread, and posts their progress and outcome to the page."""
+    """Runs jobs in a worker thread, and posts their progress and outcome to the page.
 
-    def __init__(self, post: Post, on_progress: Callable[[str, float], None]) -> None:
+    A `low_priority` runner's jobs pause at each checkpoint while any visitor waits for another job.
+    """
+
+    def __init__(
+        self, post: Post, on_progress: Callable[[str, float], None], *, low_priority: bool = False
+    ) -> None:
+        self._low_priority = low_priority
         self._post, self.on_progress = post, on_progress
         self._lock = threading.Lock()
         self._waiting: _Job | None = None
@@ -98,6 +106,8 @@ class Runner:
 
         def on_checkpoint(stage: str, done: float) -> None:
             nonlocal next_report
+            if self._low_priority and _urgent:
+                time.sleep(_PAUSE_SECONDS)
             now = time.monotonic()
             if now > job.deadline:
                 raise Cancelled
@@ -105,6 +115,8 @@ class Runner:
                 next_report = now + _REPORT_SECONDS
                 self._post(partial(self._report, job, stage, done))
 
+        if not self._low_priority:
+            _urgent.add(job)
         try:
             with watched(on_checkpoint):
                 return partial(job.on_done, job.work())
@@ -120,6 +132,8 @@ class Runner:
                 f"Something went wrong inside subclust ({type(error).__name__}). Try other "
                 "settings; the server's log has the details."
             )
+        finally:
+            _urgent.discard(job)
         return partial(self._fail, job, message)
 
     def _fail(self, job: _Job, message: str) -> None:

@@ -59,7 +59,7 @@ def _request_to_restore(store: Store) -> AnalysisRequest:
     if not shown or store.activity == "working" or shown.result.dataset is not state.dataset:
         return state.request
     view = store.displayed.state.view
-    return state.request._replace(settings=shown.result.settings, view=view, saved=shown.result)
+    return state.request._replace(settings=shown.result.settings, view=view, saved=store.session)
 
 
 def _forget(ticket: str) -> None:

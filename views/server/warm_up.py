@@ -4,6 +4,7 @@ import threading
 from importlib import import_module
 
 from subclust_core import Dataset, Settings, analyse, load_sample
+from subclust_core.discovery.groups import SearchSettings, run_search
 from subclust_core.methods.convergence import collect_warnings
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.overview import overview
@@ -28,7 +29,8 @@ def run_every_kernel(first: str, cache: Cache) -> None:
         result = analyse(load_sample("golub"), SAMPLES["golub"].settings(method), cache=cache)
         overview(result, ViewState(), cache)
     # Import HoloViews now, or opening a tab would block the event loop.
-    import_module("..plots.static.checks", __package__)
+    run_search(load_sample("golub"), SearchSettings.of(Settings()), cache)
+    import_module("..plots.static.hidden_groups", __package__)
     narrow = Dataset(shapes_2d(150)[0])
     with collect_warnings():
         for key, spec in METHODS.items():

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Self
 
-from subclust_core import Dataset, Result, Session, Settings, analyse
+from subclust_core import Dataset, Session, Settings, analyse
 from subclust_core.analysis import prepared_for
 from subclust_core.dataset import Origin
 from subclust_core.plot_data.overview import Overview, overview
@@ -25,7 +25,7 @@ class AnalysisRequest(NamedTuple):
     settings: Settings
     view: ViewState = ViewState()
     tab: str = ""
-    saved: Result | None = None
+    saved: Session | None = None
 
     @classmethod
     def of_sample(cls, name: str, method: str) -> Self:
@@ -37,7 +37,7 @@ class AnalysisRequest(NamedTuple):
         """The request that restores a saved session, without fitting again."""
         result = session.result
         return cls(
-            result.dataset, session.origin, result.settings, session.focus, session.tab, result
+            result.dataset, session.origin, result.settings, session.focus, session.tab, session
         )
 
     def is_same_as(self, other: "AnalysisRequest") -> bool:
@@ -65,7 +65,8 @@ def compute(
     request: AnalysisRequest, cache: Cache, accepts_cost: bool
 ) -> tuple[Overview, float] | CostPrompt:
     """Run the analysis. Return the plot data and the seconds taken, or a `CostPrompt`."""
-    started, result, settings = working_time(), request.saved, request.settings
+    started, settings = working_time(), request.settings
+    result = request.saved.result if request.saved else None
     if not (result and result.key == (request.dataset, settings)):
         prepared = prepared_for(request.dataset, settings, cache)
         estimate = forecast(prepared, settings)

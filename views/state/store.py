@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import param
+from param.parameterized import batch_call_watchers
 
 from subclust_core import Session, Settings
 from subclust_core.plot_data.overview import Overview
@@ -13,6 +14,7 @@ from subclust_core.runtime.cache import Cache
 
 from ..components.browser import Browser
 from ..server.runner import QUICK_SECONDS, Post, Runner
+from .group_search import GroupSearch
 from .requests import AnalysisRequest, CostPrompt, cache_for, compute
 from .visitor import VisitorState
 
@@ -52,6 +54,7 @@ class Store(param.Parameterized):
         self._fitting = Runner(post, self.report)
         self.reading = Runner(post, self.report)
         self._runners = [self._fitting, self.reading]
+        self.groups = GroupSearch(post)
         self._fits_are_quick = True
         self.cache = cache_for(request)
         self.displayed = DisplayedState(self.state, self.cache)
@@ -76,8 +79,12 @@ class Store(param.Parameterized):
     @property
     def session(self) -> Session | None:
         """What is on screen, ready to be saved."""
-        shown, origin = self.shown, self.displayed.state.origin
-        return shown and Session(shown.result, focus=shown.view, tab=self.state.tab, origin=origin)
+        if not (shown := self.shown):
+            return None
+        origin, found = self.displayed.state.origin, self.groups.found
+        return Session(
+            shown.result, focus=shown.view, tab=self.state.tab, origin=origin, discovery=found
+        )
 
     def new_runner(self, on_progress: Callable[[str, float], None]) -> Runner:
         """A runner for other background work, which stops when the visitor leaves."""
@@ -88,6 +95,7 @@ class Store(param.Parameterized):
         """Stop all work and free the caches, because the visitor has left."""
         for runner in self._runners:
             runner.cancel()
+        self.groups.stop()
         self.cache = Cache()
         self.displayed = self.displayed._replace(cache=self.cache)
 
@@ -197,9 +205,11 @@ class Store(param.Parameterized):
         shown, seconds = outcome
         self._fits_are_quick = max(seconds, shown.result.seconds) < QUICK_SECONDS
         self.displayed = source
-        self.param.update(
-            shown=shown, activity="working" if self._fitting.busy else "current", progress=None
-        )
+        activity = "working" if self._fitting.busy else "current"
+        # Watchers of either must never see the groups of one data set beside the result of another.
+        with batch_call_watchers(self.groups), batch_call_watchers(self):
+            self.groups.follow(shown.result, source.cache, source.state.saved)
+            self.param.update(shown=shown, activity=activity, progress=None)
 
     def _fail(self, message: str) -> None:
         self.param.update(activity="failed", progress=None, error=message)

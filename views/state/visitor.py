@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
-from subclust_core import Dataset, Result, Settings
+from subclust_core import Dataset, Session, Settings
 from subclust_core.dataset import Origin
 from subclust_core.io import Findings, ReadOptions, Source
-from subclust_core.plot_data.view_state import KeptGroup, ViewState
+from subclust_core.plot_data.view_state import SELECTION, KeptGroup, ViewState
 from subclust_core.samples import SAMPLES
 
 from .requests import AnalysisRequest
@@ -43,8 +43,8 @@ class VisitorState:
     origin: Origin
     settings: Settings
     view: ViewState = field(default_factory=ViewState)
-    saved: Result | None = None
-    """A result from a session or a lesson, which is shown without a new fit."""
+    saved: Session | None = None
+    """Results that are shown without being computed again."""
     tab: str = "Overview"
     lesson: str = "why"
 
@@ -141,6 +141,27 @@ class VisitorState:
             method_settings={},
             parent_settings=(),
         )
+
+    def with_selection(self, members: Sequence[int]) -> Self:
+        """Select some samples, switching to clustering the samples if need be."""
+        state = self._of_samples()
+        return replace(state, view=replace(state.view, group=SELECTION, selection=tuple(members)))
+
+    def on_features(self, features: Sequence[int], members: Sequence[int]) -> Self:
+        """Cluster on the genes of the group `members`, and no longer look past that group."""
+        others = tuple(x for x in self.settings.preparation.look_past if x != tuple(members))
+        state = self._of_samples().with_preparation(features=tuple(features), look_past=others)
+        return replace(state, tab="Overview")
+
+    def looking_past(self, members: Sequence[int]) -> Self:
+        """Remove the pattern of one more group, and choose the genes anew."""
+        groups = dict.fromkeys([*self.settings.preparation.look_past, tuple(members)])
+        state = self._of_samples().with_preparation(features=None, look_past=tuple(groups))
+        return replace(state, tab="Overview", view=replace(state.view, group=None, selection=()))
+
+    def _of_samples(self) -> Self:
+        is_already = self.settings.preparation.cluster == "objects"
+        return self if is_already else self.with_preparation(cluster="objects")
 
     def within(self, subset: Sequence[int]) -> Self:
         """Cluster some of the objects on their own."""

@@ -34,7 +34,7 @@ class CompareTab(Tab):
         self._plotted: object = None
         self._plot = StaticCard(
             "Agreement",
-            "agreement",
+            "checks.agreement",
             self._choices["measure"].widget,
             waiting="Waiting for the other methods.",
             on_tap=lambda x, y: self._pick(round(y), round(x)),

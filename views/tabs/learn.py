@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 
+from subclust_core import Session
 from subclust_core.arrays import Floats
 from subclust_core.dataset import Origin
 from subclust_core.plot_data.overview import Overview
@@ -166,6 +167,6 @@ class LearnTab(Tab):
     def _open_result(self) -> None:
         if self._frames and (result := self._frames[self._index].result):
             request = AnalysisRequest(
-                result.dataset, Origin(), result.settings, tab="Overview", saved=result
+                result.dataset, Origin(), result.settings, tab="Overview", saved=Session(result)
             )
             self.store.go_to(self.store.state.with_data(request, is_user_data=False))

@@ -9,6 +9,7 @@ from ..state.store import Store
 from .compare import CompareTab
 from .data import DataTab
 from .genes import GenesTab
+from .groups import GroupsTab
 from .heatmap import HeatmapTab
 from .learn import LearnTab
 from .model import ModelTab
@@ -21,6 +22,7 @@ _TABS: dict[str, Callable[[Store], Tab]] = {
     tab.title: tab
     for tab in (
         OverviewTab,
+        GroupsTab,
         HeatmapTab,
         GenesTab,
         TuneTab,

@@ -39,10 +39,10 @@ class TrustTab(Tab):
 
     def __init__(self, store: Store) -> None:
         self._consensus = StaticCard(
-            "Consensus matrix", "consensus", waiting="Waiting for the resamples."
+            "Consensus matrix", "checks.consensus", waiting="Waiting for the resamples."
         )
         self._structure = StaticCard(
-            "Is there any structure here?", "structure", waiting="Waiting for the check."
+            "Is there any structure here?", "checks.structure", waiting="Waiting for the check."
         )
         self._structure.panel.param.update(sizing_mode="stretch_width", height=215, min_height=0)
         self._resampling = Task(store, "Resample", self._show_stability)

@@ -16,6 +16,7 @@ from . import expression, genes, objects
 _PLOTS = {
     "clusters": objects.cluster_map,
     "dendrogram": objects.dendrogram,
+    "hidden_group_overlap": objects.hidden_groups,
     "weights": genes.weights,
     "importance": genes.importance,
     "gene_values": genes.values,

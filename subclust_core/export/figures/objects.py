@@ -9,8 +9,9 @@ from matplotlib.path import Path
 from ...plot_data.cluster_map import map_choices
 from ...plot_data.colouring import by_cluster
 from ...plot_data.dendrogram import class_rows, describe_distances
+from ...plot_data.hidden_groups import memberships_of
 from ...plot_data.overview import Overview
-from ...plot_data.palette import SHAPES, VALUE_COLORS, cluster_colors
+from ...plot_data.palette import GROUP_COLOR, NOISE_COLOR, SHAPES, VALUE_COLORS, cluster_colors
 from ...wording import shorten
 from .parts import INK, MOST_VECTOR_POINTS, color_bar, key, legend, tree
 
@@ -77,3 +78,22 @@ def dendrogram(figure: Figure, shown: Overview) -> str:
     for spine in (top.spines["bottom"], *strips.spines.values()):
         spine.set_visible(False)
     return f"Dendrogram, by {result.settings.tree_linkage} linkage. {describe_distances(result)}"
+
+
+def hidden_groups(figure: Figure, shown: Overview) -> str:
+    """Which samples are in which hidden groups."""
+    assert shown.discovery is not None
+    shown.discovery.null_strengths()
+    cells, names, titles, is_strong = memberships_of(shown.discovery)
+    figure.set_size_inches(6.5, 0.5 + 0.16 * len(titles))
+    axes = figure.add_subplot()
+    for row, (inside, strong) in enumerate(zip(cells, is_strong, strict=True)):
+        color = GROUP_COLOR if strong else NOISE_COLOR
+        axes.bar(np.flatnonzero(inside), 0.8, 1, row - 0.4, color=color, linewidth=0)
+    labels = [shorten(name, 24) for name in names] if len(names) <= _MOST_NAMES else []
+    axes.set_xticks(range(len(labels)), labels, rotation=90, fontsize=5.5)
+    axes.set_yticks(range(len(titles)), titles, fontsize=7)
+    axes.set(xlim=(-0.5, len(names) - 0.5), ylim=(len(titles) - 0.5, -0.5), ylabel="Hidden group")
+    axes.set_xlabel(shown.result.dataset.nouns[0].capitalize())
+    legend(axes, [("Group", [key("strong", GROUP_COLOR, "s"), key("weak", NOISE_COLOR, "s")])])
+    return "The members of each hidden group. Groups may overlap, and weak ones could be chance."

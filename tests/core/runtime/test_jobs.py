@@ -11,7 +11,16 @@ import pytest
 from distributed import Client, LocalCluster, get_task_stream
 from joblib import parallel_config
 
-from subclust_core import WBPA, Settings, analyse, check_structure, compare, stability, sweep
+from subclust_core import (
+    WBPA,
+    Settings,
+    analyse,
+    check_structure,
+    compare,
+    discover,
+    stability,
+    sweep,
+)
 from subclust_core.cli import main
 from subclust_core.runtime.jobs import run_each
 from subclust_core.runtime.progress import Cancelled, watched
@@ -45,6 +54,7 @@ def everything():
         swept.stability,
         check_structure(RESULT, n_null=20).null,
         compare(RESULT).labels.to_numpy(),
+        discover(RESULT.dataset, n_null=19).null_strengths(),
         WBPA(3, random_state=0).fit(RESULT.prepared.values).run_labels_,
     ]
 
@@ -57,7 +67,7 @@ def local():
 def test_results_equal_the_local_ones(local, client):
     with get_task_stream(client) as stream:
         remote = everything()
-    assert len(stream.data) >= 8 + 2 + 21 + 9 + 10
+    assert len(stream.data) >= 8 + 2 + 21 + 9 + 19 + 10
     assert len({task["worker"] for task in stream.data}) == 2
     for ours, theirs in zip(local, remote, strict=True):
         np.testing.assert_allclose(theirs, ours, atol=1e-9)
@@ -83,7 +93,7 @@ def test_a_worker_killed_midway_changes_nothing(local, client):
     def kill_the_holders(stage, done):
         if done > 0.2 and not killed:
             pids = client.run(os.getpid)
-            holders = next(x for key, x in client.who_has().items() if "itself" in str(key))
+            holders = next(x for key, x in client.who_has().items() if "identity" in str(key))
             killed.extend(pids[worker] for worker in holders)
             for pid in killed:
                 os.kill(pid, signal.SIGTERM)

@@ -10,10 +10,11 @@ from subclust_core.biology.markers import members_of
 from subclust_core.errors import check_choice
 from subclust_core.plot_data import palette
 from subclust_core.plot_data.heatmap import heatmap_of
-from subclust_core.plot_data.importance import importance_curves
+from subclust_core.plot_data.importance import Curves, importance_curves
 from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.plot_data.weights import RANKINGS, top_features
+from subclust_core.preparation.prepared import Axis
 from subclust_core.runtime.cache import Cache
 from subclust_core.wording import shorten
 
@@ -67,32 +68,43 @@ def importance(result: Result, group: Any) -> Any:
         return _message("There is no cluster. Give the rows of a group.")
     if len(members := members_of(result, group)) < 2:
         return _message("Importance needs a group of at least two.")
-    features = result.prepared.features
     curves = importance_curves(result.prepared, members, result.settings.seed, Cache())
-    ranks, names = np.arange(len(curves.features)) + 1, np.array(features.labels)[curves.features]
     color = palette.GROUP_COLOR if np.ndim(group) else palette.cluster_color(group)
+    return curve_plot(curves, result.prepared.features, color)
+
+
+def curve_plot(curves: Curves, features: Axis, color: str, ink: str = INK) -> Any:
+    """The curves, beside the names of the first features."""
+    ranks, names = np.arange(len(curves.features)) + 1, np.array(features.labels)[curves.features]
     curve = hv.Scatter(
         (ranks, curves.importance, names, curves.shift), "rank", ["importance", "name", "shift"]
     )
     top, right = 1.08 * max(curves.importance[0], curves.random.max()) or 1, len(ranks) + 0.5
     listing = [
-        (1.03 * right, top * (0.95 - 0.07 * at), f"{at + 1}. {arrow} {shorten(name, 28)}")
+        (1.03 * right, top * (0.95 - 0.1 * at), f"{at + 1}. {arrow} {shorten(name, 28)}")
         for at, (arrow, name) in enumerate(zip(curves.arrows, names[:_NAMED], strict=False))
     ]
     return framed(
         styled(hv.Path([(ranks, x) for x in curves.random]), color=palette.NOISE_COLOR, alpha=0.45),
         styled(
             hv.Curve((ranks, curves.random.mean(axis=0))),
-            color=INK,
+            color=ink,
             line_dash="dashed",
             line_width=1,
         ),
         styled(hv.Curve(curve), color=color),
-        styled(curve, color=color, size=5, hover_tooltips=["name", "importance", "shift"]),
-        styled(hv.Labels(listing), text_align="left", text_font_size="11px", text_color=INK),
+        styled(
+            curve,
+            "group importance",
+            color=color,
+            size=5,
+            hover_tooltips=["name", "importance", "shift"],
+        ),
+        styled(hv.Labels(listing), text_align="left", text_font_size="11px", text_color=ink),
+        ink=ink,
         xlabel=f"{features.noun.capitalize()} by rank",
         ylabel="Importance",
-        xlim=(0, 2 * right),
+        xlim=(0, 2.1 * right),
         ylim=(0, top),
         xticks=[int(x) for x in np.unique(np.linspace(1, len(ranks), 4).round())],
     )

@@ -1,0 +1,10 @@
+"""The search for hidden groups: many overlapping groups of samples, each on its own few genes.
+
+`proposals` makes hundreds of splits, `search` chooses among them, and `significance` scores them
+and repeats the search on null data. Inside, matrices are genes x samples in float32, and splits
+are Boolean, splits x samples. docs/discovery.md describes the method.
+"""
+
+from .groups import Discovery, HiddenGroup, SearchSettings, discover
+
+__all__ = ["Discovery", "HiddenGroup", "SearchSettings", "discover"]

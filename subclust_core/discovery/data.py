@@ -1,0 +1,123 @@
+"""From a dataset to the matrix that is searched, and from a split back to its samples and genes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse, special
+
+from ..arrays import Booleans, Floats, Integers, Matrix
+from ..dataset import Dataset
+from ..errors import DataError, check_choice, check_positions
+from ..preparation.imputation import IMPUTATIONS, impute
+from ..preparation.pipeline import cleaned_for
+from ..runtime.cache import Cache
+from ..runtime.threads import run_blocks
+from ..settings import Preparation
+from .splits import best_genes, squares, standardised
+
+_LEAST_SAMPLES, _MOST_SAMPLES = 4, 1000
+_FALSE_DISCOVERY_RATE = 0.05
+
+
+class Found(NamedTuple):
+    """A group, as `HiddenGroup` describes it."""
+
+    members: Integers
+    features: Integers
+    directions: Integers
+    strength: float
+
+
+class SearchData(NamedTuple):
+    """The varying numeric genes, in up to 1,000 of the samples."""
+
+    genes: Floats  # genes x samples searched, centred
+    ranks: Floats  # their normal scores
+    rows: Integers  # all the samples, as rows of the dataset
+    searched: Integers  # positions in `rows`
+    values: Matrix  # the cleaned dataset
+    columns: Integers  # of `genes` in `values`
+    features: Integers  # of `genes` in the dataset
+
+
+def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Cache) -> SearchData:
+    """Clean `dataset` for the search. With under four samples, no gene is left."""
+    dataset, cleaned = cleaned_for(dataset, preparation, cache)
+    random, rows = np.random.default_rng(seed), np.arange(dataset.values.shape[0])
+    if preparation.subset is not None:
+        rows = np.unique(check_positions("subset", preparation.subset, len(rows)))
+    searched = np.sort(random.permutation(len(rows))[:_MOST_SAMPLES])
+    sample = _dense(cleaned.values[rows[searched]])
+    is_usable = np.fmax.reduce(sample) > np.fmin.reduce(sample)
+    is_usable &= ~np.isin(cleaned.columns, list(dataset.levels)) & (len(rows) >= _LEAST_SAMPLES)
+    columns = np.flatnonzero(is_usable)
+    imputation = check_choice("imputation", preparation.imputation, IMPUTATIONS)
+    if np.isinf(sample).any():
+        raise DataError("Some values are infinite. Remove them, or mark them as missing.")
+    genes = impute(sample if is_usable.all() else sample[:, columns], imputation).T
+    genes -= genes.mean(axis=1, keepdims=True)
+    # Genes keep their relative spread. A table's columns have units of their own.
+    variances = squares(genes)[:, np.newaxis]
+    genes /= np.sqrt(variances.mean() if dataset.expression and len(genes) else variances)
+    genes = np.ascontiguousarray(genes, np.float32)
+    ranks = _normal_scores(genes, random)
+    return SearchData(
+        genes, ranks, rows, searched, cleaned.values, columns, cleaned.columns[columns]
+    )
+
+
+def describe(data: SearchData, splits: Booleans, strengths: Floats) -> list[Found]:
+    """Each split's members among all the samples, and its genes.
+
+    Those are its best 50 that pass a false discovery rate of 5 %, and at least one.
+    """
+    n_genes, n_samples = data.genes.shape
+    chosen, correlations = best_genes(standardised(splits), standardised(data.genes))
+    unexplained = np.maximum(1 - correlations.astype(float) ** 2, 0)
+    p_values, places = (
+        special.betainc((n_samples - 2) / 2, 0.5, unexplained),
+        np.arange(chosen.shape[1]) + 1,
+    )
+    counts = np.where(p_values <= _FALSE_DISCOVERY_RATE * places / n_genes, places, 1).max(axis=1)
+    found = []
+    for at, (split, count) in enumerate(zip(splits, counts, strict=True)):
+        genes, fits = chosen[at, :count], correlations[at, :count]
+        members = data.rows[_with_the_rest(data, split, genes, fits)]
+        directions = np.where(fits > 0, 1, -1)
+        found.append(Found(members, data.features[genes], directions, float(strengths[at])))
+    return found
+
+
+def laid_out(ascending: Floats, order: Integers) -> Floats:
+    """Rows of the values `ascending`, each arranged so that its row of `order` would sort it."""
+    rows = np.empty(order.shape, np.float32)
+    np.put_along_axis(rows, order, ascending, axis=1)
+    return rows
+
+
+def _with_the_rest(data: SearchData, split: Booleans, genes: Integers, fits: Floats) -> Booleans:
+    """`split` over all the samples: those not searched join by their score on its genes."""
+    if len(data.searched) == len(data.rows):
+        return split
+    values = _dense(data.values[:, data.columns[genes]])[data.rows]
+    scores = np.nan_to_num((values - np.nanmean(values, axis=0)) / np.nanstd(values, axis=0)) @ fits
+    n_outside = (~split).sum()
+    inside = scores > np.sort(scores[data.searched])[n_outside - 1 : n_outside + 1].mean()
+    inside[data.searched] = split
+    return inside
+
+
+def _normal_scores(genes: Floats, random: np.random.Generator) -> Floats:
+    """Each gene with its values replaced by normal quantiles. Ties are broken at random."""
+    n = genes.shape[1]
+    jitter = random.random(genes.shape, dtype=np.float32) * np.float32(1e-3 / n**0.5)
+    quantiles = standardised(special.ndtri((np.arange(n)[np.newaxis] + 0.5) / n))
+
+    def scores(start: int, stop: int) -> Floats:
+        return laid_out(quantiles, np.argsort(standardised(genes[start:stop]) + jitter[start:stop]))
+
+    return np.vstack(run_blocks(scores, len(genes), cost=20 * n, max_blocks=8))
+
+
+def _dense(values: Matrix) -> Floats:
+    return values.toarray() if sparse.issparse(values) else values

@@ -1,0 +1,128 @@
+"""Choosing the groups: the few with the clearest gaps, then those that stand for most proposals."""
+
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Booleans, Floats
+from ..runtime.threads import run_together
+from . import proposals
+from .splits import (
+    cut,
+    likelihood_gain,
+    membership_cost,
+    signature_scores,
+    squares,
+    standardised,
+    tally,
+)
+
+DISTINCT = 0.9
+"""Any two groups have an absolute correlation below this."""
+
+# With fewer features, a sample has no level or spread of its own to remove.
+_LEAST_GENES_TO_LEVEL = 50
+_SHORTLIST, _ROUNDS = 30, 2
+# So many places go by strength alone, to groups that have at least this strength.
+_CLEAREST, _CLEAR = 6, 20
+
+
+def search(
+    genes: Floats, ranks: Floats, count: int, random: np.random.Generator
+) -> tuple[Booleans, Floats]:
+    """Up to `count` distinct splits with the smaller side true, and their strengths, best first.
+
+    `genes` are centred, and `ranks` are their normal scores.
+    """
+    if len(genes) >= _LEAST_GENES_TO_LEVEL:
+        genes, ranks = _levelled(genes, ranks)
+    order, most = proposals.by_variance(genes), proposals.VIEWS[-1]
+    genes, ranks = genes[order], ranks[order]
+    flat_genes = proposals.flattened(genes)
+    plain, flat = proposals.moderated(genes), proposals.moderated(flat_genes)
+
+    views = zip((genes, plain, flat_genes), random.spawn(3), strict=True)
+    correlated, *sources = run_together(
+        partial(proposals.from_correlated_genes, flat),
+        *(partial(proposals.from_k_means, *view) for view in views),
+        *(partial(proposals.from_variable_genes, view[:most]) for view in (plain, flat)),
+    )
+    shares = [np.full(len(source), 1 / len(source)) for source in sources]
+    splits, votes = tally(np.vstack(sources), np.concatenate(shares))
+    if not len(splits):
+        return splits, votes
+    votes *= _plausibility(splits, flat)
+
+    shortlist = tally(np.vstack([*sources[-2:], splits[np.argsort(-votes)[:_SHORTLIST]]]))[0]
+    shortlist = _ranked(shortlist, strengths(shortlist, ranks[:most]), _SHORTLIST)[0]
+    clear = _sharpened(np.vstack([shortlist, correlated]), plain, ranks)
+    chosen = _representatives(splits, votes, clear[:count], count)
+    # Groups without a gap all have strength 0, and so stay in the order of their votes.
+    chosen, strength = _ranked(chosen, np.maximum(strengths(chosen, ranks), 0), count)
+    return chosen ^ (chosen.mean(axis=1, keepdims=True) > 0.5), strength
+
+
+def strengths(splits: Booleans, ranks: Floats) -> Floats:
+    """The log likelihood that two clumps gain over one Gaussian, on each split's sum of genes.
+
+    A continuous gradient has no gap, however many genes follow it. On ranks, neither has one
+    skewed gene or one outlier: a gap needs several genes that agree on the members.
+    """
+    scores = standardised(signature_scores(splits, ranks))
+    correlations = np.einsum("ij,ij->i", scores, standardised(splits))
+    return splits.shape[1] * (likelihood_gain(correlations) - membership_cost(splits.mean(axis=1)))
+
+
+def _levelled(genes: Floats, ranks: Floats) -> tuple[Floats, Floats]:
+    """Genes without each sample's level, and ranks with no sample more spread out than is usual.
+
+    A noisy sample is extreme in many genes, and would make a group with any two others.
+    """
+    spreads = np.sqrt(squares(ranks.T))
+    return genes - genes.mean(axis=0), standardised(ranks / np.maximum(spreads, np.median(spreads)))
+
+
+def _plausibility(splits: Booleans, flat: Floats) -> Floats:
+    """What a vote is worth: more for a split that explains many genes, and for an even one."""
+    patterns, shares = standardised(splits), splits.mean(axis=1)
+    explained = np.einsum("ij,ij->i", patterns @ (flat.T @ flat), patterns)
+    return explained * np.sqrt(np.minimum(shares, 1 - shares))
+
+
+def _sharpened(splits: Booleans, genes: Floats, ranks: Floats) -> Booleans:
+    """The clearest of `splits`, once each has been cut again on its best of all the genes."""
+    splits = tally(splits)[0]
+    for _ in range(_ROUNDS):
+        splits = tally(cut(signature_scores(splits, genes)))[0]
+    splits, strength = _ranked(splits, strengths(splits, ranks), _CLEAREST)
+    return splits[strength > _CLEAR]
+
+
+def _ranked(splits: Booleans, strength: Floats, count: int) -> tuple[Booleans, Floats]:
+    """The strongest distinct splits in turn. Each loses the share that an earlier one explains."""
+    patterns, explained = standardised(splits), np.zeros(len(splits))
+    order: list[int] = []
+    kept = []
+    while len(order) < count and (is_new := explained < DISTINCT**2).any():
+        left = np.where(is_new, strength - explained * np.abs(strength), -np.inf)
+        order.append(int(left.argmax()))
+        kept.append(left.max())
+        explained = np.maximum(explained, (patterns @ patterns[order[-1]]) ** 2)
+    return splits[order], np.array(kept)
+
+
+def _representatives(splits: Booleans, votes: Floats, given: Booleans, count: int) -> Booleans:
+    """Add to `given`, one at a time, the split that explains the most of what was voted for."""
+    patterns, chosen = standardised(splits), list(given)
+    shared = (patterns @ patterns.T) ** 2
+    covered = ((standardised(given) @ patterns.T) ** 2).max(axis=0, initial=0)
+    totals = np.maximum(shared, covered) @ votes
+    while len(chosen) < count and (is_new := covered < (DISTINCT - 1e-4) ** 2).any():
+        best = np.where(is_new, totals, -np.inf).argmax()
+        chosen.append(splits[best])
+        # Only the proposals that `best` explains better than any before it change the totals.
+        won = np.flatnonzero(shared[best] > covered)
+        before, after = covered[won, np.newaxis], shared[best, won, np.newaxis]
+        totals += votes[won] @ (np.maximum(shared[won], after) - np.maximum(shared[won], before))
+        covered[won] = shared[best, won]
+    return np.array(chosen)

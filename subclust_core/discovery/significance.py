@@ -1,0 +1,39 @@
+"""The search again, on data that has the same genes and correlations but no groups."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from ..arrays import Floats
+from ..runtime.threads import single_threaded_blas
+from .data import laid_out
+from .search import search
+
+# In nats. A group must beat a null search by this much, since the null only approximates the data.
+_MARGIN = 2
+
+
+class NullModel(NamedTuple):
+    """What every null search starts from."""
+
+    ranks: Floats  # genes x samples
+    sorted_genes: Floats
+    n_groups: int
+    seed: int
+
+
+@single_threaded_blas()
+def null_strength(model: NullModel, run: int) -> float:
+    """The strength that a group must exceed to beat the null search number `run`.
+
+    A random rotation turns the normal scores into one Gaussian cloud with the same correlations.
+    Each gene's values are then dealt out in the cloud's order, which keeps their skew and ties.
+    """
+    random, n = np.random.default_rng([model.seed, run + 1]), model.ranks.shape[1]
+    noise = random.standard_normal((n, n - 1))
+    turned, triangle = np.linalg.qr(noise - noise.mean(axis=0))
+    rotation = (turned * np.sign(triangle.diagonal())) @ linalg.helmert(n)
+    order = np.argsort(model.ranks @ rotation.astype(np.float32))
+    genes, ranks = laid_out(model.sorted_genes, order), laid_out(np.sort(model.ranks[:1]), order)
+    return float(search(genes, ranks, model.n_groups, random)[1].max(initial=0)) + _MARGIN

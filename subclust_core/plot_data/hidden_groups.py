@@ -1,0 +1,158 @@
+"""The numbers behind the cards and pictures of the hidden groups."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..arrays import Booleans, Floats, Integers, evenly_spaced
+from ..biology.matches import Match, best_matches
+from ..biology.scores import feature_scores
+from ..discovery import Discovery, HiddenGroup
+from ..geometry.projections import Projection, principal_components
+from ..preparation.pipeline import cleaned_for, finish
+from ..preparation.prepared import Prepared
+from ..result import Result
+from ..runtime.cache import Cache
+from .gene_values import z_scores
+from .importance import Curves, importance_curves
+
+_CARD_GENES, _CARD_SAMPLES = 10, 160
+_MOST_SAMPLES = 400
+_MOST_POINTS = 5000
+_SAME = 0.8
+"""A group that correlates this well with a cluster is that cluster."""
+
+
+class GroupCard(NamedTuple):
+    """What a group's card shows. `number` counts from 1."""
+
+    number: int
+    group: HiddenGroup
+    match: Match
+    names: list[str]
+    cells: Floats  # its top genes x samples, as z-scores, with the members first
+    n_inside: int  # how many of those samples are members
+
+
+class Memberships(NamedTuple):
+    """Groups x samples, ordered so that each group's members lie together as far as they can."""
+
+    cells: Booleans
+    names: list[str]
+    titles: list[str]
+    is_strong: Booleans
+
+
+class GroupDetail(NamedTuple):
+    """One group close up."""
+
+    map: Projection  # of some samples, on the group's own genes
+    is_member: Booleans
+    names: list[str]
+    curves: Curves
+    prepared: Prepared  # its own genes, which `curves` refers to
+    genes: pd.DataFrame  # indexed by column in the dataset
+
+
+def group_name(number: int) -> str:
+    """What a hidden group is called in plots and tables."""
+    return f"hidden group {number}"
+
+
+def strength_in_words(found: Discovery, group: HiddenGroup) -> str:
+    """ "strong" or "weak", without computing a p-value that is not there yet."""
+    if not found.is_tested:
+        return "not tested yet"
+    return "strong" if group.is_strong else "weak"
+
+
+def matches_of(found: Discovery, cache: Cache) -> list[Match]:
+    """The annotation that each group matches."""
+    rows, annotations = found.rows, found.dataset.object_annotations
+    return cache.get(
+        (found, Match), lambda: best_matches(found.memberships[:, rows], annotations.iloc[rows])
+    )
+
+
+def cards_of(found: Discovery, cache: Cache) -> list[GroupCard]:
+    """A card for each group."""
+    cards, labels = [], found.dataset.feature_labels
+    for number, (group, match) in enumerate(zip(found, matches_of(found, cache), strict=True), 1):
+        scores = z_scores(_values(found, group.features[:_CARD_GENES], cache))
+        inside = np.isin(found.rows, group.members)
+        total = np.nan_to_num(scores) @ group.directions[:_CARD_GENES]
+        order = np.lexsort((-total, ~inside))[evenly_spaced(len(inside), _CARD_SAMPLES)]
+        names = [labels[at] for at in group.features]
+        cards.append(GroupCard(number, group, match, names, scores[order].T, inside[order].sum()))
+    return cards
+
+
+def memberships_of(found: Discovery) -> Memberships:
+    """Which samples are in which groups; of many samples, evenly spaced ones."""
+    cells = found.memberships[:, found.rows]
+    order = np.lexsort(~cells[::-1])[evenly_spaced(cells.shape[1], _MOST_SAMPLES)]
+    return Memberships(
+        cells[:, order],
+        [found.dataset.object_names[row] for row in found.rows[order]],
+        [str(number) for number in range(1, len(found) + 1)],
+        np.array([strength_in_words(found, group) != "weak" for group in found]),
+    )
+
+
+def detail_of(found: Discovery, group: HiddenGroup, cache: Cache) -> GroupDetail:
+    """The map, importance curve and gene table of `group`, whichever genes are clustered on."""
+    inside = np.isin(found.rows, group.members)
+    # A small group would vanish from evenly spaced samples, so each side is thinned on its own.
+    sides = (np.flatnonzero(~inside), np.flatnonzero(inside))
+    shown = np.concatenate([side[evenly_spaced(len(side), _MOST_POINTS // 2)] for side in sides])
+    dataset, cleaned = cleaned_for(found.dataset, found.settings.preparation, cache)
+    preparation = replace(
+        found.settings.preparation,
+        cluster="objects",
+        scaling="z-score",
+        subset=tuple(found.rows[shown].tolist()),
+        features=tuple(group.features.tolist()),
+    )
+    prepared = finish(dataset, cleaned, preparation, raw=False)
+    is_member = np.isin(prepared.objects.indices, group.members)
+    members, scratch = np.flatnonzero(is_member), Cache()
+    own = pd.Index(prepared.features.indices).get_indexer(pd.Index(group.features))
+    own = own[own >= 0]
+    scores = feature_scores(prepared, members, np.empty(0), scratch)
+    columns = {
+        "name": [prepared.features.labels[at] for at in own],
+        "shift": scores.shift[own],
+        "importance": scores.importance[own],
+    }
+    return GroupDetail(
+        principal_components(prepared.complete[:, own]),
+        is_member,
+        prepared.objects.labels,
+        importance_curves(prepared, members, found.settings.seed, scratch),
+        prepared,
+        pd.DataFrame(columns, prepared.features.indices[own]),
+    )
+
+
+def strong_besides(found: Discovery, result: Result) -> list[int]:
+    """The positions in `found` of the strong groups that are none of the result's clusters."""
+    if not found or not found.is_tested:
+        return []
+    strong = [at for at, group in enumerate(found) if group.is_strong]
+    if result.settings.preparation.cluster == "features" or not result.n_clusters:
+        return strong
+    groups = found.memberships[:, result.prepared.objects.indices]
+    clusters = result.labels == np.arange(result.n_clusters)[:, np.newaxis]
+    first, second = (z_scores(each.T.astype(float)) for each in (groups, clusters))
+    closest = np.abs(first.T @ second).max(axis=1) / len(result.labels)
+    return [at for at in strong if closest[at] < _SAME]
+
+
+def _values(found: Discovery, features: Integers, cache: Cache) -> Floats:
+    """The normalised values of some of the dataset's features, in the samples searched."""
+    cleaned = cleaned_for(found.dataset, found.settings.preparation, cache)[1]
+    values = cleaned.values[:, pd.Index(cleaned.columns).get_indexer(pd.Index(features))]
+    return (values.toarray() if sparse.issparse(values) else values)[found.rows]

@@ -1,0 +1,75 @@
+"""One table with two true groupings: what k-means, `discover` and looking past make of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import adjusted_rand_score
+
+from ..analysis import analyse
+from ..arrays import Floats, Integers
+from ..dataset import Dataset
+from ..discovery import discover
+from ..methods.centroid.points import Points
+from ..methods.centroid.starts import best_k_means
+from ..result import Result
+from ..settings import Preparation, Settings
+
+N_SAMPLES, N_GENES, N_TISSUE_GENES = 48, 120, 50
+_SHIFT = 2.5
+
+
+class Attempt(NamedTuple):
+    """A division of the samples, and its adjusted Rand index with each true grouping."""
+
+    labels: Integers
+    with_tissue: float
+    with_mutation: float
+
+
+class TwoGroupings(NamedTuple):
+    """Half of the samples differ on many genes, and a quarter of each half on a few others."""
+
+    values: Floats
+    mutated: Integers
+    k_means: Attempt
+    second_group: Attempt
+    second_genes: Integers
+    p_value: float
+    looked_past: Attempt
+    plain: Result
+    past: Result
+
+
+def two_groupings(n_mutation_genes: int, seed: int) -> TwoGroupings:
+    """Make the table, and try each approach on it."""
+    rows = np.arange(N_SAMPLES)
+    tissue, mutated = 2 * rows // N_SAMPLES, (rows % 4 == 1).astype(int)
+    values = np.random.default_rng(seed).standard_normal((N_SAMPLES, N_GENES))
+    signs = np.resize([1, -1], N_GENES)
+    values[:, :N_TISSUE_GENES] += _SHIFT * np.outer(tissue - 0.5, signs[:N_TISSUE_GENES])
+    values[:, -n_mutation_genes:] += _SHIFT * (mutated[:, np.newaxis] - 0.25)
+    annotations = {
+        "tissue": np.array(["liver", "kidney"])[tissue],
+        "mutation": np.array(["no", "yes"])[mutated],
+    }
+    dataset = Dataset(
+        values, object_annotations=pd.DataFrame(annotations), expression=True, name="Two groupings"
+    )
+
+    def attempt(labels: Integers) -> Attempt:
+        return Attempt(labels, *(adjusted_rand_score(x, labels) for x in (tissue, mutated)))
+
+    first, second, *_ = discover(dataset, seed=seed)
+    past = analyse(dataset, Settings(preparation=Preparation(look_past=(tuple(first.members),))))
+    return TwoGroupings(
+        values,
+        mutated,
+        attempt(best_k_means(Points(values), 2, np.random.RandomState(seed))),
+        attempt(np.isin(rows, second.members).astype(int)),
+        second.features,
+        second.p_value,
+        attempt(past.labels),
+        analyse(dataset),
+        past,
+    )

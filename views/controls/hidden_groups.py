@@ -1,0 +1,46 @@
+"""Buttons beside the status line that lead to the hidden groups, or take their settings back."""
+
+from functools import partial
+
+import panel as pn
+from panel.viewable import Viewable, Viewer
+
+from subclust_core.plot_data.hidden_groups import strong_besides
+from subclust_core.wording import counted
+
+from ..components.inputs import button
+from ..state.store import Store
+
+
+class HiddenGroupButtons(Viewer):
+    """Each is visible only while it applies."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        make = partial(button, "", margin=(0, 4), visible=False)
+        self._all_features = make(partial(store.set_preparation, features=None), "chip")
+        self._look_again = make(self._restore_last_group, "chip")
+        self._more = make(partial(store.update, tab="Groups"), "chip filled")
+        store.watch(self._follow, "shown", "settings", "tab")
+        store.groups.param.watch(lambda event: self._follow(), "found")
+        self._follow()
+
+    def __panel__(self) -> Viewable:
+        return pn.Row(self._all_features, self._look_again, self._more, margin=0)
+
+    def _restore_last_group(self) -> None:
+        self._store.set_preparation(look_past=self._store.state.settings.preparation.look_past[:-1])
+
+    def _follow(self) -> None:
+        state, shown, found = self._store.state, self._store.shown, self._store.groups.found
+        features, past = state.settings.preparation.features, state.settings.preparation.look_past
+        chosen = counted(len(features or ()), f"chosen {state.dataset.nouns[1]}")
+        self._all_features.param.update(label=f"On {chosen} ×", visible=features is not None)
+        label = f"Looking past {counted(len(past), 'groups')} ×"
+        self._look_again.param.update(label=label, visible=bool(past))
+        count = len(strong_besides(found, shown.result)) if shown and found else 0
+        self._more.param.update(
+            label=f"{counted(count, 'strong groups')} besides these clusters →",
+            visible=count > 0 and state.tab == "Overview",
+        )

@@ -1,0 +1,158 @@
+"""The Groups tab: the groupings that are hidden in the matrix, each on its own genes."""
+
+from functools import partial
+
+import pandas as pd
+import panel as pn
+
+from subclust_core.discovery import Discovery
+from subclust_core.plot_data.hidden_groups import GroupCard, GroupDetail, cards_of, detail_of
+from subclust_core.plot_data.overview import Overview
+from subclust_core.wording import counted, shorten
+
+from ..components.group_cards import cards_html
+from ..components.inputs import button
+from ..components.markup import progress_html, small, table_html, tag
+from ..components.widgets import Html
+from ..plots.static_card import StaticCard
+from ..state.selection import choose_genes
+from ..state.store import Store
+from .tab import Tab
+
+
+class GroupsTab(Tab):
+    """The cards on the left, and on the right the selected group, or else the first."""
+
+    title = "Groups"
+
+    def __init__(self, store: Store) -> None:
+        self._carding, self._detailing = (store.new_runner(lambda *_: None) for _ in range(2))
+        self._listed: tuple[Discovery | None, bool] = (None, False)
+        self._detailed: object = None
+        self._cards: list[GroupCard] = []
+        self._summary = Html(css_classes=["group-summary"], align="center")
+        self._test = button("Test them", store.groups.test, "filled", visible=False)
+        self._overlap = StaticCard(
+            "Who is in which group",
+            "hidden_groups.overlap",
+            on_tap=lambda x, y: self._act(round(y)),
+        )
+        self._list = Html(on_row=self._act, margin=4, css_classes=["group-cards"])
+        self._heading = Html(margin=(8, 10, 2, 10))
+        self._map = StaticCard("Map on its own genes", "hidden_groups.group_map")
+        self._importance = StaticCard("Importance curve", "hidden_groups.group_importance")
+        self._genes = Html(
+            on_row=lambda gene: choose_genes(store, [gene]), css_classes=["group-genes"]
+        )
+        cards = (self._overlap, self._map, self._importance)
+        for card in cards:
+            card.make_compact(250)
+        scrolling = {"sizing_mode": "stretch_both", "styles": {"overflow-y": "auto"}}
+        summary = pn.Row(self._summary, self._test, sizing_mode="stretch_width", min_height=46)
+        self._details = pn.Column(
+            self._heading, self._map.panel, self._importance.panel, self._genes, **scrolling
+        )
+        super().__init__(
+            store,
+            pn.Column(summary, self._overlap.panel, self._list, **scrolling),
+            self._details,
+            cards=cards,
+            grid="minmax(0, 1fr) / minmax(0, 3fr) minmax(0, 2fr)",
+        )
+        store.groups.param.watch(lambda *events: self._refresh(), ["found", "progress", "error"])
+
+    def follow(self) -> None:
+        """Catch up with the search, which goes on while this tab is hidden."""
+        super().follow()
+        self._refresh()
+
+    def show(self, shown: Overview) -> None:
+        """`follow` does the drawing, since the groups change without the result."""
+
+    def _refresh(self) -> None:
+        if not self.panel.visible:
+            return
+        search, cache = self.store.groups, self.store.displayed.cache
+        found = search.found
+        self._summary.object = self._summary_html()
+        self._test.visible = bool(found and not found.is_tested and not search.progress)
+        self._overlap.panel.visible = self._details.visible = bool(found)
+        if (listed := (found, bool(found and found.is_tested))) != self._listed:
+            self._cards = self._cards if found is self._listed[0] else []
+            self._listed = listed
+            self._carding.cancel()
+            if found:
+                self._carding.submit(partial(cards_of, found, cache), self._take, self.store.refuse)
+                about = "A column for each sample. Groups may overlap; grey ones are weak."
+                self._overlap.show(about, found)
+        chosen = self._chosen()
+        self._list.object = cards_html(found, self._cards, chosen) if found else ""
+        if found and (group := found[chosen or 0]) is not self._detailed:
+            self._detailed = group
+            show = partial(self._show_detail, (chosen or 0) + 1)
+            self._detailing.submit(partial(detail_of, found, group, cache), show, self.store.refuse)
+
+    def _take(self, cards: list[GroupCard]) -> None:
+        self._cards = cards
+        self._refresh()
+
+    def _chosen(self) -> int | None:
+        """The position of the group that is the selection, if one is."""
+        shown = self.store.shown
+        if not shown or shown.result.settings.preparation.cluster != "objects":
+            return None
+        selected = shown.result.prepared.objects.indices[shown.selected].tolist()
+        groups = enumerate(self.store.groups.found or ())
+        return next((at for at, group in groups if group.members.tolist() == selected), None)
+
+    def _act(self, position: int, action: str = "select") -> None:
+        store, found = self.store, self.store.groups.found
+        if not (found and 0 <= position < len(found) and found.dataset is store.state.dataset):
+            return
+        members, features = found[position].members.tolist(), found[position].features.tolist()
+        if action == "cluster":
+            store.go_to(store.state.on_features(features, members))
+        elif action == "past":
+            store.go_to(store.state.looking_past(members))
+        else:
+            store.go_to(store.state.with_selection(members))
+
+    def _summary_html(self) -> str:
+        search = self.store.groups
+        found = search.found
+        if search.error:
+            return tag("div", "verdict warning", search.error, role="alert")
+        if search.progress or found is None:
+            return progress_html(*search.progress or ("Waiting for the data", 0))
+        if not found:
+            text = "No groups: the search needs at least four samples that differ."
+        elif not found.is_tested:
+            minutes = found.seconds * found.settings.n_null / 60
+            text = f"Testing these groups against chance takes about {minutes:.0f} minutes."
+        elif n_strong := sum(group.is_strong for group in found):
+            text = (
+                f"{counted(n_strong, 'strong groups')}, found among all the expressed "
+                f"{found.dataset.nouns[1]} without looking at your annotations. Weak ones could be "
+                "chance. Click a card to select its group."
+            )
+        else:
+            text = (
+                "No group stands apart more clearly than chance would allow. That needs a gap, and "
+                "some twenty samples. A weak group that matches an annotation may still be real."
+            )
+        return tag("div", "verdict", text)
+
+    def _show_detail(self, number: int, detail: GroupDetail) -> None:
+        genes, noun = detail.genes, detail.prepared.features.noun
+        self._heading.object = tag("h2", "", f"Group {number}, on {counted(len(genes), noun)}")
+        self._map.show(f"Pink: the group. These {noun} were chosen to set it apart.", detail)
+        self._importance.show("How tight the group is on each. Grey: random groups.", detail)
+        rows = {
+            noun[:-1]: [shorten(name, 40) for name in genes["name"]],
+            "shift": [f"{'▲' if x > 0 else '▼'}\xa0{abs(x):.1f}" for x in genes["shift"]],
+            "importance": genes["importance"].map("{:.1f}".format).tolist(),
+        }
+        self._genes.object = table_html(pd.DataFrame(rows, genes.index), ()) + small(
+            "Best first. Shift is from the rest, in standard deviations. A click shows the values "
+            "in the Overview."
+        )
