@@ -69,7 +69,7 @@ def from_correlated_genes(genes: Floats) -> Booleans:
     closest = []
     for start in range(0, len(genes), _PAIRED_BLOCK):
         block = standardised(genes[start : start + _PAIRED_BLOCK])
-        pairs = block @ block.T.copy()  # NumPy's routine for a matrix times itself is slower.
+        pairs = block @ block.T
         np.fill_diagonal(pairs, 0)
         closest.append(np.abs(pairs, out=pairs).max(axis=1))
     return _around(genes[np.argsort(-np.concatenate(closest))[:_PAIRED_SEEDS]], genes)
