@@ -20,7 +20,7 @@ from .result import Result
 from .samples import load_sample
 from .session import Session
 from .settings import Preparation, Settings
-from .validation import check_structure, compare, stability, sweep
+from .validation import check_structure, compare, recommend, stability, sweep
 
 __all__ = [
     "COSA",
@@ -43,6 +43,7 @@ __all__ = [
     "gene_table",
     "load_sample",
     "read_dataset",
+    "recommend",
     "stability",
     "sweep",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import Integers, read_only
 from .dataset import Dataset
-from .errors import check_integer
+from .errors import check_seed
 from .methods.diagnostics import diagnose
 from .methods.fitting import Fit, fit
 from .methods.registry import method_named
@@ -41,10 +41,9 @@ def analyse(
     """
     settings, cache = settings or Settings(), cache or Cache()
     method = method_named(settings.method)
-    if check_integer("seed", settings.seed, 0) >= 2**32:
-        raise ValueError(f"seed must be below 2**32, not {settings.seed}.")
+    check_seed(settings.seed)
     prepared = prepared_for(dataset, settings, cache)
-    settings, notes = _with_defaults(settings, prepared, cache)
+    settings, notes = with_defaults(settings, prepared, cache)
     if (estimate := forecast(prepared, settings)) and not estimate.fits_in_memory:
         raise ValueError(
             f"{estimate.message} Cluster a sample of {estimate.sample_size:,}, or use LAC."
@@ -62,7 +61,7 @@ def prepared_for(dataset: Dataset, settings: Settings, cache: Cache) -> Prepared
         return prepare(dataset, settings.preparation, method_named(settings.method), cache)
 
 
-def _with_defaults(
+def with_defaults(
     settings: Settings, prepared: Prepared, cache: Cache
 ) -> tuple[Settings, list[str]]:
     """Fill in default parameters, with a note for each one that was chosen from the data."""

@@ -19,6 +19,13 @@ def check_integer(name: str, value: Any, minimum: int) -> int:
     return int(value)
 
 
+def check_seed(value: Any) -> int:
+    """Return `value` if it can seed NumPy's generators."""
+    if check_integer("seed", value, 0) >= 2**32:
+        raise ValueError(f"seed must be below 2**32, not {value}.")
+    return int(value)
+
+
 def check_number(name: str, value: Any, *, zero: bool = False, infinite: bool = False) -> float:
     """Return `value` if it is positive and finite; `zero` and `infinite` also allow those."""
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan

@@ -91,6 +91,8 @@ class Preparation:
     look_past : tuple of tuples of int
         Groups of samples, by their rows in the dataset. The difference that each makes to every
         feature is removed before the most variable features are chosen.
+    standardise_samples : bool
+        Before scaling, give each sample mean 0 and standard deviation 1 over all its features.
     """
 
     cluster: str = "objects"
@@ -106,6 +108,7 @@ class Preparation:
     subset: tuple[int, ...] | None = None
     features: tuple[int, ...] | None = None
     look_past: tuple[tuple[int, ...], ...] = ()
+    standardise_samples: bool = False
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -123,6 +126,7 @@ class Preparation:
             subset=None,
             features=None,
             look_past=(),
+            standardise_samples=False,
         )
 
 

@@ -25,6 +25,7 @@ from ..wording import counted
 from .check_tables import CHECKS
 from .progress_bar import progress_bar
 from .reading_flags import add_reading_flags, open_given
+from .recommend_flag import recommended_with
 from .settings_flags import add_settings_flags, settings_from
 
 
@@ -59,6 +60,9 @@ def add_command(commands: Any) -> None:
         help="in a CSV, put no apostrophe before names that look like formulas or dates",
     )
     parser.add_argument("--progress", action=argparse.BooleanOptionalAction)
+    parser.add_argument(
+        "--recommend", action="store_true", help="choose from the data whatever no flag sets"
+    )
     add_settings_flags(parser)
     add_reading_flags(parser)
     parser.set_defaults(run=_run)
@@ -113,15 +117,22 @@ def _stale_file_warnings(folder: Path, written: list[Path]) -> list[str]:
 
 def _analysed_session(opened: Any, origin: Origin, given: argparse.Namespace) -> Session:
     if not isinstance(opened, Session):
-        return Session(
-            _fit(opened, settings_from(given, Settings()), given.subsample), origin=origin
-        )
+        settings = _settings(opened, given, Settings())
+        return Session(_fit(opened, settings, given.subsample), origin=origin)
     before = opened.result.settings
-    settings = settings_from(given, before)
+    settings = _settings(opened.result.dataset, given, before)
     same_axis = settings.preparation.cluster == before.preparation.cluster
     view = opened.focus if same_axis else ViewState(kept=opened.focus.kept)
     result = _fit(opened.result.dataset, settings, given.subsample)
     return replace(opened, result=result, focus=view, origin=origin)
+
+
+def _settings(dataset: Dataset, given: argparse.Namespace, start: Settings) -> Settings:
+    if not given.recommend:
+        return settings_from(given, start)
+    settings, summary = recommended_with(given, dataset, start)
+    tqdm.write(summary)
+    return settings
 
 
 def _fit(dataset: Dataset, settings: Settings, sample_size: int | None) -> Result:

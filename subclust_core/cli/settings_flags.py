@@ -21,6 +21,7 @@ _PREPARATION: dict[str, dict[str, Any]] = {
     "scaling": {"choices": ("auto", *SCALINGS)},
     "normalisation": {"choices": ("auto", *NORMALISATIONS)},
     "quantile": {"action": argparse.BooleanOptionalAction, "help": "quantile normalisation"},
+    "standardise_samples": {"action": argparse.BooleanOptionalAction, "help": "z-score each"},
     "min_expression": {"type": parse_value, "metavar": "X", "help": "a raw value, auto or none"},
     "max_missing": {"type": float, "metavar": "SHARE"},
     "imputation": {"choices": IMPUTATIONS},

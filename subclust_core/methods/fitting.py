@@ -12,6 +12,7 @@ from ..runtime.clock import working_time
 from ..settings import Parameters, Settings
 from .convergence import collect_warnings
 from .registry import method_named
+from .signatures import DescribedBySignatures, described
 
 
 class Fit(NamedTuple):
@@ -26,6 +27,12 @@ def fit(prepared: Prepared, settings: Settings, cache: Cache) -> Fit:
     """Fit the method of `settings` to `prepared`, or return the cached fit."""
     estimator = build(prepared, settings)
     method, arguments = method_named(settings.method), estimator.get_params()
+    size = arguments.get("signature_size")
+    if size is not None and isinstance(estimator, DescribedBySignatures):
+        # Another size must not find the same clusters again.
+        fitted = fit(prepared, settings.with_parameters(signature_size=None), cache)
+        described(estimator := copy.copy(fitted.estimator), prepared.complete, size)
+        return fitted._replace(estimator=estimator)
     cut = {name: arguments[name] for name in method.cut_parameters(arguments)}
     if not cut:
         return _fit_once(estimator, prepared, cache)

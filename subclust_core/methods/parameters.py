@@ -2,7 +2,7 @@
 
 import math
 
-from .spec import Parameter
+from .spec import Arguments, Parameter
 
 
 def logarithmic(low: float, high: float) -> tuple[float, ...]:
@@ -41,6 +41,7 @@ RESTARTS = Parameter(
     10,
     (1, 2, 4, 10, 20, 50),
     advanced=True,
+    applies=lambda given: given["init"] != "consensus",
 )
 
 START = Parameter(
@@ -50,6 +51,7 @@ START = Parameter(
     "auto",
     choices={
         "Automatic": "auto",
+        "Consensus of k-means": "consensus",
         "From k-means": "k-means",
         "k-means++": "k-means++",
         "Farthest points": "farthest",
@@ -57,5 +59,26 @@ START = Parameter(
     },
     advanced=True,
 )
+
+SIGNATURE_SIZE = Parameter(
+    "signature_size",
+    "Signature size",
+    "How many features count in each cluster: those that set it apart from the rest.",
+    None,
+    (None, 3, 4, 5, 6, 8, *sorted({round(stop) for stop in logarithmic(10, 50_000)})),
+    symbol="signature size",
+    leads=True,
+)
+
+
+def without_signatures(given: Arguments) -> bool:
+    """Whether the method's own weights are in use."""
+    return given["signature_size"] is None
+
+
+def consensus_trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:
+    """The `trials` of a method that starts from centres: the consensus start, on wide data."""
+    return ({"init": "consensus"} if wide else {},)
+
 
 FOCUS_HELP = "Low: a few features define a group. High: all count alike."

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sklearn.base import BaseEstimator
 
 from ..arrays import Floats
 from .tables import ModelContext, Section, weights_table
+
+if TYPE_CHECKING:
+    from ..settings import Settings
 
 Arguments = Mapping[str, Any]
 
@@ -46,11 +49,15 @@ class Parameter:
     """Command-line flags besides the one made from `name`."""
     custom_label: str = "As given"
     """What the list shows for a value that is not among `choices`."""
+    applies: Callable[[Arguments], bool] = lambda arguments: True
+    """Whether it has any effect beside the estimator's other arguments."""
+    leads: bool = False
+    """Whether it is the main slider whenever it has a value."""
 
 
 @dataclass(frozen=True)
 class Method:
-    """A clustering method. Its first parameter is the main slider.
+    """A clustering method. `main_parameter` says which parameter is the main slider.
 
     The estimator sets `labels_`, `weights_` and `n_iter_`. If it also sets `memberships_`,
     `distances_`, `linkage_`, `cut_height_`, `stages_` or `departures_`, plots and exports use them.
@@ -101,6 +108,16 @@ class Method:
     warm_up: tuple[Arguments, ...] = ()
     """Arguments that, on data with few features, use kernels that a default fit does not."""
 
+    published: Arguments = field(default_factory=dict)
+    """The arguments that make it the paper's method. "linkage" is the setting of that name."""
+    trials: Callable[[int, int, bool], tuple[Arguments, ...]] = lambda n_objects, k, wide: ({},)
+    """Arguments for `recommend` to choose among, the likeliest first: from the numbers of objects
+    and of clusters, and whether the data has many features that vary together, as genes do."""
+    most_features: int = 4000
+    """How many of such features `recommend` keeps for it."""
+    finds_small_groups: bool = False
+    """Left to itself it finds tight groups in a background, and none in noise."""
+
     @property
     def key(self) -> str:
         """Its name in settings, flags and links."""
@@ -110,3 +127,26 @@ class Method:
     def defaults(self) -> dict[str, Any]:
         """The default value of each parameter."""
         return {parameter.name: parameter.default for parameter in self.parameters}
+
+    def arguments(self, settings: "Settings") -> dict[str, Any]:
+        """Every argument of the estimator under `settings`, with the defaults filled in."""
+        return {**self.estimator().get_params(), **self.defaults, **settings.parameters}
+
+    def main_parameter(self, settings: "Settings") -> Parameter:
+        """The live slider: one that `leads` and has a value, or else the first that applies."""
+        given = self.arguments(settings)
+        usable = [each for each in self.parameters if each.stops and each.applies(given)]
+        leading = (each for each in usable if each.leads and given[each.name] is not None)
+        return next(leading, usable[0])
+
+    def as_published(self, settings: "Settings") -> "Settings":
+        """`settings` with the paper's form of the method, on the same preparation."""
+        published = dict(self.published)
+        linkage = published.pop("linkage", settings.linkage)
+        return replace(settings, linkage=linkage).with_parameters(**published)
+
+    def is_published(self, settings: "Settings") -> bool:
+        """Whether `settings` give the paper's form of the method."""
+        given = {"linkage": settings.tree_linkage, **self.defaults, **settings.parameters}
+        given = self.arguments(settings) | given
+        return all(given[name] == value for name, value in self.published.items())

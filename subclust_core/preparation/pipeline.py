@@ -11,6 +11,7 @@ from ..methods.spec import Method
 from ..runtime.cache import Cache
 from ..settings import Preparation
 from ..wording import counted
+from . import sample_scaling
 from .adjustment import Effects, design_of, fit_effects
 from .categories import with_categories
 from .cleaning import Cleaned, clean
@@ -59,6 +60,14 @@ def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bo
         at: dataset.levels[column] for at, column in enumerate(columns) if column in dataset.levels
     }
 
+    unscaled = measured
+    if preparation.standardise_samples:
+        categorical = np.isin(columns, list(dataset.levels))
+        unscaled = sample_scaling.standardised_samples(
+            measured, cleaned.values, rows, effects, categorical
+        )
+        steps.append(sample_scaling.STEP)
+
     usual = "common" if dataset.expression and not of_features else "z-score"
     scaling = check_choice("scaling", preparation.scaling, ("auto", *SCALINGS))
     imputation = check_choice("imputation", preparation.imputation, IMPUTATIONS)
@@ -66,8 +75,8 @@ def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bo
         scaling = "none" if raw and not of_features else usual
     if scaling != "none" or not raw:
         steps.append(SCALINGS[scaling])
-    values = _scaled(measured, scaling, of_features)
-    complete = impute(scale(measured, usual) if raw else values, imputation)
+    values = _scaled(unscaled, scaling, of_features)
+    complete = impute(scale(unscaled, usual) if raw else values, imputation)
     if levels:
         values = np.where(np.isin(np.arange(len(columns)), list(levels)), measured, values)
     if n_missing := int(np.isnan(measured).sum()):

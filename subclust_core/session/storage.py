@@ -131,10 +131,12 @@ def _result(parts: dict[str, Any]) -> Result:
     _require(result.weights.shape == (k, d) and np.isfinite(result.weights).all(), "the weights")
     _require(result.memberships is None or result.memberships.shape == (n, k), "the memberships")
     _require(result.distances is None or result.distances.shape == (n, n), "the distances")
-    _require(
-        method_named(settings.method).parameters[0].name in settings.parameters, "the settings"
+    _require(settings.parameters.keys() & result.method.defaults.keys(), "the settings")
+    # A session from before the method gained a parameter ran with that parameter's default.
+    return replace(
+        result,
+        settings=settings.with_parameters(**result.method.defaults | dict(settings.parameters)),
     )
-    return result
 
 
 def _view(fields: dict[str, Any], dataset: Dataset) -> ViewState:

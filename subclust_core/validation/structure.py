@@ -121,6 +121,9 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Fl
         features=None,
         look_past=(),
     )
+    if settings.preparation.features is not None or preparation.cluster == "features":
+        # The null data holds only the chosen genes, which do not give a sample's overall spread.
+        preparation = replace(preparation, standardise_samples=False)
     if not isinstance(settings.parameters.get("init", ""), str):
         settings = settings.without("init")  # Given labels belong to the real objects.
     if not isinstance(settings.parameters.get("target"), str):

@@ -19,6 +19,7 @@ from ..runtime.jobs import run_each
 from ..runtime.progress import stage
 from ..settings import Settings
 from .refits import refit_on_subsample
+from .slider import travel
 
 _MOST_VALUES = 13
 _MOST_CLUSTERS = 12
@@ -69,12 +70,10 @@ def sweep(
     over its slider. Pass "n_clusters" for k.
     """
     described = {each.name: each for each in result.method.parameters if each.stops}
-    name = parameter or next(iter(described))
+    name = parameter or result.method.main_parameter(result.settings).name
     if values is None and name not in described:
         raise ValueError(f"Give the values of {name!r}, or choose among {', '.join(described)}.")
-    values = tuple(
-        _default_values(described[name], len(result.labels)) if values is None else values
-    )
+    values = tuple(_default_values(described[name], result) if values is None else values)
     if not values:
         raise ValueError("There are no values to try: give some, or use data with more objects.")
     n_resamples = check_integer("n_resamples", n_resamples, 1)
@@ -116,8 +115,9 @@ def _most_stable(scores: Floats, degenerate: Booleans, flat: Booleans, largest: 
     return int(best[len(best) // 2])
 
 
-def _default_values(parameter: Parameter, n_objects: int) -> list[Any]:
-    stops = [stop for stop in parameter.stops if stop not in (None, "auto")]
+def _default_values(parameter: Parameter, result: Result) -> list[Any]:
+    n_objects = len(result.labels)
+    stops = [stop for stop in travel(result, parameter) if stop not in (None, "auto")]
     if parameter.name == "n_clusters":
         return [stop for stop in stops if stop <= min(_MOST_CLUSTERS, max(2, n_objects // 3))]
     stops = [stop for stop in stops if not parameter.counts_objects or stop < 0.7 * n_objects]

@@ -17,11 +17,13 @@ from ...arrays import Floats, Integers, Seed
 from ...errors import check_choice, check_integer
 from ...runtime.cache import reused
 from ...runtime.progress import stage
+from . import consensus_start
 from .points import Points
-from .starts import STARTS, starting_centers
+from .starts import STARTS, centers_of, starting_centers
 
 Run = TypeVar("Run")
 
+_INITS = ("auto", "consensus", *STARTS)
 # Each fails on some data where another succeeds: k-means++ on long clusters, the farthest points
 # on outliers.
 _ALTERNATIVE_STARTS = ("farthest", "k-means++", "farthest", "k-means")
@@ -46,8 +48,11 @@ def best_restart(
     search: Callable[[Floats, int], Outcome[Run]],
 ) -> Outcome[Run]:
     """Call `search(centers, index)` for each restart, given an estimator's `init` and `n_init`."""
+    if isinstance(init, str) and check_choice("init", init, _INITS) == "consensus":
+        labels = consensus_start.consensus_labels(points, n_clusters, seed)
+        return search(centers_of(points, labels, n_clusters), 0)
     starts: list[str | Floats] = [init]
-    is_auto = isinstance(init, str) and check_choice("init", init, ("auto", *STARTS)) == "auto"
+    is_auto = isinstance(init, str) and init == "auto"
     if isinstance(init, str):
         others = cycle(_ALTERNATIVE_STARTS if is_auto else [init])
         starts = [
@@ -76,10 +81,16 @@ def best_restart(
     return best
 
 
-def departures(init: str | Floats) -> tuple[str, ...]:
-    """The note on how `init="auto"` departs from the papers, if it applies."""
-    text = "The run from k-means is kept unless another start explains clearly more."
-    return (text,) if isinstance(init, str) and init == "auto" else ()
+def departures(init: str | Floats, n_init: int, published: str) -> tuple[str, ...]:
+    """A note on how the start departs from the paper's single `published` one, if it does."""
+    if not isinstance(init, str) or (init, n_init) == (published, 1):
+        return ()
+    if init == "consensus":
+        return (consensus_start.NOTE,)
+    if init == "auto":
+        return ("The run from k-means is kept unless another start explains clearly more.",)
+    runs = f"The best of {n_init} runs" if n_init > 1 else "One run"
+    return (f"{runs} from the start {init!r} is kept; the paper has one from {published!r}.",)
 
 
 def evidence(points: Points, labels: Integers) -> float:

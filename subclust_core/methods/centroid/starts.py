@@ -54,7 +54,11 @@ def k_means(
     points: Points, n_clusters: int, random: RandomState, max_iter: int = 30
 ) -> tuple[Floats, Integers]:
     """Centres and labels of one run of Lloyd's algorithm from k-means++."""
-    centers = starting_centers(points, n_clusters, "k-means++", random)
+    return lloyd(points, starting_centers(points, n_clusters, "k-means++", random), max_iter)
+
+
+def lloyd(points: Points, centers: Floats, max_iter: int = 30) -> tuple[Floats, Integers]:
+    """Centres and labels of Lloyd's algorithm from `centers`."""
     labels, even = np.full(points.n_objects, -1), np.ones_like(centers)
     for _ in range(max_iter):
         checkpoint()
@@ -83,8 +87,12 @@ def _principal_centers(points: Points, n_clusters: int, random: RandomState) -> 
     rows = np.sort(random.permutation(points.n_objects)[: max(_SAMPLE_SIZE, n_clusters)])
     sample = points.subset(rows)
     labels = best_k_means(sample.leading(n_clusters + 3, random), n_clusters, random, 25)
-    origin = np.zeros((n_clusters, points.n_features))
-    mass, sums, _ = sample.moments(origin, labels)
+    return centers_of(sample, labels, n_clusters)
+
+
+def centers_of(points: Points, labels: Integers, n_clusters: int) -> Floats:
+    """Each cluster's mean, or the origin for an empty one."""
+    mass, sums, _ = points.moments(np.zeros((n_clusters, points.n_features)), labels)
     return sums / np.maximum(mass, 1)
 
 

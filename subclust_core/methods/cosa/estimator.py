@@ -14,13 +14,14 @@ from ...arrays import Floats, Matrix
 from ...errors import check_choice, check_integer, check_number
 from ...geometry import trees
 from ..checks import check_cluster_count, check_matrix
+from ..signatures import DescribedBySignatures
 from .features import Features, categorical_mask, scale_features, targets_by_column
 from .importance import Importance
 from .medoids import k_medoids
 from .search import among_neighbors, search, within_clusters
 
 
-class COSA(ClusterMixin, BaseEstimator):
+class COSA(DescribedBySignatures, ClusterMixin, BaseEstimator):
     """Clustering objects on subsets of attributes: distances that favour shared tight features.
 
     Every object learns its own feature weights from its neighbours (Friedman and Meulman 2004).
@@ -59,6 +60,9 @@ class COSA(ClusterMixin, BaseEstimator):
         reaching the limit is no failure.
     tol : float, default=1e-4
         Stop once less than this share of the weight moves in an update.
+    signature_size : float or None, default=None
+        Report as `weights_` about this many features per cluster, those that set it apart from
+        the rest. The clusters stay the same.
 
     Attributes
     ----------
@@ -72,6 +76,8 @@ class COSA(ClusterMixin, BaseEstimator):
         The tree, in SciPy's form.
     cut_height_ : float or None
         Where the tree was cut; None for COSA1, whose clusters do not come from it.
+    departures_ : tuple of str
+        Where this fit went beyond the paper.
     n_iter_ : int
     """
 
@@ -93,6 +99,7 @@ class COSA(ClusterMixin, BaseEstimator):
         min_cluster_size: int | None = None,
         max_iter: int = 30,
         tol: float = 1e-4,
+        signature_size: float | None = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.lam = lam
@@ -107,6 +114,7 @@ class COSA(ClusterMixin, BaseEstimator):
         self.min_cluster_size = min_cluster_size
         self.max_iter = max_iter
         self.tol = tol
+        self.signature_size = signature_size
 
     def fit(self, X: Matrix, y: object = None) -> Self:
         """Learn the distances between the rows of `X`, and cluster them. `y` is ignored."""
@@ -145,7 +153,11 @@ class COSA(ClusterMixin, BaseEstimator):
         members = self.labels_ == np.arange(self.labels_.max() + 1)[:, np.newaxis]
         means = [self.object_weights_[cluster].mean(axis=0) for cluster in members]
         self.weights_ = np.reshape(means, (-1, self.n_features_in_))
-        return self
+        self.departures_ = self._departures()
+        # Codes of categories have no mean to shift.
+        if self.signature_size is not None and self._categorical.any():
+            raise ValueError("Signatures need numeric features. Set signature_size to None.")
+        return self._describe(self._values)
 
     def importance(self, members: Any) -> Floats:
         """How tightly any group of the fitted objects clusters on each feature (eqs. 46-47).
@@ -158,6 +170,20 @@ class COSA(ClusterMixin, BaseEstimator):
         if len(rows) < 2:
             raise ValueError("Importance needs a group of at least two objects.")
         return Importance(self._values, self._categorical)(rows)
+
+    def _departures(self) -> tuple[str, ...]:
+        if self.cut_height_ is None:
+            return ()
+        departures = []
+        if self.linkage != "average":
+            departures.append(f"The tree uses {self.linkage!r} linkage; the paper's is 'average'.")
+        if self.cut_height is None:
+            where = "into the given number of groups" if self.n_clusters else "at its clearest gap"
+            departures.append(
+                f"The tree was cut {where}, with small branches as background; the paper picks "
+                "branches by eye."
+            )
+        return tuple(departures)
 
     def _choose_cut(self) -> tuple[int, int]:
         n_objects = len(self.distances_)

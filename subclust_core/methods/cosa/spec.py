@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..parameters import CLUSTERS, COUNTS, FOCUS_HELP, NEIGHBORS, logarithmic
+from ..parameters import CLUSTERS, COUNTS, FOCUS_HELP, NEIGHBORS, SIGNATURE_SIZE, logarithmic
 from ..spec import Arguments, Cost, Method, Parameter
 from .auto_lambda import suitable_lambda
 from .estimator import COSA
@@ -22,6 +22,13 @@ def _cut_parameters(arguments: Arguments) -> tuple[str, ...]:
 def _auto_linkage(arguments: Arguments) -> str:
     """Ward's trees cut into a given number of groups better than average linkage does."""
     return "ward" if arguments.get("n_clusters") else "average"
+
+
+def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:
+    """Classes of samples differ on many genes, which takes a larger lambda than the paper's."""
+    if not wide:
+        return ({},)
+    return tuple({"lam": lam, "min_cluster_size": 2} for lam in (1.0, 4.0, 0.4))
 
 
 SPEC = Method(
@@ -66,6 +73,7 @@ SPEC = Method(
             },
             custom_label="Targets set below",
         ),
+        SIGNATURE_SIZE,
         replace(NEIGHBORS, advanced=True),
         Parameter(
             "min_cluster_size",
@@ -122,4 +130,8 @@ SPEC = Method(
     cut_parameters=_cut_parameters,
     auto_linkage=_auto_linkage,
     warm_up=({"power": 3, "max_iter": 1},),
+    published={"linkage": "average", "signature_size": None},
+    trials=_trials,
+    most_features=1000,
+    finds_small_groups=True,
 )

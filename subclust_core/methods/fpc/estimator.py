@@ -12,10 +12,12 @@ from ...arrays import Floats, Integers, Matrix, Seed
 from ...errors import check_integer, check_number
 from ..centroid.points import Points, points_of
 from ..centroid.restarts import Outcome, best_restart, departures, evidence
+from ..centroid.signature_search import signature_search, starting_labels
 from ..checks import check_cluster_count, check_matrix
 from ..convergence import warn_convergence
 from ..recording import recorder
-from .search import Model, Run, affinities, memberships, search, sharpness_for
+from ..signatures import STEERING_NOTE, Signatures, check_signature_size
+from .search import Model, Run, memberships, search, sharpness_for
 
 # The automatic sharpness holds the memberships at a crispness from 0 (uniform) to 1 (hard). Soft
 # memberships drag the centres together, so the first run learns from nearly hard ones. The others
@@ -23,6 +25,13 @@ from .search import Model, Run, affinities, memberships, search, sharpness_for
 _LEARNING_CRISPNESS, _EXPLORING_CRISPNESS = 0.99, 0.95
 # The reported memberships are softer still, so that ambiguous objects stand out.
 _REPORTED_CRISPNESS = 0.8
+# A run from k-means has collapsed if it ends with less than this share of its start's evidence.
+_COLLAPSED = 0.9
+_SHARPNESS_NOTE = "The sharpness was adapted to keep the memberships informative; the paper's is 1."
+_ALIKE_NOTE = (
+    "Under the paper's updates some clusters swallowed the others, so all were given one spread, "
+    "and weights that do not depend on their size."
+)
 
 
 class FPC(ClusterMixin, BaseEstimator):
@@ -37,9 +46,9 @@ class FPC(ClusterMixin, BaseEstimator):
     sharpness : float or "auto", default="auto"
         Multiplies the log-memberships. The paper's is 1, at which they tend to collapse to
         1 / n_clusters. "auto" adapts it so that they are neither uniform nor all hard.
-    init : {"auto", "k-means", "k-means++", "farthest", "random"} or array, default="auto"
-        Starting centres; "auto" keeps the run from the best k-means, unless a run from
-        one of the next three explains clearly more.
+    init : str or array, default="auto"
+        "k-means", "k-means++", "farthest", "random", "consensus" (of k-means over several views,
+        run once) or "auto": the run from the best k-means, unless another explains clearly more.
         "random" is the paper's start. An array of shape
         (n_clusters, n_features) is run once.
     n_init : int, default=10
@@ -48,6 +57,9 @@ class FPC(ClusterMixin, BaseEstimator):
         Most iterations of one restart.
     tol : float, default=1e-3
         Stop once no centre moves further than this, in units of the features' mean spread.
+    signature_size : float or None, default=None
+        Weigh about this many features per cluster, those that set it apart from the rest, in
+        place of the paper's weights.
     random_state : int, RandomState or None, default=None
         Seed of the starts.
 
@@ -79,6 +91,7 @@ class FPC(ClusterMixin, BaseEstimator):
         n_init: int = 10,
         max_iter: int = 300,
         tol: float = 1e-3,
+        signature_size: float | None = None,
         random_state: Seed = None,
     ) -> None:
         self.n_clusters = n_clusters
@@ -87,6 +100,7 @@ class FPC(ClusterMixin, BaseEstimator):
         self.n_init = n_init
         self.max_iter = max_iter
         self.tol = tol
+        self.signature_size = signature_size
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None) -> Self:
@@ -96,12 +110,29 @@ class FPC(ClusterMixin, BaseEstimator):
         max_iter = check_integer("max_iter", self.max_iter, 1)
         tol = check_number("tol", self.tol, zero=True)
         sharpness = None if self.sharpness == "auto" else check_number("sharpness", self.sharpness)
+        self.departures_ = departures(self.init, self.n_init, "random")
+        if sharpness is None:
+            self.departures_ += (_SHARPNESS_NOTE,)
+        elif sharpness != 1:
+            self.departures_ += (f"The sharpness is {sharpness:g}; the paper's is 1.",)
+        if self.signature_size is not None:
+            return self._fit_signatures(points, n_clusters, sharpness, max_iter)
+        guarded = isinstance(self.init, str) and self.init in ("auto", "consensus")
+
+        def attempt(centers: Floats, crispness: float, alike: bool = False) -> Outcome[Run]:
+            run = search(points, centers, sharpness, crispness, max_iter, tol, alike=alike)
+            labels = run.model.affinities(points).argmax(axis=1)
+            return Outcome(run, labels, -evidence(points, labels))
 
         def restart(centers: Floats, index: int) -> Outcome[Run]:
-            crispness = _EXPLORING_CRISPNESS if index else _LEARNING_CRISPNESS
-            run = search(points, centers, sharpness, crispness, max_iter, tol)
-            labels = affinities(points, run.model).argmax(axis=1)
-            return Outcome(run, labels, -evidence(points, labels))
+            outcome = attempt(centers, _EXPLORING_CRISPNESS if index else _LEARNING_CRISPNESS)
+            if index or not guarded or sharpness == 1:
+                return outcome
+            start = points.nearest(centers, np.ones_like(centers))[0]
+            if -outcome.cost >= _COLLAPSED * evidence(points, start):
+                return outcome
+            again = attempt(centers, _LEARNING_CRISPNESS, alike=True)
+            return again if -outcome.cost < _COLLAPSED * -again.cost else outcome
 
         best = best_restart(
             points, n_clusters, self.init, self.n_init, self.random_state, restart
@@ -109,9 +140,22 @@ class FPC(ClusterMixin, BaseEstimator):
         if not best.converged:
             warn_convergence(f"FPC was still moving after {max_iter} iterations. Raise max_iter.")
         self.n_iter_ = best.n_iter
-        adapted = "The sharpness was adapted to keep the memberships informative; the paper's is 1."
-        self.departures_ = departures(self.init) + ((adapted,) if sharpness is None else ())
+        if best.alike:
+            self.departures_ += (_ALIKE_NOTE,)
         self._store_results(points, best.model, sharpness)
+        return self
+
+    def _fit_signatures(
+        self, points: Points, n_clusters: int, sharpness: float | None, max_iter: int
+    ) -> Self:
+        def soften(affinity: Floats) -> Floats:
+            return memberships(affinity, sharpness or sharpness_for(affinity, _LEARNING_CRISPNESS))
+
+        size = check_signature_size(self.signature_size)
+        start = starting_labels(points, n_clusters, self.init, self.n_init, self.random_state)
+        _, signatures, self.n_iter_ = signature_search(points, start, size, max_iter, soften)
+        self.departures_ += (STEERING_NOTE,)
+        self._store_results(points, signatures, sharpness)
         return self
 
     def predict_proba(self, X: Matrix) -> Floats:
@@ -125,13 +169,15 @@ class FPC(ClusterMixin, BaseEstimator):
     def _affinities(self, X: Matrix) -> Floats:
         check_is_fitted(self)
         points = points_of(check_matrix(self, X, accept_sparse="csr", reset=False))
-        return affinities(points, self._model)
+        return self._model.affinities(points)
 
-    def _store_results(self, points: Points, model: Model, sharpness: float | None) -> None:
-        affinity = affinities(points, model)
+    def _store_results(
+        self, points: Points, model: Model | Signatures, sharpness: float | None
+    ) -> None:
+        affinity = model.affinities(points)
         winners = affinity.argmax(axis=1)
         order = np.argsort(np.bincount(winners, minlength=len(model.centers)) == 0, kind="stable")
-        self._model = Model(*(part[order] for part in model))
+        self._model = model.reordered(order)
         self.cluster_centers_, self.weights_ = self._model.centers, self._model.weights
         affinity = affinity.take(order, axis=1)
         self.labels_ = affinity.argmax(axis=1)

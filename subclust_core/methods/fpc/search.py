@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, evenly_spaced
+from ...arrays import Floats, Integers, evenly_spaced
 from ...runtime.progress import checkpoint
 from ...runtime.threads import run_blocks
 from ..centroid.points import Points
@@ -22,6 +22,16 @@ class Model(NamedTuple):
     mixing: Floats  # clusters: alpha
     variances: Floats  # clusters: sigma squared
 
+    def affinities(self, points: Points) -> Floats:
+        """The logarithm of eq. 9's numerator, objects x clusters."""
+        distances = points.distances(self.centers, self.weights**2)
+        distances /= 2 * np.count_nonzero(self.weights[0]) * self.variances
+        return np.subtract(np.log(self.mixing / np.sqrt(self.variances)), distances, out=distances)
+
+    def reordered(self, order: Integers) -> "Model":
+        """The same clusters in another order."""
+        return Model(*(part[order] for part in self))
+
 
 class Run(NamedTuple):
     """The final state of a run."""
@@ -29,6 +39,7 @@ class Run(NamedTuple):
     model: Model
     n_iter: int
     converged: bool
+    alike: bool
 
 
 def search(
@@ -38,10 +49,13 @@ def search(
     crispness: float,
     max_iter: int,
     tol: float,
+    *,
+    alike: bool = False,
 ) -> Run:
     """Update memberships and model in turn until the centres converge.
 
-    With no `sharpness`, it is adapted at each step to give this `crispness`.
+    With no `sharpness`, it is adapted at each step to give this `crispness`. With `alike`, all
+    clusters have one sigma, and eq. 11 takes their mean scatter in place of its sum.
     """
     # A constant feature would be every cluster's tightest while telling none apart.
     varying = points.variances > 0 if points.variances.any() else np.ones(points.n_features, bool)
@@ -56,29 +70,25 @@ def search(
     note = recorder()
     for n_iter in range(1, max_iter + 1):
         checkpoint()
-        affinity = affinities(points, model)
+        affinity = model.affinities(points)
         shares = memberships(affinity, sharpness or sharpness_for(affinity, crispness))
         if note:
             note("share", memberships=shares, model=model)
         mass, shift, scatter = points.moments(model.centers, shares)
         mass = np.maximum(mass, 1e-100)
         weights = np.empty_like(scatter)
-        weighted = kernels.reweigh(np.ascontiguousarray(scatter), varying, delta, weights)
+        spread = np.ascontiguousarray(scatter / mass if alike else scatter)
+        weighted = kernels.reweigh(spread, varying, delta, weights)
         variances = weighted / mass[:, 0] / n_features  # eq. 13
+        if alike:
+            variances[:] = (weighted * mass[:, 0]).sum() / points.n_objects / n_features
         mixing = (mass[:, 0] / points.n_objects) ** (1 / n_features)  # eq. 12
         step = np.divide(shift, mass, out=shift)  # eq. 14
         model = Model(model.centers + step, weights, mixing, np.maximum(variances, least_variance))
         # The first step uses equal weights, so a small one does not show convergence.
         if n_iter > 1 and max(step.max(), -step.min()) < tol * np.sqrt(delta):
-            return Run(model, n_iter, converged=True)
-    return Run(model, max_iter, converged=False)
-
-
-def affinities(points: Points, model: Model) -> Floats:
-    """The logarithm of eq. 9's numerator, objects x clusters."""
-    distances = points.distances(model.centers, model.weights**2)
-    distances /= 2 * np.count_nonzero(model.weights[0]) * model.variances
-    return np.subtract(np.log(model.mixing / np.sqrt(model.variances)), distances, out=distances)
+            return Run(model, n_iter, True, alike)
+    return Run(model, max_iter, False, alike)
 
 
 def memberships(affinity: Floats, sharpness: float) -> Floats:

@@ -1,7 +1,7 @@
 """FPC's parameters, cost, citation and capabilities."""
 
 from ..lac.spec import SPEC as LAC_SPEC
-from ..parameters import CLUSTERS, RESTARTS, START, logarithmic
+from ..parameters import CLUSTERS, RESTARTS, SIGNATURE_SIZE, START, consensus_trials, logarithmic
 from ..spec import Arguments, Cost, Method, Parameter
 from ..tables import weights_table
 from .estimator import FPC
@@ -34,10 +34,13 @@ SPEC = Method(
             symbol="sharpness",
         ),
         CLUSTERS,
+        SIGNATURE_SIZE,
         START,
         RESTARTS,
     ),
     cost=_cost,
     to_spread="Try another scaling.",
     tables=(indices_table, weights_table),
+    published={"sharpness": 1, "init": "random", "n_init": 1, "signature_size": None},
+    trials=consensus_trials,
 )

@@ -14,10 +14,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
 from ...errors import check_integer, check_number
-from ..centroid.points import points_of
+from ..centroid.points import Points, points_of
 from ..centroid.restarts import Outcome, best_restart, departures
+from ..centroid.signature_search import signature_search, starting_labels
 from ..checks import check_cluster_count, check_matrix
 from ..convergence import warn_convergence
+from ..signatures import STEERING_NOTE, Signatures, check_signature_size
 from .biclusters import Bicluster, biclusters, mean_squared_residue
 from .search import Run, cost, search, search_one_feature
 
@@ -35,9 +37,9 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
     h : float or "auto", default="auto"
         How evenly the weight is spread, in units of variance: 0 puts it all on the tightest
         feature and infinity gives k-means. "auto" is the mean variance of the features.
-    init : {"auto", "k-means", "k-means++", "farthest", "random"} or array, default="auto"
-        Starting centres; "auto" keeps the run from the best k-means, unless a run from
-        one of the next three explains clearly more.
+    init : str or array, default="auto"
+        "k-means", "k-means++", "farthest", "random", "consensus" (of k-means over several views,
+        run once) or "auto": the run from the best k-means, unless another explains clearly more.
         "farthest" is the paper's start. An array of shape
         (n_clusters, n_features) is run once.
     n_init : int, default=10
@@ -46,6 +48,9 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         Most iterations of one restart.
     one_feature : bool, default=False
         Finish with LAC(1-dim): each cluster keeps only its heaviest feature.
+    signature_size : float or None, default=None
+        Weigh about this many features per cluster, those that set it apart from the rest, in
+        place of the paper's weights. `h` and `one_feature` then have no effect.
     random_state : int, RandomState or None, default=None
         Seed of the starts.
 
@@ -58,7 +63,8 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
     h_ : float
         The value of `h` used.
     objective_ : float
-        The paper's eq. 4, with each cluster counted by its size.
+        The paper's eq. 4, with each cluster counted by its size. Under signatures, the weighted
+        sum of squares.
     departures_ : tuple of str
         Where this fit went beyond the paper.
     n_iter_ : int
@@ -73,6 +79,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         n_init: int = 10,
         max_iter: int = 100,
         one_feature: bool = False,
+        signature_size: float | None = None,
         random_state: Seed = None,
     ) -> None:
         self.n_clusters = n_clusters
@@ -81,6 +88,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         self.n_init = n_init
         self.max_iter = max_iter
         self.one_feature = one_feature
+        self.signature_size = signature_size
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None) -> Self:
@@ -92,6 +100,10 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
             self.h_ = float(points.variances.mean())
         else:
             self.h_ = check_number("h", self.h, zero=True, infinite=True)
+        self.departures_ = departures(self.init, self.n_init, "farthest")
+        self._signatures: Signatures | None = None
+        if self.signature_size is not None:
+            return self._fit_signatures(points, n_clusters, max_iter)
 
         def restart(centers: Floats, index: int) -> Outcome[Run]:
             weights = None
@@ -107,7 +119,17 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         if self.one_feature:
             best = search_one_feature(points, best, max_iter)
         self._store_results(best)
-        self.departures_ = departures(self.init)
+        return self
+
+    def _fit_signatures(self, points: Points, n_clusters: int, max_iter: int) -> Self:
+        size = check_signature_size(self.signature_size)
+        start = starting_labels(points, n_clusters, self.init, self.n_init, self.random_state)
+        labels, self._signatures, n_iter = signature_search(points, start, size, max_iter)
+        centers, weights = self._signatures.centers, self._signatures.weights
+        run = Run(labels, centers, weights, n_iter, True, points.moments(centers, labels))
+        self.objective_ = cost(run, np.inf)
+        self._store_results(run)
+        self.departures_ += (STEERING_NOTE,)
         return self
 
     def transform(self, X: Matrix) -> Floats:
@@ -117,8 +139,12 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         return np.sqrt(points.distances(self.cluster_centers_, self.weights_))
 
     def predict(self, X: Matrix) -> Integers:
-        """The nearest cluster to each row of `X`."""
-        return np.asarray(self.transform(X)).argmin(axis=1)
+        """The nearest cluster to each row of `X`, or the one whose signature fits it best."""
+        check_is_fitted(self)
+        if self._signatures is None:
+            return np.asarray(self.transform(X)).argmin(axis=1)
+        points = points_of(check_matrix(self, X, accept_sparse="csr", reset=False))
+        return self._signatures.affinities(points).argmax(axis=1)
 
     def biclusters(self, X: Matrix, max_residue: float | None = None) -> list[Bicluster]:
         """Each cluster of `X`, with the features on which its rows vary coherently.

@@ -1,6 +1,15 @@
 """LAC's parameters, cost, citation and capabilities."""
 
-from ..parameters import CLUSTERS, FOCUS_HELP, RESTARTS, START, logarithmic
+from ..parameters import (
+    CLUSTERS,
+    FOCUS_HELP,
+    RESTARTS,
+    SIGNATURE_SIZE,
+    START,
+    consensus_trials,
+    logarithmic,
+    without_signatures,
+)
 from ..spec import Arguments, Cost, Method, Parameter
 from .estimator import LAC
 
@@ -9,7 +18,8 @@ def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
     """Some 30 iterations for each restart."""
     k = given["n_clusters"]
     iteration = 1.5e-10 * n_objects * (n_features + 10) * (k + 8)
-    return Cost(30 * given["n_init"] * iteration, 8 * n_objects * (k + 8))
+    n_runs = 1 if given["init"] == "consensus" else given["n_init"]
+    return Cost(30 * n_runs * iteration, 8 * n_objects * (k + 8))
 
 
 SPEC = Method(
@@ -24,8 +34,17 @@ SPEC = Method(
     ),
     estimator=LAC,
     parameters=(
-        Parameter("h", "Feature focus (h)", FOCUS_HELP, 1.0, logarithmic(1e-3, 1e3), symbol="h"),
+        Parameter(
+            "h",
+            "Feature focus (h)",
+            FOCUS_HELP,
+            1.0,
+            logarithmic(1e-3, 1e3),
+            symbol="h",
+            applies=without_signatures,
+        ),
         CLUSTERS,
+        SIGNATURE_SIZE,
         START,
         RESTARTS,
         Parameter(
@@ -35,8 +54,11 @@ SPEC = Method(
             False,
             choices={"All, weighted": False, "One: LAC(1-dim)": True},
             advanced=True,
+            applies=without_signatures,
         ),
     ),
     cost=_cost,
     has_biclusters=True,
+    published={"init": "farthest", "n_init": 1, "signature_size": None},
+    trials=consensus_trials,
 )

@@ -57,12 +57,15 @@ class Coder:
     """Computes the coding cost, in bits, of groups of the rows of `values`.
 
     The paper's code charges for no parameter but a rotation's d x d floats. The `complete` code
-    charges for every parameter, at the precision to which the group's members determine it.
+    charges for every parameter, at the precision to which the group's members determine it,
+    `price` times over.
     No Gaussian is narrower than `blur`, nor than the values' own resolution allows.
     """
 
-    def __init__(self, values: Floats, *, complete: bool, rotate: bool, blur: float = 0) -> None:
-        self.values, self.complete = values, complete
+    def __init__(
+        self, values: Floats, *, complete: bool, rotate: bool, blur: float = 0, price: float = 1
+    ) -> None:
+        self.values, self.complete, self._price = values, complete, price
         self.n_objects, self.n_axes = values.shape
         self._rotate = rotate and self.n_axes > 1
         self.columns = np.ascontiguousarray(values.T)
@@ -71,7 +74,8 @@ class Coder:
         self._grid_bits = np.log2(self.grid).sum()
         # Every cluster states its size, and on each axis one of the octaves from grid to span.
         octaves = np.maximum(np.log2(self.span / self.grid), 1)
-        self._header_bits = np.log2(self.n_objects) / 2 + np.log2(octaves).sum() if complete else 0
+        self._header_bits = np.log2(self.n_objects) / 2 + np.log2(octaves).sum()
+        self._header_bits *= price if complete else 0
 
     def may_rotate(self, size: int) -> bool:
         """Whether `size` objects can have axes of their own: they must outnumber the axes."""
@@ -131,7 +135,7 @@ class Coder:
         if self.complete and rotation is not None:
             # Edges fix the angle between two uniform axes to 1/m, not just to 1/sqrt(m).
             n_uniform = (totals[UNIFORM] == cheapest).sum(axis=-1)
-            bits += np.maximum(n_uniform - 1, 0) * np.log2(sizes) / 2
+            bits += self._price * np.maximum(n_uniform - 1, 0) * np.log2(sizes) / 2
         return bits
 
     def box_bits(self, sizes: Integers, ranges: Floats, rotation: Floats | None) -> Floats:
@@ -210,7 +214,7 @@ class Coder:
         if not self.complete:
             return sizes * each
         halvings = np.maximum(np.log2(span) - each, 0)
-        return sizes * each + halvings + precision * np.log2(sizes)
+        return sizes * each + self._price * halvings + self._price * precision * np.log2(sizes)
 
     def _overhead(self, sizes: Integers, each: Floats, rotation: Floats | None) -> Floats:
         """The cluster ids, the grid constant, and the rotation or the bit that says there is none.
@@ -224,5 +228,5 @@ class Coder:
         matrix = order**2 * _FLOAT_BITS
         if self.complete:
             ratios = np.sort(each, axis=-1) @ np.arange(1.0 - order, order, 2)
-            matrix = ratios + order * (order - 1) / 4 * np.log2(sizes)
+            matrix = self._price * (ratios + order * (order - 1) / 4 * np.log2(sizes))
         return np.where(sizes > order, bits + matrix, np.inf)

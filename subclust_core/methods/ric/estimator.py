@@ -2,14 +2,18 @@
 
 from typing import Any, Literal, Self
 
+from numpy.random import RandomState
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import check_random_state
 
-from ...arrays import Matrix, Seed
-from ...errors import check_choice, check_integer
+from ...arrays import Integers, Matrix, Seed
+from ...errors import check_choice, check_integer, check_number
 from ...runtime.progress import stage
+from ..centroid import consensus_start
+from ..centroid.points import Points
 from ..checks import check_matrix
 from ..recording import recorder
+from ..signatures import DescribedBySignatures
 from .coding import Coder
 from .description import Stage, describe, feature_weights
 from .initial import check_labels, initial_labels
@@ -17,7 +21,7 @@ from .search import Step, paper_search, thorough_search
 from .space import Space, component_space, feature_space, is_wide
 
 
-class RIC(ClusterMixin, BaseEstimator):
+class RIC(DescribedBySignatures, ClusterMixin, BaseEstimator):
     """Robust information-theoretic clustering: the clusters that compress the data best.
 
     Starting from any clustering, RIC splits off outliers and merges clusters while that lowers
@@ -28,9 +32,9 @@ class RIC(ClusterMixin, BaseEstimator):
     Parameters
     ----------
     n_init_clusters : int, default=20
-        Clusters of the k-means start, lowered to the number of distinct objects. Ask for more
-        than you expect to find.
-    init : {"k-means", "dbscan"}, array of shape (n_objects,) or clusterer, default="k-means"
+        Clusters of a k-means or consensus start, lowered to the number of distinct objects. Ask
+        for more than you expect to find.
+    init : {"k-means", "consensus", "dbscan"}, array (n_objects,) or clusterer, default="k-means"
         The clustering to refine. In given labels, -1 is noise. A clusterer is cloned.
     extra_merges : int, default=10
         The paper's t: merges tried past the cheapest clustering so far.
@@ -42,6 +46,12 @@ class RIC(ClusterMixin, BaseEstimator):
     n_components : int, "auto" or None, default="auto"
         Code this many leading principal components, or with None the features. "auto" takes
         2 to 10 components when there are over 50 features, or over 10 and more than objects.
+    cluster_price : float, default=1
+        What the complete code charges for a cluster's parameters, as a multiple of their bits.
+        A higher price gives fewer clusters.
+    signature_size : float or None, default=None
+        Report as `weights_` about this many features per cluster, those that set it apart from
+        the rest. The clusters stay the same.
     random_state : int, RandomState or None, default=None
         Seed of the start and of the splits.
 
@@ -76,6 +86,8 @@ class RIC(ClusterMixin, BaseEstimator):
         coding: Literal["complete", "paper"] = "complete",
         search: Literal["thorough", "paper"] = "thorough",
         n_components: int | Literal["auto"] | None = "auto",
+        cluster_price: float = 1.0,
+        signature_size: float | None = None,
         random_state: Seed = None,
     ) -> None:
         self.n_init_clusters = n_init_clusters
@@ -84,6 +96,8 @@ class RIC(ClusterMixin, BaseEstimator):
         self.coding = coding
         self.search = search
         self.n_components = n_components
+        self.cluster_price = cluster_price
+        self.signature_size = signature_size
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None) -> Self:
@@ -96,7 +110,7 @@ class RIC(ClusterMixin, BaseEstimator):
         with stage(0, 0.1):
             features = feature_space(X)
             space, coder = self._coder(features)
-            start = coder.partition(initial_labels(self.init, X, space.values, n_clusters, random))
+            start = coder.partition(self._start(X, space, n_clusters, random))
         with stage(0.1, 1):
             if thorough:
                 steps, self.n_iter_ = thorough_search(coder, start, extra_merges, random)
@@ -117,16 +131,22 @@ class RIC(ClusterMixin, BaseEstimator):
         self.models_ = tuple(describe(model, space, X.shape[1]) for model in models)
         self.n_components_ = None if space.components is None else coder.n_axes
         self.departures_ = self._departures()
-        return self
+        return self._describe(X)
 
     def vac(self, X: Matrix, labels: Any) -> float:
         """The bits that `X` takes under any `labels` (-1 is noise), comparable with `vac_`.
 
-        It needs no fit, and depends only on `coding` and `n_components`.
+        It needs no fit, and depends only on `coding`, `cluster_price` and `n_components`.
         """
         X = check_matrix(RIC(), X)
         labels = check_labels("labels", labels, len(X))
         return self._coder(feature_space(X))[1].partition(labels).bits
+
+    def _start(self, X: Matrix, space: Space, n_clusters: int, random: RandomState) -> Integers:
+        if isinstance(self.init, str) and self.init == "consensus":
+            count = min(n_clusters, len(space.values))
+            return consensus_start.consensus_labels(Points(X), count, self.random_state)
+        return initial_labels(self.init, X, space.values, n_clusters, random)
 
     def _coder(self, space: Space) -> tuple[Space, Coder]:
         complete = check_choice("coding", self.coding, ("complete", "paper")) == "complete"
@@ -135,7 +155,9 @@ class RIC(ClusterMixin, BaseEstimator):
         elif self.n_components is not None:
             space = component_space(space, check_integer("n_components", self.n_components, 1))
         rotate = space.components is None
-        return space, Coder(space.values, complete=complete, rotate=rotate, blur=space.blur)
+        price = check_number("cluster_price", self.cluster_price, zero=True)
+        coder = Coder(space.values, complete=complete, rotate=rotate, blur=space.blur, price=price)
+        return space, coder
 
     def _departures(self) -> tuple[str, ...]:
         departures = []
@@ -146,6 +168,10 @@ class RIC(ClusterMixin, BaseEstimator):
             )
         if self.coding == "complete":
             departures.append("Each cluster pays bits for its centre, widths and angles.")
+            if self.cluster_price != 1:
+                departures.append(f"Those bits are charged {self.cluster_price:g} times over.")
+        if isinstance(self.init, str) and self.init == "consensus":
+            departures.append(consensus_start.NOTE)
         if self.search == "thorough":
             departures.append(
                 "Objects change cluster, and clusters are split again, while that saves bits."

@@ -28,7 +28,7 @@ def initial_labels(
         return check_labels("init", clusterer.fit_predict(X), len(X))
     if not isinstance(init, str):
         return check_labels("init", init, len(X))
-    if check_choice("init", init, ("k-means", "dbscan")) == "dbscan":
+    if check_choice("init", init, ("k-means", "consensus", "dbscan")) == "dbscan":
         return _dbscan(coded)
     return k_means(Points(coded), min(n_clusters, len(coded)), random)[1]
 

@@ -1,5 +1,8 @@
 """RIC's parameters, cost, citation and capabilities."""
 
+from dataclasses import replace
+
+from ..parameters import SIGNATURE_SIZE
 from ..spec import Arguments, Cost, Method, Parameter
 from .description import Axis, ClusterModel, Stage
 from .estimator import RIC
@@ -10,6 +13,13 @@ def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
     """Wide data is coded on at most ten components."""
     n_axes = n_features if n_features <= 50 else 10
     return Cost(2.5e-5 * n_objects * n_axes, 40 * n_objects * n_features)
+
+
+def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:
+    """Prices around 1. On wide data, k clusters need about k components."""
+    start = {"init": "consensus", "n_init_clusters": n_clusters}
+    coded = {"n_components": max(n_clusters, 2)} if wide else {}
+    return tuple({**start, **coded, "cluster_price": x} for x in (1.0, 2.0, 0.5, 4.0, 0.25, 0.1))
 
 
 SPEC = Method(
@@ -24,6 +34,15 @@ SPEC = Method(
     estimator=RIC,
     parameters=(
         Parameter(
+            "cluster_price",
+            "Price of a cluster",
+            "What its description costs, as a multiple of its bits. High: fewer clusters.",
+            1.0,
+            (0.1, 0.18, 0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0, 11.0, 16.0, 32.0),
+            symbol="price",
+            applies=lambda given: given["coding"] == "complete",
+        ),
+        Parameter(
             "n_init_clusters",
             "Starting clusters",
             "Pieces to purify and merge. Start with more than you expect.",
@@ -35,11 +54,12 @@ SPEC = Method(
         Parameter(
             "init",
             "Start from",
-            "The clustering to refine. Only k-means uses the slider.",
+            "The clustering to refine. DBSCAN finds its own number of pieces.",
             "k-means",
-            choices={"k-means": "k-means", "DBSCAN": "dbscan"},
+            choices={"k-means": "k-means", "Consensus of k-means": "consensus", "DBSCAN": "dbscan"},
             custom_label="Given labels",
         ),
+        replace(SIGNATURE_SIZE, leads=False),
         Parameter(
             "extra_merges",
             "Extra merges (t)",
@@ -58,12 +78,20 @@ SPEC = Method(
         ),
     ),
     cost=_cost,
-    to_split="try a method that is told k, since RIC is cautious with few objects",
-    to_merge="start from fewer clusters",
+    to_split="lower the price of a cluster, since RIC is cautious with few objects",
+    to_merge="raise the price of a cluster",
     to_spread="Check whether that feature is a code or a label.",
     tables=(models_table, labellings_table),
     refines_labels=True,
     per_cluster=("models",),
     records={"ric axis": Axis, "ric model": ClusterModel, "ric stage": Stage},
     warm_up=({},),
+    published={
+        "coding": "paper",
+        "search": "paper",
+        "n_components": None,
+        "init": "k-means",
+        "signature_size": None,
+    },
+    trials=_trials,
 )

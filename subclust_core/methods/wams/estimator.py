@@ -14,6 +14,7 @@ from ...runtime.progress import stage
 from ..checks import check_matrix
 from ..convergence import warn_convergence
 from ..recording import recorder
+from ..signatures import DescribedBySignatures
 from .climbing import Summits, cluster_means
 from .sampling import balanced_sample, sample_count, simple_sample
 from .scale import Scale
@@ -21,7 +22,7 @@ from .search import adapted_search, published_search
 from .subspaces import full_space, weighted_subspaces
 
 
-class WAMS(ClusterMixin, BaseEstimator):
+class WAMS(DescribedBySignatures, ClusterMixin, BaseEstimator):
     """Weighted adaptive mean shift: objects climb to density peaks, each seen in its own subspace.
 
     Every object learns feature weights and a bandwidth from its nearest neighbours, and objects
@@ -46,6 +47,9 @@ class WAMS(ClusterMixin, BaseEstimator):
         Follow the paper to the letter. That gives one cluster on most wide data.
     max_iter : int, default=200
         Most rounds of weighting, and most steps of the climb.
+    signature_size : float or None, default=None
+        Report as `weights_` about this many features per cluster, those that set it apart from
+        the rest. The clusters stay the same.
     random_state : int, RandomState or None, default=None
         Seed of the sample. Nothing else is random.
 
@@ -77,6 +81,7 @@ class WAMS(ClusterMixin, BaseEstimator):
         weighted: bool = True,
         paper_form: bool = False,
         max_iter: int = 200,
+        signature_size: float | None = None,
         random_state: Seed = None,
     ) -> None:
         self.n_neighbors = n_neighbors
@@ -85,6 +90,7 @@ class WAMS(ClusterMixin, BaseEstimator):
         self.weighted = weighted
         self.paper_form = paper_form
         self.max_iter = max_iter
+        self.signature_size = signature_size
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None) -> Self:
@@ -122,7 +128,7 @@ class WAMS(ClusterMixin, BaseEstimator):
         if note := recorder():
             note("end", labels=summits.labels, modes=summits.modes, scale=self._scale)
         self._store_results(summits, nearest)
-        return self
+        return self._describe(values)
 
     def predict(self, X: Matrix) -> Integers:
         """The cluster of the fitted object that is nearest, under its own weights, to each row."""

@@ -1,10 +1,14 @@
 """WAMS's parameters, cost, citation and capabilities."""
 
-from ..parameters import FOCUS_HELP, NEIGHBORS, logarithmic
+import math
+
+from ..parameters import FOCUS_HELP, NEIGHBORS, SIGNATURE_SIZE, logarithmic
 from ..spec import Arguments, Cost, Method, Parameter
 from ..tables import weights_table
 from .estimator import WAMS
 from .tables import modes_table, unweighted_table
+
+_MOST_CLIMBING = 5000
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
@@ -13,6 +17,15 @@ def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
     climbing = min(n_objects, size * n_objects if isinstance(size, float) else size)
     pairs = climbing * (climbing + n_objects / 15)
     return Cost(1e-9 * pairs * (n_features + 10), 40 * n_objects * n_features)
+
+
+def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:
+    """Neighbourhoods around the usual size, since they decide the number of clusters."""
+    usual = math.sqrt(min(n_objects, _MOST_CLIMBING))
+    counts = (round(usual * factor) for factor in (1, 1.5, 0.7, 2.2, 0.5))
+    usable = dict.fromkeys(max(1, min(count, n_objects // 2)) for count in counts)
+    sample = {"sample_size": _MOST_CLIMBING} if n_objects > _MOST_CLIMBING else {}
+    return tuple({"n_neighbors": count, **sample} for count in usable)
 
 
 SPEC = Method(
@@ -35,6 +48,7 @@ SPEC = Method(
             symbol="alpha",
         ),
         NEIGHBORS,
+        SIGNATURE_SIZE,
         Parameter(
             "sample_size",
             "Objects that climb (F-WAMS)",
@@ -72,4 +86,7 @@ SPEC = Method(
     sample_parameter="sample_size",
     per_cluster=("modes",),
     warm_up=({"sample_size": 100},),
+    published={"paper_form": True, "signature_size": None},
+    trials=_trials,
+    most_features=1000,
 )

@@ -11,9 +11,11 @@ from ...arrays import Matrix, Seed
 from ...errors import check_choice, check_number
 from ...runtime.jobs import run_each
 from ..centroid.points import points_of
+from ..centroid.restarts import departures
 from ..checks import check_cluster_count, check_matrix
 from ..lac.estimator import LAC
 from ..lac.search import dispersion
+from ..signatures import DescribedBySignatures
 from ..weighting import entropy_weights
 from .consensus import metis_cut, posteriors, spectral_cut
 
@@ -21,7 +23,7 @@ _CUTS = {"spectral": spectral_cut, "metis": metis_cut}
 _H_MULTIPLES = np.geomspace(0.25, 16, 10)
 
 
-class WBPA(ClusterMixin, BaseEstimator):
+class WBPA(DescribedBySignatures, ClusterMixin, BaseEstimator):
     """The consensus of LAC over many values of h, so that none has to be chosen.
 
     The weighted bipartite partitioning algorithm of Domeniconi et al. (2007), section 6.
@@ -39,6 +41,9 @@ class WBPA(ClusterMixin, BaseEstimator):
         The start of each run, as in `LAC`.
     n_init : int, default=4
         Restarts of each run.
+    signature_size : float or None, default=None
+        Report as `weights_` about this many features per cluster, those that set it apart from
+        the rest. The clusters stay the same.
     random_state : int, RandomState or None, default=None
 
     Attributes
@@ -49,6 +54,8 @@ class WBPA(ClusterMixin, BaseEstimator):
     h_values_ : ndarray of shape (n_runs,)
     run_labels_ : ndarray of shape (n_runs, n_objects)
         What each run found.
+    departures_ : tuple of str
+        Where this fit went beyond the paper.
     n_iter_ : int
         Iterations of the longest run.
     """
@@ -61,6 +68,7 @@ class WBPA(ClusterMixin, BaseEstimator):
         cut: str = "spectral",
         init: str = "auto",
         n_init: int = 4,
+        signature_size: float | None = None,
         random_state: Seed = None,
     ) -> None:
         self.n_clusters = n_clusters
@@ -68,6 +76,7 @@ class WBPA(ClusterMixin, BaseEstimator):
         self.cut = cut
         self.init = init
         self.n_init = n_init
+        self.signature_size = signature_size
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None) -> Self:
@@ -104,7 +113,16 @@ class WBPA(ClusterMixin, BaseEstimator):
         mass, sums, _ = points.moments(origin, self.labels_)
         spread = dispersion(points, points.moments(sums / mass, self.labels_))
         self.weights_ = np.mean([entropy_weights(spread, h) for h in self.h_values_], axis=0)
-        return self
+        self.departures_ = self._departures()
+        return self._describe(values)
+
+    def _departures(self) -> tuple[str, ...]:
+        notes = list(departures(self.init, self.n_init, "farthest"))
+        if self.h_values is None:
+            notes.append("The values of h are multiples of the features' mean variance.")
+        if self.cut != "metis":
+            notes.append("The graph was cut spectrally; the paper's METIS forces equal sizes.")
+        return tuple(notes)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..lac.spec import SPEC as LAC_SPEC
-from ..parameters import CLUSTERS, RESTARTS, START
+from ..parameters import CLUSTERS, RESTARTS, SIGNATURE_SIZE, START, consensus_trials
 from ..spec import Arguments, Cost, Method, Parameter
 from ..tables import weights_table
 from .estimator import WBPA
@@ -27,6 +27,7 @@ SPEC = Method(
     estimator=WBPA,
     parameters=(
         replace(CLUSTERS, symbol="k"),
+        SIGNATURE_SIZE,
         Parameter(
             "cut",
             "Cluster sizes",
@@ -41,4 +42,13 @@ SPEC = Method(
     to_spread="Try another scaling.",
     tables=(ensemble_table, weights_table),
     has_biclusters=True,
+    published={
+        # The paper draws ten values of 1/h from 0.1, 0.2, 0.5, 1, 2, ..., 20. These span them.
+        "h_values": tuple(1 / inverse for inverse in (0.2, 1, 3, 5, 8, 10, 12, 15, 17, 20)),
+        "cut": "metis",
+        "init": "farthest",
+        "n_init": 1,
+        "signature_size": None,
+    },
+    trials=consensus_trials,
 )

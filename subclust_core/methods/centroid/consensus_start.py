@@ -1,0 +1,125 @@
+"""The consensus start: what k-means agrees on over several views of the data.
+
+A view is some leading principal components of the most variable features, with the objects as they
+are or scaled to length 1. Any one view fails on some data, and they seldom fail alike.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import linalg
+from sklearn.utils import check_random_state
+
+from ...arrays import Floats, Integers, Seed
+from ...runtime.cache import reused
+from ...runtime.progress import checkpoint
+from .points import Points
+from .small_k_means import small_k_means
+from .starts import centers_of
+
+NOTE = "The start is the consensus of k-means over several views of the leading components."
+MOST_OBJECTS = 1000
+"""The views hold a random sample of this many objects. The others join the nearest centre."""
+LEAST_WIDE = 100
+"""With fewer features, the angle between two objects says little."""
+FEATURE_COUNTS = (1000, 2000, 4000)
+_EXTRA_COMPONENTS = (3, 6)
+# Each component is divided by this power of its spread, so that the first do not drown the rest.
+_WHITENING = 0.25
+_LEAST_COMPONENTS = 36
+
+
+class Views(NamedTuple):
+    """Coordinates of the objects `rows`, and the distances by which to judge their clusters."""
+
+    rows: Integers
+    coordinates: tuple[Floats, ...]
+    distances: Floats  # 1 - correlation on the fewest features, or Euclidean if those are few
+
+
+class Consensus(NamedTuple):
+    """The labels of the views' objects, and those of each run: runs x objects."""
+
+    labels: Integers
+    runs: Integers
+
+
+def consensus_labels(points: Points, n_clusters: int, seed: Seed) -> Integers:
+    """A label for every object. There are fewer clusters if too few objects differ."""
+    seed = seed if isinstance(seed, int) else int(check_random_state(seed).randint(2**31))
+
+    def compute() -> Integers:
+        views = views_for(points, n_clusters, seed)
+        found = consensus_of(views, n_clusters, seed).labels
+        if len(found) == points.n_objects:
+            return found
+        centers = centers_of(points.subset(views.rows), found, found.max() + 1)
+        labels = points.nearest(centers, np.ones_like(centers))[0]
+        labels[views.rows] = found
+        return labels
+
+    return reused((consensus_labels, n_clusters, seed), compute)
+
+
+def views_for(points: Points, n_clusters: int, seed: int) -> Views:
+    """Views that serve for up to `n_clusters` clusters."""
+    count = max(_LEAST_COMPONENTS, n_clusters + max(_EXTRA_COMPONENTS))
+    return reused((Views, count, seed), lambda: _views(points, count, seed))
+
+
+def consensus_of(views: Views, n_clusters: int, seed: int) -> Consensus:
+    """Run k-means on each view, and cut the graph of objects and clusters spectrally."""
+    random = np.random.RandomState(seed)
+    runs = []
+    for coordinates in views.coordinates:
+        checkpoint()
+        runs += [
+            small_k_means(coordinates[:, : n_clusters + extra], n_clusters, random)[0]
+            for extra in _EXTRA_COMPONENTS
+        ]
+    edges = np.hstack([labels[:, np.newaxis] == np.unique(labels) for labels in runs])
+    axes, sizes, _ = linalg.svd(
+        edges / np.sqrt(edges.sum(axis=0)), full_matrices=False, lapack_driver="gesvd"
+    )
+    axes = axes[:, : min(n_clusters, np.count_nonzero(sizes > 1e-9))]
+    lengths = np.maximum(np.linalg.norm(axes, axis=1, keepdims=True), 1e-12)
+    labels = small_k_means((axes / lengths).round(9), n_clusters, random)[0]
+    return Consensus(pd.factorize(labels)[0], np.array(runs))
+
+
+def leading_components(products: Floats, count: int) -> Floats:
+    """Up to `count` principal components from the objects' inner products, the largest first."""
+    centred = products - products.mean(axis=0)
+    centred -= centred.mean(axis=1, keepdims=True)
+    wanted = (max(len(centred) - count, 0), len(centred) - 1)
+    variances, axes = linalg.eigh(centred, subset_by_index=wanted)
+    if len(variances) <= wanted[1] - wanted[0]:  # LAPACK may return too few among equal ones.
+        variances, axes = (part[..., wanted[0] :] for part in linalg.eigh(centred, driver="evd"))
+    kept = np.flatnonzero(variances > 1e-12 * max(variances[-1], 0))[::-1]
+    return axes[:, kept] * np.sqrt(variances[kept]) if len(kept) else np.zeros((len(centred), 1))
+
+
+def _views(points: Points, n_components: int, seed: int) -> Views:
+    shuffled = np.random.default_rng(seed).permutation(points.n_objects)
+    rows = np.sort(shuffled[: max(MOST_OBJECTS, n_components)])
+    ranked = np.argsort(-points.variances, kind="stable")[: max(FEATURE_COUNTS)]
+    blocks = np.array_split(rows, len(rows) * points.n_features // 2**22 + 1)
+    values = np.vstack([points.rows(block)[:, ranked] for block in blocks])
+    values -= values.mean(axis=0)
+    products, coordinates, distances = np.zeros((len(rows), len(rows))), [], []
+    for block in np.split(values, [x for x in FEATURE_COUNTS if x < len(ranked)], axis=1):
+        checkpoint()
+        products += block @ block.T
+        squares = products.diagonal()
+        coordinates.append(leading_components(products, n_components))
+        if len(ranked) < LEAST_WIDE:
+            distances.append(np.sqrt(np.maximum(squares + squares[:, None] - 2 * products, 0)))
+            continue
+        lengths = np.sqrt(np.where(squares > 0, squares, 1))
+        cosines = products / lengths / lengths[:, np.newaxis]
+        coordinates.append(leading_components(cosines, n_components))
+        distances.append(np.maximum(1 - cosines, 0))
+    np.fill_diagonal(distances[0], 0)
+    whitened = (each / np.maximum(each.std(axis=0), 1e-300) ** _WHITENING for each in coordinates)
+    return Views(rows, tuple(whitened), distances[0])

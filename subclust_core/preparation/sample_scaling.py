@@ -1,0 +1,48 @@
+"""Standardising each sample, so that neither its brightness nor its contrast decides its cluster."""
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Booleans, Floats, Integers, Matrix
+from ..errors import DataError
+from .adjustment import Effects, fit_effects
+from .summaries import column_variances
+
+STEP = "Gave each sample mean 0 and standard deviation 1 over all its genes, for clustering only."
+
+
+def sample_moments(values: Matrix) -> tuple[Floats, Floats]:
+    """Each row's mean and standard deviation over its measured values, as columns."""
+    if sparse.issparse(values):
+        rows = np.repeat(np.arange(values.shape[0]), np.diff(values.indptr))
+        sums = np.bincount(rows, np.nan_to_num(values.data), values.shape[0])
+        missing = np.bincount(rows, np.isnan(values.data), values.shape[0])
+        variances = column_variances(sparse.csr_array(values.T))
+    else:
+        sums, missing = np.nansum(values, axis=1), np.isnan(values).sum(axis=1)
+        variances = column_variances(values.T)
+    means = sums / np.maximum(values.shape[1] - missing, 1)
+    return means[:, np.newaxis], np.sqrt(np.where(variances > 0, variances, 1))[:, np.newaxis]
+
+
+def standardised_samples(
+    measured: Floats, cleaned: Matrix, rows: Integers, effects: Effects | None, skipped: Booleans
+) -> Floats:
+    """`measured`, some genes of the samples `rows`, in units of each sample's spread in `cleaned`.
+
+    Samples' means and spreads may differ with the factors in `effects`, so those are removed again.
+    """
+    if skipped.any():
+        raise ValueError(
+            "Samples with categorical features cannot be standardised. Turn that step off."
+        )
+    means, deviations = sample_moments(cleaned)
+    values = (measured - means[rows]) / deviations[rows]
+    if effects:
+        again = fit_effects(values, effects.design, skipped)
+        values = again.removed_from(values, np.arange(values.shape[1]))
+    if not (np.nanstd(values, axis=0) > 1e-12).all():
+        raise DataError(
+            "Some genes no longer vary once each sample is standardised. Turn that step off."
+        )
+    return values

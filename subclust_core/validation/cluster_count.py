@@ -1,0 +1,71 @@
+"""The evidence for each number of clusters: how distinct they are, and how well views agree."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..methods.centroid.consensus_start import Views, consensus_of
+from ..runtime.progress import stage
+
+MEASURE = "silhouette × agreement between views"
+_ALWAYS_TRIED, _MOST_CLUSTERS = 10, 30
+# Beyond `_ALWAYS_TRIED`, the search goes on this far past the best so far.
+_PATIENCE = 6
+_LEAST_MEAN_SIZE = 3
+
+
+class CountEvidence(NamedTuple):
+    """Numbers of clusters, and the score of each."""
+
+    counts: tuple[int, ...]
+    scores: tuple[float, ...]
+
+    @property
+    def ranked(self) -> tuple[int, ...]:
+        """The counts, best first."""
+        return tuple(self.counts[at] for at in np.argsort(np.negative(self.scores), kind="stable"))
+
+
+def count_evidence(views: Views, seed: int) -> CountEvidence:
+    """Score the consensus for 2, 3, ... clusters.
+
+    The silhouette alone favours peeling off outliers, and agreement alone favours the coarsest cut.
+    """
+    most = min(_MOST_CLUSTERS, max(2, len(views.rows) // _LEAST_MEAN_SIZE))
+    scores: list[float] = []
+    for count in range(2, most + 1):
+        with stage(1 - 0.85 ** (count - 2), 1 - 0.85 ** (count - 1)):
+            labels, runs = consensus_of(views, count, seed)
+        agreement = max(float(np.mean([adjusted_rand(labels, run) for run in runs])), 0)
+        scores.append(silhouette(views.distances, labels) * agreement)
+        if count >= max(_ALWAYS_TRIED, int(np.argmax(scores)) + 2 + _PATIENCE):
+            break
+    return CountEvidence(tuple(range(2, len(scores) + 2)), tuple(scores))
+
+
+def silhouette(distances: Floats, labels: Integers) -> float:
+    """The mean silhouette of labels from 0 without gaps; 0 for one cluster, and for lone objects."""
+    sizes, objects = np.bincount(labels), np.arange(len(labels))
+    if len(sizes) < 2:
+        return 0.0
+    sums = distances @ np.eye(len(sizes))[labels]
+    within = sums[objects, labels] / np.maximum(sizes[labels] - 1, 1)
+    sums[objects, labels] = np.inf
+    between = (sums / sizes).min(axis=1)
+    widths = (between - within) / np.maximum(np.maximum(between, within), 1e-300)
+    return float(np.mean(np.where(sizes[labels] > 1, widths, 0)))
+
+
+def adjusted_rand(first: Integers, second: Integers) -> float:
+    """The adjusted Rand index of labels from -1, without scikit-learn's costly checks."""
+    shape = (first.max() + 2, second.max() + 2)
+    table = np.bincount((first + 1) * shape[1] + second + 1, minlength=np.prod(shape))
+    table = table.reshape(shape).astype(float)
+    both, down, across, total = (
+        float((counts * (counts - 1)).sum())
+        for counts in (table, table.sum(axis=1), table.sum(axis=0), table.sum())
+    )
+    expected = down * across / max(total, 1)
+    room = (down + across) / 2 - expected
+    return (both - expected) / room if room else 1.0

@@ -1,0 +1,28 @@
+"""How far a result is from what k-means gives on the same matrix."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from sklearn.metrics.cluster import contingency_matrix
+
+from ..arrays import Integers
+from ..methods.centroid.points import Points
+from ..methods.centroid.starts import lloyd, starting_centers
+from ..result import Result
+from ..runtime.cache import Cache
+
+
+def differing_from_k_means(result: Result, cache: Cache) -> int:
+    """How many objects k-means puts elsewhere, once its clusters are matched with the result's.
+
+    It gets as many clusters as the result has. Noise counts as one more, if there is any.
+    """
+    count, seed = len(np.unique(result.labels)), result.settings.seed
+
+    def k_means() -> Integers:
+        points = Points(result.prepared.complete)
+        start = starting_centers(points, count, "principal", np.random.RandomState(seed))
+        return lloyd(points, start)[1]
+
+    baseline = cache.get((result.prepared, differing_from_k_means, count, seed), k_means)
+    shared = contingency_matrix(result.labels, baseline)
+    return int(shared.sum() - shared[linear_sum_assignment(shared, maximize=True)].sum())
