@@ -18,5 +18,5 @@ INTRODUCTION = """# Hidden groups, measured
 `python -m benchmarks.discovery` writes this page. [Hidden groups](discovery.md) has the method."""
 
 if __name__ == "__main__":
-    parts = {"real": real, "simulated": simulated, "speed": speed}
+    parts = {"Real": real.tables, "Simulated": simulated.tables, "Speed": speed.tables}
     run_parts("discovery_results.md", INTRODUCTION, parts)

@@ -4,19 +4,21 @@ Run `python -m benchmarks.quality`, with SUBCLUST_REFERENCE_DATA set. It exits w
 required figure is missed.
 """
 
+import math
 import sys
-import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
+from sklearn.metrics import adjusted_rand_score
 
 if not __package__:  # Started as a file.
     sys.path[0] = str(Path(__file__).parents[1])
 
 from benchmarks.reference import reference_path
-from benchmarks.report import Table, publish
+from benchmarks.report import Table, run_parts
 from subclust_core import (
     Dataset,
     Preparation,
@@ -44,6 +46,13 @@ REAL = {
     "PBMC": "pbmc68k_reduced",
 }
 SHARES = {"LAC": 0.95, "WBPA": 0.95, "FPC": 0.95, "COSA": 0.75, "WAMS": 0.6, "RIC": 0.6}
+# FPC has LAC's starts, and RIC has no weights.
+UNWEIGHTED: dict[str, tuple[str, dict[str, Any]]] = {
+    "LAC and FPC": ("lac", {"h": math.inf}),
+    "COSA": ("cosa", {"max_iter": 0}),
+    "WAMS": ("wams", {"weighted": False}),
+    "WBPA": ("wbpa", {"h_values": [math.inf] * 10}),
+}
 # The generator, and the methods that must reach an ARI of 0.9 on it.
 PLANTED: dict[str, tuple[Callable[..., tuple[Floats, Integers]], tuple[str, ...]]] = {
     "spread, 150 × 1,000": (spread_clusters, ("LAC", "FPC")),
@@ -62,8 +71,8 @@ PLANTED: dict[str, tuple[Callable[..., tuple[Floats, Integers]], tuple[str, ...]
 }
 INTRODUCTION = """# Quality
 
-Adjusted Rand index (ARI) against known classes, with the dashboard's defaults and its own path from
-file to result. Methods that need k are told the number of classes; WAMS and RIC are not. The
+Adjusted Rand index (ARI) against known classes, for the defaults of `Settings()`, from file to
+result. [Recommended settings](recommendation.md), on which the page opens, are measured apart. Methods that need k are told the number of classes; WAMS and RIC are not. The
 baselines get the same normalised, 1,000 most variable genes. `python -m benchmarks.quality` writes
 this page.
 
@@ -75,7 +84,13 @@ def _scores(dataset: Dataset, seed: int) -> tuple[pd.Series, pd.Series]:
     """Every method's ARI, and its number of clusters."""
     k = dataset.object_annotations["class"].nunique()
     found = compare(analyse(dataset, Settings("lac", {"n_clusters": k}, seed=seed)), n_clusters=k)
-    return found.agreement()["class"].drop("class"), found.labels.max() + 1
+    scores = found.agreement()["class"].drop("class")
+    for name, (method, changes) in UNWEIGHTED.items():
+        count = {"n_clusters": k} if "n_clusters" in METHODS[method].defaults else {}
+        labels = analyse(dataset, Settings(method, count | changes, seed=seed)).labels
+        classes = pd.factorize(dataset.object_annotations["class"])[0]
+        scores[f"{name}: same start, no weights"] = adjusted_rand_score(classes, labels)
+    return scores, found.labels.max() + 1
 
 
 def _printed(scores: pd.DataFrame) -> pd.DataFrame:
@@ -131,6 +146,9 @@ def planted() -> Table:
         f"Mean of {len(SEEDS)} draws. In the spread sets all clusters share one centre. A group is "
         "15 of 100 objects.",
         _printed(scores),
+        "Credit the weights only with a method's gain over its row without them. LAC's wins on the "
+        "small groups come from its start, and those on the spread sets from its weights. RIC has no "
+        "weights. "
         "Ten genes in a thousand are too few for COSA's default; it finds such a group when told "
         "to look for high values.",
         tuple(misses),
@@ -165,9 +183,9 @@ def structure() -> Table:
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    publish(
-        "quality.md",
-        INTRODUCTION,
-        {"Recovering classes": [real(), planted()], "False alarms": [structure()]},
-    )
+    parts = {
+        "Real data": lambda: [real()],
+        "Planted data": lambda: [planted()],
+        "False alarms": lambda: [structure()],
+    }
+    run_parts("quality.md", INTRODUCTION, parts)

@@ -5,10 +5,9 @@ import platform
 import re
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
 
 import pandas as pd
 
@@ -52,14 +51,14 @@ def publish(name: str, introduction: str, sections: Mapping[str, list[Table] | N
         sys.exit("Not reached:\n" + "\n".join(misses))
 
 
-def run_parts(name: str, introduction: str, parts: Mapping[str, ModuleType]) -> None:
-    """Publish the `tables()` of the parts named on the command line, or else of all."""
+def run_parts(name: str, introduction: str, parts: Mapping[str, Callable[[], list[Table]]]) -> None:
+    """Publish the sections named on the command line, by their titles' first words, or else all."""
     warnings.simplefilter("ignore")
-    wanted = sys.argv[1:] or list(parts)
-    if unknown := set(wanted) - set(parts):
-        sys.exit(f"There is no part {min(unknown)!r}. Choose among {', '.join(parts)}.")
-    sections = {x.capitalize(): parts[x].tables() if x in wanted else None for x in parts}
-    publish(name, introduction, sections)
+    words = {title: title.split()[0].lower() for title in parts}
+    wanted = sys.argv[1:] or list(words.values())
+    if unknown := set(wanted) - set(words.values()):
+        sys.exit(f"There is no part {min(unknown)!r}. Choose among {', '.join(words.values())}.")
+    publish(name, introduction, {x: parts[x]() if words[x] in wanted else None for x in parts})
 
 
 def hardware() -> str:

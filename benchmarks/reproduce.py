@@ -5,14 +5,13 @@ required figure is missed.
 """
 
 import sys
-import warnings
 from pathlib import Path
 
 if not __package__:  # Started as a file.
     sys.path[0] = str(Path(__file__).parents[1])
 
 from benchmarks.papers import cosa, fpc, lac, ric, wams
-from benchmarks.report import publish
+from benchmarks.report import run_parts
 
 INTRODUCTION = """# The papers' results, reproduced
 
@@ -29,7 +28,4 @@ PAPERS = {
 }
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    publish(
-        "reproduction.md", INTRODUCTION, {title: paper.tables() for title, paper in PAPERS.items()}
-    )
+    run_parts("reproduction.md", INTRODUCTION, {title: x.tables for title, x in PAPERS.items()})

@@ -25,4 +25,4 @@ PARTS = {
 
 if __name__ == "__main__":
     introduction = f"# Speed\n\n`python -m benchmarks.speed` writes this page. {hardware()}"
-    run_parts("speed.md", introduction, PARTS)
+    run_parts("speed.md", introduction, {x.capitalize(): PARTS[x].tables for x in PARTS})

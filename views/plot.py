@@ -30,7 +30,10 @@ __all__ = [
 
 
 def clusters(result: "Result", *, projection: str = "pca") -> Any:
-    """The objects on a map, coloured by cluster. `projection` is "pca", "mds", "tsne" or "umap"."""
+    """The objects on a map, coloured by cluster.
+
+    `projection` is "pca", "weighted" (PCA under the clusters' weights), "mds", "tsne" or "umap".
+    """
     return _definitions("clusters").cluster_map(result, projection)
 
 

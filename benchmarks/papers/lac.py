@@ -22,10 +22,18 @@ from subclust_core.simulations import lac as simulations
 SEEDS = range(5)
 MODELS: dict[str, Callable[[int, float, int], Any]] = {
     "LAC": lambda k, h, seed: LAC(k, h=h, random_state=seed),
+    "LAC, paper's start": lambda k, h, seed: LAC(
+        k, h=h, init="farthest", n_init=1, random_state=seed
+    ),
+    "our start, no weights": lambda k, h, seed: LAC(k, h=np.inf, random_state=seed),
     "LAC(1-dim)": lambda k, h, seed: LAC(k, h=h, one_feature=True, random_state=seed),
-    "k-means": lambda k, h, seed: KMeans(k, random_state=seed),
+    "k-means": lambda k, h, seed: KMeans(k, n_init=10, random_state=seed),
     "EM(d)": lambda k, h, seed: GaussianMixture(k, covariance_type="diag", random_state=seed),
 }
+_STARTS = (
+    "LAC has our start and ten restarts, as k-means has ten; the paper's start is one run from the "
+    "farthest points."
+)
 # The generator, the error allowed, and the paper's errors, iterations and confusion matrix.
 EXAMPLES = {
     "Example 1": (
@@ -48,6 +56,11 @@ REAL = {
 def tables() -> list[Table]:
     """Every table of the paper that can be measured."""
     return [*_simulated(), _real(), _text(), _biclusters(), _ensemble()]
+
+
+def _by_model(published: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The paper's figures in the order of `MODELS`."""
+    return published[0], published[0], "–", *published[1:]
 
 
 def _error(title: str, h: float, values: Any, classes: np.ndarray) -> float:
@@ -73,7 +86,8 @@ def _simulated() -> list[Table]:
             single = LAC(k, h=1, init="farthest", n_init=1, random_state=seed)
             steps.append(single.fit(scaler.transform(train)).n_iter_)
         cells = (
-            f"{np.mean(found[title]):.2f} ({x})" for title, x in zip(MODELS, published, strict=True)
+            f"{np.mean(found[title]):.2f} ({x})"
+            for title, x in zip(MODELS, _by_model(published), strict=True)
         )
         errors.append([name, *cells])
         ours = " / ".join(" ".join(f"{x:.0f}" for x in row) for row in np.mean(counts, axis=0))
@@ -86,7 +100,7 @@ def _simulated() -> list[Table]:
         Table(
             "Table 2: error on simulated data",
             "Test error in %, ours (paper's). Z-scored, 1/h = 1, the paper's sizes, mean of 5 "
-            "draws.",
+            f"draws. {_STARTS}",
             pd.DataFrame(errors, columns=["data", *MODELS]),
             "LAC(1-dim) does not reproduce on Example 1: the two flat clusters both keep the "
             "feature on which their centres coincide. The paper does not state its scaling, and "
@@ -117,12 +131,15 @@ def _real() -> Table:
                 [
                     name,
                     scaling,
-                    *(f"{x:.1f} ({paper})" for x, paper in zip(means, published, strict=True)),
+                    *(
+                        f"{x:.1f} ({paper})"
+                        for x, paper in zip(means, _by_model(published), strict=True)
+                    ),
                 ]
             )
     return Table(
         "Table 11: error on real data",
-        "Error in %, ours (paper's), at 1/h = 9, mean of 5 seeds.",
+        f"Error in %, ours (paper's), at 1/h = 9, mean of 5 seeds. {_STARTS}",
         pd.DataFrame(rows, columns=["data", "scaling", *MODELS]),
         "h is in units of variance and the paper does not state its scaling, so both are shown. "
         "OQ does not reproduce; the paper's Table 17 shows that only one of its own ten runs was "
@@ -141,13 +158,21 @@ def _text() -> Table:
         )
         if inverse == 9 and error > 3.5:
             misses.append(f"LAC's error on Classic3 is {error:.1f} %, above 3.5 %.")
-    for title, paper in (("LAC", 2.6), ("LAC(1-dim)", 62.5), ("k-means", 62.4)):
+    for title in ("LAC, paper's start", "our start, no weights", "k-means"):
+        error = _error(title, 1 / 9, normalize(counts), classes)
+        rows.append([title, "unit length", f"{error:.1f}", 2.6 if "LAC" in title else "–"])
+    for title, paper in (
+        ("LAC", 2.6),
+        ("LAC, paper's start", 2.6),
+        ("LAC(1-dim)", 62.5),
+        ("k-means", 62.4),
+    ):
         rows.append([title, "raw counts", f"{_error(title, 1 / 9, counts, classes):.1f}", paper])
     return Table(
         "Table 11 and Fig. 8: Classic3",
-        "Error in % on the sparse matrix, mean of 5 seeds.",
+        f"Error in % on the sparse matrix, mean of 5 seeds. {_STARTS}",
         pd.DataFrame(rows, columns=["method", "rows", "ours", "paper"]),
-        "Raw counts are at 1/h = 9. At unit length the variances are tiny, so a large h leaves "
+        "Other rows are at 1/h = 9. At unit length the variances are tiny, so a large h leaves "
         "LAC close to k-means. Our copy has 4,303 terms, the paper's 3,302.",
         tuple(misses),
     )

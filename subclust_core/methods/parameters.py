@@ -67,6 +67,7 @@ SIGNATURE_SIZE = Parameter(
     None,
     (None, 3, 4, 5, 6, 8, *sorted({round(stop) for stop in logarithmic(10, 50_000)})),
     symbol="signature size",
+    optional=True,
     leads=True,
 )
 

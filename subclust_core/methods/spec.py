@@ -51,6 +51,8 @@ class Parameter:
     """What the list shows for a value that is not among `choices`."""
     applies: Callable[[Arguments], bool] = lambda arguments: True
     """Whether it has any effect beside the estimator's other arguments."""
+    optional: bool = False
+    """Whether None turns it off, rather than meaning "auto"."""
     leads: bool = False
     """Whether it is the main slider whenever it has a value."""
 
@@ -131,6 +133,15 @@ class Method:
     def arguments(self, settings: "Settings") -> dict[str, Any]:
         """Every argument of the estimator under `settings`, with the defaults filled in."""
         return {**self.estimator().get_params(), **self.defaults, **settings.parameters}
+
+    def in_use(self, settings: "Settings") -> list[Parameter]:
+        """The parameters that have an effect under `settings`, less any slider that is off."""
+        given = self.arguments(settings)
+        return [
+            each
+            for each in self.parameters
+            if each.applies(given) and not (each.optional and given[each.name] is None)
+        ]
 
     def main_parameter(self, settings: "Settings") -> Parameter:
         """The live slider: one that `leads` and has a value, or else the first that applies."""

@@ -39,6 +39,7 @@ def map_choices(result: Result) -> dict[str, str]:
     """The title of each kind of map that `result` has."""
     return {
         "pca": "PCA",
+        "weighted": "PCA under the weights",
         "mds": f"{result.method.name} distances",
         **EMBEDDINGS,
         "features": f"Any two {result.prepared.features.noun}",
@@ -69,9 +70,10 @@ def map_of(result: Result, view: ViewState, cache: Cache) -> Map:
             instead = map_of(result, replace(view, projection="pca"), cache)
             return instead._replace(remark=f"{error} This is the PCA.")
         return Map(kind, objects, *plane)
-    if kind.startswith("cluster:"):
-        cluster = int(kind.partition(":")[2])
-        plane = cache.get((result, kind), lambda: _weighted_pca(result, cluster, objects))
+    if result.n_clusters and (kind == "weighted" or kind.startswith("cluster:")):
+        clusters = slice(None) if kind == "weighted" else [int(kind.partition(":")[2])]
+        weights = result.weights[clusters].mean(axis=0)
+        plane = cache.get((result, kind), lambda: _weighted_pca(result, weights, objects))
         return Map(kind, objects, *plane)
     if prepared.values.shape[1] == 2:  # Turning a plane would only hide what its axes mean.
         first, second = prepared.features.labels
@@ -96,11 +98,11 @@ def _two_features(result: Result, objects: Integers, view: ViewState) -> Map:
     )
 
 
-def _weighted_pca(result: Result, cluster: int, objects: Integers) -> Projection:
-    """Principal components under the cluster's weights, in which its distance is Euclidean."""
-    weights = result.weights[cluster]
-    plane = principal_components(
-        result.prepared.complete[objects] * np.sqrt(weights * len(weights))
-    )
-    first, second = (f"Weighted {title}" for title in plane.titles)
-    return plane._replace(titles=(first, second))
+def _weighted_pca(result: Result, weights: Floats, objects: Integers) -> Projection:
+    """Principal components under `weights`, facing as the plain ones do so that they never flip."""
+    prepared, used = result.prepared, np.flatnonzero(weights)
+    values = prepared.complete[np.ix_(objects, used)] * np.sqrt(weights[used] * len(weights))
+    positions, titles = principal_components(values)
+    agreement = (positions * prepared.components.positions[objects]).sum(axis=0)
+    first, second = (f"Weighted {title}" for title in titles)
+    return Projection(positions * np.where(agreement < 0, -1, 1), (first, second))

@@ -35,6 +35,7 @@ class Overview(NamedTuple):
     dendrogram: Dendrogram
     classes: Classes | None
     agreement: float | None
+    n_unlike_k_means: int | None = None  # set for the status line
     discovery: Discovery | None = None  # set for the exports that include the hidden groups
 
     @property

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..biology.scores import LEAST_SHIFT, shifts
+from ..methods.parameters import SIGNATURE_SIZE
 from ..result import Result
 
 RANKINGS = ("weight", "raised", "lowered")
@@ -24,6 +25,13 @@ class TopFeatures(NamedTuple):
         """The size of the triangle for each shift, from 0 to 1."""
         sizes = np.clip(0.35 + np.abs(self.shifts) / 3, 0, 1)
         return np.where(np.abs(self.shifts) < LEAST_SHIFT, 0, sizes)
+
+
+def meaning_of_weights(result: Result) -> str:
+    """A sentence for the caption of a weight heatmap."""
+    if result.settings.parameters.get(SIGNATURE_SIZE.name):
+        return "Heavy means that it sets the cluster apart."
+    return "Heavy means tight in that cluster, which can mean switched off."
 
 
 def cluster_shifts(result: Result) -> Floats:

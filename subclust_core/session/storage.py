@@ -19,7 +19,6 @@ from ..discovery import Discovery, SearchSettings
 from ..discovery.data import Found
 from ..errors import DataError
 from ..io import Source, limits
-from ..methods.registry import method_named
 from ..plot_data.view_state import ViewState
 from ..preparation.categories import with_categories
 from ..preparation.cleaning import clean

@@ -26,7 +26,7 @@ def test_from_the_overview_to_a_hidden_group_and_back(dashboard, tmp_path):
     dashboard.says("two.csv: 40 samples")
     clusters_match(dashboard, LOUD)
     assert dashboard.page.get_by_role("tab").all_inner_texts()[:2] == ["Overview", "Groups"]
-    dashboard.click("1 strong group besides these clusters")
+    dashboard.click("1 other strong group")
 
     cards = dashboard.page.locator(".card")
     expect(cards.filter(has_text="strong, p = ")).to_have_count(2)

@@ -106,7 +106,10 @@ def test_links_and_their_scripts_give_the_same_labels_and_view(release, name):
     before = release["links"][name]
     start, remark = start_from(dict(parse_qsl(name)))
     assert (remark, start.tab) == ("", before["tab"])
+    assert record.digest(labels_from(before["script"])) == before["labels"]
+    if not name:  # The bare address is no link to a result: it opens on the recommendation.
+        return
+    assert start.auto is None
     view = json.loads(json.dumps(vars(start.view)))
     assert {key: view[key] for key in before["view"]} == before["view"]
     assert record.digest(analyse(start.dataset, start.settings).labels) == before["labels"]
-    assert record.digest(labels_from(before["script"])) == before["labels"]

@@ -41,6 +41,6 @@ class HiddenGroupButtons(Viewer):
         self._look_again.param.update(label=label, visible=bool(past))
         count = len(strong_besides(found, shown.result)) if shown and found else 0
         self._more.param.update(
-            label=f"{counted(count, 'strong groups')} besides these clusters →",
+            label=f"{counted(count, 'other strong groups')} →",
             visible=count > 0 and state.tab == "Overview",
         )

@@ -8,11 +8,13 @@ from panel.viewable import Viewable, Viewer
 
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.spec import Parameter
+from subclust_core.validation.slider import travel
 
 from ..components.inputs import Choice, Field, Slider, button, folded, heading
 from ..components.markup import small
 from ..components.widgets import Html
 from ..state.store import Store
+from .recommendation import CountEvidence, FormSwitch
 from .refine import RefineButtons
 from .targets import TargetControls
 
@@ -27,6 +29,7 @@ class MethodControls(Viewer):
         super().__init__()
         self._store = store
         self._method = Choice("Method", store.choose_method)
+        self._form, self._evidence = FormSwitch(store), CountEvidence(store)
         self._summary = Html()
         about = "The same seed gives the same result."
         self._seed = Field(pn.widgets.TextInput, "Seed", self._set_seed, help=about)
@@ -39,7 +42,8 @@ class MethodControls(Viewer):
         self._follow()
 
     def __panel__(self) -> Viewable:
-        parts = (heading("Method"), self._method.widget, self._summary, self._parameters)
+        choice = pn.Row(self._method.widget, self._form.widget, sizing_mode="stretch_width")
+        parts = (heading("Method"), choice, self._summary, self._parameters)
         return pn.Column(*parts, sizing_mode="stretch_width")
 
     def _follow(self) -> None:
@@ -51,19 +55,19 @@ class MethodControls(Viewer):
             settings.preparation.cluster == "features"
         ]
         n_objects = len(settings.preparation.subset or ()) or n_objects
-        folded_parameters = [
-            x for x in method.parameters if x.advanced and n_objects < x.offered_from
-        ]
-        layout = None
-        if (method, folded_parameters) != self._built_for:
-            self._built_for, layout = (method, folded_parameters), self._build(folded_parameters)
+        main = method.main_parameter(settings)
+        others = [each for each in method.in_use(settings) if each is not main]
+        hidden = [each for each in others if each.advanced and n_objects < each.offered_from]
+        visible, layout = [main, *(each for each in others if each not in hidden)], None
+        if (method, visible, hidden) != self._built_for:
+            self._built_for, layout = (method, visible, hidden), self._build(visible, hidden)
         for parameter in method.parameters:
             if control := self._inputs.get(parameter.name):
                 self._show(control, parameter, n_objects)
         if layout:
             self._parameters[:] = layout
 
-    def _build(self, folded_parameters: list[Parameter]) -> list[Viewable]:
+    def _build(self, visible: list[Parameter], hidden: list[Parameter]) -> list[Viewable]:
         key = self._store.state.settings.method
         method, self._inputs = METHODS[key], {}
         self._summary.object = small(
@@ -71,17 +75,22 @@ class MethodControls(Viewer):
         )
 
         def advanced() -> list[Viewable]:
-            widgets = [self._input(parameter) for parameter in folded_parameters]
+            widgets = [self._input(parameter) for parameter in hidden]
             self._follow()
             return [*widgets, self._seed.widget]
 
-        layout = [self._input(each) for each in method.parameters if each not in folded_parameters]
-        layout.append(button("Suggest a setting", self._store.ask_for_suggestion))
+        layout = [self._input(each, is_main=each is visible[0]) for each in visible]
+        recommend = button("Recommend", self._recommend, margin=(4, 0, 4, 10))
+        suggest = button("Suggest a setting", self._store.ask_for_suggestion, margin=(4, 5))
+        layout += [self._evidence.widget, pn.Row(recommend, suggest)]
         if method.refines_labels:
             layout += self._refine.buttons
         if method.takes_targets:
             layout.append(folded("Targets on single features", self._target_widgets))
         return [*layout, folded("Advanced", advanced)]
+
+    def _recommend(self) -> None:
+        self._store.go_to(self._store.state.recommended())
 
     def _target_widgets(self) -> list[Viewable]:
         self._targets = self._targets or TargetControls(self._store)
@@ -90,8 +99,15 @@ class MethodControls(Viewer):
     def _show(self, control: Choice | Slider, parameter: Parameter, n_objects: int) -> None:
         value = self._store.state.settings.parameters.get(parameter.name, self._default(parameter))
         if isinstance(control, Slider):
-            most = max(n_objects, 3) if parameter.counts_objects else None
-            control.show(value, [x for x in parameter.stops if not most or (x or 0) < most])
+            shown, most = self._store.shown, max(n_objects, 3)
+            stops = (
+                travel(shown.result, parameter)
+                if shown and not parameter.counts_objects
+                else parameter.stops
+            )
+            control.show(
+                value, [x for x in stops if not parameter.counts_objects or (x or 0) < most]
+            )
         elif value in parameter.choices.values():
             control.show(value, parameter.choices)
         else:
@@ -102,10 +118,10 @@ class MethodControls(Viewer):
         chosen = shown.result.settings.parameters if shown and parameter.from_data else {}
         return chosen.get(parameter.name, parameter.default)
 
-    def _input(self, parameter: Parameter) -> Viewable:
+    def _input(self, parameter: Parameter, *, is_main: bool = False) -> Viewable:
         key, label, text = self._store.state.settings.method, parameter.label, parameter.help
         changed = partial(self._changed, key, parameter.name)
-        track = "live" if parameter is METHODS[key].parameters[0] else parameter.name
+        track = "live" if is_main else parameter.name
         control = self._inputs[parameter.name] = (
             Choice(label, changed, help=text)
             if parameter.choices

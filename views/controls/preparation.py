@@ -13,7 +13,7 @@ from ..components.markup import bullets, small
 from ..components.widgets import Html, Picks
 from ..state.store import Store
 
-_COUNTS = (50, 100, 250, 500, 1000, 2000, 5000, 10_000)
+_COUNTS = (50, 100, 250, 500, 1000, 2000, 4000, 10_000)
 _SCALINGS = {
     "Automatic": "auto",
     "Centre, one common scale": "common",
@@ -77,6 +77,11 @@ _ADVANCED: dict[str, tuple[str, dict[str, Any], str]] = {
         "Repeated gene names",
         {"Keep all": "keep", "Take their mean": "mean", "Keep the most variable": "most variable"},
         "For instance, several probes of one gene.",
+    ),
+    "standardise_samples": (
+        "Standardise each sample",
+        {"Off": False, "On": True},
+        "Gives every sample mean 0 and spread 1, over all its genes.",
     ),
     "scaling": (
         "Scaling",

@@ -1,8 +1,10 @@
 """The status bar above the plots."""
 
+import numpy as np
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
+from subclust_core.methods.weighting import effective_features
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import cluster_color
 from subclust_core.wording import counted
@@ -87,20 +89,25 @@ class StatusBar(Viewer):
         else:
             result = store.shown.result
             objects, features = result.prepared.objects, result.prepared.features
+            advice = store.displayed.state.recommendation
+            remarks = [f"⚠ {warning}" for warning in result.warnings]
+            if advice and advice.settings == result.settings:
+                remarks.insert(
+                    0, f"Recommended: {advice.summary}" if advice.has_structure else advice.summary
+                )
             text = (
                 f"{result.dataset.name}: {counted(len(objects.names), objects.noun)} on "
                 f"{counted(len(features.names), features.noun)}. "
-                + ("⚠ " if result.warnings else "")
-                + " ".join(result.warnings or result.notes)
+                + " ".join(remarks or result.notes)
             )
             css_class += " warning" if result.warnings else ""
         return tag("div", css_class, text, title=text)
 
 
 def describe(shown: Overview) -> str:
-    """HTML for one line on a result: method, main setting, clusters, time and agreement."""
+    """HTML for one line on a result: method, main setting, clusters, weights and agreement."""
     result = shown.result
-    main = result.method.parameters[0]
+    main = result.method.main_parameter(result.settings)
     sizes = [(label, f"{size:,}") for label, size in enumerate(result.sizes) if size]
     n_clusters, sizes = len(sizes), sizes[:_MOST_SIZES]
     if n_unclustered := int((result.labels < 0).sum()):
@@ -109,12 +116,21 @@ def describe(shown: Overview) -> str:
     ellipsis = " …" if n_clusters > _MOST_SIZES else ""
     parts = [
         f"<b>{result.method.name}</b>",
-        f"{main.symbol} = {value_text(result.settings.parameters[main.name])}",
+        f"{main.symbol} = {value_text(result.method.arguments(result.settings)[main.name])}",
         f"<b>{counted(n_clusters, 'clusters')}</b>: {dots}{ellipsis}",
-        f"{result.seconds * 1000:.0f} ms" if result.seconds < 1 else f"{result.seconds:.1f} s",
     ]
+    objects, features = result.prepared.objects.noun, result.prepared.features.noun
+    if result.n_clusters:
+        count = round(float(np.median(effective_features(result.weights))))
+        hint = "So many equal weights are as spread out as the median cluster's"
+        text = f"{counted(count, features)} {'counts' if count == 1 else 'count'}"
+        parts.append(tag("span", "", text, title=hint))
+    if (count := shown.n_unlike_k_means) is not None:
+        hint = f"How many {objects} k-means puts elsewhere, on the same {features}"
+        text = f"{count:,} {'differs' if count == 1 else 'differ'} from k-means"
+        parts.append(tag("span", "", text, title=hint))
     if shown.classes:
         hint = "Adjusted Rand index: 1 is perfect agreement, 0 is chance"
-        text = f"agreement with {shown.classes.title} (ARI) {shown.agreement:z.2f}"
+        text = f"agreement with {shown.classes.title} {shown.agreement:z.2f}"
         parts.append(tag("span", "", text, title=hint))
     return " · ".join(parts)

@@ -37,7 +37,7 @@ class ClusterMap(Card):
         self._store, self._is_thinned = store, False
         self._marked: list[int] = []
         self._drawn: Integers = np.array([], dtype=int)
-        self._kind = Choice("Map", lambda kind: store.set_view(projection=kind), width=165)
+        self._kind = Choice("Map", lambda kind: store.set_view(projection=kind), width=190)
         self._color = Choice("Colour", lambda kind: store.set_view(color=kind), width=135)
         self._axes = pn.Row(sizing_mode="stretch_width", visible=False)
         self._plots = pn.Row(sizing_mode="stretch_both")
@@ -185,6 +185,7 @@ def _caption(shown: Overview) -> str:
         f"Grey: {result.method.unclustered}.": by_cluster and (result.labels < 0).any(),
         f"Showing {n_drawn:,} of {len(result.labels):,}.": n_drawn < len(result.labels),
         "Crowded places are thinned until you zoom in.": n_drawn > _MOST_DRAWN,
+        "Weights pull clusters apart even in noise.": shown.map.kind == "weighted",
         "Drag round points to select them, or click one for its cluster.": True,
     }
     return " ".join(sentence for sentence, applies in sentences.items() if applies)

@@ -17,7 +17,7 @@ _MOST_NAMES = 8
 class ImportancePlot(Card):
     """Plots a group's importance curve over the grey curves of random groups.
 
-    The curve starts above the grey ones if the group is tighter than chance.
+    The grey curves are no null distribution: a cluster was chosen to be tight on these values.
     """
 
     def __init__(self, store: Store) -> None:
@@ -90,6 +90,6 @@ class ImportancePlot(Card):
             bounds=(0.5, right), axis_label=f"{features.noun.capitalize()} by rank"
         )
         self.explain(
-            f"How tight the group is on its best {features.noun}: 4 is a quarter of the overall "
-            "spread. Grey: random groups of the same size; dashed: their mean."
+            f"How tight the group is on its best {features.noun} (4: a quarter of the overall "
+            "spread). Grey: random groups, for scale; a fitted cluster beats them even in noise."
         )

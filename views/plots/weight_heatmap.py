@@ -6,6 +6,7 @@ from bokeh.models import HoverTool
 
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import DOWN_COLOR, UP_COLOR, WEIGHT_COLOR, cluster_colors
+from subclust_core.plot_data.weights import meaning_of_weights
 from subclust_core.wording import shorten
 
 from ..components.inputs import Choice
@@ -149,4 +150,4 @@ class WeightHeatmap(Card):
             f"Weight 0 {ramp} {heaviest:,.1f} × even. {colored('▲', UP_COLOR)} up, "
             f"{colored('▼', DOWN_COLOR)} down against the rest; larger is further. "
         )
-        self.explain("Heavy means tight in that cluster, which can mean switched off.", key=key)
+        self.explain(meaning_of_weights(shown.result), key=key)

@@ -9,7 +9,7 @@ from typing import Any
 
 from panel.io.server import get_server
 
-from subclust_core import Dataset, Session, Settings
+from subclust_core import Dataset, Session
 from subclust_core.dataset import Origin
 
 from ..page import create_page
@@ -22,7 +22,7 @@ def initial_request(opened: Dataset | Session, origin: Origin) -> AnalysisReques
     """The initial analysis request for a data set or a saved session."""
     if isinstance(opened, Session):
         return AnalysisRequest.of_session(opened)
-    return AnalysisRequest(opened, origin, Settings())
+    return AnalysisRequest.recommended(opened, origin)
 
 
 def listening(

@@ -7,11 +7,10 @@ from subclust_core import Dataset, Settings, analyse, load_sample
 from subclust_core.discovery.groups import SearchSettings, run_search
 from subclust_core.methods.convergence import collect_warnings
 from subclust_core.methods.registry import METHODS
-from subclust_core.plot_data.overview import overview
-from subclust_core.plot_data.view_state import ViewState
 from subclust_core.runtime.cache import Cache
-from subclust_core.samples import SAMPLES
 from subclust_core.simulations.ric import shapes_2d
+
+from ..state.requests import AnalysisRequest, compute
 
 _started = threading.Event()
 
@@ -24,12 +23,12 @@ def warm_up(first: str, cache: Cache) -> None:
 
 
 def run_every_kernel(first: str, cache: Cache) -> None:
-    """Run each method's default analysis, then the code for narrow data and extreme settings."""
+    """Run each method as recommended and by default, then on narrow data and extreme settings."""
     for method in dict.fromkeys([first, *METHODS]):
-        result = analyse(load_sample("golub"), SAMPLES["golub"].settings(method), cache=cache)
-        overview(result, ViewState(), cache)
-    # Import HoloViews now, or opening a tab would block the event loop.
+        compute(AnalysisRequest.opening("golub", method), cache, accepts_cost=True)
+        compute(AnalysisRequest.of_sample("golub", method), cache, accepts_cost=True)
     run_search(load_sample("golub"), SearchSettings.of(Settings()), cache)
+    # Import HoloViews now, or opening a tab would block the event loop.
     import_module("..plots.static.hidden_groups", __package__)
     narrow = Dataset(shapes_2d(150)[0])
     with collect_warnings():

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
 
-from subclust_core import Session
+from subclust_core import Preparation, Session, Settings
 from subclust_core.biology.scores import RANKINGS
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.spec import Method
@@ -78,10 +78,12 @@ def start_from(query: Mapping[str, str]) -> tuple[AnalysisRequest, str]:
     ignored = [
         x for x, known in (("sample", SAMPLES), ("method", METHODS)) if chosen[x] not in known
     ]
-    request = AnalysisRequest.of_sample(
-        "golub" if "sample" in ignored else chosen["sample"],
-        "lac" if "method" in ignored else chosen["method"],
-    )
+    sample = "golub" if "sample" in ignored else chosen["sample"]
+    method = None if "method" in ignored else chosen["method"]
+    request = AnalysisRequest.of_sample(sample, method or Settings.method)
+    # A link that says more than sample and tab keeps its result when the recommendation improves.
+    if not _analysis_in(query):
+        request = AnalysisRequest.opening(sample)
     ignored = [name for name in ignored if name in query]
     for name, value in Parameters({name: parse_value(x) for name, x in query.items()}).items():
         try:
@@ -92,6 +94,12 @@ def start_from(query: Mapping[str, str]) -> tuple[AnalysisRequest, str]:
     if _INCOMPLETE in query:
         return request, "The settings were too long for a link, so these are the defaults."
     return request, f"This part of the link was not understood: {described}." if ignored else ""
+
+
+def _analysis_in(query: Mapping[str, str]) -> set[str]:
+    """The names in `query` that are settings or parts of the view."""
+    arguments = (name for each in METHODS.values() for name in each.estimator().get_params())
+    return set(query) & {*vars(Settings()), *vars(Preparation()), *arguments, *_VIEW_FIELDS}
 
 
 def _apply_parameter(request: AnalysisRequest, name: str, value: Any) -> AnalysisRequest:

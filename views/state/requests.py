@@ -1,5 +1,6 @@
 """Analysis requests, and the function that computes one in a background thread."""
 
+from functools import partial
 from typing import NamedTuple, Self
 
 from subclust_core import Dataset, Session, Settings, analyse
@@ -12,9 +13,19 @@ from subclust_core.runtime.clock import working_time
 from subclust_core.runtime.forecast import Forecast, forecast, sampled
 from subclust_core.runtime.progress import stage
 from subclust_core.samples import SAMPLES, load_sample
+from subclust_core.validation.k_means_gap import differing_from_k_means
+from subclust_core.validation.recommending import Recommendation, recommendation
 
 SAMPLE_CACHE = Cache()
 """Results on the built-in samples, which all visitors share. User data never enters it."""
+
+
+class AutoSettings(NamedTuple):
+    """Asks for the recommended settings, given what the visitor has fixed."""
+
+    method: str | None = None
+    n_clusters: int | None = None
+    keeps_preparation: bool = False
 
 
 class AnalysisRequest(NamedTuple):
@@ -26,10 +37,27 @@ class AnalysisRequest(NamedTuple):
     view: ViewState = ViewState()
     tab: str = ""
     saved: Session | None = None
+    auto: AutoSettings | None = None
+    """If set, `settings` only stand in until the recommendation is known."""
+
+    @classmethod
+    def recommended(cls, dataset: Dataset, origin: Origin, method: str | None = None) -> Self:
+        """The request for new data. Expression data opens on the map that follows the weights."""
+        view = ViewState(projection="weighted" if dataset.expression else "pca")
+        return cls(
+            dataset, origin, Settings(method or Settings.method), view, auto=AutoSettings(method)
+        )
+
+    @classmethod
+    def opening(cls, name: str, method: str | None = None) -> Self:
+        """How a built-in sample opens: as recommended, or a simulation as in its paper."""
+        if SAMPLES[name].generate:
+            return cls.of_sample(name, method or Settings.method)
+        return cls.recommended(load_sample(name), Origin(sample=name), method)
 
     @classmethod
     def of_sample(cls, name: str, method: str) -> Self:
-        """The request for a built-in sample, with its default settings for `method`."""
+        """A built-in sample with the fixed settings from which a link's parameters depart."""
         return cls(load_sample(name), Origin(sample=name), SAMPLES[name].settings(method))
 
     @classmethod
@@ -61,18 +89,38 @@ def cache_for(request: AnalysisRequest) -> Cache:
     return SAMPLE_CACHE if request.origin.sample else Cache(max_bytes)
 
 
-def compute(
-    request: AnalysisRequest, cache: Cache, accepts_cost: bool
-) -> tuple[Overview, float] | CostPrompt:
-    """Run the analysis. Return the plot data and the seconds taken, or a `CostPrompt`."""
-    started, settings = working_time(), request.settings
+class Outcome(NamedTuple):
+    """What `compute` returns: the plots' data, or else a prompt."""
+
+    answer: Overview | CostPrompt
+    recommendation: Recommendation | None
+    seconds: float = 0
+
+
+def compute(request: AnalysisRequest, cache: Cache, accepts_cost: bool) -> Outcome:
+    """Choose the settings if asked to, and run the analysis."""
+    dataset, advice = request.dataset, _recommendation(request, cache)
+    started, settings = working_time(), advice.settings if advice else request.settings
     result = request.saved.result if request.saved else None
-    if not (result and result.key == (request.dataset, settings)):
-        prepared = prepared_for(request.dataset, settings, cache)
+    if not (result and result.key == (dataset, settings)):
+        prepared = prepared_for(dataset, settings, cache)
         estimate = forecast(prepared, settings)
         if estimate and not (accepts_cost and estimate.fits_in_memory):
-            return CostPrompt(estimate, sampled(prepared, settings, estimate.sample_size))
+            smaller = sampled(prepared, settings, estimate.sample_size)
+            return Outcome(CostPrompt(estimate, smaller), advice)
         with stage(0, 0.9):
-            result = analyse(request.dataset, settings, cache=cache)
+            result = analyse(dataset, settings, cache=cache)
     with stage(0.9, 1, "Drawing"):
-        return overview(result, request.view, cache), working_time() - started
+        shown = overview(result, request.view, cache)
+        seconds = working_time() - started  # Without k-means, which no slider repeats.
+        shown = shown._replace(n_unlike_k_means=differing_from_k_means(result, cache))
+    return Outcome(shown, advice, seconds)
+
+
+def _recommendation(request: AnalysisRequest, cache: Cache) -> Recommendation | None:
+    if not (auto := request.auto):
+        return None
+    preparation = request.settings.preparation if auto.keeps_preparation else None
+    arguments = request.dataset, auto.method, auto.n_clusters, request.settings.seed
+    choose = partial(recommendation, *arguments, preparation=preparation, cache=cache)
+    return cache.get((*arguments, preparation, Recommendation), choose)

@@ -15,7 +15,7 @@ from subclust_core.runtime.cache import Cache
 from ..components.browser import Browser
 from ..server.runner import QUICK_SECONDS, Post, Runner
 from .group_search import GroupSearch
-from .requests import AnalysisRequest, CostPrompt, cache_for, compute
+from .requests import AnalysisRequest, CostPrompt, Outcome, cache_for, compute
 from .visitor import VisitorState
 
 
@@ -130,7 +130,7 @@ class Store(param.Parameterized):
         """Switch to a built-in sample, or with "" to the visitor's own data."""
         state = self.state
         if name:
-            self.go_to(state.with_data(AnalysisRequest.of_sample(name, state.settings.method)))
+            self.go_to(state.with_data(AnalysisRequest.opening(name, state.chosen_method)))
         elif state.user_data:
             self.go_to(state.with_data(state.user_data))
 
@@ -152,7 +152,7 @@ class Store(param.Parameterized):
 
     def set_settings(self, settings: Settings) -> None:
         """Replace all the settings."""
-        self.go_to(replace(self.state, settings=settings))
+        self.go_to(self.state.with_settings(settings))
 
     def set_view(self, **changes: Any) -> None:
         """Change the selection, or how the result is drawn."""
@@ -197,19 +197,21 @@ class Store(param.Parameterized):
             dragging=dragging,
         )
 
-    def _show(self, source: DisplayedState, outcome: tuple[Overview, float] | CostPrompt) -> None:
-        if isinstance(outcome, CostPrompt):
+    def _show(self, source: DisplayedState, outcome: Outcome) -> None:
+        shown, advice, seconds = outcome
+        source = source._replace(state=source.state.with_recommendation(advice))
+        state = self.state if self._fitting.busy else self.state.with_recommendation(advice)
+        if isinstance(shown, CostPrompt):
             if not self._fitting.busy:
-                self.param.update(cost_prompt=outcome, activity="asking", progress=None)
+                self.param.update(state=state, cost_prompt=shown, activity="asking", progress=None)
             return
-        shown, seconds = outcome
         self._fits_are_quick = max(seconds, shown.result.seconds) < QUICK_SECONDS
         self.displayed = source
         activity = "working" if self._fitting.busy else "current"
         # Watchers of either must never see the groups of one data set beside the result of another.
         with batch_call_watchers(self.groups), batch_call_watchers(self):
             self.groups.follow(shown.result, source.cache, source.state.saved)
-            self.param.update(shown=shown, activity=activity, progress=None)
+            self.param.update(state=state, shown=shown, activity=activity, progress=None)
 
     def _fail(self, message: str) -> None:
         self.param.update(activity="failed", progress=None, error=message)

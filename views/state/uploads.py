@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from subclust_core import Dataset, Session, Settings
+from subclust_core import Dataset, Session
 from subclust_core.io import Findings, ReadOptions, Source, read_sources
 from subclust_core.runtime.progress import stage
 from subclust_core.session import storage
@@ -60,10 +60,10 @@ def _read(store: Store, upload: Upload, failed: Callable[[str], None]) -> None:
 
     def done(dataset: Dataset) -> None:
         state = store.state
-        request = AnalysisRequest(dataset, upload.origin, Settings(state.settings.method))
+        request = AnalysisRequest.recommended(dataset, upload.origin, state.chosen_method)
         # A correction that keeps the rows and columns keeps the settings and the groups too.
         if state.on_user_data and _names(state.dataset) == _names(dataset):
-            request = request._replace(settings=state.settings, view=state.view)
+            request = request._replace(settings=state.settings, view=state.view, auto=state.auto)
         _switch_to(store, request, upload)
 
     store.reading.submit(read, done, failed)

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple, Self
 from subclust_core import Dataset, Session, Settings
 from subclust_core.dataset import Origin
 from subclust_core.io import Findings, ReadOptions, Source
+from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.view_state import SELECTION, KeptGroup, ViewState
 from subclust_core.samples import SAMPLES
+from subclust_core.validation.recommending import Recommendation
 
-from .requests import AnalysisRequest
+from .requests import AnalysisRequest, AutoSettings
 
 PASTED = "the pasted table"
 
@@ -45,6 +47,12 @@ class VisitorState:
     view: ViewState = field(default_factory=ViewState)
     saved: Session | None = None
     """Results that are shown without being computed again."""
+    auto: AutoSettings | None = None
+    """Set while the settings follow the recommendation, that is until one is changed by hand."""
+    recommendation: Recommendation | None = None
+    """The last one for this data and preparation."""
+    fixed: AutoSettings = field(default_factory=AutoSettings)
+    """The k and the preparation that the visitor chose, which a recommendation keeps."""
     tab: str = "Overview"
     lesson: str = "why"
 
@@ -59,7 +67,7 @@ class VisitorState:
 
     method_settings: Mapping[str, Settings] = field(default_factory=dict)
     """The other methods' settings on this data, as they were left."""
-    parent_settings: tuple[Settings, ...] = ()
+    parents: tuple["VisitorState", ...] = ()
     """The analyses that "Cluster these" came from, the latest last."""
     accepted_costs: frozenset[str] = frozenset()
     """The methods whose long fits on this data the visitor has agreed to."""
@@ -74,13 +82,18 @@ class VisitorState:
     def request(self) -> AnalysisRequest:
         """The analysis that this state asks for."""
         return AnalysisRequest(
-            self.dataset, self.origin, self.settings, self.view, self.tab, self.saved
+            self.dataset, self.origin, self.settings, self.view, self.tab, self.saved, self.auto
         )
 
     @property
     def sample(self) -> str:
         """The built-in sample in use, if any."""
         return self.origin.sample
+
+    @property
+    def chosen_method(self) -> str | None:
+        """The method, unless it was left to the recommendation."""
+        return self.auto.method if self.auto else self.settings.method
 
     @property
     def on_user_data(self) -> bool:
@@ -100,47 +113,96 @@ class VisitorState:
             settings=request.settings,
             view=replace(request.view, kept=groups.get(sample, request.view.kept)),
             saved=request.saved,
+            auto=request.auto,
+            recommendation=None,
+            fixed=request.auto
+            or AutoSettings(None, request.settings.parameters.get("n_clusters"), True),
             tab=request.tab or self.tab,
             user_data=request if is_user_data and not sample else user_data,
             sample_groups=groups,
             method_settings={},
-            parent_settings=(),
+            parents=(),
             accepted_costs=frozenset(),
         )
 
+    def with_recommendation(self, advice: Recommendation | None) -> Self:
+        """Take the settings that `auto` asked for."""
+        return replace(self, settings=advice.settings, recommendation=advice) if advice else self
+
+    def with_settings(self, settings: Settings) -> Self:
+        """Use these settings, whatever is recommended."""
+        return replace(self, settings=settings, auto=None)
+
+    def recommended(self, n_clusters: int | None = None) -> Self:
+        """The recommended settings of the current method, for `n_clusters` or else for any k."""
+        fixed = self.fixed._replace(n_clusters=n_clusters)
+        return replace(self, fixed=fixed, auto=fixed._replace(method=self.settings.method))
+
+    def as_published(self) -> Self:
+        """The paper's form of the current method."""
+        return self.with_settings(METHODS[self.settings.method].as_published(self.settings))
+
     def with_method(self, method: str) -> Self:
-        """Switch method, returning to its parameters as they were left."""
-        remembered = {**self.method_settings, self.settings.method: self.settings}
-        parameters = remembered.get(method, self._default_settings(method)).parameters
+        """Switch method: to its parameters as they were left, or else to recommended ones."""
+        remembered = dict(self.method_settings)
+        remembered.pop(self.settings.method, None)
+        if not self.auto:
+            remembered[self.settings.method] = self.settings
+        left = remembered.get(method)
+        parameters = (left or self._default_settings(method)).parameters
         settings = replace(self.settings, method=method, parameters=parameters)
-        return replace(self, settings=settings, method_settings=remembered)
+        if left and not self.fixed.keeps_preparation:
+            settings = replace(settings, preparation=left.preparation)
+        state = replace(self.with_settings(settings), method_settings=remembered)
+        if left or (self.sample and SAMPLES[self.sample].generate):
+            return state
+        if not self.auto and METHODS[self.settings.method].is_published(self.settings):
+            return state.as_published()
+        return state.recommended(self.fixed.n_clusters)
 
     def with_parameters(self, **changes: Any) -> Self:
         """Change some of the method's parameters. A manual cut is dropped with its tree."""
         settings = self.settings.without("cut_height").with_parameters(**changes)
-        return replace(self, settings=settings)
+        if settings == self.settings:
+            return self
+        fixed = self.fixed._replace(n_clusters=changes.get("n_clusters", self.fixed.n_clusters))
+        return replace(self.with_settings(settings), fixed=fixed)
 
     def with_shared_settings(self, **changes: Any) -> Self:
         """Change fields of `Settings` that apply to every method."""
-        return replace(
-            self,
-            settings=replace(self.settings.without("cut_height"), **changes),
-            method_settings={k: x.without("cut_height") for k, x in self.method_settings.items()},
-        )
+        state = self.with_settings(replace(self.settings.without("cut_height"), **changes))
+        uncut = {key: each.without("cut_height") for key, each in self.method_settings.items()}
+        return replace(state, method_settings=uncut)
 
     def with_preparation(self, **changes: Any) -> Self:
         """Change how the data is prepared."""
         preparation = replace(self.settings.preparation, **changes)
-        if preparation.cluster == self.settings.preparation.cluster:
-            return self.with_shared_settings(preparation=preparation)
-        # Selections, subsets, given labels and targets all refer to the other axis now.
-        return replace(
-            self,
-            settings=replace(self.settings, preparation=preparation).unbound(),
-            view=ViewState(kept=self.view.kept),
-            method_settings={},
-            parent_settings=(),
-        )
+        state = self.with_shared_settings(preparation=preparation)
+        if preparation.cluster != self.settings.preparation.cluster:
+            # Selections, subsets, given labels and targets all refer to the other axis now.
+            view = ViewState(kept=self.view.kept, projection=self.view.projection)
+            state = replace(
+                state, settings=state.settings.unbound(), view=view, method_settings={}, parents=()
+            )
+        return self._prepared_as(state)
+
+    def within(self, subset: Sequence[int]) -> Self:
+        """Cluster some of the objects on their own."""
+        state = self._moved_to(self.settings.within(subset), (*self.parents, self))
+        return replace(self, fixed=self.fixed._replace(n_clusters=None))._prepared_as(state)
+
+    def parent(self) -> Self:
+        """Return to the analysis that `within` came from, or else to all the objects."""
+        if self.parents:
+            *earlier, last = self.parents
+            state = self._moved_to(last.settings, tuple(earlier))
+            return replace(
+                state, auto=last.auto, fixed=last.fixed, recommendation=last.recommendation
+            )
+        whole = self.settings.unbound()
+        if "target" in self.settings.parameters:
+            whole = whole.with_parameters(target=self.settings.parameters["target"])
+        return self._prepared_as(self._moved_to(whole, ()))
 
     def with_selection(self, members: Sequence[int]) -> Self:
         """Select some samples, switching to clustering the samples if need be."""
@@ -163,24 +225,16 @@ class VisitorState:
         is_already = self.settings.preparation.cluster == "objects"
         return self if is_already else self.with_preparation(cluster="objects")
 
-    def within(self, subset: Sequence[int]) -> Self:
-        """Cluster some of the objects on their own."""
-        return self._moved_to(self.settings.within(subset), (*self.parent_settings, self.settings))
-
-    def parent(self) -> Self:
-        """Return to the analysis that `within` came from, or else to all the objects."""
-        if self.parent_settings:
-            return self._moved_to(self.parent_settings[-1], self.parent_settings[:-1])
-        whole = self.settings.unbound()
-        if "target" in self.settings.parameters:
-            whole = whole.with_parameters(target=self.settings.parameters["target"])
-        return self._moved_to(whole, ())
-
-    def _moved_to(self, settings: Settings, parents: tuple[Settings, ...]) -> Self:
-        view = replace(self.view, group=None, selection=())
-        return replace(
-            self, settings=settings, view=view, parent_settings=parents, method_settings={}
+    def _prepared_as(self, state: Self) -> Self:
+        """`state`, which has a new preparation. Settings that were recommended are chosen anew."""
+        state = replace(
+            state, fixed=self.fixed._replace(keeps_preparation=True), recommendation=None
         )
+        return state.recommended(self.fixed.n_clusters) if self.auto else state
+
+    def _moved_to(self, settings: Settings, parents: tuple["VisitorState", ...]) -> Self:
+        view = replace(self.view, group=None, selection=())
+        return replace(self.with_settings(settings), view=view, parents=parents, method_settings={})
 
     def _default_settings(self, method: str) -> Settings:
         settings = SAMPLES[self.sample].settings(method) if self.sample else Settings(method)

@@ -146,7 +146,9 @@ class GroupsTab(Tab):
         genes, noun = detail.genes, detail.prepared.features.noun
         self._heading.object = tag("h2", "", f"Group {number}, on {counted(len(genes), noun)}")
         self._map.show(f"Pink: the group. These {noun} were chosen to set it apart.", detail)
-        self._importance.show("How tight the group is on each. Grey: random groups.", detail)
+        self._importance.show(
+            "How tight the group is on each. Grey: random groups, for scale.", detail
+        )
         rows = {
             noun[:-1]: [shorten(name, 40) for name in genes["name"]],
             "shift": [f"{'▲' if x > 0 else '▼'}\xa0{abs(x):.1f}" for x in genes["shift"]],

@@ -64,7 +64,10 @@ class TuneTab(Tab):
         result = shown.result
         sliders = {
             each.label: each.name
-            for each in result.method.parameters
+            for each in (
+                result.method.main_parameter(result.settings),
+                *result.method.in_use(result.settings),
+            )
             if each.stops and not each.advanced
         }
         self._parameter = (

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from ...plot_data.gene_values import strips_of
 from ...plot_data.overview import Overview
 from ...plot_data.palette import DOWN_COLOR, NOISE_COLOR, UP_COLOR, WEIGHT_COLOR, cluster_colors
+from ...plot_data.weights import meaning_of_weights
 from ...wording import shorten
 from .parts import INK, color_bar, key, legend
 
@@ -46,9 +47,8 @@ def weights(figure: Figure, shown: Overview) -> str:
     bar = figure.add_axes((0, -0.2 / height, 1.4 / width, 0.1 / height))
     color_bar(bar, shades(np.linspace(0, 1, 64)), (0, heaviest), "Weight (× even)")
     return (
-        f"Each cluster's top {features.noun} (ranking: {shown.view.ranking}). A heavy weight "
-        "means "
-        "that the cluster is tight there; a larger triangle, that it is further from the rest."
+        f"Each cluster's top {features.noun} (ranking: {shown.view.ranking}). "
+        f"{meaning_of_weights(shown.result)} A larger triangle is further from the rest."
     )
 
 
@@ -75,7 +75,8 @@ def importance(figure: Figure, shown: Overview) -> str:
         axes.text(1.05, 0.63 - 0.066 * at, text, transform=axes.transAxes, fontsize=7)
     return (
         f"How tight {group.name} is on its best {features.noun}, over random groups of the same "
-        "size. An importance of 4 is a quarter of the overall spread."
+        "size. An importance of 4 is a quarter of the overall spread. A cluster that was fitted to "
+        "these values beats random groups even in noise, so the gap is no test."
     )
 
 

@@ -11,19 +11,15 @@ def indices_table(context: ModelContext) -> Section:
     """The paper's validity indices."""
     result, classes = context.result, context.classes
     details, count = result.details, result.n_clusters
-    rows = [
-        ("sharpness", details["sharpness"], "of the memberships shown; the paper's is 1"),
-        (
-            "partition coefficient",
-            details["partition_coefficient"],
-            f"{1 / count:.2f} is uniform, 1 hard",
-        ),
-        (
-            "partition entropy",
-            details["partition_entropy"],
-            f"{np.log(count):.2f} is uniform, 0 hard",
-        ),
-    ]
+    rows = [("sharpness", details["sharpness"], "of the memberships shown; the paper's is 1")]
+    about = "The automatic sharpness fixes how crisp the memberships are, even on noise."
+    if result.settings.parameters["sharpness"] != "auto":
+        about = "Crispness follows the sharpness, so compare these only at the same sharpness."
+        even, spread = f"{1 / count:.2f} is uniform", f"{np.log(count):.2f} is uniform"
+        rows += [
+            ("partition coefficient", details["partition_coefficient"], f"{even}, 1 hard"),
+            ("partition entropy", details["partition_entropy"], f"{spread}, 0 hard"),
+        ]
     if classes:
         known = classes.codes >= 0
         micro, macro = f1_scores(result.labels[known], classes.codes[known])
@@ -34,4 +30,4 @@ def indices_table(context: ModelContext) -> Section:
     table = pd.DataFrame(
         [(name, f"{x:.3f}", scale) for name, x, scale in rows], columns=["index", "value", "scale"]
     )
-    return Section("Validity indices", "How crisp the memberships are.", table)
+    return Section("Validity indices", about, table)

@@ -1,0 +1,76 @@
+"""The switch between a method's two forms, and the evidence for the number of clusters."""
+
+import panel as pn
+
+from subclust_core.methods.registry import METHODS
+from subclust_core.validation.recommending import Recommendation
+
+from ..components.inputs import button
+from ..components.markup import tag
+from ..components.widgets import Html
+from ..state.store import Store
+
+
+class FormSwitch:
+    """Two buttons, of which the one in force is filled."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._buttons = (
+            button("Adapted", self._adapt, margin=(18, 0, 4, 0)),
+            button(
+                "As published",
+                lambda: store.go_to(store.state.as_published()),
+                margin=(18, 10, 4, 2),
+            ),
+        )
+        self.widget = pn.Row(*self._buttons, margin=0, css_classes=["form-switch"])
+        store.watch(self._follow, "settings")
+        self._follow()
+
+    def _adapt(self) -> None:
+        state = self._store.state
+        self._store.go_to(state.recommended(state.fixed.n_clusters))
+
+    def _follow(self) -> None:
+        settings = self._store.state.settings
+        is_published = METHODS[settings.method].is_published(settings)
+        for each, is_on in zip(self._buttons, (not is_published, is_published), strict=True):
+            each.css_classes = ["filled"] if is_on else []
+
+
+class CountEvidence:
+    """A bar for each k that was tried. A click takes that k."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.widget = Html(on_row=self._choose, css_classes=["k-evidence"], margin=(2, 10))
+        store.watch(self._follow, "recommendation", "shown")
+        self._follow()
+
+    def _choose(self, count: int) -> None:
+        store, state = self._store, self._store.state
+        if state.auto or "n_clusters" not in METHODS[state.settings.method].defaults:
+            store.go_to(state.recommended(count))
+        else:
+            store.set_parameters(n_clusters=count)
+
+    def _follow(self) -> None:
+        advice, shown = self._store.state.recommendation, self._store.shown
+        self.widget.visible = bool(advice and len(advice.k_values) > 1 and shown)
+        if advice and shown and self.widget.visible:
+            self.widget.object = _bars(advice, shown.result.n_clusters)
+
+
+def _bars(advice: Recommendation, current: int) -> str:
+    best, bars = max(*advice.k_scores, 1e-9), []
+    for count, score in zip(advice.k_values, advice.k_scores, strict=True):
+        look = "current" if count == current else "good" if count in advice.runners_up else ""
+        height = 24 * max(score, 0) / best + 1
+        bars.append(
+            f'<button class="{look}" data-row="{count}" aria-label="{count} clusters" '
+            f'title="k = {count}: {score:.2f}"><i style="height: {height:.0f}px"></i>{count}</button>'
+        )
+    others = ", ".join(str(count) for count in advice.runners_up if count != current)
+    about = f"Evidence for k: {advice.k_measure}." + (f" Also try {others}." if others else "")
+    return f'<div class="bars">{"".join(bars)}</div>{tag("div", "small", about)}'
