@@ -6,15 +6,16 @@ import time
 import numpy as np
 import pandas as pd
 
-from subclust_core.methods.registry import METHODS
-from subclust_views.components.markup import value_text
+from subclust_core.methods.parameters import SIGNATURE_SIZE
 from tests.browser.visitor import Visitor
 
-STOPS = [value_text(stop) for stop in METHODS["lac"].parameters[0].stops if stop != 1]
+# Signature sizes that neither Golub nor a private table opens on.
+STOPS = [str(x) for x in SIGNATURE_SIZE.stops if x and x <= 250 and x not in (32, 100)]
 
 
 def private_table(owner, n_samples, n_genes):
     values = np.random.default_rng(owner).normal(size=(n_genes, n_samples)).round(2)
+    values[: n_genes // 5, ::2] += 3
     genes = pd.Index([f"PRIVATE{owner}_{at}" for at in range(n_genes)], name="gene")
     return pd.DataFrame(values, genes).add_prefix(f"PRIVATE{owner}_s").to_csv().encode()
 
@@ -40,8 +41,8 @@ async def slide(visitor, owner, n_moves, pause):
     for stop in random.permutation(STOPS)[:n_moves].tolist():
         await asyncio.sleep(random.uniform(0, 2 * pause))
         start = time.perf_counter()
-        await visitor.slide("Feature focus", stop)
-        await visitor.until(f"h = {stop} ")
+        await visitor.slide("Signature size", stop)
+        await visitor.until(f"size = {stop} ")
         waits.append(time.perf_counter() - start)
     return waits
 

@@ -1,4 +1,5 @@
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -6,11 +7,16 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from subclust_core import analyse, load_sample
+from subclust_core import analyse, load_sample, recommend
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.palette import CLUSTER_COLORS, NOISE_COLOR
 from subclust_core.samples import SAMPLES
+from subclust_core.simulations.planted import one_cloud
+from subclust_core.validation.recommending import recommendation
+from subclust_core.validation.slider import slider_stops
 from subclust_views.components.markup import value_text
+
+GOLUB = load_sample("golub")
 
 
 def expected(sample, method, **parameters):
@@ -41,7 +47,7 @@ def test_opens_on_golub_with_four_painted_plots_in_view(dashboard):
     dashboard.open()
     dashboard.shows("LAC")
     dashboard.shows("agreement with class")
-    assert_drawn(dashboard, expected("golub", "lac"))
+    assert_drawn(dashboard, analyse(GOLUB, recommend(GOLUB)))
     assert set(dashboard.drawn("map")["marker"]) == {"circle", "triangle"}
     figures = dashboard.page.locator(".bk-Figure:visible")
     expect(figures).to_have_count(4)
@@ -52,21 +58,52 @@ def test_opens_on_golub_with_four_painted_plots_in_view(dashboard):
         assert (np.abs(pixels - first_cluster).max(axis=2) < 45).sum() > 100
 
 
-def test_every_method_follows_its_slider(dashboard):
-    dashboard.open("method=fpc")
+def test_every_method_opens_as_recommended_and_follows_its_slider(dashboard):
+    dashboard.open()
     for key, method in METHODS.items():
         dashboard.choose("Method", method.name)
         dashboard.shows(method.name)
-        assert_drawn(dashboard, first := expected("golub", key))
-        main = method.parameters[0]
-        value = main.stops[main.stops.index(first.settings.parameters[main.name]) + 1]
+        assert_drawn(dashboard, first := analyse(GOLUB, recommend(GOLUB, key)))
+        main, stops = method.main_parameter(first.settings), slider_stops(first)
+        value = stops[stops.index(first.settings.parameters[main.name]) + 1]
         dashboard.press("live-slider", "ArrowRight")
         dashboard.shows(f"{main.symbol} = {value_text(value)} ")
-        assert_drawn(dashboard, expected("golub", key, **{main.name: value}))
+        assert_drawn(
+            dashboard, analyse(GOLUB, first.settings.with_parameters(**{main.name: value}))
+        )
+
+
+def test_the_recommendation_is_explained_and_can_be_left_and_come_back_to(new_dashboard):
+    dashboard, advice = new_dashboard().open(), recommendation(GOLUB)
+    expect(dashboard.remark).to_contain_text(advice.summary)
+    dashboard.shows(re.compile(r"\d+ genes count · \d+ differs? from k-means"))
+    first = dashboard.drawn("map")
+    dashboard.press("live-slider", "Home")
+    dashboard.shows("3 genes count")
+    assert dashboard.drawn("map")["x"] != first["x"]
+    expect(dashboard.remark).not_to_contain_text("Recommended")
+
+    dashboard.click(f"{advice.runners_up[0]} clusters")
+    dashboard.shows(f"{advice.runners_up[0]} clusters")
+    dashboard.click("As published")
+    dashboard.shows("h = 1 ")
+    expect(dashboard.page).to_have_url(re.compile("init=farthest"))
+    linked = new_dashboard().open(dashboard.page.url.partition("?")[2])
+    assert linked.drawn("map") == dashboard.drawn("map")
+    dashboard.click("Adapted")
+    dashboard.shows(re.compile(f"signature size = .* {advice.runners_up[0]} clusters"))
+    dashboard.click("Recommend")
+    dashboard.wait_until_drawn("map", lambda points: points == first)
+
+
+def test_data_without_clusters_says_so(dashboard, tmp_path):
+    np.savetxt(path := tmp_path / "noise.csv", one_cloud(300, 40, seed=1), delimiter=",")
+    dashboard.open().upload(path)
+    dashboard.says("No clusters found")
 
 
 def test_plots_follow_during_a_drag_and_end_on_its_last_value(dashboard):
-    dashboard.open()
+    dashboard.open("method=lac")
     dashboard.hold_at("live-slider", 1 / 3)
     dashboard.shows("h = 0.1 ")
     dashboard.page.mouse.move(900, 500, steps=50)
@@ -121,7 +158,7 @@ def test_memberships_noise_and_other_data(dashboard):
 
 
 def test_genes_as_objects(dashboard):
-    dashboard.open().choose("Cluster the", "Genes")
+    dashboard.open("method=lac").choose("Cluster the", "Genes")
     dashboard.says("1,000 genes on 38 samples")
     assert len(dashboard.drawn("leaves")["x"]) == 1000
     assert all(name.startswith("patient") for name in dashboard.drawn("weights")["name"])

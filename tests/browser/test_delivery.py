@@ -89,8 +89,8 @@ def test_workers_never_touch_a_document(in_process, monkeypatch):
 
     async def visit():
         visitor, _ = await arrive(in_process.url)
-        await visitor.slide("Feature focus", "2")
-        await visitor.until("h = 2 ")
+        await visitor.slide("Signature size", "20")
+        await visitor.until("size = 20 ")
         visitor.close()
 
     monkeypatch.setattr(Document, "add_next_tick_callback", noting)
@@ -100,7 +100,7 @@ def test_workers_never_touch_a_document(in_process, monkeypatch):
 
 def test_the_page_follows_its_controls_under_panels_thread_pool(browser):
     with serving(APP, "--num-threads", "2") as server, browser.new_context() as context:
-        dashboard = Dashboard(context.new_page(), server.address).open()
+        dashboard = Dashboard(context.new_page(), server.address).open("method=lac")
         dashboard.press("live-slider", "ArrowRight")
         dashboard.shows("h = 1.25 ")
         dashboard.choose("Method", "FPC")

@@ -86,7 +86,7 @@ def test_from_a_gct_to_a_gene_list_a_report_and_a_reopened_session(new_dashboard
 
 
 def test_a_selection_is_shared_clustered_again_and_cleared_with_the_data(dashboard):
-    dashboard.open().tab("Genes")
+    dashboard.open("method=lac").tab("Genes")
     dashboard.page.locator(".markers tr[data-row='0']").click()
     size = analyse(load_sample("golub")).sizes[0]
     expect(dashboard.selection).to_have_text(f"cluster 0: {size} samples")

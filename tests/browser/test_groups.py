@@ -64,7 +64,7 @@ def test_alls_hidden_subtype_is_named_and_can_be_linked(new_dashboard):
     dashboard = new_dashboard().open("sample=all&tab=Groups")
     card = dashboard.page.locator(".card", has_text="ALL1/AF4").first
     card.get_by_role("button", name="Cluster on these genes").click()
-    expect(dashboard.page).to_have_url(re.compile("features="))
+    expect(dashboard.page).to_have_url(re.compile("&features="))
     other = new_dashboard().open(dashboard.page.url.partition("?")[2])
     annotations = load_sample("all").object_annotations
     truth = (annotations == "ALL1/AF4").any(axis=1)

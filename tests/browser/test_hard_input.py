@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
-from subclust_core import Settings, analyse, read_dataset
+from subclust_core import analyse, load_sample, read_dataset, recommend
 from subclust_core.methods.registry import METHODS
 from tests.core.examples import HARD, hard_values
 
 
 def outcome(path, method):
     try:
-        return analyse(read_dataset(path), Settings(method))
+        return analyse(dataset := read_dataset(path), recommend(dataset, method))
     except ValueError as error:
         return error
 
@@ -42,8 +42,9 @@ def test_each_main_slider_at_both_ends(dashboard):
     for method in METHODS.values():
         dashboard.choose("Method", method.name)
         dashboard.shows(re.compile(f"^{method.name} "))
+        main = method.main_parameter(recommend(load_sample("golub"), method.key))
         for key in ("End", "Home"):
             dashboard.press("live-slider", key)
             value = dashboard.page.locator(".live-slider input").get_attribute("aria-valuetext")
-            dashboard.shows(f"{method.parameters[0].symbol} = {value} ")
+            dashboard.shows(f"{main.symbol} = {value} ")
             assert np.isfinite(dashboard.drawn("branches")["parent_y"]).all()

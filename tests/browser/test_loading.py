@@ -29,7 +29,7 @@ def test_preview_corrections_sample_sheet_and_preparation(dashboard, tmp_path):
     assert max(before) / min(before) > 4 > 1.2 > max(after) / min(after)
 
     dashboard.page.locator(".sheet-upload input").set_input_files(sheet)
-    dashboard.shows("agreement with <b>group</b> (ARI) 1.00")
+    dashboard.shows("agreement with <b>group</b> 1.00")
     dashboard.says("Not in the sample sheet: 's0'")
 
     dashboard.click("More steps")

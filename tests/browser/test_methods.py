@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from subclust_core import Settings, analyse, load_sample
+from subclust_core import analyse, load_sample, recommend
 from subclust_core.plot_data.palette import GROUP_COLOR
 from tests.browser.dashboard import Dashboard
 
@@ -77,13 +77,16 @@ def test_ric_refines_the_result_on_screen_and_describes_its_models(dashboard):
 
 
 def test_biclusters_ensemble_and_memberships(dashboard):
-    dashboard.open().tab("Model")
+    dashboard.open("method=lac").tab("Model")
     expect(tables(dashboard)).to_contain_text("Biclusters")
     dashboard.press("residue-slider", "End")
     expect(tables(dashboard)).to_contain_text("× 1,000")
     dashboard.choose("Method", "WBPA")
     expect(tables(dashboard)).to_contain_text("ARI with the consensus")
     dashboard.choose("Method", "FPC")
+    expect(tables(dashboard)).to_contain_text("even on noise")
+    expect(tables(dashboard)).not_to_contain_text("partition coefficient")
+    dashboard.press("sharpness-slider", "End")
     expect(tables(dashboard)).to_contain_text("partition coefficient")
     bars = dashboard.drawn("memberships")
     np.testing.assert_allclose(np.bincount(bars["x"], bars["share"]), np.ones(38), atol=0.01)
@@ -99,10 +102,13 @@ def test_a_new_method_gets_its_controls_plots_tables_and_downloads(
         dashboard.shows("softness = 1 ")
         dashboard.press("live-slider", "ArrowLeft")
         dashboard.shows("softness = 0.5 ")
-        result = analyse(load_sample("golub"), Settings("toy", {"softness": 0.5}))
+        result = analyse(
+            load_sample("golub"),
+            recommend(load_sample("golub"), "toy").with_parameters(softness=0.5),
+        )
         assert dashboard.drawn("map")["cluster"] == result.labels.tolist()
         assert max(dashboard.drawn("weights")["weight"]) == pytest.approx(
-            1000 * result.weights.max()
+            result.weights.shape[1] * result.weights.max()
         )
         assert len(dashboard.drawn("leaves")["x"]) == 38
         assert len(dashboard.drawn("importance")["rank"]) == 100

@@ -5,7 +5,7 @@ from subclust_core.simulations.planted import one_cloud
 
 
 def test_markers_stability_structure_and_comparison(dashboard):
-    dashboard.open().tab("Genes")
+    dashboard.open("method=lac").tab("Genes")
     expect(dashboard.page.locator(".markers tr", has_text="AML")).to_contain_text("CD33")
     dashboard.choose("Group", "cluster 1")
     expect(dashboard.page.locator(".gene-table tr", has_text="CD33")).to_contain_text("%")
@@ -30,7 +30,7 @@ def test_markers_stability_structure_and_comparison(dashboard):
 
 
 def test_suggest_sets_the_slider_and_so_does_a_click(dashboard):
-    dashboard.open().click("Suggest a setting")
+    dashboard.open("method=lac").click("Suggest a setting")
     verdict = dashboard.page.locator(".suggestion .verdict")
     expect(verdict).to_contain_text("Suggested:")
     dashboard.shows(f"h = {verdict.inner_text().split()[1].rstrip(',')} ")
@@ -53,4 +53,7 @@ def test_noise_is_called_noise_and_long_work_can_be_stopped(dashboard, tmp_path)
     dashboard.tab("Trust")
     dashboard.choose("Method", "LAC")
     dashboard.upload(path)
+    dashboard.says("No clusters found")
+    dashboard.press("n_clusters-slider", "ArrowRight")
+    dashboard.shows("2 clusters")
     expect(dashboard.page.locator(".structure")).to_contain_text("No evidence")

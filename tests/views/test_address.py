@@ -32,3 +32,16 @@ def test_what_is_not_understood_is_named_and_left_at_its_default():
     start, remark = start_from(query)
     assert (start.settings, start.view) == (Settings("lac", {"n_clusters": 3}), ViewState())
     assert all(f"{name}=" in remark for name in ("sample", "h", "genes", "seed"))
+
+
+def test_only_a_link_without_settings_or_view_opens_on_the_recommendation():
+    assert start_from({})[0].auto
+    assert start_from({"sample": "all", "tab": "Groups", "theme": "dark"})[0].auto
+    for query in (
+        {"method": "lac"},
+        {"h": "2"},
+        {"seed": "1"},
+        {"group": '["cluster",1]'},
+        {"sample": "lac1"},
+    ):
+        assert start_from(query)[0].auto is None

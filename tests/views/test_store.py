@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from subclust_core import recommend
 from subclust_core.io import Source
 from subclust_views.state import selection, uploads
 from subclust_views.state.requests import AnalysisRequest
@@ -107,3 +108,28 @@ def test_groups_stay_with_their_sample(store):
     assert not store.state.view.kept
     store.choose_sample("golub")
     assert [group.name for group in store.state.view.kept] == ["mine"]
+
+
+def test_new_data_and_a_new_preparation_are_recommended_for_until_a_setting_is_changed(store):
+    upload(store, "a.csv", 0)
+    store.choose_method("lac")
+    store.settle()
+    data = store.state.dataset
+    assert store.state.settings == store.shown.result.settings == recommend(data, "lac")
+    store.go_to(store.state.looking_past(range(0, 20, 2)))
+    store.settle()
+    assert not store.state.recommendation.has_structure
+    store.set_parameters(n_clusters=3)
+    store.set_preparation(look_past=())
+    store.choose_method("fpc")
+    store.settle()
+    assert (store.shown.result.method.name, store.shown.result.n_clusters) == ("FPC", 3)
+
+
+def test_as_published_stays_on_for_the_next_method(store):
+    store.choose_method("lac")
+    store.settle()
+    store.go_to(store.state.as_published())
+    store.choose_method("wams")
+    store.settle()
+    assert store.shown.result.settings.parameters["paper_form"]
