@@ -1,6 +1,8 @@
 """The public data sets that the benchmarks need and the repository does not hold."""
 
+import json
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.io import mmread
 
+from subclust_core import Dataset
 from subclust_core.arrays import Floats
 
 
@@ -23,6 +26,15 @@ def reference_table(name: str) -> tuple[Floats, np.ndarray]:
     """The values and classes of one of the labelled tables."""
     table = pd.read_csv(reference_path(f"{name}.csv.gz"), index_col=0)
     return table.drop(columns="class").to_numpy(float), table["class"].to_numpy()
+
+
+def expression_sets() -> Iterator[tuple[str, Dataset, np.ndarray]]:
+    """Each labelled expression set: its name, its values without annotations, and its classes."""
+    folder = reference_path("").parent / "expression"
+    for name, entry in json.loads((folder / "INDEX.json").read_text(encoding="utf-8")).items():
+        table = pd.read_csv(folder / entry["file"], index_col=0)
+        classes = table.pop("class").to_numpy(str)
+        yield name, Dataset(table.to_numpy(float), name=name), classes
 
 
 def classic3() -> tuple[sparse.csr_array, np.ndarray]:

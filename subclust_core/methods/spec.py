@@ -53,6 +53,8 @@ class Parameter:
     """Whether it has any effect beside the estimator's other arguments."""
     leads: bool = False
     """Whether it is the main slider whenever it has a value."""
+    stepwise: bool = False
+    """Whether only the clusters depend on it, so that neighbouring stops often give one result."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Standardising each sample, so that neither its brightness nor its contrast decides its cluster."""
+"""Standardising each sample, so that its brightness and contrast do not decide its cluster."""
 
 import numpy as np
 from scipy import sparse

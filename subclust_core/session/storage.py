@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
+from dataclasses import replace
 from types import MappingProxyType
 from typing import IO, Any
 
@@ -17,7 +18,6 @@ import numpy as np
 from ..dataset import Dataset
 from ..errors import DataError
 from ..io import Source, limits
-from ..methods.registry import method_named
 from ..plot_data.view_state import ViewState
 from ..preparation.categories import with_categories
 from ..preparation.cleaning import clean

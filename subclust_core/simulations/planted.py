@@ -28,3 +28,16 @@ def one_cloud(n_objects: int, n_features: int, n_factors: int = 0, *, seed: int 
     )
     shared = random.standard_normal((n_objects, n_factors)) @ loadings
     return shared + random.standard_normal((n_objects, n_features))
+
+
+def cell_types(
+    n_cells: int = 3000, n_genes: int = 2000, n_types: int = 12, *, seed: int = 0
+) -> tuple[Floats, Integers]:
+    """Poisson counts of cells of uneven depth. Each type raises a twentieth of the genes."""
+    random = np.random.default_rng(seed)
+    labels = random.choice(n_types, n_cells, p=random.dirichlet(np.full(n_types, 3)))
+    base = random.lognormal(-1.5, 1.3, n_genes)
+    is_marker = random.random((n_types, n_genes)) < 0.05
+    means = base * np.where(is_marker, random.lognormal(1.2, 0.4, is_marker.shape), 1)
+    depths = random.lognormal(0, 0.35, (n_cells, 1))
+    return random.poisson(means[labels] * depths).astype(float), labels

@@ -45,7 +45,7 @@ def count_evidence(views: Views, seed: int) -> CountEvidence:
 
 
 def silhouette(distances: Floats, labels: Integers) -> float:
-    """The mean silhouette of labels from 0 without gaps; 0 for one cluster, and for lone objects."""
+    """The mean silhouette of labels from 0 without gaps; 0 for one cluster or a lone object."""
     sizes, objects = np.bincount(labels), np.arange(len(labels))
     if len(sizes) < 2:
         return 0.0

@@ -1,6 +1,7 @@
 """Choose the settings of an analysis from the data alone."""
 
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from ..analysis import analyse, prepared_for, with_defaults
 from ..dataset import Dataset
@@ -29,6 +30,8 @@ _MOST_RUNNERS_UP = 3
 _RUNNER_UP_SHARE = 0.6
 # A trial that agrees this well with the consensus ends the search.
 _CLOSE_ENOUGH = 0.95
+# By the method's own estimate, not the clock, so that every machine makes the same choice.
+_TRIAL_SECONDS = 6
 
 
 @dataclass(frozen=True)
@@ -204,9 +207,13 @@ class _Choice:
         ]
 
     def _closest(self, trials: list[Settings]) -> Settings:
-        """The trial whose clusters agree best with the consensus. One cluster is the last resort."""
-        if len(trials) == 1 or not self._is_small:
+        """The trial whose clusters agree best with the consensus. One cluster comes last."""
+        shape = prepared_for(self.dataset, trials[0], self.cache).values.shape
+        costs = (self.method.cost(*shape, self.method.arguments(each)).seconds for each in trials)
+        n_affordable = sum(total <= _TRIAL_SECONDS for total in accumulate(costs))
+        if n_affordable < 2 or not self._is_small:
             return trials[0]
+        trials = trials[:n_affordable]
         reference, scores = self.found.reference(self.count, self.seed), []
         for index, settings in enumerate(trials):
             with stage(index / len(trials), (index + 1) / len(trials)):

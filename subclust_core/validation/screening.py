@@ -1,8 +1,7 @@
-"""Quick looks at a matrix before any method is fitted: do its features vary together, and do its
-objects fall into clusters?
+"""Quick tests of whether a matrix's features vary together, and its objects fall into clusters.
 
-The test for clusters is the rotation test of `structure`, with k-means on a few principal components
-of a sample in place of the whole analysis.
+The test for clusters is the rotation test of `structure`, with k-means on a few principal
+components of a sample in place of the whole analysis.
 """
 
 from collections.abc import Callable
@@ -11,15 +10,18 @@ import numpy as np
 from scipy import linalg
 
 from ..arrays import Floats
-from ..methods.centroid.consensus_start import leading_components
+from ..methods.centroid.consensus_start import LEAST_WIDE, leading_components
 from ..methods.centroid.small_k_means import small_k_means
-from ..runtime.progress import checkpoint
+from ..runtime.progress import checkpoint, stage
 
 LEAST_OBJECTS = 6
 _MOST_OBJECTS, _MOST_FEATURES = 400, 1000
 _COUNTS = (2, 3, 4, 6, 9)
 _EXTRA_COMPONENTS = 1
+_N_COMPONENTS = max(_COUNTS) + _EXTRA_COMPONENTS
 _CENTRE_DRAWS, _SPREAD_DRAWS = 99, 49
+# Low, because `recommend` takes any of three tests as a sign of clusters.
+_SIGNIFICANCE_LEVEL = 0.02
 
 
 def covariation(values: Floats, seed: int) -> float:
@@ -35,21 +37,42 @@ def spreads(values: Floats) -> Floats:
     return np.abs(values - values.mean(axis=0))
 
 
-def centres_p_value(values: Floats, seed: int) -> float:
-    """How often one Gaussian with the same covariance splits into clusters as cleanly."""
-    sample = _sample(values, seed)
-    components = leading_components(sample @ sample.T, max(_COUNTS) + _EXTRA_COMPONENTS)
+def centres_differ(values: Floats, seed: int) -> bool:
+    """Whether the objects split more cleanly than one Gaussian with the same covariance does."""
+    return _passes(_centres_p_value, _sample(values, seed), seed)
+
+
+def spreads_differ(values: Floats, seed: int) -> bool:
+    """The same for the `spreads` of the values."""
+    return _passes(_spreads_p_value, _sample(values, seed), seed)
+
+
+def _passes(test: Callable[[Floats, int], float], sample: Floats, seed: int) -> bool:
+    """Wide data must also pass with its outliers drawn in, since they too split off cleanly."""
+    with stage(0, 0.5):
+        passed = test(sample, seed) <= _SIGNIFICANCE_LEVEL
+    if not passed or sample.shape[1] < LEAST_WIDE:
+        return passed
+    with stage(0.5, 1):
+        return test(_outliers_drawn_in(sample), seed) <= _SIGNIFICANCE_LEVEL
+
+
+def _centres_p_value(sample: Floats, seed: int) -> float:
+    components = leading_components(sample @ sample.T, _N_COMPONENTS)
     return _rotation_test(components, lambda rotated: rotated, _CENTRE_DRAWS, seed)
 
 
-def spreads_p_value(values: Floats, seed: int) -> float:
-    """The same for the `spreads` of the values."""
-    axes, sizes, directions = linalg.svd(_sample(values, seed), full_matrices=False)
+def _spreads_p_value(sample: Floats, seed: int) -> float:
+    axes, sizes, directions = linalg.svd(sample, full_matrices=False)
     rank = min(len(axes) - 1, len(sizes))
 
     def components(rotated: Floats) -> Floats:
         deviations = spreads(rotated @ directions[:rank])
-        return leading_components(deviations @ deviations.T, max(_COUNTS) + _EXTRA_COMPONENTS)
+        if rank < len(axes) - 1:  # Fewer features than objects: their own products are smaller.
+            deviations -= deviations.mean(axis=0)
+            turn = linalg.eigh(deviations.T @ deviations, driver="evd")[1]
+            return deviations @ turn[:, ::-1][:, :_N_COMPONENTS]
+        return leading_components(deviations @ deviations.T, _N_COMPONENTS)
 
     return _rotation_test((axes * sizes)[:, :rank], components, _SPREAD_DRAWS, seed)
 
@@ -59,6 +82,24 @@ def _sample(values: Floats, seed: int) -> Floats:
     sample = values[np.sort(np.random.default_rng(seed).permutation(len(values))[:_MOST_OBJECTS])]
     sample = sample[:, np.argsort(-sample.var(axis=0), kind="stable")[:_MOST_FEATURES]]
     return np.where(np.ptp(sample, axis=0) > 0, sample - sample.mean(axis=0), 0)
+
+
+def _outliers_drawn_in(sample: Floats) -> Floats:
+    """Clip each feature's two extremes, and divide each object by the size of its own noise.
+
+    The squared distance between neighbours is about the sum of their noise variances, and in many
+    dimensions everyone's neighbours are the least noisy objects.
+    """
+    ordered = np.sort(sample, axis=0)
+    clipped = np.clip(sample, ordered[1], ordered[-2])
+    clipped -= clipped.mean(axis=0)
+    products = clipped @ clipped.T
+    distances = products.diagonal() + products.diagonal()[:, np.newaxis] - 2 * products
+    reach = np.sort(distances, axis=1)[:, 1:3].mean(axis=1)
+    if reach.min() <= 1e-9 * products.diagonal().mean():  # Duplicates show no noise.
+        return clipped
+    scaled = clipped / np.sqrt(reach - reach.min() / 2)[:, np.newaxis]
+    return scaled - scaled.mean(axis=0)
 
 
 def _rotation_test(

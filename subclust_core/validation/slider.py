@@ -1,26 +1,51 @@
 """The stops of a method's sliders, fitted to the data of a result."""
 
+from itertools import groupby
 from typing import Any
 
+from ..analysis import analyse
 from ..methods.parameters import SIGNATURE_SIZE
 from ..methods.spec import Parameter
 from ..result import Result
+from ..runtime.cache import Cache
+from ..runtime.progress import stage
 
 # A stop this close to all the features would look the same as the last one.
 _NEARLY_ALL = 0.85
+_MOST_SECONDS = 4
 
 
-def slider_stops(result: Result) -> tuple[Any, ...]:
+def slider_stops(result: Result, cache: Cache | None = None) -> tuple[Any, ...]:
     """The stops of the main slider, with the result's own value among them.
 
-    They depend on the prepared matrix alone, so they hold still while the slider moves.
+    They hold still while the slider moves. For a `stepwise` parameter on small data, every stop is
+    fitted, in `cache`, and one is kept of each run of stops that give the same clusters.
     """
     main = result.method.main_parameter(result.settings)
     stops, value = travel(result, main), result.method.arguments(result.settings)[main.name]
-    if value in stops:
+    if value not in stops:
+        words = [stop for stop in stops if not isinstance(stop, int | float)]
+        stops = (*words, *sorted([value, *stops[len(words) :]]))
+    cost = result.method.cost(
+        *result.prepared.values.shape, result.method.arguments(result.settings)
+    )
+    if not main.stepwise or len(stops) * cost.seconds > _MOST_SECONDS:
         return stops
-    words = [stop for stop in stops if not isinstance(stop, int | float)]
-    return (*words, *sorted([value, *stops[len(words) :]]))
+    runs = _runs_alike(result, main.name, stops, cache or Cache())
+    kept = tuple(value if value in run else run[len(run) // 2] for run in runs)
+    return kept if len(kept) > 1 else stops
+
+
+def _runs_alike(result: Result, name: str, stops: tuple[Any, ...], cache: Cache) -> list[list[Any]]:
+    """`stops`, in runs of neighbours that give the same labels."""
+
+    def labels_at(stop: Any) -> bytes:
+        done = stops.index(stop)
+        with stage(done / len(stops), (done + 1) / len(stops), "Fitting the slider", final=True):
+            settings = result.settings.with_parameters(**{name: stop})
+            return analyse(result.dataset, settings, cache=cache).labels.tobytes()
+
+    return [list(run) for _, run in groupby(stops, labels_at)]
 
 
 def travel(result: Result, parameter: Parameter) -> tuple[Any, ...]:

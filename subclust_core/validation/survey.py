@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..analysis import analyse, prepared_for
 from ..arrays import Integers
 from ..dataset import Dataset
 from ..errors import DataError
 from ..methods.centroid.consensus_start import LEAST_WIDE, Views, consensus_of, views_for
 from ..methods.centroid.points import Points
+from ..methods.fitting import build
 from ..methods.registry import METHODS
 from ..preparation import Prepared
 from ..runtime.cache import Cache, reusing
@@ -18,10 +21,11 @@ from .cluster_count import CountEvidence, count_evidence
 
 # Noise and small planted groups stay under 1.3, and expression data has 1.9 or more.
 _LEAST_COVARIATION = 1.5
-# Shared among up to three tests.
-_SIGNIFICANCE_LEVEL = 0.02
+# Where centres differ too, spreads decide k only if they give clusters this much clearer.
+_CLEARLY_BETTER = 1.5
 _MOST_CELLS = 10_000_000
 _MOST_OBJECTS_FOR_SMALL_GROUPS = 500
+_SHUFFLES = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,19 +64,25 @@ def survey(dataset: Dataset, preparation: Preparation | None, seed: int, cache: 
         bool(adapted) and screening.covariation(prepared.complete, seed) > _LEAST_COVARIATION
     )
     with stage(0.2, 0.35):
-        apart = testable and screening.centres_p_value(plain.complete, seed) <= _SIGNIFICANCE_LEVEL
-    small_groups, spread = None, False
+        apart = testable and screening.centres_differ(plain.complete, seed)
     if not covarying:
-        with stage(0.35, 0.45):
-            small_groups = _small_groups(dataset, usual, seed, cache) if adapted else None
-        if testable and not apart:
-            with stage(0.45, 0.6):
-                spread = screening.spreads_p_value(plain.complete, seed) <= _SIGNIFICANCE_LEVEL
         adapted, prepared = adapted if apart else None, plain
-    with stage(0.6, 1), reusing(cache, (prepared, screening.spreads) if spread else prepared):
-        values = screening.spreads(plain.complete) if spread else prepared.complete
-        views = views_for(Points(values), 2, seed)
+    with stage(0.35, 0.95 if covarying else 0.55), reusing(cache, prepared):
+        views = views_for(Points(prepared.complete), 2, seed)
         evidence = count_evidence(views, seed)
+    small_groups, spread = None, False
+    if testable and not covarying:
+        with stage(0.55, 0.7):
+            spread = screening.spreads_differ(plain.complete, seed)
+        if spread:
+            with stage(0.7, 0.9), reusing(cache, (plain, screening.spreads)):
+                of_spreads = views_for(Points(screening.spreads(plain.complete)), 2, seed)
+                rival = count_evidence(of_spreads, seed)
+            if not apart or max(rival.scores) > _CLEARLY_BETTER * max(evidence.scores):
+                views, evidence = of_spreads, rival
+        if n_features >= LEAST_WIDE and n_objects <= _MOST_OBJECTS_FOR_SMALL_GROUPS:
+            with stage(0.9, 1):
+                small_groups = _small_groups(dataset, usual, seed, cache)
     found = apart or spread or small_groups is not None
     return Survey(usual, adapted, covarying, prepared, views, evidence, found, small_groups)
 
@@ -107,9 +117,14 @@ def _small_groups(
     """A group on a few features moves no principal component, so a method must look for it."""
     for method in (each for each in METHODS.values() if each.finds_small_groups):
         settings = Settings(method.key, preparation=preparation, seed=seed)
-        if len(prepared_for(dataset, settings, cache).values) > _MOST_OBJECTS_FOR_SMALL_GROUPS:
-            return None
-        result = analyse(dataset, settings, cache=cache)
-        if result.n_clusters and 2 * result.sizes.sum() <= len(result.labels):
-            return method.key, result.n_clusters
+        with stage(0, 1):
+            result = analyse(dataset, settings, cache=cache)
+        if not 0 < 2 * result.sizes.sum() <= len(result.labels):
+            continue
+        # Among few objects, noise has tight groups too.
+        random, estimator = np.random.default_rng(seed), build(result.prepared, result.settings)
+        shuffled = (random.permuted(result.prepared.values, axis=0) for _ in range(_SHUFFLES))
+        with stage(1, 1):
+            if all(estimator.fit(values).labels_.max() < 0 for values in shuffled):
+                return method.key, result.n_clusters
     return None

@@ -1,11 +1,14 @@
 """COSA's parameters, cost, citation and capabilities."""
 
+import math
 from dataclasses import replace
 
 from ..parameters import CLUSTERS, COUNTS, FOCUS_HELP, NEIGHBORS, SIGNATURE_SIZE, logarithmic
 from ..spec import Arguments, Cost, Method, Parameter
 from .auto_lambda import suitable_lambda
 from .estimator import COSA
+
+_MOST_NEIGHBORS = 40
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
@@ -25,10 +28,19 @@ def _auto_linkage(arguments: Arguments) -> str:
 
 
 def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:
-    """Classes of samples differ on many genes, which takes a larger lambda than the paper's."""
+    """Classes of samples differ on many genes, which takes a larger lambda than the paper's.
+
+    The neighbourhoods are the paper's, most of an average cluster, and half the paper's.
+    """
     if not wide:
         return ({},)
-    return tuple({"lam": lam, "min_cluster_size": 2} for lam in (1.0, 4.0, 0.4))
+    usual = math.isqrt(n_objects)
+    counts = (usual, min(2 * n_objects // (3 * n_clusters), _MOST_NEIGHBORS), usual // 2)
+    return tuple(
+        {"lam": lam, "n_neighbors": count, "min_cluster_size": 2}
+        for count in dict.fromkeys(max(2, count) for count in counts)
+        for lam in (1.0, 4.0, 0.5)
+    )
 
 
 SPEC = Method(

@@ -8,6 +8,7 @@ from sklearn.utils import check_random_state
 
 from ...arrays import Integers, Matrix, Seed
 from ...errors import check_choice, check_integer, check_number
+from ...runtime.cache import reused
 from ...runtime.progress import stage
 from ..centroid import consensus_start
 from ..centroid.points import Points
@@ -151,9 +152,9 @@ class RIC(DescribedBySignatures, ClusterMixin, BaseEstimator):
     def _coder(self, space: Space) -> tuple[Space, Coder]:
         complete = check_choice("coding", self.coding, ("complete", "paper")) == "complete"
         if self.n_components == "auto":
-            space = component_space(space, None) if is_wide(space) else space
+            space = _projected(space, None) if is_wide(space) else space
         elif self.n_components is not None:
-            space = component_space(space, check_integer("n_components", self.n_components, 1))
+            space = _projected(space, check_integer("n_components", self.n_components, 1))
         rotate = space.components is None
         price = check_number("cluster_price", self.cluster_price, zero=True)
         coder = Coder(space.values, complete=complete, rotate=rotate, blur=space.blur, price=price)
@@ -177,3 +178,7 @@ class RIC(DescribedBySignatures, ClusterMixin, BaseEstimator):
                 "Objects change cluster, and clusters are split again, while that saves bits."
             )
         return tuple(departures)
+
+
+def _projected(space: Space, n_components: int | None) -> Space:
+    return reused((component_space, n_components), lambda: component_space(space, n_components))

@@ -16,10 +16,18 @@ def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
 
 
 def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:
-    """Prices around 1. On wide data, k clusters need about k components."""
+    """The consensus start at prices around 1.
+
+    Wide data is coded on about a component per cluster. It is purified and merged once, as in the
+    paper, since further rounds fit the few components and lose what the start knew of the rest.
+    """
     start = {"init": "consensus", "n_init_clusters": n_clusters}
-    coded = {"n_components": max(n_clusters, 2)} if wide else {}
-    return tuple({**start, **coded, "cluster_price": x} for x in (1.0, 2.0, 0.5, 4.0, 0.25, 0.1))
+    forms = [{"search": "paper", "n_components": n_clusters + extra} for extra in (1, 0, 3)]
+    return tuple(
+        {**start, **form, "cluster_price": price}
+        for price in (1.0, 0.5, 2.0, 0.25, 4.0, 0.1)
+        for form in (forms if wide else [{}])
+    )
 
 
 SPEC = Method(
@@ -38,8 +46,27 @@ SPEC = Method(
             "Price of a cluster",
             "What its description costs, as a multiple of its bits. High: fewer clusters.",
             1.0,
-            (0.1, 0.18, 0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0, 11.0, 16.0, 32.0),
+            (
+                0.05,
+                0.1,
+                0.18,
+                0.25,
+                0.35,
+                0.5,
+                0.7,
+                1.0,
+                1.4,
+                2.0,
+                2.8,
+                4.0,
+                5.6,
+                8.0,
+                11.0,
+                16.0,
+                32.0,
+            ),
             symbol="price",
+            stepwise=True,
             applies=lambda given: given["coding"] == "complete",
         ),
         Parameter(

@@ -1,0 +1,81 @@
+"""Each method under recommended settings, beside its defaults and the same run with no weights."""
+
+import math
+
+import pandas as pd
+
+from benchmarks.recommending.scoring import Case, cases, difference
+from benchmarks.report import Table
+from subclust_core import Result, Settings
+from subclust_core.arrays import Integers
+from subclust_core.methods.centroid.consensus_start import consensus_labels
+from subclust_core.methods.centroid.points import Points
+from subclust_core.methods.registry import METHODS
+
+LEAST = {"lac": 0.60, "fpc": 0.55, "cosa": 0.55, "wams": 0.50, "ric": 0.50}
+EVEN_WEIGHTS = {
+    "lac": {"signature_size": math.inf},
+    "fpc": {"signature_size": math.inf},
+    "wbpa": {"h_values": (math.inf,)},
+    "cosa": {"lam": 1000.0, "max_iter": 0},
+    "wams": {"alpha": math.inf},
+}
+
+
+def _without_weights(case: Case, result: Result) -> Integers:
+    settings = result.settings
+    if settings.method in EVEN_WEIGHTS:
+        return case.fit(settings.with_parameters(**EVEN_WEIGHTS[settings.method])).labels
+    count = settings.parameters["n_init_clusters"]
+    return consensus_labels(Points(result.prepared.values), count, settings.seed)
+
+
+def tables() -> list[Table]:
+    records = []
+    for case in cases():
+        for key, method in METHODS.items():
+            count = {"n_clusters": case.k} if "n_clusters" in method.defaults else {}
+            result, default = case.recommended(key, count.get("n_clusters")), Settings(key, count)
+            records.append(
+                {
+                    "method": key,
+                    "recommended": case.score(result.labels),
+                    "defaults": case.score(case.fit(default).labels),
+                    "even": case.score(_without_weights(case, result)),
+                    "undivided": result.n_clusters < 2,
+                    "undivided by default": case.fit(default).n_clusters < 2,
+                }
+            )
+    rows, misses = [], []
+    for key, scores in pd.DataFrame(records).groupby("method", sort=False):
+        method, ours = METHODS[str(key)], scores["recommended"]
+        rows.append(
+            {
+                "method": method.name,
+                "told k": "yes" if "n_clusters" in method.defaults else "no",
+                "recommended": f"{ours.mean():.3f}",
+                "defaults": f"{scores['defaults'].mean():.3f}",
+                "gain over defaults": difference(ours, scores["defaults"]),
+                "same start, no weights": f"{scores['even'].mean():.3f}",
+                "gain from weights": difference(ours, scores["even"]),
+                "sets left in one cluster (defaults)": (
+                    f"{scores['undivided'].sum()} ({scores['undivided by default'].sum()})"
+                ),
+            }
+        )
+        if ours.mean() < LEAST.get(method.key, 0):
+            misses.append(f"{method.name} has {ours.mean():.3f}, under {LEAST[method.key]}.")
+        if scores["undivided"].any():
+            misses.append(f"{method.name} left some sets in one cluster.")
+    return [
+        Table(
+            "Mean ARI",
+            "Seed 0. *No weights* is the recommended settings with every gene counting alike. RIC's "
+            "weights never steer it, so there it is the start alone, and the gain is that of "
+            "purifying and merging.",
+            pd.DataFrame(rows),
+            "The settings of COSA and WAMS were picked with the weights on, among several, so their "
+            "gain from weights includes the gain from that choice.",
+            tuple(misses),
+        )
+    ]
