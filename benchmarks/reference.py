@@ -29,9 +29,9 @@ def reference_table(name: str) -> tuple[Floats, np.ndarray]:
 
 
 def expression_sets() -> Iterator[tuple[str, Dataset, np.ndarray]]:
-    """The name, the data without names or annotations, and the classes of each expression set."""
+    """Each labelled expression set: its name, its values without annotations, and its classes."""
     folder = reference_path("").parent / "expression"
-    for name, entry in json.loads((folder / "INDEX.json").read_text()).items():
+    for name, entry in json.loads((folder / "INDEX.json").read_text(encoding="utf-8")).items():
         table = pd.read_csv(folder / entry["file"], index_col=0)
         classes = table.pop("class").to_numpy(str)
         yield name, Dataset(table.to_numpy(float)), classes

@@ -55,6 +55,8 @@ class Parameter:
     """Whether None turns it off, rather than meaning "auto"."""
     leads: bool = False
     """Whether it is the main slider whenever it has a value."""
+    stepwise: bool = False
+    """Whether only the clusters depend on it, so that neighbouring stops often give one result."""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
+from dataclasses import replace
 from types import MappingProxyType
 from typing import IO, Any
 
