@@ -72,9 +72,9 @@ PLANTED: dict[str, tuple[Callable[..., tuple[Floats, Integers]], tuple[str, ...]
 INTRODUCTION = """# Quality
 
 Adjusted Rand index (ARI) against known classes, for the defaults of `Settings()`, from file to
-result. [Recommended settings](recommendation.md), on which the page opens, are measured apart. Methods that need k are told the number of classes; WAMS and RIC are not. The
-baselines get the same normalised, 1,000 most variable genes. `python -m benchmarks.quality` writes
-this page.
+result. [Recommended settings](recommendation.md), on which the page opens, are measured apart.
+Methods that need k are told the number of classes; WAMS and RIC are not. The baselines get the same
+normalised, 1,000 most variable genes. `python -m benchmarks.quality` writes this page.
 
 The defaults look only at the data, never at its labels, but they were designed with these sets in
 view. Expect somewhat less on others."""
@@ -147,8 +147,8 @@ def planted() -> Table:
         "15 of 100 objects.",
         _printed(scores),
         "Credit the weights only with a method's gain over its row without them. LAC's wins on the "
-        "small groups come from its start, and those on the spread sets from its weights. RIC has no "
-        "weights. "
+        "small groups come from its start, and those on the spread sets from its weights. RIC has "
+        "no weights. "
         "Ten genes in a thousand are too few for COSA's default; it finds such a group when told "
         "to look for high values.",
         tuple(misses),

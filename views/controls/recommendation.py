@@ -69,7 +69,8 @@ def _bars(advice: Recommendation, current: int) -> str:
         height = 24 * max(score, 0) / best + 1
         bars.append(
             f'<button class="{look}" data-row="{count}" aria-label="{count} clusters" '
-            f'title="k = {count}: {score:.2f}"><i style="height: {height:.0f}px"></i>{count}</button>'
+            f'title="k = {count}: {score:.2f}">'
+            f'<i style="height: {height:.0f}px"></i>{count}</button>'
         )
     others = ", ".join(str(count) for count in advice.runners_up if count != current)
     about = f"Evidence for k: {advice.k_measure}." + (f" Also try {others}." if others else "")
