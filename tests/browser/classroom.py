@@ -29,8 +29,9 @@ async def with_own_data(url, owner, n_samples=30, n_genes=400):
 async def start_long_fit(url, owner):
     visitor = await with_own_data(url, owner, 3400, 1000)
     await visitor.choose("Method", "COSA")
-    if "would take" in await visitor.until("COSA"):
+    if "would take" in await visitor.until("would take", "Fitting COSA"):
         await visitor.click("Run on all")
+        await visitor.until("Fitting COSA")
     return visitor
 
 
@@ -51,7 +52,6 @@ async def lesson_hour(url, n_moves, pause):
     opening = [with_own_data(url, at) if at % 2 else Visitor().open(url) for at in range(19)]
     *sliders, clumsy = await asyncio.gather(*opening)
     patient = await start_long_fit(url, 19)
-    await patient.until("Fitting COSA")
 
     async def blunder():
         await clumsy.upload("PRIVATE18_.xlsx", b"PK\x03\x04" + bytes(range(256)))

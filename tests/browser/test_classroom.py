@@ -50,7 +50,6 @@ def test_twenty_visitors_get_their_own_results_and_nobody_elses(server):
 def test_a_closed_tab_stops_its_fit_and_frees_its_data(in_process):
     async def visit():
         visitor = await classroom.start_long_fit(in_process.url, 0)
-        await visitor.until("Fitting COSA")
         (store,) = visits._present.values()
         held = weakref.ref(store.state.dataset), weakref.ref(store)
         visitor.close()

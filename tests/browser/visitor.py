@@ -64,8 +64,8 @@ class Visitor:
             await self.until("run-status")
         return self
 
-    async def until(self, text):
-        """Wait for a message that holds `text`."""
+    async def until(self, *texts):
+        """Wait for a message that holds one of `texts`."""
         while True:
             message = await self._socket.read_message()
             assert message is not None, "the server hung up"
@@ -74,7 +74,7 @@ class Visitor:
                 self.heard.append(message)
                 if '"attributes"' in message:
                     self._widgets += [x for x in _objects(json.loads(message)) if "attributes" in x]
-                if text in message:
+                if any(text in message for text in texts):
                     return message
 
     async def tell(self, kind, label, /, **message):
