@@ -34,11 +34,24 @@ def _steps(page: Page, keys: list[str]) -> float:
     return float(np.median([step_seconds(page, key) for key in keys]))
 
 
-def _there_and_back(browser: Browser, url: str, count: int) -> tuple[float, float]:
-    """Steps to values that were never computed, and steps back over them."""
+def _choose(page: Page, method: str) -> None:
+    """Switch to the method's recommended settings."""
+    name = METHODS[method].name
+    page.get_by_role("combobox", name="Method", exact=True).select_option(name)
+    page.locator(".run-status", has_text=name).wait_for()
+
+
+def _there_and_back(browser: Browser, url: str, method: str, most: int) -> tuple[float, float]:
+    """Steps to new values, towards the slider's farther end, and steps back over them."""
     with visiting(browser, url) as page:
         load_seconds(page)
-        return _steps(page, ["ArrowRight"] * count), _steps(page, ["ArrowLeft"] * (count - 1))
+        count, there, back = most, "ArrowRight", "ArrowLeft"
+        if method:
+            _choose(page, method)
+            at, last = page.locator(".live-slider input").evaluate("x => [+x.value, +x.max]")
+            count = min(most, max(at, last - at))
+            there, back = (back, there) if last - at < count else (there, back)
+        return _steps(page, [there] * count), _steps(page, [back] * count)
 
 
 def _load(browser: Browser, url: str) -> float:
@@ -51,8 +64,8 @@ def _against_the_bare_page(browser: Browser, bare: str, ours: str) -> Table:
     load, peer = np.median(loads[1:], axis=0)
     found = [("request to first result, Golub", load, peer, 2.0)]
     for method in ("lac", "cosa"):
-        urls = (f"{ours}?method={method}", bare)
-        step, peer = (_there_and_back(browser, url, _STEPS)[0] for url in urls)
+        pages = ((ours, method), (bare, ""))
+        step, peer = (_there_and_back(browser, *page, _STEPS)[0] for page in pages)
         found.append((f"slider to painted plots, {METHODS[method].name} on Golub", step, peer, 1.5))
     rows = [[work, duration(a), duration(b), f"{a / b:.2f}", most] for work, a, b, most in found]
     return Table(
@@ -68,17 +81,19 @@ def _against_the_bare_page(browser: Browser, bare: str, ours: str) -> Table:
 def _every_method(browser: Browser, ours: str) -> Table:
     rows = pd.DataFrame(index=pd.Index([METHODS[key].name for key in _METHODS], name="method"))
     for sample, title in (("all", "ALL"), ("pbmc", "PBMC")):
-        urls = (f"{ours}?sample={sample}&method={method}" for method in _METHODS)
-        times = [map(duration, _there_and_back(browser, url, 3)) for url in urls]
+        url = f"{ours}?sample={sample}"
+        times = [map(duration, _there_and_back(browser, url, method, 3)) for method in _METHODS]
         rows[title], rows[f"{title}, going back"] = zip(*times, strict=True)
-    return Table("Slider to painted plots", "Medians of three steps, and of two back.", rows)
+    about = "From the recommended settings. Medians of three steps, and of the same steps back."
+    return Table("Slider to painted plots", about, rows)
 
 
 def _drags(browser: Browser, ours: str) -> Table:
     row = {}
     for method in _METHODS:
-        with visiting(browser, f"{ours}?sample=all&method={method}") as page:
+        with visiting(browser, f"{ours}?sample=all") as page:
             load_seconds(page)
+            _choose(page, method)
             row[METHODS[method].name] = duration(drag_seconds(page, 50))
     return Table(
         "After a drag of 50 steps",
@@ -114,10 +129,7 @@ def _starts(browser: Browser) -> Table:
                 first_result = load_seconds(page)
                 times += [page.evaluate(_FIRST_PAINT) / 1000, first_result]
                 for method in _METHODS[1:]:
-                    page.get_by_role("combobox", name="Method", exact=True).select_option(
-                        method.upper()
-                    )
-                    page.locator(".run-status", has_text=method.upper()).wait_for()
+                    _choose(page, method)
                 times.append(page.evaluate("performance.now()") / 1000)
                 page.wait_for_timeout(10_000)  # Until the last kernels are on disk.
                 rows.append([name, *map(duration, times)])
