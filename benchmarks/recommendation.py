@@ -36,20 +36,31 @@ settings = recommend(golub, n_clusters=2)
 print(settings.parameters, analyse(golub, settings).sizes)
 ```
 
-| Choice | Rule |
-|---|---|
-| Kind of data | With 100 or more features that vary together, as genes do, the rows below apply. Otherwise the method keeps its defaults and only k is chosen, unless those rows explain the data as well. |
-| Preparation | Each sample is standardised. The 4,000 most variable genes are kept: 1,000 for COSA and WAMS, and fewer from 2,500 samples. |
-| Start | The consensus of up to 12 k-means: on 1,000, 2,000 and 4,000 genes, with samples as they are and at length 1, on k + 3 and k + 6 partly whitened components. It uses at most 1,000 samples. |
-| k | The best product of the consensus's silhouette and its mean ARI with those k-means, from 2 to at most 30. |
-| Method | LAC; COSA where it finds a small tight group in a background. |
-| Weights | [Signatures](lac.md#signatures) of 100 genes, or at most 9 % of those kept. |
-| COSA, WAMS and RIC | Of a few settings, the one whose clusters agree best with the consensus. |
-| No clusters | If neither centres nor spreads split more cleanly than in rotated data, k is 1 and the result warns that there may be no groups. WAMS and RIC still find their own number. Under 15 samples the test is too weak, and k is chosen as usual. |
+## What it chooses
 
-The figures are adjusted Rand indices (ARI) against the known classes of 31 public sets: microarrays,
-bulk and single-cell RNA-seq, methylation and protein. The rules were designed with these sets in view,
-so expect somewhat less on others. One set can move a mean by 0.03.
+These rules are for 100 or more features that vary together, as genes do. On other data the method
+keeps its defaults and only k is chosen, unless the rules explain that data as well.
+
+- **Preparation.** Each sample is standardised. The 4,000 most variable genes are kept: 1,000 for
+  COSA and WAMS, and fewer above 2,500 samples.
+- **Start.** The consensus of up to 12 k-means: on 1,000, 2,000 and 4,000 genes, with samples as
+  they are and at length 1, on k + 3 and k + 6 partly whitened components. It uses at most 1,000
+  samples; the others join the nearest centre.
+- **k.** The best product of the consensus's silhouette and its mean ARI with those k-means, from 2
+  to at most 30. Where types are nested, as in blood cells, that is usually the coarse level.
+- **Weights.** [Signatures](lac.md#signatures) of 100 genes, or at most 9 % of those kept.
+- **COSA, WAMS and RIC** get, of several settings, the one that agrees best with the consensus.
+
+On any data:
+
+- **Method.** LAC; or COSA, where it finds a small tight group that shuffled data lacks.
+- **No clusters.** If neither centres nor spreads split more cleanly than in rotated data, k is 1
+  and the result warns that there may be no groups. WAMS and RIC still find their own number. Under
+  15 samples the test is too weak, and k is chosen as usual.
+
+The figures below are adjusted Rand indices (ARI) against the known classes of 31 public sets:
+microarrays, bulk and single-cell RNA-seq, methylation and protein. The rules were designed with
+these sets in view, so expect somewhat less on others. One set can move a mean by 0.03.
 `python -m benchmarks.recommendation` writes this page."""
 
 if __name__ == "__main__":

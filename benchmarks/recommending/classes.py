@@ -63,8 +63,8 @@ def tables() -> list[Table]:
         _summary(
             "Told k",
             f"Recommended is the mean of {len(SEEDS)} seeds. The baselines get the default "
-            "preparation (1,000 genes), and again the recommended one. k-means has 25 restarts, and "
-            "consensus k-means 30 resamples. Leiden is scanpy's, on 50 components and 15 "
+            "preparation (1,000 genes), and again the recommended one. k-means has 25 restarts, "
+            "and consensus k-means 30 resamples. Leiden is scanpy's, on 50 components and 15 "
             "neighbours, at the resolution that gives k. Differences are paired, ± one standard "
             f"error; a tie is within {TIE}.",
             given,
@@ -72,8 +72,8 @@ def tables() -> list[Table]:
         ),
         _summary(
             "Not told k",
-            "The baselines take the best silhouette for k from 2 to 15. Leiden has scanpy's default "
-            "resolution, which is meant for thousands of cells.",
+            "The baselines take the best silhouette for k from 2 to 15. Leiden has scanpy's "
+            "default resolution, which is meant for thousands of cells.",
             free,
             0.56,
         ),

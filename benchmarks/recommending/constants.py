@@ -1,4 +1,4 @@
-"""Whether the tuned constants were fitted to these sets: choose each without one set, score on it."""
+"""Whether the constants were fitted to these sets: choose each without a set, and score on it."""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -8,26 +8,30 @@ from benchmarks.recommending.scoring import Case, cases, difference
 from benchmarks.report import Table
 from subclust_core import Result, Settings
 from subclust_core.arrays import Integers
-from subclust_core.methods.centroid.consensus_start import consensus_labels
-from subclust_core.methods.centroid.points import Points
 from subclust_core.methods.registry import METHODS
+from subclust_core.validation.cluster_count import adjusted_rand
+from subclust_core.validation.survey import survey
 
 LEAST = {"lac": 0.60, "fpc": 0.55, "cosa": 0.55, "wams": 0.50, "ric": 0.50}
 EVEN_WEIGHTS = {
     "lac": {"signature_size": math.inf},
     "fpc": {"signature_size": math.inf},
     "wbpa": {"h_values": (math.inf,)},
-    "cosa": {"lam": 1000.0, "max_iter": 0},
+    "cosa": {"lam": 1000.0, "max_iter": 0, "n_neighbors": None},
     "wams": {"alpha": math.inf},
 }
 
 
 def _without_weights(case: Case, result: Result) -> Integers:
-    settings = result.settings
-    if settings.method in EVEN_WEIGHTS:
-        return case.fit(settings.with_parameters(**EVEN_WEIGHTS[settings.method])).labels
-    count = settings.parameters["n_init_clusters"]
-    return consensus_labels(Points(result.prepared.values), count, settings.seed)
+    """With even weights, the best of the method's trials by the rule that `recommend` uses."""
+    settings, found = result.settings, survey(case.dataset, None, 0, case.cache)
+    count = settings.parameters.get("n_clusters") or found.evidence.ranked[0]
+    start = found.reference(count, 0)
+    if settings.method not in EVEN_WEIGHTS:
+        return start
+    trials = result.method.trials(len(result.labels), count, True)
+    even = (settings.with_parameters(**{**x, **EVEN_WEIGHTS[settings.method]}) for x in trials)
+    return max((case.fit(x).labels for x in even), key=lambda labels: adjusted_rand(start, labels))
 
 
 def tables() -> list[Table]:
@@ -70,12 +74,14 @@ def tables() -> list[Table]:
     return [
         Table(
             "Mean ARI",
-            "Seed 0. *No weights* is the recommended settings with every gene counting alike. RIC's "
-            "weights never steer it, so there it is the start alone, and the gain is that of "
+            "Seed 0. *No weights* is the recommended settings with every gene counting alike. "
+            "RIC's weights never steer it, so there it is the start alone, and the gain is that of "
             "purifying and merging.",
             pd.DataFrame(rows),
-            "The settings of COSA and WAMS were picked with the weights on, among several, so their "
-            "gain from weights includes the gain from that choice.",
+            "For LAC, FPC and WBPA the gain comes from the preparation and the start: their "
+            "weights name the genes, and leave the ARI about as it was. COSA without weights has "
+            "one result where with them it has up to nine to choose from, so its gain includes "
+            "that choice.",
             tuple(misses),
         )
     ]

@@ -54,7 +54,8 @@ def _signatures() -> Table:
                 "genes that count": f"{median['share']:.1%}",
                 "shifted by 1 SD, of ten": f"{median['shifted']:g}",
                 "up-regulated, of ten": f"{median['raised']:g}",
-                "at the floor, of ten (worst set)": f"{median['floor']:g} ({figures['floor'].max():g})",
+                "at the floor, of ten": f"{median['floor']:g}",
+                "the same, worst set": f"{figures['floor'].max():g}",
                 "sets with under eight shifted": int((figures["shifted"] < 8).sum()),
             }
         )
@@ -62,8 +63,8 @@ def _signatures() -> Table:
             misses.append(f"{name}'s weights are not signatures.")
     return Table(
         "Each cluster's weights",
-        "Medians over clusters, then over the sets, for a cluster's ten heaviest genes. A gene is at "
-        "the floor if nine tenths of the cluster have its lowest value.",
+        "Medians over clusters, then over the sets, for a cluster's ten heaviest genes. A gene is "
+        "at the floor if nine tenths of the cluster have its lowest value.",
         pd.DataFrame(rows),
         misses=tuple(misses),
     )

@@ -8,8 +8,8 @@ import json
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.metadata import version
 from dataclasses import replace
+from importlib.metadata import version
 from types import MappingProxyType
 from typing import IO, Any
 
