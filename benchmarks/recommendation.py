@@ -46,8 +46,8 @@ keeps its defaults and only k is chosen, unless the rules explain that data as w
 - **Start.** The consensus of up to 12 k-means: on 1,000, 2,000 and 4,000 genes, with samples as
   they are and at length 1, on k + 3 and k + 6 partly whitened components. It uses at most 1,000
   samples; the others join the nearest centre.
-- **k.** The best product of the consensus's silhouette and its mean ARI with those k-means, from 2
-  to at most 30. Where types are nested, as in blood cells, that is usually the coarse level.
+- **k.** The best product of the consensus's silhouette and its mean ARI with those k-means, times
+  k^0.15, from 2 to at most 30. Where types are nested, that is usually the coarse level.
 - **Weights.** [Signatures](lac.md#signatures) of 100 genes, or at most 9 % of those kept.
 - **COSA, WAMS and RIC** get, of several settings, the one that agrees best with the consensus.
 

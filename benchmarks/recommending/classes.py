@@ -41,11 +41,14 @@ def _scores(case: Case, *, told: bool) -> dict[str, float]:
 
 def _summary(title: str, method: str, scores: pd.DataFrame, least: float) -> Table:
     by_seed, mean = scores.filter(like="seed "), scores["recommended"].mean()
+    gaps = scores["recommended"] - scores["k-means"]
     return Table(
         title,
         method,
         paired(scores.drop(columns=by_seed.columns)),
-        f"By seed, the recommended mean is {', '.join(map('{:.3f}'.format, by_seed.mean()))}.",
+        f"By seed, the recommended mean is {', '.join(map('{:.3f}'.format, by_seed.mean()))}. "
+        f"Without its largest win, {gaps.idxmax()}, the gain over k-means is "
+        f"{gaps.drop(gaps.idxmax()).mean():+.3f}.",
         (f"The mean is {mean:.3f}, under {least}.",) if mean < least else (),
     )
 

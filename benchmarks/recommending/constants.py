@@ -61,10 +61,9 @@ def _count_rules(case: Case, settings: Settings) -> dict[tuple[str, str], float]
     widths = np.array([silhouette(found.views.distances, run.labels) for run in runs])
     agreement = np.array([np.mean([adjusted_rand(x.labels, y) for y in x.runs]) for x in runs])
     rules = {
-        "product": widths * agreement,
+        **{f"product × k^{x}": widths * agreement * counts**x for x in (0.15, 0, 0.3)},
         "silhouette": widths,
         "agreement": agreement,
-        "product × k^0.2": widths * agreement * counts**0.2,
     }
     return {
         (COUNT_RULE, name): case.score(

@@ -1,7 +1,6 @@
 """`--recommend`: settings chosen from the data, which the other flags override."""
 
 import argparse
-from dataclasses import fields, replace
 from functools import partial
 
 from ..dataset import Dataset
@@ -25,22 +24,25 @@ def recommended_with(
     method = asked.method if flagged or "method" in given else None
     count = getattr(given, "n_clusters", None)
     advise = partial(recommendation, dataset, method, count, asked.seed, cache=Cache())
-    changes = {x.name: getattr(given, x.name) for x in fields(Preparation) if x.name in given}
     if start.preparation != Preparation() or asked.preparation.cluster != Preparation.cluster:
         advice = advise(preparation=asked.preparation)
     else:
         advice = advise()
-        if changes:
-            advice = advise(preparation=replace(advice.settings.preparation, **changes))
-    settings = settings_from(given, advice.settings)
-    described = method_named(settings.method)
-    # A flag such as --h would be ignored beside the recommended signatures or start.
-    for each in described.parameters:
-        if each.name in flagged and not each.applies(described.arguments(settings)):
-            blocking = (name for name in settings.parameters if name not in given)
-            for name in blocking:
-                if each.applies(described.arguments(settings.without(name))):
-                    settings = settings.without(name)
-                    break
+        preparation = settings_from(given, advice.settings).preparation
+        if preparation != advice.settings.preparation:
+            advice = advise(preparation=preparation)
+    settings = _making_room_for(flagged, settings_from(given, advice.settings))
     overridden = "" if settings == advice.settings else " The flags given override this."
     return settings, f"Recommended: {advice.summary}{overridden}"
+
+
+def _making_room_for(flagged: set[str], settings: Settings) -> Settings:
+    """Drop any recommended value beside which a flag would have no effect, as --h in signatures."""
+    method = method_named(settings.method)
+    for parameter in (each for each in method.parameters if each.name in flagged):
+        options = [
+            settings,
+            *(settings.without(x) for x in settings.parameters if x not in flagged),
+        ]
+        settings = next((x for x in options if parameter.applies(method.arguments(x))), settings)
+    return settings

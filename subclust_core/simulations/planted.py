@@ -41,3 +41,18 @@ def cell_types(
     means = base * np.where(is_marker, random.lognormal(1.2, 0.4, is_marker.shape), 1)
     depths = random.lognormal(0, 0.35, (n_cells, 1))
     return random.poisson(means[labels] * depths).astype(float), labels
+
+
+def marked_clusters(
+    n_objects: int = 75,
+    n_features: int = 300,
+    n_clusters: int = 3,
+    *,
+    n_markers: int = 25,
+    shift: float = 3.0,
+    seed: int = 0,
+) -> tuple[Floats, Integers]:
+    """Standard normal noise, in which each cluster is raised on `n_markers` features of its own."""
+    labels = np.arange(n_objects) % n_clusters
+    is_marker = np.arange(n_features) // n_markers == labels[:, np.newaxis]
+    return np.random.default_rng(seed).normal(np.where(is_marker, shift, 0)), labels

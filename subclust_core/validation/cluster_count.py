@@ -8,11 +8,13 @@ from ..arrays import Floats, Integers
 from ..methods.centroid.consensus_start import Views, consensus_of
 from ..runtime.progress import stage
 
-MEASURE = "silhouette × agreement between views"
+MEASURE = "silhouette × agreement, adjusted for k"
 _ALWAYS_TRIED, _MOST_CLUSTERS = 10, 30
 # Beyond `_ALWAYS_TRIED`, the search goes on this far past the best so far.
 _PATIENCE = 6
 _LEAST_MEAN_SIZE = 3
+# Both measures fall slowly with k even where the finer clusters are real. This power offsets that.
+_COUNT_POWER = 0.15
 
 
 class CountEvidence(NamedTuple):
@@ -38,7 +40,7 @@ def count_evidence(views: Views, seed: int) -> CountEvidence:
         with stage(1 - 0.85 ** (count - 2), 1 - 0.85 ** (count - 1)):
             labels, runs = consensus_of(views, count, seed)
         agreement = max(float(np.mean([adjusted_rand(labels, run) for run in runs])), 0)
-        scores.append(silhouette(views.distances, labels) * agreement)
+        scores.append(silhouette(views.distances, labels) * agreement * count**_COUNT_POWER)
         if count >= max(_ALWAYS_TRIED, int(np.argmax(scores)) + 2 + _PATIENCE):
             break
     return CountEvidence(tuple(range(2, len(scores) + 2)), tuple(scores))

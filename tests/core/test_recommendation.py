@@ -1,0 +1,226 @@
+import json
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+from scipy.spatial.distance import pdist, squareform
+from sklearn.metrics import adjusted_rand_score, silhouette_score
+
+from subclust_core import (
+    Dataset,
+    Preparation,
+    Session,
+    Settings,
+    analyse,
+    check_structure,
+    load_sample,
+    recommend,
+    sweep,
+)
+from subclust_core.cli import main
+from subclust_core.methods.registry import METHODS
+from subclust_core.methods.weighting import effective_features
+from subclust_core.plot_data.tables import describe_model
+from subclust_core.plot_data.weights import cluster_shifts
+from subclust_core.runtime.cache import Cache
+from subclust_core.runtime.progress import watched
+from subclust_core.simulations.cosa import hidden_group
+from subclust_core.simulations.planted import (
+    cell_types,
+    marked_clusters,
+    one_cloud,
+    spread_clusters,
+)
+from subclust_core.validation.cluster_count import adjusted_rand, silhouette
+from subclust_core.validation.k_means_gap import differing_from_k_means
+from subclust_core.validation.recommending import recommendation
+from subclust_core.validation.slider import slider_stops
+
+VALUES, CLASSES = marked_clusters()
+MARKED, CACHE = Dataset(VALUES), Cache()
+
+
+def recommended(dataset, *arguments):
+    settings = recommendation(dataset, *arguments, cache=CACHE).settings
+    return analyse(dataset, settings, cache=CACHE)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_finds_marked_clusters_with_complete_settings(method, tmp_path):
+    settings = recommendation(MARKED, method, cache=CACHE).settings
+    restored = Settings.from_dict(json.loads(json.dumps(settings.to_dict(), allow_nan=False)))
+    result = analyse(MARKED, restored)
+    assert result.settings == settings
+    assert adjusted_rand_score(CLASSES, result.labels) > 0.95
+    assert (effective_features(result.weights) <= 30).all()
+    heaviest = np.argsort(-result.weights)[:, :10]
+    assert (np.take_along_axis(cluster_shifts(result), heaviest, axis=1) > 1).all()
+    assert describe_model(result, None, Cache())
+    Session(result).export(tmp_path, ["csv"])
+    assert Session.load(tmp_path / "session.subclust").result.settings == settings
+
+
+def test_the_evidence_for_k():
+    advice = recommendation(MARKED, cache=CACHE)
+    assert advice.has_structure
+    assert "3 clusters" in advice.summary
+    assert advice.k_values[np.argmax(advice.k_scores)] == 3
+    assert advice.runners_up
+    assert 3 not in advice.runners_up
+    assert recommend(MARKED, n_clusters=5).parameters["n_clusters"] == 5
+
+
+def test_brightness_does_not_decide_the_clusters():
+    random = np.random.default_rng(0)
+    dataset = Dataset(VALUES * random.uniform(0.7, 1.4, (75, 1)) + random.normal(0, 3, (75, 1)))
+    default = analyse(dataset, Settings("lac", {"n_clusters": 3}))
+    assert adjusted_rand_score(CLASSES, default.labels) < 0.5
+    result = recommended(dataset, None, 3)
+    assert adjusted_rand_score(CLASSES, result.labels) == 1
+    np.testing.assert_array_equal(result.prepared.measured, dataset.values)
+
+
+def test_standardised_samples_keep_no_trace_of_a_group_looked_past():
+    group = np.flatnonzero(CLASSES == 0)
+    values = VALUES + 5 * (CLASSES == 0)[:, np.newaxis]
+    preparation = Preparation(standardise_samples=True, look_past=(tuple(group.tolist()),))
+    prepared = analyse(Dataset(values), Settings(preparation=preparation)).prepared
+    np.testing.assert_allclose(prepared.values[group].mean(axis=0), 0, atol=1e-9)
+
+
+def test_sparse_counts_equal_dense_ones_and_zeros_do_not_lead():
+    counts, types = cell_types(300, 1000, 4)
+    dense, stored = (recommended(Dataset(x)) for x in (counts, sparse.csr_array(counts)))
+    assert adjusted_rand_score(types, stored.labels) > 0.95
+    np.testing.assert_allclose(dense.prepared.values, stored.prepared.values, atol=1e-8)
+    heaviest = np.argsort(-stored.weights)[:, :10]
+    assert (np.take_along_axis(cluster_shifts(stored), heaviest, axis=1) > 0).all()
+
+
+def test_clusters_that_differ_only_in_spread_keep_the_papers_weights():
+    values, classes = spread_clusters(120, 300, 2, n_tight=60, tightness=0.2)
+    result = recommended(Dataset(values))
+    assert adjusted_rand_score(classes, result.labels) > 0.95
+    assert result.settings.parameters["signature_size"] is None
+
+
+def test_a_small_group_in_a_background_goes_to_the_method_that_finds_it():
+    values, classes = hidden_group(30, n_features=1000, seed=100)
+    result = recommended(Dataset(values))
+    assert result.method.finds_small_groups
+    assert adjusted_rand_score(classes, result.labels) > 0.9
+
+
+@pytest.mark.parametrize("n_factors", [0, 3])
+def test_data_without_clusters_is_said_to_have_none(n_factors):
+    dataset = Dataset(one_cloud(50, 300, n_factors, seed=1))
+    advice = recommendation(dataset)
+    assert not advice.has_structure
+    assert advice.summary.startswith("No clusters found")
+    assert "There may be no groups" in analyse(dataset, advice.settings).warnings[0]
+
+
+def test_one_outlier_is_not_a_cluster():
+    values = one_cloud(50, 300, seed=1)
+    values[0] *= 5
+    assert not recommendation(Dataset(values)).has_structure
+
+
+def test_the_check_for_structure_holds_under_recommended_settings():
+    assert check_structure(recommended(MARKED), n_null=20).clustered
+    cloud = recommended(Dataset(one_cloud(40, 300, 3, seed=1)), None, 2)
+    assert cloud.settings.preparation.standardise_samples
+    assert not check_structure(cloud, n_null=20).clustered
+
+
+@pytest.mark.parametrize("method", [None, *METHODS])
+def test_awkward_data(method):
+    gaps = np.where(np.random.default_rng(0).random(VALUES.shape) < 0.05, np.nan, VALUES)[:30]
+    twins, shifted = np.repeat(VALUES[:2], 8, axis=0), VALUES[0] + np.arange(8.0)[:, np.newaxis]
+    for values in (VALUES[:3], VALUES[:2, :1], gaps, twins, shifted):
+        assert len(recommended(Dataset(values), method).labels) == len(values)
+
+
+def test_a_table_keeps_its_own_scaling_and_annotations_are_ignored():
+    penguins = load_sample("penguins")
+    settings = recommend(penguins, n_clusters=3)
+    assert not settings.preparation.standardise_samples
+    assert settings == recommend(replace(penguins, object_annotations=pd.DataFrame()), None, 3)
+
+
+def test_a_given_preparation_is_kept_and_progress_is_reported():
+    preparation, heard = Preparation(n_features=150, scaling="z-score"), []
+    with watched(lambda name, done: heard.append(done)):
+        settings = recommendation(MARKED, "cosa", preparation=preparation).settings
+    assert settings.preparation == preparation
+    assert len(set(heard)) > 10
+    assert 0 <= min(heard) <= max(heard) <= 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(("kmeans",), "method must be"), ((None, 0), "n_clusters"), ((None, 76), "at most 75")],
+)
+def test_impossible_requests_are_explained(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        recommendation(MARKED, *arguments, cache=CACHE)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_step_of_the_main_slider_changes_the_weights(method):
+    result = recommended(MARKED, method)
+    name, stops = result.method.main_parameter(result.settings).name, slider_stops(result, CACHE)
+    assert len(stops) > 1
+    assert result.settings.parameters[name] in stops
+    moved = (result.settings.with_parameters(**{name: stop}) for stop in stops)
+    along = [analyse(MARKED, settings, cache=CACHE) for settings in moved]
+    for one, other in pairwise(along):
+        assert (
+            one.n_clusters != other.n_clusters or np.abs(one.weights - other.weights).sum() > 0.05
+        )
+    assert len(slider_stops(along[0], CACHE)) == len(stops)
+
+
+def test_the_sweep_runs_from_a_few_genes_to_many():
+    swept = sweep(recommended(MARKED), n_resamples=1)
+    assert swept.parameter == "signature_size"
+    assert swept.values[0] == 3
+    assert 150 < swept.values[-1] <= 300
+
+
+def test_counting_the_objects_that_differ_from_k_means():
+    result = recommended(MARKED)
+    assert differing_from_k_means(result, CACHE) == 0
+    labels = (result.labels + 1) % 3
+    labels[:4] = result.labels[:4]
+    assert differing_from_k_means(replace(result, labels=labels), CACHE) == 4
+
+
+def test_the_quick_measures_equal_scikit_learns():
+    labels = np.random.default_rng(0).integers(-1, 3, 75)
+    assert adjusted_rand(labels, CLASSES) == pytest.approx(adjusted_rand_score(labels, CLASSES))
+    labels = np.append(CLASSES[:-1], 3)
+    expected = silhouette_score(VALUES, labels)
+    assert silhouette(squareform(pdist(VALUES)), labels) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ([], {"n_clusters": 3, "signature_size": 25}),
+        (["-k", "2", "--n-features", "200"], {"n_clusters": 2, "signature_size": 16}),
+        (["--h", "2"], {"h": 2, "signature_size": None, "init": "consensus"}),
+        (["--method", "ric", "--cluster-price", "2"], {"cluster_price": 2, "init": "consensus"}),
+    ],
+)
+def test_the_command_recommends_and_other_flags_override(flags, expected, tmp_path, capsys):
+    table = pd.DataFrame(VALUES.T).add_prefix("s").add_prefix("G", axis=0)
+    table.to_csv(file := tmp_path / "matrix.csv")
+    main(["run", str(file), "--recommend", *flags, "--out", str(tmp_path / "out")])
+    assert capsys.readouterr().out.startswith("Recommended: ")
+    settings = Session.load(tmp_path / "out" / "session.subclust").result.settings
+    assert settings.preparation.standardise_samples
+    assert {name: settings.parameters[name] for name in expected} == expected
