@@ -41,11 +41,14 @@ def _scores(case: Case, *, told: bool) -> dict[str, float]:
 
 def _summary(title: str, method: str, scores: pd.DataFrame, least: float) -> Table:
     by_seed, mean = scores.filter(like="seed "), scores["recommended"].mean()
+    gaps = scores["recommended"] - scores["k-means"]
     return Table(
         title,
         method,
         paired(scores.drop(columns=by_seed.columns)),
-        f"By seed, the recommended mean is {', '.join(map('{:.3f}'.format, by_seed.mean()))}.",
+        f"By seed, the recommended mean is {', '.join(map('{:.3f}'.format, by_seed.mean()))}. "
+        f"Without its largest win, {gaps.idxmax()}, the gain over k-means is "
+        f"{gaps.drop(gaps.idxmax()).mean():+.3f}.",
         (f"The mean is {mean:.3f}, under {least}.",) if mean < least else (),
     )
 
@@ -63,8 +66,8 @@ def tables() -> list[Table]:
         _summary(
             "Told k",
             f"Recommended is the mean of {len(SEEDS)} seeds. The baselines get the default "
-            "preparation (1,000 genes), and again the recommended one. k-means has 25 restarts, and "
-            "consensus k-means 30 resamples. Leiden is scanpy's, on 50 components and 15 "
+            "preparation (1,000 genes), and again the recommended one. k-means has 25 restarts, "
+            "and consensus k-means 30 resamples. Leiden is scanpy's, on 50 components and 15 "
             "neighbours, at the resolution that gives k. Differences are paired, ± one standard "
             f"error; a tie is within {TIE}.",
             given,
@@ -72,8 +75,8 @@ def tables() -> list[Table]:
         ),
         _summary(
             "Not told k",
-            "The baselines take the best silhouette for k from 2 to 15. Leiden has scanpy's default "
-            "resolution, which is meant for thousands of cells.",
+            "The baselines take the best silhouette for k from 2 to 15. Leiden has scanpy's "
+            "default resolution, which is meant for thousands of cells.",
             free,
             0.56,
         ),
