@@ -17,7 +17,7 @@ from .gene_values import Signal, signal_of
 from .groups import Group, groups_of
 from .importance import Curves, importance_curves
 from .view_state import ViewState
-from .weights import TopFeatures, top_features
+from .weights import TopFeatures, has_signatures, top_features
 
 
 class Overview(NamedTuple):
@@ -52,7 +52,13 @@ def overview(result: Result, view: ViewState, cache: Cache) -> Overview:
     group = max(groups, key=lambda each: each.key == view.group, default=None)
     curves = None
     if group and len(group.members) > 1:
-        curves = importance_curves(result.prepared, group.members, result.settings.seed, cache)
+        curves = importance_curves(
+            result.prepared,
+            group.members,
+            result.settings.seed,
+            cache,
+            only_raised=has_signatures(result),
+        )
     signal = signal_of(result, view.genes)
     return Overview(
         result,

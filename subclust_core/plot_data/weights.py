@@ -27,9 +27,14 @@ class TopFeatures(NamedTuple):
         return np.where(np.abs(self.shifts) < LEAST_SHIFT, 0, sizes)
 
 
+def has_signatures(result: Result) -> bool:
+    """Whether the weights mark the features that set a cluster apart, rather than its tightest."""
+    return bool(result.settings.parameters.get(SIGNATURE_SIZE.name))
+
+
 def meaning_of_weights(result: Result) -> str:
     """A sentence for the caption of a weight heatmap."""
-    if result.settings.parameters.get(SIGNATURE_SIZE.name):
+    if has_signatures(result):
         return "Heavy means that it sets the cluster apart."
     return "Heavy means tight in that cluster, which can mean switched off."
 

@@ -105,7 +105,7 @@ def test_the_page_follows_its_controls_under_panels_thread_pool(browser):
         dashboard.shows("h = 1.25 ")
         dashboard.choose("Method", "FPC")
         dashboard.shows("FPC")
-        dashboard.click("Suggest a setting")
+        dashboard.click("Tune the slider")
         dashboard.says("Setting to sweep")
         assert not dashboard.problems
         assert "Traceback" not in server.log.read_text()

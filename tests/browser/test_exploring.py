@@ -65,6 +65,8 @@ def test_from_a_gct_to_a_gene_list_a_report_and_a_reopened_session(new_dashboard
     dashboard.page.locator(".gmt-upload input").set_input_files(sets)
     expect(dashboard.page.locator(".enrichment tr").last).to_contain_text("<u>early</u>20 of 20")
 
+    dashboard.tab("Groups")  # The report has their figure once they are found.
+    dashboard.says("strong, p = ")
     dashboard.tab("Overview")
     before = screen(dashboard)
     report = dashboard.download("Download", tmp_path)
@@ -82,7 +84,7 @@ def test_from_a_gct_to_a_gene_list_a_report_and_a_reopened_session(new_dashboard
     other.page.set_content(report.read_text(encoding="utf-8"))
     expect(other.page.locator("h1")).to_have_text("LAC on <img src=x onerror=alert(3)>.gct")
     other.says(SAMPLES[2])
-    assert other.page.evaluate("[...document.images].map(x => x.naturalWidth > 0)") == [True] * 6
+    assert other.page.evaluate("[...document.images].map(x => x.naturalWidth > 0)") == [True] * 7
 
 
 def test_a_selection_is_shared_clustered_again_and_cleared_with_the_data(dashboard):

@@ -20,7 +20,7 @@ def clusters_match(dashboard, truth):
 
 def test_from_the_overview_to_a_hidden_group_and_back(dashboard, tmp_path):
     genes = pd.Index([f"<u>G{at}</u>" for at in range(300)], name="gene")
-    table = pd.DataFrame(two_groupings().values.T, genes).add_prefix("s")
+    table = pd.DataFrame(two_groupings(quiet_shift=6).values.T, genes).add_prefix("s")
     table.to_csv(path := tmp_path / "two.csv")
     dashboard.open().upload(path)
     dashboard.says("two.csv: 40 samples")

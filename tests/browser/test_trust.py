@@ -30,7 +30,7 @@ def test_markers_stability_structure_and_comparison(dashboard):
 
 
 def test_suggest_sets_the_slider_and_so_does_a_click(dashboard):
-    dashboard.open("method=lac").click("Suggest a setting")
+    dashboard.open("method=lac").click("Tune the slider")
     verdict = dashboard.page.locator(".suggestion .verdict")
     expect(verdict).to_contain_text("Suggested:")
     dashboard.shows(f"h = {verdict.inner_text().split()[1].rstrip(',')} ")

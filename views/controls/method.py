@@ -81,7 +81,7 @@ class MethodControls(Viewer):
 
         layout = [self._input(each, is_main=each is visible[0]) for each in visible]
         recommend = button("Recommend", self._recommend, margin=(4, 0, 4, 10))
-        suggest = button("Suggest a setting", self._store.ask_for_suggestion, margin=(4, 5))
+        suggest = button("Tune the slider", self._store.ask_for_suggestion, margin=(4, 5))
         layout += [self._evidence.widget, pn.Row(recommend, suggest)]
         if method.refines_labels:
             layout += self._refine.buttons

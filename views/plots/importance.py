@@ -90,6 +90,7 @@ class ImportancePlot(Card):
             bounds=(0.5, right), axis_label=f"{features.noun.capitalize()} by rank"
         )
         self.explain(
-            f"How tight the group is on its best {features.noun} (4: a quarter of the overall "
-            "spread). Grey: random groups, for scale; a fitted cluster beats them even in noise."
+            f"How tight the group is on its {curves.scope(features.noun)} (4: a quarter of all "
+            "the spread). Grey: random groups, for scale; a fitted cluster beats them even in "
+            "noise."
         )

@@ -74,9 +74,9 @@ def importance(figure: Figure, shown: Overview) -> str:
         text = f"{at + 1}. {curves.arrows[at]} {shorten(features.labels[feature], 40)}"
         axes.text(1.05, 0.63 - 0.066 * at, text, transform=axes.transAxes, fontsize=7)
     return (
-        f"How tight {group.name} is on its best {features.noun}, over random groups of the same "
-        "size. An importance of 4 is a quarter of the overall spread. A cluster that was fitted to "
-        "these values beats random groups even in noise, so the gap is no test."
+        f"How tight {group.name} is on its {curves.scope(features.noun)}, over random groups of "
+        "the same size. An importance of 4 is a quarter of the overall spread. A cluster that was "
+        "fitted to these values beats random groups even in noise, so the gap is no test."
     )
 
 

@@ -52,3 +52,17 @@ def test_large_data_gets_a_sampled_tree_and_an_empty_result_an_overview():
     nothing = analyse(load_sample("golub"), Settings("cosa", {"cut_height": 0.01}))
     shown = overview(nothing, ViewState(group=("cluster", 3), classes=""), Cache())
     assert (nothing.n_clusters, shown.curves, shown.top.weights.size) == (0, None, 0)
+
+
+def test_beside_signatures_the_importance_curve_names_raised_genes_and_not_silent_ones():
+    values = np.random.default_rng(0).normal(8, 1, (30, 200))
+    values[:12, :10] = 0
+    values[:12, 10:20] = 12 + values[:12, 10:20] / 4
+
+    def leading(**parameters):
+        result = analyse(Dataset(values), Settings("lac", {"n_clusters": 2, **parameters}))
+        curves = overview(result, ViewState(group=int(result.labels[0])), Cache()).curves
+        return set(result.prepared.features.indices[curves.features[:10]])
+
+    assert leading() == set(range(10))
+    assert leading(signature_size=10) == set(range(10, 20))

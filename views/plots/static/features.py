@@ -13,7 +13,7 @@ from subclust_core.plot_data.heatmap import heatmap_of
 from subclust_core.plot_data.importance import Curves, importance_curves
 from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.view_state import ViewState
-from subclust_core.plot_data.weights import RANKINGS, top_features
+from subclust_core.plot_data.weights import RANKINGS, has_signatures, top_features
 from subclust_core.preparation.prepared import Axis
 from subclust_core.runtime.cache import Cache
 from subclust_core.wording import shorten
@@ -68,7 +68,9 @@ def importance(result: Result, group: Any) -> Any:
         return _message("There is no cluster. Give the rows of a group.")
     if len(members := members_of(result, group)) < 2:
         return _message("Importance needs a group of at least two.")
-    curves = importance_curves(result.prepared, members, result.settings.seed, Cache())
+    curves = importance_curves(
+        result.prepared, members, result.settings.seed, Cache(), only_raised=has_signatures(result)
+    )
     color = palette.GROUP_COLOR if np.ndim(group) else palette.cluster_color(group)
     return curve_plot(curves, result.prepared.features, color)
 
