@@ -39,7 +39,7 @@ print(settings.parameters, analyse(golub, settings).sizes)
 ## What it chooses
 
 These rules are for 100 or more features that vary together, as genes do. On other data the method
-keeps its defaults and only k is chosen, unless the rules explain that data as well.
+keeps its defaults and only k is chosen, unless the rules give the same clusters or clearly better.
 
 - **Preparation.** Each sample is standardised. The 4,000 most variable genes are kept: 1,000 for
   COSA and WAMS, and fewer above 2,500 samples.

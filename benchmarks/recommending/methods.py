@@ -13,7 +13,7 @@ from subclust_core.validation.cluster_count import adjusted_rand
 from subclust_core.validation.survey import survey
 
 LEAST = {"lac": 0.60, "fpc": 0.55, "cosa": 0.55, "wams": 0.50, "ric": 0.50}
-EVEN_WEIGHTS = {
+EVEN_WEIGHTS: dict[str, dict[str, float | tuple[float] | None]] = {
     "lac": {"signature_size": math.inf},
     "fpc": {"signature_size": math.inf},
     "wbpa": {"h_values": (math.inf,)},

@@ -6,6 +6,7 @@ from importlib.metadata import version
 import pandas as pd
 
 from ..methods.cosa.spec import SPEC as COSA
+from ..methods.parameters import SIGNATURE_SIZE
 from ..plot_data.overview import Overview
 from ..result import Result
 from ..wording import counted, shorten
@@ -19,10 +20,13 @@ def methods_paragraph(shown: Overview) -> str:
     objects, features = result.prepared.objects, result.prepared.features
     shape = " and ".join(map(counted, result.dataset.values.shape, result.dataset.nouns))
     cut = result.settings.parameters.get("cut_height")
+    given = method.arguments(result.settings)
+    in_use = (x for x in method.parameters if x.applies(given))
     main = ", ".join(
         f"{each.label[0].lower()}{each.label[1:]} = {_text(result.settings.parameters[each.name])}"
-        for each in method.parameters
+        for each in in_use
         if not (each.advanced or (each.name == "n_clusters" and cut is not None))
+        and not (each.name == SIGNATURE_SIZE.name and given[each.name] is None)
     )
     if "linkage" in result.details:
         main += f", {result.settings.tree_linkage} linkage"

@@ -37,7 +37,7 @@ def standardised_samples(
             "Samples with categorical features cannot be standardised. Turn that step off."
         )
     means, deviations = sample_moments(cleaned)
-    values = (measured - means[rows]) / deviations[rows]
+    values: Floats = (measured - means[rows]) / deviations[rows]
     if effects:
         again = fit_effects(values, effects.design, skipped)
         values = again.removed_from(values, np.arange(values.shape[1]))

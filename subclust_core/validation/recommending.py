@@ -30,8 +30,9 @@ _MOST_RUNNERS_UP = 3
 _RUNNER_UP_SHARE = 0.6
 # A trial that agrees this well with the consensus ends the search.
 _CLOSE_ENOUGH = 0.95
+_SAME_CLUSTERS, _CLEARLY_MORE = 0.99, 1.2
 # By the method's own estimate, not the clock, so that every machine makes the same choice.
-_TRIAL_SECONDS = 6
+_TRIAL_SECONDS = 4
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,7 @@ class _Choice:
     cache: Cache
 
     def settings(self, *, keeps_preparation: bool) -> Settings:
-        """The method's defaults, unless the data is like expression data or they do worse."""
+        """The method's defaults, unless features vary together or signatures do as well."""
         if self.found.adapted is None:
             return self._usual()
         preparation = self.found.adapted
@@ -208,8 +209,11 @@ class _Choice:
 
     def _closest(self, trials: list[Settings]) -> Settings:
         """The trial whose clusters agree best with the consensus. One cluster comes last."""
-        shape = prepared_for(self.dataset, trials[0], self.cache).values.shape
-        costs = (self.method.cost(*shape, self.method.arguments(each)).seconds for each in trials)
+        n_objects, n_features = prepared_for(self.dataset, trials[0], self.cache).values.shape
+        costs = (
+            self.method.cost(n_objects, n_features, self.method.arguments(each)).seconds
+            for each in trials
+        )
         n_affordable = sum(total <= _TRIAL_SECONDS for total in accumulate(costs))
         if n_affordable < 2 or not self._is_small:
             return trials[0]
@@ -233,13 +237,15 @@ class _Choice:
         return settings.with_parameters(signature_size=size)
 
     def _is_as_good(self, one: Result, other: Result) -> bool:
-        """Whether `one` explains as much of the data, in no more groups."""
+        """Whether `one` has the same clusters, or explains clearly more in no more of them."""
+        if adjusted_rand(one.labels, other.labels) >= _SAME_CLUSTERS:
+            return one.n_clusters > 1
         points = Points(self.found.prepared.complete)
         (n_groups, gain), (n_others, to_beat) = (
             (len(set(labels)), evidence(points, labels + 1))
             for labels in (one.labels, other.labels)
         )
-        return 1 < n_groups <= n_others and gain >= to_beat * (1 - 1e-9)
+        return 1 < n_groups <= n_others and gain >= _CLEARLY_MORE * to_beat
 
     def _fit(self, settings: Settings) -> Result:
         return analyse(self.dataset, settings, cache=self.cache)

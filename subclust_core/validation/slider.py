@@ -26,9 +26,8 @@ def slider_stops(result: Result, cache: Cache | None = None) -> tuple[Any, ...]:
     if value not in stops:
         words = [stop for stop in stops if not isinstance(stop, int | float)]
         stops = (*words, *sorted([value, *stops[len(words) :]]))
-    cost = result.method.cost(
-        *result.prepared.values.shape, result.method.arguments(result.settings)
-    )
+    n_objects, n_features = result.prepared.values.shape
+    cost = result.method.cost(n_objects, n_features, result.method.arguments(result.settings))
     if not main.stepwise or len(stops) * cost.seconds > _MOST_SECONDS:
         return stops
     runs = _runs_alike(result, main.name, stops, cache or Cache())

@@ -6,7 +6,7 @@ from scipy import sparse
 from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
-from subclust_core import COSA, FPC, LAC, RIC, WAMS, WBPA, Dataset, Settings, analyse
+from subclust_core import COSA, FPC, LAC, RIC, WAMS, WBPA, Dataset, Settings, analyse, load_sample
 from subclust_core.methods.centroid import consensus_start
 from subclust_core.methods.centroid.points import Points
 from subclust_core.methods.centroid.small_k_means import tightest_run
@@ -71,7 +71,7 @@ def test_every_method_can_weigh_each_clusters_markers(estimator):
 
 @pytest.mark.parametrize("kind", [LAC, FPC])
 def test_signatures_move_objects_from_a_poor_start_and_predict_new_ones(kind):
-    values, classes = marked_clusters(150, 3000, n_markers=8, shift=1.9)
+    values, classes = marked_clusters(150, 3000, n_markers=8, shift=1.5)
     plain = LAC(3, h=np.inf, init="consensus", random_state=0).fit(values)
     model = kind(3, init="consensus", signature_size=8, random_state=0).fit(values)
     assert adjusted_rand_score(classes, plain.labels_) < 0.9
@@ -101,7 +101,9 @@ def test_fpc_does_not_collapse_with_many_clusters():
 
 
 def test_a_higher_price_gives_ric_fewer_clusters():
-    counts = [RIC(cluster_price=x, random_state=0).fit(X).labels_.max() + 1 for x in (0, 1, 100)]
+    values = load_sample("golub").values
+    fits = (RIC(cluster_price=price, random_state=0).fit(values) for price in (0.25, 1, 100))
+    counts = [model.labels_.max() + 1 for model in fits]
     assert counts[0] > counts[1] > counts[2] == 1
 
 
