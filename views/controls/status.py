@@ -125,9 +125,9 @@ def describe(shown: Overview) -> str:
         hint = "So many equal weights are as spread out as the median cluster's"
         text = f"{counted(count, features)} {'counts' if count == 1 else 'count'}"
         parts.append(tag("span", "", text, title=hint))
-    if (count := shown.n_unlike_k_means) is not None:
+    if (moved := shown.n_unlike_k_means) is not None:
         hint = f"How many {objects} k-means puts elsewhere, on the same {features}"
-        text = f"{count:,} {'differs' if count == 1 else 'differ'} from k-means"
+        text = f"{moved:,} {'differs' if moved == 1 else 'differ'} from k-means"
         parts.append(tag("span", "", text, title=hint))
     if shown.classes:
         hint = "Adjusted Rand index: 1 is perfect agreement, 0 is chance"
