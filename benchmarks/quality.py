@@ -148,7 +148,8 @@ def planted() -> Table:
         _printed(scores),
         "Credit the weights only with a method's gain over its row without them. LAC's wins on the "
         "small groups come from its start, and those on the spread sets from its weights. RIC has "
-        "no weights. "
+        "no weights. WAMS without them merges everything at this number of neighbours, which "
+        "overstates their worth; [Recommended settings](recommendation.md) tunes both. "
         "Ten genes in a thousand are too few for COSA's default; it finds such a group when told "
         "to look for high values.",
         tuple(misses),
