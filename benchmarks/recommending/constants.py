@@ -99,6 +99,7 @@ def tables() -> list[Table]:
             "scored under the value that is best on the other 30.",
             pd.DataFrame(rows),
             "This checks the constants, not the design, which was chosen on all the sets. The "
-            "settings tried for COSA, WAMS and RIC were not checked in this way.",
+            "settings tried for COSA, WAMS and RIC were not checked in this way. The last row is "
+            "the more cautious guide to other data.",
         )
     ]
