@@ -64,14 +64,15 @@ class CountEvidence:
 
 def _bars(advice: Recommendation, current: int) -> str:
     best, bars = max(*advice.k_scores, 1e-9), []
+    runners_up = advice.runners_up if advice.has_structure else ()
     for count, score in zip(advice.k_values, advice.k_scores, strict=True):
-        look = "current" if count == current else "good" if count in advice.runners_up else ""
+        look = "current" if count == current else "good" if count in runners_up else ""
         height = 24 * max(score, 0) / best + 1
         bars.append(
             f'<button class="{look}" data-row="{count}" aria-label="{count} clusters" '
             f'title="k = {count}: {score:.2f}">'
             f'<i style="height: {height:.0f}px"></i>{count}</button>'
         )
-    others = ", ".join(str(count) for count in advice.runners_up if count != current)
+    others = ", ".join(str(count) for count in runners_up if count != current)
     about = f"Evidence for k: {advice.k_measure}." + (f" Also try {others}." if others else "")
     return f'<div class="bars">{"".join(bars)}</div>{tag("div", "small", about)}'
