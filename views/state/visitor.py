@@ -189,7 +189,7 @@ class VisitorState:
     def within(self, subset: Sequence[int]) -> Self:
         """Cluster some of the objects on their own."""
         state = self._moved_to(self.settings.within(subset), (*self.parents, self))
-        return replace(self, fixed=self.fixed._replace(n_clusters=None))._prepared_as(state)
+        return self._prepared_as(state, keeps_count=False)
 
     def parent(self) -> Self:
         """Return to the analysis that `within` came from, or else to all the objects."""
@@ -225,12 +225,12 @@ class VisitorState:
         is_already = self.settings.preparation.cluster == "objects"
         return self if is_already else self.with_preparation(cluster="objects")
 
-    def _prepared_as(self, state: Self) -> Self:
+    def _prepared_as(self, state: Self, *, keeps_count: bool = True) -> Self:
         """`state`, which has a new preparation. Settings that were recommended are chosen anew."""
-        state = replace(
-            state, fixed=self.fixed._replace(keeps_preparation=True), recommendation=None
-        )
-        return state.recommended(self.fixed.n_clusters) if self.auto else state
+        count = self.fixed.n_clusters if keeps_count else None
+        fixed = self.fixed._replace(n_clusters=count, keeps_preparation=True)
+        state = replace(state, fixed=fixed, recommendation=None)
+        return state.recommended(count) if self.auto else state
 
     def _moved_to(self, settings: Settings, parents: tuple["VisitorState", ...]) -> Self:
         view = replace(self.view, group=None, selection=())

@@ -57,7 +57,7 @@ def test_large_data_gets_a_sampled_tree_and_an_empty_result_an_overview():
 def test_beside_signatures_the_importance_curve_names_raised_genes_and_not_silent_ones():
     values = np.random.default_rng(0).normal(8, 1, (30, 200))
     values[:12, :10] = 0
-    values[:12, 10:20] = 12 + values[:12, 10:20] / 4
+    values[:12, 10:20] = 9 + values[:12, 10:20] / 2
 
     def leading(**parameters):
         result = analyse(Dataset(values), Settings("lac", {"n_clusters": 2, **parameters}))
