@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 5006
 NEWEST_PYTHON ?= python3.13
+JOURNEY := $(foreach part,dashboard delivery exploring groups notebook,tests/browser/test_$(part).py)
 
 .PHONY: run test test-core test-newest lint check-install
 
@@ -21,7 +22,7 @@ test-newest:
 	$(NEWEST_PYTHON) -m venv .venv-newest
 	.venv-newest/bin/pip install --upgrade --upgrade-strategy eager --editable '.[hdf5,test,umap]'
 	.venv-newest/bin/python -m tests.browser.chromium
-	NUMBA_DISABLE_JIT=0 .venv-newest/bin/pytest -n 2 --dist loadfile tests/browser \
+	NUMBA_DISABLE_JIT=0 .venv-newest/bin/pytest -n 2 --dist loadfile $(JOURNEY) \
 		tests/core/plot_data/test_cluster_map.py
 
 check-install: .venv/installed-dev

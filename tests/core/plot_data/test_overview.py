@@ -61,7 +61,7 @@ def test_beside_signatures_the_importance_curve_names_raised_genes_and_not_silen
 
     def leading(**parameters):
         result = analyse(Dataset(values), Settings("lac", {"n_clusters": 2, **parameters}))
-        curves = overview(result, ViewState(group=int(result.labels[0])), Cache()).curves
+        curves = overview(result, ViewState(group=("cluster", result.labels[0])), Cache()).curves
         return set(result.prepared.features.indices[curves.features[:10]])
 
     assert leading() == set(range(10))
