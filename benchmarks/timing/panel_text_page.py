@@ -8,14 +8,17 @@ from subclust_views.components import widgets
 from subclust_views.components.widgets import TEXT_CSS
 
 
-def _pane(html: str = "", on_row: Any = None, **options: Any) -> Any:
-    # Panel empties this script's globals when its session ends, and later sessions still call this.
+def _pane_maker(pane: Any, css: str) -> Any:
+    """A closure, since Panel empties this script's globals and later sessions still call it."""
 
-    usual = {"sizing_mode": "stretch_width", "margin": (0, 10), "stylesheets": [TEXT_CSS]}
-    return pn.pane.HTML(html, disable_math=True, **(usual | options))
+    def make(html: str = "", on_row: Any = None, **options: Any) -> Any:
+        usual = {"sizing_mode": "stretch_width", "margin": (0, 10), "stylesheets": [css]}
+        return pane(html, disable_math=True, **(usual | options))
+
+    return make
 
 
-widgets.Html = _pane
+widgets.Html = _pane_maker(pn.pane.HTML, TEXT_CSS)
 
 from subclust_views.page import create_page  # noqa: E402
 from subclust_views.server.process import tune_process  # noqa: E402
