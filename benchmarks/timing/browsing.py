@@ -27,7 +27,8 @@ window.loaded = (async () => {
 window.arm = () => {
     let pressed;
     addEventListener("keydown", event => pressed = event.timeStamp, { capture: true, once: true });
-    window.lap = new Promise(done => {
+    window.lap = new Promise((done, fail) => {
+        setTimeout(() => fail(new Error("The step was never answered.")), 30_000);
         // Every result changes the status line, even if it leaves the weights as they were.
         const models = [...Bokeh.documents[0].all_models];
         const texts = models.flatMap(({ properties }) => [properties.object, properties.text]);

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from playwright.sync_api import Browser
+from playwright.sync_api import Browser, Error
 
 from benchmarks.report import Table, duration
 from tests.browser.server import Server, serving
@@ -41,9 +41,17 @@ def _visit(browser: Browser, server: Server, query: str) -> tuple[float, float]:
         return loaded - start, (seconds() - loaded) / _STEPS
 
 
+def _answered_visit(browser: Browser, server: Server, query: str) -> tuple[float, float]:
+    """A plain Panel page now and then leaves a step unanswered, so try once more."""
+    try:
+        return _visit(browser, server, query)
+    except Error:
+        return _visit(browser, server, query)
+
+
 def _row(browser: Browser, name: str, *pages: tuple[Server, str]) -> list[str]:
     """Ours and Panel's in turn. The first visit only warms the servers up."""
-    visits = [[_visit(browser, *page) for page in pages] for _ in range(1 + _VISITS)]
+    visits = [[_answered_visit(browser, *page) for page in pages] for _ in range(1 + _VISITS)]
     ours, panel = np.median(visits[1:], axis=0)
     return [name, *map(duration, ours), *(f"{ratio:.2f}" for ratio in panel / ours)]
 
