@@ -25,7 +25,7 @@ def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
 SPEC = Method(
     name="LAC",
     title="locally adaptive clustering",
-    summary="Like k-means, but each cluster weighs the features on which it is tight.",
+    summary="Like k-means, but each cluster has its own weights for the features.",
     citation="Domeniconi et al. 2007",
     reference=(
         "Domeniconi C, Gunopulos D, Ma S, Yan B, Al-Razgan M, Papadopoulos D (2007). Locally "
