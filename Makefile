@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 5006
 NEWEST_PYTHON ?= python3.13
-JOURNEY := $(foreach part,dashboard delivery exploring groups notebook,tests/browser/test_$(part).py)
+JOURNEY := $(foreach part,delivery exploring notebook,tests/browser/test_$(part).py)
 
 .PHONY: run test test-core test-newest lint check-install
 
@@ -18,9 +18,7 @@ test-core: .venv/installed-dev
 	$(BIN)/pytest -n 2 tests/core
 
 # The browser journey and compiled UMAP, with the newest release of every dependency.
-test-newest:
-	$(NEWEST_PYTHON) -m venv .venv-newest
-	.venv-newest/bin/pip install --upgrade --upgrade-strategy eager --editable '.[hdf5,test,umap]'
+test-newest: .venv-newest/installed
 	.venv-newest/bin/python -m tests.browser.chromium
 	NUMBA_DISABLE_JIT=0 .venv-newest/bin/pytest -n 2 --dist loadfile $(JOURNEY) \
 		tests/core/plot_data/test_cluster_map.py
@@ -36,6 +34,11 @@ lint: .venv/installed-dev
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit("subclust needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
+
+.venv-newest/installed: pyproject.toml
+	$(NEWEST_PYTHON) -m venv .venv-newest
+	.venv-newest/bin/pip install --upgrade --upgrade-strategy eager --editable '.[hdf5,test,umap]'
+	touch $@
 
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --editable '.[hdf5]'

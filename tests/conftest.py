@@ -1,4 +1,5 @@
 import gc
+import threading
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -20,8 +21,17 @@ settings.load_profile("seeded")
 @pytest.fixture
 def toy(monkeypatch):
     """Adds the toy method's one entry to the registry."""
+    _wait_for_warm_up()
     monkeypatch.setitem(METHODS, TOY.key, TOY)
-    return TOY
+    yield TOY
+    _wait_for_warm_up()
+
+
+def _wait_for_warm_up():
+    """A server in this process runs every method, so the registry must hold still meanwhile."""
+    for thread in threading.enumerate():
+        if thread.name == "subclust-warm-up":
+            thread.join()
 
 
 @pytest.fixture(autouse=True)

@@ -55,7 +55,7 @@ def create_page(request: AnalysisRequest | None = None) -> pn.Template:
     store = Store(
         mailbox.post, resumed or (linked if not request or "sample" in query else request)
     )
-    store.browser.ticket = ticket = visits.arrive(store)
+    store.browser.ticket = ticket = visits.arrive(store, loop)
     store.notice = notice
     if "lesson" in query:
         lesson = query["lesson"].lower()

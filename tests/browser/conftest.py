@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from subclust_views import dashboard as open_dashboard
+from subclust_views.server import visits
 from tests.browser import chromium
 from tests.browser.dashboard import Dashboard
 from tests.browser.server import serving
@@ -22,6 +23,7 @@ def in_process():
     running = open_dashboard()
     yield running
     running.stop()
+    assert not visits._present
 
 
 @pytest.fixture(scope="package")

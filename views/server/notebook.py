@@ -11,6 +11,7 @@ from tornado.ioloop import IOLoop
 from subclust_core import Dataset, Session, read_dataset
 from subclust_core.dataset import Origin
 
+from . import visits
 from .serving import initial_request, listening
 
 
@@ -33,6 +34,7 @@ class RunningDashboard:
             ready.set_result(server)
             await self._stopping.wait()
             server.stop()
+            visits.leave_all(server.io_loop)
 
         self._thread = threading.Thread(target=lambda: asyncio.run(run()), daemon=True)
         self._thread.start()
@@ -40,7 +42,7 @@ class RunningDashboard:
         self.url = f"http://127.0.0.1:{self._server.port}/app"
 
     def stop(self) -> None:
-        """Shut the server down."""
+        """Shut the server down, and stop its visitors' work."""
         if self._thread.is_alive():
             self._server.io_loop.add_callback(self._stopping.set)
             self._thread.join()

@@ -21,13 +21,15 @@ _MOST_DISCONNECTED = 100
 
 _lock = threading.Lock()
 _present: dict[str, Store] = {}
+_served_by: dict[str, IOLoop] = {}
 _disconnected: OrderedDict[str, AnalysisRequest] = OrderedDict()
 
 
-def arrive(store: Store) -> str:
+def arrive(store: Store, loop: IOLoop) -> str:
     """Register a new visitor, and return their ticket."""
     with _lock:
         _present[ticket := secrets.token_urlsafe()] = store
+        _served_by[ticket] = loop
     return ticket
 
 
@@ -35,12 +37,21 @@ def leave(ticket: str, loop: IOLoop, *, for_good: bool) -> None:
     """Stop a visitor's work. Unless `for_good` (the tab was closed), keep it for `resume`."""
     with _lock:
         store = _present.pop(ticket, None)
+        _served_by.pop(ticket, None)
         if store and not for_good:
             _disconnected[ticket] = _request_to_restore(store)
             loop.add_callback(loop.call_later, _KEEP_SECONDS, _forget, ticket)
         _forget_oldest()
     if store:
         store.close()
+
+
+def leave_all(loop: IOLoop) -> None:
+    """Stop the work of every visitor of the server on `loop`, which is shutting down."""
+    with _lock:
+        tickets = [ticket for ticket, each in _served_by.items() if each is loop]
+    for ticket in tickets:
+        leave(ticket, loop, for_good=True)
 
 
 def resume(ticket: str, loop: IOLoop) -> AnalysisRequest | None:

@@ -19,7 +19,9 @@ def warm_up(first: str, cache: Cache) -> None:
     """Compile or load the methods' kernels in the background, starting with those of `first`."""
     if not _started.is_set():
         _started.set()
-        threading.Thread(target=run_every_kernel, args=(first, cache), daemon=True).start()
+        threading.Thread(
+            target=run_every_kernel, args=(first, cache), name="subclust-warm-up", daemon=True
+        ).start()
 
 
 def run_every_kernel(first: str, cache: Cache) -> None:
