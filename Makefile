@@ -6,6 +6,10 @@ JOURNEY := $(foreach part,delivery exploring notebook,tests/browser/test_$(part)
 
 .PHONY: run test test-core test-newest lint check-install
 
+# Two test processes share the cores, and idle BLAS and OpenMP threads would spin on them.
+test test-core test-newest: export OPENBLAS_NUM_THREADS = 1
+test test-core test-newest: export OMP_NUM_THREADS = 1
+
 run: .venv/installed
 	$(BIN)/panel serve app.py --address 127.0.0.1 --port $(PORT) --warm \
 		--allow-websocket-origin 127.0.0.1:$(PORT) --allow-websocket-origin localhost:$(PORT)
