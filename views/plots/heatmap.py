@@ -126,6 +126,8 @@ class HeatmapPlot(Card):
             return
         template = f"{top}px minmax(0, 1fr) 84px / {left}px minmax(0, 1fr) 215px 160px"
         self._grid.styles = {"display": "grid", "grid-template": template, "opacity": "1"}
+        # Bokeh 3.10 lays the figures out again after a change of size, but not of style.
+        self._grid.param.update(min_height=top + 84, min_width=left + 375)
         n_rows, n_columns = heatmap.values.shape
         fill(self._coarse, **_image(heatmap.coarse, slice(0, n_rows), slice(0, n_columns)))
         clear(self._detail, self._numbers)
