@@ -3,7 +3,7 @@
 It gives up on anything else, leaving unusual cells to the general parser. Digits that make an
 exact float, divided by an exact power of ten, give the correctly rounded value (Clinger 1990).
 
-`python -m benchmarks.speed reading` times the reader with and without it; see docs/speed.md.
+`python -m benchmarks.speed reading` times the reader with and without it.
 """
 
 import numpy as np
