@@ -4,6 +4,8 @@ The names exported here are the public interface. Everything in the submodules m
 """
 
 from .analysis import analyse
+from .assignment import assign
+from .biology.associations import associate
 from .biology.enrichment import enrich
 from .biology.markers import gene_table
 from .dataset import Dataset
@@ -38,6 +40,8 @@ __all__ = [
     "Settings",
     "add_to_anndata",
     "analyse",
+    "assign",
+    "associate",
     "check_structure",
     "compare",
     "discover",

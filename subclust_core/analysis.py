@@ -104,7 +104,7 @@ def _result(
         memberships=found.pop("memberships", None),
         distances=found.pop("distances", None),
         notes=(*notes, *found.pop("departures", ())),
-        warnings=(*flags, *fitted.warnings),
+        warnings=(*prepared.warnings, *flags, *fitted.warnings),
         degenerate=bool(flags),
         details=MappingProxyType(found),
         seconds=fitted.seconds,

@@ -1,7 +1,7 @@
 """`Dataset` (a matrix with names and annotations), its class columns, and its `Origin`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -11,6 +11,8 @@ import pandas as pd
 from scipy import sparse
 
 from .arrays import Matrix, read_only
+from .biology.annotations import is_technical
+from .biology.symbols import Symbols, find_symbols
 from .errors import DataError
 
 # Annotation columns that give readable names, best first.
@@ -44,6 +46,8 @@ class Dataset:
     notes : tuple of str
         What was guessed or dropped on reading.
     name : str
+    symbols : bool
+        Whether plots and tables show gene symbols that were looked up, in place of the ids.
     """
 
     values: Matrix
@@ -56,6 +60,7 @@ class Dataset:
     expression: bool | None = None
     notes: tuple[str, ...] = ()
     name: str = "data"
+    symbols: bool = True
 
     def __post_init__(self) -> None:
         if sparse.issparse(self.values):
@@ -110,6 +115,20 @@ class Dataset:
     @cached_property
     def feature_labels(self) -> list[str]:
         """The most readable name of each feature: its symbol, else its description, else its id."""
+        if not self.symbols:
+            return self.given_labels
+        pairs = zip(self.gene_symbols.names, self.given_labels, strict=True)
+        return [symbol or label for symbol, label in pairs]
+
+    @cached_property
+    def gene_symbols(self) -> Symbols:
+        """Each feature's gene symbol, whether or not `symbols` has them shown."""
+        are_genes = bool(self.expression)
+        return find_symbols(self.feature_names, self.feature_annotations, are_genes=are_genes)
+
+    @cached_property
+    def given_labels(self) -> list[str]:
+        """The most readable name that the data itself gives each feature."""
         labels = pd.Series(pd.NA, index=range(len(self.feature_names)), dtype="string")
         for pattern in _READABLE:
             for title, column in self.feature_annotations.items():
@@ -121,14 +140,28 @@ class Dataset:
         return list(labels.fillna(pd.Series(self.feature_names)))
 
 
-def class_columns(annotations: pd.DataFrame) -> list[str]:
-    """Titles of the annotations that could be class labels, the likeliest first."""
+def reading_notes(dataset: Dataset) -> list[str]:
+    """`dataset.notes`, and how many of its ids were given symbols."""
+    summary = dataset.gene_symbols.summary if dataset.symbols else ""
+    return [*dataset.notes, summary] if summary else list(dataset.notes)
+
+
+def class_columns(annotations: pd.DataFrame, last: Collection[str] = ()) -> list[str]:
+    """Titles of the annotations that could be class labels, the likeliest first.
+
+    Technical ones, such as a batch, are the least likely but for those in `last`.
+    """
     titles = [
         str(title)
         for title, column in annotations.items()
         if 2 <= column.nunique() <= min(_MOST_CLASSES, len(column) - 1)
     ]
-    return sorted(titles, key=lambda title: not re.fullmatch(_CLASS_LIKE, title, re.IGNORECASE))
+    return sorted(titles, key=lambda x: (x in last, not is_class_title(x), is_technical(x)))
+
+
+def is_class_title(title: str) -> bool:
+    """Whether `title` is a usual name for known classes, such as "class" or "cell type"."""
+    return bool(re.fullmatch(_CLASS_LIKE, title, re.IGNORECASE))
 
 
 @dataclass(frozen=True, kw_only=True)

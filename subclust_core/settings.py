@@ -79,8 +79,9 @@ class Preparation:
         Leave out features that are missing in more than this share of the samples.
     imputation : {"median", "minimum", "neighbours"}
         How gaps are filled, for every method but COSA.
-    duplicates : {"keep", "mean", "most variable"}
-        What becomes of features with the same readable name.
+    duplicates : {"keep", "mean", "most variable", "mean by symbol", "most variable by symbol"}
+        What becomes of features that the data gives the same readable name, or "by symbol" of
+        those with the same gene symbol, even if it was looked up.
     categorical : tuple of str
         Numeric features whose values are really codes for categories.
     subset : tuple of int or None
@@ -93,6 +94,9 @@ class Preparation:
         feature is removed before the most variable features are chosen.
     standardise_samples : bool
         Before scaling, give each sample mean 0 and standard deviation 1 over all its features.
+    adjust_for : tuple of str
+        Annotations of the samples, categorical or numeric, such as a batch. Their effect on every
+        feature is removed before the most variable are chosen, as by limma's removeBatchEffect.
     """
 
     cluster: str = "objects"
@@ -109,11 +113,14 @@ class Preparation:
     features: tuple[int, ...] | None = None
     look_past: tuple[tuple[int, ...], ...] = ()
     standardise_samples: bool = False
+    adjust_for: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             object.__setattr__(self, name, _frozen(value))
         object.__setattr__(self, "categorical", tuple(self.categorical))
+        if isinstance(self.adjust_for, str):
+            object.__setattr__(self, "adjust_for", (self.adjust_for,))
 
     def up_to_cleaning(self) -> Self:
         """The cache key of the cleaning steps: a copy with the later steps' settings blanked."""
@@ -127,6 +134,7 @@ class Preparation:
             features=None,
             look_past=(),
             standardise_samples=False,
+            adjust_for=(),
         )
 
 

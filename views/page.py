@@ -74,6 +74,7 @@ def create_page(request: AnalysisRequest | None = None) -> pn.Template:
         "header": pn.Row(tabs.menu, search, store.browser),
         "sidebar": pn.Column(*(each(store) for each in _SECTIONS), sizing_mode="stretch_width"),
         "status": StatusBar(store),
+        "views": tabs.views,
         "plots": tabs.panel,
     }
 

@@ -8,33 +8,46 @@ from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from subclust_core.biology.enrichment import chosen_sets
+from subclust_core.biology.survival import survival_of
+from subclust_core.plot_data.adjustment import factor_maps
+from subclust_core.plot_data.enrichment import enrichments_of
+from subclust_core.plot_data.view_state import ViewState
+from subclust_core.runtime.cache import Cache
+
 if TYPE_CHECKING:
-    from subclust_core import Result
+    from subclust_core import Dataset, Result
     from subclust_core.discovery import Discovery
     from subclust_core.validation.comparison import Comparison
     from subclust_core.validation.resampling import Stability
     from subclust_core.validation.structure import StructureCheck
 
 __all__ = [
+    "adjustment",
     "agreement",
     "clusters",
     "consensus",
     "dendrogram",
     "distributions",
+    "enrichment",
     "groups",
     "heatmap",
     "importance",
+    "profiles",
     "structure",
+    "survival",
     "weights",
 ]
 
 
-def clusters(result: "Result", *, projection: str = "pca") -> Any:
-    """The objects on a map, coloured by cluster.
+def clusters(
+    result: "Result", *, projection: str = "pca", new_samples: "Dataset | None" = None
+) -> Any:
+    """The objects on a map, coloured by cluster, with any `new_samples` as `assign` places them.
 
     `projection` is "pca", "weighted" (PCA under the clusters' weights), "mds", "tsne" or "umap".
     """
-    return _definitions("clusters").cluster_map(result, projection)
+    return _definitions("clusters").cluster_map(result, projection, new_samples)
 
 
 def weights(result: "Result", *, ranking: str = "weight") -> Any:
@@ -55,6 +68,32 @@ def dendrogram(result: "Result") -> Any:
 def heatmap(result: "Result") -> Any:
     """The z-scores of each cluster's most up-regulated genes, in order of cluster."""
     return _definitions("features").heatmap(result)
+
+
+def enrichment(result: "Result", gene_sets: Any = None) -> Any:
+    """A dot plot of each cluster's enriched gene sets. `gene_sets` is as in `enrich`."""
+    found = enrichments_of(result, chosen_sets(gene_sets), ViewState(), Cache())
+    return _definitions("biology").enrichment(found.dots)
+
+
+def survival(result: "Result", time: str, event: str) -> Any:
+    """The clusters' Kaplan-Meier curves, from two annotations, under their log-rank p-value."""
+    found = survival_of(result, (time, event))
+    return _definitions("biology").survival(found).opts(title=f"Log-rank p = {found.p_value:.2g}")
+
+
+def profiles(result: "Result") -> Any:
+    """Where genes were clustered, each cluster's course over the samples, in file order."""
+    return _definitions("biology").profiles(result)
+
+
+def adjustment(result: "Result") -> Any:
+    """The samples before and after `Preparation.adjust_for`, coloured by its last factor."""
+    before, after = (
+        _definitions("biology").factor_map(plane).opts(title=plane.title)
+        for plane in factor_maps(result, Cache())
+    )
+    return before + after
 
 
 def groups(found: "Discovery") -> Any:

@@ -55,7 +55,7 @@ def _variants(case: Case) -> dict[tuple[str, str], float]:
 
 
 def _count_rules(case: Case, settings: Settings) -> dict[tuple[str, str], float]:
-    found = survey(case.dataset, None, 0, case.cache)
+    found = survey(case.dataset, None, (), 0, case.cache)
     counts = np.array(found.evidence.counts)
     runs = [consensus_start.consensus_of(found.views, count, 0) for count in counts]
     widths = np.array([silhouette(found.views.distances, run.labels) for run in runs])

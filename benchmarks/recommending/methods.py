@@ -24,7 +24,7 @@ EVEN_WEIGHTS: dict[str, dict[str, float | tuple[float] | None]] = {
 
 def _without_weights(case: Case, result: Result) -> Integers:
     """With even weights, the best of the method's trials by the rule that `recommend` uses."""
-    settings, found = result.settings, survey(case.dataset, None, 0, case.cache)
+    settings, found = result.settings, survey(case.dataset, None, (), 0, case.cache)
     count = settings.parameters.get("n_clusters") or found.evidence.ranked[0]
     start = found.reference(count, 0)
     if settings.method not in EVEN_WEIGHTS:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..dataset import Dataset
+from .symbols import look_up
 
 _ID_TITLE = re.compile(r"entrez|id$", re.IGNORECASE)
 # Platform tables put several genes of one probe into a cell.
@@ -31,10 +32,11 @@ def gene_names(dataset: Dataset) -> dict[str, list[str]]:
         if not is_number or _ID_TITLE.search(str(title)):
             text = column.astype("string").fillna("").str.strip()
             columns[str(title)] = list(text.str.removesuffix(".0") if is_number else text)
+    columns["gene symbol"] = dataset.gene_symbols.names
     # Older platforms have no symbols, but often begin a description with one.
     columns["the description's first word"] = [
         word if (word := label.partition(" ")[0]).isupper() else ""
-        for label in dataset.feature_labels
+        for label in dataset.given_labels
     ]
     return columns
 
@@ -97,4 +99,8 @@ class GeneIndex:
         return Matches(tuple(genes), [name for name in names if not self._named(name)])
 
     def _named(self, name: str) -> list[int]:
-        return self._exact.get(name.casefold(), [])
+        """The genes of that name; else those that have since been given another symbol."""
+        if found := self._exact.get(name.casefold()):
+            return found
+        renamed = look_up("human", [name])[0] if self._dataset.expression else ""
+        return self._exact.get(renamed.casefold(), [])

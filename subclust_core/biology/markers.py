@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Integers
-from ..errors import check_choice
+from ..arrays import Floats, Integers
+from ..errors import check_choice, check_number
+from ..preparation.summaries import count_where
 from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.resampling import Stability
+from .differences import DIRECTIONS, Differences
+from .profiles import cluster_genes
 from .scores import RANKINGS, feature_scores, ranked
 
 
@@ -21,8 +24,10 @@ def gene_table(
     ranking: str = "raised",
     stability: Stability | None = None,
     cache: Cache | None = None,
+    all_genes: bool = False,
+    min_log2_fold_change: float = 0,
 ) -> pd.DataFrame:
-    """Every feature of a group, best first.
+    """A group's genes, best first.
 
     There is no p-value: the clusters were fitted to these same values, so any ordinary test would
     call most genes significant even in noise. Use the selection frequency (`on_top`).
@@ -37,24 +42,115 @@ def gene_table(
     stability : Stability, optional
         For a cluster, adds the selection frequency as the column `on_top`: the share of resamples
         in which the feature was among the top 25 by `ranking`.
+    all_genes : bool
+        List every expressed gene, as the page and the exports do, and not only the features that
+        were clustered on. "raised" and "lowered" then go by `score` and not by `shift`. Where
+        genes were clustered, list the group's own, by their `correlation` with its profile.
+    min_log2_fold_change : float
+        Leave out genes that change less than this, or against the direction of `ranking`.
 
     Returns
     -------
     DataFrame
-        Indexed by column number in `result.weights`, with `id`, `name`, `weight` (NaN unless the
-        group is a cluster), `importance` and `shift` (the group's mean less the others', in
-        standard deviations).
+        Indexed by column number in `result.weights`, or with `all_genes` in the dataset.
+
+        - `id` and `name`; and `description`, where the data has one that a symbol replaced.
+        - `weight` (a cluster's sum to 1), `relative_weight` (1 is an even share) and `importance`.
+          They are NaN for a gene that was not clustered on; the weights also for other groups.
+        - `shift`: the group's mean less the rest's, in overall standard deviations.
+        - `score`: the same over the spread within both, plus the median gene's.
+        - `log2_fold_change`, `mean_in_group` and `mean_in_rest`, of the normalised values. Data
+          that came logged is taken to be in log2.
+        - `detected_in_group` and `detected_in_rest`: shares above 0, for single cells.
+        - `measured_in_group` and `measured_in_rest`, the numbers of values, and `few_values`:
+          whether either is under half, or 1. Such genes come last among those raised or lowered.
     """
-    features = result.prepared.features
-    members = members_of(result, group)
-    cluster = int(group) if isinstance(group, Integral) else None
+    prepared, members = result.prepared, members_of(result, group)
+    check_choice("ranking", ranking, RANKINGS)
+    cut_off = check_number("min_log2_fold_change", min_log2_fold_change, zero=True)
+    if all_genes and not prepared.of_samples:
+        return cluster_genes(prepared, members)
+    cluster, features = int(group) if isinstance(group, Integral) else None, prepared.features
     weights = np.full(len(features.names), np.nan) if cluster is None else result.weights[cluster]
-    scores = feature_scores(result.prepared, members, weights, cache or Cache())
+    scores = feature_scores(prepared, members, weights, cache or Cache())
     table = pd.DataFrame({"id": features.names, "name": features.labels, **scores._asdict()})
-    order = ranked(scores, check_choice("ranking", ranking, RANKINGS))
+    table["relative_weight"] = weights * len(weights)
     if stability is not None and cluster is not None:
         table["on_top"] = stability.on_top[ranking][cluster]
-    return table.iloc[order]
+    order = ranked(scores, ranking)
+    if not prepared.of_samples:
+        return table.iloc[order]
+
+    differences = differences_of(result, members)
+    expressed = _of_expressed_genes(result, members, differences)
+    analysed = prepared.expressed.positions(features.indices)
+    if all_genes:
+        table = table.drop(columns=["id", "name", "shift"]).set_axis(features.indices)
+        table = expressed.iloc[:, :2].join(table).join(expressed.iloc[:, 2:])
+        if ranking in DIRECTIONS:
+            order = differences.ranked(ranking)
+            if "on_top" in table and stability and ranking in stability.on_top_of_all:
+                table["on_top"] = stability.on_top_of_all[ranking][cluster]
+        else:
+            others = np.setdiff1d(np.arange(len(table)), analysed)
+            order = np.r_[analysed[order], others[np.argsort(-np.abs(differences.score[others]))]]
+    else:
+        table = table.join(expressed.iloc[:, 3:].reindex(features.indices).reset_index(drop=True))
+        if ranking in DIRECTIONS:
+            order = order[np.argsort(differences.few_values[analysed[order]], kind="stable")]
+    table = table.iloc[order]
+    change = table["log2_fold_change"]
+    change = DIRECTIONS[ranking] * change if ranking in DIRECTIONS else change.abs()
+    return table[change >= cut_off] if cut_off else table
+
+
+def differences_of(result: Result, members: Integers) -> Differences:
+    """Between the samples `members` and the result's others."""
+    expressed = result.prepared.expressed
+    group, n_rest = expressed.moments(members), len(result.labels) - len(members)
+    same_units = bool(result.dataset.expression)
+    return Differences(group, expressed.overall.without(group), len(members), n_rest, same_units)
+
+
+def _of_expressed_genes(result: Result, members: Integers, found: Differences) -> pd.DataFrame:
+    """The columns that every expressed gene has, indexed by its column in the dataset."""
+    dataset, cleaned = result.dataset, result.prepared.cleaned
+    is_numeric = ~np.isin(cleaned.columns, list(dataset.levels))
+    is_numeric &= ~np.isin(
+        cleaned.columns, result.prepared.features.indices[result.prepared.categorical]
+    )
+    inside, outside = (np.where(is_numeric, x.means, np.nan) for x in (found.group, found.rest))
+    columns: dict[str, Any] = {
+        "id": np.array(dataset.feature_names, dtype=object)[cleaned.columns],
+        "name": np.array(dataset.feature_labels, dtype=object)[cleaned.columns],
+        "shift": found.shift * is_numeric,
+        "score": found.score * is_numeric,
+        "log2_fold_change": (
+            inside - outside
+            if dataset.expression and cleaned.is_logged
+            else _log2_ratio(inside, outside)
+        ),
+        "mean_in_group": inside,
+        "mean_in_rest": outside,
+    }
+    sides = {"group": found.group, "rest": found.rest}
+    if dataset.expression and cleaned.is_mostly_zeros:
+        rows = result.prepared.objects.indices
+        for (name, side), these in zip(
+            sides.items(), (rows[members], np.delete(rows, members)), strict=True
+        ):
+            detected = count_where(cleaned.values[these], lambda cells: cells > 0)
+            columns[f"detected_in_{name}"] = detected / np.where(side.counts, side.counts, np.nan)
+    columns |= {f"measured_in_{name}": side.counts.astype(int) for name, side in sides.items()}
+    table = pd.DataFrame(columns | {"few_values": found.few_values}, cleaned.columns)
+    given = np.array(dataset.given_labels, dtype=object)[cleaned.columns]
+    is_more = (given != columns["id"]) & (given != columns["name"])
+    return table.assign(description=np.where(is_more, given, "")) if is_more.any() else table
+
+
+def _log2_ratio(first: Floats, second: Floats) -> Floats:
+    usable = (first > 0) & (second > 0)
+    return np.log2(np.divide(first, second, out=np.full(len(first), np.nan), where=usable))
 
 
 def members_of(result: Result, group: Any) -> Integers:

@@ -30,14 +30,6 @@ def shifts(prepared: Prepared, members: Integers) -> Floats:
     return np.divide(difference, divisor, out=np.zeros_like(difference), where=usable)
 
 
-def standardised(prepared: Prepared, objects: Integers, features: Integers) -> Floats:
-    """Z-scores of the submatrix `objects` x `features`, relative to all objects."""
-    mean, deviation, _ = (summary[features] for summary in prepared.column_summary)
-    return (prepared.measured[np.ix_(objects, features)] - mean) / np.where(
-        deviation > 0, deviation, 1
-    )
-
-
 class Scores(NamedTuple):
     """A group's weight, importance and shift for every feature."""
 

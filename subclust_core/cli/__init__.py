@@ -7,7 +7,7 @@ from importlib.metadata import version
 from typing import Any, NoReturn
 
 from ..errors import OUT_OF_MEMORY
-from . import inspect_command, run_command
+from . import assign_command, inspect_command, run_command
 
 
 class _Parser(argparse.ArgumentParser):
@@ -23,7 +23,8 @@ def main(
     parser = _Parser(prog="subclust", description="Subspace clustering.")
     parser.add_argument("--version", action="version", version=f"subclust {version('subclust')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for add_command in (*more, inspect_command.add_command, run_command.add_command):
+    own = (each.add_command for each in (inspect_command, run_command, assign_command))
+    for add_command in (*more, *own):
         add_command(commands)
     given = parser.parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):

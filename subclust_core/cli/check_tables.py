@@ -1,15 +1,19 @@
-"""Validation results as tables, for `subclust run --check`."""
+"""The checks of `subclust run --check`, and their outcomes as tables."""
 
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
 from ..result import Result
 from ..validation import check_structure, stability, sweep
+from ..validation.checks import Check
+from ..validation.resampling import Stability
+from ..validation.structure import StructureCheck
+from ..validation.sweeping import Sweep
 
 
-def _stability(result: Result) -> pd.DataFrame:
-    found = stability(result)
+def _stability(result: Result, found: Stability) -> pd.DataFrame:
     columns = {
         "object": result.object_names,
         "cluster": result.labels,
@@ -19,13 +23,11 @@ def _stability(result: Result) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _structure(result: Result) -> pd.DataFrame:
-    found = check_structure(result)
+def _structure(result: Result, found: StructureCheck) -> pd.DataFrame:
     return pd.DataFrame({"p_value": [found.p_value], "clustered": [found.clustered]})
 
 
-def _sweep(result: Result) -> pd.DataFrame:
-    found = sweep(result)
+def _sweep(result: Result, found: Sweep) -> pd.DataFrame:
     columns = {
         found.parameter: found.values,
         "clusters": found.labels.max(axis=1) + 1,
@@ -36,8 +38,9 @@ def _sweep(result: Result) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-CHECKS: dict[str, Callable[[Result], pd.DataFrame]] = {
-    "stability": _stability,
-    "structure": _structure,
-    "sweep": _sweep,
+# Name: the check, and the table of its outcome.
+CHECKS: dict[str, tuple[Callable[[Result], Check], Callable[[Result, Any], pd.DataFrame]]] = {
+    "stability": (stability, _stability),
+    "structure": (check_structure, _structure),
+    "sweep": (sweep, _sweep),
 }

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..dataset import Dataset
+from ..dataset import Dataset, reading_notes
 from ..session import Session
 from ..wording import listed
 from .reading_flags import add_reading_flags, open_given
@@ -42,4 +42,4 @@ def _summary(dataset: Dataset) -> str:
         f"sample annotations: {listed(dataset.object_annotations, 30) or 'none'}",
         f"feature annotations: {listed(dataset.feature_annotations, 30) or 'none'}",
     ]
-    return "\n".join([*lines, *(f"- {note}" for note in dataset.notes)])
+    return "\n".join([*lines, *(f"- {note}" for note in reading_notes(dataset))])

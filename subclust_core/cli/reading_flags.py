@@ -13,6 +13,8 @@ from ..session import Session, storage
 _READ_FLAGS: dict[str, dict[str, Any]] = {
     "objects": {"choices": ("rows", "columns"), "help": "where the samples are"},
     "sample_sheet": {"metavar": "FILE", "help": "sample annotations, matched by name"},
+    "id_table": {"metavar": "FILE", "help": "genes' ids and symbols, or a GEO platform file"},
+    "symbols": {"action": argparse.BooleanOptionalAction, "help": "show symbols for known ids"},
     "sheet": {"help": "of a workbook"},
     "matrix": {"help": "X, raw or a layer of an h5ad; a quantity such as TPM"},
     "encoding": {},
@@ -50,6 +52,6 @@ def open_given(given: argparse.Namespace) -> tuple[Dataset | Session, Origin]:
         session = Session.load(paths[0])
         return session, session.origin
     dataset = read_dataset(given.files, **options)
-    if given.sample_sheet:
-        options["sample_sheet"] = str(Path(given.sample_sheet).absolute())
+    for name in options.keys() & {"sample_sheet", "id_table"}:
+        options[name] = str(Path(options[name]).absolute())
     return dataset, Origin(files=tuple(map(str, paths)), options=options)

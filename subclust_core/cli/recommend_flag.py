@@ -27,7 +27,7 @@ def recommended_with(
     if start.preparation != Preparation() or asked.preparation.cluster != Preparation.cluster:
         advice = advise(preparation=asked.preparation)
     else:
-        advice = advise()
+        advice = advise(adjust_for=asked.preparation.adjust_for)
         preparation = settings_from(given, advice.settings).preparation
         if preparation != advice.settings.preparation:
             advice = advise(preparation=preparation)

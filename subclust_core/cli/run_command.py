@@ -9,12 +9,18 @@ from typing import Any
 from tqdm import tqdm
 
 from ..analysis import analyse, prepared_for
-from ..dataset import Dataset, Origin
+from ..biology.associations import describe_match, technical_warning
+from ..biology.enrichment import EnrichmentTest
+from ..biology.gene_sets import GeneSets
+from ..biology.survival import survival_of
+from ..dataset import Dataset, Origin, reading_notes
 from ..discovery import Discovery, SearchSettings
 from ..discovery.groups import run_search
 from ..errors import check_integer
 from ..export.files import ALL_NAMES, FORMATS, caveat, file_names
 from ..export.spreadsheets import as_csv
+from ..io.formats.gmt import read_gene_sets
+from ..plot_data.overview import associations_of
 from ..plot_data.view_state import ViewState
 from ..result import Result
 from ..runtime.cache import Cache
@@ -56,6 +62,12 @@ def add_command(commands: Any) -> None:
     parser.add_argument(
         "--discover", action="store_true", help="also search for hidden groups, and write them"
     )
+    parser.add_argument(
+        "--gene-sets", type=Path, metavar="GMT", help="test these in place of the Gene Ontology"
+    )
+    parser.add_argument(
+        "--survival", nargs=2, metavar=("TIME", "EVENT"), help="annotations for a log-rank test"
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="spread such fits over Dask")
     parser.add_argument("--subsample", type=int, metavar="N", help="cluster a random N objects")
     parser.add_argument("--overwrite", action="store_true", help="replace earlier results")
@@ -83,36 +95,55 @@ def _run(given: argparse.Namespace) -> None:
     with connected(given.scheduler), progress_bar(given.progress):
         with stage(0, 0.15, "Reading"):
             opened, origin = open_given(given)
+            sets = given.gene_sets and GeneSets.of(
+                read_gene_sets(given.gene_sets, given.encoding), given.gene_sets.name
+            )
         fitted = 0.25 if given.check or given.discover else 0.8
         with stage(0.15, fitted):
-            session = _analysed_session(opened, origin, given)
+            session = _interpreted(_analysed_session(opened, origin, given), sets, given.survival)
         searched = (0.5 if given.check else 0.8) if given.discover else fitted
         with stage(fitted, searched):
             session = _with_hidden_groups(session, given.discover)
         with stage(searched, 0.8):
-            checks = {name: CHECKS[name](session.result) for name in given.check}
+            checks = {name: CHECKS[name][0](session.result) for name in given.check}
+            session = replace(session, checks=[*session.checks, *checks.values()])
         with stage(0.8, 1):
             options = {"overwrite": given.overwrite, "exact_names": given.exact_names}
             paths = session.export(given.out, formats, **options)
-    for name, table in checks.items():
+    for name, outcome in checks.items():
+        table = CHECKS[name][1](session.result, outcome)
         paths.append(given.out / f"{name}.csv")
         paths[-1].write_bytes(as_csv(table, exact_names=given.exact_names))
     result = session.result
     sizes = ", ".join(f"{size:,}" for size in result.sizes)
     n_unclustered = (result.labels < 0).sum()
     unclustered = f"; {n_unclustered:,} {result.method.unclustered}" if n_unclustered else ""
+    associations = associations_of(result, session.focus, Cache())
+    warnings = filter(None, [*result.warnings, technical_warning(associations)])
     lines = [
-        *result.dataset.notes,
+        *reading_notes(result.dataset),
         *result.prepared.steps,
         f"{result.method.name}: {counted(result.n_clusters, 'clusters')} of "
         f"{result.prepared.objects.noun} ({sizes}{unclustered}).",
         *_describe_groups(session.discovery),
-        *(f"Warning: {warning}" for warning in result.warnings),
+        *filter(None, [describe_match(associations)]),
+        *(f"Warning: {warning}" for warning in warnings),
         *filter(None, (caveat(result, path.name) for path in paths)),
         *_stale_file_warnings(given.out, paths),
         f"Wrote {', '.join(path.name for path in paths)} to {given.out}.",
     ]
     print("\n".join(lines))
+
+
+def _interpreted(session: Session, sets: GeneSets | None, survival: list[str] | None) -> Session:
+    """With the gene sets and survival columns given, which are refused if they do not fit."""
+    if sets:
+        EnrichmentTest(session.result, sets, Cache())
+        session = replace(session, gene_sets=sets)
+    if survival:
+        survival_of(session.result, survival)
+        session = replace(session, focus=replace(session.focus, survival=tuple(survival)))
+    return session
 
 
 def _with_hidden_groups(session: Session, wanted: bool) -> Session:
@@ -154,7 +185,8 @@ def _analysed_session(opened: Any, origin: Origin, given: argparse.Namespace) ->
     same_axis = settings.preparation.cluster == before.preparation.cluster
     view = opened.focus if same_axis else ViewState(kept=opened.focus.kept)
     result = _fit(opened.result.dataset, settings, given.subsample)
-    return replace(opened, result=result, focus=view, origin=origin)
+    checks = opened.checks if result.settings == before else ()
+    return replace(opened, result=result, focus=view, origin=origin, checks=checks)
 
 
 def _settings(dataset: Dataset, given: argparse.Namespace, start: Settings) -> Settings:

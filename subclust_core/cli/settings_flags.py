@@ -9,6 +9,7 @@ from typing import Any
 from ..geometry.trees import LINKAGES
 from ..methods.registry import METHODS
 from ..preparation import SCALINGS
+from ..preparation.cleaning import DUPLICATES
 from ..preparation.imputation import IMPUTATIONS
 from ..preparation.normalisation import NORMALISATIONS
 from ..settings import Settings, parse_value
@@ -25,7 +26,8 @@ _PREPARATION: dict[str, dict[str, Any]] = {
     "min_expression": {"type": parse_value, "metavar": "X", "help": "a raw value, auto or none"},
     "max_missing": {"type": float, "metavar": "SHARE"},
     "imputation": {"choices": IMPUTATIONS},
-    "duplicates": {"choices": ("keep", "mean", "most variable")},
+    "duplicates": {"choices": DUPLICATES},
+    "adjust_for": {"nargs": "*", "metavar": "TITLE", "help": "annotations to set aside"},
     "subset": {"type": json.loads, "metavar": "[0,1,...]", "help": "cluster only these"},
     "features": {"type": json.loads, "metavar": "[0,1,...]", "help": "use only these genes"},
     "look_past": {

@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse, special
+from scipy import special
 
-from ..arrays import Booleans, Floats, Integers, Matrix
+from ..arrays import Booleans, Floats, Integers
 from ..dataset import Dataset
 from ..errors import DataError, check_choice, check_positions
+from ..preparation.cleaning import Cleaned
+from ..preparation.expressed import Expressed
 from ..preparation.imputation import IMPUTATIONS, impute
 from ..preparation.pipeline import cleaned_for
 from ..runtime.cache import Cache
@@ -33,22 +35,22 @@ class SearchData(NamedTuple):
 
     genes: Floats  # genes x samples searched, centred
     ranks: Floats  # their normal scores
-    rows: Integers  # all the samples, as rows of the dataset
-    searched: Integers  # positions in `rows`
-    values: Matrix  # the cleaned dataset
-    columns: Integers  # of `genes` in `values`
+    expressed: Expressed  # all the samples and genes
+    searched: Integers  # the samples searched, in `expressed`
+    columns: Integers  # of `genes` in `expressed`
     features: Integers  # of `genes` in the dataset
 
 
 def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Cache) -> SearchData:
     """Clean `dataset` for the search. With under four samples, no gene is left."""
     dataset, cleaned = cleaned_for(dataset, preparation, cache)
-    random, rows = np.random.default_rng(seed), np.arange(dataset.values.shape[0])
-    if preparation.subset is not None:
-        rows = np.unique(check_positions("subset", preparation.subset, len(rows)))
+    expressed = expressed_for(dataset, cleaned, preparation)
+    random, rows = np.random.default_rng(seed), expressed.rows
     searched = np.sort(random.permutation(len(rows))[:_MOST_SAMPLES])
-    sample = _dense(cleaned.values[rows[searched]])
-    is_usable = np.fmax.reduce(sample) > np.fmin.reduce(sample)
+    sample = expressed.values(np.arange(len(cleaned.columns)), searched)
+    # A gene that the factors explain entirely is left with rounding errors.
+    noise = 1e-6 * np.sqrt(expressed.effects.variances) if expressed.effects else 0
+    is_usable = np.fmax.reduce(sample) > np.fmin.reduce(sample) + noise
     is_usable &= ~np.isin(cleaned.columns, list(dataset.levels)) & (len(rows) >= _LEAST_SAMPLES)
     columns = np.flatnonzero(is_usable)
     imputation = check_choice("imputation", preparation.imputation, IMPUTATIONS)
@@ -61,9 +63,15 @@ def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Ca
     genes /= np.sqrt(variances.mean() if dataset.expression and len(genes) else variances)
     genes = np.ascontiguousarray(genes, np.float32)
     ranks = _normal_scores(genes, random)
-    return SearchData(
-        genes, ranks, rows, searched, cleaned.values, columns, cleaned.columns[columns]
-    )
+    return SearchData(genes, ranks, expressed, searched, columns, cleaned.columns[columns])
+
+
+def expressed_for(dataset: Dataset, cleaned: Cleaned, preparation: Preparation) -> Expressed:
+    """The values in which a search under `preparation` looks."""
+    rows = np.arange(dataset.values.shape[0])
+    if preparation.subset is not None:
+        rows = np.unique(check_positions("subset", preparation.subset, len(rows)))
+    return Expressed.of(dataset, cleaned, preparation, rows)
 
 
 def describe(data: SearchData, splits: Booleans, strengths: Floats) -> list[Found]:
@@ -82,7 +90,7 @@ def describe(data: SearchData, splits: Booleans, strengths: Floats) -> list[Foun
     found = []
     for at, (split, count) in enumerate(zip(splits, counts, strict=True)):
         genes, fits = chosen[at, :count], correlations[at, :count]
-        members = data.rows[_with_the_rest(data, split, genes, fits)]
+        members = data.expressed.rows[_with_the_rest(data, split, genes, fits)]
         directions = np.where(fits > 0, 1, -1)
         found.append(Found(members, data.features[genes], directions, float(strengths[at])))
     return found
@@ -97,9 +105,9 @@ def laid_out(ascending: Floats, order: Integers) -> Floats:
 
 def _with_the_rest(data: SearchData, split: Booleans, genes: Integers, fits: Floats) -> Booleans:
     """`split` over all the samples: those not searched join by their score on its genes."""
-    if len(data.searched) == len(data.rows):
+    if len(data.searched) == len(data.expressed.rows):
         return split
-    values = _dense(data.values[:, data.columns[genes]])[data.rows]
+    values = data.expressed.values(data.columns[genes])
     scores = np.nan_to_num((values - np.nanmean(values, axis=0)) / np.nanstd(values, axis=0)) @ fits
     n_outside = (~split).sum()
     inside = scores > np.sort(scores[data.searched])[n_outside - 1 : n_outside + 1].mean()
@@ -117,7 +125,3 @@ def _normal_scores(genes: Floats, random: np.random.Generator) -> Floats:
         return laid_out(quantiles, np.argsort(standardised(genes[start:stop]) + jitter[start:stop]))
 
     return np.vstack(run_blocks(scores, len(genes), cost=20 * n, max_blocks=8))
-
-
-def _dense(values: Matrix) -> Floats:
-    return values.toarray() if sparse.issparse(values) else values

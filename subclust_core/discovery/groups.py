@@ -36,7 +36,12 @@ class SearchSettings(NamedTuple):
         """The search that goes with an analysis: on the same samples, normalised alike."""
         given = settings.preparation
         subset = given.subset if given.cluster == "objects" else None
-        preparation = replace(given.up_to_cleaning(), imputation=given.imputation, subset=subset)
+        preparation = replace(
+            given.up_to_cleaning(),
+            imputation=given.imputation,
+            subset=subset,
+            adjust_for=given.adjust_for,
+        )
         return cls(preparation, seed=settings.seed, **options)
 
 
@@ -132,7 +137,8 @@ class Discovery(Sequence[HiddenGroup]):
         """What the searches of data without groups start from."""
         preparation, n_groups, seed, _ = self.settings
         data = search_data(self.dataset, preparation, seed, Cache())
-        return NullModel(data.ranks, np.sort(data.genes), n_groups, seed)
+        design = data.expressed.design.matrix[data.searched]
+        return NullModel(data.ranks, np.sort(data.genes), design, n_groups, seed)
 
     def null_strengths(self) -> Floats:
         """The strength to beat in each search of data without groups. Computed once."""
@@ -162,7 +168,8 @@ def discover(
     n_groups : int
     seed : int
     preparation : Preparation, optional
-        Its filters, normalisation and subset apply. Gene selection and scaling do not.
+        Its filters, normalisation, subset and `adjust_for` apply. Gene selection and scaling do
+        not.
     n_null : int
         How often the search is repeated on data without groups. The smallest possible p-value is
         1 / (n_null + 1).

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from ..arrays import Floats
+from ..preparation.adjustment import random_frame
 from ..runtime.threads import single_threaded_blas
 from .data import laid_out
 from .search import search
@@ -19,6 +20,7 @@ class NullModel(NamedTuple):
 
     ranks: Floats  # genes x samples
     sorted_genes: Floats
+    design: Floats  # samples x the factors that were set aside
     n_groups: int
     seed: int
 
@@ -31,9 +33,9 @@ def null_strength(model: NullModel, run: int) -> float:
     Each gene's values are then dealt out in the cloud's order, which keeps their skew and ties.
     """
     random, n = np.random.default_rng([model.seed, run + 1]), model.ranks.shape[1]
-    noise = random.standard_normal((n, n - 1))
-    turned, triangle = np.linalg.qr(noise - noise.mean(axis=0))
-    rotation = (turned * np.sign(triangle.diagonal())) @ linalg.helmert(n)
+    contrasts = linalg.helmert(n)
+    free = linalg.null_space((contrasts @ model.design).T, 1e-9).T @ contrasts
+    rotation = random_frame(random.standard_normal((n, len(free))), model.design) @ free
     order = np.argsort(model.ranks @ rotation.astype(np.float32))
     genes, ranks = laid_out(model.sorted_genes, order), laid_out(np.sort(model.ranks[:1]), order)
     return float(search(genes, ranks, model.n_groups, random)[1].max(initial=0)) + _MARGIN

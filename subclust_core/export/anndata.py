@@ -14,6 +14,7 @@ from ..plot_data.overview import Overview
 from ..result import Result
 from ..runtime.extras import import_extra
 from ..wording import listed
+from .annotations import with_symbols
 from .hidden_groups import indicators
 
 
@@ -71,7 +72,8 @@ def as_h5ad(shown: Overview) -> bytes:
     """The whole dataset as it was read, with the result and the kept and hidden groups added."""
     anndata, dataset = import_extra("anndata", "hdf5", "Writing h5ad"), shown.result.dataset
     with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as folder:
-        obs, var = map(_storable, (dataset.object_annotations, dataset.feature_annotations))
+        genes = with_symbols(dataset.feature_annotations, dataset, slice(None))
+        obs, var = map(_storable, (dataset.object_annotations, genes))
         adata = anndata.AnnData(dataset.values.copy(), obs, var)
         add_to_anndata(shown.result, adata)
         for name, of, members in shown.view.kept:

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ..arrays import Integers
+from ..dataset import Dataset
 from ..plot_data.overview import Overview
 from .hidden_groups import indicators
 
@@ -22,7 +24,16 @@ def annotated_axes(shown: Overview) -> tuple[pd.DataFrame, pd.DataFrame]:
     samples, genes = (features, objects) if of_genes else (objects, features)
     rows = (result.prepared.features if of_genes else result.prepared.objects).indices
     hidden = {name: inside[rows] for name, inside in indicators(shown.discovery).items()}
-    return _joined(samples, hidden), genes
+    columns = (result.prepared.objects if of_genes else result.prepared.features).indices
+    return _joined(samples, hidden), with_symbols(genes, result.dataset, columns)
+
+
+def with_symbols(genes: pd.DataFrame, dataset: Dataset, columns: Integers | slice) -> pd.DataFrame:
+    """The annotations of the genes `columns`, with any symbols that were looked up."""
+    if not (dataset.symbols and dataset.gene_symbols.looked_up):
+        return genes
+    symbols = np.array([x or None for x in dataset.gene_symbols.names], dtype=object)[columns]
+    return _joined(genes, {"symbol": symbols})
 
 
 def _joined(annotations: pd.DataFrame, columns: dict[str, np.ndarray]) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 from ..dataset import Origin
 from ..errors import check_choice
 from ..plot_data.dendrogram import MOST_LEAVES
-from ..plot_data.overview import Overview
+from ..plot_data.overview import Overview, survival_in
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
@@ -31,6 +31,10 @@ FIGURES = {
     "heatmap": "Expression heatmap",
     "gene_values": "Values by cluster",
     "hidden_group_overlap": "Hidden groups",
+    "enrichment_dots": "Enriched gene sets",
+    "survival": "Survival",
+    "profile_curves": "Cluster profiles",
+    "adjustment": "Before and after setting aside",
 }
 OTHERS = {
     "report.html": "Report",
@@ -65,6 +69,10 @@ def figures_of(shown: Overview | None) -> dict[str, str]:
     needs = {
         "gene_values": shown and shown.signal,
         "hidden_group_overlap": shown and shown.discovery,
+        "enrichment_dots": "enrichment" in tables_of(shown),
+        "survival": shown and not isinstance(survival_in(shown), str),
+        "profile_curves": "profiles" in tables_of(shown),
+        "adjustment": shown and shown.result.settings.preparation.adjust_for,
     }
     return {name: title for name, title in FIGURES.items() if needs.get(name, True)}
 
@@ -117,7 +125,10 @@ def _report_figures(shown: Overview, cache: Cache) -> dict[str, bytes]:
 
 def _sheets(shown: Overview, cache: Cache) -> dict[str, pd.DataFrame]:
     result = shown.result
-    notes = [("methods", methods_paragraph(shown)), *(("warning", x) for x in result.warnings)]
+    notes = [
+        ("methods", methods_paragraph(shown, cache)),
+        *(("warning", x) for x in result.warnings),
+    ]
     sheets = {}
     for name, make in tables_of(shown).items():
         too_large = name == "distances" and len(result.labels) > _MOST_DISTANCES

@@ -1,21 +1,37 @@
 """A methods paragraph, references and a table of settings, for use in a paper."""
 
 import platform
+from collections.abc import Iterator
 from importlib.metadata import version
 
 import pandas as pd
 
+from ..biology.associations import describe_match
+from ..biology.gene_sets import ONTOLOGY, ONTOLOGY_RELEASE
+from ..dataset import Dataset
 from ..methods.cosa.spec import SPEC as COSA
 from ..methods.parameters import SIGNATURE_SIZE
-from ..plot_data.overview import Overview
+from ..plot_data.enrichment import has_gene_sets
+from ..plot_data.overview import Overview, enrichments_in, survival_in
 from ..result import Result
+from ..runtime.cache import Cache
 from ..wording import counted, shorten
 
 _PACKAGES = ("subclust", "numpy", "scipy", "scikit-learn", "numba", "pandas", "matplotlib")
+_REFERENCES = {
+    "Tusher et al. 2001": (
+        "Tusher VG, Tibshirani R, Chu G (2001). Significance analysis of microarrays applied to "
+        "the ionizing radiation response. Proceedings of the National Academy of Sciences."
+    ),
+    "Ashburner et al. 2000": (
+        "Ashburner M et al. (2000). Gene Ontology: tool for the unification of biology. Nature "
+        "Genetics."
+    ),
+}
 
 
-def methods_paragraph(shown: Overview) -> str:
-    """The preparation, the method with its settings and departures, and the outcome."""
+def methods_paragraph(shown: Overview, cache: Cache) -> str:
+    """The preparation, the method with its settings and departures, the outcome and its checks."""
     result, method = shown.result, shown.result.method
     objects, features = result.prepared.objects, result.prepared.features
     shape = " and ".join(map(counted, result.dataset.values.shape, result.dataset.nouns))
@@ -34,6 +50,7 @@ def methods_paragraph(shown: Overview) -> str:
     n_left = int((result.labels < 0).sum())
     sentences = [
         f"The data had {shape}.",
+        *_names(result.dataset),
         *(_as_sentence(step) for step in result.prepared.steps),
         f"The {counted(len(objects.names), objects.noun)} were clustered on "
         f"{counted(len(features.names), features.noun)} with {method.name}, {method.title} "
@@ -57,7 +74,74 @@ def methods_paragraph(shown: Overview) -> str:
             f"{sum(group.is_strong for group in found)} had p ≤ 0.05 against the strongest group "
             f"of {found.settings.n_null} searches of data without groups."
         )
-    return " ".join(sentences)
+    return " ".join([*sentences, *_checks(shown), *_interpretation(shown, cache)])
+
+
+def _names(dataset: Dataset) -> list[str]:
+    if not (dataset.symbols and dataset.gene_symbols.looked_up):
+        return []
+    return [_as_sentence(dataset.gene_symbols.summary).replace(" symbols ", " gene symbols ", 1)]
+
+
+def _checks(shown: Overview) -> Iterator[str]:
+    stability, structure, sweeps = shown.checks
+    again = " The factors set aside were removed anew each time."
+    again = again if shown.result.prepared.design.shape[1] else ""
+    if stability and len(scores := stability.clusters):
+        yield (
+            "On refitting random subsamples of 80 %, the clusters' mean Jaccard overlaps with "
+            f"their best matches were {', '.join(f'{x:.2f}' for x in scores)}.{again}"
+        )
+    if structure:
+        yield (
+            f"Against the whole analysis of {len(structure.null)} random rotations of the data, "
+            f"which have the same covariance and no clusters, p was {structure.p_value:.2g}."
+        )
+    for sweep in sweeps:
+        best = "none" if sweep.suggested is None else _text(sweep.suggested)
+        yield (
+            f"Of {counted(len(sweep.values), 'values')} of {sweep.parameter}, stability under "
+            f"subsampling favoured {best}."
+        )
+
+
+def _interpretation(shown: Overview, cache: Cache) -> Iterator[str]:
+    result, tested = shown.result, shown.associations.dropna(subset="p")
+    if result.prepared.of_samples and result.dataset.expression:
+        yield (
+            f"Markers were ranked among all {len(result.prepared.cleaned.columns):,} expressed "
+            "genes, by their mean difference over the pooled standard deviation plus the median "
+            "gene's (after Tusher et al. 2001)."
+        )
+    found = enrichments_in(shown, cache) if has_gene_sets(result.dataset, shown.gene_sets) else ""
+    if not isinstance(found, str) and found.tables:
+        about = found.tables[0].attrs
+        sets = found.title
+        if sets == ONTOLOGY:
+            sets = (
+                f"the {sets} (Ashburner et al. 2000; release of {ONTOLOGY_RELEASE}), with "
+                "near-duplicate terms collapsed"
+            )
+        genes = f"top {shown.view.n_tested} genes" if result.prepared.of_samples else "genes"
+        yield (
+            f"Each cluster's {genes} were tested by the hypergeometric test, against a background "
+            f"of {about['n_background']:,} genes and with the Benjamini-Hochberg correction, for "
+            f"{counted(about['n_sets'], 'sets')} of {sets}. {about['remark']}"
+        ).strip()
+    if len(tested):
+        tests = ", ".join(dict.fromkeys(test.partition(",")[0] for test in tested["test"]))
+        yield (
+            f"The clusters were tested against {counted(len(tested), 'annotations')} ({tests}), "
+            f"with the Benjamini-Hochberg correction. {describe_match(shown.associations)}"
+        )
+    if not isinstance(survival := survival_in(shown), str):
+        yield f"Kaplan-Meier curves of “{survival.time}” were compared. {survival.summary}"
+    if shown.placed and (placement := shown.placed.placement):
+        yield (
+            "New samples were each normalised against the fitted ones, and assigned by "
+            f"{placement.rule} (cross-validated agreement with the clusters "
+            f"{placement.accuracy:.2f}). {_as_sentence(placement.summary)}"
+        )
 
 
 def _as_sentence(step: str) -> str:
@@ -65,9 +149,10 @@ def _as_sentence(step: str) -> str:
     return step if step.startswith("The ") else f"We {step[0].lower()}{step[1:]}"
 
 
-def references(result: Result) -> list[str]:
-    """The papers that `methods_paragraph` cites."""
-    return list(dict.fromkeys([result.method.reference, COSA.reference]))
+def references(result: Result, paragraph: str) -> list[str]:
+    """The papers that the methods `paragraph` cites."""
+    others = [entry for citation, entry in _REFERENCES.items() if citation in paragraph]
+    return list(dict.fromkeys([result.method.reference, COSA.reference, *others]))
 
 
 def settings_table(result: Result) -> pd.DataFrame:

@@ -3,11 +3,12 @@
 import re
 
 from ..plot_data.overview import Overview
+from ..preparation.prepared import Axis
 
 
 def as_newick(shown: Overview) -> bytes:
     """The ultrametric tree as Newick text, with the leaves in display order."""
-    tree, names = shown.dendrogram, shown.result.object_names
+    tree, objects = shown.dendrogram, shown.result.prepared.objects
     before = [""] * len(tree.leaves)
     after = [""] * len(tree.leaves)
     # Branches come in the order of their merges, so brackets close from the inside out.
@@ -17,10 +18,16 @@ def as_newick(shown: Overview) -> bytes:
             after[stop - 1] += ")"
         after[stop - 1] += f":{parent - height:.8g}"
     leaves = (
-        opening + _quoted(names[leaf]) + closing
+        opening + _quoted(objects.names[leaf]) + _symbol(objects, leaf) + closing
         for opening, leaf, closing in zip(before, tree.leaves, after, strict=True)
     )
     return f"({','.join(leaves)});\n".encode(errors="replace")
+
+
+def _symbol(objects: Axis, leaf: int) -> str:
+    """A gene's symbol as a comment, so that programs still find the leaf by its id."""
+    label = objects.labels[leaf]
+    return f"[{label}]" if label != objects.names[leaf] and re.fullmatch(r"[\w.@-]+", label) else ""
 
 
 def _quoted(name: str) -> str:

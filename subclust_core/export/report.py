@@ -4,15 +4,26 @@ from base64 import b64encode
 from collections.abc import Mapping
 from html import escape
 
+import numpy as np
 import pandas as pd
 
-from ..plot_data.overview import Overview
-from ..plot_data.tables import describe_markers
+from ..biology.associations import technical_warning
+from ..methods.tables import Section
+from ..plot_data.enrichment import describe_test, set_rows
+from ..plot_data.gene_rows import gene_rows
+from ..plot_data.overview import Overview, enrichments_in, survival_in
+from ..plot_data.tables import (
+    describe_associations,
+    describe_markers,
+    describe_placement,
+    describe_stability,
+    describe_survival,
+)
 from ..runtime.cache import Cache
 from . import hidden_groups, tables
 from .methods_text import methods_paragraph, references, settings_table
 
-_GENES = 15
+_GENES, _SETS = 15, 8
 _MOST_LABELS = 1000
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -32,24 +43,24 @@ th, td { text-align: left; padding: 2px 16px 2px 0; border-bottom: 1px solid #ee
 def report(shown: Overview, figures: Mapping[str, bytes], cache: Cache) -> bytes:
     """The report on `shown`, given SVG `figures` by their captions."""
     result = shown.result
-    title = f"{result.method.name} on {result.dataset.name}"
+    title, methods = (
+        f"{result.method.name} on {result.dataset.name}",
+        methods_paragraph(shown, cache),
+    )
+    warnings = filter(None, [*result.warnings, technical_warning(shown.associations)])
     parts = [
         _tag("h1", title),
-        *(f'<p class="warning">{escape(warning)}</p>' for warning in result.warnings),
+        *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings),
         _tag("h2", "Clusters"),
         _table(describe_markers(result, shown.classes).rows),
+        *_annotations(shown),
+        *_checks(shown),
         *_hidden_groups(shown, cache),
         _tag("h2", "Figures"),
         *(_figure(number, *item) for number, item in enumerate(figures.items(), 1)),
-        _tag("h2", f"Top {result.prepared.features.noun}"),
-        _tag(
-            "p",
-            f"Ranked by: {shown.view.marker_ranking}. Shift is from the rest, in standard "
-            "deviations. There is no p-value, because the clusters came from these same values.",
-        ),
+        *_genes(shown, cache),
+        *_enrichment(shown, cache),
     ]
-    for name, genes in tables.gene_lists(shown, cache).groupby("group", sort=False):
-        parts += [_tag("h3", str(name)), _table(genes[:_GENES].drop(columns="group"))]
     members = tables.groups(shown, cache)
     parts += [
         _tag("h2", "Members"),
@@ -58,8 +69,8 @@ def report(shown: Overview, figures: Mapping[str, bytes], cache: Cache) -> bytes
             for name, group in members.groupby("group", sort=False)
         ),
         _tag("h2", "Methods"),
-        _tag("p", methods_paragraph(shown)),
-        f"<ul>{''.join(_tag('li', each) for each in references(result))}</ul>",
+        _tag("p", methods),
+        f"<ul>{''.join(_tag('li', each) for each in references(result, methods))}</ul>",
         _tag("h2", "Settings and versions"),
         _table(settings_table(result)),
     ]
@@ -71,6 +82,70 @@ def report(shown: Overview, figures: Mapping[str, bytes], cache: Cache) -> bytes
     body = "\n".join(parts)
     page = f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
     return page.encode(errors="replace")
+
+
+def _section(section: Section, level: str = "h2") -> list[str]:
+    return [
+        _tag(level, section.title),
+        _tag("p", section.about),
+        _table(section.rows[:_MOST_LABELS]),
+    ]
+
+
+def _annotations(shown: Overview) -> list[str]:
+    sections = [describe_associations(shown.associations)] if len(shown.associations) else []
+    if not isinstance(survival := survival_in(shown), str):
+        sections.append(describe_survival(survival))
+    if shown.placed and shown.placed.placement:
+        sections.append(describe_placement(shown.placed.placement))
+    return [part for section in sections for part in _section(section)]
+
+
+def _checks(shown: Overview) -> list[str]:
+    stability, structure, sweeps = shown.checks
+    parts = [_tag("h2", "How far to trust them")]
+    if stability:
+        parts += _section(
+            describe_stability(shown.result, stability)._replace(title="Stability"), "h3"
+        )
+    if structure:
+        parts += [_tag("h3", "Is there any structure?"), _tag("p", structure.verdict)]
+    for sweep in sweeps:
+        rows = {
+            "value": [str(value) for value in sweep.values],
+            "clusters": sweep.labels.max(axis=1) + 1,
+            "stability": sweep.stability,
+            "": np.where(sweep.degenerate, "degenerate", ""),
+        }
+        parts += _section(
+            Section(f"Tuning {sweep.parameter}", sweep.verdict, pd.DataFrame(rows)), "h3"
+        )
+    names = "stability", "the check for structure", "a sweep of the settings"
+    if absent := [name for name, outcome in zip(names, shown.checks, strict=True) if not outcome]:
+        parts.append(_tag("p", f"Not run: {'; '.join(absent)}."))
+    return parts
+
+
+def _genes(shown: Overview, cache: Cache) -> list[str]:
+    parts = [_tag("h2", f"Top {shown.result.dataset.nouns[1]}")]
+    if shown.result.prepared.of_samples:
+        about = "There is no p-value, because the clusters came from these same values."
+        parts.append(_tag("p", f"Ranked by: {shown.view.marker_ranking}. {about}"))
+    for name, genes in tables.gene_lists(shown, cache).groupby("group", sort=False):
+        parts += [_tag("h3", str(name)), _table(gene_rows(genes[:_GENES]))]
+    return parts
+
+
+def _enrichment(shown: Overview, cache: Cache) -> list[str]:
+    if "enrichment" not in tables.tables_of(shown):
+        return []
+    if isinstance(found := enrichments_in(shown, cache), str):
+        return [_tag("h2", "Enrichment"), _tag("p", found)]
+    sections = (
+        Section(f"cluster {cluster}", describe_test(table, found.title), set_rows(table, _SETS))
+        for cluster, table in enumerate(found.tables)
+    )
+    return [_tag("h2", "Enrichment"), *(part for x in sections for part in _section(x, "h3"))]
 
 
 def _hidden_groups(shown: Overview, cache: Cache) -> list[str]:

@@ -1,6 +1,7 @@
 """Write CSV and Excel files, protecting names from conversion to dates or formulas."""
 
 import io
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -53,7 +54,9 @@ def as_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
                     if isinstance(cell, str):
                         sheet.write_string(row, column, cell, text)
                         width = max(width, len(cell))
-                    elif cell == cell:
+                    elif isinstance(cell, bool):
+                        sheet.write_boolean(row, column, cell)
+                    elif not pd.isna(cell) and abs(cell) < math.inf:
                         sheet.write_number(row, column, cell)
                 sheet.set_column(column, column, min(max(width + 2, 11), 60))
     return content.getvalue()

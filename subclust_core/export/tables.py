@@ -9,19 +9,24 @@ import pandas as pd
 from ..biology.markers import gene_table
 from ..biology.scores import importances
 from ..plot_data.dendrogram import method_distances
+from ..plot_data.enrichment import has_gene_sets
 from ..plot_data.groups import Group
-from ..plot_data.overview import Overview
+from ..plot_data.overview import Overview, enrichments_in
+from ..plot_data.profiles import profiles_of
 from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.resampling import Stability
 from . import hidden_groups
 
 _GENES_PER_GROUP = 100
+_GENE_COLUMNS = ("group", "rank", "id", "name", "weight", "importance", "shift")
 
 
 def labels(shown: Overview, cache: Cache) -> pd.DataFrame:
     """Each object's cluster, in the order of the input."""
-    return pd.DataFrame({"object": shown.result.object_names, "cluster": shown.result.labels})
+    objects = shown.result.prepared.objects
+    table = pd.DataFrame({"object": objects.names, "cluster": shown.result.labels})
+    return table if objects.labels == objects.names else table.assign(name=objects.labels)
 
 
 def weights(shown: Overview, cache: Cache) -> pd.DataFrame:
@@ -58,10 +63,15 @@ def distances(shown: Overview, cache: Cache) -> pd.DataFrame:
 def gene_list(
     shown: Overview, group: Group, cache: Cache, stability: Stability | None = None
 ) -> pd.DataFrame:
-    """Every feature of `group`, in the order of the table on screen."""
-    ranking = shown.view.marker_ranking
+    """Every gene of `group` that passes the cut-off, in the order of the table on screen."""
     table = gene_table(
-        shown.result, group.reference, ranking=ranking, stability=stability, cache=cache
+        shown.result,
+        group.reference,
+        ranking=shown.view.marker_ranking,
+        stability=stability,
+        cache=cache,
+        all_genes=True,
+        min_log2_fold_change=shown.view.cut_off,
     )
     table.insert(0, "rank", np.arange(1, len(table) + 1))
     table.insert(0, "group", group.name)
@@ -69,10 +79,35 @@ def gene_list(
 
 
 def gene_lists(shown: Overview, cache: Cache) -> pd.DataFrame:
-    """The top-ranked genes of every group, concatenated."""
-    lists = [gene_list(shown, group, cache)[:_GENES_PER_GROUP] for group in _exported_groups(shown)]
-    empty = pd.DataFrame(columns=["group", "rank", "id", "name", "weight", "importance", "shift"])
-    return pd.concat(lists, ignore_index=True) if lists else empty
+    """The top-ranked genes of every group, concatenated. A group of genes is listed whole."""
+    most = _GENES_PER_GROUP if shown.result.prepared.of_samples else None
+    lists = [
+        gene_list(shown, x, cache, shown.checks.stability)[:most] for x in _exported_groups(shown)
+    ]
+    table = pd.concat(lists, ignore_index=True) if lists else pd.DataFrame()
+    return table.reindex(columns=list(dict.fromkeys([*_GENE_COLUMNS, *table])))
+
+
+def enrichment(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """Each cluster's gene sets with p < 0.05. Empty if the sets have none of the genes."""
+    found = enrichments_in(shown, cache)
+    tables = [] if isinstance(found, str) else found.tables
+    parts = [x[x["p"] < 0.05].assign(cluster=cluster) for cluster, x in enumerate(tables)]
+    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    return table.reindex(columns=list(dict.fromkeys(["cluster", "set", *table])))
+
+
+def assignments(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """Each new sample's cluster."""
+    assert shown.placed is not None
+    return shown.placed.table.reset_index()
+
+
+def profiles(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """Where genes were clustered, each cluster's mean z-score in each sample."""
+    found = profiles_of(shown.result, None)
+    columns = {f"cluster {at}": row for at, row in zip(found.clusters, found.means, strict=True)}
+    return pd.DataFrame({"sample": found.samples, **columns})
 
 
 def members(shown: Overview, group: Group) -> pd.DataFrame:
@@ -107,6 +142,10 @@ TABLES: dict[str, TableBuilder] = {
     "memberships": memberships,
     "gene_lists": gene_lists,
     "groups": groups,
+    "enrichment": enrichment,
+    "associations": lambda shown, cache: shown.associations,
+    "assignments": assignments,
+    "profiles": profiles,
     "distances": distances,
     **{name: partial(_hidden_table, name) for name in hidden_groups.TABLES},
 }
@@ -114,12 +153,15 @@ TABLES: dict[str, TableBuilder] = {
 
 def tables_of(shown: Overview | None) -> dict[str, TableBuilder]:
     """The tables that `shown` has; for None, those that every result has."""
-    absent = set()
-    if shown is None or shown.result.memberships is None:
-        absent.add("memberships")
-    if shown is None or shown.discovery is None:
-        absent.update(hidden_groups.TABLES)
-    return {name: make for name, make in TABLES.items() if name not in absent}
+    has = {
+        "memberships": shown and shown.result.memberships is not None,
+        "enrichment": shown and has_gene_sets(shown.result.dataset, shown.gene_sets),
+        "associations": shown and len(shown.associations),
+        "assignments": shown and shown.placed and shown.placed.placement,
+        "profiles": shown and not shown.result.prepared.of_samples,
+        **dict.fromkeys(hidden_groups.TABLES, shown and shown.discovery is not None),
+    }
+    return {name: make for name, make in TABLES.items() if has.get(name, True)}
 
 
 def _exported_groups(shown: Overview) -> list[Group]:

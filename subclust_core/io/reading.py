@@ -20,17 +20,19 @@ from . import limits
 from .delimited.table import read_table
 from .file_selection import sources_at, without_reports
 from .formats import arff, excel, gct, geo, hdf5, in_memory, matrix_market, maxquant
+from .id_table import add_id_table
 from .joining import join_samples
 from .options import Findings, ReadOptions
 from .sample_sheet import add_sample_sheet, looks_like_sheet
 from .sanity_checks import review
 from .source import Source, unpack
-from .text import Text
+from .text import Text, is_unicode
 
 PathLike = str | os.PathLike[str]
 
 # Each has `recognises(start)`, given the first line, and `read(text, options, findings)`.
 _TEXT_FORMATS = (gct, geo, arff, maxquant)
+_SIDE_TABLES = {"sample_sheet": add_sample_sheet, "id_table": add_id_table}
 
 
 def read_dataset(
@@ -38,6 +40,8 @@ def read_dataset(
     objects: str = "auto",
     *,
     sample_sheet: PathLike | None = None,
+    id_table: PathLike | None = None,
+    symbols: bool = True,
     **options: Any,
 ) -> Dataset:
     """Read a matrix in any supported format. `Dataset.notes` lists every guess.
@@ -51,6 +55,10 @@ def read_dataset(
         Where the samples are in the file.
     sample_sheet : path, optional
         A table of sample annotations, matched by name.
+    id_table : path, optional
+        A table of the genes' ids and symbols, or a GEO platform file.
+    symbols : bool
+        Whether to show the symbols of ids that subclust knows, such as human Ensembl ids.
     sheet : str
         Of a workbook. By default, the largest.
     matrix : str
@@ -77,9 +85,19 @@ def read_dataset(
     """
     chosen = ReadOptions(objects=None if objects == "auto" else objects, **options)
     if in_memory.recognises(path):
-        if sample_sheet or set(options) - {"annotation_columns", "matrix"}:
+        if set(options) - {"annotation_columns", "matrix"}:
             raise ValueError("Data in memory takes only objects, annotation_columns and matrix.")
-        return in_memory.read(path, chosen)
+        dataset = in_memory.read(path, chosen)
+    else:
+        dataset = _read_paths(path, chosen)
+    for kind, table in (("sample_sheet", sample_sheet), ("id_table", id_table)):
+        if table is not None:
+            with explained(Path(table).name):
+                dataset = with_side_table(dataset, kind, Source.of_path(Path(table)), chosen)
+    return dataset if symbols else replace(dataset, symbols=False)
+
+
+def _read_paths(path: PathLike | Sequence[PathLike], options: ReadOptions) -> Dataset:
     if not isinstance(path, str | os.PathLike | Sequence):
         raise ValueError(
             f"Cannot read a {type(path).__name__}. Give a path, a DataFrame or an AnnData, or wrap "
@@ -88,23 +106,25 @@ def read_dataset(
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else list(map(Path, path))
     with explained(paths[0].name if paths else ""):
         sources = sources_at(paths)
-        sheet = None if sample_sheet is None else Source.of_path(Path(sample_sheet))
-    dataset = read_sources(sources, chosen, Findings(), sheet)
+    dataset = read_sources(sources, options, Findings())
     return replace(dataset, name=paths[0].resolve().name) if paths[0].is_dir() else dataset
 
 
-def read_sources(
-    sources: Sequence[Source], options: ReadOptions, findings: Findings, sheet: Source | None = None
-) -> Dataset:
+def with_side_table(dataset: Dataset, kind: str, table: Source, options: ReadOptions) -> Dataset:
+    """`dataset` with a "sample_sheet" or an "id_table", and notes on how that matched."""
+    findings, add = Findings(list(dataset.notes)), _SIDE_TABLES[kind]
+    with explained(table.name):
+        dataset = add(dataset, as_text(unpack(table)[0], options.encoding, findings), findings)
+    return replace(dataset, notes=tuple(dict.fromkeys(findings.notes)))
+
+
+def read_sources(sources: Sequence[Source], options: ReadOptions, findings: Findings) -> Dataset:
     """Read files that belong together, recording the guesses in `findings`."""
     if not 0 < len(sources) <= limits.MAX_FILES:
         raise DataError(f"There are {len(sources):,} files: give 1 to {limits.MAX_FILES:,}.")
     with explained(sources[0].name):
         files = [file for source in sources for file in unpack(source)]
         dataset = review(_read_together(files, options, findings), findings)
-    if sheet is not None:
-        with explained(sheet.name):
-            dataset = add_sample_sheet(dataset, as_text(unpack(sheet)[0]), findings)
     name = sources[0].name if len(sources) == 1 else dataset.name
     return replace(dataset, notes=tuple(dict.fromkeys(findings.notes)), name=name)
 
@@ -122,7 +142,9 @@ def _read_together(files: list[Source], options: ReadOptions, findings: Findings
     if len(files) == 2:
         files.sort(key=lambda file: sum(map(len, file.blocks())), reverse=True)
     first = _read_one(files[0], options, findings)
-    if len(files) == 2 and looks_like_sheet(first, text := as_text(files[1])):
+    if len(files) == 2 and looks_like_sheet(
+        first, text := as_text(files[1], options.encoding, Findings())
+    ):
         first = add_sample_sheet(first, text, findings)
     elif len(files) > 1:
         parts = [first]
@@ -149,11 +171,16 @@ def _read_one(file: Source, options: ReadOptions, findings: Findings) -> Dataset
     return replace(read(text, options, findings), name=file.name)
 
 
-def as_text(file: Source) -> Text:
-    """A text file or a workbook's largest sheet, for a side table on which no notes are kept."""
+def as_text(file: Source, encoding: str | None, findings: Findings) -> Text:
+    """A side table: a text file, or a workbook's largest sheet.
+
+    The matrix's `encoding` applies unless the file is valid UTF-8 or has a mark of its own.
+    """
     if excel.recognises(file):
         return excel.as_text(file, None, Findings())
-    return Text.of(file, None, Findings())
+    if encoding and is_unicode(file):
+        encoding = None
+    return Text.of(file, encoding, Findings(findings.notes))
 
 
 @contextmanager

@@ -32,7 +32,7 @@ def review(dataset: Dataset, findings: Findings) -> Dataset:
     for kind, names in (("sample", dataset.object_names), ("feature", dataset.feature_names)):
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             findings.notes.append(f"Duplicate {kind} names, all kept: {listed(repeated)}.")
-    if dates := _dates(dataset.feature_names) or _dates(dataset.feature_labels):
+    if dates := _dates(dataset.feature_names) or _dates(dataset.given_labels):
         findings.notes.append(
             f"Gene names that look like dates, as Excel makes of SEPT2 or MARCH1: "
             f"{listed(dates)}. Restore them from the original file."

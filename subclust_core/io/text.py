@@ -115,6 +115,15 @@ class Text:
                 yield line.replace("\0", "").removeprefix("\ufeff")
 
 
+def is_unicode(source: Source) -> bool:
+    """Whether the file says its encoding, or is valid UTF-8, as other code pages seldom are."""
+    decoder = codecs.getincrementaldecoder(_detect_encoding(source.head()))()
+    try:
+        return all(decoder.decode(block) is not None for block in source.blocks())
+    except UnicodeError:
+        return False
+
+
 def _detect_encoding(head: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):

@@ -32,6 +32,7 @@ class Map(NamedTuple):
     positions: Floats
     titles: tuple[str, str]
     axes: tuple[int, ...] = ()  # the features plotted, if the axes are features
+    weights: Floats | None = None  # of the features, if the map is their principal components
     remark: str = ""  # why it is not the kind that was asked for
 
 
@@ -74,11 +75,12 @@ def map_of(result: Result, view: ViewState, cache: Cache) -> Map:
         clusters = slice(None) if kind == "weighted" else [int(kind.partition(":")[2])]
         weights = result.weights[clusters].mean(axis=0)
         plane = cache.get((result, kind), lambda: _weighted_pca(result, weights, objects))
-        return Map(kind, objects, *plane)
+        return Map(kind, objects, *plane, weights=weights)
     if prepared.values.shape[1] == 2:  # Turning a plane would only hide what its axes mean.
         first, second = prepared.features.labels
         return Map(kind, objects, prepared.complete[objects], (first, second))
-    return Map(kind, objects, prepared.components.positions[objects], prepared.components.titles)
+    (positions, titles), even = prepared.components, np.ones(prepared.values.shape[1])
+    return Map(kind, objects, positions[objects], titles, weights=even)
 
 
 def _mds_map(result: Result) -> Map:

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from ..arrays import Floats, Integers, Matrix
+from ..arrays import Floats, Integers
 from ..preparation.summaries import column_variances
 from ..result import Result
 
@@ -33,20 +32,16 @@ def values_of(
     """Those of the dataset's `features` that the preparation did not filter out."""
     prepared = result.prepared
     rows = np.arange(len(result.labels)) if objects is None else objects
-    matrix: Matrix
+    wanted = np.asarray(features, dtype=int)
     if result.settings.preparation.cluster == "features":
-        matrix, known, labels = prepared.measured, prepared.features.indices, result.feature_names
+        columns = pd.Index(prepared.features.indices).get_indexer(pd.Index(wanted))
+        values = prepared.measured[np.ix_(rows, columns[columns >= 0])]
+        labels = result.dataset.object_names
     else:
-        matrix, known = prepared.cleaned.values, prepared.cleaned.columns
-        rows, labels = prepared.objects.indices[rows], result.dataset.feature_labels
-    columns = pd.Index(known).get_indexer(pd.Index(np.asarray(features, dtype=int)))
-    columns = columns[columns >= 0]
-    values = (
-        matrix[:, columns][rows].toarray()
-        if sparse.issparse(matrix)
-        else matrix[np.ix_(rows, columns)]
-    )
-    return Values(known[columns], [labels[at] for at in known[columns]], values)
+        columns = prepared.expressed.positions(wanted)
+        values = prepared.expressed.values(columns[columns >= 0], rows)
+        labels = result.dataset.feature_labels
+    return Values(wanted[columns >= 0], [labels[at] for at in wanted[columns >= 0]], values)
 
 
 def z_scores(values: Floats) -> Floats:

@@ -33,6 +33,7 @@ _MOST_CELLS = 30_000_000
 _COARSE = 600
 _MOST_STRIPS = 4
 _MOST_TREE_COLUMNS = 500
+_NO_TREE = Branches(np.empty((0, 2)), np.empty((0, 2)), np.empty((0, 2), int))
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Side:
     noun: str
     items: Integers  # rows of the result if these are its objects, else places in the dataset
     labels: list[str]
+    ids: list[str]
     clusters: Integers  # an object's cluster, or the cluster a feature is a marker of, or -1
     branches: Branches  # a tree within each cluster
     strips: list[Colouring]
@@ -98,7 +100,8 @@ def heatmap_key(shown: Overview) -> Hashable:
     """The heatmap's cache key, which does not depend on the selection."""
     view = shown.view
     found = view.genes if view.heatmap == "found" else ()
-    return shown.result, view.heatmap, found, view.marker_ranking, *_strip_titles(shown)
+    options = view.heatmap, found, view.marker_ranking, view.sample_order
+    return shown.result, *options, *_strip_titles(shown)
 
 
 def heatmap_of(shown: Overview, cache: Cache) -> Heatmap:
@@ -119,7 +122,10 @@ def _heatmap(shown: Overview) -> Heatmap:
     with stage(0, 0.5, "Ordering the heatmap"):
         across, object_side = _object_side(result, objects)
     with stage(0.5, 1, "Ordering the heatmap"):
-        down, feature_side = _feature_side(result, measured._replace(values=scores), owners)
+        as_in_file = of_genes and shown.view.sample_order == "file"
+        down, feature_side = _feature_side(
+            result, measured._replace(values=scores), owners, as_in_file
+        )
     scores = scores[np.ix_(across, down)]
     rows, columns = (object_side, feature_side) if of_genes else (feature_side, object_side)
     samples = columns.items if of_genes else result.prepared.objects.indices[columns.items]
@@ -140,6 +146,7 @@ def _heatmap(shown: Overview) -> Heatmap:
         f"each row; grey is missing. Outlined: each cluster{own}. Trees are Ward's, within "
         "clusters."
     ) + (sampled if len(objects) < n_objects else "")
+    caption += f" The {columns.noun} are in the file's order." if as_in_file else ""
     scores = np.ascontiguousarray(scores if of_genes else scores.T)
     return Heatmap(scores, rows, columns, blocks, extent, of_genes, caption)
 
@@ -156,18 +163,39 @@ def _object_side(result: Result, objects: Integers) -> tuple[Integers, Side]:
     objects, axis, strip = objects[order], result.prepared.objects, by_cluster(result)
     labels = [axis.labels[at] for at in objects]
     strips = [strip._replace(colors=strip.colors[objects])]
-    return order, Side(axis.noun, objects, labels, result.labels[objects], tree, strips)
+    return order, Side(
+        axis.noun,
+        objects,
+        labels,
+        [axis.names[at] for at in objects],
+        result.labels[objects],
+        tree,
+        strips,
+    )
 
 
-def _feature_side(result: Result, scores: Values, owners: pd.Series) -> tuple[Integers, Side]:
+def _feature_side(
+    result: Result, scores: Values, owners: pd.Series, as_in_file: bool
+) -> tuple[Integers, Side]:
     clusters = owners.reindex(scores.features, fill_value=-1).to_numpy()
     thinned = scores.values[:: len(scores.values) // _MOST_TREE_COLUMNS + 1]
-    order, tree = _ordered(np.nan_to_num(thinned).T, clusters)
+    order, tree = (
+        (np.arange(len(clusters)), _NO_TREE)
+        if as_in_file
+        else _ordered(np.nan_to_num(thinned).T, clusters)
+    )
     strips = [by_cluster(result)._replace(colors=cluster_colors(clusters[order]))]
     has_strip = result.settings.preparation.cluster == "objects"
+    ids = result.dataset.feature_names if has_strip else result.dataset.object_names
     noun, labels = result.prepared.features.noun, [scores.labels[at] for at in order]
     return order, Side(
-        noun, scores.features[order], labels, clusters[order], tree, strips if has_strip else []
+        noun,
+        scores.features[order],
+        labels,
+        [ids[at] for at in scores.features[order]],
+        clusters[order],
+        tree,
+        strips if has_strip else [],
     )
 
 

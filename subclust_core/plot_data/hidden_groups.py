@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ..arrays import Booleans, Floats, Integers, evenly_spaced
 from ..biology.matches import Match, best_matches
 from ..biology.scores import feature_scores
 from ..discovery import Discovery, HiddenGroup
+from ..discovery.data import expressed_for
 from ..geometry.projections import Projection, principal_components
+from ..preparation.expressed import Expressed
 from ..preparation.pipeline import cleaned_for, finish
 from ..preparation.prepared import Prepared
 from ..result import Result
@@ -124,6 +125,7 @@ def detail_of(found: Discovery, group: HiddenGroup, cache: Cache) -> GroupDetail
     scores = feature_scores(prepared, members, np.empty(0), scratch)
     columns = {
         "name": [prepared.features.labels[at] for at in own],
+        "id": [prepared.features.names[at] for at in own],
         "shift": scores.shift[own],
         "importance": scores.importance[own],
     }
@@ -153,6 +155,9 @@ def strong_besides(found: Discovery, result: Result) -> list[int]:
 
 def _values(found: Discovery, features: Integers, cache: Cache) -> Floats:
     """The normalised values of some of the dataset's features, in the samples searched."""
-    cleaned = cleaned_for(found.dataset, found.settings.preparation, cache)[1]
-    values = cleaned.values[:, pd.Index(cleaned.columns).get_indexer(pd.Index(features))]
-    return (values.toarray() if sparse.issparse(values) else values)[found.rows]
+    preparation = found.settings.preparation
+    expressed = cache.get(
+        (found, Expressed),
+        lambda: expressed_for(*cleaned_for(found.dataset, preparation, cache), preparation),
+    )
+    return expressed.values(expressed.positions(features))

@@ -3,19 +3,27 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import Integers
+from ..biology.associations import associate
 from ..biology.classes import Classes, adjusted_rand
-from ..dataset import class_columns
+from ..biology.gene_sets import GeneSets
+from ..biology.survival import Survival, survival_columns, survival_of
+from ..dataset import Dataset, class_columns
 from ..discovery import Discovery
+from ..errors import DataError
 from ..result import Result
 from ..runtime.cache import Cache
+from ..validation.checks import Checks
 from .cluster_map import Map, map_of
 from .colouring import PointStyles, point_styles
 from .dendrogram import Dendrogram, dendrogram
+from .enrichment import Enrichments, enrichments_of
 from .gene_values import Signal, signal_of
 from .groups import Group, groups_of
 from .importance import Curves, importance_curves
+from .new_samples import Placed, placed_on
 from .view_state import ViewState
 from .weights import TopFeatures, has_signatures, top_features
 
@@ -35,8 +43,13 @@ class Overview(NamedTuple):
     dendrogram: Dendrogram
     classes: Classes | None
     agreement: float | None
+    associations: pd.DataFrame  # as from `associate`
+    placed: Placed | None
     n_unlike_k_means: int | None = None  # set for the status line
-    discovery: Discovery | None = None  # set for the exports that include the hidden groups
+    # A session sets these, for its exports.
+    discovery: Discovery | None = None
+    gene_sets: GeneSets | None = None
+    checks: Checks = Checks()
 
     @property
     def selected(self) -> Integers:
@@ -45,7 +58,9 @@ class Overview(NamedTuple):
         return self.group.members if self.group and chosen else np.array([], dtype=int)
 
 
-def overview(result: Result, view: ViewState, cache: Cache) -> Overview:
+def overview(
+    result: Result, view: ViewState, cache: Cache, new_samples: Dataset | None = None
+) -> Overview:
     """Compute the four plots. View settings that do not fit the result fall back to defaults."""
     classes = _classes(result, view.classes)
     groups = groups_of(result, classes, view)
@@ -59,11 +74,11 @@ def overview(result: Result, view: ViewState, cache: Cache) -> Overview:
             cache,
             only_raised=has_signatures(result),
         )
-    signal = signal_of(result, view.genes)
+    signal, plane = signal_of(result, view.genes), map_of(result, view, cache)
     return Overview(
         result,
         view,
-        map_of(result, view, cache),
+        plane,
         point_styles(result, view.color, classes, signal),
         signal,
         top_features(result, view.ranking),
@@ -73,12 +88,46 @@ def overview(result: Result, view: ViewState, cache: Cache) -> Overview:
         cache.get((result, dendrogram), lambda: dendrogram(result)),
         classes,
         classes and adjusted_rand(result.labels, classes),
+        associations_of(result, view, cache),
+        None if new_samples is None else placed_on(plane, result, new_samples, cache),
     )
+
+
+def associations_of(result: Result, view: ViewState, cache: Cache) -> pd.DataFrame:
+    """The table of `associate`, with the view's survival columns if they can be used."""
+
+    def compute() -> pd.DataFrame:
+        try:
+            return associate(result, survival=view.survival)
+        except ValueError:  # `survival_in` says why, where the curves would be.
+            return associate(result, survival=())
+
+    key = result.prepared, associate, result.labels.tobytes(), result.settings.seed, view.survival
+    return cache.get(key, compute)
+
+
+def enrichments_in(shown: Overview, cache: Cache) -> Enrichments | str:
+    """Each cluster's enriched gene sets; or else why there are none."""
+    try:
+        return enrichments_of(shown.result, shown.gene_sets, shown.view, cache)
+    except DataError as error:
+        return str(error)
+
+
+def survival_in(shown: Overview) -> Survival | str:
+    """The clusters' survival curves; or else why not, which is "" if no columns are chosen."""
+    columns = shown.view.survival
+    if columns is None:
+        columns = survival_columns(shown.result.prepared.objects.annotations)
+    try:
+        return survival_of(shown.result, columns) if columns else ""
+    except ValueError as error:
+        return str(error)
 
 
 def _classes(result: Result, title: str | None) -> Classes | None:
     annotations = result.prepared.objects.annotations.rename(columns=str)
-    titles = class_columns(annotations)
+    titles = class_columns(annotations, last=result.settings.preparation.adjust_for)
     if title == "" or not titles:
         return None
     return Classes.of(annotations[title if title in titles else titles[0]])

@@ -4,14 +4,19 @@ import numpy as np
 import pandas as pd
 
 from ..analysis import analyse
+from ..arrays import Integers
+from ..assignment import Placement
 from ..biology.classes import Classes
+from ..biology.markers import differences_of
+from ..biology.profiles import cluster_genes
+from ..biology.survival import Survival
 from ..methods.fitting import build
 from ..methods.lac.biclusters import biclusters, mean_squared_residue
 from ..methods.tables import MOST_NAMED, ModelContext, Section
 from ..result import Result
 from ..runtime.cache import Cache
+from ..validation.resampling import Stability
 from ..wording import shorten
-from .weights import cluster_shifts
 
 _MARKERS = 6
 
@@ -49,19 +54,110 @@ def describe_biclusters(result: Result, share: float) -> Section:
 
 
 def describe_markers(result: Result, classes: Classes | None) -> Section:
-    """Each cluster's commonest known class, and its most up-regulated features."""
-    features = result.prepared.features
-    rows = []
-    for cluster, shift in enumerate(cluster_shifts(result)):
-        up_regulated = [at for at in np.argsort(-shift, kind="stable")[:_MARKERS] if shift[at] > 0]
-        members = str(result.sizes[cluster])
-        codes = classes.codes[result.labels == cluster] if classes else np.array([])
-        if classes and (codes >= 0).any():
-            counts = np.bincount(codes[codes >= 0])
-            members += f" ({counts.max()} {shorten(classes.names[counts.argmax()], 20)})".replace(
-                " ", "\xa0"
-            )
-        names = "; ".join(shorten(features.labels[at], 24) for at in up_regulated)
-        rows.append({"cluster": cluster, "size": members, "most up-regulated": names})
-    about = f"The {features.noun} that are highest in each cluster, against the rest."
+    """Each cluster's known classes, and its most up-regulated or most typical genes."""
+    prepared, labels, rows = result.prepared, result.dataset.feature_labels, []
+    title = "most up-regulated" if prepared.of_samples else "most typical"
+    for cluster in range(result.n_clusters):
+        members = np.flatnonzero(result.labels == cluster)
+        if prepared.of_samples:
+            found = differences_of(result, members)
+            best = found.ranked("raised")
+            is_marker = (found.score > 0) & ~found.few_values
+            is_marker &= ~np.isin(prepared.cleaned.columns, list(result.dataset.levels))
+            genes = prepared.cleaned.columns[best[is_marker[best]][:_MARKERS]]
+        else:
+            genes = cluster_genes(prepared, members).index[:_MARKERS].to_numpy()
+        row: dict[str, object] = {"cluster": cluster, "size": len(members)}
+        if classes:
+            row["make-up"] = make_up(classes, members)
+        rows.append(row | {title: "; ".join(shorten(labels[at], 24) for at in genes)})
+    noun = result.dataset.nouns[1]
+    about = (
+        f"The {noun} that are highest in each cluster, against the rest."
+        if prepared.of_samples
+        else f"The {noun} that follow their cluster's profile most closely."
+    )
     return Section("Markers", about, pd.DataFrame(rows))
+
+
+def make_up(classes: Classes, members: Integers) -> str:
+    """How many of `members` are in each known class, the commonest first."""
+    codes, counts = np.unique(classes.codes[members], return_counts=True)
+    names = [*(shorten(name, 24) for name in classes.names), "unknown"]
+    return ", ".join(
+        f"{counts[at]:,}\xa0{names[codes[at]]}" for at in np.argsort(-counts, kind="stable")
+    )
+
+
+def describe_associations(associations: pd.DataFrame) -> Section:
+    """The table of `associate`, as text."""
+
+    def numbers(column: str, layout: str) -> list[str]:
+        return ["–" if np.isnan(x) else format(x, layout) for x in associations[column]]
+
+    notes = np.where(associations["technical"], " (technical)", "")
+    rows = {
+        "annotation": [
+            shorten(x, 40) + y for x, y in zip(associations["annotation"], notes, strict=True)
+        ],
+        "effect": numbers("effect", ".2f"),
+        "measure": associations["effect_measure"],
+        "p": numbers("p", ".2g"),
+        "q": numbers("q", ".2g"),
+        "n": associations["n"],
+        "test": associations["test"],
+    }
+    about = (
+        "How closely the clusters follow each annotation: an effect of 1 is perfectly, and q is p "
+        "corrected for testing them all."
+    )
+    return Section("Clusters against annotations", about, pd.DataFrame(rows))
+
+
+def describe_survival(found: Survival) -> Section:
+    """Each cluster's events and median time."""
+    rows = [
+        (
+            x.cluster,
+            x.n_samples,
+            x.n_events,
+            "not reached" if np.isnan(x.median) else f"{x.median:g}",
+        )
+        for x in found.curves
+    ]
+    return Section(
+        "Survival",
+        found.summary,
+        pd.DataFrame(rows, columns=["cluster", "n", "events", "median time"]),
+    )
+
+
+def describe_stability(result: Result, found: Stability) -> Section:
+    """Each cluster's stability, with a verdict."""
+    rows = {
+        "cluster": range(result.n_clusters),
+        "size": result.sizes,
+        "stability": [f"{score:.2f}" for score in found.clusters],
+        "verdict": found.verdicts,
+    }
+    about = "Each cluster's overlap with its best match when a fifth of the objects is left out."
+    return Section("Clusters", about, pd.DataFrame(rows))
+
+
+def describe_placement(placement: Placement) -> Section:
+    """Where each new sample went."""
+    table = placement.table
+    rows = {
+        "sample": [shorten(name, 40) for name in table.index],
+        "cluster": [label if label >= 0 else "none" for label in table["cluster"].tolist()],
+        "confidence": [f"{x:.2f}" if x else "–" for x in table["confidence"]],
+        "nearest": table["nearest"].tolist(),
+        "distance": ["–" if np.isnan(x) else f"{x:.2f}" for x in table["distance"]],
+        "measured": [f"{x:.0%}" for x in table["measured"]],
+    }
+    about = (
+        f"{placement.summary} {' '.join(table.attrs['notes'])} They were placed by "
+        f"{placement.rule}, which recovers the cluster of {placement.accuracy:.0%} of the fitted "
+        "samples when each is left out. A distance above 1 is unlike every cluster."
+    )
+    return Section("New samples", about, pd.DataFrame(rows))

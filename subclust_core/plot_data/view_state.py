@@ -6,6 +6,8 @@ from typing import NamedTuple
 GroupKey = tuple[str, int | str]
 """("cluster", 0), ("class", "AML"), ("kept", "my group") or `SELECTION`."""
 SELECTION: GroupKey = ("selection", "")
+CUT_OFFS = (0, 0.5, 1, 2, 3)
+TESTED_COUNTS = (25, 50, 100, 200, 500)
 
 
 class KeptGroup(NamedTuple):
@@ -41,3 +43,11 @@ class ViewState:
     """A key of `colouring.color_choices`."""
     heatmap: str = "top"
     """A key of `heatmap.EXTENTS`."""
+    sample_order: str = "file"
+    """Where genes are clustered, the heatmap's order of the samples: "file" or "tree"."""
+    cut_off: float = 0
+    """The least log2 fold change in the gene table."""
+    n_tested: int = 100
+    """How many of a group's top genes are tested against gene sets."""
+    survival: tuple[str, ...] | None = None
+    """The time and event annotations; None takes any that plainly are, and () none."""

@@ -3,56 +3,85 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from ..arrays import Booleans, Floats, Integers, Matrix
-from ..dataset import Dataset
-from ..errors import check_positions
-from ..settings import Preparation
+from ..runtime.progress import checkpoint
+from .summaries import count_where
+
+_RANK_TOLERANCE = 1e-9
+_BLOCK_CELLS = 2**22
 
 
 class Effects(NamedTuple):
     """A linear model of samples x features."""
 
-    design: Floats  # samples x factors, centred
+    design: Floats  # samples x factors
     coefficients: Floats  # factors x features
     variances: Floats  # features: the variance that the model explains
 
-    def removed_from(self, values: Floats, columns: Integers) -> Floats:
-        """The dense `values`, which are the features `columns`, less the fitted effects."""
-        return values - self.design @ self.coefficients[:, columns]
+    def of(self, columns: Integers) -> "Effects":
+        """The model of some of the features."""
+        return Effects(self.design, self.coefficients[:, columns], self.variances[columns])
 
-
-def design_of(dataset: Dataset, preparation: Preparation, rows: Integers) -> Floats:
-    """A centred column over the samples `rows` for each factor that `preparation` removes."""
-    if not isinstance(preparation.look_past, tuple):
-        raise ValueError("look_past must be a list of groups, each a list of row numbers.")
-    design = np.zeros((len(rows), len(preparation.look_past)))
-    for column, group in zip(design.T, preparation.look_past, strict=True):
-        members = check_positions("Each group of look_past", group, dataset.values.shape[0])
-        column[:] = np.isin(rows, members)
-    return design - design.mean(axis=0)
+    def removed_from(self, values: Floats) -> Floats:
+        """The dense `values` less the fitted effects."""
+        return values - self.design @ self.coefficients
 
 
 def fit_effects(values: Matrix, design: Floats, skipped: Booleans) -> Effects:
     """Fit each feature, but the `skipped`, on its measured values. Sparse data stays sparse."""
-    terms = np.column_stack([np.ones(len(design)), design])
-    if sparse.issparse(values):
-        missing, known = values.copy(), values.copy()
-        missing.data, known.data = np.isnan(values.data).astype(float), np.nan_to_num(values.data)
-    else:
-        missing, known = sparse.csr_array(np.isnan(values), dtype=float), np.nan_to_num(values)
-    # Each feature's normal equations are those of all samples, less those where it is missing.
-    products = np.einsum("ij,ik->ijk", terms, terms).reshape(len(terms), -1)
-    grams = (products.sum(axis=0) - missing.T @ products).reshape(-1, *terms.shape[1:] * 2)
-    sums = known.T @ terms
-    # Centring on the measured samples leaves the intercept out of what is removed.
-    counts = np.maximum(grams[:, :1, 0], 1)
-    means = grams[:, 0, 1:] / counts
-    centred = grams[:, 1:, 1:] - means[:, :, np.newaxis] * grams[:, :1, 1:]
-    covariances = sums[:, 1:] - means * sums[:, :1]
-    sizes, axes = np.linalg.eigh(centred)
-    inverse = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 1e-9 * counts)
-    coefficients = np.einsum("fij,fj,fkj,fk->fi", axes, inverse, axes, covariances)
+    centred = design - design.mean(axis=0)
+    covariances = np.asarray(values.T @ centred)
+    coefficients = covariances @ _inverse(centred.T @ centred)
+    counts = len(design) - count_where(values, np.isnan)
+    gappy = np.flatnonzero(counts < len(design))
+    for block in np.array_split(gappy, len(gappy) * design.size // _BLOCK_CELLS + 1):
+        checkpoint()
+        part = values[:, block].T
+        part = part.toarray() if sparse.issparse(part) else part
+        # Each of these features has a design of its own: that of the samples that measured it.
+        known = ~np.isnan(part)
+        means = known @ design / np.maximum(counts[block], 1)[:, np.newaxis]
+        own = (design - means[:, np.newaxis]) * known[:, :, np.newaxis]
+        covariances[block] = np.einsum("fs,fsi->fi", np.nan_to_num(part), own)
+        inverses = _inverse(own.transpose(0, 2, 1) @ own)
+        coefficients[block] = np.einsum("fi,fij->fj", covariances[block], inverses)
     coefficients[skipped] = 0
-    return Effects(design, coefficients.T, (coefficients * covariances).sum(axis=1) / counts[:, 0])
+    explained = (coefficients * covariances).sum(axis=1) / np.maximum(counts, 1)
+    return Effects(design, coefficients.T, explained)
+
+
+def _inverse(grams: Floats) -> Floats:
+    """The pseudo-inverse of each matrix, so that factors may repeat each other."""
+    sizes, axes = np.linalg.eigh(grams)
+    usable = sizes > _RANK_TOLERANCE * np.maximum(sizes[..., -1:], 1)
+    inverse = np.divide(1, sizes, out=np.zeros_like(sizes), where=usable)
+    return (axes * inverse[..., np.newaxis, :]) @ np.swapaxes(axes, -1, -2)
+
+
+def _span(design: Floats) -> Floats:
+    """An orthonormal basis of the differences between samples that `design` describes."""
+    return linalg.orth(np.column_stack([np.ones(len(design)), design]), _RANK_TOLERANCE)
+
+
+def residuals(values: Floats, design: Floats) -> Floats:
+    """Complete `values`, centred and with whatever `design` explains removed."""
+    if not design.shape[1]:
+        return values - values.mean(axis=0)
+    span = _span(design)
+    return values - span @ (span.T @ values)
+
+
+def free_dimensions(design: Floats) -> int:
+    """The degrees of freedom that `residuals` have."""
+    return len(design) - _span(design).shape[1]
+
+
+def random_frame(noise: Floats, design: Floats) -> Floats:
+    """Turn Gaussian `noise` into uniformly random orthonormal columns, orthogonal to `design`.
+
+    Null data that is made with it has the same factors removed as the real data.
+    """
+    frame, triangle = np.linalg.qr(residuals(noise, design))
+    return frame * np.sign(triangle.diagonal())

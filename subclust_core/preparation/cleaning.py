@@ -12,10 +12,40 @@ from ..errors import DataError, check_choice, check_number
 from ..runtime.progress import checkpoint
 from ..settings import Preparation
 from ..wording import counted
-from .normalisation import NORMALISATIONS, normalise, quantile_normalise, recognise
+from .kinds import Kind, recognise
+from .normalisation import (
+    NORMALISATIONS,
+    Normaliser,
+    mean_distribution,
+    normalise,
+    quantile_normalise,
+)
 from .summaries import column_variances, count_where, sample_quantiles, some_rows
 
 _MAXQUANT_FLAGS = ("Reverse", "Potential contaminant", "Contaminant", "Only identified by site")
+
+
+DUPLICATES = ("keep", "mean", "most variable", "mean by symbol", "most variable by symbol")
+
+
+class Recipe(NamedTuple):
+    """The fitted steps of `clean`, which new samples can follow."""
+
+    kind: Kind | None
+    zeros_are_gaps: bool
+    inputs: Integers  # the dataset's columns that passed the filters
+    normaliser: Normaliser | None
+    distribution: Floats | None  # of quantile normalisation
+    merging: Matrix | None  # inputs x the features that are left: 1 where one stands for another
+
+    def applied_to(self, values: Floats, present: Booleans) -> Floats:
+        """Clean dense new samples x `inputs`, whose file had only the genes `present`."""
+        values = np.where(values == 0, np.nan, values) if self.zeros_are_gaps else values
+        if self.normaliser:
+            values = self.normaliser.applied_to(values, present)
+        if self.distribution is not None:
+            values = quantile_normalise(values, self.distribution)
+        return values if self.merging is None else _merged(values, self.merging)
 
 
 class Cleaned(NamedTuple):
@@ -26,6 +56,20 @@ class Cleaned(NamedTuple):
     steps: tuple[str, ...]
     raw_rows: Matrix  # `some_rows`, before normalisation
     normalised_rows: Matrix
+    recipe: Recipe
+
+    @property
+    def is_logged(self) -> bool:
+        """Whether the values were logged here, or else look neither raw nor like shares."""
+        if self.recipe.normaliser or self.recipe.kind:
+            return self.recipe.normaliser is not None
+        return not 0 <= np.nanmin(self.after) <= np.nanmax(self.after) <= 1
+
+    @property
+    def is_mostly_zeros(self) -> bool:
+        """Whether most genes are not detected in a sample, as in single cells."""
+        rows = self.raw_rows
+        return 2 * count_where(rows, lambda cells: cells != 0).sum() < np.prod(rows.shape)
 
     @property
     def before(self) -> Floats:
@@ -50,7 +94,7 @@ def clean(dataset: Dataset, preparation: Preparation) -> Cleaned:
         if not kept.any():
             raise DataError(f"{steps[-1]} That leaves none: relax that step of the preparation.")
 
-    if "Majority protein IDs" in dataset.feature_annotations:
+    if zeros_are_gaps := "Majority protein IDs" in dataset.feature_annotations:
         flags = dataset.feature_annotations.filter(_MAXQUANT_FLAGS)
         drop(
             (flags == "+").any(axis=1).to_numpy(), "that MaxQuant flagged as decoys or contaminants"
@@ -89,37 +133,44 @@ def clean(dataset: Dataset, preparation: Preparation) -> Cleaned:
     columns = np.flatnonzero(kept)
     raw = values if kept.all() else values[:, columns]
     checkpoint()
-    values = normalise(raw, method, steps)
+    values, normaliser = normalise(raw, method, steps)
+    recipe = Recipe(kind, zeros_are_gaps, columns, normaliser, None, None)
     if preparation.quantile:
-        values = quantile_normalise(values)
+        recipe = recipe._replace(distribution=(distribution := mean_distribution(values)))
+        values = quantile_normalise(values, distribution)
         steps.append("Gave every sample the same distribution (quantile normalisation).")
     rows = some_rows(values.shape[0])
     before, after = (x if len(rows) == x.shape[0] else x[rows] for x in (raw, values))
-    how = check_choice("duplicates", preparation.duplicates, ("keep", "mean", "most variable"))
+    how, by_symbol, _ = check_choice("duplicates", preparation.duplicates, DUPLICATES).partition(
+        " by symbol"
+    )
     if how != "keep" and not dataset.levels:
-        values, firsts = _collapse(
-            values, [dataset.feature_labels[column] for column in columns], how
-        )
+        names = [dataset.given_labels[column] for column in columns]
+        if by_symbol:
+            symbols = dataset.gene_symbols.names
+            names = [symbols[column] or name for column, name in zip(columns, names, strict=True)]
+        merging, firsts = _merging(values, names, how)
+        values = _merged(values, merging) if how == "mean" else values[:, firsts]
         steps.append(
             f"Collapsed {len(columns) - len(firsts):,} repeats of a name, taking the {how}."
         )
-        columns = columns[firsts]
-    return Cleaned(values, columns, tuple(steps), before, after)
+        columns, recipe = columns[firsts], recipe._replace(merging=merging)
+    return Cleaned(values, columns, tuple(steps), before, after, recipe)
 
 
-def _collapse(values: Matrix, names: list[str], how: str) -> tuple[Matrix, Integers]:
-    """One column for each name, and the column that each stands for."""
-    groups = pd.factorize(np.array(names, dtype=object))[0]
-    ranked = (
-        np.argsort(-column_variances(values), kind="stable")
-        if how != "mean"
-        else np.arange(len(names))
-    )
+def _merging(values: Matrix, names: list[str], how: str) -> tuple[Matrix, Integers]:
+    """`Recipe.merging` for one feature of each name, and the column that each stands for."""
+    groups, used = pd.factorize(np.array(names, dtype=object))[0], np.arange(len(names))
+    ranked = used if how == "mean" else np.argsort(-column_variances(values), kind="stable")
     firsts = ranked[np.unique(groups[ranked], return_index=True)[1]]
-    if how != "mean":
-        return values[:, firsts], firsts
-    members = sparse.csr_array((np.ones(len(names)), (np.arange(len(names)), groups)))
+    used = used if how == "mean" else firsts
+    shape = len(names), len(firsts)
+    return sparse.csr_array((np.ones(len(used)), (used, groups[used])), shape=shape), firsts
+
+
+def _merged(values: Matrix, merging: Matrix) -> Matrix:
+    """The mean of each feature's measured inputs."""
     if sparse.issparse(values):
-        return sparse.csr_array(values @ (members / members.sum(axis=0))), firsts
+        return sparse.csr_array(values @ (merging / merging.sum(axis=0)))
     with np.errstate(invalid="ignore"):
-        return (np.nan_to_num(values) @ members) / (~np.isnan(values) @ members), firsts
+        return (np.nan_to_num(values) @ merging) / (~np.isnan(values) @ merging)

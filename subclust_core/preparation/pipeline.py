@@ -12,9 +12,10 @@ from ..runtime.cache import Cache
 from ..settings import Preparation
 from ..wording import counted
 from . import sample_scaling
-from .adjustment import Effects, design_of, fit_effects
+from .adjustment import Effects
 from .categories import with_categories
 from .cleaning import Cleaned, clean
+from .expressed import Expressed
 from .imputation import IMPUTATIONS, impute
 from .prepared import Axis, Prepared
 from .scaling import SCALINGS, scale
@@ -49,13 +50,15 @@ def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bo
     rows, within = _subset(cleaned, preparation.subset, of_features, dataset, steps)
     if preparation.features is not None:
         within = _given_features(within, preparation.features, dataset, steps)
-    effects = _effects(dataset, within, preparation, rows, steps)
+    expressed = Expressed.of(dataset, cleaned, preparation, rows)
+    effects = expressed.effects and expressed.effects.of(expressed.positions(within.columns))
+    steps += expressed.design.steps
     keep_categories = raw and not of_features
     chosen = _select(dataset, within, effects, preparation.n_features, keep_categories, steps)
     columns = within.columns[chosen]
     measured = within.values if len(chosen) == len(within.columns) else within.values[:, chosen]
     measured = measured.toarray() if sparse.issparse(measured) else measured
-    measured = effects.removed_from(measured, chosen) if effects else measured
+    measured = effects.of(chosen).removed_from(measured) if effects else measured
     levels = {
         at: dataset.levels[column] for at, column in enumerate(columns) if column in dataset.levels
     }
@@ -63,20 +66,15 @@ def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bo
     unscaled = measured
     if preparation.standardise_samples:
         categorical = np.isin(columns, list(dataset.levels))
-        unscaled = sample_scaling.standardised_samples(
-            measured, cleaned.values, rows, effects, categorical
-        )
+        unscaled = sample_scaling.standardised_samples(measured, expressed, categorical)[0]
         steps.append(sample_scaling.STEP)
 
-    usual = "common" if dataset.expression and not of_features else "z-score"
-    scaling = check_choice("scaling", preparation.scaling, ("auto", *SCALINGS))
+    scaling, of_complete = scalings_of(dataset, preparation, raw)
     imputation = check_choice("imputation", preparation.imputation, IMPUTATIONS)
-    if scaling == "auto":
-        scaling = "none" if raw and not of_features else usual
     if scaling != "none" or not raw:
         steps.append(SCALINGS[scaling])
     values = _scaled(unscaled, scaling, of_features)
-    complete = impute(scale(unscaled, usual) if raw else values, imputation)
+    complete = impute(scale(unscaled, of_complete) if raw else values, imputation)
     if levels:
         values = np.where(np.isin(np.arange(len(columns)), list(levels)), measured, values)
     if n_missing := int(np.isnan(measured).sum()):
@@ -90,7 +88,27 @@ def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bo
     if len(objects.names) < 2:
         raise DataError(f"There must be at least two {objects.noun} to cluster, and there is one.")
     values, measured, complete = (read_only(np.ascontiguousarray(matrix)) for matrix in matrices)
-    return Prepared(values, measured, complete, objects, features, levels, tuple(steps), cleaned)
+    return Prepared(
+        values,
+        measured,
+        complete,
+        objects,
+        features,
+        levels,
+        tuple(steps),
+        expressed,
+        not of_features,
+    )
+
+
+def scalings_of(dataset: Dataset, preparation: Preparation, raw: bool) -> tuple[str, str]:
+    """The scaling of `Prepared.values`, and that of `Prepared.complete`."""
+    of_samples = preparation.cluster == "objects"
+    usual = "common" if dataset.expression and of_samples else "z-score"
+    scaling = check_choice("scaling", preparation.scaling, ("auto", *SCALINGS))
+    if scaling == "auto":
+        scaling = "none" if raw and of_samples else usual
+    return scaling, usual if raw else scaling
 
 
 def axes_of(dataset: Dataset, rows: Integers, columns: Integers) -> tuple[Axis, Axis]:
@@ -142,20 +160,6 @@ def _given_features(
         )
     steps.append(f"Used only {counted(len(kept), f'chosen {noun}')}.")
     return cleaned._replace(values=cleaned.values[:, kept], columns=cleaned.columns[kept])
-
-
-def _effects(
-    dataset: Dataset, cleaned: Cleaned, preparation: Preparation, rows: Integers, steps: list[str]
-) -> Effects | None:
-    design = design_of(dataset, preparation, rows)
-    if not design.shape[1]:
-        return None
-    sizes = ", ".join(str(len(group)) for group in preparation.look_past)
-    steps.append(
-        f"Removed the mean difference of {counted(design.shape[1], 'groups')} ({sizes} "
-        f"{dataset.nouns[0]}) from every {dataset.nouns[1][:-1]}."
-    )
-    return fit_effects(cleaned.values, design, np.isin(cleaned.columns, list(dataset.levels)))
 
 
 def _scaled(measured: Floats, scaling: str, of_features: bool) -> Floats:

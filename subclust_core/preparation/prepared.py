@@ -9,7 +9,9 @@ import pandas as pd
 
 from ..arrays import Booleans, Floats, Integers
 from ..geometry.projections import Projection, principal_components
+from .adjustment import fit_effects
 from .cleaning import Cleaned
+from .expressed import Expressed
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,11 @@ class Axis:
     names: list[str]
     labels: list[str]
     annotations: pd.DataFrame
+
+    def title(self, at: int) -> str:
+        """One's label, with its id beside it if that differs."""
+        name, label = self.names[at], self.labels[at]
+        return name if label == name else f"{label} ({name})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +47,34 @@ class Prepared:
     levels: Mapping[int, tuple[str, ...]]
     steps: tuple[str, ...]
     """What was done, in words."""
-    cleaned: Cleaned
+    expressed: Expressed
     """The samples x genes from which these were selected."""
+    of_samples: bool
+    """Whether the objects are the dataset's samples, and not its genes."""
+
+    @property
+    def cleaned(self) -> Cleaned:
+        """The same for all the dataset's samples, before any factor was removed."""
+        return self.expressed.cleaned
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to distrust the preparation."""
+        return self.expressed.design.warnings
+
+    @property
+    def design(self) -> Floats:
+        """Objects x the columns of the factors that were set aside."""
+        return self.expressed.design.matrix if self.of_samples else np.empty((len(self.values), 0))
+
+    def adjusted_anew(self, values: Floats, rows: Integers | slice = slice(None)) -> Floats:
+        """`values` of the objects `rows`, with those factors fitted to them alone and removed.
+
+        What was removed before lies within the design, so this is as if nothing had been.
+        """
+        if not self.design.shape[1]:
+            return values
+        return fit_effects(values, self.design[rows], self.categorical).removed_from(values)
 
     @property
     def categorical(self) -> Booleans:
@@ -60,8 +93,3 @@ class Prepared:
         mean = np.nansum(self.measured, axis=0) / np.maximum(counts, 1)
         variance = np.nansum((self.measured - mean) ** 2, axis=0) / np.maximum(counts, 1)
         return mean, np.sqrt(variance), counts
-
-    def cell_text(self, row: int, column: int) -> str:
-        """A measured value, or the name of its category."""
-        value = self.measured[row, column]
-        return self.levels[column][int(value)] if column in self.levels else f"{value:.4g}"

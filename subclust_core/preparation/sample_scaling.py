@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Booleans, Floats, Integers, Matrix
+from ..arrays import Booleans, Floats, Matrix
 from ..errors import DataError
 from .adjustment import Effects, fit_effects
+from .expressed import Expressed
 from .summaries import column_variances
 
 STEP = "Gave each sample mean 0 and standard deviation 1 over all its genes, for clustering only."
@@ -26,23 +27,23 @@ def sample_moments(values: Matrix) -> tuple[Floats, Floats]:
 
 
 def standardised_samples(
-    measured: Floats, cleaned: Matrix, rows: Integers, effects: Effects | None, skipped: Booleans
-) -> Floats:
-    """`measured`, some genes of the samples `rows`, in units of each sample's spread in `cleaned`.
+    measured: Floats, expressed: Expressed, skipped: Booleans
+) -> tuple[Floats, Effects | None]:
+    """`measured`, some genes of `expressed`, in units of each sample's spread over all its genes.
 
-    Samples' means and spreads may differ with the factors in `effects`, so those are removed again.
+    Samples' means and spreads may differ with the factors set aside, so those are removed again.
+    These second effects are returned too.
     """
     if skipped.any():
         raise ValueError(
             "Samples with categorical features cannot be standardised. Turn that step off."
         )
-    means, deviations = sample_moments(cleaned)
-    values: Floats = (measured - means[rows]) / deviations[rows]
-    if effects:
-        again = fit_effects(values, effects.design, skipped)
-        values = again.removed_from(values, np.arange(values.shape[1]))
+    means, deviations = sample_moments(expressed.cleaned.values)
+    values: Floats = (measured - means[expressed.rows]) / deviations[expressed.rows]
+    again = expressed.effects and fit_effects(values, expressed.effects.design, skipped)
+    values = again.removed_from(values) if again else values
     if not (np.nanstd(values, axis=0) > 1e-12).all():
         raise DataError(
             "Some genes no longer vary once each sample is standardised. Turn that step off."
         )
-    return values
+    return values, again

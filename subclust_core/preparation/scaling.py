@@ -16,20 +16,24 @@ SCALINGS = {
 }
 
 
-def scale(values: Floats, scaling: str) -> Floats:
-    """Scale objects x features, none of them constant, by one of `SCALINGS`."""
+def scale(values: Floats, scaling: str, like: Floats | None = None) -> Floats:
+    """Scale objects x features by one of `SCALINGS`, as fitted to `like` or else to themselves.
+
+    No feature may be constant where the scaling is fitted.
+    """
     if scaling == "none":
         return values
     if scaling == "unit length":
         lengths = np.sqrt(np.nansum(values**2, axis=1, keepdims=True))
         return values / np.where(lengths > 0, lengths, 1)
+    like = values if like is None else like
     if scaling == "min-max":
-        lowest = np.nanmin(values, axis=0)
-        return (values - lowest) / (np.nanmax(values, axis=0) - lowest)
-    deviations = np.nanstd(values, axis=0)
+        lowest = np.nanmin(like, axis=0)
+        return (values - lowest) / (np.nanmax(like, axis=0) - lowest)
+    deviations = np.nanstd(like, axis=0)
     if scaling == "robust":
-        quantile = np.nanquantile if np.isnan(values).any() else np.quantile
-        lower, median, upper = quantile(values, [0.25, 0.5, 0.75], axis=0)
+        quantile = np.nanquantile if np.isnan(like).any() else np.quantile
+        lower, median, upper = quantile(like, [0.25, 0.5, 0.75], axis=0)
         return (values - median) / np.where(upper > lower, (upper - lower) / 1.35, deviations)
-    centred = values - np.nanmean(values, axis=0)
+    centred = values - np.nanmean(like, axis=0)
     return centred / (deviations if scaling == "z-score" else np.sqrt(np.mean(deviations**2)))

@@ -1,5 +1,5 @@
 """An analysis that can be saved, reopened and exported."""
 
-from .session import SESSION_NAME, Session, refuse_overwriting
+from .session import SESSION_NAME, Session, refuse_overwriting, with_contents
 
-__all__ = ["SESSION_NAME", "Session", "refuse_overwriting"]
+__all__ = ["SESSION_NAME", "Session", "refuse_overwriting", "with_contents"]

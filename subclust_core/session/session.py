@@ -3,21 +3,23 @@
 import io
 import os
 import secrets
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import Self
 
-from ..dataset import Origin
+from ..biology.gene_sets import GeneSets
+from ..dataset import Dataset, Origin
 from ..discovery import Discovery
 from ..export.files import file_names, render
 from ..io import Source
 from ..io.reading import explained
-from ..plot_data.overview import overview
+from ..plot_data.overview import Overview, overview
 from ..plot_data.view_state import ViewState
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
+from ..validation.checks import Check, Checks
 from . import storage
 
 SESSION_NAME = "session.subclust"
@@ -28,8 +30,18 @@ PathLike = str | os.PathLike[str]
 class Session:
     """A result with its data and settings, and the user's groups and view of it.
 
-    `Session(result)` is all that a script needs. Add `discovery=discover(dataset)` to save and
-    export the hidden groups too. The other keyword arguments are the dashboard's own.
+    `Session(result)` is all that a script needs. Whatever else it is given is saved, and included
+    in the report and the tables. `focus`, `tab` and `origin` are the dashboard's own.
+
+    Attributes
+    ----------
+    result : Result
+    discovery : outcome of `discover`, optional
+    checks : list of outcomes of `stability`, `check_structure` and `sweep`
+    gene_sets : dict of name: genes, optional
+        To test against in place of the Gene Ontology.
+    new_samples : Dataset, optional
+        To place in the clusters, as `assign` does.
     """
 
     result: Result
@@ -38,8 +50,15 @@ class Session:
     tab: str = "Overview"
     origin: Origin = field(default_factory=Origin)
     discovery: Discovery | None = None
+    checks: Sequence[Check] = ()
+    gene_sets: Mapping[str, Collection[str]] | None = None
+    new_samples: Dataset | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "checks", tuple(self.checks))
+        Checks.of(self.result, self.checks)
+        if self.gene_sets is not None:
+            object.__setattr__(self, "gene_sets", GeneSets.of(self.gene_sets))
         if self.discovery is not None and self.discovery.dataset is not self.result.dataset:
             raise ValueError(
                 "The groups and the result are of different data. Give both one Dataset."
@@ -58,8 +77,7 @@ class Session:
         name = path.name if isinstance(path, Source) else os.fspath(path)
         with explained(name):
             source = path if isinstance(path, Source) else Source.of_path(Path(path))
-        result, view, tab, found = storage.read(source)
-        return cls(result, focus=view, tab=tab, origin=Origin(session=name), discovery=found)
+        return cls(**storage.read(source), origin=Origin(session=name))
 
     def save(self, path: PathLike) -> None:
         """Write a `.subclust` file, replacing any existing one atomically."""
@@ -67,7 +85,7 @@ class Session:
 
     def __bytes__(self) -> bytes:
         content = io.BytesIO()
-        storage.write(content, self.result, self.focus, self.tab, self.discovery)
+        storage.write(content, self)
         return content.getvalue()
 
     def export(
@@ -92,7 +110,7 @@ class Session:
         """
         cache = Cache()
         with stage(0, 0.1):
-            shown = overview(self.result, self.focus, cache)._replace(discovery=self.discovery)
+            shown = with_contents(overview(self.result, self.focus, cache, self.new_samples), self)
         formats = [formats] if isinstance(formats, str) else formats
         names = [SESSION_NAME, *file_names(shown, formats)]
         if not overwrite:
@@ -109,6 +127,13 @@ class Session:
         for path, content in zip(paths, contents, strict=True):
             _write_atomically(path, content)
         return paths
+
+
+def with_contents(shown: Overview, session: Session) -> Overview:
+    """`shown`, with what else `session` holds for the exports."""
+    sets = None if session.gene_sets is None else GeneSets.of(session.gene_sets)
+    checks = Checks.of(session.result, session.checks)
+    return shown._replace(discovery=session.discovery, gene_sets=sets, checks=checks)
 
 
 def refuse_overwriting(folder: Path, names: Iterable[str]) -> None:

@@ -11,10 +11,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from importlib.metadata import version
 from types import MappingProxyType
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..biology.gene_sets import GeneSets
 from ..dataset import Dataset
 from ..discovery import Discovery, SearchSettings
 from ..discovery.data import Found
@@ -23,19 +24,29 @@ from ..io import Source, limits
 from ..plot_data.view_state import ViewState
 from ..preparation.categories import with_categories
 from ..preparation.cleaning import clean
+from ..preparation.expressed import Expressed
 from ..preparation.pipeline import axes_of
 from ..preparation.prepared import Prepared
 from ..result import Result
 from ..runtime.progress import Cancelled
 from ..settings import Preparation, Settings
+from ..validation.checks import Checks
+from ..validation.resampling import Stability
+from ..validation.structure import StructureCheck
+from ..validation.sweeping import Sweep
 from ..wording import shorten
 from .codec import decode, encode
 
+if TYPE_CHECKING:
+    from .session import Session
+
 VERSION = 2
+# Version 1 lacks these parts. The fields that it lacks elsewhere all have defaults.
+_ADDED_IN_VERSION_2 = {"discovery": None, "checks": (), "gene_sets": None, "new_samples": None}
 _FORMAT, _INDEX = "subclust session", "session.json"
 _DATASET = (
     *("values", "object_names", "feature_names", "object_annotations", "feature_annotations"),
-    *("levels", "expression", "notes", "name"),
+    *("levels", "expression", "notes", "name", "symbols"),
 )
 # What was clustered is saved too, so that a later change of the preparation cannot alter it.
 _PREPARED = ("values", "measured", "complete", "levels", "steps")
@@ -45,8 +56,27 @@ _RESULT = (
 )
 _VIEW = (
     *("group", "selection", "kept", "genes", "classes", "ranking", "marker_ranking"),
-    *("projection", "axes", "color", "heatmap"),
+    *("projection", "axes", "color", "heatmap", "sample_order", "cut_off", "n_tested", "survival"),
 )
+_CHECKS: dict[str, tuple[type, tuple[str, ...]]] = {
+    "stability": (
+        Stability,
+        ("clusters", "confidence", "consensus", "consensus_objects", "on_top", "on_top_of_all"),
+    ),
+    "structure": (StructureCheck, ("p_value", "observed", "null")),
+    "sweep": (
+        Sweep,
+        (
+            "parameter",
+            "values",
+            "labels",
+            "effective_features",
+            "stability",
+            "degenerate",
+            "suggested",
+        ),
+    ),
+}
 
 
 def recognises(source: Source) -> bool:
@@ -54,24 +84,36 @@ def recognises(source: Source) -> bool:
     return source.suffix == ".subclust" or source.head(42)[30:] == b"arrays/0.npy"
 
 
-def write(
-    file: IO[bytes], result: Result, view: ViewState, tab: str, found: Discovery | None
-) -> None:
+def write(file: IO[bytes], session: "Session") -> None:
     """Write the newest version of the format."""
 
     def fields(holder: object, names: tuple[str, ...]) -> dict[str, Any]:
         return {name: getattr(holder, name) for name in names}
 
-    prepared = result.prepared
+    result, found, new = session.result, session.discovery, session.new_samples
+    prepared, checks = result.prepared, Checks.of(result, session.checks)
     places = {"objects": prepared.objects.indices, "features": prepared.features.indices}
     parts = {
         "dataset": fields(result.dataset, _DATASET),
         "settings": result.settings.to_dict(),
         "prepared": fields(prepared, _PREPARED) | places,
         "result": fields(result, _RESULT),
-        "focus": fields(view, _VIEW),
-        "tab": tab,
+        "focus": fields(session.focus, _VIEW),
+        "tab": session.tab,
         "discovery": None if found is None else _saved_discovery(found),
+        "checks": [
+            (kind, fields(outcome, _CHECKS[kind][1]))
+            for kind, outcome in (
+                ("stability", checks.stability),
+                ("structure", checks.structure),
+                *(("sweep", each) for each in checks.sweeps),
+            )
+            if outcome
+        ],
+        "gene_sets": None
+        if session.gene_sets is None
+        else _saved_sets(GeneSets.of(session.gene_sets)),
+        "new_samples": None if new is None else fields(new, _DATASET),
     }
     if np.array_equal(prepared.values, prepared.complete):
         parts["prepared"] = fields(prepared, _PREPARED[1:]) | places
@@ -91,23 +133,24 @@ def _saved_discovery(found: Discovery) -> dict[str, Any]:
     }
 
 
+def _saved_sets(sets: GeneSets) -> dict[str, Any]:
+    arrays = {"sizes": np.diff(sets.members.indptr), "codes": sets.members.indices}
+    return {"names": sets.names, "genes": sets.genes, "title": sets.title, **arrays}
+
+
 def _check_size(name: str, archive: zipfile.ZipFile) -> None:
     limits.check_bytes(name, sum(each.file_size for each in archive.infolist()), unpacked=True)
 
 
-def read(source: Source) -> tuple[Result, ViewState, str, Discovery | None]:
-    """Read the result, the view state, the open tab and the hidden groups."""
+def read(source: Source) -> dict[str, Any]:
+    """The arguments of the saved `Session`."""
     with _reported_as_damaged(source), source.open() as stream, zipfile.ZipFile(stream) as archive:
         _check_size(source.name, archive)
         index = json.loads(archive.read(_INDEX))
         _require(index["format"] == _FORMAT and index["version"] >= 1, "the format")
         if index["version"] <= VERSION:
             parts = {name: decode(spec, archive) for name, spec in index["contents"].items()}
-            result = _result(parts)
-            # Version 1 has no hidden groups, and its preparation lacks only fields with defaults.
-            saved = parts["discovery"] if index["version"] > 1 else None
-            found = saved and _discovery(saved, result.dataset)
-            return result, _view(parts["focus"], result.dataset), str(parts["tab"]), found
+            return _contents(_ADDED_IN_VERSION_2 | parts)
     raise DataError(
         f"{source.name} was saved by a newer subclust, in version {index['version']} of the "
         f"format; this one reads up to {VERSION}. Update subclust to open it."
@@ -128,6 +171,24 @@ def _reported_as_damaged(source: Source) -> Iterator[None]:
         ) from error
 
 
+def _contents(parts: dict[str, Any]) -> dict[str, Any]:
+    result, found, sets, new = (
+        _result(parts),
+        *map(parts.get, ("discovery", "gene_sets", "new_samples")),
+    )
+    checks = [_CHECKS[kind][0](**fields) for kind, fields in parts["checks"]]
+    Checks.of(result, checks)
+    return {
+        "result": result,
+        "focus": _view(parts["focus"], result.dataset),
+        "tab": str(parts["tab"]),
+        "discovery": found and _discovery(found, result.dataset),
+        "checks": checks,
+        "gene_sets": sets and GeneSets(**sets),
+        "new_samples": new and Dataset(**new),
+    }
+
+
 def _result(parts: dict[str, Any]) -> Result:
     dataset, settings = Dataset(**parts["dataset"]), Settings.from_dict(parts["settings"])
     saved, found, preparation = parts["prepared"], parts["result"], settings.preparation
@@ -138,7 +199,10 @@ def _result(parts: dict[str, Any]) -> Result:
     axes = (genes, samples) if of_features else (samples, genes)
     matrices = saved.get("values", saved["complete"]), saved["measured"], saved["complete"]
     cleaned = clean(with_categories(dataset, preparation.categorical), preparation)
-    prepared = Prepared(*matrices, *axes, saved["levels"], saved["steps"], cleaned)
+    expressed = Expressed.of(dataset, cleaned, preparation, samples.indices)
+    prepared = Prepared(
+        *matrices, *axes, saved["levels"], saved["steps"], expressed, not of_features
+    )
     found["details"] = MappingProxyType(found["details"])
     result = Result(dataset, settings, prepared, **found)
 

@@ -64,7 +64,12 @@ class Recommendation:
 
 
 def recommend(
-    dataset: Dataset, method: str | None = None, n_clusters: int | None = None, seed: int = 0
+    dataset: Dataset,
+    method: str | None = None,
+    n_clusters: int | None = None,
+    seed: int = 0,
+    *,
+    adjust_for: tuple[str, ...] = (),
 ) -> Settings:
     """Settings for `analyse`, chosen from the values alone: preparation, method, k and focus.
 
@@ -80,13 +85,15 @@ def recommend(
     n_clusters : int, optional
         By default it is chosen too. WAMS and RIC find their own, and are only steered towards it.
     seed : int
+    adjust_for : tuple of str
+        Annotations to set aside before anything is chosen, as in `Preparation`.
 
     Raises
     ------
     ValueError
         If the data cannot be clustered as asked. The message says what to change.
     """
-    return recommendation(dataset, method, n_clusters, seed).settings
+    return recommendation(dataset, method, n_clusters, seed, adjust_for=adjust_for).settings
 
 
 def recommendation(
@@ -96,6 +103,7 @@ def recommendation(
     seed: int = 0,
     *,
     preparation: Preparation | None = None,
+    adjust_for: tuple[str, ...] = (),
     cache: Cache | None = None,
 ) -> Recommendation:
     """`recommend`, with its reasons. A given `preparation` is kept, and only the rest chosen."""
@@ -104,9 +112,8 @@ def recommendation(
     if n_clusters is not None:
         n_clusters = check_integer("n_clusters", n_clusters, 1)
     with stage(0, 0.7, "Choosing the settings", final=True):
-        found = cache.get(
-            (dataset, survey, preparation, seed), lambda: survey(dataset, preparation, seed, cache)
-        )
+        given = preparation, Preparation(adjust_for=adjust_for).adjust_for, seed
+        found = cache.get((dataset, survey, *given), lambda: survey(dataset, *given, cache))
     chosen = named or method_named(found.small_groups[0] if found.small_groups else Settings.method)
     count = check_cluster_count(n_clusters or _count(found), len(found.prepared.values))
     choice = _Choice(dataset, found, chosen, count, n_clusters is not None, seed, cache)
@@ -165,6 +172,8 @@ class _Choice:
         text = f"{self.method.name} on {counted(prepared.values.shape[1], features)}"
         if settings.preparation.standardise_samples:
             text += ", each sample standardised"
+        if titles := settings.preparation.adjust_for:
+            text += f", with {' and '.join(titles)} set aside"
         if not (count := settings.parameters.get("n_clusters")):
             text += ", finding the number of clusters itself"
         elif self.told or count == 1:

@@ -38,5 +38,5 @@ def refit_on_subsample(result: Result, draw: int) -> Refit:
         estimator.set_params(random_state=int(random.integers(2**31)))
     if np.shape(given.get("init")) == (n_objects,):
         estimator.set_params(init=np.asarray(given["init"])[rows])
-    estimator.fit(result.prepared.values[rows])
+    estimator.fit(result.prepared.adjusted_anew(result.prepared.values[rows], rows))
     return Refit(rows, estimator.labels_, estimator.weights_)

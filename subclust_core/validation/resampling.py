@@ -1,14 +1,16 @@
 """Cluster stability and feature selection frequency under subsampling."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from sklearn.metrics.cluster import contingency_matrix
 
 from ..arrays import Floats, Integers, evenly_spaced
+from ..biology.differences import DIRECTIONS, Differences
 from ..biology.scores import RANKINGS, feature_scores, ranked
 from ..errors import check_integer
+from ..preparation.expressed import Moments
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.jobs import run_each
@@ -38,6 +40,9 @@ class Stability:
     on_top : dict
         Selection frequency, clusters x features, for each ranking of `gene_table`: the share of
         resamples in which the feature was among the cluster's top 25.
+    on_top_of_all : dict
+        The same for "raised" and "lowered" among all the expressed genes, as `gene_table` lists
+        them with `all_genes`. Empty where genes were clustered.
     """
 
     clusters: Floats
@@ -45,6 +50,13 @@ class Stability:
     consensus: Floats
     consensus_objects: Integers
     on_top: Mapping[str, Floats]
+    on_top_of_all: Mapping[str, Floats] = field(default_factory=dict)
+
+    @property
+    def verdicts(self) -> list[str]:
+        """For each cluster, "stable", "doubtful" or "dissolves"."""
+        limits = [self.clusters >= 0.75, self.clusters >= 0.5]
+        return list(map(str, np.select(limits, ["stable", "doubtful"], "dissolves")))
 
 
 def stability(result: Result, *, n_resamples: int = 30) -> Stability:
@@ -54,11 +66,14 @@ def stability(result: Result, *, n_resamples: int = 30) -> Stability:
     overlaps = np.full((len(draws), result.n_clusters), np.nan)
     stayed, drawn = np.zeros(n_objects), np.zeros(n_objects)
     on_top: dict[str, Floats] = {ranking: np.zeros(result.weights.shape) for ranking in RANKINGS}
+    shape = result.n_clusters, len(result.prepared.cleaned.columns)
+    of_all = {ranking: np.zeros(shape) for ranking in DIRECTIONS if result.prepared.of_samples}
     refits = run_each(refit_on_subsample, result, draws, "Resample")
     for draw, refit in enumerate(refits):
         labels = result.labels[refit.rows]
         drawn[refit.rows] += 1
         stayed[refit.rows] += (labels < 0) & (refit.labels < 0)
+        differences = _differences(result, refit) if of_all else {}
         for cluster, (match, overlap) in _matches(labels, refit.labels).items():
             overlaps[draw, cluster] = overlap
             if overlap:
@@ -70,6 +85,8 @@ def stability(result: Result, *, n_resamples: int = 30) -> Stability:
                 )
                 for ranking, counts in on_top.items():
                     counts[cluster, ranked(scores, ranking)[: top_count(counts.shape[1])]] += 1
+                for ranking, counts in of_all.items():
+                    counts[cluster, differences[match].ranked(ranking)[: top_count(shape[1])]] += 1
     times = np.maximum((~np.isnan(overlaps)).sum(axis=0), 1)
     confidence = np.divide(stayed, drawn, out=np.full(n_objects, np.nan), where=drawn > 0)
     # Noise last, and within each cluster the surest first.
@@ -81,7 +98,28 @@ def stability(result: Result, *, n_resamples: int = 30) -> Stability:
         _consensus(refits, shown, n_objects),
         shown,
         {ranking: counts / times[:, np.newaxis] for ranking, counts in on_top.items()},
+        {ranking: counts / times[:, np.newaxis] for ranking, counts in of_all.items()},
     )
+
+
+def _differences(result: Result, refit: Refit) -> dict[int, Differences]:
+    """Each of a resample's clusters against the rest of that resample, on all expressed genes."""
+    groups = {int(x): refit.rows[refit.labels == x] for x in np.unique(refit.labels)}
+    moments = {label: result.prepared.expressed.moments(rows) for label, rows in groups.items()}
+    whole, same_units = (
+        Moments(*np.sum(list(moments.values()), axis=0)),
+        bool(result.dataset.expression),
+    )
+    return {
+        label: Differences(
+            moments[label],
+            whole.without(moments[label]),
+            len(rows),
+            len(refit.rows) - len(rows),
+            same_units,
+        )
+        for label, rows in groups.items()
+    }
 
 
 def top_count(n_features: int) -> int:

@@ -5,6 +5,7 @@ components of a sample in place of the whole analysis.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -12,6 +13,8 @@ from scipy import linalg
 from ..arrays import Floats
 from ..methods.centroid.consensus_start import LEAST_WIDE, leading_components
 from ..methods.centroid.small_k_means import small_k_means
+from ..preparation import Prepared
+from ..preparation.adjustment import free_dimensions, random_frame, residuals
 from ..runtime.progress import checkpoint, stage
 
 LEAST_OBJECTS = 6
@@ -24,12 +27,27 @@ _CENTRE_DRAWS, _SPREAD_DRAWS = 99, 49
 _SIGNIFICANCE_LEVEL = 0.02
 
 
-def covariation(values: Floats, seed: int) -> float:
+class Sample(NamedTuple):
+    """Some objects on their most variable features, and the factors that were removed from them."""
+
+    values: Floats
+    design: Floats
+
+
+def sample_of(prepared: Prepared, seed: int) -> Sample:
+    """What the tests here take. The values are centred, and their factors removed anew."""
+    rows = np.sort(np.random.default_rng(seed).permutation(len(prepared.complete))[:_MOST_OBJECTS])
+    values, design = prepared.complete[rows], prepared.design[rows]
+    values = values[:, np.argsort(-values.var(axis=0), kind="stable")[:_MOST_FEATURES]]
+    return Sample(np.where(np.ptp(values, axis=0) > 0, residuals(values, design), 0), design)
+
+
+def covariation(sample: Sample) -> float:
     """The largest eigenvalue of the features' correlations, over the largest that noise gives."""
-    sample = _sample(values, seed)
-    scores = sample / np.where(sample.any(axis=0), sample.std(axis=0), 1)
+    values, n_left = sample.values, free_dimensions(sample.design) + 1
+    scores = values / np.where(values.any(axis=0), values.std(axis=0), 1)
     largest = (leading_components(scores @ scores.T, 1) ** 2).sum()
-    return float(largest / np.sqrt(scores.shape).sum() ** 2)
+    return float(largest * n_left / len(values) / (n_left**0.5 + values.shape[1] ** 0.5) ** 2)
 
 
 def spreads(values: Floats) -> Floats:
@@ -37,34 +55,38 @@ def spreads(values: Floats) -> Floats:
     return np.abs(values - values.mean(axis=0))
 
 
-def centres_differ(values: Floats, seed: int) -> bool:
+def centres_differ(sample: Sample, seed: int) -> bool:
     """Whether the objects split more cleanly than one Gaussian with the same covariance does."""
-    return _passes(_centres_p_value, _sample(values, seed), seed)
+    return _passes(_centres_p_value, sample, seed)
 
 
-def spreads_differ(values: Floats, seed: int) -> bool:
+def spreads_differ(sample: Sample, seed: int) -> bool:
     """The same for the `spreads` of the values."""
-    return _passes(_spreads_p_value, _sample(values, seed), seed)
+    return _passes(_spreads_p_value, sample, seed)
 
 
-def _passes(test: Callable[[Floats, int], float], sample: Floats, seed: int) -> bool:
+def _passes(test: Callable[[Sample, int], float], sample: Sample, seed: int) -> bool:
     """Wide data must also pass with its outliers drawn in, since they too split off cleanly."""
+    if free_dimensions(sample.design) < 2:
+        return False
     with stage(0, 0.5):
         passed = test(sample, seed) <= _SIGNIFICANCE_LEVEL
-    if not passed or sample.shape[1] < LEAST_WIDE:
+    if not passed or sample.values.shape[1] < LEAST_WIDE:
         return passed
     with stage(0.5, 1):
-        return test(_outliers_drawn_in(sample), seed) <= _SIGNIFICANCE_LEVEL
+        drawn_in = residuals(_outliers_drawn_in(sample.values), sample.design)
+        return test(sample._replace(values=drawn_in), seed) <= _SIGNIFICANCE_LEVEL
 
 
-def _centres_p_value(sample: Floats, seed: int) -> float:
-    components = leading_components(sample @ sample.T, _N_COMPONENTS)
-    return _rotation_test(components, lambda rotated: rotated, _CENTRE_DRAWS, seed)
+def _centres_p_value(sample: Sample, seed: int) -> float:
+    components = leading_components(sample.values @ sample.values.T, _N_COMPONENTS)
+    leading = sample._replace(values=components[:, : free_dimensions(sample.design)])
+    return _rotation_test(leading, lambda rotated: rotated, _CENTRE_DRAWS, seed)
 
 
-def _spreads_p_value(sample: Floats, seed: int) -> float:
-    axes, sizes, directions = linalg.svd(sample, full_matrices=False)
-    rank = min(len(axes) - 1, len(sizes))
+def _spreads_p_value(sample: Sample, seed: int) -> float:
+    axes, sizes, directions = linalg.svd(sample.values, full_matrices=False)
+    rank = min(free_dimensions(sample.design), len(sizes))
 
     def components(rotated: Floats) -> Floats:
         deviations = spreads(rotated @ directions[:rank])
@@ -74,14 +96,8 @@ def _spreads_p_value(sample: Floats, seed: int) -> float:
             return deviations @ turn[:, ::-1][:, :_N_COMPONENTS]
         return leading_components(deviations @ deviations.T, _N_COMPONENTS)
 
-    return _rotation_test((axes * sizes)[:, :rank], components, _SPREAD_DRAWS, seed)
-
-
-def _sample(values: Floats, seed: int) -> Floats:
-    """Some of the objects on their most variable features, centred."""
-    sample = values[np.sort(np.random.default_rng(seed).permutation(len(values))[:_MOST_OBJECTS])]
-    sample = sample[:, np.argsort(-sample.var(axis=0), kind="stable")[:_MOST_FEATURES]]
-    return np.where(np.ptp(sample, axis=0) > 0, sample - sample.mean(axis=0), 0)
+    rotated = sample._replace(values=(axes * sizes)[:, :rank])
+    return _rotation_test(rotated, components, _SPREAD_DRAWS, seed)
 
 
 def _outliers_drawn_in(sample: Floats) -> Floats:
@@ -103,9 +119,10 @@ def _outliers_drawn_in(sample: Floats) -> Floats:
 
 
 def _rotation_test(
-    components: Floats, view: Callable[[Floats], Floats], n_draws: int, seed: int
+    sample: Sample, view: Callable[[Floats], Floats], n_draws: int, seed: int
 ) -> float:
-    """The p-value of the cleanest split of `view(components)`, among random rotations."""
+    """The p-value of the cleanest split of `view(sample.values)`, among random rotations."""
+    components = sample.values
     random, lengths = np.random.RandomState(seed), np.linalg.norm(components, axis=0)
     counts = [count for count in _COUNTS if count <= max(2, len(components) // 3)]
 
@@ -120,8 +137,7 @@ def _rotation_test(
     for draw in range(n_draws):
         checkpoint(draw / n_draws)
         noise = random.standard_normal(components.shape)
-        rotation, triangle = np.linalg.qr(noise - noise.mean(axis=0))
-        measures.append(tightness(view(rotation * np.sign(triangle.diagonal()) * lengths)))
+        measures.append(tightness(view(random_frame(noise, sample.design) * lengths)))
     # Real and null runs are treated alike here, which keeps the test exact.
     deviations = np.maximum(np.std(measures, axis=0), 1e-9)
     scores = ((measures - np.mean(measures, axis=0)) / deviations).max(axis=1)

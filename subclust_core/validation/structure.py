@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from sklearn.metrics import calinski_harabasz_score
 
 from ..analysis import analyse
@@ -19,7 +19,7 @@ from ..dataset import Dataset
 from ..errors import check_integer
 from ..methods.centroid.points import Points
 from ..methods.centroid.restarts import evidence
-from ..preparation.adjustment import design_of
+from ..preparation.adjustment import free_dimensions, random_frame, residuals
 from ..preparation.imputation import impute
 from ..preparation.summaries import column_variances
 from ..result import Result
@@ -55,6 +55,20 @@ class StructureCheck:
         """Whether the clusters beat the null data at the 5 % level."""
         return self.p_value < _SIGNIFICANCE_LEVEL
 
+    @property
+    def verdict(self) -> str:
+        """The outcome in words."""
+        if self.clustered:
+            return (
+                f"Yes (p = {self.p_value:.2f}): these clusters are better separated than those "
+                "of one Gaussian cloud. Outliers or a batch effect would count too, so check what "
+                "divides them."
+            )
+        return (
+            f"No evidence (p = {self.p_value:.2f}): data without clusters gives clusters as "
+            "well separated. Treat these as a convenient division, not a finding."
+        )
+
 
 def check_structure(result: Result, *, n_null: int = 49) -> StructureCheck:
     """Run the whole analysis, gene selection included, on data without clusters, and compare.
@@ -68,13 +82,12 @@ def check_structure(result: Result, *, n_null: int = 49) -> StructureCheck:
     of_features = settings.preparation.cluster == "features"
     objects = values.T if of_features else values
     # What was removed from the real objects is removed from the null data too.
-    fixed = linalg.orth(np.column_stack([np.ones(len(objects)), design]))
     mean = objects.mean(axis=0)
-    objects = mean + objects - fixed @ (fixed.T @ objects) if design.size else objects
+    objects = mean + residuals(objects, design) if design.size else objects
     _, singular, directions = np.linalg.svd(objects - mean, full_matrices=False)
-    spread = (singular[:, np.newaxis] * directions)[: len(objects) - fixed.shape[1]]
+    spread = (singular[:, np.newaxis] * directions)[: free_dimensions(design)]
 
-    null_model = _NullModel(objects, mean, spread, fixed, settings, result.dataset.expression)
+    null_model = _NullModel(objects, mean, spread, design, settings, result.dataset.expression)
     measures = np.array(run_each(_run_draw, null_model, range(n_null + 1), "Run"))
     # Real and null runs are treated alike here, which keeps the test exact.
     deviations = measures.std(axis=0)
@@ -90,7 +103,7 @@ class _NullModel(NamedTuple):
     objects: Floats
     mean: Floats
     spread: Floats
-    fixed: Floats  # objects x the orthonormal directions that a rotation leaves alone
+    design: Floats  # objects x the factors that were set aside, which a rotation leaves alone
     settings: Settings
     expression: bool | None
 
@@ -101,8 +114,7 @@ def _run_draw(null_model: _NullModel, draw: int) -> tuple[float, float]:
     if draw:
         random = np.random.default_rng([settings.seed, draw])
         scores = random.standard_normal((len(data), len(null_model.spread)))
-        rotation, triangle = np.linalg.qr(scores - null_model.fixed @ (null_model.fixed.T @ scores))
-        data = null_model.mean + (rotation * np.sign(triangle.diagonal())) @ null_model.spread
+        data = null_model.mean + random_frame(scores, null_model.design) @ null_model.spread
     data = data.T if settings.preparation.cluster == "features" else data
     return _test_statistics(analyse(Dataset(data, expression=null_model.expression), settings))
 
@@ -120,6 +132,7 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Fl
         subset=None,
         features=None,
         look_past=(),
+        adjust_for=(),
     )
     if settings.preparation.features is not None or preparation.cluster == "features":
         # The null data holds only the chosen genes, which do not give a sample's overall spread.
@@ -151,10 +164,9 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Fl
     )
     values = values[:, np.sort(np.argsort(-variances, kind="stable")[:count])]
     values = values.toarray() if sparse.issparse(values) else values
-    design = design_of(result.dataset, result.settings.preparation, prepared.objects.indices[rows])
     return (
         impute(values, preparation.imputation),
-        design,
+        prepared.design[rows],
         replace(settings, preparation=preparation),
     )
 

@@ -1,6 +1,7 @@
 """What a dataset is like, whichever method is to cluster it: the first half of `recommend`."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -50,21 +51,26 @@ class Survey:
         return consensus_of(self.views, n_clusters, seed).labels
 
 
-def survey(dataset: Dataset, preparation: Preparation | None, seed: int, cache: Cache) -> Survey:
-    """Look at `dataset` under `preparation`, or under those that suit it."""
+def survey(
+    dataset: Dataset,
+    preparation: Preparation | None,
+    adjust_for: tuple[str, ...],
+    seed: int,
+    cache: Cache,
+) -> Survey:
+    """Look at `dataset` under `preparation`, or under those that suit it less `adjust_for`."""
     with stage(0, 0.2):
-        usual = preparation or _usual_preparation(dataset)
+        usual = preparation or replace(_usual_preparation(dataset), adjust_for=adjust_for)
         plain = prepared_for(dataset, Settings(preparation=usual), cache)
         n_objects, n_features = plain.complete.shape
         testable = n_objects >= screening.LEAST_OBJECTS
         adapted, prepared = None, plain
         if testable and n_features >= LEAST_WIDE:
             adapted, prepared = _adapted(dataset, preparation, usual, cache)
-    covarying = (
-        bool(adapted) and screening.covariation(prepared.complete, seed) > _LEAST_COVARIATION
-    )
+    sample_of = partial(screening.sample_of, seed=seed)
+    covarying = bool(adapted) and screening.covariation(sample_of(prepared)) > _LEAST_COVARIATION
     with stage(0.2, 0.35):
-        apart = testable and screening.centres_differ(plain.complete, seed)
+        apart = testable and screening.centres_differ(sample_of(plain), seed)
     if not covarying:
         adapted, prepared = adapted if apart else None, plain
     with stage(0.35, 0.95 if covarying else 0.55), reusing(cache, prepared):
@@ -73,7 +79,7 @@ def survey(dataset: Dataset, preparation: Preparation | None, seed: int, cache: 
     small_groups, spread = None, False
     if testable and not covarying:
         with stage(0.55, 0.7):
-            spread = screening.spreads_differ(plain.complete, seed)
+            spread = screening.spreads_differ(sample_of(plain), seed)
         if spread:
             with stage(0.7, 0.9), reusing(cache, (plain, screening.spreads)):
                 of_spreads = views_for(Points(screening.spreads(plain.complete)), 2, seed)
@@ -123,7 +129,11 @@ def _small_groups(
             continue
         # Among few objects, noise has tight groups too.
         random, estimator = np.random.default_rng(seed), build(result.prepared, result.settings)
-        shuffled = (random.permuted(result.prepared.values, axis=0) for _ in range(_SHUFFLES))
+        prepared = result.prepared
+        shuffled = (
+            prepared.adjusted_anew(random.permuted(prepared.values, axis=0))
+            for _ in range(_SHUFFLES)
+        )
         with stage(1, 1):
             if all(estimator.fit(values).labels_.max() < 0 for values in shuffled):
                 return method.key, result.n_clusters

@@ -23,7 +23,7 @@ from .slider import travel
 
 _MOST_VALUES = 13
 _MOST_CLUSTERS = 12
-_STABILITY_TOLERANCE = 0.03
+_STABLE, _STABILITY_TOLERANCE = 0.7, 0.03
 _UNIFORM_WEIGHT_SHARE = 0.95
 
 
@@ -55,6 +55,30 @@ class Sweep:
     stability: Floats
     degenerate: Booleans
     suggested: Any
+
+    @property
+    def verdict(self) -> str:
+        """The suggestion in words, with the reason if another value scores higher."""
+        if self.suggested is None:
+            return (
+                "Every value gives a degenerate result, so there is nothing to suggest. Try "
+                "another method."
+            )
+        score, best = self.stability[self.values.index(self.suggested)], self.stability.argmax()
+        text = f"Suggested: {_text(self.suggested)}, with a stability of {score:.2f}."
+        if round(self.stability[best], 2) > round(score, 2):
+            why = "is about as stable, and lies in the middle of the good values"
+            if self.parameter == "n_clusters":
+                why = "is about as stable, and tells more groups apart"
+            text += f" {_text(self.values[best])} scores {self.stability[best]:.2f}, but "
+            text += "its result is degenerate." if self.degenerate[best] else f"this {why}."
+        return (
+            text if score >= _STABLE else f"{text} That is low: no value gives clusters to rely on."
+        )
+
+
+def _text(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def sweep(

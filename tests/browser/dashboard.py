@@ -4,6 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
+from subclust_views.tabs.tab_bar import TAB_OF, label_of
+
 # Ends a test that hangs. It says nothing of speed: the server may be compiling on a busy machine.
 PATIENCE_MILLISECONDS = 90_000
 expect.set_options(timeout=PATIENCE_MILLISECONDS)
@@ -105,8 +107,14 @@ class Dashboard:
     def click(self, name):
         self.page.get_by_role("button", name=name).first.click()
 
-    def tab(self, name):
-        self.page.get_by_role("tab", name=name).click()
+    def tab(self, view):
+        """Open a view, through the tab that holds it."""
+        tab = self.page.get_by_role("tab", name=TAB_OF[view], exact=True)
+        tab.click()
+        expect(tab).to_have_attribute("aria-selected", "true")
+        if list(TAB_OF.values()).count(TAB_OF[view]) > 1:
+            self.page.locator("nav").get_by_role("button", name=label_of(view)).click()
+        expect(self.page.locator("html")).to_have_attribute("data-tab", view)
 
     def press(self, slider, key):
         self.page.locator(f".{slider} input").press(key)

@@ -25,7 +25,7 @@ def test_from_the_overview_to_a_hidden_group_and_back(dashboard, tmp_path):
     dashboard.open().upload(path)
     dashboard.says("two.csv: 40 samples")
     clusters_match(dashboard, LOUD)
-    assert dashboard.page.get_by_role("tab").all_inner_texts()[:2] == ["Overview", "Groups"]
+    assert dashboard.page.get_by_role("tab").all_inner_texts()[:2] == ["Clusters", "Other groups"]
     dashboard.click("1 other strong group")
 
     cards = dashboard.page.locator(".card")

@@ -80,7 +80,7 @@ def test_keys_play_dragging_and_picking(dashboard):
     dashboard.page.mouse.up()
     dashboard.wait_until_drawn("lines 0", lambda rings: np.mean(rings["xs"][0]) < -3)
 
-    dashboard.tab("WAMS")
+    dashboard.click("WAMS")
     dashboard.says("Weights of object 201")
     dashboard.tap("dots 0", 13, 60)
     dashboard.wait_until_drawn("boxes 2", lambda bars: bars["top"][1] < 0.05)

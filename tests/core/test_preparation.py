@@ -10,7 +10,7 @@ from subclust_core import DataError, Dataset, Preparation, Settings, analyse, lo
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.view_state import SELECTION, KeptGroup
 from subclust_core.preparation import prepare
-from subclust_core.preparation.normalisation import recognise
+from subclust_core.preparation.kinds import recognise
 from subclust_core.runtime.cache import Cache
 from tests.core.analysed import DATA, seen
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from subclust_core.methods.tables import Section
 from subclust_core.plot_data.colouring import Colouring
+from subclust_core.plot_data.glossary import COLUMN_HELP
 from subclust_core.plot_data.palette import VALUE_COLORS, cluster_color
 from subclust_core.wording import shorten
 
@@ -85,13 +86,17 @@ def table_html(rows: pd.DataFrame, marked: Collection[int] | None = None) -> str
         chosen = ' class="chosen"' if index in marked else ""
         return f'<tr data-row="{int(index)}" tabindex="{-1 if at else 0}"{chosen}>'
 
-    head = "".join(tag("th", "", str(title)) for title in rows)
+    helps = {str(title): COLUMN_HELP.get(str(title), "") for title in rows}
+    head = "".join(tag("th", "", str(title), title=helps[str(title)]) for title in rows)
+    lines = bullets([f"{title}: {text}" for title, text in helps.items() if text])
+    key = f'<details class="small"><summary>What the columns mean</summary>{lines}</details>'
     body = "".join(
         f"{row_tag(at, index)}{''.join(map(_cell, rows.columns, row))}</tr>"
         for at, (index, *row) in enumerate(rows[:_MOST_ROWS].itertuples(name=None))
     )
     rest = small(f"And {len(rows) - _MOST_ROWS:,} more.") if len(rows) > _MOST_ROWS else ""
-    return f'<div class="scroll"><table><tr>{head}</tr>{body}</table></div>{rest}'
+    table = f'<div class="scroll"><table><tr>{head}</tr>{body}</table></div>{rest}'
+    return table + key if any(helps.values()) else table
 
 
 def section_html(section: Section, marked: Collection[int] | None = None) -> str:

@@ -2,30 +2,42 @@ const element = (name, properties) => Object.assign(document.createElement(name)
 
 export function render({ model }) {
   const root = document.documentElement;
+  const areTabs = model.look === "tabs";
+  const list = element("div", { className: model.look, role: areTabs ? "tablist" : "group", ariaLabel: model.label });
   let number = model.heard;
-  const tabs = model.options.map((value) =>
-    element("button", {
-      role: "tab",
-      textContent: value,
-      onclick: () => model.send_msg({ value, number: ++number }),
-    }),
-  );
-  const list = element("div", { className: model.is_main ? "tabs" : "pills", role: "tablist", ariaLabel: model.label });
-  list.append(...tabs);
+
+  function build() {
+    const buttons = model.options.map((value, at) =>
+      element("button", {
+        ...(areTabs && { role: "tab", title: model.hints[at] }),
+        textContent: value,
+        onclick: () => model.send_msg({ value, number: ++number }),
+      }),
+    );
+    list.replaceChildren(...buttons);
+    follow();
+  }
+
+  function follow() {
+    const state = areTabs ? "ariaSelected" : "ariaPressed";
+    for (const button of list.children) button[state] = String(button.textContent === model.value);
+  }
+
   list.onkeydown = (event) => {
     const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
     if (!step) return;
-    tabs.at((tabs.indexOf(event.target) + step) % tabs.length).focus();
+    const buttons = [...list.children];
+    buttons.at((buttons.indexOf(event.target) + step) % buttons.length).focus();
     event.stopPropagation();
   };
-  function follow() {
-    for (const tab of tabs) tab.ariaSelected = String(tab.textContent === model.value);
-    if (model.is_main) root.dataset.tab = model.value;
-  }
+  model.on("options", build);
   model.on("value", follow);
-  follow();
+  build();
+  if (!areTabs) return list;
 
-  if (!model.is_main) return list;
+  const showView = () => (root.dataset.tab = model.view);
+  model.on("view", showView);
+  showView();
   // The page switches its own colours; the plots are inked by the server.
   const report = () => (model.dark = root.dataset.theme === "dark");
   new MutationObserver(report).observe(root, { attributeFilter: ["data-theme"] });

@@ -39,7 +39,9 @@ class Task:
         """Set the computation for `key`, and run it if `start`. Does nothing for the same key."""
         if key != self._key:
             self._runner.cancel()
-            self._key, self._work, self.outcome = key, work, self._store.displayed.cache.peek(key)
+            self._key, self._work = key, work
+            self.outcome = self._store.checks.get(key) or self._store.displayed.cache.peek(key)
+            self._store.checks.keep(key, self.outcome)
             self._show_idle("")
             self._show(self.outcome)
             if start:
@@ -70,6 +72,7 @@ class Task:
 
     def _on_done(self, outcome: Any) -> None:
         self.outcome = outcome
+        self._store.checks.keep(self._key, outcome)
         self._show_idle("")
         self._show(outcome)
 

@@ -98,13 +98,15 @@ class Picks(Input):
 
 
 class Menu(Input):
-    """A tab bar. The main one also reports the page's theme.
+    """A row of choices: the page's "tabs", a tab's "views", or "pills". The tabs report the theme.
 
     Panel's button groups have no tab roles for screen readers, and cannot report the theme.
     """
 
     script = "menu.js"
-    is_main = param.Boolean()
+    look = param.String("pills")
+    hints = param.List()
+    view = param.String(doc="The open view, for the page's style sheet.")
     dark = param.Boolean()
 
 

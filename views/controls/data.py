@@ -72,9 +72,10 @@ class DataControls(Viewer):
             map(counted, store.state.dataset.values.shape, store.state.dataset.nouns)
         )
         self._check.visible = bool(store.state.upload) and store.state.on_user_data
-        self._about.object = small(
-            SAMPLES[store.state.sample].about if store.state.sample else shape
-        )
+        dataset = store.state.dataset
+        about = SAMPLES[store.state.sample].about if store.state.sample else f"{shape}."
+        is_named = dataset.symbols and store.shown and store.shown.result.dataset is dataset
+        self._about.object = small(f"{about} {dataset.gene_symbols.summary}" if is_named else about)
         if shown := store.shown:
             titles = class_columns(shown.result.prepared.objects.annotations)
             options = {"(none)": "", **{title: title for title in titles}}

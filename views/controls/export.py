@@ -19,7 +19,7 @@ from subclust_core.export.files import (
 from subclust_core.export.script import script
 from subclust_core.export.tables import tables_of
 from subclust_core.plot_data.overview import Overview
-from subclust_core.session import SESSION_NAME
+from subclust_core.session import SESSION_NAME, with_contents
 
 from ..components.downloads import download
 from ..components.inputs import Choice, button, heading
@@ -51,7 +51,7 @@ class ExportControls(Viewer):
             heading("Export"),
             pn.Row(self._file.widget, self._format.widget, sizing_mode="stretch_width"),
             buttons,
-            Html(small("A session holds data, result and groups. Open it like any file.")),
+            Html(small("A session holds data, result, groups and checks. Open it like any file.")),
             sizing_mode="stretch_width",
         )
 
@@ -60,8 +60,8 @@ class ExportControls(Viewer):
         self._follow()
 
     def _shown(self) -> Overview | None:
-        shown = self._store.shown
-        return shown and shown._replace(discovery=self._store.groups.found)
+        shown, session = self._store.shown, self._store.session
+        return with_contents(shown, session) if shown and session else None
 
     def _follow(self) -> None:
         shown = self._shown()

@@ -21,13 +21,14 @@ class HiddenGroupButtons(Viewer):
         make = partial(button, "", margin=(0, 4), visible=False)
         self._all_features = make(partial(store.set_preparation, features=None), "chip")
         self._look_again = make(self._restore_last_group, "chip")
+        self._set_aside = make(partial(store.update, tab="Annotations"), "chip")
         self._more = make(partial(store.update, tab="Groups"), "chip filled")
         store.watch(self._follow, "shown", "settings", "tab")
         store.groups.param.watch(lambda event: self._follow(), "found")
         self._follow()
 
     def __panel__(self) -> Viewable:
-        return pn.Row(self._all_features, self._look_again, self._more, margin=0)
+        return pn.Row(self._all_features, self._look_again, self._set_aside, self._more, margin=0)
 
     def _restore_last_group(self) -> None:
         self._store.set_preparation(look_past=self._store.state.settings.preparation.look_past[:-1])
@@ -39,6 +40,8 @@ class HiddenGroupButtons(Viewer):
         self._all_features.param.update(label=f"On {chosen} ×", visible=features is not None)
         label = f"Looking past {counted(len(past), 'groups')} ×"
         self._look_again.param.update(label=label, visible=bool(past))
+        is_adjusted = bool(state.settings.preparation.adjust_for) and state.tab == "Overview"
+        self._set_aside.param.update(label="Before and after →", visible=is_adjusted)
         count = len(strong_besides(found, shown.result)) if shown and found else 0
         self._more.param.update(
             label=f"{counted(count, 'other strong groups')} →",

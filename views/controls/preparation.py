@@ -75,7 +75,11 @@ _ADVANCED: dict[str, tuple[str, dict[str, Any], str]] = {
     ),
     "duplicates": (
         "Repeated gene names",
-        {"Keep all": "keep", "Take their mean": "mean", "Keep the most variable": "most variable"},
+        {
+            "Keep all": "keep",
+            "Take their mean": "mean by symbol",
+            "Keep the most variable": "most variable by symbol",
+        },
         "For instance, several probes of one gene.",
     ),
     "standardise_samples": (
@@ -104,6 +108,10 @@ class PreparationControls(Viewer):
             lambda names: store.set_preparation(categorical=tuple(names)),
             help="Numbers that are codes. Only COSA uses categories.",
         )
+        self._set_aside = Picks(
+            "Set aside (batch, donor, age…)",
+            lambda titles: store.set_preparation(adjust_for=tuple(titles)),
+        )
         self._steps = Html(margin=(4, 10))
         store.watch(self._follow_dataset, "dataset")
         store.watch(self._follow, "settings", "shown")
@@ -115,6 +123,7 @@ class PreparationControls(Viewer):
             heading("Prepare"),
             pn.Row(*self._main, sizing_mode="stretch_width"),
             Html(small("What to group, and how many genes to keep.")),
+            self._set_aside,
             folded("More steps, and what was done", self._advanced),
             sizing_mode="stretch_width",
         )
@@ -135,10 +144,14 @@ class PreparationControls(Viewer):
     def _follow_dataset(self) -> None:
         candidates = possible_categories(self._store.state.dataset)
         self._categorical.param.update(options=candidates, visible=bool(candidates))
+        annotations = self._store.state.dataset.object_annotations
+        titles = [str(title) for title, column in annotations.items() if column.nunique() > 1]
+        self._set_aside.param.update(options=titles, visible=bool(titles))
 
     def _follow(self) -> None:
         preparation = self._store.state.settings.preparation
         self._categorical.value = list(preparation.categorical)
+        self._set_aside.value = list(preparation.adjust_for)
         for name, choice in self._choices.items():
             value, options = getattr(preparation, name), (_MAIN | _ADVANCED)[name][1]
             # A link or a session can hold a value that the list does not offer.

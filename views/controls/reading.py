@@ -13,7 +13,7 @@ from subclust_core.io.delimited.records import DELIMITERS
 from ..components.inputs import Choice, button
 from ..components.widgets import Picks
 from ..state.store import Store
-from ..state.uploads import open_files
+from ..state.uploads import read_upload
 from ..state.visitor import Upload
 
 _WIDTH = 215
@@ -108,10 +108,8 @@ class ReadingControls(Viewer):
             options = replace(
                 options, categorical=[x for x in used.get("categorical", ()) if x not in value]
             )
-        open_files(
-            self._store, upload.sources, replace(options, **{name: value}), upload.sample_sheet
-        )
+        read_upload(self._store, upload._replace(options=replace(options, **{name: value})))
 
     def _reset(self) -> None:
         if upload := self._upload:
-            open_files(self._store, upload.sources, ReadOptions(), upload.sample_sheet)
+            read_upload(self._store, upload._replace(options=ReadOptions()))

@@ -4,6 +4,7 @@ import numpy as np
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
+from subclust_core.biology.associations import describe_match, technical_warning
 from subclust_core.methods.weighting import effective_features
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import cluster_color
@@ -90,17 +91,18 @@ class StatusBar(Viewer):
             result = store.shown.result
             objects, features = result.prepared.objects, result.prepared.features
             advice = store.displayed.state.recommendation
-            remarks = [f"⚠ {warning}" for warning in result.warnings]
-            if advice and advice.settings == result.settings:
-                remarks.insert(
-                    0, f"Recommended: {advice.summary}" if advice.has_structure else advice.summary
-                )
+            associations = store.shown.associations
+            warnings = [*filter(None, [technical_warning(associations), *result.warnings])]
+            remarks = [*(f"⚠ {warning}" for warning in warnings), describe_match(associations)]
+            if advice and advice.settings == result.settings and advice.has_structure:
+                remarks.append(f"Recommended: {advice.summary}")
+            elif advice and advice.settings == result.settings:
+                remarks.insert(0, advice.summary)
             text = (
                 f"{result.dataset.name}: {counted(len(objects.names), objects.noun)} on "
-                f"{counted(len(features.names), features.noun)}. "
-                + " ".join(remarks or result.notes)
+                f"{counted(len(features.names), features.noun)}. " + " ".join(filter(None, remarks))
             )
-            css_class += " warning" if result.warnings else ""
+            css_class += " warning" if warnings else ""
         return tag("div", css_class, text, title=text)
 
 

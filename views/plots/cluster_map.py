@@ -9,12 +9,12 @@ from bokeh.events import RangesUpdate, SelectionGeometry, Tap
 from bokeh.models import HoverTool, LassoSelectTool
 from panel.viewable import Viewable
 
-from subclust_core.arrays import Integers
+from subclust_core.arrays import Integers, evenly_spaced
 from subclust_core.geometry.thinning import in_polygon, thinned
 from subclust_core.plot_data.cluster_map import map_choices
 from subclust_core.plot_data.colouring import color_choices
 from subclust_core.plot_data.overview import Overview
-from subclust_core.plot_data.palette import SHAPES
+from subclust_core.plot_data.palette import SHAPES, cluster_colors
 from subclust_core.wording import listed, shorten
 
 from ..components.inputs import Choice
@@ -22,7 +22,7 @@ from ..components.markup import key_html, tag
 from ..controls.search import Search
 from ..state.selection import select_group, select_rows
 from ..state.store import Store
-from .card import Card, axis_title, fill, fit_range, source
+from .card import Card, axis_title, clear, fill, fit_range, source
 from .gene_values import GeneValues
 
 _CLICK_RADIUS_PIXELS = 10
@@ -48,11 +48,18 @@ class ClusterMap(Card):
             "map", "x", "y", "cluster", "color", "marker", "opacity", "size", "name", "note"
         )
         style = {"marker": "marker", "color": "color", "fill_alpha": "opacity", "size": "size"}
-        self.figure.scatter("x", "y", source=self._points, nonselection_alpha=0.2, **style)
+        dots = self.figure.scatter("x", "y", source=self._points, nonselection_alpha=0.2, **style)
+        self._new = source("new samples", "x", "y", "color", "size", "ring", "name", "note")
+        ring = {"size": "ring", "fill_color": None, "line_width": 1.5}
+        rings = self.ink(self.figure.scatter("x", "y", source=self._new, **ring), "line_color")
+        self.figure.scatter("x", "y", source=self._new, size="size", color="color")
         tooltips = '<b>@name</b><div style="max-width: 280px">@note</div>'
-        self.figure.add_tools(HoverTool(tooltips=tooltips, visible=False, limit=3))
+        self.figure.add_tools(
+            HoverTool(renderers=[dots, rings], tooltips=tooltips, visible=False, limit=3)
+        )
         self.figure.min_border_left = 52
         lasso = self.figure.select_one(LassoSelectTool)
+        lasso.renderers = [dots]
         lasso.continuous, self.figure.toolbar.active_drag = False, lasso
         self._points.selected.on_change("indices", self._on_selected)
         self.figure.on_event(SelectionGeometry, self._on_lasso)
@@ -97,9 +104,15 @@ class ClusterMap(Card):
     def show(self, shown: Overview) -> None:
         """Draw `shown`."""
         result, plane, styles = shown.result, shown.map, shown.styles
-        fit_range(self.figure.x_range, plane.positions[:, 0])
-        fit_range(self.figure.y_range, plane.positions[:, 1])
+        positions = (
+            np.vstack([plane.positions, shown.placed.positions])
+            if shown.placed
+            else plane.positions
+        )
+        fit_range(self.figure.x_range, positions[:, 0])
+        fit_range(self.figure.y_range, positions[:, 1])
         self._show_points(shown)
+        self._show_new_samples(shown)
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = (
             axis_title(title, 24 if plane.axes else 40) for title in plane.titles
         )
@@ -129,11 +142,36 @@ class ClusterMap(Card):
             marker=np.array([shape.screen for shape in SHAPES])[styles.shapes[objects]].tolist(),
             opacity=styles.opacity[objects].astype(np.float32),
             size=np.full(len(x), np.clip(130 / np.sqrt(len(x) or 1), 2.5, 11), np.float32),
-            name=[shown.result.prepared.objects.labels[at] for at in objects.tolist()],
+            name=[shown.result.prepared.objects.title(at) for at in objects.tolist()],
             note=_notes(shown, objects),
         )
         self._marked = np.flatnonzero(np.isin(objects, shown.selected)).tolist()
         self._points.selected.indices = list(self._marked)
+
+    def _show_new_samples(self, shown: Overview) -> None:
+        if not (shown.placed and shown.placed.placement):
+            clear(self._new)
+            return
+        drawn = evenly_spaced(len(shown.placed.table), _MOST_DRAWN)
+        table, (x, y) = shown.placed.table.iloc[drawn], shown.placed.positions[drawn].T
+        size = np.full(len(x), np.clip(130 / np.sqrt(len(x)), 2.5, 9))
+        notes = [
+            f"New: cluster {label}, confidence {sure:.2f}"
+            if label >= 0
+            else "New: unlike every cluster"
+            for label, sure in zip(table["cluster"], table["confidence"], strict=True)
+        ]
+        colors = cluster_colors(table["cluster"].to_numpy()).tolist()
+        fill(
+            self._new,
+            x=x,
+            y=y,
+            color=colors,
+            size=size,
+            ring=1.9 * size,
+            name=list(table.index),
+            note=notes,
+        )
 
     def _show_axes(self, shown: Overview) -> None:
         self._axes.visible = bool(shown.map.axes)
@@ -183,6 +221,7 @@ def _caption(shown: Overview) -> str:
     sentences = {
         "Paler: less sure of its cluster.": by_cluster and result.memberships is not None,
         f"Grey: {result.method.unclustered}.": by_cluster and (result.labels < 0).any(),
+        "Ringed: new samples.": bool(shown.placed and shown.placed.placement),
         f"Showing {n_drawn:,} of {len(result.labels):,}.": n_drawn < len(result.labels),
         "Crowded places are thinned until you zoom in.": n_drawn > _MOST_DRAWN,
         "Weights pull clusters apart even in noise.": shown.map.kind == "weighted",

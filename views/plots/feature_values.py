@@ -4,7 +4,7 @@ import numpy as np
 from bokeh.models import HoverTool
 
 from subclust_core.arrays import Integers
-from subclust_core.biology.scores import standardised
+from subclust_core.plot_data.gene_values import values_of, z_scores
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import NOISE_COLOR
 from subclust_core.wording import shorten
@@ -31,17 +31,18 @@ class FeatureValues(Card):
         self.figure.xaxis.axis_label = "Standard deviations from the mean"
 
     def show(self, shown: Overview, features: Integers) -> None:
-        """Draw the selected group's values on the first few of `features`."""
-        if shown.group is None or not len(shown.group.members):
+        """Draw the selected group's values on the first few of the dataset's `features`."""
+        if shown.group is None or not len(shown.group.members) or not len(features):
             clear(self._dots, self._names)
             self.explain("", instead="There is no group to show.")
             return
-        prepared, features = shown.result.prepared, features[:_ROWS]
+        prepared, levels = shown.result.prepared, shown.result.dataset.levels
+        features, labels, values = values_of(shown.result, features[:_ROWS])
         inside = np.isin(np.arange(len(prepared.measured)), shown.group.members)
         # The rest come first, so that the group is drawn over them.
         parts = (np.flatnonzero(~inside), np.flatnonzero(inside))
         objects = np.concatenate([part[:: len(part) * 2 // _MOST_OBJECTS + 1] for part in parts])
-        x = standardised(prepared, objects, features).T
+        x = z_scores(values)[objects].T
         row, at = np.nonzero(~np.isnan(x))
         member = inside[objects[at]]
         jitter = np.random.default_rng(0).uniform(-0.07, 0.07, len(objects))
@@ -52,14 +53,15 @@ class FeatureValues(Card):
             "opacity": np.where(member, 0.85, 0.5),
             "name": [prepared.objects.labels[index] for index in objects[at]],
             "value": [
-                prepared.cell_text(*cell) for cell in zip(objects[at], features[row], strict=True)
+                levels[feature][int(value)] if feature in levels else f"{value:.4g}"
+                for feature, value in zip(features[row], values[objects[at], row], strict=True)
             ],
         }
         limit = 1.05 * np.nanmax(np.abs(x)) or 1
         self._names.data = {
             "x": np.full(len(features), -limit),
             "y": np.arange(len(features)) - 0.08,
-            "text": [shorten(prepared.features.labels[feature], 55) for feature in features],
+            "text": [shorten(label, 55) for label in labels],
         }
         set_range(self.figure.x_range, -limit, limit)
         set_range(self.figure.y_range, max(len(features), 8) - 0.5, -0.7)

@@ -132,7 +132,8 @@ class HeatmapPlot(Card):
         fill(self._coarse, **_image(heatmap.coarse, slice(0, n_rows), slice(0, n_columns)))
         clear(self._detail, self._numbers)
         for names, side in zip(self._labels, (heatmap.rows, heatmap.columns), strict=True):
-            fill(names, name=[shorten(label, 60) for label in side.labels])
+            pairs = zip(side.labels, side.ids, strict=True)
+            fill(names, name=[shorten(x if x == id_ else f"{x} ({id_})", 60) for x, id_ in pairs])
         fill(
             self._blocks,
             top=[block.rows[0] for block in heatmap.blocks],

@@ -23,7 +23,7 @@ class ImportancePlot(Card):
     def __init__(self, store: Store) -> None:
         self._group = GroupChoice(store)
         super().__init__("Importance curves", self._group.widget)
-        self._curve = source("importance", "rank", "importance", "name", "shift", "color")
+        self._curve = source("importance", "rank", "importance", "name", "title", "shift", "color")
         self._random = source("random importance", "ranks", "importances")
         self._mean = source("mean random importance", "rank", "importance")
         self._names = source("importance names", "x", "y", "text")
@@ -38,7 +38,7 @@ class ImportancePlot(Card):
         dots = figure.scatter("rank", "importance", source=self._curve, color="color", size=5)
         self.write(self._names)
         tooltips = (
-            '<div style="max-width: 300px"><b>@name</b><br>Rank @rank, importance '
+            '<div style="max-width: 300px"><b>@title</b><br>Rank @rank, importance '
             "@importance{0.0}; "
             "@shift{+0.0} SD from the rest</div>"
         )
@@ -65,6 +65,7 @@ class ImportancePlot(Card):
             rank=ranks,
             importance=curves.importance,
             name=names,
+            title=[features.title(feature) for feature in curves.features],
             shift=curves.shift,
             color=[color] * len(ranks),
         )

@@ -29,7 +29,7 @@ class StaticCard:
         self._name, self._on_tap = name, on_tap
         self._arguments: tuple[Any, ...] = ()
         self._dark = False
-        self._waiting = Html(small(waiting), margin=20)
+        self._awaited, self._waiting = waiting, Html(small(waiting), margin=20)
         self._body = pn.Column(self._waiting, sizing_mode="stretch_both")
         self._caption = Html(margin=(0, 10, 6, 10), min_height=32)
         self.panel = frame(title, controls, [self._body], self._caption)
@@ -39,13 +39,14 @@ class StaticCard:
         self.panel.param.update(sizing_mode="stretch_width", height=height, min_height=0)
         self.panel[0].height, self._caption.min_height = 28, 16
 
-    def show(self, caption: str, *arguments: Any) -> None:
-        """Draw the plot of `arguments`."""
-        self._caption.object, self._arguments = caption_html(caption), arguments
+    def show(self, caption: str, *arguments: Any, key: str = "") -> None:
+        """Draw the plot of `arguments`. `key` is the HTML of a legend."""
+        self._caption.object, self._arguments = caption_html(caption, key), arguments
         self._draw()
 
-    def clear(self) -> None:
-        """Show the message that says what the card is waiting for."""
+    def clear(self, message: str = "") -> None:
+        """Show `message`, or else what the card is waiting for."""
+        self._waiting.object = small(message or self._awaited)
         self._caption.object, self._arguments = "", ()
         self._body[:] = [self._waiting]
 

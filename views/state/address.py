@@ -11,7 +11,7 @@ from subclust_core.biology.scores import RANKINGS
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.spec import Method
 from subclust_core.plot_data import weights
-from subclust_core.plot_data.view_state import ViewState
+from subclust_core.plot_data.view_state import CUT_OFFS, TESTED_COUNTS, ViewState
 from subclust_core.samples import SAMPLES
 from subclust_core.settings import Parameters, parse_value
 from subclust_core.wording import listed
@@ -30,6 +30,7 @@ _LIST_ITEM_TYPES = {
     "subset": int,
     "features": int,
     "categorical": str,
+    "adjust_for": str,
 }
 
 
@@ -45,12 +46,14 @@ def query_of(session: Session) -> str:
         **vars(sample_settings.preparation),
         **{"linkage": sample_settings.linkage, "seed": sample_settings.seed, "tab": "Overview"},
         **vars(ViewState()),
+        "symbols": True,
     }
     current = {
         **settings.to_dict()["parameters"],
         **vars(settings.preparation),
         **{"linkage": settings.linkage, "seed": settings.seed, "tab": session.tab},
         **{name: getattr(session.focus, name) for name in _VIEW_FIELDS},
+        "symbols": session.result.dataset.symbols,
     }
     changed = {
         name: _encode(x)
@@ -111,6 +114,11 @@ def _apply_parameter(request: AnalysisRequest, name: str, value: Any) -> Analysi
     if name in _VIEW_FIELDS:
         _require(_is_valid_view_value(name, value, len(request.dataset.feature_names)))
         return request._replace(view=replace(request.view, **{name: value}))
+    if name == "symbols":
+        _require(isinstance(value, bool))
+        return (
+            request if value else request._replace(dataset=replace(request.dataset, symbols=False))
+        )
     if name == "tab":
         return request._replace(tab=str(value))
     if name in ("seed", "linkage"):
@@ -141,6 +149,10 @@ def _is_valid_preparation(name: str, value: Any) -> bool:
 def _is_valid_view_value(name: str, value: Any, n_genes: int) -> bool:
     if name in _LIST_ITEM_TYPES:
         return _is_tuple_of(int, value, n_genes if name == "genes" else 2**31)
+    if name == "survival":
+        return _is_tuple_of(str, value)
+    if name in ("cut_off", "n_tested"):
+        return value in {"cut_off": CUT_OFFS, "n_tested": TESTED_COUNTS}[name]
     if name == "group":
         return isinstance(value, tuple) and len(value) == 2 and not any(map(_is_nested, value))
     return value in _RANKINGS[name] if name in _RANKINGS else isinstance(value, str)

@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 
 from subclust_core import Dataset, Session, Settings, analyse
 from subclust_core.analysis import prepared_for
+from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.dataset import Origin
 from subclust_core.plot_data.overview import Overview, overview
 from subclust_core.plot_data.view_state import ViewState
@@ -39,6 +40,8 @@ class AnalysisRequest(NamedTuple):
     saved: Session | None = None
     auto: AutoSettings | None = None
     """If set, `settings` only stand in until the recommendation is known."""
+    gene_sets: GeneSets | None = None
+    new_samples: Dataset | None = None
 
     @classmethod
     def recommended(cls, dataset: Dataset, origin: Origin, method: str | None = None) -> Self:
@@ -63,10 +66,11 @@ class AnalysisRequest(NamedTuple):
     @classmethod
     def of_session(cls, session: Session) -> Self:
         """The request that restores a saved session, without fitting again."""
-        result = session.result
-        return cls(
+        result, sets = session.result, GeneSets.of(session.gene_sets) if session.gene_sets else None
+        request = cls(
             result.dataset, session.origin, result.settings, session.focus, session.tab, session
         )
+        return request._replace(gene_sets=sets, new_samples=session.new_samples)
 
     def is_same_as(self, other: "AnalysisRequest") -> bool:
         """Whether both give the same plots."""
@@ -111,9 +115,10 @@ def compute(request: AnalysisRequest, cache: Cache, accepts_cost: bool) -> Outco
         with stage(0, 0.9):
             result = analyse(dataset, settings, cache=cache)
     with stage(0.9, 1, "Drawing"):
-        shown = overview(result, request.view, cache)
+        shown = overview(result, request.view, cache, request.new_samples)
         seconds = working_time() - started  # Without k-means, which no slider repeats.
-        shown = shown._replace(n_unlike_k_means=differing_from_k_means(result, cache))
+        moved = differing_from_k_means(result, cache)
+        shown = shown._replace(n_unlike_k_means=moved, gene_sets=request.gene_sets)
     return Outcome(shown, advice, seconds)
 
 

@@ -14,6 +14,7 @@ from subclust_core.runtime.cache import Cache
 
 from ..components.browser import Browser
 from ..server.runner import QUICK_SECONDS, Post, Runner
+from .checks import KeptChecks
 from .group_search import GroupSearch
 from .requests import AnalysisRequest, CostPrompt, Outcome, cache_for, compute
 from .visitor import VisitorState
@@ -55,6 +56,7 @@ class Store(param.Parameterized):
         self.reading = Runner(post, self.report)
         self._runners = [self._fitting, self.reading]
         self.groups = GroupSearch(post)
+        self.checks = KeptChecks()
         self._fits_are_quick = True
         self.cache = cache_for(request)
         self.displayed = DisplayedState(self.state, self.cache)
@@ -81,9 +83,15 @@ class Store(param.Parameterized):
         """What is on screen, ready to be saved."""
         if not (shown := self.shown):
             return None
-        origin, found = self.displayed.state.origin, self.groups.found
         return Session(
-            shown.result, focus=shown.view, tab=self.state.tab, origin=origin, discovery=found
+            shown.result,
+            focus=shown.view,
+            tab=self.state.tab,
+            origin=self.displayed.state.origin,
+            discovery=self.groups.found,
+            checks=self.checks.of(shown.result),
+            gene_sets=shown.gene_sets,
+            new_samples=self.displayed.state.new_samples,
         )
 
     def new_runner(self, on_progress: Callable[[str, float], None]) -> Runner:
@@ -96,7 +104,7 @@ class Store(param.Parameterized):
         for runner in self._runners:
             runner.cancel()
         self.groups.stop()
-        self.cache = Cache()
+        self.cache, self.checks = Cache(), KeptChecks()
         self.displayed = self.displayed._replace(cache=self.cache)
 
     def refuse(self, message: str) -> None:
@@ -207,6 +215,8 @@ class Store(param.Parameterized):
             return
         self._fits_are_quick = max(seconds, shown.result.seconds) < QUICK_SECONDS
         self.displayed = source
+        if (saved := source.state.saved) and saved.result is shown.result:
+            self.checks.restore(saved)
         activity = "working" if self._fitting.busy else "current"
         # Watchers of either must never see the groups of one data set beside the result of another.
         with batch_call_watchers(self.groups), batch_call_watchers(self):

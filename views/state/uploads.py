@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from typing import TypeVar
 
 from subclust_core import Dataset, Session
+from subclust_core.assignment import placement_of
+from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.io import Findings, ReadOptions, Source, read_sources
+from subclust_core.io.formats.gmt import read_gene_sets
+from subclust_core.io.reading import with_side_table
 from subclust_core.runtime.progress import stage
 from subclust_core.session import storage
 
@@ -13,36 +17,90 @@ from .requests import AnalysisRequest
 from .store import Store
 from .visitor import Upload
 
+Read = TypeVar("Read")
 
-def open_files(
-    store: Store,
-    sources: Sequence[Source],
-    options: ReadOptions | None = None,
-    sample_sheet: Source | None = None,
-) -> None:
+
+def open_files(store: Store, sources: Sequence[Source]) -> None:
     """Read data, or a saved session."""
     if file := next(filter(storage.recognises, sources), None):
-        store.reading.submit(
-            partial(Session.load, file),
+        _submit(
+            store,
+            file,
+            lambda: Session.load(file),
             lambda session: _switch_to(store, AnalysisRequest.of_session(session), None),
-            store.refuse,
         )
-        return
-    upload = Upload(sources, options or ReadOptions(), sample_sheet, Findings())
+    else:
+        read_upload(store, Upload(sources, ReadOptions(), Findings()))
+
+
+def read_upload(store: Store, upload: Upload) -> None:
+    """Read the files, with their options and side tables."""
+    upload = upload._replace(findings=Findings())
+
+    def read() -> Dataset:
+        with stage(0, 1, f"Reading {upload.sources[0].name}"):
+            dataset = read_sources(upload.sources, upload.options, upload.findings)
+            for kind, table in upload.side_tables:
+                dataset = with_side_table(dataset, kind, table, upload.options)
+            return dataset
+
+    def done(dataset: Dataset) -> None:
+        state = store.state
+        # A correction that keeps the rows and columns keeps the settings and the groups too.
+        if state.on_user_data and _names(state.dataset) == _names(dataset):
+            store.go_to(state.with_dataset(dataset, upload))
+        else:
+            request = AnalysisRequest.recommended(dataset, upload.origin, state.chosen_method)
+            _switch_to(store, request, upload)
 
     def failed(message: str) -> None:
         store.update(refused_upload=upload)
         hint = " The Data tab has the reading options." if upload.findings.cells else ""
-        store.refuse(f"Could not open {sources[0].name}. {message}{hint}")
+        store.refuse(f"Could not open {upload.sources[0].name}. {message}{hint}")
 
-    _read(store, upload, failed)
+    store.reading.submit(read, done, failed)
 
 
-def add_sample_sheet(store: Store, sample_sheet: Source) -> None:
-    """Read the uploaded files again, with annotations from `sample_sheet`."""
-    if upload := store.state.upload or store.state.refused_upload:
-        upload = upload._replace(sample_sheet=sample_sheet, findings=Findings())
-        _read(store, upload, lambda why: store.refuse(f"Could not add {sample_sheet.name}. {why}"))
+def add_side_table(store: Store, kind: str, table: Source) -> None:
+    """Add a "sample_sheet" or an "id_table" to the data in use."""
+    dataset, upload = store.state.dataset, store.state.current_upload
+    upload = upload and upload._replace(side_tables=(*upload.side_tables, (kind, table)))
+
+    def done(annotated: Dataset) -> None:
+        store.go_to(store.state.with_dataset(annotated, upload))
+        store.notice = " ".join(note for note in annotated.notes if note not in dataset.notes)
+
+    _submit(store, table, lambda: with_side_table(dataset, kind, table, _options(store)), done)
+
+
+def add_gene_sets(store: Store, files: Sequence[Source]) -> None:
+    """Test against the sets of GMT files, in place of the Gene Ontology."""
+    encoding = _options(store).encoding
+
+    def read() -> GeneSets:
+        sets = {name: x for file in files for name, x in read_gene_sets(file, encoding).items()}
+        return GeneSets.of(sets, ", ".join(file.name for file in files))
+
+    _submit(store, files[0], read, lambda sets: store.go_to(replace(store.state, gene_sets=sets)))
+
+
+def add_new_samples(store: Store, files: Sequence[Source]) -> None:
+    """Place the samples of `files` in the clusters on screen, and in those that follow."""
+    shown, cache = store.shown, store.displayed.cache
+
+    def read() -> Dataset:
+        dataset = read_sources(files, ReadOptions(), Findings())
+        if shown:  # Samples that cannot be placed must not replace those that could.
+            placement_of(shown.result, dataset, cache)
+        return dataset
+
+    _submit(store, files[0], read, lambda new: store.go_to(replace(store.state, new_samples=new)))
+
+
+def show_symbols(store: Store, symbols: bool) -> None:
+    """Show gene symbols, or else the names that the data itself gives."""
+    state = store.state
+    store.go_to(state.with_dataset(replace(state.dataset, symbols=symbols), state.current_upload))
 
 
 def forget_refused(store: Store) -> None:
@@ -51,22 +109,19 @@ def forget_refused(store: Store) -> None:
     store.error = ""
 
 
-def _read(store: Store, upload: Upload, failed: Callable[[str], None]) -> None:
-    def read() -> Dataset:
-        with stage(0, 1, f"Reading {upload.sources[0].name}"):
-            return read_sources(
-                upload.sources, upload.options, upload.findings, upload.sample_sheet
-            )
+def _submit(
+    store: Store, file: Source, read: Callable[[], Read], done: Callable[[Read], None]
+) -> None:
+    def work() -> Read:
+        with stage(0, 1, f"Reading {file.name}"):
+            return read()
 
-    def done(dataset: Dataset) -> None:
-        state = store.state
-        request = AnalysisRequest.recommended(dataset, upload.origin, state.chosen_method)
-        # A correction that keeps the rows and columns keeps the settings and the groups too.
-        if state.on_user_data and _names(state.dataset) == _names(dataset):
-            request = request._replace(settings=state.settings, view=state.view, auto=state.auto)
-        _switch_to(store, request, upload)
+    store.reading.submit(work, done, lambda why: store.refuse(f"Could not use {file.name}. {why}"))
 
-    store.reading.submit(read, done, failed)
+
+def _options(store: Store) -> ReadOptions:
+    upload = store.state.current_upload
+    return upload.options if upload else ReadOptions()
 
 
 def _switch_to(store: Store, request: AnalysisRequest, upload: Upload | None) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 from subclust_core import Dataset, Session, Settings
+from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.dataset import Origin
 from subclust_core.io import Findings, ReadOptions, Source
 from subclust_core.methods.registry import METHODS
@@ -22,19 +23,19 @@ class Upload(NamedTuple):
 
     sources: Sequence[Source]
     options: ReadOptions
-    sample_sheet: Source | None
     findings: Findings
+    side_tables: tuple[tuple[str, Source], ...] = ()
+    """Each with its kind: "sample_sheet" or "id_table"."""
 
     @property
     def origin(self) -> Origin:
         """How a script would read the same files."""
         names = tuple(source.name for source in self.sources)
-        options = {
-            **vars(self.options),
-            "sample_sheet": self.sample_sheet and self.sample_sheet.name,
-        }
+        options = {**vars(self.options), **{kind: table.name for kind, table in self.side_tables}}
         given = {name: value for name, value in options.items() if value is not None}
-        return Origin() if names == (PASTED,) else Origin(files=names, options=given)
+        # A script can name only one table of each kind.
+        is_repeatable = names != (PASTED,) and len(dict(self.side_tables)) == len(self.side_tables)
+        return Origin(files=names, options=given) if is_repeatable else Origin()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,6 +54,9 @@ class VisitorState:
     """The last one for this data and preparation."""
     fixed: AutoSettings = field(default_factory=AutoSettings)
     """The k and the preparation that the visitor chose, which a recommendation keeps."""
+    gene_sets: GeneSets | None = None
+    """The user's own, which stay when the data changes."""
+    new_samples: Dataset | None = None
     tab: str = "Overview"
     lesson: str = "why"
 
@@ -82,7 +86,15 @@ class VisitorState:
     def request(self) -> AnalysisRequest:
         """The analysis that this state asks for."""
         return AnalysisRequest(
-            self.dataset, self.origin, self.settings, self.view, self.tab, self.saved, self.auto
+            self.dataset,
+            self.origin,
+            self.settings,
+            self.view,
+            self.tab,
+            self.saved,
+            self.auto,
+            self.gene_sets,
+            self.new_samples,
         )
 
     @property
@@ -94,6 +106,11 @@ class VisitorState:
     def chosen_method(self) -> str | None:
         """The method, unless it was left to the recommendation."""
         return self.auto.method if self.auto else self.settings.method
+
+    @property
+    def current_upload(self) -> Upload | None:
+        """The files from which the data in use was read, if it was."""
+        return self.upload if self.on_user_data else None
 
     @property
     def on_user_data(self) -> bool:
@@ -114,6 +131,8 @@ class VisitorState:
             view=replace(request.view, kept=groups.get(sample, request.view.kept)),
             saved=request.saved,
             auto=request.auto,
+            gene_sets=request.gene_sets or self.gene_sets,
+            new_samples=request.new_samples,
             recommendation=None,
             fixed=request.auto
             or AutoSettings(None, request.settings.parameters.get("n_clusters"), True),
@@ -124,6 +143,14 @@ class VisitorState:
             parents=(),
             accepted_costs=frozenset(),
         )
+
+    def with_dataset(self, dataset: Dataset, upload: Upload | None) -> Self:
+        """The same analysis of the same samples and genes, read or annotated anew."""
+        origin = upload.origin if upload else self.origin if self.sample else Origin()
+        state = replace(self, dataset=dataset, origin=origin, saved=None, parents=())
+        if not self.on_user_data:
+            return state
+        return replace(state, user_data=state.request, upload=upload, refused_upload=None)
 
     def with_recommendation(self, advice: Recommendation | None) -> Self:
         """Take the settings that `auto` asked for."""

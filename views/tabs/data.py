@@ -11,14 +11,14 @@ from subclust_core.preparation.summaries import some_rows
 from subclust_core.wording import counted, shorten
 
 from ..components.file_preview import dataset_html, file_html
-from ..components.inputs import Field, button, folded
+from ..components.inputs import Choice, Field, button, folded
 from ..components.markup import bullets, small, tag
 from ..components.widgets import Html
 from ..controls.reading import ReadingControls
 from ..controls.upload import FileButton
 from ..plots.static_card import StaticCard
 from ..state.store import Store
-from ..state.uploads import add_sample_sheet, forget_refused, open_files
+from ..state.uploads import add_side_table, forget_refused, open_files, show_symbols
 from ..state.visitor import PASTED
 from .tab import Tab
 
@@ -37,16 +37,23 @@ class DataTab(Tab):
     def __init__(self, store: Store) -> None:
         self._file = Html()
         self._corrections = ReadingControls(store)
-        sheet = FileButton(
-            lambda files: add_sample_sheet(store, files[0]),
-            store.refuse,
-            label="Add a sample sheet",
-            width=215,
-            margin=10,
-            css_classes=["sheet-upload"],
-        )
+        self._side_tables = [
+            FileButton(
+                partial(self._add, kind),
+                store.refuse,
+                label=label,
+                width=235,
+                margin=(14, 10, 4, 10),
+                css_classes=[css_class],
+            )
+            for kind, label, css_class in (
+                ("sample_sheet", "Add a sample sheet", "sheet-upload"),
+                ("id_table", "Add an id table or GEO platform", "id-upload"),
+            )
+        ]
+        self._symbols = Choice("Gene names", partial(show_symbols, store), width=215)
         self._dismiss = button("Forget this file", partial(forget_refused, store))
-        parts = (self._file, self._corrections, sheet, self._dismiss)
+        parts = (self._file, self._corrections, self._dismiss)
         self._reading = pn.Column(*parts, sizing_mode="stretch_width")
         self._matrix = Html()
         self._pasted = Field(
@@ -62,6 +69,7 @@ class DataTab(Tab):
         contents = pn.Column(
             self._reading,
             self._matrix,
+            pn.FlexBox(self._symbols.widget, *self._side_tables, sizing_mode="stretch_width"),
             folded("Paste a table from a spreadsheet", lambda: (self._pasted.widget, paste)),
             self._steps,
             pn.Row(self._before.panel, self._after.panel, sizing_mode="stretch_width"),
@@ -77,21 +85,33 @@ class DataTab(Tab):
             return
         state = self.store.state
         dataset, refused = state.dataset, state.refused_upload
-        upload = refused or (state.upload if state.on_user_data else None)
+        upload = refused or state.current_upload
         self._reading.visible = upload is not None
         if upload:
             self._dismiss.visible = refused is not None
             name = shorten(upload.sources[0].name, 50)
             title = f"{name} could not be read" if refused else f"How {name} was read"
-            notes = bullets(list(dict.fromkeys(upload.findings.notes)))
+            notes = bullets(
+                list(dict.fromkeys(upload.findings.notes)) if refused else dataset.notes
+            )
             self._file.object = tag("h2", "section", title) + notes + file_html(upload.findings)
             self._corrections.show(upload)
         shape = " × ".join(map(counted, dataset.values.shape, dataset.nouns))
         self._matrix.object = (
             tag("h2", "section", f"In use: {shorten(dataset.name, 50)}")
-            + small(f"{shape}. These are the first; annotations are in brackets.")
+            + small(
+                f"{shape}. {dataset.gene_symbols.summary} These are the first; annotations are in "
+                "brackets."
+            )
             + dataset_html(dataset)
         )
+        self._symbols.show(dataset.symbols, {"Symbols, where known": True, "As in the file": False})
+        self._symbols.widget.visible = dataset.gene_symbols.looked_up
+        for each in self._side_tables:
+            each.visible = not state.sample
+
+    def _add(self, kind: str, files: list[Source]) -> None:
+        add_side_table(self.store, kind, files[0])
 
     def show(self, shown: Overview) -> None:
         """Draw what the preparation did."""

@@ -1,4 +1,4 @@
-"""The Genes tab: each cluster's markers, and the selected group's genes in detail."""
+"""The Genes view: each cluster's markers, and the selected group's genes in detail."""
 
 from functools import partial
 
@@ -6,23 +6,26 @@ import numpy as np
 import pandas as pd
 import panel as pn
 
-from subclust_core import gene_table, stability
+from subclust_core import stability
 from subclust_core.export.spreadsheets import as_csv
-from subclust_core.export.tables import gene_list, members
+from subclust_core.export.tables import gene_list
+from subclust_core.methods.tables import Section
+from subclust_core.plot_data import profiles
+from subclust_core.plot_data.gene_rows import gene_rows
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.tables import describe_markers
-from subclust_core.validation.resampling import top_count
-from subclust_core.wording import shorten
+from subclust_core.plot_data.view_state import CUT_OFFS
+from subclust_core.wording import counted
 
 from ..components.downloads import download
-from ..components.inputs import button
-from ..components.markup import section_html, small, table_html
+from ..components.inputs import Choice, button
+from ..components.markup import section_html, small
 from ..components.task import Task
 from ..components.widgets import Html
-from ..controls.enrichment import Enrichment
 from ..controls.group import GroupChoice, RankingChoice
 from ..plots.feature_values import FeatureValues
-from ..state.selection import choose_features, select_group
+from ..plots.static_card import StaticCard
+from ..state.selection import choose_genes, select_group
 from ..state.store import Store
 from .tab import Tab, is_quick
 
@@ -30,7 +33,7 @@ _ROWS = 50
 
 
 class GenesTab(Tab):
-    """Shows marker and gene tables, enrichment, and the top genes' values.
+    """Shows marker and gene tables, beside the top genes' values or the clusters' profiles.
 
     Clicking a cluster selects it, and clicking a gene colours the map by it.
     """
@@ -39,90 +42,94 @@ class GenesTab(Tab):
 
     def __init__(self, store: Store) -> None:
         self._group, self._rank_by = GroupChoice(store), RankingChoice(store)
-        self._resampling = Task(store, "Resample", lambda outcome: self._show_table())
+        self._cut_off = Choice(
+            "Least log2 fold change", lambda x: store.set_view(cut_off=x), width=130
+        )
+        self._resampling = Task(store, "Resample", lambda outcome: self._list_genes())
+        self._listing = store.new_runner(lambda *_: None)
         self._markers = Html(
             on_row=lambda label: select_group(store, ("cluster", label)), css_classes=["markers"]
         )
         self._table = Html(
-            on_row=lambda gene: choose_features(store, [gene]), css_classes=["gene-table"]
+            on_row=lambda gene: choose_genes(store, [gene]), css_classes=["gene-table"]
         )
-        self._values, self._enrichment = FeatureValues(), Enrichment(store)
+        self._values = FeatureValues()
+        self._profiles = StaticCard("Cluster profiles", "biology.profiles")
+        self._profiled: object = None
         save = button("Download the list", self._download, look="filled", align="end")
+        controls = self._group.widget, self._rank_by.widget, self._cut_off.widget, save
         left = pn.Column(
             self._markers,
-            self._enrichment,
-            pn.Row(self._group.widget, self._rank_by.widget, save, margin=(16, 0, 0, 0)),
+            pn.FlexBox(*controls, sizing_mode="stretch_width", margin=(16, 0, 0, 0)),
             self._resampling.panel,
             self._table,
             sizing_mode="stretch_both",
             styles={"overflow-y": "auto"},
         )
-        grid = "minmax(0, 1fr) / minmax(0, 4fr) minmax(0, 3fr)"
         super().__init__(
             store,
             left,
             self._values.panel,
-            cards=(self._values,),
+            self._profiles.panel,
+            cards=(self._values, self._profiles),
             tasks=(self._resampling,),
-            grid=grid,
+            grid="minmax(0, 1fr) / minmax(0, 1fr) auto",
         )
+        self._values.panel.param.update(sizing_mode="stretch_height", width=300)
+        self._profiles.panel.param.update(sizing_mode="stretch_height", width=620)
 
     def show(self, shown: Overview) -> None:
-        """Draw `shown`. Selection frequencies are computed in the background."""
-        result, cluster = shown.result, shown.group and shown.group.cluster
+        """Draw `shown`. The tables and selection frequencies are computed in the background."""
+        result, of_samples = shown.result, shown.result.prepared.of_samples
         self._group.follow(shown)
         self._rank_by.follow(shown)
-        marked = [] if cluster is None else [cluster]
-        self._markers.object = section_html(describe_markers(result, shown.classes), marked)
+        self._cut_off.show(shown.view.cut_off, {f"{x:g}" if x else "Any": x for x in CUT_OFFS})
+        self._values.panel.visible, self._profiles.panel.visible = of_samples, not of_samples
+        for each in (self._rank_by.widget, self._cut_off.widget, self._resampling.panel):
+            each.visible = of_samples
+        if not of_samples and result is not self._profiled:
+            self._profiled = result
+            self._profiles.show(profiles.CAPTION, result)
         self._resampling.set_work(
-            (result.key, stability), partial(stability, result), start=is_quick(result, 30)
+            (result.key, stability),
+            partial(stability, result),
+            start=of_samples and is_quick(result, 30),
         )
-        self._enrichment.show(shown)
-        self._show_table()
+        self._list_genes()
 
     def _download(self) -> None:
         if (shown := self.drawn) and (group := shown.group):
-            clusters_genes, cache = (
-                shown.result.settings.preparation.cluster == "features",
-                self.store.displayed.cache,
-            )
-            table = (
-                members(shown, group)
-                if clusters_genes
-                else gene_list(shown, group, cache, self._resampling.outcome)
-            )
-            download(self.store, f"{group.name} genes.csv", partial(as_csv, table))
+            arguments = shown, group, self.store.displayed.cache, self._resampling.outcome
+            download(self.store, f"{group.name} genes.csv", lambda: as_csv(gene_list(*arguments)))
 
-    def _show_table(self) -> None:
+    def _list_genes(self) -> None:
         if not (shown := self.drawn):
             return
-        if not (group := shown.group):
+        cache, resampled = self.store.displayed.cache, self._resampling.outcome
+
+        def tables() -> tuple[Section, pd.DataFrame | None]:
+            key = shown.result, describe_markers, shown.classes and shown.classes.title
+            markers = cache.get(key, partial(describe_markers, shown.result, shown.classes))
+            return markers, gene_list(shown, shown.group, cache, resampled) if shown.group else None
+
+        self._listing.submit(tables, lambda found: self._fill(shown, *found), self.store.refuse)
+
+    def _fill(self, shown: Overview, markers: Section, table: pd.DataFrame | None) -> None:
+        group, of_samples = shown.group, shown.result.prepared.of_samples
+        self._markers.object = section_html(
+            markers, [] if not group or group.cluster is None else [group.cluster]
+        )
+        if of_samples:
+            self._values.show(shown, np.array([] if table is None else table.index, dtype=int))
+        if not group or table is None:
             self._table.object = small("There is no group to show.")
-            self._values.show(shown, np.array([], dtype=int))
             return
-        table = gene_table(
-            shown.result,
-            group.reference,
-            ranking=shown.view.marker_ranking,
-            stability=self._resampling.outcome,
-            cache=self.store.displayed.cache,
+        about = f"{counted(len(table), shown.result.dataset.nouns[1])}, best first."
+        if of_samples:
+            about += " There is no p-value, because the clusters came from these same values."
+        section = Section(
+            f"{shown.result.dataset.nouns[1].capitalize()} of {group.name}",
+            about,
+            gene_rows(table[:_ROWS]),
         )
-        self._values.show(shown, table.index.to_numpy())
-        n_features, top, features = len(table), table[:_ROWS], shown.result.prepared.features
-        rows = {
-            features.noun[:-1]: [shorten(name, 44) for name in top["name"]],
-            "shift": [f"{'▲' if shift > 0 else '▼'}\xa0{abs(shift):.1f}" for shift in top["shift"]],
-            "weight": [
-                f"{weight * n_features:.2f}" if weight >= 0 else "–" for weight in top["weight"]
-            ],
-            "importance": top["importance"].map("{:.1f}".format).tolist(),
-        }
-        if "on_top" in top:
-            rows["selection frequency"] = top["on_top"].map("{:.0%}".format).tolist()
-        listing = pd.DataFrame(rows, features.indices[top.index])
-        self._table.object = table_html(listing, shown.view.genes) + small(
-            "Shift is from the rest, in standard deviations. Weight is in multiples of an even "
-            "share. Selection frequency is how often it stayed among the first "
-            f"{top_count(n_features)} under resampling. There is no p-value, because the clusters "
-            "came from these same values."
-        )
+        self._table.object = section_html(section, shown.view.genes)

@@ -151,6 +151,11 @@ class GroupsTab(Tab):
         )
         rows = {
             noun[:-1]: [shorten(name, 40) for name in genes["name"]],
+            **(
+                {}
+                if genes["id"].equals(genes["name"])
+                else {"id": [shorten(x, 24) for x in genes["id"]]}
+            ),
             "shift": [f"{'▲' if x > 0 else '▼'}\xa0{abs(x):.1f}" for x in genes["shift"]],
             "importance": genes["importance"].map("{:.1f}".format).tolist(),
         }

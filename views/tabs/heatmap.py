@@ -21,8 +21,16 @@ class HeatmapTab(Tab):
     def __init__(self, store: Store) -> None:
         self._extent = Choice("Genes shown", lambda key: store.set_view(heatmap=key), width=210)
         self._ranking = RankingChoice(store)
+        self._order = Choice(
+            "Order of samples", lambda how: store.set_view(sample_order=how), width=170
+        )
         self._ordering = Task(store, "Draw", lambda outcome: self._draw())
-        controls = self._ordering.panel, self._extent.widget, self._ranking.widget
+        controls = (
+            self._ordering.panel,
+            self._extent.widget,
+            self._ranking.widget,
+            self._order.widget,
+        )
         self._plot = HeatmapPlot(store, *controls)
         super().__init__(store, self._plot.panel, cards=(self._plot,), tasks=(self._ordering,))
 
@@ -33,6 +41,10 @@ class HeatmapTab(Tab):
         self._extent.show(wanted if wanted in choices else choices[0], options)
         self._extent.widget.visible = self._ranking.widget.visible = len(choices) > 1
         self._ranking.follow(shown)
+        self._order.show(
+            shown.view.sample_order, {"As in the file": "file", "By similarity": "tree"}
+        )
+        self._order.widget.visible = not shown.result.prepared.of_samples
         work = partial(heatmap_of, shown, self.store.displayed.cache)
         self._ordering.set_work(heatmap_key(shown), work, start=True)
         self._draw()

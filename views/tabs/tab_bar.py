@@ -1,11 +1,13 @@
 """The tab bar, and the container that shows the open tab."""
 
 from collections.abc import Callable
+from typing import Any
 
 import panel as pn
 
 from ..components.widgets import Menu
 from ..state.store import Store
+from .annotations import AnnotationsTab
 from .compare import CompareTab
 from .data import DataTab
 from .genes import GenesTab
@@ -13,27 +15,42 @@ from .groups import GroupsTab
 from .heatmap import HeatmapTab
 from .learn import LearnTab
 from .model import ModelTab
+from .new_samples import NewSamplesTab
 from .overview import OverviewTab
+from .pathways import PathwaysTab
 from .tab import UNBOUNDED, Tab
 from .trust import TrustTab
 from .tune import TuneTab
 
-_TABS: dict[str, Callable[[Store], Tab]] = {
-    tab.title: tab
-    for tab in (
-        OverviewTab,
-        GroupsTab,
-        HeatmapTab,
-        GenesTab,
-        TuneTab,
-        TrustTab,
-        CompareTab,
-        ModelTab,
-        DataTab,
-        LearnTab,
-    )
+# A tab for each of the user's questions, and its views. Links and sessions name the view.
+_TABS: dict[str, tuple[str, tuple[Any, ...]]] = {
+    "Clusters": (
+        "What groups are there?",
+        (OverviewTab, HeatmapTab, AnnotationsTab, NewSamplesTab),
+    ),
+    "Other groups": ("What else is there?", (GroupsTab,)),
+    "Genes": ("On which genes?", (GenesTab, PathwaysTab)),
+    "Trust": ("Can I believe it?", (TrustTab, TuneTab, CompareTab)),
+    "Data": ("How was my file read?", (DataTab,)),
+    "Learn": ("How does it work?", (LearnTab, ModelTab)),
+}
+_VIEWS: dict[str, Callable[[Store], Tab]] = {
+    x.title: x for _, views in _TABS.values() for x in views
+}
+TAB_OF = {view.title: tab for tab, (_, views) in _TABS.items() for view in views}
+"""The tab that holds each view."""
+_VIEW_LABELS = {
+    "Genes": "Markers",
+    "Trust": "Stability",
+    "Learn": "Lessons",
+    "Model": "This fit's model",
 }
 _NEVER_STALE = (DataTab.title, LearnTab.title)
+
+
+def label_of(view: str) -> str:
+    """What a view's button says."""
+    return _VIEW_LABELS.get(view, view)
 
 
 class Tabs:
@@ -43,14 +60,24 @@ class Tabs:
         self._store = store
         self._built: dict[str, Tab] = {}
         self.menu = Menu(
-            "Views",
-            lambda title: store.update(tab=title),
+            "Questions",
+            lambda tab: store.update(tab=self._last_views.get(tab, _TABS[tab][1][0].title)),
             options=list(_TABS),
-            is_main=True,
+            hints=[question for question, _ in _TABS.values()],
+            look="tabs",
             dark=dark,
             sizing_mode=None,
             margin=0,
         )
+        self.views = Menu(
+            "Views",
+            self._choose_view,
+            look="views",
+            sizing_mode=None,
+            margin=(0, 10),
+            align="center",
+        )
+        self._last_views: dict[str, str] = {}
         self.panel = pn.Column(sizing_mode="stretch_both", css_classes=["plots"], styles=UNBOUNDED)
         self._open()
         store.watch(self._open, "tab")
@@ -59,14 +86,25 @@ class Tabs:
 
     def _open(self) -> None:
         store = self._store
-        if store.state.tab not in _TABS:  # From a link or a session.
+        if store.state.tab not in _VIEWS:  # From a link or a session.
             store.update(tab=OverviewTab.title)
-        self.menu.value = store.state.tab
+        question = TAB_OF[store.state.tab]
+        self._last_views[question] = store.state.tab
+        self.menu.param.update(value=question, view=store.state.tab)
+        labels = [label_of(view.title) for view in _TABS[question][1]]
+        self.views.param.update(
+            options=labels if labels[1:] else [], value=label_of(store.state.tab)
+        )
         if store.state.tab not in self._built:
-            tab = self._built[store.state.tab] = _TABS[store.state.tab](store)
+            tab = self._built[store.state.tab] = _VIEWS[store.state.tab](store)
             tab.follow()
             self._follow_theme()
             self.panel.append(tab.panel)
+
+    def _choose_view(self, label: str) -> None:
+        self._store.update(
+            tab=next((x for x in _VIEWS if label_of(x) == label), self._store.state.tab)
+        )
 
     def _follow_theme(self) -> None:
         for tab in self._built.values():

@@ -9,6 +9,7 @@ import panel as pn
 from subclust_core import Result, check_structure, stability
 from subclust_core.methods.tables import Section
 from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.tables import describe_stability
 from subclust_core.validation.resampling import Stability
 from subclust_core.validation.structure import StructureCheck
 from subclust_core.wording import shorten
@@ -113,32 +114,11 @@ class TrustTab(Tab):
             self._verdict.object = ""
             return
         self._structure.show(_STRUCTURE, found)
-        if found.clustered:
-            text = (
-                f"Yes (p = {found.p_value:.2f}): these clusters are better separated than those "
-                "of one Gaussian cloud. Outliers or a batch effect would count too, so check what "
-                "divides them."
-            )
-        else:
-            text = (
-                f"No evidence (p = {found.p_value:.2f}): data without clusters gives clusters as "
-                "well separated. Treat these as a convenient division, not a finding."
-            )
-        self._verdict.object = tag("div", "verdict", text)
+        self._verdict.object = tag("div", "verdict", found.verdict)
 
 
 def _sections(result: Result, found: Stability) -> list[Section]:
-    verdicts = np.select(
-        [found.clusters >= 0.75, found.clusters >= 0.5], ["stable", "doubtful"], "dissolves"
-    )
-    clusters = {
-        "cluster": range(result.n_clusters),
-        "size": result.sizes,
-        "stability": [f"{score:.2f}" for score in found.clusters],
-        "verdict": verdicts,
-    }
-    about = "Each cluster's overlap with its best match when a fifth of the objects is left out."
-    sections = [Section("Clusters", about, pd.DataFrame(clusters))]
+    sections = [describe_stability(result, found)]
     if doubtful := [
         at for at in np.argsort(found.confidence)[:15] if found.confidence[at] < _DOUBTFUL
     ]:

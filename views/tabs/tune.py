@@ -11,14 +11,15 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.validation.sweeping import Sweep
 
 from ..components.inputs import Choice, button
-from ..components.markup import tag, value_text
+from ..components.markup import tag
 from ..components.task import Task
 from ..components.widgets import Html
 from ..plots.sweep import FlowPlot, SpreadPlot, StabilityPlot
+from ..state.checks import sweep_key
 from ..state.store import Store
 from .tab import Tab, is_quick
 
-_STABLE = 0.7
+_ABOUT = "Suggest tries the whole slider, and picks the value that changes least under resampling."
 
 
 class TuneTab(Tab):
@@ -74,8 +75,7 @@ class TuneTab(Tab):
             self._parameter if self._parameter in sliders.values() else next(iter(sliders.values()))
         )
         self._parameter_choice.show(self._parameter, sliders)
-        others = result.settings.without(self._parameter).without("cut_height")
-        key = (result.dataset, others, self._parameter, sweep)
+        key = sweep_key(result, self._parameter)
         # Drop a pending suggestion if its sweep was stopped or replaced.
         self._suggestion_pending &= self._sweeping.busy and key == self._key
         self._key = key
@@ -106,7 +106,7 @@ class TuneTab(Tab):
     def _show_sweep(self, found: Sweep | None) -> None:
         for plot in self._plots:
             plot.show(found)
-        self._verdict.object = tag("div", "verdict", _verdict(found))
+        self._verdict.object = tag("div", "verdict", found.verdict if found else _ABOUT)
         self._mark_current()
         if found and self._suggestion_pending:
             self._suggestion_pending = False
@@ -121,19 +121,3 @@ class TuneTab(Tab):
             position = float(np.interp(value, found.values, np.arange(len(found.values))))
         for plot in self._plots:
             plot.mark(position)
-
-
-def _verdict(found: Sweep | None) -> str:
-    if found is None:
-        return (
-            "Suggest tries the whole slider, and picks the value that changes least under "
-            "resampling."
-        )
-    if found.suggested is None:
-        return (
-            "Every value gives a degenerate result, so there is nothing to suggest. Try another "
-            "method."
-        )
-    score = found.stability[found.values.index(found.suggested)]
-    text = f"Suggested: {value_text(found.suggested)}, with a stability of {score:.2f}."
-    return text if score >= _STABLE else f"{text} That is low: no value gives clusters to rely on."

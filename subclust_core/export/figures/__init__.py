@@ -3,15 +3,18 @@
 import io
 import threading
 import warnings
+from collections.abc import Callable
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
 
+from ...plot_data.adjustment import factor_maps
 from ...plot_data.heatmap import heatmap_of
-from ...plot_data.overview import Overview
+from ...plot_data.overview import Overview, enrichments_in
 from ...runtime.cache import Cache
-from . import expression, genes, objects
+from . import biology, expression, genes, objects
 
 _PLOTS = {
     "clusters": objects.cluster_map,
@@ -20,6 +23,14 @@ _PLOTS = {
     "weights": genes.weights,
     "importance": genes.importance,
     "gene_values": genes.values,
+    "survival": biology.survival,
+    "profile_curves": biology.profiles,
+}
+# Figures whose data takes a while, and so is computed before the lock is taken: data, then drawing.
+_SLOW: dict[str, tuple[Callable[[Overview, Cache], Any], Callable[[Figure, Any], str]]] = {
+    "heatmap": (heatmap_of, expression.draw),
+    "enrichment_dots": (enrichments_in, biology.enrichment),
+    "adjustment": (lambda shown, cache: factor_maps(shown.result, cache), biology.adjustment),
 }
 _CJK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
 _STYLE = {
@@ -39,7 +50,8 @@ _LOCK = threading.Lock()
 
 def draw(name: str, suffix: str, shown: Overview, cache: Cache) -> tuple[str, bytes]:
     """The caption of the figure `name`, and its file in the format `suffix`."""
-    heatmap = heatmap_of(shown, cache) if name == "heatmap" else None
+    compute, plot = _SLOW.get(name) or (lambda shown, cache: shown, _PLOTS[name])
+    data = compute(shown, cache)
     fonts = ["DejaVu Sans", *sorted(set(_CJK_FONTS).intersection(get_font_names())), "sans-serif"]
     content = io.BytesIO()
     with _LOCK, matplotlib.rc_context(), warnings.catch_warnings():
@@ -47,6 +59,6 @@ def draw(name: str, suffix: str, shown: Overview, cache: Cache) -> tuple[str, by
         matplotlib.rcdefaults()
         matplotlib.rcParams.update({**_STYLE, "font.family": fonts})
         figure = Figure(figsize=(5, 3.6))
-        caption = expression.draw(figure, heatmap) if heatmap else _PLOTS[name](figure, shown)
+        caption = plot(figure, data)
         figure.savefig(content, format=suffix, dpi=300, bbox_inches="tight", pad_inches=0.08)
     return caption, content.getvalue()

@@ -11,7 +11,7 @@ from ...plot_data.overview import Overview
 from ...plot_data.palette import DOWN_COLOR, NOISE_COLOR, UP_COLOR, WEIGHT_COLOR, cluster_colors
 from ...plot_data.weights import meaning_of_weights
 from ...wording import shorten
-from .parts import INK, color_bar, key, legend
+from .parts import INK, color_bar, key, legend, placeholder
 
 _N_LABELLED = 10
 
@@ -21,7 +21,7 @@ def weights(figure: Figure, shown: Overview) -> str:
     top, features = shown.top, shown.result.prepared.features
     n_clusters, n_rows = top.weights.shape
     if not n_clusters:
-        return _placeholder(figure, "There is no cluster, so there are no weights to show.")
+        return placeholder(figure, "There is no cluster, so there are no weights to show.")
     figure.set_size_inches(min(6, 1 + 0.32 * n_clusters), 0.18 * max(n_rows, 4))
     axes = figure.add_axes((0, 0, 1, 1))
     shades = LinearSegmentedColormap.from_list("weights", ["white", WEIGHT_COLOR])
@@ -56,7 +56,7 @@ def importance(figure: Figure, shown: Overview) -> str:
     """Draw the group's importance curve, with those of random groups for reference."""
     curves, group, features = shown.curves, shown.group, shown.result.prepared.features
     if curves is None or group is None:
-        return _placeholder(figure, "Importance needs a group of at least two.")
+        return placeholder(figure, "Importance needs a group of at least two.")
     figure.set_size_inches(4, 3)
     axes, ranks = figure.add_subplot(), np.arange(1, len(curves.features) + 1)
     axes.plot(ranks, curves.random.T, color=NOISE_COLOR, alpha=0.45, linewidth=0.6)
@@ -83,7 +83,7 @@ def importance(figure: Figure, shown: Overview) -> str:
 def values(figure: Figure, shown: Overview) -> str:
     """Draw the expression of the searched genes, by cluster."""
     if shown.signal is None:
-        return _placeholder(figure, "Search for a gene first.")
+        return placeholder(figure, "Search for a gene first.")
     result, strips = shown.result, strips_of(shown.result, shown.signal)
     figure.set_size_inches(3.6, min(9, 1 + 0.35 * len(strips.labels)))
     axes, rows = figure.add_subplot(), np.arange(len(strips.labels))
@@ -96,8 +96,3 @@ def values(figure: Figure, shown: Overview) -> str:
     axes.set_yticks(rows, list(map(result.cluster_name, strips.labels)))
     axes.set(xlabel=shorten(shown.signal.title, 50), ylim=(len(rows) - 0.5, -0.5))
     return f"{shown.signal.title} by cluster, with medians and quartiles."
-
-
-def _placeholder(figure: Figure, message: str) -> str:
-    figure.text(0, 0, message)
-    return message

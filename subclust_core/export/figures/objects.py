@@ -1,8 +1,10 @@
 """The cluster map and the dendrogram. Each function returns its caption."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 
@@ -37,12 +39,25 @@ def cluster_map(figure: Figure, shown: Overview) -> str:
     shapes = [key(name, INK, shape.figure) for name, shape in styles.shape_legend]
     colors = [key(*entry) for entry in colouring.legend]
     known = shown.classes.title if shown.classes else ""
-    legend(axes, [(colouring.title, colors), (known, shapes)])
+    legend(axes, [(colouring.title, colors), (known, shapes), ("New", _new_samples(axes, shown))])
     if colouring.limits:
         bar = axes.inset_axes((0.2, -0.22, 0.6, 0.035))
         color_bar(bar, VALUE_COLORS, colouring.limits, colouring.title)
     noun, kind = shown.result.prepared.objects.noun, map_choices(shown.result)[plane.kind]
     return f"Map of {len(objects):,} {noun}: {kind}. Colour: {colouring.title}."
+
+
+def _new_samples(axes: Axes, shown: Overview) -> list[Line2D]:
+    """Draw any as rings round a dot in their cluster's colour, and return their legend."""
+    if not (shown.placed and shown.placed.placement):
+        return []
+    (x, y), labels = shown.placed.positions.T, shown.placed.table["cluster"].to_numpy()
+    size = np.clip(2500 / len(labels), 3, 36)
+    axes.scatter(x, y, 2.5 * size, facecolors="white", edgecolors=INK, linewidths=0.8)
+    axes.scatter(x, y, size, cluster_colors(labels).tolist(), linewidths=0)
+    ring = key("new sample", INK)
+    ring.set(markerfacecolor="white", markeredgewidth=0.8)
+    return [ring]
 
 
 def _outline(marker: str) -> Path:

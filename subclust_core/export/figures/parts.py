@@ -1,5 +1,6 @@
 """Legends, colour bars and tree drawing, shared by the figures."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...geometry.tree_layout import Branches
@@ -59,3 +61,9 @@ def tree(axes: Axes, branches: Branches, colors: Any, *, sideways: bool = False)
         rasterized=len(corners) > MOST_VECTOR_POINTS,
     )
     axes.add_collection(lines)
+
+
+def placeholder(figure: Figure, message: str) -> str:
+    """Draw `message` in place of a plot, and return it as the caption."""
+    figure.text(0, 0, textwrap.fill(message, 90))
+    return message

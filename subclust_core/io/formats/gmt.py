@@ -6,18 +6,21 @@ import re
 from pathlib import Path
 
 from ...errors import DataError
+from ..options import Findings
 from ..reading import as_text, explained
 from ..source import Source, unpack
 
 _DELIMITERS = "\t,;"
 
 
-def read_gene_sets(file: Source | str | os.PathLike[str]) -> dict[str, list[str]]:
+def read_gene_sets(
+    file: Source | str | os.PathLike[str], encoding: str | None = None
+) -> dict[str, list[str]]:
     """The genes of each set. Duplicate set names get a numeric suffix."""
     name = file.name if isinstance(file, Source) else Path(file).name
     with explained(name):
         source = file if isinstance(file, Source) else Source.of_path(Path(file))
-        text = as_text(unpack(source)[0])
+        text = as_text(unpack(source)[0], encoding, Findings())
         lines = [line for line in text.lines() if line.strip()[:1] not in ("", "#")]
         # A spreadsheet may have saved it with another delimiter than the tab.
         delimiter = next((each for each in _DELIMITERS if any(each in x for x in lines)), "\t")

@@ -5,11 +5,12 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from subclust_core import Result
+from subclust_core import Dataset, Result
 from subclust_core.errors import check_choice
 from subclust_core.plot_data import dendrogram as tree_data
 from subclust_core.plot_data.cluster_map import map_choices, map_of
 from subclust_core.plot_data.colouring import by_cluster, point_styles
+from subclust_core.plot_data.new_samples import Placed, placed_on
 from subclust_core.plot_data.palette import cluster_colors
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.runtime.cache import Cache
@@ -20,8 +21,8 @@ from .style import INK, boxes, branches, framed, styled, ticks
 _MOST_NAMES = 60
 
 
-def cluster_map(result: Result, projection: str) -> Any:
-    """Paler points have a doubtful membership."""
+def cluster_map(result: Result, projection: str, new_samples: Dataset | None) -> Any:
+    """Paler points have a doubtful membership, and ringed ones are new samples."""
     view = ViewState(projection=check_choice("projection", projection, map_choices(result)))
     plane = map_of(result, view, Cache())
     if plane.remark:
@@ -31,7 +32,7 @@ def cluster_map(result: Result, projection: str) -> Any:
         (
             *plane.positions.T,
             [result.cluster_name(label) for label in result.labels[rows]],
-            [result.prepared.objects.labels[at] for at in rows],
+            [result.prepared.objects.title(at) for at in rows],
             point_styles(result, "cluster", None, None).opacity[rows],
         ),
         vdims=["cluster", "name", "opacity"],
@@ -45,7 +46,26 @@ def cluster_map(result: Result, projection: str) -> Any:
         hover_tooltips=["name", "cluster"],
     )
     xlabel, ylabel = map(axis_title, plane.titles)
-    return framed(points, xlabel=xlabel, ylabel=ylabel, show_legend=True, legend_position="right")
+    new = [] if new_samples is None else _rings(placed_on(plane, result, new_samples, Cache()))
+    return framed(
+        points, *new, xlabel=xlabel, ylabel=ylabel, show_legend=True, legend_position="right"
+    )
+
+
+def _rings(placed: Placed) -> list[Any]:
+    if not placed.placement:
+        raise ValueError(placed.remark)
+    table = placed.table.reset_index()
+    table[["x", "y"]], table["color"] = (
+        placed.positions,
+        cluster_colors(table["cluster"].to_numpy()),
+    )
+    hover = ["sample", "cluster", "confidence"]
+    dots, rings = (hv.Points(table, ["x", "y"]) for _ in range(2))
+    return [
+        styled(dots, color="color", size=8, show_legend=False),
+        styled(rings, fill_alpha=0, line_color=INK, size=16, hover_tooltips=hover),
+    ]
 
 
 def dendrogram(result: Result) -> Any:

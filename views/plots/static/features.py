@@ -18,7 +18,7 @@ from subclust_core.preparation.prepared import Axis
 from subclust_core.runtime.cache import Cache
 from subclust_core.wording import shorten
 
-from .style import INK, boxes, framed, styled, ticks
+from .style import INK, boxes, framed, message, styled, ticks
 
 _NAMED = 8
 _MOST_NAMES, _MOST_PIXELS = 80, 1000
@@ -27,20 +27,30 @@ _MOST_NAMES, _MOST_PIXELS = 80, 1000
 def weights(result: Result, ranking: str) -> Any:
     """A triangle says whether the feature is up or down in the cluster, against the rest."""
     if not result.n_clusters:
-        return _message("There is no cluster, so there are no weights to show.")
+        return message("There is no cluster, so there are no weights to show.")
     top = top_features(result, check_choice("ranking", ranking, RANKINGS))
     names = np.array(result.prepared.features.labels)[top.features]
+    ids = np.array(result.feature_names)[top.features]
     cluster, row = np.indices(top.weights.shape).reshape(2, -1)
     shift = top.shifts.ravel()
     cells = styled(
-        boxes(cluster, row, 0.97, 0.92, weight=top.weights.ravel(), name=names[row], shift=shift),
+        boxes(
+            cluster,
+            row,
+            0.97,
+            0.92,
+            weight=top.weights.ravel(),
+            name=names[row],
+            id=ids[row],
+            shift=shift,
+        ),
         color="weight",
         cmap=list(palette.WEIGHT_COLORS),
         clim=(0, top.weights.max()),
         colorbar=True,
         clabel="Weight (× even)",
         line_color="#DDDDDD",
-        hover_tooltips=["name", "weight", "shift"],
+        hover_tooltips=["name", "id", "weight", "shift"],
     )
     arrows = (
         np.where(shift > 0, "triangle", "inverted_triangle"),
@@ -65,9 +75,9 @@ def weights(result: Result, ranking: str) -> Any:
 def importance(result: Result, group: Any) -> Any:
     """Grey curves are random groups of the same size, and the dashed one is their mean."""
     if not result.n_clusters and isinstance(group, int):
-        return _message("There is no cluster. Give the rows of a group.")
+        return message("There is no cluster. Give the rows of a group.")
     if len(members := members_of(result, group)) < 2:
-        return _message("Importance needs a group of at least two.")
+        return message("Importance needs a group of at least two.")
     curves = importance_curves(
         result.prepared, members, result.settings.seed, Cache(), only_raised=has_signatures(result)
     )
@@ -79,7 +89,9 @@ def curve_plot(curves: Curves, features: Axis, color: str, ink: str = INK) -> An
     """The curves, beside the names of the first features."""
     ranks, names = np.arange(len(curves.features)) + 1, np.array(features.labels)[curves.features]
     curve = hv.Scatter(
-        (ranks, curves.importance, names, curves.shift), "rank", ["importance", "name", "shift"]
+        (ranks, curves.importance, names, np.array(features.names)[curves.features], curves.shift),
+        "rank",
+        ["importance", "name", "id", "shift"],
     )
     top, right = 1.08 * max(curves.importance[0], curves.random.max()) or 1, len(ranks) + 0.5
     listing = [
@@ -100,7 +112,7 @@ def curve_plot(curves: Curves, features: Axis, color: str, ink: str = INK) -> An
             "group importance",
             color=color,
             size=5,
-            hover_tooltips=["name", "importance", "shift"],
+            hover_tooltips=["name", "id", "importance", "shift"],
         ),
         styled(hv.Labels(listing), text_align="left", text_font_size="11px", text_color=ink),
         ink=ink,
@@ -156,8 +168,3 @@ def heatmap(result: Result) -> Any:
         **({"yticks": yticks} if yticks else {"yaxis": None}),
         **(named if n_columns <= _MOST_NAMES else {"xaxis": None}),
     )
-
-
-def _message(text: str) -> Any:
-    label = styled(hv.Text(0, 0, text), color=INK)
-    return framed(label, height=120, xaxis=None, yaxis=None, xlim=(-1, 1), ylim=(-1, 1))

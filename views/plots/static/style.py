@@ -67,3 +67,9 @@ def branches(tree: Branches, colors: Any) -> Any:
     (x, parent_x), (y, parent_y) = tree.x.T, tree.y.T
     ends = np.r_[x, x], np.r_[y, parent_y], np.r_[x, parent_x], np.r_[parent_y, parent_y]
     return hv.Segments((*ends, np.tile(colors, 2)), vdims="color")
+
+
+def message(text: str, ink: str = INK) -> Any:
+    """A plot that only says `text`."""
+    label = styled(hv.Text(0, 0, text), color=ink)
+    return framed(label, height=120, xaxis=None, yaxis=None, xlim=(-1, 1), ylim=(-1, 1))

@@ -1,0 +1,156 @@
+"""`assign`, and the fuller `Placement` behind it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Integers, evenly_spaced
+from ..dataset import Dataset
+from ..preparation.new_samples import NewSamples
+from ..result import Result
+from ..runtime.cache import Cache
+from ..runtime.progress import stage
+from ..wording import counted
+from .novelty import Reach
+from .rules import Classifier, Training, best_classifier, mean_squares
+
+_MOST_TRAINING, _LEAST_PER_CLUSTER = 2000, 50
+_SIGNATURE_SIZE, _SIGNATURE_SHARE = 100, 0.1
+_LEAST_MEASURED = 0.1
+_N_NEIGHBOURS = 3
+
+
+def assign(result: Result, dataset: Dataset) -> pd.DataFrame:
+    """Place new samples in the clusters of `result`, which stay as they are.
+
+    Genes are matched by id, or else by symbol, and some may be missing. Each sample is normalised
+    against the fitted ones alone, so it gets the same answer in any company. A copy of a fitted
+    sample keeps that one's cluster.
+
+    Parameters
+    ----------
+    result : Result
+        Of any method, with the samples clustered.
+    dataset : Dataset
+        In the same units as `result.dataset`: raw counts if that held raw counts.
+
+    Returns
+    -------
+    DataFrame
+        A row for each new sample, indexed by its name. Its `attrs` has `notes`.
+
+        - `cluster`: -1 for a sample unlike every cluster, or like the method's noise.
+        - `confidence`: the probability of that cluster against the others, calibrated on left-out
+          fitted samples. It is 0 for -1.
+        - `nearest`: the most likely cluster, even where `cluster` is -1.
+        - `distance`: to the closest cluster, in multiples of the limit that its members keep.
+        - `measured`: the share of the clustered genes that the sample has a value for.
+
+    Raises
+    ------
+    DataError
+        If `dataset` has under a tenth of the clustered genes, or seems to be in other units.
+    """
+    return placement_of(result, dataset, Cache()).table.copy()
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """The table of `assign`, with what a map needs to draw the samples."""
+
+    table: pd.DataFrame
+    samples: NewSamples
+    values: Floats  # as `Prepared.complete`, with the gaps filled from the nearest cluster
+    neighbours: Integers  # for each, the nearest rows of the result
+    rule: str
+    accuracy: float
+
+    @property
+    def summary(self) -> str:
+        """A sentence on where the samples went."""
+        counts = self.table["cluster"].value_counts().sort_index()
+        parts = [f"{count:,} in cluster {label}" for label, count in counts.items() if label != -1]
+        parts += [f"{counts[-1]:,} unlike every cluster"] if -1 in counts else []
+        return f"Placed {counted(len(self.table), 'new samples')}: {', '.join(parts)}."
+
+
+def placement_of(result: Result, dataset: Dataset, cache: Cache) -> Placement:
+    """Place the samples of `dataset`, or return their cached placement."""
+    if not isinstance(dataset, Dataset):
+        raise ValueError("Give the new samples as a Dataset, such as read_dataset returns.")
+    if not result.prepared.of_samples:
+        raise ValueError("This result clusters the genes. Cluster the samples to place new ones.")
+    if not result.sizes.any():
+        raise ValueError("This result has no cluster to place samples in. Try other settings.")
+    with stage(0, 1, "Placing the new samples"):
+        return cache.get((result, dataset, Placement), lambda: _placement(result, dataset))
+
+
+def _placement(result: Result, dataset: Dataset) -> Placement:
+    preparation, raw = result.settings.preparation, result.method.takes_raw_values
+    samples = NewSamples(dataset, result.dataset, result.prepared, preparation, raw)
+    rows, clusters, data = _training(result)
+    with stage(0, 0.5):
+        classifier, reach = best_classifier(data), Reach(data)
+    parts, centers = [], data.means(data.values)
+    with stage(0.5, 1):
+        for values, _ in samples.blocks():
+            distances = mean_squares(values, data.values)
+            nearest = np.argsort(distances, axis=1, kind="stable")[:, :_N_NEIGHBOURS]
+            is_copy = distances.min(axis=1) <= 1e-12 * data.values.var(axis=0).mean()
+            copied = np.where(is_copy, data.labels[nearest[:, 0]], -1)
+            table = _judged(values, classifier, reach, clusters, copied)
+            filled = np.where(
+                np.isnan(values), centers[np.searchsorted(clusters, table["nearest"])], values
+            )
+            parts.append((table, filled.astype(np.float32), rows[nearest]))
+    tables, filled_blocks, neighbours = zip(*parts, strict=True)
+    table = pd.concat(tables).set_axis(pd.Index(samples.dataset.object_names, name="sample"))
+    table.attrs = {"notes": tuple(samples.notes)}
+    return Placement(
+        table,
+        samples,
+        np.vstack(filled_blocks),
+        np.vstack(neighbours),
+        classifier.name,
+        classifier.accuracy,
+    )
+
+
+def _training(result: Result) -> tuple[Integers, Integers, Training]:
+    """The rows to learn from, the result's label for each class, and those rows with their classes.
+
+    The method's noise is a class of its own.
+    """
+    clusters, labels = np.unique(result.labels, return_inverse=True)
+    groups = [np.flatnonzero(labels == label) for label in range(len(clusters))]
+    counts = [max(_LEAST_PER_CLUSTER, len(x) * _MOST_TRAINING // len(labels)) for x in groups]
+    rows = np.concatenate(
+        [x[evenly_spaced(len(x), n)] for x, n in zip(groups, counts, strict=True)]
+    )
+    n_features = result.weights.shape[1]
+    weights = np.vstack([result.weights, np.full(n_features, 1 / n_features)])[clusters]
+    usual = min(_SIGNATURE_SIZE, max(2, _SIGNATURE_SHARE * n_features))
+    size = result.settings.parameters.get("signature_size") or usual
+    return rows, clusters, Training(result.prepared.complete[rows], labels[rows], weights, size)
+
+
+def _judged(
+    values: Floats, classifier: Classifier, reach: Reach, clusters: Integers, copied: Integers
+) -> pd.DataFrame:
+    """The rows of `assign`. `copied` is the class of the fitted sample that each repeats, or -1."""
+    probabilities, measured = classifier.probabilities(values), (~np.isnan(values)).mean(axis=1)
+    distances = reach.distances(values)[:, clusters >= 0].min(axis=1)
+    is_measured = measured >= _LEAST_MEASURED
+    chosen = np.where(copied >= 0, copied, probabilities.argmax(axis=1))
+    labels = np.where(is_measured & ((distances <= 1) | (copied >= 0)), clusters[chosen], -1)
+    likeliest = clusters[np.where(clusters >= 0, probabilities, -1).argmax(axis=1)]
+    columns = {
+        "cluster": labels,
+        "confidence": np.where(labels >= 0, probabilities[np.arange(len(chosen)), chosen], 0),
+        "nearest": np.where(labels >= 0, labels, likeliest),
+        "distance": np.where(is_measured, distances, np.nan),
+        "measured": measured,
+    }
+    return pd.DataFrame(columns)

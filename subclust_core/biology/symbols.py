@@ -1,0 +1,172 @@
+"""Gene symbols for a dataset's ids, from its own annotations or from the built-in tables."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from importlib import resources
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import evenly_spaced
+
+SYMBOL_TITLE = re.compile(
+    r"(.*[ _.])?((gene[ _.]?)?symbols?|gene[ _.]?names?)|identifier|ilmn_gene|(pg\.)?genes", re.I
+)
+_ID_TITLE = re.compile(r"entrez|ensembl|gene.?ids?$|accession|gb_acc|refseq|uniprot", re.I)
+_N_TRIED = 300
+
+
+class Symbols(NamedTuple):
+    """A symbol for each feature, or "", and the kind of id that they were found by."""
+
+    names: list[str]
+    source: str = ""
+    looked_up: bool = False
+    n_from_descriptions: int = 0
+
+    @property
+    def n_matched(self) -> int:
+        """How many features have a symbol."""
+        return sum(map(bool, self.names))
+
+    @property
+    def summary(self) -> str:
+        """A sentence on what was looked up; empty if nothing was."""
+        if not self.looked_up:
+            return ""
+        text = f"Found symbols for {self.n_matched:,} of {len(self.names):,} {self.source}"
+        guessed = f", {self.n_from_descriptions:,} of them in the descriptions"
+        return f"{text}{guessed if self.n_from_descriptions else ''}."
+
+
+@cache
+def gene_data(name: str) -> dict[str, np.ndarray]:
+    """The arrays of one of the files that `sample_data/build_gene_data.py` writes."""
+    with (resources.files(__package__) / "gene_data" / f"{name}.npz").open("rb") as file:
+        return dict(np.load(file, allow_pickle=False))
+
+
+def look_up(table: str, ids: Sequence[str]) -> list[str]:
+    """The symbol of each id in a built-in table, ignoring case, or ""."""
+    data = gene_data(table)
+    longest = data["ids"].itemsize
+    keys = np.array([each[: longest + 1].upper().encode("ascii", "replace") for each in ids], bytes)
+    places = np.searchsorted(data["ids"], keys).clip(max=len(data["ids"]) - 1)
+    found = np.where(data["ids"][places] == keys, data["symbols"][data["codes"][places]], b"")
+    return found.astype(str).tolist()
+
+
+def share_of_symbols(names: Sequence[str]) -> float:
+    """The share of `names` that are current human or mouse symbols, from a sample of them."""
+    tried = [names[at] for at in evenly_spaced(len(names), _N_TRIED)]
+    if not any(re.search("[A-Za-z]{2}", name) for name in tried):
+        return 0.0
+    pairs = zip(tried, look_up("human", tried), look_up("mouse", tried), strict=True)
+    return float(np.mean([bool(name) and name in (human, mouse) for name, human, mouse in pairs]))
+
+
+def _from_entrez(ids: Sequence[str]) -> list[str]:
+    """Row numbers and other numeric ids match by chance, so real ids must match far better."""
+    symbols = look_up("entrez", ids)
+    numbers = np.array([int(each) for each in ids if each])
+    nearby = look_up("entrez", list(map(str, np.concatenate([numbers + 7, numbers + 101]))))
+    n_missed, n_by_chance = len(numbers) - sum(map(bool, symbols)), nearby.count("") / 2
+    is_a_count = np.ptp(numbers) < 1.1 * len(numbers)
+    return [""] * len(ids) if is_a_count or n_missed + 3 > n_by_chance / 2 else symbols
+
+
+def _before_the_bar(ids: Sequence[str]) -> list[str]:
+    pairs = [each.partition("|")[::2] for each in ids]
+    unnamed = iter(look_up("entrez", [number for symbol, number in pairs if symbol == "?"]))
+    return [next(unnamed) if symbol == "?" else symbol for symbol, _ in pairs]
+
+
+class _Kind(NamedTuple):
+    """A kind of id. `least` is the share of a column that must match for it to be of this kind."""
+
+    name: str
+    pattern: str  # its first group is the id
+    symbols_of: Callable[[Sequence[str]], list[str]]
+    least: float
+
+
+_KINDS = (
+    _Kind("SYMBOL|id names", r"^((?:[A-Za-z\d][\w.@-]*|\?)\|\d+)$", _before_the_bar, 0.5),
+    _Kind("Ensembl ids", r"(ENS(?:MUS)?G\d{11})(?!\d)", partial(look_up, "ensembl"), 0.02),
+    _Kind("Entrez ids", r"^(\d{1,9})(?:\.0|_at)?$", _from_entrez, 0.8),
+    _Kind("HG-U95 probes", r"^X?(\d{3,5}_(?:[a-z]_)?at|AFFX.*)$", partial(look_up, "hgu95"), 0.7),
+    _Kind(
+        "accessions",
+        # A second or later transcript of a genomic record may be of another gene.
+        r"(?:^|^RC_|[/|])([A-Z]{1,2}\d{5,6}|N[MRP]_\d+|[A-Z]\d[A-Z\d]{3}\d(?:[A-Z][A-Z\d]{2}\d)?)"
+        r"(?!_(?:rna|cds|xpt)(?!1_))(?:$|[._;|-])",
+        partial(look_up, "accessions"),
+        0.4,
+    ),
+)
+
+
+def symbols_of_ids(ids: Sequence[str]) -> Symbols | None:
+    """The symbols of `ids`, if they are of a known kind. A table is loaded only if they may be."""
+    tried = [ids[at] for at in evenly_spaced(len(ids), _N_TRIED)]
+    for kind in _KINDS:
+        search = re.compile(kind.pattern, re.ASCII).search
+        if sum(bool(search(each)) for each in tried) >= kind.least * len(tried):
+            keys = [found[1] if (found := search(each)) else "" for each in ids]
+            symbols = Symbols(kind.symbols_of(keys), kind.name, looked_up=True)
+            if symbols.n_matched >= kind.least * len(ids):
+                return symbols
+    return None
+
+
+def texts_of(column: pd.Series) -> list[str]:
+    """The cells as text, with "" for those that are missing or only a placeholder."""
+    text = column.astype("string").fillna("").str.strip()
+    return list(text.mask(~text.str.contains(r"\w") | text.isin(["na", "NA"]), ""))
+
+
+def _with_descriptions(found: Symbols, annotations: pd.DataFrame) -> Symbols:
+    """Old arrays were described as "CST3 Cystatin C" or "Interleukin 8 (IL8) gene"."""
+    columns = [x for title, x in annotations.items() if str(title).lower() == "description"]
+    if found.source != "accessions" or not columns:
+        return found
+    texts = pd.Series(texts_of(columns[0]), dtype=object)
+    first, bracketed = (
+        texts.str.extract(pattern)[0].fillna("").tolist()
+        for pattern in (
+            r"^([A-Z][A-Z\d-]+) [A-Z\d]\S*[a-z]",
+            r"\(([A-Z][A-Z\d-]{2,})\) (?:gene|mRNA)",
+        )
+    )
+    leading = [
+        word if word == now else ""
+        for word, now in zip(first, look_up("human", first), strict=True)
+    ]
+    options = zip(found.names, leading, look_up("human", bracketed), strict=True)
+    filled = found._replace(names=[next(filter(None, each), "") for each in options])
+    return filled._replace(n_from_descriptions=filled.n_matched - found.n_matched)
+
+
+def find_symbols(ids: Sequence[str], annotations: pd.DataFrame, *, are_genes: bool) -> Symbols:
+    """A column of symbols, with its gaps looked up; else the ids' symbols; else a column's."""
+    looked_up = symbols_of_ids(ids)
+    if looked_up and looked_up.source == "Entrez ids" and not are_genes:
+        looked_up = None
+    for title, column in annotations.items():
+        if SYMBOL_TITLE.fullmatch(str(title)) and any(given := texts_of(column)):
+            others = looked_up.names if looked_up else given
+            names = [own or other for own, other in zip(given, others, strict=True)]
+            return Symbols(names, f"the column “{title}”")
+    if looked_up:
+        return _with_descriptions(looked_up, annotations)
+    if are_genes and annotations.shape[1] and share_of_symbols(ids) >= 0.5:
+        return Symbols(list(ids), "the ids")
+    for title, column in annotations.items():
+        if _ID_TITLE.search(str(title)):
+            texts = texts_of(column)
+            if any(texts) and (found := symbols_of_ids([text for text in texts if text])):
+                symbols = iter(found.names)
+                return found._replace(names=[text and next(symbols) for text in texts])
+    return Symbols([""] * len(ids))

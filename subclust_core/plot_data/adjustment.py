@@ -1,0 +1,53 @@
+"""The samples before and after a factor is set aside."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, evenly_spaced
+from ..preparation import prepare
+from ..result import Result
+from ..runtime.cache import Cache
+from .colouring import Colouring, by_annotation
+
+_MOST_POINTS = 5000
+
+
+class FactorMap(NamedTuple):
+    """Principal components of some samples, coloured by the factor."""
+
+    title: str
+    positions: Floats
+    axes: tuple[str, str]
+    names: list[str]
+    colouring: Colouring
+
+    @property
+    def values(self) -> list[str]:
+        """The factor's level for each sample; "" on a scale."""
+        meaning = {color: name for name, color in self.colouring.legend}
+        return [meaning.get(color, "") for color in self.colouring.colors]
+
+
+def factor_maps(result: Result, cache: Cache) -> tuple[FactorMap, FactorMap]:
+    """Before and after, each on its own most variable genes, coloured by the last factor."""
+    after = result.settings.preparation
+    if not after.adjust_for:
+        raise ValueError("No factor was set aside: use Preparation(adjust_for=(...)).")
+    if not result.prepared.of_samples:
+        after = replace(after, cluster="objects", subset=None)
+
+    def map_under(title: str, adjust_for: tuple[str, ...]) -> FactorMap:
+        prepared = prepare(
+            result.dataset, replace(after, adjust_for=adjust_for), result.method, cache
+        )
+        samples, (positions, axes) = prepared.objects, prepared.components
+        shown = evenly_spaced(len(positions), _MOST_POINTS)
+        colouring = by_annotation(samples.annotations.rename(columns=str), after.adjust_for[-1])
+        colouring = colouring._replace(colors=colouring.colors[shown])
+        return FactorMap(
+            title, positions[shown], axes, np.array(samples.labels)[shown].tolist(), colouring
+        )
+
+    return map_under("Before", ()), map_under("After", after.adjust_for)

@@ -1,0 +1,140 @@
+"""The gene sets that are enriched in each cluster, side by side."""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..biology.enrichment import EnrichmentTest, chosen_sets
+from ..biology.gene_sets import ONTOLOGY, GeneSets
+from ..biology.symbols import share_of_symbols
+from ..dataset import Dataset
+from ..result import Result
+from ..runtime.cache import Cache
+from ..runtime.progress import stage
+from ..wording import counted, shorten
+from .palette import MISSING_COLOR, SIGNIFICANCE_COLORS
+from .view_state import ViewState
+
+LEVEL = 0.05
+_ROWS, _MOST_CLUSTERS = 20, 30
+_LEAST_OVERLAP = 2
+_DARKEST = 8
+
+
+class Dots(NamedTuple):
+    """Each cluster's best sets, with their tests in every cluster: sets x clusters."""
+
+    names: list[str]
+    overlaps: Floats
+    q_values: Floats
+
+    @property
+    def points(self) -> pd.DataFrame:
+        """A row for each dot. `size` runs from 0 to 1, and `color` is grey if not significant."""
+        row, cluster = np.nonzero(self.overlaps)
+        overlap, q_value = self.overlaps[row, cluster], self.q_values[row, cluster]
+        shades = np.minimum(-np.log10(np.maximum(q_value, 1e-300)) / _DARKEST, 1)
+        colors = np.array(SIGNIFICANCE_COLORS)[
+            (shades * (len(SIGNIFICANCE_COLORS) - 1)).astype(int)
+        ]
+        columns = {
+            "row": row,
+            "cluster": cluster,
+            "set": np.array(self.names, dtype=object)[row],
+            "overlap": overlap,
+            "q": q_value,
+            "size": np.sqrt(overlap / overlap.max(initial=1)),
+            "color": np.where(q_value <= LEVEL, colors, MISSING_COLOR),
+        }
+        return pd.DataFrame(columns)
+
+    @property
+    def caption(self) -> str:
+        """What the dots mean."""
+        return (
+            f"Each cluster's best gene sets. The largest dot is {self.overlaps.max(initial=0):.0f} "
+            f"of its top genes. Darker is more significant, up to q = 1e-{_DARKEST}; a grey dot "
+            f"has q > {LEVEL}, and could be chance."
+        )
+
+
+class Enrichments(NamedTuple):
+    """The `enrich` table of each cluster, and the dot plot of them all."""
+
+    title: str
+    tables: list[pd.DataFrame]
+    dots: Dots
+
+
+def has_gene_sets(dataset: Dataset, given: GeneSets | None) -> bool:
+    """Whether there are sets to test against: the user's, or GO for genes that have symbols."""
+    if given is not None or dataset.gene_symbols.n_matched:
+        return True
+    return bool(dataset.expression) and share_of_symbols(dataset.feature_names) >= 0.1
+
+
+def findings_of(
+    result: Result, group: object, sets: GeneSets | None, view: ViewState, cache: Cache
+) -> pd.DataFrame:
+    """The `enrich` table of one group, as the page and the exports make it."""
+    test = EnrichmentTest(result, chosen_sets(sets), cache)
+    return test.findings(test.top_genes(group, view.marker_ranking, view.n_tested))
+
+
+def enrichments_of(
+    result: Result, sets: GeneSets | None, view: ViewState, cache: Cache
+) -> Enrichments:
+    """Test every cluster against `sets`, or else against the Gene Ontology."""
+    chosen = chosen_sets(sets)
+    key = result, chosen, view.marker_ranking, view.n_tested
+    return cache.get(key, lambda: _enrichments(result, chosen, view, cache))
+
+
+def _enrichments(result: Result, sets: GeneSets, view: ViewState, cache: Cache) -> Enrichments:
+    test, count = EnrichmentTest(result, sets, cache), min(result.n_clusters, _MOST_CLUSTERS)
+    tables, tests = [], []
+    rows: dict[Hashable, str] = {}
+    for cluster in range(count):
+        with stage(cluster / count, (cluster + 1) / count, "Testing gene sets"):
+            genes = test.top_genes(cluster, view.marker_ranking, view.n_tested)
+        tables.append(table := test.findings(genes))
+        tests.append(test.tests(genes))
+        best = table[table["overlap"] >= np.minimum(_LEAST_OVERLAP, table["size"])]
+        rows |= best["set"][: min(6, max(1, _ROWS // count))].to_dict()
+    overlaps, q_values = (
+        np.array([each[column][list(rows)] for each in tests]).reshape(count, len(rows)).T
+        for column in ("overlap", "q")
+    )
+    return Enrichments(sets.title, tables, Dots(list(rows.values()), overlaps, q_values))
+
+
+def describe_test(table: pd.DataFrame, title: str) -> str:
+    """What an `enrich` table was tested against, and how its genes were matched."""
+    about, sets = table.attrs, f"the {title}" if title == ONTOLOGY else title
+    return (
+        f"The top {counted(about['n_tested'], 'genes')} against a background of "
+        f"{about['n_background']:,}, of which {about['n_matched']:,} are in {sets} (matched by "
+        f"{about['matched_by']}). Hypergeometric p; q is Benjamini-Hochberg over "
+        f"{counted(about['n_sets'], 'sets')}. {about['remark']}"
+    ).strip()
+
+
+def set_rows(table: pd.DataFrame, count: int) -> pd.DataFrame:
+    """The first sets of an `enrich` table that have any of the genes, as text."""
+    top = table[table["overlap"] > 0][:count]
+    n_similar = [len(x.split("; ")) if x else 0 for x in top.get("similar", [""] * len(top))]
+    names = [
+        shorten(name, 70).replace("_", "_\N{ZERO WIDTH SPACE}") + (f" (+{n} similar)" if n else "")
+        for name, n in zip(top["set"], n_similar, strict=True)
+    ]
+    rows = {
+        "set": names,
+        "overlap": [f"{a}\xa0of\xa0{b}" for a, b in zip(top["overlap"], top["size"], strict=True)],
+        "p": [f"{x:.2g}" for x in top["p"]],
+        "q": [f"{x:.2g}" for x in top["q"]],
+        "genes": [shorten(genes, 70) for genes in top["genes"]],
+    }
+    return pd.DataFrame(rows)

@@ -1,0 +1,67 @@
+"""New samples on the map of the fitted ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..assignment import Placement, placement_of
+from ..dataset import Dataset
+from ..result import Result
+from ..runtime.cache import Cache
+from .cluster_map import Map
+
+
+class Placed(NamedTuple):
+    """New samples with their positions on a map; or without a placement, why there is none."""
+
+    dataset: Dataset
+    placement: Placement | None
+    positions: Floats
+    remark: str
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """That of `assign`; empty if they could not be placed."""
+        return (
+            self.placement.table
+            if self.placement
+            else pd.DataFrame(columns=["cluster", "confidence"])
+        )
+
+
+def placed_on(plane: Map, result: Result, dataset: Dataset, cache: Cache) -> Placed:
+    """Principal components and genes are exact. On other maps, a sample joins its neighbours."""
+    try:
+        placement = placement_of(result, dataset, cache)
+    except ValueError as error:
+        return Placed(dataset, None, np.empty((0, 2)), str(error))
+    if plane.axes:
+        genes = result.prepared.expressed.positions(np.array(plane.axes))
+        positions = np.vstack([values[:, genes] for _, values in placement.samples.blocks()])
+    elif plane.weights is not None:
+        positions = _projected(
+            plane, plane.weights, result.prepared.complete[plane.objects], placement.values
+        )
+    elif plane.kind in ("pca", "weighted"):  # There are only two features.
+        positions = placement.values
+    else:
+        positions = _among_neighbours(plane, result, placement)
+    return Placed(dataset, placement, positions, placement.summary)
+
+
+def _projected(plane: Map, weights: Floats, fitted: Floats, new: Floats) -> Floats:
+    """The components' loadings follow from the positions, up to a scale that is fitted too."""
+    mean = fitted.mean(axis=0)
+    loadings = weights[:, np.newaxis] * ((fitted - mean).T @ plane.positions)
+    again = (fitted - mean) @ loadings
+    scale = (again * plane.positions).sum(axis=0) / np.maximum((again**2).sum(axis=0), 1e-300)
+    return (new - mean) @ loadings * scale
+
+
+def _among_neighbours(plane: Map, result: Result, placement: Placement) -> Floats:
+    """The median position of each one's nearest fitted samples; NaN if the map has none of them."""
+    known = np.full((len(result.labels), 2), np.nan)
+    known[plane.objects] = plane.positions
+    return np.ma.median(np.ma.masked_invalid(known[placement.neighbours]), axis=1).filled(np.nan)

@@ -1,0 +1,44 @@
+"""Where genes were clustered: each cluster's profile over the samples, in file order."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Integers
+from ..biology.profiles import gene_courses
+from ..result import Result
+
+CAPTION = (
+    "Each cluster's genes over the samples, in the file's order: their mean z-score, in a band "
+    "that holds half of them."
+)
+_MOST_CLUSTERS = 12
+
+
+class Profiles(NamedTuple):
+    """The largest clusters x samples, in z-scores of each gene."""
+
+    clusters: Integers
+    titles: list[str]
+    samples: list[str]
+    means: Floats
+    lower: Floats
+    upper: Floats
+
+
+def profiles_of(result: Result, most: int | None = _MOST_CLUSTERS) -> Profiles:
+    """Means and quartiles; NaN where none of a cluster's genes was measured."""
+    if result.prepared.of_samples:
+        raise ValueError('Profiles are of clusters of genes: use Preparation(cluster="features").')
+    clusters = np.sort(np.argsort(-result.sizes, kind="stable")[:most])
+    clusters, summaries = clusters[result.sizes[clusters] > 0], []
+    for cluster in clusters:
+        courses = pd.DataFrame(
+            gene_courses(result.prepared, np.flatnonzero(result.labels == cluster))
+        )
+        summaries.append([courses.mean(), *courses.quantile([0.25, 0.75]).to_numpy()])
+    titles = [f"cluster {cluster} ({result.sizes[cluster]:,})" for cluster in clusters]
+    samples = result.prepared.features.labels
+    stacked = np.reshape(summaries, (len(clusters), 3, len(samples))).transpose(1, 0, 2)
+    return Profiles(clusters, titles, samples, *stacked)

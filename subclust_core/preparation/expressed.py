@@ -1,0 +1,108 @@
+"""Every gene that passed the filters, normalised and adjusted, be it clustered on or not."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..arrays import Floats, Integers, Matrix
+from ..dataset import Dataset
+from ..runtime.progress import checkpoint
+from ..settings import Preparation
+from .adjustment import Effects, fit_effects
+from .cleaning import Cleaned
+from .factors import Design, design_of
+
+_BLOCK_CELLS = 2**22
+
+
+class Moments(NamedTuple):
+    """Sums over some samples' measured values, for each gene."""
+
+    counts: Floats
+    sums: Floats
+    squares: Floats
+
+    @property
+    def means(self) -> Floats:
+        """NaN where nothing was measured."""
+        return self.sums / np.where(self.counts > 0, self.counts, np.nan)
+
+    @property
+    def scatter(self) -> Floats:
+        """The sum of squared deviations from the mean; exactly 0 for a constant gene."""
+        scatter = self.squares - self.sums**2 / np.maximum(self.counts, 1)
+        return np.where(scatter > 1e-12 * self.squares, scatter, 0)
+
+    def without(self, part: "Moments") -> "Moments":
+        """The moments of the other samples."""
+        return Moments(*map(np.subtract, self, part))
+
+
+@dataclass(frozen=True, eq=False)
+class Expressed:
+    """The samples `rows` of `cleaned`, less `effects`. Sparse data is made dense only in parts.
+
+    Its methods take samples by their positions in `rows`, and genes by theirs in `cleaned.columns`.
+    """
+
+    cleaned: Cleaned
+    rows: Integers
+    design: Design
+    effects: Effects | None
+
+    @classmethod
+    def of(
+        cls, dataset: Dataset, cleaned: Cleaned, preparation: Preparation, rows: Integers
+    ) -> "Expressed":
+        """Fit the factors that `preparation` sets aside."""
+        design, effects = design_of(dataset, preparation, rows), None
+        if design.matrix.shape[1]:
+            categorical = np.isin(cleaned.columns, list(dataset.levels))
+            effects = fit_effects(cleaned.values[rows], design.matrix, categorical)
+        return cls(cleaned, rows, design, effects)
+
+    def positions(self, features: Integers) -> Integers:
+        """The genes that are these columns of the dataset; -1 for one that was filtered out."""
+        return pd.Index(self.cleaned.columns).get_indexer(pd.Index(features, dtype=int))
+
+    def values(self, genes: Integers, samples: Integers | slice = slice(None)) -> Floats:
+        """A dense samples x genes, with NaN for gaps."""
+        matrix, rows = self.cleaned.values, self.rows[samples]
+        if sparse.issparse(matrix):
+            is_few = len(rows) / matrix.shape[0] < len(genes) / matrix.shape[1]
+            values = (matrix[rows][:, genes] if is_few else matrix[:, genes][rows]).toarray()
+        else:
+            values = matrix[np.ix_(rows, genes)]
+        if self.effects:
+            values -= self.effects.design[samples] @ self.effects.coefficients[:, genes]
+        return values
+
+    def moments(self, samples: Integers) -> Moments:
+        """Of all the genes, in these samples."""
+        total = np.zeros((3, len(self.cleaned.columns)))
+        for block in self._blocks(samples):
+            if sparse.issparse(block):
+                known, columns, width = np.nan_to_num(block.data), block.indices, block.shape[1]
+                terms = (-1.0 * np.isnan(block.data), known, known**2)
+                total += [np.bincount(columns, each, width) for each in terms]
+                total[0] += block.shape[0]
+            else:
+                known = np.where(is_missing := np.isnan(block), 0, block)
+                total += (~is_missing).sum(axis=0), known.sum(axis=0), (known**2).sum(axis=0)
+        return Moments(*total)
+
+    @cached_property
+    def overall(self) -> Moments:
+        """The moments of all the samples."""
+        return self.moments(np.arange(len(self.rows)))
+
+    def _blocks(self, samples: Integers) -> Iterator[Matrix]:
+        genes = np.arange(len(self.cleaned.columns))
+        for part in np.array_split(samples, len(samples) * len(genes) // _BLOCK_CELLS + 1):
+            checkpoint()
+            yield self.values(genes, part) if self.effects else self.cleaned.values[self.rows[part]]

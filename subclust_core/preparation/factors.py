@@ -1,0 +1,170 @@
+"""The factors that a preparation sets aside, as the columns of a linear model."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Integers
+from ..biology.annotations import holds_categories
+from ..biology.classes import Classes
+from ..dataset import Dataset, class_columns, is_class_title
+from ..errors import check_positions
+from ..settings import Preparation
+from ..wording import counted, listed
+from .adjustment import free_dimensions, residuals
+
+_CONFOUNDED = 0.5
+_MOST_COLUMNS = 300
+
+
+class Factor(NamedTuple):
+    """An annotation as it was fitted: categorical with `levels`, or else a standardised number."""
+
+    title: str
+    levels: tuple[str, ...] = ()
+    mean: float = 0.0
+    deviation: float = 1.0
+
+    def __str__(self) -> str:
+        kind = counted(len(self.levels), "levels") if self.levels else "as a number"
+        return f"“{self.title}” ({kind})"
+
+    def columns(self, annotations: pd.DataFrame) -> Floats:
+        """Samples x its columns, in limma's sum-to-zero coding. NaN for an unknown value."""
+        cells = _column(annotations, self.title)
+        if not self.levels:
+            numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
+            numbers = np.where(np.isfinite(numbers), numbers, np.nan)
+            return ((numbers - self.mean) / self.deviation)[:, np.newaxis]
+        width, classes = len(self.levels) - 1, Classes.of(cells)
+        coding = np.vstack([np.eye(width), np.full(width, -1), np.full(width, np.nan)])
+        places = [self.levels.index(x) if x in self.levels else -1 for x in classes.names]
+        return coding[np.array([*places, -1])[classes.codes]]
+
+
+class Design(NamedTuple):
+    """Samples x columns: those of each of `factors`, then one for each group looked past."""
+
+    matrix: Floats
+    factors: tuple[Factor, ...]
+    steps: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def rows_for(self, annotations: pd.DataFrame) -> Floats:
+        """The same columns for other samples, with NaN where `annotations` do not tell."""
+        rows = np.full((len(annotations), self.matrix.shape[1]), np.nan)
+        if self.factors:
+            known = np.hstack([factor.columns(annotations) for factor in self.factors])
+            rows[:, : known.shape[1]] = known
+        return rows
+
+
+def design_of(dataset: Dataset, preparation: Preparation, rows: Integers) -> Design:
+    """The design over the samples `rows`. A factor that would leave nothing is refused."""
+    titles, annotations = preparation.adjust_for, dataset.object_annotations.iloc[rows]
+    if not (isinstance(titles, tuple) and all(isinstance(title, str) for title in titles)):
+        raise ValueError("adjust_for must be a list of the names of sample annotations.")
+    (samples, genes), steps, warnings = dataset.nouns, [], []
+    fitted = [_factor(annotations, title, samples) for title in dict.fromkeys(titles)]
+    factors = tuple(factor for factor in fitted if factor)
+    if constant := [title for title in titles if title not in {x.title for x in factors}]:
+        steps.append(f"Found no effect of {listed(constant)} to remove: it has only one value.")
+    blocks = [factor.columns(annotations) for factor in factors]
+    if factors:
+        named = " and ".join(map(str, factors))
+        steps.append(f"Removed the effect of {named} from every {genes[:-1]}, by least squares.")
+    for factor, block in zip(factors, blocks, strict=True):
+        warnings += _cautions(factor, block, annotations, samples)
+    matrix = np.nan_to_num(np.hstack([np.empty((len(rows), 0)), *blocks]))
+    if factors and free_dimensions(matrix) < 1:
+        raise ValueError(
+            f"Together, {listed(titles)} tell every one of the {samples} apart, so nothing would "
+            "be left. Set fewer factors aside."
+        )
+    warnings += _confounded(matrix, annotations, titles) if factors else []
+    if (groups := _groups(dataset, preparation, rows)).shape[1]:
+        sizes = ", ".join(str(len(group)) for group in preparation.look_past)
+        steps.append(
+            f"Removed the mean difference of {counted(groups.shape[1], 'groups')} ({sizes} "
+            f"{samples}) from every {genes[:-1]}."
+        )
+    return Design(np.hstack([matrix, groups]), factors, tuple(steps), tuple(warnings))
+
+
+def _column(annotations: pd.DataFrame, title: str) -> pd.Series:
+    """The first column of that title, or else one of missing values."""
+    found = (cells for each, cells in annotations.items() if str(each) == title)
+    return next(found, pd.Series(np.nan, annotations.index, name=title))
+
+
+def _factor(annotations: pd.DataFrame, title: str, samples: str) -> Factor | None:
+    """None if the annotation is the same for all these samples."""
+    if title not in map(str, annotations):
+        have = (
+            f"They have {listed(annotations, 12)}." if annotations.shape[1] else "They have none."
+        )
+        raise ValueError(
+            f"The {samples} have no annotation {title!r} to set aside. {have} A sample sheet adds "
+            "annotations."
+        )
+    cells = _column(annotations, title).replace([np.inf, -np.inf], np.nan)
+    if cells.nunique() < 2:
+        return None
+    if not holds_categories(cells):
+        return Factor(title, (), float(cells.mean()), float(cells.std()))
+    if cells.nunique() == cells.count():
+        raise ValueError(
+            f"{title!r} has a level for each of the {samples}, so setting it aside would leave "
+            f"nothing. Choose a factor that several {samples} share."
+        )
+    if cells.nunique() > _MOST_COLUMNS:
+        raise ValueError(
+            f"{title!r} has {cells.nunique():,} levels, and at most {_MOST_COLUMNS} can be set "
+            "aside. Choose a coarser factor."
+        )
+    return Factor(title, tuple(Classes.of(cells).names))
+
+
+def _cautions(factor: Factor, block: Floats, annotations: pd.DataFrame, samples: str) -> list[str]:
+    cautions, cells = [], _column(annotations, factor.title)
+    if (unknown := np.isnan(block[:, 0])).any():
+        cautions.append(
+            f"“{factor.title}” is missing for {listed(annotations.index[unknown], 3)}, so it was "
+            "not removed there."
+        )
+    if factor.levels and (alone := (~cells.duplicated(keep=False) & cells.notna())).any():
+        cautions.append(
+            f"No other {samples[:-1]} shares the “{factor.title}” of "
+            f"{listed(annotations.index[alone], 3)}, so all that sets them apart was removed. "
+            "Do not trust their clusters."
+        )
+    return cautions
+
+
+def _confounded(matrix: Floats, annotations: pd.DataFrame, titles: tuple[str, ...]) -> list[str]:
+    """A warning for the likeliest known classes, if the factors explain most of them."""
+    others = [title for title in class_columns(annotations) if title not in titles]
+    warnings = []
+    for title in dict.fromkeys([*others[:1], *filter(is_class_title, others)]):
+        codes = Classes.of(_column(annotations, title)).codes
+        members, design = np.eye(codes.max() + 1)[codes[codes >= 0]], matrix[codes >= 0]
+        left = (residuals(members, design) ** 2).sum() / (members.var(axis=0).sum() * len(members))
+        # Factors with many levels explain much of anything, by chance.
+        beyond_chance = 1 - left * (len(members) - 1) / max(free_dimensions(design), 1)
+        if beyond_chance >= _CONFOUNDED:
+            warnings.append(
+                f"{' and '.join(f'“{x}”' for x in titles)} is confounded with “{title}”: setting "
+                f"it aside also removes {1 - left:.0%} of the difference between those classes."
+            )
+    return warnings
+
+
+def _groups(dataset: Dataset, preparation: Preparation, rows: Integers) -> Floats:
+    if not isinstance(preparation.look_past, tuple):
+        raise ValueError("look_past must be a list of groups, each a list of row numbers.")
+    design = np.zeros((len(rows), len(preparation.look_past)))
+    for column, group in zip(design.T, preparation.look_past, strict=True):
+        members = check_positions("Each group of look_past", group, dataset.values.shape[0])
+        column[:] = np.isin(rows, members)
+    return design - design.mean(axis=0)

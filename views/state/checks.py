@@ -1,0 +1,45 @@
+"""A visitor's latest outcomes of Trust and Tune, which their session and report include."""
+
+from collections.abc import Hashable
+
+from subclust_core import Result, Session, check_structure, stability, sweep
+from subclust_core.validation.checks import Check, Checks
+
+_MOST_KEPT = 12
+
+
+def sweep_key(result: Result, parameter: str) -> Hashable:
+    """A sweep holds for every value of its own parameter."""
+    others = result.settings.without(parameter).without("cut_height")
+    return result.dataset, others, parameter, sweep
+
+
+class KeptChecks:
+    """Outcomes by the key of their task. Unlike the cache, other work never pushes them out."""
+
+    def __init__(self) -> None:
+        self._outcomes: dict[Hashable, Check] = {}
+
+    def get(self, key: Hashable) -> Check | None:
+        """The outcome under `key`, if there is one."""
+        return self._outcomes.get(key)
+
+    def keep(self, key: Hashable, outcome: object) -> None:
+        """Keep `outcome` if it is a check's."""
+        if isinstance(outcome, Check):
+            self._outcomes.pop(key, None)
+            self._outcomes = dict([*self._outcomes.items(), (key, outcome)][-_MOST_KEPT:])
+
+    def restore(self, session: Session) -> None:
+        """Keep those that `session` was saved with."""
+        result, checks = session.result, Checks.of(session.result, session.checks)
+        self.keep((result.key, stability), checks.stability)
+        self.keep((result.key, check_structure), checks.structure)
+        for each in checks.sweeps:
+            self.keep(sweep_key(result, each.parameter), each)
+
+    def of(self, result: Result) -> list[Check]:
+        """Those that belong to `result`."""
+        sweeps = (sweep_key(result, each.name) for each in result.method.parameters)
+        keys = [(result.key, stability), (result.key, check_structure), *sweeps]
+        return [self._outcomes[key] for key in keys if key in self._outcomes]

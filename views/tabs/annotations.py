@@ -1,0 +1,113 @@
+"""The Annotations view: what the clusters match, their survival, and what was set aside."""
+
+from functools import partial
+
+import panel as pn
+
+from subclust_core.biology.associations import describe_match, technical_warning
+from subclust_core.biology.survival import survival_choices, survival_columns
+from subclust_core.plot_data.adjustment import FactorMap, factor_maps
+from subclust_core.plot_data.overview import Overview, survival_in
+from subclust_core.plot_data.tables import describe_associations, describe_survival
+
+from ..components.inputs import Choice
+from ..components.markup import key_html, section_html, small, tag
+from ..components.widgets import Html
+from ..plots.static_card import StaticCard
+from ..state.store import Store
+from .tab import Tab
+
+_CARD_HEIGHT = 340
+_NO_ANNOTATIONS = (
+    "This data has no annotations to compare the clusters with. Add a sample sheet: a table with a "
+    "row for each sample, and columns such as diagnosis, batch or age."
+)
+
+
+class AnnotationsTab(Tab):
+    """The maps before and after an adjustment, the table of tests, and Kaplan-Meier curves."""
+
+    title = "Annotations"
+
+    def __init__(self, store: Store) -> None:
+        self._mapping = store.new_runner(lambda *_: None)
+        self._mapped: object = None
+        self._chosen = ["", ""]
+        self._maps = [
+            StaticCard(f"{when} setting aside", "biology.factor_map", waiting="Drawing…")
+            for when in ("Before", "After")
+        ]
+        self._verdict = Html(margin=(6, 10))
+        self._table = Html(on_row=self._colour_by, css_classes=["associations"])
+        self._columns = [
+            Choice(label, partial(self._choose, at), width=150)
+            for at, label in enumerate(("Time", "Event"))
+        ]
+        self._survival = StaticCard(
+            "Survival",
+            "biology.survival",
+            *(choice.widget for choice in self._columns),
+            waiting="Choose a time and an event column to compare the clusters' survival.",
+        )
+        self._medians = Html(css_classes=["survival"])
+        cards = (*self._maps, self._survival)
+        for card in cards:
+            card.panel.param.update(sizing_mode="stretch_width", height=_CARD_HEIGHT)
+        self._map_row = pn.Row(*(card.panel for card in self._maps), sizing_mode="stretch_width")
+        self._survival_row = pn.Row(
+            self._survival.panel, self._medians, sizing_mode="stretch_width"
+        )
+        parts = (self._verdict, self._map_row, self._table, self._survival_row)
+        super().__init__(store, pn.Column(*parts, sizing_mode="stretch_width"), cards=cards)
+
+    def show(self, shown: Overview) -> None:
+        """Draw `shown`."""
+        associations = shown.associations
+        self._verdict.object = tag("div", "verdict", describe_match(associations))
+        if warning := technical_warning(associations):
+            advice = "To remove an annotation's effect, pick it under Set aside, in the sidebar."
+            self._verdict.object += tag("div", "verdict warning", f"⚠ {warning} {advice}")
+        self._table.object = (
+            section_html(describe_associations(associations), ())
+            + small("Click a row to colour the map by it.")
+            if len(associations)
+            else tag("div", "verdict", _NO_ANNOTATIONS)
+        )
+        self._show_survival(shown)
+        result, cache = shown.result, self.store.displayed.cache
+        self._map_row.visible = bool(result.settings.preparation.adjust_for)
+        if self._map_row.visible and result.prepared is not self._mapped:
+            self._mapped = result.prepared
+            self._mapping.submit(
+                partial(factor_maps, result, cache), self._show_maps, self.store.refuse
+            )
+
+    def _show_maps(self, maps: tuple[FactorMap, FactorMap]) -> None:
+        for card, plane in zip(self._maps, maps, strict=True):
+            card.show(f"Colour: {plane.colouring.title}.", plane, key=key_html(plane.colouring))
+
+    def _show_survival(self, shown: Overview) -> None:
+        annotations, given = shown.result.prepared.objects.annotations, shown.view.survival
+        offered = survival_choices(annotations)
+        self._survival_row.visible = all(offered)
+        if pair := survival_columns(annotations) if given is None else given:
+            self._chosen = list(pair)
+        for choice, titles, chosen in zip(self._columns, offered, self._chosen, strict=False):
+            choice.show(
+                chosen if chosen in titles else "", {"(none)": "", **{x: x for x in titles}}
+            )
+        if isinstance(found := survival_in(shown), str):
+            self._survival.clear(found)
+            self._medians.object = ""
+        else:
+            self._survival.show("Kaplan-Meier curves. Ticks are censored samples.", found)
+            self._medians.object = section_html(describe_survival(found))
+
+    def _choose(self, at: int, title: str) -> None:
+        self._chosen[at] = title
+        self.store.set_view(survival=tuple(self._chosen) if all(self._chosen) else ())
+
+    def _colour_by(self, row: int) -> None:
+        if self.drawn and row in self.drawn.associations.index:
+            self.store.update(tab="Overview")
+            self.store.set_view(color=f"annotation:{self.drawn.associations['annotation'][row]}")
