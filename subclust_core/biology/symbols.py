@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from ..arrays import evenly_spaced
 
@@ -72,9 +73,11 @@ def _from_entrez(ids: Sequence[str]) -> list[str]:
     symbols = look_up("entrez", ids)
     numbers = np.array([int(each) for each in ids if each])
     nearby = look_up("entrez", list(map(str, np.concatenate([numbers + 7, numbers + 101]))))
-    n_missed, n_by_chance = len(numbers) - sum(map(bool, symbols)), nearby.count("") / 2
+    n_missed, by_chance = len(numbers) - sum(map(bool, symbols)), nearby.count("") / len(nearby)
+    is_far_better = n_missed < by_chance * len(numbers) / 2
     is_a_count = np.ptp(numbers) < 1.1 * len(numbers)
-    return [""] * len(ids) if is_a_count or n_missed + 3 > n_by_chance / 2 else symbols
+    is_sure = special.bdtr(n_missed, len(numbers), by_chance) < 0.01
+    return symbols if is_far_better and is_sure and not is_a_count else [""] * len(ids)
 
 
 def _before_the_bar(ids: Sequence[str]) -> list[str]:

@@ -64,13 +64,14 @@ def describe_markers(result: Result, classes: Classes | None) -> Section:
             best = found.ranked("raised")
             is_marker = (found.score > 0) & ~found.few_values
             is_marker &= ~np.isin(prepared.cleaned.columns, list(result.dataset.levels))
-            genes = prepared.cleaned.columns[best[is_marker[best]][:_MARKERS]]
+            genes = prepared.cleaned.columns[best[is_marker[best]][: 3 * _MARKERS]]
         else:
-            genes = cluster_genes(prepared, members).index[:_MARKERS].to_numpy()
+            genes = cluster_genes(prepared, members).index[: 3 * _MARKERS].to_numpy()
         row: dict[str, object] = {"cluster": cluster, "size": len(members)}
         if classes:
             row["make-up"] = make_up(classes, members)
-        rows.append(row | {title: "; ".join(shorten(labels[at], 24) for at in genes)})
+        names = list(dict.fromkeys(labels[at] for at in genes))[:_MARKERS]  # Probes count once.
+        rows.append(row | {title: "; ".join(shorten(name, 24) for name in names)})
     noun = result.dataset.nouns[1]
     about = (
         f"The {noun} that are highest in each cluster, against the rest."

@@ -36,7 +36,7 @@ def test_effects_equal_each_features_own_least_squares(seed, make):
     design = 1.0 * (random.random((12, 2)) < 0.4)
     design = np.column_stack([design, 1 - design[:, 0]])  # Collinear, as a group's complement is.
     effects = fit_effects(make(values), design - design.mean(axis=0), np.zeros(6, bool))
-    left = effects.removed_from(values, np.arange(6))
+    left = effects.removed_from(values)
     for column, found, explained in zip(values.T, left.T, effects.variances, strict=True):
         known = ~np.isnan(column)
         terms = np.column_stack([np.ones(12), design])[known]

@@ -20,6 +20,7 @@ from subclust_core import (
 from subclust_core.methods.registry import METHODS
 from subclust_views import plot
 from tests.core.analysed import RESULT, seen
+from tests.core.cohort import cohort
 from tests.core.examples import awkward
 
 OF_A_RESULT = (plot.clusters, plot.weights, plot.importance, plot.dendrogram, plot.heatmap)
@@ -75,3 +76,19 @@ def test_a_wrong_option_names_the_choices():
 def test_holoviews_is_not_loaded_until_a_plot_needs_it():
     code = "import sys, subclust_views.plot, subclust_views.page; print('holoviews' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+def test_the_plots_that_interpret_the_clusters_render():
+    result = analyse(cohort(batch_effect=3), Settings(preparation=Preparation(adjust_for="batch")))
+    genes = analyse(cohort(), Settings(preparation=Preparation(cluster="features")))
+    dots, placed = plot.enrichment(result), plot.clusters(result, new_samples=cohort(3, seed=1))
+    assert "T cell receptor signaling pathway" in dots.get(0)["set"]
+    assert list(placed.get(2)["sample"]) == ["p1_0", "p1_1", "p1_2"]
+    for each in (
+        dots,
+        placed,
+        plot.survival(result, "os_months", "os_status"),
+        plot.profiles(genes),
+    ):
+        assert hv.render(each).renderers
+    assert len(hv.render(plot.adjustment(result)).children) == 2

@@ -1,12 +1,17 @@
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-from subclust_core import DataError, analyse, enrich
+from subclust_core import DataError, analyse, enrich, load_sample
+from subclust_core.plot_data.enrichment import enrichments_of
+from subclust_core.plot_data.view_state import ViewState
+from subclust_core.runtime.cache import Cache
 from tests.core.analysed import DATA, EARLY, RESULT
+from tests.core.cohort import IDS, SYMBOLS, T_CELL, cohort
 from tests.core.examples import GENES
 
 
@@ -40,3 +45,44 @@ def test_enrichment_matches_other_ids_counts_probes_once_and_explains_a_mismatch
     (path := tmp_path / "list.gmt").write_text("TP53\nMYC\n")
     with pytest.raises(DataError, match="has no gene sets"):
         enrich(RESULT, 0, path)
+
+
+def test_with_no_file_alls_t_lineage_gives_t_cell_terms_without_near_duplicates():
+    result = analyse(load_sample("all"))
+    table = enrich(result, np.flatnonzero(result.dataset.object_annotations["lineage"] == "T"))
+    assert table["set"][:4].str.contains("T cell").all()
+    assert table["q"][0] < 1e-4
+    hits = [set(genes.split("; ")) for genes in table["genes"][table["p"] < 0.05]]
+    assert max(len(a & b) / len(a | b) for a, b in combinations(hits, 2)) < 0.5
+    first, about = table.iloc[0], table.attrs
+    expected = stats.hypergeom.sf(first["overlap"] - 1, about["n_background"], first["size"], 100)
+    assert (first["p"], about["remark"]) == (pytest.approx(expected), "")
+    assert first["similar"]
+    assert first["id"].startswith("GO:")
+
+
+def test_mouse_genes_are_matched_by_symbol_and_that_is_said():
+    data = cohort()
+    table = enrich(
+        analyse(replace(data, feature_names=[x.capitalize() for x in SYMBOLS])), range(0, 36, 2)
+    )
+    assert table["set"][0] == "T cell receptor signaling pathway"
+    assert table.attrs["remark"].startswith("Mouse genes were matched to human ones by symbol")
+    with pytest.raises(DataError, match="Add an id table"):
+        enrich(analyse(replace(data, feature_names=[])), 0)
+
+
+def test_a_users_sets_match_through_the_same_names():
+    data, members = cohort(), range(0, 36, 2)
+    by_symbol = analyse(replace(data, feature_names=SYMBOLS))
+    firehose = analyse(replace(data, feature_names=[f"{x}|{at}" for at, x in enumerate(SYMBOLS)]))
+    for result, genes in ((analyse(data), T_CELL), (firehose, T_CELL), (by_symbol, IDS[:40])):
+        assert enrich(result, members, {"t": genes}, n_genes=40)["overlap"].tolist() == [40]
+
+
+def test_the_dot_plot_has_each_clusters_best_sets_tested_in_all():
+    result = analyse(cohort())
+    dots = enrichments_of(result, None, ViewState(), Cache()).dots
+    row, t_cells = dots.names.index("T cell receptor signaling pathway"), result.labels[0]
+    assert dots.q_values[row, t_cells] == enrich(result, t_cells)["q"][0] < 1e-20
+    assert dots.q_values[row, 1 - t_cells] == 1

@@ -13,4 +13,5 @@ def test_search_completes_on_any_name_and_matches_lists_whole():
     )
     golub = load_sample("golub")
     (gene,) = GeneIndex(golub).match("cd33").genes
-    assert golub.feature_labels[gene].startswith("CD33 ")
+    assert GeneIndex(golub).title(gene) == "CD33 (M23197_at)"
+    assert {golub.feature_labels[at] for at in GeneIndex(golub).match("TCL1").genes} == {"TCL1A"}
