@@ -1,7 +1,13 @@
 """The dashboard. Start it with `panel serve app.py --address 127.0.0.1`."""
 
+import sys
+
 from subclust_views.page import create_page
+from subclust_views.server.internals import mend_login
+from subclust_views.server.passwords import check_arguments
 from subclust_views.server.process import tune_process
 
+check_arguments(sys.orig_argv)
+mend_login()
 tune_process()
 create_page().servable(title="subclust")

@@ -3,27 +3,31 @@
 The names exported here are the public interface. Everything in the submodules may change.
 """
 
-from .analysis import analyse
-from .assignment import assign
-from .biology.associations import associate
-from .biology.enrichment import enrich
-from .biology.markers import gene_table
-from .dataset import Dataset
-from .discovery import discover
-from .errors import DataError
-from .export.anndata import add_to_anndata
-from .io import read_dataset
-from .methods.cosa import COSA
-from .methods.fpc import FPC
-from .methods.lac import LAC
-from .methods.ric import RIC
-from .methods.wams import WAMS
-from .methods.wbpa import WBPA
-from .result import Result
-from .samples import load_sample
-from .session import Session
-from .settings import Preparation, Settings
-from .validation import check_structure, compare, recommend, stability, sweep
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .analysis import analyse
+    from .assignment import assign
+    from .biology.associations import associate
+    from .biology.enrichment import enrich
+    from .biology.markers import gene_table
+    from .dataset import Dataset
+    from .discovery import discover
+    from .errors import DataError
+    from .export.anndata import add_to_anndata
+    from .io import read_dataset
+    from .methods.cosa import COSA
+    from .methods.fpc import FPC
+    from .methods.lac import LAC
+    from .methods.ric import RIC
+    from .methods.wams import WAMS
+    from .methods.wbpa import WBPA
+    from .result import Result
+    from .samples import load_sample
+    from .session import Session
+    from .settings import Preparation, Settings
+    from .validation import check_structure, compare, recommend, stability, sweep
 
 __all__ = [
     "COSA",
@@ -53,3 +57,43 @@ __all__ = [
     "stability",
     "sweep",
 ]
+
+# Each is imported when it is first used, so that reading a file does not wait for the methods.
+_MODULES = {
+    "analyse": ".analysis",
+    "assign": ".assignment",
+    "associate": ".biology.associations",
+    "enrich": ".biology.enrichment",
+    "gene_table": ".biology.markers",
+    "Dataset": ".dataset",
+    "discover": ".discovery",
+    "DataError": ".errors",
+    "add_to_anndata": ".export.anndata",
+    "read_dataset": ".io",
+    "COSA": ".methods.cosa",
+    "FPC": ".methods.fpc",
+    "LAC": ".methods.lac",
+    "RIC": ".methods.ric",
+    "WAMS": ".methods.wams",
+    "WBPA": ".methods.wbpa",
+    "Result": ".result",
+    "load_sample": ".samples",
+    "Session": ".session",
+    "Preparation": ".settings",
+    "Settings": ".settings",
+    "check_structure": ".validation",
+    "compare": ".validation",
+    "recommend": ".validation",
+    "stability": ".validation",
+    "sweep": ".validation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

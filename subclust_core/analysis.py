@@ -104,7 +104,12 @@ def _result(
         memberships=found.pop("memberships", None),
         distances=found.pop("distances", None),
         notes=(*notes, *found.pop("departures", ())),
-        warnings=(*prepared.warnings, *flags, *fitted.warnings),
+        warnings=(
+            *(doubt.message for doubt in dataset.doubts),
+            *prepared.warnings,
+            *flags,
+            *fitted.warnings,
+        ),
         degenerate=bool(flags),
         details=MappingProxyType(found),
         seconds=fitted.seconds,

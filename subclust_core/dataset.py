@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,21 @@ _READABLE = (
 _CLASS_LIKE = r"class(es)?|label|group|condition|(cell[ _.]?|sub)?type|diagnosis|species|.*labels"
 _MOST_CLASSES = 30
 _MOST_TABLE_COLUMNS = 200
+
+
+class Doubt(NamedTuple):
+    """A sign that a file was misread, and the option of `read_dataset` that mends it."""
+
+    message: str
+    remedy: str
+    """What the correction does, as on a button."""
+    option: str
+    value: Any
+
+    def __str__(self) -> str:
+        value = list(self.value[:6]) if isinstance(self.value, tuple) else self.value
+        more = ", and so on" if isinstance(self.value, tuple) and len(self.value) > 6 else ""
+        return f"{self.message} To correct that, use the option {self.option}={value!r}{more}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +63,8 @@ class Dataset:
     name : str
     symbols : bool
         Whether plots and tables show gene symbols that were looked up, in place of the ids.
+    doubts : tuple
+        Signs that the file was misread, each with a `message`. Results repeat them as warnings.
     """
 
     values: Matrix
@@ -61,6 +78,7 @@ class Dataset:
     notes: tuple[str, ...] = ()
     name: str = "data"
     symbols: bool = True
+    doubts: tuple[Doubt, ...] = ()
 
     def __post_init__(self) -> None:
         if sparse.issparse(self.values):
@@ -110,6 +128,7 @@ class Dataset:
             object_annotations=self.feature_annotations,
             feature_annotations=self.object_annotations,
             levels={},
+            doubts=(),
         )
 
     @cached_property

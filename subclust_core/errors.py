@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
 
@@ -16,6 +17,8 @@ def check_integer(name: str, value: Any, minimum: int) -> int:
     """Return `value` if it is a whole number of at least `minimum`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
         raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    if int(value) >= 2**63:
+        raise ValueError(f"{name} is far too large. Give a number below 2**63.")
     return int(value)
 
 
@@ -28,7 +31,9 @@ def check_seed(value: Any) -> int:
 
 def check_number(name: str, value: Any, *, zero: bool = False, infinite: bool = False) -> float:
     """Return `value` if it is positive and finite; `zero` and `infinite` also allow those."""
-    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    number = math.nan
+    with suppress(OverflowError):
+        number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else number
     if 0 < number < math.inf or (zero and number == 0) or (infinite and number == math.inf):
         return number
     kind = "number" if infinite else "finite number"

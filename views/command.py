@@ -7,6 +7,8 @@ from subclust_core import cli
 from subclust_core.cli.reading_flags import add_reading_flags, open_given
 from subclust_core.runtime.jobs import connected
 
+from .server.passwords import check_password
+
 
 def main() -> None:
     """Run the command."""
@@ -30,6 +32,7 @@ def _add_serve(commands: Any) -> None:
     parser.add_argument(
         "--basic-auth", metavar="PASSWORD", help="or a JSON file of names and passwords"
     )
+    parser.add_argument("--prefix", default="", metavar="PATH", help="serve under /PATH/")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="spread repeated fits over Dask")
     parser.add_argument("--show", action="store_true", help="open a browser")
     add_reading_flags(parser)
@@ -37,6 +40,7 @@ def _add_serve(commands: Any) -> None:
 
 
 def _serve(arguments: argparse.Namespace) -> None:
+    check_password(arguments.basic_auth)
     opened = open_given(arguments) if arguments.files else None
     # Imported here, so that `subclust run` does not wait for Panel's import.
     from .server.process import tune_process
@@ -46,7 +50,13 @@ def _serve(arguments: argparse.Namespace) -> None:
     with connected(arguments.scheduler):
         options = (arguments.address, arguments.port, arguments.allow_websocket_origin)
         request = opened and initial_request(*opened)
-        server = listening(request, *options, password=arguments.basic_auth, show=arguments.show)
-        url = f"http://{arguments.address}:{server.port}/"
+        server = listening(
+            request,
+            *options,
+            password=arguments.basic_auth,
+            prefix=arguments.prefix,
+            show=arguments.show,
+        )
+        url = f"http://{arguments.address}:{server.port}{server.prefix}/"
         print(f"subclust is running at {url} (Ctrl+C stops it)", flush=True)
         server.io_loop.start()

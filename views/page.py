@@ -14,7 +14,7 @@ from .controls.search import Search
 from .controls.status import StatusBar
 from .lessons import LESSONS
 from .server import visits
-from .server.internals import event_loop, mend_write_queue, when_disconnected
+from .server.internals import event_loop, mend_write_queue, serve_own_styles, when_disconnected
 from .server.mailbox import Mailbox
 from .server.warm_up import warm_up
 from .state.address import query_of, start_from
@@ -47,6 +47,7 @@ def create_page(request: AnalysisRequest | None = None) -> pn.Template:
     query = {name: x[0].decode(errors="replace") for name, x in pn.state.session_args.items()}
     linked, notice = start_from(query)
     mend_write_queue()
+    serve_own_styles(pn.state.curdoc)
     mailbox = Mailbox()
     loop = event_loop(pn.state.curdoc)
     resumed = visits.resume(query.get("resume", ""), loop)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.report import Table
 from subclust_core import read_dataset
-from subclust_core.io.delimited import body
+from subclust_core.io.delimited import number_kernels
 
 from .memory import in_fresh_process, usage
 
@@ -18,7 +18,7 @@ SHAPE = (60_000, 500)
 
 
 def _without_kernel(path: Path) -> object:
-    with mock.patch.object(body, "fill_plain", return_value=False):
+    with mock.patch.object(number_kernels, "fill_plain", return_value=False):
         return read_dataset(path)
 
 

@@ -74,9 +74,9 @@ def gene_table(
     weights = np.full(len(features.names), np.nan) if cluster is None else result.weights[cluster]
     scores = feature_scores(prepared, members, weights, cache or Cache())
     table = pd.DataFrame({"id": features.names, "name": features.labels, **scores._asdict()})
-    table["relative_weight"] = weights * len(weights)
     if stability is not None and cluster is not None:
         table["on_top"] = stability.on_top[ranking][cluster]
+    table["relative_weight"] = weights * len(weights)
     order = ranked(scores, ranking)
     if not prepared.of_samples:
         return table.iloc[order]

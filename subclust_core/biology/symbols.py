@@ -13,7 +13,9 @@ from scipy import special
 from ..arrays import evenly_spaced
 
 SYMBOL_TITLE = re.compile(
-    r"(.*[ _.])?((gene[ _.]?)?symbols?|gene[ _.]?names?)|identifier|ilmn_gene|(pg\.)?genes", re.I
+    r"(.*[ _.])?((gene[ _.]?)?symbols?|gene[ _.]?names?)|identifier|ilmn_gene"
+    r"|(pg\.)?genes|gene_short_name",
+    re.I,
 )
 _ID_TITLE = re.compile(r"entrez|ensembl|gene.?ids?$|accession|gb_acc|refseq|uniprot", re.I)
 _N_TRIED = 300
@@ -162,6 +164,10 @@ def find_symbols(ids: Sequence[str], annotations: pd.DataFrame, *, are_genes: bo
             others = looked_up.names if looked_up else given
             names = [own or other for own, other in zip(given, others, strict=True)]
             return Symbols(names, f"the column “{title}”")
+    if "Fasta headers" in annotations:  # UniProt's name each protein's gene.
+        named = annotations["Fasta headers"].astype("string").str.extract(r"\bGN=([^\s;]+)")[0]
+        if named.notna().any():
+            return Symbols(texts_of(named), "the column “Fasta headers”")
     if looked_up:
         return _with_descriptions(looked_up, annotations)
     if are_genes and annotations.shape[1] and share_of_symbols(ids) >= 0.5:

@@ -1,6 +1,7 @@
 """Command-line flags for the options of `read_dataset`, and opening the input files."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,11 @@ _READ_FLAGS: dict[str, dict[str, Any]] = {
     "categorical": {"nargs": "*", "metavar": "TITLE"},
     "summary_rows": {"choices": ("drop", "keep")},
     "bad_cells": {"choices": ("refuse", "missing"), "help": "words among numbers, and short rows"},
+    "layout": {"choices": ("wide", "long"), "help": "long: a row for each gene and sample"},
+    "leave_out": {"nargs": "*", "metavar": "SAMPLE"},
+    "missing_codes": {"nargs": "*", "type": float, "metavar": "X", "help": "mean not measured"},
+    "feature_type": {"metavar": "TYPE", "help": "of a 10x matrix, or all"},
+    "expression": {"action": argparse.BooleanOptionalAction, "help": "the features are genes"},
 }
 
 
@@ -50,6 +56,8 @@ def open_given(given: argparse.Namespace) -> tuple[Dataset | Session, Origin]:
                 "A session holds its data as read. Give it alone, with no reading flag."
             )
         session = Session.load(paths[0])
+        for doubt in session.result.dataset.doubts:
+            print(f"Warning: {doubt.message}", file=sys.stderr)
         return session, session.origin
     dataset = read_dataset(given.files, **options)
     for name in options.keys() & {"sample_sheet", "id_table"}:

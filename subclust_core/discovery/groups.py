@@ -12,12 +12,13 @@ from ..errors import check_integer
 from ..runtime.cache import Cache
 from ..runtime.clock import working_time
 from ..runtime.jobs import run_each
+from ..runtime.memory import reserved
 from ..runtime.progress import stage
 from ..runtime.threads import single_threaded_blas
 from ..settings import Preparation, Settings
 from .data import Found, describe, search_data
 from .search import search
-from .significance import NullModel, null_strength
+from .significance import MEMORY_FACTOR, NullModel, null_strength
 
 LEVEL = 0.05
 """A group is strong if its p-value is at most this."""
@@ -102,6 +103,16 @@ class Discovery(Sequence[HiddenGroup]):
         self._null = Cache()  # Visitors who share a sample's groups then share these runs too.
         if null is not None:
             self._null.get("strengths", lambda: null)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        found = [Found(x.members, x.features, x.directions, x.strength) for x in self]
+        return Discovery, (
+            self.dataset,
+            self.settings,
+            found,
+            self.seconds,
+            self._null.peek("strengths"),
+        )
 
     def __getitem__(self, index: Any) -> Any:
         return self._groups[index]
@@ -195,8 +206,11 @@ def run_search(dataset: Dataset, settings: SearchSettings, cache: Cache) -> Disc
         with stage(0, 1, "Searching for groups"), single_threaded_blas():
             data = search_data(dataset, settings.preparation, settings.seed, cache)
             random, found = np.random.default_rng([settings.seed, 0]), []
-            if len(data.genes):
-                found = describe(data, *search(data.genes, data.ranks, settings.n_groups, random))
+            with reserved(MEMORY_FACTOR * data.genes.nbytes):
+                if len(data.genes):
+                    found = describe(
+                        data, *search(data.genes, data.ranks, settings.n_groups, random)
+                    )
         return Discovery(dataset, settings, found, working_time() - start)
 
     return cache.get((dataset, settings), compute)

@@ -7,12 +7,15 @@ from scipy import linalg
 
 from ..arrays import Floats
 from ..preparation.adjustment import random_frame
+from ..runtime.memory import reserved
 from ..runtime.threads import single_threaded_blas
 from .data import laid_out
 from .search import search
 
 # In nats. A group must beat a null search by this much, since the null only approximates the data.
 _MARGIN = 2
+MEMORY_FACTOR = 8
+"""A search's memory, in multiples of its matrix."""
 
 
 class NullModel(NamedTuple):
@@ -36,6 +39,10 @@ def null_strength(model: NullModel, run: int) -> float:
     contrasts = linalg.helmert(n)
     free = linalg.null_space((contrasts @ model.design).T, 1e-9).T @ contrasts
     rotation = random_frame(random.standard_normal((n, len(free))), model.design) @ free
-    order = np.argsort(model.ranks @ rotation.astype(np.float32))
-    genes, ranks = laid_out(model.sorted_genes, order), laid_out(np.sort(model.ranks[:1]), order)
-    return float(search(genes, ranks, model.n_groups, random)[1].max(initial=0)) + _MARGIN
+    with reserved(MEMORY_FACTOR * model.ranks.nbytes):
+        order = np.argsort(model.ranks @ rotation.astype(np.float32))
+        genes, ranks = (
+            laid_out(model.sorted_genes, order),
+            laid_out(np.sort(model.ranks[:1]), order),
+        )
+        return float(search(genes, ranks, model.n_groups, random)[1].max(initial=0)) + _MARGIN

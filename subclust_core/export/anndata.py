@@ -97,5 +97,6 @@ def _storable(annotations: pd.DataFrame) -> pd.DataFrame:
 
 
 def _hdf5_key(title: str) -> str:
-    """Replace slashes, which HDF5 treats as group separators."""
-    return title.replace("/", "_") or "untitled"
+    """Avoid slashes, which separate HDF5's groups, and the titles that it or anndata reserve."""
+    title = title.replace("/", "_").replace("\0", "") or "untitled"
+    return f"{title} (annotation)" if title in ("_index", "__categories", ".", "..") else title

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..io.vocabulary import unescaped
 from ..plot_data.overview import Overview
 from ..runtime.progress import checkpoint
 from .annotations import annotated_axes
@@ -30,4 +31,12 @@ def as_gct(shown: Overview) -> bytes:
 
 
 def _line(cells: Iterable[Any]) -> str:
-    return "\t".join("na" if pd.isna(x) else re.sub(r"[\t\r\n]", " ", str(x)) for x in cells)
+    return "\t".join("na" if pd.isna(cell) else _text(str(cell)) for cell in cells)
+
+
+def _text(cell: str) -> str:
+    """On one line, and guarded where a reader would take it for a quoted or an escaped cell."""
+    cell = re.sub(r"[\t\r\n]", " ", cell)
+    if cell.lstrip().startswith('"'):
+        return '"' + cell.replace('"', '""') + '"'
+    return cell if unescaped(cell) == cell else f"'{cell}"

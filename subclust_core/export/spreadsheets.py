@@ -2,23 +2,15 @@
 
 import io
 import math
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 import xlsxwriter
 
+from ..io.vocabulary import CONVERTED
 from ..runtime.progress import checkpoint
 
-_MONTH = r"(jan(uary)?|feb(ruary)?|mar(ch?)?|apr(il)?|may|june?|july?|aug(ust)?|sept?(ember)?"
-_MONTH += r"|oct(ober)?|nov(ember)?|dec(ember)?)"
-# What a spreadsheet would run, or turn into a date or a number in scientific notation.
-_CONVERTED = re.compile(
-    rf"\s*([=+@]|-(?![\d.]+$)|({_MONTH}[-/ ]?\d{{1,4}}|\d{{1,2}}[-/ ]{_MONTH}([-/ ]\d{{2,4}})?"
-    r"|\d{1,4}[-/]\d{1,2}([-/]\d{1,4})?|\d+e\d+)$)",
-    re.IGNORECASE,
-)
 MOST_ROWS = 1_048_575
 
 
@@ -35,7 +27,7 @@ def as_csv(table: pd.DataFrame, *, exact_names: bool = False) -> bytes:
 
 
 def _escaped(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and _CONVERTED.match(cell) else cell
+    return f"'{cell}" if isinstance(cell, str) and CONVERTED.match(cell) else cell
 
 
 def as_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:

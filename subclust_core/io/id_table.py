@@ -12,8 +12,7 @@ from ..errors import DataError
 from ..wording import listed
 from . import limits, vocabulary
 from .delimited.columns import distinct_titles
-from .delimited.layout import padded
-from .delimited.records import guess_delimiter, records, tidy
+from .delimited.records import guess_delimiter, padded, records, tidy
 from .options import Findings
 from .text import Text
 

@@ -1,22 +1,16 @@
 """Join per-sample files, as from HTSeq, featureCounts or salmon, into one matrix."""
 
-import re
-
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..arrays import Integers
 from ..dataset import Dataset
 from ..errors import DataError
 from ..wording import listed
 from . import limits
-from .delimited.quantities import quantity_of
 from .options import Findings, ReadOptions
-
-_ENDINGS = re.compile(
-    r"([._-]?(htseq|counts?|txt|tsv|csv|tab|out|sf|ReadsPerGene|(genes|isoforms)\.results"
-    r"|rna_seq\.augmented_star_gene))+$"
-)
+from .vocabulary import FILE_ENDINGS
 
 
 def join_samples(parts: list[Dataset], options: ReadOptions, findings: Findings) -> Dataset:
@@ -32,26 +26,19 @@ def join_samples(parts: list[Dataset], options: ReadOptions, findings: Findings)
                 f"{listed(different, 3)}. Join only files counted against the same genes, and get "
                 "again any that was cut off."
             )
-        if part.feature_names != first.feature_names and len(set(part.feature_names)) < len(
-            part.feature_names
-        ):
-            raise DataError(
-                f"{part.name} repeats feature names in another order than {first.name}. Sort both "
-                "alike."
-            )
     limits.check_shape(sum(len(part.object_names) for part in parts), len(first.feature_names))
-    blocks = [
-        part.values
-        if part.feature_names == first.feature_names
-        else part.values[:, pd.Index(part.feature_names).get_indexer(first.feature_names)]
-        for part in parts
-    ]
+    blocks = [part.values[:, _order_of(part, first)] for part in parts]
     names = [name for part in parts for name in part.object_names]
     annotations = pd.concat([part.object_annotations for part in parts])
     if all(part.object_names == first.object_names for part in parts):
         # The columns are then quantities, not samples, and each file names its sample.
-        column = _chosen_column(first.object_names, options, findings)
-        blocks = [block[[column]] for block in blocks]
+        titles = first.object_names
+        if titles[1:]:
+            title = findings.choose("matrix", options.matrix, titles)
+            findings.notes.append(
+                f"Took the column {title!r} of each file, which has {listed(titles)}."
+            )
+            blocks = [block[[titles.index(title)]] for block in blocks]
         names = [_sample_name(part.name) for part in parts]
         annotations = pd.DataFrame()
     findings.notes.append(f"Joined {len(parts):,} files into one matrix.")
@@ -60,25 +47,41 @@ def join_samples(parts: list[Dataset], options: ReadOptions, findings: Findings)
         names,
         first.feature_names,
         annotations,
-        first.feature_annotations,
+        _shared_annotations(parts),
         expression=first.expression,
         name=f"{len(parts)} files",
     )
 
 
-def _chosen_column(titles: list[str], options: ReadOptions, findings: Findings) -> int:
-    if len(titles) == 1:
-        return 0
-    findings.choices["matrix"] = titles
-    useful = (title for title in titles if quantity_of(title) in ("counts", "unstranded", "TPM"))
-    title = findings.used["matrix"] = options.matrix or next(useful, titles[0])
-    if title not in titles:
-        raise DataError(f"The files have no column {title!r}. They have {listed(titles)}.")
-    findings.notes.append(f"Took the column {title!r} of each file, which has {listed(titles)}.")
-    return titles.index(title)
-
-
 def _sample_name(file_name: str) -> str:
     """The folder, where only that tells the files apart; else the name without its endings."""
     folder, _, name = file_name.rpartition("/")
-    return folder or _ENDINGS.sub("", name) or name
+    return folder or FILE_ENDINGS.sub("", name) or name
+
+
+def _shared_annotations(parts: list[Dataset]) -> pd.DataFrame:
+    """The first file's annotations of the features, less any that are of its sample alone."""
+    first, other = parts[0].feature_annotations, parts[1].feature_annotations
+    other = other.iloc[_order_of(parts[1], parts[0])]
+    return first.loc[:, [x not in other or first[x].equals(other[x]) for x in first]]
+
+
+def _order_of(part: Dataset, first: Dataset) -> Integers | slice:
+    """Where the features of `first` are in `part`. Annotations tell those of one name apart."""
+    if part.feature_names == first.feature_names:
+        return slice(None)
+    ours, theirs = (x.feature_annotations.select_dtypes(object).astype(str) for x in (part, first))
+    for titles in ([], *([title] for title in ours if title in theirs)):
+        keys = [
+            pd.MultiIndex.from_arrays([x.index, *(x[title] for title in titles)])
+            for x in (ours, theirs)
+        ]
+        if (
+            keys[0].is_unique
+            and keys[1].is_unique
+            and (order := keys[0].get_indexer(keys[1])).min() >= 0
+        ):
+            return order
+    raise DataError(
+        f"{part.name} repeats feature names in another order than {first.name}. Sort both alike."
+    )

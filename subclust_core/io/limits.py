@@ -11,8 +11,21 @@ MAX_NAMES = 5_000_000
 """Rows or columns, each of which has a name in memory."""
 MAX_LINE_BYTES = 2**26
 MAX_FILES = 2_000
+# Even a dense matrix of single cells compresses under a hundredfold.
+_FREE_BYTES, _MOST_EXPANSION = 2**25, 200
 
 _REMEDY = "Keep the samples or genes that you need, and open that."
+
+
+def check_expansion(name: str, size: int, packed: int) -> None:
+    """Refuse a file of `packed` bytes that unpacks to more than any real data would."""
+    check_bytes(name, size, unpacked=True)
+    if size > _FREE_BYTES + _MOST_EXPANSION * packed:
+        raise DataError(
+            f"{name} has {packed / 2**20:.2g} MB, but unpacks to over {size / 2**20:,.0f} MB, "
+            "which no real matrix does. If it is one, save it as a sparse matrix or without "
+            "compression."
+        )
 
 
 def check_bytes(name: str, size: int, *, unpacked: bool = False) -> None:

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any, Self
 
-from ..errors import check_choice, check_integer
+from ..dataset import Doubt
+from ..errors import DataError, check_choice, check_integer
+from ..wording import listed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +31,11 @@ class ReadOptions:
     categorical: Sequence[str] | None = None
     summary_rows: str | None = None
     bad_cells: str | None = None
+    layout: str | None = None
+    leave_out: Sequence[str] | None = None
+    missing_codes: Sequence[float] | None = None
+    feature_type: str | None = None
+    expression: bool | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (
@@ -35,12 +43,18 @@ class ReadOptions:
             ("decimal", (".", ",")),
             ("summary_rows", ("drop", "keep")),
             ("bad_cells", ("refuse", "missing")),
+            ("layout", ("wide", "long")),
         ):
             if getattr(self, name) is not None:
                 check_choice(name, getattr(self, name), choices)
         for name in ("skip_rows", "annotation_rows"):
             if getattr(self, name) is not None:
                 check_integer(name, getattr(self, name), 0)
+        for name, kind in (("leave_out", str), ("missing_codes", Real)):
+            given = getattr(self, name) or ()
+            if not isinstance(given, list | tuple) or not all(isinstance(x, kind) for x in given):
+                what = "names" if kind is str else "numbers"
+                raise ValueError(f"{name} must be a list of {what}, not {given!r}.")
         if self.delimiter is not None and len(self.delimiter) != 1:
             raise ValueError(f"delimiter must be one character, not {self.delimiter!r}.")
 
@@ -56,6 +70,7 @@ class Findings:
     """What a reader detected, recorded as it goes so that a failed read can be previewed too."""
 
     notes: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     used: dict[str, Any] = field(default_factory=dict)
     """The value that each option which applies to this file ended up with."""
     choices: dict[str, list[str]] = field(default_factory=dict)
@@ -64,3 +79,12 @@ class Findings:
     """The first rows of a table, as they stand in the file."""
     row_roles: list[str] = field(default_factory=list)
     column_roles: list[str] = field(default_factory=list)
+
+    def choose(self, option: str, given: str | None, names: Sequence[str], usual: str = "") -> str:
+        """Settle an option that picks one of several parts of a file: by default, the first."""
+        self.choices[option] = list(names)
+        chosen = self.used[option] = given or usual or names[0]
+        if chosen not in names:
+            kind = option.replace("_", " ")
+            raise DataError(f"This file has no {kind} {chosen!r}. It has {listed(names, 20)}.")
+        return chosen

@@ -3,9 +3,17 @@
 import math
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import Floats
+from ..dataset import Doubt
+from ..wording import listed
 from . import vocabulary
+from .delimited.quantities import Title
+from .options import Findings
+
+# With less evidence than this either way, the user is asked.
+_SURE = 1.3
 
 
 def guess_objects(
@@ -15,12 +23,14 @@ def guess_objects(
     corner: str,
     other_columns: list[str],
     has_annotation_rows: bool,
-) -> tuple[str, str]:
-    """Either "rows" or "columns", and the strongest reason. Positive evidence is for rows."""
+    findings: Findings,
+) -> str:
+    """Either "rows" or "columns", with a note of the reason. Positive evidence is for rows."""
     n_rows, n_columns = values.shape
     of_genes = [title for title in other_columns if vocabulary.describes_gene(title)]
     classes = [title for title in other_columns if vocabulary.is_class(title)]
     in_rows, in_columns = map(vocabulary.gene_likeness, (row_names, column_names))
+    known_rows, known_columns = map(vocabulary.share_of_genes, (row_names, column_names))
     outright = any(title.lower() in ("class", "label", "target") for title in classes)
     evidence = {
         f"the first column is titled {corner!r}": _weight_of_corner(corner),
@@ -29,17 +39,25 @@ def guess_objects(
         "rows under the header describe the columns": -1.5 * has_annotation_rows,
         "it has the gene weights of a PCL or CDT file": -20 * ("GWEIGHT" in other_columns),
         "the rows have no names": 2 * (not row_names),
-        "of the names of the rows": -3 * in_rows,
-        "of the names of the columns": 3 * in_columns,
+        "of the names of the rows": -3 * in_rows - 10 * (known_rows >= 0.5),
+        "of the names of the columns": 3 * in_columns + 10 * (known_columns >= 0.5),
         "the columns differ in unit": 3 * _differ_in_unit(values),
+        "the titles name a quantity for each sample": -5 * _name_quantities(column_names),
+        "the rows differ in level, as genes do": -3 * (bool(row_names) and _rows_differ(values)),
         "there are usually more genes than samples": float(
             np.clip(math.log10(n_columns / n_rows), -1.4, 1.4)
         ),
     }
-    sign = 1 if sum(evidence.values()) > 0 else -1
-    return "rows" if sign > 0 else "columns", max(
-        evidence, key=lambda reason: sign * evidence[reason]
-    )
+    total = sum(evidence.values())
+    objects, other = ("rows", "columns") if total > 0 else ("columns", "rows")
+    reason = max(evidence, key=lambda reason: evidence[reason] if total > 0 else -evidence[reason])
+    findings.notes.append(f"Took the {objects} for the samples, because {reason}.")
+    if abs(total) < _SURE and min(values.shape) > 2:
+        names = row_names if objects == "rows" else column_names
+        such_as = f", such as {listed(names[:2])}," if names else ""
+        message = f"The {objects}{such_as} were taken for the samples, with little to go by."
+        findings.doubts.append(Doubt(message, f"The samples are the {other}", "objects", other))
+    return objects
 
 
 def _weight_of_corner(title: str) -> float:
@@ -48,16 +66,33 @@ def _weight_of_corner(title: str) -> float:
     return 6 * (vocabulary.names_samples(title) - vocabulary.names_genes(title))
 
 
-def _differ_in_unit(values: Floats) -> bool:
-    """Whether the columns' levels lie further apart than their values do within each.
+def _corner_of(values: Floats) -> pd.DataFrame:
+    sample = values[:: len(values) // 2000 + 1, :200]
+    return pd.DataFrame(np.where(np.isfinite(sample), sample, np.nan)).dropna(axis=1, how="all")
+
+
+def _name_quantities(titles: list[str]) -> bool:
+    parts = [Title.of(title) for title in titles[:: len(titles) // 200 + 1]]
+    return 2 * sum(bool(x.label and x.sample and not x.describes) for x in parts) > len(parts)
+
+
+def _differ_in_unit(values: Floats) -> float:
+    """1 if the columns' levels lie further apart than their values do; less if only a few's do.
 
     Samples measured on the same genes overlap, however deeply each was sequenced.
     """
-    sample = values[:: len(values) // 2000 + 1, :200]
-    sample = sample[:, np.isfinite(sample).any(axis=0)]
-    if min(sample.shape) < 2:
-        return False
-    lower, upper = np.nanquantile(
-        np.where(np.isfinite(sample), sample, np.nan), [0.25, 0.75], axis=0
+    if min((sample := _corner_of(values)).shape) < 2:
+        return 0
+    lower, upper = sample.quantile([0.25, 0.75]).to_numpy()
+    overlapping = (
+        ((lower <= lower[:, np.newaxis]) & (lower[:, np.newaxis] <= upper)).sum(axis=1).max()
     )
-    return bool(lower.max() > upper.min())
+    return 0 if overlapping == len(lower) else 1 if overlapping <= 0.6 * len(lower) else 0.3
+
+
+def _rows_differ(values: Floats) -> bool:
+    """Whether most of the variation is between the rows."""
+    if min(values.shape) < 3:
+        return False
+    ranks = _corner_of(values).rank(pct=True)
+    return bool(ranks.mean(axis=1).var() > 0.7 / 12)

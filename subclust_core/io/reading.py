@@ -1,8 +1,10 @@
 """Read files into a dataset: detect the format, and combine files that belong together."""
 
 import csv
+import logging
 import lzma
 import os
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -15,23 +17,44 @@ from ..arrays import Matrix
 from ..dataset import Dataset
 from ..errors import DataError
 from ..runtime.progress import stage
-from ..wording import listed
 from . import limits
 from .delimited.table import read_table
-from .file_selection import sources_at, without_reports
-from .formats import arff, excel, gct, geo, hdf5, in_memory, matrix_market, maxquant
+from .file_selection import is_named_as_sheet, sources_at, without_reports
+from .formats import (
+    arff,
+    cls,
+    excel,
+    gct,
+    geo,
+    hdf5,
+    in_memory,
+    matrix_market,
+    parquet,
+    perseus,
+    r_data,
+)
 from .id_table import add_id_table
 from .joining import join_samples
 from .options import Findings, ReadOptions
+from .review import review
 from .sample_sheet import add_sample_sheet, looks_like_sheet
-from .sanity_checks import review
 from .source import Source, unpack
 from .text import Text, is_unicode
 
 PathLike = str | os.PathLike[str]
 
-# Each has `recognises(start)`, given the first line, and `read(text, options, findings)`.
-_TEXT_FORMATS = (gct, geo, arff, maxquant)
+# Each has `recognises(source)` and `read(source, options, findings)`.
+_BINARY_FORMATS = (hdf5, parquet, r_data)
+# Each has `recognises(start)`, given the first lines, and `read(text, options, findings)`.
+_TEXT_FORMATS = (gct, geo, arff, perseus)
+_IN_MEMORY = (
+    "annotation_columns",
+    "matrix",
+    "leave_out",
+    "missing_codes",
+    "feature_type",
+    "expression",
+)
 _SIDE_TABLES = {"sample_sheet": add_sample_sheet, "id_table": add_id_table}
 
 
@@ -46,11 +69,13 @@ def read_dataset(
 ) -> Dataset:
     """Read a matrix in any supported format. `Dataset.notes` lists every guess.
 
+    Signs of a misread go to `Dataset.doubts`, and are logged as warnings.
+
     Parameters
     ----------
     path : path, list of paths, DataFrame or AnnData
-        A file, a 10x folder, several files that belong together, or data in memory. Of the
-        options, data in memory takes `objects`, and `annotation_columns` or `matrix`.
+        A file, a 10x folder, several files that belong together, or data in memory, which takes
+        none of the options on how text is laid out.
     objects : {"auto", "rows", "columns"}
         Where the samples are in the file.
     sample_sheet : path, optional
@@ -62,7 +87,8 @@ def read_dataset(
     sheet : str
         Of a workbook. By default, the largest.
     matrix : str
-        Where a file holds several: "X", "raw" or a layer of an h5ad, or a quantity such as "TPM".
+        Where a file holds several: "X", "raw" or a layer of an h5ad, an R object, a quantity such
+        as "TPM", or "all columns".
     encoding, delimiter, decimal : str
     skip_rows : int
         Lines above the table.
@@ -77,6 +103,16 @@ def read_dataset(
     summary_rows : {"drop", "keep"}
     bad_cells : {"refuse", "missing"}
         What to do with a word among numbers, or a short row.
+    layout : {"wide", "long"}
+        A long table has a row for each pair of a gene and a sample.
+    leave_out : list of str
+        Samples to drop.
+    missing_codes : list of float
+        Numbers that mean "not measured", such as 0 or 999; [] takes every number as it stands.
+    feature_type : str
+        Of a 10x matrix with several: by default "Gene Expression". "all" keeps all.
+    expression : bool
+        Whether the features are genes, to be normalised, or columns in units of their own.
 
     Raises
     ------
@@ -85,8 +121,8 @@ def read_dataset(
     """
     chosen = ReadOptions(objects=None if objects == "auto" else objects, **options)
     if in_memory.recognises(path):
-        if set(options) - {"annotation_columns", "matrix"}:
-            raise ValueError("Data in memory takes only objects, annotation_columns and matrix.")
+        if set(options) - set(_IN_MEMORY):
+            raise ValueError(f"Data in memory takes only objects, {', '.join(_IN_MEMORY)}.")
         dataset = in_memory.read(path, chosen)
     else:
         dataset = _read_paths(path, chosen)
@@ -94,6 +130,8 @@ def read_dataset(
         if table is not None:
             with explained(Path(table).name):
                 dataset = with_side_table(dataset, kind, Source.of_path(Path(table)), chosen)
+    for doubt in dataset.doubts:
+        logging.getLogger("subclust").warning("Warning: %s", doubt)
     return dataset if symbols else replace(dataset, symbols=False)
 
 
@@ -124,9 +162,8 @@ def read_sources(sources: Sequence[Source], options: ReadOptions, findings: Find
         raise DataError(f"There are {len(sources):,} files: give 1 to {limits.MAX_FILES:,}.")
     with explained(sources[0].name):
         files = [file for source in sources for file in unpack(source)]
-        dataset = review(_read_together(files, options, findings), findings)
-    name = sources[0].name if len(sources) == 1 else dataset.name
-    return replace(dataset, notes=tuple(dict.fromkeys(findings.notes)), name=name)
+        dataset = review(_read_together(files, options, findings), options, findings)
+    return replace(dataset, name=sources[0].name) if len(sources) == 1 else dataset
 
 
 def _read_together(files: list[Source], options: ReadOptions, findings: Findings) -> Dataset:
@@ -134,41 +171,49 @@ def _read_together(files: list[Source], options: ReadOptions, findings: Findings
         return matrix_market.read(files, options, findings)
     files = without_reports(files, findings)
     labels = [file for file in files if file.suffix == ".cls"]
-    files = [file for file in files if file not in labels]
-    if not files:
+    if not (files := [file for file in files if file not in labels]):
         raise DataError(
             f"{labels[0].name} holds only class labels. Open it together with its GCT file."
         )
+    sheets = list(filter(is_named_as_sheet, files))
+    sheets = sheets if 2 * len(sheets) < len(files) else []
+    files = [file for file in files if file not in sheets]
     if len(files) == 2:
         files.sort(key=lambda file: sum(map(len, file.blocks())), reverse=True)
-    first = _read_one(files[0], options, findings)
-    if len(files) == 2 and looks_like_sheet(
-        first, text := as_text(files[1], options.encoding, Findings())
-    ):
-        first = add_sample_sheet(first, text, findings)
-    elif len(files) > 1:
-        parts = [first]
+    dataset = _read_one(files[0], options, findings)
+    if len(files) == 2 and _is_sheet_of(dataset, files[1], options):
+        sheets.append(files.pop())
+    if files[1:]:
+        parts = [dataset]
         for index, file in enumerate(files[1:], 1):
             with stage(index / len(files), (index + 1) / len(files)):
                 parts.append(_read_one(file, options, Findings(findings.notes)))
-        first = join_samples(sorted(parts, key=lambda part: part.name), options, findings)
+        dataset = join_samples(sorted(parts, key=lambda part: part.name), options, findings)
     for file in labels:
-        first = gct.add_classes(first, Text.of(file, None, findings), findings)
-    return first
+        dataset = cls.add_classes(dataset, as_text(file, options.encoding, findings), findings)
+    for file in sheets:
+        dataset = add_sample_sheet(dataset, as_text(file, options.encoding, findings), findings)
+    return dataset
+
+
+def _is_sheet_of(dataset: Dataset, file: Source, options: ReadOptions) -> bool:
+    is_text = not any(each.recognises(file) for each in _BINARY_FORMATS)
+    return is_text and looks_like_sheet(dataset, as_text(file, options.encoding, Findings()))
 
 
 def _read_one(file: Source, options: ReadOptions, findings: Findings) -> Dataset:
-    if hdf5.recognises(file):
-        return replace(hdf5.read(file, options, findings), name=file.name)
-    if excel.recognises(file):
+    if read := next((each.read for each in _BINARY_FORMATS if each.recognises(file)), None):
+        dataset = read(file, options, findings)
+    elif excel.recognises(file):
         text = excel.as_text(file, options.sheet, findings)
         dataset = read_table(text, replace(options, delimiter="\t"), findings, typed=True)
         del findings.used["delimiter"]
-        return replace(dataset, name=file.name)
-    text = Text.of(file, options.encoding, findings)
-    start = text.start()
-    read = next((each.read for each in _TEXT_FORMATS if each.recognises(start)), read_table)
-    return replace(read(text, options, findings), name=file.name)
+    else:
+        text = Text.of(file, options.encoding, findings)
+        start = text.start()
+        read = next((each.read for each in _TEXT_FORMATS if each.recognises(start)), read_table)
+        dataset = read(text, options, findings)
+    return replace(dataset, name=file.name)
 
 
 def as_text(file: Source, encoding: str | None, findings: Findings) -> Text:
@@ -203,7 +248,12 @@ def explained(name: str) -> Iterator[None]:
         zlib.error,
         lzma.LZMAError,
         zipfile.BadZipFile,
+        tarfile.TarError,
+        OverflowError,
     ) as error:
+        raise DataError(f"{name} is damaged or cut off. Download or export it again.") from error
+    except MemoryError:
         raise DataError(
-            f"{name} is damaged or cut off ({listed([error])}). Download or export it again."
-        ) from error
+            f"There is not enough memory to read {name}. Keep the samples or genes that you need, "
+            "and open that."
+        ) from None

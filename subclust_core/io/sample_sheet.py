@@ -11,13 +11,16 @@ from ..dataset import Dataset
 from ..errors import DataError
 from ..wording import listed
 from . import limits, vocabulary
-from .delimited.columns import annotation_column, distinct_titles
-from .delimited.layout import padded
-from .delimited.records import guess_delimiter, records, tidy
+from .delimited.columns import distinct_titles, side_column
+from .delimited.records import guess_delimiter, padded, records, tidy
 from .options import Findings
 from .text import Text
 
 _RUN_COLUMN = re.compile(r"(fastq|fq|lane|run|file|bam|read|r)([ _.]?(\d|name|id))?", re.IGNORECASE)
+_RUN_FILE = re.compile(
+    r"^.*[/\\]|(\.(sorted|bam|sam|cel|fastq|fq|gz|txt|raw|d|dia|mzx?ml|wiff|rcc|idat))+$"
+    r"|\.rna_seq\.augmented_star_gene_counts\.tsv$"
+)
 _TCGA_LENGTHS = (16, 15, 12)  # Of the barcodes of a vial, a sample and a patient.
 
 
@@ -86,7 +89,7 @@ def add_sample_sheet(dataset: Dataset, text: Text, findings: Findings) -> Datase
     matched = [by_name.get(form(sample)) for sample in samples]
     added = pd.DataFrame(
         {
-            title: annotation_column([row[at] if row else "" for row in matched], ".")
+            title: side_column([row[at] if row else "" for row in matched])
             for at, title in enumerate(titles)
             if at != key and at not in run_columns and any(row[at] for row in body)
         },
@@ -155,7 +158,11 @@ def _rows(text: Text, most: int) -> list[list[str]]:
 
 
 def _normalised(name: str) -> str:
-    """Normalise a sample name by removing what aligners, MaxQuant and R add to it."""
-    name = re.sub(r"^.*[/\\]|(\.(sorted|bam|sam|cel|fastq|fq|gz|txt))+$", "", name.lower())
-    name = re.sub(r"^((lfq )?intensity|ibaq) |[ _.](raw_)?(counts?|fpkm|tpm)$", "", name)
+    """Normalise a sample name by removing what instruments, aligners and R add to it."""
+    name = _RUN_FILE.sub("", name.lower())
+    name = re.sub(
+        r"^((lfq )?intensity|ibaq) |[ _.]((raw_)?counts?|fpkm|tpm|(maxlfq )?intensity|avg_signal)$",
+        "",
+        name,
+    )
     return re.sub(r"[\W_]+", ".", re.sub(r"^x(?=\d)", "", name))

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import tarfile
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -18,7 +19,7 @@ from . import limits
 
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
+    **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
 _BLOCK = 2**20
@@ -31,18 +32,20 @@ class Source:
     name: str
     open: Callable[[], Any]
     """Returns a context manager that gives a binary file."""
+    size: int
+    """The bytes of the file that it was given as, before any unpacking."""
 
     @classmethod
     def of_path(cls, path: Path) -> "Source":
         """A file on disk."""
-        limits.check_bytes(path.name, path.stat().st_size)
-        return cls(path.name, partial(path.open, "rb"))
+        limits.check_bytes(path.name, size := path.stat().st_size)
+        return cls(path.name, partial(path.open, "rb"), size)
 
     @classmethod
     def of_bytes(cls, name: str, content: bytes) -> "Source":
         """An upload."""
         limits.check_bytes(name, len(content))
-        return cls(name, partial(io.BytesIO, content))
+        return cls(name, partial(io.BytesIO, content), len(content))
 
     @property
     def suffix(self) -> str:
@@ -60,33 +63,63 @@ class Source:
         with self.open() as stream:
             while block := stream.read(_BLOCK):
                 total += len(block)
-                limits.check_bytes(self.name, total, unpacked=True)
+                limits.check_expansion(self.name, total, self.size)
                 yield block
+
+    def content(self) -> bytes:
+        """All the bytes, up to the limit."""
+        return b"".join(self.blocks())
 
 
 def unpack(source: Source) -> list[Source]:
-    """The files that `source` holds, decompressed: itself, unless it is a zip archive."""
+    """The files that `source` holds, decompressed: itself, unless it is a zip or tar archive."""
     source = _decompressed(source)
-    if source.head(4) != b"PK\x03\x04":
+    head = source.head(262)
+    list_members = (
+        _zipped if head[:4] == b"PK\x03\x04" else _tarred if head[257:] == b"ustar" else None
+    )
+    if list_members is None or (members := list_members(source)) is None:
         return [source]
+    members = [(path, opener) for path, opener in members if path.name[:1] != "."]
+    if not 0 < len(members) <= limits.MAX_FILES:
+        raise DataError(
+            f"{source.name} holds {len(members):,} files: give 1 to {limits.MAX_FILES:,}."
+        )
+    names = distinct_names([path for path, _ in members])
+    return [
+        _decompressed(Source(name, opener, source.size))
+        for name, (_, opener) in zip(names, members, strict=True)
+    ]
+
+
+Members = list[tuple[PurePosixPath, Callable[[], Any]]]
+
+
+def _zipped(source: Source) -> Members | None:
+    """None for a workbook or another document, which is a zip too."""
     with source.open() as stream, zipfile.ZipFile(stream) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
-    limits.check_bytes(source.name, sum(member.file_size for member in members), unpacked=True)
+    limits.check_expansion(source.name, sum(member.file_size for member in members), source.size)
     if any(member.filename in ("[Content_Types].xml", "mimetype") for member in members):
-        return [source]  # A workbook.
+        return None
     if any(member.flag_bits & 1 for member in members):
         raise DataError(f"{source.name} has a password. Unpack it, and open what it holds.")
-    members = [member for member in members if PurePosixPath(member.filename).name[:1] != "."]
-    names = distinct_names([PurePosixPath(member.filename) for member in members])
-    files = [
-        Source(name, partial(_open_member, source, member))
-        for name, member in zip(names, members, strict=True)
-    ]
-    if not 0 < len(files) <= limits.MAX_FILES:
-        raise DataError(
-            f"{source.name} holds {len(files):,} files: give 1 to {limits.MAX_FILES:,}."
-        )
-    return [_decompressed(file) for file in files]
+    return [(PurePosixPath(x.filename), partial(_open_member, source, x)) for x in members]
+
+
+def _tarred(source: Source) -> Members:
+    """A tar has no index, so its files are held in memory. Links are passed over."""
+    members: Members = []
+    with source.open() as stream, tarfile.open(fileobj=stream, mode="r|") as archive:
+        for count, member in enumerate(archive):
+            limits.check_expansion(source.name, member.offset_data + member.size, source.size)
+            if count > 3 * limits.MAX_FILES:
+                raise DataError(f"{source.name} holds over {limits.MAX_FILES:,} files. Give fewer.")
+            if member.isfile() and not member.issparse() and (file := archive.extractfile(member)):
+                members.append((PurePosixPath(member.name), partial(io.BytesIO, file.read())))
+        while stream.read(_BLOCK):  # A compressed stream's checksum comes at its very end.
+            limits.check_expansion(source.name, stream.tell(), source.size)
+    return members
 
 
 def distinct_names(paths: Sequence[PurePath]) -> list[str]:
@@ -103,7 +136,7 @@ def _decompressed(source: Source) -> Source:
         if head.startswith(magic):
             packed_name = source.suffix in (".gz", ".bz2", ".xz")
             name = source.name.rpartition(".")[0] if packed_name else source.name
-            return Source(name, partial(_open_compressed, source, opener))
+            return Source(name, partial(_open_compressed, source, opener), source.size)
     return source
 
 

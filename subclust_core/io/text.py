@@ -7,11 +7,13 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 from ..errors import DataError
 from ..runtime.progress import checkpoint
 from . import limits
 from .options import Findings
+from .other_formats import refuse_other_format
 from .source import Source
 
 _BYTE_ORDER_MARKS = (
@@ -21,8 +23,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f\ufffd]")
-# Western text has a stray accent here and there; other scripts give runs of undecodable bytes.
-_OTHER_SCRIPT = re.compile("[\\udc80-\\udcff]{3}")
+_RUNS = re.compile(rb"[\x80-\xff]{3,}")
 _WINDOWS_FALLBACK = "subclust-cp1252"
 
 
@@ -45,6 +46,7 @@ class Text:
     @classmethod
     def of(cls, source: Source, encoding: str | None, findings: Findings) -> "Text":
         """Find the encoding and count the lines, in one pass that keeps nothing in memory."""
+        refuse_other_format(source)
         head = source.head()
         chosen = encoding or _detect_encoding(head)
         try:
@@ -74,18 +76,12 @@ class Text:
                 valid = valid and decoder.decode(block) is not None
             except UnicodeError:
                 valid = False
+            if not (valid or encoding) and chosen == "utf-8" and _is_other_script(block):
+                raise DataError(
+                    f"{source.name} is not UTF-8, and its code page cannot be told from its bytes. "
+                    "Set the encoding, for instance gbk, shift-jis or cp1251, or save it as UTF-8."
+                )
         findings.used["encoding"] = chosen if valid or encoding else "cp1252"
-        if (
-            not valid
-            and not encoding
-            and _OTHER_SCRIPT.search(
-                head.decode(chosen, "surrogateescape" if chosen == "utf-8" else "ignore")
-            )
-        ):
-            raise DataError(
-                f"{source.name} is not UTF-8, and its code page cannot be told from its bytes. Set "
-                "the encoding, for instance gbk, shift-jis or cp1251, or save it as UTF-8."
-            )
         if not valid:
             findings.notes.append(
                 f"{source.name} is not valid {chosen}; the bytes that are not "
@@ -98,12 +94,21 @@ class Text:
         """Cells from another format, as tab-separated text."""
         buffer = io.StringIO()
         csv.writer(buffer, delimiter="\t", lineterminator="\n").writerows(rows)
-        content = buffer.getvalue().replace("\r", " ").encode(errors="replace")
-        return cls(Source(name, partial(io.BytesIO, content)), "utf-8", content.count(b"\n") + 1)
+        return cls.of_content(name, buffer.getvalue().encode(errors="replace"))
+
+    @classmethod
+    def of_content(cls, name: str, content: bytes) -> "Text":
+        """UTF-8 that was written here, with a newline after each row."""
+        content = content.replace(b"\r", b" ")
+        return cls(
+            Source(name, partial(io.BytesIO, content), len(content)),
+            "utf-8",
+            content.count(b"\n") + 1,
+        )
 
     def start(self) -> str:
-        """The first line that is neither blank nor a % comment, by which formats are told apart."""
-        return next((line for line in self.lines() if line.strip()[:1] not in ("", "%")), "")
+        """The first two lines that are neither blank nor % comments, which tell formats apart."""
+        return "".join(islice((x for x in self.lines() if x.strip()[:1] not in ("", "%")), 2))
 
     def lines(self) -> Iterator[str]:
         """Every line, ending in a newline whatever the file's own line ends."""
@@ -113,6 +118,12 @@ class Text:
         ):
             for line in iter(partial(text.readline, limits.MAX_LINE_BYTES), ""):
                 yield line.replace("\0", "").removeprefix("\ufeff")
+
+
+def _is_other_script(block: bytes) -> bool:
+    """Western text has a stray accent. Other scripts give runs of undecodable bytes."""
+    runs = _RUNS.findall(block.strip(bytes(range(0x80, 0x100))))  # The ends may cut a character.
+    return any("\ufffd" in run.decode(errors="replace") for run in runs)
 
 
 def is_unicode(source: Source) -> bool:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 
+from ..biology.symbols import share_of_symbols
+
 
 def _titles(pattern: str) -> Callable[[str], bool]:
     """A test of a whole title, in any case and with any separator between its words."""
@@ -14,6 +16,7 @@ _GENE = (
     r"(gene|probe|probe ?set|transcript|protein|feature|target|tracking|peptide|mirna|metabolite)s?"
     r" ?(ids?|names?|symbols?|stable id)?|id ref|y?orf|uniqid|symbol|(hugo|hgnc|mgi) ?(symbol|id)?"
     r"|(ensembl|entrez|refseq|uniprot|ncbi)( ?gene)? ?(id)?|locus( tag)?|gene accession number"
+    r"|(otu|asv|cpg|compound|assay|analyte|taxon|lipid|entrez gene)s?( ?(ids?|names?))?|accession"
 )
 _SAMPLE = (
     r"(sample|patient|subject|cell|donor|array|specimen|individual|mouse|run|library)s?"
@@ -21,7 +24,9 @@ _SAMPLE = (
 )
 names_genes = _titles(rf"(?!target$)({_GENE})")
 names_samples = _titles(_SAMPLE)
-names_rows = _titles(rf"(?!target$)({_GENE}|{_SAMPLE}|id|name|index|row ?(names?|id)?|unnamed 0|)")
+names_rows = _titles(
+    rf"(?!target$)({_GENE}|{_SAMPLE}|(.* )?ids?|name|index|row ?(names?|id)?|unnamed 0|)"
+)
 is_class = _titles(
     r"class(es)?( ?label)?|labels?|target|group|cluster|batch|condition|treatment|diagnosis|species"
     r"|(cell |sub|tumou?r )?type|phenotype|genotype|tissue|outcome|replicate|category|status"
@@ -39,15 +44,17 @@ summarises_samples = _titles(
 )
 describes_sample = _titles(
     r"eweight|eorder|class|labels?|group|cluster|batch|condition|treatment|replicate|sex|gender"
-    r"|age|time ?(point)?|dose|day|stage|grade|rin"
+    r"|age|time ?(point)?|dose|day|stage|grade|rin|.* (status|score|batch|group|stage|grade|age)"
 )
 _is_total = _titles(r"(grand |column )?totals?|sum|mean|average|median|library size")
 
 _GENE_ID = re.compile(
     r"ENS[A-Z]*[GTP]\d{6,}.*|.+_(at|st)|ILMN_\d+|A_\d+_P\d+|FBgn\d+|WBGene\d+|AT[1-5CM]G\d{5}.*"
-    r"|Y[A-P][LR]\d{3}[WC].*|[NX][MRP]_\d+.*|cg\d{8}|\w{3}-(miR|let)-.+|Hsa\.\d+.*"
-    r"|(g|gene|probe|feature|feat|f|var|v|x|attr|dim|pc|protein)[ _.-]?\d+",
+    r"|Y[A-P][LR]\d{3}[WC].*|[NX][MRP]_\d+.*|cg\d{8}|\w{3}-(miR|let)-.+|Hsa\.\d+.*",
     re.IGNORECASE,
+)
+_NUMBERED_FEATURE = re.compile(
+    r"(g|gene|probe|feature|feat|f|var|v|x|attr|dim|pc|protein)[ _.-]?\d+", re.IGNORECASE
 )
 _GENE_SYMBOL = re.compile(
     r"TP53|EGFR|MYC|KRAS|BRCA[12]|ACTB|GAPDH|PTEN|ESR1|CD\d+[A-Z]?|RP[LS]\d+[A-Z]?|IL\d+[A-Z]*"
@@ -66,6 +73,21 @@ _EXCEL_DATE = re.compile(
     r"|\d{4}-\d\d-\d\d( 00:00:00)?|\d{1,2}[/.]\d{1,2}[/.]\d{4}",
     re.IGNORECASE,
 )
+
+
+_MONTH = r"(jan(uary)?|feb(ruary)?|mar(ch?)?|apr(il)?|may|june?|july?|aug(ust)?|sept?(ember)?"
+_MONTH += r"|oct(ober)?|nov(ember)?|dec(ember)?)"
+CONVERTED = re.compile(
+    rf"'*\s*([=+@]|-(?![\d.]+$)|({_MONTH}[-/ ]?\d{{1,4}}|\d{{1,2}}[-/ ]{_MONTH}([-/ ]\d{{2,4}})?"
+    r"|\d{1,4}[-/]\d{1,2}([-/]\d{1,4})?|\d+e\d+)$)",
+    re.IGNORECASE,
+)
+"""What a spreadsheet would run, or turn into a date or a number; also after apostrophes."""
+FILE_ENDINGS = re.compile(
+    r"([._-]?(htseq|counts?|txt|tsv|csv|tab|out|sf|ReadsPerGene|(genes|isoforms)\.results"
+    r"|rna_seq\.augmented_star_gene|(genes\.)?fpkm_tracking))+$"
+)
+"""What counting tools put after a sample's name."""
 
 
 def is_summary_row(name: str, *, at_edge: bool) -> bool:
@@ -93,4 +115,20 @@ def gene_likeness(names: Sequence[str]) -> float:
         return sum(bool(pattern.fullmatch(name)) for name in names) / max(len(names), 1)
 
     # A few well-known symbols give away a whole list of them.
-    return min(1, share(_GENE_ID) + 10 * share(_GENE_SYMBOL)) - share(_SAMPLE_ID)
+    return min(1, share(_GENE_ID) + share(_NUMBERED_FEATURE) + 10 * share(_GENE_SYMBOL)) - share(
+        _SAMPLE_ID
+    )
+
+
+def share_of_genes(names: Sequence[str]) -> float:
+    """The share of `names` that are genes' ids or known symbols. Wells such as C3 do not count."""
+    names = names[:: len(names) // 300 + 1]
+    if sum(bool(_GENE_ID.fullmatch(name)) for name in names) > len(names) / 2:
+        return 1.0
+    long = [name for name in names if not re.fullmatch(r"[A-Za-z]{0,2}\d*", name)]
+    return share_of_symbols(long) * len(long) / len(names) if len(long) >= 5 else 0.0
+
+
+def unescaped(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from converting a name."""
+    return cell[1:] if cell.startswith("'") and CONVERTED.match(cell, 1) else cell

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, suppress
 from typing import Any, NamedTuple
 
 from sklearn.base import BaseEstimator, clone
@@ -9,6 +10,7 @@ from sklearn.base import BaseEstimator, clone
 from ..preparation import Prepared
 from ..runtime.cache import Cache, reusing
 from ..runtime.clock import working_time
+from ..runtime.memory import reserved
 from ..settings import Parameters, Settings
 from .convergence import collect_warnings
 from .registry import method_named
@@ -35,10 +37,10 @@ def fit(prepared: Prepared, settings: Settings, cache: Cache) -> Fit:
         return fitted._replace(estimator=estimator)
     cut = {name: arguments[name] for name in method.cut_parameters(arguments)}
     if not cut:
-        return _fit_once(estimator, prepared, cache)
+        return _fit_once(estimator, prepared, settings, cache)
     # Moving the cut must not compute the distances again.
     uncut = {name: getattr(method.estimator(), name) for name in cut}
-    fitted = _fit_once(clone(estimator).set_params(**uncut), prepared, cache)
+    fitted = _fit_once(clone(estimator).set_params(**uncut), prepared, settings, cache)
     return fitted._replace(estimator=copy.copy(fitted.estimator).set_params(**cut).recut())
 
 
@@ -80,10 +82,25 @@ def _target(prepared: Prepared, name: str, goal: Any) -> tuple[int, Any]:
     return column, prepared.levels[column].index(goal)
 
 
-def _fit_once(estimator: BaseEstimator, prepared: Prepared, cache: Cache) -> Fit:
+def memory_for(prepared: Prepared, settings: Settings) -> AbstractContextManager[None]:
+    """A reservation for one fit, with room for some copies of the matrix."""
+    method, size = method_named(settings.method), 3.0 * prepared.values.nbytes
+    with suppress(TypeError, OverflowError):  # The estimator says what is wrong with a setting.
+        n_objects, n_features = prepared.values.shape
+        size += method.cost(n_objects, n_features, method.arguments(settings)).bytes
+    return reserved(size)
+
+
+def _fit_once(
+    estimator: BaseEstimator, prepared: Prepared, settings: Settings, cache: Cache
+) -> Fit:
     def compute() -> Fit:
-        start = working_time()
-        with collect_warnings() as warnings, reusing(cache, prepared):
+        with (
+            memory_for(prepared, settings),
+            collect_warnings() as warnings,
+            reusing(cache, prepared),
+        ):
+            start = working_time()
             estimator.fit(prepared.values)
         return Fit(estimator, tuple(dict.fromkeys(warnings)), working_time() - start)
 

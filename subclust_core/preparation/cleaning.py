@@ -9,10 +9,10 @@ from scipy import sparse
 from ..arrays import Booleans, Floats, Integers, Matrix
 from ..dataset import Dataset
 from ..errors import DataError, check_choice, check_number
+from ..io.value_kinds import Kind, is_from_maxquant, recognise
 from ..runtime.progress import checkpoint
 from ..settings import Preparation
-from ..wording import counted
-from .kinds import Kind, recognise
+from ..wording import counted, listed
 from .normalisation import (
     NORMALISATIONS,
     Normaliser,
@@ -22,9 +22,16 @@ from .normalisation import (
 )
 from .summaries import column_variances, count_where, sample_quantiles, some_rows
 
-_MAXQUANT_FLAGS = ("Reverse", "Potential contaminant", "Contaminant", "Only identified by site")
+_MAXQUANT_FLAGS = (
+    "Reverse",
+    "Decoy",
+    "Potential contaminant",
+    "Contaminant",
+    "Only identified by site",
+)
 
 
+_MOST_FOLD = 100
 DUPLICATES = ("keep", "mean", "most variable", "mean by symbol", "most variable by symbol")
 
 
@@ -57,6 +64,7 @@ class Cleaned(NamedTuple):
     raw_rows: Matrix  # `some_rows`, before normalisation
     normalised_rows: Matrix
     recipe: Recipe
+    warnings: tuple[str, ...]
 
     @property
     def is_logged(self) -> bool:
@@ -82,8 +90,8 @@ class Cleaned(NamedTuple):
         return sample_quantiles(self.normalised_rows)
 
 
-def clean(dataset: Dataset, preparation: Preparation) -> Cleaned:
-    """Filter, normalise and collapse the features of `dataset`."""
+def clean(dataset: Dataset, preparation: Preparation, keep: Integers | None = None) -> Cleaned:
+    """Filter, normalise and collapse the features of `dataset`. No filter drops those in `keep`."""
     values, steps = dataset.values, []
     kept = np.ones(values.shape[1], dtype=bool)
 
@@ -94,7 +102,7 @@ def clean(dataset: Dataset, preparation: Preparation) -> Cleaned:
         if not kept.any():
             raise DataError(f"{steps[-1]} That leaves none: relax that step of the preparation.")
 
-    if zeros_are_gaps := "Majority protein IDs" in dataset.feature_annotations:
+    if zeros_are_gaps := is_from_maxquant(dataset):
         flags = dataset.feature_annotations.filter(_MAXQUANT_FLAGS)
         drop(
             (flags == "+").any(axis=1).to_numpy(), "that MaxQuant flagged as decoys or contaminants"
@@ -107,7 +115,11 @@ def clean(dataset: Dataset, preparation: Preparation) -> Cleaned:
         f"missing in over {most:.0%} of the {dataset.nouns[0]}",
     )
 
-    kind = recognise(values) if dataset.expression and not dataset.levels else None
+    kind = (
+        recognise(values, dataset.feature_names)
+        if dataset.expression and not dataset.levels
+        else None
+    )
     method = check_choice("normalisation", preparation.normalisation, ("auto", *NORMALISATIONS))
     if method == "auto":
         method = kind.normalisation if kind else "none"
@@ -130,6 +142,8 @@ def clean(dataset: Dataset, preparation: Preparation) -> Cleaned:
         low[list(dataset.levels)] = False
         drop(low, f"for not reaching {least:g} in {counted(enough, dataset.nouns[0])}")
 
+    if keep is not None:
+        kept[keep] = True
     columns = np.flatnonzero(kept)
     raw = values if kept.all() else values[:, columns]
     checkpoint()
@@ -155,7 +169,22 @@ def clean(dataset: Dataset, preparation: Preparation) -> Cleaned:
             f"Collapsed {len(columns) - len(firsts):,} repeats of a name, taking the {how}."
         )
         columns, recipe = columns[firsts], recipe._replace(merging=merging)
-    return Cleaned(values, columns, tuple(steps), before, after, recipe)
+    return Cleaned(
+        values, columns, tuple(steps), before, after, recipe, _extreme_factors(dataset, normaliser)
+    )
+
+
+def _extreme_factors(dataset: Dataset, normaliser: Normaliser | None) -> tuple[str, ...]:
+    """A warning of samples whose size factors say that they are something else."""
+    if normaliser is None or normaliser.reference is None or dataset.doubts:
+        return ()
+    folds = np.abs(np.log(normaliser.factors / np.median(normaliser.factors)))
+    names = [dataset.object_names[row] for row in np.flatnonzero(folds > np.log(_MOST_FOLD))]
+    message = (
+        f"The size factors of {listed(names)} are over {_MOST_FOLD} times off the others'. Check "
+        "that these are samples, and leave them out if not."
+    )
+    return (message,) if names else ()
 
 
 def _merging(values: Matrix, names: list[str], how: str) -> tuple[Matrix, Integers]:

@@ -12,12 +12,12 @@ from scipy import sparse
 from ..arrays import Booleans, Floats, Integers, Matrix
 from ..dataset import Dataset
 from ..errors import DataError
+from ..io.value_kinds import recognise
 from ..runtime.progress import checkpoint
 from ..settings import Preparation
 from ..wording import listed
 from .adjustment import Effects
 from .categories import with_categories
-from .kinds import recognise
 from .pipeline import scalings_of
 from .prepared import Prepared
 from .sample_scaling import sample_moments, standardised_samples

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.stats import rankdata
 
 from ..arrays import Booleans, Floats, Matrix
+from .summaries import count_where
 
 NORMALISATIONS = ("none", "log", "size factors", "total", "cpm")
 _LEAST_COMMON_GENES = 5
@@ -87,7 +88,7 @@ def _factors(values: Matrix, method: str, steps: list[str]) -> tuple[Floats, Flo
         )
     goal = 1e6 if method == "cpm" else float(np.median(totals[totals > 0]))
     profile = positive.sum(axis=0) * (goal / totals.sum())
-    if method == "size factors" and (fitted := _size_factors(values)):
+    if method == "size factors" and (fitted := _size_factors(values, totals > 0)):
         factors, reference = fitted
         steps.append(
             f"Divided each sample by its size factor ({factors.min():.2g} to {factors.max():.2g})."
@@ -97,21 +98,21 @@ def _factors(values: Matrix, method: str, steps: list[str]) -> tuple[Floats, Flo
     return np.where(totals > 0, totals / goal, 1), profile, None
 
 
-def _size_factors(values: Matrix) -> tuple[Floats, Floats] | None:
-    """Median ratios to the geometric mean, over the genes seen in every sample, if any."""
-    if sparse.issparse(values):
-        everywhere = (
-            np.bincount(values.indices[values.data > 0], minlength=values.shape[1])
-            == values.shape[0]
-        )
-        common = values[:, np.flatnonzero(everywhere)].toarray()
-    else:
-        common = values[:, everywhere := (values > 0).all(axis=0)]
-    if common.shape[1] < _LEAST_COMMON_GENES:
+def _size_factors(values: Matrix, is_filled: Booleans) -> tuple[Floats, Floats] | None:
+    """Median ratios to the geometric mean, over the genes seen in every filled sample."""
+    values = values if is_filled.all() else values[np.flatnonzero(is_filled)]
+    everywhere = count_where(values, lambda cells: cells > 0) == values.shape[0]
+    if everywhere.sum() < _LEAST_COMMON_GENES:
         return None
+    common = (
+        values[:, np.flatnonzero(everywhere)].toarray()
+        if sparse.issparse(values)
+        else values[:, everywhere]
+    )
     logs, reference = np.log(common), np.full(values.shape[1], np.nan)
-    reference[everywhere] = logs.mean(axis=0)
-    return np.exp(np.median(logs - reference[everywhere], axis=1)), reference
+    reference[everywhere], factors = logs.mean(axis=0), np.ones(len(is_filled))
+    factors[is_filled] = np.exp(np.median(logs - reference[everywhere], axis=1))
+    return factors, reference
 
 
 def mean_distribution(values: Matrix) -> Floats:

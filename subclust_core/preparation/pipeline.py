@@ -9,6 +9,7 @@ from ..errors import DataError, check_choice, check_integer, check_positions
 from ..io.limits import MAX_CELLS
 from ..methods.spec import Method
 from ..runtime.cache import Cache
+from ..runtime.memory import reserved
 from ..settings import Preparation
 from ..wording import counted
 from . import sample_scaling
@@ -21,13 +22,16 @@ from .prepared import Axis, Prepared
 from .scaling import SCALINGS, scale
 from .summaries import column_variances
 
+_COPIES = 4  # Of the matrix, at the most, while a step runs.
+
 
 def prepare(dataset: Dataset, preparation: Preparation, method: Method, cache: Cache) -> Prepared:
     """Clean `dataset`, then select, scale and orient it for `method`."""
 
     def compute() -> Prepared:
         typed, cleaned = cleaned_for(dataset, preparation, cache)
-        return finish(typed, cleaned, preparation, method.takes_raw_values)
+        with reserved(_COPIES * 8 * min(cleaned.values.size, MAX_CELLS)):
+            return finish(typed, cleaned, preparation, method.takes_raw_values)
 
     return cache.get((dataset, preparation, method.takes_raw_values), compute)
 
@@ -38,7 +42,12 @@ def cleaned_for(
     """`dataset` with its categorical features marked, and its normalised values."""
     typed = with_categories(dataset, preparation.categorical)
     key = dataset, preparation.up_to_cleaning()
-    return typed, cache.get(key, lambda: clean(typed, preparation))
+
+    def compute() -> Cleaned:
+        with reserved(_COPIES * 8 * dataset.values.size):
+            return clean(typed, preparation)
+
+    return typed, cache.get(key, compute)
 
 
 def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bool) -> Prepared:

@@ -60,7 +60,7 @@ class Prepared:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to distrust the preparation."""
-        return self.expressed.design.warnings
+        return *self.cleaned.warnings, *self.expressed.design.warnings
 
     @property
     def design(self) -> Floats:

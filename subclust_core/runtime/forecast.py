@@ -1,10 +1,6 @@
 """Estimate a fit's time and memory, and suggest a subsample."""
 
-import os
-from contextlib import suppress
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +9,12 @@ from ..methods.registry import method_named
 from ..methods.spec import Cost
 from ..preparation import Prepared
 from ..settings import Settings
+from . import memory
 from .threads import thread_count
 
 PATIENCE_SECONDS = 60
 """Work expected to take longer than this gets a warning, or waits for the user to start it."""
+_PATIENCE_BYTES = 2**30
 _SAMPLE_SECONDS = 20
 _SAMPLE_SIZES = [step * 10**power for power in range(2, 7) for step in (1, 2, 5)]
 
@@ -40,19 +38,24 @@ def forecast(prepared: Prepared, settings: Settings) -> Forecast | None:
 
     try:
         seconds, size = cost(n_objects)
-    except TypeError:  # The estimator has the better message for a setting of the wrong kind.
+    except (
+        TypeError,
+        OverflowError,
+    ):  # The estimator has the better message for a setting of the wrong kind.
         return None
-    budget = 0.7 * _memory_limit()
-    if seconds < PATIENCE_SECONDS and size < budget:
+    budget = memory.budget()
+    if seconds < PATIENCE_SECONDS and size < min(budget, _PATIENCE_BYTES):
         return None
     cheap = [
-        x for x in _SAMPLE_SIZES if cost(x).seconds < _SAMPLE_SECONDS and cost(x).bytes < budget
+        x
+        for x in _SAMPLE_SIZES
+        if cost(x).seconds < _SAMPLE_SECONDS and cost(x).bytes < min(budget, _PATIENCE_BYTES)
     ]
     needs = f"take about {_format_duration(seconds)}"
     if size > 2**30:
         needs += f" and {size / 2**30:.1f} GiB"
     if size >= budget:
-        needs = f"need about {size / 2**30:,.0f} GiB, and there are {_memory_limit() / 2**30:.0f}"
+        needs = f"need about {size / 2**30:,.0f} GiB, and {budget / 2**30:.0f} can be used"
     message = f"{method.name} on {n_objects:,} {prepared.objects.noun} would {needs}."
     return Forecast(message, size < budget, min(max(cheap, default=_SAMPLE_SIZES[0]), n_objects))
 
@@ -70,14 +73,3 @@ def _format_duration(seconds: float) -> str:
     if seconds < 90:
         return "a minute" if seconds > 45 else f"{max(seconds, 2):.0f} seconds"
     return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:,.0f} hours"
-
-
-@cache
-def _memory_limit() -> int:
-    """The memory limit of the machine or container in bytes; 8 GiB if it is unknown."""
-    limits = []
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    with suppress(ValueError, OSError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(limits, default=8 * 2**30)

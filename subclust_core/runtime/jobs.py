@@ -42,7 +42,12 @@ def run_each(
     found: list[Outcome] = []
     with _on_cluster(shared) as sent:
         calls = (delayed(_run_task)(work, sent, task, span(at)) for at, task in enumerate(tasks))
-        outcomes = Parallel(return_as="generator", batch_size=1)(calls)
+        try:
+            outcomes = Parallel(return_as="generator", batch_size=1)(calls)
+        except ValueError as error:  # Some backends, such as multiprocessing, give all at the end.
+            if "return_as" not in str(error):
+                raise
+            outcomes = (outcome for outcome in Parallel(batch_size=1)(calls))
         try:
             for outcome in outcomes:
                 # A task elsewhere cannot report its own progress, or hear of a cancellation.

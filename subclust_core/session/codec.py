@@ -1,5 +1,6 @@
 """Values as JSON, with their arrays as `.npy` members of the same zip. Nothing is pickled."""
 
+import math
 import zipfile
 from collections.abc import Mapping
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..dataset import Doubt
 from ..methods.registry import METHODS
 from ..plot_data.view_state import KeptGroup
 from ..runtime.progress import checkpoint
@@ -16,7 +18,7 @@ from ..runtime.progress import checkpoint
 def _records() -> dict[str, Any]:
     """The only classes that a file can ask for, under names that never change."""
     declared = {name: kind for x in METHODS.values() for name, kind in x.records.items()}
-    return {"kept group": KeptGroup, **declared}
+    return {"kept group": KeptGroup, "doubt": Doubt, **declared}
 
 
 def encode(value: Any, archive: zipfile.ZipFile) -> Any:
@@ -63,7 +65,30 @@ def _column(cells: pd.Series, archive: zipfile.ZipFile) -> Any:
     ]
 
 
-def decode(spec: Any, archive: zipfile.ZipFile) -> Any:
+class Arrays:
+    """The arrays of a session's zip. Each can be read once, so a small file stays small."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive, self._unread = archive, set(archive.namelist())
+
+    def take(self, name: str) -> np.ndarray:
+        """The array in the member `name`, if it is as large as its header says."""
+        checkpoint()
+        self._unread.remove(name)
+        with self._archive.open(name) as member:
+            np.lib.format.read_magic(member)
+            shape, _, dtype = np.lib.format.read_array_header_1_0(member)
+            size = self._archive.getinfo(name).file_size - member.tell()
+            if math.prod(shape) * dtype.itemsize != size or not dtype.itemsize:
+                raise ValueError(f"{name} is not of its declared size")
+            member.seek(0)
+            array = np.lib.format.read_array(member, allow_pickle=False)
+            member.read()  # The checksum is only compared at the very end.
+        array.flags.writeable = False
+        return array
+
+
+def decode(spec: Any, archive: Arrays) -> Any:
     """The inverse of `encode`, with tuples for lists and arrays that are read-only."""
     if isinstance(spec, list):
         return tuple(decode(item, archive) for item in spec)
@@ -71,12 +96,7 @@ def decode(spec: Any, archive: zipfile.ZipFile) -> Any:
         return spec
     kind = spec["type"]
     if kind == "array":
-        checkpoint()
-        with archive.open(spec["file"]) as member:
-            array = np.lib.format.read_array(member, allow_pickle=False)
-            member.read()  # The checksum is only compared at the very end.
-        array.flags.writeable = False
-        return array
+        return archive.take(spec["file"])
     if kind == "csr":
         parts = tuple(part.copy() for part in decode(spec["parts"], archive))
         matrix = sparse.csr_array(parts, shape=tuple(spec["shape"]))

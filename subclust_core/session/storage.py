@@ -21,6 +21,7 @@ from ..discovery import Discovery, SearchSettings
 from ..discovery.data import Found
 from ..errors import DataError
 from ..io import Source, limits
+from ..io.reading import explained
 from ..plot_data.view_state import ViewState
 from ..preparation.categories import with_categories
 from ..preparation.cleaning import clean
@@ -34,8 +35,7 @@ from ..validation.checks import Checks
 from ..validation.resampling import Stability
 from ..validation.structure import StructureCheck
 from ..validation.sweeping import Sweep
-from ..wording import shorten
-from .codec import decode, encode
+from .codec import Arrays, decode, encode
 
 if TYPE_CHECKING:
     from .session import Session
@@ -46,7 +46,7 @@ _ADDED_IN_VERSION_2 = {"discovery": None, "checks": (), "gene_sets": None, "new_
 _FORMAT, _INDEX = "subclust session", "session.json"
 _DATASET = (
     *("values", "object_names", "feature_names", "object_annotations", "feature_annotations"),
-    *("levels", "expression", "notes", "name", "symbols"),
+    *("levels", "expression", "notes", "name", "symbols", "doubts"),
 )
 # What was clustered is saved too, so that a later change of the preparation cannot alter it.
 _PREPARED = ("values", "measured", "complete", "levels", "steps")
@@ -144,12 +144,18 @@ def _check_size(name: str, archive: zipfile.ZipFile) -> None:
 
 def read(source: Source) -> dict[str, Any]:
     """The arguments of the saved `Session`."""
-    with _reported_as_damaged(source), source.open() as stream, zipfile.ZipFile(stream) as archive:
+    with (
+        explained(source.name),
+        _reported_as_damaged(source),
+        source.open() as stream,
+        zipfile.ZipFile(stream) as archive,
+    ):
         _check_size(source.name, archive)
         index = json.loads(archive.read(_INDEX))
         _require(index["format"] == _FORMAT and index["version"] >= 1, "the format")
         if index["version"] <= VERSION:
-            parts = {name: decode(spec, archive) for name, spec in index["contents"].items()}
+            arrays = Arrays(archive)
+            parts = {name: decode(spec, arrays) for name, spec in index["contents"].items()}
             return _contents(_ADDED_IN_VERSION_2 | parts)
     raise DataError(
         f"{source.name} was saved by a newer subclust, in version {index['version']} of the "
@@ -166,8 +172,8 @@ def _reported_as_damaged(source: Source) -> Iterator[None]:
         raise
     except Exception as error:
         raise DataError(
-            f"{source.name} is damaged, or is no subclust session ({shorten(str(error), 90)}). Use "
-            "another copy, or open the original data."
+            f"{source.name} is damaged, or is no subclust session. Use another copy, or open the "
+            "original data."
         ) from error
 
 
@@ -185,12 +191,20 @@ def _contents(parts: dict[str, Any]) -> dict[str, Any]:
         "discovery": found and _discovery(found, result.dataset),
         "checks": checks,
         "gene_sets": sets and GeneSets(**sets),
-        "new_samples": new and Dataset(**new),
+        "new_samples": new and _dataset(new),
     }
 
 
+def _dataset(fields: dict[str, Any]) -> Dataset:
+    # The names are in the file, so they bound a sparse matrix's shape, which costs nothing to
+    # declare.
+    shape = len(fields["object_names"]), len(fields["feature_names"])
+    _require(fields["values"].shape == shape, "the matrix")
+    return Dataset(**fields)
+
+
 def _result(parts: dict[str, Any]) -> Result:
-    dataset, settings = Dataset(**parts["dataset"]), Settings.from_dict(parts["settings"])
+    dataset, settings = _dataset(parts["dataset"]), Settings.from_dict(parts["settings"])
     saved, found, preparation = parts["prepared"], parts["result"], settings.preparation
     places = [saved["objects"], saved["features"]]
     _require(all(each.min() >= 0 for each in places), "the rows analysed")
@@ -198,7 +212,7 @@ def _result(parts: dict[str, Any]) -> Result:
     samples, genes = axes_of(dataset, *places[:: -1 if of_features else 1])
     axes = (genes, samples) if of_features else (samples, genes)
     matrices = saved.get("values", saved["complete"]), saved["measured"], saved["complete"]
-    cleaned = clean(with_categories(dataset, preparation.categorical), preparation)
+    cleaned = clean(with_categories(dataset, preparation.categorical), preparation, genes.indices)
     expressed = Expressed.of(dataset, cleaned, preparation, samples.indices)
     prepared = Prepared(
         *matrices, *axes, saved["levels"], saved["steps"], expressed, not of_features

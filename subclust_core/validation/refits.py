@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..methods.fitting import build
+from ..methods.fitting import build, memory_for
 from ..result import Result
 
 _SHARE = 0.8
@@ -38,5 +38,6 @@ def refit_on_subsample(result: Result, draw: int) -> Refit:
         estimator.set_params(random_state=int(random.integers(2**31)))
     if np.shape(given.get("init")) == (n_objects,):
         estimator.set_params(init=np.asarray(given["init"])[rows])
-    estimator.fit(result.prepared.adjusted_anew(result.prepared.values[rows], rows))
+    with memory_for(result.prepared, result.settings):
+        estimator.fit(result.prepared.adjusted_anew(result.prepared.values[rows], rows))
     return Refit(rows, estimator.labels_, estimator.weights_)

@@ -7,10 +7,10 @@ from scipy import sparse
 from scipy.stats import iqr
 
 from subclust_core import DataError, Dataset, Preparation, Settings, analyse, load_sample
+from subclust_core.io.value_kinds import recognise
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.view_state import SELECTION, KeptGroup
 from subclust_core.preparation import prepare
-from subclust_core.preparation.kinds import recognise
 from subclust_core.runtime.cache import Cache
 from tests.core.analysed import DATA, seen
 

@@ -2,6 +2,7 @@ import io
 import json
 import os
 import zipfile
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -126,6 +127,19 @@ def test_damage_is_refused_or_harmless(place, cut):
     except DataError:
         return
     assert_same(back.result, opened(SAVED).result)
+
+
+@given(
+    st.randoms(use_true_random=True), st.sampled_from([b"", b"9", b"-", b"9" * 12, b"null,", b"("])
+)
+def test_damage_behind_a_valid_checksum_raises_nothing_else(random, inserted):
+    def change(members):
+        member = members[name := random.choice([*sorted(members), *[max(members)] * len(members)])]
+        at = random.randrange(min(len(member), 128) if name.endswith("npy") else len(member))
+        members[name] = member[:at] + inserted + member[at + random.randrange(2) :]
+
+    with suppress(DataError):
+        assert opened(altered(change)).result.labels.size
 
 
 def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):

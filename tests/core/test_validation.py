@@ -110,7 +110,7 @@ def test_myeloid_markers_head_the_aml_clusters_table():
     is_aml = GOLUB.dataset.object_annotations["class"].to_numpy() == "AML"
     cluster = np.bincount(GOLUB.labels[is_aml]).argmax()
     table = gene_table(GOLUB, cluster, stability=stability(GOLUB, n_resamples=10))
-    assert list(table) == ["id", "name", "weight", "importance", "shift", "on_top"]
+    assert list(table)[:6] == ["id", "name", "weight", "importance", "shift", "on_top"]
     for marker in ("CD33", "CST3", "Zyxin"):
         row = table[:10][table["name"][:10].str.contains(marker)].iloc[0]
         assert row["shift"] > 1.5

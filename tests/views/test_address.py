@@ -2,10 +2,13 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from subclust_core import Preparation, Session, Settings, analyse, load_sample
+from subclust_core import Preparation, Session, Settings, analyse, load_sample, recommend
 from subclust_core.dataset import Origin
+from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.view_state import ViewState
+from subclust_core.runtime.cache import Cache
 from subclust_views.state.address import query_of, start_from
+from subclust_views.state.requests import CostPrompt, compute
 
 
 @pytest.mark.parametrize(
@@ -45,3 +48,36 @@ def test_only_a_link_without_settings_or_view_opens_on_the_recommendation():
         {"sample": "lac1"},
     ):
         assert start_from(query)[0].auto is None
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "most"),
+    [("n_init", "40000000", 100), ("n_clusters", "9" * 401, 100), ("h", "1e300", 10**6)],
+)
+def test_a_link_is_held_to_the_ranges_of_the_controls(name, text, most):
+    start, remark = start_from({"sample": "golub", "method": "lac", name: text})
+    assert start.settings.parameters[name] <= most
+    assert f"held to: '{name}=" in remark
+
+
+@pytest.mark.parametrize("name", ["seed", "n_features", "min_expression", "genes", "max_iter"])
+def test_a_huge_number_anywhere_in_a_link_is_named(name):
+    assert name in start_from({"method": "lac", name: "9" * 401})[1]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_link_of_a_recommendation_is_within_the_ranges(method):
+    golub = load_sample("golub")
+    result = analyse(golub, recommend(golub, method))
+    start, remark = start_from(
+        dict(parse_qsl(query_of(Session(result, origin=Origin(sample="golub")))))
+    )
+    assert not remark
+    assert analyse(golub, start.settings).settings == result.settings
+
+
+def test_a_link_to_a_costly_fit_asks_first():
+    start, _ = start_from(
+        {"sample": "all", "method": "cosa", "cluster": "features", "n_features": "none"}
+    )
+    assert isinstance(compute(start, Cache(), accepts_cost=False).answer, CostPrompt)

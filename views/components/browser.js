@@ -14,8 +14,8 @@ function setQuery(query) {
 
 async function comeBack(ticket) {
   document.getElementById("offline").hidden = false;
-  const probe = document.querySelector("link[rel=icon]").href;
-  const answers = () => fetch(probe, { cache: "no-store" }).then((reply) => reply.ok, () => false);
+  const probe = document.querySelector("script[src*='static/js/bokeh']").src;
+  const answers = () => fetch(probe, { method: "HEAD", cache: "no-store" }).then((reply) => reply.ok, () => false);
   do await new Promise((done) => setTimeout(done, 1500));
   while (!(await answers()));
   const address = new URL(location);

@@ -43,11 +43,15 @@ _SINGLE: dict[str, tuple[str, dict[str, Any]]] = {
     "id_column": ("Names column", {}),
     "summary_rows": ("Summary rows", {"drop": "drop", "keep": "keep"}),
     "bad_cells": ("Bad cells", {"refuse the file": "refuse", "read as missing": "missing"}),
+    "layout": ("Layout", {"a matrix": "wide", "a row for each gene and sample": "long"}),
+    "feature_type": ("Feature type", {}),
+    "expression": ("The features are", {"genes": True, "in units of their own": False}),
+    "missing_codes": ("Not measured", {"no number": (), "0": (0,), "999": (999,), "-999": (-999,)}),
 }
 _MULTIPLE = {"annotation_columns": "Annotation columns", "categorical": "Categorical features"}
 # These change which columns there are, so corrections that name columns no longer hold.
-_STRUCTURAL = ("sheet", "matrix", "encoding", "delimiter", "skip_rows", "header")
-_EDGE_COLUMNS = 100
+_STRUCTURAL = ("sheet", "matrix", "encoding", "delimiter", "skip_rows", "header", "layout")
+_EDGE_COLUMNS, _MOST_SAMPLES = 100, 500
 
 
 class ReadingControls(Viewer):
@@ -65,9 +69,16 @@ class ReadingControls(Viewer):
             name: Picks(label, partial(self._correct, name), width=2 * _WIDTH + 20)
             for name, label in _MULTIPLE.items()
         }
+        self._left_out = Picks(
+            "Samples left out", partial(self._correct, "leave_out"), width=2 * _WIDTH + 20
+        )
 
     def __panel__(self) -> Viewable:
-        widgets = [*(choice.widget for choice in self._single.values()), *self._multiple.values()]
+        widgets = [
+            *(choice.widget for choice in self._single.values()),
+            *self._multiple.values(),
+            self._left_out,
+        ]
         reset = button("Undo all corrections", self._reset, look="text", margin=(22, 10, 4, 10))
         return pn.FlexBox(*widgets, reset, sizing_mode="stretch_width", margin=(6, 0))
 
@@ -89,6 +100,12 @@ class ReadingControls(Viewer):
             )
             automatic = "Automatic" if chosen is not None or guess is None else f"{guess} (guessed)"
             control.show(chosen, {automatic: None, **choices})
+        is_read = upload is self._store.state.current_upload
+        samples = self._store.state.dataset.object_names[:_MOST_SAMPLES] if is_read else []
+        left_out = list(upload.options.leave_out or ())
+        self._left_out.param.update(
+            value=left_out, options=samples, visible=bool(samples or left_out)
+        )
         for name, picks in self._multiple.items():
             picks.visible = bool(titles) and (
                 name != "categorical" or used.get("objects") == "rows"
@@ -101,9 +118,11 @@ class ReadingControls(Viewer):
             return
         options, used = upload.options, upload.findings.used
         if name in _STRUCTURAL:
-            options = replace(options, id_column=None, annotation_columns=None, categorical=None)
+            options = replace(
+                options, id_column=None, annotation_columns=None, categorical=None, leave_out=None
+            )
         elif name == "objects":
-            options = replace(options, categorical=None)
+            options = replace(options, categorical=None, leave_out=None)
         elif name == "annotation_columns":
             options = replace(
                 options, categorical=[x for x in used.get("categorical", ()) if x not in value]

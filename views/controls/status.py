@@ -14,6 +14,7 @@ from ..components.inputs import button
 from ..components.markup import colored, progress_html, tag, value_text
 from ..components.widgets import Html
 from ..state.store import Store
+from .doubts import Doubts
 from .hidden_groups import HiddenGroupButtons
 from .selection import SelectionBar
 
@@ -52,7 +53,9 @@ class StatusBar(Viewer):
         summary = pn.Row(
             self._status, HiddenGroupButtons(self._store), sizing_mode="stretch_width", height=22
         )
-        return pn.Column(summary, remark, self._error, sizing_mode="stretch_width")
+        return pn.Column(
+            summary, remark, Doubts(self._store), self._error, sizing_mode="stretch_width"
+        )
 
     def _follow(self) -> None:
         store = self._store
@@ -92,7 +95,10 @@ class StatusBar(Viewer):
             objects, features = result.prepared.objects, result.prepared.features
             advice = store.displayed.state.recommendation
             associations = store.shown.associations
-            warnings = [*filter(None, [technical_warning(associations), *result.warnings])]
+            asked = {"", *(doubt.message for doubt in result.dataset.doubts)}  # Those have buttons.
+            warnings = [
+                x for x in (technical_warning(associations), *result.warnings) if x not in asked
+            ]
             remarks = [*(f"⚠ {warning}" for warning in warnings), describe_match(associations)]
             if advice and advice.settings == result.settings and advice.has_structure:
                 remarks.append(f"Recommended: {advice.summary}")

@@ -1,15 +1,19 @@
 """Every use of Panel's and Bokeh's private or undocumented names. Check it on each new release."""
 
+import re
 from collections.abc import Callable
 from functools import cache
 from typing import Any, ClassVar
 
 import panel as pn
 from bokeh.document import Document
+from panel.auth import BasicLoginHandler
 from panel.custom import JSComponent
 from panel.io import document as panel_document
+from panel.io.resources import get_dist_path
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
+from tornado.web import RedirectHandler, RequestHandler
 
 # A websocket's codes for a normal end, and for a page that was closed or left.
 _CLOSED = (1000, 1001)
@@ -130,3 +134,29 @@ def mend_write_queue() -> None:
         await write(document)
 
     panel_document._dispatch_msgs = write_what_is_queued
+
+
+def serve_own_styles(document: Document) -> None:
+    """Have the page take Panel's style sheets from this server.
+
+    Panel says so only when it sends the HTML. With several processes another may have sent it, and
+    then the sheets would come from the internet.
+    """
+    document.template_variables.setdefault("dist_url", get_dist_path())
+
+
+def mend_login() -> None:
+    """Have the login redirect by relative addresses, which a proxy's sub-path leaves valid."""
+
+    def redirect(handler: RequestHandler, url: str) -> None:
+        root = handler.request.path.rpartition("/")[0]
+        RequestHandler.redirect(handler, "./" + url.removeprefix(root).lstrip("/"))
+
+    BasicLoginHandler.redirect = redirect
+
+
+def add_missing_slash(server: Any) -> None:
+    """Send /prefix to /prefix/, under which the page's relative addresses lie."""
+    if server.prefix:
+        target = {"url": f"./{server.prefix.rpartition('/')[2]}/", "permanent": False}
+        server._tornado.add_handlers(".*", [(re.escape(server.prefix), RedirectHandler, target)])

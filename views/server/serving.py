@@ -14,6 +14,7 @@ from subclust_core.dataset import Origin
 
 from ..page import create_page
 from ..state.requests import AnalysisRequest
+from .internals import add_missing_slash, mend_login
 
 _LOOPBACK = ("127.0.0.1", "localhost")
 
@@ -59,6 +60,8 @@ def listening(
         raise ValueError(
             f"Cannot listen on {address}:{port}: {error.strerror}. Choose another {remedy}."
         ) from None
+    mend_login()
+    add_missing_slash(server)
     server.start()
     return server
 

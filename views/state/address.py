@@ -1,15 +1,15 @@
 """Converts the settings and view of a built-in sample to a URL query, and back."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
 
 from subclust_core import Preparation, Session, Settings
 from subclust_core.biology.scores import RANKINGS
+from subclust_core.methods.parameters import SIGNATURE_SIZE
 from subclust_core.methods.registry import METHODS
-from subclust_core.methods.spec import Method
 from subclust_core.plot_data import weights
 from subclust_core.plot_data.view_state import CUT_OFFS, TESTED_COUNTS, ViewState
 from subclust_core.samples import SAMPLES
@@ -20,6 +20,7 @@ from .requests import AnalysisRequest
 
 # Servers and mail programs refuse or cut longer URLs.
 _MAX_QUERY_LENGTH = 6000
+_LARGEST = 10**9
 _INCOMPLETE = "incomplete"
 _VIEW_FIELDS = [name for name in vars(ViewState()) if name != "kept"]
 _RANKINGS = {"ranking": weights.RANKINGS, "marker_ranking": RANKINGS}
@@ -88,15 +89,25 @@ def start_from(query: Mapping[str, str]) -> tuple[AnalysisRequest, str]:
     if not _analysis_in(query):
         request = AnalysisRequest.opening(sample)
     ignored = [name for name in ignored if name in query]
-    for name, value in Parameters({name: parse_value(x) for name, x in query.items()}).items():
+    held = []
+    for name, text in query.items():
         try:
+            value = Parameters({name: parse_value(text)})[name]
             request = _apply_parameter(request, name, value)
-        except ValueError:
+        except (ValueError, RecursionError):
             ignored.append(name)
-    described = listed(f"{name}={query[name]}" for name in ignored)
+        else:
+            if (used := request.settings.parameters.get(name, value)) != value:
+                held.append(f"{name}={used}")
+    remarks = {
+        "This part of the link was not understood": [f"{name}={query[name]}" for name in ignored],
+        "The link went beyond the controls' ranges, so it was held to": held,
+    }
     if _INCOMPLETE in query:
         return request, "The settings were too long for a link, so these are the defaults."
-    return request, f"This part of the link was not understood: {described}." if ignored else ""
+    return request, " ".join(
+        f"{text}: {listed(parts)}." for text, parts in remarks.items() if parts
+    )
 
 
 def _analysis_in(query: Mapping[str, str]) -> set[str]:
@@ -133,8 +144,8 @@ def _apply_parameter(request: AnalysisRequest, name: str, value: Any) -> Analysi
         preparation = replace(settings.preparation, **{name: value})
         return request._replace(settings=replace(settings, preparation=preparation))
     if name in method.estimator().get_params():
-        _require(_is_valid_parameter(method, name, value))
-        return request._replace(settings=settings.with_parameters(**{name: value}))
+        held = _within_range(request, name, value)
+        return request._replace(settings=settings.with_parameters(**{name: held}))
     return request
 
 
@@ -143,7 +154,7 @@ def _is_valid_preparation(name: str, value: Any) -> bool:
         return _is_tuple_of(tuple, value) and all(_is_tuple_of(int, group) for group in value)
     if name in _LIST_ITEM_TYPES:
         return _is_tuple_of(_LIST_ITEM_TYPES[name], value)
-    return not _is_nested(value)
+    return not _is_nested(value) and all(abs(x) < _LARGEST for x in _numbers_in(value))
 
 
 def _is_valid_view_value(name: str, value: Any, n_genes: int) -> bool:
@@ -158,9 +169,40 @@ def _is_valid_view_value(name: str, value: Any, n_genes: int) -> bool:
     return value in _RANKINGS[name] if name in _RANKINGS else isinstance(value, str)
 
 
-def _is_valid_parameter(method: Method, name: str, value: Any) -> bool:
-    stops = next((each.stops for each in method.parameters if each.name == name), ())
-    return not stops or value in stops or isinstance(value, int | float)
+def _within_range(request: AnalysisRequest, name: str, value: Any) -> Any:
+    """An estimator's argument, moved into the range of its control.
+
+    A whole number that has no control may be up to ten times its default.
+    """
+    method, shape = METHODS[request.settings.method], request.dataset.values.shape
+    described = next((each for each in method.parameters if each.name == name), None)
+    stops = described.stops if described else ()
+    if described and value in (*stops, *described.choices.values()):
+        return value
+    if not isinstance(value, int | float):
+        _require(not stops and all(abs(x) < _LARGEST for x in _numbers_in(value)))
+        return value
+    _require(value == value and not (described and described.choices))
+    if numbers := [stop for stop in stops if isinstance(stop, int | float)]:
+        most = max(shape) if name == SIGNATURE_SIZE.name else max(numbers)  # It runs to all genes.
+        return min(max(value, min(numbers)), most)
+    default = method.estimator().get_params()[name]
+    most = (
+        10 * default
+        if type(default) is int and default
+        else max(shape)
+        if type(value) is int
+        else _LARGEST
+    )
+    return min(max(value, -_LARGEST), most)
+
+
+def _numbers_in(value: Any) -> Iterator[float]:
+    if isinstance(value, int | float):
+        yield value
+    elif _is_nested(value):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from _numbers_in(each)
 
 
 def _is_tuple_of(kind: Any, values: Any, limit: int = 2**31) -> bool:

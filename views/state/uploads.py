@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from subclust_core import Dataset, Session
+from subclust_core import Dataset
 from subclust_core.assignment import placement_of
 from subclust_core.biology.gene_sets import GeneSets
-from subclust_core.io import Findings, ReadOptions, Source, read_sources
-from subclust_core.io.formats.gmt import read_gene_sets
-from subclust_core.io.reading import with_side_table
+from subclust_core.dataset import Doubt, Origin
+from subclust_core.io import Findings, ReadOptions, Source, corrections
+from subclust_core.io.uploads import read_matrix, read_session, read_sets, read_side_table
 from subclust_core.runtime.progress import stage
 from subclust_core.session import storage
 
@@ -26,7 +26,7 @@ def open_files(store: Store, sources: Sequence[Source]) -> None:
         _submit(
             store,
             file,
-            lambda: Session.load(file),
+            lambda: read_session(file),
             lambda session: _switch_to(store, AnalysisRequest.of_session(session), None),
         )
     else:
@@ -39,9 +39,9 @@ def read_upload(store: Store, upload: Upload) -> None:
 
     def read() -> Dataset:
         with stage(0, 1, f"Reading {upload.sources[0].name}"):
-            dataset = read_sources(upload.sources, upload.options, upload.findings)
+            dataset = read_matrix(upload.sources, upload.options, upload.findings)
             for kind, table in upload.side_tables:
-                dataset = with_side_table(dataset, kind, table, upload.options)
+                dataset = read_side_table(dataset, kind, table, upload.options)
             return dataset
 
     def done(dataset: Dataset) -> None:
@@ -70,7 +70,7 @@ def add_side_table(store: Store, kind: str, table: Source) -> None:
         store.go_to(store.state.with_dataset(annotated, upload))
         store.notice = " ".join(note for note in annotated.notes if note not in dataset.notes)
 
-    _submit(store, table, lambda: with_side_table(dataset, kind, table, _options(store)), done)
+    _submit(store, table, lambda: read_side_table(dataset, kind, table, _options(store)), done)
 
 
 def add_gene_sets(store: Store, files: Sequence[Source]) -> None:
@@ -78,8 +78,7 @@ def add_gene_sets(store: Store, files: Sequence[Source]) -> None:
     encoding = _options(store).encoding
 
     def read() -> GeneSets:
-        sets = {name: x for file in files for name, x in read_gene_sets(file, encoding).items()}
-        return GeneSets.of(sets, ", ".join(file.name for file in files))
+        return GeneSets.of(read_sets(files, encoding), ", ".join(file.name for file in files))
 
     _submit(store, files[0], read, lambda sets: store.go_to(replace(store.state, gene_sets=sets)))
 
@@ -89,7 +88,7 @@ def add_new_samples(store: Store, files: Sequence[Source]) -> None:
     shown, cache = store.shown, store.displayed.cache
 
     def read() -> Dataset:
-        dataset = read_sources(files, ReadOptions(), Findings())
+        dataset = read_matrix(files, ReadOptions(), Findings())
         if shown:  # Samples that cannot be placed must not replace those that could.
             placement_of(shown.result, dataset, cache)
         return dataset
@@ -101,6 +100,28 @@ def show_symbols(store: Store, symbols: bool) -> None:
     """Show gene symbols, or else the names that the data itself gives."""
     state = store.state
     store.go_to(state.with_dataset(replace(state.dataset, symbols=symbols), state.current_upload))
+
+
+def correct(store: Store, doubt: Doubt) -> None:
+    """Make the correction that `doubt` offers: by reading the files again, if they are at hand."""
+    state, value = store.state, doubt.value
+    if upload := state.current_upload:
+        if doubt.option == "leave_out":
+            value = (*(upload.options.leave_out or ()), *value)
+        read_upload(
+            store, upload._replace(options=replace(upload.options, **{doubt.option: value}))
+        )
+    elif dataset := corrections.corrected(state.dataset, doubt):
+        _switch_to(store, AnalysisRequest.recommended(dataset, Origin(), state.chosen_method), None)
+    else:
+        store.refuse("That needs the original file. Open it here, and correct it then.")
+
+
+def dismiss(store: Store, doubt: Doubt) -> None:
+    """Accept the data as it was read."""
+    state = store.state
+    doubts = tuple(each for each in state.dataset.doubts if each != doubt)
+    store.go_to(state.with_dataset(replace(state.dataset, doubts=doubts), state.current_upload))
 
 
 def forget_refused(store: Store) -> None:

@@ -1,6 +1,7 @@
 """Reading a table's rows into a matrix, a block at a time so that memory stays near its size."""
 
 import io
+import os
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,22 +14,29 @@ import pandas as pd
 from ...arrays import Floats
 from ...errors import DataError
 from ...runtime.progress import checkpoint
-from ...runtime.threads import thread_count
 from ...wording import listed
 from .. import limits
 from ..options import ReadOptions
 from .layout import Layout, padded
-from .number_kernels import fill_plain
 from .numbers import MISSING, guess_decimal, parse_number
 from .records import Record, tidy
 
 _BLOCK_CHARACTERS = 2**22
 _BLOCKS_AT_ONCE = 3
+_MOST_BAD = 20
 # For a small file, loading the numba kernel would take longer than parsing.
 _KERNEL_BYTES = 2**21
 _MISSING_SPELLINGS = sorted(
     {spell(word) for word in MISSING for spell in (str, str.upper)} | {"NaN"}
 )
+
+
+class BadCell(NamedTuple):
+    """A word among numbers."""
+
+    record: Record
+    column: int
+    text: str
 
 
 class Body(NamedTuple):
@@ -37,6 +45,7 @@ class Body(NamedTuple):
     values: Floats  # rows x numeric columns
     texts: dict[int, list[str]]  # the other columns, by position
     notes: list[str]
+    bad: list[BadCell]  # read as missing; only the first few of each column
 
 
 def read_body(
@@ -50,11 +59,11 @@ def read_body(
     }
     n_text = max(texts, default=-1) + 1
     notes: list[str] = []
-    bad: list[str] = []
+    bad: list[BadCell] = []
     n_rows = 0
     # Converting releases the GIL, so it goes on while the next block is being cut.
-    with ThreadPoolExecutor(thread_count()) as pool:
-        converting: deque[Future[list[str]]] = deque()
+    with ThreadPoolExecutor(min(_BLOCKS_AT_ONCE, os.cpu_count() or 1)) as pool:
+        converting: deque[Future[list[BadCell]]] = deque()
         for block in _blocks(_rectangular_rows(rows, layout.width, options, notes)):
             checkpoint(n_rows / most_rows)
             out = values[n_rows : n_rows + len(block)]
@@ -67,9 +76,7 @@ def read_body(
             if len(converting) > _BLOCKS_AT_ONCE:
                 bad += converting.popleft().result()
         bad += [cell for conversion in converting for cell in conversion.result()]
-    if bad:
-        notes.append(f"Cells that are not numbers, taken as missing: {listed(bad)}.")
-    return Body(values[:n_rows], texts, notes)
+    return Body(values[:n_rows], texts, notes, bad)
 
 
 def _rectangular_rows(
@@ -94,7 +101,7 @@ def _rectangular_rows(
                 )
             if len(cells) < width and not (record.ended and options.bad_cells == "missing"):
                 remedy = (
-                    "Mend it, or have bad cells read as missing (option bad_cells)."
+                    "Give it a cell for each column, with NA where a value is missing."
                     if record.ended
                     else "The file seems to be cut off: get it again."
                 )
@@ -132,16 +139,17 @@ def _convert(
     numeric: list[int],
     options: ReadOptions,
     out: Floats,
-) -> list[str]:
+) -> list[BadCell]:
     """Fill `out` with the block's numbers, and return the non-numeric cells."""
-    bad: list[str] = []
+    bad: list[BadCell] = []
     delimiter = block[0].delimiter
     content = "\n".join([record.text for record in block] + [""]).encode()
     is_numeric = np.isin(np.arange(layout.width), numeric)
-    if len(content) > _KERNEL_BYTES and fill_plain(
-        content, delimiter, options.decimal or ".", is_numeric, out
-    ):
-        return bad
+    if len(content) > _KERNEL_BYTES:
+        from .number_kernels import fill_plain
+
+        if fill_plain(content, delimiter, options.decimal or ".", is_numeric, out):
+            return bad
     if layout.width > len(block) and options.decimal != ",":
         # pandas has a per-column overhead, so is slow on wide tables. NumPy needs clean numbers.
         with suppress(ValueError):
@@ -170,24 +178,30 @@ def _convert(
         decimal = options.decimal or guess_decimal(cells, delimiter) or "."
         for at in odd:
             parsed = [parse_number(row[numeric[at]], decimal) for row in rows]
-            for record, row, value in zip(block, rows, parsed, strict=True):
-                if value is None:
-                    bad.append(row[numeric[at]])
-                    _refuse_unless_allowed(record, row, numeric[at], layout, options)
+            places = [place for place, value in enumerate(parsed) if value is None][:_MOST_BAD]
+            bad += [BadCell(block[x], numeric[at], rows[x][numeric[at]]) for x in places]
             frame.isetitem(at, np.array(parsed, dtype=float))
     out[:] = frame.to_numpy(float)
     return bad
 
 
-def _refuse_unless_allowed(
-    record: Record, row: list[str], column: int, layout: Layout, options: ReadOptions
-) -> None:
-    if options.bad_cells != "missing":
-        name = (
-            "" if layout.id_column is None else f"row {listed([row[layout.id_column].strip()])}, "
+def refusal(cell: BadCell, body: Body, layout: Layout) -> DataError:
+    """Name the cell. Only for a stray word with no number in it is `bad_cells` advised."""
+    row, in_row = cell.record.cells(), sum(x.record is cell.record for x in body.bad)
+    name = "" if layout.id_column is None else f"row {listed([row[layout.id_column].strip()])}, "
+    if in_row > max(1, len(layout.numeric) / 2):
+        remedy = (
+            "If this row and those above it describe the samples, give their number (option "
+            "annotation_rows). Otherwise remove the row."
         )
-        raise DataError(
-            f"{listed([row[column]])} is not a number ({name}line {record.line}, column "
-            f"{listed([layout.titles[column]])}). Correct the cell, make the column an annotation, "
-            "or have bad cells read as missing (option bad_cells)."
+    elif any(map(str.isdigit, cell.text)):
+        remedy = "Correct the cell, or make the column an annotation."
+    else:
+        remedy = (
+            "Correct the cell, make the column an annotation, or have bad cells read as missing "
+            "(option bad_cells)."
         )
+    return DataError(
+        f"{listed([cell.text])} is not a number ({name}line {cell.record.line}, column "
+        f"{listed([layout.titles[cell.column]])}). {remedy}"
+    )

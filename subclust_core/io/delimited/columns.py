@@ -6,18 +6,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats
+from ...arrays import Floats, evenly_spaced
 from ...errors import DataError
 from ...wording import listed
 from .. import vocabulary
 from ..options import Findings, ReadOptions
 from .body import Body
+from .families import sample_columns
 from .layout import Layout, columns_titled
-from .numbers import is_missing, parse_number
-from .quantities import unwanted_quantities
+from .numbers import guess_decimal, is_missing, parse_number
 
 _MOST_LEVELS = 20
 _MOST_CLASSES = 50
+_MOST_COMPARED, _MOST_ANNOTATIONS = 3000, 200
 
 
 class Columns(NamedTuple):
@@ -42,7 +43,7 @@ def assign_roles(
     titles = layout.titles
     others = {column: annotation_column(cells, decimal) for column, cells in body.texts.items()}
     empty = [
-        column for column in others if not any(body.texts[column]) and _is_droppable(column, layout)
+        column for column in others if others[column].isna().all() and _is_droppable(column, layout)
     ]
     if layout.counter is not None:
         empty.append(layout.counter)
@@ -72,8 +73,20 @@ def assign_roles(
     categorical = _categorical(others, texts, numbers - annotated, titles, objects, options)
     categorical -= {layout.id_column, *empty}
     annotated -= categorical
-    measured = {column: titles[column] for column in numbers - annotated}
-    unwanted = unwanted_quantities(measured, options, findings) if objects == "columns" else set()
+    unwanted = set()
+    if objects == "columns" and (measured := sorted(numbers - annotated)):
+        rows = evenly_spaced(len(body.values), _MOST_COMPARED)
+        compared = np.column_stack(
+            [
+                body.values[rows, place[x]] if x in place else others[x].to_numpy(float)[rows]
+                for x in measured
+            ]
+        )
+        names = [titles[x] for x in measured], [f"column {x + 1}" for x in measured]
+        chosen = sample_columns(names[0], compared, names[1], options, findings)
+        unwanted = set(np.delete(measured, chosen).tolist())
+    if len(unwanted) <= _MOST_ANNOTATIONS:
+        annotated, unwanted = annotated | unwanted, set()
     positions = sorted((numbers - annotated - unwanted) | categorical)
     if not positions:
         raise DataError(
@@ -130,6 +143,14 @@ def annotation_column(cells: list[str], decimal: str) -> pd.Series:
             return text.mask(text.isin(["", "NA", "N/A", "NaN", "nan", "#N/A", "?", "null"]))
         numbers.append(np.nan if is_missing(cell) else number)
     return _as_integers_if_exact(pd.Series(numbers, dtype=float))
+
+
+def side_column(cells: list[str]) -> pd.Series:
+    """An `annotation_column` of a side table, under whichever decimal mark its cells show."""
+    try:
+        return annotation_column(cells, guess_decimal(cells, ",") or ".")
+    except DataError:  # 1,234 could be either, so it stays text.
+        return pd.Series(cells, dtype=object).mask(lambda text: text == "")
 
 
 def distinct_titles(titles: list[str]) -> list[str]:

@@ -8,12 +8,14 @@ from ...errors import DataError
 from ...wording import listed
 from .. import vocabulary
 from ..options import ReadOptions
+from .heading import Heading
 from .numbers import is_missing, is_number
-from .records import Record, tidy
+from .records import Record, Row, padded, tidy
 
-Row = list[str]
 _MOST_CELLS = 50_000
 _LEAST_IDS = 50
+# STAR writes no header, but always these columns.
+_STAR_TITLES = ("gene", "unstranded", "stranded_first", "stranded_second")
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,12 @@ def find_layout(head: list[Record], options: ReadOptions) -> Layout:
     """Guess whatever `options` leave open, from the first records of a table."""
     rows = [list(map(tidy, record.cells())) for record in head]
     width = _usual_width(rows)
-    heading = (
+    top = (
         1 + (options.annotation_rows or 0)
         if options.header and options.skip_rows is not None
         else 0
     )
-    kinds = _column_kinds(rows[heading:] or rows, width)
+    kinds = _column_kinds(rows[top:] or rows, width)
     numeric = [column for column, kind in enumerate(kinds) if kind == "number"]
     if not numeric:
         raise DataError(
@@ -60,8 +62,14 @@ def find_layout(head: list[Record], options: ReadOptions) -> Layout:
     )
     header = _find_header(rows, first_row, numeric, width, options)
     titles = _titles(rows, header, width)
-    first_row, annotation_rows = _annotation_rows(rows, header, first_row, numeric, options)
-    if header is not None:
+    annotation_rows: list[int] = []
+    if header is None:
+        first_row = 0 if options.skip_rows is not None else first_row
+    else:
+        heading = Heading(rows, header, numeric)
+        first_row, annotation_rows = heading.annotation_rows(options)
+        subtitles = padded(heading.subtitles(first_row), width)
+        titles = [under or title for title, under in zip(titles, subtitles, strict=True)]
         titles = _disambiguated(titles, rows, header, annotation_rows, numeric)
     id_column = _id_column(rows[first_row:], titles, kinds, header is not None, options)
     has_counter = bool(id_column) and _counts_rows(rows[first_row:], 0, width)
@@ -86,11 +94,6 @@ def columns_titled(wanted: list[str], titles: list[str], option: str) -> list[in
         raise DataError(f"{option} names {listed(unknown)}, but the columns are {listed(titles)}.")
     chosen = set(wanted)
     return [column for column, title in enumerate(titles) if title in chosen]
-
-
-def padded(row: Row, width: int) -> Row:
-    """`row` cut or filled to `width` cells."""
-    return row[:width] + [""] * (width - len(row))
 
 
 def unmerged(cells: Row) -> Row:
@@ -197,9 +200,16 @@ def _is_header_of_numbers(rows: list[Row], numeric: list[int], width: int) -> bo
         or len(set(cells)) < len(cells)
     ):
         return False
-    counting = all(int(after) == int(before) + 1 for before, after in pairwise(cells))
     below = [row[column] for row in rows[1:20] if len(row) == width for column in numeric[:50]]
-    return counting or sum(cell.isdecimal() for cell in below) < 0.1 * len(below)
+    return _is_numbering(cells) or sum(cell.isdecimal() for cell in below) < 0.1 * len(below)
+
+
+def _is_numbering(cells: Row) -> bool:
+    """Whether `cells` are consecutive whole numbers, in any order."""
+    if not all(cell.isascii() and cell.isdecimal() and len(cell) < 16 for cell in cells):
+        return False
+    numbers = sorted(map(int, cells))
+    return all(after == before + 1 for before, after in pairwise(numbers))
 
 
 def _aligned(row: Row, width: int) -> Row:
@@ -209,7 +219,8 @@ def _aligned(row: Row, width: int) -> Row:
 
 def _titles(rows: list[Row], header: int | None, width: int) -> list[str]:
     if header is None:
-        return [""] * width
+        is_star = rows[0][0] == "N_unmapped" and width == len(_STAR_TITLES)
+        return list(_STAR_TITLES) if is_star else [""] * width
     titles = rows[header]
     # A header is also one short when only the rows below end in a delimiter.
     trailing = not any(row[-1] for row in rows[header + 1 :] if len(row) == width)
@@ -233,43 +244,6 @@ def _disambiguated(
             changed = dict(zip(numeric, joined, strict=True))
             return [changed.get(column, title) for column, title in enumerate(titles)]
     return titles
-
-
-def _annotation_rows(
-    rows: list[Row], header: int | None, first_row: int, numeric: list[int], options: ReadOptions
-) -> tuple[int, list[int]]:
-    if header is None:
-        return (0 if options.skip_rows is not None else first_row), []
-    width = max(numeric) + 1
-
-    def filled(at: int) -> list[str]:
-        return [
-            cell for column in numeric if not is_missing(cell := padded(rows[at], width)[column])
-        ]
-
-    def is_annotation(at: int) -> bool:
-        cells = filled(at)
-        is_text = 2 * sum(map(is_number, cells)) < len(cells) - (len(numeric) < 3)
-        return is_text or (
-            vocabulary.describes_sample(rows[at][0]) and vocabulary.are_labels(cells)
-        )
-
-    def least_filled(at: int) -> float:
-        holds_groups = at == header - 1 and vocabulary.names_rows(rows[at][0])
-        return 2 if holds_groups else max(2, len(numeric) / 2)
-
-    above = [
-        at for at in range(header) if len(rows[at]) >= width and len(filled(at)) >= least_filled(at)
-    ]
-    if options.annotation_rows is not None:
-        first_row = header + 1 + options.annotation_rows
-    else:
-        first_row = header + 1
-        while first_row < len(rows) - 1 and is_annotation(first_row):
-            first_row += 1
-    if first_row >= len(rows):
-        raise DataError("The table has a header but no rows of values under it. Export it again.")
-    return first_row, [*above, *range(header + 1, first_row)]
 
 
 def _counts_rows(body: list[Row], column: int, width: int) -> bool:
@@ -310,7 +284,10 @@ def _id_column(
     texts = [
         column
         for column in used
-        if kinds[column] == "text" and not vocabulary.is_class(titles[column])
+        if kinds[column] == "text"
+        and (
+            not vocabulary.is_class(titles[column]) or (column == first and distinct(column) > 0.9)
+        )
     ]
     counts_rows = _counts_rows(body, first, len(titles))
     if first + 1 in texts and distinct(first + 1) > 0.5 and (counts_rows or titles[first] == "GID"):
@@ -321,6 +298,8 @@ def _id_column(
     # R titles a column "X" or "V1" for want of a name.
     untitled = titles[first] in ("", "X", "V1") and len(used) > 1
     if untitled and not texts and _are_ids(cells(first), cells(used[1])):
+        return first
+    if has_header and not texts and len(used) > 2 and len(body) > 5 and _is_numbering(cells(first)):
         return first
     if first in texts and distinct(first) > 0.5:
         return first

@@ -12,6 +12,7 @@ MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nd", "n.d.", "missing", "<na>", "nil"}
     | {"?", "-", "--", "---", ".", "–", "—", "filtered", "#na", "#n/a", "#n/a n/a", "#null!"}
     | {"#div/0!", "#value!", "#num!", "#ref!", "#name?", "1.#ind", "-1.#ind", "1.#qnan"}
+    | {"undetermined", "undetected", "not detected", "no ct", "no cq", "n.d", "n. def."}
 )
 _INFINITE = re.compile(r"[+-]?(inf|infinity|∞|1\.#inf)", re.IGNORECASE)
 _PLAIN = re.compile(r"-?\d+(\.\d+)?", re.ASCII)

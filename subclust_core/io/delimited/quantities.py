@@ -1,14 +1,11 @@
-"""Tables with several quantities for each sample, such as counts and FPKM, of which one is read."""
+"""What a column's title says that it holds: a quantity, and the sample that it is of."""
 
 import re
+from typing import NamedTuple
 
-from ...errors import DataError
-from ...wording import listed
-from ..options import Findings, ReadOptions
-
-# The most useful first.
-_QUANTITIES = {
-    "counts": r"((raw|read|est|expected) ?)?counts?|numreads",
+# The labels of measurements, the most useful first, by the name that `matrix` knows them by.
+_RANKED = {
+    "counts": r"((raw|read|est|expected) ?)?counts?|num ?reads",
     "unstranded": r"unstranded",
     "TPM": r"tpm( unstranded)?",
     "CPM": r"cpm",
@@ -16,41 +13,93 @@ _QUANTITIES = {
     "FPKM-UQ": r"fpkm uq( unstranded)?",
     "normalised counts": r"norm(ali[sz]ed)? ?counts?",
     "scaled estimate": r"scaled estimate",
+    "Reporter intensity corrected": r"reporter intensity corrected",
+    "LFQ intensity": r"(max ?)?lfq( intensity)?",
+    "Ratio H/L normalized": r"ratio h l normalized",
+    "Reporter intensity": r"reporter intensity",
+    "normalised abundance": r"abundances? norm(ali[sz]ed)?|norm(ali[sz]ed)? abundances?",
+    "Intensity": r"intensity",
+    "iBAQ": r"ibaq",
+    "abundance": r"abundances?",
+    "beta": r"avg beta|beta value",
+    "signal": r"(avg )?signal",
+    "Ct": r"c[tqp]( value)?|value",
     "first strand": r"stranded first",
     "second strand": r"stranded second",
-    "coverage": r"cov(erage)?",
-    "isoform share": r"isopct",
 }
-_PATTERNS = {
-    name: re.compile(rf"^({pattern})\b|\b({pattern})$") for name, pattern in _QUANTITIES.items()
-}
+_RENAMED = {"coverage": r"cov(erage)?", "isoform share": r"isopct"}
+
+_MEASURES = (
+    r"(raw|read|est|expected|norm(ali[sz]ed)?)?counts?|num ?reads|[ct]pm|[fr]pkm|intensit(y|ies)"
+    r"|abundances?|signal|area|ibaq|(max ?)?lfq|quantity|(un)?stranded|scaled estimate|avg beta"
+    r"|beta value|ratio h l normalized|^(c[tqp]( value)?|value|expression)$"
+)
+# What can only describe a gene, or summarise its measurements.
+_DESCRIBES = (
+    r"p ?val(ue)?s?|p ?adj|fdr|q ?val(ue)?|probability|variance|variability|st ?d ?(dev|err)|stdev"
+    r"|deviation|mean|average|median|conf (lo|hi)|n ?beads|n ?arrays|detection|isopct|^cov$"
+    r"|coverage|ratios?|fold ?change|log ?\d* ?fc|grouped"
+)
+# These tell one quantity from another.
+_QUALIFIES = (
+    r"spectral|unique|razor|normali[sz]ed|scaled|corrected|expected|est|reporter|uq|first|second"
+    r"|ms ms|posterior|pme|precursor|fraction|read"
+)
+# These may too, but they are also found in samples' names: SD rats, total RNA, a peptide.
+_MAY_DESCRIBE = (
+    r"scores?|lengths?|peptides?|sequences?|psms?|aas|kda|weight|mass|mw|pi|sd|se|sem|cv|std|var"
+    r"|avg|total|sum|combined|min|max|rt|mz|m z|fc|pep|rank|gc|raw|norm|log ?\d*|number|num|ids?"
+    r"|proteins?|spectra|percent|pct|size|charge|error"
+)
+_FILE_PARTS = re.compile(r"^([A-Za-z]:)?[\\/].*[\\/]|\.raw$", re.IGNORECASE)
+_ISOTOPE = r"(?:(?<=intensity )|(?<=ibaq )|(?<=ratio )|(?<=ratio [hm] ))[hlm]"
+_TERMS = re.compile(
+    rf"\b(?:(?P<measure>{_MEASURES})|(?P<describes>{_DESCRIBES})|(?P<qualifies>{_QUALIFIES})"
+    rf"|(?P<maybe>{_MAY_DESCRIBE}|{_ISOTOPE}))(?![a-z])"
+)
 
 
-def unwanted_quantities(
-    titles: dict[int, str], options: ReadOptions, findings: Findings
-) -> set[int]:
-    """The columns to leave out, if `titles` fall into equal blocks of different quantities."""
-    blocks: dict[str, set[int]] = {}
-    for column, title in titles.items():
-        if not (quantity := quantity_of(title)):
-            return set()
-        blocks.setdefault(quantity, set()).add(column)
-    if len(blocks) < 2 or len(set(map(len, blocks.values()))) > 1:
-        return set()
-    names = findings.choices["matrix"] = [name for name in _QUANTITIES if name in blocks]
-    chosen = findings.used["matrix"] = options.matrix or names[0]
-    if chosen not in blocks:
-        raise DataError(f"This file has no matrix {chosen!r}. It has {listed(names, 20)}.")
-    findings.notes.append(f"Took {chosen!r} of the quantities {listed(names, 20)}.")
-    return set(titles) - blocks[chosen]
+class Title(NamedTuple):
+    """A title in parts, each in lower case with spaces between its words."""
+
+    label: str
+    """All its words about a quantity; "" if none plainly is."""
+    core: str
+    """The same, less those that could also be part of a sample's name."""
+    sample: str
+    """Its other words."""
+    describes: bool
+    """Whether it is about the measurements, as a p-value or a mean is, and not one itself."""
+    is_suspect: bool
+    """Whether a word in it may mean that too."""
+
+    @classmethod
+    def of(cls, title: str) -> "Title":
+        """Take `title` apart."""
+        text = words_of(_FILE_PARTS.sub("", title))
+        terms = list(_TERMS.finditer(text))
+        kinds = {term.lastgroup for term in terms}
+        if not kinds & {"measure", "describes"}:
+            return cls("", "", text, False, bool(terms) or "#" in title or "%" in title)
+        label = " ".join(term[0] for term in terms)
+        core = " ".join(term[0] for term in terms if term.lastgroup != "maybe")
+        sample = " ".join(_TERMS.sub(" ", text).split())
+        return cls(label, core, sample, "describes" in kinds, "maybe" in kinds)
 
 
-def quantity_of(title: str) -> str:
-    """The quantity that the longest part of `title`, at either end, names; or ""."""
-    words = re.sub(r"[\W_]+", " ", title.lower()).strip()
-    found = {
-        name: len(match[0])
-        for name, pattern in _PATTERNS.items()
-        if (match := pattern.search(words))
-    }
-    return max(found, key=found.__getitem__, default="")
+def words_of(title: str) -> str:
+    """`title` in lower case, with one space for each separator or change of case."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", title)
+    return re.sub(r"[\W_]+", " ", spaced.lower()).strip()
+
+
+def name_of(label: str) -> str:
+    """What the option `matrix` calls the quantity."""
+    known = (name for name, pattern in (_RANKED | _RENAMED).items() if re.fullmatch(pattern, label))
+    return next(known, label)
+
+
+def rank_of(label: str) -> tuple[int, int]:
+    """Lower for a more useful quantity. Of unknown ones, that with fewer words is plainer."""
+    names = list(_RANKED)
+    return names.index(name) if (name := name_of(label)) in names else len(names), label.count(" ")

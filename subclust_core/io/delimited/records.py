@@ -14,8 +14,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...errors import DataError
+from ..vocabulary import unescaped
 from .numbers import is_number
 
+Row = list[str]
 DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 _MOST_LINES_IN_A_CELL = 100
 _WORD = re.compile(r'"(?:[^"]|"")*"(?!\S)|\S+')
@@ -41,10 +43,9 @@ class Record(NamedTuple):
 
 
 def tidy(cell: str) -> str:
-    """Normalise Unicode and non-breaking spaces, and strip surrounding whitespace."""
-    return (
-        cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\xa0", " ")
-    ).strip()
+    """Normalise Unicode and spaces, and drop an apostrophe that only guards against Excel."""
+    cell = cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\xa0", " ")
+    return unescaped(cell.strip())
 
 
 def records(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Record]:
@@ -116,3 +117,8 @@ def _quoted_delimiters(line: str, delimiter: str) -> int | None:
 @cache
 def _quoted_cell(delimiter: str) -> re.Pattern[str]:
     return re.compile(rf'(?:^|{re.escape(delimiter)}) *"((?:[^"]++|"")*+)("?)')
+
+
+def padded(row: Row, width: int) -> Row:
+    """`row` cut or filled to `width` cells."""
+    return row[:width] + [""] * (width - len(row))

@@ -9,18 +9,19 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...dataset import Dataset
+from ...dataset import Dataset, Doubt
 from ...errors import DataError
 from ...wording import counted, listed
 from .. import vocabulary
 from ..options import Findings, ReadOptions
 from ..orientation import guess_objects
 from ..text import Text
-from .body import read_body
-from .columns import annotation_column, assign_roles, distinct_titles, holds_classes
-from .layout import Layout, find_layout, padded, unmerged
+from .body import Body, read_body, refusal
+from .columns import annotation_column, assign_roles, distinct_titles, holds_classes, side_column
+from .layout import Layout, find_layout, unmerged
+from .long_tables import MOST_COLUMNS, long_keys, pivoted
 from .numbers import guess_decimal
-from .records import DELIMITERS, Record, guess_delimiter, records, tidy
+from .records import DELIMITERS, Record, guess_delimiter, padded, records, tidy
 
 _HEAD_ROWS = 400
 _HEAD_CHARACTERS = 600_000
@@ -60,6 +61,18 @@ def read_table(
     if options.decimal == ",":
         findings.notes.append("Read the comma as the decimal mark.")
 
+    return _read_rows(text, head, layout, numeric, options, findings)
+
+
+def _read_rows(
+    text: Text,
+    head: list[Record],
+    layout: Layout,
+    numeric: list[int],
+    options: ReadOptions,
+    findings: Findings,
+) -> Dataset:
+    """Read what stands under the header, with the columns `numeric` as numbers."""
     rows: Iterator[Record] = islice(_records(text, options), layout.first_row, None)
     described = [head[row] for row in layout.annotation_rows]
     if options.annotation_rows is None and layout.header is not None:
@@ -68,11 +81,21 @@ def read_table(
     findings.notes += body.notes
     if not len(body.values):
         raise DataError("The table has a header but no rows of values under it. Export it again.")
+    if dataset := _as_long_table(body, layout, numeric, options, findings):
+        return dataset
+
     row_names = body.texts.pop(layout.id_column) if layout.id_column is not None else []
+    before = len(findings.notes), len(findings.doubts)
     objects = _orientation(
         body.values, row_names, layout, numeric, list(body.texts), options, findings
     )
     columns = assign_roles(body, layout, numeric, objects, options, findings)
+    _check_bad_cells(body, layout, columns.positions, options, findings)
+    if worded := {cell.column for cell in body.bad} - set(columns.positions):
+        # Annotations with words among their numbers are read again, as text.
+        del findings.notes[before[0] :], findings.doubts[before[1] :]
+        numeric = [column for column in numeric if column not in worded]
+        return _read_rows(text, head, layout, numeric, options, findings)
     kept = _measured_rows(row_names, columns.values, options, findings)
     row_names = row_names and [row_names[row] for row in kept]
     values = columns.values if len(kept) == len(columns.values) else columns.values[kept]
@@ -84,6 +107,48 @@ def read_table(
     if objects == "rows":
         return Dataset(values, row_names, titles, by_row, by_column, columns.levels)
     return Dataset(values.T, titles, row_names, by_column, by_row, expression=True)
+
+
+def _as_long_table(
+    body: Body, layout: Layout, numeric: list[int], options: ReadOptions, findings: Findings
+) -> Dataset | None:
+    """The pivoted table, if it is a long one. Saying where the samples are rules that out."""
+    is_asked = options.layout == "long"
+    if options.layout == "wide" or (options.objects and not is_asked):
+        return None
+    keys, titles = None, distinct_titles(layout.titles)
+    if layout.header is not None and 2 < layout.width <= MOST_COLUMNS:
+        findings.used["layout"] = "wide"
+        columns = dict(zip(numeric, body.values.T, strict=True))
+        columns |= {
+            x: annotation_column(cells, options.decimal or ".") for x, cells in body.texts.items()
+        }
+        table = pd.DataFrame({titles[x]: columns[x] for x in sorted(columns)})
+        keys = long_keys(table, options)
+    if keys:
+        dataset = pivoted(table, keys, options, findings)
+        _check_bad_cells(body, layout, [titles.index(findings.used["matrix"])], options, findings)
+        return dataset
+    if is_asked:
+        raise DataError(
+            "This is no long table: that needs a header, a column of genes, one of samples and one "
+            "of values. Title them gene, sample and value."
+        )
+    return None
+
+
+def _check_bad_cells(
+    body: Body, layout: Layout, columns: list[int], options: ReadOptions, findings: Findings
+) -> None:
+    """Refuse a word among the values, unless the options allow it."""
+    positions = set(columns)
+    if bad := sorted((x for x in body.bad if x.column in positions), key=lambda x: x.record.line):
+        if options.bad_cells != "missing":
+            raise refusal(bad[0], body, layout)
+        findings.notes.append(
+            "Cells that are not numbers, taken as missing: "
+            f"{listed(dict.fromkeys(x.text for x in bad))}."
+        )
 
 
 def _lines(text: Text, options: ReadOptions) -> Iterator[tuple[int, str]]:
@@ -142,6 +207,7 @@ def _report(head: list[Record], layout: Layout, options: ReadOptions, findings: 
         roles[row] = "annotation"
     if layout.header is None:
         findings.notes.append("Found no header, so the columns are numbered.")
+        _ask_about_header(head[layout.first_row :], layout, options, findings)
     else:
         roles[layout.header] = "names"
     findings.row_roles = roles[: len(head)]
@@ -159,6 +225,19 @@ def _report(head: list[Record], layout: Layout, options: ReadOptions, findings: 
         "annotation_columns": list(options.annotation_columns or ()),
     }
     findings.choices["columns"] = layout.titles
+
+
+def _ask_about_header(
+    rows: list[Record], layout: Layout, options: ReadOptions, findings: Findings
+) -> None:
+    """Samples' numbers, under a corner title that says nothing, look like a row of counts."""
+    cells = [tidy(padded(rows[0].cells(), layout.width)[column]) for column in layout.numeric]
+    are_ids = len(set(cells)) == len(cells) > 3 and all(map(str.isdecimal, cells))
+    if are_ids and options.header is None and layout.id_column is not None:
+        message = (
+            f"The first row, {listed(cells, 4)}, was read as values, but it could name the columns."
+        )
+        findings.doubts.append(Doubt(message, "It is the header", "header", True))
 
 
 def _orientation(
@@ -184,15 +263,15 @@ def _orientation(
             for at, title in enumerate(titles)
             if vocabulary.is_class(title) and holds_classes(values[:, at])
         ]
-        objects, reason = guess_objects(
+        objects = guess_objects(
             values,
             row_names,
             [] if layout.header is None else titles,
             "" if layout.id_column is None else layout.titles[layout.id_column],
             other_titles + classes,
             bool(layout.annotation_rows),
+            findings,
         )
-        findings.notes.append(f"Took the {objects} for the samples, because {reason}.")
     findings.used["objects"] = objects
     return objects
 
@@ -242,5 +321,5 @@ def _annotation_rows(
             cells = unmerged(cells)
             title = "group" if vocabulary.names_rows(title) else title
         titles.append(title or f"line {record.line}")
-        annotations.append(annotation_column(cells, "."))
+        annotations.append(side_column(cells))
     return pd.DataFrame(dict(zip(distinct_titles(titles), annotations, strict=True)))

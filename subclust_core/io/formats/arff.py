@@ -13,9 +13,10 @@ from ..text import Text
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)", re.IGNORECASE)
-_COMMENT = re.compile(rf"({_QUOTED})|\s+%.*")
+_COMMENT = re.compile(rf"({_QUOTED})|%.*")
 _WEIGHT = re.compile(r",\s*\{[\d.]+\}$")
 _CELL = re.compile(rf"((?:{_QUOTED}|[^,])*),")
+_WORD = re.compile(rf"{_QUOTED}|[^\s,]+")
 
 
 def recognises(start: str) -> bool:
@@ -32,7 +33,7 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     for line in lines:
         if line.lower().startswith("@data"):
             break
-        if match := _ATTRIBUTE.match(line):
+        if match := _ATTRIBUTE.match(_uncommented(line)):
             title, kind = _unquoted(match[1]), match[2]
             titles.append(title)
             zeros.append(_cells(kind.strip("{} "))[0] if kind.startswith("{") else "0")
@@ -61,10 +62,12 @@ def _rows(titles: list[str], lines: Iterator[str], zeros: list[str]) -> Iterator
     for whole in lines:
         line = _WEIGHT.sub("", _uncommented(whole))
         row = _cells(line)
+        if len(row) != len(titles):  # Tabs and spaces separate values too.
+            row = list(map(_unquoted, _WORD.findall(line)))
         if line.startswith("{") and line.endswith("}"):
             row = list(zeros)
             for entry in filter(str.strip, _CELL.findall(f"{line[1:-1]},")):
-                column, _, value = entry.strip().partition(" ")
+                column, value = [*entry.split(maxsplit=1), ""][:2]
                 if not column.isdecimal() or int(column) >= len(row):
                     raise DataError(
                         f"{listed([entry])} names no attribute of this ARFF file. Mend that row."
@@ -79,7 +82,7 @@ def _rows(titles: list[str], lines: Iterator[str], zeros: list[str]) -> Iterator
 
 
 def _uncommented(line: str) -> str:
-    return _COMMENT.sub(r"\1", line) if "%" in line else line
+    return _COMMENT.sub(r"\1", line).strip() if "%" in line else line
 
 
 def _cells(line: str) -> list[str]:

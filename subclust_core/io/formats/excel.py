@@ -2,11 +2,13 @@
 
 import re
 import zipfile
+from collections import Counter
+from collections.abc import Iterator
 from datetime import date, datetime, time
 from functools import partial
 from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from ...errors import DataError
 from ...runtime.progress import Cancelled
@@ -16,7 +18,11 @@ from ..options import Findings
 from ..source import Source
 from ..text import Text
 
-_CELL_NAME = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)""")
+# A cell that only has a format closes at once, and takes no room.
+_FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)(\d+)["'][^>/]*+>(?!\s*</)""")
+_SHARED_CELL = re.compile(rb"""\st\s*=\s*["']s["'][^>/]*+>\s*<(?:\w+:)?v>\s*(\d{1,12})""")
+_SHARED_TEXT = re.compile(rb"<(?:\w+:)?si\b")
+_CELL_BYTES = 8
 
 
 def recognises(source: Source) -> bool:
@@ -25,28 +31,32 @@ def recognises(source: Source) -> bool:
 
 
 def as_text(source: Source, sheet: str | None, findings: Findings) -> Text:
-    """The sheet named, or else the largest."""
+    """The sheet named, or else the largest that is not hidden."""
     if source.head(2) == b"PK":
-        _check_extent(source)
+        _check_size(source)
     try:
         with source.open() as stream:
             workbook = CalamineWorkbook.from_filelike(stream)
         names = findings.choices["sheet"] = list(workbook.sheet_names)
         if sheet is not None and sheet not in names:
             raise DataError(f"There is no sheet {sheet!r}. The sheets are {listed(names, 20)}.")
-        sheets = map(workbook.get_sheet_by_name, names if sheet is None else [sheet])
+        hidden = [x.name for x in workbook.sheets_metadata if x.visible != SheetVisibleEnum.Visible]
+        visible = [name for name in names if name not in hidden] or names
+        sheets = map(workbook.get_sheet_by_name, visible if sheet is None else [sheet])
         chosen = max(sheets, key=lambda each: each.height * each.width)
         rows = chosen.to_python(skip_empty_area=True)
     except (DataError, Cancelled, MemoryError, KeyboardInterrupt):
         raise
     except BaseException as error:  # calamine's panics are not even Exceptions.
         raise DataError(
-            f"{source.name} is damaged, or has a password ({listed([error])}). Save it again from "
+            f"{source.name} is damaged, has a password, or is no workbook. Save it again from "
             "Excel, or as CSV."
         ) from error
     findings.used["sheet"] = chosen.name
     if len(names) > 1:
         findings.notes.append(f"Read the sheet {chosen.name!r} of {listed(names)}.")
+    if hidden and sheet is None:
+        findings.notes.append(f"Passed over hidden sheets: {listed(hidden)}.")
     return Text.of_rows(source.name, (map(_cell_text, row) for row in rows))
 
 
@@ -58,23 +68,39 @@ def _cell_text(cell: Any) -> str:
     return cell.isoformat() if isinstance(cell, date) else str(cell)
 
 
-def _check_extent(source: Source) -> None:
-    """calamine allocates the rectangle round a sheet's cells, however few they are."""
+def _check_size(source: Source) -> None:
+    """calamine allocates the rectangle round a sheet's values, and copies shared texts."""
     with source.open() as stream, zipfile.ZipFile(stream) as archive:
-        if not any(name.lower().endswith("workbook.xml") for name in archive.namelist()):
+        names = archive.namelist()
+        if not any(name.lower().endswith("workbook.xml") for name in names):
             raise DataError(f"{source.name} is not an .xlsx workbook. Save it as one, or as CSV.")
-        for name in archive.namelist():
-            n_rows, letters, tail = 0, b"", b""
-            with archive.open(name) as part:
-                for block in iter(partial(part.read, 2**22), b""):
-                    found = _CELL_NAME.findall(tail + block)
-                    tail = block[-32:]
-                    n_rows = max([n_rows, *map(int, {row[:12] for _, row in found})])
-                    letters = max(
-                        [letters, *{column.upper() for column, _ in found}],
-                        key=lambda x: (len(x), x),
-                    )
-            n_columns = sum(
-                26**place * (letter - 64) for place, letter in enumerate(letters[:8][::-1])
-            )
+        shared = b"".join(archive.read(x) for x in names if x.lower().endswith("sharedstrings.xml"))
+        lengths, n_bytes = list(map(len, _SHARED_TEXT.split(shared)[1:])), 0
+        for name in names:
+            n_rows = n_columns = 0
+            for block in _whole_cells(archive, name):
+                cells = _FILLED_CELL.findall(block)
+                n_rows = max([n_rows, *map(int, {row[:12] for _, row in cells})])
+                n_columns = max([n_columns, *map(_column_number, {column for column, _ in cells})])
+                uses = Counter(map(int, _SHARED_CELL.findall(block)))
+                n_bytes += sum(
+                    count * lengths[at] for at, count in uses.items() if at < len(lengths)
+                )
             limits.check_shape(n_rows, n_columns, most=limits.MAX_SHEET_CELLS)
+            limits.check_expansion(
+                source.name, n_bytes + _CELL_BYTES * n_rows * n_columns, source.size
+            )
+
+
+def _whole_cells(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    """A part of the workbook, in blocks that end with a cell."""
+    rest = b""
+    with archive.open(name) as part:
+        for block in iter(partial(part.read, 2**22), b""):
+            whole, end, rest = (rest + block).rpartition(b"c>")
+            yield whole + end
+    yield rest
+
+
+def _column_number(letters: bytes) -> int:
+    return sum(26**place * (letter - 64) for place, letter in enumerate(letters.upper()[:8][::-1]))

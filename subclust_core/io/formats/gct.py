@@ -1,7 +1,6 @@
-"""GenePattern's GCT 1.2 and 1.3, and the CLS files of their classes."""
+"""GenePattern's GCT 1.2 and 1.3."""
 
 import re
-from dataclasses import replace
 from itertools import islice
 
 from ...dataset import Dataset
@@ -62,33 +61,3 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
             )
         findings.notes.append(mismatch)
     return dataset
-
-
-def add_classes(dataset: Dataset, text: Text, findings: Findings) -> Dataset:
-    """Add a CLS file's labels as the annotation "class". They are matched by position."""
-    name = text.source.name
-    lines = [line.strip() for line in text.lines() if line.strip()]
-    if len(lines) < 3 or not lines[1].startswith("#"):
-        raise DataError(
-            f"{name} is no CLS file: it needs a line of counts, one of class names and one of "
-            "labels."
-        )
-    names = lines[1][1:].split()
-    labels = [label for line in lines[2:] if not line.startswith("#") for label in line.split()]
-    if len(labels) != len(dataset.object_names):
-        raise DataError(
-            f"{name} has {len(labels):,} labels for {len(dataset.object_names):,} samples. Use the "
-            "CLS file that belongs to this matrix, or move it away."
-        )
-    distinct = list(dict.fromkeys(labels))
-    if not set(distinct) <= set(names) and len(distinct) == len(names):
-        # Labels 0, 1, ... count through the names; any others take them in order of appearance.
-        counting = sorted(distinct) == sorted(map(str, range(len(names))))
-        meaning = dict(
-            zip(map(str, range(len(names))) if counting else distinct, names, strict=True)
-        )
-        labels = [meaning[label] for label in labels]
-    findings.notes.append(f"Took the classes from {name}.")
-    return replace(
-        dataset, object_annotations=dataset.object_annotations.assign(**{"class": labels})
-    )

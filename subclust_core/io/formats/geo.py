@@ -24,7 +24,9 @@ _NO_VALUES = (
     "from its supplementary files and open that."
 )
 _CUT_OFF = "The file ends before its table does, so it was cut off. Download it again."
-_KEPT_FIELDS = re.compile(r"title|source_name_ch\d|description|organism_ch1|platform_id")
+_KEPT_FIELDS = re.compile(
+    r"title|source_name_ch\d|description|organism_ch\d|label_ch\d|platform_id"
+)
 
 
 def recognises(start: str) -> bool:
@@ -68,7 +70,9 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     if known.objects == "rows":
         return dataset
     metadata = _series_metadata(preamble, samples) if is_series else _subset_metadata(preamble)
-    return replace(dataset, object_annotations=_annotations(metadata, dataset.object_names))
+    return replace(
+        dataset, object_annotations=_annotations(metadata, dataset.object_names, findings)
+    )
 
 
 SampleMetadata = dict[str, dict[str, str]]
@@ -78,7 +82,9 @@ SampleMetadata = dict[str, dict[str, str]]
 def _add_annotation(metadata: dict[str, str], key: str, value: str) -> None:
     if key.startswith("characteristics") and value:
         name, colon, rest = value.partition(":")
-        key, value = (name.strip(), rest.strip()) if colon else (key, value)
+        # On two-colour arrays, the second channel is often a common reference.
+        channel = "" if key.endswith("_ch1") else f" ({key.rpartition('_')[2]})"
+        key, value = (name.strip() + channel, rest.strip()) if colon else (key, value)
     elif not _KEPT_FIELDS.fullmatch(key):
         return
     metadata[key] = f"{metadata[key]}; {value}" if key in metadata else value
@@ -110,8 +116,13 @@ def _subset_metadata(preamble: list[str]) -> SampleMetadata:
     return metadata
 
 
-def _annotations(metadata: SampleMetadata, samples: list[str]) -> pd.DataFrame:
+def _annotations(metadata: SampleMetadata, samples: list[str], findings: Findings) -> pd.DataFrame:
     keys = dict.fromkeys(key for sample in samples for key in metadata[sample])
+    if any(key.endswith(("_ch2", "(ch2)")) for key in keys):
+        findings.notes.append(
+            "These arrays have two channels, so each value is a ratio of the two. The annotations "
+            "of the second are marked ch2."
+        )
     # The submitter's own characteristics first: they hold the classes.
     keys = dict.fromkeys(sorted(keys, key=lambda key: bool(_KEPT_FIELDS.fullmatch(key))))
     return pd.DataFrame(
@@ -167,7 +178,7 @@ def _read_family(text: Text, findings: Findings) -> Dataset:
     values = np.array([each.reindex(probes) for each in family.values.values()])
     findings.notes.append("Read as a GEO family file: the VALUE column of each sample.")
     samples = list(family.values)
-    annotations = _annotations(family.metadata, samples), family.platform.reindex(probes)
+    annotations = _annotations(family.metadata, samples, findings), family.platform.reindex(probes)
     return Dataset(values, samples, list(probes), *annotations, expression=True)
 
 

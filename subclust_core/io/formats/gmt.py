@@ -6,11 +6,18 @@ import re
 from pathlib import Path
 
 from ...errors import DataError
+from ..delimited.records import tidy
 from ..options import Findings
 from ..reading import as_text, explained
 from ..source import Source, unpack
 
 _DELIMITERS = "\t,;"
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    """A GMT has no quoting. Only a spreadsheet's quotes, round a whole cell, are removed."""
+    cells = line.split("\t") if delimiter == "\t" else next(csv.reader([line], delimiter=delimiter))
+    return [re.sub(r'^"([^"]*)"$', r"\1", tidy(cell)) for cell in cells]
 
 
 def read_gene_sets(
@@ -24,9 +31,7 @@ def read_gene_sets(
         lines = [line for line in text.lines() if line.strip()[:1] not in ("", "#")]
         # A spreadsheet may have saved it with another delimiter than the tab.
         delimiter = next((each for each in _DELIMITERS if any(each in x for x in lines)), "\t")
-        rows = [
-            [cell.strip() for cell in next(csv.reader([x], delimiter=delimiter))] for x in lines
-        ]
+        rows = [_cells(line, delimiter) for line in lines]
     sets: dict[str, list[str]] = {}
     for title, *rest in rows:
         # Enrichr's files put a weight after each gene.

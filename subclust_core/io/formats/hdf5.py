@@ -1,8 +1,9 @@
-"""10x Genomics' HDF5 files and AnnData's h5ad."""
+"""10x Genomics' HDF5 files, AnnData's h5ad, and loom."""
 
 import io
 import math
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,14 @@ from scipy import sparse
 from ...dataset import Dataset
 from ...errors import DataError
 from ...runtime.extras import import_extra
+from ...runtime.progress import Cancelled, checkpoint
 from ...wording import listed
 from .. import limits
 from ..options import Findings, ReadOptions
 from ..source import Source
+
+_UNREAD = ("uns/", "obsm/", "obsp/", "varm/", "varp/")
+_BLOCK_CELLS = 2**23
 
 
 def recognises(source: Source) -> bool:
@@ -24,50 +29,68 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
-    """Read a 10x or h5ad file, after checking that it is self-contained and within the limits."""
-    anndata, h5py = (import_extra(name, "hdf5", "Reading HDF5") for name in ("anndata", "h5py"))
+    """Read any of the three, after checking that it is self-contained and within the limits."""
+    h5py = import_extra("h5py", "hdf5", "Reading HDF5")
     with source.open() as stream:
         # Seeking backwards in a compressed stream would unpack it again each time.
         is_plain = isinstance(stream, io.BytesIO | io.BufferedReader)
-        content = stream if is_plain else io.BytesIO(b"".join(source.blocks()))
+        content = stream if is_plain else io.BytesIO(source.content())
         try:
-            with h5py.File(content, "r") as file:
-                _check_links_and_size(file, h5py, source.name)
-                is_anndata = "obs" in file and "var" in file
-                dataset = None if is_anndata else _from_10x(file, options, findings)
-            if dataset is None:
-                with warnings.catch_warnings(action="ignore"):  # Of old layouts and repeated names.
-                    dataset = from_anndata(anndata.read_h5ad(content), options, findings)
-        except (DataError, MemoryError):
+            with h5py.File(content, "r") as file, warnings.catch_warnings(action="ignore"):
+                natural, dataset = _read_file(file, content, source, options, findings)
+        except (DataError, Cancelled, MemoryError):
             raise
         except Exception as error:
             raise DataError(
-                f"{source.name} is damaged, or is neither a 10x matrix nor an h5ad file "
-                f"({listed([error])}). Download or export it again."
+                f"{source.name} is an HDF5 file that is damaged or cut off. Download or export it "
+                "again."
             ) from error
-    natural = "rows" if is_anndata else "columns"
     findings.used["objects"] = options.objects or natural
     return dataset if findings.used["objects"] == natural else dataset.transposed()
 
 
-def _check_links_and_size(file: Any, h5py: Any, name: str) -> None:
-    """Refuse what would make the library read other files, or allocate without bound."""
+def _read_file(
+    file: Any, content: Any, source: Source, options: ReadOptions, findings: Findings
+) -> tuple[str, Dataset]:
+    """Where the samples are in this kind of file, and its data."""
+    sizes = _declared_sizes(file, source.name)
+    is_anndata = "obs" in file and "var" in file
+    is_current = is_anndata and "encoding-type" in file.attrs
+    read = [size for path, size in sizes.items() if not (is_current and path.startswith(_UNREAD))]
+    limits.check_expansion(source.name, sum(read), source.size)
+    if is_anndata and "mod" not in file:
+        anndata = import_extra("anndata", "hdf5", "Reading h5ad")
+        if is_current:
+            return "rows", _from_h5ad(file, anndata.io.read_elem, options, findings)
+        return "rows", from_anndata(anndata.read_h5ad(content), options, findings)
+    if "row_attrs" in file and "matrix" in file:
+        return "columns", _from_loom(file, options, findings)
+    if genomes := [name for name in file if f"{name}/barcodes" in sizes]:
+        return "columns", _from_10x(file[_chosen_matrix(genomes, options, findings)], findings)
+    raise DataError(
+        f"{source.name} is an HDF5 file, but not 10x, h5ad or loom: it holds "
+        f"{listed(file) or 'nothing'}. Convert it to h5ad, or save the matrix as CSV."
+    )
+
+
+def _declared_sizes(file: Any, name: str) -> dict[str, int]:
+    """The bytes that each array would take. Links to other files are refused."""
+    h5py, sizes = import_extra("h5py", "hdf5", "Reading HDF5"), {}
     links: list[str] = []
     file.id.links.visit(lambda path: links.append(path.decode()))
-    total = 0
     for path in links:
         item = file[path] if isinstance(file.get(path, getlink=True), h5py.HardLink) else None
         if item is None or (isinstance(item, h5py.Dataset) and (item.external or item.is_virtual)):
             raise DataError(
                 f"{name} links to other data at {path!r}. Save it as one self-contained file."
             )
-        if isinstance(item, h5py.Dataset):
-            total += math.prod(item.shape or ()) * item.dtype.itemsize
-            limits.check_bytes(name, total, unpacked=True)
+        if isinstance(item, h5py.Dataset):  # Small numbers are widened to eight bytes.
+            sizes[path] = math.prod(item.shape or ()) * max(item.dtype.itemsize, 8)
         elif (shape := item.attrs.get("shape", item.attrs.get("h5sparse_shape"))) is not None:
             limits.check_shape(
                 int(shape[0]), int(shape[-1]), item["data"].size if "data" in item else 0
             )
+    return sizes
 
 
 def _checked(values: Any) -> Any:
@@ -79,10 +102,9 @@ def _checked(values: Any) -> Any:
 
 
 def _chosen_matrix(matrices: list[str], options: ReadOptions, findings: Findings) -> str:
-    findings.choices["matrix"] = matrices
-    name = findings.used["matrix"] = options.matrix or matrices[0]
-    if name not in matrices:
-        raise DataError(f"This file has no matrix {name!r}. It has {listed(matrices, 20)}.")
+    if not matrices:
+        raise DataError("This AnnData has no matrix. Save it again with X or a layer.")
+    name = findings.choose("matrix", options.matrix, matrices)
     if len(matrices) > 1:
         findings.notes.append(f"Read the matrix {name!r} of {listed(matrices)}.")
     return name
@@ -104,11 +126,54 @@ def from_anndata(data: Any, options: ReadOptions, findings: Findings) -> Dataset
     return Dataset(_checked(matrices[name]), *names, data.obs, genes)
 
 
-def _from_10x(file: Any, options: ReadOptions, findings: Findings) -> Dataset:
-    # Cell Ranger 3 has one group, "matrix"; earlier versions have one for each genome.
-    group = file[
-        _chosen_matrix([name for name in file if "barcodes" in file[name]], options, findings)
-    ]
+def _from_h5ad(
+    file: Any, read: Callable[[Any], Any], options: ReadOptions, findings: Findings
+) -> Dataset:
+    """As `from_anndata`, reading only the one matrix and its annotations."""
+    paths = {"X": "X", "raw": "raw/X", **{x: f"layers/{x}" for x in file.get("layers", ())}}
+    name = _chosen_matrix([name for name, path in paths.items() if path in file], options, findings)
+    cells, genes = read(file["obs"]), read(file["raw/var" if name == "raw" else "var"])
+    findings.notes.append("Read as an AnnData.")
+    values = _checked(read(file[paths[name]]))
+    return Dataset(values, list(cells.index), list(genes.index), cells, genes)
+
+
+def _from_loom(file: Any, options: ReadOptions, findings: Findings) -> Dataset:
+    paths = {"matrix": "matrix", **{x: f"layers/{x}" for x in file.get("layers", ())}}
+    matrix = file[paths[_chosen_matrix(list(paths), options, findings)]]
+    limits.check_shape(*matrix.shape, stored=0)
+    blocks, step = [], max(1, _BLOCK_CELLS // matrix.shape[0])
+    for start in range(0, matrix.shape[1], step):
+        checkpoint(start / matrix.shape[1])
+        blocks.append(sparse.csr_array(matrix[:, start : start + step].T, dtype=float))
+        limits.check_shape(*matrix.shape, stored=sum(block.nnz for block in blocks))
+    values = sparse.vstack(blocks)
+    (genes, gene_names), (cells, cell_names) = (
+        _loom_attributes(file[group], titles)
+        for group, titles in (
+            ("row_attrs", ("Accession", "Gene", "var_names")),
+            ("col_attrs", ("CellID", "obs_names")),
+        )
+    )
+    findings.notes.append("Read as a loom file.")
+    are_few = 2 * values.nnz < math.prod(values.shape)
+    values = values if are_few or not (values.data % 1).any() else values.toarray()
+    return Dataset(values, cell_names, gene_names, cells, genes, expression=True)
+
+
+def _loom_attributes(group: Any, titles: tuple[str, ...]) -> tuple[pd.DataFrame, list[str]]:
+    """The annotations, and the names: the first of `titles` that is there."""
+    columns = {
+        title: item.asstr("utf-8", "replace")[:] if item.dtype.kind in "OS" else item[:]
+        for title, item in group.items()
+        if getattr(item, "ndim", 0) == 1 and item.dtype.kind in "OSbiuf"
+    }
+    names = next((columns.pop(title) for title in titles if title in columns), [])
+    return pd.DataFrame(columns), list(names)
+
+
+def _from_10x(group: Any, findings: Findings) -> Dataset:
+    """Cell Ranger 3 has one group, "matrix"; earlier versions have one for each genome."""
     n_genes, n_cells = map(int, group["shape"][:])
     limits.check_shape(n_genes, n_cells, group["data"].size)
     parts = tuple(group[name][:] for name in ("data", "indices", "indptr"))

@@ -12,7 +12,7 @@ from ...wording import listed
 from .. import vocabulary
 from ..options import Findings, ReadOptions
 from ..orientation import guess_objects
-from ..sanity_checks import review
+from ..review import review
 from . import hdf5
 
 
@@ -25,15 +25,16 @@ def read(data: Any, options: ReadOptions) -> Dataset:
     """A copy of `data`, so that later changes to it cannot alter a result."""
     findings = Findings()
     if isinstance(data, pd.DataFrame):
-        dataset = _from_frame(data, options, findings)
+        dataset = from_frame(data, options, findings)
     else:
         dataset = hdf5.from_anndata(data, options, findings)
         dataset = replace(dataset, values=dataset.values.copy())
         dataset = dataset.transposed() if options.objects == "columns" else dataset
-    return replace(review(dataset, findings), notes=tuple(findings.notes), name=type(data).__name__)
+    return replace(review(dataset, options, findings), name=type(data).__name__)
 
 
-def _from_frame(frame: pd.DataFrame, options: ReadOptions, findings: Findings) -> Dataset:
+def from_frame(frame: pd.DataFrame, options: ReadOptions, findings: Findings) -> Dataset:
+    """Numeric columns are values, and the others annotations."""
     frame = frame.infer_objects().set_axis(list(map(str, frame.columns)), axis=1)
     named = options.annotation_columns or ()
     is_value = np.array(
@@ -53,8 +54,8 @@ def _from_frame(frame: pd.DataFrame, options: ReadOptions, findings: Findings) -
         findings.notes.append(f"Kept as annotations, not values: {listed(others)}.")
     if (objects := options.objects) is None:
         corner = str(frame.index.name or "")
-        objects, reason = guess_objects(values, names, list(numbers), corner, list(others), False)
-        findings.notes.append(f"Took the {objects} for the samples, because {reason}.")
+        objects = guess_objects(values, names, list(numbers), corner, list(others), False, findings)
+    findings.used["objects"] = objects
     if objects == "rows":
         return Dataset(values, names, list(numbers), others)
     return Dataset(values.T, list(numbers), names, pd.DataFrame(), others)

@@ -1,11 +1,13 @@
 """Matrix Market files, with the files of names that 10x Genomics puts beside them."""
 
+import io
 import re
+from dataclasses import replace
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.io import mmread
 
 from ...dataset import Dataset
 from ...errors import DataError
@@ -21,6 +23,9 @@ _KINDS = {
     "objects": r"barcodes|cells|samples",
     "classes": r"labels|classes",
 }
+_NAME_BYTES = 60
+_EXPONENTS, _IN_NUMBERS = bytes.maketrans(b"dD", b"ee"), b"0123456789+-.eE \t\r\n"
+_NO_NUMBER = re.compile(rb"(?<!\S)(?![+-]?(?:nan|inf)\b)[\d+\-.e]*+[^\d+\-.e\s]\S*", re.IGNORECASE)
 
 
 def recognises(source: Source) -> bool:
@@ -69,7 +74,11 @@ def read(files: list[Source], options: ReadOptions, findings: Findings) -> Datas
     described = dict(zip(("gene symbol", "feature type"), features.to_numpy().T[1:], strict=False))
     classes = {"class": tables["classes"].iloc[:, -1].to_numpy()} if "classes" in tables else {}
     annotations = pd.DataFrame(classes), pd.DataFrame(described)
-    return Dataset(values, list(names[0]), list(features[0]), *annotations, name=matrices[0].name)
+    dataset = Dataset(
+        values, list(names[0]), list(features[0]), *annotations, name=matrices[0].name
+    )
+    is_10x = any(file.name.lower().endswith("barcodes.tsv") for file in files)
+    return replace(dataset, expression=True) if is_10x else dataset
 
 
 def _matrix(source: Source) -> sparse.coo_array | np.ndarray:
@@ -87,12 +96,46 @@ def _matrix(source: Source) -> sparse.coo_array | np.ndarray:
         )
     n_rows, n_columns, *stored = map(int, size)
     limits.check_shape(n_rows, n_columns, *stored)
+    limits.check_expansion(source.name, _NAME_BYTES * (n_rows + n_columns), source.size)
     if (stored[0] if stored else n_rows * n_columns // 2) > text.most_lines:
         raise DataError(
             f"{source.name} has fewer values than it declares, so it was cut off. Get it again."
         )
+    from scipy.io import mmread  # Slow to import.
+
     with source.open() as stream:
-        return mmread(stream, spmatrix=False)
+        return mmread(_AsReal(stream, source.name), spmatrix=False)
+
+
+class _AsReal(io.RawIOBase):
+    """The file with its numbers in a form that SciPy reads whole.
+
+    SciPy stops at the first character that it does not expect: it takes the integer 1e3 for 1, and
+    Fortran's 1.5D+02 for 1.5.
+    """
+
+    def __init__(self, stream: IO[bytes], name: str) -> None:
+        self._stream, self._name = stream, name
+        banner = stream.readline().lower().replace(b"unsigned-", b"").replace(b"integer", b"real")
+        size = next(line for line in stream if line.strip() and not line.startswith(b"%"))
+        self._pending = io.BytesIO(banner.replace(b"%%matrixmarket", b"%%MatrixMarket") + size)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if not (count := self._pending.readinto(buffer)):
+            block = (self._stream.read(2**20) + self._stream.readline()).translate(_EXPONENTS)
+            if block.translate(None, _IN_NUMBERS) and (odd := _NO_NUMBER.search(block)):
+                raise DataError(
+                    f"{listed([odd[0].decode(errors='replace')])} in {self._name} is not a number. "
+                    "Correct it."
+                )
+            self._pending = io.BytesIO(
+                block if block.endswith(b"\n") or not block else block + b"\n"
+            )
+            count = self._pending.readinto(buffer)
+        return count
 
 
 def _rows(source: Source) -> pd.DataFrame:

@@ -2,12 +2,16 @@
 
 import gzip
 import io
+import tarfile
 import zipfile
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xlsxwriter
 from scipy import sparse
 
+R_FILES = Path(__file__).with_name("r")
 VALUES = [[1, 0, 5], [2, 4, 0]]
 GENES = ["g1", "g2", "g3"]
 ROWS = "g1\t1\t2\ng2\t0\t4\ng3\t5\t0\n"
@@ -22,6 +26,14 @@ def zipped(files):
         for name, content in files.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def tarred(files):
+    with tarfile.open(fileobj=(buffer := io.BytesIO()), mode="w") as archive:
+        for name, content in files.items():
+            (member := tarfile.TarInfo(name)).size = len(content)
+            archive.addfile(member, io.BytesIO(content.encode()))
+    return gzip.compress(buffer.getvalue(), mtime=0)
 
 
 def workbook(sheets):
@@ -103,6 +115,13 @@ FILES = {
             "__MACOSX/._matrix.mtx": b"\0\5",
         }
     ),
+    "a.parquet": pd.DataFrame(TABLE[1:], columns=TABLE[0]).to_parquet(),
+    "a.tar.gz": tarred({"a.tsv": f"gene\tGSM1\tGSM2\n{ROWS}"}),
+    "perseus.txt": "GSM1\tGSM2\tGene\n#!{Type}E\tE\tT\n1\t2\tg1\n0\t4\tg2\n5\t0\tg3\n",
+    "frame.rds": (R_FILES / "frame.rds").read_bytes(),
+    "matrix.rds": (R_FILES / "matrix.rds").read_bytes(),
+    "sparse.rds": (R_FILES / "sparse.rds").read_bytes(),
+    "eset.rds": gzip.decompress((R_FILES / "eset.rds").read_bytes()),
     "htseq.zip": zipped(
         {
             "GSM2.counts.txt": "g3\t0\ng2\t4\ng1\t2\n__no_feature\t7\n",

@@ -21,6 +21,9 @@ SELF_CHECKING = [
     "a.tsv.gz",
     "10x.zip",
     "htseq.zip",
+    "a.parquet",
+    "matrix.rds",
+    "eset.rds",
 ]
 SUFFIXES = ["csv", "gct", "xlsx", "h5ad", "mtx", "gz", "zip", "arff", "cls"]
 
@@ -70,6 +73,23 @@ def test_damaged_files_raise_nothing_else(read, name, edits):
     with suppress(DataError):
         dataset = read(content, name)
         assert dataset.values.shape == (len(dataset.object_names), len(dataset.feature_names))
+
+
+@settings(max_examples=400)
+@given(st.sampled_from(sorted(FILES)), st.randoms(use_true_random=True))
+def test_flipped_bits_raise_nothing_else(read, name, random):
+    content = bytearray(FILES[name])
+    content[random.randrange(len(content))] ^= 1 << random.randrange(8)
+    with suppress(DataError):
+        assert read(bytes(content), name).values.size
+
+
+@given(st.randoms(use_true_random=True))
+def test_damaged_hdf5_raises_nothing_else(read, random):
+    content = bytearray(tenx_hdf5(pytest.importorskip("h5py")))
+    content[random.choice([at for at, byte in enumerate(content) if byte])] ^= 1
+    with suppress(DataError):
+        assert read(bytes(content), "a.h5").values.size
 
 
 @settings(max_examples=400)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from subclust_core import DataError, read_dataset
-from subclust_core.io.delimited import body
+from subclust_core.io.delimited import number_kernels
 from subclust_core.io.delimited.number_kernels import fill_plain
 
 ORDINARY = st.from_regex(r"-?[0-9]{1,6}(\.[0-9]{0,6})?([eE][+-]?0?[0-3])?|NA|", fullmatch=True)
@@ -69,7 +69,9 @@ def test_a_large_file_takes_the_quick_way(table, style, tmp_path, monkeypatch):
     table.to_csv(path := tmp_path / "large.csv", **style)
     answers = []
     monkeypatch.setattr(
-        body, "fill_plain", lambda *given: answers.append(fill_plain(*given)) or answers[-1]
+        number_kernels,
+        "fill_plain",
+        lambda *given: answers.append(fill_plain(*given)) or answers[-1],
     )
     np.testing.assert_array_equal(read_dataset(path).values, table.T)
     assert set(answers) == {True}

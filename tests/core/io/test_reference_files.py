@@ -1,13 +1,15 @@
 """Real files, exactly as biologists get them."""
 
 import json
+import tracemalloc
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
 
-from subclust_core import DataError, analyse, read_dataset
+from subclust_core import DataError, Session, analyse, read_dataset
 from tests.reference import reference_path
 
 
@@ -36,8 +38,11 @@ def test_every_table_opens_the_right_way_round(subtests):
             with subtests.test(path.name):
                 ids = pd.read_csv(path, usecols=[0], dtype=str)["id"].tolist()
                 dataset = read_dataset(path)
-                assert dataset.object_names == ids
-                assert list(dataset.object_annotations) == ["class"]
+                if path.name.startswith("spellman"):  # Its rows are genes.
+                    assert dataset.feature_names == ids
+                else:
+                    assert dataset.object_names == ids
+                    assert list(dataset.object_annotations) == ["class"]
     classic = read_dataset(reference_path("tables", "classic3.mtx.gz"))
     assert classic.values.shape == (3891, 4303)
     assert classic.object_annotations["class"].nunique() == 3
@@ -67,3 +72,29 @@ def test_annotations_arrive():
             reference_path("tables", "all_chiaretti.csv.gz"), sample_sheet=sheet
         ).object_annotations
     )
+
+
+def test_files_that_are_easy_to_misread(subtests):
+    for name, expected in json.loads(
+        reference_path("misread", "EXPECTED.json").read_text()
+    ).items():
+        given = expected.get("open_with", {})
+        path = reference_path("misread", given.get("matrix", name))
+        sheet = given.get("sample_sheet") and reference_path("misread", given["sample_sheet"])
+        encoding = "gbk" if "gbk" in name else None
+        with subtests.test(name):
+            values = read_dataset(path, sample_sheet=sheet, encoding=encoding).values
+            assert values.shape == (expected["n_samples"], expected["n_features"])
+            total = np.nansum(values.data if sparse.issparse(values) else values)
+            assert total == pytest.approx(expected["sum"], rel=1e-6, abs=0.01)
+
+
+def test_small_files_that_declare_gigabytes(subtests):
+    for path in sorted(reference_path("oversized").iterdir()):
+        with subtests.test(path.name):
+            tracemalloc.start()
+            with suppress(DataError):
+                (Session.load if path.suffix == ".subclust" else read_dataset)(path)
+            _, peak = tracemalloc.get_traced_memory()
+            tracemalloc.stop()
+            assert peak < 2**29

@@ -69,7 +69,8 @@ def test_variants_give_the_clean_result(read, variant):
         (CLEAN.replace("Café", "Белок").encode("cp1251"), "Set the encoding"),
         (HEADER, "no rows of numbers"),
         ("", "empty"),
-        (b"\x80\x04\x95" + bytes(range(200)), "binary"),
+        (b"\x80\x04\x95" + bytes(range(200)), "pickle"),
+        (bytes(range(200)), "binary"),
     ],
 )
 def test_refusals_name_the_cause(read, content, message):

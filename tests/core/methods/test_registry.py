@@ -27,7 +27,16 @@ def test_a_new_method_gets_its_flags_and_every_export(toy, tmp_path):
     out, flags = tmp_path / "out", ["--method", "toy", "--softness", "2", "--export", "all"]
     main(["run", str(file), *flags, "--out", str(out)])
 
-    wanted = {name for name in ALL_NAMES if not name.startswith(("gene_values", "hidden_"))}
+    lacking = (
+        "gene_values",
+        "hidden_",
+        "enrichment",
+        "survival",
+        "profile",
+        "adjustment",
+        "assign",
+    )
+    wanted = {name for name in ALL_NAMES if not name.startswith(lacking)}
     assert {path.name for path in out.iterdir()} == {*wanted, "session.subclust"}
     result = Session.load(out / "session.subclust").result
     assert result.settings.parameters == {"softness": 2}

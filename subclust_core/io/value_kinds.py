@@ -1,13 +1,18 @@
 """Recognising what kind of raw values a matrix holds."""
 
+import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Matrix
+from ..arrays import Floats, Matrix
+from ..dataset import Dataset
 
-_LEAST_CELLS = 50
+_LEAST_CELLS, _MOST_CELLS = 50, 200_000
+_SITE = re.compile(r"(cg|ch\.|rs)\d.*|chr\w+[:._-]\d+")
+_MOST_IN_PANEL = 200
 _HIGHEST_MEDIAN_COUNT = 100_000
 
 
@@ -19,15 +24,22 @@ class Kind(NamedTuple):
     min_expression: float | None = None
 
 
-def recognise(values: Matrix) -> Kind | None:
+def is_from_maxquant(dataset: Dataset) -> bool:
+    """Whether zeros mean "not measured", and some rows are flagged as decoys."""
+    return "Majority protein IDs" in dataset.feature_annotations
+
+
+def some_cells(values: Matrix) -> Floats:
+    """Up to 200,000 of the stored values."""
+    cells = values.data if sparse.issparse(values) else values.ravel(order="K")
+    if len(cells) <= _MOST_CELLS:
+        return cells
+    return cells[np.random.default_rng(0).integers(len(cells), size=_MOST_CELLS)]
+
+
+def recognise(values: Matrix, names: Sequence[str] = ()) -> Kind | None:
     """What kind of raw values these are; None for values that are on a log scale already."""
-    is_sparse = sparse.issparse(values)
-    cells = values.data if is_sparse else values.ravel(order="K")
-    cells = (
-        cells[np.random.default_rng(0).integers(len(cells), size=200_000)]
-        if len(cells) > 200_000
-        else cells
-    )
+    is_sparse, cells = sparse.issparse(values), some_cells(values)
     if not len(cells := cells[~np.isnan(cells)]):
         return None
     low, median, high, top = np.quantile(cells, [0.01, 0.5, 0.99, 0.999])
@@ -36,11 +48,18 @@ def recognise(values: Matrix) -> Kind | None:
     )
     # Raw values have a long upper tail, which logarithms and scores lack.
     skewed = high - median > 2 * (median - low)
+    # Methylation piles up at both ends of its range, where counts thin out towards the top.
+    if not is_sparse and cells.min() >= 0 and 30 < cells.max() <= 100:
+        are_sites = bool(names) and all(map(_SITE.fullmatch, names[:: len(names) // 20 + 1]))
+        if are_sites or (skewed and np.mean(cells > 80) > max(0.03, np.mean(abs(cells - 60) < 10))):
+            return Kind("percentages, as of methylation", "none")
     # Mass spectrometers give whole numbers too, but far larger ones.
     if cells.min() >= 0 and (cells % 1 == 0).all() and median < _HIGHEST_MEDIAN_COUNT:
         # A few bulk samples also have mostly zeros, when every known gene is listed.
         may_be_cells = is_sparse or values.shape[0] >= _LEAST_CELLS or top <= 30
-        if may_be_cells and zeros > 0.6 and cells.max() > 2 and high < 1000:
+        # A targeted panel leaves out the genes that would be zeros.
+        is_panel = is_sparse and values.shape[1] <= _MOST_IN_PANEL
+        if may_be_cells and (zeros > 0.6 or is_panel) and cells.max() > 2 and high < 1000:
             return Kind("raw counts with many zeros, as from single cells", "total", 1)
         if skewed and top > 30:
             return Kind("raw counts", "size factors", 10)

@@ -1,4 +1,4 @@
-"""Checks after reading: missing, infinite, constant or duplicate data, and date-like names."""
+"""The last step of every reader: mend what plainly is no measurement, and ask about the rest."""
 
 from collections import Counter
 from dataclasses import replace
@@ -7,23 +7,61 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats
-from ..dataset import Dataset
+from ..dataset import Dataset, Doubt
 from ..errors import DataError
 from ..wording import listed
-from .options import Findings
+from . import corrections
+from .likeness import Likeness
+from .options import Findings, ReadOptions
 from .vocabulary import looks_like_date
 
+_MOST_COMPARED = 5000
 
-def review(dataset: Dataset, findings: Findings) -> Dataset:
-    """Note what is odd about `dataset`. Infinite values become missing; nothing else changes."""
+
+def review(dataset: Dataset, options: ReadOptions, findings: Findings) -> Dataset:
+    """`dataset` after the `corrections`, with all the notes and doubts."""
+    dataset = corrections.of_one_feature_type(dataset, options.feature_type, findings)
+    dataset = corrections.without_samples(dataset, options.leave_out or (), findings)
+    dataset = corrections.as_expression(dataset, options.expression, findings)
+    dataset = corrections.with_gaps(dataset, options.missing_codes, findings)
+    _note_oddities(dataset, findings)
+    doubts = dict.fromkeys([*_odd_samples(dataset), *findings.doubts])
+    return replace(dataset, notes=tuple(dict.fromkeys(findings.notes)), doubts=tuple(doubts))
+
+
+def _odd_samples(dataset: Dataset) -> list[Doubt]:
+    """Ask about the samples that are not measurements of the same kind as most."""
+    values, names = dataset.values, dataset.object_names
+    if not dataset.expression or dataset.levels or len(names) < 2:
+        return []
+    if sparse.issparse(values) or len(names) > _MOST_COMPARED:
+        return []  # Single cells differ too much among themselves for any to be called odd.
+    columns = np.arange(len(names))
+    reasons = Likeness(values.T).oddities(columns, columns)
+    odd = {
+        at: x for at, x in enumerate(reasons) if x and (x != "no values" or _is_empty(values, at))
+    }
+    if not odd:
+        return []
+    by_reason: dict[str, list[str]] = {}
+    for at, reason in odd.items():
+        by_reason.setdefault(reason, []).append(names[at])
+    parts = "; ".join(f"{listed(these, 8)} ({reason})" for reason, these in by_reason.items())
+    message = f"Unlike the other samples, and perhaps none: {parts}."
+    remedy = "Leave it out" if len(odd) == 1 else f"Leave these {len(odd)} out"
+    return [Doubt(message, remedy, "leave_out", tuple(dict.fromkeys(names[at] for at in odd)))]
+
+
+def _is_empty(values: Floats, row: int) -> bool:
+    """Among log ratios, a sample of zeros is the reference, as at the start of a time course."""
+    return bool(
+        np.isnan(values[row]).all() or not (np.nan_to_num(values[row]).any() or (values < 0).any())
+    )
+
+
+def _note_oddities(dataset: Dataset, findings: Findings) -> None:
     is_sparse = sparse.issparse(dataset.values)
     stored = dataset.values.data if is_sparse else dataset.values
-    if n_infinite := int(np.isinf(stored).sum()):
-        findings.notes.append(f"Infinite values, taken as missing: {n_infinite:,}.")
-        values = dataset.values.copy()
-        stored = values.data if is_sparse else values
-        stored[np.isinf(stored)] = np.nan
-        dataset = replace(dataset, values=values)
     missing = np.isnan(stored)
     if not is_sparse and missing.all():
         raise DataError("Every value is missing. Check that the file was exported with its values.")
@@ -39,7 +77,6 @@ def review(dataset: Dataset, findings: Findings) -> Dataset:
         )
     if not is_sparse:
         findings.notes += _value_notes(dataset, missing)
-    return dataset
 
 
 def _dates(names: list[str]) -> list[str]:
@@ -53,8 +90,8 @@ def _dates(names: list[str]) -> list[str]:
 
 def _value_notes(dataset: Dataset, missing: np.ndarray) -> list[str]:
     values, names, notes = dataset.values, dataset.object_names, []
-    if empty := [names[row] for row in np.flatnonzero(missing.all(axis=1))]:
-        notes.append(f"Samples with no values at all: {listed(empty)}.")
+    if empty := [names[row] for row in np.flatnonzero((missing | (values == 0)).all(axis=1))]:
+        notes.append(f"Samples with no values, or only zeros: {listed(empty)}.")
     n_constant = int((np.fmax.reduce(values) == np.fmin.reduce(values)).sum())
     if n_constant and len(names) > 1:
         notes.append(f"Constant features, which analyses leave out: {n_constant:,}.")

@@ -1,0 +1,195 @@
+"""Which columns of numbers are the samples, where a table also has other quantities.
+
+Titles sort the columns into families, such as counts, FPKM and p-values. The values then settle
+what the titles leave open. One family is read, and the option `matrix` takes another.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from ...dataset import Doubt
+from ...wording import listed
+from ..likeness import Likeness
+from ..options import Findings, ReadOptions
+from .quantities import Title, name_of, rank_of, words_of
+
+ALL, PLAIN = "all columns", "the other columns"
+_LONGEST_AFFIX = 3
+# A family with far fewer columns than another is not one quantity for each sample.
+_COMPARABLE = 0.6
+
+
+class Family(NamedTuple):
+    """Columns whose titles name one quantity; or with no `label`, name none."""
+
+    label: str
+    columns: Integers
+    parts: list[Title]
+    n_alike: int
+
+    @property
+    def name(self) -> str:
+        """As the option `matrix` has it."""
+        return name_of(self.label) or PLAIN
+
+    @property
+    def samples(self) -> set[str]:
+        """What the titles say besides the quantity."""
+        return {part.sample for part in self.parts}
+
+    @property
+    def describes(self) -> bool:
+        """Whether the titles say that these are no measurements."""
+        return self.parts[0].describes
+
+
+def sample_columns(
+    titles: Sequence[str],
+    values: Floats,
+    aliases: Sequence[str],
+    options: ReadOptions,
+    findings: Findings,
+) -> Integers:
+    """The columns of `values` to read as samples. `matrix` may also name one by its alias."""
+    parts, everything = list(map(Title.of, titles)), np.arange(len(titles))
+    is_suspect = any(part.label or part.is_suspect for part in parts)
+    grids = [] if options.annotation_columns is not None else _grids(titles)
+    if len(titles) < 2 or not (is_suspect or grids):
+        return everything
+    likeness = Likeness(values)
+    families = _ranked(_families(parts, likeness))
+    offered = {x.name: _with_its_like(x, families, likeness, options) for x in families[::-1]}
+    names = [x.name for x in families if x is families[0] or _is_per_sample(x, families[0])]
+    if len(offered[names[0]]) == len(titles):
+        offered = _by_unknown_words(grids, likeness)
+        names = list(offered)
+        if names and not options.matrix:
+            message = (
+                f"The columns hold unlike quantities, {listed(names)}, and only {names[0]!r} was "
+                "read."
+            )
+            findings.doubts.append(Doubt(message, "Read them all as samples", "matrix", ALL))
+    if not names:
+        return everything
+    offered[ALL] = everything
+    if options.matrix and options.matrix not in names:
+        for at, titled in enumerate(zip(titles, aliases, strict=True)):
+            offered |= dict.fromkeys(set(titled) - set(offered), everything[[at]])
+        names += [options.matrix] if options.matrix in set(offered) - {ALL} else []
+    chosen = findings.choose("matrix", options.matrix, [*dict.fromkeys(names), ALL])
+    if names[1:]:
+        findings.notes.append(
+            f"Took {chosen!r} of the quantities {listed(dict.fromkeys(names), 20)}."
+        )
+    return offered[chosen]
+
+
+def _families(parts: list[Title], likeness: Likeness) -> list[Family]:
+    by_label = defaultdict(list)
+    for column, part in enumerate(parts):
+        by_label[part.label].append(column)
+    families = []
+    for label, members in by_label.items():
+        totals = _totals({parts[at].sample for at in members}) if label else set()
+        columns = np.array([at for at in members if parts[at].sample not in totals])
+        n_alike = len(likeness.typical(columns)[1])
+        families.append(Family(label, columns, [parts[at] for at in columns], n_alike))
+    return families
+
+
+def _totals(samples: set[str]) -> set[str]:
+    """Beside "Intensity A", "Intensity" is a total, and so is channel "1" beside "1 A"."""
+    starts = {start for sample in samples if (start := sample.partition(" ")[0]) != sample}
+    channels = {sample for sample in samples & starts if sample.isdecimal()}
+    return channels | ({""} if len(samples) > 1 else set())
+
+
+def _ranked(families: list[Family]) -> list[Family]:
+    """The likeliest samples first."""
+    labelled = [x for x in families if x.label and not x.describes]
+    plain = [x for x in families if not x.label and 2 * x.n_alike >= len(x.columns)]
+    largest = max((x.n_alike for x in labelled + plain), default=0)
+
+    def key(family: Family) -> tuple[object, ...]:
+        # A title vouches for its column, though a channel be empty.
+        size = len(family.columns) if family.label and family.n_alike else family.n_alike
+        if family.describes or size < max(_COMPARABLE * largest, 1):
+            return 3, -family.n_alike, family.describes, rank_of(family.label)
+        if family.label:
+            return 1, rank_of(family.label)
+        if not plain or (family.n_alike == 1 and max(x.n_alike for x in families) > 1):
+            return 3, -family.n_alike, False, rank_of("")
+        # "A" beside "A TPM" is that sample's plainest measurement.
+        return (0,) if any(family.samples & x.samples for x in labelled) else (2,)
+
+    return sorted(families, key=key)
+
+
+def _is_per_sample(family: Family, main: Family) -> bool:
+    """Whether `family` could be read in place of `main`."""
+    return family.n_alike >= min(2, len(main.columns)) and (
+        bool(family.label) or len(main.columns) > 1
+    )
+
+
+def _with_its_like(
+    main: Family, families: list[Family], likeness: Likeness, options: ReadOptions
+) -> Integers:
+    """The columns of `main`, less any that only describe the genes, and with other samples."""
+    others = [family for family in families if family is not main]
+    if options.annotation_columns is not None:  # Then only a second quantity is left out.
+        kept = [x for x in others if x.samples != main.samples or not (x.label and main.label)]
+        return np.sort(np.concatenate([family.columns for family in (main, *kept)]))
+    columns = main.columns
+    is_suspect = np.array([part.is_suspect and not part.label for part in main.parts])
+    if is_suspect.any() and not is_suspect.all():
+        odd = likeness.oddities(columns[is_suspect], columns[~is_suspect], strict=True)
+        columns = np.setdiff1d(columns, columns[is_suspect][np.array(odd) != ""])
+    more = [x.columns for x in others if _may_be_more_samples(x, main)]
+    more = [x for x in more if not any(likeness.oddities(x, columns, strict=len(x) < 2))]
+    return np.sort(np.concatenate([columns, *more]))
+
+
+def _may_be_more_samples(family: Family, main: Family) -> bool:
+    """Whether its titles could be those of further samples, as "Total 1 count" beside "A count"."""
+    if family.describes or main.describes or "" in family.samples | main.samples:
+        return False
+    if not family.label and len(family.columns) < 2:
+        return False
+    ours, theirs = family.parts[0], main.parts[0]
+    is_same_quantity = ours.core == theirs.core and ours.is_suspect and theirs.is_suspect
+    return is_same_quantity or not family.samples & main.samples
+
+
+def _grids(titles: Sequence[str]) -> list[dict[str, list[int]]]:
+    """Each way in which the titles are every pairing of some words with the same other words."""
+    split, grids = [words_of(title).split() for title in titles], []
+    for length in range(1, _LONGEST_AFFIX + 1):
+        for affix, rest in (
+            (slice(-length, None), slice(-length)),
+            (slice(length), slice(length, None)),
+        ):
+            groups = defaultdict(list)
+            for column, words in enumerate(split):
+                groups[" ".join(words[affix])].append(column)
+            rests = {frozenset(" ".join(split[at][rest]) for at in x) for x in groups.values()}
+            is_grid = len(rests) == 1 < len(groups) and len(next(iter(rests))) > 1
+            if is_grid and not any(map(str.isdecimal, groups)):
+                grids.append(dict(groups))
+    return grids
+
+
+def _by_unknown_words(grids: list[dict[str, list[int]]], likeness: Likeness) -> dict[str, Integers]:
+    """The families of a grid whose words go with unlike values, those with the largest first."""
+    for grid in grids:
+        typical = {word: likeness.typical(np.array(columns)) for word, columns in grid.items()}
+        if all(len(typical[word][1]) >= 0.8 * len(columns) for word, columns in grid.items()):
+            references = np.array([reference for reference, _ in typical.values()])
+            if any(likeness.differences(references, references[0])):
+                words = sorted(grid, key=lambda word: -likeness.levels[typical[word][0]])
+                return {word: np.array(grid[word]) for word in words}
+    return {}

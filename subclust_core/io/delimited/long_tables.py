@@ -1,0 +1,117 @@
+"""Long tables, which have a row for each pair of a gene and a sample, turned into a matrix."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...dataset import Dataset, Doubt
+from ...errors import DataError
+from ...wording import listed
+from .. import limits, vocabulary
+from ..options import Findings, ReadOptions
+from .quantities import Title, rank_of
+
+MOST_COLUMNS = 60
+_FEATURE_TITLE = re.compile(
+    r"(assay|target|detector|variable|analyte|marker|compound|taxon)\b", re.I
+)
+_DESIGN_TITLE = re.compile(r"rep(licate)?\b|time|day|hour|dose", re.I)
+# The share of all pairs that must have a row, unless the titles leave no doubt.
+_LEAST_FILLED = 0.5
+
+
+class Keys(NamedTuple):
+    """The titles of the columns that name the gene, the sample and, best first, the value."""
+
+    gene: str
+    sample: list[str]
+    values: list[str]
+
+
+def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
+    """The keys of `table` if it is long: genes and samples repeat, and pairs of them seldom do."""
+    counts, is_asked = table.nunique(), options.layout == "long"
+    numbers = [x for x in table if table[x].dtype.kind in "fi" and counts[x]]
+    repeats = [x for x in table if 1 < counts[x] <= len(table) / (1 if is_asked else 1.5)]
+    named = [x for x in repeats if vocabulary.names_samples(x)]
+    texts = [x for x in repeats if x not in numbers and x not in named]
+    genes = [x for x in repeats if x not in named and _names_genes(table[x], x in texts)]
+    genes = genes or (texts if len(set(numbers) - set(named)) == 1 or is_asked else [])
+    if not genes:
+        return None
+    gene = max(genes, key=lambda title: counts[title])
+    design = [x for x in repeats if x in texts or _DESIGN_TITLE.match(x)]
+    design = [x for x in design if not _follows(table, x, gene)]
+    sample = [max(named, key=lambda title: counts[title])] if named else design
+    numbers = [x for x in numbers if x not in (gene, *sample) and not _follows(table, x, gene)]
+    if not (sample and numbers):
+        return None
+    samples = table.groupby(sample, dropna=False).ngroup()
+    numbers = [x for x in numbers if not _follows(table.assign(**{"": samples}), x, "")]
+    titled = [x for x in numbers if (part := Title.of(x)).label and not part.sample]
+    titled.sort(key=lambda x: (Title.of(x).describes, rank_of(Title.of(x).label)))
+    n_pairs = len(pd.DataFrame({0: table[gene], 1: samples}).drop_duplicates())
+    is_filled = n_pairs >= _LEAST_FILLED * counts[gene] * samples.nunique()
+    is_plain = bool(named) and vocabulary.names_genes(gene)
+    is_long = (is_filled or is_plain) and (named or titled or len(numbers) == 1)
+    if numbers and (is_asked or (is_long and len(table) <= 6 * n_pairs)):
+        return Keys(gene, sample, list(dict.fromkeys([*titled, *numbers])))
+    return None
+
+
+def pivoted(table: pd.DataFrame, keys: Keys, options: ReadOptions, findings: Findings) -> Dataset:
+    """Samples x genes. Repeated pairs are averaged, and absent ones are missing."""
+    value = findings.choose("matrix", options.matrix, keys.values)
+    is_named = table[[keys.gene, *keys.sample]].notna().all(axis=1)
+    if not (table := table[is_named]).size:
+        raise DataError("No row names both a gene and a sample. Check the table's columns.")
+    (rows, samples), (columns, genes) = (
+        pd.factorize(
+            table[titles].astype(str).agg(" ".join, axis=1) if titles[1:] else table[titles[0]]
+        )
+        for titles in (keys.sample, [keys.gene])
+    )
+    limits.check_shape(
+        len(samples), len(genes), most=min(limits.MAX_CELLS, 10**6 + 100 * len(table))
+    )
+    cells = table[value].groupby([rows, columns]).agg(["mean", "size"])
+    values = np.full((len(samples), len(genes)), np.nan)
+    values[tuple(map(cells.index.get_level_values, (0, 1)))] = cells["mean"]
+    findings.used["layout"] = "long"
+    findings.notes.append(
+        f"Read as a long table: genes from {keys.gene!r}, samples from {listed(keys.sample)} and "
+        f"values from {value!r}."
+    )
+    if n_repeated := int((cells["size"] > 1).sum()):
+        findings.notes.append(f"Took the mean of {n_repeated:,} pairs that have several rows.")
+    if n_unnamed := int((~is_named).sum()):
+        findings.notes.append(f"Dropped rows that name no gene or no sample: {n_unnamed:,}.")
+    if keys.values[1:] and not (options.matrix or Title.of(value).label):
+        message = f"The values were taken from {value!r}, the first of {listed(keys.values)}."
+        findings.doubts.append(Doubt(message, f"Take {keys.values[1]!r}", "matrix", keys.values[1]))
+    # Tables of counts leave out the zeros. Large whole numbers are intensities, with gaps.
+    if len(cells) < values.size and table[value].min() == 1 and not (table[value] % 1).any():
+        findings.notes.append("Pairs without a row were taken as counts of 0.")
+        values = np.nan_to_num(values)
+    others = table.drop(columns=[keys.gene, *keys.values, *keys.sample[: len(keys.sample) == 1]])
+    annotations = (_constant_within(others, codes) for codes in (rows, columns))
+    return Dataset(values, list(samples), list(genes), *annotations, expression=True)
+
+
+def _names_genes(column: pd.Series, is_text: bool) -> bool:
+    title = str(column.name)
+    if vocabulary.names_genes(title) or (is_text and _FEATURE_TITLE.match(title)):
+        return True
+    return is_text and vocabulary.share_of_genes(list(column.dropna().unique())) >= 0.5
+
+
+def _follows(table: pd.DataFrame, title: str, key: str) -> bool:
+    """Whether each value of `key` has one value of `title`."""
+    return title == key or bool((table[title].groupby(table[key]).nunique() <= 1).all())
+
+
+def _constant_within(table: pd.DataFrame, codes: np.ndarray) -> pd.DataFrame:
+    groups = table.groupby(codes)
+    return groups.first().loc[:, (groups.nunique() <= 1).all() & (table.nunique() > 1)]

@@ -1,0 +1,69 @@
+"""One memory budget for all the work that a process runs, whoever asked for it."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+
+from .progress import stage
+
+_SHARE = 0.7
+_WAITING = "Waiting for other work to free some memory"
+_changed = threading.Condition()
+_reserved: list[float] = []
+_is_inside: ContextVar[bool] = ContextVar("inside a reservation", default=False)
+
+
+@cache
+def memory_limit() -> int:
+    """The memory of the machine or container in bytes; 8 GiB if it is unknown."""
+    limits = []
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with suppress(ValueError, OSError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limits, default=8 * 2**30)
+
+
+def budget() -> float:
+    """The bytes that running work may take in all: `SUBCLUST_MEMORY_GB`, or most of the limit."""
+    if not (given := os.environ.get("SUBCLUST_MEMORY_GB")):
+        return _SHARE * memory_limit()
+    with suppress(ValueError):
+        if float(given) > 0:
+            return float(given) * 2**30
+    raise ValueError(f"SUBCLUST_MEMORY_GB must be a number above 0, not {given!r}.")
+
+
+@contextmanager
+def reserved(size: float) -> Iterator[None]:
+    """Wait until `size` bytes fit beside the other running work, and hold them meanwhile.
+
+    Work that is alone always starts. A reservation inside another adds nothing, and never waits.
+    """
+    if _is_inside.get():
+        yield
+        return
+    while not _take(size):
+        with stage(0, 0, _WAITING):  # Which may cancel it.
+            pass
+    token = _is_inside.set(True)
+    try:
+        yield
+    finally:
+        _is_inside.reset(token)
+        with _changed:
+            _reserved.remove(size)
+            _changed.notify_all()
+
+
+def _take(size: float) -> bool:
+    with _changed:
+        if fits := _changed.wait_for(
+            lambda: not _reserved or sum(_reserved) + size <= budget(), 0.1
+        ):
+            _reserved.append(size)
+        return fits

@@ -1,0 +1,18 @@
+# Writes the files beside it. Needs Biobase, Matrix and SummarizedExperiment.
+suppressMessages({library(Biobase); library(Matrix); library(SummarizedExperiment)})
+counts <- matrix(c(1L, 0L, 5L, 2L, 4L, 0L), 3, dimnames = list(c("g1", "g2", "g3"), c("GSM1", "GSM2")))
+samples <- data.frame(class = factor(c("x", "y")), age = c(30.5, NA), row.names = colnames(counts))
+genes <- data.frame(symbol = c("A", "B", "Ü"), row.names = rownames(counts))
+saveRDS(counts, "matrix.rds", compress = "bzip2")
+saveRDS(data.frame(gene = rownames(counts), counts, row.names = NULL), "frame.rds", ascii = TRUE)
+saveRDS(Matrix(counts, sparse = TRUE), "sparse.rds", compress = "xz")
+saveRDS(list(counts = counts, samples = samples, genes = genes), "list.rds", version = 2)
+saveRDS(ExpressionSet(counts, AnnotatedDataFrame(samples), AnnotatedDataFrame(genes)), "eset.rds")
+assays <- list(tpm = unname(counts) / 2, counts = unname(counts))
+experiment <- SummarizedExperiment(assays, rowData = genes, colData = samples)
+saveRDS(experiment, "experiment.rds")
+rowRanges(experiment) <- setNames(GRanges("chr1", IRanges(1:3, 4:6), symbol = genes$symbol), rownames(genes))
+helper <- function(x) x + 1
+small <- matrix(1:4, 2)
+save(helper, small, experiment, file = "workspace.RData")
+saveRDS(helper, "function.rds")
