@@ -44,6 +44,8 @@ class Result:
         weight on one feature.
     seconds : float
         Time taken by the fit.
+    cluster_names : tuple of str
+        What the user called each cluster on the page, or ""; empty if none has a name.
     """
 
     dataset: Dataset
@@ -58,6 +60,7 @@ class Result:
     warnings: tuple[str, ...]
     degenerate: bool
     seconds: float
+    cluster_names: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -102,4 +105,6 @@ class Result:
 
     def cluster_name(self, label: int) -> str:
         """What a label is called in plots and tables."""
+        if label >= 0 and self.cluster_names and self.cluster_names[label]:
+            return f"{label}: {self.cluster_names[label]}"
         return f"cluster {label}" if label >= 0 else self.method.unclustered

@@ -20,3 +20,16 @@ def shorten(text: str, length: int) -> str:
     """`text` on one line, cut with an ellipsis if it is longer than `length`."""
     text = " ".join(re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", text).split())
     return text if len(text) <= length else f"{text[: length - 1].rstrip()}…"
+
+
+def short_names(names: list[str], length: int = 14) -> list[str]:
+    """Names for a crowded plot. Long ones first lose the start and the end that they all share."""
+    if len(set(names)) > 1 and max(map(len, names)) > length:
+        words = [re.split(r"(?<=[\W_])(?=[^\W_])", name) for name in names]
+        while min(map(len, words)) > 1 and len({each[0] for each in words}) == 1:
+            words = [each[1:] for each in words]
+        while min(map(len, words)) > 1 and len({each[-1] for each in words}) == 1:
+            words = [each[:-1] for each in words]
+        names = ["".join(each).rstrip("._- ") for each in words]
+    half = length // 2
+    return [x if len(x) <= length else f"{x[: half - 1]}…{x[-half:]}" for x in names]

@@ -79,7 +79,11 @@ def enrichment(result: "Result", gene_sets: Any = None) -> Any:
 def survival(result: "Result", time: str, event: str) -> Any:
     """The clusters' Kaplan-Meier curves, from two annotations, under their log-rank p-value."""
     found = survival_of(result, (time, event))
-    return _definitions("biology").survival(found).opts(title=f"Log-rank p = {found.p_value:.2g}")
+    return (
+        _definitions("biology")
+        .survival(found, result)
+        .opts(title=f"Log-rank p = {found.p_value:.2g}")
+    )
 
 
 def profiles(result: "Result") -> Any:

@@ -47,12 +47,16 @@ def alternatives(name: str) -> list[str]:
     return [name, *_GENE_SEPARATOR.split(name), re.sub(r"^(ens[a-z]+\d+)\.\d+$", r"\1", name)]
 
 
-class GeneIndex:
-    """Searches the features of one dataset, ignoring case."""
+class NameIndex:
+    """Searches things that each have some names, ignoring case."""
 
-    def __init__(self, dataset: Dataset) -> None:
-        self._dataset = dataset
-        self._rows = list(zip(*gene_names(dataset).values(), strict=True))
+    def __init__(self, rows: list[tuple[str, ...]]) -> None:
+        self._rows = rows
+
+    @staticmethod
+    def of(names: list[str]) -> "NameIndex":
+        """The index of things with one name each."""
+        return NameIndex([(name,) for name in names])
 
     @cached_property
     def _texts(self) -> list[str]:
@@ -67,9 +71,8 @@ class GeneIndex:
         return genes
 
     def title(self, gene: int) -> str:
-        """The gene's display name, followed by its id if that differs."""
-        label, name = self._dataset.feature_labels[gene], self._dataset.feature_names[gene]
-        return label if label == name else f"{label} ({name})"
+        """What to offer it as."""
+        return self._rows[gene][0]
 
     def complete(self, text: str, most: int = 12) -> list[int]:
         """Genes with every word of `text`: whole names first, then those that start with it."""
@@ -97,6 +100,22 @@ class GeneIndex:
         names = list(dict.fromkeys(filter(None, names)))
         genes = dict.fromkeys(gene for name in names for gene in self._named(name))
         return Matches(tuple(genes), [name for name in names if not self._named(name)])
+
+    def _named(self, name: str) -> list[int]:
+        return self._exact.get(name.casefold(), [])
+
+
+class GeneIndex(NameIndex):
+    """Searches the features of one dataset by id, symbol or description."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        super().__init__(list(zip(*gene_names(dataset).values(), strict=True)))
+        self._dataset = dataset
+
+    def title(self, gene: int) -> str:
+        """The gene's display name, followed by its id if that differs."""
+        label, name = self._dataset.feature_labels[gene], self._dataset.feature_names[gene]
+        return label if label == name else f"{label} ({name})"
 
     def _named(self, name: str) -> list[int]:
         """The genes of that name; else those that have since been given another symbol."""

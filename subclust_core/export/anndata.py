@@ -38,6 +38,9 @@ def add_to_anndata(result: Result, adata: Any, *, key: str = "subclust") -> None
     clusters = np.full(len(objects), None)
     clusters[rows] = list(map(str, result.labels))
     objects[key] = pd.Categorical(clusters, list(map(str, np.unique(result.labels))))
+    if result.cluster_names:
+        clusters[rows] = list(map(result.cluster_name, result.labels))
+        objects[f"{key}_name"] = pd.Categorical(clusters)
     feature_arrays[f"{key}_weights"] = _nan_padded(result.weights.T, columns, len(features))
     object_arrays.pop(f"{key}_memberships", None)
     if result.memberships is not None:

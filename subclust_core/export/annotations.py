@@ -5,6 +5,7 @@ import pandas as pd
 
 from ..arrays import Integers
 from ..dataset import Dataset
+from ..plot_data.cluster_names import with_name_column
 from ..plot_data.overview import Overview
 from .hidden_groups import indicators
 
@@ -12,12 +13,13 @@ from .hidden_groups import indicators
 def annotated_axes(shown: Overview) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Annotation tables of the analysed samples and genes, with the result's columns added."""
     result = shown.result
-    found = {"cluster": result.labels} | {
+    clusters = with_name_column(pd.DataFrame({"cluster": result.labels}), result)
+    found = {str(title): column.to_numpy() for title, column in clusters.items()} | {
         f"group {group.key[1]}": np.isin(np.arange(len(result.labels)), group.members)
         for group in shown.groups
         if group.key[0] == "kept"
     }
-    weights = {f"weight in cluster {at}": row for at, row in enumerate(result.weights)}
+    weights = {f"weight in {result.cluster_name(at)}": row for at, row in enumerate(result.weights)}
     objects = _joined(result.prepared.objects.annotations, found)
     features = _joined(result.prepared.features.annotations, weights)
     of_genes = result.settings.preparation.cluster == "features"

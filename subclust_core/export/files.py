@@ -19,7 +19,7 @@ from .newick import as_newick
 from .report import report
 from .script import script
 from .spreadsheets import MOST_ROWS, as_csv, as_workbook
-from .tables import TABLES, tables_of
+from .tables import TABLES, table_of, tables_of
 
 IMAGE_FORMATS = ("svg", "pdf", "png")
 FORMATS = ("csv", "xlsx", "nwk", "gct", "h5ad", *IMAGE_FORMATS, "html", "py")
@@ -32,6 +32,7 @@ FIGURES = {
     "gene_values": "Values by cluster",
     "hidden_group_overlap": "Hidden groups",
     "enrichment_dots": "Enriched gene sets",
+    "consensus": "Consensus matrix",
     "survival": "Survival",
     "profile_curves": "Cluster profiles",
     "adjustment": "Before and after setting aside",
@@ -70,6 +71,7 @@ def figures_of(shown: Overview | None) -> dict[str, str]:
         "gene_values": shown and shown.signal,
         "hidden_group_overlap": shown and shown.discovery,
         "enrichment_dots": "enrichment" in tables_of(shown),
+        "consensus": shown and shown.checks.stability,
         "survival": shown and not isinstance(survival_in(shown), str),
         "profile_curves": "profiles" in tables_of(shown),
         "adjustment": shown and shown.result.settings.preparation.adjust_for,
@@ -95,8 +97,7 @@ def render(
     """The contents of one of `file_names`."""
     stem, _, suffix = name.partition(".")
     if suffix == "csv":
-        table = TABLES[stem](shown, cache)
-        return as_csv(table, exact_names=exact_names)
+        return as_csv(table_of(stem, shown, cache), exact_names=exact_names)
     if suffix in IMAGE_FORMATS:
         return _figure(stem, suffix, shown, cache)[1]
     if suffix == "html":
@@ -104,7 +105,7 @@ def render(
     if suffix == "xlsx":
         return as_workbook(_sheets(shown, cache))
     if suffix == "py":
-        return script(shown.result.settings, origin).encode()
+        return script(shown.result.settings, origin, shown.result.cluster_names).encode()
     return {"nwk": as_newick, "gct": as_gct, "h5ad": as_h5ad}[suffix](shown)
 
 
@@ -130,9 +131,9 @@ def _sheets(shown: Overview, cache: Cache) -> dict[str, pd.DataFrame]:
         *(("warning", x) for x in result.warnings),
     ]
     sheets = {}
-    for name, make in tables_of(shown).items():
+    for name in tables_of(shown):
         too_large = name == "distances" and len(result.labels) > _MOST_DISTANCES
-        if too_large or len(table := make(shown, cache)) > MOST_ROWS:
+        if too_large or len(table := table_of(name, shown, cache)) > MOST_ROWS:
             notes.append((name, f"Too large for a workbook: export {name}.csv."))
         else:
             sheets[name] = table

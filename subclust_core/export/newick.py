@@ -3,7 +3,7 @@
 import re
 
 from ..plot_data.overview import Overview
-from ..preparation.prepared import Axis
+from ..result import Result
 
 
 def as_newick(shown: Overview) -> bytes:
@@ -18,16 +18,20 @@ def as_newick(shown: Overview) -> bytes:
             after[stop - 1] += ")"
         after[stop - 1] += f":{parent - height:.8g}"
     leaves = (
-        opening + _quoted(objects.names[leaf]) + _symbol(objects, leaf) + closing
+        opening + _quoted(objects.names[leaf]) + _comment(shown.result, leaf) + closing
         for opening, leaf, closing in zip(before, tree.leaves, after, strict=True)
     )
     return f"({','.join(leaves)});\n".encode(errors="replace")
 
 
-def _symbol(objects: Axis, leaf: int) -> str:
-    """A gene's symbol as a comment, so that programs still find the leaf by its id."""
+def _comment(result: Result, leaf: int) -> str:
+    """A gene's symbol and a cluster's given name, as a comment so that the leaf keeps its id."""
+    objects, cluster = result.prepared.objects, result.labels[leaf]
     label = objects.labels[leaf]
-    return f"[{label}]" if label != objects.names[leaf] and re.fullmatch(r"[\w.@-]+", label) else ""
+    parts = [label] if label != objects.names[leaf] and re.fullmatch(r"[\w.@-]+", label) else []
+    if cluster >= 0 and result.cluster_names and (name := result.cluster_names[cluster]):
+        parts.append(re.sub(r"[^\w.+-]+", " ", name))
+    return f"[{' '.join(parts)}]" if parts else ""
 
 
 def _quoted(name: str) -> str:

@@ -12,6 +12,7 @@ from ..methods.tables import Section
 from ..plot_data.enrichment import describe_test, set_rows
 from ..plot_data.gene_rows import gene_rows
 from ..plot_data.overview import Overview, enrichments_in, survival_in
+from ..plot_data.summary import lone_members, summary_of
 from ..plot_data.tables import (
     describe_associations,
     describe_markers,
@@ -36,6 +37,8 @@ img { width: 100%; max-width: 820px; max-height: 1100px;
 figcaption { color: #555; font-size: 13.5px }
 table { border-collapse: collapse; font-size: 13.5px; margin: .6em 0 }
 th, td { text-align: left; padding: 2px 16px 2px 0; border-bottom: 1px solid #eee }
+th { white-space: nowrap }
+.table { overflow-x: auto }
 .warning { border-left: 4px solid #d55e00; padding-left: 10px }
 """
 
@@ -47,9 +50,15 @@ def report(shown: Overview, figures: Mapping[str, bytes], cache: Cache) -> bytes
         f"{result.method.name} on {result.dataset.name}",
         methods_paragraph(shown, cache),
     )
-    warnings = filter(None, [*result.warnings, technical_warning(shown.associations)])
+    warnings = filter(
+        None, [*result.warnings, lone_members(result), technical_warning(shown.associations)]
+    )
     parts = [
         _tag("h1", title),
+        *(
+            f"<p><b>{escape(lead)}.</b> {escape(text)}</p>"
+            for lead, text in summary_of(shown).items()
+        ),
         *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings),
         _tag("h2", "Clusters"),
         _table(describe_markers(result, shown.classes).rows),
@@ -95,9 +104,9 @@ def _section(section: Section, level: str = "h2") -> list[str]:
 def _annotations(shown: Overview) -> list[str]:
     sections = [describe_associations(shown.associations)] if len(shown.associations) else []
     if not isinstance(survival := survival_in(shown), str):
-        sections.append(describe_survival(survival))
+        sections.append(describe_survival(shown.result, survival))
     if shown.placed and shown.placed.placement:
-        sections.append(describe_placement(shown.placed.placement))
+        sections.append(describe_placement(shown.result, shown.placed.placement))
     return [part for section in sections for part in _section(section)]
 
 
@@ -142,7 +151,11 @@ def _enrichment(shown: Overview, cache: Cache) -> list[str]:
     if isinstance(found := enrichments_in(shown, cache), str):
         return [_tag("h2", "Enrichment"), _tag("p", found)]
     sections = (
-        Section(f"cluster {cluster}", describe_test(table, found.title), set_rows(table, _SETS))
+        Section(
+            shown.result.cluster_name(cluster),
+            describe_test(table, found.title),
+            set_rows(table, _SETS),
+        )
         for cluster, table in enumerate(found.tables)
     )
     return [_tag("h2", "Enrichment"), *(part for x in sections for part in _section(x, "h3"))]
@@ -165,7 +178,7 @@ def _tag(name: str, text: str) -> str:
 
 def _table(rows: pd.DataFrame) -> str:
     options = {"index": False, "border": 0, "justify": "left", "na_rep": "–", "escape": True}
-    return str(rows.to_html(float_format="{:.3g}".format, **options))
+    return f'<div class="table">{rows.to_html(float_format="{:.3g}".format, **options)}</div>'
 
 
 def _figure(number: int, caption: str, svg: bytes) -> str:

@@ -1,7 +1,7 @@
 """A Python script that repeats an analysis."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..dataset import Origin
@@ -10,7 +10,7 @@ from ..settings import Preparation, Settings
 _WIDTH = 100
 
 
-def script(settings: Settings, origin: Origin) -> str:
+def script(settings: Settings, origin: Origin, cluster_names: Sequence[str] = ()) -> str:
     """The script's source. User text enters only through `repr`, so it cannot become code."""
     if origin.sample:
         loader, note, call = "load_sample", "", f"load_sample({origin.sample!r})"
@@ -34,12 +34,14 @@ def script(settings: Settings, origin: Origin) -> str:
     ]
     names = ", ".join(sorted(["Preparation", "Settings", "analyse", loader]))
     body = textwrap.indent("".join(f"{argument},\n" for argument in arguments), "    ")
+    named = {label: name for label, name in enumerate(cluster_names) if name}
+    naming, column = (f"names = {named!r}\n", 'names.get(cluster, ""), ') if named else ("", "")
     return (
         f"from subclust_core import {names}\n\n{note}dataset = {call}\n"
         f"settings = Settings(\n{body})\n"
         "result = analyse(dataset, settings)\n\n"
-        "for name, cluster in zip(result.object_names, result.labels):\n"
-        '    print(name, cluster, sep="\\t")\n'
+        f"{naming}for name, cluster in zip(result.object_names, result.labels):\n"
+        f'    print(name, cluster, {column}sep="\\t")\n'
     )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..biology.markers import gene_table
 from ..biology.scores import importances
+from ..plot_data.cluster_names import with_name_column
 from ..plot_data.dendrogram import method_distances
 from ..plot_data.enrichment import has_gene_sets
 from ..plot_data.groups import Group
@@ -32,7 +33,7 @@ def labels(shown: Overview, cache: Cache) -> pd.DataFrame:
 def weights(shown: Overview, cache: Cache) -> pd.DataFrame:
     """A row for each feature, and a column for each cluster that sums to 1."""
     result = shown.result
-    return _by_feature(result, {f"cluster {at}": row for at, row in enumerate(result.weights)})
+    return _by_feature(result, {result.cluster_name(at): x for at, x in enumerate(result.weights)})
 
 
 def importance(shown: Overview, cache: Cache) -> pd.DataFrame:
@@ -46,7 +47,7 @@ def importance(shown: Overview, cache: Cache) -> pd.DataFrame:
 
 def memberships(shown: Overview, cache: Cache) -> pd.DataFrame:
     """Each object's membership in each cluster, for fuzzy methods."""
-    table = pd.DataFrame(shown.result.memberships).add_prefix("cluster ")
+    table = pd.DataFrame(shown.result.memberships).rename(columns=shown.result.cluster_name)
     table.insert(0, "object", shown.result.object_names)
     return table
 
@@ -106,7 +107,7 @@ def assignments(shown: Overview, cache: Cache) -> pd.DataFrame:
 def profiles(shown: Overview, cache: Cache) -> pd.DataFrame:
     """Where genes were clustered, each cluster's mean z-score in each sample."""
     found = profiles_of(shown.result, None)
-    columns = {f"cluster {at}": row for at, row in zip(found.clusters, found.means, strict=True)}
+    columns = dict(zip(map(shown.result.cluster_name, found.clusters), found.means, strict=True))
     return pd.DataFrame({"sample": found.samples, **columns})
 
 
@@ -149,6 +150,12 @@ TABLES: dict[str, TableBuilder] = {
     "distances": distances,
     **{name: partial(_hidden_table, name) for name in hidden_groups.TABLES},
 }
+
+
+def table_of(name: str, shown: Overview, cache: Cache) -> pd.DataFrame:
+    """One of `TABLES`, with the names of any renamed clusters."""
+    table = TABLES[name](shown, cache)
+    return table if name == "distances" else with_name_column(table, shown.result)
 
 
 def tables_of(shown: Overview | None) -> dict[str, TableBuilder]:

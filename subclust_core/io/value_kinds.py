@@ -51,7 +51,8 @@ def recognise(values: Matrix, names: Sequence[str] = ()) -> Kind | None:
     # Methylation piles up at both ends of its range, where counts thin out towards the top.
     if not is_sparse and cells.min() >= 0 and 30 < cells.max() <= 100:
         are_sites = bool(names) and all(map(_SITE.fullmatch, names[:: len(names) // 20 + 1]))
-        if are_sites or (skewed and np.mean(cells > 80) > max(0.03, np.mean(abs(cells - 60) < 10))):
+        top, middle = float(np.mean(cells > 80)), float(np.mean(abs(cells - 60) < 10))
+        if are_sites or (skewed and top > max(0.03, middle)):
             return Kind("percentages, as of methylation", "none")
     # Mass spectrometers give whole numbers too, but far larger ones.
     if cells.min() >= 0 and (cells % 1 == 0).all() and median < _HIGHEST_MEDIAN_COUNT:

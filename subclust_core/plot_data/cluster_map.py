@@ -45,7 +45,7 @@ def map_choices(result: Result) -> dict[str, str]:
         **EMBEDDINGS,
         "features": f"Any two {result.prepared.features.noun}",
         **{
-            f"cluster:{label}": f"As cluster {label} sees it"
+            f"cluster:{label}": f"As {result.cluster_name(label)} sees it"
             for label in range(min(result.n_clusters, _MOST_CLUSTERS))
         },
     }

@@ -3,6 +3,8 @@
 COLUMN_HELP = {
     # Clusters and samples
     "cluster": "Clusters are numbered from 0, from left to right on the first principal component.",
+    "called": "The name that you gave it.",
+    "label": "The number or name of a group. -1 is noise.",
     "size": "How many members it has.",
     "n": "How many samples have a value and a cluster.",
     "make-up": "Its members by known class, which the method never saw.",
@@ -30,6 +32,28 @@ COLUMN_HELP = {
     "measured": "How much of it has values: in group / in rest. ⚠ marks too few to rely on.",
     "correlation": "With the mean profile of its group.",
     "highest in": "The sample in which it peaks.",
+    "gene": "Its symbol, where that is known.",
+    "feature": "Its name in the file.",
+    # The methods' models
+    "effective": "So many equal weights would be as spread out as the cluster's.",
+    "heaviest": "Those with the largest shares of the cluster's weight.",
+    "first": "Those that fit the bicluster best.",
+    "residue": "How far the members are from rising and falling in unison. 0 is perfect.",
+    "within": "The mean distance between two of its members.",
+    "nearest other": "The mean distance to the members of the closest other cluster.",
+    "tight on": "On how many it has an importance of 4 or more: a quarter of the overall spread.",
+    "tightest": "Those with the highest importance, which is in brackets.",
+    "bits": "The length of the data's description. Fewer is better.",
+    "model": "The distribution that describes it best along each axis.",
+    "labelling": "A way to divide the same data.",
+    "h": "The focus of that run: lower puts the weight on fewer features.",
+    "ARI": "The adjusted Rand index: 1 is the same grouping, and 0 is chance.",
+    "index": "A measure of the clustering, from the paper.",
+    "value": "What it is for this result.",
+    "scale": "How to read that.",
+    "method": "With the weights, or without.",
+    "clusters": "How many it finds.",
+    "mode": "Where the density is highest.",
     # Gene sets and annotations
     "set": "A pathway or other list of genes.",
     "overlap": "How many of the set's genes are among the group's top genes.",
@@ -43,3 +67,8 @@ COLUMN_HELP = {
     "events": "How many had the event.",
     "median time": "When half had had the event, by the Kaplan-Meier curve.",
 }
+
+
+def help_for(title: str) -> str:
+    """The line for `title`, or for its first word if the rest is a name, as in "ARI with class"."""
+    return COLUMN_HELP.get(title) or COLUMN_HELP.get(title.partition(" ")[0], "")

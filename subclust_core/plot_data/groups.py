@@ -38,7 +38,9 @@ class Group(NamedTuple):
 def groups_of(result: Result, classes: Classes | None, view: ViewState) -> list[Group]:
     """The clusters, the known classes, the kept groups and the selection."""
     groups = [
-        Group(("cluster", label), f"cluster {label}", np.flatnonzero(result.labels == label))
+        Group(
+            ("cluster", label), result.cluster_name(label), np.flatnonzero(result.labels == label)
+        )
         for label in range(result.n_clusters)
     ]
     if classes:

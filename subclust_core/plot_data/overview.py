@@ -17,6 +17,7 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.checks import Checks
 from .cluster_map import Map, map_of
+from .cluster_names import with_names
 from .colouring import PointStyles, point_styles
 from .dendrogram import Dendrogram, dendrogram
 from .enrichment import Enrichments, enrichments_of
@@ -62,7 +63,7 @@ def overview(
     result: Result, view: ViewState, cache: Cache, new_samples: Dataset | None = None
 ) -> Overview:
     """Compute the four plots. View settings that do not fit the result fall back to defaults."""
-    classes = _classes(result, view.classes)
+    result, classes = with_names(result, view, cache), _classes(result, view.classes)
     groups = groups_of(result, classes, view)
     group = max(groups, key=lambda each: each.key == view.group, default=None)
     curves = None

@@ -67,6 +67,7 @@ def _ramp(*stops: str, count: int) -> tuple[str, ...]:
 VALUE_COLORS = _ramp("#46327E", "#2E6E8E", "#1FA187", "#73D056", "#F0D81E", count=64)
 """Low to high, after viridis without the ends that vanish on black or white."""
 WEIGHT_COLORS = _ramp("#FFFFFF", WEIGHT_COLOR, count=64)
+CONSENSUS_COLORS = _ramp("#F7FBFF", "#6BAED6", "#08306B", count=64)
 SIGNIFICANCE_COLORS = _ramp("#F4B183", "#D7301F", "#8E0F1E", count=64)
 Z_SCORE_COLORS = _ramp(DOWN_COLOR, "#92C5DE", "#FFFFFF", "#F4A582", "#B2182B", count=101)
 Z_SCORE_LIMIT = 2.5

@@ -38,7 +38,7 @@ def profiles_of(result: Result, most: int | None = _MOST_CLUSTERS) -> Profiles:
             gene_courses(result.prepared, np.flatnonzero(result.labels == cluster))
         )
         summaries.append([courses.mean(), *courses.quantile([0.25, 0.75]).to_numpy()])
-    titles = [f"cluster {cluster} ({result.sizes[cluster]:,})" for cluster in clusters]
+    titles = [f"{result.cluster_name(cluster)} ({result.sizes[cluster]:,})" for cluster in clusters]
     samples = result.prepared.features.labels
     stacked = np.reshape(summaries, (len(clusters), 3, len(samples))).transpose(1, 0, 2)
     return Profiles(clusters, titles, samples, *stacked)

@@ -17,8 +17,14 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.resampling import Stability
 from ..wording import shorten
+from .cluster_names import with_name_column
 
 _MARKERS = 6
+
+
+def named(section: Section, result: Result) -> Section:
+    """`section` with the names of any renamed clusters beside their numbers."""
+    return section._replace(rows=with_name_column(section.rows, result, "called"))
 
 
 def describe_model(result: Result, classes: Classes | None, cache: Cache) -> list[Section]:
@@ -28,7 +34,7 @@ def describe_model(result: Result, classes: Classes | None, cache: Cache) -> lis
         return analyse(result.dataset, result.settings.with_parameters(**changes), cache=cache)
 
     context = ModelContext(result, classes, build(result.prepared, result.settings), refit)
-    return [table(context) for table in result.method.tables]
+    return [named(table(context), result) for table in result.method.tables]
 
 
 def describe_biclusters(result: Result, share: float) -> Section:
@@ -50,7 +56,7 @@ def describe_biclusters(result: Result, share: float) -> Section:
         f"Each cluster with the {features.noun} on which its members rise and fall in unison: as "
         f"many as keep the mean squared residue under {bound:.3g}."
     )
-    return Section("Biclusters", about, pd.DataFrame(rows))
+    return named(Section("Biclusters", about, pd.DataFrame(rows)), result)
 
 
 def describe_markers(result: Result, classes: Classes | None) -> Section:
@@ -78,7 +84,7 @@ def describe_markers(result: Result, classes: Classes | None) -> Section:
         if prepared.of_samples
         else f"The {noun} that follow their cluster's profile most closely."
     )
-    return Section("Markers", about, pd.DataFrame(rows))
+    return named(Section("Markers", about, pd.DataFrame(rows)), result)
 
 
 def make_up(classes: Classes, members: Integers) -> str:
@@ -115,7 +121,7 @@ def describe_associations(associations: pd.DataFrame) -> Section:
     return Section("Clusters against annotations", about, pd.DataFrame(rows))
 
 
-def describe_survival(found: Survival) -> Section:
+def describe_survival(result: Result, found: Survival) -> Section:
     """Each cluster's events and median time."""
     rows = [
         (
@@ -126,11 +132,8 @@ def describe_survival(found: Survival) -> Section:
         )
         for x in found.curves
     ]
-    return Section(
-        "Survival",
-        found.summary,
-        pd.DataFrame(rows, columns=["cluster", "n", "events", "median time"]),
-    )
+    table = pd.DataFrame(rows, columns=["cluster", "n", "events", "median time"])
+    return named(Section("Survival", found.summary, table), result)
 
 
 def describe_stability(result: Result, found: Stability) -> Section:
@@ -142,10 +145,10 @@ def describe_stability(result: Result, found: Stability) -> Section:
         "verdict": found.verdicts,
     }
     about = "Each cluster's overlap with its best match when a fifth of the objects is left out."
-    return Section("Clusters", about, pd.DataFrame(rows))
+    return named(Section("Clusters", about, pd.DataFrame(rows)), result)
 
 
-def describe_placement(placement: Placement) -> Section:
+def describe_placement(result: Result, placement: Placement) -> Section:
     """Where each new sample went."""
     table = placement.table
     rows = {
@@ -161,4 +164,4 @@ def describe_placement(placement: Placement) -> Section:
         f"{placement.rule}, which recovers the cluster of {placement.accuracy:.0%} of the fitted "
         "samples when each is left out. A distance above 1 is unlike every cluster."
     )
-    return Section("New samples", about, pd.DataFrame(rows))
+    return named(Section("New samples", about, pd.DataFrame(rows)), result)

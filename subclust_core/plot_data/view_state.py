@@ -27,6 +27,8 @@ class ViewState:
     selection: tuple[int, ...] = ()
     """The members of the group `SELECTION`."""
     kept: tuple[KeptGroup, ...] = ()
+    names: tuple[KeptGroup, ...] = ()
+    """The clusters that were renamed, each with the members that it had then."""
     genes: tuple[int, ...] = ()
     """The genes found by a search."""
     classes: str | None = None

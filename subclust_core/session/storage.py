@@ -22,6 +22,7 @@ from ..discovery.data import Found
 from ..errors import DataError
 from ..io import Source, limits
 from ..io.reading import explained
+from ..plot_data.cluster_names import with_names
 from ..plot_data.view_state import ViewState
 from ..preparation.categories import with_categories
 from ..preparation.cleaning import clean
@@ -29,6 +30,7 @@ from ..preparation.expressed import Expressed
 from ..preparation.pipeline import axes_of
 from ..preparation.prepared import Prepared
 from ..result import Result
+from ..runtime.cache import Cache
 from ..runtime.progress import Cancelled
 from ..settings import Preparation, Settings
 from ..validation.checks import Checks
@@ -55,7 +57,7 @@ _RESULT = (
     *("notes", "warnings", "degenerate", "seconds"),
 )
 _VIEW = (
-    *("group", "selection", "kept", "genes", "classes", "ranking", "marker_ranking"),
+    *("group", "selection", "kept", "names", "genes", "classes", "ranking", "marker_ranking"),
     *("projection", "axes", "color", "heatmap", "sample_order", "cut_off", "n_tested", "survival"),
 )
 _CHECKS: dict[str, tuple[type, tuple[str, ...]]] = {
@@ -184,9 +186,10 @@ def _contents(parts: dict[str, Any]) -> dict[str, Any]:
     )
     checks = [_CHECKS[kind][0](**fields) for kind, fields in parts["checks"]]
     Checks.of(result, checks)
+    view = _view(parts["focus"], result.dataset)
     return {
-        "result": result,
-        "focus": _view(parts["focus"], result.dataset),
+        "result": with_names(result, view, Cache()),
+        "focus": view,
         "tab": str(parts["tab"]),
         "discovery": found and _discovery(found, result.dataset),
         "checks": checks,
@@ -237,7 +240,10 @@ def _result(parts: dict[str, Any]) -> Result:
 def _view(fields: dict[str, Any], dataset: Dataset) -> ViewState:
     view = ViewState(**fields)
     counts = dict(zip(("objects", "features"), dataset.values.shape, strict=True))
-    for members, of in [(view.genes, "features"), *((x.members, x.of) for x in view.kept)]:
+    for members, of in [
+        (view.genes, "features"),
+        *((x.members, x.of) for x in (*view.kept, *view.names)),
+    ]:
         _require(all(0 <= at < counts[of] for at in members), "the groups")
     return view
 

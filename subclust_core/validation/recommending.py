@@ -25,7 +25,7 @@ from .survey import Survey, survey
 _MOST_SIGNATURE_SIZE = 100
 _MOST_SIGNATURE_SHARE = 0.09
 # With fewer objects the test for clusters misses even clear ones, so its silence says nothing.
-_LEAST_FOR_VERDICT = 15
+LEAST_FOR_VERDICT = 15
 _MOST_RUNNERS_UP = 3
 _RUNNER_UP_SHARE = 0.6
 # A trial that agrees this well with the consensus ends the search.
@@ -134,7 +134,7 @@ def recommendation(
 def _count(found: Survey) -> int:
     if found.small_groups:
         return found.small_groups[1] + 1
-    is_one_cloud = not found.has_structure and len(found.prepared.values) >= _LEAST_FOR_VERDICT
+    is_one_cloud = not found.has_structure and len(found.prepared.values) >= LEAST_FOR_VERDICT
     return 1 if is_one_cloud else found.evidence.ranked[0]
 
 
@@ -188,7 +188,7 @@ class _Choice:
             text += f", with about {size} {features} in each signature"
         if self.found.has_structure:
             return f"{text}."
-        if len(prepared.values) < _LEAST_FOR_VERDICT:
+        if len(prepared.values) < LEAST_FOR_VERDICT:
             return f"{text}. There are too few {objects} to tell whether clusters are real."
         return f"No clusters found: the {objects} look like one cloud. {text}."
 

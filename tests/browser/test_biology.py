@@ -46,6 +46,7 @@ def test_from_ensembl_counts_to_pathways_a_new_patient_and_a_session(dashboard, 
     patient = write_counts(cohort(1, seed=1), tmp_path / "patient.csv")
     page.locator(".new-samples-upload input").set_input_files(patient)
     dashboard.says("Placed 1 new sample")
+    dashboard.tab("Overview")
     dashboard.wait_until_drawn("new samples", lambda drawn: drawn["name"] == ["p1_0"])
     session = Session.load(dashboard.download("Save session", tmp_path))
     assert (list(session.gene_sets), len(session.checks)) == (["<b>mine</b>"], 1)

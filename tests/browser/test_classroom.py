@@ -47,10 +47,12 @@ def test_twenty_visitors_get_their_own_results_and_nobody_elses(server):
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
-def test_a_closed_tab_stops_its_fit_and_frees_its_data(in_process):
+def test_a_closed_tab_stops_its_fit_and_frees_its_data(in_process, monkeypatch):
+    monkeypatch.setattr(visits, "_CLOSED_SECONDS", 1)
+
     async def visit():
         visitor = await classroom.start_long_fit(in_process.url, 0)
-        (store,) = visits._present.values()
+        ((store, _),) = visits._present.values()
         held = weakref.ref(store.state.dataset), weakref.ref(store)
         visitor.close()
         await asyncio.sleep(0.2)

@@ -22,7 +22,7 @@ async def arrive(url):
     others = set(visits._present)
     visitor = await Visitor().open(url)
     (ticket,) = set(visits._present) - others
-    return visitor, visits._present[ticket]
+    return visitor, visits._present[ticket].store
 
 
 def test_a_change_made_as_an_earlier_one_is_written_is_not_left_behind(in_process):
@@ -53,7 +53,7 @@ def test_a_click_is_answered_in_one_message(server):
 
     async def visit():
         visitor = await Visitor().open(server.url)
-        await visitor.tell("Menu", "Views", value="Learn", number=1)
+        await visitor.tell("Menu", "Questions", value="Learn", number=1)
         await visitor.until("Try this")
         await visitor.tell("Menu", "Lessons", value="WAMS", number=1)
         await visitor.until("Every object learns its own weights")

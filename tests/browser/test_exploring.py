@@ -62,7 +62,7 @@ def test_from_a_gct_to_a_gene_list_a_report_and_a_reopened_session(new_dashboard
     assert re.fullmatch(r"\w+\.csv", listed.name)
     assert {name.removeprefix("'") for name in pd.read_csv(listed)["id"][:20]} == set(GENES[:20])
     (sets := tmp_path / "sets.gmt").write_text("\t".join(["<u>early</u>", "", *GENES[:20]]))
-    dashboard.page.locator(".gmt-upload input").set_input_files(sets)
+    dashboard.upload(sets)
     expect(dashboard.page.locator(".enrichment tr").last).to_contain_text("<u>early</u>20 of 20")
 
     dashboard.tab("Groups")  # The report has their figure once they are found.
@@ -84,7 +84,7 @@ def test_from_a_gct_to_a_gene_list_a_report_and_a_reopened_session(new_dashboard
     other.page.set_content(report.read_text(encoding="utf-8"))
     expect(other.page.locator("h1")).to_have_text("LAC on <img src=x onerror=alert(3)>.gct")
     other.says(SAMPLES[2])
-    assert other.page.evaluate("[...document.images].map(x => x.naturalWidth > 0)") == [True] * 7
+    assert other.page.evaluate("[...document.images].map(x => x.naturalWidth > 0)") == [True] * 9
 
 
 def test_a_selection_is_shared_clustered_again_and_cleared_with_the_data(dashboard):
@@ -163,7 +163,7 @@ def test_the_heatmap_zooms_from_the_whole_matrix_to_labelled_cells(dashboard):
     cells = dashboard.wait_until_drawn("heatmap numbers", lambda cells: cells["text"])
     data = load_sample("all")
     gene, sample = (dashboard.drawn(f"{side} names")["text"][0] for side in ("row", "column"))
-    values = data.values[:, data.feature_names.index(gene)]
+    values = data.values[:, data.feature_labels.index(gene)]
     z_score = (values[data.object_names.index(sample)] - values.mean()) / values.std()
     assert abs(float(cells["text"][0]) - z_score) < 0.051
 

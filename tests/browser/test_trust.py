@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 from playwright.sync_api import expect
 
@@ -6,9 +8,9 @@ from subclust_core.simulations.planted import one_cloud
 
 def test_markers_stability_structure_and_comparison(dashboard):
     dashboard.open("method=lac").tab("Genes")
-    expect(dashboard.page.locator(".markers tr", has_text="AML")).to_contain_text("CD33")
+    expect(dashboard.page.locator(".markers tr", has_text="11\xa0AML")).to_contain_text("CST3")
     dashboard.choose("Group", "cluster 1")
-    expect(dashboard.page.locator(".gene-table tr", has_text="CD33")).to_contain_text("%")
+    expect(dashboard.page.locator(".gene-table tr", has_text="CST3")).to_contain_text("%")
 
     dashboard.tab("Trust")
     expect(dashboard.page.locator(".structure")).to_contain_text("Yes (p = 0.0")
@@ -40,6 +42,12 @@ def test_suggest_sets_the_slider_and_so_does_a_click(dashboard):
     flow.click(position={"x": box["width"] - 30, "y": box["height"] / 2})
     dashboard.shows("h = 1000 ")
     expect(verdict).to_contain_text("Suggested:")
+    dashboard.click("Suggest k")
+    expect(dashboard.page.get_by_role("combobox", name="Setting to sweep")).to_have_value(
+        "Clusters (k)"
+    )
+    expect(verdict).to_contain_text(re.compile(r"Suggested: \d+,"))
+    dashboard.shows(f"{verdict.inner_text().split()[1].rstrip(',')} clusters")
 
 
 def test_noise_is_called_noise_and_long_work_can_be_stopped(dashboard, tmp_path):

@@ -1,6 +1,8 @@
 import queue
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from subclust_core import recommend
@@ -35,7 +37,7 @@ def test_own_data_comes_back_as_it_was_left(store):
     store.set_preparation(n_features=50)
     left = store.state.settings
     store.choose_sample("penguins")
-    store.choose_sample("")
+    store.choose_file("a.csv")
     assert (store.state.dataset.name, store.state.settings) == ("a.csv", left)
 
 
@@ -51,9 +53,10 @@ def test_cancel_returns_to_the_file_on_screen_and_keeps_its_groups(store):
     store.cancel()
     assert {
         store.state.dataset.name,
-        store.state.user_data.dataset.name,
+        store.state.file,
         store.state.upload.sources[0].name,
     } == {shown}
+    assert list(store.state.files) == ["a.csv", "b.csv"]
     assert [group.name for group in store.state.view.kept] == ["mine"]
 
 
@@ -133,3 +136,73 @@ def test_as_published_stays_on_for_the_next_method(store):
     store.choose_method("wams")
     store.settle()
     assert store.shown.result.settings.parameters["paper_form"]
+
+
+def drop(store, name, table):
+    content = table if isinstance(table, str) else table.to_csv()
+    uploads.open_files(store, [Source.of_bytes(name, content.encode())])
+    store.settle()
+
+
+def test_each_dropped_file_is_recognised_and_a_refused_one_changes_nothing(store):
+    values = np.random.default_rng(0).normal(size=(300, 26)).round(2)
+    table = pd.DataFrame(values).add_prefix("s").add_prefix("locus", axis=0).rename_axis("gene")
+    drop(store, "cohort.csv", table.iloc[:, :20])
+    before = store.state.request
+    drop(store, "stranger.csv", table[["s20"]].add_prefix("other", axis=0))
+    assert "one sample" in store.error
+    assert (store.state.request, list(store.state.files)) == (before, ["cohort.csv"])
+
+    drop(
+        store,
+        "a.csv",
+        "name,age,weight\n" + "".join(f"s{at},{30 + at},{at}.5\n" for at in range(20)),
+    )
+    assert list(store.state.dataset.object_annotations) == ["age", "weight"]
+    drop(store, "b.tsv", "id\tsymbol\n" + "".join(f"locus{at}\tAbc{at}\n" for at in range(300)))
+    assert store.state.dataset.feature_labels[7] == "Abc7"
+    drop(store, "c.gmt", "mine\t\tAbc1\tAbc2\n")
+    assert list(store.state.gene_sets) == ["mine"]
+    drop(store, "d.csv", table[["s20"]])
+    assert store.state.new_samples.object_names == ["s20"]
+    assert (list(store.state.files), store.state.question, store.error) == (
+        ["cohort.csv"],
+        None,
+        "",
+    )
+
+    drop(store, "cohort.csv", table.iloc[:, 21:])
+    assert store.state.question.reading.roles == ("new_samples", "data")
+    uploads.use_as(store, store.state.question, "data")
+    assert list(store.state.files) == ["cohort.csv", "cohort.csv (2)"]
+    store.go_to(store.state.without_file())
+    assert list(store.state.files) == ["cohort.csv"]
+    assert store.state.new_samples.object_names == ["s20"]
+
+
+def test_undo_takes_back_a_whole_drag_and_loses_no_file(store):
+    first = store.state.settings
+    for lam in (0.5, 1.0, 2.0):
+        store.set_parameters(dragging=True, lam=lam)
+    store.set_parameters(lam=4.0)
+    upload(store, "a.csv", 0)
+    store.settle()
+    store.undo()
+    assert (store.state.settings.parameters["lam"], list(store.state.files)) == (4, ["a.csv"])
+    store.undo()
+    assert (store.state.settings, store.history.past) == (first, ())
+    store.redo()
+    store.set_parameters(n_clusters=5)
+    store.redo()
+    assert (store.state.sample, store.state.settings.parameters["lam"]) == ("golub", 4)
+
+
+def test_an_export_waits_for_the_last_change(store):
+    sessions = []
+    store.set_view(projection="mds")
+    store.set_shared(linkage="single")
+    store.when_settled(lambda: sessions.append(store.session))
+    store.settle()
+    assert [(x.focus.projection, x.result.settings.linkage) for x in sessions] == [
+        ("mds", "single")
+    ]

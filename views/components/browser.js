@@ -12,6 +12,16 @@ function setQuery(query) {
   history.replaceState(null, "", location.pathname + (parts.length ? `?${parts.join("&")}` : ""));
 }
 
+// For the template's inline script. Only this tab can read it, and no link holds it.
+function remember(ticket) {
+  try {
+    sessionStorage[`subclust ${location.pathname}`] = JSON.stringify({ ticket, search: location.search });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 async function comeBack(ticket) {
   document.getElementById("offline").hidden = false;
   const probe = document.querySelector("script[src*='static/js/bokeh']").src;
@@ -26,6 +36,11 @@ async function comeBack(ticket) {
 export function render({ model }) {
   // The template's inline script has already taken any earlier ticket out of the address.
   Bokeh.documents[0].on_event("connection_lost", () => comeBack(model.ticket));
+  const isRemembered = remember(model.ticket);
+  addEventListener("beforeunload", (event) => {
+    const isOnline = document.getElementById("offline").hidden;
+    if (model.has_own_data && isOnline && !(model.can_resume && isRemembered)) event.preventDefault();
+  });
   const dialog = element("dialog");
   document.getElementById("loading")?.remove();
 
@@ -49,7 +64,7 @@ export function render({ model }) {
   let waiting;
   model.on("query", () => {
     clearTimeout(waiting);
-    waiting = setTimeout(() => setQuery(model.query), 250);
+    waiting = setTimeout(() => (setQuery(model.query), remember(model.ticket)), 250);
   });
   return dialog;
 }

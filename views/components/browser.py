@@ -10,8 +10,9 @@ class Browser(Widget):
 
     script = "browser.js"
     query = param.String(default=None, doc="Replaces the URL's query, without a history entry.")
-
-    ticket = param.String(doc="Token for restoring the page after a dropped connection.")
+    ticket = param.String(doc="Token for restoring the page after a reload.")
+    has_own_data = param.Boolean()
+    can_resume = param.Boolean(doc="If not, leaving a page with the visitor's own data asks first.")
 
     def save(self, name: str, content: bytes) -> None:
         """Download `content` as a file."""

@@ -45,7 +45,7 @@ def file_html(findings: Findings) -> str:
         lines.append(f"<tr>{''.join(html)}</tr>")
     key = " ".join(tag("span", f"key {role}", role) for role in _ROLES[:-1])
     return (
-        f'<div class="scroll"><table class="file">{"".join(lines)}</table></div><div '
+        f'<div class="scroll" tabindex="0"><table class="file">{"".join(lines)}</table></div><div '
         f'class="small">{key}</div>'
     )
 

@@ -6,13 +6,13 @@ from typing import Any
 import panel as pn
 from panel.viewable import Viewable
 
-from ..server.internals import respond
+from ..server.internals import answer_in_order, respond
 from .markup import small, tag, value_text
 from .widgets import CONTROLS_CSS, Html, Range
 
 
 def button(label: str, on_click: Callable[[], None], look: str = "", **options: Any) -> Any:
-    """`look` is "filled", "text", or "fold" for the title of a folded section; else outlined."""
+    """`look` is "filled", "text" or "chip"; else it is outlined."""
     style = {"margin": (4, 10), "stylesheets": [CONTROLS_CSS], "css_classes": look.split()}
     return pn.widgets.Button(
         label=label, on_click=lambda event: respond(on_click), **(style | options)
@@ -34,6 +34,7 @@ class Field:
         stretch = {} if "width" in options else {"sizing_mode": "stretch_width"}
         style = {"margin": (4, 10), "stylesheets": [CONTROLS_CSS], **stretch}
         self.input = self.widget = kind(label=label, **(style | options))
+        answer_in_order(self.input)
         if help:
             self.widget = pn.Column(self.input, Html(small(help)), **stretch)
         self._on_change, self._is_being_set = on_change, False
@@ -100,11 +101,16 @@ def folded(title: str, contents: Callable[[], Sequence[Viewable]]) -> Viewable:
     """Advanced options, which are built only when they are first opened."""
     body = pn.Column(sizing_mode="stretch_width", visible=False)
 
-    def toggle() -> None:
+    def draw() -> None:
+        state = {"data-row": "0", "aria-expanded": str(body.visible).lower()}
+        opener.object = tag("button", "fold", title, **state)
+
+    def toggle(row: int) -> None:
         body.visible = not body.visible
-        opener.label = f"{'▾' if body.visible else '▸'} {title}"
+        draw()
         if not len(body):
             body[:] = list(contents())
 
-    opener = button(f"▸ {title}", toggle, "fold", sizing_mode="stretch_width", margin=(2, 10))
+    opener = Html(on_row=toggle, margin=(2, 10))
+    draw()
     return pn.Column(opener, body, sizing_mode="stretch_width")

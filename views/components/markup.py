@@ -12,7 +12,7 @@ import pandas as pd
 
 from subclust_core.methods.tables import Section
 from subclust_core.plot_data.colouring import Colouring
-from subclust_core.plot_data.glossary import COLUMN_HELP
+from subclust_core.plot_data.glossary import help_for
 from subclust_core.plot_data.palette import VALUE_COLORS, cluster_color
 from subclust_core.wording import shorten
 
@@ -32,6 +32,11 @@ def tag(name: str, css_class: str, text: str, **attributes: str) -> str:
     pairs = {"class": css_class, **attributes}.items()
     opening = " ".join([name, *(f'{key}="{escape(value)}"' for key, value in pairs)])
     return f"<{opening}>{escape(text)}</{name}>"
+
+
+def action_html(label: str, row: int, action: str, look: str = "") -> str:
+    """HTML for a button that gives `row` and `action` to the `on_row` of its `Html`."""
+    return tag("button", look, label, **{"data-row": str(row), "data-action": action})
 
 
 def colored(text: str, color: str) -> str:
@@ -86,7 +91,7 @@ def table_html(rows: pd.DataFrame, marked: Collection[int] | None = None) -> str
         chosen = ' class="chosen"' if index in marked else ""
         return f'<tr data-row="{int(index)}" tabindex="{-1 if at else 0}"{chosen}>'
 
-    helps = {str(title): COLUMN_HELP.get(str(title), "") for title in rows}
+    helps = {str(title): help_for(str(title)) for title in rows}
     head = "".join(tag("th", "", str(title), title=helps[str(title)]) for title in rows)
     lines = bullets([f"{title}: {text}" for title, text in helps.items() if text])
     key = f'<details class="small"><summary>What the columns mean</summary>{lines}</details>'
@@ -95,7 +100,7 @@ def table_html(rows: pd.DataFrame, marked: Collection[int] | None = None) -> str
         for at, (index, *row) in enumerate(rows[:_MOST_ROWS].itertuples(name=None))
     )
     rest = small(f"And {len(rows) - _MOST_ROWS:,} more.") if len(rows) > _MOST_ROWS else ""
-    table = f'<div class="scroll"><table><tr>{head}</tr>{body}</table></div>{rest}'
+    table = f'<div class="scroll" tabindex="0"><table><tr>{head}</tr>{body}</table></div>{rest}'
     return table + key if any(helps.values()) else table
 
 

@@ -32,7 +32,8 @@ class Task:
             self._stop_button,
             self._message,
             sizing_mode="stretch_width",
-            height=36,
+            min_height=36,
+            min_width=200,
         )
 
     def set_work(self, key: Hashable, work: Callable[[], Any], *, start: bool) -> None:

@@ -1,41 +1,64 @@
-"""Signs that the file was misread, above the plots, each with its correction."""
+"""Questions about a file, above the plots: what it is, and whether it was read right."""
+
+from collections.abc import Mapping
 
 from panel.viewable import Viewable, Viewer
 
-from ..components.markup import tag
+from subclust_core.wording import shorten
+
+from ..components.markup import action_html, tag
 from ..components.widgets import Html
 from ..state.store import Store
-from ..state.uploads import correct, dismiss
+from ..state.uploads import correct, dismiss, use_as
+
+_ROLES = {
+    "new_samples": "New samples, to place in these clusters",
+    "sample_sheet": "A sample sheet",
+    "id_table": "A table of gene ids",
+    "data": "A data set of its own",
+}
+_QUESTION = -1
 
 
 class Doubts(Viewer):
-    """A line for each doubt, with a button that mends it and one that accepts the data as it is."""
+    """A line for each question, with a button for each answer."""
 
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
         self._html = Html(on_row=self._act, css_classes=["doubts"], margin=(0, 4, 4, 4))
-        store.watch(self._follow, "dataset")
+        store.watch(self._follow, "dataset", "question")
         self._follow()
 
     def __panel__(self) -> Viewable:
         return self._html
 
     def _follow(self) -> None:
-        doubts = self._store.state.dataset.doubts
-        lines = (
-            tag("span", "", f"⚠ {doubt.message}")
-            + tag(
-                "button", "filled", doubt.remedy, **{"data-row": str(at), "data-action": "correct"}
+        state = self._store.state
+        lines = [
+            _line(at, f"⚠ {x.message}", {"correct": x.remedy, "dismiss": "It was read right"})
+            for at, x in enumerate(state.dataset.doubts)
+        ]
+        if question := state.question:
+            answers = {role: _ROLES[role] for role in question.reading.roles} | {"": "Neither"}
+            lines.append(
+                _line(_QUESTION, f"What is {shorten(question.sources[0].name, 60)}?", answers)
             )
-            + tag(
-                "button", "", "It was read right", **{"data-row": str(at), "data-action": "dismiss"}
-            )
-            for at, doubt in enumerate(doubts)
-        )
-        html = "".join(f'<div class="error doubt" role="alert">{line}</div>' for line in lines)
-        self._html.param.update(object=html, visible=bool(doubts))
+        self._html.param.update(object="".join(lines), visible=bool(lines))
 
-    def _act(self, at: int, action: str) -> None:
-        if 0 <= at < len(doubts := self._store.state.dataset.doubts):
-            (correct if action == "correct" else dismiss)(self._store, doubts[at])
+    def _act(self, at: int, action: str = "") -> None:
+        store, question = self._store, self._store.state.question
+        if at == _QUESTION and question and action in question.reading.roles:
+            use_as(store, question, action)
+        elif at == _QUESTION:
+            store.update(question=None)
+        elif 0 <= at < len(doubts := store.state.dataset.doubts):
+            (correct if action == "correct" else dismiss)(store, doubts[at])
+
+
+def _line(row: int, text: str, answers: Mapping[str, str]) -> str:
+    buttons = "".join(
+        action_html(label, row, action, "" if at else "filled")
+        for at, (action, label) in enumerate(answers.items())
+    )
+    return f'<div class="error doubt" role="alert">{tag("span", "", text)}{buttons}</div>'

@@ -1,4 +1,4 @@
-"""The sidebar's Export section. Every export is of the displayed result."""
+"""The sidebar's Export section. Every export waits for the result that was last asked for."""
 
 from functools import partial
 
@@ -37,15 +37,18 @@ class ExportControls(Viewer):
         self._chosen = {"file": "report.html", "format": "svg"}
         self._file = Choice("File", partial(self._choose, "file"), min_width=150)
         self._format = Choice("Format", partial(self._choose, "format"), width=90)
-        store.watch(self._follow, "shown")
+        store.watch(self._follow, "shown", "tab")
         store.groups.param.watch(lambda event: self._follow(), "found")
         self._follow()
 
     def __panel__(self) -> Viewable:
+        settled = self._store.when_settled  # Or the last change would be missing.
         buttons = pn.Row(
-            button("Download", self._download, look="filled", margin=(4, 0, 4, 10)),
-            button("Save session", self._save, margin=(4, 5)),
-            button("Copy as Python", self._copy, margin=(4, 0)),
+            button(
+                "Download", partial(settled, self._download), look="filled", margin=(4, 0, 4, 10)
+            ),
+            button("Save session", partial(settled, self._save), margin=(4, 5)),
+            button("Copy as Python", partial(settled, self._copy), margin=(4, 0)),
         )
         return pn.Column(
             heading("Export"),
@@ -99,5 +102,9 @@ class ExportControls(Viewer):
 
     def _copy(self) -> None:
         if shown := self._store.shown:
-            text = script(shown.result.settings, self._store.displayed.state.origin)
+            text = script(
+                shown.result.settings,
+                self._store.displayed.state.origin,
+                shown.result.cluster_names,
+            )
             self._store.browser.offer_text("This analysis as Python", text)

@@ -81,8 +81,12 @@ class MethodControls(Viewer):
 
         layout = [self._input(each, is_main=each is visible[0]) for each in visible]
         recommend = button("Recommend", self._recommend, margin=(4, 0, 4, 10))
-        suggest = button("Tune the slider", self._store.ask_for_suggestion, margin=(4, 5))
-        layout += [self._evidence.widget, pn.Row(recommend, suggest)]
+        ask = self._store.ask_for_suggestion
+        suggest = button(
+            "Suggest k", ask, margin=(4, 0, 4, 5), visible="n_clusters" in self._inputs
+        )
+        tune = button("Tune the slider", partial(ask, of_focus=True), margin=(4, 0, 4, 5))
+        layout += [self._evidence.widget, pn.Row(recommend, suggest, tune)]
         if method.refines_labels:
             layout += self._refine.buttons
         if method.takes_targets:

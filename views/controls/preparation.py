@@ -6,7 +6,9 @@ from typing import Any
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
+from subclust_core import Dataset, Preparation
 from subclust_core.preparation.categories import possible_categories
+from subclust_core.wording import counted, shorten
 
 from ..components.inputs import Choice, folded, heading
 from ..components.markup import bullets, small
@@ -112,9 +114,10 @@ class PreparationControls(Viewer):
             "Set aside (batch, donor, age…)",
             lambda titles: store.set_preparation(adjust_for=tuple(titles)),
         )
+        self._clustered = Html(css_classes=["clustered"])
         self._steps = Html(margin=(4, 10))
         store.watch(self._follow_dataset, "dataset")
-        store.watch(self._follow, "settings", "shown")
+        store.watch(self._follow, "settings", "shown", "dataset")
         self._follow_dataset()
         self._follow()
 
@@ -122,7 +125,7 @@ class PreparationControls(Viewer):
         return pn.Column(
             heading("Prepare"),
             pn.Row(*self._main, sizing_mode="stretch_width"),
-            Html(small("What to group, and how many genes to keep.")),
+            self._clustered,
             self._set_aside,
             folded("More steps, and what was done", self._advanced),
             sizing_mode="stretch_width",
@@ -150,6 +153,7 @@ class PreparationControls(Viewer):
 
     def _follow(self) -> None:
         preparation = self._store.state.settings.preparation
+        self._clustered.object = small(_what_is_clustered(self._store.state.dataset, preparation))
         self._categorical.value = list(preparation.categorical)
         self._set_aside.value = list(preparation.adjust_for)
         for name, choice in self._choices.items():
@@ -160,3 +164,13 @@ class PreparationControls(Viewer):
             )
         if shown := self._store.shown:
             self._steps.object = bullets(shown.result.prepared.steps)
+
+
+def _what_is_clustered(dataset: Dataset, preparation: Preparation) -> str:
+    """With a count and examples, which show a table that was read the wrong way round."""
+    of_genes = preparation.cluster == "features"
+    names = dataset.feature_names if of_genes else dataset.object_names
+    everything = counted(len(names), dataset.nouns[of_genes])
+    most = len(preparation.subset or ()) or (preparation.n_features if of_genes else None)
+    which = f"{most:,} of the {everything}" if most and most < len(names) else f"the {everything}"
+    return f"Groups {which}, such as {', '.join(shorten(name, 16) for name in names[:2])}."

@@ -17,6 +17,7 @@ from ..state.uploads import read_upload
 from ..state.visitor import Upload
 
 _WIDTH = 215
+_WIDE: dict[str, Any] = {"width": 2 * _WIDTH + 20, "styles": {"max-width": "calc(100% - 20px)"}}
 _COUNTS = {str(count): count for count in range(31)}
 _ENCODINGS = (
     "utf-8",
@@ -66,12 +67,10 @@ class ReadingControls(Viewer):
             for name, (label, _) in _SINGLE.items()
         }
         self._multiple = {
-            name: Picks(label, partial(self._correct, name), width=2 * _WIDTH + 20)
+            name: Picks(label, partial(self._correct, name), **_WIDE)
             for name, label in _MULTIPLE.items()
         }
-        self._left_out = Picks(
-            "Samples left out", partial(self._correct, "leave_out"), width=2 * _WIDTH + 20
-        )
+        self._left_out = Picks("Samples left out", partial(self._correct, "leave_out"), **_WIDE)
 
     def __panel__(self) -> Viewable:
         widgets = [
@@ -100,7 +99,7 @@ class ReadingControls(Viewer):
             )
             automatic = "Automatic" if chosen is not None or guess is None else f"{guess} (guessed)"
             control.show(chosen, {automatic: None, **choices})
-        is_read = upload is self._store.state.current_upload
+        is_read = upload is self._store.state.upload
         samples = self._store.state.dataset.object_names[:_MOST_SAMPLES] if is_read else []
         left_out = list(upload.options.leave_out or ())
         self._left_out.param.update(

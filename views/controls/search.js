@@ -3,7 +3,7 @@ const element = (name, properties) => Object.assign(document.createElement(name)
 export function render({ model }) {
   const input = element("input", { type: "text", role: "combobox", ariaLabel: model.label });
   // A popover lies over the whole page, so no card or bar can clip it.
-  const list = element("ul", { id: "offers", role: "listbox", popover: "manual" });
+  const list = element("ul", { id: "offers", role: "listbox", popover: "manual", ariaLabel: "Matches" });
   input.setAttribute("aria-controls", list.id);
   let offers = [];
   let active = -1;
@@ -20,13 +20,13 @@ export function render({ model }) {
   }
 
   function draw() {
-    const items = offers.map(([gene, textContent], at) =>
+    const items = offers.map(([kind, place, textContent], at) =>
       element("li", {
         id: `offer${at}`,
         role: "option",
         textContent,
         ariaSelected: String(at === active),
-        onclick: () => send({ gene }),
+        onclick: () => send({ kind, at: place }),
       }),
     );
     const none = element("li", { textContent: "No match. Enter searches for a list." });
@@ -34,9 +34,9 @@ export function render({ model }) {
     list.togglePopover(true);
     const box = input.getBoundingClientRect();
     list.style.top = `${box.bottom + 2}px`;
-    list.style.left = `${Math.min(box.left, innerWidth - list.offsetWidth - 8)}px`;
+    list.style.left = `${Math.max(0, Math.min(box.left, innerWidth - list.offsetWidth - 8))}px`;
     input.ariaExpanded = "true";
-    input.setAttribute("aria-activedescendant", `offer${active}`);
+    input.setAttribute("aria-activedescendant", active < 0 ? "" : `offer${active}`);
   }
 
   model.on("msg:custom", (answer) => {
@@ -60,13 +60,14 @@ export function render({ model }) {
       draw();
       event.preventDefault();
     } else if (event.key === "Enter" && input.value.trim()) {
-      send(active < 0 ? { text: input.value } : { gene: offers[active][0] });
+      send(active < 0 ? { text: input.value } : { kind: offers[active][0], at: offers[active][1] });
     } else if (event.key === "Escape") close();
   };
 
   const follow = () => (input.placeholder = model.placeholder);
   model.on("placeholder", follow);
   follow();
+  input.ariaExpanded = "false";
   const holder = element("div", { className: "search" });
   holder.append(input, list);
   return holder;

@@ -1,22 +1,27 @@
 """A search box that completes on the server, so that no list of genes is sent to the browser."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import param
 
-from subclust_core.biology.gene_names import GeneIndex
+from subclust_core import Dataset
+from subclust_core.biology.gene_names import GeneIndex, NameIndex
+from subclust_core.runtime.cache import Cache
 from subclust_core.wording import shorten
 
 from ..components.widgets import Widget
 from ..state.store import Store
 
+_MOST_SAMPLES = 6
+
 
 class Search(Widget):
-    """A feature search box. Calls `on_found` with the matching indices and the unmatched names.
+    """A search box for features, and with `on_samples` for samples too.
 
-    Names can be chosen, typed or pasted. With `of_axes` it searches the features of the clustering,
-    which are the samples when genes are clustered.
+    Names can be chosen, typed or pasted. `on_found` gets the matching features and the unmatched
+    names. With `of_axes` the features are the clustering's: the samples, when genes are clustered.
     """
 
     script = "search.js"
@@ -28,32 +33,59 @@ class Search(Widget):
         store: Store,
         on_found: Callable[[Sequence[int], Sequence[str]], None],
         *,
+        on_samples: Callable[[Sequence[int]], None] | None = None,
         of_axes: bool = False,
         **params: Any,
     ) -> None:
         super().__init__(**params)
-        self._store, self._on_found, self._of_axes = store, on_found, of_axes
-
-    def _index(self) -> GeneIndex:
-        dataset = self._store.state.dataset
-        is_transposed = (
-            self._of_axes and self._store.state.settings.preparation.cluster == "features"
-        )
-        return self._store.cache.get(
-            (dataset, GeneIndex, is_transposed),
-            lambda: GeneIndex(dataset.transposed() if is_transposed else dataset),
-        )
+        self._store, self._of_axes = store, of_axes
+        self._on_found, self._on_samples = on_found, on_samples
+        # Apart, so that typing on does not cancel a search.
+        self._offering, self._finding = (store.new_runner(lambda *_: None) for _ in range(2))
 
     def receive(self, message: dict[str, Any]) -> None:
-        index = self._index()
+        store = self._store
+        where = store.state.dataset, store.cache
         if "typed" in message:
-            found = index.complete(str(message["typed"]))
-            offers = [[gene, shorten(index.title(gene), 120)] for gene in found]
-            self.send({"typed": message["typed"], "offers": offers})
-        elif "gene" in message:
-            self._on_found([int(message["gene"])], [])
-        else:
-            genes, unmatched = index.match(text := str(message["text"]))
-            # Enter on part of a name takes the first completion.
-            guess = index.complete(text, 1) if unmatched else []
-            self._on_found(*((guess, []) if guess else (genes, unmatched)))
+            self._offering.submit(
+                partial(self._offers, *where, str(message["typed"])), self.send, store.refuse
+            )
+        elif "text" in message:
+            work = partial(self._match, *where, str(message["text"]))
+            self._finding.submit(
+                work, lambda act: act() if where[0] is store.state.dataset else None, store.refuse
+            )
+        elif message["kind"] == "gene":
+            self._on_found([int(message["at"])], [])
+        elif self._on_samples:
+            self._on_samples([int(message["at"])])
+
+    def _indexes(self, dataset: Dataset, cache: Cache) -> tuple[NameIndex, NameIndex]:
+        """That of the features, and that of the samples."""
+        samples = cache.get((dataset, NameIndex), lambda: NameIndex.of(dataset.object_names))
+        if self._of_axes and self._store.state.settings.preparation.cluster == "features":
+            return samples, NameIndex.of([])
+        genes = cache.get((dataset, GeneIndex), lambda: GeneIndex(dataset))
+        return genes, samples if self._on_samples else NameIndex.of([])
+
+    def _offers(self, dataset: Dataset, cache: Cache, typed: str) -> dict[str, Any]:
+        genes, samples = self._indexes(dataset, cache)
+        offers = [["gene", at, shorten(genes.title(at), 120)] for at in genes.complete(typed)]
+        more = [
+            ["sample", at, f"Sample {shorten(samples.title(at), 110)}"]
+            for at in samples.complete(typed, _MOST_SAMPLES)
+        ]
+        return {
+            "typed": typed,
+            "offers": more + offers if samples.match(typed).genes else offers + more,
+        }
+
+    def _match(self, dataset: Dataset, cache: Cache, text: str) -> Callable[[], None]:
+        """Whole names come first. Enter on part of a name takes the first completion."""
+        genes, samples = self._indexes(dataset, cache)
+        (found, unmatched), named = genes.match(text), samples.match(text).genes
+        if unmatched and not named and (guess := genes.complete(text, 1)):
+            return partial(self._on_found, guess, [])
+        if self._on_samples and not found and (chosen := named or samples.complete(text, 1)):
+            return partial(self._on_samples, chosen)
+        return partial(self._on_found, found, unmatched)

@@ -9,7 +9,8 @@ export function render({ model }) {
   };
   const button = (action, textContent, title) =>
     element("button", { textContent, title, onclick: () => send(action) });
-  name.onkeydown = (event) => event.key === "Enter" && send("keep");
+  name.onkeydown = (event) => event.key === "Enter" && send(model.is_cluster ? "rename" : "keep");
+  const rename = button("rename", "Rename", "Give this cluster the name, in every view and export");
   const keep = button("keep", "Keep", "Keep as a named group");
   const forget = button("forget", "Forget", "Remove this named group");
   const cluster = button("cluster", "Cluster these", "Cluster the selection on its own");
@@ -21,11 +22,12 @@ export function render({ model }) {
     summary.hidden = cluster.hidden = clear.hidden = !model.summary;
     name.hidden = keep.hidden = !model.summary || model.is_kept;
     forget.hidden = !model.summary || !model.is_kept;
+    rename.hidden = !model.summary || !model.is_cluster;
     back.hidden = !model.is_subset;
   }
-  model.on(["summary", "is_kept", "is_subset"], follow);
+  model.on(["summary", "is_kept", "is_cluster", "is_subset"], follow);
   follow();
   const bar = element("div", { className: "selection", role: "toolbar", ariaLabel: "Selection" });
-  bar.append(summary, name, keep, forget, cluster, clear, back);
+  bar.append(summary, name, rename, keep, forget, cluster, clear, back);
   return bar;
 }

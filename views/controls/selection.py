@@ -13,7 +13,7 @@ from ..state.store import Store
 
 
 class SelectionBar(Widget):
-    """Buttons to keep, forget, cluster or clear the selection, and to leave a subset.
+    """Buttons to keep, rename, forget, cluster or clear the selection, and to leave a subset.
 
     Empty until something is selected, or a selection has been clustered on its own.
     """
@@ -21,6 +21,7 @@ class SelectionBar(Widget):
     script = "selection.js"
     summary = param.String()
     is_kept = param.Boolean()
+    is_cluster = param.Boolean()
     is_subset = param.Boolean()
 
     def __init__(self, store: Store) -> None:
@@ -38,6 +39,7 @@ class SelectionBar(Widget):
         self.param.update(
             summary=summary,
             is_kept=bool(group and group.key[0] == "kept"),
+            is_cluster=bool(group and group.cluster is not None),
             is_subset=self._store.state.settings.preparation.subset is not None,
         )
 
@@ -46,6 +48,8 @@ class SelectionBar(Widget):
         match message["action"]:
             case "keep":
                 selection.keep_selection(store, str(message["name"]))
+            case "rename":
+                selection.rename_cluster(store, str(message["name"]))
             case "forget":
                 selection.forget_selected_group(store)
             case "cluster":

@@ -1,5 +1,7 @@
 """The status bar above the plots."""
 
+from html import escape
+
 import numpy as np
 import panel as pn
 from panel.viewable import Viewable, Viewer
@@ -8,14 +10,17 @@ from subclust_core.biology.associations import describe_match, technical_warning
 from subclust_core.methods.weighting import effective_features
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import cluster_color
+from subclust_core.plot_data.summary import lone_members
+from subclust_core.validation.recommending import LEAST_FOR_VERDICT
 from subclust_core.wording import counted
 
 from ..components.inputs import button
+from ..components.layout import wrapping
 from ..components.markup import colored, progress_html, tag, value_text
 from ..components.widgets import Html
+from ..state.selection import select_group
 from ..state.store import Store
 from .doubts import Doubts
-from .hidden_groups import HiddenGroupButtons
 from .selection import SelectionBar
 
 _MOST_SIZES = 12
@@ -24,37 +29,32 @@ _MOST_SIZES = 12
 class StatusBar(Viewer):
     """A summary of the result, then a line for progress, notices or a cost prompt, and any error.
 
-    Both lines have a fixed height, so that the plots under them never jump.
+    The second has a fixed height, so that the plots under them never jump.
     """
 
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
-        self._status = Html(height=22)
-        self._remark = Html(height=28)
+        self._status = Html(
+            on_row=lambda label: select_group(store, ("cluster", label)), min_height=22
+        )
+        self._remark = Html(css_classes=["run-remark"])
         self._cancel = button("Cancel", store.cancel, margin=(0, 10), visible=False)
         self._subsample = button(
             "", self._use_subsample, look="filled", margin=(0, 4), visible=False
         )
         self._run_all = button("Run on all", store.accept_cost, margin=(0, 4), visible=False)
         self._error = Html(css_classes=["run-error"], visible=False, margin=(0, 4, 4, 4))
-        store.watch(self._follow, "shown", "activity", "progress", "error", "notice")
+        store.watch(
+            self._follow, "shown", "activity", "progress", "error", "notice", "shows_summary"
+        )
         self._follow()
 
     def __panel__(self) -> Viewable:
-        remark = pn.Row(
-            self._remark,
-            self._subsample,
-            self._run_all,
-            self._cancel,
-            SelectionBar(self._store),
-            sizing_mode="stretch_width",
-        )
-        summary = pn.Row(
-            self._status, HiddenGroupButtons(self._store), sizing_mode="stretch_width", height=22
-        )
+        buttons = self._subsample, self._run_all, self._cancel
+        remark = wrapping(self._remark, *buttons, SelectionBar(self._store), look="led-by-text")
         return pn.Column(
-            summary, remark, Doubts(self._store), self._error, sizing_mode="stretch_width"
+            self._status, remark, Doubts(self._store), self._error, sizing_mode="stretch_width"
         )
 
     def _follow(self) -> None:
@@ -96,20 +96,20 @@ class StatusBar(Viewer):
             advice = store.displayed.state.recommendation
             associations = store.shown.associations
             asked = {"", *(doubt.message for doubt in result.dataset.doubts)}  # Those have buttons.
-            warnings = [
-                x for x in (technical_warning(associations), *result.warnings) if x not in asked
-            ]
+            found = technical_warning(associations), *result.warnings, lone_members(result)
+            warnings = [x for x in found if x not in asked]
             remarks = [*(f"⚠ {warning}" for warning in warnings), describe_match(associations)]
-            if advice and advice.settings == result.settings and advice.has_structure:
-                remarks.append(f"Recommended: {advice.summary}")
-            elif advice and advice.settings == result.settings:
-                remarks.insert(0, advice.summary)
+            if advice and advice.settings == result.settings:
+                if not advice.has_structure and len(objects.names) >= LEAST_FOR_VERDICT:
+                    remarks.insert(0, advice.summary)
+                elif not store.state.shows_summary:
+                    remarks.append(f"Recommended: {advice.summary}")
             text = (
                 f"{result.dataset.name}: {counted(len(objects.names), objects.noun)} on "
                 f"{counted(len(features.names), features.noun)}. " + " ".join(filter(None, remarks))
             )
             css_class += " warning" if warnings else ""
-        return tag("div", css_class, text, title=text)
+        return tag("div", css_class, text, title=text, tabindex="0")
 
 
 def describe(shown: Overview) -> str:
@@ -120,7 +120,12 @@ def describe(shown: Overview) -> str:
     n_clusters, sizes = len(sizes), sizes[:_MOST_SIZES]
     if n_unclustered := int((result.labels < 0).sum()):
         sizes.append((-1, f"{n_unclustered:,} {result.method.unclustered}"))
-    dots = " ".join(colored("●", cluster_color(label)) + size for label, size in sizes)
+    dots = " ".join(
+        f'<button class="plain" data-row="{label}" '
+        f'title="Select {escape(result.cluster_name(label))}">'
+        f"{colored('●', cluster_color(label))}{size}</button>"
+        for label, size in sizes
+    )
     ellipsis = " …" if n_clusters > _MOST_SIZES else ""
     parts = [
         f"<b>{result.method.name}</b>",

@@ -5,7 +5,7 @@ export function render({ model }) {
   const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
   const text = Object.assign(document.createElement("span"), { textContent: model.label });
   const button = Object.assign(document.createElement("label"), { className: "upload" });
-  button.append(input, text);
+  button.append(input, text, Object.assign(document.createElement("small"), { textContent: model.hint }));
 
   // The server answers every message, so only one piece is ever on its way.
   let answered = () => {};
@@ -50,8 +50,18 @@ export function render({ model }) {
   }
 
   input.addEventListener("change", () => upload([...input.files]));
-  button.addEventListener("dragover", (event) => event.preventDefault());
-  button.addEventListener("drop", (event) => {
+  const zone = model.takes_any_drop ? window : button;
+  const mark = (isOver) => document.documentElement.toggleAttribute("data-dropping", isOver);
+  const hasFiles = (event) => event.dataTransfer?.types.includes("Files");
+  zone.addEventListener("dragover", (event) => {
+    if (!hasFiles(event) || event.defaultPrevented) return;
+    event.preventDefault();
+    mark(model.takes_any_drop);
+  });
+  zone.addEventListener("dragleave", (event) => event.relatedTarget || mark(false));
+  zone.addEventListener("drop", (event) => {
+    mark(false);
+    if (!hasFiles(event) || event.defaultPrevented) return;
     event.preventDefault();
     upload([...event.dataTransfer.files]);
   });

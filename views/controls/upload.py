@@ -25,6 +25,8 @@ class FileButton(Widget):
 
     script = "upload.js"
     label = param.String()
+    hint = param.String()
+    takes_any_drop = param.Boolean(doc="Whether it also gets files dropped elsewhere on the page.")
     limit = param.Integer(MAX_UPLOAD_BYTES)
 
     def __init__(

@@ -96,7 +96,7 @@ def _iteration(run: Run, number: int, row: int, count: int) -> Frame:
         )
     else:
         text = (
-            "Follow one object (black). At first every feature has the same weight, so its "
+            "Follow one object (the large dot). At first every feature has the same weight, so its "
             f"nearest neighbours are partly there by chance: {pink}"
         )
     scenes = [

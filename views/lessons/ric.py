@@ -4,7 +4,7 @@ import numpy as np
 
 from subclust_core.arrays import Floats
 from subclust_core.methods.recording import Step
-from subclust_core.plot_data.palette import GROUP_COLOR, cluster_color, cluster_colors
+from subclust_core.plot_data.palette import GROUP_COLOR, cluster_colors
 from subclust_core.runtime.cache import Cache
 from subclust_core.teaching.geometry import outline
 from subclust_core.teaching.runs import ric_run
@@ -78,8 +78,8 @@ def _shapes(step: Step) -> str:
 
 
 def _scenes(values: Floats, step: Step, curve: Floats, at: int) -> list[Scene]:
-    shapes = [Line(outline(model), cluster_color(k)) for k, model in enumerate(step.models)]
-    dots = [Dots(values, cluster_colors(step.labels), 5, 0.6)]
+    shapes = [Line(outline(model), width=1.5) for model in step.models]
+    dots = [Dots(values, cluster_colors(step.labels), 4, 0.45)]
     return [
         Scene(counted(len(shapes), "clusters"), bounds_of(0, 1, 0, 1), dots, shapes, is_plane=True),
         Scene(

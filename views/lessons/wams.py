@@ -11,7 +11,16 @@ from subclust_core.wording import counted
 
 from .frames import INK, Boxes, Choices, Control, Dots, Frame, Lesson, Line, Scene, bounds_of, live
 
-_SHIFTS = (1, 2, 3, 4, 6, 8, 12, 20)
+_SHIFTS = {
+    1: "Every object moves to the mean of those around it, where near ones pull hardest. That is a "
+    "step uphill in density.",
+    2: "It shifts again from where it has landed. The pull still comes from the objects' first "
+    "places (grey), so the landscape stays as it was.",
+    4: "Under the weights, a whole streak counts as near, so its objects head for one peak. Plain "
+    "AMS sees only a ball, and heads for whichever bump is closest.",
+    8: "The steps shrink as the ground levels out. The line is the large dot's trail so far.",
+    20: "An object stops once its step is next to nothing: it has reached a peak.",
+}
 _FEATURES = ("across", "up", "depth")
 _FIRST_PICK = 200
 
@@ -46,19 +55,13 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
         frame(
             "Every object learns its own weights",
             "Three clusters, each a streak along one of three features; the round one runs into "
-            "the screen. The black object weighs the features on which its neighbours (pink) are "
+            "the screen. The large dot weighs the features on which its neighbours (pink) are "
             "tight, so its neighbourhood follows the streak. Plain AMS takes a ball.",
             0,
         ),
         *(
-            frame(
-                f"Shift {shift}",
-                "Every object moves to the mean of those around it, where near ones pull hardest. "
-                "That is a step uphill in density. Under the weights, a whole streak counts as "
-                "near, so it shrinks to one peak.",
-                shift,
-            )
-            for shift in _SHIFTS
+            frame(f"Shift {shift}", f"{text} {_progress(wams, ams, shift)}", shift)
+            for shift, text in _SHIFTS.items()
             if shift < last
         ),
         frame(
@@ -70,6 +73,14 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
             is_end=True,
         ),
     ]
+
+
+def _progress(wams: Climb, ams: Climb, shift: int) -> str:
+    def covered(climb: Climb) -> float:
+        left = np.linalg.norm(climb.paths - climb.paths[-1], axis=2).sum(axis=1)
+        return float(1 - left[min(shift, len(left) - 1)] / left[0])
+
+    return f"WAMS has come {covered(wams):.0%} of the way, and plain AMS {covered(ams):.0%}."
 
 
 def _plane(name: str, climb: Climb, shift: int, row: int, is_end: bool) -> Scene:

@@ -54,10 +54,12 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
             found = cache.get(
                 (contest, n_noise, choices.seed), partial(contest, n_noise, choices.seed)
             )
+        # The ratio is of the numbers as they are shown, so that a reader can check it.
+        farthest, nearest = (float(f"{x:.3g}") for x in (found.farthest, found.nearest))
         equation = (
             f"<i>d</i>² = Σ<sub>2 real</sub> gap² + Σ<sub>{live(n_noise, 'd')} noise</sub> gap²<br>"
-            f"farthest ÷ nearest = {live(found.farthest, '.1f')} ÷ {live(found.nearest)} = "
-            f"{live(found.farthest / found.nearest, '.1f')}"
+            f"farthest ÷ nearest = {live(farthest, 'g')} ÷ {live(nearest, 'g')} = "
+            f"{live(farthest / nearest, '.1f')}"
         )
         frames.append(Frame(title, text, equation, _scenes(found)))
     return frames

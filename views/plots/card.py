@@ -12,6 +12,7 @@ from panel.viewable import Viewable
 
 from subclust_core.wording import shorten
 
+from ..components.layout import column, wrapping
 from ..components.markup import tag
 from ..components.widgets import Html
 
@@ -36,12 +37,12 @@ _FRAME = {"border": "1px solid var(--line)", "border-radius": "4px"}
 
 def source(name: str, *columns: str) -> ColumnDataSource:
     """An empty data source. The name lets browser tests read what is drawn."""
-    return ColumnDataSource({column: [] for column in columns}, name=name)
+    return ColumnDataSource({title: [] for title in columns}, name=name)
 
 
 def fill(target: ColumnDataSource, **columns: Any) -> None:
     """Set all the columns of `target`, sending only those that have changed."""
-    columns = {name: _compact(column) for name, column in columns.items()}
+    columns = {name: _compact(cells) for name, cells in columns.items()}
     changed = {name: x for name, x in columns.items() if not _same(x, target.data[name])}
     if len(changed) == len(columns):
         target.data = columns
@@ -49,9 +50,9 @@ def fill(target: ColumnDataSource, **columns: Any) -> None:
         target.data.update(changed)
 
 
-def _compact(column: Any) -> Any:
-    is_short = isinstance(column, np.ndarray) and column.size < _LONGEST_LIST
-    return column.tolist() if is_short else column
+def _compact(cells: Any) -> Any:
+    is_short = isinstance(cells, np.ndarray) and cells.size < _LONGEST_LIST
+    return cells.tolist() if is_short else cells
 
 
 def _same(new: Any, old: Any) -> bool:
@@ -64,7 +65,7 @@ def _same(new: Any, old: Any) -> bool:
 def clear(*sources: ColumnDataSource) -> None:
     """Empty `sources`, keeping their columns."""
     for each in sources:
-        fill(each, **{column: [] for column in each.data})
+        fill(each, **{title: [] for title in each.data})
 
 
 def set_range(axis: Any, start: float, end: float) -> None:
@@ -74,11 +75,11 @@ def set_range(axis: Any, start: float, end: float) -> None:
         axis.update(start=start, end=end, reset_start=start, reset_end=end)
 
 
-def fit_range(axis: Any, values: np.ndarray) -> None:
+def fit_range(axis: Any, values: np.ndarray, share: float = 0.06) -> None:
     """Set the range to cover the finite `values`, with a margin."""
     known = values[np.isfinite(values)]
     low, high = (known.min(), known.max()) if len(known) else (0, 0)
-    margin = 0.06 * (high - low) or 1
+    margin = share * (high - low) or 1
     set_range(axis, low - margin, high + margin)
 
 
@@ -96,13 +97,13 @@ def frame(
     title: str, controls: Sequence[Viewable], body: Sequence[Viewable], caption: Viewable
 ) -> Any:
     """A bordered card with a title bar."""
-    heading = Html(tag("h2", "", title), align="center", min_width=8 * len(title))
-    return pn.Column(
-        pn.Row(heading, *controls, sizing_mode="stretch_width", height=50),
+    heading = Html(tag("h2", "", title), align="center", sizing_mode=None)
+    return column(
+        "plot-card",
+        wrapping(heading, *controls, look="title-bar", min_height=50),
         *body,
         caption,
         styles=_FRAME,
-        sizing_mode="stretch_both",
         margin=4,
         min_height=280,
     )
@@ -110,7 +111,7 @@ def frame(
 
 def caption_html(caption: str, key: str = "") -> str:
     """HTML for the text `caption`, preceded by the legend `key`, which is HTML already."""
-    return f'<div class="caption">{key}{tag("span", "", caption)}</div>'
+    return f'<div class="caption" tabindex="0">{key}{tag("span", "", caption)}</div>'
 
 
 class Plot:

@@ -15,6 +15,7 @@ from subclust_core.plot_data.cluster_map import map_choices
 from subclust_core.plot_data.colouring import color_choices
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import SHAPES, cluster_colors
+from subclust_core.plot_data.point_names import names_on
 from subclust_core.wording import listed, shorten
 
 from ..components.inputs import Choice
@@ -49,6 +50,8 @@ class ClusterMap(Card):
         )
         style = {"marker": "marker", "color": "color", "fill_alpha": "opacity", "size": "size"}
         dots = self.figure.scatter("x", "y", source=self._points, nonselection_alpha=0.2, **style)
+        self._names = source("map names", "x", "y", "text")
+        self.write(self._names, text_align="center", text_font_size="10px")
         self._new = source("new samples", "x", "y", "color", "size", "ring", "name", "note")
         ring = {"size": "ring", "fill_color": None, "line_width": 1.5}
         rings = self.ink(self.figure.scatter("x", "y", source=self._new, **ring), "line_color")
@@ -109,9 +112,12 @@ class ClusterMap(Card):
             if shown.placed
             else plane.positions
         )
-        fit_range(self.figure.x_range, positions[:, 0])
+        names = names_on(result, plane)
+        positions = np.vstack([positions, names.positions])
+        fit_range(self.figure.x_range, positions[:, 0], 0.14 if names.texts else 0.06)
         fit_range(self.figure.y_range, positions[:, 1])
         self._show_points(shown)
+        fill(self._names, x=names.positions[:, 0], y=names.positions[:, 1], text=names.texts)
         self._show_new_samples(shown)
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = (
             axis_title(title, 24 if plane.axes else 40) for title in plane.titles
@@ -156,7 +162,7 @@ class ClusterMap(Card):
         table, (x, y) = shown.placed.table.iloc[drawn], shown.placed.positions[drawn].T
         size = np.full(len(x), np.clip(130 / np.sqrt(len(x)), 2.5, 9))
         notes = [
-            f"New: cluster {label}, confidence {sure:.2f}"
+            f"New: {shown.result.cluster_name(label)}, confidence {sure:.2f}"
             if label >= 0
             else "New: unlike every cluster"
             for label, sure in zip(table["cluster"], table["confidence"], strict=True)

@@ -64,7 +64,8 @@ class HeatmapPlot(Card):
             self.add_part(margin)
         self._titles = Html(margin=(0, 4), styles={"grid-area": "1 / 3", "align-self": "end"})
         self._legend = Html(
-            margin=(0, 4), styles={"grid-area": "1 / 4 / 4 / 5", "overflow": "auto"}
+            margin=(0, 4),
+            styles={"grid-area": "var(--heatmap-legend, 1 / 4 / 4 / 5)", "overflow": "auto"},
         )
         places = ("2 / 2", "2 / 1", "1 / 2", "2 / 3", "3 / 2")
         self._grid[:] = [
@@ -124,10 +125,11 @@ class HeatmapPlot(Card):
         )
         if heatmap is before:
             return
-        template = f"{top}px minmax(0, 1fr) 84px / {left}px minmax(0, 1fr) 215px 160px"
+        margins = "var(--heatmap-margins, 215px 160px)"  # The page sets these two for phones.
+        template = f"{top}px minmax(0, 1fr) 84px / {left}px minmax(0, 1fr) {margins}"
         self._grid.styles = {"display": "grid", "grid-template": template, "opacity": "1"}
         # Bokeh 3.10 lays the figures out again after a change of size, but not of style.
-        self._grid.param.update(min_height=top + 84, min_width=left + 375)
+        self._grid.param.update(min_height=top + 84, min_width=left + 150)
         n_rows, n_columns = heatmap.values.shape
         fill(self._coarse, **_image(heatmap.coarse, slice(0, n_rows), slice(0, n_columns)))
         clear(self._detail, self._numbers)
@@ -158,7 +160,7 @@ class HeatmapPlot(Card):
         self._titles.object = f'<div style="{style}">{titles}</div>'
         keys = "".join(tag("b", "", strip.title) + key_html(strip) for strip in heatmap.keys)
         scale = ramp_html(Z_SCORE_COLORS, -Z_SCORE_LIMIT, Z_SCORE_LIMIT)
-        self._legend.object = f'<div class="legend"><b>z-score</b>{scale}{keys}</div>'
+        self._legend.object = f'<div class="legend" tabindex="0"><b>z-score</b>{scale}{keys}</div>'
 
     def _on_zoom(self, attribute: str, old: Any, new: Any) -> None:
         if not (heatmap := self._heatmap):

@@ -10,6 +10,7 @@ from bokeh.models import NumeralTickFormatter, PointDrawTool
 
 from subclust_core.arrays import Floats
 
+from ..components.layout import column
 from ..components.markup import tag
 from ..components.widgets import Html
 from ..lessons.frames import INK, Scene
@@ -60,11 +61,9 @@ class ScenePlot(Plot):
         self._handles.on_change("data", self._dragged)
         for size in ("inner_width", "inner_height"):
             figure.on_change(size, self._resized)
-        self._title = Html(height=24, margin=(6, 6, 0, 6))
+        self._title = Html(min_height=24, margin=(6, 6, 0, 6))
         frame = {"border": "1px solid var(--line)", "border-radius": "4px", "min-width": "0"}
-        self.panel = pn.Column(
-            self._title, figure, sizing_mode="stretch_both", margin=4, styles=frame
-        )
+        self.panel = column("plot-card low", self._title, figure, margin=4, styles=frame)
 
     def show(self, scene: Scene | None) -> None:
         """Draw `scene`, or hide."""
@@ -103,7 +102,7 @@ class ScenePlot(Plot):
     def _fill(self, target: Any, layers: Sequence[Sequence[Any]]) -> None:
         """Fill `target` from `layers`. A layer gives each column an array, or one value for all."""
         parts = [np.broadcast_arrays(*map(np.atleast_1d, layer)) for layer in layers]
-        columns = [np.concatenate(column).tolist() for column in zip(*parts, strict=True)]
+        columns = [np.concatenate(cells).tolist() for cells in zip(*parts, strict=True)]
         fill(
             target,
             **{name: columns[at] if parts else [] for at, name in enumerate(self._columns[target])},

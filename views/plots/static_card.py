@@ -37,7 +37,8 @@ class StaticCard:
     def make_compact(self, height: int) -> None:
         """Fix the height, and shrink the title and the caption to a line each."""
         self.panel.param.update(sizing_mode="stretch_width", height=height, min_height=0)
-        self.panel[0].height, self._caption.min_height = 28, 16
+        self.panel[0].min_height, self._caption.min_height = 28, 16
+        self.panel.css_classes = [*self.panel.css_classes, "low"]
 
     def show(self, caption: str, *arguments: Any, key: str = "") -> None:
         """Draw the plot of `arguments`. `key` is the HTML of a legend."""

@@ -135,13 +135,16 @@ class WeightHeatmap(Card):
         )
         self._fit_names()
         label_step = n_clusters // 16 + 1
-        prefix = "cluster " if n_clusters < 5 else ""
+        titles = [
+            shorten(shown.result.cluster_name(at), 36 // n_clusters) if n_clusters < 5 else str(at)
+            for at in range(n_clusters)
+        ]
         fill(
             self._headers,
             x=centers,
             y=np.full(n_clusters, -0.9),
             width=np.full(n_clusters, width * 0.97),
-            text=[f"{prefix}{at}" if at % label_step == 0 else "" for at in range(n_clusters)],
+            text=[title if at % label_step == 0 else "" for at, title in enumerate(titles)],
             color=cluster_colors(np.arange(n_clusters)).tolist(),
         )
         set_range(self.figure.y_range, max(n_rows, 6) - 0.5, -1 - max(n_rows, 6) / 16)

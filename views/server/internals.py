@@ -56,6 +56,11 @@ def respond(action: Callable[[], None]) -> None:
             action()
 
 
+def answer_in_order(widget: Any) -> None:
+    """Act on a new value at once. Panel would wait 50 ms, and let a later click overtake it."""
+    widget._priority_changes = ["value"]
+
+
 class Component(JSComponent):
     """A `JSComponent` with one style sheet, which exchanges messages with its script."""
 

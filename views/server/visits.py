@@ -1,93 +1,90 @@
-"""Keeps a visitor's analysis after a dropped connection, so that a reload can restore it.
+"""Keeps a visitor's analysis when their page goes, so that a reload can bring it back.
 
 Bokeh's own reconnection gives up within seconds, and fails once its five-minute token has expired.
-Instead, the browser reloads the page with a secret token, its ticket.
+Instead, the browser loads the page again with a secret token, its ticket, which only its tab holds.
 """
 
 import secrets
 import threading
 from collections import OrderedDict
+from typing import NamedTuple
 
 from tornado.ioloop import IOLoop
+from tornado.process import task_id
 
 from subclust_core.io.limits import MAX_CELLS
 
-from ..state.requests import AnalysisRequest
-from ..state.store import Store
+from ..state.store import Snapshot, Store
 
-_KEEP_SECONDS = 30 * 60
-_MOST_DISCONNECTED = 100
+# A reload looks like a closed tab, but is back within seconds.
+_CLOSED_SECONDS, _DROPPED_SECONDS = 45, 30 * 60
+_MOST_ABSENT = 200
+
+
+class _Visit(NamedTuple):
+    store: Store
+    loop: IOLoop
 
 
 _lock = threading.Lock()
-_present: dict[str, Store] = {}
-_served_by: dict[str, IOLoop] = {}
-_disconnected: OrderedDict[str, AnalysisRequest] = OrderedDict()
+_present: dict[str, _Visit] = {}
+_absent: OrderedDict[str, Snapshot] = OrderedDict()
+
+
+def can_resume() -> bool:
+    """Whether a reload is sure to reach this process, and not another of `--num-procs`."""
+    return task_id() is None
 
 
 def arrive(store: Store, loop: IOLoop) -> str:
     """Register a new visitor, and return their ticket."""
     with _lock:
-        _present[ticket := secrets.token_urlsafe()] = store
-        _served_by[ticket] = loop
+        _present[ticket := secrets.token_urlsafe()] = _Visit(store, loop)
     return ticket
 
 
-def leave(ticket: str, loop: IOLoop, *, for_good: bool) -> None:
-    """Stop a visitor's work. Unless `for_good` (the tab was closed), keep it for `resume`."""
+def leave(ticket: str, *, was_closed: bool) -> None:
+    """Stop a visitor's work, and keep it for a while for `resume`."""
     with _lock:
-        store = _present.pop(ticket, None)
-        _served_by.pop(ticket, None)
-        if store and not for_good:
-            _disconnected[ticket] = _request_to_restore(store)
-            loop.add_callback(loop.call_later, _KEEP_SECONDS, _forget, ticket)
+        if not (visit := _present.pop(ticket, None)):
+            return
+        _absent[ticket] = visit.store.snapshot
         _forget_oldest()
-    if store:
-        store.close()
+    seconds = _CLOSED_SECONDS if was_closed else _DROPPED_SECONDS
+    visit.loop.add_callback(visit.loop.call_later, seconds, _forget, ticket)
+    visit.store.close()
 
 
 def leave_all(loop: IOLoop) -> None:
     """Stop the work of every visitor of the server on `loop`, which is shutting down."""
     with _lock:
-        tickets = [ticket for ticket, each in _served_by.items() if each is loop]
+        tickets = [ticket for ticket, visit in _present.items() if visit.loop is loop]
     for ticket in tickets:
-        leave(ticket, loop, for_good=True)
+        leave(ticket, was_closed=True)
+        _forget(ticket)
 
 
-def resume(ticket: str, loop: IOLoop) -> AnalysisRequest | None:
-    """The request saved under `ticket`, or None if it has expired. A ticket works once."""
-    leave(ticket, loop, for_good=False)  # The server may not have noticed the drop yet.
-    with _lock:
-        return _disconnected.pop(ticket, None)
+def resume(ticket: str) -> Snapshot | None:
+    """What was kept under `ticket`, or None if it has expired.
 
-
-def _request_to_restore(store: Store) -> AnalysisRequest:
-    """A request that restores the page: the running fit, or else the displayed result.
-
-    The displayed result is included, so that it needs no new fit.
+    Its page may still be there: the tab was duplicated, or the server has not yet seen it go.
     """
-    state, shown = store.state, store.shown
-    if not shown or store.activity == "working" or shown.result.dataset is not state.dataset:
-        return state.request
-    view = store.displayed.state.view
-    return state.request._replace(settings=shown.result.settings, view=view, saved=store.session)
+    with _lock:
+        visit = _present.get(ticket)
+        return visit.store.snapshot if visit else _absent.pop(ticket, None)
 
 
 def _forget(ticket: str) -> None:
     with _lock:
-        _disconnected.pop(ticket, None)
+        _absent.pop(ticket, None)
 
 
 def _forget_oldest() -> None:
-    while len(_disconnected) > _MOST_DISCONNECTED or (
-        len(_disconnected) > 1 and _n_stored_values() > MAX_CELLS
-    ):
-        _disconnected.popitem(last=False)
+    while len(_absent) > _MOST_ABSENT or (len(_absent) > 1 and _n_stored_values() > MAX_CELLS):
+        _absent.popitem(last=False)
 
 
 def _n_stored_values() -> int:
-    return sum(
-        request.dataset.values.size
-        for request in _disconnected.values()
-        if not request.origin.sample
-    )
+    states = (snapshot.state for snapshot in _absent.values())
+    datasets = {own.request.dataset for state in states for own in state.files.values()}
+    return sum(dataset.values.size for dataset in datasets)

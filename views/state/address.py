@@ -22,7 +22,7 @@ from .requests import AnalysisRequest
 _MAX_QUERY_LENGTH = 6000
 _LARGEST = 10**9
 _INCOMPLETE = "incomplete"
-_VIEW_FIELDS = [name for name in vars(ViewState()) if name != "kept"]
+_VIEW_FIELDS = [name for name in vars(ViewState()) if name not in ("kept", "names")]
 _RANKINGS = {"ranking": weights.RANKINGS, "marker_ranking": RANKINGS}
 _LIST_ITEM_TYPES = {
     "selection": int,

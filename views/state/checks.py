@@ -3,9 +3,15 @@
 from collections.abc import Hashable
 
 from subclust_core import Result, Session, check_structure, stability, sweep
+from subclust_core.runtime.forecast import PATIENCE_SECONDS
 from subclust_core.validation.checks import Check, Checks
 
 _MOST_KEPT = 12
+
+
+def is_quick(result: Result, n_fits: int) -> bool:
+    """Whether `n_fits` fits like that of `result` are fast enough to start automatically."""
+    return n_fits * result.seconds < PATIENCE_SECONDS
 
 
 def sweep_key(result: Result, parameter: str) -> Hashable:

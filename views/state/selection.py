@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from subclust_core.plot_data.cluster_names import renamed
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.view_state import SELECTION, GroupKey, KeptGroup
 from subclust_core.wording import counted, listed, shorten
@@ -40,6 +41,13 @@ def keep_selection(store: Store, name: str) -> None:
         return
     kept = KeptGroup(name, store.state.settings.preparation.cluster, members)
     store.set_view(kept=(*store.state.view.kept, kept), group=("kept", name), selection=())
+
+
+def rename_cluster(store: Store, name: str) -> None:
+    """Name the selected cluster, or with "" take its name away."""
+    if (shown := _current(store)) and shown.group and shown.group.cluster is not None:
+        name = shorten(name, _LONGEST_NAME)
+        store.set_view(names=renamed(shown.result, store.state.view, shown.group.cluster, name))
 
 
 def forget_selected_group(store: Store) -> None:
@@ -83,6 +91,25 @@ def choose_genes(store: Store, genes: Sequence[int], unmatched: Sequence[str] = 
     if left_out := [store.state.dataset.feature_labels[at] for at in genes if at not in available]:
         remarks.append(f"Left out under Prepare: {listed(left_out)}.")
     store.notice = " ".join(remarks)
+
+
+def choose_samples(store: Store, samples: Sequence[int]) -> None:
+    """Select samples of the dataset, and say which clusters they are in."""
+    if not (shown := _current(store)):
+        return
+    result, names = shown.result, store.state.dataset.object_names
+    rows = np.flatnonzero(np.isin(result.prepared.objects.indices, samples))
+    if not result.prepared.of_samples:
+        store.notice = "The genes are being clustered. Cluster the samples to select one."
+    elif not len(rows):
+        store.notice = f"Not in this analysis: {listed(names[at] for at in samples)}."
+    else:
+        select_rows(store, rows)
+        places = [
+            f"{result.object_names[at]} is in {result.cluster_name(result.labels[at])}"
+            for at in rows[:4]
+        ]
+        store.notice = "; ".join(places) + ("…" if len(rows) > len(places) else ".")
 
 
 def choose_features(store: Store, features: Sequence[int]) -> None:

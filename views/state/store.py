@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import param
 from param.parameterized import batch_call_watchers
 
-from subclust_core import Session, Settings
+from subclust_core import Dataset, Session, Settings
 from subclust_core.plot_data.overview import Overview
 from subclust_core.runtime.cache import Cache
 
@@ -16,8 +16,19 @@ from ..components.browser import Browser
 from ..server.runner import QUICK_SECONDS, Post, Runner
 from .checks import KeptChecks
 from .group_search import GroupSearch
+from .history import History
 from .requests import AnalysisRequest, CostPrompt, Outcome, cache_for, compute
 from .visitor import VisitorState
+
+_MOST_CACHES = 3
+
+
+class Snapshot(NamedTuple):
+    """All that a reload brings back."""
+
+    state: VisitorState
+    history: History
+    checks: KeptChecks
 
 
 class DisplayedState(NamedTuple):
@@ -35,6 +46,7 @@ class Store(param.Parameterized):
     """
 
     state: VisitorState = param.Parameter()
+    history: History = param.Parameter()
     shown: Overview | None = param.Parameter()
     activity: str = param.Selector(
         objects=["current", "working", "held", "asking", "failed"],
@@ -48,20 +60,25 @@ class Store(param.Parameterized):
     error: str = param.String()
     notice: str = param.String(doc="A remark on the last action, until the next.")
     suggestion_wanted = param.Event()
+    focus_wanted = param.Event()
 
-    def __init__(self, post: Post, request: AnalysisRequest) -> None:
-        super().__init__(state=VisitorState.of(request))
+    def __init__(self, post: Post, start: AnalysisRequest | Snapshot) -> None:
+        if isinstance(start, AnalysisRequest):
+            start = Snapshot(VisitorState.of(start), History(), KeptChecks())
+        super().__init__(state=start.state, history=start.history)
         self._post = post
         self._fitting = Runner(post, self.report)
         self.reading = Runner(post, self.report)
         self._runners = [self._fitting, self.reading]
         self.groups = GroupSearch(post)
-        self.checks = KeptChecks()
-        self._fits_are_quick = True
-        self.cache = cache_for(request)
+        self.checks = start.checks
+        self._fits_are_quick, self._is_dragging = True, False
+        self._when_settled: list[Callable[[], None]] = []
+        self._caches: dict[Dataset, Cache] = {}
+        self.cache = self._cache_for(self.state)
         self.displayed = DisplayedState(self.state, self.cache)
         self.browser = Browser(width=0, height=0, margin=0)
-        self._request()
+        self._request(is_known=bool(self.state.saved and self.state.recommendation))
 
     def watch(self, callback: Callable[[], None], *names: str) -> None:
         """Call `callback` when any of these parameters, or fields of `state`, has changed."""
@@ -94,9 +111,26 @@ class Store(param.Parameterized):
             new_samples=self.displayed.state.new_samples,
         )
 
-    def new_runner(self, on_progress: Callable[[str, float], None]) -> Runner:
+    @property
+    def snapshot(self) -> Snapshot:
+        """The running fit, or else the result on screen, which then needs no new fit."""
+        state = self.state
+        if self.activity != "working" and self.shown and self.shown.result.dataset is state.dataset:
+            state = replace(state.gone_to(self.displayed.state), saved=self.session)
+        return Snapshot(state, self.history, self.checks)
+
+    def when_settled(self, act: Callable[[], None]) -> None:
+        """Call `act` once the result on screen has caught up with the state, or never will."""
+        if self.activity == "working":
+            self._when_settled.append(act)
+        else:
+            act()
+
+    def new_runner(
+        self, on_progress: Callable[[str, float], None], *, low_priority: bool = False
+    ) -> Runner:
         """A runner for other background work, which stops when the visitor leaves."""
-        self._runners.append(runner := Runner(self._post, on_progress))
+        self._runners.append(runner := Runner(self._post, on_progress, low_priority=low_priority))
         return runner
 
     def close(self) -> None:
@@ -104,7 +138,7 @@ class Store(param.Parameterized):
         for runner in self._runners:
             runner.cancel()
         self.groups.stop()
-        self.cache, self.checks = Cache(), KeptChecks()
+        self.cache, self.checks, self._caches = Cache(), KeptChecks(), {}
         self.displayed = self.displayed._replace(cache=self.cache)
 
     def refuse(self, message: str) -> None:
@@ -121,10 +155,35 @@ class Store(param.Parameterized):
 
     def go_to(self, state: VisitorState, *, dragging: bool = False) -> None:
         """Make `state` the state, and compute its result. In a drag, slow fits wait for release."""
+        is_change = not state.request.is_same_as(self.state.request)
+        if is_change and not self._is_dragging:  # A whole drag is one step.
+            self.history = self.history.after_leaving(self.state)
+        self._is_dragging = dragging and (is_change or self._is_dragging)
+        self._enter(state, dragging)
+
+    def undo(self) -> None:
+        """Take back the last change of the data, the settings, the selection or the groups."""
+        if self.history.past:
+            state, self.history = self.history.undone(self.state)
+            self._enter(state)
+
+    def redo(self) -> None:
+        """Make the change again that was last taken back."""
+        if self.history.future:
+            state, self.history = self.history.redone(self.state)
+            self._enter(state)
+
+    def _cache_for(self, state: VisitorState) -> Cache:
+        """The last few data sets keep their results, so that going back to one is quick."""
+        cache = self._caches.pop(state.dataset, None) or cache_for(state.request)
+        self._caches = dict([*self._caches.items(), (state.dataset, cache)][-_MOST_CACHES:])
+        return cache
+
+    def _enter(self, state: VisitorState, dragging: bool = False) -> None:
         before = self.state
         if state.dataset is not before.dataset:
             self.reading.cancel()
-            self.cache = cache_for(state.request)
+            self.cache = self._cache_for(state)
         self.state = state
         if state.request.is_same_as(before.request) and (dragging or self.activity != "held"):
             return
@@ -135,12 +194,13 @@ class Store(param.Parameterized):
             self._request(dragging)
 
     def choose_sample(self, name: str) -> None:
-        """Switch to a built-in sample, or with "" to the visitor's own data."""
-        state = self.state
-        if name:
-            self.go_to(state.with_data(AnalysisRequest.opening(name, state.chosen_method)))
-        elif state.user_data:
-            self.go_to(state.with_data(state.user_data))
+        """Switch to a built-in sample."""
+        self.go_to(self.state.with_data(AnalysisRequest.opening(name, self.state.chosen_method)))
+
+    def choose_file(self, title: str) -> None:
+        """Switch to one of the visitor's own data sets, as it was left."""
+        if title != self.state.file and title in self.state.files:
+            self.go_to(self.state.with_own(*self.state.files[title], title))
 
     def choose_method(self, method: str) -> None:
         """Switch method."""
@@ -165,9 +225,10 @@ class Store(param.Parameterized):
     def set_view(self, **changes: Any) -> None:
         """Change the selection, or how the result is drawn."""
         shown = self.displayed.state
-        if "kept" in changes and shown.dataset is self.state.dataset:
-            # Cancel returns to the displayed state, and must not lose a named group.
-            shown = replace(shown, view=replace(shown.view, kept=changes["kept"]))
+        named = {name: changes[name] for name in ("kept", "names") if name in changes}
+        if named and shown.dataset is self.state.dataset:
+            # Cancel returns to the displayed state, and must not lose a name.
+            shown = replace(shown, view=replace(shown.view, **named))
             self.displayed = self.displayed._replace(state=shown)
         self.go_to(replace(self.state, view=replace(self.state.view, **changes)))
 
@@ -176,10 +237,10 @@ class Store(param.Parameterized):
         self.update(accepted_costs=self.state.accepted_costs | {self.state.settings.method})
         self._request()
 
-    def ask_for_suggestion(self) -> None:
-        """Open the sweep, and have it choose a value."""
+    def ask_for_suggestion(self, *, of_focus: bool = False) -> None:
+        """Open the sweep, and have it choose k, or else the method's main setting."""
         self.update(tab="Tune")
-        self.param.trigger("suggestion_wanted")
+        self.param.trigger("focus_wanted" if of_focus else "suggestion_wanted")
 
     def cancel(self) -> None:
         """Stop working, and return to the state of the result on screen."""
@@ -191,15 +252,22 @@ class Store(param.Parameterized):
             self.param.update(activity="failed", progress=None, error=error)
             return
         self._fits_are_quick, self.cache = False, self.displayed.cache
-        state = replace(self.displayed.state, tab=self.state.tab, lesson=self.state.lesson)
+        state = self.state.gone_to(self.displayed.state)
         self.param.update(state=state, activity="current", progress=None, error="")
 
-    def _request(self, dragging: bool = False) -> None:
+    @param.depends("activity", watch=True)
+    def _settle(self) -> None:
+        while self._when_settled and self.activity != "working":
+            self._when_settled.pop(0)()
+
+    def _request(self, dragging: bool = False, *, is_known: bool = False) -> None:
+        """`is_known` says that the settings are the recommended ones already."""
         state = self.state
+        request = state.request._replace(auto=None) if is_known else state.request
         accepts_cost = state.settings.method in state.accepted_costs
         self.param.update(activity="working", error="", notice="")
         self._fitting.submit(
-            partial(compute, state.request, self.cache, accepts_cost),
+            partial(compute, request, self.cache, accepts_cost),
             partial(self._show, DisplayedState(state, self.cache)),
             self._fail,
             dragging=dragging,
@@ -215,7 +283,7 @@ class Store(param.Parameterized):
             return
         self._fits_are_quick = max(seconds, shown.result.seconds) < QUICK_SECONDS
         self.displayed = source
-        if (saved := source.state.saved) and saved.result is shown.result:
+        if (saved := source.state.saved) and saved.result.key == shown.result.key:
             self.checks.restore(saved)
         activity = "working" if self._fitting.busy else "current"
         # Watchers of either must never see the groups of one data set beside the result of another.

@@ -2,68 +2,110 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
-from subclust_core import Dataset
+from subclust_core import DataError, Dataset, Session
 from subclust_core.assignment import placement_of
 from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.dataset import Doubt, Origin
-from subclust_core.io import Findings, ReadOptions, Source, corrections
-from subclust_core.io.uploads import read_matrix, read_session, read_sets, read_side_table
+from subclust_core.io import ReadOptions, Source, corrections
+from subclust_core.io.roles import Reading, is_gene_sets
+from subclust_core.io.uploads import (
+    read_anything,
+    read_matrix,
+    read_session,
+    read_sets,
+    read_side_table,
+)
 from subclust_core.runtime.progress import stage
 from subclust_core.session import storage
 
 from .requests import AnalysisRequest
 from .store import Store
-from .visitor import Upload
+from .visitor import Question, Upload
 
 Read = TypeVar("Read")
+_ALONE = (
+    "It holds one sample, which cannot be clustered. To place it in clusters, first open the "
+    "cohort that has the same genes."
+)
 
 
 def open_files(store: Store, sources: Sequence[Source]) -> None:
-    """Read data, or a saved session."""
+    """Take whatever was dropped: a session, gene sets, data, or a table that goes with the data."""
+    state = store.state
     if file := next(filter(storage.recognises, sources), None):
-        _submit(
-            store,
-            file,
-            lambda: read_session(file),
-            lambda session: _switch_to(store, AnalysisRequest.of_session(session), None),
-        )
+        _submit(store, file, lambda: read_session(file), partial(_open_session, store))
+    elif all(map(is_gene_sets, sources)):
+        add_gene_sets(store, sources)
     else:
-        read_upload(store, Upload(sources, ReadOptions(), Findings()))
+
+        def done(reading: Reading) -> None:
+            store.param.update(error="", progress=None)
+            if reading.roles[1:]:
+                store.update(question=Question(sources, reading), refused_upload=None)
+            else:
+                use_as(store, Question(sources, reading), reading.roles[0])
+
+        _submit(
+            store, sources[0], lambda: read_anything(sources, state.dataset, bool(state.file)), done
+        )
+
+
+def use_as(store: Store, question: Question, role: str) -> None:
+    """Use files in one of their `roles`."""
+    store.update(question=None)
+    sources, reading = question
+    if role == "data":
+        _take(store, Upload(sources, ReadOptions(), reading.findings), reading)
+    elif role == "new_samples":
+        add_new_samples(store, sources, reading)
+    else:
+        add_side_table(store, role, sources[0])
 
 
 def read_upload(store: Store, upload: Upload) -> None:
-    """Read the files, with their options and side tables."""
-    upload = upload._replace(findings=Findings())
+    """Read the files again, with their options and side tables."""
 
-    def read() -> Dataset:
-        with stage(0, 1, f"Reading {upload.sources[0].name}"):
-            dataset = read_matrix(upload.sources, upload.options, upload.findings)
-            for kind, table in upload.side_tables:
-                dataset = read_side_table(dataset, kind, table, upload.options)
-            return dataset
+    def read() -> Reading:
+        reading = read_matrix(upload.sources, upload.options)
+        for kind, table in upload.side_tables:
+            dataset = reading.dataset and read_side_table(
+                reading.dataset, kind, table, upload.options
+            )
+            reading = reading._replace(dataset=dataset)
+        return reading
 
-    def done(dataset: Dataset) -> None:
-        state = store.state
-        # A correction that keeps the rows and columns keeps the settings and the groups too.
-        if state.on_user_data and _names(state.dataset) == _names(dataset):
-            store.go_to(state.with_dataset(dataset, upload))
-        else:
-            request = AnalysisRequest.recommended(dataset, upload.origin, state.chosen_method)
-            _switch_to(store, request, upload)
+    def done(reading: Reading) -> None:
+        _take(store, upload._replace(findings=reading.findings), reading)
 
-    def failed(message: str) -> None:
+    _submit(store, upload.sources[0], read, done)
+
+
+def _take(store: Store, upload: Upload, reading: Reading) -> None:
+    state, dataset = store.state, reading.dataset
+    is_in_use = bool(state.upload and state.upload.sources is upload.sources)
+    if dataset is None or len(dataset.object_names) < 2:
         store.update(refused_upload=upload)
         hint = " The Data tab has the reading options." if upload.findings.cells else ""
-        store.refuse(f"Could not open {upload.sources[0].name}. {message}{hint}")
+        store.refuse(f"Could not open {upload.sources[0].name}. {reading.refusal or _ALONE}{hint}")
+    elif is_in_use and _names(state.dataset) == _names(dataset):
+        # A correction that keeps the rows and columns keeps the settings and the groups too.
+        store.go_to(state.with_dataset(dataset, upload))
+    else:
+        request = AnalysisRequest.recommended(dataset, upload.origin, state.chosen_method)
+        state = state.with_own(request, upload, state.file if is_in_use else "")
+        store.go_to(replace(state, shows_summary=True))
 
-    store.reading.submit(read, done, failed)
+
+def _open_session(store: Store, session: Session) -> None:
+    store.go_to(store.state.with_own(AnalysisRequest.of_session(session), None))
 
 
 def add_side_table(store: Store, kind: str, table: Source) -> None:
     """Add a "sample_sheet" or an "id_table" to the data in use."""
-    dataset, upload = store.state.dataset, store.state.current_upload
+    dataset, upload = store.state.dataset, store.state.upload
     upload = upload and upload._replace(side_tables=(*upload.side_tables, (kind, table)))
 
     def done(annotated: Dataset) -> None:
@@ -80,39 +122,50 @@ def add_gene_sets(store: Store, files: Sequence[Source]) -> None:
     def read() -> GeneSets:
         return GeneSets.of(read_sets(files, encoding), ", ".join(file.name for file in files))
 
-    _submit(store, files[0], read, lambda sets: store.go_to(replace(store.state, gene_sets=sets)))
+    _submit(
+        store,
+        files[0],
+        read,
+        lambda sets: store.go_to(replace(store.state, gene_sets=sets, tab="Pathways")),
+    )
 
 
-def add_new_samples(store: Store, files: Sequence[Source]) -> None:
+def add_new_samples(store: Store, files: Sequence[Source], known: Reading | None = None) -> None:
     """Place the samples of `files` in the clusters on screen, and in those that follow."""
     shown, cache = store.shown, store.displayed.cache
 
     def read() -> Dataset:
-        dataset = read_matrix(files, ReadOptions(), Findings())
+        reading = known or read_matrix(files, ReadOptions())
+        if reading.dataset is None:
+            raise DataError(reading.refusal)
         if shown:  # Samples that cannot be placed must not replace those that could.
-            placement_of(shown.result, dataset, cache)
-        return dataset
+            placement_of(shown.result, reading.dataset, cache)
+        return reading.dataset
 
-    _submit(store, files[0], read, lambda new: store.go_to(replace(store.state, new_samples=new)))
+    def done(new: Dataset) -> None:
+        store.go_to(replace(store.state, new_samples=new, tab="New samples"))
+
+    _submit(store, files[0], read, done)
 
 
 def show_symbols(store: Store, symbols: bool) -> None:
     """Show gene symbols, or else the names that the data itself gives."""
     state = store.state
-    store.go_to(state.with_dataset(replace(state.dataset, symbols=symbols), state.current_upload))
+    store.go_to(state.with_dataset(replace(state.dataset, symbols=symbols), state.upload))
 
 
 def correct(store: Store, doubt: Doubt) -> None:
     """Make the correction that `doubt` offers: by reading the files again, if they are at hand."""
     state, value = store.state, doubt.value
-    if upload := state.current_upload:
+    if upload := state.upload:
         if doubt.option == "leave_out":
             value = (*(upload.options.leave_out or ()), *value)
         read_upload(
             store, upload._replace(options=replace(upload.options, **{doubt.option: value}))
         )
     elif dataset := corrections.corrected(state.dataset, doubt):
-        _switch_to(store, AnalysisRequest.recommended(dataset, Origin(), state.chosen_method), None)
+        request = AnalysisRequest.recommended(dataset, Origin(), state.chosen_method)
+        store.go_to(state.with_own(request, None, state.file))
     else:
         store.refuse("That needs the original file. Open it here, and correct it then.")
 
@@ -121,7 +174,7 @@ def dismiss(store: Store, doubt: Doubt) -> None:
     """Accept the data as it was read."""
     state = store.state
     doubts = tuple(each for each in state.dataset.doubts if each != doubt)
-    store.go_to(state.with_dataset(replace(state.dataset, doubts=doubts), state.current_upload))
+    store.go_to(state.with_dataset(replace(state.dataset, doubts=doubts), state.upload))
 
 
 def forget_refused(store: Store) -> None:
@@ -137,16 +190,12 @@ def _submit(
         with stage(0, 1, f"Reading {file.name}"):
             return read()
 
-    store.reading.submit(work, done, lambda why: store.refuse(f"Could not use {file.name}. {why}"))
+    store.reading.submit(work, done, lambda why: store.refuse(f"Could not open {file.name}. {why}"))
 
 
 def _options(store: Store) -> ReadOptions:
-    upload = store.state.current_upload
+    upload = store.state.upload
     return upload.options if upload else ReadOptions()
-
-
-def _switch_to(store: Store, request: AnalysisRequest, upload: Upload | None) -> None:
-    store.go_to(replace(store.state.with_data(request), upload=upload, refused_upload=None))
 
 
 def _names(dataset: Dataset) -> tuple[list[str], list[str]]:

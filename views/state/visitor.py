@@ -8,8 +8,9 @@ from subclust_core import Dataset, Session, Settings
 from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.dataset import Origin
 from subclust_core.io import Findings, ReadOptions, Source
+from subclust_core.io.roles import Reading
 from subclust_core.methods.registry import METHODS
-from subclust_core.plot_data.view_state import SELECTION, KeptGroup, ViewState
+from subclust_core.plot_data.view_state import SELECTION, ViewState
 from subclust_core.samples import SAMPLES
 from subclust_core.validation.recommending import Recommendation
 
@@ -38,6 +39,20 @@ class Upload(NamedTuple):
         return Origin(files=names, options=given) if is_repeatable else Origin()
 
 
+class OwnData(NamedTuple):
+    """One of the visitor's data sets, as it was left, and the files that it was read from."""
+
+    request: AnalysisRequest
+    upload: Upload | None
+
+
+class Question(NamedTuple):
+    """Files that could be several things, until the visitor says which."""
+
+    sources: Sequence[Source]
+    reading: Reading
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class VisitorState:
     """The data, settings and view that the controls show, and what they can go back to."""
@@ -59,15 +74,19 @@ class VisitorState:
     new_samples: Dataset | None = None
     tab: str = "Overview"
     lesson: str = "why"
+    shows_summary: bool = False
 
-    user_data: AnalysisRequest | None = None
-    """The last data that was not a built-in sample, as it was left."""
+    files: Mapping[str, OwnData] = field(default_factory=dict)
+    """The visitor's own data sets, by title."""
+    file: str = ""
+    """The title of the one in use, if one is."""
     upload: Upload | None = None
-    """The files from which `user_data` was read."""
+    """The files from which the data in use was read, if it was."""
+    question: Question | None = None
     refused_upload: Upload | None = None
     """Files that could not be read, kept so that their reading options can be corrected."""
-    sample_groups: Mapping[str, tuple[KeptGroup, ...]] = field(default_factory=dict)
-    """The groups that were named on each built-in sample."""
+    sample_views: Mapping[str, ViewState] = field(default_factory=dict)
+    """Each built-in sample's view as it was left, for the groups and clusters named in it."""
 
     method_settings: Mapping[str, Settings] = field(default_factory=dict)
     """The other methods' settings on this data, as they were left."""
@@ -80,7 +99,7 @@ class VisitorState:
     def of(cls, request: AnalysisRequest) -> Self:
         """The state of a new visitor."""
         empty = cls(dataset=request.dataset, origin=Origin(), settings=request.settings)
-        return empty.with_data(request)
+        return empty.with_data(request) if request.origin.sample else empty.with_own(request, None)
 
     @property
     def request(self) -> AnalysisRequest:
@@ -107,28 +126,16 @@ class VisitorState:
         """The method, unless it was left to the recommendation."""
         return self.auto.method if self.auto else self.settings.method
 
-    @property
-    def current_upload(self) -> Upload | None:
-        """The files from which the data in use was read, if it was."""
-        return self.upload if self.on_user_data else None
-
-    @property
-    def on_user_data(self) -> bool:
-        """Whether the data in use is the visitor's own."""
-        return self.user_data is not None and self.user_data.dataset is self.dataset
-
-    def with_data(self, request: AnalysisRequest, *, is_user_data: bool = True) -> Self:
-        """Switch to other data, remembering the user's data and each sample's named groups."""
-        sample, groups = request.origin.sample, dict(self.sample_groups)
-        if self.sample:
-            groups[self.sample] = self.view.kept
-        user_data = self.request._replace(tab="") if self.on_user_data else self.user_data
+    def with_data(self, request: AnalysisRequest) -> Self:
+        """Switch to other data, remembering the visitor's own and each sample's named groups."""
+        views = {**self.sample_views, self.sample: self.view} if self.sample else self.sample_views
+        left = views.get(request.origin.sample, request.view)
         return replace(
             self,
             dataset=request.dataset,
             origin=request.origin,
             settings=request.settings,
-            view=replace(request.view, kept=groups.get(sample, request.view.kept)),
+            view=replace(request.view, kept=left.kept, names=left.names),
             saved=request.saved,
             auto=request.auto,
             gene_sets=request.gene_sets or self.gene_sets,
@@ -137,20 +144,50 @@ class VisitorState:
             fixed=request.auto
             or AutoSettings(None, request.settings.parameters.get("n_clusters"), True),
             tab=request.tab or self.tab,
-            user_data=request if is_user_data and not sample else user_data,
-            sample_groups=groups,
+            files=self._files_as_left,
+            file="",
+            upload=None,
+            question=None,
+            refused_upload=None,
+            sample_views=views,
             method_settings={},
             parents=(),
             accepted_costs=frozenset(),
         )
 
+    def with_own(self, request: AnalysisRequest, upload: Upload | None, title: str = "") -> Self:
+        """Switch to the visitor's own data: in place of the set `title`, or beside the others."""
+        name = request.dataset.name
+        spare = (name if at == 1 else f"{name} ({at})" for at in range(1, len(self.files) + 2))
+        title = title or next(each for each in spare if each not in self.files)
+        state = self.with_data(request)
+        files = {**state.files, title: OwnData(request, upload)}
+        return replace(state, files=files, file=title, upload=upload)
+
+    def without_file(self) -> Self:
+        """Remove the data set in use, for the last of the others or else the first sample."""
+        others = {title: x for title, x in self.files.items() if title != self.file}
+        state = replace(self, files=others, file="")
+        if title := next(reversed(others), ""):
+            return state.with_own(*others[title], title)
+        return state.with_data(AnalysisRequest.opening(next(iter(SAMPLES))))
+
+    def gone_to(self, other: Self, *, keeps_files: bool = True) -> Self:
+        """An earlier or later state, in the same tab. No data set that came since is lost."""
+        files = {**other.files, **self._files_as_left} if keeps_files else other.files
+        other = replace(other, tab=self.tab, lesson=self.lesson, shows_summary=self.shows_summary)
+        return replace(other, files=files, question=None, refused_upload=None)
+
+    @property
+    def _files_as_left(self) -> Mapping[str, OwnData]:
+        left = OwnData(self.request._replace(tab=""), self.upload)
+        return {**self.files, self.file: left} if self.file else self.files
+
     def with_dataset(self, dataset: Dataset, upload: Upload | None) -> Self:
         """The same analysis of the same samples and genes, read or annotated anew."""
         origin = upload.origin if upload else self.origin if self.sample else Origin()
         state = replace(self, dataset=dataset, origin=origin, saved=None, parents=())
-        if not self.on_user_data:
-            return state
-        return replace(state, user_data=state.request, upload=upload, refused_upload=None)
+        return replace(state, upload=upload, question=None, refused_upload=None)
 
     def with_recommendation(self, advice: Recommendation | None) -> Self:
         """Take the settings that `auto` asked for."""
@@ -207,7 +244,9 @@ class VisitorState:
         state = self.with_shared_settings(preparation=preparation)
         if preparation.cluster != self.settings.preparation.cluster:
             # Selections, subsets, given labels and targets all refer to the other axis now.
-            view = ViewState(kept=self.view.kept, projection=self.view.projection)
+            view = ViewState(
+                kept=self.view.kept, names=self.view.names, projection=self.view.projection
+            )
             state = replace(
                 state, settings=state.settings.unbound(), view=view, method_settings={}, parents=()
             )

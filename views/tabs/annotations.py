@@ -11,6 +11,7 @@ from subclust_core.plot_data.overview import Overview, survival_in
 from subclust_core.plot_data.tables import describe_associations, describe_survival
 
 from ..components.inputs import Choice
+from ..components.layout import wrapping
 from ..components.markup import key_html, section_html, small, tag
 from ..components.widgets import Html
 from ..plots.static_card import StaticCard
@@ -53,10 +54,8 @@ class AnnotationsTab(Tab):
         cards = (*self._maps, self._survival)
         for card in cards:
             card.panel.param.update(sizing_mode="stretch_width", height=_CARD_HEIGHT)
-        self._map_row = pn.Row(*(card.panel for card in self._maps), sizing_mode="stretch_width")
-        self._survival_row = pn.Row(
-            self._survival.panel, self._medians, sizing_mode="stretch_width"
-        )
+        self._map_row = wrapping(*(card.panel for card in self._maps))
+        self._survival_row = wrapping(self._survival.panel, self._medians, look="stacked")
         parts = (self._verdict, self._map_row, self._table, self._survival_row)
         super().__init__(store, pn.Column(*parts, sizing_mode="stretch_width"), cards=cards)
 
@@ -100,8 +99,10 @@ class AnnotationsTab(Tab):
             self._survival.clear(found)
             self._medians.object = ""
         else:
-            self._survival.show("Kaplan-Meier curves. Ticks are censored samples.", found)
-            self._medians.object = section_html(describe_survival(found))
+            self._survival.show(
+                "Kaplan-Meier curves. Ticks are censored samples.", found, shown.result
+            )
+            self._medians.object = section_html(describe_survival(shown.result, found))
 
     def _choose(self, at: int, title: str) -> None:
         self._chosen[at] = title

@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import panel as pn
-
 from subclust_core import compare
 from subclust_core.methods.tables import Section
 from subclust_core.plot_data.overview import Overview
@@ -11,12 +9,14 @@ from subclust_core.validation.comparison import Comparison
 from subclust_core.wording import shorten
 
 from ..components.inputs import Choice
+from ..components.layout import column, wrapping
 from ..components.markup import bullets, section_html, small
 from ..components.task import Task
 from ..components.widgets import Html
 from ..plots.static_card import StaticCard
+from ..state.checks import is_quick
 from ..state.store import Store
-from .tab import Tab, is_quick
+from .tab import Tab
 
 
 class CompareTab(Tab):
@@ -41,14 +41,13 @@ class CompareTab(Tab):
         )
         self._comparing = Task(store, "Run all methods", self._show_comparison)
         self._notes, self._confusion = Html(), Html(css_classes=["confusion"])
-        pair = pn.Row(self._choices["rows"].widget, self._choices["columns"].widget)
-        right = pn.Column(
+        pair = wrapping(self._choices["rows"].widget, self._choices["columns"].widget)
+        right = column(
+            "scrolling",
             self._notes,
             self._comparing.panel,
             pair,
             self._confusion,
-            sizing_mode="stretch_both",
-            styles={"overflow-y": "auto"},
         )
         grid = "minmax(0, 1fr) / minmax(0, 3fr) minmax(0, 2fr)"
         super().__init__(
@@ -101,7 +100,9 @@ class CompareTab(Tab):
             counts = comparison.confusion(state["rows"], state["columns"]).rename(
                 columns=lambda x: shorten(str(x), 14)
             )
-            rows = counts.rename_axis(index=" ").reset_index(allow_duplicates=True)
-            self._confusion.object = section_html(
-                Section("Confusion matrix", "Objects in both groups; -1 is noise.", rows)
+            rows = counts.rename_axis(index="label").reset_index(allow_duplicates=True)
+            about = (
+                f"A row for each group of {state['rows']} and a column for each of "
+                f"{state['columns']}, with how many are in both."
             )
+            self._confusion.object = section_html(Section("Confusion matrix", about, rows))

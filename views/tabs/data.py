@@ -12,6 +12,7 @@ from subclust_core.wording import counted, shorten
 
 from ..components.file_preview import dataset_html, file_html
 from ..components.inputs import Choice, Field, button, folded
+from ..components.layout import wrapping
 from ..components.markup import bullets, small, tag
 from ..components.widgets import Html
 from ..controls.reading import ReadingControls
@@ -72,7 +73,7 @@ class DataTab(Tab):
             pn.FlexBox(self._symbols.widget, *self._side_tables, sizing_mode="stretch_width"),
             folded("Paste a table from a spreadsheet", lambda: (self._pasted.widget, paste)),
             self._steps,
-            pn.Row(self._before.panel, self._after.panel, sizing_mode="stretch_width"),
+            wrapping(self._before.panel, self._after.panel),
             sizing_mode="stretch_width",
         )
         super().__init__(store, contents, cards=(self._before, self._after))
@@ -85,7 +86,7 @@ class DataTab(Tab):
             return
         state = self.store.state
         dataset, refused = state.dataset, state.refused_upload
-        upload = refused or state.current_upload
+        upload = refused or state.upload
         self._reading.visible = upload is not None
         if upload:
             self._dismiss.visible = refused is not None

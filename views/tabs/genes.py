@@ -19,15 +19,17 @@ from subclust_core.wording import counted
 
 from ..components.downloads import download
 from ..components.inputs import Choice, button
+from ..components.layout import column
 from ..components.markup import section_html, small
 from ..components.task import Task
 from ..components.widgets import Html
 from ..controls.group import GroupChoice, RankingChoice
 from ..plots.feature_values import FeatureValues
 from ..plots.static_card import StaticCard
+from ..state.checks import is_quick
 from ..state.selection import choose_genes, select_group
 from ..state.store import Store
-from .tab import Tab, is_quick
+from .tab import Tab
 
 _ROWS = 50
 
@@ -58,13 +60,12 @@ class GenesTab(Tab):
         self._profiled: object = None
         save = button("Download the list", self._download, look="filled", align="end")
         controls = self._group.widget, self._rank_by.widget, self._cut_off.widget, save
-        left = pn.Column(
+        left = column(
+            "scrolling",
             self._markers,
             pn.FlexBox(*controls, sizing_mode="stretch_width", margin=(16, 0, 0, 0)),
             self._resampling.panel,
             self._table,
-            sizing_mode="stretch_both",
-            styles={"overflow-y": "auto"},
         )
         super().__init__(
             store,

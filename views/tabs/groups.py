@@ -6,13 +6,15 @@ import pandas as pd
 import panel as pn
 
 from subclust_core.discovery import Discovery
+from subclust_core.methods.tables import Section
 from subclust_core.plot_data.hidden_groups import GroupCard, GroupDetail, cards_of, detail_of
 from subclust_core.plot_data.overview import Overview
 from subclust_core.wording import counted, shorten
 
 from ..components.group_cards import cards_html
 from ..components.inputs import button
-from ..components.markup import progress_html, small, table_html, tag
+from ..components.layout import column
+from ..components.markup import progress_html, section_html, tag
 from ..components.widgets import Html
 from ..plots.static_card import StaticCard
 from ..state.selection import choose_genes
@@ -47,14 +49,13 @@ class GroupsTab(Tab):
         cards = (self._overlap, self._map, self._importance)
         for card in cards:
             card.make_compact(250)
-        scrolling = {"sizing_mode": "stretch_both", "styles": {"overflow-y": "auto"}}
         summary = pn.Row(self._summary, self._test, sizing_mode="stretch_width", min_height=46)
-        self._details = pn.Column(
-            self._heading, self._map.panel, self._importance.panel, self._genes, **scrolling
+        self._details = column(
+            "scrolling", self._heading, self._map.panel, self._importance.panel, self._genes
         )
         super().__init__(
             store,
-            pn.Column(summary, self._overlap.panel, self._list, **scrolling),
+            column("scrolling", summary, self._overlap.panel, self._list),
             self._details,
             cards=cards,
             grid="minmax(0, 1fr) / minmax(0, 3fr) minmax(0, 2fr)",
@@ -159,7 +160,7 @@ class GroupsTab(Tab):
             "shift": [f"{'▲' if x > 0 else '▼'}\xa0{abs(x):.1f}" for x in genes["shift"]],
             "importance": genes["importance"].map("{:.1f}".format).tolist(),
         }
-        self._genes.object = table_html(pd.DataFrame(rows, genes.index), ()) + small(
-            "Best first. Shift is from the rest, in standard deviations. A click shows the values "
-            "in the Overview."
+        about = "Best first. A click shows the values in the Overview."
+        self._genes.object = section_html(
+            Section(f"Its {noun}", about, pd.DataFrame(rows, genes.index)), ()
         )

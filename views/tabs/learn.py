@@ -13,6 +13,7 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.runtime.progress import stage
 
 from ..components.inputs import Choice, Slider, button
+from ..components.layout import wrapping
 from ..components.markup import progress_html, tag
 from ..components.widgets import Html, Menu, Player
 from ..lessons import LESSONS
@@ -45,25 +46,21 @@ class LearnTab(Tab):
         self._status = Html(align="center")
         self._text, self._equation = (
             Html(height=142),
-            Html(height=142, width=500, sizing_mode=None),
+            Html(min_height=142, width=500, sizing_mode=None),
         )
         self._scenes = [ScenePlot(at, self._pick, self._drag) for at in range(_MOST_SCENES)]
         self._player = Player(self._on_action, align="center", margin=(0, 10))
         self._open = button(
             "Open in the dashboard", self._open_result, look="filled", align="center"
         )
-        self._controls = pn.Row(sizing_mode="stretch_width")
+        self._controls = pn.Row(sizing_mode="stretch_width", min_width=340)
         self._inputs: dict[str, Choice | Slider] = {}
         super().__init__(
             store,
-            pn.Row(self._menu, self._status, sizing_mode="stretch_width"),
-            pn.Row(self._text, self._equation, sizing_mode="stretch_width", margin=(8, 0, 0, 0)),
-            pn.Row(
-                *(scene.panel for scene in self._scenes), sizing_mode="stretch_both", min_height=280
-            ),
-            pn.Row(
-                self._player, self._controls, self._open, sizing_mode="stretch_width", height=56
-            ),
+            wrapping(self._menu, self._status),
+            wrapping(self._text, self._equation, look="stacked", margin=(8, 0, 0, 0)),
+            wrapping(*(x.panel for x in self._scenes), sizing_mode="stretch_both", min_height=280),
+            wrapping(self._player, self._controls, self._open, look="sticky", min_height=56),
             cards=tuple(self._scenes),
         )
         store.watch(self.follow, "lesson")
@@ -143,7 +140,7 @@ class LearnTab(Tab):
         self._index = min(max(index, 0), len(self._frames) - 1)
         frame, lesson = self._frames[self._index], LESSONS[self._key]
         self._text.object = (
-            f'<div class="lesson" aria-live="polite">{tag("h2", "", frame.title)}'
+            f'<div class="lesson" tabindex="0" aria-live="polite">{tag("h2", "", frame.title)}'
             f"{tag('p', 'lesson-text', frame.text)}</div>"
         )
         self._equation.object = f'<div class="equation">{frame.equation}</div>' + tag(
@@ -169,4 +166,4 @@ class LearnTab(Tab):
             request = AnalysisRequest(
                 result.dataset, Origin(), result.settings, tab="Overview", saved=Session(result)
             )
-            self.store.go_to(self.store.state.with_data(request, is_user_data=False))
+            self.store.go_to(self.store.state.with_data(request))

@@ -32,7 +32,7 @@ class ModelTab(Tab):
         self._bound = Slider(
             "Residue allowed, in % of the whole matrix's",
             self._set_bound,
-            width=380,
+            max_width=380,
             track_class="residue-slider",
         )
         self._bound.show(self._residue_percent, _BOUNDS)

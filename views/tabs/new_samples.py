@@ -6,11 +6,13 @@ from functools import partial
 import panel as pn
 
 from subclust_core.export.spreadsheets import as_csv
+from subclust_core.plot_data.cluster_names import with_name_column
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.tables import describe_placement
 
 from ..components.downloads import download
 from ..components.inputs import button
+from ..components.layout import column
 from ..components.markup import section_html, tag
 from ..components.widgets import Html
 from ..controls.upload import FileButton
@@ -47,11 +49,10 @@ class NewSamplesTab(Tab):
             align="center",
         )
         self._table = Html(css_classes=["placements"], margin=(4, 10))
-        right = pn.Column(
+        right = column(
+            "scrolling",
             pn.FlexBox(upload, self._save, self._remove, sizing_mode="stretch_width"),
             self._table,
-            sizing_mode="stretch_both",
-            styles={"overflow-y": "auto"},
         )
         grid = "minmax(0, 1fr) / repeat(2, minmax(0, 1fr))"
         super().__init__(store, self._map.panel, right, cards=(self._map,), grid=grid)
@@ -66,8 +67,9 @@ class NewSamplesTab(Tab):
         elif not placed.placement:
             self._table.object = tag("div", "verdict warning", placed.remark, role="alert")
         else:
-            self._table.object = section_html(describe_placement(placed.placement))
+            self._table.object = section_html(describe_placement(shown.result, placed.placement))
 
     def _download(self) -> None:
         if self.drawn and (placed := self.drawn.placed):
-            download(self.store, "assignments.csv", partial(as_csv, placed.table.reset_index()))
+            table = with_name_column(placed.table.reset_index(), self.drawn.result)
+            download(self.store, "assignments.csv", partial(as_csv, table))

@@ -2,6 +2,7 @@
 
 from subclust_core.plot_data.overview import Overview
 
+from ..controls.summary import Summary
 from ..plots.cluster_map import ClusterMap
 from ..plots.dendrogram import DendrogramPlot
 from ..plots.importance import ImportancePlot
@@ -11,7 +12,7 @@ from .tab import Tab
 
 
 class OverviewTab(Tab):
-    """Shows the four main plots in a two-by-two grid that fills the window."""
+    """Shows the four main plots in a two-by-two grid that fills the window, under any summary."""
 
     title = "Overview"
 
@@ -25,9 +26,10 @@ class OverviewTab(Tab):
         panels = (plot.panel for plot in self._plots)
         super().__init__(
             store,
+            Summary(store).panel,
             *panels,
             cards=self._plots,
-            grid="repeat(2, minmax(285px, 1fr)) / repeat(2, minmax(0, 1fr))",
+            grid="max-content repeat(2, minmax(285px, 1fr)) / repeat(2, minmax(0, 1fr))",
         )
 
     def show(self, shown: Overview) -> None:

@@ -20,6 +20,7 @@ from subclust_core.plot_data.view_state import TESTED_COUNTS
 
 from ..components.downloads import download
 from ..components.inputs import Choice, button
+from ..components.layout import column
 from ..components.markup import small, table_html, tag
 from ..components.widgets import Html
 from ..controls.group import GroupChoice, RankingChoice
@@ -66,12 +67,11 @@ class PathwaysTab(Tab):
         self._save = button("Download all sets", self._download, "filled", align="center")
         self._text = Html(css_classes=["enrichment"])
         choices = self._group.widget, self._rank_by.widget, self._count.widget
-        right = pn.Column(
+        right = column(
+            "scrolling",
             pn.FlexBox(*choices, sizing_mode="stretch_width"),
             pn.FlexBox(upload, self._built_in, self._save, sizing_mode="stretch_width"),
             self._text,
-            sizing_mode="stretch_both",
-            styles={"overflow-y": "auto"},
         )
         grid = "minmax(0, 1fr) / repeat(2, minmax(0, 1fr))"
         super().__init__(store, self._dots.panel, right, cards=(self._dots,), grid=grid)

@@ -3,10 +3,9 @@
 import panel as pn
 from panel.viewable import Viewable
 
-from subclust_core import Result
 from subclust_core.plot_data.overview import Overview
-from subclust_core.runtime.forecast import PATIENCE_SECONDS
 
+from ..components.layout import column
 from ..components.task import Task
 from ..plots.card import Plot
 from ..plots.static_card import StaticCard
@@ -14,11 +13,6 @@ from ..state.store import Store
 
 UNBOUNDED = {"min-height": "0", "min-width": "0"}
 """Styles that stop Panel from sizing a container to fit all its children, even hidden ones."""
-
-
-def is_quick(result: Result, n_fits: int) -> bool:
-    """Whether `n_fits` fits like that of `result` are fast enough to start automatically."""
-    return n_fits * result.seconds < PATIENCE_SECONDS
 
 
 class Tab:
@@ -38,7 +32,7 @@ class Tab:
         # Positioned absolutely, so that the contents scroll in the tab and never widen the page.
         styles = {"position": "absolute", "inset": "0", "overflow": "auto", **UNBOUNDED}
         styles |= {"display": "grid", "grid-template": grid} if grid else {}
-        inner = pn.Column(*contents, sizing_mode="stretch_both", styles=styles)
+        inner = column("tab", *contents, styles=styles)
         self.panel = pn.Column(
             inner, sizing_mode="stretch_both", styles={"position": "relative", **UNBOUNDED}
         )

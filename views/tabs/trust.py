@@ -9,18 +9,20 @@ import panel as pn
 from subclust_core import Result, check_structure, stability
 from subclust_core.methods.tables import Section
 from subclust_core.plot_data.overview import Overview
-from subclust_core.plot_data.tables import describe_stability
+from subclust_core.plot_data.tables import describe_stability, named
 from subclust_core.validation.resampling import Stability
 from subclust_core.validation.structure import StructureCheck
 from subclust_core.wording import shorten
 
+from ..components.layout import column
 from ..components.markup import section_html, tag
 from ..components.task import Task
 from ..components.widgets import Html
 from ..plots.static_card import StaticCard
+from ..state.checks import is_quick
 from ..state.selection import select_group, select_rows
 from ..state.store import Store
-from .tab import Tab, is_quick
+from .tab import Tab
 
 _DOUBTFUL = 0.9
 _CONSENSUS = (
@@ -45,7 +47,7 @@ class TrustTab(Tab):
         self._structure = StaticCard(
             "Is there any structure here?", "checks.structure", waiting="Waiting for the check."
         )
-        self._structure.panel.param.update(sizing_mode="stretch_width", height=215, min_height=0)
+        self._structure.make_compact(215)
         self._resampling = Task(store, "Resample", self._show_stability)
         self._checking = Task(store, "Check for structure", self._show_structure)
         self._warnings, self._verdict = (
@@ -57,15 +59,14 @@ class TrustTab(Tab):
         )
         self._doubtful = Html(on_row=lambda row: select_rows(store, [row]))
         left = pn.Column(self._consensus.panel, self._resampling.panel, sizing_mode="stretch_both")
-        right = pn.Column(
+        right = column(
+            "scrolling",
             self._warnings,
             self._structure.panel,
             self._verdict,
             self._checking.panel,
             self._clusters,
             self._doubtful,
-            sizing_mode="stretch_both",
-            styles={"overflow-y": "auto"},
         )
         cards, tasks = (self._consensus, self._structure), (self._resampling, self._checking)
         super().__init__(
@@ -134,4 +135,4 @@ def _sections(result: Result, found: Stability) -> list[Section]:
                 pd.DataFrame(objects, doubtful),
             )
         )
-    return sections
+    return [named(section, result) for section in sections]

@@ -11,15 +11,20 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.validation.sweeping import Sweep
 
 from ..components.inputs import Choice, button
+from ..components.layout import wrapping
 from ..components.markup import tag
 from ..components.task import Task
 from ..components.widgets import Html
 from ..plots.sweep import FlowPlot, SpreadPlot, StabilityPlot
-from ..state.checks import sweep_key
+from ..state.checks import is_quick, sweep_key
 from ..state.store import Store
-from .tab import Tab, is_quick
+from .tab import Tab
 
-_ABOUT = "Suggest tries the whole slider, and picks the value that changes least under resampling."
+_COUNT = "n_clusters"
+_ABOUT = (
+    "Suggest tries every value of the setting, and picks one whose clusters change least when "
+    "samples are left out. Settle the number of clusters first."
+)
 
 
 class TuneTab(Tab):
@@ -31,7 +36,7 @@ class TuneTab(Tab):
     title = "Tune"
 
     def __init__(self, store: Store) -> None:
-        self._parameter = ""
+        self._parameter = _COUNT
         self._suggestion_pending = False
         self._key: object = None
         self._parameter_choice = Choice("Setting to sweep", self._choose, width=230)
@@ -44,21 +49,17 @@ class TuneTab(Tab):
             SpreadPlot(self._pick),
         )
         top = pn.Column(
-            pn.Row(
-                self._parameter_choice.widget,
-                suggest,
-                self._sweeping.panel,
-                sizing_mode="stretch_width",
-            ),
+            wrapping(self._parameter_choice.widget, suggest, self._sweeping.panel),
             self._verdict,
             sizing_mode="stretch_width",
         )
         for wide in (top, flow.panel):
             wide.styles = {"grid-column": "1 / -1"}
-        grid = "auto repeat(2, minmax(230px, 1fr)) / repeat(2, minmax(0, 1fr))"
+        grid = "max-content repeat(2, minmax(230px, 1fr)) / repeat(2, minmax(0, 1fr))"
         panels = (plot.panel for plot in (flow, stable, spread))
         super().__init__(store, top, *panels, cards=self._plots, tasks=(self._sweeping,), grid=grid)
-        store.watch(self._suggest, "suggestion_wanted")
+        store.watch(partial(self._suggest_for, _COUNT), "suggestion_wanted")
+        store.watch(partial(self._suggest_for, ""), "focus_wanted")
 
     def show(self, shown: Overview) -> None:
         """Set up the sweep for the displayed result, and start it if it is quick."""
@@ -88,6 +89,11 @@ class TuneTab(Tab):
         self._parameter, self._suggestion_pending = name, False
         if self.drawn:
             self.show(self.drawn)
+
+    def _suggest_for(self, name: str) -> None:
+        """Where the method has no setting `name`, its main one is swept."""
+        self._choose(name)
+        self._suggest()
 
     def _suggest(self) -> None:
         self._suggestion_pending = True

@@ -1,6 +1,7 @@
 """Publication figures in matplotlib, from the same `Overview` and colours as the dashboard."""
 
 import io
+import textwrap
 import threading
 import warnings
 from collections.abc import Callable
@@ -20,6 +21,7 @@ _PLOTS = {
     "clusters": objects.cluster_map,
     "dendrogram": objects.dendrogram,
     "hidden_group_overlap": objects.hidden_groups,
+    "consensus": objects.consensus,
     "weights": genes.weights,
     "importance": genes.importance,
     "gene_values": genes.values,
@@ -32,6 +34,8 @@ _SLOW: dict[str, tuple[Callable[[Overview, Cache], Any], Callable[[Figure, Any],
     "enrichment_dots": (enrichments_in, biology.enrichment),
     "adjustment": (lambda shown, cache: factor_maps(shown.result, cache), biology.adjustment),
 }
+# These show only the clusters' numbers, so any names go above them.
+_NUMBERED = ("weights", "heatmap", "enrichment_dots")
 _CJK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
 _STYLE = {
     "font.size": 8,
@@ -60,5 +64,9 @@ def draw(name: str, suffix: str, shown: Overview, cache: Cache) -> tuple[str, by
         matplotlib.rcParams.update({**_STYLE, "font.family": fonts})
         figure = Figure(figsize=(5, 3.6))
         caption = plot(figure, data)
+        if name in _NUMBERED and (names := shown.result.cluster_names):
+            named = (shown.result.cluster_name(at) for at, each in enumerate(names) if each)
+            top = figure.get_tightbbox().y1 / figure.get_figheight()
+            figure.text(0, top, textwrap.fill("   ".join(named), 70), va="bottom")
         figure.savefig(content, format=suffix, dpi=300, bbox_inches="tight", pad_inches=0.08)
     return caption, content.getvalue()

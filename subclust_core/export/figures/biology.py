@@ -43,7 +43,8 @@ def survival(figure: Figure, shown: Overview) -> str:
         xlabel=shorten(found.time, 50), ylabel="Share without the event", xlim=0, ylim=(0, 1.03)
     )
     keys = [
-        key(f"cluster {x.cluster} ({x.n_samples})", cluster_color(x.cluster)) for x in found.curves
+        key(f"{shown.result.cluster_name(x.cluster)} ({x.n_samples})", cluster_color(x.cluster))
+        for x in found.curves
     ]
     legend(axes, [("Cluster", keys)])
     return f"Kaplan-Meier curves; ticks are censored samples. {found.summary}"

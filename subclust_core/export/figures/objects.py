@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba_array
+from matplotlib.colors import ListedColormap, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
@@ -13,8 +13,16 @@ from ...plot_data.colouring import by_cluster
 from ...plot_data.dendrogram import class_rows, describe_distances
 from ...plot_data.hidden_groups import memberships_of
 from ...plot_data.overview import Overview
-from ...plot_data.palette import GROUP_COLOR, NOISE_COLOR, SHAPES, VALUE_COLORS, cluster_colors
-from ...wording import shorten
+from ...plot_data.palette import (
+    CONSENSUS_COLORS,
+    GROUP_COLOR,
+    NOISE_COLOR,
+    SHAPES,
+    VALUE_COLORS,
+    cluster_colors,
+)
+from ...plot_data.point_names import names_on
+from ...wording import short_names, shorten
 from .parts import INK, MOST_VECTOR_POINTS, color_bar, key, legend, tree
 
 _MOST_NAMES = 80
@@ -35,6 +43,11 @@ def cluster_map(figure: Figure, shown: Overview) -> str:
     )
     outlines = [_outline(shape.figure) for shape in SHAPES]
     points.set_paths([outlines[code] for code in styles.shapes[objects]])
+    names = names_on(shown.result, plane)
+    for (x, y), name in zip(*names, strict=True):
+        axes.text(x, y, name, ha="center", va="center", fontsize=6)
+    if names.texts:
+        axes.margins(0.14, 0.2)
     axes.set(xlabel=shorten(plane.titles[0], 60), ylabel=shorten(plane.titles[1], 50))
     shapes = [key(name, INK, shape.figure) for name, shape in styles.shape_legend]
     colors = [key(*entry) for entry in colouring.legend]
@@ -93,6 +106,31 @@ def dendrogram(figure: Figure, shown: Overview) -> str:
     for spine in (top.spines["bottom"], *strips.spines.values()):
         spine.set_visible(False)
     return f"Dendrogram, by {result.settings.tree_linkage} linkage. {describe_distances(result)}"
+
+
+def consensus(figure: Figure, shown: Overview) -> str:
+    """How often each pair was clustered together, under a strip of their clusters."""
+    found, result = shown.checks.stability, shown.result
+    assert found is not None
+    objects = found.consensus_objects
+    figure.set_size_inches(5, 5)
+    axes, places, strip = figure.add_subplot(), np.arange(len(objects)), 0.03 * len(objects)
+    axes.imshow(
+        found.consensus, ListedColormap(CONSENSUS_COLORS), vmin=0, vmax=1, interpolation="none"
+    )
+    colors = cluster_colors(result.labels[objects]).tolist()
+    axes.bar(places, strip, 1, -0.5 - 1.3 * strip, color=colors)
+    names = [result.prepared.objects.labels[at] for at in objects]
+    names = short_names(names, 24) if len(names) <= _MOST_NAMES else []
+    axes.set_yticks(places[: len(names)], names, fontsize=min(7, 280 / len(objects)))
+    axes.set(
+        xticks=[], xlim=(-0.5, len(objects) - 0.5), ylim=(len(objects) - 0.5, -0.5 - 1.3 * strip)
+    )
+    axes.spines[:].set_visible(False)
+    legend(axes, [("Cluster", [key(*entry) for entry in by_cluster(result).legend])])
+    title = "Share of resamples in one cluster"
+    color_bar(axes.inset_axes((0.2, -0.06, 0.6, 0.03)), CONSENSUS_COLORS, (0, 1), title)
+    return "Consensus matrix: how often two were clustered together when a fifth was left out."
 
 
 def hidden_groups(figure: Figure, shown: Overview) -> str:

@@ -141,12 +141,13 @@ def _from_h5ad(
 def _from_loom(file: Any, options: ReadOptions, findings: Findings) -> Dataset:
     paths = {"matrix": "matrix", **{x: f"layers/{x}" for x in file.get("layers", ())}}
     matrix = file[paths[_chosen_matrix(list(paths), options, findings)]]
-    limits.check_shape(*matrix.shape, stored=0)
-    blocks, step = [], max(1, _BLOCK_CELLS // matrix.shape[0])
-    for start in range(0, matrix.shape[1], step):
-        checkpoint(start / matrix.shape[1])
+    n_genes, n_cells = matrix.shape
+    limits.check_shape(n_genes, n_cells, stored=0)
+    blocks, step = [], max(1, _BLOCK_CELLS // n_genes)
+    for start in range(0, n_cells, step):
+        checkpoint(start / n_cells)
         blocks.append(sparse.csr_array(matrix[:, start : start + step].T, dtype=float))
-        limits.check_shape(*matrix.shape, stored=sum(block.nnz for block in blocks))
+        limits.check_shape(n_genes, n_cells, stored=sum(block.nnz for block in blocks))
     values = sparse.vstack(blocks)
     (genes, gene_names), (cells, cell_names) = (
         _loom_attributes(file[group], titles)
@@ -168,7 +169,7 @@ def _loom_attributes(group: Any, titles: tuple[str, ...]) -> tuple[pd.DataFrame,
         for title, item in group.items()
         if getattr(item, "ndim", 0) == 1 and item.dtype.kind in "OSbiuf"
     }
-    names = next((columns.pop(title) for title in titles if title in columns), [])
+    names: Any = next((columns.pop(title) for title in titles if title in columns), [])
     return pd.DataFrame(columns), list(names)
 
 

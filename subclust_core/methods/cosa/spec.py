@@ -5,8 +5,10 @@ from dataclasses import replace
 
 from ..parameters import CLUSTERS, COUNTS, FOCUS_HELP, NEIGHBORS, SIGNATURE_SIZE, logarithmic
 from ..spec import Arguments, Cost, Method, Parameter
+from ..tables import weights_table
 from .auto_lambda import suitable_lambda
 from .estimator import COSA
+from .tables import branches_table, importance_table
 
 _MOST_NEIGHBORS = 40
 
@@ -133,6 +135,7 @@ SPEC = Method(
         ),
     ),
     cost=_cost,
+    tables=(branches_table, importance_table, weights_table),
     to_split="choose k, lower lambda, or look for groups with high or low values",
     to_merge="raise the cut or the smallest group",
     takes_raw_values=True,

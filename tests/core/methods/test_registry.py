@@ -35,6 +35,7 @@ def test_a_new_method_gets_its_flags_and_every_export(toy, tmp_path):
         "profile",
         "adjustment",
         "assign",
+        "consensus",
     )
     wanted = {name for name in ALL_NAMES if not name.startswith(lacking)}
     assert {path.name for path in out.iterdir()} == {*wanted, "session.subclust"}

@@ -42,11 +42,11 @@ def enrichment(dots: Dots, ink: str = INK) -> Any:
     )
 
 
-def survival(found: Survival, ink: str = INK) -> Any:
+def survival(found: Survival, result: Result, ink: str = INK) -> Any:
     """A Kaplan-Meier curve for each cluster, with a tick for each censored sample."""
     layers = []
     for curve in found.curves:
-        color, name = cluster_color(curve.cluster), f"cluster {curve.cluster}"
+        color, name = cluster_color(curve.cluster), axis_title(result.cluster_name(curve.cluster))
         steps = hv.Curve((curve.times, curve.shares), "time", "share", label=name)
         marks = hv.Points((curve.censored, curve.at(curve.censored)), ["time", "share"])
         layers += [

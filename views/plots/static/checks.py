@@ -5,15 +5,17 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import pandas as pd
-from bokeh.palettes import Blues256
 
 from subclust_core import Result
-from subclust_core.plot_data.palette import NOISE_COLOR, UP_COLOR, cluster_colors
+from subclust_core.plot_data.palette import CONSENSUS_COLORS, NOISE_COLOR, UP_COLOR, cluster_colors
 from subclust_core.preparation.summaries import some_rows
 from subclust_core.validation.resampling import Stability
 from subclust_core.validation.structure import StructureCheck
+from subclust_core.wording import short_names
 
 from .style import INK, boxes, framed, styled, ticks
+
+_MOST_NAMES = 72
 
 
 def distributions(result: Result, normalised: bool, ink: str = INK) -> Any:
@@ -47,7 +49,7 @@ def consensus(result: Result, found: Stability, ink: str = INK) -> Any:
     size, confidence = len(objects), np.nan_to_num(found.confidence[objects])
     image = hv.Image(found.consensus.astype(np.float32), bounds=(0, 0, size, size))
     x, bar = np.arange(size) + 0.5, 0.15 * size * confidence
-    columns = {
+    columns: dict[str, Any] = {
         "color": cluster_colors(result.labels[objects]),
         "name": [result.prepared.objects.labels[at] for at in objects],
         "confidence": confidence,
@@ -57,16 +59,26 @@ def consensus(result: Result, found: Stability, ink: str = INK) -> Any:
         "line_width": 0,
         "hover_tooltips": "@name: @confidence{0%}",
     }
+    names = short_names(columns["name"][::-1], 18) if size <= _MOST_NAMES else []
+    named = {"yticks": ticks(names, 18, 0.5), "ylabel": ""} if names else {"yaxis": None}
+    bar_style = {"width": 10, "background_fill_alpha": 0, "major_label_text_color": ink}
+    scale = {
+        "cmap": list(CONSENSUS_COLORS),
+        "colorbar": True,
+        "clabel": "",
+        "colorbar_opts": bar_style,
+    }
     return framed(
-        styled(image, "consensus", cmap=list(Blues256[::-1]), clim=(0, 1)),
+        styled(image, "consensus", clim=(0, 1), **scale),
         styled(boxes(x, 1.02 * size, height=0.03 * size, **columns), **style),
         styled(boxes(x, bar / 2 - 0.17 * size, height=bar, **columns), "confidence", **style),
         ink=ink,
         width=400,
         height=480,
         xaxis=None,
-        yaxis=None,
         padding=0,
+        font_size=min(11, max(6, 400 // size)),
+        **named,
     )
 
 
@@ -94,6 +106,8 @@ def agreement(table: pd.DataFrame, ink: str = INK) -> Any:
     scores = table.to_numpy().ravel()
     y, x = np.indices(table.shape).reshape(2, -1)
     texts = ["–" if np.isnan(score) else f"{score:z.2f}" for score in scores]
+    if len(table) > 10:  # So that they fit a phone.
+        texts = [text.replace("0.", ".").replace("1.00", "1") for text in texts]
     cells = boxes(x, y, 0.96, 0.96, opacity=0.8 * np.nan_to_num(scores).clip(0))
     return framed(
         styled(cells, color="#3B9AD1", fill_alpha="opacity", line_alpha=0.2),

@@ -12,11 +12,12 @@ from subclust_core.plot_data.cluster_map import map_choices, map_of
 from subclust_core.plot_data.colouring import by_cluster, point_styles
 from subclust_core.plot_data.new_samples import Placed, placed_on
 from subclust_core.plot_data.palette import cluster_colors
+from subclust_core.plot_data.point_names import names_on
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.runtime.cache import Cache
 
 from ..card import axis_title
-from .style import INK, boxes, branches, framed, styled, ticks
+from .style import INK, boxes, branches, framed, point_labels, styled, ticks
 
 _MOST_NAMES = 60
 
@@ -48,7 +49,13 @@ def cluster_map(result: Result, projection: str, new_samples: Dataset | None) ->
     xlabel, ylabel = map(axis_title, plane.titles)
     new = [] if new_samples is None else _rings(placed_on(plane, result, new_samples, Cache()))
     return framed(
-        points, *new, xlabel=xlabel, ylabel=ylabel, show_legend=True, legend_position="right"
+        points,
+        *new,
+        *point_labels(names_on(result, plane)),
+        xlabel=xlabel,
+        ylabel=ylabel,
+        show_legend=True,
+        legend_position="right",
     )
 
 

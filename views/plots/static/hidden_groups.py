@@ -8,10 +8,11 @@ import numpy as np
 from subclust_core.discovery import Discovery
 from subclust_core.plot_data.hidden_groups import GroupDetail, memberships_of
 from subclust_core.plot_data.palette import GROUP_COLOR, NOISE_COLOR
+from subclust_core.plot_data.point_names import point_names
 
 from ..card import axis_title
 from .features import curve_plot
-from .style import INK, boxes, framed, styled, ticks
+from .style import INK, boxes, framed, point_labels, styled, ticks
 
 
 def overlap(found: Discovery, ink: str = INK) -> Any:
@@ -54,6 +55,7 @@ def group_map(detail: GroupDetail, ink: str = INK) -> Any:
     xlabel, ylabel = map(axis_title, detail.map.titles)
     return framed(
         styled(points, "group map", color="color", size=size, alpha=0.8, hover_tooltips="@name"),
+        *point_labels(point_names(detail.map.positions, detail.names), ink),
         ink=ink,
         xlabel=xlabel,
         ylabel=ylabel.partition(" ")[0],

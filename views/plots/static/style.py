@@ -8,6 +8,7 @@ import holoviews.plotting.bokeh  # Registers the options that are used here.
 import numpy as np
 
 from subclust_core.geometry.tree_layout import Branches
+from subclust_core.plot_data.point_names import PointNames
 
 from ..card import AXIS_STYLE, axis_title
 
@@ -15,7 +16,12 @@ INK = "#262626"
 
 
 def framed(
-    *layers: Any, ink: str = INK, width: int = 480, height: int = 300, **options: Any
+    *layers: Any,
+    ink: str = INK,
+    width: int = 480,
+    height: int = 300,
+    font_size: int = 11,
+    **options: Any,
 ) -> Any:
     """`layers` on common axes, on a clear background with `ink` for the text."""
 
@@ -25,6 +31,7 @@ def framed(
         figure.toolbar.update(logo=None, autohide=True)
         for axis in figure.axis:
             axis.update(**AXIS_STYLE, axis_label_text_color=ink, major_label_text_color=ink)
+            axis.major_label_text_font_size = f"{font_size}px"
 
     usual = {
         "axiswise": True,
@@ -53,6 +60,14 @@ def styled(element: Any, name: str = "", **options: Any) -> Any:
 def ticks(labels: Iterable[str], length: int, start: float = 0) -> list[tuple[float, str]]:
     """Users' text as tick labels, one unit apart."""
     return [(start + at, axis_title(label, length)) for at, label in enumerate(labels)]
+
+
+def point_labels(names: PointNames, ink: str = INK) -> list[Any]:
+    """A layer of `names`; or none, if there are no names."""
+    if not names.texts:
+        return []
+    labels = hv.Labels((*names.positions.T, names.texts), vdims="text")
+    return [styled(labels, "point names", text_font_size="10px", text_color=ink, padding=0.14)]
 
 
 def boxes(x: Any, y: Any, width: Any = 1, height: Any = 1, **columns: Any) -> Any:

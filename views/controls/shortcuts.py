@@ -1,18 +1,18 @@
-"""Buttons beside the status line that lead to the hidden groups, or take their settings back."""
+"""Buttons above the status line that lead somewhere worth a look, or take a setting back."""
 
 from functools import partial
 
-import panel as pn
 from panel.viewable import Viewable, Viewer
 
 from subclust_core.plot_data.hidden_groups import strong_besides
 from subclust_core.wording import counted
 
 from ..components.inputs import button
+from ..components.layout import wrapping
 from ..state.store import Store
 
 
-class HiddenGroupButtons(Viewer):
+class Shortcuts(Viewer):
     """Each is visible only while it applies."""
 
     def __init__(self, store: Store) -> None:
@@ -23,12 +23,21 @@ class HiddenGroupButtons(Viewer):
         self._look_again = make(self._restore_last_group, "chip")
         self._set_aside = make(partial(store.update, tab="Annotations"), "chip")
         self._more = make(partial(store.update, tab="Groups"), "chip filled")
-        store.watch(self._follow, "shown", "settings", "tab")
+        self._summary = make(partial(store.update, shows_summary=True), "chip")
+        store.watch(self._follow, "shown", "settings", "tab", "shows_summary")
         store.groups.param.watch(lambda event: self._follow(), "found")
         self._follow()
 
     def __panel__(self) -> Viewable:
-        return pn.Row(self._all_features, self._look_again, self._set_aside, self._more, margin=0)
+        return wrapping(
+            self._all_features,
+            self._look_again,
+            self._set_aside,
+            self._more,
+            self._summary,
+            sizing_mode=None,
+            align="center",
+        )
 
     def _restore_last_group(self) -> None:
         self._store.set_preparation(look_past=self._store.state.settings.preparation.look_past[:-1])
@@ -42,6 +51,8 @@ class HiddenGroupButtons(Viewer):
         self._look_again.param.update(label=label, visible=bool(past))
         is_adjusted = bool(state.settings.preparation.adjust_for) and state.tab == "Overview"
         self._set_aside.param.update(label="Before and after →", visible=is_adjusted)
+        is_closed = state.tab == "Overview" and not state.shows_summary
+        self._summary.param.update(label="Summary", visible=is_closed)
         count = len(strong_besides(found, shown.result)) if shown and found else 0
         self._more.param.update(
             label=f"{counted(count, 'other strong groups')} →",

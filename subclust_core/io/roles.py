@@ -1,0 +1,84 @@
+"""What a file is for, judged by its content beside the data that is open."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from ..biology.gene_names import alternatives
+from ..dataset import Dataset
+from .file_selection import is_named_as_sheet
+from .options import Findings, ReadOptions
+from .reading import read_sources, with_side_table
+from .source import Source
+
+_MOST_SHEET_NUMBERS, _FEW_NUMBERS = 100, 3
+_MOST_SHEET_BYTES = 2**26
+_LEAST_SHARED = 0.5
+
+
+class Reading(NamedTuple):
+    """What some files may be, the likeliest first; and how they read as a matrix."""
+
+    roles: tuple[str, ...]
+    """Of "data", "new_samples", "sample_sheet" and "id_table". More than one is a question."""
+    dataset: Dataset | None
+    findings: Findings
+    refusal: str
+
+
+def is_gene_sets(file: Source) -> bool:
+    """Whether it is a GMT file, which only its name can tell."""
+    return "gmt" in file.name.lower().split(".")[1:]
+
+
+def try_reading(sources: Sequence[Source], options: ReadOptions) -> Reading:
+    """The files as data, or else why not."""
+    findings = Findings()
+    try:
+        return Reading(("data",), read_sources(sources, options, findings), findings, "")
+    except ValueError as error:
+        return Reading(("data",), None, findings, str(error))
+
+
+def recognise(sources: Sequence[Source], current: Dataset, is_own: bool) -> Reading:
+    """Read the files. Only the user's own data, and no built-in sample, takes side tables."""
+    reading = try_reading(sources, ReadOptions())
+    found = reading.dataset
+    has_same_genes = found is not None and _share_of_genes(found, current) >= _LEAST_SHARED
+    can_be_data = found is not None and min(found.values.shape) > 1
+    file = sources[0] if is_own and len(sources) == 1 else None
+    if found is not None and has_same_genes:
+        roles = ["data"] * can_be_data
+        if not can_be_data or (is_own and set(found.object_names).isdisjoint(current.object_names)):
+            roles.insert(0, "new_samples")
+        if file and len(found.object_names) <= _FEW_NUMBERS and _fits("id_table", file, current):
+            roles += ["id_table"] * bool(found.feature_annotations.size)
+        return reading._replace(roles=tuple(roles))
+    n_numbers = 0 if found is None else len(found.feature_names)
+    if file and n_numbers <= _MOST_SHEET_NUMBERS and _fits("sample_sheet", file, current):
+        is_plain = n_numbers <= _FEW_NUMBERS or is_named_as_sheet(file)
+        is_plain |= found is not None and found.object_annotations.shape[1] > 0
+        return reading._replace(roles=("sample_sheet",) if is_plain else ("sample_sheet", "data"))
+    if file and found is None and _fits("id_table", file, current):
+        # A matrix that could not be read has the ids too, but it has numbers for several samples.
+        is_matrix = reading.findings.column_roles.count("values") > _FEW_NUMBERS
+        return reading if is_matrix else reading._replace(roles=("id_table",))
+    if file and is_named_as_sheet(file):
+        return reading._replace(roles=("sample_sheet", "data")[: 1 + can_be_data])
+    return reading
+
+
+def _share_of_genes(found: Dataset, current: Dataset) -> float:
+    """Of the smaller one's genes. A file of one sample may have been read either way round."""
+    known = {alternatives(x)[-1] for x in (*current.feature_names, *current.feature_labels)}
+    names = found.object_names if len(found.feature_names) == 1 else found.feature_names
+    shared = sum(alternatives(name)[-1] in known for name in names)
+    return shared / min(len(names), len(current.feature_names))
+
+
+def _fits(kind: str, file: Source, current: Dataset) -> bool:
+    with suppress(ValueError):
+        return file.size <= _MOST_SHEET_BYTES and bool(
+            with_side_table(current, kind, file, ReadOptions())
+        )
+    return False

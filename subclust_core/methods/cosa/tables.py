@@ -1,0 +1,58 @@
+"""COSA's Model tables."""
+
+import numpy as np
+import pandas as pd
+
+from ..tables import MOST_NAMED, ModelContext, Section
+from .importance import Importance
+
+_TIGHT = 4
+
+
+def branches_table(context: ModelContext) -> Section:
+    """How close each cluster's members are to each other, and to their nearest other cluster."""
+    result, rows = context.result, []
+    if (distances := result.distances) is not None and result.n_clusters:
+        shares = (result.labels == np.arange(result.n_clusters)[:, np.newaxis]).astype(
+            distances.dtype
+        )
+        sizes = result.sizes
+        pairs = np.maximum(np.outer(sizes, sizes) - np.diag(sizes), 1)
+        means = shares @ distances @ shares.T / pairs
+        for cluster, row in enumerate(means):
+            others = np.where(np.arange(len(row)) == cluster, np.inf, row)
+            rows.append(
+                {
+                    "cluster": cluster,
+                    "size": sizes[cluster],
+                    "within": f"{row[cluster]:.3g}" if sizes[cluster] > 1 else "–",
+                    "nearest other": f"{others.min():.3g} (cluster {others.argmin()})"
+                    if len(row) > 1
+                    else "–",
+                }
+            )
+    about = (
+        "COSA's model is its distances: each pair is compared on the features that its neighbours "
+        "agree on. A good cluster is much closer within than to the nearest other."
+    )
+    return Section("Distances", about, pd.DataFrame(rows))
+
+
+def importance_table(context: ModelContext) -> Section:
+    """The features on which each cluster is tightest."""
+    result, prepared = context.result, context.result.prepared
+    measure, rows = Importance(prepared.measured, prepared.categorical), []
+    for cluster in np.flatnonzero(result.sizes > 1):
+        scores = measure(np.flatnonzero(result.labels == cluster))
+        best = np.argsort(-scores, kind="stable")[:MOST_NAMED]
+        rows.append(
+            {
+                "cluster": cluster,
+                "tight on": f"{(scores >= _TIGHT).sum():,} of {len(scores):,}",
+                "tightest": "; ".join(
+                    f"{prepared.features.labels[x]} ({scores[x]:.1f})" for x in best
+                ),
+            }
+        )
+    about = f"The {prepared.features.noun} on which each cluster's members agree most."
+    return Section("Importance", about, pd.DataFrame(rows))

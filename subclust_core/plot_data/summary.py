@@ -1,0 +1,84 @@
+"""An analysis in a few plain sentences, for the top of the page and of the report."""
+
+import numpy as np
+
+from ..biology.associations import describe_match
+from ..result import Result
+from ..validation.recommending import LEAST_FOR_VERDICT, Recommendation
+from ..validation.resampling import Stability
+from ..wording import counted
+from .overview import Overview
+
+
+def summary_of(shown: Overview, advice: Recommendation | None = None) -> dict[str, str]:
+    """A short text under each heading. `advice` is the recommendation for this data, if known."""
+    return {
+        "Your data": _data(shown.result),
+        "Clusters": _clusters(shown.result, advice),
+        "Stability": _stability(shown.result, shown.checks.stability),
+        "Match": describe_match(shown.associations) or "There are no annotations to compare with.",
+    }
+
+
+def lone_members(result: Result) -> str:
+    """A warning if some cluster has a single member, or ""."""
+    lone = np.flatnonzero(result.sizes == 1)
+    if not len(lone) or len(result.labels) < 3:
+        return ""
+    if len(lone) > 1:
+        return f"{len(lone):,} clusters have one member each: outliers, more likely than groups."
+    name = result.prepared.objects.labels[int(np.argmax(result.labels == lone[0]))]
+    return f"Cluster {lone[0]} has only one member, {name}: an outlier, more likely than a group."
+
+
+def _data(result: Result) -> str:
+    dataset, prepared = result.dataset, result.prepared
+    shape = " and ".join(map(counted, dataset.values.shape, dataset.nouns))
+    kind, chosen = prepared.cleaned.recipe.kind, result.settings.preparation
+    if chosen.normalisation != "auto":
+        treated = f"normalised as you chose ({chosen.normalisation})"
+    elif kind and kind.normalisation != "none":
+        treated = f"taken for {kind.name}, normalised and logged"
+    else:
+        treated = "which needed no normalising"
+    n_genes = len((prepared.features if prepared.of_samples else prepared.objects).names)
+    aside = f", with {' and '.join(chosen.adjust_for)} set aside" if chosen.adjust_for else ""
+    return f"{shape}, {treated}. The clustering uses {counted(n_genes, dataset.nouns[1])}{aside}."
+
+
+def _clusters(result: Result, advice: Recommendation | None) -> str:
+    count, noun = int(np.count_nonzero(result.sizes)), result.prepared.objects.noun
+    text = f"{result.method.name} puts the {noun} in {counted(count, 'clusters')}"
+    asked = result.settings.parameters.get("n_clusters")
+    if not advice or not advice.k_values:
+        return f"{text}." if asked else f"{text}, a number that it found itself."
+    best = advice.k_values[int(np.argmax(advice.k_scores))]
+    if not advice.has_structure and len(result.labels) < LEAST_FOR_VERDICT:
+        return f"{text}. They are too few for a test of whether clusters are real."
+    if not advice.has_structure:
+        return f"{text}, but there is no clear sign of groups: they could be one cloud."
+    if not asked:
+        return f"{text}, a number that it found itself."
+    tried = f"of 2 to {advice.k_values[-1]}"
+    if asked != best:
+        return f"{text}. The number {tried} with the most evidence is {best}."
+    others = " and ".join(map(str, advice.runners_up[:2]))
+    return f"{text}, the number {tried} with the most evidence." + (
+        f" Next best: {others}." if others else ""
+    )
+
+
+def _stability(result: Result, found: Stability | None) -> str:
+    if not found:
+        return "Not tested."
+    verdicts = np.array(found.verdicts)
+    if not len(shaky := np.flatnonzero(verdicts != "stable")):
+        return (
+            f"Every cluster comes back when a fifth of the {result.prepared.objects.noun} is left "
+            "out."
+        )
+    which = ", ".join(map(str, shaky[:6])) + ("…" if len(shaky) > 6 else "")
+    return (
+        f"{len(verdicts) - len(shaky)} of {counted(len(verdicts), 'clusters')} came back when a "
+        f"fifth of the {result.prepared.objects.noun} was left out. Do not rely on cluster {which}."
+    )
