@@ -12,10 +12,11 @@ if not __package__:  # Started as a file.
     sys.path[0] = str(Path(__file__).parents[1])
 
 from benchmarks.report import hardware, run_parts
-from benchmarks.timing import classroom, fits, page, reading, scale, widgets
+from benchmarks.timing import cells, classroom, fits, page, reading, scale, widgets
 
 PARTS = {
     "fits": fits,
+    "cells": cells,
     "page": page,
     "widgets": widgets,
     "scale": scale,

@@ -46,7 +46,8 @@ def analyse(
     settings, notes = with_defaults(settings, prepared, cache)
     if (estimate := forecast(prepared, settings)) and not estimate.fits_in_memory:
         raise ValueError(
-            f"{estimate.message} Cluster a sample of {estimate.sample_size:,}, or use LAC."
+            f"{estimate.message} Cluster a sample of {estimate.sample_size:,}, or use LAC, or the "
+            "recommended settings."
         )
     with stage(0.02, 1, f"Fitting {method.name}"):
         return cache.get(
@@ -94,6 +95,8 @@ def _result(
                 value[order] if isinstance(value, np.ndarray) else tuple(value[at] for at in order)
             )
         found[name] = read_only(value) if isinstance(value, np.ndarray) else value
+    if "sketch" in found:  # `Result.distances` are between all the objects, or none.
+        found["sketch_distances"] = found.pop("distances")
     flags = diagnose(method, found["labels"], found["weights"], found.get("memberships"))
     return Result(
         dataset=dataset,

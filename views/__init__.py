@@ -3,14 +3,20 @@
 `dashboard` and `plot` are the only public names here.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import plot
-
 if TYPE_CHECKING:
+    from . import plot
     from .server.notebook import RunningDashboard
 
 __all__ = ["dashboard", "plot"]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "plot":  # It is imported on first use, so that `subclust --help` need not wait.
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module(".plot", __name__)
 
 
 def dashboard(data: Any = None, objects: str = "auto") -> "RunningDashboard":

@@ -1,62 +1,10 @@
 """The `subclust` command: the core's subcommands, plus `serve`."""
 
-import argparse
-from typing import Any
-
 from subclust_core import cli
-from subclust_core.cli.reading_flags import add_reading_flags, open_given
-from subclust_core.runtime.jobs import connected
 
-from .server.passwords import check_password
+SERVE = {"serve": ("start the dashboard", "subclust_views.server.serve_command")}
 
 
 def main() -> None:
     """Run the command."""
-    cli.main(more=[_add_serve])
-
-
-def _add_serve(commands: Any) -> None:
-    parser = commands.add_parser("serve", help="start the dashboard", allow_abbrev=False)
-    parser.add_argument("files", nargs="*", metavar="FILE", help="data, or a session, to open on")
-    parser.add_argument("--port", type=int, default=5006, metavar="N")
-    parser.add_argument(
-        "--address", default="127.0.0.1", help="0.0.0.0 lets other machines connect"
-    )
-    parser.add_argument(
-        "--allow-websocket-origin",
-        action="append",
-        default=[],
-        metavar="HOST[:PORT]",
-        help="the name under which other machines reach this one",
-    )
-    parser.add_argument(
-        "--basic-auth", metavar="PASSWORD", help="or a JSON file of names and passwords"
-    )
-    parser.add_argument("--prefix", default="", metavar="PATH", help="serve under /PATH/")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="spread repeated fits over Dask")
-    parser.add_argument("--show", action="store_true", help="open a browser")
-    add_reading_flags(parser)
-    parser.set_defaults(run=_serve)
-
-
-def _serve(arguments: argparse.Namespace) -> None:
-    check_password(arguments.basic_auth)
-    opened = open_given(arguments) if arguments.files else None
-    # Imported here, so that `subclust run` does not wait for Panel's import.
-    from .server.process import tune_process
-    from .server.serving import initial_request, listening
-
-    tune_process()
-    with connected(arguments.scheduler):
-        options = (arguments.address, arguments.port, arguments.allow_websocket_origin)
-        request = opened and initial_request(*opened)
-        server = listening(
-            request,
-            *options,
-            password=arguments.basic_auth,
-            prefix=arguments.prefix,
-            show=arguments.show,
-        )
-        url = f"http://{arguments.address}:{server.port}{server.prefix}/"
-        print(f"subclust is running at {url} (Ctrl+C stops it)", flush=True)
-        server.io_loop.start()
+    cli.main(more=SERVE)

@@ -15,9 +15,10 @@ from benchmarks.report import Table, duration
 from subclust_core import COSA, FPC, LAC, RIC, WAMS
 from subclust_core.arrays import Floats
 from subclust_core.simulations.cosa import hidden_group
+from subclust_core.simulations.planted import marked_clusters
 from subclust_core.simulations.ric import plane_and_lines
 
-_ROUNDS = 5
+_ROUNDS = 3
 _ITERATIONS = 20
 # BLAS and OpenMP threads spin for a while after their work, and would slow whoever came next.
 _REST_SECONDS = 0.25
@@ -75,13 +76,31 @@ def _centroid_races(n_objects: int, n_features: int, k: int) -> list[Race]:
     ]
 
 
+def _whole_fits(n_objects: int, n_features: int, k: int) -> list[Race]:
+    values = marked_clusters(
+        n_objects, n_features, k, n_markers=max(10, n_features // 100), shift=2
+    )[0]
+    size, peer = f"{n_objects:,} × {n_features:,}, k = {k}", KMeans(k, n_init=10, random_state=0)
+    return [
+        Race(
+            f"{kind.__name__}, whole fit, {size}",
+            "KMeans(n_init=10)",
+            _once(kind(k, random_state=0).fit, values),
+            _once(peer.fit, values),
+            most,
+        )
+        for kind, most in ((LAC, 1), (FPC, 1.5))
+    ]
+
+
 def races() -> list[Race]:
-    found = [*_centroid_races(100_000, 100, 10), *_centroid_races(100, 20_000, 4)]
+    found = [*_whole_fits(100_000, 100, 10), *_whole_fits(100, 20_000, 4)]
+    found += [*_centroid_races(100_000, 100, 10), *_centroid_races(100, 20_000, 4)]
     for n_objects, n_features in ((100, 10_000), (500, 1000)):
         values = hidden_group(n_objects=n_objects, n_features=n_features)[0]
         ours = _iterations(COSA(max_iter=_ITERATIONS, tol=0), values)
         work = f"COSA per iteration, {n_objects} × {n_features:,}"
-        found.append(Race(work, "pdist(cityblock)", ours, _once(pdist, values, "cityblock"), 2))
+        found.append(Race(work, "pdist(cityblock)", ours, _once(pdist, values, "cityblock"), 1))
     wave, shapes = reference_table("waveform_v1")[0], plane_and_lines()[0]
 
     def mixtures() -> None:
@@ -95,14 +114,14 @@ def races() -> list[Race]:
             "cdist(cityblock)",
             _once(WAMS().fit, wave),
             _once(cdist, wave, wave, "cityblock"),
-            10,
+            3,
         ),
         Race(
             "RIC, whole fit, 7,500 × 3 from 20 clusters",
             "GaussianMixture for k = 1 to 20",
             _once(RIC(20, random_state=0).fit, shapes),
             _once(mixtures),
-            0.25,
+            0.15,
         ),
     ]
 
@@ -123,9 +142,10 @@ def tables() -> list[Table]:
         if ours > most * theirs:
             misses.append(f"{work} takes {ours / theirs:.2f} times its peer, over {most}.")
     method = (
-        f"Medians of {_ROUNDS} runs after a warm-up, on all cores. A time per iteration is that of "
-        f"a whole fit of at most {_ITERATIONS} iterations from given centres, over their number. "
-        "The peers are scikit-learn's and SciPy's."
+        f"Medians of {_ROUNDS} runs after a warm-up, on all cores. Whole fits have the default "
+        "settings, on planted clusters. A time per iteration is that of a whole fit of at most "
+        f"{_ITERATIONS} iterations from given centres, over their number. The peers are "
+        "scikit-learn's and SciPy's."
     )
     columns = ["work", "ours", "peer", "its time", "ratio", "at most"]
     return [

@@ -1,5 +1,7 @@
 """The dashboard in Chromium, beside a bare Panel page."""
 
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -10,13 +12,13 @@ from playwright.sync_api import Browser, Page
 
 from benchmarks.report import Table, duration
 from subclust_core.methods.registry import METHODS
-from tests.browser.server import serving
+from tests.browser.server import APP, serving
 
 from .browsing import browsing, drag_seconds, load_seconds, step_seconds, visiting
 from .fits import blobs
 
 _BARE = Path(__file__).with_name("bare_page.py")
-_STEPS, _VISITS = 9, 5
+_STEPS, _VISITS = 9, 3
 _METHODS = ("lac", "cosa", "wams", "ric", "fpc")
 _FIRST_PAINT = "performance.getEntriesByName('first-contentful-paint')[0].startTime"
 _PAN = """async () => {
@@ -78,14 +80,21 @@ def _against_the_bare_page(browser: Browser, bare: str, ours: str) -> Table:
     )
 
 
-def _every_method(browser: Browser, ours: str) -> Table:
-    rows = pd.DataFrame(index=pd.Index([METHODS[key].name for key in _METHODS], name="method"))
-    for sample, title in (("all", "ALL"), ("pbmc", "PBMC")):
-        url = f"{ours}?sample={sample}"
-        times = [map(duration, _there_and_back(browser, url, method, 3)) for method in _METHODS]
-        rows[title], rows[f"{title}, going back"] = zip(*times, strict=True)
-    about = "From the recommended settings. Medians of three steps, and of the same steps back."
-    return Table("Slider to painted plots", about, rows)
+def _every_method(browser: Browser, bare: str, ours: str) -> Table:
+    peer, rows, misses = _there_and_back(browser, bare, "", _STEPS)[0], [], []
+    for method in _METHODS:
+        name = METHODS[method].name
+        there, back = _there_and_back(browser, f"{ours}?sample=pbmc", method, 3)
+        rows.append([name, duration(there), f"{there / peer:.1f}", 3, duration(back)])
+        if there > 3 * peer:
+            misses.append(f"{name} takes {there / peer:.1f} times the bare page, over 3.")
+    return Table(
+        "A slider step on PBMC",
+        "From the recommended settings, to painted plots. Medians of three steps, and of the same "
+        f"steps back. The bare page takes {duration(peer)}.",
+        pd.DataFrame(rows, columns=["method", "a step", "ratio", "at most", "going back"]),
+        misses=tuple(misses),
+    )
 
 
 def _drags(browser: Browser, ours: str) -> Table:
@@ -119,23 +128,44 @@ def _large_map(browser: Browser, ours: str) -> Table:
     return Table("A map of 100,000 points", "Drawn without a graphics card.", pd.DataFrame([row]))
 
 
+def _start_seconds(browser: Browser, app: Path, **environment: str) -> float:
+    start = time.perf_counter()
+    with serving(app, **environment) as server, visiting(browser, server.url) as page:
+        return time.perf_counter() - start + load_seconds(page)
+
+
+def _command_seconds(*command: str | Path) -> float:
+    start = time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
 def _starts(browser: Browser) -> Table:
-    rows = []
+    pages = np.median([[_start_seconds(browser, app) for app in (APP, _BARE)] for _ in range(3)], 0)
+    commands = (
+        (Path(sys.executable).with_name("subclust"), "--help"),
+        (sys.executable, "-c", "import pandas"),
+    )
+    helps = np.median([[_command_seconds(*each) for each in commands] for _ in range(5)], 0)
     with tempfile.TemporaryDirectory() as kernels:
-        for name in ("the very first, which compiles", "any later one"):
-            start = time.perf_counter()
-            with serving(NUMBA_CACHE_DIR=kernels) as server, visiting(browser, server.url) as page:
-                times = [time.perf_counter() - start]
-                first_result = load_seconds(page)
-                times += [page.evaluate(_FIRST_PAINT) / 1000, first_result]
-                for method in _METHODS[1:]:
-                    _choose(page, method)
-                times.append(page.evaluate("performance.now()") / 1000)
-                page.wait_for_timeout(10_000)  # Until the last kernels are on disk.
-                rows.append([name, *map(duration, times)])
-    columns = ["start", "server listens", "page", "first result", "all five methods"]
-    about = "As `make run` starts it. The last three count from a visit made at once."
-    return Table("Starting the server", about, pd.DataFrame(rows, columns=columns))
+        first = _start_seconds(browser, APP, NUMBA_CACHE_DIR=kernels)
+    found = [
+        ("`panel serve` to painted plots", "the bare page", *pages, 1.3),
+        ("`subclust --help`", "`import pandas`", *helps, 1),
+    ]
+    rows = [
+        [work, duration(a), peer, duration(b), f"{a / b:.2f}", most]
+        for work, peer, a, b, most in found
+    ]
+    return Table(
+        "Starting",
+        "Medians of three and of five. The very first start compiles the methods, and takes "
+        f"{duration(first)}.",
+        pd.DataFrame(rows, columns=["work", "ours", "peer", "its time", "ratio", "at most"]),
+        misses=tuple(
+            f"{work}: over {most} times." for work, _, a, b, most in found if a > most * b
+        ),
+    )
 
 
 def tables() -> list[Table]:
@@ -143,7 +173,7 @@ def tables() -> list[Table]:
         with serving(_BARE) as bare, serving() as ours:
             found = [
                 _against_the_bare_page(browser, bare.url, ours.url),
-                _every_method(browser, ours.url),
+                _every_method(browser, bare.url, ours.url),
                 _drags(browser, ours.url),
                 _large_map(browser, ours.url),
             ]

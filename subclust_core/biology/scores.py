@@ -16,17 +16,22 @@ from ..runtime.cache import Cache
 RANKINGS = ("raised", "lowered", "weight", "importance")
 LEAST_SHIFT = 0.2
 """Smaller shifts are drawn as no change."""
+_MANY = 1000
 
 
 def shifts(prepared: Prepared, members: Integers) -> Floats:
     """The group's mean minus the rest's, in overall standard deviations; 0 if categorical."""
     mean, deviation, counts = prepared.column_summary
-    group = prepared.measured[members] - mean
-    inside = (~np.isnan(group)).sum(axis=0)
+    if len(members) > _MANY and counts.min() == len(prepared.measured):  # Then copy no rows.
+        inside = np.full(len(mean), len(members))
+        total = np.bincount(members, minlength=counts[0]) @ prepared.measured - inside * mean
+    else:
+        group = prepared.measured[members] - mean
+        inside, total = (~np.isnan(group)).sum(axis=0), np.nansum(group, axis=0)
     # The deviations of the others from the overall mean sum to minus those of the group.
     divisor = inside * (counts - inside) * deviation
     usable = (divisor > 0) & ~prepared.categorical
-    difference = np.nansum(group, axis=0) * counts
+    difference = total * counts
     return np.divide(difference, divisor, out=np.zeros_like(difference), where=usable)
 
 

@@ -2,12 +2,19 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
+from importlib import import_module
 from importlib.metadata import version
-from typing import Any, NoReturn
+from typing import NoReturn
 
-from ..errors import OUT_OF_MEMORY
-from . import assign_command, inspect_command, run_command
+from ..runtime.importing import quick_imports
+
+# Each subcommand's summary, and the module with its `add_arguments`. Only one is ever imported.
+_COMMANDS = {
+    "inspect": ("show how a file is read", f"{__name__}.inspect_command"),
+    "run": ("cluster a file, or rerun a session, and write the results", f"{__name__}.run_command"),
+    "assign": ("place new samples in the clusters of a session", f"{__name__}.assign_command"),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -16,16 +23,26 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"subclust: {' '.join(message.split())}\n")
 
 
-def main(
-    arguments: Sequence[str] | None = None, more: Sequence[Callable[[Any], None]] = ()
-) -> None:
-    """Run the command. Each of `more` adds a subcommand."""
+def parser_for(wanted: Sequence[str], more: Mapping[str, tuple[str, str]] | None = None) -> _Parser:
+    """The parser, with the flags of the subcommands `wanted`."""
     parser = _Parser(prog="subclust", description="Subspace clustering.")
     parser.add_argument("--version", action="version", version=f"subclust {version('subclust')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    own = (each.add_command for each in (inspect_command, run_command, assign_command))
-    for add_command in (*more, *own):
-        add_command(commands)
+    for name, (about, module) in {**(more or {}), **_COMMANDS}.items():
+        # Without abbreviations, a flag that is added later cannot change what a script means.
+        command = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        if name in wanted:
+            with quick_imports():
+                import_module(module).add_arguments(command)
+    return parser
+
+
+def main(
+    arguments: Sequence[str] | None = None, more: Mapping[str, tuple[str, str]] | None = None
+) -> None:
+    """Run the command. `more` has further subcommands."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    parser = parser_for(arguments[:1], more)
     given = parser.parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -34,6 +51,8 @@ def main(
     except (ValueError, OSError) as error:
         parser.error(str(error))
     except MemoryError:
+        from ..errors import OUT_OF_MEMORY  # Which imports NumPy.
+
         parser.error(OUT_OF_MEMORY)
     except KeyboardInterrupt:
         parser.exit(130, "subclust: interrupted\n")

@@ -3,7 +3,6 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import Any
 
 from ..assignment import placement_of
 from ..export.spreadsheets import as_csv
@@ -14,10 +13,8 @@ from .reading_flags import add_reading_flags, open_given
 _FILE_NAME = "assignments.csv"
 
 
-def add_command(commands: Any) -> None:
-    """Add `assign` to the subcommands."""
-    about = "place new samples in the clusters of a session"
-    parser = commands.add_parser("assign", help=about, description=about, allow_abbrev=False)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the flags of `assign`."""
     parser.add_argument("session", type=Path, metavar="SESSION")
     parser.add_argument("files", nargs="+", metavar="FILE", help="the new samples")
     where = f"a .csv file, or a folder for {_FILE_NAME}; by default, standard output"

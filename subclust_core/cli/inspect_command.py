@@ -1,7 +1,6 @@
 """`subclust inspect`: print a summary of how a file is read."""
 
 import argparse
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -12,9 +11,8 @@ from ..wording import listed
 from .reading_flags import add_reading_flags, open_given
 
 
-def add_command(commands: Any) -> None:
-    """Add `inspect` to the subcommands."""
-    parser = commands.add_parser("inspect", help="show how a file is read", allow_abbrev=False)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the flags of `inspect`."""
     parser.add_argument("files", nargs="+", metavar="FILE")
     add_reading_flags(parser)
     parser.set_defaults(run=_inspect)

@@ -37,11 +37,8 @@ from .recommend_flag import recommended_with
 from .settings_flags import add_settings_flags, settings_from
 
 
-def add_command(commands: Any) -> None:
-    """Add `run` to the subcommands."""
-    about = "cluster a file, or rerun a session, and write the results"
-    # Without abbreviations, a flag that is added later cannot change what a script means.
-    parser = commands.add_parser("run", help=about, description=about, allow_abbrev=False)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the flags of `run`."""
     parser.add_argument("files", nargs="+", metavar="FILE")
     parser.add_argument("--out", required=True, type=Path, metavar="DIR")
     parser.add_argument(

@@ -8,16 +8,21 @@ from scipy import special
 from ..arrays import Booleans, Floats, Integers
 from ..dataset import Dataset
 from ..errors import DataError, check_choice, check_positions
+from ..methods.centroid.consensus_start import is_sketched
+from ..methods.centroid.points import Points
+from ..methods.centroid.sketch import sketch_rows
 from ..preparation.cleaning import Cleaned
 from ..preparation.expressed import Expressed
 from ..preparation.imputation import IMPUTATIONS, impute
 from ..preparation.pipeline import cleaned_for
+from ..preparation.summaries import column_variances
 from ..runtime.cache import Cache
 from ..runtime.threads import run_blocks
 from ..settings import Preparation
 from .splits import best_genes, squares, standardised
 
 _LEAST_SAMPLES, _MOST_SAMPLES = 4, 1000
+_SKETCHED_GENES = 1000
 _FALSE_DISCOVERY_RATE = 0.05
 
 
@@ -47,6 +52,8 @@ def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Ca
     expressed = expressed_for(dataset, cleaned, preparation)
     random, rows = np.random.default_rng(seed), expressed.rows
     searched = np.sort(random.permutation(len(rows))[:_MOST_SAMPLES])
+    if is_sketched(len(rows), len(cleaned.columns)):
+        searched = _sketched(expressed, seed)
     sample = expressed.values(np.arange(len(cleaned.columns)), searched)
     # A gene that the factors explain entirely is left with rounding errors.
     noise = 1e-6 * np.sqrt(expressed.effects.variances) if expressed.effects else 0
@@ -64,6 +71,15 @@ def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Ca
     genes = np.ascontiguousarray(genes, np.float32)
     ranks = _normal_scores(genes, random)
     return SearchData(genes, ranks, expressed, searched, columns, cleaned.columns[columns])
+
+
+def _sketched(expressed: Expressed, seed: int) -> Integers:
+    """Samples among which a group of one in a hundred has enough members to be found."""
+    variable = np.argsort(-column_variances(expressed.cleaned.values), kind="stable")
+    values = impute(expressed.values(np.sort(variable[:_SKETCHED_GENES])), "minimum")
+    return sketch_rows(
+        Points(np.nan_to_num(values, copy=False, posinf=0, neginf=0)), _MOST_SAMPLES, seed
+    )
 
 
 def expressed_for(dataset: Dataset, cleaned: Cleaned, preparation: Preparation) -> Expressed:

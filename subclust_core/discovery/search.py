@@ -25,6 +25,8 @@ _LEAST_GENES_TO_LEVEL = 50
 _SHORTLIST, _ROUNDS = 30, 2
 # So many places go by strength alone, to groups that have at least this strength.
 _CLEAREST, _CLEAR = 6, 20
+# So many samples, as of single cells, have room for more clear groups.
+_MANY_SAMPLES = 1000
 
 
 def search(
@@ -94,7 +96,8 @@ def _sharpened(splits: Booleans, genes: Floats, ranks: Floats) -> Booleans:
     splits = tally(splits)[0]
     for _ in range(_ROUNDS):
         splits = tally(cut(signature_scores(splits, genes)))[0]
-    splits, strength = _ranked(splits, strengths(splits, ranks), _CLEAREST)
+    n_places = _CLEAREST * (1 if genes.shape[1] < _MANY_SAMPLES else 3)
+    splits, strength = _ranked(splits, strengths(splits, ranks), n_places)
     return splits[strength > _CLEAR]
 
 

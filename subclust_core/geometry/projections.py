@@ -2,6 +2,7 @@
 
 import threading
 import warnings
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from sklearn.utils.extmath import randomized_svd
 
 from ..arrays import Floats
 from ..runtime.extras import import_extra
-from ..runtime.progress import checkpoint, stage
+from ..runtime.progress import stage
+from ..runtime.threads import abandonable
 
 # Above this size on both sides, an exact decomposition takes longer than a fit.
 _LARGEST_EXACT = 1000
@@ -21,7 +23,8 @@ EMBEDDINGS = {"tsne": "t-SNE", "umap": "UMAP"}
 
 _COMPONENTS = 30
 _LEAST_OBJECTS = 5
-# t-SNE and UMAP cannot be interrupted, so their input is limited to a few seconds of work.
+_UMAP_STAGE = "Computing UMAP, which takes a minute or two the first time"
+# A cancelled t-SNE or UMAP runs on unseen, so their input is limited to a few seconds of work.
 _MOST_LANDMARKS = 2000
 # UMAP has parallel kernels, which abort the process if two threads enter them
 # (see `runtime.threads`).
@@ -90,8 +93,9 @@ def embed(values: Floats, kind: str, seed: int) -> Projection:
     count = min(_COMPONENTS, len(sample), values.shape[1])
     scores = PCA(count, random_state=seed).fit(values[sample]).transform(values)
     scores /= scores.std()
-    checkpoint(0.1)
-    placed = (_tsne if kind == "tsne" else _umap)(scores[sample], seed)
+    name_of_stage = _UMAP_STAGE if kind == "umap" else ""
+    with stage(0.1, 0.9, name_of_stage):
+        placed = abandonable(partial(_tsne if kind == "tsne" else _umap, scores[sample], seed))
     positions = np.empty((len(values), 2))
     if len(sample) < len(values):
         neighbours = KNeighborsRegressor(3, weights="distance").fit(scores[sample], placed)
@@ -108,7 +112,6 @@ def _tsne(scores: Floats, seed: int) -> Floats:
 def _umap(scores: Floats, seed: int) -> Floats:
     # It warns of its own optional parts and coming defaults, none of which concerns the user.
     with _UMAP_LOCK, warnings.catch_warnings(action="ignore"):
-        with stage(0, 0, "Loading UMAP, which takes a minute or two the first time"):
-            umap = import_extra("umap", "umap", "UMAP")
+        umap = import_extra("umap", "umap", "UMAP")
         n_neighbors = min(15, len(scores) - 1)
         return umap.UMAP(n_neighbors, n_jobs=1, random_state=seed).fit_transform(scores)

@@ -20,6 +20,7 @@ from .dendrogram import method_distances
 from .gene_values import values_of
 from .view_state import ViewState
 
+_MOST_FITTED = 3000
 _MOST_POINTS = 100_000
 _MOST_CLUSTERS = 30
 
@@ -103,8 +104,17 @@ def _two_features(result: Result, objects: Integers, view: ViewState) -> Map:
 def _weighted_pca(result: Result, weights: Floats, objects: Integers) -> Projection:
     """Principal components under `weights`, facing as the plain ones do so that they never flip."""
     prepared, used = result.prepared, np.flatnonzero(weights)
-    values = prepared.complete[np.ix_(objects, used)] * np.sqrt(weights[used] * len(weights))
+    factors, fitted = (
+        np.sqrt(weights * len(weights)),
+        objects[evenly_spaced(len(objects), _MOST_FITTED)],
+    )
+    values = prepared.complete[np.ix_(fitted, used)] * factors[used]
     positions, titles = principal_components(values)
+    if len(fitted) < len(objects):  # The others are projected on the same axes.
+        axes = np.zeros((len(weights), 2))
+        axes[used] = values.T @ positions / np.maximum((positions**2).sum(axis=0), 1e-300)
+        positions = (prepared.complete @ (axes * factors[:, np.newaxis]))[objects]
+        positions -= positions.mean(axis=0)
     agreement = (positions * prepared.components.positions[objects]).sum(axis=0)
     first, second = (f"Weighted {title}" for title in titles)
     return Projection(positions * np.where(agreement < 0, -1, 1), (first, second))

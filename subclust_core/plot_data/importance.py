@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, evenly_spaced
 from ..biology.scores import LEAST_SHIFT, importances, shifts
+from ..methods.cosa.importance import Importance
 from ..preparation import Prepared
 from ..runtime.cache import Cache
 from ..runtime.progress import checkpoint
 
 _RANDOM_GROUPS = 10
 _LENGTH = 100
+# Beyond this many objects, the curves are estimated from evenly spaced ones.
+_MOST_OBJECTS, _MOST_MEMBERS = 5000, 1000
 
 
 class Curves(NamedTuple):
@@ -42,8 +45,11 @@ def importance_curves(
     only where the group's mean is above the rest's.
     """
 
+    is_large = len(prepared.measured) > _MOST_OBJECTS
+    size = min(len(members), _MOST_MEMBERS) if is_large else len(members)
+
     def importance_for(group: Integers) -> Floats:
-        values = importances(prepared, group, cache)
+        values = (_estimates if is_large else importances)(prepared, group, cache)
         return np.where(shifts(prepared, group) > 0, values, 0) if only_raised else values
 
     def random_curves() -> Floats:
@@ -51,11 +57,20 @@ def importance_curves(
         curves = []
         for index in range(_RANDOM_GROUPS):
             checkpoint(index / _RANDOM_GROUPS)
-            group = random.choice(len(prepared.measured), len(members), replace=False)
+            group = random.choice(len(prepared.measured), size, replace=False)
             curves.append(np.sort(importance_for(group))[::-1][:_LENGTH])
         return np.array(curves)
 
     importance, shift = importance_for(members), shifts(prepared, members)
     top = np.lexsort((-np.abs(shift), -importance))[:_LENGTH]
-    random = cache.get((prepared, Curves, len(members), seed, only_raised), random_curves)
+    random = cache.get((prepared, Curves, size, seed, only_raised), random_curves)
     return Curves(top, importance[top], shift[top], random, only_raised)
+
+
+def _estimates(prepared: Prepared, members: Integers, cache: Cache) -> Floats:
+    values = prepared.measured
+    measure = cache.get(
+        (prepared, _estimates),
+        lambda: Importance(values[evenly_spaced(len(values), _MOST_OBJECTS)], prepared.categorical),
+    )
+    return measure.of_values(values[members[evenly_spaced(len(members), _MOST_MEMBERS)]])

@@ -49,6 +49,8 @@ def _data(result: Result) -> str:
 def _clusters(result: Result, advice: Recommendation | None) -> str:
     count, noun = int(np.count_nonzero(result.sizes)), result.prepared.objects.noun
     text = f"{result.method.name} puts the {noun} in {counted(count, 'clusters')}"
+    if "sketch" in result.details:
+        text += f" (by a sketch of {len(result.details['sketch']):,}, which the others joined)"
     asked = result.settings.parameters.get("n_clusters")
     if not advice or not advice.k_values:
         return f"{text}." if asked else f"{text}, a number that it found itself."

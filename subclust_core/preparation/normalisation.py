@@ -54,9 +54,11 @@ def normalise(values: Matrix, method: str, steps: list[str]) -> tuple[Matrix, No
     factors, profile, reference = np.ones(values.shape[0]), None, None
     if method != "log":
         factors, profile, reference = _factors(values, method, steps)
-    scaled = stored / (
-        np.repeat(factors, np.diff(values.indptr)) if is_sparse else factors[:, np.newaxis]
-    )
+    if is_sparse:
+        scaled = np.repeat(factors, np.diff(values.indptr))
+        np.divide(stored, scaled, out=scaled)
+    else:
+        scaled = stored / factors[:, np.newaxis]
     if (scaled < 0).any():
         # Negative intensities are background noise, and so show its size.
         floor, offset = float(-np.median(scaled[scaled < 0])), 0
@@ -77,7 +79,12 @@ def normalise(values: Matrix, method: str, steps: list[str]) -> tuple[Matrix, No
 def _factors(values: Matrix, method: str, steps: list[str]) -> tuple[Floats, Floats, Floats | None]:
     """What to divide each sample by, then `Normaliser.profile` and `Normaliser.reference`."""
     if sparse.issparse(values):
-        parts = np.nan_to_num(values.data), values.indices, values.indptr
+        has_gaps = np.isnan(values.data.sum())
+        parts = (
+            np.nan_to_num(values.data) if has_gaps else values.data,
+            values.indices,
+            values.indptr,
+        )
         positive = sparse.csr_array(parts, shape=values.shape)
     else:
         positive = np.fmax(values, 0)

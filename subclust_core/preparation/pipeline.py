@@ -1,5 +1,8 @@
 """The steps of preparation, in order."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -31,7 +34,7 @@ def prepare(dataset: Dataset, preparation: Preparation, method: Method, cache: C
     def compute() -> Prepared:
         typed, cleaned = cleaned_for(dataset, preparation, cache)
         with reserved(_COPIES * 8 * min(cleaned.values.size, MAX_CELLS)):
-            return finish(typed, cleaned, preparation, method.takes_raw_values)
+            return finish(typed, cleaned, preparation, method.takes_raw_values, cache)
 
     return cache.get((dataset, preparation, method.takes_raw_values), compute)
 
@@ -50,24 +53,51 @@ def cleaned_for(
     return typed, cache.get(key, compute)
 
 
-def finish(dataset: Dataset, cleaned: Cleaned, preparation: Preparation, raw: bool) -> Prepared:
-    """The steps after cleaning. `raw` is for a method that accepts NaN and categories."""
-    of_features = (
-        check_choice("cluster", preparation.cluster, ("objects", "features")) == "features"
-    )
-    steps = list(cleaned.steps)
+class _Selection(NamedTuple):
+    """The samples and genes that are kept, and their values before any scaling."""
+
+    rows: Integers
+    columns: Integers
+    measured: Floats
+    expressed: Expressed
+    steps: tuple[str, ...]
+
+
+def _selection(
+    dataset: Dataset, cleaned: Cleaned, preparation: Preparation, keep_categories: bool
+) -> _Selection:
+    steps, of_features = list(cleaned.steps), preparation.cluster == "features"
     rows, within = _subset(cleaned, preparation.subset, of_features, dataset, steps)
     if preparation.features is not None:
         within = _given_features(within, preparation.features, dataset, steps)
     expressed = Expressed.of(dataset, cleaned, preparation, rows)
     effects = expressed.effects and expressed.effects.of(expressed.positions(within.columns))
     steps += expressed.design.steps
-    keep_categories = raw and not of_features
     chosen = _select(dataset, within, effects, preparation.n_features, keep_categories, steps)
-    columns = within.columns[chosen]
     measured = within.values if len(chosen) == len(within.columns) else within.values[:, chosen]
     measured = measured.toarray() if sparse.issparse(measured) else measured
     measured = effects.of(chosen).removed_from(measured) if effects else measured
+    return _Selection(rows, within.columns[chosen], measured, expressed, tuple(steps))
+
+
+def finish(
+    dataset: Dataset,
+    cleaned: Cleaned,
+    preparation: Preparation,
+    raw: bool,
+    cache: Cache | None = None,
+) -> Prepared:
+    """The steps after cleaning. `raw` is for a method that accepts NaN and categories."""
+    of_features = (
+        check_choice("cluster", preparation.cluster, ("objects", "features")) == "features"
+    )
+    keep_categories = raw and not of_features and bool(dataset.levels)
+    unscaled_as = replace(preparation, standardise_samples=False, scaling="auto")
+    rows, columns, measured, expressed, earlier = (cache or Cache()).get(
+        (dataset, _Selection, unscaled_as, keep_categories),
+        lambda: _selection(dataset, cleaned, preparation, keep_categories),
+    )
+    steps = list(earlier)
     levels = {
         at: dataset.levels[column] for at, column in enumerate(columns) if column in dataset.levels
     }

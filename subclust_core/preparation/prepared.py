@@ -12,6 +12,7 @@ from ..geometry.projections import Projection, principal_components
 from .adjustment import fit_effects
 from .cleaning import Cleaned
 from .expressed import Expressed
+from .summaries import column_moments
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,5 @@ class Prepared:
     @cached_property
     def column_summary(self) -> tuple[Floats, Floats, Integers]:
         """Each feature's mean, standard deviation and count of values, as measured."""
-        counts = (~np.isnan(self.measured)).sum(axis=0)
-        mean = np.nansum(self.measured, axis=0) / np.maximum(counts, 1)
-        variance = np.nansum((self.measured - mean) ** 2, axis=0) / np.maximum(counts, 1)
-        return mean, np.sqrt(variance), counts
+        counts, means, variances = column_moments(self.measured)
+        return means, np.sqrt(variances), counts

@@ -1,28 +1,19 @@
 """Standardising each sample, so that its brightness and contrast do not decide its cluster."""
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Booleans, Floats, Matrix
 from ..errors import DataError
 from .adjustment import Effects, fit_effects
 from .expressed import Expressed
-from .summaries import column_variances
+from .summaries import column_variances, row_moments
 
 STEP = "Gave each sample mean 0 and standard deviation 1 over all its genes, for clustering only."
 
 
 def sample_moments(values: Matrix) -> tuple[Floats, Floats]:
     """Each row's mean and standard deviation over its measured values, as columns."""
-    if sparse.issparse(values):
-        rows = np.repeat(np.arange(values.shape[0]), np.diff(values.indptr))
-        sums = np.bincount(rows, np.nan_to_num(values.data), values.shape[0])
-        missing = np.bincount(rows, np.isnan(values.data), values.shape[0])
-        variances = column_variances(sparse.csr_array(values.T))
-    else:
-        sums, missing = np.nansum(values, axis=1), np.isnan(values).sum(axis=1)
-        variances = column_variances(values.T)
-    means = sums / np.maximum(values.shape[1] - missing, 1)
+    _, means, variances = row_moments(values)
     return means[:, np.newaxis], np.sqrt(np.where(variances > 0, variances, 1))[:, np.newaxis]
 
 
@@ -39,10 +30,11 @@ def standardised_samples(
             "Samples with categorical features cannot be standardised. Turn that step off."
         )
     means, deviations = sample_moments(expressed.cleaned.values)
-    values: Floats = (measured - means[expressed.rows]) / deviations[expressed.rows]
+    values: Floats = measured - means[expressed.rows]
+    values /= deviations[expressed.rows]
     again = expressed.effects and fit_effects(values, expressed.effects.design, skipped)
     values = again.removed_from(values) if again else values
-    if not (np.nanstd(values, axis=0) > 1e-12).all():
+    if not (column_variances(values) > 1e-24).all():
         raise DataError(
             "Some genes no longer vary once each sample is standardised. Turn that step off."
         )

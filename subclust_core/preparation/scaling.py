@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
+from .summaries import column_moments
 
 SCALINGS = {
     "common": (
@@ -30,10 +31,12 @@ def scale(values: Floats, scaling: str, like: Floats | None = None) -> Floats:
     if scaling == "min-max":
         lowest = np.nanmin(like, axis=0)
         return (values - lowest) / (np.nanmax(like, axis=0) - lowest)
-    deviations = np.nanstd(like, axis=0)
+    _, means, variances = column_moments(like)
+    deviations = np.sqrt(variances)
     if scaling == "robust":
         quantile = np.nanquantile if np.isnan(like).any() else np.quantile
         lower, median, upper = quantile(like, [0.25, 0.5, 0.75], axis=0)
         return (values - median) / np.where(upper > lower, (upper - lower) / 1.35, deviations)
-    centred = values - np.nanmean(like, axis=0)
-    return centred / (deviations if scaling == "z-score" else np.sqrt(np.mean(deviations**2)))
+    scaled = values - means
+    scaled /= deviations if scaling == "z-score" else np.sqrt(np.mean(deviations**2))
+    return scaled

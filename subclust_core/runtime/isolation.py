@@ -16,6 +16,7 @@ from typing import IO, Any, TypeVar
 
 from ..errors import DataError
 from . import memory
+from .importing import quick_imports
 from .progress import checkpoint, watched
 
 Outcome = TypeVar("Outcome")
@@ -106,8 +107,10 @@ def main() -> None:
             send("progress", done)
 
     try:
+        with quick_imports():
+            work = pickle.load(sys.stdin.buffer)
         with watched(report):
-            outcome = pickle.load(sys.stdin.buffer)()
+            outcome = work()
     except ValueError as error:
         send("error", DataError(str(error)))
     except MemoryError:

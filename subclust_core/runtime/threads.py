@@ -10,7 +10,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cache
 from itertools import pairwise
@@ -28,6 +28,7 @@ Partial = TypeVar("Partial")
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 # Operations below which handing a block to another thread costs more than it saves.
 _BLOCK_COST = 400_000
+_POLL_SECONDS = 0.05
 
 _blas_lock = threading.Lock()
 _blas_limits: list[Any] = []
@@ -86,6 +87,22 @@ def run_together(*calls: Callable[[], Partial]) -> list[Partial]:
     return run_blocks(
         lambda start, stop: calls[start](), count, cost=2 * _BLOCK_COST, max_blocks=count
     )
+
+
+def abandonable(work: Callable[[], Partial]) -> Partial:
+    """The outcome of `work`, which has no checkpoints. If cancelled, leave it to end by itself."""
+    outcome: Future[Partial] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, name="subclust-abandonable", daemon=True).start()
+    while not wait([outcome], _POLL_SECONDS).done:
+        checkpoint()
+    return outcome.result()
 
 
 @contextmanager

@@ -1,8 +1,9 @@
 """Data on which k-means fails, and data with no clusters at all."""
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, Matrix
 
 
 def spread_clusters(
@@ -93,3 +94,28 @@ def marked_clusters(
     labels = np.arange(n_objects) % n_clusters
     is_marker = np.arange(n_features) // n_markers == labels[:, np.newaxis]
     return np.random.default_rng(seed).normal(np.where(is_marker, shift, 0)), labels
+
+
+def sparse_cells(
+    n_cells: int = 30_000, n_genes: int = 12_000, *, fold: float = 3.0, seed: int = 0
+) -> tuple[Matrix, Integers]:
+    """Sparse counts of 12 types, from 38 % of the cells down to 0.2 %.
+
+    Each type raises a fortieth of the genes about `fold` times. A cell has some 1,500 molecules.
+    """
+    random = np.random.default_rng(seed)
+    shares = np.array([38, 20, 13, 9, 6.5, 4.5, 3.3, 2.3, 1.6, 1, 0.6, 0.2]) / 100
+    sizes = random.multinomial(n_cells, shares)
+    base, blocks = random.lognormal(0, 1.6, n_genes), []
+    for size in sizes:
+        folds = random.lognormal(np.log(fold), 0.5, n_genes)
+        means = base * np.where(random.random(n_genes) < 1 / 40, folds, 1)
+        for part in np.array_split(np.arange(size), size // 5000 + 1):
+            depths = random.lognormal(np.log(1500), 0.4, len(part)).astype(int)
+            pool = np.repeat(np.arange(n_genes), random.multinomial(10**7, means / means.sum()))
+            genes = random.choice(pool, depths.sum()).astype(np.int32)
+            parts = np.ones(len(genes)), genes, np.append(0, depths.cumsum()).astype(np.int32)
+            blocks.append(sparse.csr_array(parts, shape=(len(part), n_genes)))
+            blocks[-1].sum_duplicates()
+    order = random.permutation(n_cells)
+    return sparse.vstack(blocks, format="csr")[order], np.repeat(np.arange(12), sizes)[order]

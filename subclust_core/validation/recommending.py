@@ -6,7 +6,7 @@ from itertools import accumulate
 from ..analysis import analyse, prepared_for, with_defaults
 from ..dataset import Dataset
 from ..errors import check_integer, check_seed
-from ..methods.centroid.consensus_start import MOST_OBJECTS
+from ..methods.centroid.consensus_start import MOST_OBJECTS, is_sketched
 from ..methods.centroid.points import Points
 from ..methods.centroid.restarts import evidence
 from ..methods.checks import check_cluster_count
@@ -186,6 +186,10 @@ class _Choice:
             text += f", in {counted(count, 'clusters')}{best}"
         if size := settings.parameters.get(SIGNATURE_SIZE.name):
             text += f", with about {size} {features} in each signature"
+        if size := settings.parameters.get("sketch_size"):
+            text += f", fitted to a sketch of {size:,} that the others then join"
+        elif settings.parameters.get("init") == "consensus" and is_sketched(*prepared.values.shape):
+            text += f", started from a sketch of {MOST_OBJECTS:,} that keeps rare groups"
         if self.found.has_structure:
             return f"{text}."
         if len(prepared.values) < LEAST_FOR_VERDICT:
@@ -194,18 +198,18 @@ class _Choice:
 
     def _usual(self) -> Settings:
         """The method's defaults; or a trial, if those miss clusters that are there."""
-        method = self.method
-        settings = Settings(method.key, preparation=self.found.usual, seed=self.seed)
+        method, trials = self.method, self._trials(self.found.usual, wide=False)
+        sketch = {name: x for name, x in trials[0].parameters.items() if name == "sketch_size"}
+        settings = Settings(method.key, sketch, self.found.usual, seed=self.seed)
         if "n_clusters" in method.defaults:
             is_free = method.defaults["n_clusters"] is None and not self.told
             if not is_free:
                 return settings.with_parameters(n_clusters=self.count)
-        trials = self._trials(self.found.usual, wide=False)
         if not self.found.has_structure or self.count == 1:
             return settings
         if not self._is_small:
-            sample = method.sample_parameter
-            return trials[0] if sample and sample in trials[0].parameters else settings
+            is_sampled = {method.sample_parameter, "sketch_size"} & set(trials[0].parameters)
+            return trials[0] if is_sampled else settings
         return self._closest(trials) if self._fit(settings).degenerate else settings
 
     def _trials(self, preparation: Preparation, *, wide: bool) -> list[Settings]:

@@ -69,7 +69,7 @@ class StatusBar(Viewer):
         self._cancel.visible = bool(store.progress or forecast)
         self._run_all.visible = bool(forecast and forecast.fits_in_memory)
         self._subsample.visible = forecast is not None
-        self._subsample.label = f"Use a random {forecast.sample_size:,}" if forecast else ""
+        self._subsample.label = f"Fit only {forecast.sample_size:,}" if forecast else ""
         kept = " The plots show the last good result." if store.shown else ""
         self._error.object = store.error and tag("div", "error", store.error + kept, role="alert")
         self._error.visible = bool(store.error)

@@ -18,6 +18,8 @@ def tune_process() -> None:
     threadpool_limits(1, "blas")
     # The event loop may wait this long for the GIL after each read or write.
     sys.setswitchinterval(0.001)
+    # The modules stay for good, and walking them would stall every visitor at each collection.
+    gc.freeze()
     _return_freed_memory()
 
 

@@ -7,6 +7,7 @@ from subclust_core import Dataset, Session, Settings, analyse
 from subclust_core.analysis import prepared_for
 from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.dataset import Origin
+from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.overview import Overview, overview
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.runtime.cache import Cache
@@ -78,7 +79,7 @@ class AnalysisRequest(NamedTuple):
 
 
 class CostPrompt(NamedTuple):
-    """Asks before a costly fit: its forecast, and settings for a random subsample instead."""
+    """Asks before a costly fit: its forecast, and settings for a sketch or a sample instead."""
 
     forecast: Forecast
     sampled: Settings
@@ -111,6 +112,8 @@ def compute(request: AnalysisRequest, cache: Cache, accepts_cost: bool) -> Outco
         estimate = forecast(prepared, settings)
         if estimate and not (accepts_cost and estimate.fits_in_memory):
             smaller = sampled(prepared, settings, estimate.sample_size)
+            if "sketch_size" in METHODS[settings.method].defaults:
+                smaller = settings.with_parameters(sketch_size=estimate.sample_size)
             return Outcome(CostPrompt(estimate, smaller), advice)
         with stage(0, 0.9):
             result = analyse(dataset, settings, cache=cache)

@@ -14,13 +14,14 @@ from sklearn.utils import check_random_state
 from ...arrays import Floats, Integers, Seed
 from ...runtime.cache import reused
 from ...runtime.progress import checkpoint
+from . import sketch
 from .points import Points
 from .small_k_means import small_k_means
 from .starts import centers_of
 
 NOTE = "The start is the consensus of k-means over several views of the leading components."
 MOST_OBJECTS = 1000
-"""The views hold a random sample of this many objects. The others join the nearest centre."""
+"""The views hold this many objects, a sketch or at random. The others join the nearest centre."""
 LEAST_WIDE = 100
 """With fewer features, the angle between two objects says little."""
 FEATURE_COUNTS = (1000, 2000, 4000)
@@ -62,6 +63,11 @@ def consensus_labels(points: Points, n_clusters: int, seed: Seed) -> Integers:
     return reused((consensus_labels, n_clusters, seed), compute)
 
 
+def is_sketched(n_objects: int, n_features: int) -> bool:
+    """Whether the views hold a sketch. With few features, one would blur the groups."""
+    return n_objects > sketch.LEAST_OBJECTS and n_features >= LEAST_WIDE
+
+
 def views_for(points: Points, n_clusters: int, seed: int) -> Views:
     """Views that serve for up to `n_clusters` clusters."""
     count = max(_LEAST_COMPONENTS, n_clusters + max(_EXTRA_COMPONENTS))
@@ -101,8 +107,11 @@ def leading_components(products: Floats, count: int) -> Floats:
 
 
 def _views(points: Points, n_components: int, seed: int) -> Views:
-    shuffled = np.random.default_rng(seed).permutation(points.n_objects)
-    rows = np.sort(shuffled[: max(MOST_OBJECTS, n_components)])
+    size = max(MOST_OBJECTS, n_components)
+    if is_sketched(points.n_objects, points.n_features):
+        rows = sketch.sketch_rows(points, size, seed)
+    else:
+        rows = np.sort(np.random.default_rng(seed).permutation(points.n_objects)[:size])
     ranked = np.argsort(-points.variances, kind="stable")[: max(FEATURE_COUNTS)]
     blocks = np.array_split(rows, len(rows) * points.n_features // 2**22 + 1)
     values = np.vstack([points.rows(block)[:, ranked] for block in blocks])

@@ -7,10 +7,12 @@ clearly better.
 """
 
 from collections.abc import Callable
+from copy import deepcopy
 from itertools import cycle, islice
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.random import RandomState
 from sklearn.utils import check_random_state
 
 from ...arrays import Floats, Integers, Seed
@@ -29,6 +31,8 @@ _INITS = ("auto", "consensus", *STARTS)
 _ALTERNATIVE_STARTS = ("farthest", "k-means++", "farthest", "k-means")
 _CLEARLY_BETTER = 1.2
 _PRIOR_OBJECTS = 10
+_LEAST_RACING, _RACING_PER_CLUSTER = 2500, 100
+_Drawn = tuple[tuple[Floats, ...], RandomState]
 
 
 class Outcome(NamedTuple, Generic[Run]):
@@ -39,46 +43,77 @@ class Outcome(NamedTuple, Generic[Run]):
     cost: float
 
 
+Search = Callable[[Points, Floats, int], Outcome[Run]]
+"""One run on some points, from given centres. The number is the restart's, from 0."""
+
+
 def best_restart(
     points: Points,
     n_clusters: int,
     init: str | Floats,
     n_init: int,
     seed: Seed,
-    search: Callable[[Floats, int], Outcome[Run]],
+    search: Search[Run],
 ) -> Outcome[Run]:
-    """Call `search(centers, index)` for each restart, given an estimator's `init` and `n_init`."""
-    if isinstance(init, str) and check_choice("init", init, _INITS) == "consensus":
+    """The run to keep, given an estimator's `init` and `n_init`."""
+    if not isinstance(init, str):
+        return search(
+            points, starting_centers(points, n_clusters, init, check_random_state(seed)), 0
+        )
+    if check_choice("init", init, _INITS) == "consensus":
         labels = consensus_start.consensus_labels(points, n_clusters, seed)
-        return search(centers_of(points, labels, n_clusters), 0)
-    starts: list[str | Floats] = [init]
-    is_auto = isinstance(init, str) and init == "auto"
-    if isinstance(init, str):
-        others = cycle(_ALTERNATIVE_STARTS if is_auto else [init])
-        starts = [
-            "principal" if is_auto else init,
-            *islice(others, check_integer("n_init", n_init, 1) - 1),
-        ]
+        return search(points, centers_of(points, labels, n_clusters), 0)
+    is_auto, n_init = init == "auto", check_integer("n_init", n_init, 1)
+    starts = ["principal" if is_auto else init]
+    starts += islice(cycle(_ALTERNATIVE_STARTS if is_auto else [init]), n_init - 1)
 
-    def draw() -> tuple[Floats, ...]:
-        random = check_random_state(seed)
-        with stage(0, 0):
-            return tuple(starting_centers(points, n_clusters, start, random) for start in starts)
+    def drawn(count: int, random: RandomState, earlier: tuple[Floats, ...] = ()) -> _Drawn:
+        def draw() -> _Drawn:
+            own = deepcopy(random) if isinstance(seed, int) else random
+            with stage(0, 0):
+                more = [
+                    starting_centers(points, n_clusters, x, own)
+                    for x in starts[len(earlier) : count]
+                ]
+            return (*earlier, *more), own
 
-    repeatable = isinstance(init, str) and isinstance(seed, int)
-    centers = reused((n_clusters, str(init), n_init, seed), draw) if repeatable else draw()
+        return reused((n_clusters, init, count, seed), draw) if isinstance(seed, int) else draw()
 
     def attempt(index: int) -> Outcome[Run]:
-        with stage(index / len(starts), (index + 1) / len(starts)):
-            return search(centers[index].copy(), index)
+        with stage(index / n_init, (index + 1) / n_init):
+            return search(points, centers[index].copy(), index)
 
+    centers, random = drawn(1, check_random_state(seed))
     first = attempt(0)
-    best = min(map(attempt, range(1, len(starts))), key=lambda each: each.cost, default=first)
+    if n_init == 1 or (is_auto and _is_unrivalled(points, centers[0], starts, search)):
+        return first
+    centers = drawn(n_init, random, centers)[0]
+    best = min(map(attempt, range(1, n_init)), key=lambda each: each.cost)
     if best.cost >= first.cost:
         return first
     if is_auto and evidence(points, best.labels) < _CLEARLY_BETTER * evidence(points, first.labels):
         return first
     return best
+
+
+def _is_unrivalled(points: Points, centers: Floats, starts: list[str], search: Search[Run]) -> bool:
+    """Whether the run from `centers` would be kept, by a race of all the starts on a sample.
+
+    A rival needs only half the lead here that it needs in full. Then every restart is run in full,
+    so the race saves time and does not choose the result.
+    """
+    size, random = max(_LEAST_RACING, _RACING_PER_CLUSTER * len(centers)), RandomState(0)
+    if points.n_objects < 8 * size:
+        return False
+    sample = points.subset(np.sort(random.permutation(points.n_objects)[:size]))
+    with stage(0, 0):
+        first = search(sample, centers.copy(), 0)
+        to_beat = (1 + _CLEARLY_BETTER) / 2 * evidence(sample, first.labels)
+        rivals = (
+            search(sample, starting_centers(sample, len(centers), start, random), index)
+            for index, start in enumerate(starts[1:], 1)
+        )
+        return not any(evidence(sample, rival.labels) >= to_beat for rival in rivals)
 
 
 def departures(init: str | Floats, n_init: int, published: str) -> tuple[str, ...]:

@@ -32,7 +32,7 @@ def starting_labels(
     if isinstance(init, str) and init == "consensus":
         return consensus_labels(points, n_clusters, seed)
 
-    def restart(centers: Floats, index: int) -> Outcome[None]:
+    def restart(points: Points, centers: Floats, index: int) -> Outcome[None]:
         centers, labels = lloyd(points, centers)
         return Outcome(None, labels, float(points.moments(centers, labels).scatter.sum()))
 

@@ -18,6 +18,7 @@ from ..signatures import DescribedBySignatures
 from .features import Features, categorical_mask, scale_features, targets_by_column
 from .importance import Importance
 from .medoids import k_medoids
+from .placing import Sketch, sketch_of
 from .search import among_neighbors, search, within_clusters
 
 
@@ -63,6 +64,10 @@ class COSA(DescribedBySignatures, ClusterMixin, BaseEstimator):
     signature_size : float or None, default=None
         Report as `weights_` about this many features per cluster, those that set it apart from
         the rest. The clusters stay the same.
+    sketch_size : int or None, default=None
+        Fit this many objects, chosen so as to keep rare groups and each averaged with its nearest.
+        The others take the label of their nearest. Time and memory grow with the square of the
+        number fitted.
 
     Attributes
     ----------
@@ -70,6 +75,8 @@ class COSA(DescribedBySignatures, ClusterMixin, BaseEstimator):
         -1 is background.
     weights_ : ndarray of shape (n_clusters, n_features)
         The mean of each cluster's object weights.
+    sketch_ : ndarray of shape (sketch_size,)
+        Only with a sketch: its rows. The next three attributes are then of those objects alone.
     object_weights_ : ndarray of shape (n_objects, n_features)
     distances_ : ndarray of shape (n_objects, n_objects)
     linkage_ : ndarray of shape (n_objects - 1, 4)
@@ -100,6 +107,7 @@ class COSA(DescribedBySignatures, ClusterMixin, BaseEstimator):
         max_iter: int = 30,
         tol: float = 1e-4,
         signature_size: float | None = None,
+        sketch_size: int | None = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.lam = lam
@@ -115,6 +123,7 @@ class COSA(DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.max_iter = max_iter
         self.tol = tol
         self.signature_size = signature_size
+        self.sketch_size = sketch_size
 
     def fit(self, X: Matrix, y: object = None) -> Self:
         """Learn the distances between the rows of `X`, and cluster them. `y` is ignored."""
@@ -154,6 +163,12 @@ class COSA(DescribedBySignatures, ClusterMixin, BaseEstimator):
         means = [self.object_weights_[cluster].mean(axis=0) for cluster in members]
         self.weights_ = np.reshape(means, (-1, self.n_features_in_))
         self.departures_ = self._departures()
+        if self._sketch:
+            self.labels_ = self._sketch.spread(self.labels_)
+            self.departures_ += (
+                f"COSA was fitted to a sketch of {len(self.sketch_):,} that keeps rare groups, "
+                "each averaged with its nearest. The others joined their nearest in it.",
+            )
         # Codes of categories have no mean to shift.
         if self.signature_size is not None and self._categorical.any():
             raise ValueError("Signatures need numeric features. Set signature_size to None.")
@@ -231,10 +246,19 @@ class COSA(DescribedBySignatures, ClusterMixin, BaseEstimator):
         names = list(getattr(self, "feature_names_in_", []))
         categorical = categorical_mask(self.categorical, values.shape[1], names)
         categorical[list(levels)] = True
-        self._values, self._categorical = values.copy(), categorical
+        # A read-only matrix cannot change behind the estimator, so it needs no copy.
+        self._values = values.copy() if values.flags.writeable else values
+        self._categorical = categorical
         targets = targets_by_column(self.target, categorical, names)
         for column, known in levels.items():
             targets[column] = _level_codes(targets[column], known)
+        self._sketch: Sketch | None = None
+        vars(self).pop("sketch_", None)
+        if self.sketch_size is not None and check_integer("sketch_size", self.sketch_size, 2) < len(
+            values
+        ):
+            self._sketch = sketch_of(values, self.sketch_size)
+            self.sketch_, values = self._sketch.rows, self._sketch.pooled(values, categorical)
         features = scale_features(values, categorical, targets, check_number("power", self.power))
         if not len(features.columns):
             raise ValueError(

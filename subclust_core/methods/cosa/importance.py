@@ -28,7 +28,11 @@ class Importance:
 
     def __call__(self, members: Integers) -> Floats:
         """One importance per feature; 0 where it is constant, or known for under two members."""
-        spread = self._spread(np.sort(self._by_feature.take(members, axis=1), axis=1))
+        return self.of_values(self._by_feature.take(members, axis=1).T)
+
+    def of_values(self, group: Floats) -> Floats:
+        """The same for any objects x features."""
+        spread = self._spread(np.sort(np.ascontiguousarray(group.T, dtype=np.float64), axis=1))
         usable = (self._scales > 0) & ~np.isnan(spread)
         relative = np.divide(spread, self._scales, out=np.full_like(spread, np.inf), where=usable)
         return 1 / (relative + _EPSILON)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from ..centroid.sketch import LEAST_OBJECTS
 from ..parameters import CLUSTERS, COUNTS, FOCUS_HELP, NEIGHBORS, SIGNATURE_SIZE, logarithmic
 from ..spec import Arguments, Cost, Method, Parameter
 from ..tables import weights_table
@@ -11,10 +12,12 @@ from .estimator import COSA
 from .tables import branches_table, importance_table
 
 _MOST_NEIGHBORS = 40
+_SKETCH_SIZE = 1000
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
     """Every pair on every feature, in each iteration."""
+    n_objects = min(n_objects, given["sketch_size"] or n_objects)
     iteration = 1.2e-10 * n_objects * (n_objects + 100) * (n_features + 100)
     return Cost((given["max_iter"] + 1) * iteration, n_objects * (22 * n_objects + 50 * n_features))
 
@@ -34,12 +37,14 @@ def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...
 
     The neighbourhoods are the paper's, most of an average cluster, and half the paper's.
     """
+    sketch = {"sketch_size": _SKETCH_SIZE} if n_objects > LEAST_OBJECTS else {}
     if not wide:
-        return ({},)
+        return (sketch,)
+    n_objects = sketch.get("sketch_size", n_objects)
     usual = math.isqrt(n_objects)
     counts = (usual, min(2 * n_objects // (3 * n_clusters), _MOST_NEIGHBORS), usual // 2)
     return tuple(
-        {"lam": lam, "n_neighbors": count, "min_cluster_size": 2}
+        {"lam": lam, "n_neighbors": count, "min_cluster_size": 2, **sketch}
         for count in dict.fromkeys(max(2, count) for count in counts)
         for lam in (1.0, 4.0, 0.5)
     )
@@ -88,6 +93,18 @@ SPEC = Method(
             custom_label="Targets set below",
         ),
         SIGNATURE_SIZE,
+        Parameter(
+            "sketch_size",
+            "Objects fitted",
+            "A sketch keeps rare groups. The others join their nearest in it.",
+            None,
+            choices={
+                "All": None,
+                **{f"A sketch of {x:,}": x for x in (100, 200, 500, 1000, 2000, 5000)},
+            },
+            advanced=True,
+            offered_from=2000,
+        ),
         replace(NEIGHBORS, advanced=True),
         Parameter(
             "min_cluster_size",

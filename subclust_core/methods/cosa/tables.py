@@ -12,11 +12,11 @@ _TIGHT = 4
 def branches_table(context: ModelContext) -> Section:
     """How close each cluster's members are to each other, and to their nearest other cluster."""
     result, rows = context.result, []
-    if (distances := result.distances) is not None and result.n_clusters:
-        shares = (result.labels == np.arange(result.n_clusters)[:, np.newaxis]).astype(
-            distances.dtype
-        )
-        sizes = result.sizes
+    distances = result.details.get("sketch_distances", result.distances)
+    labels = result.labels[result.details.get("sketch", slice(None))]
+    if result.n_clusters:
+        shares = (labels == np.arange(result.n_clusters)[:, np.newaxis]).astype(distances.dtype)
+        sizes = shares.sum(axis=1)
         pairs = np.maximum(np.outer(sizes, sizes) - np.diag(sizes), 1)
         means = shares @ distances @ shares.T / pairs
         for cluster, row in enumerate(means):
@@ -24,7 +24,7 @@ def branches_table(context: ModelContext) -> Section:
             rows.append(
                 {
                     "cluster": cluster,
-                    "size": sizes[cluster],
+                    "size": result.sizes[cluster],
                     "within": f"{row[cluster]:.3g}" if sizes[cluster] > 1 else "–",
                     "nearest other": f"{others.min():.3g} (cluster {others.argmin()})"
                     if len(row) > 1

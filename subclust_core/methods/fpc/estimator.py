@@ -119,19 +119,23 @@ class FPC(ClusterMixin, BaseEstimator):
             return self._fit_signatures(points, n_clusters, sharpness, max_iter)
         guarded = isinstance(self.init, str) and self.init in ("auto", "consensus")
 
-        def attempt(centers: Floats, crispness: float, alike: bool = False) -> Outcome[Run]:
+        def attempt(
+            points: Points, centers: Floats, crispness: float, alike: bool = False
+        ) -> Outcome[Run]:
             run = search(points, centers, sharpness, crispness, max_iter, tol, alike=alike)
             labels = run.model.affinities(points).argmax(axis=1)
             return Outcome(run, labels, -evidence(points, labels))
 
-        def restart(centers: Floats, index: int) -> Outcome[Run]:
-            outcome = attempt(centers, _EXPLORING_CRISPNESS if index else _LEARNING_CRISPNESS)
+        def restart(points: Points, centers: Floats, index: int) -> Outcome[Run]:
+            outcome = attempt(
+                points, centers, _EXPLORING_CRISPNESS if index else _LEARNING_CRISPNESS
+            )
             if index or not guarded or sharpness == 1:
                 return outcome
             start = points.nearest(centers, np.ones_like(centers))[0]
             if -outcome.cost >= _COLLAPSED * evidence(points, start):
                 return outcome
-            again = attempt(centers, _LEARNING_CRISPNESS, alike=True)
+            again = attempt(points, centers, _LEARNING_CRISPNESS, alike=True)
             return again if -outcome.cost < _COLLAPSED * -again.cost else outcome
 
         best = best_restart(

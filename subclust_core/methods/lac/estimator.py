@@ -105,7 +105,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         if self.signature_size is not None:
             return self._fit_signatures(points, n_clusters, max_iter)
 
-        def restart(centers: Floats, index: int) -> Outcome[Run]:
+        def restart(points: Points, centers: Floats, index: int) -> Outcome[Run]:
             weights = None
             if isinstance(self.init, str) and self.init == "auto" and index % 4 > 1:
                 # Faint differences in spread only take hold under sharper weights.
