@@ -45,7 +45,7 @@ keeps its defaults and only k is chosen, unless the rules give the same clusters
   COSA and WAMS, and fewer above 2,500 samples.
 - **Start.** The consensus of up to 12 k-means: on 1,000, 2,000 and 4,000 genes, with samples as
   they are and at length 1, on k + 3 and k + 6 partly whitened components. It uses at most 1,000
-  samples; the others join the nearest centre.
+  samples, [a sketch](choosing.md#many-cells) of many; the others join the nearest centre.
 - **k.** The best product of the consensus's silhouette and its mean ARI with those k-means, times
   k^0.15, from 2 to at most 30. Where types are nested, that is usually the coarse level.
 - **Weights.** [Signatures](lac.md#signatures) of 100 genes, or at most 9 % of those kept.
