@@ -27,7 +27,7 @@ from .browsing import browsing, load_seconds, step_seconds, visiting
 from .memory import resident
 
 _ROUNDS, _LEAST_AGREEMENT = 3, 0.8
-_MOST = {"lac": 1, "fpc": 2, "cosa": 2}
+_MOST: dict[str, float] = {"lac": 1, "fpc": 2, "cosa": 2}
 _MOST_FOR_A_STEP, _MOST_MEMORY = 0.15, 3
 
 

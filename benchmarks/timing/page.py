@@ -150,8 +150,8 @@ def _starts(browser: Browser) -> Table:
     with tempfile.TemporaryDirectory() as kernels:
         first = _start_seconds(browser, APP, NUMBA_CACHE_DIR=kernels)
     found = [
-        ("`panel serve` to painted plots", "the bare page", *pages, 1.3),
-        ("`subclust --help`", "`import pandas`", *helps, 1),
+        ("`panel serve` to painted plots", "the bare page", pages[0], pages[1], 1.3),
+        ("`subclust --help`", "`import pandas`", helps[0], helps[1], 1.0),
     ]
     rows = [
         [work, duration(a), peer, duration(b), f"{a / b:.2f}", most]

@@ -77,7 +77,10 @@ def associate(result: Result, *, survival: Sequence[str] | None = None) -> pd.Da
     table["q"] = pd.Series(stats.false_discovery_control(tested), tested.index, dtype=float)
     table["technical"] = np.array([is_technical(title) for title in titles], dtype=bool)
     is_significant = table["q"] <= LEVEL
-    order = np.lexsort((table["p"], -table["effect"].round(6) * is_significant, table["p"].isna()))
+    # Survival's effect is cut off at 1, so it loses a tie with a class that matches perfectly.
+    is_survival = table["test"].astype(str).str.startswith("log-rank") & is_significant
+    effect = table["effect"].round(6) * is_significant
+    order = np.lexsort((table["p"], is_survival, -effect, table["p"].isna()))
     return table.iloc[order].reset_index(drop=True)
 
 

@@ -13,6 +13,8 @@ from .classes import Classes
 
 _CLOSE, _PARTIAL = 0.8, 0.5
 _LEVEL = 0.05
+# Several classes are named only if they match this much better than one.
+_BETTER = 0.1
 
 
 class Match(NamedTuple):
@@ -28,11 +30,12 @@ class Match(NamedTuple):
 
 
 def best_matches(groups: Booleans, annotations: pd.DataFrame) -> list[Match]:
-    """For each row of groups x samples, the class or measurement that correlates best with it.
+    """For each row of groups x samples, the classes or measurement that correlate best with it.
 
     A match must be significant after a Bonferroni correction for all those tried.
     """
-    candidates = _candidates(annotations.rename(columns=str))
+    annotations = annotations.rename(columns=str)
+    candidates = _candidates(annotations)
     best = [Match()] * len(groups)
     for positive, negative, values in candidates:
         known = np.isfinite(values)
@@ -44,7 +47,29 @@ def best_matches(groups: Booleans, annotations: pd.DataFrame) -> list[Match]:
             is_better = size + (1e-6 if correlation > 0 else -1e-6) > best[at].correlation
             if is_better and size >= _PARTIAL and p_value * len(candidates) <= _LEVEL:
                 best[at] = Match(positive if correlation > 0 else negative, float(size))
+    for title in class_columns(annotations):
+        classes = Classes.of(annotations[title])
+        unions = (_union(group, classes, len(candidates)) for group in groups)
+        best = [
+            x if x.correlation > y.correlation + _BETTER else y
+            for x, y in zip(unions, best, strict=True)
+        ]
     return best
+
+
+def _union(group: Booleans, classes: Classes, n_tried: int) -> Match:
+    """The classes that lie mostly in `group`, if together they match it closely."""
+    known, count = classes.codes >= 0, len(classes.names)
+    codes = classes.codes[known]
+    inside = np.flatnonzero(
+        2 * np.bincount(codes, group[known], count) > np.bincount(codes, minlength=count)
+    )
+    correlation = float(_correlations(group[np.newaxis, known], np.isin(codes, inside) * 1.0)[0])
+    p_value = special.betainc(max(len(codes) - 2, 1) / 2, 0.5, 1 - correlation**2)
+    if len(inside) < 2 or correlation < _CLOSE or p_value * n_tried > _LEVEL * 0.5**count:
+        return Match()
+    names = " + ".join(shorten(classes.names[code], 20) for code in inside)
+    return Match(f"{shorten(classes.title, 30)} {names}", correlation)
 
 
 def _candidates(annotations: pd.DataFrame) -> list[tuple[str, str, Floats]]:

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from ..runtime.importing import quick_imports
 
-# Each subcommand's summary, and the module with its `add_arguments`. Only one is ever imported.
+# Each subcommand's summary, and the module with its `add_arguments`.
 _COMMANDS = {
     "inspect": ("show how a file is read", f"{__name__}.inspect_command"),
     "run": ("cluster a file, or rerun a session, and write the results", f"{__name__}.run_command"),
@@ -23,12 +23,13 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"subclust: {' '.join(message.split())}\n")
 
 
-def parser_for(wanted: Sequence[str], more: Mapping[str, tuple[str, str]] | None = None) -> _Parser:
-    """The parser, with the flags of the subcommands `wanted`."""
+def _parser(first: str, known: Mapping[str, tuple[str, str]]) -> _Parser:
+    """The parser, less the subcommands' flags that the `first` argument shows to be needless."""
+    wanted = [first] if first in (*known, "-h", "--help", "--version") else known
     parser = _Parser(prog="subclust", description="Subspace clustering.")
     parser.add_argument("--version", action="version", version=f"subclust {version('subclust')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, (about, module) in {**(more or {}), **_COMMANDS}.items():
+    for name, (about, module) in known.items():
         # Without abbreviations, a flag that is added later cannot change what a script means.
         command = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
         if name in wanted:
@@ -42,7 +43,7 @@ def main(
 ) -> None:
     """Run the command. `more` has further subcommands."""
     arguments = sys.argv[1:] if arguments is None else arguments
-    parser = parser_for(arguments[:1], more)
+    parser = _parser("".join(arguments[:1]), {**(more or {}), **_COMMANDS})
     given = parser.parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

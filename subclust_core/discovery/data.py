@@ -51,7 +51,7 @@ def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Ca
     dataset, cleaned = cleaned_for(dataset, preparation, cache)
     expressed = expressed_for(dataset, cleaned, preparation)
     random, rows = np.random.default_rng(seed), expressed.rows
-    searched = np.sort(random.permutation(len(rows))[:_MOST_SAMPLES])
+    searched: Integers = np.sort(random.permutation(len(rows))[:_MOST_SAMPLES])
     if is_sketched(len(rows), len(cleaned.columns)):
         searched = _sketched(expressed, seed)
     sample = expressed.values(np.arange(len(cleaned.columns)), searched)

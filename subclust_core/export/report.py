@@ -36,9 +36,8 @@ img { width: 100%; max-width: 820px; max-height: 1100px;
   object-fit: contain; object-position: left }
 figcaption { color: #555; font-size: 13.5px }
 table { border-collapse: collapse; font-size: 13.5px; margin: .6em 0 }
-th, td { text-align: left; padding: 2px 16px 2px 0; border-bottom: 1px solid #eee }
-th { white-space: nowrap }
-.table { overflow-x: auto }
+th, td { text-align: left; padding: 2px 12px 2px 0; border-bottom: 1px solid #eee }
+.table { overflow-x: auto; overflow-wrap: normal }
 .warning { border-left: 4px solid #d55e00; padding-left: 10px }
 """
 
@@ -56,7 +55,7 @@ def report(shown: Overview, figures: Mapping[str, bytes], cache: Cache) -> bytes
     parts = [
         _tag("h1", title),
         *(
-            f"<p><b>{escape(lead)}.</b> {escape(text)}</p>"
+            f"<p><strong>{escape(lead)}.</strong> {escape(text)}</p>"
             for lead, text in summary_of(shown).items()
         ),
         *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings),

@@ -18,7 +18,7 @@ from .value_kinds import is_from_maxquant, recognise, some_cells
 ALL_TYPES = "all"
 _GENES = "Gene Expression"
 _CODES = (99, 999, 9999, 99999, -99, -999, -9999, -99999)
-_LEAST_PANEL = 10
+_LEAST_PANEL, _LEAST_SURE_PANEL = 10, 30
 
 
 def corrected(dataset: Dataset, doubt: Doubt) -> Dataset | None:
@@ -75,7 +75,7 @@ def without_samples(dataset: Dataset, names: Sequence[str], findings: Findings) 
 
 
 def as_expression(dataset: Dataset, given: bool | None, findings: Findings) -> Dataset:
-    """A small panel of genes is expression data too, where its names or its zeros show that."""
+    """A small panel of genes is expression data too, where its names or its counts show that."""
     if given is None and not (dataset.expression or dataset.levels):
         kind = recognise(dataset.values)
         are_counts = bool(kind and kind.name.startswith("raw counts"))
@@ -84,6 +84,9 @@ def as_expression(dataset: Dataset, given: bool | None, findings: Findings) -> D
             findings.notes.append("Took the features for genes, by their names.")
         elif are_counts and findings.used.get("objects") == "columns":
             given = True
+        elif are_counts and len(dataset.feature_names) >= _LEAST_SURE_PANEL:
+            given = True
+            findings.notes.append("Took the features for genes, since they are all counts.")
         elif are_counts and len(dataset.feature_names) >= _LEAST_PANEL:
             message = (
                 "The values look like raw counts, but were not normalised: the features may not "

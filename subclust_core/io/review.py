@@ -47,7 +47,7 @@ def _odd_samples(dataset: Dataset) -> list[Doubt]:
     for at, reason in odd.items():
         by_reason.setdefault(reason, []).append(names[at])
     parts = "; ".join(f"{listed(these, 8)} ({reason})" for reason, these in by_reason.items())
-    message = f"Unlike the other samples, and perhaps none: {parts}."
+    message = f"These may not be samples, since they are unlike the others: {parts}."
     remedy = "Leave it out" if len(odd) == 1 else f"Leave these {len(odd)} out"
     return [Doubt(message, remedy, "leave_out", tuple(dict.fromkeys(names[at] for at in odd)))]
 

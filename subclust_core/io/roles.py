@@ -13,7 +13,7 @@ from .source import Source
 
 _MOST_SHEET_NUMBERS, _FEW_NUMBERS = 100, 3
 _MOST_SHEET_BYTES = 2**26
-_LEAST_SHARED = 0.5
+_LEAST_SHARED, _LEAST_GENES = 0.5, 20
 
 
 class Reading(NamedTuple):
@@ -50,7 +50,8 @@ def recognise(sources: Sequence[Source], current: Dataset, is_own: bool) -> Read
     if found is not None and has_same_genes:
         roles = ["data"] * can_be_data
         if not can_be_data or (is_own and set(found.object_names).isdisjoint(current.object_names)):
-            roles.insert(0, "new_samples")
+            is_few = 2 * len(found.object_names) < len(current.object_names)
+            roles.insert(0 if is_few else 1, "new_samples")
         if file and len(found.object_names) <= _FEW_NUMBERS and _fits("id_table", file, current):
             roles += ["id_table"] * bool(found.feature_annotations.size)
         return reading._replace(roles=tuple(roles))
@@ -73,7 +74,7 @@ def _share_of_genes(found: Dataset, current: Dataset) -> float:
     known = {alternatives(x)[-1] for x in (*current.feature_names, *current.feature_labels)}
     names = found.object_names if len(found.feature_names) == 1 else found.feature_names
     shared = sum(alternatives(name)[-1] in known for name in names)
-    return shared / min(len(names), len(current.feature_names))
+    return shared / min(max(len(names), _LEAST_GENES), len(current.feature_names))
 
 
 def _fits(kind: str, file: Source, current: Dataset) -> bool:

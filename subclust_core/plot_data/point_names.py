@@ -34,7 +34,7 @@ def point_names(positions: Floats, names: list[str]) -> PointNames:
     if len(positions) > _MOST_NAMED or not known.any():
         return PointNames(np.empty((0, 2)), [])
     texts, points = (
-        short_names([x for x, ok in zip(names, known, strict=True) if ok]),
+        short_names([names[at] for at in np.flatnonzero(known)]),
         positions[known],
     )
     span = np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), 1)

@@ -1,5 +1,7 @@
 """An analysis in a few plain sentences, for the top of the page and of the report."""
 
+import re
+
 import numpy as np
 
 from ..biology.associations import describe_match
@@ -38,7 +40,8 @@ def _data(result: Result) -> str:
     if chosen.normalisation != "auto":
         treated = f"normalised as you chose ({chosen.normalisation})"
     elif kind and kind.normalisation != "none":
-        treated = f"taken for {kind.name}, normalised and logged"
+        name = re.sub(",? that have not been logged", "", kind.name)
+        treated = f"taken for {name}, and so normalised and logged"
     else:
         treated = "which needed no normalising"
     n_genes = len((prepared.features if prepared.of_samples else prepared.objects).names)

@@ -155,7 +155,7 @@ def describe_placement(result: Result, placement: Placement) -> Section:
         "sample": [shorten(name, 40) for name in table.index],
         "cluster": [label if label >= 0 else "none" for label in table["cluster"].tolist()],
         "confidence": [f"{x:.2f}" if x else "–" for x in table["confidence"]],
-        "nearest": table["nearest"].tolist(),
+        "nearest cluster": table["nearest"].tolist(),
         "distance": ["–" if np.isnan(x) else f"{x:.2f}" for x in table["distance"]],
         "measured": [f"{x:.0%}" for x in table["measured"]],
     }

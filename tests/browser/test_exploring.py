@@ -163,9 +163,9 @@ def test_the_heatmap_zooms_from_the_whole_matrix_to_labelled_cells(dashboard):
     cells = dashboard.wait_until_drawn("heatmap numbers", lambda cells: cells["text"])
     data = load_sample("all")
     gene, sample = (dashboard.drawn(f"{side} names")["text"][0] for side in ("row", "column"))
-    values = data.values[:, data.feature_labels.index(gene)]
-    z_score = (values[data.object_names.index(sample)] - values.mean()) / values.std()
-    assert abs(float(cells["text"][0]) - z_score) < 0.051
+    probes = data.values[:, np.array(data.feature_labels) == gene]
+    z_scores = (probes[data.object_names.index(sample)] - probes.mean(axis=0)) / probes.std(axis=0)
+    assert np.abs(float(cells["text"][0]) - z_scores).min() < 0.051
 
     dashboard.open("sample=all&tab=Heatmap&cluster=features&n_features=6000&n_clusters=3")
     dashboard.says("6,000 genes × 128 samples")

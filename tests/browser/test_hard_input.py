@@ -19,7 +19,11 @@ def outcome(path, method):
 def test_hard_data_is_drawn_whole_or_refused_in_words(dashboard, tmp_path):
     dashboard.open()
     for kind in HARD:
-        table = pd.DataFrame(hard_values(kind, 0)).add_prefix("x").rename("s{}".format)
+        table = (
+            pd.DataFrame(hard_values(kind, 0))
+            .add_prefix(f"{kind} x")
+            .add_prefix(f"{kind} s", axis=0)
+        )
         table.to_csv(path := tmp_path / f"{kind}.csv", index_label="sample_id")
         dashboard.upload(path)
         expect(dashboard.page.get_by_role("combobox", name="Data set")).to_have_value(

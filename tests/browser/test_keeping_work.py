@@ -22,7 +22,9 @@ def test_work_outlasts_slips_other_files_and_a_reload_and_no_link_shares_it(
     dashboard.upload(counts := write_counts(data, tmp_path / "counts.csv"))
     for text in ("taken for raw counts", "with the most evidence", "Every cluster comes back"):
         expect(summary).to_contain_text(text)
-    expect(page.locator(".clustered")).to_contain_text(f"samples, such as {data.object_names[0]}")
+    expect(page.locator(".clustered")).to_contain_text(
+        f"samples (36), such as {data.object_names[0]}"
+    )
     page.evaluate(DROP, ["a.csv", data.object_annotations.rename_axis("sample").to_csv()])
     expect(summary).to_contain_text("best match “class”")
 

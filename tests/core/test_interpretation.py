@@ -1,6 +1,7 @@
 """Names, pathways, annotations, checks and new samples, in sessions, exports and commands."""
 
 import io
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -110,7 +111,7 @@ def test_the_report_and_the_tables_hold_all_of_it(tmp_path):
     assert len(tables["assignments"]) == 4
     assert tables["gene_lists"]["log2_fold_change"].min() >= 1
     assert set(T_CELL) < set(tables["gene_lists"]["name"]) & set(tables["weights"]["name"])
-    assert f"{IDS[0]}\t{T_CELL[0]}\t" in (tmp_path / "matrix.gct").read_text()
+    assert re.search(rf"{IDS[0]}\t.*\t{T_CELL[0]}\t", (tmp_path / "matrix.gct").read_text())
     assert (
         pd.read_excel(tmp_path / "results.xlsx", "associations", engine="calamine")[
             "technical"

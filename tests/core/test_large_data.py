@@ -92,11 +92,14 @@ def test_moments_in_blocks_are_numpys(seed, is_sparse):
 
 
 def test_work_without_checkpoints_can_be_abandoned():
+    has_started, never = threading.Event(), threading.Event()
+
     def cancel(stage, done):
-        raise Cancelled
+        if has_started.is_set():
+            raise Cancelled
 
     with watched(cancel), pytest.raises(Cancelled):
-        abandonable((never := threading.Event()).wait)
+        abandonable(lambda: has_started.set() or never.wait())
     never.set()
 
 

@@ -111,7 +111,7 @@ def test_myeloid_markers_head_the_aml_clusters_table():
     cluster = np.bincount(GOLUB.labels[is_aml]).argmax()
     table = gene_table(GOLUB, cluster, stability=stability(GOLUB, n_resamples=10))
     assert list(table)[:6] == ["id", "name", "weight", "importance", "shift", "on_top"]
-    for marker in ("CD33", "CST3", "Zyxin"):
+    for marker in ("CD33", "CST3", "ZYX"):
         row = table[:10][table["name"][:10].str.contains(marker)].iloc[0]
         assert row["shift"] > 1.5
         assert row["on_top"] > 0.5

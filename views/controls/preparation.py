@@ -8,7 +8,7 @@ from panel.viewable import Viewable, Viewer
 
 from subclust_core import Dataset, Preparation
 from subclust_core.preparation.categories import possible_categories
-from subclust_core.wording import counted, shorten
+from subclust_core.wording import shorten
 
 from ..components.inputs import Choice, folded, heading
 from ..components.markup import bullets, small
@@ -170,7 +170,7 @@ def _what_is_clustered(dataset: Dataset, preparation: Preparation) -> str:
     """With a count and examples, which show a table that was read the wrong way round."""
     of_genes = preparation.cluster == "features"
     names = dataset.feature_names if of_genes else dataset.object_names
-    everything = counted(len(names), dataset.nouns[of_genes])
+    everything = f"the {dataset.nouns[of_genes]} ({len(names):,})"
     most = len(preparation.subset or ()) or (preparation.n_features if of_genes else None)
-    which = f"{most:,} of the {everything}" if most and most < len(names) else f"the {everything}"
+    which = f"{most:,} of {everything}" if most and most < len(names) else everything
     return f"Groups {which}, such as {', '.join(shorten(name, 16) for name in names[:2])}."

@@ -17,7 +17,7 @@ from ..state.uploads import read_upload
 from ..state.visitor import Upload
 
 _WIDTH = 215
-_WIDE: dict[str, Any] = {"width": 2 * _WIDTH + 20, "styles": {"max-width": "88cqw"}}
+_WIDE: dict[str, Any] = {"max_width": 2 * _WIDTH + 20}
 _COUNTS = {str(count): count for count in range(31)}
 _ENCODINGS = (
     "utf-8",

@@ -12,7 +12,7 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import cluster_color
 from subclust_core.plot_data.summary import lone_members
 from subclust_core.validation.recommending import LEAST_FOR_VERDICT
-from subclust_core.wording import counted
+from subclust_core.wording import counted, shorten
 
 from ..components.inputs import button
 from ..components.layout import wrapping
@@ -89,7 +89,7 @@ class StatusBar(Viewer):
         elif store.shown is None:
             text = "Starting. The very first start compiles the methods, which takes a few seconds."
         elif notice := store.notice or store.shown.map.remark:
-            text, css_class = notice, "remark warning"
+            text, css_class = notice, "remark notice"
         else:
             result = store.shown.result
             objects, features = result.prepared.objects, result.prepared.features
@@ -116,7 +116,10 @@ def describe(shown: Overview) -> str:
     """HTML for one line on a result: method, main setting, clusters, weights and agreement."""
     result = shown.result
     main = result.method.main_parameter(result.settings)
-    sizes = [(label, f"{size:,}") for label, size in enumerate(result.sizes) if size]
+    names = [f" {escape(shorten(x, 16))}" if x else "" for x in result.cluster_names] or [
+        ""
+    ] * result.n_clusters
+    sizes = [(label, f"{size:,}{names[label]}") for label, size in enumerate(result.sizes) if size]
     n_clusters, sizes = len(sizes), sizes[:_MOST_SIZES]
     if n_unclustered := int((result.labels < 0).sum()):
         sizes.append((-1, f"{n_unclustered:,} {result.method.unclustered}"))

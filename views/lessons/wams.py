@@ -17,7 +17,7 @@ _SHIFTS = {
     2: "It shifts again from where it has landed. The pull still comes from the objects' first "
     "places (grey), so the landscape stays as it was.",
     4: "Under the weights, a whole streak counts as near, so its objects head for one peak. Plain "
-    "AMS sees only a ball, and heads for whichever bump is closest.",
+    "AMS sees only a ball, which reaches into the other streaks.",
     8: "The steps shrink as the ground levels out. The line is the large dot's trail so far.",
     20: "An object stops once its step is next to nothing: it has reached a peak.",
 }
@@ -56,7 +56,8 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
             "Every object learns its own weights",
             "Three clusters, each a streak along one of three features; the round one runs into "
             "the screen. The large dot weighs the features on which its neighbours (pink) are "
-            "tight, so its neighbourhood follows the streak. Plain AMS takes a ball.",
+            "tight, so its neighbourhood follows the streak. Plain adaptive mean shift (AMS) "
+            "takes a ball.",
             0,
         ),
         *(
@@ -97,7 +98,8 @@ def _plane(name: str, climb: Climb, shift: int, row: int, is_end: bool) -> Scene
     else:
         dots = [Dots(origins, [NOISE_COLOR], 6, 0.6)]
     # Once objects have colours of their own, the neighbours are only ringed.
-    dots.append(Dots(origins[climb.neighbourhood(row)], [GROUP_COLOR], 8, 0 if shift else 0.8))
+    if not is_end:
+        dots.append(Dots(origins[climb.neighbourhood(row)], [GROUP_COLOR], 8, 0 if shift else 0.8))
     dots.append(Dots(trail[-1:], [INK], 12, 1))
     return Scene(name, origins, dots, [Line(trail)], is_plane=True, pickable=origins)
 

@@ -143,7 +143,8 @@ def add_new_samples(store: Store, files: Sequence[Source], known: Reading | None
         return reading.dataset
 
     def done(new: Dataset) -> None:
-        store.go_to(replace(store.state, new_samples=new, tab="New samples"))
+        view = replace(store.state.view, group=None)  # A selection would fade the other clusters.
+        store.go_to(replace(store.state, new_samples=new, view=view, tab="New samples"))
 
     _submit(store, files[0], read, done)
 

@@ -200,7 +200,14 @@ class VisitorState:
     def recommended(self, n_clusters: int | None = None) -> Self:
         """The recommended settings of the current method, for `n_clusters` or else for any k."""
         fixed = self.fixed._replace(n_clusters=n_clusters)
-        return replace(self, fixed=fixed, auto=fixed._replace(method=self.settings.method))
+        auto = fixed._replace(method=self.settings.method)
+        return replace(self, fixed=fixed, auto=auto, view=self._view_for(fixed))
+
+    def _view_for(self, fixed: AutoSettings) -> ViewState:
+        """Another k numbers the clusters anew, so a selected one would become other samples."""
+        is_cluster = self.view.group and self.view.group[0] == "cluster"
+        is_stale = is_cluster and fixed.n_clusters != self.fixed.n_clusters
+        return replace(self.view, group=None) if is_stale else self.view
 
     def as_published(self) -> Self:
         """The paper's form of the current method."""
@@ -230,7 +237,7 @@ class VisitorState:
         if settings == self.settings:
             return self
         fixed = self.fixed._replace(n_clusters=changes.get("n_clusters", self.fixed.n_clusters))
-        return replace(self.with_settings(settings), fixed=fixed)
+        return replace(self.with_settings(settings), fixed=fixed, view=self._view_for(fixed))
 
     def with_shared_settings(self, **changes: Any) -> Self:
         """Change fields of `Settings` that apply to every method."""

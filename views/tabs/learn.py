@@ -46,7 +46,7 @@ class LearnTab(Tab):
         self._status = Html(align="center")
         self._text, self._equation = (
             Html(height=142),
-            Html(min_height=142, width=500, sizing_mode=None),
+            Html(min_height=142, max_width=500),
         )
         self._scenes = [ScenePlot(at, self._pick, self._drag) for at in range(_MOST_SCENES)]
         self._player = Player(self._on_action, align="center", margin=(0, 10))

@@ -34,7 +34,7 @@ _SLOW: dict[str, tuple[Callable[[Overview, Cache], Any], Callable[[Figure, Any],
     "enrichment_dots": (enrichments_in, biology.enrichment),
     "adjustment": (lambda shown, cache: factor_maps(shown.result, cache), biology.adjustment),
 }
-# These show only the clusters' numbers, so any names go above them.
+# These show only the clusters' numbers, so any names go under them.
 _NUMBERED = ("weights", "heatmap", "enrichment_dots")
 _CJK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
 _STYLE = {
@@ -65,8 +65,8 @@ def draw(name: str, suffix: str, shown: Overview, cache: Cache) -> tuple[str, by
         figure = Figure(figsize=(5, 3.6))
         caption = plot(figure, data)
         if name in _NUMBERED and (names := shown.result.cluster_names):
-            named = (shown.result.cluster_name(at) for at, each in enumerate(names) if each)
-            top = figure.get_tightbbox().y1 / figure.get_figheight()
-            figure.text(0, top, textwrap.fill("   ".join(named), 70), va="bottom")
+            key = " ".join(f"Cluster {at} is {each}." for at, each in enumerate(names) if each)
+            bottom = (figure.get_tightbbox().y0 - 0.1) / figure.get_figheight()
+            figure.text(0, bottom, textwrap.fill(key, 70), va="top")
         figure.savefig(content, format=suffix, dpi=300, bbox_inches="tight", pad_inches=0.08)
     return caption, content.getvalue()

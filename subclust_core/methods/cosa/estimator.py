@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ...arrays import Floats, Matrix
+from ...arrays import Floats, Integers, Matrix
 from ...errors import check_choice, check_integer, check_number
 from ...geometry import trees
 from ..checks import check_cluster_count, check_matrix
@@ -253,12 +253,14 @@ class COSA(DescribedBySignatures, ClusterMixin, BaseEstimator):
         for column, known in levels.items():
             targets[column] = _level_codes(targets[column], known)
         self._sketch: Sketch | None = None
-        vars(self).pop("sketch_", None)
+        if hasattr(self, "sketch_"):
+            del self.sketch_
         if self.sketch_size is not None and check_integer("sketch_size", self.sketch_size, 2) < len(
             values
         ):
             self._sketch = sketch_of(values, self.sketch_size)
-            self.sketch_, values = self._sketch.rows, self._sketch.pooled(values, categorical)
+            self.sketch_: Integers = self._sketch.rows
+            values = self._sketch.pooled(values, categorical)
         features = scale_features(values, categorical, targets, check_number("power", self.power))
         if not len(features.columns):
             raise ValueError(

@@ -120,7 +120,7 @@ def test_ct_values_that_never_rose_are_missing(read, code):
     table.iloc[[3, 17, 40], [0, 4]] = code
     dataset = read(text(table, corner="Target"))
     assert np.isnan(dataset.values).sum() == 6
-    assert analyse(dataset).prepared.measured.max() < 40
+    assert 30 < np.nanmax(analyse(dataset).prepared.measured) < 40
 
 
 def test_a_small_panel_of_counts_is_normalised_and_percentages_are_not(read):

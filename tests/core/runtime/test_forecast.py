@@ -16,7 +16,7 @@ def test_usual_data_needs_no_forecast(method):
     assert forecast(prepared_for(load_sample("pbmc"), settings, Cache()), settings) is None
 
 
-@pytest.mark.parametrize(("method", "words"), [("cosa", "GiB, and there are"), ("wams", "minutes")])
+@pytest.mark.parametrize(("method", "words"), [("cosa", "can be used"), ("wams", "minutes")])
 def test_a_costly_fit_is_announced_with_a_sample_that_is_not(method, words):
     settings = Settings(method)
     prepared = prepared_for(LARGE, settings, Cache())
