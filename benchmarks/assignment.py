@@ -35,9 +35,9 @@ def _split(classes: np.ndarray, random: np.random.Generator) -> tuple[Integers, 
     return fitted, np.setdiff1d(np.arange(len(classes)), fitted)
 
 
-def _trials(method: str) -> Iterator[dict[str, object]]:
+def _trials(method: str, n_splits: int = _N_SPLITS) -> Iterator[dict[str, object]]:
     for name, whole, classes in expression_sets():
-        for seed in range(_N_SPLITS):
+        for seed in range(n_splits):
             random = np.random.default_rng(seed)
             old, new = _split(classes, random)
             yield {"set": name, **_trial(whole.values, classes, old, new, method, random)}
@@ -105,13 +105,15 @@ def recommended() -> list[Table]:
 def other_methods() -> list[Table]:
     means = pd.DataFrame(
         {
-            method.name: pd.DataFrame(_trials(key)).drop(columns="set").mean()
+            method.name: pd.DataFrame(_trials(key, 1)).drop(columns="set").mean()
             for key, method in METHODS.items()
             if key != "lac"
         }
     ).T
     rows = means.map("{:z.3f}".format).rename_axis("method")
-    about = "The same with each method's recommended settings: the mean over the sets."
+    about = (
+        "The same with each method's recommended settings: the mean over the sets, of one split."
+    )
     return [Table("Each method", about, rows, misses=_misses(means))]
 
 

@@ -15,7 +15,7 @@ _POLYNOMIAL = tuple(
     .coef[::-1]
     .astype(np.float32)
 )
-_LOG2_E = np.float32(np.log2(np.e))
+_LOG2_E = np.float32(1 / np.log(2))
 _LAST_EXPONENT = np.float32(126)
 
 

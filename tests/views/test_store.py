@@ -206,3 +206,13 @@ def test_an_export_waits_for_the_last_change(store):
     assert [(x.focus.projection, x.result.settings.linkage) for x in sessions] == [
         ("mds", "single")
     ]
+
+
+def test_a_sheet_that_is_dropped_at_once_waits_for_its_matrix(store):
+    upload(store, "a.csv", 0)
+    drop(
+        store,
+        "b.csv",
+        "name,arm\n" + "".join(f"PRIVATE0_s{at},{'xy'[at % 2]}\n" for at in range(20)),
+    )
+    assert (store.state.file, list(store.state.dataset.object_annotations)) == ("a.csv", ["arm"])

@@ -1,6 +1,6 @@
 """Holds a visitor's state, and keeps the result on screen in step with it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ import param
 from param.parameterized import batch_call_watchers
 
 from subclust_core import Dataset, Session, Settings
+from subclust_core.io import Source
 from subclust_core.plot_data.overview import Overview
 from subclust_core.runtime.cache import Cache
 
@@ -69,6 +70,7 @@ class Store(param.Parameterized):
         self._post = post
         self._fitting = Runner(post, self.report)
         self.reading = Runner(post, self.report)
+        self.waiting_files: list[Sequence[Source]] = []
         self._runners = [self._fitting, self.reading]
         self.groups = GroupSearch(post)
         self.checks = start.checks

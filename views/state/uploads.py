@@ -33,8 +33,18 @@ _ALONE = (
 
 
 def open_files(store: Store, sources: Sequence[Source]) -> None:
-    """Take whatever was dropped: a session, gene sets, data, or a table that goes with the data."""
-    state = store.state
+    """Take whatever was dropped: a session, gene sets, data, or a table that goes with the data.
+
+    Files wait for those that are still being read, to which they may belong.
+    """
+    store.waiting_files = [*store.waiting_files, sources] if store.reading.busy else [sources]
+    _open_next(store)
+
+
+def _open_next(store: Store) -> None:
+    if store.reading.busy or not store.waiting_files:
+        return
+    state, sources = store.state, store.waiting_files.pop(0)
     if file := next(filter(storage.recognises, sources), None):
         _submit(store, file, lambda: read_session(file), partial(_open_session, store))
     elif all(map(is_gene_sets, sources)):
@@ -132,13 +142,14 @@ def add_gene_sets(store: Store, files: Sequence[Source]) -> None:
 
 def add_new_samples(store: Store, files: Sequence[Source], known: Reading | None = None) -> None:
     """Place the samples of `files` in the clusters on screen, and in those that follow."""
-    shown, cache = store.shown, store.displayed.cache
+    shown, cache, dataset = store.shown, store.displayed.cache, store.state.dataset
 
     def read() -> Dataset:
         reading = known or read_matrix(files, ReadOptions())
         if reading.dataset is None:
             raise DataError(reading.refusal)
-        if shown:  # Samples that cannot be placed must not replace those that could.
+        # Samples that cannot be placed must not replace those that could.
+        if shown and shown.result.dataset is dataset:
             placement_of(shown.result, reading.dataset, cache)
         return reading.dataset
 
@@ -191,7 +202,17 @@ def _submit(
         with stage(0, 1, f"Reading {file.name}"):
             return read()
 
-    store.reading.submit(work, done, lambda why: store.refuse(f"Could not open {file.name}. {why}"))
+    def finish(outcome: Read) -> None:
+        done(outcome)
+        if store.error or store.state.question:  # The next file would sweep that away unread.
+            store.waiting_files = []
+        _open_next(store)
+
+    def fail(why: str) -> None:
+        store.waiting_files = []
+        store.refuse(f"Could not open {file.name}. {why}")
+
+    store.reading.submit(work, finish, fail)
 
 
 def _options(store: Store) -> ReadOptions:

@@ -10,7 +10,7 @@ from .kernels import DEVIATION, HIGH, LOW, MEAN, UNIFORM, VARIANCE
 from .space import resolution
 
 _FLOAT_BITS = 32
-_LOG2_E = np.log2(np.e)
+_LOG2_E = 1 / np.log(2)
 _ROOT_TWO_PI = np.sqrt(2 * np.pi)
 # Noise is spread over at least this share of every coordinate's range.
 _NOISE_SPAN = 0.5
