@@ -64,11 +64,11 @@ def _clusters(result: Result, advice: Recommendation | None) -> str:
         return f"{text}, but there is no clear sign of groups: they could be one cloud."
     if not asked:
         return f"{text}, a number that it found itself."
-    tried = f"of 2 to {advice.k_values[-1]}"
+    tried = f"Of 2 to {advice.k_values[-1]}"
     if asked != best:
-        return f"{text}. The number {tried} with the most evidence is {best}."
+        return f"{text}. {tried}, {best} has the most evidence."
     others = " and ".join(map(str, advice.runners_up[:2]))
-    return f"{text}, the number {tried} with the most evidence." + (
+    return f"{text}. {tried}, that has the most evidence." + (
         f" Next best: {others}." if others else ""
     )
 

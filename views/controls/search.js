@@ -33,7 +33,8 @@ export function render({ model }) {
     list.replaceChildren(...(items.length ? items : [none]));
     list.togglePopover(true);
     const box = input.getBoundingClientRect();
-    list.style.top = `${box.bottom + 2}px`;
+    const fitsBelow = box.bottom + list.offsetHeight + 2 <= innerHeight;
+    list.style.top = `${fitsBelow ? box.bottom + 2 : Math.max(0, box.top - list.offsetHeight - 2)}px`;
     list.style.left = `${Math.max(0, Math.min(box.left, innerWidth - list.offsetWidth - 8))}px`;
     input.ariaExpanded = "true";
     input.setAttribute("aria-activedescendant", active < 0 ? "" : `offer${active}`);
