@@ -47,7 +47,7 @@ def test_no_view_overlaps_is_cut_off_or_fails_axe(dashboard, tmp_path):
             if x["impact"] in ("serious", "critical")
         ]
     assert not any(faults.values()), "\n".join(f"{key}: {x}" for key, x in faults.items() if x)
-    page.add_style_tag(content="#plots { margin-top: -60px; }")
+    page.add_style_tag(content="header h1 { margin-left: -30px !important; }")
     assert "overlaps" in " ".join(page.evaluate(FAULTS))
 
 
