@@ -29,7 +29,7 @@ _MOST_SIZES = 12
 class StatusBar(Viewer):
     """A summary of the result, then a line for progress, notices or a cost prompt, and any error.
 
-    The second has a fixed height, so that the plots under them never jump.
+    The second has a fixed height, so that progress does not move the plots.
     """
 
     def __init__(self, store: Store) -> None:
@@ -116,10 +116,8 @@ def describe(shown: Overview) -> str:
     """HTML for one line on a result: method, main setting, clusters, weights and agreement."""
     result = shown.result
     main = result.method.main_parameter(result.settings)
-    names = [f" {escape(shorten(x, 16))}" if x else "" for x in result.cluster_names] or [
-        ""
-    ] * result.n_clusters
-    sizes = [(label, f"{size:,}{names[label]}") for label, size in enumerate(result.sizes) if size]
+    names = {at: f" {escape(shorten(x, 16))}" for at, x in enumerate(result.cluster_names) if x}
+    sizes = [(at, f"{size:,}{names.get(at, '')}") for at, size in enumerate(result.sizes) if size]
     n_clusters, sizes = len(sizes), sizes[:_MOST_SIZES]
     if n_unclustered := int((result.labels < 0).sum()):
         sizes.append((-1, f"{n_unclustered:,} {result.method.unclustered}"))

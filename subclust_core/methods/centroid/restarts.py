@@ -100,7 +100,7 @@ def _is_unrivalled(points: Points, centers: Floats, starts: list[str], search: S
     """Whether the run from `centers` would be kept, by a race of all the starts on a sample.
 
     A rival needs only half the lead here that it needs in full. Then every restart is run in full,
-    so the race saves time and does not choose the result.
+    so the race changes a result only where the sample hides a rival's lead.
     """
     size, random = max(_LEAST_RACING, _RACING_PER_CLUSTER * len(centers)), RandomState(0)
     if points.n_objects < 8 * size:
