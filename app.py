@@ -2,16 +2,10 @@
 
 import sys
 
-from subclust_core.runtime.importing import quick_imports
-
-with quick_imports():
-    from subclust_views.page import create_page
-    from subclust_views.server.internals import mend_login
-    from subclust_views.server.passwords import check_arguments
-    from subclust_views.server.process import tune_process
-
-    tune_process()
+from subclust_views.page import create_page
+from subclust_views.server.internals import mend_login
+from subclust_views.server.passwords import check_arguments
 
 check_arguments(sys.orig_argv)
 mend_login()
-create_page().servable(title="subclust")
+create_page(tune=True).servable(title="subclust")

@@ -30,7 +30,7 @@ def toy(monkeypatch):
 def _wait_for_warm_up():
     """A server in this process runs every method, so the registry must hold still meanwhile."""
     for thread in threading.enumerate():
-        if thread.name == "subclust-warm-up":
+        if thread.name in ("subclust-load", "subclust-warm-up"):
             thread.join()
 
 

@@ -21,7 +21,5 @@ def _pane_maker(pane: Any, css: str) -> Any:
 widgets.Html = _pane_maker(pn.pane.HTML, TEXT_CSS)
 
 from subclust_views.page import create_page  # noqa: E402
-from subclust_views.server.process import tune_process  # noqa: E402
 
-tune_process()
-create_page().servable()
+create_page(tune=True).servable()

@@ -56,12 +56,12 @@ class Visitor:
         address = url.replace("http", "ws", 1).partition("?")[0] + "/ws"
         request = HTTPRequest(address, connect_timeout=300, request_timeout=300)
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        self._socket.protocol.set_nodelay(True)  # As browsers do.
         await self.until("ACK")
         await self._send("PULL-DOC-REQ", {})
-        first = await self.until('"roots"')
+        await self.until('"roots"')
         await self._event("document_ready", {})
-        if 'class=\\"run-status' not in first:
-            await self.until("run-status")
+        await self.until('class=\\"run-status')
         return self
 
     async def until(self, *texts):

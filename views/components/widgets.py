@@ -110,20 +110,52 @@ class Menu(Input):
     dark = param.Boolean()
 
 
-class Player(Widget):
+class Relay(Widget):
+    """Base class of widgets that pass the messages from their script on to `on_message`."""
+
+    __abstract = True
+
+    def __init__(self, on_message: Callable[[dict[str, Any]], None], **params: Any) -> None:
+        super().__init__(**params)
+        self._on_message = on_message
+
+    def receive(self, message: dict[str, Any]) -> None:
+        self._on_message(message)
+
+
+class Search(Relay):
+    """A search box whose completions come from the server."""
+
+    script = "search.js"
+    label = param.String()
+    placeholder = param.String()
+
+
+class UndoButtons(Relay):
+    """The undo and redo buttons, and their keys."""
+
+    script = "history.js"
+    can_undo = param.Boolean()
+    can_redo = param.Boolean()
+
+
+class SelectionBar(Relay):
+    """Buttons to keep, rename, forget, cluster or clear the selection, and to leave a subset."""
+
+    script = "selection.js"
+    summary = param.String()
+    is_kept = param.Boolean()
+    is_cluster = param.Boolean()
+    is_subset = param.Boolean()
+
+
+class Player(Relay):
     """Playback buttons and keyboard shortcuts for a lesson.
 
-    `on_action` is called with "step", "back", "rewind", "reset" or "seed".
+    A message's action is "step", "back", "rewind", "reset" or "seed".
     """
 
     script = "player.js"
     index = param.Integer()
     count = param.Integer()
     listening = param.Boolean()
-
-    def __init__(self, on_action: Callable[[str], None], **params: Any) -> None:
-        super().__init__(**params)
-        self._on_action = on_action
-
-    def receive(self, message: dict[str, Any]) -> None:
-        self._on_action(message["action"])

@@ -11,10 +11,10 @@ from subclust_core.wording import counted
 
 from ..components.inputs import Choice, button, heading
 from ..components.markup import small
+from ..components.upload import FileButton
 from ..components.widgets import Html
 from ..state.store import Store
 from ..state.uploads import open_files
-from .upload import FileButton
 
 
 class DataControls(Viewer):

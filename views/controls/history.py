@@ -1,29 +1,21 @@
-"""The undo and redo buttons, and their keys."""
+"""The undo and redo buttons."""
 
-from typing import Any
-
-import param
-
-from ..components.widgets import Widget
+from ..components.widgets import UndoButtons
 from ..state.store import Store
 
 
-class UndoButtons(Widget):
+def undo_buttons(store: Store) -> UndoButtons:
     """Each is enabled while there is somewhere to go."""
+    buttons = UndoButtons(
+        lambda message: store.redo() if message["action"] == "redo" else store.undo(),
+        margin=0,
+        align="center",
+    )
 
-    script = "history.js"
-    can_undo = param.Boolean()
-    can_redo = param.Boolean()
+    def follow() -> None:
+        past, future = store.history
+        buttons.param.update(can_undo=bool(past), can_redo=bool(future))
 
-    def __init__(self, store: Store) -> None:
-        super().__init__(margin=0, align="center")
-        self._store = store
-        store.watch(self._follow, "history")
-        self._follow()
-
-    def _follow(self) -> None:
-        past, future = self._store.history
-        self.param.update(can_undo=bool(past), can_redo=bool(future))
-
-    def receive(self, message: dict[str, Any]) -> None:
-        (self._store.redo if message["action"] == "redo" else self._store.undo)()
+    store.watch(follow, "history")
+    follow()
+    return buttons

@@ -4,51 +4,60 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-import param
-
 from subclust_core import Dataset
 from subclust_core.biology.gene_names import GeneIndex, NameIndex
 from subclust_core.runtime.cache import Cache
 from subclust_core.wording import shorten
 
-from ..components.widgets import Widget
+from ..components.widgets import Search
 from ..state.store import Store
 
 _MOST_SAMPLES = 6
 
 
-class Search(Widget):
+OnFound = Callable[[Sequence[int], Sequence[str]], None]
+OnSamples = Callable[[Sequence[int]], None]
+
+
+def search_box(
+    store: Store,
+    on_found: OnFound,
+    *,
+    on_samples: OnSamples | None = None,
+    of_axes: bool = False,
+    **params: Any,
+) -> Search:
     """A search box for features, and with `on_samples` for samples too.
 
     Names can be chosen, typed or pasted. `on_found` gets the matching features and the unmatched
     names. With `of_axes` the features are the clustering's: the samples, when genes are clustered.
     """
+    return _Finder(store, on_found, on_samples, of_axes, **params).box
 
-    script = "search.js"
-    label = param.String()
-    placeholder = param.String()
+
+class _Finder:
+    """Answers one search box."""
 
     def __init__(
         self,
         store: Store,
-        on_found: Callable[[Sequence[int], Sequence[str]], None],
-        *,
-        on_samples: Callable[[Sequence[int]], None] | None = None,
-        of_axes: bool = False,
+        on_found: OnFound,
+        on_samples: OnSamples | None,
+        of_axes: bool,
         **params: Any,
     ) -> None:
-        super().__init__(**params)
+        self.box = Search(self._receive, **params)
         self._store, self._of_axes = store, of_axes
         self._on_found, self._on_samples = on_found, on_samples
         # Apart, so that typing on does not cancel a search.
         self._offering, self._finding = (store.new_runner(lambda *_: None) for _ in range(2))
 
-    def receive(self, message: dict[str, Any]) -> None:
+    def _receive(self, message: dict[str, Any]) -> None:
         store = self._store
         where = store.state.dataset, store.cache
         if "typed" in message:
             self._offering.submit(
-                partial(self._offers, *where, str(message["typed"])), self.send, store.refuse
+                partial(self._offers, *where, str(message["typed"])), self.box.send, store.refuse
             )
         elif "text" in message:
             work = partial(self._match, *where, str(message["text"]))

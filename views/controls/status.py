@@ -21,7 +21,7 @@ from ..components.widgets import Html
 from ..state.selection import select_group
 from ..state.store import Store
 from .doubts import Doubts
-from .selection import SelectionBar
+from .selection import selection_bar
 
 _MOST_SIZES = 12
 
@@ -52,7 +52,7 @@ class StatusBar(Viewer):
 
     def __panel__(self) -> Viewable:
         buttons = self._subsample, self._run_all, self._cancel
-        remark = wrapping(self._remark, *buttons, SelectionBar(self._store), look="led-by-text")
+        remark = wrapping(self._remark, *buttons, selection_bar(self._store), look="led-by-text")
         return pn.Column(
             self._status, remark, Doubts(self._store), self._error, sizing_mode="stretch_width"
         )

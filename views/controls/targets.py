@@ -11,7 +11,7 @@ from subclust_core.wording import listed
 from ..components.inputs import Field, button
 from ..components.widgets import Picks
 from ..state.store import Store
-from .search import Search
+from .search import search_box
 
 _PROMPT = "Find the feature"
 
@@ -23,7 +23,7 @@ class TargetControls:
         self._store = store
         self._name = ""
         self._levels: Sequence[str] = ()
-        self._feature = Search(
+        self._feature = search_box(
             store,
             self._choose,
             of_axes=True,

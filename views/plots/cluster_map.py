@@ -20,7 +20,7 @@ from subclust_core.wording import listed, shorten
 
 from ..components.inputs import Choice
 from ..components.markup import key_html, tag
-from ..controls.search import Search
+from ..controls.search import search_box
 from ..state.selection import select_group, select_rows
 from ..state.store import Store
 from .card import Card, axis_title, clear, fill, fit_range, source
@@ -183,7 +183,7 @@ class ClusterMap(Card):
         self._axes.visible = bool(shown.map.axes)
         if self._axes.visible and not len(self._axes):
             self._axes[:] = [
-                Search(
+                search_box(
                     self._store,
                     partial(self._set_axis, axis),
                     of_axes=True,

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, ClassVar
 
 import panel as pn
+from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.document import Document
 from panel.auth import BasicLoginHandler
 from panel.custom import JSComponent
@@ -18,30 +19,40 @@ from tornado.web import RedirectHandler, RequestHandler
 # A websocket's codes for a normal end, and for a page that was closed or left.
 _CLOSED = (1000, 1001)
 _POLL_SECONDS = 1
+_CONSTANTS = (bool, int, float, str, type(None))
 
 
-def event_loop(document: Document) -> IOLoop:
-    """The server's loop. `IOLoop.current()` is another wherever callbacks run in worker threads."""
-    server = document.session_context.server_context
-    # The page that `--warm` builds has no server yet.
-    return (server and server.application_context.io_loop) or IOLoop.current()
+def event_loop(document: Document) -> IOLoop | None:
+    """The server's loop; None if the page has ended, or is the one that `--warm` builds.
+
+    `IOLoop.current()` is another wherever callbacks run in worker threads.
+    """
+    server = document.session_context and document.session_context.server_context
+    return server.application_context.io_loop if server else None
 
 
 def on_next_turn(document: Document, function: Callable[[], None]) -> None:
     """From any thread, run `function` under the page's lock and send its changes as one message."""
 
-    def run() -> None:
-        with set_curdoc(document), pn.io.hold(document):
-            function()
-
     # From another thread, `add_next_tick_callback` can lose the callback, and for a moment makes
     # this visitor's document the current one for the whole process.
     def schedule() -> None:
         if document.session_context:
-            document.add_next_tick_callback(run)
+            document.add_next_tick_callback(partial(_run_held, document, function))
 
-    if document.session_context:
-        event_loop(document).add_callback(schedule)
+    if loop := event_loop(document):
+        loop.add_callback(schedule)
+
+
+async def run_if_connected(document: Document, function: Callable[[], None]) -> None:
+    """The same from the server's loop, to the end, unless the visitor has left."""
+    if (context := document.session_context) and context.session.connection_count:
+        await context.session.with_document_locked(_run_held, document, function)
+
+
+def _run_held(document: Document, function: Callable[[], None]) -> None:
+    with set_curdoc(document), pn.io.hold(document):
+        function()
 
 
 def respond(action: Callable[[], None]) -> None:
@@ -92,22 +103,26 @@ class Component(JSComponent):
         return properties
 
 
+def _sockets() -> list[Any]:
+    session = pn.state.curdoc.session_context.session
+    return [each._socket for each in session._subscribed_connections]
+
+
+def send_without_delay() -> None:
+    """Turn off Nagle's algorithm for this page: each of Bokeh's messages is several writes."""
+    for socket in _sockets():
+        if socket.ws_connection:
+            socket.set_nodelay(True)
+
+
 def when_disconnected(act: Callable[[bool], None]) -> None:
     """Tell `act`, perhaps more than once, that this page has gone, and whether it was closed."""
-    context, loop = pn.state.curdoc.session_context, event_loop(pn.state.curdoc)
-    sockets: list[Any] = []
+    context, loop = pn.state.curdoc.session_context, IOLoop.current()
+    # Bokeh ends a session up to half a minute late, and does not say why; its sockets know.
+    sockets = _sockets()
 
     def gone(*ended: Any) -> None:
-        act(not sockets or any(socket.close_code in _CLOSED for socket in sockets))
-
-    # Bokeh ends a session up to half a minute late, and does not say why; its sockets know.
-    def watch() -> None:
-        connections = getattr(context.session, "_subscribed_connections", ())
-        sockets.extend(each._socket for each in connections)
-        if sockets:
-            loop.add_callback(poll)
-        else:  # The page that `--warm` builds.
-            gone()
+        act(any(socket.close_code in _CLOSED for socket in sockets))
 
     def poll() -> None:
         if context.session and context.session.connection_count:
@@ -115,7 +130,7 @@ def when_disconnected(act: Callable[[bool], None]) -> None:
         else:
             gone()
 
-    pn.state.onload(watch)
+    poll()
     pn.state.on_session_destroyed(gone)
 
 
@@ -139,6 +154,40 @@ def mend_write_queue() -> None:
         await write(document)
 
     panel_document._dispatch_msgs = write_what_is_queued
+
+
+def remember_defaults() -> None:
+    """Have Bokeh work out each class's constant defaults once, and not at every use.
+
+    That is a third of the work of building a page.
+    """
+    is_unstable, default_of = (
+        PropertyDescriptor.has_unstable_default,
+        PropertyDescriptor.instance_default,
+    )
+    unstable: dict[tuple[type, str], bool] = {}
+    constants: dict[tuple[type, str], Any] = {}
+
+    def has_unstable_default(descriptor: Any, model: Any) -> bool:
+        if (key := (type(model), descriptor.name)) not in unstable:
+            unstable[key] = is_unstable(descriptor, model)
+        return unstable[key]
+
+    def instance_default(descriptor: Any, model: Any) -> Any:
+        key, is_themed = (type(model), descriptor.name), "__themed_values__" in vars(model)
+        if key in constants and not is_themed:
+            return constants[key]
+        value = default_of(descriptor, model)
+        if (
+            not is_themed
+            and isinstance(value, _CONSTANTS)
+            and value is descriptor.class_default(type(model), no_eval=True)
+        ):
+            constants[key] = value
+        return value
+
+    for method in (has_unstable_default, instance_default):
+        setattr(PropertyDescriptor, method.__name__, method)
 
 
 def serve_own_styles(document: Document) -> None:

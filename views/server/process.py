@@ -7,6 +7,8 @@ from functools import cache
 
 from threadpoolctl import threadpool_limits
 
+from .internals import remember_defaults
+
 _FULL_COLLECTION = 2
 
 
@@ -20,7 +22,10 @@ def tune_process() -> None:
     sys.setswitchinterval(0.001)
     # The modules stay for good, and walking them would stall every visitor at each collection.
     gc.freeze()
+    # A page is some 100,000 objects that all stay, so frequent collections would find nothing.
+    gc.set_threshold(20_000)
     _return_freed_memory()
+    remember_defaults()
 
 
 def _return_freed_memory() -> None:

@@ -5,8 +5,8 @@ import argparse
 from subclust_core.cli.reading_flags import add_reading_flags, open_given
 from subclust_core.runtime.jobs import connected
 
+from .loading import start_loading
 from .passwords import check_password
-from .process import tune_process
 from .serving import initial_request, listening
 
 
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _serve(arguments: argparse.Namespace) -> None:
     check_password(arguments.basic_auth)
     opened = open_given(arguments) if arguments.files else None
-    tune_process()
+    start_loading(tune=True)
     with connected(arguments.scheduler):
         options = (arguments.address, arguments.port, arguments.allow_websocket_origin)
         request = opened and initial_request(*opened)

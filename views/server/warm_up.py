@@ -10,18 +10,25 @@ from subclust_core.methods.registry import METHODS
 from subclust_core.runtime.cache import Cache
 from subclust_core.simulations.ric import shapes_2d
 
-from ..state.requests import AnalysisRequest, compute
+from ..state.requests import SAMPLE_CACHE, AnalysisRequest, compute
 
+# The first page is drawn in this time, and should have the processor to itself.
+_DELAY_SECONDS = 2
 _started = threading.Event()
+
+
+def open_first_sample() -> None:
+    """Compute what the page opens on, while the browser is still loading its scripts."""
+    compute(AnalysisRequest.opening("golub"), SAMPLE_CACHE, accepts_cost=True)
 
 
 def warm_up(first: str, cache: Cache) -> None:
     """Compile or load the methods' kernels in the background, starting with those of `first`."""
     if not _started.is_set():
         _started.set()
-        threading.Thread(
-            target=run_every_kernel, args=(first, cache), name="subclust-warm-up", daemon=True
-        ).start()
+        thread = threading.Timer(_DELAY_SECONDS, run_every_kernel, (first, cache))
+        thread.name, thread.daemon = "subclust-warm-up", True
+        thread.start()
 
 
 def run_every_kernel(first: str, cache: Cache) -> None:

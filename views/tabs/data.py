@@ -14,9 +14,9 @@ from ..components.file_preview import dataset_html, file_html
 from ..components.inputs import Choice, Field, button, folded
 from ..components.layout import wrapping
 from ..components.markup import bullets, small, tag
+from ..components.upload import FileButton
 from ..components.widgets import Html
 from ..controls.reading import ReadingControls
-from ..controls.upload import FileButton
 from ..plots.static_card import StaticCard
 from ..state.store import Store
 from ..state.uploads import add_side_table, forget_refused, open_files, show_symbols

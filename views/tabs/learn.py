@@ -49,7 +49,9 @@ class LearnTab(Tab):
             Html(min_height=142, max_width=500),
         )
         self._scenes = [ScenePlot(at, self._pick, self._drag) for at in range(_MOST_SCENES)]
-        self._player = Player(self._on_action, align="center", margin=(0, 10))
+        self._player = Player(
+            lambda message: self._on_action(message["action"]), align="center", margin=(0, 10)
+        )
         self._open = button(
             "Open in the dashboard", self._open_result, look="filled", align="center"
         )

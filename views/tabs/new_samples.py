@@ -14,8 +14,8 @@ from ..components.downloads import download
 from ..components.inputs import button
 from ..components.layout import column
 from ..components.markup import section_html, tag
+from ..components.upload import FileButton
 from ..components.widgets import Html
-from ..controls.upload import FileButton
 from ..plots.cluster_map import ClusterMap
 from ..state.store import Store
 from ..state.uploads import add_new_samples

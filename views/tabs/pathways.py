@@ -22,9 +22,9 @@ from ..components.downloads import download
 from ..components.inputs import Choice, button
 from ..components.layout import column
 from ..components.markup import small, table_html, tag
+from ..components.upload import FileButton
 from ..components.widgets import Html
 from ..controls.group import GroupChoice, RankingChoice
-from ..controls.upload import FileButton
 from ..plots.static_card import StaticCard
 from ..state.selection import select_group
 from ..state.store import Store

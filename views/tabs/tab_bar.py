@@ -78,11 +78,16 @@ class Tabs:
             align="center",
         )
         self._last_views: dict[str, str] = {}
-        self.panel = pn.Column(sizing_mode="stretch_both", css_classes=["plots"], styles=UNBOUNDED)
+        self._panel = pn.Column()
         self._open()
         store.watch(self._open, "tab")
         store.watch(self._fade_when_stale, "activity", "progress", "tab")
         self.menu.param.watch(lambda event: self._follow_theme(), "dark")
+
+    def show_in(self, container: pn.Column) -> None:
+        """Put the tabs into the page. Until then, drawing them sends nothing to the browser."""
+        container.param.update(objects=list(self._panel), styles=UNBOUNDED)
+        self._panel = container
 
     def _open(self) -> None:
         store = self._store
@@ -99,7 +104,7 @@ class Tabs:
             tab = self._built[store.state.tab] = _VIEWS[store.state.tab](store)
             tab.follow()
             self._follow_theme()
-            self.panel.append(tab.panel)
+            self._panel.append(tab.panel)
 
     def _choose_view(self, label: str) -> None:
         self._store.update(
@@ -117,4 +122,4 @@ class Tabs:
         stale = (
             is_slow or store.activity not in ("current", "working")
         ) and store.state.tab not in _NEVER_STALE
-        self.panel.styles = {"opacity": "0.45" if stale else "1", **UNBOUNDED}
+        self._panel.styles = {"opacity": "0.45" if stale else "1", **UNBOUNDED}

@@ -1,13 +1,14 @@
 """A file upload button with chunked transfer, progress and a size limit."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import param
 
-from subclust_core.io import Source
+from .widgets import Widget
 
-from ..components.widgets import Widget
+if TYPE_CHECKING:
+    from subclust_core.io import Source
 
 MAX_UPLOAD_BYTES = 2**30
 _TOO_LARGE = (
@@ -31,7 +32,7 @@ class FileButton(Widget):
 
     def __init__(
         self,
-        on_files: Callable[[list[Source]], None],
+        on_files: Callable[[list["Source"]], None],
         on_refusal: Callable[[str], None],
         **params: Any,
     ) -> None:
@@ -50,6 +51,8 @@ class FileButton(Widget):
             self._chunks[-1][1].append(piece := bytes(message["data"]))
             self._received += len(piece)
         elif kind == "end" and self._chunks:
+            from subclust_core.io import Source  # The frame of the page must not wait for it.
+
             files, self._chunks = self._chunks, []
             self._on_files([Source.of_bytes(name, b"".join(pieces)) for name, pieces in files])
         refused = kind == "too large" or self._received > MAX_UPLOAD_BYTES

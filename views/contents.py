@@ -1,0 +1,80 @@
+"""What fills the page: one store per visitor, and the controls and tabs that watch it."""
+
+from functools import partial
+
+import panel as pn
+from tornado.ioloop import IOLoop
+
+from .controls.data import DataControls
+from .controls.export import ExportControls
+from .controls.history import undo_buttons
+from .controls.method import MethodControls
+from .controls.preparation import PreparationControls
+from .controls.search import search_box
+from .controls.shortcuts import Shortcuts
+from .controls.status import StatusBar
+from .lessons import LESSONS
+from .page import Frame
+from .server import visits
+from .server.internals import send_without_delay, when_disconnected
+from .server.mailbox import Mailbox
+from .server.warm_up import warm_up
+from .state.address import query_of, start_from
+from .state.requests import SAMPLE_CACHE, AnalysisRequest
+from .state.selection import choose_genes, choose_samples
+from .state.store import Store
+from .tabs.tab_bar import Tabs
+
+_SECTIONS = (DataControls, PreparationControls, MethodControls, ExportControls)
+
+
+def fill(frame: Frame, request: AnalysisRequest | None) -> None:
+    """Build the current visitor's dashboard, showing `request` unless the URL names a sample."""
+    query = {name: x[0].decode(errors="replace") for name, x in pn.state.session_args.items()}
+    linked, notice = start_from(query)
+    send_without_delay()
+    mailbox = Mailbox()
+    resumed = visits.resume(query.get("resume", ""))
+    if "resume" in query and not (resumed or request or {"sample", "lesson"} & set(query)):
+        notice = "The server no longer has your data. Open it, or a saved session, again."
+    store = Store(
+        mailbox.post, resumed or (linked if not request or "sample" in query else request)
+    )
+    store.browser.ticket = ticket = visits.arrive(store, IOLoop.current())
+    store.browser.can_resume, store.notice = visits.can_resume(), notice
+    if "lesson" in query and not resumed:
+        lesson = query["lesson"].lower()
+        store.update(tab="Learn", lesson=lesson if lesson in LESSONS else store.state.lesson)
+    tabs = Tabs(store, dark=query.get("theme") == "dark")
+    search = search_box(
+        store,
+        partial(choose_genes, store),
+        on_samples=partial(choose_samples, store),
+        label="Find genes",
+        placeholder="Find genes or samples",
+        sizing_mode="stretch_width",
+        align="center",
+        margin=(0, 4),
+    )
+    parts = (
+        (frame.tabs, [tabs.menu]),
+        (frame.tools, [search, undo_buttons(store), store.browser]),
+        (frame.sidebar, [each(store) for each in _SECTIONS]),
+        (frame.status, [StatusBar(store)]),
+        (frame.views, [tabs.views, pn.HSpacer(), Shortcuts(store)]),
+    )
+
+    def update_browser() -> None:
+        store.browser.has_own_data = bool(store.state.files)
+        if store.state.tab == "Learn":
+            store.browser.query = f"lesson={store.state.lesson}"
+        elif session := store.session:
+            store.browser.query = query_of(session)
+
+    store.watch(update_browser, "shown", "tab", "lesson", "files")
+    when_disconnected(lambda closed: visits.leave(ticket, was_closed=closed))
+    mailbox.deliver()  # A result that is ready by now is sent with the rest.
+    for container, objects in parts:
+        container.objects = objects
+    tabs.show_in(frame.plots)
+    store.when_settled(partial(warm_up, store.state.settings.method, SAMPLE_CACHE))
