@@ -24,6 +24,7 @@ _READABLE = (
 _CLASS_LIKE = r"class(es)?|label|group|condition|(cell[ _.]?|sub)?type|diagnosis|species|.*labels"
 _MOST_CLASSES = 30
 _MOST_TABLE_COLUMNS = 200
+_LEAST_FOR_SINGLE = 10_000_000
 
 
 class Doubt(NamedTuple):
@@ -48,7 +49,8 @@ class Dataset:
     Attributes
     ----------
     values : ndarray or sparse matrix
-        Untransformed, with NaN for missing values.
+        Untransformed, with NaN for missing values. They are float64, but for a sparse matrix of
+        ten million values or more that float32 holds exactly.
     object_names, feature_names : list of str
         Numbered from 1 when not given.
     object_annotations, feature_annotations : DataFrame
@@ -82,7 +84,7 @@ class Dataset:
 
     def __post_init__(self) -> None:
         if sparse.issparse(self.values):
-            values = sparse.csr_array(self.values, dtype=np.float64)
+            values = sparse.csr_array(self.values, dtype=_stored_type(self.values))
             if not values.has_canonical_format:
                 values = values.copy()
                 values.sum_duplicates()
@@ -157,6 +159,16 @@ class Dataset:
                         text.mask(~text.str.contains(r"\w", na=False) | text.isin(["na"]))
                     )
         return list(labels.fillna(pd.Series(self.feature_names)))
+
+
+def _stored_type(values: Matrix) -> type:
+    """float64, unless a sparse matrix is large and float32 holds every value exactly."""
+    if values.nnz < _LEAST_FOR_SINGLE or values.format not in ("csr", "csc", "coo"):
+        return np.float64
+    are_small_counts = (
+        values.dtype.kind in "iu" and values.data.min() >= 0 and values.data.max() <= 2**24
+    )
+    return np.float32 if values.dtype == np.float32 or are_small_counts else np.float64
 
 
 def reading_notes(dataset: Dataset) -> list[str]:

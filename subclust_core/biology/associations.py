@@ -9,7 +9,7 @@ from scipy import sparse, stats
 from sklearn.metrics.cluster import contingency_matrix
 
 from ..arrays import Floats, Integers
-from ..preparation.summaries import count_where
+from ..preparation.summaries import row_moments
 from ..result import Result
 from ..wording import shorten
 from .annotations import holds_categories, is_technical
@@ -135,10 +135,10 @@ def _measured(result: Result) -> pd.DataFrame:
     if kind and kind.name.startswith("raw counts"):
         totals = values.sum(axis=1) if sparse.issparse(values) else np.nansum(values, axis=1)
         columns["library size"] = totals[rows]
-    if np.isnan(prepared.measured).any():
+    if prepared.column_summary[2].min() < len(rows):
         cleaned = prepared.cleaned.values
-        gaps = cleaned.T.tocsr() if sparse.issparse(cleaned) else cleaned.T
-        columns["share missing"] = count_where(gaps, np.isnan)[rows] / cleaned.shape[1]
+        n_missing = cleaned.shape[1] - row_moments(cleaned).counts[rows]
+        columns["share missing"] = n_missing / cleaned.shape[1]
     return pd.DataFrame(columns)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..arrays import Floats, Integers
 from ..errors import check_choice, check_number
-from ..preparation.summaries import count_where
+from ..preparation.summaries import ABOVE_ZERO, count_reaching
 from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.resampling import Stability
@@ -139,7 +139,7 @@ def _of_expressed_genes(result: Result, members: Integers, found: Differences) -
         for (name, side), these in zip(
             sides.items(), (rows[members], np.delete(rows, members)), strict=True
         ):
-            detected = count_where(cleaned.values[these], lambda cells: cells > 0)
+            detected = count_reaching(cleaned.values[these], ABOVE_ZERO)
             columns[f"detected_in_{name}"] = detected / np.where(side.counts, side.counts, np.nan)
     columns |= {f"measured_in_{name}": side.counts.astype(int) for name, side in sides.items()}
     table = pd.DataFrame(columns | {"few_values": found.few_values}, cleaned.columns)

@@ -16,9 +16,11 @@ from ..arrays import Floats
 from ..runtime.extras import import_extra
 from ..runtime.progress import stage
 from ..runtime.threads import abandonable
+from .scatter import scatter_matrix
 
 # Above this size on both sides, an exact decomposition takes longer than a fit.
 _LARGEST_EXACT = 1000
+_MOST_COPIED = 10_000_000
 EMBEDDINGS = {"tsne": "t-SNE", "umap": "UMAP"}
 
 _COMPONENTS = 30
@@ -40,6 +42,23 @@ class Projection(NamedTuple):
 
 def principal_components(values: Floats) -> Projection:
     """The objects on the two directions of most variance."""
+    is_tall = values.size > _MOST_COPIED and values.shape[1] <= _LARGEST_EXACT
+    positions, total = (_in_blocks if is_tall else _at_once)(values)
+    shares = (positions**2).sum(axis=0) / (total or 1)
+    first, second = (f"PC{axis + 1} ({share:.0%} of variance)" for axis, share in enumerate(shares))
+    return Projection(_oriented(positions), (first, second))
+
+
+def _in_blocks(values: Floats) -> tuple[Floats, float]:
+    mean = values.mean(axis=0)
+    unit = float(np.abs(values[:: len(values) // 500 + 1] - mean).max()) or 1
+    products = scatter_matrix(lambda rows: (values[rows] - mean) / unit, np.arange(len(values)))
+    axes = _top_eigenpairs(products)[1]
+    return values @ axes - mean @ axes, products.trace() * unit**2
+
+
+def _at_once(values: Floats) -> tuple[Floats, float]:
+    """The positions on two components, and the total sum of squares."""
     centred = values - values.mean(axis=0)
     if min(centred.shape) > _LARGEST_EXACT:
         left, singular, _ = randomized_svd(centred, 2, n_iter=7, random_state=0)
@@ -48,9 +67,7 @@ def principal_components(values: Floats) -> Projection:
         positions = _coordinates_from_gram(centred @ centred.T)
     else:
         positions = centred @ _top_eigenpairs(centred.T @ centred)[1]
-    shares = (positions**2).sum(axis=0) / (np.einsum("ij,ij", centred, centred) or 1)
-    first, second = (f"PC{axis + 1} ({share:.0%} of variance)" for axis, share in enumerate(shares))
-    return Projection(_oriented(positions), (first, second))
+    return positions, np.einsum("ij,ij", centred, centred)
 
 
 def multidimensional_scaling(distances: Floats) -> Projection:

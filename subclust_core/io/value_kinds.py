@@ -34,7 +34,8 @@ def some_cells(values: Matrix) -> Floats:
     cells = values.data if sparse.issparse(values) else values.ravel(order="K")
     if len(cells) <= _MOST_CELLS:
         return cells
-    return cells[np.random.default_rng(0).integers(len(cells), size=_MOST_CELLS)]
+    drawn = np.random.default_rng(0).integers(len(cells), size=_MOST_CELLS)
+    return cells[drawn].astype(float)
 
 
 def recognise(values: Matrix, names: Sequence[str] = ()) -> Kind | None:

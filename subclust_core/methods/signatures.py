@@ -33,8 +33,8 @@ class Signatures(NamedTuple):
 
     def affinities(self, points: Points) -> Floats:
         """The weighted mean log-likelihood ratio of cluster to rest: objects x clusters."""
-        metric = self.weights / (2 * self.spreads**2)
-        return points.distances(self.others, metric) - points.distances(self.centers, metric)
+        slopes = self.weights * (self.centers - self.others) / self.spreads**2
+        return points.times(slopes.T) - (slopes * (self.centers + self.others)).sum(axis=1) / 2
 
     def reordered(self, order: Integers) -> "Signatures":
         """The same clusters in another order."""

@@ -3,14 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
 from ..arrays import Booleans, Floats, Integers, Matrix
 from ..runtime.progress import checkpoint
-from .summaries import count_where
+from .sparse_view import SparseView, dense
+from .summaries import count_missing
 
 _RANK_TOLERANCE = 1e-9
-_BLOCK_CELLS = 2**22
+_BLOCK_CELLS, _BLOCK_ROWS = 2**22, 5000
 
 
 class Effects(NamedTuple):
@@ -32,14 +33,17 @@ class Effects(NamedTuple):
 def fit_effects(values: Matrix, design: Floats, skipped: Booleans) -> Effects:
     """Fit each feature, but the `skipped`, on its measured values. Sparse data stays sparse."""
     centred = design - design.mean(axis=0)
-    covariances = np.asarray(values.T @ centred)
+    if isinstance(values, SparseView):
+        parts = np.array_split(np.arange(len(design)), len(design) // _BLOCK_ROWS + 1)
+        covariances = np.sum([values[rows].tocsr().T @ centred[rows] for rows in parts], axis=0)
+    else:
+        covariances = np.asarray(values.T @ centred)
     coefficients = covariances @ _inverse(centred.T @ centred)
-    counts = len(design) - count_where(values, np.isnan)
+    counts = len(design) - count_missing(values)
     gappy = np.flatnonzero(counts < len(design))
     for block in np.array_split(gappy, len(gappy) * design.size // _BLOCK_CELLS + 1):
         checkpoint()
-        part = values[:, block].T
-        part = part.toarray() if sparse.issparse(part) else part
+        part = dense(values[:, block]).T
         # Each of these features has a design of its own: that of the samples that measured it.
         known = ~np.isnan(part)
         means = known @ design / np.maximum(counts[block], 1)[:, np.newaxis]

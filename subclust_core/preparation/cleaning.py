@@ -20,7 +20,8 @@ from .normalisation import (
     normalise,
     quantile_normalise,
 )
-from .summaries import column_variances, count_where, sample_quantiles, some_rows
+from .sparse_view import SparseView, dense
+from .summaries import column_variances, count_missing, count_reaching, sample_quantiles, some_rows
 
 _MAXQUANT_FLAGS = (
     "Reverse",
@@ -58,7 +59,7 @@ class Recipe(NamedTuple):
 class Cleaned(NamedTuple):
     """Normalised values, objects x the features `columns` of the dataset."""
 
-    values: Matrix
+    values: Matrix  # an array or a `SparseView`
     columns: Integers
     steps: tuple[str, ...]
     raw_rows: Matrix  # `some_rows`, before normalisation
@@ -76,8 +77,8 @@ class Cleaned(NamedTuple):
     @property
     def is_mostly_zeros(self) -> bool:
         """Whether most genes are not detected in a sample, as in single cells."""
-        rows = self.raw_rows
-        return 2 * count_where(rows, lambda cells: cells != 0).sum() < np.prod(rows.shape)
+        rows = dense(self.raw_rows)
+        return bool(2 * np.count_nonzero(rows) < rows.size)
 
     @property
     def before(self) -> Floats:
@@ -93,6 +94,7 @@ class Cleaned(NamedTuple):
 def clean(dataset: Dataset, preparation: Preparation, keep: Integers | None = None) -> Cleaned:
     """Filter, normalise and collapse the features of `dataset`. No filter drops those in `keep`."""
     values, steps = dataset.values, []
+    values = SparseView.of(values) if sparse.issparse(values) else values
     kept = np.ones(values.shape[1], dtype=bool)
 
     def drop(unwanted: Booleans, why: str) -> None:
@@ -111,12 +113,14 @@ def clean(dataset: Dataset, preparation: Preparation, keep: Integers | None = No
         steps.append("Took zeros as not measured, as MaxQuant means them.")
     most = check_number("max_missing", preparation.max_missing, zero=True)
     drop(
-        count_where(values, np.isnan) > most * values.shape[0],
+        count_missing(values) > most * values.shape[0],
         f"missing in over {most:.0%} of the {dataset.nouns[0]}",
     )
 
     kind = (
-        recognise(values, dataset.feature_names)
+        recognise(
+            dataset.values if isinstance(values, SparseView) else values, dataset.feature_names
+        )
         if dataset.expression and not dataset.levels
         else None
     )
@@ -138,7 +142,7 @@ def clean(dataset: Dataset, preparation: Preparation, keep: Integers | None = No
         level = kind.min_expression if kind and method != "none" else None
     if level is not None:
         least, enough = check_number("min_expression", level), min(3, max(1, values.shape[0] // 3))
-        low = count_where(values, lambda cells: cells >= least) < enough
+        low = count_reaching(values, least) < enough
         low[list(dataset.levels)] = False
         drop(low, f"for not reaching {least:g} in {counted(enough, dataset.nouns[0])}")
 
@@ -199,7 +203,7 @@ def _merging(values: Matrix, names: list[str], how: str) -> tuple[Matrix, Intege
 
 def _merged(values: Matrix, merging: Matrix) -> Matrix:
     """The mean of each feature's measured inputs."""
-    if sparse.issparse(values):
-        return sparse.csr_array(values @ (merging / merging.sum(axis=0)))
+    if isinstance(values, SparseView):
+        return SparseView.of(values.tocsr() @ (merging / merging.sum(axis=0)))
     with np.errstate(invalid="ignore"):
         return (np.nan_to_num(values) @ merging) / (~np.isnan(values) @ merging)

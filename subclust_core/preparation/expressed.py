@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ..arrays import Floats, Integers, Matrix
 from ..dataset import Dataset
@@ -16,6 +15,7 @@ from ..settings import Preparation
 from .adjustment import Effects, fit_effects
 from .cleaning import Cleaned
 from .factors import Design, design_of
+from .sparse_view import SparseView
 
 _BLOCK_CELLS = 2**22
 
@@ -73,9 +73,8 @@ class Expressed:
     def values(self, genes: Integers, samples: Integers | slice = slice(None)) -> Floats:
         """A dense samples x genes, with NaN for gaps."""
         matrix, rows = self.cleaned.values, self.rows[samples]
-        if sparse.issparse(matrix):
-            is_few = len(rows) / matrix.shape[0] < len(genes) / matrix.shape[1]
-            values = (matrix[rows][:, genes] if is_few else matrix[:, genes][rows]).toarray()
+        if isinstance(matrix, SparseView):
+            values = matrix[rows, genes].toarray()
         else:
             values = matrix[np.ix_(rows, genes)]
         if self.effects:
@@ -84,16 +83,13 @@ class Expressed:
 
     def moments(self, samples: Integers) -> Moments:
         """Of all the genes, in these samples."""
+        if isinstance(matrix := self.cleaned.values, SparseView) and not self.effects:
+            missing, _, sums, squares = matrix[self.rows[samples]].summary[1]
+            return Moments(len(samples) - missing, sums, squares)
         total = np.zeros((3, len(self.cleaned.columns)))
         for block in self._blocks(samples):
-            if sparse.issparse(block):
-                known, columns, width = np.nan_to_num(block.data), block.indices, block.shape[1]
-                terms = (-1.0 * np.isnan(block.data), known, known**2)
-                total += [np.bincount(columns, each, width) for each in terms]
-                total[0] += block.shape[0]
-            else:
-                known = np.where(is_missing := np.isnan(block), 0, block)
-                total += (~is_missing).sum(axis=0), known.sum(axis=0), (known**2).sum(axis=0)
+            known = np.where(is_missing := np.isnan(block), 0, block)
+            total += (~is_missing).sum(axis=0), known.sum(axis=0), (known**2).sum(axis=0)
         return Moments(*total)
 
     @cached_property

@@ -4,6 +4,7 @@ import numpy as np
 from sklearn.impute import KNNImputer
 
 from ..arrays import Floats
+from .summaries import has_gaps
 
 IMPUTATIONS = {
     "median": "their feature's median",
@@ -14,11 +15,12 @@ IMPUTATIONS = {
 
 def impute(values: Floats, imputation: str) -> Floats:
     """Impute `values` by one of `IMPUTATIONS`. No column may be entirely missing."""
-    missing = np.isnan(values)
-    if not missing.any():
+    if not has_gaps(values):
         return values
     if imputation == "neighbours":
         return np.asarray(KNNImputer().fit_transform(values))
     return np.where(
-        missing, (np.nanmin if imputation == "minimum" else np.nanmedian)(values, axis=0), values
+        np.isnan(values),
+        (np.nanmin if imputation == "minimum" else np.nanmedian)(values, axis=0),
+        values,
     )

@@ -22,6 +22,7 @@ from .pipeline import scalings_of
 from .prepared import Prepared
 from .sample_scaling import sample_moments, standardised_samples
 from .scaling import scale
+from .sparse_view import dense
 
 _LEAST_SHARE = 0.1
 _MOST_LOGGED = 30
@@ -89,7 +90,7 @@ class NewSamples:
     def _inputs(self, rows: slice) -> Floats:
         """The values as read, in the fitted order of genes, with categories in the fitted codes."""
         given = self.dataset.values[rows][:, self._sources]
-        given = given.toarray() if sparse.issparse(given) else given
+        given = dense(given)
         values = np.where((self._sources >= 0) & np.isfinite(given), given, np.nan)
         for at, column in enumerate(self._prepared.cleaned.recipe.inputs.tolist()):
             if levels := self._fitted.levels.get(column):

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.stats import rankdata
 
 from ..arrays import Booleans, Floats, Matrix
-from .summaries import count_where
+from .sparse_view import SparseView, dense
+from .summaries import ABOVE_ZERO, count_reaching
 
 NORMALISATIONS = ("none", "log", "size factors", "total", "cpm")
 _LEAST_COMMON_GENES = 5
@@ -45,20 +45,17 @@ def normalise(values: Matrix, method: str, steps: list[str]) -> tuple[Matrix, No
     """Apply one of `NORMALISATIONS` to objects x features, and say so in `steps`."""
     if method == "none":
         return values, None
-    is_sparse = sparse.issparse(values)
-    stored = values.data if is_sparse else values
-    if is_sparse and (stored < 0).any():
+    if isinstance(values, SparseView) and values.has_negatives():
         raise ValueError(
             "These values go below 0, so they have no logarithm. Turn normalisation off."
         )
     factors, profile, reference = np.ones(values.shape[0]), None, None
     if method != "log":
         factors, profile, reference = _factors(values, method, steps)
-    if is_sparse:
-        scaled = np.repeat(factors, np.diff(values.indptr))
-        np.divide(stored, scaled, out=scaled)
-    else:
-        scaled = stored / factors[:, np.newaxis]
+    if isinstance(values, SparseView):
+        steps.append("Took log2(1 + value).")
+        return values.logged(factors), Normaliser(0.0, 1, factors, profile, reference)
+    scaled = values / factors[:, np.newaxis]
     if (scaled < 0).any():
         # Negative intensities are background noise, and so show its size.
         floor, offset = float(-np.median(scaled[scaled < 0])), 0
@@ -67,34 +64,26 @@ def normalise(values: Matrix, method: str, steps: list[str]) -> tuple[Matrix, No
         )
         np.maximum(scaled, floor, out=scaled)
     else:
-        floor = 0.0 if is_sparse else float(np.fmin.reduce(scaled, axis=None))
+        floor = float(np.fmin.reduce(scaled, axis=None))
         offset = int(floor == 0)
         steps.append("Took log2(1 + value)." if offset else "Took log2.")
     logs = np.log2(np.add(scaled, offset, out=scaled), out=scaled)
-    if is_sparse:
-        logs = sparse.csr_array((logs, values.indices, values.indptr), shape=values.shape)
     return logs, Normaliser(floor, offset, factors, profile, reference)
 
 
 def _factors(values: Matrix, method: str, steps: list[str]) -> tuple[Floats, Floats, Floats | None]:
     """What to divide each sample by, then `Normaliser.profile` and `Normaliser.reference`."""
-    if sparse.issparse(values):
-        has_gaps = np.isnan(values.data.sum())
-        parts = (
-            np.nan_to_num(values.data) if has_gaps else values.data,
-            values.indices,
-            values.indptr,
-        )
-        positive = sparse.csr_array(parts, shape=values.shape)
+    if isinstance(values, SparseView):
+        totals, of_genes = (each.sums for each in values.summary)
     else:
         positive = np.fmax(values, 0)
-    totals = positive.sum(axis=1)
+        totals, of_genes = positive.sum(axis=1), positive.sum(axis=0)
     if not totals.any():
         raise ValueError(
             "No value is above 0, so there is nothing to normalise. Turn normalisation off."
         )
     goal = 1e6 if method == "cpm" else float(np.median(totals[totals > 0]))
-    profile = positive.sum(axis=0) * (goal / totals.sum())
+    profile = of_genes * (goal / totals.sum())
     if method == "size factors" and (fitted := _size_factors(values, totals > 0)):
         factors, reference = fitted
         steps.append(
@@ -108,15 +97,10 @@ def _factors(values: Matrix, method: str, steps: list[str]) -> tuple[Floats, Flo
 def _size_factors(values: Matrix, is_filled: Booleans) -> tuple[Floats, Floats] | None:
     """Median ratios to the geometric mean, over the genes seen in every filled sample."""
     values = values if is_filled.all() else values[np.flatnonzero(is_filled)]
-    everywhere = count_where(values, lambda cells: cells > 0) == values.shape[0]
+    everywhere = count_reaching(values, ABOVE_ZERO) == values.shape[0]
     if everywhere.sum() < _LEAST_COMMON_GENES:
         return None
-    common = (
-        values[:, np.flatnonzero(everywhere)].toarray()
-        if sparse.issparse(values)
-        else values[:, everywhere]
-    )
-    logs, reference = np.log(common), np.full(values.shape[1], np.nan)
+    logs, reference = np.log(dense(values[:, everywhere])), np.full(values.shape[1], np.nan)
     reference[everywhere], factors = logs.mean(axis=0), np.ones(len(is_filled))
     factors[is_filled] = np.exp(np.median(logs - reference[everywhere], axis=1))
     return factors, reference
@@ -124,7 +108,7 @@ def _size_factors(values: Matrix, is_filled: Booleans) -> tuple[Floats, Floats] 
 
 def mean_distribution(values: Matrix) -> Floats:
     """The rows' mean quantiles, one for each column."""
-    if sparse.issparse(values):
+    if isinstance(values, SparseView):
         raise ValueError(
             "Quantile normalisation makes no sense for mostly zeros. Turn it off for this data."
         )

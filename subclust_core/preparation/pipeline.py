@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Integers, read_only
 from ..dataset import Dataset
@@ -23,7 +22,8 @@ from .expressed import Expressed
 from .imputation import IMPUTATIONS, impute
 from .prepared import Axis, Prepared
 from .scaling import SCALINGS, scale
-from .summaries import column_variances
+from .sparse_view import dense
+from .summaries import column_variances, count_missing
 
 _COPIES = 4  # Of the matrix, at the most, while a step runs.
 
@@ -33,7 +33,8 @@ def prepare(dataset: Dataset, preparation: Preparation, method: Method, cache: C
 
     def compute() -> Prepared:
         typed, cleaned = cleaned_for(dataset, preparation, cache)
-        with reserved(_COPIES * 8 * min(cleaned.values.size, MAX_CELLS)):
+        n_cells = min(dataset.values.size, MAX_CELLS)
+        with reserved(_COPIES * 8 * n_cells):
             return finish(typed, cleaned, preparation, method.takes_raw_values, cache)
 
     return cache.get((dataset, preparation, method.takes_raw_values), compute)
@@ -75,7 +76,7 @@ def _selection(
     steps += expressed.design.steps
     chosen = _select(dataset, within, effects, preparation.n_features, keep_categories, steps)
     measured = within.values if len(chosen) == len(within.columns) else within.values[:, chosen]
-    measured = measured.toarray() if sparse.issparse(measured) else measured
+    measured = dense(measured)
     measured = effects.of(chosen).removed_from(measured) if effects else measured
     return _Selection(rows, within.columns[chosen], measured, expressed, tuple(steps))
 
@@ -112,11 +113,12 @@ def finish(
     imputation = check_choice("imputation", preparation.imputation, IMPUTATIONS)
     if scaling != "none" or not raw:
         steps.append(SCALINGS[scaling])
-    values = _scaled(unscaled, scaling, of_features)
+    is_spare = unscaled is not measured and not raw  # Then it may be overwritten.
+    values = _scaled(unscaled, scaling, of_features, is_spare)
     complete = impute(scale(unscaled, of_complete) if raw else values, imputation)
     if levels:
         values = np.where(np.isin(np.arange(len(columns)), list(levels)), measured, values)
-    if n_missing := int(np.isnan(measured).sum()):
+    if n_missing := int(count_missing(measured).sum()):
         filled = f"Filled {counted(n_missing, 'missing values')} with {IMPUTATIONS[imputation]}."
         steps.append(f"Left {counted(n_missing, 'missing values')} unfilled." if raw else filled)
 
@@ -201,12 +203,12 @@ def _given_features(
     return cleaned._replace(values=cleaned.values[:, kept], columns=cleaned.columns[kept])
 
 
-def _scaled(measured: Floats, scaling: str, of_features: bool) -> Floats:
+def _scaled(measured: Floats, scaling: str, of_features: bool, in_place: bool) -> Floats:
     # Unit length is of whatever is clustered; the other scalings are always of the features.
     return (
         scale(measured.T, scaling).T
         if of_features and scaling == "unit length"
-        else scale(measured, scaling)
+        else scale(measured, scaling, in_place=in_place)
     )
 
 

@@ -17,10 +17,12 @@ SCALINGS = {
 }
 
 
-def scale(values: Floats, scaling: str, like: Floats | None = None) -> Floats:
+def scale(
+    values: Floats, scaling: str, like: Floats | None = None, *, in_place: bool = False
+) -> Floats:
     """Scale objects x features by one of `SCALINGS`, as fitted to `like` or else to themselves.
 
-    No feature may be constant where the scaling is fitted.
+    No feature may be constant where the scaling is fitted. `in_place` allows overwriting `values`.
     """
     if scaling == "none":
         return values
@@ -37,6 +39,6 @@ def scale(values: Floats, scaling: str, like: Floats | None = None) -> Floats:
         quantile = np.nanquantile if np.isnan(like).any() else np.quantile
         lower, median, upper = quantile(like, [0.25, 0.5, 0.75], axis=0)
         return (values - median) / np.where(upper > lower, (upper - lower) / 1.35, deviations)
-    scaled = values - means
+    scaled = np.subtract(values, means, out=values if in_place else None)
     scaled /= deviations if scaling == "z-score" else np.sqrt(np.mean(deviations**2))
     return scaled

@@ -1,16 +1,17 @@
 """Summaries of a dense or sparse matrix with missing values, none of which makes it dense."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from ..arrays import Booleans, Floats, Integers, Matrix, evenly_spaced
+from ..arrays import Floats, Integers, Matrix, evenly_spaced
+from .sparse_view import SparseView, Sums
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _MOST_SAMPLES = 150
 _BLOCK_CELLS = 2**18
+ABOVE_ZERO = float(np.finfo(float).smallest_subnormal)
 
 
 class Moments(NamedTuple):
@@ -21,62 +22,49 @@ class Moments(NamedTuple):
     variances: Floats
 
 
-def row_blocks(values: Matrix) -> Iterator[tuple[slice, Matrix]]:
+def row_blocks(values: Floats) -> Iterator[Floats]:
     """Some rows at a time, as views. Their temporary arrays stay in the cache, and take no room."""
-    n_rows = values.shape[0]
-    step = max(1, n_rows * max(_BLOCK_CELLS, 8 * values.shape[1]) // max(values.size, 1))
-    for start in range(0, n_rows, step):
-        rows = slice(start, min(start + step, n_rows))
-        if not sparse.issparse(values):
-            yield rows, values[rows]
-            continue
-        ends = values.indptr[start : rows.stop + 1]
-        block = sparse.csr_array((len(ends) - 1, values.shape[1]))
-        stored = slice(ends[0], ends[-1])  # The constructor would copy them.
-        block.data, block.indices, block.indptr = (
-            values.data[stored],
-            values.indices[stored],
-            ends - ends[0],
-        )
-        yield rows, block
+    step = max(8, _BLOCK_CELLS // max(values.shape[1], 1))
+    return (values[start : start + step] for start in range(0, len(values), step))
 
 
-def count_where(values: Matrix, test: Callable[[Floats], Booleans]) -> Integers:
-    """How many values in each column pass `test`, which 0 must fail."""
-    if not sparse.issparse(values):
-        return test(values).sum(axis=0)
-    counts = np.zeros(values.shape[1], dtype=int)
-    for _, block in row_blocks(values):
-        counts += np.bincount(block.indices[test(block.data)], minlength=len(counts))
-    return counts
+def count_missing(values: Matrix) -> Integers:
+    """The gaps in each column."""
+    if not isinstance(values, np.ndarray):
+        return SparseView.of(values).summary[1].missing.astype(int)
+    return np.isnan(values).sum(axis=0) if has_gaps(values) else np.zeros(values.shape[1], int)
+
+
+def has_gaps(values: Floats) -> bool:
+    """Whether any value is NaN."""
+    return bool(np.isnan(values.min(initial=0)))
+
+
+def count_reaching(values: Matrix, level: float) -> Integers:
+    """How many values in each column are at least `level`, which is above 0."""
+    if isinstance(values, np.ndarray):
+        return (values >= level).sum(axis=0)
+    return SparseView.of(values).sums_with(level)[1].reaching.astype(int)
 
 
 def column_moments(values: Matrix) -> Moments:
     """The moments of each column. An empty one has mean and variance 0."""
-    counts = values.shape[0] - count_where(values, np.isnan)
-    divisor, has_gaps = np.maximum(counts, 1), (counts < values.shape[0]).any()
-    if sparse.issparse(values):
-        sums = sum(_sparse_sums(block, 0, has_gaps) for _, block in row_blocks(values))
-        return _from_sums(counts, np.asarray(sums))
-    total = np.nansum if has_gaps else np.sum
+    if not isinstance(values, np.ndarray):
+        return _from_sums(SparseView.of(values).summary[1], values.shape[0])
+    counts = values.shape[0] - count_missing(values)
+    divisor, total = np.maximum(counts, 1), np.nansum if (counts < len(values)).any() else np.sum
     with np.errstate(over="ignore", invalid="ignore"):  # The caller refuses such values.
         means = total(values, axis=0) / divisor
-        squares = sum(total((block - means) ** 2, axis=0) for _, block in row_blocks(values))
+        squares = sum(total((block - means) ** 2, axis=0) for block in row_blocks(values))
     varies = np.fmax.reduce(values) > np.fmin.reduce(values)
     return Moments(counts, means, np.where(varies, squares / divisor, 0))
 
 
 def row_moments(values: Matrix) -> Moments:
     """The moments of each row."""
-
-    def of_block(block: Matrix) -> Moments:
-        if not sparse.issparse(block):
-            return column_moments(block.T)
-        gaps = np.flatnonzero(np.isnan(block.data))
-        counts = block.shape[1] - np.diff(np.searchsorted(gaps, block.indptr))
-        return _from_sums(counts, _sparse_sums(block, 1, len(gaps) > 0))
-
-    parts = zip(*(of_block(block) for _, block in row_blocks(values)), strict=True)
+    if not isinstance(values, np.ndarray):
+        return _from_sums(SparseView.of(values).summary[0], values.shape[1])
+    parts = zip(*(column_moments(block.T) for block in row_blocks(values)), strict=True)
     return Moments(*map(np.concatenate, parts))
 
 
@@ -85,17 +73,9 @@ def column_variances(values: Matrix) -> Floats:
     return column_moments(values).variances
 
 
-def _sparse_sums(block: Matrix, axis: int, has_gaps: bool) -> Floats:
-    """The sums of the values, and those of their squares. `block` is spent."""
-    ones, block = np.ones(block.shape[axis]), block if axis else block.T
-    block.data = np.nan_to_num(block.data) if has_gaps else block.data
-    first = block @ ones
-    block.data = block.data**2
-    return np.array([first, block @ ones])
-
-
-def _from_sums(counts: Integers, sums: Floats) -> Moments:
-    first, second = sums / np.maximum(counts, 1)
+def _from_sums(found: Sums, length: int) -> Moments:
+    counts = length - found.missing.astype(int)
+    first, second = found.sums / np.maximum(counts, 1), found.squares / np.maximum(counts, 1)
     return Moments(
         counts, first, np.where(second - first**2 > 1e-12 * second, second - first**2, 0)
     )
@@ -109,7 +89,10 @@ def some_rows(n_rows: int) -> Integers:
 def sample_quantiles(values: Matrix) -> Floats:
     """`some_rows` x `QUANTILES`. Sparse rows are described by their non-zero values."""
     chosen = values[some_rows(values.shape[0])]
-    rows = np.split(chosen.data, chosen.indptr[1:-1]) if sparse.issparse(values) else chosen
+    rows = chosen
+    if not isinstance(chosen, np.ndarray):
+        chosen = chosen.tocsr()
+        rows = np.split(chosen.data, chosen.indptr[1:-1])
     known = (np.sort(row[~np.isnan(row)]) for row in rows)
     return np.array(
         [

@@ -34,10 +34,14 @@ class Sample(NamedTuple):
     design: Floats
 
 
-def sample_of(prepared: Prepared, seed: int) -> Sample:
+def sample_of(prepared: Prepared, seed: int, *, unscaled: bool = False) -> Sample:
     """What the tests here take. The values are centred, and their factors removed anew."""
     rows = np.sort(np.random.default_rng(seed).permutation(len(prepared.complete))[:_MOST_OBJECTS])
     values, design = prepared.complete[rows], prepared.design[rows]
+    if unscaled:
+        values = np.where(
+            np.isnan(values := prepared.measured[rows]), prepared.column_summary[0], values
+        )
     values = values[:, np.argsort(-values.var(axis=0), kind="stable")[:_MOST_FEATURES]]
     return Sample(np.where(np.ptp(values, axis=0) > 0, residuals(values, design), 0), design)
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from sklearn.metrics import calinski_harabasz_score
 
 from ..analysis import analyse
@@ -21,6 +20,7 @@ from ..methods.centroid.points import Points
 from ..methods.centroid.restarts import evidence
 from ..preparation.adjustment import free_dimensions, random_frame, residuals
 from ..preparation.imputation import impute
+from ..preparation.sparse_view import dense
 from ..preparation.summaries import column_variances
 from ..result import Result
 from ..runtime.jobs import run_each
@@ -163,9 +163,8 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Fl
         np.count_nonzero(variances), max(_MOST_CELLS // len(rows), len(prepared.features.names))
     )
     values = values[:, np.sort(np.argsort(-variances, kind="stable")[:count])]
-    values = values.toarray() if sparse.issparse(values) else values
     return (
-        impute(values, preparation.imputation),
+        impute(dense(values), preparation.imputation),
         prepared.design[rows],
         replace(settings, preparation=preparation),
     )

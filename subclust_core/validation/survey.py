@@ -9,7 +9,13 @@ from ..analysis import analyse, prepared_for
 from ..arrays import Integers
 from ..dataset import Dataset
 from ..errors import DataError
-from ..methods.centroid.consensus_start import LEAST_WIDE, Views, consensus_of, views_for
+from ..methods.centroid.consensus_start import (
+    LEAST_WIDE,
+    Views,
+    consensus_of,
+    is_sketched,
+    views_for,
+)
 from ..methods.centroid.points import Points
 from ..methods.fitting import build
 from ..methods.registry import METHODS
@@ -61,28 +67,32 @@ def survey(
     """Look at `dataset` under `preparation`, or under those that suit it less `adjust_for`."""
     with stage(0, 0.2):
         usual = preparation or replace(_usual_preparation(dataset), adjust_for=adjust_for)
-        plain = prepared_for(dataset, Settings(preparation=usual), cache)
-        n_objects, n_features = plain.complete.shape
-        testable = n_objects >= screening.LEAST_OBJECTS
-        adapted, prepared = None, plain
+        # Of many objects, the plain matrix is made only if it is to be clustered.
+        is_large = is_sketched(*dataset.values.shape)
+        as_usual = partial(prepared_for, dataset, Settings(preparation=usual), cache)
+        prepared = _adapted(dataset, preparation, usual, cache)[1] if is_large else as_usual()
+        n_objects, n_features = prepared.complete.shape
+        testable, adapted = n_objects >= screening.LEAST_OBJECTS, None
         if testable and n_features >= LEAST_WIDE:
             adapted, prepared = _adapted(dataset, preparation, usual, cache)
     sample_of = partial(screening.sample_of, seed=seed)
     covarying = bool(adapted) and screening.covariation(sample_of(prepared)) > _LEAST_COVARIATION
     with stage(0.2, 0.35):
-        apart = testable and screening.centres_differ(sample_of(plain), seed)
+        is_plain = not (is_large and covarying and adapted != usual)
+        sample = sample_of(as_usual()) if is_plain else sample_of(prepared, unscaled=True)
+        apart = testable and screening.centres_differ(sample, seed)
     if not covarying:
-        adapted, prepared = adapted if apart else None, plain
+        adapted, prepared = adapted if apart else None, as_usual()
     with stage(0.35, 0.95 if covarying else 0.55), reusing(cache, prepared):
         views = views_for(Points(prepared.complete), 2, seed)
         evidence = count_evidence(views, seed)
     small_groups, spread = None, False
     if testable and not covarying:
         with stage(0.55, 0.7):
-            spread = screening.spreads_differ(sample_of(plain), seed)
+            spread = screening.spreads_differ(sample, seed)
         if spread:
-            with stage(0.7, 0.9), reusing(cache, (plain, screening.spreads)):
-                of_spreads = views_for(Points(screening.spreads(plain.complete)), 2, seed)
+            with stage(0.7, 0.9), reusing(cache, (prepared, screening.spreads)):
+                of_spreads = views_for(Points(screening.spreads(prepared.complete)), 2, seed)
                 rival = count_evidence(of_spreads, seed)
             if not apart or max(rival.scores) > _CLEARLY_BETTER * max(evidence.scores):
                 views, evidence = of_spreads, rival

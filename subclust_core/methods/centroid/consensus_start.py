@@ -114,7 +114,7 @@ def _views(points: Points, n_components: int, seed: int) -> Views:
         rows = np.sort(np.random.default_rng(seed).permutation(points.n_objects)[:size])
     ranked = np.argsort(-points.variances, kind="stable")[: max(FEATURE_COUNTS)]
     blocks = np.array_split(rows, len(rows) * points.n_features // 2**22 + 1)
-    values = np.vstack([points.rows(block)[:, ranked] for block in blocks])
+    values = np.vstack([points.rows(block, ranked) for block in blocks])
     values -= values.mean(axis=0)
     products, coordinates, distances = np.zeros((len(rows), len(rows))), [], []
     for block in np.split(values, [x for x in FEATURE_COUNTS if x < len(ranked)], axis=1):

@@ -11,6 +11,8 @@ from ...arrays import Floats, Integers, Matrix, read_only
 from ...runtime.threads import run_blocks
 from . import dense_kernels, sparse_kernels
 
+_MOST_SQUARED = 300
+
 
 class Moments(NamedTuple):
     """Sums over each cluster's members, about the centres given."""
@@ -32,9 +34,11 @@ class Points:
         self.n_objects, self.n_features = values.shape
         self._values: Matrix = read_only(np.ascontiguousarray(values, dtype=np.float64))
 
-    def rows(self, indices: Integers | list[int]) -> Floats:
-        """A dense copy of some objects."""
-        return self._values[indices]
+    def rows(
+        self, indices: Integers | list[int], columns: Integers | slice = slice(None)
+    ) -> Floats:
+        """A dense copy of some objects, on some or all of the features."""
+        return self._values[indices][:, columns]
 
     def subset(self, indices: Integers) -> "Points":
         """The objects at `indices`."""
@@ -44,8 +48,22 @@ class Points:
         """Project the objects on approximately their first `count` principal components."""
         if self.n_features <= count or self.n_objects <= count:
             return self
-        left, singular, _ = randomized_svd(*self._centred(count), n_iter=4, random_state=random)
+        values, count = self._centred(count)
+        is_wide = self.n_objects < self.n_features
+        if not sparse.issparse(values) and self.n_objects <= min(
+            _MOST_SQUARED, self.n_features / 4
+        ):
+            # A square matrix with the same inner products has the same components.
+            variances, axes = np.linalg.eigh(values @ values.T)
+            values = axes * np.sqrt(np.maximum(variances, 0))
+        left, singular, _ = randomized_svd(
+            values, count, n_iter=4, transpose=is_wide, random_state=random
+        )
         return Points(left * singular)
+
+    def times(self, matrix: Floats) -> Floats:
+        """The objects times `matrix`, which is features x any number."""
+        return np.asarray(self._values @ matrix)
 
     @cached_property
     def variances(self) -> Floats:
@@ -109,9 +127,11 @@ class SparsePoints(Points):
         self._stored = sparse_kernels.Stored(*(read_only(np.ascontiguousarray(*x)) for x in parts))
         self._cost = 4 * values.nnz / self.n_objects
 
-    def rows(self, indices: Integers | list[int]) -> Floats:
-        """A dense copy of some objects."""
-        return self._values[indices].toarray()
+    def rows(
+        self, indices: Integers | list[int], columns: Integers | slice = slice(None)
+    ) -> Floats:
+        """A dense copy of some objects, on some or all of the features."""
+        return self._values[indices][:, columns].toarray()
 
     @cached_property
     def variances(self) -> Floats:

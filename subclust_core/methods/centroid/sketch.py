@@ -4,14 +4,12 @@ k-means divides the objects' leading principal components into many small cells.
 stands apart gets a cell of its own, and every cell gives the sketch the same number of objects.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy import linalg
 
 from ...arrays import Floats, Integers, evenly_spaced
+from ...geometry.scatter import scatter_matrix
 from ...runtime.cache import reused
-from ...runtime.progress import checkpoint
 from .points import Points
 from .starts import k_means
 
@@ -19,7 +17,7 @@ LEAST_OBJECTS = 5000
 """Up to this many objects, none is needed."""
 _N_COMPONENTS, _N_CELLS = 36, 30
 _ABOVE_NOISE = 1.1
-_MOST_FEATURES, _MOST_FITTED, _BLOCK_CELLS = 1000, 50_000, 2**21
+_MOST_FEATURES, _MOST_FITTED = 1000, 50_000
 
 
 def sketch_rows(points: Points, size: int, seed: int) -> Integers:
@@ -44,26 +42,16 @@ def _components(points: Points) -> Floats:
     centre = points.rows(fitted[:: len(fitted) // 500 + 1]).mean(axis=0)
     unit = np.sqrt(points.variances.max()) or 1
 
-    def blocks(rows: Integers) -> Iterator[Floats]:
-        for part in np.array_split(rows, len(rows) * points.n_features // _BLOCK_CELLS + 1):
-            checkpoint()
-            block = points.rows(part)
-            block -= centre
-            block /= unit
-            yield (block if len(columns) == points.n_features else block[:, columns]).astype(
-                np.float32
-            )
+    def read(rows: Integers) -> Floats:
+        block = points.rows(rows, columns if len(columns) < points.n_features else slice(None))
+        block -= centre[columns]
+        return np.divide(block, unit, out=block)
 
-    products, sums = np.zeros((len(columns), len(columns))), np.zeros(len(columns))
-    for block in blocks(fitted):
-        products += block.T @ block
-        sums += block.sum(axis=0)
-    sizes, axes = linalg.eigh(products - np.outer(sums, sums) / len(fitted), driver="evd")
+    sizes, axes = linalg.eigh(scatter_matrix(read, fitted), driver="evd")
     count = _N_COMPONENTS
     if len(sizes) > count:  # Components as small as the next are noise, which would divide groups.
         count = max(2, int((sizes > _ABOVE_NOISE * max(sizes[-count - 1], 1e-9 * sizes[-1])).sum()))
-    axes = np.ascontiguousarray(axes[:, ::-1][:, :count], dtype=np.float32)
-    scores = np.vstack([block @ axes for block in blocks(np.arange(points.n_objects))]).astype(
-        float
-    )
+    loadings = np.zeros((points.n_features, min(count, len(sizes))))
+    loadings[columns] = axes[:, ::-1][:, :count] / unit
+    scores = points.times(loadings)
     return scores - scores.mean(axis=0)
