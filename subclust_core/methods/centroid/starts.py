@@ -11,6 +11,7 @@ from sklearn.utils import check_array
 
 from ...arrays import Floats, Integers
 from ...runtime.progress import checkpoint
+from ...runtime.threads import single_threaded_blas
 from .points import Points
 
 STARTS = ("k-means", "k-means++", "farthest", "random")
@@ -86,7 +87,8 @@ def _principal_centers(points: Points, n_clusters: int, random: RandomState) -> 
     """
     rows = np.sort(random.permutation(points.n_objects)[: max(_SAMPLE_SIZE, n_clusters)])
     sample = points.subset(rows)
-    labels = best_k_means(sample.leading(n_clusters + 3, random), n_clusters, random, 25)
+    with single_threaded_blas():
+        labels = best_k_means(sample.leading(n_clusters + 3, random), n_clusters, random, 25)
     return centers_of(sample, labels, n_clusters)
 
 

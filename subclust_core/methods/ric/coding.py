@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Floats, Integers
 from . import kernels
+from .cut_kernels import Rates
 from .kernels import DEVIATION, HIGH, LOW, MEAN, UNIFORM, VARIANCE
 from .space import resolution
 
@@ -144,6 +145,22 @@ class Coder:
         each = np.log2(ranges + grid)
         totals = self._axis_bits(sizes, each, span, precision=2)
         return totals.sum(axis=-1) + self._overhead(sizes, each, rotation)
+
+    def rates(self, rotation: Floats | None) -> Rates:
+        """What the kernels of `cut_kernels` need of this code."""
+        grid, span = self.scales(rotation)
+        is_rotated = rotation is not None
+        matrix = self.n_axes**2 * _FLOAT_BITS if is_rotated and not self.complete else 0
+        price = float(self._price if self.complete else 0)
+        per_member = np.log2(self.n_objects) - self._grid_bits
+        return Rates(
+            grid,
+            np.log2(span),
+            price,
+            float(per_member),
+            float(self._header_bits + 1 + matrix),
+            is_rotated,
+        )
 
     def _frames(
         self, groups: list[Integers]

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ...arrays import Floats, Integers
-from . import kernels
+from . import cut_kernels, kernels
 from .coding import Coder
+from .merge import TIE
 
 
 def purify(coder: Coder, members: Integers) -> list[Integers]:
@@ -14,14 +15,14 @@ def purify(coder: Coder, members: Integers) -> list[Integers]:
     columns = coder.columns.take(members, axis=1)
     columns -= _median(columns)[:, np.newaxis]
     euclidean = np.einsum("ij,ij->j", columns, columns)
-    cuts = [_cheapest_cut(coder, columns, euclidean, None)]
+    cuts = [Cuts(coder, columns, euclidean, None)]
     if coder.may_rotate(len(members)):
         variances, vectors = np.linalg.eigh(candidate_covariances(columns, euclidean))
         for variance, rotation in zip(variances, vectors.transpose(0, 2, 1), strict=True):
             floor = rotation**2 @ coder.grid**2 / (2 * np.pi)
             mahalanobis = (1 / np.maximum(variance, floor)) @ (rotation @ columns) ** 2
-            cuts.append(_cheapest_cut(coder, columns, mahalanobis, rotation))
-    _, core, outliers = min(cuts, key=lambda cut: cut[0])
+            cuts.append(Cuts(coder, columns, mahalanobis, rotation))
+    core, outliers = _cheapest(cuts)
     parts = [members[core], members[outliers]]
     whole, *split = coder.bits([members, *parts])
     return parts if sum(split) < whole else [members]
@@ -32,7 +33,7 @@ def candidate_covariances(columns: Floats, euclidean: Floats) -> Floats:
 
     `columns` is axes x members, about their median. The fifth candidate is the identity.
     """
-    half = columns.take(np.argsort(euclidean, kind="stable")[: (len(euclidean) + 1) // 2], axis=1)
+    half = columns.take(_stable_order(euclidean)[: (len(euclidean) + 1) // 2], axis=1)
     return np.array([f(part) for part in (columns, half) for f in (_conventional, _robust)])
 
 
@@ -55,23 +56,53 @@ def _median(rows: Floats) -> Floats:
     return (ordered[:, (size - 1) // 2] + ordered[:, size // 2]) / 2
 
 
-def _cheapest_cut(
-    coder: Coder, columns: Floats, distances: Floats, rotation: Floats | None
-) -> tuple[float, Integers, Integers]:
-    """Bits, core and outliers of the best split of the members in order of distance."""
-    order = np.argsort(distances, kind="stable")
-    plain = columns.take(order, axis=1)
-    turned = plain if rotation is None else rotation @ plain
-    statistics = np.empty((len(order), coder.n_axes, 5))
-    kernels.running_statistics(turned, turned.argsort(), statistics)
-    sizes = np.arange(1, len(order))
-    outliers = coder.box_bits(sizes[::-1], _remaining_ranges(plain), None)
-    if rotation is not None:
-        tilted = coder.box_bits(sizes[::-1], _remaining_ranges(turned), rotation)
-        outliers = np.minimum(outliers, tilted)
-    bits = coder.shaped_bits(sizes, statistics[:-1], rotation) + outliers
-    size = bits.argmin() + 1
-    return bits[size - 1], order[:size], order[size:]
+def _stable_order(values: Floats) -> Integers:
+    """A stable `argsort`, by the much quicker unstable one unless values are tied."""
+    order = values.argsort()
+    return order if np.diff(values[order]).all() else values.argsort(kind="stable")
+
+
+class Cuts:
+    """The splits of `columns` (axes x members) into the nearest 1, 2, ... and the others."""
+
+    def __init__(
+        self, coder: Coder, columns: Floats, distances: Floats, rotation: Floats | None
+    ) -> None:
+        self._coder, self._rotation = coder, rotation
+        self.order = _stable_order(distances)
+        self._plain = columns.take(self.order, axis=1)
+        self._turned = self._plain if rotation is None else rotation @ self._plain
+        self._sizes = np.arange(1, len(distances))
+        self._statistics = np.empty((len(distances), coder.n_axes, 5))
+        kernels.running_statistics(self._turned, self._turned.argsort(), self._statistics)
+
+    def quick_bits(self) -> Floats:
+        """`bits`, up to rounding."""
+        rates, log_sizes = self._coder.rates(self._rotation), np.log2(self._sizes)
+        core, upright, tilted = np.full((3, len(log_sizes)), np.inf)
+        cut_kernels.core_bits(self._statistics, rates, log_sizes, core)
+        cut_kernels.outlier_bits(self._plain, self._coder.rates(None), log_sizes, upright)
+        if self._rotation is not None:
+            cut_kernels.outlier_bits(self._turned, rates, log_sizes, tilted)
+        return core + np.minimum(upright, tilted)
+
+    def bits(self) -> Floats:
+        """The VAC of each split, with the others coded as a box."""
+        coder, sizes, rotation = self._coder, self._sizes, self._rotation
+        outliers = coder.box_bits(sizes[::-1], _remaining_ranges(self._plain), None)
+        if rotation is not None:
+            tilted = coder.box_bits(sizes[::-1], _remaining_ranges(self._turned), rotation)
+            outliers = np.minimum(outliers, tilted)
+        return coder.shaped_bits(sizes, self._statistics[:-1], rotation) + outliers
+
+
+def _cheapest(candidates: list[Cuts]) -> tuple[Integers, Integers]:
+    """The core and the outliers. The coder's own rounding settles ties, as saved labels expect."""
+    bits = np.array([each.quick_bits() for each in candidates])
+    if np.count_nonzero(bits < bits.min() + TIE) != 1:
+        bits = np.array([each.bits() for each in candidates])
+    best, last = divmod(int(bits.argmin()), bits.shape[1])
+    return candidates[best].order[: last + 1], candidates[best].order[last + 1 :]
 
 
 def _remaining_ranges(columns: Floats) -> Floats:

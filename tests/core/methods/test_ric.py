@@ -12,6 +12,8 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from subclust_core.methods.ric import RIC, kernels
+from subclust_core.methods.ric.coding import Coder
+from subclust_core.methods.ric.purify import Cuts
 from subclust_core.runtime.progress import Cancelled, watched
 from subclust_core.simulations.ric import plane_and_lines, shapes_2d
 from tests.naive import ric as naive
@@ -72,6 +74,16 @@ def test_running_statistics_match_each_prefix(decimals):
         deviation = np.abs(part - part.mean(axis=0)).mean(axis=0)
         expected = [part.mean(0), part.var(0), deviation, part.min(0), part.max(0)]
         np.testing.assert_allclose(out[size - 1].T, expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("decimals", [0, 8])
+@pytest.mark.parametrize("complete", [True, False])
+@pytest.mark.parametrize("rotation", [None, np.linalg.qr(normal(3, 3))[0]])
+def test_the_kernels_price_every_cut_as_the_coder_does(decimals, complete, rotation):
+    values = (normal(80, 3) * [0.2, 1, 9]).round(decimals)
+    coder = Coder(values, complete=complete, rotate=True, price=1.7)
+    cuts = Cuts(coder, coder.columns, (values**2).sum(axis=1), rotation)
+    np.testing.assert_allclose(cuts.quick_bits(), cuts.bits(), rtol=1e-11)
 
 
 @pytest.mark.parametrize("init", ["k-means", "dbscan"])
