@@ -12,6 +12,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar, cast
@@ -30,6 +31,7 @@ _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 _BLOCK_COST = 400_000
 _POLL_SECONDS = 0.05
 
+_is_alone: ContextVar[bool] = ContextVar("without helper threads", default=False)
 _blas_lock = threading.Lock()
 _blas_limits: list[Any] = []
 _thread_pools = cache(ThreadpoolController)
@@ -69,7 +71,7 @@ def run_blocks(
 
     if n_blocks == 1:
         return [work(0, n_items, *arguments)]
-    n_helpers = min(thread_count(), n_blocks) - 1
+    n_helpers = 0 if _is_alone.get() else min(thread_count(), n_blocks) - 1
     helpers = [_pool(os.getpid()).submit(take_blocks) for _ in range(n_helpers)]
     try:
         take_blocks()
@@ -81,12 +83,20 @@ def run_blocks(
     return [results[start] for start in edges[:-1]]
 
 
-def run_together(*calls: Callable[[], Partial]) -> list[Partial]:
-    """Make independent `calls` on the thread pool, and return their results in order."""
-    count = len(calls)
-    return run_blocks(
-        lambda start, stop: calls[start](), count, cost=2 * _BLOCK_COST, max_blocks=count
-    )
+def run_together(*calls: Callable[[], Partial], alone: bool = False) -> list[Partial]:
+    """Make independent `calls` on the thread pool, and return their results in order.
+
+    With `alone`, each keeps to its own thread.
+    """
+
+    def call(start: int, stop: int) -> Partial:
+        token = _is_alone.set(alone)
+        try:
+            return calls[start]()
+        finally:
+            _is_alone.reset(token)
+
+    return run_blocks(call, len(calls), cost=2 * _BLOCK_COST, max_blocks=len(calls))
 
 
 def abandonable(work: Callable[[], Partial]) -> Partial:

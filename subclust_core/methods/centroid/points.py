@@ -50,12 +50,6 @@ class Points:
             return self
         values, count = self._centred(count)
         is_wide = self.n_objects < self.n_features
-        if not sparse.issparse(values) and self.n_objects <= min(
-            _MOST_SQUARED, self.n_features / 4
-        ):
-            # A square matrix with the same inner products has the same components.
-            variances, axes = np.linalg.eigh(values @ values.T)
-            values = axes * np.sqrt(np.maximum(variances, 0))
         left, singular, _ = randomized_svd(
             values, count, n_iter=4, transpose=is_wide, random_state=random
         )
@@ -99,7 +93,13 @@ class Points:
         return labels, Moments(_mass(labels, len(centers)), *sums)
 
     def _centred(self, count: int) -> tuple[Matrix, int]:
-        return self._values - self._values.mean(axis=0), count
+        """A matrix whose rows have the inner products of the centred objects."""
+        if self.n_objects > min(_MOST_SQUARED, self.n_features / 4):
+            return self._values - self._values.mean(axis=0), count
+        blocks = np.array_split(self._values, self.n_features // 1000 + 1, axis=1)
+        centred = (block - block.mean(axis=0) for block in blocks)
+        variances, axes = np.linalg.eigh(sum(block @ block.T for block in centred))
+        return axes * np.sqrt(np.maximum(variances, 0)), count
 
     def _sums(self, kernel: Any, centers: Floats, *more: Any, cost: int) -> Floats:
         arguments, blocks = (

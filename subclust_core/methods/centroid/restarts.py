@@ -8,6 +8,7 @@ clearly better.
 
 from collections.abc import Callable
 from copy import deepcopy
+from functools import partial
 from itertools import cycle, islice
 from typing import Generic, NamedTuple, TypeVar
 
@@ -19,6 +20,7 @@ from ...arrays import Floats, Integers, Seed
 from ...errors import check_choice, check_integer
 from ...runtime.cache import reused
 from ...runtime.progress import stage
+from ...runtime.threads import run_together
 from . import consensus_start
 from .points import Points
 from .starts import STARTS, centers_of, starting_centers
@@ -32,6 +34,8 @@ _ALTERNATIVE_STARTS = ("farthest", "k-means++", "farthest", "k-means")
 _CLEARLY_BETTER = 1.2
 _PRIOR_OBJECTS = 10
 _LEAST_RACING, _RACING_PER_CLUSTER = 2500, 100
+# Between these numbers of values, a thread per restart beats sharing out each short pass.
+_LEAST_SIDE_BY_SIDE, _MOST_SIDE_BY_SIDE = 200_000, 4_000_000
 _Drawn = tuple[tuple[Floats, ...], RandomState]
 
 
@@ -88,7 +92,10 @@ def best_restart(
     if n_init == 1 or (is_auto and _is_unrivalled(points, centers[0], starts, search)):
         return first
     centers = drawn(n_init, random, centers)[0]
-    best = min(map(attempt, range(1, n_init)), key=lambda each: each.cost)
+    rivals = [partial(attempt, index) for index in range(1, n_init)]
+    is_short = _LEAST_SIDE_BY_SIDE < points.n_objects * points.n_features < _MOST_SIDE_BY_SIDE
+    outcomes = run_together(*rivals, alone=True) if is_short else (rival() for rival in rivals)
+    best = min(outcomes, key=lambda each: each.cost)
     if best.cost >= first.cost:
         return first
     if is_auto and evidence(points, best.labels) < _CLEARLY_BETTER * evidence(points, first.labels):

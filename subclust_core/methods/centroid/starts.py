@@ -86,7 +86,7 @@ def _principal_centers(points: Points, n_clusters: int, random: RandomState) -> 
     In many dimensions Lloyd's algorithm stalls almost where it starts. In a few it does not.
     """
     rows = np.sort(random.permutation(points.n_objects)[: max(_SAMPLE_SIZE, n_clusters)])
-    sample = points.subset(rows)
+    sample = points if len(rows) == points.n_objects else points.subset(rows)
     with single_threaded_blas():
         labels = best_k_means(sample.leading(n_clusters + 3, random), n_clusters, random, 25)
     return centers_of(sample, labels, n_clusters)

@@ -42,7 +42,7 @@ def search(
         checkpoint()
         spread = dispersion(points, moments)
         weights = entropy_weights(spread, h)
-        reweighted, (mass, shift, _) = assign(points, centers, weights)
+        reweighted, (mass, shift, _) = _reassign(points, centers, weights, labels, moments)
         if note:
             note("reweight", labels=labels, centers=centers, weights=weights, spread=spread)
             note("assign", labels=reweighted, centers=centers, weights=weights)
@@ -93,6 +93,17 @@ def assign(points: Points, centers: Floats, weights: Floats) -> tuple[Integers, 
         labels[farthest], sizes[empty] = empty, 1
         centers[empty] = points.rows([farthest])[0]
     return labels, points.moments(centers, labels)
+
+
+def _reassign(
+    points: Points, centers: Floats, weights: Floats, labels: Integers, moments: Moments
+) -> tuple[Integers, Moments]:
+    """`assign` after new weights. Few objects seldom move, and then their `moments` still hold."""
+    if points.n_objects < points.n_features and moments.mass.all():
+        nearest = points.distances(centers, weights).argmin(axis=1)
+        if np.array_equal(nearest, labels):
+            return labels, moments
+    return assign(points, centers, weights)
 
 
 def dispersion(points: Points, moments: Moments) -> Floats:
