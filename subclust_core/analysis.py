@@ -95,7 +95,7 @@ def _result(
                 value[order] if isinstance(value, np.ndarray) else tuple(value[at] for at in order)
             )
         found[name] = read_only(value) if isinstance(value, np.ndarray) else value
-    if "sketch" in found:  # `Result.distances` are between all the objects, or none.
+    if {"sketch", "distances"} <= set(found):  # `Result.distances` are between all, or none.
         found["sketch_distances"] = found.pop("distances")
     flags = diagnose(method, found["labels"], found["weights"], found.get("memberships"))
     return Result(

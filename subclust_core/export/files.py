@@ -88,7 +88,7 @@ def caveat(result: Result, name: str) -> str:
     """A warning if the file `name` holds only a subsample of the objects, or else ""."""
     sampled = result.distances is None and len(result.labels) > MOST_LEAVES
     held = f"the dendrogram's random {MOST_LEAVES:,}"
-    if "sketch" in result.details:
+    if "sketch_distances" in result.details:
         sampled, held = True, f"the sketch's {len(result.details['sketch']):,}"
     text = f"{name} holds {held} of {len(result.labels):,}."
     return text if sampled and name in ("distances.csv", "tree.nwk") else ""

@@ -14,7 +14,7 @@ from sklearn.utils.extmath import randomized_svd
 
 from ..arrays import Floats
 from ..runtime.extras import import_extra
-from ..runtime.progress import stage
+from ..runtime.progress import checkpoint, checkpoints_in, stage
 from ..runtime.threads import abandonable
 from .scatter import scatter_matrix
 
@@ -26,7 +26,7 @@ EMBEDDINGS = {"tsne": "t-SNE", "umap": "UMAP"}
 _COMPONENTS = 30
 _LEAST_OBJECTS = 5
 _UMAP_STAGE = "Computing UMAP, which takes a minute or two the first time"
-# A cancelled t-SNE or UMAP runs on unseen, so their input is limited to a few seconds of work.
+# A few seconds of work. A cancelled UMAP that has begun runs to its end unseen.
 _MOST_LANDMARKS = 2000
 # UMAP has parallel kernels, which abort the process if two threads enter them
 # (see `runtime.threads`).
@@ -123,12 +123,14 @@ def embed(values: Floats, kind: str, seed: int) -> Projection:
 
 def _tsne(scores: Floats, seed: int) -> Floats:
     perplexity = min(30, (len(scores) - 1) / 3)
-    return TSNE(perplexity=perplexity, max_iter=600, random_state=seed).fit_transform(scores)
+    with checkpoints_in("sklearn.manifold"):
+        return TSNE(perplexity=perplexity, max_iter=600, random_state=seed).fit_transform(scores)
 
 
 def _umap(scores: Floats, seed: int) -> Floats:
     # It warns of its own optional parts and coming defaults, none of which concerns the user.
     with _UMAP_LOCK, warnings.catch_warnings(action="ignore"):
         umap = import_extra("umap", "umap", "UMAP")
+        checkpoint()
         n_neighbors = min(15, len(scores) - 1)
         return umap.UMAP(n_neighbors, n_jobs=1, random_state=seed).fit_transform(scores)

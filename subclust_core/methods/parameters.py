@@ -71,6 +71,31 @@ SIGNATURE_SIZE = Parameter(
     leads=True,
 )
 
+SKETCH_SIZE = Parameter(
+    "sketch_size",
+    "Objects fitted",
+    "A sketch keeps rare groups. The others join their nearest in it.",
+    None,
+    choices={"All": None, **{f"A sketch of {x:,}": x for x in (100, 200, 500, 1000, 2000, 5000)}},
+    advanced=True,
+    offered_from=2000,
+)
+
+
+def on_a_sketch(size: int, wide: bool) -> Arguments:
+    """The `shortcut` of a method that takes a `SKETCH_SIZE`."""
+    return {SKETCH_SIZE.name: size}
+
+
+def from_a_sketch(size: int, wide: bool) -> Arguments:
+    """The `shortcut` of a method that starts from centres: one run, from the consensus start."""
+    return {"init": "consensus"}
+
+
+def n_fitted(n_objects: int, given: Arguments) -> int:
+    """How many of the objects a method with a `SKETCH_SIZE` is fitted to."""
+    return min(n_objects, given[SKETCH_SIZE.name] or n_objects)
+
 
 def without_signatures(given: Arguments) -> bool:
     """Whether the method's own weights are in use."""

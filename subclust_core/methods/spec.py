@@ -99,7 +99,10 @@ class Method:
     compares_all_pairs: bool = False
     """`compare` leaves it out on large data."""
     sample_parameter: str | None = None
-    """The argument with which it fits on a sample and then places the other objects."""
+    """The argument that `--subsample` sets. Without one, the other objects are left out."""
+    shortcut: Callable[[int, bool], Arguments] = lambda size, wide: {}
+    """Arguments that make it quick on many objects and still place them all: from the number of
+    objects that it has time for, and whether the features are many."""
     cut_parameters: Callable[[Arguments], tuple[str, ...]] = lambda arguments: ()
     """The arguments after whose change the estimator's `recut()` can replace a new fit."""
     auto_linkage: Callable[[Arguments], str] = lambda arguments: "average"

@@ -38,7 +38,7 @@ def method_distances(result: Result) -> tuple[Integers, Floats]:
     n_objects = len(result.labels)
     if result.distances is not None:
         return np.arange(n_objects), result.distances
-    if "sketch" in result.details:
+    if "sketch_distances" in result.details:
         return result.details["sketch"], result.details["sketch_distances"]
     random = np.random.default_rng(result.settings.seed)
     objects = np.sort(random.permutation(n_objects)[:MOST_LEAVES])
@@ -60,9 +60,7 @@ def method_distances(result: Result) -> tuple[Integers, Floats]:
 def tree_of(result: Result) -> tuple[Integers, Floats]:
     """The objects in the result's tree, and its linkage matrix."""
     if "linkage" in result.details:
-        return result.details.get("sketch", np.arange(len(result.labels))), result.details[
-            "linkage"
-        ]
+        return method_distances(result)[0], result.details["linkage"]
     objects, distances = method_distances(result)
     return objects, build_tree(
         distances, check_choice("linkage", result.settings.tree_linkage, LINKAGES)
@@ -104,7 +102,7 @@ def describe_distances(result: Result) -> str:
     """A caption that says which distances the tree was built from."""
     if result.distances is not None:
         return "COSA's distances."
-    if "sketch" in result.details:
+    if "sketch_distances" in result.details:
         return f"COSA's distances, in its sketch of {len(result.details['sketch']):,}."
     sampled = f" A random {MOST_LEAVES:,} of {len(result.labels):,}."
     return (

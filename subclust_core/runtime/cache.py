@@ -17,7 +17,9 @@ from .progress import checkpoint
 Value = TypeVar("Value")
 
 _WAIT_SECONDS = 0.1
-_active_cache: ContextVar[tuple["Cache", Hashable] | None] = ContextVar("reuse", default=None)
+_active_cache: ContextVar[tuple["Cache", tuple[Hashable, ...]] | None] = ContextVar(
+    "reuse", default=None
+)
 
 
 class Cache:
@@ -91,7 +93,18 @@ def _size(value: Any) -> int:
 @contextmanager
 def reusing(cache: Cache, data: Hashable) -> Iterator[None]:
     """Let `reused` use `cache`. Every fit inside must be to the same values, keyed by `data`."""
-    token = _active_cache.set((cache, data))
+    token = _active_cache.set((cache, (data,)))
+    try:
+        yield
+    finally:
+        _active_cache.reset(token)
+
+
+@contextmanager
+def reusing_part(name: Hashable) -> Iterator[None]:
+    """For fits to values that are derived from the data, in a way that `name` identifies."""
+    active = _active_cache.get()
+    token = _active_cache.set(active and (active[0], (*active[1], name)))
     try:
         yield
     finally:
@@ -101,5 +114,5 @@ def reusing(cache: Cache, data: Hashable) -> Iterator[None]:
 def reused(key: tuple[Hashable, ...], compute: Callable[[], Value]) -> Value:
     """Call `compute`, cached inside `reusing`. It must depend only on the data and `key`."""
     if active := _active_cache.get():
-        return active[0].get((active[1], *key), compute)
+        return active[0].get((*active[1], *key), compute)
     return compute()

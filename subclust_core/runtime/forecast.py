@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..methods.centroid.consensus_start import LEAST_WIDE
 from ..methods.registry import method_named
 from ..methods.spec import Cost
 from ..preparation import Prepared
@@ -58,6 +59,13 @@ def forecast(prepared: Prepared, settings: Settings) -> Forecast | None:
         needs = f"need about {size / 2**30:,.0f} GiB, and {budget / 2**30:.0f} can be used"
     message = f"{method.name} on {n_objects:,} {prepared.objects.noun} would {needs}."
     return Forecast(message, size < budget, min(max(cheap, default=_SAMPLE_SIZES[0]), n_objects))
+
+
+def quicker(prepared: Prepared, settings: Settings, size: int) -> Settings:
+    """Settings that place every object by the method's shortcut; failing that, `sampled`."""
+    is_wide = prepared.values.shape[1] >= LEAST_WIDE
+    short = settings.with_parameters(**method_named(settings.method).shortcut(size, is_wide))
+    return sampled(prepared, settings, size) if short == settings else short
 
 
 def sampled(prepared: Prepared, settings: Settings, size: int) -> Settings:

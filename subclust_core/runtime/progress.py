@@ -4,9 +4,11 @@ Long computations call `checkpoint` between iterations. It does nothing unless t
 inside `watched`, whose listener hears how far the work is and may raise `Cancelled` to stop it.
 """
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from types import FrameType
 from typing import NamedTuple
 
 Listener = Callable[[str, float], None]
@@ -61,6 +63,22 @@ def stage(start: float, stop: float, name: str = "", *, final: bool = False) -> 
     )
     with _entered(inner):
         yield
+
+
+@contextmanager
+def checkpoints_in(package: str) -> Iterator[None]:
+    """Make a checkpoint of every call within `package`, a library that offers no way to stop it."""
+
+    def on_event(frame: FrameType, event: str, argument: object) -> None:
+        if event == "call" and frame.f_globals.get("__name__", "").startswith(package):
+            checkpoint()
+
+    earlier = sys.getprofile()
+    sys.setprofile(on_event)
+    try:
+        yield
+    finally:
+        sys.setprofile(earlier)
 
 
 def checkpoint(done: float = 0.0) -> None:

@@ -20,7 +20,7 @@ from typing import Any, TypeVar, cast
 import numba
 from threadpoolctl import ThreadpoolController
 
-from .progress import checkpoint
+from .progress import Cancelled, checkpoint, watched
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Partial = TypeVar("Partial")
@@ -100,18 +100,27 @@ def run_together(*calls: Callable[[], Partial], alone: bool = False) -> list[Par
 
 
 def abandonable(work: Callable[[], Partial]) -> Partial:
-    """The outcome of `work`, which has no checkpoints. If cancelled, leave it to end by itself."""
+    """The outcome of `work`, whose checkpoints are far apart. A cancellation does not wait for one."""
     outcome: Future[Partial] = Future()
+    is_abandoned = threading.Event()
+
+    def on_checkpoint(stage: str, done: float) -> None:
+        if is_abandoned.is_set():
+            raise Cancelled
 
     def run() -> None:
         try:
-            outcome.set_result(work())
+            with watched(on_checkpoint):
+                outcome.set_result(work())
         except BaseException as error:
             outcome.set_exception(error)
 
     threading.Thread(target=run, name="subclust-abandonable", daemon=True).start()
-    while not wait([outcome], _POLL_SECONDS).done:
-        checkpoint()
+    try:
+        while not wait([outcome], _POLL_SECONDS).done:
+            checkpoint()
+    finally:
+        is_abandoned.set()
     return outcome.result()
 
 

@@ -6,13 +6,14 @@ from itertools import accumulate
 from ..analysis import analyse, prepared_for, with_defaults
 from ..dataset import Dataset
 from ..errors import check_integer, check_seed
-from ..methods.centroid.consensus_start import MOST_OBJECTS, is_sketched
+from ..methods.centroid.consensus_start import LEAST_WIDE, MOST_OBJECTS, is_sketched
 from ..methods.centroid.points import Points
 from ..methods.centroid.restarts import evidence
+from ..methods.centroid.sketch import LEAST_OBJECTS
 from ..methods.checks import check_cluster_count
-from ..methods.parameters import SIGNATURE_SIZE
+from ..methods.parameters import SIGNATURE_SIZE, SKETCH_SIZE
 from ..methods.registry import method_named
-from ..methods.spec import Method
+from ..methods.spec import Arguments, Method
 from ..preparation import Prepared
 from ..result import Result
 from ..runtime.cache import Cache
@@ -186,7 +187,7 @@ class _Choice:
             text += f", in {counted(count, 'clusters')}{best}"
         if size := settings.parameters.get(SIGNATURE_SIZE.name):
             text += f", with about {size} {features} in each signature"
-        if size := settings.parameters.get("sketch_size"):
+        if size := settings.parameters.get(SKETCH_SIZE.name):
             text += f", fitted to a sketch of {size:,} that the others then join"
         elif settings.parameters.get("init") == "consensus" and is_sketched(*prepared.values.shape):
             text += f", started from a sketch of {MOST_OBJECTS:,} that keeps rare groups"
@@ -199,8 +200,7 @@ class _Choice:
     def _usual(self) -> Settings:
         """The method's defaults; or a trial, if those miss clusters that are there."""
         method, trials = self.method, self._trials(self.found.usual, wide=False)
-        sketch = {name: x for name, x in trials[0].parameters.items() if name == "sketch_size"}
-        settings = Settings(method.key, sketch, self.found.usual, seed=self.seed)
+        settings = Settings(method.key, self._shortcut, self.found.usual, seed=self.seed)
         if "n_clusters" in method.defaults:
             is_free = method.defaults["n_clusters"] is None and not self.told
             if not is_free:
@@ -208,15 +208,17 @@ class _Choice:
         if not self.found.has_structure or self.count == 1:
             return settings
         if not self._is_small:
-            is_sampled = {method.sample_parameter, "sketch_size"} & set(trials[0].parameters)
-            return trials[0] if is_sampled else settings
+            return trials[0] if self._shortcut and method.compares_all_pairs else settings
         return self._closest(trials) if self._fit(settings).degenerate else settings
 
     def _trials(self, preparation: Preparation, *, wide: bool) -> list[Settings]:
         count = {"n_clusters": self.count} if "n_clusters" in self.method.defaults else {}
-        trials = self.method.trials(len(self.found.prepared.values), self.count, wide)
+        n_fitted = self._shortcut.get(SKETCH_SIZE.name, len(self.found.prepared.values))
+        trials = self.method.trials(n_fitted, self.count, wide)
         return [
-            Settings(self.method.key, {**count, **each}, preparation, seed=self.seed)
+            Settings(
+                self.method.key, {**count, **self._shortcut, **each}, preparation, seed=self.seed
+            )
             for each in trials
         ]
 
@@ -262,6 +264,17 @@ class _Choice:
 
     def _fit(self, settings: Settings) -> Result:
         return analyse(self.dataset, settings, cache=self.cache)
+
+    @property
+    def _shortcut(self) -> Arguments:
+        """The method's shortcut, if it would otherwise take minutes or gigabytes."""
+        n_objects, n_features = self.found.prepared.values.shape
+        is_slow = self.method.compares_all_pairs or (
+            n_features >= LEAST_WIDE and SKETCH_SIZE.name in self.method.defaults
+        )
+        if n_objects <= LEAST_OBJECTS or not is_slow:
+            return {}
+        return self.method.shortcut(MOST_OBJECTS, n_features >= LEAST_WIDE)
 
     @property
     def _is_small(self) -> bool:

@@ -63,13 +63,11 @@ class StatusBar(Viewer):
             line = describe(store.shown)
             self._status.object = f'<div class="run-status" role="status">{line}</div>'
         self._remark.object = self._remark_html()
-        forecast = (
-            store.cost_prompt.forecast if store.cost_prompt and store.activity == "asking" else None
-        )
-        self._cancel.visible = bool(store.progress or forecast)
-        self._run_all.visible = bool(forecast and forecast.fits_in_memory)
-        self._subsample.visible = forecast is not None
-        self._subsample.label = f"Fit only {forecast.sample_size:,}" if forecast else ""
+        prompt = store.cost_prompt if store.activity == "asking" else None
+        self._cancel.visible = bool(store.progress or prompt)
+        self._run_all.visible = bool(prompt and prompt.forecast.fits_in_memory)
+        self._subsample.visible = prompt is not None
+        self._subsample.label = prompt.offer if prompt else ""
         kept = " The plots show the last good result." if store.shown else ""
         self._error.object = store.error and tag("div", "error", store.error + kept, role="alert")
         self._error.visible = bool(store.error)

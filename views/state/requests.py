@@ -7,12 +7,11 @@ from subclust_core import Dataset, Session, Settings, analyse
 from subclust_core.analysis import prepared_for
 from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.dataset import Origin
-from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.overview import Overview, overview
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.clock import working_time
-from subclust_core.runtime.forecast import Forecast, forecast, sampled
+from subclust_core.runtime.forecast import Forecast, forecast, quicker
 from subclust_core.runtime.progress import stage
 from subclust_core.samples import SAMPLES, load_sample
 from subclust_core.validation.k_means_gap import differing_from_k_means
@@ -84,6 +83,15 @@ class CostPrompt(NamedTuple):
     forecast: Forecast
     sampled: Settings
 
+    @property
+    def offer(self) -> str:
+        """What the button for `sampled` says."""
+        size, given = self.forecast.sample_size, self.sampled
+        is_smaller = given.preparation.subset or any(
+            name in given.parameters for name in ("sketch_size", "sample_size")
+        )
+        return f"Fit only {size:,}" if is_smaller else "Use one quick start"
+
 
 def cache_for(request: AnalysisRequest) -> Cache:
     """The shared cache for a built-in sample, or else a new one sized to the data.
@@ -111,9 +119,7 @@ def compute(request: AnalysisRequest, cache: Cache, accepts_cost: bool) -> Outco
         prepared = prepared_for(dataset, settings, cache)
         estimate = forecast(prepared, settings)
         if estimate and not (accepts_cost and estimate.fits_in_memory):
-            smaller = sampled(prepared, settings, estimate.sample_size)
-            if "sketch_size" in METHODS[settings.method].defaults:
-                smaller = settings.with_parameters(sketch_size=estimate.sample_size)
+            smaller = quicker(prepared, settings, estimate.sample_size)
             return Outcome(CostPrompt(estimate, smaller), advice)
         with stage(0, 0.9):
             result = analyse(dataset, settings, cache=cache)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy import linalg
+from scipy.spatial.distance import cdist
 from sklearn.utils import check_random_state
 
 from ...arrays import Floats, Integers, Seed
@@ -36,7 +37,9 @@ class Views(NamedTuple):
 
     rows: Integers
     coordinates: tuple[Floats, ...]
-    distances: Floats  # 1 - correlation on the fewest features, or Euclidean if those are few
+    distances: (
+        Floats  # 1 - correlation on the fewest features, or Euclidean (few features, or a sketch)
+    )
 
 
 class Consensus(NamedTuple):
@@ -109,9 +112,8 @@ def leading_components(products: Floats, count: int) -> Floats:
 def _views(points: Points, n_components: int, seed: int) -> Views:
     size = max(MOST_OBJECTS, n_components)
     if is_sketched(points.n_objects, points.n_features):
-        rows = sketch.sketch_rows(points, size, seed)
-    else:
-        rows = np.sort(np.random.default_rng(seed).permutation(points.n_objects)[:size])
+        return _sketch_views(points, size, seed)
+    rows = np.sort(np.random.default_rng(seed).permutation(points.n_objects)[:size])
     ranked = np.argsort(-points.variances, kind="stable")[: max(FEATURE_COUNTS)]
     blocks = np.array_split(rows, len(rows) * points.n_features // 2**22 + 1)
     values = np.vstack([points.rows(block, ranked) for block in blocks])
@@ -130,5 +132,17 @@ def _views(points: Points, n_components: int, seed: int) -> Views:
         coordinates.append(leading_components(cosines, n_components))
         distances.append(np.maximum(1 - cosines, 0))
     np.fill_diagonal(distances[0], 0)
-    whitened = (each / np.maximum(each.std(axis=0), 1e-300) ** _WHITENING for each in coordinates)
-    return Views(rows, tuple(whitened), distances[0])
+    return Views(rows, tuple(map(_whitened, coordinates)), distances[0])
+
+
+def _sketch_views(points: Points, size: int, seed: int) -> Views:
+    """The components of all the objects, which are far less noisy than a sketch's own would be."""
+    rows = sketch.sketch_rows(points, size, seed)
+    scores = sketch.components_of(points)[rows]
+    scores -= scores.mean(axis=0)
+    directions = scores / np.maximum(np.linalg.norm(scores, axis=1, keepdims=True), 1e-300)
+    return Views(rows, (_whitened(scores), _whitened(directions)), cdist(scores, scores))
+
+
+def _whitened(coordinates: Floats) -> Floats:
+    return coordinates / np.maximum(coordinates.std(axis=0), 1e-300) ** _WHITENING

@@ -71,27 +71,22 @@ def best_restart(
     starts = ["principal" if is_auto else init]
     starts += islice(cycle(_ALTERNATIVE_STARTS if is_auto else [init]), n_init - 1)
 
-    def drawn(count: int, random: RandomState, earlier: tuple[Floats, ...] = ()) -> _Drawn:
-        def draw() -> _Drawn:
-            own = deepcopy(random) if isinstance(seed, int) else random
-            with stage(0, 0):
-                more = [
-                    starting_centers(points, n_clusters, x, own)
-                    for x in starts[len(earlier) : count]
-                ]
-            return (*earlier, *more), own
-
-        return reused((n_clusters, init, count, seed), draw) if isinstance(seed, int) else draw()
+    def drawn(kinds: list[str], random: RandomState, part: str) -> _Drawn:
+        draw = partial(_draw, points, n_clusters, kinds)
+        if not isinstance(seed, int):
+            return draw(random)
+        # The cache holds the generator too, so it is copied before it moves on.
+        return reused((part, n_clusters, *kinds, init, seed), lambda: draw(deepcopy(random)))
 
     def attempt(index: int) -> Outcome[Run]:
         with stage(index / n_init, (index + 1) / n_init):
             return search(points, centers[index].copy(), index)
 
-    centers, random = drawn(1, check_random_state(seed))
+    centers, random = drawn(starts[:1], check_random_state(seed), "first start")
     first = attempt(0)
     if n_init == 1 or (is_auto and _is_unrivalled(points, centers[0], starts, search)):
         return first
-    centers = drawn(n_init, random, centers)[0]
+    centers += drawn(starts[1:], random, "other starts")[0]
     rivals = [partial(attempt, index) for index in range(1, n_init)]
     is_short = _LEAST_SIDE_BY_SIDE < points.n_objects * points.n_features < _MOST_SIDE_BY_SIDE
     outcomes = run_together(*rivals, alone=True) if is_short else (rival() for rival in rivals)
@@ -101,6 +96,12 @@ def best_restart(
     if is_auto and evidence(points, best.labels) < _CLEARLY_BETTER * evidence(points, first.labels):
         return first
     return best
+
+
+def _draw(points: Points, n_clusters: int, kinds: list[str], random: RandomState) -> _Drawn:
+    """Centres for each kind of start, and the generator as they leave it."""
+    with stage(0, 0):
+        return tuple(starting_centers(points, n_clusters, kind, random) for kind in kinds), random
 
 
 def _is_unrivalled(points: Points, centers: Floats, starts: list[str], search: Search[Run]) -> bool:

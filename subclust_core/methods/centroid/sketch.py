@@ -5,6 +5,7 @@ stands apart gets a cell of its own, and every cell gives the sketch the same nu
 """
 
 import numpy as np
+import pandas as pd
 from scipy import linalg
 
 from ...arrays import Floats, Integers, evenly_spaced
@@ -17,13 +18,14 @@ LEAST_OBJECTS = 5000
 """Up to this many objects, none is needed."""
 _N_COMPONENTS, _N_CELLS = 36, 30
 _ABOVE_NOISE = 1.1
+_MOST_FOR_DEPTH, _LEAST_CORRELATION = 10_000, 0.6
 _MOST_FEATURES, _MOST_FITTED = 1000, 50_000
 
 
 def sketch_rows(points: Points, size: int, seed: int) -> Integers:
     """`size` objects, in their order."""
     random = np.random.RandomState(seed)
-    cells = k_means(Points(components_of(points)), min(_N_CELLS, size), random, max_iter=8)[1]
+    cells = _cells(components_of(points), min(_N_CELLS, size), seed)
     # In a random order, the nth object of its cell takes its turn after every cell's (n-1)th.
     shuffled = random.permutation(points.n_objects)
     by_cell = shuffled[np.argsort(cells[shuffled], kind="stable")]
@@ -32,7 +34,7 @@ def sketch_rows(points: Points, size: int, seed: int) -> Integers:
 
 
 def components_of(points: Points) -> Floats:
-    """All the objects on the leading components of their most variable features."""
+    """All the objects on the leading components of their most variable features, less depth."""
     return reused((components_of,), lambda: _components(points))
 
 
@@ -54,4 +56,45 @@ def _components(points: Points) -> Floats:
     loadings = np.zeros((points.n_features, min(count, len(sizes))))
     loadings[columns] = axes[:, ::-1][:, :count] / unit
     scores = points.times(loadings)
-    return scores - scores.mean(axis=0)
+    means = points.times(np.full((points.n_features, 1), 1 / points.n_features))[:, 0]
+    return _without_depth(scores - scores.mean(axis=0), means)
+
+
+def _without_depth(scores: Floats, means: Floats) -> Floats:
+    """Drop the direction in which like objects differ as their `means` over the features do.
+
+    In single cells that is the sequencing depth, which would divide the commonest type before it
+    parted the rare ones. It is kept if it has a gap, and so tells groups apart. Regressing on the
+    means would not do: it would also remove what sets apart types that differ in depth.
+    """
+    some = evenly_spaced(len(scores), _MOST_FOR_DEPTH)
+    within = _within_cells(np.column_stack([scores[some], means[some]]), scores[some])
+    direction, of_means = within[:, -1] @ within[:, :-1], within[:, -1]
+    direction /= np.linalg.norm(direction) or 1
+    along = within[:, :-1] @ direction
+    if along @ of_means <= _LEAST_CORRELATION * np.linalg.norm(along) * np.linalg.norm(of_means):
+        return scores
+    rest = scores @ linalg.null_space(direction[np.newaxis])
+    if not rest.shape[1] or _has_gap(_within_cells(scores[some] @ direction, rest[some])):
+        return scores
+    return rest @ np.linalg.eigh(rest.T @ rest)[1][:, ::-1]
+
+
+def _cells(scores: Floats, count: int, seed: int) -> Integers:
+    return k_means(
+        Points(scores), min(count, len(scores)), np.random.RandomState(seed), max_iter=8
+    )[1]
+
+
+def _within_cells(values: Floats, scores: Floats) -> Floats:
+    """`values`, less their mean among the objects that have like `scores`."""
+    table = pd.DataFrame(values)
+    means = table.groupby(_cells(scores, _N_CELLS, 0)).transform("mean")
+    return (table - means).to_numpy().reshape(values.shape)
+
+
+def _has_gap(values: Floats) -> bool:
+    """Whether their histogram has a valley that is clearly under half as high as both sides."""
+    counts = np.histogram(values, 24, np.quantile(values, [0.0005, 0.9995]))[0]
+    sides = np.minimum(np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1])
+    return bool((counts < sides / 2 - np.sqrt(sides)).any())

@@ -10,19 +10,19 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ...arrays import Floats, Integers, Matrix
+from ...arrays import Floats, Matrix
 from ...errors import check_choice, check_integer, check_number
 from ...geometry import trees
 from ..checks import check_cluster_count, check_matrix
 from ..signatures import DescribedBySignatures
+from ..sketching import FitsOnSketch
 from .features import Features, categorical_mask, scale_features, targets_by_column
 from .importance import Importance
 from .medoids import k_medoids
-from .placing import Sketch, sketch_of
 from .search import among_neighbors, search, within_clusters
 
 
-class COSA(DescribedBySignatures, ClusterMixin, BaseEstimator):
+class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
     """Clustering objects on subsets of attributes: distances that favour shared tight features.
 
     Every object learns its own feature weights from its neighbours (Friedman and Meulman 2004).
@@ -163,12 +163,7 @@ class COSA(DescribedBySignatures, ClusterMixin, BaseEstimator):
         means = [self.object_weights_[cluster].mean(axis=0) for cluster in members]
         self.weights_ = np.reshape(means, (-1, self.n_features_in_))
         self.departures_ = self._departures()
-        if self._sketch:
-            self.labels_ = self._sketch.spread(self.labels_)
-            self.departures_ += (
-                f"COSA was fitted to a sketch of {len(self.sketch_):,} that keeps rare groups, "
-                "each averaged with its nearest. The others joined their nearest in it.",
-            )
+        self._place_others()
         # Codes of categories have no mean to shift.
         if self.signature_size is not None and self._categorical.any():
             raise ValueError("Signatures need numeric features. Set signature_size to None.")
@@ -252,16 +247,10 @@ class COSA(DescribedBySignatures, ClusterMixin, BaseEstimator):
         targets = targets_by_column(self.target, categorical, names)
         for column, known in levels.items():
             targets[column] = _level_codes(targets[column], known)
-        self._sketch: Sketch | None = None
-        if hasattr(self, "sketch_"):
-            del self.sketch_
-        if self.sketch_size is not None and check_integer("sketch_size", self.sketch_size, 2) < len(
-            values
-        ):
-            self._sketch = sketch_of(values, self.sketch_size)
-            self.sketch_: Integers = self._sketch.rows
-            values = self._sketch.pooled(values, categorical)
-        features = scale_features(values, categorical, targets, check_number("power", self.power))
+        with self._sketched(values, categorical, rescale=True) as fitted:
+            features = scale_features(
+                fitted, categorical, targets, check_number("power", self.power)
+            )
         if not len(features.columns):
             raise ValueError(
                 "All objects are the same on every feature: there is nothing to cluster."

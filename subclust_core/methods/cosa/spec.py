@@ -3,8 +3,17 @@
 import math
 from dataclasses import replace
 
-from ..centroid.sketch import LEAST_OBJECTS
-from ..parameters import CLUSTERS, COUNTS, FOCUS_HELP, NEIGHBORS, SIGNATURE_SIZE, logarithmic
+from ..parameters import (
+    CLUSTERS,
+    COUNTS,
+    FOCUS_HELP,
+    NEIGHBORS,
+    SIGNATURE_SIZE,
+    SKETCH_SIZE,
+    logarithmic,
+    n_fitted,
+    on_a_sketch,
+)
 from ..spec import Arguments, Cost, Method, Parameter
 from ..tables import weights_table
 from .auto_lambda import suitable_lambda
@@ -12,12 +21,11 @@ from .estimator import COSA
 from .tables import branches_table, importance_table
 
 _MOST_NEIGHBORS = 40
-_SKETCH_SIZE = 1000
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
     """Every pair on every feature, in each iteration."""
-    n_objects = min(n_objects, given["sketch_size"] or n_objects)
+    n_objects = n_fitted(n_objects, given)
     iteration = 1.2e-10 * n_objects * (n_objects + 100) * (n_features + 100)
     return Cost((given["max_iter"] + 1) * iteration, n_objects * (22 * n_objects + 50 * n_features))
 
@@ -37,14 +45,12 @@ def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...
 
     The neighbourhoods are the paper's, most of an average cluster, and half the paper's.
     """
-    sketch = {"sketch_size": _SKETCH_SIZE} if n_objects > LEAST_OBJECTS else {}
     if not wide:
-        return (sketch,)
-    n_objects = sketch.get("sketch_size", n_objects)
+        return ({},)
     usual = math.isqrt(n_objects)
     counts = (usual, min(2 * n_objects // (3 * n_clusters), _MOST_NEIGHBORS), usual // 2)
     return tuple(
-        {"lam": lam, "n_neighbors": count, "min_cluster_size": 2, **sketch}
+        {"lam": lam, "n_neighbors": count, "min_cluster_size": 2}
         for count in dict.fromkeys(max(2, count) for count in counts)
         for lam in (1.0, 4.0, 0.5)
     )
@@ -93,18 +99,7 @@ SPEC = Method(
             custom_label="Targets set below",
         ),
         SIGNATURE_SIZE,
-        Parameter(
-            "sketch_size",
-            "Objects fitted",
-            "A sketch keeps rare groups. The others join their nearest in it.",
-            None,
-            choices={
-                "All": None,
-                **{f"A sketch of {x:,}": x for x in (100, 200, 500, 1000, 2000, 5000)},
-            },
-            advanced=True,
-            offered_from=2000,
-        ),
+        SKETCH_SIZE,
         replace(NEIGHBORS, advanced=True),
         Parameter(
             "min_cluster_size",
@@ -163,6 +158,7 @@ SPEC = Method(
     auto_linkage=_auto_linkage,
     warm_up=({"power": 3, "max_iter": 1},),
     published={"linkage": "average", "signature_size": None},
+    shortcut=on_a_sketch,
     trials=_trials,
     most_features=1000,
     finds_small_groups=True,

@@ -1,7 +1,15 @@
 """FPC's parameters, cost, citation and capabilities."""
 
 from ..lac.spec import SPEC as LAC_SPEC
-from ..parameters import CLUSTERS, RESTARTS, SIGNATURE_SIZE, START, consensus_trials, logarithmic
+from ..parameters import (
+    CLUSTERS,
+    RESTARTS,
+    SIGNATURE_SIZE,
+    START,
+    consensus_trials,
+    from_a_sketch,
+    logarithmic,
+)
 from ..spec import Arguments, Cost, Method, Parameter
 from ..tables import weights_table
 from .estimator import FPC
@@ -42,5 +50,6 @@ SPEC = Method(
     to_spread="Try another scaling.",
     tables=(indices_table, weights_table),
     published={"sharpness": 1, "init": "random", "n_init": 1, "signature_size": None},
+    shortcut=from_a_sketch,
     trials=consensus_trials,
 )

@@ -7,6 +7,7 @@ from ..parameters import (
     SIGNATURE_SIZE,
     START,
     consensus_trials,
+    from_a_sketch,
     logarithmic,
     without_signatures,
 )
@@ -60,5 +61,6 @@ SPEC = Method(
     cost=_cost,
     has_biclusters=True,
     published={"init": "farthest", "n_init": 1, "signature_size": None},
+    shortcut=from_a_sketch,
     trials=consensus_trials,
 )

@@ -15,6 +15,7 @@ from ..centroid.points import Points
 from ..checks import check_matrix
 from ..recording import recorder
 from ..signatures import DescribedBySignatures
+from ..sketching import FitsOnSketch
 from .coding import Coder
 from .description import Stage, describe, feature_weights
 from .initial import check_labels, initial_labels
@@ -22,7 +23,7 @@ from .search import Step, paper_search, thorough_search
 from .space import Space, component_space, feature_space, is_wide
 
 
-class RIC(DescribedBySignatures, ClusterMixin, BaseEstimator):
+class RIC(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
     """Robust information-theoretic clustering: the clusters that compress the data best.
 
     Starting from any clustering, RIC splits off outliers and merges clusters while that lowers
@@ -53,6 +54,8 @@ class RIC(DescribedBySignatures, ClusterMixin, BaseEstimator):
     signature_size : float or None, default=None
         Report as `weights_` about this many features per cluster, those that set it apart from
         the rest. The clusters stay the same.
+    sketch_size : int or None, default=None
+        Fit this many objects, chosen so that rare groups are kept. The others join their nearest.
     random_state : int, RandomState or None, default=None
         Seed of the start and of the splits.
 
@@ -72,6 +75,8 @@ class RIC(DescribedBySignatures, ClusterMixin, BaseEstimator):
         "start", "purify", "merge", "noise", "reassign" and "split".
     n_components_ : int or None
         Principal components coded, or None for the features.
+    sketch_ : ndarray of shape (sketch_size,)
+        The rows that were fitted, if not all. Every other attribute but `labels_` is of those.
     departures_ : tuple of str
         Where this fit went beyond the paper.
     n_iter_ : int
@@ -89,6 +94,7 @@ class RIC(DescribedBySignatures, ClusterMixin, BaseEstimator):
         n_components: int | Literal["auto"] | None = "auto",
         cluster_price: float = 1.0,
         signature_size: float | None = None,
+        sketch_size: int | None = None,
         random_state: Seed = None,
     ) -> None:
         self.n_init_clusters = n_init_clusters
@@ -99,11 +105,21 @@ class RIC(DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.n_components = n_components
         self.cluster_price = cluster_price
         self.signature_size = signature_size
+        self.sketch_size = sketch_size
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None) -> Self:
         """Cluster the rows of `X`. `y` is ignored."""
-        X = check_matrix(self, X)
+        values = check_matrix(self, X)
+        init = self.init
+        with self._sketched(values) as fitted:
+            if self._sketch and not (isinstance(init, str) or hasattr(init, "fit_predict")):
+                init = check_labels("init", init, len(values))[self.sketch_]
+            self._search(fitted, init)
+        self._place_others()
+        return self._describe(values)
+
+    def _search(self, X: Matrix, init: Any) -> None:
         n_clusters = check_integer("n_init_clusters", self.n_init_clusters, 1)
         extra_merges = check_integer("extra_merges", self.extra_merges, 0)
         thorough = check_choice("search", self.search, ("thorough", "paper")) == "thorough"
@@ -111,7 +127,7 @@ class RIC(DescribedBySignatures, ClusterMixin, BaseEstimator):
         with stage(0, 0.1):
             features = feature_space(X)
             space, coder = self._coder(features)
-            start = coder.partition(self._start(X, space, n_clusters, random))
+            start = coder.partition(self._start(init, X, space, n_clusters, random))
         with stage(0.1, 1):
             if thorough:
                 steps, self.n_iter_ = thorough_search(coder, start, extra_merges, random)
@@ -132,7 +148,6 @@ class RIC(DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.models_ = tuple(describe(model, space, X.shape[1]) for model in models)
         self.n_components_ = None if space.components is None else coder.n_axes
         self.departures_ = self._departures()
-        return self._describe(X)
 
     def vac(self, X: Matrix, labels: Any) -> float:
         """The bits that `X` takes under any `labels` (-1 is noise), comparable with `vac_`.
@@ -143,11 +158,13 @@ class RIC(DescribedBySignatures, ClusterMixin, BaseEstimator):
         labels = check_labels("labels", labels, len(X))
         return self._coder(feature_space(X))[1].partition(labels).bits
 
-    def _start(self, X: Matrix, space: Space, n_clusters: int, random: RandomState) -> Integers:
-        if isinstance(self.init, str) and self.init == "consensus":
+    def _start(
+        self, init: Any, X: Matrix, space: Space, n_clusters: int, random: RandomState
+    ) -> Integers:
+        if isinstance(init, str) and init == "consensus":
             count = min(n_clusters, len(space.values))
             return consensus_start.consensus_labels(Points(X), count, self.random_state)
-        return initial_labels(self.init, X, space.values, n_clusters, random)
+        return initial_labels(init, X, space.values, n_clusters, random)
 
     def _coder(self, space: Space) -> tuple[Space, Coder]:
         complete = check_choice("coding", self.coding, ("complete", "paper")) == "complete"

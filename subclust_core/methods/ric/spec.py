@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..parameters import SIGNATURE_SIZE
+from ..parameters import SIGNATURE_SIZE, SKETCH_SIZE, n_fitted, on_a_sketch
 from ..spec import Arguments, Cost, Method, Parameter
 from .description import Axis, ClusterModel, Stage
 from .estimator import RIC
@@ -11,6 +11,7 @@ from .tables import labellings_table, models_table
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
     """Wide data is coded on at most ten components."""
+    n_objects = n_fitted(n_objects, given)
     n_axes = n_features if n_features <= 50 else 10
     return Cost(2.5e-5 * n_objects * n_axes, 40 * n_objects * n_features)
 
@@ -87,6 +88,7 @@ SPEC = Method(
             custom_label="Given labels",
         ),
         replace(SIGNATURE_SIZE, leads=False),
+        SKETCH_SIZE,
         Parameter(
             "extra_merges",
             "Extra merges (t)",
@@ -120,5 +122,6 @@ SPEC = Method(
         "init": "k-means",
         "signature_size": None,
     },
+    shortcut=on_a_sketch,
     trials=_trials,
 )

@@ -15,6 +15,7 @@ from ..checks import check_matrix
 from ..convergence import warn_convergence
 from ..recording import recorder
 from ..signatures import DescribedBySignatures
+from ..sketching import FitsOnSketch
 from .climbing import Summits, cluster_means
 from .sampling import balanced_sample, sample_count, simple_sample
 from .scale import Scale
@@ -22,7 +23,7 @@ from .search import adapted_search, published_search
 from .subspaces import full_space, weighted_subspaces
 
 
-class WAMS(DescribedBySignatures, ClusterMixin, BaseEstimator):
+class WAMS(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
     """Weighted adaptive mean shift: objects climb to density peaks, each seen in its own subspace.
 
     Every object learns feature weights and a bandwidth from its nearest neighbours, and objects
@@ -50,6 +51,8 @@ class WAMS(DescribedBySignatures, ClusterMixin, BaseEstimator):
     signature_size : float or None, default=None
         Report as `weights_` about this many features per cluster, those that set it apart from
         the rest. The clusters stay the same.
+    sketch_size : int or None, default=None
+        Fit this many objects, chosen so that rare groups are kept. The others join their nearest.
     random_state : int, RandomState or None, default=None
         Seed of the sample. Nothing else is random.
 
@@ -68,6 +71,8 @@ class WAMS(DescribedBySignatures, ClusterMixin, BaseEstimator):
         The value of `n_neighbors` used.
     n_iter_ : int
         Steps of the longest climb. At `max_iter`, some objects were still moving.
+    sketch_ : ndarray of shape (sketch_size,)
+        The rows that were fitted, if not all. Every other attribute but `labels_` is of those.
     departures_ : tuple of str
         A sentence for each way in which this fit went beyond the paper.
     """
@@ -82,6 +87,7 @@ class WAMS(DescribedBySignatures, ClusterMixin, BaseEstimator):
         paper_form: bool = False,
         max_iter: int = 200,
         signature_size: float | None = None,
+        sketch_size: int | None = None,
         random_state: Seed = None,
     ) -> None:
         self.n_neighbors = n_neighbors
@@ -91,11 +97,18 @@ class WAMS(DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.paper_form = paper_form
         self.max_iter = max_iter
         self.signature_size = signature_size
+        self.sketch_size = sketch_size
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None) -> Self:
         """Cluster the rows of `X`. `y` is ignored."""
         values = check_matrix(self, X, ensure_min_samples=2)
+        with self._sketched(values) as fitted:
+            self._search(fitted)
+        self._place_others()
+        return self._describe(values)
+
+    def _search(self, values: Floats) -> None:
         alpha = check_number("alpha", self.alpha, zero=True, infinite=True)
         max_iter = check_integer("max_iter", self.max_iter, 1)
         adapted = self.weighted and not self.paper_form
@@ -128,7 +141,6 @@ class WAMS(DescribedBySignatures, ClusterMixin, BaseEstimator):
         if note := recorder():
             note("end", labels=summits.labels, modes=summits.modes, scale=self._scale)
         self._store_results(summits, nearest)
-        return self._describe(values)
 
     def predict(self, X: Matrix) -> Integers:
         """The cluster of the fitted object that is nearest, under its own weights, to each row."""

@@ -2,7 +2,15 @@
 
 import math
 
-from ..parameters import FOCUS_HELP, NEIGHBORS, SIGNATURE_SIZE, logarithmic
+from ..parameters import (
+    FOCUS_HELP,
+    NEIGHBORS,
+    SIGNATURE_SIZE,
+    SKETCH_SIZE,
+    logarithmic,
+    n_fitted,
+    on_a_sketch,
+)
 from ..spec import Arguments, Cost, Method, Parameter
 from ..tables import weights_table
 from .estimator import WAMS
@@ -13,10 +21,16 @@ _MOST_CLIMBING = 5000
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
     """Many passes over the sample's pairs, and one that places the other objects."""
+    n_objects = n_fitted(n_objects, given)
     size = given["sample_size"] or 1.0
     climbing = min(n_objects, size * n_objects if isinstance(size, float) else size)
     pairs = climbing * (climbing + n_objects / 15)
     return Cost(1e-9 * pairs * (n_features + 10), 40 * n_objects * n_features)
+
+
+def _shortcut(size: int, wide: bool) -> Arguments:
+    """On few features the peaks are those of the density, which only a random sample keeps."""
+    return on_a_sketch(size, wide) if wide else {"sample_size": size}
 
 
 def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:
@@ -49,6 +63,7 @@ SPEC = Method(
         ),
         NEIGHBORS,
         SIGNATURE_SIZE,
+        SKETCH_SIZE,
         Parameter(
             "sample_size",
             "Objects that climb (F-WAMS)",
@@ -87,6 +102,7 @@ SPEC = Method(
     per_cluster=("modes",),
     warm_up=({"sample_size": 100},),
     published={"paper_form": True, "signature_size": None},
+    shortcut=_shortcut,
     trials=_trials,
     most_features=1000,
 )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..lac.spec import SPEC as LAC_SPEC
-from ..parameters import CLUSTERS, RESTARTS, SIGNATURE_SIZE, START, consensus_trials
+from ..parameters import CLUSTERS, RESTARTS, SIGNATURE_SIZE, START, consensus_trials, from_a_sketch
 from ..spec import Arguments, Cost, Method, Parameter
 from ..tables import weights_table
 from .estimator import WBPA
@@ -50,5 +50,6 @@ SPEC = Method(
         "n_init": 1,
         "signature_size": None,
     },
+    shortcut=from_a_sketch,
     trials=consensus_trials,
 )

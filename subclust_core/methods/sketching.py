@@ -1,0 +1,107 @@
+"""Fitting a method to a sketch: which objects it sees, and how the others join its clusters."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.neighbors import NearestNeighbors
+
+from ..arrays import Booleans, Floats, Integers, read_only
+from ..errors import check_integer
+from ..runtime.cache import reused, reusing_part
+from .centroid.consensus_start import LEAST_WIDE
+from .centroid.points import Points
+from .centroid.sketch import components_of, sketch_rows
+
+_N_VOTERS, _MOST_POOLED = 7, 15
+
+
+class Sketch(NamedTuple):
+    """The sketch's `rows`, and every object's nearest members of it: objects x voters."""
+
+    rows: Integers
+    voters: Integers
+    pools: Integers
+    """For each of `rows`, itself and its nearest among all the objects."""
+
+    def pooled(self, values: Floats, categorical: Booleans | bool) -> Floats:
+        """The sketch's values, each the mean of its pool, as one cell is too noisy to compare."""
+        own = values[self.rows]
+        totals, counts = np.zeros(own.shape), np.zeros(own.shape)
+        for members in self.pools.T:
+            totals += np.nan_to_num(block := values[members])
+            counts += ~np.isnan(block)
+        return np.where(categorical | (counts == 0), own, totals / np.maximum(counts, 1))
+
+    def spread(self, labels: Integers) -> Integers:
+        """A label for every object, from those of the sketch. The nearest voter breaks ties."""
+        votes = labels[self.voters]
+        support = (votes[:, :, np.newaxis] == votes[:, np.newaxis]).sum(axis=2)
+        placed = votes[np.arange(len(votes)), support.argmax(axis=1)]
+        placed[self.rows] = labels
+        return placed
+
+
+class FitsOnSketch:
+    """For estimators with a `sketch_size`. All that they fit but `labels_` is of the sketch."""
+
+    sketch_size: int | None
+    labels_: Integers
+    departures_: tuple[str, ...]
+
+    @contextmanager
+    def _sketched(
+        self, values: Floats, categorical: Booleans | bool = False, *, rescale: bool = False
+    ) -> Iterator[Floats]:
+        """The values to fit. `rescale` is for features in units of their own, perhaps with gaps."""
+        self._sketch: Sketch | None = None
+        vars(self).pop("sketch_", None)
+        if self.sketch_size is None or check_integer("sketch_size", self.sketch_size, 2) >= len(
+            values
+        ):
+            yield values
+            return
+        size = self.sketch_size
+        self._sketch = reused((Sketch, size, rescale), lambda: _sketch_of(values, size, rescale))
+        self.sketch_: Integers = self._sketch.rows
+        with reusing_part((Sketch, size, rescale)):
+            yield read_only(self._sketch.pooled(values, categorical))
+
+    def _place_others(self) -> None:
+        """Extend `labels_` from the sketch to every object, and say so."""
+        if self._sketch:
+            self.labels_ = self._sketch.spread(self.labels_)
+            pooled = ", each averaged with its nearest" if self._sketch.pools.shape[1] > 1 else ""
+            self.departures_ = (
+                *self.departures_,
+                f"{type(self).__name__} was fitted to a sketch of {len(self.sketch_):,} that keeps rare groups{pooled}. "
+                "The others joined their nearest in it.",
+            )
+
+
+def _sketch_of(values: Floats, size: int, rescale: bool) -> Sketch:
+    """Nearness is on the leading components."""
+    with reusing_part("z-scores") if rescale else nullcontext():
+        points = Points(_z_scores(values) if rescale else values)
+        rows, components = sketch_rows(points, size, 0), components_of(points)
+    nearest = NearestNeighbors(n_neighbors=min(_N_VOTERS, size)).fit(components[rows])
+    n_pooled = min(_MOST_POOLED, len(values) // size) if points.n_features >= LEAST_WIDE else 1
+    pools = rows[:, np.newaxis]
+    if n_pooled > 1:
+        everyone = NearestNeighbors(n_neighbors=n_pooled, algorithm="brute").fit(components)
+        pools = everyone.kneighbors(components[rows], return_distance=False)
+    return Sketch(
+        rows,
+        nearest.kneighbors(components, return_distance=False),
+        pools,
+    )
+
+
+def _z_scores(values: Floats) -> Floats:
+    """With gaps at 0."""
+    known = ~np.isnan(values)
+    scores = values - values.sum(axis=0, where=known) / np.maximum(known.sum(axis=0), 1)
+    scores[~known] = 0
+    lengths = np.sqrt(np.einsum("ij,ij->j", scores, scores))
+    return np.divide(scores, np.where(lengths > 0, lengths, 1), out=scores)
