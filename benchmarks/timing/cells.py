@@ -1,7 +1,5 @@
 """Single-cell counts, from the sparse matrix to a result and through a slider step."""
 
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -14,21 +12,19 @@ from sklearn.decomposition import PCA
 from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.report import Table, duration
-from subclust_core import Dataset, analyse, discover, read_dataset
+from subclust_core import Dataset, analyse, discover
 from subclust_core.arrays import Integers, Matrix
-from subclust_core.dataset import Origin
 from subclust_core.runtime.cache import Cache
 from subclust_core.simulations.planted import sparse_cells
 from subclust_core.validation.recommending import recommendation
-from subclust_views.state.requests import AnalysisRequest, cache_for, compute
 from tests.browser.server import serving
 
+from . import atlas
 from .browsing import browsing, load_seconds, step_seconds, visiting
-from .memory import resident
 
 _ROUNDS, _LEAST_AGREEMENT = 3, 0.8
 _MOST: dict[str, float] = {"lac": 1, "fpc": 2, "cosa": 2}
-_MOST_FOR_A_STEP, _MOST_MEMORY = 0.15, 3
+_MOST_FOR_A_STEP = 0.15
 
 
 def _usual_path(counts: Matrix) -> Integers:
@@ -51,12 +47,6 @@ def _labels(method: str, counts: Matrix) -> Integers:
     ).labels
 
 
-def _write(counts: Matrix, path: Path) -> None:
-    import anndata
-
-    anndata.AnnData(sparse.csr_matrix(counts, dtype=np.float32)).write_h5ad(path)
-
-
 def _step_seconds(counts: Matrix) -> float:
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -64,7 +54,7 @@ def _step_seconds(counts: Matrix) -> float:
         browsing() as browser,
         visiting(browser, server.url) as page,
     ):
-        _write(counts, path := Path(folder, "cells.h5ad"))
+        atlas.write_h5ad(counts, path := Path(folder, "cells.h5ad"))
         load_seconds(page)
         page.locator("input[type=file]").first.set_input_files(path)
         page.get_by_text("cells.h5ad: 30,000 ").wait_for()
@@ -140,41 +130,6 @@ def _hidden_types(counts: Matrix, types: Integers) -> Table:
     )
 
 
-def _first_screen(path: str) -> None:
-    """Print the seconds and the added memory from an h5ad to the data of the four plots."""
-    compute(AnalysisRequest.opening("pbmc"), Cache(), True)
-    before, start = resident(), time.perf_counter()
-    request = AnalysisRequest.recommended(read_dataset(path), Origin())
-    compute(request, cache_for(request), True)
-    print(time.perf_counter() - start, resident("VmHWM") - before)
-
-
-def _ten_times() -> Table:
-    rows, misses = [], []
-    for n_cells in (20_000, 200_000):
-        with tempfile.TemporaryDirectory() as folder:
-            _write(sparse_cells(n_cells, 20_000)[0], path := Path(folder, "cells.h5ad"))
-            output = subprocess.check_output([sys.executable, "-m", __name__, str(path)], text=True)
-            (seconds, peak), size = map(float, output.split()), path.stat().st_size
-        rows.append(
-            [f"{n_cells:,}", f"{size / 1e6:,.0f} MB", duration(seconds), f"{peak / size:.1f}"]
-        )
-    if peak > _MOST_MEMORY * size:
-        misses.append(f"The memory is {peak / size:.1f} times the input's, over {_MOST_MEMORY}.")
-    return Table(
-        "From an h5ad to the first screen",
-        "Cells on 20,000 genes, stored as float32. One run in a fresh process, up to the data of "
-        "the four plots. subclust holds values as float64, which alone takes 1.5 times the "
-        "input's memory.",
-        pd.DataFrame(rows, columns=["cells", "input", "time", "peak memory / input"]),
-        misses=tuple(misses),
-    )
-
-
 def tables() -> list[Table]:
     cells = sparse_cells(seed=1)
-    return [_whole_fits(*cells), _hidden_types(*cells), _ten_times()]
-
-
-if __name__ == "__main__":
-    _first_screen(sys.argv[1])
+    return [_whole_fits(*cells), _hidden_types(*cells), atlas.table()]

@@ -10,19 +10,20 @@ from ..dataset import Dataset
 from ..errors import DataError, check_choice, check_positions
 from ..methods.centroid.consensus_start import is_sketched
 from ..methods.centroid.points import Points
-from ..methods.centroid.sketch import sketch_rows
+from ..methods.centroid.sketch import components_of, sketch_rows
+from ..methods.centroid.small_k_means import small_k_means
 from ..preparation.cleaning import Cleaned
 from ..preparation.expressed import Expressed
 from ..preparation.imputation import IMPUTATIONS, impute
 from ..preparation.pipeline import cleaned_for
 from ..preparation.summaries import column_variances
-from ..runtime.cache import Cache
+from ..runtime.cache import Cache, reusing
 from ..runtime.threads import run_blocks
 from ..settings import Preparation
 from .splits import best_genes, squares, standardised
 
 _LEAST_SAMPLES, _MOST_SAMPLES = 4, 1000
-_SKETCHED_GENES = 1000
+_SKETCHED_GENES, _HINTED_COUNTS = 1000, (8, 12, 16, 20, 25)
 _FALSE_DISCOVERY_RATE = 0.05
 
 
@@ -44,6 +45,7 @@ class SearchData(NamedTuple):
     searched: Integers  # the samples searched, in `expressed`
     columns: Integers  # of `genes` in `expressed`
     features: Integers  # of `genes` in the dataset
+    hints: Booleans  # splits of the samples searched that all the samples suggest
 
 
 def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Cache) -> SearchData:
@@ -52,8 +54,9 @@ def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Ca
     expressed = expressed_for(dataset, cleaned, preparation)
     random, rows = np.random.default_rng(seed), expressed.rows
     searched: Integers = np.sort(random.permutation(len(rows))[:_MOST_SAMPLES])
+    hints = np.empty((0, len(searched)), dtype=bool)
     if is_sketched(len(rows), len(cleaned.columns)):
-        searched = _sketched(expressed, seed)
+        searched, hints = _sketched(expressed, seed)
     sample = expressed.values(np.arange(len(cleaned.columns)), searched)
     # A gene that the factors explain entirely is left with rounding errors.
     noise = 1e-6 * np.sqrt(expressed.effects.variances) if expressed.effects else 0
@@ -70,16 +73,19 @@ def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Ca
     genes /= np.sqrt(variances.mean() if dataset.expression and len(genes) else variances)
     genes = np.ascontiguousarray(genes, np.float32)
     ranks = _normal_scores(genes, random)
-    return SearchData(genes, ranks, expressed, searched, columns, cleaned.columns[columns])
+    return SearchData(genes, ranks, expressed, searched, columns, cleaned.columns[columns], hints)
 
 
-def _sketched(expressed: Expressed, seed: int) -> Integers:
-    """Samples among which a group of one in a hundred has enough members to be found."""
+def _sketched(expressed: Expressed, seed: int) -> tuple[Integers, Booleans]:
+    """Samples among which a group of one in a hundred has enough members, and `hints` on them."""
     variable = np.argsort(-column_variances(expressed.cleaned.values), kind="stable")
     values = impute(expressed.values(np.sort(variable[:_SKETCHED_GENES])), "minimum")
-    return sketch_rows(
-        Points(np.nan_to_num(values, copy=False, posinf=0, neginf=0)), _MOST_SAMPLES, seed
-    )
+    points = Points(np.nan_to_num(values, copy=False, posinf=0, neginf=0))
+    with reusing(Cache(), "sketch"):
+        rows, scores = sketch_rows(points, _MOST_SAMPLES, seed), components_of(points)
+    random = np.random.RandomState(seed)
+    runs = (small_k_means(scores[rows], k, random)[0] for k in _HINTED_COUNTS)
+    return rows, np.vstack([labels == np.unique(labels)[:, np.newaxis] for labels in runs])
 
 
 def expressed_for(dataset: Dataset, cleaned: Cleaned, preparation: Preparation) -> Expressed:

@@ -209,7 +209,7 @@ def run_search(dataset: Dataset, settings: SearchSettings, cache: Cache) -> Disc
             with reserved(MEMORY_FACTOR * data.genes.nbytes):
                 if len(data.genes):
                     found = describe(
-                        data, *search(data.genes, data.ranks, settings.n_groups, random)
+                        data, *search(data.genes, data.ranks, settings.n_groups, random, data.hints)
                     )
         return Discovery(dataset, settings, found, working_time() - start)
 

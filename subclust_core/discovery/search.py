@@ -30,11 +30,15 @@ _MANY_SAMPLES = 1000
 
 
 def search(
-    genes: Floats, ranks: Floats, count: int, random: np.random.Generator
+    genes: Floats,
+    ranks: Floats,
+    count: int,
+    random: np.random.Generator,
+    hints: Booleans | None = None,
 ) -> tuple[Booleans, Floats]:
     """Up to `count` distinct splits with the smaller side true, and their strengths, best first.
 
-    `genes` are centred, and `ranks` are their normal scores.
+    `genes` are centred, and `ranks` are their normal scores. `hints` are more candidates.
     """
     if len(genes) >= _LEAST_GENES_TO_LEVEL:
         genes, ranks = _levelled(genes, ranks)
@@ -57,6 +61,7 @@ def search(
 
     shortlist = tally(np.vstack([*sources[-2:], splits[np.argsort(-votes)[:_SHORTLIST]]]))[0]
     shortlist = _ranked(shortlist, strengths(shortlist, ranks[:most]), _SHORTLIST)[0]
+    correlated = correlated if hints is None else np.vstack([correlated, hints])
     clear = _sharpened(np.vstack([shortlist, correlated]), plain, ranks)
     chosen = _representatives(splits, votes, clear[:count], count)
     # Groups without a gap all have strength 0, and so stay in the order of their votes.

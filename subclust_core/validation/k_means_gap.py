@@ -4,11 +4,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
-from ..arrays import Integers
+from ..arrays import Integers, evenly_spaced
 from ..methods.centroid.points import Points
 from ..methods.centroid.starts import lloyd, starting_centers
 from ..result import Result
 from ..runtime.cache import Cache
+
+_MOST_FITTED = 20_000
 
 
 def differing_from_k_means(result: Result, cache: Cache) -> int:
@@ -21,7 +23,10 @@ def differing_from_k_means(result: Result, cache: Cache) -> int:
     def k_means() -> Integers:
         points = Points(result.prepared.complete)
         start = starting_centers(points, count, "principal", np.random.RandomState(seed))
-        return lloyd(points, start)[1]
+        if points.n_objects <= _MOST_FITTED:
+            return lloyd(points, start)[1]
+        centers = lloyd(points.subset(evenly_spaced(points.n_objects, _MOST_FITTED)), start)[0]
+        return points.nearest(centers, np.ones_like(centers))[0]
 
     baseline = cache.get((result.prepared, differing_from_k_means, count, seed), k_means)
     shared = contingency_matrix(result.labels, baseline)

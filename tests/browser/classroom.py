@@ -39,7 +39,8 @@ async def start_long_fit(url, owner):
 async def slide(visitor, owner, n_moves, pause):
     """The seconds from each move to its result."""
     random, waits = np.random.default_rng(owner), []
-    for stop in random.permutation(STOPS)[:n_moves].tolist():
+    stops = [x for x in random.permutation(STOPS).tolist() if x != visitor.last_slid]
+    for stop in stops[:n_moves]:
         await asyncio.sleep(random.uniform(0, 2 * pause))
         start = time.perf_counter()
         await visitor.slide("Signature size", stop)

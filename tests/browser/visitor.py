@@ -45,6 +45,7 @@ class Visitor:
 
     def __init__(self):
         self.heard, self._widgets, self._numbers = [], [], itertools.count(1)
+        self.last_slid = None
 
     async def open(self, url):
         def fetch():
@@ -102,6 +103,7 @@ class Visitor:
         )
 
     async def slide(self, label, value):
+        self.last_slid = value
         await self.tell("Range", label, value=value, number=next(self._numbers), more=[False])
 
     async def upload(self, name, content):

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -11,18 +12,35 @@ from hypothesis import strategies as st
 from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 
-from subclust_core import FPC, LAC, Dataset, Session, Settings, analyse, discover, recommend
+from subclust_core import (
+    FPC,
+    LAC,
+    RIC,
+    Dataset,
+    Preparation,
+    Session,
+    Settings,
+    analyse,
+    discover,
+    recommend,
+)
+from subclust_core.analysis import prepared_for
+from subclust_core.geometry import projections
 from subclust_core.io import Source
 from subclust_core.methods.centroid import restarts
 from subclust_core.methods.centroid.points import Points
-from subclust_core.methods.centroid.sketch import sketch_rows
+from subclust_core.methods.centroid.sketch import components_of, sketch_rows
+from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.preparation import summaries
+from subclust_core.preparation.sparse_view import SparseView
 from subclust_core.runtime.cache import Cache
+from subclust_core.runtime.forecast import quicker
 from subclust_core.runtime.progress import Cancelled, watched
 from subclust_core.runtime.threads import abandonable
-from subclust_core.simulations.planted import marked_clusters, spread_clusters
+from subclust_core.simulations.planted import marked_clusters, sparse_cells, spread_clusters
+from subclust_core.validation.recommending import recommendation
 
 LABELS = np.random.default_rng(0).permutation(np.repeat([0, 1, 2], [4500, 1470, 30]))
 VALUES = np.random.default_rng(1).normal(size=(6000, 120))
@@ -55,6 +73,106 @@ def test_cosa_on_a_sketch_places_every_object_and_keeps_its_tree_and_curves():
     assert sorted(shown.dendrogram.leaves) == result.details["sketch"].tolist()
     assert len(shown.curves.importance) == 100
     assert np.isfinite(shown.map.positions).all(axis=1).sum() == 6000
+
+
+@pytest.fixture(scope="module")
+def cells():
+    counts, types = sparse_cells(6000, 2000, fold=8)
+    return Dataset(counts, expression=True), types, Cache(2**31)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_places_all_the_cells_and_says_how(method, cells):
+    dataset, types, cache = cells
+    advice = recommendation(dataset, method, cache=cache)
+    result = analyse(dataset, advice.settings, cache=cache)
+    assert adjusted_rand_score(types, result.labels) > 0.85
+    assert "sketch of 1,000" in advice.summary
+    assert len(overview(result, ViewState(), cache).curves.importance) == 100
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_offer_before_a_costly_fit_leaves_no_object_out(method):
+    dataset, cache = Dataset(VALUES), Cache()
+    settings = Settings(
+        method, {"n_clusters": 3} if "n_clusters" in METHODS[method].defaults else {}
+    )
+    offered = quicker(prepared_for(dataset, settings, cache), settings, 300)
+    assert offered != settings
+    assert adjusted_rand_score(LABELS, analyse(dataset, offered, cache=cache).labels) > 0.95
+
+
+def test_ric_refines_given_labels_on_a_sketch():
+    refined = RIC(init=LABELS, sketch_size=300, search="paper").fit(VALUES)
+    assert adjusted_rand_score(LABELS, refined.labels_) > 0.95
+
+
+def test_depth_is_dropped_from_the_components_but_a_gap_in_brightness_is_not():
+    random = np.random.default_rng(2)
+    smooth, divided = random.normal(size=6000), random.choice([-1, 1], 6000)
+    kept = []
+    for brightness in (smooth, divided):
+        scores = components_of(Points(VALUES + brightness[:, np.newaxis]))
+        fitted = scores @ np.linalg.lstsq(scores, brightness)[0]
+        kept.append(np.corrcoef(fitted, brightness)[0, 1])
+    assert kept[0] < 0.2 and kept[1] > 0.9
+
+
+@given(st.integers(0, 1000), st.booleans())
+def test_a_sparse_view_reads_as_the_dense_matrix_does(seed, is_logged):
+    random = np.random.default_rng(seed)
+    values, factors = random.choice([0, 0, 0, 1, 7.5, np.nan], (12, 9)), random.uniform(0.5, 2, 12)
+    view = SparseView.of(sparse.csr_array(values))
+    if is_logged:
+        view, values = view.logged(factors), np.log2(1 + values / factors[:, np.newaxis])
+    rows, columns = random.integers(12, size=7), random.permutation(9)[:5]
+    view, values = view[rows][:, columns], values[rows][:, columns]
+    np.testing.assert_allclose(view.toarray(), values)
+    np.testing.assert_allclose(view.tocsr().toarray(), values)
+    np.testing.assert_allclose(view[:, [1, 1, 0]].toarray(), values[:, [1, 1, 0]])
+    for axis, found in zip((1, 0), view.sums_with(2), strict=True):
+        terms = np.isnan(values), values >= 2, values, values**2
+        np.testing.assert_allclose(found, [np.nansum(each, axis) for each in terms])
+
+
+def test_large_counts_stay_float32_and_give_the_same_result(monkeypatch):
+    counts = sparse_cells(400, 500, fold=8)[0]
+    settings = Settings("lac", {"n_clusters": 4}, Preparation(standardise_samples=True))
+    expected = analyse(Dataset(counts, expression=True), settings)
+    monkeypatch.setattr("subclust_core.dataset._LEAST_FOR_SINGLE", 1)
+    found = analyse(Dataset(counts.astype(np.int32), expression=True), settings)
+    back = Session.load(Source.of_bytes("a.subclust", bytes(Session(found)))).result
+    assert back.dataset.values.dtype == np.float32
+    np.testing.assert_array_equal(back.prepared.values, expected.prepared.values)
+    assert Dataset((counts * 2**24).astype(np.int64)).values.dtype == np.float64
+
+
+def test_components_taken_in_blocks_are_the_exact_ones(monkeypatch):
+    exact = projections.principal_components(1e6 + VALUES)
+    monkeypatch.setattr(projections, "_MOST_COPIED", 1)
+    found = projections.principal_components(1e6 + VALUES)
+    np.testing.assert_allclose(found.positions, exact.positions, atol=1e-2)
+    assert found.titles == exact.titles
+
+
+def test_a_cancelled_tsne_stops():
+    deadline = time.monotonic() + 0.5
+
+    def cancel(stage, done):
+        if time.monotonic() > deadline and working():
+            raise Cancelled
+
+    def working():
+        return [x for x in threading.enumerate() if x.name == "subclust-abandonable"]
+
+    finished, fit = [], projections.TSNE.fit_transform
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(projections.TSNE, "fit_transform", lambda *x: finished.append(fit(*x)))
+        with watched(cancel), pytest.raises(Cancelled):
+            projections.embed(VALUES, "tsne", 0)
+        for thread in working():
+            thread.join()
+    assert not finished
 
 
 @pytest.mark.parametrize("method", [LAC, FPC])
