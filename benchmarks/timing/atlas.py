@@ -64,7 +64,9 @@ def table() -> Table:
         write_h5ad(sparse_cells(9000, _N_GENES)[0], small := Path(folder, "small.h5ad"))
         for n_cells in (20_000, 200_000):
             write_h5ad(sparse_cells(n_cells, _N_GENES)[0], path := Path(folder, "cells.h5ad"))
-            commands = ([sys.executable, "-m", __name__, name, small, path] for name in _PATHS)
+            commands = (
+                [sys.executable, "-m", __name__, name, str(small), str(path)] for name in _PATHS
+            )
             (ours, peak), (theirs, their_peak) = (
                 map(float, subprocess.check_output(x).split()[-2:]) for x in commands
             )

@@ -67,10 +67,10 @@ async def _lesson(server: Server, in_browser: float) -> list[Table]:
     waits = Table(
         "A class on one server",
         "All are on Golub, whose results they share, and each moves the slider about every five "
-        f"seconds, {_ROUNDS * _MOVES} times. They speak the page's own protocol with no browser, on "
-        "the same cores as the server, and a move is timed until its result arrives. An opening is "
-        "one visitor's time to painted plots in Chromium, plus the time spent in the server's "
-        f"queue, which fills one page in {duration(one_opening)}.",
+        f"seconds, {_ROUNDS * _MOVES} times. They speak the page's own protocol with no browser, "
+        "on the same cores as the server, and a move is timed until its result arrives. An "
+        "opening is one visitor's time to painted plots in Chromium, plus the time spent in the "
+        f"server's queue, which fills one page in {duration(one_opening)}.",
         pd.DataFrame(rows, columns=["work", "wait", "one visitor's", "ratio", "at most"]),
         misses=tuple(f"{work} is over {most} times." for work, a, b, most in found if a > most * b),
     )

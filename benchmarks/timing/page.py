@@ -164,10 +164,9 @@ def _starts(browser: Browser) -> Table:
     ]
     return Table(
         "Starting",
-        "Medians of three and of five. The page is the first thing that Chromium paints: for us the "
-        "frame with its title and “Loading…”, and for the bare page its slider and plots. The very "
-        "first start compiles the methods, and takes "
-        f"{duration(first)}.",
+        "Medians of three and of five. The page is the first thing that Chromium paints: for us "
+        "the frame with its title and “Loading…”, and for the bare page its slider and plots. "
+        f"The very first start compiles the methods, and takes {duration(first)}.",
         pd.DataFrame(rows, columns=["work", "ours", "peer", "its time", "ratio", "at most"]),
         misses=tuple(
             f"{work}: over {most} times." for work, _, a, b, most in found if a > most * b

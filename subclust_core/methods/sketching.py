@@ -75,8 +75,8 @@ class FitsOnSketch:
             pooled = ", each averaged with its nearest" if self._sketch.pools.shape[1] > 1 else ""
             self.departures_ = (
                 *self.departures_,
-                f"{type(self).__name__} was fitted to a sketch of {len(self.sketch_):,} that keeps rare groups{pooled}. "
-                "The others joined their nearest in it.",
+                f"{type(self).__name__} was fitted to a sketch of {len(self.sketch_):,} that "
+                f"keeps rare groups{pooled}. The others joined their nearest in it.",
             )
 
 

@@ -109,7 +109,7 @@ def clean(dataset: Dataset, preparation: Preparation, keep: Integers | None = No
         drop(
             (flags == "+").any(axis=1).to_numpy(), "that MaxQuant flagged as decoys or contaminants"
         )
-        values = np.where(values == 0, np.nan, values)
+        values = np.where(dense(values) == 0, np.nan, dense(values))
         steps.append("Took zeros as not measured, as MaxQuant means them.")
     most = check_number("max_missing", preparation.max_missing, zero=True)
     drop(

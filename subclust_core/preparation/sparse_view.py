@@ -53,7 +53,7 @@ class SparseView:
         """All of a sparse matrix. A view is returned as it is."""
         if isinstance(values, SparseView):
             return values
-        return cls(sparse.csr_array(values), *map(np.arange, values.shape))
+        return cls(sparse.csr_array(values), np.arange(values.shape[0]), np.arange(values.shape[1]))
 
     @property
     def shape(self) -> tuple[int, int]:

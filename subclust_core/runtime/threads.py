@@ -100,7 +100,7 @@ def run_together(*calls: Callable[[], Partial], alone: bool = False) -> list[Par
 
 
 def abandonable(work: Callable[[], Partial]) -> Partial:
-    """The outcome of `work`, whose checkpoints are far apart. A cancellation does not wait for one."""
+    """The outcome of `work`, whose checkpoints are too far apart for a cancellation to wait."""
     outcome: Future[Partial] = Future()
     is_abandoned = threading.Event()
 

@@ -43,7 +43,8 @@ def prepared(data, method="lac", **options):
 def test_raw_values_are_recognised_and_once_normalised_left_alone(values, kind):
     result = prepared(values)
     assert kind in result.steps[0]
-    assert recognise(result.cleaned.values) is None
+    logs = result.cleaned.values
+    assert recognise(logs.tocsr() if sparse.issparse(values) else logs) is None
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,9 @@ def test_a_wrong_option_names_the_choices():
 
 
 def test_holoviews_is_not_loaded_until_a_plot_needs_it():
-    code = "import sys, subclust_views.plot, subclust_views.contents; print('holoviews' in sys.modules)"
+    code = (
+        "import sys; from subclust_views import contents, plot; print('holoviews' in sys.modules)"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 

@@ -95,6 +95,7 @@ def _within_cells(values: Floats, scores: Floats) -> Floats:
 
 def _has_gap(values: Floats) -> bool:
     """Whether their histogram has a valley that is clearly under half as high as both sides."""
-    counts = np.histogram(values, 24, np.quantile(values, [0.0005, 0.9995]))[0]
+    low, high = np.quantile(values, [0.0005, 0.9995])
+    counts = np.histogram(values, 24, (low, high))[0]
     sides = np.minimum(np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1])
     return bool((counts < sides / 2 - np.sqrt(sides)).any())
