@@ -12,27 +12,36 @@ from ..arrays import Floats, Integers
 from ..methods.cosa.importance import Importance
 from ..preparation import Prepared
 from ..runtime.cache import Cache
+from ..runtime.threads import kernel
 
 RANKINGS = ("raised", "lowered", "weight", "importance")
 LEAST_SHIFT = 0.2
 """Smaller shifts are drawn as no change."""
-_MANY = 1000
 
 
 def shifts(prepared: Prepared, members: Integers) -> Floats:
     """The group's mean minus the rest's, in overall standard deviations; 0 if categorical."""
     mean, deviation, counts = prepared.column_summary
-    if len(members) > _MANY and counts.min() == len(prepared.measured):  # Then copy no rows.
-        inside = np.full(len(mean), len(members))
-        total = np.bincount(members, minlength=counts[0]) @ prepared.measured - inside * mean
-    else:
-        group = prepared.measured[members] - mean
-        inside, total = (~np.isnan(group)).sum(axis=0), np.nansum(group, axis=0)
+    inside, total = np.zeros((2, len(mean)))
+    _add_deviations(prepared.measured, np.array(members, dtype=np.intp), mean, inside, total)
     # The deviations of the others from the overall mean sum to minus those of the group.
     divisor = inside * (counts - inside) * deviation
     usable = (divisor > 0) & ~prepared.categorical
     difference = total * counts
     return np.divide(difference, divisor, out=np.zeros_like(difference), where=usable)
+
+
+@kernel
+def _add_deviations(
+    values: Floats, rows: Integers, mean: Floats, counts: Floats, totals: Floats
+) -> None:
+    """Count each feature's measured values in `rows`, and sum their deviations from `mean`."""
+    for row in rows:
+        for feature in range(len(mean)):
+            deviation = values[row, feature] - mean[feature]
+            is_known = deviation == deviation
+            counts[feature] += 1.0 if is_known else 0.0
+            totals[feature] += deviation if is_known else 0.0
 
 
 class Scores(NamedTuple):

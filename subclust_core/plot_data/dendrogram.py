@@ -43,15 +43,15 @@ def method_distances(result: Result) -> tuple[Integers, Floats]:
     random = np.random.default_rng(result.settings.seed)
     objects = np.sort(random.permutation(n_objects)[:MOST_LEAVES])
     values, labels = result.prepared.complete[objects], result.labels[objects]
-    values = values - values.mean(axis=0)
-    squares = values**2
+    features = np.ascontiguousarray((values - values.mean(axis=0)).T)
     squared = np.empty((len(objects), len(objects)))
     for cluster in np.unique(labels):
         checkpoint()
         even = np.full(values.shape[1], 1 / values.shape[1])
         weights = result.weights[cluster] if cluster >= 0 else even
-        members, lengths = labels == cluster, squares @ weights
-        products = (values[members] * weights) @ values.T
+        used, members = np.flatnonzero(weights), labels == cluster  # A signature uses few.
+        scaled = features[used] * np.sqrt(weights[used])[:, np.newaxis]
+        lengths, products = np.einsum("ij,ij->j", scaled, scaled), scaled[:, members].T @ scaled
         squared[members] = lengths[members, np.newaxis] + lengths - 2 * products
     np.fill_diagonal(squared, 0)
     return objects, np.sqrt(np.maximum(squared, squared.T).clip(0))

@@ -28,7 +28,7 @@ from .gene_values import GeneValues
 
 _CLICK_RADIUS_PIXELS = 10
 # A browser draws about 100 points in a millisecond.
-_MOST_DRAWN = 15_000
+_MOST_DRAWN = 8000
 
 
 class ClusterMap(Card):

@@ -58,6 +58,26 @@ def _distances(rows: Floats, centers: Floats, weights: Floats, out: Floats) -> N
 
 
 @kernel
+def products(start: int, stop: int, values: Floats, vectors: Floats, out: Floats) -> None:
+    """out[i, k] = sum_j x_ij v_kj, four objects at a time. BLAS is slow on so few `vectors`."""
+    last = stop - 1
+    for row in range(start, stop, 4):
+        a, b = values[row], values[min(row + 1, last)]
+        c, d = values[min(row + 2, last)], values[min(row + 3, last)]
+        for column in range(len(vectors)):
+            vector = vectors[column]
+            of_a = of_b = of_c = of_d = 0.0
+            for j in range(len(vector)):
+                of_a += a[j] * vector[j]
+                of_b += b[j] * vector[j]
+                of_c += c[j] * vector[j]
+                of_d += d[j] * vector[j]
+            totals = (of_a, of_b, of_c, of_d)
+            for at in range(min(4, stop - row)):
+                out[row + at, column] = totals[at]
+
+
+@kernel
 def nearest_sums(
     start: int, stop: int, values: Floats, centers: Floats, weights: Floats, labels: Integers
 ) -> Floats:

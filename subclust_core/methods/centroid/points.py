@@ -57,7 +57,17 @@ class Points:
 
     def times(self, matrix: Floats) -> Floats:
         """The objects times `matrix`, which is features x any number."""
-        return np.asarray(self._values @ matrix)
+        out, columns = np.empty((self.n_objects, matrix.shape[1])), _kernel_array(matrix.T)
+        run_blocks(
+            dense_kernels.products,
+            self.n_objects,
+            self._values,
+            columns,
+            out,
+            cost=matrix.size,
+            max_blocks=self._blocks(1),
+        )
+        return out
 
     @cached_property
     def variances(self) -> Floats:
@@ -140,6 +150,10 @@ class SparsePoints(Points):
         mass, first, second = self.moments(origin, labels)
         variances = second / mass - (first / mass) ** 2
         return np.where(variances > 1e-12 * second / mass, variances, 0)[0]
+
+    def times(self, matrix: Floats) -> Floats:
+        """The objects times `matrix`, which is features x any number."""
+        return np.asarray(self._values @ matrix)
 
     def distances(self, centers: Floats, weights: Floats) -> Floats:
         """Squared weighted distance from every object to every centre: objects x clusters."""
