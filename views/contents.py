@@ -3,7 +3,6 @@
 from functools import partial
 
 import panel as pn
-from tornado.ioloop import IOLoop
 
 from .controls.data import DataControls
 from .controls.export import ExportControls
@@ -16,7 +15,7 @@ from .controls.status import StatusBar
 from .lessons import LESSONS
 from .page import Frame
 from .server import visits
-from .server.internals import send_without_delay, when_disconnected
+from .server.internals import event_loop, send_without_delay, when_disconnected
 from .server.mailbox import Mailbox
 from .server.warm_up import warm_up
 from .state.address import query_of, start_from
@@ -40,7 +39,7 @@ def fill(frame: Frame, request: AnalysisRequest | None) -> None:
     store = Store(
         mailbox.post, resumed or (linked if not request or "sample" in query else request)
     )
-    store.browser.ticket = ticket = visits.arrive(store, IOLoop.current())
+    store.browser.ticket = ticket = visits.arrive(store, event_loop(pn.state.curdoc))
     store.browser.can_resume, store.notice = visits.can_resume(), notice
     if "lesson" in query and not resumed:
         lesson = query["lesson"].lower()

@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from .state.requests import AnalysisRequest
 
 _TEMPLATE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+_FAILED = (
+    '<div class="error" role="alert">subclust could not start. The server’s log says why.</div>'
+)
 # Pages are filled one at a time, with this pause for the visitors who are already at work.
 _PAUSE_SECONDS = 0.02
 _queues: defaultdict[IOLoop, asyncio.Lock] = defaultdict(asyncio.Lock)
@@ -59,11 +62,15 @@ def create_page(request: "AnalysisRequest | None" = None, *, tune: bool = False)
     loading = start_loading(tune)
 
     async def fill() -> None:
-        contents = await asyncio.wrap_future(loading)
-        await _in_turn(document, partial(contents.fill, frame, request))
+        try:
+            contents = await asyncio.wrap_future(loading)
+            await _in_turn(document, partial(contents.fill, frame, request))
+        except Exception:
+            await _in_turn(document, partial(frame.status.append, widgets.Html(_FAILED)))
+            raise
 
-    if loop := internals.event_loop(document):
-        pn.state.onload(lambda: loop.add_callback(fill))
+    if internals.is_served(document):
+        pn.state.onload(lambda: internals.event_loop(document).add_callback(fill))
     return pn.Template(_TEMPLATE, items=frame._asdict())
 
 

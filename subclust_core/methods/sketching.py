@@ -10,9 +10,8 @@ from sklearn.neighbors import NearestNeighbors
 from ..arrays import Booleans, Floats, Integers, read_only
 from ..errors import check_integer
 from ..runtime.cache import reused, reusing_part
-from .centroid.consensus_start import LEAST_WIDE
 from .centroid.points import Points
-from .centroid.sketch import components_of, sketch_rows
+from .centroid.sketch import LEAST_WIDE, components_of, sketch_rows
 
 _N_VOTERS, _MOST_POOLED = 7, 15
 

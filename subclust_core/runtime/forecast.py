@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..methods.centroid.consensus_start import LEAST_WIDE
+from ..methods.centroid.sketch import LEAST_WIDE
 from ..methods.registry import method_named
 from ..methods.spec import Cost
 from ..preparation import Prepared

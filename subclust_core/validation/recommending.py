@@ -6,10 +6,10 @@ from itertools import accumulate
 from ..analysis import analyse, prepared_for, with_defaults
 from ..dataset import Dataset
 from ..errors import check_integer, check_seed
-from ..methods.centroid.consensus_start import LEAST_WIDE, MOST_OBJECTS, is_sketched
+from ..methods.centroid.consensus_start import MOST_OBJECTS, is_sketched
 from ..methods.centroid.points import Points
 from ..methods.centroid.restarts import evidence
-from ..methods.centroid.sketch import LEAST_OBJECTS
+from ..methods.centroid.sketch import LEAST_OBJECTS, LEAST_WIDE
 from ..methods.checks import check_cluster_count
 from ..methods.parameters import SIGNATURE_SIZE, SKETCH_SIZE
 from ..methods.registry import method_named

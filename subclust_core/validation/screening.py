@@ -11,7 +11,8 @@ import numpy as np
 from scipy import linalg
 
 from ..arrays import Floats
-from ..methods.centroid.consensus_start import LEAST_WIDE, leading_components
+from ..methods.centroid.consensus_start import leading_components
+from ..methods.centroid.sketch import LEAST_WIDE
 from ..methods.centroid.small_k_means import small_k_means
 from ..preparation import Prepared
 from ..preparation.adjustment import free_dimensions, random_frame, residuals

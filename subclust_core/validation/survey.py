@@ -9,14 +9,9 @@ from ..analysis import analyse, prepared_for
 from ..arrays import Integers
 from ..dataset import Dataset
 from ..errors import DataError
-from ..methods.centroid.consensus_start import (
-    LEAST_WIDE,
-    Views,
-    consensus_of,
-    is_sketched,
-    views_for,
-)
+from ..methods.centroid.consensus_start import Views, consensus_of, is_sketched, views_for
 from ..methods.centroid.points import Points
+from ..methods.centroid.sketch import LEAST_WIDE
 from ..methods.fitting import build
 from ..methods.registry import METHODS
 from ..preparation import Prepared

@@ -9,7 +9,6 @@ from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 from subclust_core.plot_data.palette import CLUSTER_COLORS
-from subclust_views import page
 from subclust_views.server import visits
 from tests.browser.dashboard import Dashboard
 from tests.browser.server import APP, serving
@@ -67,13 +66,12 @@ def test_a_click_is_answered_in_one_message(server):
     assert CLUSTER_COLORS[0] in answer
 
 
-def test_a_result_that_waited_for_the_page_comes_in_one_message(in_process, monkeypatch):
+def test_a_result_that_waited_for_the_page_comes_in_one_message(in_process):
     async def visit():
         visitor = await Visitor().open(in_process.url)
         visitor.close()
         return visitor.heard[-1]
 
-    monkeypatch.setattr(page, "_FIRST_RESULT_WAIT_SECONDS", 0)
     run(visit())  # From now on the result is cached, and so ready before the page is.
     first = run(visit())
     assert first.startswith('{"events"')

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
+from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import (
@@ -102,6 +103,14 @@ def test_the_offer_before_a_costly_fit_leaves_no_object_out(method):
     labels = analyse(dataset, offered, cache=cache).labels
     assert len(labels) == 6000
     assert adjusted_rand_score(LABELS == 1, labels == np.median(labels[LABELS == 1])) > 0.9
+
+
+@pytest.mark.parametrize("seed", [0, 2, 4])
+def test_a_sketch_of_few_features_keeps_them_all(seed):
+    values, labels = make_blobs(3000, 2, centers=5, cluster_std=0.7, random_state=seed)
+    assert (
+        adjusted_rand_score(labels, RIC(sketch_size=500, random_state=0).fit_predict(values)) > 0.9
+    )
 
 
 def test_ric_refines_given_labels_on_a_sketch():

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any, ClassVar
 
@@ -22,13 +23,14 @@ _POLL_SECONDS = 1
 _CONSTANTS = (bool, int, float, str, type(None))
 
 
-def event_loop(document: Document) -> IOLoop | None:
-    """The server's loop; None if the page has ended, or is the one that `--warm` builds.
+def is_served(document: Document) -> bool:
+    """False once the page has ended, and for the one that `--warm` builds."""
+    return bool(document.session_context and document.session_context.server_context)
 
-    `IOLoop.current()` is another wherever callbacks run in worker threads.
-    """
-    server = document.session_context and document.session_context.server_context
-    return server.application_context.io_loop if server else None
+
+def event_loop(document: Document) -> IOLoop:
+    """The server's loop. `IOLoop.current()` is another wherever callbacks run in worker threads."""
+    return document.session_context.server_context.application_context.io_loop
 
 
 def on_next_turn(document: Document, function: Callable[[], None]) -> None:
@@ -40,8 +42,8 @@ def on_next_turn(document: Document, function: Callable[[], None]) -> None:
         if document.session_context:
             document.add_next_tick_callback(partial(_run_held, document, function))
 
-    if loop := event_loop(document):
-        loop.add_callback(schedule)
+    with suppress(AttributeError):  # The page has ended, perhaps just now.
+        event_loop(document).add_callback(schedule)
 
 
 async def run_if_connected(document: Document, function: Callable[[], None]) -> None:
@@ -117,7 +119,7 @@ def send_without_delay() -> None:
 
 def when_disconnected(act: Callable[[bool], None]) -> None:
     """Tell `act`, perhaps more than once, that this page has gone, and whether it was closed."""
-    context, loop = pn.state.curdoc.session_context, IOLoop.current()
+    context, loop = pn.state.curdoc.session_context, event_loop(pn.state.curdoc)
     # Bokeh ends a session up to half a minute late, and does not say why; its sockets know.
     sockets = _sockets()
 
@@ -130,7 +132,7 @@ def when_disconnected(act: Callable[[bool], None]) -> None:
         else:
             gone()
 
-    poll()
+    loop.add_callback(poll)
     pn.state.on_session_destroyed(gone)
 
 

@@ -82,15 +82,8 @@ class CostPrompt(NamedTuple):
 
     forecast: Forecast
     sampled: Settings
-
-    @property
-    def offer(self) -> str:
-        """What the button for `sampled` says."""
-        size, given = self.forecast.sample_size, self.sampled
-        is_smaller = given.preparation.subset or any(
-            name in given.parameters for name in ("sketch_size", "sample_size")
-        )
-        return f"Fit only {size:,}" if is_smaller else "Use one quick start"
+    offer: str
+    """What the button for `sampled` says."""
 
 
 def cache_for(request: AnalysisRequest) -> Cache:
@@ -120,7 +113,10 @@ def compute(request: AnalysisRequest, cache: Cache, accepts_cost: bool) -> Outco
         estimate = forecast(prepared, settings)
         if estimate and not (accepts_cost and estimate.fits_in_memory):
             smaller = quicker(prepared, settings, estimate.sample_size)
-            return Outcome(CostPrompt(estimate, smaller), advice)
+            offer = f"Fit only {estimate.sample_size:,}"
+            if smaller == settings.with_parameters(init="consensus"):
+                offer = "Use one quick start"
+            return Outcome(CostPrompt(estimate, smaller, offer), advice)
         with stage(0, 0.9):
             result = analyse(dataset, settings, cache=cache)
     with stage(0.9, 1, "Drawing"):

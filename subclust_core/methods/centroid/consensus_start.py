@@ -17,14 +17,13 @@ from ...runtime.cache import reused
 from ...runtime.progress import checkpoint
 from . import sketch
 from .points import Points
+from .sketch import LEAST_WIDE
 from .small_k_means import small_k_means
 from .starts import centers_of
 
 NOTE = "The start is the consensus of k-means over several views of the leading components."
 MOST_OBJECTS = 1000
 """The views hold this many objects, a sketch or at random. The others join the nearest centre."""
-LEAST_WIDE = 100
-"""With fewer features, the angle between two objects says little."""
 FEATURE_COUNTS = (1000, 2000, 4000)
 _EXTRA_COMPONENTS = (3, 6)
 # Each component is divided by this power of its spread, so that the first do not drown the rest.

@@ -104,12 +104,14 @@ class Points:
 
     def _centred(self, count: int) -> tuple[Matrix, int]:
         """A matrix whose rows have the inner products of the centred objects."""
-        if self.n_objects > min(_MOST_SQUARED, self.n_features / 4):
-            return self._values - self._values.mean(axis=0), count
-        blocks = np.array_split(self._values, self.n_features // 1000 + 1, axis=1)
-        centred = (block - block.mean(axis=0) for block in blocks)
-        variances, axes = np.linalg.eigh(sum(block @ block.T for block in centred))
-        return axes * np.sqrt(np.maximum(variances, 0)), count
+        if self.n_objects <= min(_MOST_SQUARED, self.n_features / 4):
+            blocks = np.array_split(self._values, self.n_features // 1000 + 1, axis=1)
+            centred = (block - block.mean(axis=0) for block in blocks)
+            variances, axes = np.linalg.eigh(sum(block @ block.T for block in centred))
+            # Rounding decides among tied components, and saved labels expect the full matrix's.
+            if np.diff(variances[-count - 2 :]).min() > 1e-8 * variances[-1]:
+                return axes * np.sqrt(np.maximum(variances, 0)), count
+        return self._values - self._values.mean(axis=0), count
 
     def _sums(self, kernel: Any, centers: Floats, *more: Any, cost: int) -> Floats:
         arguments, blocks = (

@@ -16,6 +16,8 @@ from .starts import k_means
 
 LEAST_OBJECTS = 5000
 """Up to this many objects, none is needed."""
+LEAST_WIDE = 100
+"""With fewer features, neither an object's mean nor the angle between two says much."""
 _N_COMPONENTS, _N_CELLS = 36, 30
 _ABOVE_NOISE = 1.1
 _MOST_FOR_DEPTH, _LEAST_CORRELATION = 10_000, 0.6
@@ -56,8 +58,11 @@ def _components(points: Points) -> Floats:
     loadings = np.zeros((points.n_features, min(count, len(sizes))))
     loadings[columns] = axes[:, ::-1][:, :count] / unit
     scores = points.times(loadings)
+    scores -= scores.mean(axis=0)
+    if points.n_features < LEAST_WIDE:
+        return scores
     means = points.times(np.full((points.n_features, 1), 1 / points.n_features))[:, 0]
-    return _without_depth(scores - scores.mean(axis=0), means)
+    return _without_depth(scores, means)
 
 
 def _without_depth(scores: Floats, means: Floats) -> Floats:

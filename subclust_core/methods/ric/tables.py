@@ -15,11 +15,13 @@ def models_table(context: ModelContext) -> Section:
     labels, models = result.prepared.features.labels, result.details["models"]
     rows = {
         "cluster": range(result.n_clusters),
-        "size": result.sizes,
+        "size": [model.size for model in models],
         "bits": [f"{model.bits:,.0f}" for model in models],
         "model": [_describe_model(model, labels) for model in models],
     }
     about = "Centres and widths are in scaled units."
+    if "sketch" in result.details:
+        about += " All this is of the sketch, so the bits are far fewer than for all the objects."
     return Section("Each cluster's model", about, pd.DataFrame(rows))
 
 
