@@ -1,15 +1,23 @@
 """A HoloViews plot in the page's frame and theme."""
 
+import threading
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 import panel as pn
+from bokeh.document import Document
 from panel.viewable import Viewable
+
+from subclust_core.runtime.progress import checkpoint
 
 from ..components.markup import small
 from ..components.widgets import Html
+from ..state.store import Store
 from .card import caption_html, frame, ink_color
+
+_holoviews_lock = threading.Lock()  # It keeps every plot's options in one table for the process.
 
 
 class StaticCard:
@@ -20,6 +28,7 @@ class StaticCard:
 
     def __init__(
         self,
+        store: Store,
         title: str,
         name: str,
         *controls: Viewable,
@@ -28,7 +37,8 @@ class StaticCard:
     ) -> None:
         self._name, self._on_tap = name, on_tap
         self._arguments: tuple[Any, ...] = ()
-        self._dark = False
+        self._dark, self._caption_html = False, ""
+        self._drawing = store.new_runner(lambda *_: None)
         self._awaited, self._waiting = waiting, Html(small(waiting), margin=20)
         self._body = pn.Column(self._waiting, sizing_mode="stretch_both")
         self._caption = Html(margin=(0, 10, 6, 10), min_height=32)
@@ -41,12 +51,13 @@ class StaticCard:
         self.panel.css_classes = [*self.panel.css_classes, "low"]
 
     def show(self, caption: str, *arguments: Any, key: str = "") -> None:
-        """Draw the plot of `arguments`. `key` is the HTML of a legend."""
-        self._caption.object, self._arguments = caption_html(caption, key), arguments
+        """Draw the plot of `arguments`, in the background. `key` is the HTML of a legend."""
+        self._caption_html, self._arguments = caption_html(caption, key), arguments
         self._draw()
 
     def clear(self, message: str = "") -> None:
         """Show `message`, or else what the card is waiting for."""
+        self._drawing.cancel()
         self._waiting.object = small(message or self._awaited)
         self._caption.object, self._arguments = "", ()
         self._body[:] = [self._waiting]
@@ -58,15 +69,27 @@ class StaticCard:
             self._draw()
 
     def _draw(self) -> None:
+        work = partial(_figure, self._name, self._arguments, ink_color(self._dark))
+        self._drawing.submit(work, self._put, self.clear)
+
+    def _put(self, figure: Any) -> None:
+        if on_tap := self._on_tap:
+            figure.on_event("tap", lambda event: on_tap(event.x, event.y))
+        self._caption.object = self._caption_html
+        self._body[:] = [pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=(0, 6))]
+
+
+def _figure(name: str, arguments: tuple[Any, ...], ink: str) -> Any:
+    """The Bokeh figure of a plot. This takes too long for the server's loop."""
+    with _holoviews_lock:
+        checkpoint()
         import holoviews as hv  # The first screen does not need it.
 
-        module, _, function = self._name.partition(".")
+        module, _, function = name.partition(".")
         draw = getattr(import_module(f".static.{module}", __package__), function)
-        plot = draw(*self._arguments, ink=ink_color(self._dark))
+        plot = draw(*arguments, ink=ink)
         plot.opts(
             backend="bokeh", frame_width=None, frame_height=None, responsive=True, toolbar=None
         )
-        figure = hv.render(plot, backend="bokeh")
-        if on_tap := self._on_tap:
-            figure.on_event("tap", lambda event: on_tap(event.x, event.y))
-        self._body[:] = [pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=(0, 6))]
+        # Without a document of its own, HoloViews would change whichever is current.
+        return hv.renderer("bokeh").get_plot(plot, doc=Document()).state

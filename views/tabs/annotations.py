@@ -35,7 +35,7 @@ class AnnotationsTab(Tab):
         self._mapped: object = None
         self._chosen = ["", ""]
         self._maps = [
-            StaticCard(f"{when} setting aside", "biology.factor_map", waiting="Drawing…")
+            StaticCard(store, f"{when} setting aside", "biology.factor_map", waiting="Drawing…")
             for when in ("Before", "After")
         ]
         self._verdict = Html(margin=(6, 10))
@@ -45,6 +45,7 @@ class AnnotationsTab(Tab):
             for at, label in enumerate(("Time", "Event"))
         ]
         self._survival = StaticCard(
+            store,
             "Survival",
             "biology.survival",
             *(choice.widget for choice in self._columns),

@@ -33,6 +33,7 @@ class CompareTab(Tab):
         self._names: list[str] = []
         self._plotted: object = None
         self._plot = StaticCard(
+            store,
             "Agreement",
             "checks.agreement",
             self._choices["measure"].widget,

@@ -62,8 +62,8 @@ class DataTab(Tab):
         )
         paste = button("Read the pasted table", self._paste)
         self._steps = Html(margin=(0, 10, 6, 10))
-        self._before = StaticCard("Before normalising", "checks.distributions")
-        self._after = StaticCard("After normalising", "checks.distributions")
+        self._before = StaticCard(store, "Before normalising", "checks.distributions")
+        self._after = StaticCard(store, "After normalising", "checks.distributions")
         self._plotted: object = None
         for card in (self._before, self._after):
             card.panel.param.update(sizing_mode="stretch_width", height=290)

@@ -56,7 +56,7 @@ class GenesTab(Tab):
             on_row=lambda gene: choose_genes(store, [gene]), css_classes=["gene-table"]
         )
         self._values = FeatureValues()
-        self._profiles = StaticCard("Cluster profiles", "biology.profiles")
+        self._profiles = StaticCard(store, "Cluster profiles", "biology.profiles")
         self._profiled: object = None
         save = button("Download the list", self._download, look="filled", align="end")
         controls = self._group.widget, self._rank_by.widget, self._cut_off.widget, save

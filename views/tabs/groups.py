@@ -35,14 +35,15 @@ class GroupsTab(Tab):
         self._summary = Html(css_classes=["group-summary"], align="center")
         self._test = button("Test them", store.groups.test, "filled", visible=False)
         self._overlap = StaticCard(
+            store,
             "Who is in which group",
             "hidden_groups.overlap",
             on_tap=lambda x, y: self._act(round(y)),
         )
         self._list = Html(on_row=self._act, margin=4, css_classes=["group-cards"])
         self._heading = Html(margin=(8, 10, 2, 10))
-        self._map = StaticCard("Map on its own genes", "hidden_groups.group_map")
-        self._importance = StaticCard("Importance curve", "hidden_groups.group_importance")
+        self._map = StaticCard(store, "Map on its own genes", "hidden_groups.group_map")
+        self._importance = StaticCard(store, "Importance curve", "hidden_groups.group_importance")
         self._genes = Html(
             on_row=lambda gene: choose_genes(store, [gene]), css_classes=["group-genes"]
         )

@@ -44,6 +44,7 @@ class PathwaysTab(Tab):
         self._found: Enrichments | None = None
         self._table: pd.DataFrame | None = None
         self._dots = StaticCard(
+            store,
             "Enriched in each cluster",
             "biology.enrichment",
             waiting="Testing…",

@@ -42,10 +42,13 @@ class TrustTab(Tab):
 
     def __init__(self, store: Store) -> None:
         self._consensus = StaticCard(
-            "Consensus matrix", "checks.consensus", waiting="Waiting for the resamples."
+            store, "Consensus matrix", "checks.consensus", waiting="Waiting for the resamples."
         )
         self._structure = StaticCard(
-            "Is there any structure here?", "checks.structure", waiting="Waiting for the check."
+            store,
+            "Is there any structure here?",
+            "checks.structure",
+            waiting="Waiting for the check.",
         )
         self._structure.make_compact(215)
         self._resampling = Task(store, "Resample", self._show_stability)
