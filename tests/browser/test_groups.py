@@ -40,7 +40,7 @@ def test_from_the_overview_to_a_hidden_group_and_back(dashboard, tmp_path):
     dashboard.says("Group 2, on ")
     expect(dashboard.page.locator(".group-genes tr[data-row]").first).to_contain_text("<u>G1")
     dashboard.wait_until_drawn("group map", lambda dots: dots["color"].count(GROUP_COLOR) == 10)
-    assert min(dashboard.drawn("group importance")["shift"][:10]) > 1
+    dashboard.wait_until_drawn("group importance", lambda curve: min(curve["shift"][:10]) > 1)
 
     quiet.get_by_role("button", name="Cluster on these genes").click()
     clusters_match(dashboard, QUIET)
