@@ -122,13 +122,38 @@ def edge_angle(pair: Floats, size: int, statistics: Floats) -> float:
     if size < _FEWEST_FOR_EDGES or area >= _TILTED_SQUARE * wide * narrow:
         return 0.0
     angle, step = 0.0, 0.4 * min(wide, narrow) / max(wide, narrow)
+    outer = np.empty((2, size))
+    n_outer = gather_outer(pair, size, wide / narrow, outer)
     for _ in range(_ANGLE_TRIALS):
-        trial_area = bounding_area(pair, size, angle + step)
+        trial_area = bounding_area(outer, n_outer, angle + step)
         if trial_area < area:
             angle, area = angle + step, trial_area
         else:
             step *= -0.7
     return angle if area < 2 * math.pi * math.e * wide * narrow else 0.0
+
+
+@kernel
+def gather_outer(pair: Floats, size: int, aspect: float, out: Floats) -> int:
+    """Copy to `out` the columns of `pair` that may touch a bounding box, and count them.
+
+    Those inside the quadrilateral of the four corner objects cannot (Akl and Toussaint, 1978).
+    """
+    xs, ys = pair[0, :size], pair[1, :size]
+    rising, falling = xs + aspect * ys, xs - aspect * ys
+    corners = (rising.argmax(), falling.argmin(), rising.argmin(), falling.argmax())
+    is_inside = np.ones(size, np.bool_)
+    for side in range(4):
+        x, y = xs[corners[side - 1]], ys[corners[side - 1]]
+        run, rise = xs[corners[side]] - x, ys[corners[side]] - y
+        margin = 1e-9 * (run * run + rise * rise)
+        for position in range(size):
+            is_inside[position] &= run * (ys[position] - y) - rise * (xs[position] - x) > margin
+    count = 0
+    for position in range(size):
+        out[0, count], out[1, count] = xs[position], ys[position]
+        count += not is_inside[position]
+    return count
 
 
 @kernel

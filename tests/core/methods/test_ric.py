@@ -304,3 +304,16 @@ def test_progress_rises_and_can_cancel():
 def test_a_bad_argument_is_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         RIC(**options).fit(normal(10, 2))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_outer_objects_give_the_same_bounding_box_at_every_angle(seed):
+    random = np.random.default_rng(seed)
+    pair = (random.random((2, 500)) - 0.5) * [[10], [1]]
+    pair = pair.round() if seed % 2 else pair  # Ties, and objects on one line.
+    outer = np.empty_like(pair)
+    count = kernels.gather_outer(pair, 400, 10.0, outer)
+    assert seed % 2 or count < 150
+    for angle in random.uniform(-np.pi, np.pi, 20):
+        expected = kernels.bounding_area(pair, 400, angle)
+        assert kernels.bounding_area(outer, count, angle) == pytest.approx(expected, rel=1e-12)
