@@ -11,10 +11,11 @@ import pandas as pd
 from benchmarks.recommending.scoring import Case, cases
 from benchmarks.report import Table
 from subclust_core import Settings
+from subclust_core.biology.classes import adjusted_rand
 from subclust_core.methods import signatures
 from subclust_core.methods.centroid import consensus_start
 from subclust_core.runtime.cache import Cache
-from subclust_core.validation.cluster_count import adjusted_rand, silhouette
+from subclust_core.validation.cluster_count import silhouette
 from subclust_core.validation.survey import survey
 
 # For each constant: its module and name, and the values to try, that in use first.

@@ -8,8 +8,8 @@ from benchmarks.recommending.scoring import Case, cases, difference
 from benchmarks.report import Table
 from subclust_core import Result, Settings
 from subclust_core.arrays import Integers
+from subclust_core.biology.classes import adjusted_rand
 from subclust_core.methods.registry import METHODS
-from subclust_core.validation.cluster_count import adjusted_rand
 from subclust_core.validation.survey import survey
 
 LEAST = {"lac": 0.60, "fpc": 0.55, "cosa": 0.55, "wams": 0.50, "ric": 0.50}

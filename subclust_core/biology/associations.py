@@ -1,7 +1,7 @@
 """Tests of the clusters against every annotation."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ _N_TABLES = 5000
 _MOST_DRAWN_CELLS = 4_000_000
 # Below these, a significant effect is too small to name, or to warn of.
 _LEAST_EFFECT, _WORRYING_EFFECT = 0.3, 0.5
+_Row = dict[str, Any]
 
 
 class Association(NamedTuple):
@@ -84,42 +85,47 @@ def associate(result: Result, *, survival: Sequence[str] | None = None) -> pd.Da
     return table.iloc[order].reset_index(drop=True)
 
 
-def best_match(associations: pd.DataFrame) -> str:
-    """The annotation that the clusters follow most clearly, or ""."""
-    named = associations["annotation"][_is_match(associations, _LEAST_EFFECT)]
-    return str(named.iloc[0]) if len(named) else ""
-
-
 def describe_match(associations: pd.DataFrame) -> str:
     """A sentence on the best match; "" if there was nothing to test."""
-    if not associations["p"].notna().any():
-        return ""
-    if not (title := best_match(associations)):
-        return "The clusters match none of the annotations."
-    row = associations[associations["annotation"] == title].iloc[0]
+    rows = _tested_rows(associations)
+    if not (best := _best_match(rows)):
+        return "The clusters match none of the annotations." if rows else ""
     return (
-        f"The clusters best match “{shorten(title, 30)}” ({row['effect_measure']} "
-        f"{row['effect']:.2f}, q = {row['q']:.2g})."
+        f"The clusters best match “{shorten(best['annotation'], 30)}” ({best['effect_measure']} "
+        f"{best['effect']:.2f}, q = {best['q']:.2g})."
     )
 
 
 def technical_warning(associations: pd.DataFrame) -> str:
     """A warning if the clusters follow something technical, or ""."""
-    is_best = associations["annotation"] == best_match(associations)
-    is_worrying = associations["technical"] & (is_best | _is_match(associations, _WORRYING_EFFECT))
-    if not is_worrying.any():
-        return ""
-    row = associations[is_worrying].iloc[0]
-    return (
-        f"The clusters follow “{shorten(row['annotation'], 30)}” ({row['effect_measure']} "
-        f"{row['effect']:.2f}), which looks technical. Check that before reading biology into them."
-    )
+    rows = _tested_rows(associations)
+    best = _best_match(rows)
+    for row in rows:
+        if row["technical"] and (row is best or _is_match(row, _WORRYING_EFFECT)):
+            return (
+                f"The clusters follow “{shorten(row['annotation'], 30)}” ({row['effect_measure']} "
+                f"{row['effect']:.2f}), which looks technical. Check that before reading biology "
+                "into them."
+            )
+    return ""
 
 
-def _is_match(associations: pd.DataFrame, least: float) -> pd.Series:
+def _tested_rows(associations: pd.DataFrame) -> list[_Row]:
+    """Plain rows, since pandas is too slow for a sentence that every slider step renews."""
+    titles = associations.columns.tolist()
+    rows = (dict(zip(titles, cells, strict=True)) for cells in associations.to_numpy())
+    return [row for row in rows if not np.isnan(row["p"])]
+
+
+def _best_match(rows: list[_Row]) -> _Row | None:
+    """The annotation that the clusters follow most clearly."""
+    return next((row for row in rows if _is_match(row, _LEAST_EFFECT)), None)
+
+
+def _is_match(row: _Row, least: float) -> bool:
     """Significant and not slight; or all but perfect, since a few samples never are significant."""
-    effect, p_value = associations["effect"], associations["p"]
-    return (associations["q"] <= LEVEL) & (effect >= least) | (effect >= 0.85) & (p_value <= 0.1)
+    effect = row["effect"]
+    return bool((row["q"] <= LEVEL and effect >= least) or (effect >= 0.85 and row["p"] <= 0.1))
 
 
 def _measured(result: Result) -> pd.DataFrame:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
-from sklearn.metrics import adjusted_rand_score
 from sklearn.metrics.cluster import contingency_matrix
 
 from ..arrays import Integers
@@ -32,10 +31,24 @@ class Classes(NamedTuple):
         return np.where(np.isin(self.codes, noise), -1, self.codes)
 
 
-def adjusted_rand(labels: Integers, classes: Classes) -> float:
+def agreement_with(labels: Integers, classes: Classes) -> float:
     """The adjusted Rand index over objects of known class, with noise as a group of its own."""
     known = np.flatnonzero(classes.codes >= 0)
-    return float(adjusted_rand_score(classes.codes[known], labels[known]))
+    return adjusted_rand(classes.codes[known], labels[known])
+
+
+def adjusted_rand(first: Integers, second: Integers) -> float:
+    """The adjusted Rand index of labels from -1, without scikit-learn's costly checks."""
+    shape = (first.max(initial=0) + 2, second.max(initial=0) + 2)
+    table = np.bincount((first + 1) * shape[1] + second + 1, minlength=np.prod(shape))
+    table = table.reshape(shape).astype(float)
+    both, down, across, total = (
+        float((counts * (counts - 1)).sum())
+        for counts in (table, table.sum(axis=1), table.sum(axis=0), table.sum())
+    )
+    expected = down * across / max(total, 1)
+    room = (down + across) / 2 - expected
+    return (both - expected) / room if room else 1.0
 
 
 def error_rate(labels: Integers, classes: np.ndarray) -> float:

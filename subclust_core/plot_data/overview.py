@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..arrays import Integers
 from ..biology.associations import associate
-from ..biology.classes import Classes, adjusted_rand
+from ..biology.classes import Classes, agreement_with
 from ..biology.gene_sets import GeneSets
 from ..biology.survival import Survival, survival_columns, survival_of
 from ..dataset import Dataset, class_columns
@@ -88,7 +88,7 @@ def overview(
         curves,
         cache.get((result, dendrogram), lambda: dendrogram(result)),
         classes,
-        classes and adjusted_rand(result.labels, classes),
+        classes and agreement_with(result.labels, classes),
         associations_of(result, view, cache),
         None if new_samples is None else placed_on(plane, result, new_samples, cache),
     )

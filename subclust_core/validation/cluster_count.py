@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
+from ..biology.classes import adjusted_rand
 from ..methods.centroid.consensus_start import Views, consensus_of
 from ..runtime.progress import stage
 
@@ -57,17 +58,3 @@ def silhouette(distances: Floats, labels: Integers) -> float:
     between = (sums / sizes).min(axis=1)
     widths = (between - within) / np.maximum(np.maximum(between, within), 1e-300)
     return float(np.mean(np.where(sizes[labels] > 1, widths, 0)))
-
-
-def adjusted_rand(first: Integers, second: Integers) -> float:
-    """The adjusted Rand index of labels from -1, without scikit-learn's costly checks."""
-    shape = (first.max() + 2, second.max() + 2)
-    table = np.bincount((first + 1) * shape[1] + second + 1, minlength=np.prod(shape))
-    table = table.reshape(shape).astype(float)
-    both, down, across, total = (
-        float((counts * (counts - 1)).sum())
-        for counts in (table, table.sum(axis=1), table.sum(axis=0), table.sum())
-    )
-    expected = down * across / max(total, 1)
-    room = (down + across) / 2 - expected
-    return (both - expected) / room if room else 1.0

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from ..analysis import analyse, prepared_for, with_defaults
+from ..biology.classes import adjusted_rand
 from ..dataset import Dataset
 from ..errors import check_integer, check_seed
 from ..methods.centroid.consensus_start import MOST_OBJECTS, is_sketched
@@ -20,7 +21,7 @@ from ..runtime.cache import Cache
 from ..runtime.progress import stage
 from ..settings import Preparation, Settings
 from ..wording import counted
-from .cluster_count import MEASURE, adjusted_rand
+from .cluster_count import MEASURE
 from .survey import Survey, survey
 
 _MOST_SIGNATURE_SIZE = 100

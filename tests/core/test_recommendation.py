@@ -20,6 +20,7 @@ from subclust_core import (
     recommend,
     sweep,
 )
+from subclust_core.biology.classes import adjusted_rand
 from subclust_core.cli import main
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.weighting import effective_features
@@ -34,7 +35,7 @@ from subclust_core.simulations.planted import (
     one_cloud,
     spread_clusters,
 )
-from subclust_core.validation.cluster_count import adjusted_rand, silhouette
+from subclust_core.validation.cluster_count import silhouette
 from subclust_core.validation.k_means_gap import differing_from_k_means
 from subclust_core.validation.recommending import recommendation
 from subclust_core.validation.slider import slider_stops

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...biology.classes import adjusted_rand
+from ...biology.classes import agreement_with
 from ..tables import MOST_NAMED, ModelContext, Section
 
 
@@ -14,7 +14,7 @@ def unweighted_table(context: ModelContext) -> Section:
         other = context.refit(weighted=weighted)
         row = {"method": name, "clusters": other.n_clusters}
         if classes := context.classes:
-            row[f"ARI with {classes.title}"] = f"{adjusted_rand(other.labels, classes):.2f}"
+            row[f"ARI with {classes.title}"] = f"{agreement_with(other.labels, classes):.2f}"
         rows.append(row)
     about = "The same neighbours, with every feature counting alike."
     return Section("With and without weights", about, pd.DataFrame(rows))

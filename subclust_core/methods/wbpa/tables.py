@@ -3,7 +3,7 @@
 import pandas as pd
 from sklearn.metrics import adjusted_rand_score
 
-from ...biology.classes import adjusted_rand
+from ...biology.classes import agreement_with
 from ..tables import ModelContext, Section
 
 
@@ -18,5 +18,5 @@ def ensemble_table(context: ModelContext) -> Section:
         ],
     }
     if classes:
-        rows[f"ARI with {classes.title}"] = [f"{adjusted_rand(run, classes):.2f}" for run in runs]
+        rows[f"ARI with {classes.title}"] = [f"{agreement_with(run, classes):.2f}" for run in runs]
     return Section("The ensemble", "One run of LAC for each h.", pd.DataFrame(rows))

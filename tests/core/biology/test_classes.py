@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from subclust_core.biology.classes import Classes, adjusted_rand, error_rate, f1_scores
+from subclust_core.biology.classes import Classes, agreement_with, error_rate, f1_scores
 
 
 def test_agreement_ignores_unknown_classes_and_the_clusters_numbers():
     classes = Classes.of(pd.Series(["a", "a", None, "b", "b"]))
-    assert adjusted_rand(np.array([1, 1, 0, 0, 0]), classes) == 1
+    assert agreement_with(np.array([1, 1, 0, 0, 0]), classes) == 1
     labels, truth = np.array([1, 1, 0, 0, 0]), np.array([0, 0, 0, 1, 1])
     assert error_rate(labels, truth) == pytest.approx(0.2)
     assert f1_scores(labels, truth) == pytest.approx((0.8, 0.8))
