@@ -66,15 +66,7 @@ def overview(
     result, classes = with_names(result, view, cache), _classes(result, view.classes)
     groups = groups_of(result, classes, view)
     group = max(groups, key=lambda each: each.key == view.group, default=None)
-    curves = None
-    if group and len(group.members) > 1:
-        curves = importance_curves(
-            result.prepared,
-            group.members,
-            result.settings.seed,
-            cache,
-            only_raised=has_signatures(result),
-        )
+    curves = _curves(result, group.members, cache) if group and len(group.members) > 1 else None
     signal, plane = signal_of(result, view.genes), map_of(result, view, cache)
     return Overview(
         result,
@@ -82,7 +74,7 @@ def overview(
         plane,
         point_styles(result, view.color, classes, signal),
         signal,
-        top_features(result, view.ranking),
+        cache.get((result, top_features, view.ranking), lambda: top_features(result, view.ranking)),
         groups,
         group,
         curves,
@@ -124,6 +116,14 @@ def survival_in(shown: Overview) -> Survival | str:
         return survival_of(shown.result, columns) if columns else ""
     except ValueError as error:
         return str(error)
+
+
+def _curves(result: Result, members: Integers, cache: Cache) -> Curves:
+    prepared, seed, only_raised = result.prepared, result.settings.seed, has_signatures(result)
+    return cache.get(
+        (prepared, importance_curves, members.tobytes(), seed, only_raised),
+        lambda: importance_curves(prepared, members, seed, cache, only_raised=only_raised),
+    )
 
 
 def _classes(result: Result, title: str | None) -> Classes | None:

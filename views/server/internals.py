@@ -158,6 +158,11 @@ def mend_write_queue() -> None:
     panel_document._dispatch_msgs = write_what_is_queued
 
 
+def replace_collection(collect: Callable[[], None]) -> None:
+    """Call `collect` after a page has ended, where Panel would collect all garbage at once."""
+    panel_document._garbage_collect = collect
+
+
 def remember_defaults() -> None:
     """Have Bokeh work out each class's constant defaults once, and not at every use.
 

@@ -8,8 +8,6 @@ from types import ModuleType
 
 from subclust_core.runtime.importing import quick_imports
 
-from .process import tune_process
-
 _lock = threading.Lock()
 _contents: Future[ModuleType] = Future()
 
@@ -31,7 +29,7 @@ def _load(tune: bool) -> None:
         with quick_imports():
             module = import_module("..contents", __package__)
             if tune:
-                tune_process()
+                import_module(".process", __package__).tune_process()
     except BaseException as error:
         _contents.set_exception(error)
         raise

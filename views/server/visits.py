@@ -36,6 +36,11 @@ def can_resume() -> bool:
     return task_id() is None
 
 
+def count() -> int:
+    """The number of open pages."""
+    return len(_present)
+
+
 def arrive(store: Store, loop: IOLoop) -> str:
     """Register a new visitor, and return their ticket."""
     with _lock:

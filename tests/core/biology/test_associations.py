@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from subclust_core import Dataset, Settings, analyse, associate
-from subclust_core.biology.associations import best_match, technical_warning
+from subclust_core.biology.associations import describe_match, technical_warning
 from subclust_core.biology.survival import log_rank, survival_columns, survival_of
 from tests.core.cohort import cohort
 
@@ -58,11 +58,12 @@ def test_a_sparse_table_gets_a_p_value_that_holds_its_level():
     table = table[table["kind"] == "categorical"]
     assert set(table["test"]) == {"chi-squared, by random tables"}
     assert 0.01 <= (table["p"] <= 0.05).mean() <= 0.1
-    assert not best_match(table)
+    assert "match none" in describe_match(table)
 
 
 def test_technical_matches_are_warned_of_and_others_are_not():
-    assert (best_match(table := associate(RESULT)), technical_warning(table)) == ("class", "")
+    assert "best match “class”" in describe_match(table := associate(RESULT))
+    assert not technical_warning(table)
     assert "“batch”" in technical_warning(associate(analyse(cohort(batch_effect=3))))
     deep = replace(DATA, values=DATA.values * np.where(np.arange(36) % 2, 1, 30)[:, np.newaxis])
     assert "“library size”" in technical_warning(associate(analyse(deep)))
