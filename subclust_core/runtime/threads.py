@@ -53,12 +53,13 @@ def run_blocks(
 
     `cost` is the rough number of operations per item. The caller takes blocks too, so that a
     quick fit never waits behind another thread's long one, and checks for cancellation between
-    them.
+    them. While its checkpoint pauses, the helpers start no block either.
     """
     n_blocks = max(1, min(n_items, max_blocks, int(n_items * cost / _BLOCK_COST)))
     edges = [n_items * block // n_blocks for block in range(n_blocks + 1)]
     waiting = deque(pairwise(edges))
     results: dict[int, Partial] = {}
+    at_checkpoint = threading.Lock()
 
     def take_blocks() -> None:
         while True:
@@ -67,7 +68,8 @@ def run_blocks(
             except IndexError:
                 return
             results[start] = work(start, stop, *arguments)
-            checkpoint(len(results) / n_blocks)
+            with at_checkpoint:
+                checkpoint(len(results) / n_blocks)
 
     if n_blocks == 1:
         return [work(0, n_items, *arguments)]

@@ -18,7 +18,8 @@ QUICK_SECONDS = 0.5
 """Jobs faster than this update the plots while a slider is being dragged."""
 _REPORT_SECONDS = 0.15
 
-_PAUSE_SECONDS = 0.2
+# Low-priority work goes on in short turns, since an urgent job may be waiting for its outcome.
+_PAUSE_SECONDS, _TURN_SECONDS = 0.2, 0.02
 _urgent: set["_Job"] = set()
 _log = logging.getLogger(__name__)
 
@@ -35,7 +36,7 @@ class _Job:
 class Runner:
     """Runs jobs in a worker thread, and posts their progress and outcome to the page.
 
-    A `low_priority` runner's jobs pause at each checkpoint while any visitor waits for another job.
+    A `low_priority` runner's jobs mostly pause while any visitor waits for another job.
     """
 
     def __init__(
@@ -102,12 +103,13 @@ class Runner:
             self._post(partial(self._deliver, job, self._run_job(job)))
 
     def _run_job(self, job: _Job) -> Callable[[], None] | None:
-        next_report = job.started + _REPORT_SECONDS
+        next_report, next_pause = job.started + _REPORT_SECONDS, job.started
 
         def on_checkpoint(stage: str, done: float) -> None:
-            nonlocal next_report
-            if self._low_priority and _urgent:
+            nonlocal next_report, next_pause
+            if self._low_priority and _urgent and time.monotonic() >= next_pause:
                 time.sleep(_PAUSE_SECONDS)
+                next_pause = time.monotonic() + _TURN_SECONDS
             now = time.monotonic()
             if now > job.deadline:
                 raise Cancelled

@@ -1,4 +1,5 @@
 import threading
+import time
 
 import numba
 import pytest
@@ -30,6 +31,26 @@ def test_cancelling_leaves_the_remaining_blocks_undone(monkeypatch):
     with pytest.raises(Cancelled), watched(listener):
         run_blocks(lambda start, stop: done.append(start), 10, cost=1e9)
     assert done == [0]
+
+
+def test_helpers_wait_while_the_caller_pauses(monkeypatch):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 2)
+    begun, begun_meanwhile = [], []
+
+    def work(start, stop):
+        begun.append(start)
+        time.sleep(0.01)
+
+    def listener(name, share):
+        if share and not begun_meanwhile:
+            before = len(begun)
+            time.sleep(0.3)
+            begun_meanwhile.append(len(begun) - before)
+
+    with watched(listener):
+        run_blocks(work, 40, cost=1e9)
+    assert len(begun) == 40
+    assert begun_meanwhile[0] <= 1
 
 
 def test_stages_nest():
