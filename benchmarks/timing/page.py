@@ -1,6 +1,5 @@
 """The dashboard in Chromium, beside a bare Panel page."""
 
-import math
 import subprocess
 import sys
 import tempfile
@@ -154,18 +153,18 @@ def _starts(browser: Browser) -> Table:
     with tempfile.TemporaryDirectory() as kernels:
         first = _start_seconds(browser, APP, NUMBA_CACHE_DIR=kernels)[1]
     found = [
-        ("`panel serve` to the page", "the bare page", pages[0, 0], pages[1, 0], 1.3),
-        ("`panel serve` to painted plots", "the bare page", pages[0, 1], pages[1, 1], math.inf),
+        ("`panel serve` to the first paint", "the bare page", pages[0, 0], pages[1, 0], 1.3),
+        ("`panel serve` to painted plots", "the bare page", pages[0, 1], pages[1, 1], 1.3),
         ("`subclust --help`", "`import pandas`", helps[0], helps[1], 1.0),
     ]
     rows = [
-        [work, duration(a), peer, duration(b), f"{a / b:.2f}", most if most < math.inf else "–"]
+        [work, duration(a), peer, duration(b), f"{a / b:.2f}", most]
         for work, peer, a, b, most in found
     ]
     return Table(
         "Starting",
-        "Medians of three and of five. The page is the first thing that Chromium paints: for us "
-        "the frame with its title and “Loading…”, and for the bare page its slider and plots. "
+        "Medians of three and of five. Our first paint is the frame, with its title and "
+        "“Loading…”; the bare page's has its slider and plots. "
         f"The very first start compiles the methods, and takes {duration(first)}.",
         pd.DataFrame(rows, columns=["work", "ours", "peer", "its time", "ratio", "at most"]),
         misses=tuple(
