@@ -6,6 +6,8 @@ import sys
 import holoviews as hv
 import numpy as np
 import pytest
+from bokeh.document import Document
+from bokeh.io.doc import patch_curdoc
 
 from subclust_core import (
     Dataset,
@@ -19,6 +21,7 @@ from subclust_core import (
 )
 from subclust_core.methods.registry import METHODS
 from subclust_views import plot
+from subclust_views.plots.static_card import _figure
 from tests.core.analysed import RESULT, seen
 from tests.core.cohort import cohort
 from tests.core.examples import awkward
@@ -94,3 +97,12 @@ def test_the_plots_that_interpret_the_clusters_render():
     ):
         assert hv.render(each).renderers
     assert len(hv.render(plot.adjustment(result)).children) == 2
+
+
+def test_drawing_in_the_background_leaves_the_current_page_alone():
+    genes = analyse(awkward(), Settings(preparation=Preparation(cluster="features")))
+    theme = (page := Document()).theme
+    with patch_curdoc(page):
+        assert _figure("biology.profiles", (genes,), "black").renderers
+    assert page.theme is theme
+    assert not page.session_destroyed_callbacks

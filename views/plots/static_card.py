@@ -91,5 +91,6 @@ def _figure(name: str, arguments: tuple[Any, ...], ink: str) -> Any:
         plot.opts(
             backend="bokeh", frame_width=None, frame_height=None, responsive=True, toolbar=None
         )
-        # Without a document of its own, HoloViews would change whichever is current.
-        return hv.renderer("bokeh").get_plot(plot, doc=Document()).state
+        # In any other mode HoloViews ignores `doc`, and changes the current page of any visitor.
+        renderer = hv.renderer("bokeh").instance(mode="server")
+        return renderer.get_plot(plot, doc=Document()).state
