@@ -39,7 +39,7 @@ def test_only_one_module_uses_other_libraries_private_names():
     theirs = {name for kind in (JSComponent, Template, Viewer) for name in dir(kind)}
     for path in set((ROOT / "views").rglob("*.py")) - {ROOT / "views/server/internals.py"}:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Attribute) and re.match(r"_(?!_|replace|asdict)", node.attr):
+            if isinstance(node, ast.Attribute) and re.match(r"_(?!_|replace)", node.attr):
                 assert ast.unparse(node.value) == "self", f"{path}:{node.lineno}"
             if isinstance(node, ast.ClassDef) and node.bases:
                 used = set(re.findall(r"\b_[a-z]\w*", ast.unparse(node)))

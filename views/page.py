@@ -6,9 +6,10 @@ Nothing here waits for the scientific libraries, which a new server imports in t
 import asyncio
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import panel as pn
 from bokeh.document import Document
@@ -32,7 +33,8 @@ _PAUSE_SECONDS = 0.02
 _queues: defaultdict[IOLoop, asyncio.Lock] = defaultdict(asyncio.Lock)
 
 
-class Frame(NamedTuple):
+@dataclass(frozen=True)
+class Frame:
     """The containers in page.html: separate Bokeh roots, so that each is laid out alone."""
 
     tabs: pn.Row
@@ -71,7 +73,7 @@ def create_page(request: "AnalysisRequest | None" = None, *, tune: bool = False)
 
     if internals.is_served(document):
         pn.state.onload(lambda: internals.event_loop(document).add_callback(fill))
-    return pn.Template(_TEMPLATE, items=frame._asdict())
+    return pn.Template(_TEMPLATE, items=vars(frame))
 
 
 async def _in_turn(document: Document, build: Callable[[], None]) -> None:

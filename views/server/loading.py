@@ -28,7 +28,7 @@ def _load(tune: bool) -> None:
     try:
         with quick_imports():
             module = import_module("..contents", __package__)
-            if tune:
+            if tune:  # `process` needs the heavy libraries too, so it is imported only now.
                 import_module(".process", __package__).tune_process()
     except BaseException as error:
         _contents.set_exception(error)

@@ -137,7 +137,7 @@ def edge_angle(pair: Floats, size: int, statistics: Floats) -> float:
 def gather_outer(pair: Floats, size: int, aspect: float, out: Floats) -> int:
     """Copy to `out` the columns of `pair` that may touch a bounding box, and count them.
 
-    Those inside the quadrilateral of the four corner objects cannot (Akl and Toussaint, 1978).
+    Those inside the quadrilateral of the four corner objects cannot.
     """
     xs, ys = pair[0, :size], pair[1, :size]
     rising, falling = xs + aspect * ys, xs - aspect * ys

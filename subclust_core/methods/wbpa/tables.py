@@ -1,9 +1,8 @@
 """WBPA's Model table."""
 
 import pandas as pd
-from sklearn.metrics import adjusted_rand_score
 
-from ...biology.classes import agreement_with
+from ...biology.classes import adjusted_rand, agreement_with
 from ..tables import ModelContext, Section
 
 
@@ -13,9 +12,7 @@ def ensemble_table(context: ModelContext) -> Section:
     runs = result.details["run_labels"]
     rows = {
         "h": [f"{h:.3g}" for h in result.details["h_values"]],
-        "ARI with the consensus": [
-            f"{adjusted_rand_score(result.labels, run):.2f}" for run in runs
-        ],
+        "ARI with the consensus": [f"{adjusted_rand(result.labels, run):.2f}" for run in runs],
     }
     if classes:
         rows[f"ARI with {classes.title}"] = [f"{agreement_with(run, classes):.2f}" for run in runs]
