@@ -1,7 +1,10 @@
 """Whatever the server has computed reaches the page, however the timing falls."""
 
 import asyncio
+import gc
+import logging
 import threading
+import time
 from functools import partial
 
 import pytest
@@ -107,3 +110,26 @@ def test_the_page_follows_its_controls_under_panels_thread_pool(browser):
         dashboard.says("Setting to sweep")
         assert not dashboard.problems
         assert "Traceback" not in server.log.read_text()
+
+
+def test_a_server_stops_cleanly_while_results_are_still_coming(in_process, caplog):
+    def post_until_stopped(store):
+        while in_process._thread.is_alive():
+            store._post(lambda: None)
+            time.sleep(0.0005)
+
+    async def visit():
+        visitor, store = await arrive(in_process.url)
+        stopping = asyncio.gather(
+            asyncio.to_thread(post_until_stopped, store), asyncio.to_thread(in_process.stop)
+        )
+        with pytest.raises(AssertionError, match="hung up"):
+            await visitor.until()
+        await stopping
+
+    run(visit())
+    assert not asyncio.all_tasks(in_process._server.io_loop.asyncio_loop)
+    gc.collect()  # Work that was abandoned complains as it is freed.
+    errors = [each for each in caplog.records if each.levelno >= logging.ERROR]
+    # Tornado logs these whenever a socket closes while the server is writing to it.
+    assert not [each for each in errors if "ClosedError" not in caplog.handler.format(each)]

@@ -1,5 +1,6 @@
 """Every use of Panel's and Bokeh's private or undocumented names. Check it on each new release."""
 
+import asyncio
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -19,7 +20,7 @@ from tornado.web import RedirectHandler, RequestHandler
 
 # A websocket's codes for a normal end, and for a page that was closed or left.
 _CLOSED = (1000, 1001)
-_POLL_SECONDS = 1
+_POLL_SECONDS, _CLOSING_SECONDS = 1, 0.01
 _CONSTANTS = (bool, int, float, str, type(None))
 
 
@@ -39,7 +40,7 @@ def on_next_turn(document: Document, function: Callable[[], None]) -> None:
     # From another thread, `add_next_tick_callback` can lose the callback, and for a moment makes
     # this visitor's document the current one for the whole process.
     def schedule() -> None:
-        if document.session_context:
+        if _is_connected(document):
             document.add_next_tick_callback(partial(_run_held, document, function))
 
     with suppress(AttributeError):  # The page has ended, perhaps just now.
@@ -48,8 +49,13 @@ def on_next_turn(document: Document, function: Callable[[], None]) -> None:
 
 async def run_if_connected(document: Document, function: Callable[[], None]) -> None:
     """The same from the server's loop, to the end, unless the visitor has left."""
-    if (context := document.session_context) and context.session.connection_count:
-        await context.session.with_document_locked(_run_held, document, function)
+    if _is_connected(document):
+        await document.session_context.session.with_document_locked(_run_held, document, function)
+
+
+def _is_connected(document: Document) -> bool:
+    context = document.session_context
+    return bool(context and context.session and context.session.connection_count)
 
 
 def _run_held(document: Document, function: Callable[[], None]) -> None:
@@ -119,7 +125,8 @@ def send_without_delay() -> None:
 
 def when_disconnected(act: Callable[[bool], None]) -> None:
     """Tell `act`, perhaps more than once, that this page has gone, and whether it was closed."""
-    context, loop = pn.state.curdoc.session_context, event_loop(pn.state.curdoc)
+    document = pn.state.curdoc
+    loop = event_loop(document)
     # Bokeh ends a session up to half a minute late, and does not say why; its sockets know.
     sockets = _sockets()
 
@@ -127,7 +134,7 @@ def when_disconnected(act: Callable[[bool], None]) -> None:
         act(any(socket.close_code in _CLOSED for socket in sockets))
 
     def poll() -> None:
-        if context.session and context.session.connection_count:
+        if _is_connected(document):
             loop.call_later(_POLL_SECONDS, poll)
         else:
             gone()
@@ -221,3 +228,14 @@ def add_missing_slash(server: Any) -> None:
     if server.prefix:
         target = {"url": f"./{server.prefix.rpartition('/')[2]}/", "permanent": False}
         server._tornado.add_handlers(".*", [(re.escape(server.prefix), RedirectHandler, target)])
+
+
+async def shut_down(server: Any) -> None:
+    """From the server's loop, hang up on every page, and stop once what was under way has ended."""
+    while any(each.connection_count or each.expiration_blocked for each in server.get_sessions()):
+        for connection in list(server._tornado._clients):
+            connection._socket.close()
+        await asyncio.sleep(_CLOSING_SECONDS)
+    server.stop()
+    if hasattr(server, "wait_until_stopped"):  # From Bokeh 3.10, `stop` only begins to.
+        await server.wait_until_stopped()

@@ -12,6 +12,7 @@ from subclust_core import Dataset, Session, read_dataset
 from subclust_core.dataset import Origin
 
 from . import visits
+from .internals import shut_down
 from .serving import initial_request, listening
 
 
@@ -33,7 +34,7 @@ class RunningDashboard:
                 return
             ready.set_result(server)
             await self._stopping.wait()
-            server.stop()
+            await shut_down(server)
             visits.leave_all(server.io_loop)
 
         self._thread = threading.Thread(target=lambda: asyncio.run(run()), daemon=True)
