@@ -16,6 +16,9 @@ from .progress import checkpoint
 
 Value = TypeVar("Value")
 
+idle_threads: set[int] = set()
+"""The threads that are waiting for a value which another is computing."""
+
 _WAIT_SECONDS = 0.1
 _active_cache: ContextVar[tuple["Cache", tuple[Hashable, ...]] | None] = ContextVar(
     "reuse", default=None
@@ -48,7 +51,9 @@ class Cache:
                     return self._entries[key][0]
                 if self._computing.setdefault(key, thread) == thread:
                     break
+                idle_threads.add(thread)
                 self._lock.wait(_WAIT_SECONDS)
+                idle_threads.discard(thread)
             checkpoint()
         try:
             return self._keep(key, compute())

@@ -1,8 +1,11 @@
 import queue
 import threading
+import time
+from types import SimpleNamespace
 
 import pytest
 
+from subclust_core.runtime.cache import Cache, idle_threads
 from subclust_core.runtime.progress import checkpoint
 from subclust_views.server import runner
 from subclust_views.server.runner import Runner
@@ -82,3 +85,34 @@ def test_failures_become_messages_without_internals(page, caplog):
     assert "server's log" in page.errors[1]
     assert "secret" not in page.errors[1]
     assert "secret" in caplog.text
+
+
+@pytest.mark.parametrize("is_awaited", [False, True])
+def test_background_work_gives_way_except_to_a_job_that_waits_for_it(page, monkeypatch, is_awaited):
+    cache, pauses, begun, go_on = Cache(), [], threading.Event(), threading.Event()
+    monkeypatch.setattr("subclust_core.runtime.cache._WAIT_SECONDS", 60)
+    clock = SimpleNamespace(monotonic=time.monotonic, sleep=pauses.append)
+    monkeypatch.setattr(runner, "time", clock)
+    monkeypatch.setattr(runner, "_urgent_threads", set())
+
+    def search():
+        begun.set()
+        go_on.wait(30)
+        checkpoint()
+        return "found"
+
+    background = Runner(page.posted.put, lambda *progress: None, low_priority=True)
+    background.submit(lambda: cache.get("search", search), page.shown.append, page.errors.append)
+    assert begun.wait(30)
+    if is_awaited:
+        page.submit(lambda: cache.get("search", search))
+        while not runner._urgent_threads & idle_threads:
+            time.sleep(0.001)
+    else:
+        page.start_blocked("fit")
+    go_on.set()
+    while background.busy:
+        page.posted.get(timeout=30)()
+    page.runner.cancel()
+    assert "found" in page.shown
+    assert bool(pauses) != is_awaited

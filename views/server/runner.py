@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from subclust_core.errors import OUT_OF_MEMORY
+from subclust_core.runtime.cache import idle_threads
 from subclust_core.runtime.progress import Cancelled, watched
 
 Post = Callable[[Callable[[], None]], None]
@@ -18,9 +19,9 @@ QUICK_SECONDS = 0.5
 """Jobs faster than this update the plots while a slider is being dragged."""
 _REPORT_SECONDS = 0.15
 
-# Low-priority work goes on in short turns, since an urgent job may be waiting for its outcome.
+# Low-priority work goes on in short turns, or a busy class would never see its outcome.
 _PAUSE_SECONDS, _TURN_SECONDS = 0.2, 0.02
-_urgent: set["_Job"] = set()
+_urgent_threads: set[int] = set()
 _log = logging.getLogger(__name__)
 
 
@@ -36,7 +37,8 @@ class _Job:
 class Runner:
     """Runs jobs in a worker thread, and posts their progress and outcome to the page.
 
-    A `low_priority` runner's jobs mostly pause while any visitor waits for another job.
+    A `low_priority` runner's jobs mostly pause while any visitor waits for another job, unless
+    that job is itself waiting, as a report does for the search.
     """
 
     def __init__(
@@ -107,7 +109,8 @@ class Runner:
 
         def on_checkpoint(stage: str, done: float) -> None:
             nonlocal next_report, next_pause
-            if self._low_priority and _urgent and time.monotonic() >= next_pause:
+            must_yield = self._low_priority and _urgent_threads - idle_threads
+            if must_yield and time.monotonic() >= next_pause:
                 time.sleep(_PAUSE_SECONDS)
                 next_pause = time.monotonic() + _TURN_SECONDS
             now = time.monotonic()
@@ -118,7 +121,7 @@ class Runner:
                 self._post(partial(self._report, job, stage, done))
 
         if not self._low_priority:
-            _urgent.add(job)
+            _urgent_threads.add(threading.get_ident())
         try:
             with watched(on_checkpoint):
                 return partial(job.on_done, job.work())
@@ -135,7 +138,7 @@ class Runner:
                 "settings; the server's log has the details."
             )
         finally:
-            _urgent.discard(job)
+            _urgent_threads.discard(threading.get_ident())
         return partial(self._fail, job, message)
 
     def _fail(self, job: _Job, message: str) -> None:
