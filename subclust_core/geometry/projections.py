@@ -2,8 +2,10 @@
 
 import threading
 import warnings
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 from scipy import linalg
@@ -26,7 +28,7 @@ EMBEDDINGS = {"tsne": "t-SNE", "umap": "UMAP"}
 _COMPONENTS = 30
 _LEAST_OBJECTS = 5
 _UMAP_STAGE = "Computing UMAP, which takes a minute or two the first time"
-# A few seconds of work. A cancelled UMAP that has begun runs to its end unseen.
+# A few seconds of work.
 _MOST_LANDMARKS = 2000
 # UMAP has parallel kernels, which abort the process if two threads enter them
 # (see `runtime.threads`).
@@ -133,4 +135,12 @@ def _umap(scores: Floats, seed: int) -> Floats:
         umap = import_extra("umap", "umap", "UMAP")
         checkpoint()
         n_neighbors = min(15, len(scores) - 1)
-        return umap.UMAP(n_neighbors, n_jobs=1, random_state=seed).fit_transform(scores)
+        # Its progress bar is the only place where it can be stopped.
+        with patch("umap.layouts.tqdm", _with_checkpoints, create=True):
+            return umap.UMAP(n_neighbors, n_jobs=1, random_state=seed).fit_transform(scores)
+
+
+def _with_checkpoints(epochs: Iterable[int], **options: object) -> Iterator[int]:
+    for epoch in epochs:
+        checkpoint()
+        yield epoch

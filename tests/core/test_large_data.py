@@ -3,7 +3,6 @@
 import subprocess
 import sys
 import threading
-import time
 
 import numpy as np
 import pytest
@@ -165,26 +164,6 @@ def test_components_taken_in_blocks_are_the_exact_ones(monkeypatch):
     found = projections.principal_components(1e6 + VALUES)
     np.testing.assert_allclose(found.positions, exact.positions, atol=1e-2)
     assert found.titles == exact.titles
-
-
-def test_a_cancelled_tsne_stops():
-    deadline = time.monotonic() + 0.5
-
-    def cancel(stage, done):
-        if time.monotonic() > deadline and working():
-            raise Cancelled
-
-    def working():
-        return [x for x in threading.enumerate() if x.name == "subclust-abandonable"]
-
-    finished, fit = [], projections.TSNE.fit_transform
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(projections.TSNE, "fit_transform", lambda *x: finished.append(fit(*x)))
-        with watched(cancel), pytest.raises(Cancelled):
-            projections.embed(VALUES, "tsne", 0)
-        for thread in working():
-            thread.join()
-    assert not finished
 
 
 @pytest.mark.parametrize("method", [LAC, FPC])

@@ -1,15 +1,19 @@
 import os
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
 from scipy import stats
 from scipy.spatial.distance import pdist
+from sklearn.manifold import TSNE
 from sklearn.metrics import silhouette_score
 
 from subclust_core import Dataset, Settings, analyse
+from subclust_core.geometry.projections import embed
 from subclust_core.plot_data.palette import MISSING_COLOR, VALUE_COLORS
+from subclust_core.runtime.progress import Cancelled, watched
 from tests.core.analysed import DATA, RESULT, seen
 
 
@@ -37,9 +41,41 @@ def test_every_map_separates_clear_groups(kind):
     assert silhouette_score(plane.positions, RESULT.labels) > 0.5
 
 
-def test_umap_separates_them_too(pytestconfig):
+def assert_stops_when_cancelled(kind, estimator):
+    begun, finished, fit = threading.Event(), [], estimator.fit_transform
+
+    def fit_once_cancelled(*arguments):
+        begun.set()
+        cancelled.wait(30)
+        finished.append(fit(*arguments))
+
+    def cancel(stage, done):
+        if begun.is_set():
+            raise Cancelled
+
+    cancelled = threading.Event()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(estimator, "fit_transform", fit_once_cancelled)
+        with watched(cancel), pytest.raises(Cancelled):
+            embed(RESULT.prepared.values, kind, 0)
+        working = [x for x in threading.enumerate() if x.name == "subclust-abandonable"]
+        cancelled.set()
+        for thread in working:
+            thread.join()
+    assert working
+    assert not finished
+
+
+def test_a_cancelled_tsne_stops():
+    assert_stops_when_cancelled("tsne", TSNE)
+
+
+def test_umap_separates_them_too_and_stops_when_cancelled(pytestconfig):
     """UMAP takes over a minute to compile, so it runs uncompiled but for `make test-newest`."""
-    script = f"import {__name__} as tests; tests.test_every_map_separates_clear_groups('umap')"
+    script = (
+        f"import {__name__} as tests; tests.test_every_map_separates_clear_groups('umap'); "
+        "import umap; tests.assert_stops_when_cancelled('umap', umap.UMAP)"
+    )
     subprocess.run(
         [sys.executable, "-W", "error", "-c", script],
         env={"NUMBA_DISABLE_JIT": "1"} | os.environ,
