@@ -69,10 +69,11 @@ class Cleaned(NamedTuple):
 
     @property
     def is_logged(self) -> bool:
-        """Whether the values were logged here, or else look neither raw nor like shares."""
+        """Whether the values were logged here, or else do not look raw, whole or like shares."""
         if self.recipe.normaliser or self.recipe.kind:
             return self.recipe.normaliser is not None
-        return not 0 <= np.nanmin(self.after) <= np.nanmax(self.after) <= 1
+        are_shares = 0 <= np.nanmin(self.after) <= np.nanmax(self.after) <= 1
+        return not are_shares and bool((dense(self.raw_rows) % 1 > 0).any())
 
     @property
     def is_mostly_zeros(self) -> bool:

@@ -88,3 +88,13 @@ def test_clustered_genes_have_profiles_in_file_order_and_are_what_the_lists_hold
     lists = gene_lists(shown, Cache())
     assert sorted(lists["id"]) == sorted(data.feature_names)
     assert lists["correlation"].between(0.85, 1).all()
+
+
+@pytest.mark.parametrize("stored", [np.asarray, sparse.csr_array])
+def test_small_counts_left_as_they_are_are_not_taken_for_logarithms(stored):
+    means = np.r_[np.full((20, 60), 12), np.full((20, 60), 3)]
+    counts = np.random.default_rng(0).poisson(means).astype(float)
+    settings = Settings(preparation=Preparation(normalisation="none"))
+    result = analyse(Dataset(stored(counts), expression=True), settings)
+    table = gene_table(result, np.arange(20), all_genes=True)
+    assert table["log2_fold_change"].median() == pytest.approx(2, abs=0.1)
