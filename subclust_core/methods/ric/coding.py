@@ -84,7 +84,7 @@ class Coder:
 
     def partition(self, labels: Integers) -> Partition:
         """The partition given by `labels`, with its VAC. Negative labels are noise."""
-        used = np.unique(labels[labels >= 0])
+        used = np.flatnonzero(np.bincount(labels[labels >= 0]))
         clusters: list[Integers] = [np.flatnonzero(labels == label) for label in used]
         noise = np.flatnonzero(labels < 0)
         return Partition(clusters, noise, float(self.bits(clusters).sum()) + self.noise_bits(noise))

@@ -239,3 +239,24 @@ def coordinate_bits(
                 excess = abs(row[position] - center) / width - 0.5
                 widening = (size + 1) * _LOG2_E * math.log(1 + excess) if excess > 0 else 0.0
                 out[axis, position] = base + widening
+
+
+@kernel
+def cheapest_range(ordered: Floats, outside: Floats, grid: float) -> tuple[int, int, float]:
+    """The slice of `ordered` to code as uniform, and the bits if the rest cost `outside` each.
+
+    Its two ends take turns to move, each within its own third.
+    """
+    size, paid = len(ordered), np.zeros(len(ordered) + 1)
+    for position in range(size):
+        paid[position + 1] = paid[position] + outside[position]
+    start, stop, least = 0, size, np.inf
+    for moves_start in (True, False, True, False):
+        least = np.inf
+        for cut in range(size // 3):
+            first, end = (cut, stop) if moves_start else (start, size - cut)
+            each = _LOG2_E * math.log(ordered[end - 1] - ordered[first] + grid)
+            bits = (end - first) * each + paid[first] + paid[size] - paid[end]
+            if bits < least:
+                start, stop, least = first, end, bits
+    return start, stop, least

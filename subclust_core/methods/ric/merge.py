@@ -9,6 +9,7 @@ from .coding import Coder, Partition
 NO_MEMBERS = np.empty(0, dtype=np.intp)
 # Bits by which two sums of the same terms can differ.
 TIE = 1e-6
+_PAIRS_AT_ONCE = 64
 
 
 def merge(coder: Coder, clusters: list[Integers], extra_merges: int) -> list[Partition]:
@@ -21,13 +22,16 @@ def merge(coder: Coder, clusters: list[Integers], extra_merges: int) -> list[Par
     bits = coder.bits(clusters)
     savings = np.full((len(bits), len(bits)), -np.inf)
 
-    def update_savings(one: int, others: list[int]) -> None:
-        unions = coder.bits([np.concatenate([groups[one], groups[other]]) for other in others])
-        savings[one, others] = savings[others, one] = bits[one] + bits[others] - unions
+    def update_savings(ones: Integers, others: Integers) -> None:
+        pairs = zip(ones.tolist(), others.tolist(), strict=True)
+        unions = coder.bits([np.concatenate([groups[one], groups[other]]) for one, other in pairs])
+        savings[ones, others] = savings[others, ones] = bits[ones] + bits[others] - unions
 
-    for one in range(1, len(bits)):
-        checkpoint(0.5 * (one / len(bits)) ** 2)
-        update_savings(one, list(range(one)))
+    ones, others = np.tril_indices(len(bits), -1)
+    for start in range(0, len(ones), _PAIRS_AT_ONCE):
+        checkpoint(0.5 * start / len(ones))
+        batch = slice(start, start + _PAIRS_AT_ONCE)
+        update_savings(ones[batch], others[batch])
     path = [Partition(clusters, NO_MEMBERS, float(bits.sum()))]
     best = 0
     while len(groups) > 1:
@@ -41,7 +45,8 @@ def merge(coder: Coder, clusters: list[Integers], extra_merges: int) -> list[Par
         groups[kept] = np.concatenate([groups[kept], groups.pop(gone)])
         bits[kept] += bits[gone] - savings[kept, gone]
         savings[gone] = savings[:, gone] = -np.inf
-        update_savings(kept, [other for other in groups if other != kept])
+        others = np.array([other for other in groups if other != kept], dtype=np.intp)
+        update_savings(np.full_like(others, kept), others)
         path.append(Partition(list(groups.values()), NO_MEMBERS, float(total)))
     return path[: best + 1]
 

@@ -1,17 +1,30 @@
 """Robust fitting (section 3.2): split a cluster into its core and its outliers."""
 
+from itertools import chain
+
 import numpy as np
 
 from ...arrays import Floats, Integers
+from ...runtime.progress import checkpoint
 from . import cut_kernels, kernels
 from .coding import Coder
 from .merge import TIE
 
 
-def purify(coder: Coder, members: Integers) -> list[Integers]:
-    """The core and the outliers at the cheapest cut, or `members` whole if no cut saves bits."""
-    if len(members) < 2:
-        return [members]
+def purify(coder: Coder, groups: list[Integers]) -> list[Integers]:
+    """Each group's core and outliers at its cheapest cut, or the group whole if that saves bits."""
+    cuts = {}
+    for index, members in enumerate(groups):
+        checkpoint(index / len(groups))
+        if len(members) > 1:
+            cuts[index] = _cut(coder, members)
+    bits = coder.bits([part for index, cut in cuts.items() for part in (groups[index], *cut)])
+    pays = dict(zip(cuts, bits[1::3] + bits[2::3] < bits[::3], strict=True))
+    pieces = (cuts[index] if pays.get(index) else [whole] for index, whole in enumerate(groups))
+    return list(chain.from_iterable(pieces))
+
+
+def _cut(coder: Coder, members: Integers) -> list[Integers]:
     columns = coder.columns.take(members, axis=1)
     columns -= _median(columns)[:, np.newaxis]
     euclidean = np.einsum("ij,ij->j", columns, columns)
@@ -22,10 +35,7 @@ def purify(coder: Coder, members: Integers) -> list[Integers]:
             floor = rotation**2 @ coder.grid**2 / (2 * np.pi)
             mahalanobis = (1 / np.maximum(variance, floor)) @ (rotation @ columns) ** 2
             cuts.append(Cuts(coder, columns, mahalanobis, rotation))
-    core, outliers = _cheapest(cuts)
-    parts = [members[core], members[outliers]]
-    whole, *split = coder.bits([members, *parts])
-    return parts if sum(split) < whole else [members]
+    return [members[part] for part in _cheapest(cuts)]
 
 
 def candidate_covariances(columns: Floats, euclidean: Floats) -> Floats:

@@ -5,6 +5,7 @@ import numpy as np
 from ...arrays import Floats, Integers
 from ...runtime.progress import checkpoint
 from .coding import Coder, Model, Partition
+from .kernels import cheapest_range
 
 _MOST_PASSES = 30
 _FEWEST_FOR_RANGE = 20
@@ -41,41 +42,24 @@ def _move_ends(coder: Coder, models: list[Model], costs: Floats, labels: Integer
     other members pay for the wider range; and no one object can pay for crossing a gap.
     """
     moved, current = labels.copy(), costs.min(axis=0)
+    second = costs.min(axis=0, initial=np.inf, where=np.arange(len(models))[:, None] != labels)
     for label, model in enumerate(models):
         inside = labels == label
-        if inside.sum() < _FEWEST_FOR_RANGE:
+        if len(members := np.flatnonzero(inside)) < _FEWEST_FOR_RANGE:
             continue
         others = np.delete(np.arange(len(models)), label)
-        elsewhere = current.copy()
-        elsewhere[inside] = costs[np.ix_(others, inside)].min(axis=0)
+        margins = np.where(inside, second, current) - costs[label]
         projected = model.project(coder.columns)
         grids = coder.scales(model.rotation)[0]
         for row, bits, grid in zip(projected, model.coordinate_bits(projected), grids, strict=True):
             # What each object can spend on this axis and still be cheapest here.
-            budget = elsewhere - costs[label] + bits
-            order = np.flatnonzero(inside | (budget > bits[inside].mean()))
+            budget = margins + bits
+            order = np.flatnonzero(inside | (budget > bits[members].mean()))
             order = order[row[order].argsort()]
-            start, stop, total = _cheapest_range(row[order], budget[order], grid)
-            if total < np.where(inside, bits, budget)[order].sum():
+            start, stop, total = cheapest_range(row[order], budget[order], grid)
+            if total < np.where(inside[order], bits[order], budget[order]).sum():
                 ends, middle = np.concatenate([order[:start], order[stop:]]), order[start:stop]
                 leaving = ends[inside[ends]]
                 moved[leaving] = others[costs[np.ix_(others, leaving)].argmin(axis=0)]
                 moved[middle[~inside[middle]]] = label
     return moved
-
-
-def _cheapest_range(ordered: Floats, outside: Floats, grid: float) -> tuple[int, int, float]:
-    """The slice of `ordered` to code as uniform, and the bits if the rest cost `outside` each."""
-    size = len(ordered)
-    paid = np.concatenate([[0], outside.cumsum()])
-
-    def bits(start: int | Integers, stop: int | Integers) -> Floats:
-        inside = (stop - start) * np.log2(ordered[stop - 1] - ordered[start] + grid)
-        return inside + paid[start] + paid[-1] - paid[stop]
-
-    starts, stops = np.arange(size // 3), size - np.arange(size // 3)
-    start, stop = 0, size
-    for _ in range(2):
-        start = int(starts[bits(starts, stop).argmin()])
-        stop = int(stops[bits(start, stops).argmin()])
-    return start, stop, float(bits(start, stop))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import RandomState
 
 from ...arrays import Integers
-from ...runtime.progress import checkpoint, stage
+from ...runtime.progress import stage
 from ..centroid.points import Points
 from ..centroid.starts import k_means
 from .coding import Coder, Partition
@@ -31,12 +31,8 @@ class Step(NamedTuple):
 
 def paper_search(coder: Coder, start: Partition, extra_merges: int) -> list[Step]:
     """Purify every cluster, and the noise as one more; merge; and name the noise."""
-    groups = _groups(start)
-    pieces = []
     with stage(0, 0.4):
-        for done, members in enumerate(groups):
-            checkpoint(done / len(groups))
-            pieces += purify(coder, members)
+        pieces = purify(coder, _groups(start))
     with stage(0.4, 1):
         purified, *merged = merge(coder, pieces, extra_merges)
     steps = [Step("purify", purified), *(Step("merge", partition) for partition in merged)]
