@@ -49,12 +49,8 @@ def recognise(values: Matrix, names: Sequence[str] = ()) -> Kind | None:
     )
     # Raw values have a long upper tail, which logarithms and scores lack.
     skewed = high - median > 2 * (median - low)
-    # Methylation piles up at both ends of its range, where counts thin out towards the top.
-    if not is_sparse and cells.min() >= 0 and 30 < cells.max() <= 100:
-        are_sites = bool(names) and all(map(_SITE.fullmatch, names[:: len(names) // 20 + 1]))
-        top, middle = float(np.mean(cells > 80)), float(np.mean(abs(cells - 60) < 10))
-        if are_sites or (skewed and top > max(0.03, middle)):
-            return Kind("percentages, as of methylation", "none")
+    if not is_sparse and _are_percentages(cells, names, skewed):
+        return Kind("percentages, as of methylation", "none")
     # Mass spectrometers give whole numbers too, but far larger ones.
     if cells.min() >= 0 and (cells % 1 == 0).all() and median < _HIGHEST_MEDIAN_COUNT:
         # A few bulk samples also have mostly zeros, when every known gene is listed.
@@ -73,3 +69,12 @@ def recognise(values: Matrix, names: Sequence[str] = ()) -> Kind | None:
     if cells.min() > 0 and 0.5 < median < 2 and top > 5 * median and low > 0.02 and skewed:
         return Kind("ratios that have not been logged", "size factors")
     return None
+
+
+def _are_percentages(cells: Floats, names: Sequence[str], skewed: bool) -> bool:
+    """Methylation piles up at both ends of its range, where counts thin out towards the top."""
+    if cells.min() < 0 or not 30 < cells.max() <= 100:
+        return False
+    are_sites = bool(names) and all(map(_SITE.fullmatch, names[:: len(names) // 20 + 1]))
+    at_top, in_middle = float(np.mean(cells > 80)), float(np.mean(abs(cells - 60) < 10))
+    return are_sites or (skewed and at_top > max(0.03, in_middle))

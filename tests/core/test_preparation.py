@@ -31,6 +31,7 @@ def prepared(data, method="lac", **options):
     ("values", "kind"),
     [
         (COUNTS, "raw counts"),
+        (np.random.default_rng(1).geometric(0.12, (12, 500)), "look like raw counts."),
         (CELLS, "single cells"),
         (sparse.csr_array(CELLS), "single cells"),
         (COUNTS // 20 * (np.arange(2000) % 3 == 0), "look like raw counts."),
