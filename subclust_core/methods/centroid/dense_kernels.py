@@ -13,7 +13,6 @@ NEGLIGIBLE = 1e-14
 """Most memberships are this small once there are several clusters."""
 # Features and objects taken at a time, so that centres, weights and sums stay in the cache.
 _TILE, _CHUNK = 512, 32
-_LEAST_TILED = 4
 
 
 @kernel
@@ -28,16 +27,11 @@ def weighted_distances(
 
 @kernel
 def _distances(rows: Floats, centers: Floats, weights: Floats, out: Floats) -> None:
-    """`weighted_distances` for a few `rows`, four at a time to share each load of a centre."""
+    """`weighted_distances` for a few `rows`, four at a time to share each load of a centre.
+
+    On whole numbers its rounding settles ties, so another order of sums would move saved labels.
+    """
     last = len(rows) - 1
-    if rows.shape[1] < _LEAST_TILED:
-        for row in range(len(rows)):
-            for cluster in range(len(centers)):
-                total = 0.0
-                for j in range(rows.shape[1]):
-                    total += weights[cluster, j] * (rows[row, j] - centers[cluster, j]) ** 2
-                out[row, cluster] = total
-        return
     out[:] = 0
     for left in range(0, rows.shape[1], _TILE):
         right = left + _TILE
