@@ -72,9 +72,8 @@ def recognise(values: Matrix, names: Sequence[str] = ()) -> Kind | None:
 
 
 def _are_percentages(cells: Floats, names: Sequence[str], skewed: bool) -> bool:
-    """Methylation piles up at both ends of its range, where counts thin out towards the top."""
+    """Percentages are still common just under 100, where counts that end there have thinned out."""
     if cells.min() < 0 or not 30 < cells.max() <= 100:
         return False
     are_sites = bool(names) and all(map(_SITE.fullmatch, names[:: len(names) // 20 + 1]))
-    at_top, in_middle = float(np.mean(cells > 80)), float(np.mean(abs(cells - 60) < 10))
-    return are_sites or (skewed and at_top > max(0.03, in_middle))
+    return are_sites or bool(skewed and (cells > 80).sum() > max(15, 0.025 * len(cells)))
