@@ -106,7 +106,9 @@ def test_background_work_gives_way_except_to_a_job_that_waits_for_it(page, monke
     assert begun.wait(30)
     if is_awaited:
         page.submit(lambda: cache.get("search", search))
+        deadline = time.monotonic() + 30
         while not runner._urgent_threads & idle_threads:
+            assert time.monotonic() < deadline
             time.sleep(0.001)
     else:
         page.start_blocked("fit")

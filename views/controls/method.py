@@ -86,7 +86,10 @@ class MethodControls(Viewer):
             "Suggest k", ask, margin=(4, 0, 4, 5), visible="n_clusters" in self._inputs
         )
         tune = button("Tune the slider", partial(ask, of_focus=True), margin=(4, 0, 4, 5))
-        layout += [self._evidence.widget, pn.Row(recommend, suggest, tune)]
+        names = [each.name for each in visible]
+        below_k = names.index("n_clusters") + 1 if "n_clusters" in names else len(names)
+        layout.insert(below_k, self._evidence.widget)
+        layout.append(pn.Row(recommend, suggest, tune))
         if method.refines_labels:
             layout += self._refine.buttons
         if method.takes_targets:
