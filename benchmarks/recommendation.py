@@ -41,11 +41,13 @@ print(settings.parameters, analyse(golub, settings).sizes)
 These rules are for 100 or more features that vary together, as genes do. On other data the method
 keeps its defaults and only k is chosen, unless the rules give the same clusters or clearly better.
 
-- **Preparation.** Each sample is standardised. The 4,000 most variable genes are kept: 1,000 for
-  COSA and WAMS, and fewer above 2,500 samples.
+- **Preparation.** Each sample is standardised, except for COSA where most values are zeros: it
+  would group cells by their depth. The 4,000 most variable genes are kept: 1,000 for COSA and WAMS,
+  and fewer above 2,500 samples.
 - **Start.** The consensus of up to 12 k-means: on 1,000, 2,000 and 4,000 genes, with samples as
   they are and at length 1, on k + 3 and k + 6 partly whitened components. It uses at most 1,000
-  samples, [a sketch](choosing.md#many-cells) of many; the others join the nearest centre.
+  samples; the others join the nearest centre. Of many it takes
+  [a sketch](choosing.md#many-cells), on the components of all.
 - **k.** The best product of the consensus's silhouette and its mean ARI with those k-means, times
   k^0.15, from 2 to at most 30. Where types are nested, that is usually the coarse level.
 - **Weights.** [Signatures](lac.md#signatures) of 100 genes, or at most 9 % of those kept.

@@ -122,6 +122,9 @@ class Method:
     and of clusters, and whether the data has many features that vary together, as genes do."""
     most_features: int = 4000
     """How many of such features `recommend` keeps for it."""
+    is_misled_by_zeros: bool = False
+    """Standardising a sample turns its zeros into a measure of its depth, and the method would
+    group by that. So `recommend` leaves out that step where most values are zeros."""
     finds_small_groups: bool = False
     """Left to itself it finds tight groups in a background, and none in noise."""
 

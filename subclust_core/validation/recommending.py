@@ -160,6 +160,8 @@ class _Choice:
         if not keeps_preparation and preparation.n_features:
             n_features = min(preparation.n_features, self.method.most_features)
             preparation = replace(preparation, n_features=n_features)
+            if self.method.is_misled_by_zeros and self.found.prepared.cleaned.is_mostly_zeros:
+                preparation = replace(preparation, standardise_samples=False)
         adapted = self._with_signatures(self._closest(self._trials(preparation, wide=True)))
         if self.found.covarying:
             return adapted

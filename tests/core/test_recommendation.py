@@ -101,6 +101,13 @@ def test_sparse_counts_equal_dense_ones_and_zeros_do_not_lead():
     assert (np.take_along_axis(cluster_shifts(stored), heaviest, axis=1) > 0).all()
 
 
+def test_cosa_groups_cells_by_type_and_not_by_depth():
+    counts, types = cell_types(400, 1000, 4)
+    dataset = Dataset(counts)
+    labels = analyse(dataset, recommend(dataset, "cosa", 4)).labels
+    assert adjusted_rand_score(types, labels) > 0.4
+
+
 def test_clusters_that_differ_only_in_spread_keep_the_papers_weights():
     values, classes = spread_clusters(120, 300, 2, n_tight=60, tightness=0.2)
     result = recommended(Dataset(values))

@@ -154,6 +154,7 @@ SPEC = Method(
     unclustered="background",
     takes_targets=True,
     compares_all_pairs=True,
+    is_misled_by_zeros=True,
     cut_parameters=_cut_parameters,
     auto_linkage=_auto_linkage,
     warm_up=({"power": 3, "max_iter": 1},),
