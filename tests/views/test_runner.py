@@ -1,13 +1,11 @@
 import queue
 import threading
-import time
-from types import SimpleNamespace
 
 import pytest
 
-from subclust_core.runtime.cache import Cache, idle_threads
+from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.progress import checkpoint
-from subclust_views.server import runner
+from subclust_views.server import priority, runner
 from subclust_views.server.runner import Runner
 
 
@@ -87,13 +85,35 @@ def test_failures_become_messages_without_internals(page, caplog):
     assert "secret" in caplog.text
 
 
-@pytest.mark.parametrize("is_awaited", [False, True])
-def test_background_work_gives_way_except_to_a_job_that_waits_for_it(page, monkeypatch, is_awaited):
-    cache, pauses, begun, go_on = Cache(), [], threading.Event(), threading.Event()
-    monkeypatch.setattr("subclust_core.runtime.cache._WAIT_SECONDS", 60)
-    clock = SimpleNamespace(monotonic=time.monotonic, sleep=pauses.append)
-    monkeypatch.setattr(runner, "time", clock)
-    monkeypatch.setattr(runner, "_urgent_threads", set())
+@pytest.fixture
+def background(monkeypatch):
+    """A second page, whose runner has low priority and gets no turn while others are busy."""
+    monkeypatch.setattr(runner, "_priority", priority.Priority())
+    monkeypatch.setattr(priority, "_PAUSE_SECONDS", 600)
+    page = Page()
+    page.runner = Runner(page.posted.put, lambda *progress: None, low_priority=True)
+    return page
+
+
+def test_background_work_waits_for_a_job_that_a_visitor_waits_for(page, background):
+    finish, ran = page.start_blocked("fit"), threading.Event()
+    background.submit(ran.set)
+    assert not ran.wait(0.2)
+    finish.set()
+    assert ran.wait(30)
+
+
+def test_background_work_gets_turns_on_a_server_that_is_always_busy(page, background, monkeypatch):
+    monkeypatch.setattr(priority, "_PAUSE_SECONDS", 0.05)
+    finish = page.start_blocked("fit")
+    background.submit(lambda: "found")
+    background.settle()
+    finish.set()
+    assert background.shown == ["found"]
+
+
+def test_background_work_goes_on_for_a_job_that_needs_its_outcome(page, background):
+    cache, begun, go_on = Cache(), threading.Event(), threading.Event()
 
     def search():
         begun.set()
@@ -101,20 +121,12 @@ def test_background_work_gives_way_except_to_a_job_that_waits_for_it(page, monke
         checkpoint()
         return "found"
 
-    background = Runner(page.posted.put, lambda *progress: None, low_priority=True)
-    background.submit(lambda: cache.get("search", search), page.shown.append, page.errors.append)
+    def report():
+        go_on.set()
+        return cache.get("search", lambda: "searched again")
+
+    background.submit(lambda: cache.get("search", search))
     assert begun.wait(30)
-    if is_awaited:
-        page.submit(lambda: cache.get("search", search))
-        deadline = time.monotonic() + 30
-        while not runner._urgent_threads & idle_threads:
-            assert time.monotonic() < deadline
-            time.sleep(0.001)
-    else:
-        page.start_blocked("fit")
-    go_on.set()
-    while background.busy:
-        page.posted.get(timeout=30)()
-    page.runner.cancel()
-    assert "found" in page.shown
-    assert bool(pauses) != is_awaited
+    page.submit(report)
+    page.settle()
+    assert page.shown == ["found"]

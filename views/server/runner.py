@@ -4,13 +4,15 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from subclust_core.errors import OUT_OF_MEMORY
-from subclust_core.runtime.cache import idle_threads
 from subclust_core.runtime.progress import Cancelled, watched
+
+from .priority import Priority
 
 Post = Callable[[Callable[[], None]], None]
 """Runs a function on the page's own thread."""
@@ -19,9 +21,7 @@ QUICK_SECONDS = 0.5
 """Jobs faster than this update the plots while a slider is being dragged."""
 _REPORT_SECONDS = 0.15
 
-# Low-priority work goes on in short turns, or a busy class would never see its outcome.
-_PAUSE_SECONDS, _TURN_SECONDS = 0.2, 0.02
-_urgent_threads: set[int] = set()
+_priority = Priority()
 _log = logging.getLogger(__name__)
 
 
@@ -37,8 +37,7 @@ class _Job:
 class Runner:
     """Runs jobs in a worker thread, and posts their progress and outcome to the page.
 
-    A `low_priority` runner's jobs mostly pause while any visitor waits for another job, unless
-    that job is itself waiting, as a report does for the search.
+    A `low_priority` runner's jobs mostly pause while any visitor waits for another job.
     """
 
     def __init__(
@@ -109,10 +108,8 @@ class Runner:
 
         def on_checkpoint(stage: str, done: float) -> None:
             nonlocal next_report, next_pause
-            must_yield = self._low_priority and _urgent_threads - idle_threads
-            if must_yield and time.monotonic() >= next_pause:
-                time.sleep(_PAUSE_SECONDS)
-                next_pause = time.monotonic() + _TURN_SECONDS
+            if self._low_priority and next_pause <= time.monotonic() < job.deadline:
+                next_pause = _priority.give_way()
             now = time.monotonic()
             if now > job.deadline:
                 raise Cancelled
@@ -120,10 +117,11 @@ class Runner:
                 next_report = now + _REPORT_SECONDS
                 self._post(partial(self._report, job, stage, done))
 
-        if not self._low_priority:
-            _urgent_threads.add(threading.get_ident())
         try:
-            with watched(on_checkpoint):
+            with (
+                nullcontext() if self._low_priority else _priority.urgent(),
+                watched(on_checkpoint),
+            ):
                 return partial(job.on_done, job.work())
         except Cancelled:
             return None
@@ -137,8 +135,6 @@ class Runner:
                 f"Something went wrong inside subclust ({type(error).__name__}). Try other "
                 "settings; the server's log has the details."
             )
-        finally:
-            _urgent_threads.discard(threading.get_ident())
         return partial(self._fail, job, message)
 
     def _fail(self, job: _Job, message: str) -> None:
