@@ -17,7 +17,7 @@ from .memory import resident
 # Bokeh looks for abandoned sessions every 17 seconds, and drops those unused for 15.
 # A closed page is kept for 45 seconds, in case it is being reloaded.
 _CLEANUP_SECONDS = 60
-_WARM_UP_SECONDS = 15
+_WARM_UP_SECONDS, _MOST_SECONDS = 15, 1200
 _ARRIVING, _CLASS, _MOVES, _ROUNDS = 30, 100, 6, 3
 _MOST_GROWTH = 1.05
 
@@ -107,6 +107,6 @@ def _memory_table(title: str, method: str, titles: list[str], sizes: list[int]) 
 
 def tables() -> list[Table]:
     with serving(NUMBA_THREADING_LAYER="workqueue") as server:
-        found = run(_lesson(server, _browser_seconds(server.url)))
+        found = run(_lesson(server, _browser_seconds(server.url)), _MOST_SECONDS)
     with serving(NUMBA_THREADING_LAYER="workqueue") as server:
-        return [*found, run(_visits(server))]
+        return [*found, run(_visits(server), _MOST_SECONDS)]

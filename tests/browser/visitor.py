@@ -17,10 +17,10 @@ from tornado.ioloop import IOLoop
 from tornado.websocket import websocket_connect
 
 
-def run(coroutine):
+def run(coroutine, most_seconds=420):
     """In a thread, since Playwright holds this one's event loop."""
     with ThreadPoolExecutor(1) as pool:
-        return pool.submit(asyncio.run, asyncio.wait_for(coroutine, 420)).result()
+        return pool.submit(asyncio.run, asyncio.wait_for(coroutine, most_seconds)).result()
 
 
 def _objects(value):
