@@ -34,6 +34,10 @@ COMMANDS = {
     "fpc": "--method fpc -k 3 --normalisation cpm",
     "genes": "--cluster features -k 5 --n-features 80",
     "subsample": "-k 3 --subsample 20 --seed 2",
+    "signatures": "-k 3 --init consensus --signature-size 20 --standardise-samples",
+    "set_aside": "-k 3 --sample-sheet sheet.csv --adjust-for batch age",
+    "checked": "-k 3 --sample-sheet sheet.csv --survival os_months os_status --discover "
+    "--gene-sets sets.gmt --check stability structure sweep",
 }
 METHODS = ("lac", "wbpa", "cosa", "wams", "ric", "fpc")
 LINKS = [
@@ -49,6 +53,8 @@ LINKS = [
     "sample=golub&genes=[5,9]&color=genes&projection=features&axes=[5,9]&tab=Model",
     *(f"sample={x}" for x in ("lac1", "lac2", "lac3", "wams1", "wams2", "wams3", "ric2d", "ric3d")),
     *(f"sample={x}&method=cosa" for x in ("cosa150", "cosa10")),
+    'sample=all&method=lac&init=consensus&signature_size=100&adjust_for=["sex"]&symbols=false',
+    "sample=golub&method=fpc&standardise_samples=true&look_past=[[0,1,2]]&cut_off=1&n_tested=50",
 ]
 
 
@@ -61,7 +67,7 @@ def text(labels):
     return " ".join(map(str, labels))
 
 
-def write_counts():
+def write_inputs():
     random = np.random.default_rng(0)
     means = np.tile(random.lognormal(4, 1.2, 240), (36, 1))
     for group in range(3):
@@ -69,6 +75,15 @@ def write_counts():
     counts = random.negative_binomial(6, 6 / (6 + means * random.uniform(0.6, 1.6, (36, 1))))
     genes = pd.Index([f"G{at}" for at in range(240)], name="gene")
     pd.DataFrame(counts.T, genes).add_prefix("s").to_csv("counts.csv")
+    sheet = {
+        "batch": np.arange(36) // 9 + 1,
+        "age": random.integers(30, 80, 36),
+        "os_months": random.exponential(20, 36).round(1),
+        "os_status": random.integers(2, size=36),
+    }
+    pd.DataFrame(sheet, pd.Index([f"s{at}" for at in range(36)], name="sample")).to_csv("sheet.csv")
+    sets = ("\t".join([f"set {at}", "", *genes[12 * at : 12 * at + 12]]) for at in range(8))
+    Path("sets.gmt").write_text("\n".join(sets) + "\n")
 
 
 def record_command(name, flags):
@@ -118,8 +133,10 @@ def returned_objects():
     """One of each kind of object that a public function returns."""
     result = analyse(load_sample("golub"), Settings(preparation=Preparation(n_features=50)))
     stability = subclust_core.stability(result, n_resamples=2)
+    found = subclust_core.discover(result.dataset, 2, preparation=result.settings.preparation)
     return {
         "Result": result,
+        "HiddenGroup": found[0],
         "Stability": stability,
         "Sweep": subclust_core.sweep(result, "h", [1], n_resamples=1),
         "StructureCheck": subclust_core.check_structure(result, n_null=20),
@@ -127,6 +144,9 @@ def returned_objects():
     }, {
         "gene_table": subclust_core.gene_table(result, 0, stability=stability),
         "enrich": subclust_core.enrich(result, 0, {"set": result.feature_names[:9]}),
+        "all genes": subclust_core.gene_table(result, 0, all_genes=True),
+        "associate": subclust_core.associate(result),
+        "assign": subclust_core.assign(result, result.dataset),
     }
 
 
@@ -139,7 +159,7 @@ def fitted_estimators():
 
 
 def record():
-    write_counts()
+    write_inputs()
     objects, tables = returned_objects()
     public = interface.public_objects()
     return {
