@@ -1,7 +1,7 @@
-"""`Dataset` (a matrix with names and annotations), its class columns, and its `Origin`."""
+"""`Dataset` (a matrix with names and annotations), and its `Origin`."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .annotation.columns import Columns, Corrections, corrections_from
+from .annotation.types import TYPES, as_numbers
 from .arrays import Matrix, read_only
-from .biology.annotations import is_technical
 from .biology.symbols import Symbols, find_symbols
 from .errors import DataError
+from .wording import listed
 
 # Annotation columns that give readable names, best first.
 _READABLE = (
@@ -21,8 +23,6 @@ _READABLE = (
     r"name|gene",
     r"(.*[ _.])?(description|title)|protein names|fasta headers",
 )
-_CLASS_LIKE = r"class(es)?|label|group|condition|(cell[ _.]?|sub)?type|diagnosis|species|.*labels"
-_MOST_CLASSES = 30
 _MOST_TABLE_COLUMNS = 200
 _LEAST_FOR_SINGLE = 10_000_000
 
@@ -67,6 +67,8 @@ class Dataset:
         Whether plots and tables show gene symbols that were looked up, in place of the ids.
     doubts : tuple
         Signs that the file was misread, each with a `message`. Results repeat them as warnings.
+    treated : tuple of (str, str)
+        The annotations whose type or role was given by `treat`, each with that word.
     """
 
     values: Matrix
@@ -81,6 +83,7 @@ class Dataset:
     name: str = "data"
     symbols: bool = True
     doubts: tuple[Doubt, ...] = ()
+    treated: Corrections = ()
 
     def __post_init__(self) -> None:
         if sparse.issparse(self.values):
@@ -119,6 +122,45 @@ class Dataset:
     def nouns(self) -> tuple[str, str]:
         """Plural nouns for the objects and the features, for use in messages."""
         return ("samples", "genes") if self.expression else ("objects", "features")
+
+    def describe_annotations(self) -> pd.DataFrame:
+        """Each sample annotation's `type` and `role`, the `reason` for them, and any `doubt`."""
+        return self.object_columns.described()
+
+    def treat(self, annotations: Mapping[str, str | Sequence[str]]) -> "Dataset":
+        """The same data, with the type or role of some annotations given and not guessed.
+
+        Parameters
+        ----------
+        annotations : dict
+            For each title, a type, a role, or a list of both, as in `{"pool": "categorical"}`.
+            The types are "categorical" and "numeric". The roles are "class", "donor", "technical",
+            "time", "event", "censoring" (an event coded the other way round) and "other".
+        """
+        corrections = corrections_from(annotations)
+        cells = {
+            str(title): column
+            for table in (self.feature_annotations, self.object_annotations)
+            for title, column in table.items()
+        }
+        for title, word in corrections:
+            if title not in cells:
+                have = f"There are {listed(cells, 12)}" if cells else "A sample sheet adds some"
+                raise ValueError(f"There is no annotation {title!r} to treat as {word}. {have}.")
+            if word in ("numeric", "time") and as_numbers(cells[title]).isna().all():
+                raise ValueError(f"{title!r} holds no numbers, so it cannot be treated as {word}.")
+        latest = {(x, word in TYPES): (x, word) for x, word in (*self.treated, *corrections)}
+        return replace(self, treated=tuple(latest.values()))
+
+    @cached_property
+    def object_columns(self) -> Columns:
+        """`object_annotations`, each with its type and role."""
+        return Columns(self.object_annotations, self.treated)
+
+    @cached_property
+    def feature_columns(self) -> Columns:
+        """`feature_annotations`, each with its type and role."""
+        return Columns(self.feature_annotations, self.treated)
 
     def transposed(self) -> "Dataset":
         """The same data with objects and features exchanged; categories become plain numbers."""
@@ -175,24 +217,6 @@ def reading_notes(dataset: Dataset) -> list[str]:
     """`dataset.notes`, and how many of its ids were given symbols."""
     summary = dataset.gene_symbols.summary if dataset.symbols else ""
     return [*dataset.notes, summary] if summary else list(dataset.notes)
-
-
-def class_columns(annotations: pd.DataFrame, last: Collection[str] = ()) -> list[str]:
-    """Titles of the annotations that could be class labels, the likeliest first.
-
-    Technical ones, such as a batch, are the least likely but for those in `last`.
-    """
-    titles = [
-        str(title)
-        for title, column in annotations.items()
-        if 2 <= column.nunique() <= min(_MOST_CLASSES, len(column) - 1)
-    ]
-    return sorted(titles, key=lambda x: (x in last, not is_class_title(x), is_technical(x)))
-
-
-def is_class_title(title: str) -> bool:
-    """Whether `title` is a usual name for known classes, such as "class" or "cell type"."""
-    return bool(re.fullmatch(_CLASS_LIKE, title, re.IGNORECASE))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,9 @@
 import re
 from collections.abc import Iterable
 
+LEAST_P = 1e-300
+"""Smaller p-values are given as this, since floating point would round them to 0."""
+
 
 def counted(count: int, plural: str) -> str:
     """Format a count with its noun, in the singular if the count is 1."""
@@ -33,3 +36,14 @@ def short_names(names: list[str], length: int = 14) -> list[str]:
         names = ["".join(each).rstrip("._- ") for each in words]
     half = length // 2
     return [x if len(x) <= length else f"{x[: half - 1]}…{x[-half:]}" for x in names]
+
+
+def p_number(p: float, *, at_floor: bool = False) -> str:
+    """A p-value for a table. `at_floor` says that the test can give none smaller."""
+    return f"{'≤ ' if at_floor or p <= LEAST_P else ''}{max(p, LEAST_P):.2g}"
+
+
+def stated_p(p: float, name: str = "p", *, at_floor: bool = False) -> str:
+    """A p-value for a sentence: "p = 0.0034", or "p ≤ 0.025"."""
+    number = p_number(p, at_floor=at_floor)
+    return f"{name} {number}" if number.startswith("≤") else f"{name} = {number}"

@@ -14,6 +14,7 @@ from subclust_core.plot_data.adjustment import factor_maps
 from subclust_core.plot_data.enrichment import enrichments_of
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.runtime.cache import Cache
+from subclust_core.wording import stated_p
 
 if TYPE_CHECKING:
     from subclust_core import Dataset, Result
@@ -82,7 +83,7 @@ def survival(result: "Result", time: str, event: str) -> Any:
     return (
         _definitions("biology")
         .survival(found, result)
-        .opts(title=f"Log-rank p = {found.p_value:.2g}")
+        .opts(title=f"Log-rank {stated_p(found.p_value)}")
     )
 
 

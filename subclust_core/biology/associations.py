@@ -1,26 +1,29 @@
-"""Tests of the clusters against every annotation."""
+"""Tests of the clusters, or of one group against the rest, against every annotation."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, stats
+from scipy import stats
 from sklearn.metrics.cluster import contingency_matrix
 
+from ..annotation.columns import Column, Columns
+from ..annotation.endpoints import endpoint_of, plain_choice
+from ..annotation.types import as_numbers
 from ..arrays import Floats, Integers
-from ..preparation.summaries import row_moments
+from ..errors import check_integer
 from ..result import Result
-from ..wording import shorten
-from .annotations import holds_categories, is_technical
-from .survival import survival_columns, survival_of
+from ..wording import LEAST_P
+from .donors import is_a_fact_of, once_per_donor
+from .markers import members_of
+from .survival import Survival, compare_survival
+from .technical import differs_by_cell_type, measured_columns
 
 LEVEL = 0.05
 _N_TABLES = 5000
 _MOST_DRAWN_CELLS = 4_000_000
-# Below these, a significant effect is too small to name, or to warn of.
-_LEAST_EFFECT, _WORRYING_EFFECT = 0.3, 0.5
-_Row = dict[str, Any]
+_MOST_DONORS = 0.8
 
 
 class Association(NamedTuple):
@@ -33,135 +36,158 @@ class Association(NamedTuple):
     effect: float = np.nan
     effect_measure: str = ""
     p: float = np.nan
+    at_floor: bool = False
+    note: str = ""
 
 
-def associate(result: Result, *, survival: Sequence[str] | None = None) -> pd.DataFrame:
-    """Test the clusters against every annotation, best match first.
+def associate(
+    result: Result, *, survival: Sequence[str] | None = None, group: Any = None, n_groups: int = 1
+) -> pd.DataFrame:
+    """Test the clusters, or one group against the rest, against every annotation, best match first.
 
     A categorical annotation gets Pearson's chi-squared test; where too many expected counts are
     under 5, Fisher's exact test or, beyond 2 x 2, random tables with the same margins. A numeric
-    one gets the Kruskal-Wallis test. Objects without a cluster or a value are left out. Raw counts
-    add the annotation "library size", and data with gaps "share missing".
+    one gets the Kruskal-Wallis test, and a survival time the log-rank test. Types and roles are
+    those of `Dataset.describe_annotations`. Objects without a cluster or a value are left out, and
+    a fact about donors counts once for each. Raw counts add the annotation "library size", and data
+    with gaps "share missing".
 
     Parameters
     ----------
     result : Result
     survival : (str, str), optional
-        A time and an event annotation. The time then gets the log-rank test. By default they are
-        taken if their titles plainly say so, as "os_months" and "os_event" do; () takes none.
+        A time and an event annotation. By default they are taken if they plainly belong together,
+        as "os_months" and "os_event" do; () takes none.
+    group : int, or array of row numbers, optional
+        A cluster, or any objects, such as the `members` of a hidden group.
+    n_groups : int
+        How many groups you are testing in this way. `q` is multiplied by it (Bonferroni).
 
     Returns
     -------
     DataFrame
         A row for each annotation: `annotation`, `kind`, `n`, `test`, `statistic`, `effect` (from 0
         to 1), `effect_measure`, `p`, `q` (Benjamini-Hochberg), and whether it looks `technical`.
+        `at_floor` marks a p that is only an upper bound, and `note` has any doubt or question.
         Where there can be no test, `test` says why and the numbers are NaN.
     """
-    given = result.prepared.objects.annotations.rename(columns=str)
-    columns = [*given.items(), *(x for x in _measured(result).items() if x[0] not in given)]
-    rows = [_test(column, result.labels, result.settings.seed) for _, column in columns]
-    titles = [str(title) for title, _ in columns]
-    try:
-        if pair := survival_columns(given) if survival is None else survival:
-            found = survival_of(result, pair)
-            n, test = sum(x.n_samples for x in found.curves), f"log-rank, with {found.event}"
-            effect = min(1, found.statistic / sum(x.n_events for x in found.curves)) ** 0.5
-            rows[titles.index(found.time)] = Association(
-                "survival", n, test, found.statistic, effect, "√(χ² / events)", found.p_value
-            )
-    except ValueError:
-        if survival is not None:  # A pair that was only guessed is no reason to fail.
-            raise
-    table = pd.DataFrame(rows, columns=Association._fields).astype({"p": float, "effect": float})
-    table.insert(0, "annotation", titles)
-    tested = table["p"].dropna()
-    table["q"] = pd.Series(stats.false_discovery_control(tested), tested.index, dtype=float)
-    table["technical"] = np.array([is_technical(title) for title in titles], dtype=bool)
+    labels = result.labels
+    if group is not None:
+        labels = np.isin(np.arange(len(labels)), members_of(result, group)).astype(int)
+    prepared, columns = result.prepared, result.prepared.objects.columns
+    measured = measured_columns(result.dataset, prepared.expressed) if prepared.of_samples else []
+    table = associations(labels, columns, survival, result.settings.seed, measured)
+    by_title = {column.title: column for column in (*columns.values(), *measured)}
+    for row in table.index[table["technical"] & (table["kind"] == "numeric") & (table["p"] <= 0.1)]:
+        if differs_by_cell_type(
+            result, labels, by_title[table["annotation"][row]].values.to_numpy()
+        ):
+            note = "Each side has genes of its own, so this is more likely a trait of cell types."
+            table.loc[row, ["technical", "note"]] = False, note
+    return corrected_for(table, check_integer("n_groups", n_groups, 1))
+
+
+def associations(
+    labels: Integers,
+    columns: Columns,
+    survival: Sequence[str] | None,
+    seed: int,
+    measured: Sequence[Column] = (),
+) -> pd.DataFrame:
+    """The table of `associate`, for any labels."""
+    tested = [*columns.values(), *measured]
+    rows = {x.title: _test(x, labels, columns.donors, seed) for x in tested}
+    found = survival_between(labels, columns, survival)
+    for column in columns.with_role("time"):  # A rank test would take censored times for deaths.
+        why = found if isinstance(found, str) else ""
+        rows[column.title] = Association("survival", 0, "none: it needs its event", note=why)
+    if not isinstance(found, str):
+        chosen, *joined = found.endpoint.time_titles
+        rows[chosen] = _log_rank(found)
+        rows |= {x: Association("survival", 0, f"none: joined to {chosen}") for x in joined}
+    table = pd.DataFrame(list(rows.values()), columns=Association._fields)
+    table = table.astype({"p": float, "effect": float, "at_floor": bool})
+    table.insert(0, "annotation", list(rows))
+    table["at_floor"] |= table["p"] < LEAST_P
+    table["p"] = table["p"].clip(lower=LEAST_P)
+    p_values = table["p"].dropna()
+    table["q"] = pd.Series(stats.false_discovery_control(p_values), p_values.index, dtype=float)
+    table["technical"] = np.array([x.role.value == "technical" for x in tested], dtype=bool)
+    table = table[[*table.columns.drop(["at_floor", "note"]), "at_floor", "note"]]
     is_significant = table["q"] <= LEVEL
     # Survival's effect is cut off at 1, so it loses a tie with a class that matches perfectly.
-    is_survival = table["test"].astype(str).str.startswith("log-rank") & is_significant
+    is_survival = (table["kind"] == "survival") & is_significant
     effect = table["effect"].round(6) * is_significant
     order = np.lexsort((table["p"], is_survival, -effect, table["p"].isna()))
     return table.iloc[order].reset_index(drop=True)
 
 
-def describe_match(associations: pd.DataFrame) -> str:
-    """A sentence on the best match; "" if there was nothing to test."""
-    rows = _tested_rows(associations)
-    if not (best := _best_match(rows)):
-        return "The clusters match none of the annotations." if rows else ""
-    return (
-        f"The clusters best match “{shorten(best['annotation'], 30)}” ({best['effect_measure']} "
-        f"{best['effect']:.2f}, q = {best['q']:.2g})."
+def corrected_for(table: pd.DataFrame, n_groups: int) -> pd.DataFrame:
+    """`table`, with `q` corrected for the testing of so many groups."""
+    return table.assign(q=(table["q"] * n_groups).clip(upper=1))
+
+
+def survival_between(
+    labels: Integers, columns: Columns, titles: Sequence[str] | None
+) -> Survival | str:
+    """The groups' survival; or else why not, which is "" if there is no time and event.
+
+    Columns that were named, and not guessed, raise a ValueError if they cannot be used.
+    """
+    chosen, question = plain_choice(columns) if titles is None else (titles, "")
+    try:
+        return compare_survival(endpoint_of(columns, chosen), labels) if chosen else question
+    except ValueError as error:
+        if titles is not None:
+            raise
+        return str(error)
+
+
+def _log_rank(found: Survival) -> Association:
+    n_samples, n_events = np.sum([(x.n_samples, x.n_events) for x in found.curves], axis=0)
+    return Association(
+        "survival",
+        n_samples,
+        f"log-rank, with {found.endpoint.event_title}",
+        found.statistic,
+        min(1, found.statistic / n_events) ** 0.5,
+        "√(χ² / events)",
+        found.p_value,
+        note=" ".join(found.notes),
     )
 
 
-def technical_warning(associations: pd.DataFrame) -> str:
-    """A warning if the clusters follow something technical, or ""."""
-    rows = _tested_rows(associations)
-    best = _best_match(rows)
-    for row in rows:
-        if row["technical"] and (row is best or _is_match(row, _WORRYING_EFFECT)):
-            return (
-                f"The clusters follow “{shorten(row['annotation'], 30)}” ({row['effect_measure']} "
-                f"{row['effect']:.2f}), which looks technical. Check that before reading biology "
-                "into them."
-            )
-    return ""
+def _test(column: Column, labels: Integers, donors: pd.Series | None, seed: int) -> Association:
+    """The test that suits the column's type, with a note if a doubt about that type matters."""
+    used, note = column.values.notna().to_numpy() & (labels >= 0), ""
+    # Where a donor's samples spread over the groups, as cells do, one sample cannot stand for all.
+    if (
+        donors is not None
+        and column.role.value != "donor"
+        and is_a_fact_of(donors, labels, _MOST_DONORS)
+        and is_a_fact_of(donors, column.values)
+    ):
+        used, note = once_per_donor(used, donors, labels)
+    values, labels = column.values[used], labels[used]
+    found = _test_as(column.type.value, values, labels, seed)
+    if column.type.doubt:
+        other = _test_as("categorical" if column.is_numeric else "numeric", values, labels, seed)
+        if (other.p <= LEVEL) != (found.p <= LEVEL):
+            note = f"{note} {column.type_doubt}".strip()
+    return found._replace(note=note)
 
 
-def _tested_rows(associations: pd.DataFrame) -> list[_Row]:
-    """Plain rows, since pandas is too slow for a sentence that every slider step renews."""
-    titles = associations.columns.tolist()
-    rows = (dict(zip(titles, cells, strict=True)) for cells in associations.to_numpy())
-    return [row for row in rows if not np.isnan(row["p"])]
-
-
-def _best_match(rows: list[_Row]) -> _Row | None:
-    """The annotation that the clusters follow most clearly."""
-    return next((row for row in rows if _is_match(row, _LEAST_EFFECT)), None)
-
-
-def _is_match(row: _Row, least: float) -> bool:
-    """Significant and not slight; or all but perfect, since a few samples never are significant."""
-    effect = row["effect"]
-    return bool((row["q"] <= LEVEL and effect >= least) or (effect >= 0.85 and row["p"] <= 0.1))
-
-
-def _measured(result: Result) -> pd.DataFrame:
-    """Technical properties of each object that the values themselves show."""
-    prepared, columns = result.prepared, {}
-    if not prepared.of_samples:
-        return pd.DataFrame()
-    rows, values, kind = (
-        prepared.objects.indices,
-        result.dataset.values,
-        prepared.cleaned.recipe.kind,
-    )
-    if kind and kind.name.startswith("raw counts"):
-        totals = values.sum(axis=1) if sparse.issparse(values) else np.nansum(values, axis=1)
-        columns["library size"] = totals[rows]
-    if prepared.column_summary[2].min() < len(rows):
-        cleaned = prepared.cleaned.values
-        n_missing = cleaned.shape[1] - row_moments(cleaned).counts[rows]
-        columns["share missing"] = n_missing / cleaned.shape[1]
-    return pd.DataFrame(columns)
-
-
-def _test(column: pd.Series, labels: Integers, seed: int) -> Association:
-    used = column.notna().to_numpy() & (labels >= 0)
-    is_measured = column.name in ("library size", "share missing")
-    kind = "categorical" if holds_categories(column) and not is_measured else "numeric"
-    column, labels, n = column[used], labels[used], int(used.sum())
-    if column.nunique() < 2:
+def _test_as(kind: str, values: pd.Series, labels: Integers, seed: int) -> Association:
+    n = len(values)
+    if values.nunique() < 2:
         return Association(kind, n, "none: it has one value")
     if not 1 < len(np.unique(labels)) < n:
         return Association(kind, n, "none: there are no clusters to compare")
     if kind == "numeric":
-        return _kruskal_wallis(column.to_numpy(float), labels)
-    if column.nunique() == n:
+        return _kruskal_wallis(as_numbers(values).to_numpy(), labels)
+    if values.nunique() == n:
         return Association(kind, n, "none: each has its own value")
-    return _independence(contingency_matrix(labels, pd.factorize(column)[0]), seed)
+    return _independence(contingency_matrix(labels, pd.factorize(values)[0]), seed)
 
 
 def _kruskal_wallis(values: Floats, labels: Integers) -> Association:
@@ -175,6 +201,7 @@ def _kruskal_wallis(values: Floats, labels: Integers) -> Association:
 def _independence(table: Integers, seed: int) -> Association:
     statistic, p_value, _, expected = stats.chi2_contingency(table, correction=False)
     test, effect = "chi-squared", (statistic / table.sum() / (min(table.shape) - 1)) ** 0.5
+    at_floor = False
     if expected.min() < 1 or np.mean(expected < 5) > 0.2:  # Cochran's rule.
         if table.shape == (2, 2):
             test, p_value = "Fisher's exact", stats.fisher_exact(table).pvalue
@@ -185,6 +212,7 @@ def _independence(table: Integers, seed: int) -> Association:
             null = ((drawn - expected) ** 2 / expected).sum(axis=(1, 2))
             n_beyond = int((null >= statistic * (1 - 1e-9)).sum())
             test, p_value = "chi-squared, by random tables", (1 + n_beyond) / count
+            at_floor = not n_beyond
     return Association(
-        "categorical", int(table.sum()), test, statistic, effect, "Cramér's V", p_value
+        "categorical", int(table.sum()), test, statistic, effect, "Cramér's V", p_value, at_floor
     )

@@ -156,7 +156,16 @@ def _log2_ratio(first: Floats, second: Floats) -> Floats:
 def members_of(result: Result, group: Any) -> Integers:
     """Row indices of a group, given as a cluster label, row numbers or a mask."""
     if not isinstance(group, Integral):
-        return np.arange(len(result.labels))[np.asarray(group)]
+        rows, count = np.asarray(group), len(result.labels)
+        if rows.dtype == bool and rows.shape == (count,):
+            return np.flatnonzero(rows)
+        is_whole = rows.ndim == 1 and (rows.dtype.kind in "iu" or not len(rows))
+        if not is_whole or ((rows < -count) | (rows >= count)).any():
+            raise ValueError(
+                f"Give a group as a cluster's number, as row numbers from 0 to {count - 1:,}, or "
+                "as a True or False for each row."
+            )
+        return np.arange(count)[rows.astype(int)]
     if not 0 <= int(group) < result.n_clusters:
         raise ValueError(
             f"There is no cluster {group}: the result has {result.n_clusters}, numbered from 0."

@@ -1,99 +1,151 @@
-"""The annotation that best matches a group of samples."""
+"""What the clusters, or one group of samples, match among the annotations: in words."""
 
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
+from ..annotation.columns import EVENT_ROLES, Column, Columns
 from ..arrays import Booleans, Floats
-from ..dataset import class_columns
-from ..wording import shorten
+from ..wording import shorten, stated_p
+from .associations import LEVEL, associations, corrected_for, survival_between
 from .classes import Classes
+from .survival import Survival
 
+# Below these, a significant effect is too small to name, or to warn of.
+_LEAST_EFFECT, _WORRYING_EFFECT = 0.3, 0.5
 _CLOSE, _PARTIAL = 0.8, 0.5
-_LEVEL = 0.05
 # Several classes are named only if they match this much better than one.
 _BETTER = 0.1
+_MOST_LEVELS = 30
+_Row = dict[str, Any]
+
+
+def describe_match(table: pd.DataFrame) -> str:
+    """A sentence on the best match in a table of `associate`; "" if there was nothing to test."""
+    rows = _tested_rows(table)
+    if not (best := _best_match(rows)):
+        return "The clusters match none of the annotations." if rows else ""
+    return (
+        f"The clusters best match “{shorten(best['annotation'], 30)}” ({best['effect_measure']} "
+        f"{best['effect']:.2f}, {_stated_q(best)}). {best['note']}"
+    ).strip()
+
+
+def technical_warning(table: pd.DataFrame) -> str:
+    """A warning if the clusters follow something technical, or ""."""
+    rows = _tested_rows(table)
+    best = _best_match(rows)
+    for row in rows:
+        if row["technical"] and (row is best or _is_match(row, _WORRYING_EFFECT)):
+            return (
+                f"The clusters follow “{shorten(row['annotation'], 30)}” ({row['effect_measure']} "
+                f"{row['effect']:.2f}), which looks technical. Check that before reading biology "
+                "into them."
+            )
+    return ""
+
+
+def _tested_rows(table: pd.DataFrame) -> list[_Row]:
+    """Plain rows, since pandas is too slow for a sentence that every slider step renews."""
+    titles = table.columns.tolist()
+    rows = (dict(zip(titles, cells, strict=True)) for cells in table.to_numpy())
+    return [row for row in rows if not np.isnan(row["p"])]
+
+
+def _best_match(rows: list[_Row]) -> _Row | None:
+    """The annotation that the clusters follow most clearly."""
+    return next((row for row in rows if _is_match(row, _LEAST_EFFECT)), None)
+
+
+def _is_match(row: _Row, least: float) -> bool:
+    """Significant and not slight; or all but perfect, since a few samples never are significant."""
+    effect = row["effect"]
+    return bool((row["q"] <= LEVEL and effect >= least) or (effect >= 0.85 and row["p"] <= 0.1))
+
+
+def _stated_q(row: _Row) -> str:
+    return stated_p(row["q"], "q", at_floor=row["at_floor"])
 
 
 class Match(NamedTuple):
-    """`what` is in words, such as "sex F" or "high age". It is empty if nothing matches."""
+    """What one group is. `what` is in words, such as "sex F" or "high age", or is empty."""
 
     what: str = ""
     correlation: float = 0.0
+    survival: str = ""
 
     def __str__(self) -> str:
-        if not self.what:
-            return "matches nothing you gave"
-        return f"{'matches' if self.correlation >= _CLOSE else 'partly matches'} {self.what}"
+        verb = "partly matches" if self.correlation >= _PARTIAL else "leans to"
+        named = self.what and f"{'matches' if self.correlation >= _CLOSE else verb} {self.what}"
+        return "; ".join(filter(None, (named, self.survival))) or "matches nothing you gave"
 
 
-def best_matches(groups: Booleans, annotations: pd.DataFrame) -> list[Match]:
-    """For each row of groups x samples, the classes or measurement that correlate best with it.
-
-    A match must be significant after a Bonferroni correction for all those tried.
-    """
-    annotations = annotations.rename(columns=str)
-    candidates = _candidates(annotations)
-    best = [Match()] * len(groups)
-    for positive, negative, values in candidates:
-        known = np.isfinite(values)
-        correlations = _correlations(groups[:, known], values[known])
-        p_values = special.betainc(max(known.sum() - 2, 1) / 2, 0.5, 1 - correlations**2)
-        for at, (correlation, p_value) in enumerate(zip(correlations, p_values, strict=True)):
-            size = abs(correlation)
-            # Of two classes that match equally, name the one that the group is, not is not.
-            is_better = size + (1e-6 if correlation > 0 else -1e-6) > best[at].correlation
-            if is_better and size >= _PARTIAL and p_value * len(candidates) <= _LEVEL:
-                best[at] = Match(positive if correlation > 0 else negative, float(size))
-    for title in class_columns(annotations):
-        classes = Classes.of(annotations[title])
-        unions = (_union(group, classes, len(candidates)) for group in groups)
-        best = [
-            x if x.correlation > y.correlation + _BETTER else y
-            for x, y in zip(unions, best, strict=True)
-        ]
-    return best
-
-
-def _union(group: Booleans, classes: Classes, n_tried: int) -> Match:
-    """The classes that lie mostly in `group`, if together they match it closely."""
-    known, count = classes.codes >= 0, len(classes.names)
-    codes = classes.codes[known]
-    inside = np.flatnonzero(
-        2 * np.bincount(codes, group[known], count) > np.bincount(codes, minlength=count)
+def best_matches(
+    groups: Booleans,
+    columns: Columns,
+    survival: Sequence[str] | None = None,
+    measured: Sequence[Column] = (),
+    seed: int = 0,
+) -> list[Match]:
+    """For each row of groups x samples, its match by `associate`, corrected for their number."""
+    tables = (
+        associations(group.astype(int), columns, survival, seed, measured) for group in groups
     )
-    correlation = float(_correlations(group[np.newaxis, known], np.isin(codes, inside) * 1.0)[0])
-    p_value = special.betainc(max(len(codes) - 2, 1) / 2, 0.5, 1 - correlation**2)
-    if len(inside) < 2 or correlation < _CLOSE or p_value * n_tried > _LEVEL * 0.5**count:
-        return Match()
-    names = " + ".join(shorten(classes.names[code], 20) for code in inside)
-    return Match(f"{shorten(classes.title, 30)} {names}", correlation)
+    return [
+        match_of(group, corrected_for(table, len(groups)), columns, survival)
+        for group, table in zip(groups, tables, strict=True)
+    ]
 
 
-def _candidates(annotations: pd.DataFrame) -> list[tuple[str, str, Floats]]:
-    """What a positive and a negative correlation mean, and the values (NaN if unknown)."""
-    candidates, categorical = [], class_columns(annotations)
-    for title, column in annotations.items():
-        name = shorten(str(title), 30)
-        if title in categorical:
-            classes = Classes.of(column)
-            for code, level in enumerate(classes.names):
-                values = np.where(classes.codes < 0, np.nan, classes.codes == code)
-                level = shorten(level, 30)
-                candidates.append((f"{name} {level}", f"{name} other than {level}", values))
-        elif pd.api.types.is_numeric_dtype(column):
-            ranks = column.rank().to_numpy(float, na_value=np.nan)
-            candidates.append((f"high {name}", f"low {name}", ranks))
-    return candidates
+def match_of(
+    group: Booleans, table: pd.DataFrame, columns: Columns, survival: Sequence[str] | None
+) -> Match:
+    """Put the significant rows of the group's `table` of associations in words."""
+    best, outcome = Match(), ""
+    for row in _tested_rows(table):
+        if row["q"] > LEVEL or (column := columns.get(row["annotation"])) is None:
+            continue
+        if row["kind"] == "survival":
+            found = survival_between(group.astype(int), columns, survival)
+            outcome = "" if isinstance(found, str) else _outcome(found, row)
+        elif column.role.value not in EVENT_ROLES:
+            best = max([best, *_descriptions(group, column)], key=lambda x: x.correlation)
+    return best._replace(survival=outcome)
 
 
-def _correlations(groups: Booleans, values: Floats) -> Floats:
-    """0 where either side is constant, or where the values are known for under two members."""
-    if len(values) < 4:
-        return np.zeros(len(groups))
-    centred, values = groups - groups.mean(axis=1, keepdims=True), values - values.mean()
-    norms = np.linalg.norm(centred, axis=1) * np.linalg.norm(values)
-    usable = (norms > 0) & (groups.sum(axis=1) > 1)
-    return np.divide(centred @ values, norms, out=np.zeros(len(groups)), where=usable).clip(-1, 1)
+def _outcome(found: Survival, row: _Row) -> str:
+    """The group's survival against the rest's."""
+    rest, group = ("not reached" if np.isnan(x.median) else f"{x.median:g}" for x in found.curves)
+    return (
+        f"{'longer' if found.excess[1] < 0 else 'shorter'} survival (median {group} against "
+        f"{rest}, {_stated_q(row)})"
+    )
+
+
+def _descriptions(group: Booleans, column: Column) -> Iterator[Match]:
+    """The ways to describe `group` by one annotation, each with how well it fits."""
+    known, name = column.values.notna().to_numpy(), shorten(column.title, 30)
+    group, values = group[known], column.values[known]
+    if column.is_numeric:
+        fit = _correlation(group, values.rank().to_numpy())
+        yield Match(f"{'high' if fit > 0 else 'low'} {name}", abs(fit))
+        return
+    _, codes, levels = Classes.of(values)
+    fits = np.array([_correlation(group, codes == code) for code in range(len(levels))])
+    # Of two classes that match equally, name the one that the group is, not is not.
+    best = int(np.argmax(np.abs(fits) + 1e-6 * np.sign(fits)))
+    other_than = "other than " if fits[best] < 0 else ""
+    yield Match(f"{name} {other_than}{shorten(levels[best], 30)}", abs(fits[best]))
+    inside = np.flatnonzero(2 * np.bincount(codes, group) > np.bincount(codes))
+    fit = _correlation(group, np.isin(codes, inside))
+    if len(levels) <= _MOST_LEVELS and fit >= max(_CLOSE, abs(fits[best]) + _BETTER):
+        yield Match(f"{name} {' + '.join(shorten(levels[x], 20) for x in inside)}", fit)
+
+
+def _correlation(group: Booleans, values: Floats | Booleans) -> float:
+    """0 where either side is constant."""
+    first, second = group - group.mean(), values - values.mean()
+    norm = np.linalg.norm(first) * np.linalg.norm(second)
+    return float(first @ second / norm) if norm else 0.0

@@ -8,7 +8,7 @@ from scipy import sparse
 from ..dataset import Dataset, reading_notes
 from ..session import Session
 from ..wording import listed
-from .reading_flags import add_reading_flags, open_given
+from .reading_flags import add_reading_flags, open_given, treated_as_given
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +20,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _inspect(given: argparse.Namespace) -> None:
     opened, _ = open_given(given)
-    print(_summary(opened.result.dataset if isinstance(opened, Session) else opened))
+    dataset = (
+        treated_as_given(opened.result.dataset, given) if isinstance(opened, Session) else opened
+    )
+    print(_summary(dataset))
+    if len(described := dataset.describe_annotations()):
+        print("\nThe sample annotations' types and roles, which --treat corrects:")
+        print(described.to_string(index=False))
 
 
 def _summary(dataset: Dataset) -> str:

@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from ..annotation.columns import ROLES, by_title
+from ..annotation.types import TYPES
 from ..dataset import Dataset, Origin
 from ..io import Source, read_dataset
 from ..io.reading import explained
@@ -42,6 +44,26 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading")
     for name, flag in _READ_FLAGS.items():
         group.add_argument(f"--{name.replace('_', '-')}", **flag)
+    group.add_argument(
+        "--treat",
+        action="append",
+        default=[],
+        type=_correction,
+        metavar="TITLE=WORD",
+        help=f"an annotation's type ({', '.join(TYPES)}) or role ({', '.join(ROLES)}); repeatable",
+    )
+
+
+def _correction(text: str) -> tuple[str, str]:
+    title, _, word = text.rpartition("=")
+    if not title:
+        raise argparse.ArgumentTypeError(f"give TITLE=WORD, as in pool=categorical, not {text!r}")
+    return title, word
+
+
+def treated_as_given(dataset: Dataset, given: argparse.Namespace) -> Dataset:
+    """`dataset` with the types and roles of `--treat`."""
+    return dataset.treat(by_title(given.treat)) if given.treat else dataset
 
 
 def open_given(given: argparse.Namespace) -> tuple[Dataset | Session, Origin]:
@@ -59,7 +81,7 @@ def open_given(given: argparse.Namespace) -> tuple[Dataset | Session, Origin]:
         for doubt in session.result.dataset.doubts:
             print(f"Warning: {doubt.message}", file=sys.stderr)
         return session, session.origin
-    dataset = read_dataset(given.files, **options)
+    dataset = treated_as_given(read_dataset(given.files, **options), given)
     for name in options.keys() & {"sample_sheet", "id_table"}:
         options[name] = str(Path(options[name]).absolute())
     return dataset, Origin(files=tuple(map(str, paths)), options=options)

@@ -9,9 +9,10 @@ from typing import Any
 from tqdm import tqdm
 
 from ..analysis import analyse, prepared_for
-from ..biology.associations import describe_match, technical_warning
+from ..biology.associations import survival_between
 from ..biology.enrichment import EnrichmentTest
 from ..biology.gene_sets import GeneSets
+from ..biology.matches import describe_match, technical_warning
 from ..biology.survival import survival_of
 from ..dataset import Dataset, Origin, reading_notes
 from ..discovery import Discovery, SearchSettings
@@ -32,7 +33,7 @@ from ..settings import Settings
 from ..wording import counted
 from .check_tables import CHECKS
 from .progress_bar import progress_bar
-from .reading_flags import add_reading_flags, open_given
+from .reading_flags import add_reading_flags, open_given, treated_as_given
 from .recommend_flag import recommended_with
 from .settings_flags import add_settings_flags, settings_from
 
@@ -124,6 +125,7 @@ def _run(given: argparse.Namespace) -> None:
         f"{result.prepared.objects.noun} ({sizes}{unclustered}).",
         *_describe_groups(session.discovery),
         *filter(None, [describe_match(associations)]),
+        *_describe_survival(result, session.focus),
         *(f"Warning: {warning}" for warning in warnings),
         *filter(None, (caveat(result, path.name) for path in paths)),
         *_stale_file_warnings(given.out, paths),
@@ -157,6 +159,13 @@ def _with_hidden_groups(session: Session, wanted: bool) -> Session:
     return replace(session, discovery=found)
 
 
+def _describe_survival(result: Result, view: ViewState) -> list[str]:
+    found = survival_between(result.labels, result.prepared.objects.columns, view.survival)
+    if isinstance(found, str):
+        return [f"Survival was not tested. {found}"] if found else []
+    return [f"Survival, by “{found.time}”: {found.summary}"]
+
+
 def _describe_groups(found: Discovery | None) -> list[str]:
     if found is None:
         return []
@@ -177,11 +186,13 @@ def _analysed_session(opened: Any, origin: Origin, given: argparse.Namespace) ->
     if not isinstance(opened, Session):
         settings = _settings(opened, given, Settings())
         return Session(_fit(opened, settings, given.subsample), origin=origin)
-    before = opened.result.settings
-    settings = _settings(opened.result.dataset, given, before)
+    before, dataset = opened.result.settings, treated_as_given(opened.result.dataset, given)
+    settings = _settings(dataset, given, before)
     same_axis = settings.preparation.cluster == before.preparation.cluster
     view = opened.focus if same_axis else ViewState(kept=opened.focus.kept)
-    result = _fit(opened.result.dataset, settings, given.subsample)
+    result = _fit(dataset, settings, given.subsample)
+    if dataset is not opened.result.dataset:  # Types can change what is set aside.
+        opened = replace(opened, checks=(), discovery=None)
     checks = opened.checks if result.settings == before else ()
     return replace(opened, result=result, focus=view, origin=origin, checks=checks)
 

@@ -108,7 +108,7 @@ def render(
     if suffix == "xlsx":
         return as_workbook(_sheets(shown, cache))
     if suffix == "py":
-        return script(shown.result.settings, origin, shown.result.cluster_names).encode()
+        return script(shown.result, origin).encode()
     return {"nwk": as_newick, "gct": as_gct, "h5ad": as_h5ad}[suffix](shown)
 
 

@@ -5,16 +5,21 @@ import pandas as pd
 
 from ..discovery import Discovery
 from ..plot_data.hidden_groups import group_name, matches_of, strength_in_words
+from ..plot_data.view_state import ViewState
 from ..runtime.cache import Cache
 from ..wording import shorten
 
 _NAMED = 6
 
 
-def summary(found: Discovery, cache: Cache) -> pd.DataFrame:
+def summary(found: Discovery, view: ViewState, cache: Cache) -> pd.DataFrame:
     """A row for each group."""
-    labels, rows = found.dataset.feature_labels, []
-    for number, (group, match) in enumerate(zip(found, matches_of(found, cache), strict=True), 1):
+    labels, matches, rows = (
+        found.dataset.feature_labels,
+        matches_of(found, view.survival, cache),
+        [],
+    )
+    for number, (group, match) in enumerate(zip(found, matches, strict=True), 1):
         genes = "; ".join(
             f"{shorten(labels[at], 30)} ({'up' if sign > 0 else 'down'})"
             for at, sign in zip(group.features[:_NAMED], group.directions, strict=False)
@@ -25,14 +30,14 @@ def summary(found: Discovery, cache: Cache) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def members(found: Discovery, cache: Cache) -> pd.DataFrame:
+def members(found: Discovery, view: ViewState, cache: Cache) -> pd.DataFrame:
     """A row for each sample searched, and a column of 0 and 1 for each group."""
     names = [found.dataset.object_names[row] for row in found.rows]
     columns = {name: inside[found.rows].astype(int) for name, inside in indicators(found).items()}
     return pd.DataFrame({"object": names, **columns})
 
 
-def genes(found: Discovery, cache: Cache) -> pd.DataFrame:
+def genes(found: Discovery, view: ViewState, cache: Cache) -> pd.DataFrame:
     """Each group's own genes, best first."""
     ids, labels = found.dataset.feature_names, found.dataset.feature_labels
     rows = [

@@ -6,8 +6,8 @@ from importlib.metadata import version
 
 import pandas as pd
 
-from ..biology.associations import describe_match
 from ..biology.gene_sets import ONTOLOGY, ONTOLOGY_RELEASE
+from ..biology.matches import describe_match
 from ..dataset import Dataset
 from ..methods.cosa.spec import SPEC as COSA
 from ..methods.parameters import SIGNATURE_SIZE

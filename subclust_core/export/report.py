@@ -7,18 +7,22 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from ..biology.associations import technical_warning
+from ..biology.matches import technical_warning
 from ..methods.tables import Section
+from ..plot_data.annotations import (
+    describe_associations,
+    describe_at_risk,
+    describe_columns,
+    describe_survival,
+)
 from ..plot_data.enrichment import describe_test, set_rows
 from ..plot_data.gene_rows import gene_rows
 from ..plot_data.overview import Overview, enrichments_in, survival_in
 from ..plot_data.summary import lone_members, summary_of
 from ..plot_data.tables import (
-    describe_associations,
     describe_markers,
     describe_placement,
     describe_stability,
-    describe_survival,
 )
 from ..runtime.cache import Cache
 from . import hidden_groups, tables
@@ -96,14 +100,20 @@ def _section(section: Section, level: str = "h2") -> list[str]:
     return [
         _tag(level, section.title),
         _tag("p", section.about),
-        _table(section.rows[:_MOST_LABELS]),
+        _table(section.rows[:_MOST_LABELS]) if len(section.rows.columns) else "",
     ]
 
 
 def _annotations(shown: Overview) -> list[str]:
     sections = [describe_associations(shown.associations)] if len(shown.associations) else []
     if not isinstance(survival := survival_in(shown), str):
-        sections.append(describe_survival(shown.result, survival))
+        sections += [
+            describe(shown.result, survival) for describe in (describe_survival, describe_at_risk)
+        ]
+    elif survival:
+        sections.append(Section("Survival", f"Not tested. {survival}", pd.DataFrame()))
+    if len(columns := shown.result.prepared.objects.columns):
+        sections.append(describe_columns(columns))
     if shown.placed and shown.placed.placement:
         sections.append(describe_placement(shown.result, shown.placed.placement))
     return [part for section in sections for part in _section(section)]
@@ -167,7 +177,7 @@ def _hidden_groups(shown: Overview, cache: Cache) -> list[str]:
         "Other ways to divide the samples, each on its own few genes. A weak group is no stronger "
         "than the same search finds in data without groups."
     )
-    rows = hidden_groups.summary(shown.discovery, cache)
+    rows = hidden_groups.summary(shown.discovery, shown.view, cache)
     return [_tag("h2", "Hidden groups"), _tag("p", about), _table(rows)]
 
 

@@ -1,17 +1,20 @@
 """A Python script that repeats an analysis."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
+from ..annotation.columns import by_title
 from ..dataset import Origin
-from ..settings import Preparation, Settings
+from ..result import Result
+from ..settings import Preparation
 
 _WIDTH = 100
 
 
-def script(settings: Settings, origin: Origin, cluster_names: Sequence[str] = ()) -> str:
+def script(result: Result, origin: Origin) -> str:
     """The script's source. User text enters only through `repr`, so it cannot become code."""
+    settings = result.settings
     if origin.sample:
         loader, note, call = "load_sample", "", f"load_sample({origin.sample!r})"
     elif origin.files:
@@ -22,6 +25,8 @@ def script(settings: Settings, origin: Origin, cluster_names: Sequence[str] = ()
     else:
         loader, note = "Session", "# The data is in the saved session. Mend its path if need be.\n"
         call = f"Session.load({origin.session!r}).result.dataset"
+    if treated := by_title(result.dataset.treated):
+        call += f"\ndataset = dataset.treat({_literal(treated)})"
     usual = vars(Preparation())
     changed = {name: x for name, x in vars(settings.preparation).items() if x != usual[name]}
     parameters = (f"{name!r}: {_literal(x)},\n" for name, x in settings.parameters.items())
@@ -34,7 +39,7 @@ def script(settings: Settings, origin: Origin, cluster_names: Sequence[str] = ()
     ]
     names = ", ".join(sorted(["Preparation", "Settings", "analyse", loader]))
     body = textwrap.indent("".join(f"{argument},\n" for argument in arguments), "    ")
-    named = {label: name for label, name in enumerate(cluster_names) if name}
+    named = {label: name for label, name in enumerate(result.cluster_names) if name}
     naming, column = (f"names = {named!r}\n", 'names.get(cluster, ""), ') if named else ("", "")
     return (
         f"from subclust_core import {names}\n\n{note}dataset = {call}\n"

@@ -132,7 +132,7 @@ def groups(shown: Overview, cache: Cache) -> pd.DataFrame:
 
 def _hidden_table(name: str, shown: Overview, cache: Cache) -> pd.DataFrame:
     assert shown.discovery is not None
-    return hidden_groups.TABLES[name](shown.discovery, cache)
+    return hidden_groups.TABLES[name](shown.discovery, shown.view, cache)
 
 
 TableBuilder = Callable[[Overview, Cache], pd.DataFrame]

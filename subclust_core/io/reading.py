@@ -7,7 +7,7 @@ import os
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -65,6 +65,7 @@ def read_dataset(
     sample_sheet: PathLike | None = None,
     id_table: PathLike | None = None,
     symbols: bool = True,
+    treat: Mapping[str, str | Sequence[str]] | None = None,
     **options: Any,
 ) -> Dataset:
     """Read a matrix in any supported format. `Dataset.notes` lists every guess.
@@ -84,6 +85,8 @@ def read_dataset(
         A table of the genes' ids and symbols, or a GEO platform file.
     symbols : bool
         Whether to show the symbols of ids that subclust knows, such as human Ensembl ids.
+    treat : dict, optional
+        Types and roles of annotations, as for `Dataset.treat`: `{"pool": "categorical"}`.
     sheet : str
         Of a workbook. By default, the largest.
     matrix : str
@@ -130,6 +133,7 @@ def read_dataset(
         if table is not None:
             with explained(Path(table).name):
                 dataset = with_side_table(dataset, kind, Source.of_path(Path(table)), chosen)
+    dataset = dataset.treat(treat) if treat else dataset
     for doubt in dataset.doubts:
         logging.getLogger("subclust").warning("Warning: %s", doubt)
     return dataset if symbols else replace(dataset, symbols=False)

@@ -44,7 +44,7 @@ def factor_maps(result: Result, cache: Cache) -> tuple[FactorMap, FactorMap]:
         )
         samples, (positions, axes) = prepared.objects, prepared.components
         shown = evenly_spaced(len(positions), _MOST_POINTS)
-        colouring = by_annotation(samples.annotations.rename(columns=str), after.adjust_for[-1])
+        colouring = by_annotation(samples.columns, after.adjust_for[-1])
         colouring = colouring._replace(colors=colouring.colors[shown])
         return FactorMap(
             title, positions[shown], axes, np.array(samples.labels)[shown].tolist(), colouring

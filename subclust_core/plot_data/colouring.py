@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from ..annotation.columns import Columns
 from ..arrays import Floats, Integers
 from ..biology.classes import Classes
-from ..dataset import class_columns
 from ..result import Result
 from .gene_values import Signal
 from .palette import (
@@ -64,8 +63,7 @@ def point_styles(
     elif kind == "cluster":
         colouring, opacity = by_cluster(result), _confidence(result)
     else:
-        annotations = result.prepared.objects.annotations.rename(columns=str)
-        colouring = by_annotation(annotations, kind.partition(":")[2])
+        colouring = by_annotation(result.prepared.objects.columns, kind.partition(":")[2])
     if not classes:
         return PointStyles(kind, colouring, opacity, np.zeros(len(opacity), dtype=int), [])
     other = len(SHAPES) - 1
@@ -85,18 +83,16 @@ def by_cluster(result: Result) -> Colouring:
     return Colouring("Cluster", cluster_colors(result.labels), legend)
 
 
-def by_annotation(annotations: pd.DataFrame, title: str) -> Colouring:
+def by_annotation(columns: Columns, title: str) -> Colouring:
     """A scale for a measurement, and a colour for each of the commonest classes otherwise."""
-    column = annotations[title]
-    is_number = pd.api.types.is_numeric_dtype(column) and column.notna().any()
-    if is_number and (column.nunique() > len(CLASS_COLORS) or not class_columns(column.to_frame())):
-        return _by_value(title, column.to_numpy(float, na_value=np.nan))
-    classes = Classes.of(column)
+    if columns[title].is_numeric:
+        return _by_value(title, columns[title].values.to_numpy())
+    classes = Classes.of(columns[title].values)
     counts = np.bincount(classes.codes[classes.codes >= 0], minlength=len(classes.names))
     common = np.sort(np.argsort(-counts, kind="stable")[: len(CLASS_COLORS)])
     palette = np.full(len(counts) + 1, MISSING_COLOR)
     # Each annotation starts elsewhere in the palette, so that strips side by side differ.
-    palette[common] = np.roll(CLASS_COLORS, -2 * list(annotations).index(title))[: len(common)]
+    palette[common] = np.roll(CLASS_COLORS, -2 * list(columns).index(title))[: len(common)]
     colors = palette[classes.codes]
     legend = [(classes.names[code], str(palette[code])) for code in common]
     if MISSING_COLOR in colors:

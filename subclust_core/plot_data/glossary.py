@@ -64,6 +64,11 @@ COLUMN_HELP = {
     "effect": "From 0, unrelated to the clusters, to 1, decided by them.",
     "measure": "The name of that effect size.",
     "test": "The statistical test, which suits the annotation and the counts.",
+    "note": "A doubt about that test, or what it left out.",
+    "type": "Categories are compared as groups, and numbers by their order or as a slope.",
+    "role": "What it is used for. A donor's samples count once, and are resampled together.",
+    "reason": "Why that type and role were chosen.",
+    "doubt": "What speaks against them.",
     "events": "How many had the event.",
     "median time": "When half had had the event, by the Kaplan-Meier curve.",
 }

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Integers, evenly_spaced
-from ..dataset import class_columns
 from ..geometry.tree_layout import Branches, lay_out
 from ..geometry.trees import ward_tree
 from ..result import Result
@@ -240,14 +239,14 @@ def _ordered(
 
 def _strip_titles(shown: Overview) -> list[str]:
     """The annotations in use, then others that divide the samples into classes."""
-    annotations, view = shown.result.dataset.object_annotations.rename(columns=str), shown.view
-    wanted = [view.classes, view.color.partition(":")[2], *class_columns(annotations)]
-    return [str(title) for title in dict.fromkeys(wanted) if title in annotations][:_MOST_STRIPS]
+    columns, view = shown.result.dataset.object_columns, shown.view
+    wanted = [view.classes, view.color.partition(":")[2], *columns.class_titles()]
+    return [str(title) for title in dict.fromkeys(wanted) if title in columns][:_MOST_STRIPS]
 
 
 def _strips(shown: Overview, samples: Integers) -> list[Colouring]:
-    annotations = shown.result.dataset.object_annotations.rename(columns=str)
-    strips = (by_annotation(annotations, title) for title in _strip_titles(shown))
+    columns = shown.result.dataset.object_columns
+    strips = (by_annotation(columns, title) for title in _strip_titles(shown))
     return [strip._replace(colors=strip.colors[samples]) for strip in strips]
 
 

@@ -1,5 +1,6 @@
 """The numbers behind the cards and pictures of the hidden groups."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import pandas as pd
 from ..arrays import Booleans, Floats, Integers, evenly_spaced
 from ..biology.matches import Match, best_matches
 from ..biology.scores import feature_scores
+from ..biology.technical import measured_columns
 from ..discovery import Discovery, HiddenGroup
 from ..discovery.data import expressed_for
 from ..geometry.projections import Projection, principal_components
@@ -17,6 +19,7 @@ from ..preparation.pipeline import cleaned_for, finish
 from ..preparation.prepared import Prepared
 from ..result import Result
 from ..runtime.cache import Cache
+from ..wording import stated_p
 from .gene_values import z_scores
 from .importance import Curves, importance_curves
 
@@ -70,18 +73,30 @@ def strength_in_words(found: Discovery, group: HiddenGroup) -> str:
     return "strong" if group.is_strong else "weak"
 
 
-def matches_of(found: Discovery, cache: Cache) -> list[Match]:
-    """The annotation that each group matches."""
-    rows, annotations = found.rows, found.dataset.object_annotations
-    return cache.get(
-        (found, Match), lambda: best_matches(found.memberships[:, rows], annotations.iloc[rows])
-    )
+def stated_p_of(found: Discovery, group: HiddenGroup) -> str:
+    """The group's p-value in words, which is an upper bound if it beat every null search."""
+    return stated_p(group.p_value, at_floor=group.p_value <= 1 / (found.settings.n_null + 1))
 
 
-def cards_of(found: Discovery, cache: Cache) -> list[GroupCard]:
+def matches_of(found: Discovery, survival: Sequence[str] | None, cache: Cache) -> list[Match]:
+    """What each group matches among the annotations. `survival` is as in `ViewState`."""
+
+    def compute() -> list[Match]:
+        groups = found.memberships[:, found.rows]
+        columns = found.dataset.object_columns.of_rows(found.rows)
+        measured = measured_columns(found.dataset, _expressed(found, cache))
+        try:
+            return best_matches(groups, columns, survival, measured, found.settings.seed)
+        except ValueError:  # The Annotations view says why those columns cannot be used.
+            return best_matches(groups, columns, (), measured, found.settings.seed)
+
+    return cache.get((found, Match, survival), compute)
+
+
+def cards_of(found: Discovery, survival: Sequence[str] | None, cache: Cache) -> list[GroupCard]:
     """A card for each group."""
-    cards, labels = [], found.dataset.feature_labels
-    for number, (group, match) in enumerate(zip(found, matches_of(found, cache), strict=True), 1):
+    cards, labels, matches = [], found.dataset.feature_labels, matches_of(found, survival, cache)
+    for number, (group, match) in enumerate(zip(found, matches, strict=True), 1):
         scores = z_scores(_values(found, group.features[:_CARD_GENES], cache))
         inside = np.isin(found.rows, group.members)
         total = np.nan_to_num(scores) @ group.directions[:_CARD_GENES]
@@ -155,9 +170,13 @@ def strong_besides(found: Discovery, result: Result) -> list[int]:
 
 def _values(found: Discovery, features: Integers, cache: Cache) -> Floats:
     """The normalised values of some of the dataset's features, in the samples searched."""
+    expressed = _expressed(found, cache)
+    return expressed.values(expressed.positions(features))
+
+
+def _expressed(found: Discovery, cache: Cache) -> Expressed:
     preparation = found.settings.preparation
-    expressed = cache.get(
+    return cache.get(
         (found, Expressed),
         lambda: expressed_for(*cleaned_for(found.dataset, preparation, cache), preparation),
     )
-    return expressed.values(expressed.positions(features))

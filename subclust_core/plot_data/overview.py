@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Integers
-from ..biology.associations import associate
+from ..biology.associations import associate, survival_between
 from ..biology.classes import Classes, agreement_with
 from ..biology.gene_sets import GeneSets
-from ..biology.survival import Survival, survival_columns, survival_of
-from ..dataset import Dataset, class_columns
+from ..biology.survival import Survival
+from ..dataset import Dataset
 from ..discovery import Discovery
 from ..errors import DataError
 from ..result import Result
@@ -45,6 +45,7 @@ class Overview(NamedTuple):
     classes: Classes | None
     agreement: float | None
     associations: pd.DataFrame  # as from `associate`
+    selected_associations: pd.DataFrame | None  # of the selected group against the rest
     placed: Placed | None
     n_unlike_k_means: int | None = None  # set for the status line
     # A session sets these, for its exports.
@@ -67,6 +68,8 @@ def overview(
     groups = groups_of(result, classes, view)
     group = max(groups, key=lambda each: each.key == view.group, default=None)
     curves = _curves(result, group.members, cache) if group and len(group.members) > 1 else None
+    # A known class would only match itself.
+    is_tested = group is not None and group.key == view.group and group.key[0] != "class"
     signal, plane = signal_of(result, view.genes), map_of(result, view, cache)
     return Overview(
         result,
@@ -82,20 +85,24 @@ def overview(
         classes,
         classes and agreement_with(result.labels, classes),
         associations_of(result, view, cache),
+        associations_of(result, view, cache, group.members) if group and is_tested else None,
         None if new_samples is None else placed_on(plane, result, new_samples, cache),
     )
 
 
-def associations_of(result: Result, view: ViewState, cache: Cache) -> pd.DataFrame:
+def associations_of(
+    result: Result, view: ViewState, cache: Cache, group: Integers | None = None
+) -> pd.DataFrame:
     """The table of `associate`, with the view's survival columns if they can be used."""
 
     def compute() -> pd.DataFrame:
         try:
-            return associate(result, survival=view.survival)
+            return associate(result, survival=view.survival, group=group)
         except ValueError:  # `survival_in` says why, where the curves would be.
-            return associate(result, survival=())
+            return associate(result, survival=(), group=group)
 
-    key = result.prepared, associate, result.labels.tobytes(), result.settings.seed, view.survival
+    tested = result.labels.tobytes() if group is None else ("group", group.tobytes())
+    key = result.prepared, associate, tested, result.settings.seed, view.survival
     return cache.get(key, compute)
 
 
@@ -109,11 +116,9 @@ def enrichments_in(shown: Overview, cache: Cache) -> Enrichments | str:
 
 def survival_in(shown: Overview) -> Survival | str:
     """The clusters' survival curves; or else why not, which is "" if no columns are chosen."""
-    columns = shown.view.survival
-    if columns is None:
-        columns = survival_columns(shown.result.prepared.objects.annotations)
+    result = shown.result
     try:
-        return survival_of(shown.result, columns) if columns else ""
+        return survival_between(result.labels, result.prepared.objects.columns, shown.view.survival)
     except ValueError as error:
         return str(error)
 
@@ -127,8 +132,8 @@ def _curves(result: Result, members: Integers, cache: Cache) -> Curves:
 
 
 def _classes(result: Result, title: str | None) -> Classes | None:
-    annotations = result.prepared.objects.annotations.rename(columns=str)
-    titles = class_columns(annotations, last=result.settings.preparation.adjust_for)
+    columns = result.prepared.objects.columns
+    titles = columns.class_titles(last=result.settings.preparation.adjust_for)
     if title == "" or not titles:
         return None
-    return Classes.of(annotations[title if title in titles else titles[0]])
+    return Classes.of(columns[title if title and title in titles else titles[0]].values)

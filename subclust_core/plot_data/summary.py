@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..biology.associations import describe_match
+from ..biology.matches import describe_match
 from ..result import Result
 from ..validation.recommending import LEAST_FOR_VERDICT, Recommendation
 from ..validation.resampling import Stability

@@ -9,7 +9,6 @@ from ..assignment import Placement
 from ..biology.classes import Classes
 from ..biology.markers import differences_of
 from ..biology.profiles import cluster_genes
-from ..biology.survival import Survival
 from ..methods.fitting import build
 from ..methods.lac.biclusters import biclusters, mean_squared_residue
 from ..methods.tables import MOST_NAMED, ModelContext, Section
@@ -94,46 +93,6 @@ def make_up(classes: Classes, members: Integers) -> str:
     return ", ".join(
         f"{counts[at]:,}\xa0{names[codes[at]]}" for at in np.argsort(-counts, kind="stable")
     )
-
-
-def describe_associations(associations: pd.DataFrame) -> Section:
-    """The table of `associate`, as text."""
-
-    def numbers(column: str, layout: str) -> list[str]:
-        return ["–" if np.isnan(x) else format(x, layout) for x in associations[column]]
-
-    notes = np.where(associations["technical"], " (technical)", "")
-    rows = {
-        "annotation": [
-            shorten(x, 40) + y for x, y in zip(associations["annotation"], notes, strict=True)
-        ],
-        "effect": numbers("effect", ".2f"),
-        "measure": associations["effect_measure"],
-        "p": numbers("p", ".2g"),
-        "q": numbers("q", ".2g"),
-        "n": associations["n"],
-        "test": associations["test"],
-    }
-    about = (
-        "How closely the clusters follow each annotation: an effect of 1 is perfectly, and q is p "
-        "corrected for testing them all."
-    )
-    return Section("Clusters against annotations", about, pd.DataFrame(rows))
-
-
-def describe_survival(result: Result, found: Survival) -> Section:
-    """Each cluster's events and median time."""
-    rows = [
-        (
-            x.cluster,
-            x.n_samples,
-            x.n_events,
-            "not reached" if np.isnan(x.median) else f"{x.median:g}",
-        )
-        for x in found.curves
-    ]
-    table = pd.DataFrame(rows, columns=["cluster", "n", "events", "median time"])
-    return named(Section("Survival", found.summary, table), result)
 
 
 def describe_stability(result: Result, found: Stability) -> Section:

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..annotation.columns import Columns, how_to_treat
+from ..annotation.types import as_numbers
 from ..arrays import Floats, Integers
-from ..biology.annotations import holds_categories
 from ..biology.classes import Classes
-from ..dataset import Dataset, class_columns, is_class_title
+from ..dataset import Dataset
 from ..errors import check_positions
 from ..settings import Preparation
 from ..wording import counted, listed
@@ -34,9 +35,7 @@ class Factor(NamedTuple):
         """Samples x its columns, in limma's sum-to-zero coding. NaN for an unknown value."""
         cells = _column(annotations, self.title)
         if not self.levels:
-            numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
-            numbers = np.where(np.isfinite(numbers), numbers, np.nan)
-            return ((numbers - self.mean) / self.deviation)[:, np.newaxis]
+            return ((as_numbers(cells).to_numpy() - self.mean) / self.deviation)[:, np.newaxis]
         width, classes = len(self.levels) - 1, Classes.of(cells)
         coding = np.vstack([np.eye(width), np.full(width, -1), np.full(width, np.nan)])
         places = [self.levels.index(x) if x in self.levels else -1 for x in classes.names]
@@ -65,8 +64,10 @@ def design_of(dataset: Dataset, preparation: Preparation, rows: Integers) -> Des
     titles, annotations = preparation.adjust_for, dataset.object_annotations.iloc[rows]
     if not (isinstance(titles, tuple) and all(isinstance(title, str) for title in titles)):
         raise ValueError("adjust_for must be a list of the names of sample annotations.")
-    (samples, genes), steps, warnings = dataset.nouns, [], []
-    fitted = [_factor(annotations, title, samples) for title in dict.fromkeys(titles)]
+    (samples, genes), steps = dataset.nouns, []
+    warnings: list[str] = []
+    columns = dataset.object_columns.of_rows(rows)
+    fitted = [_factor(annotations, columns, title, samples) for title in dict.fromkeys(titles)]
     factors = tuple(factor for factor in fitted if factor)
     if constant := [title for title in titles if title not in {x.title for x in factors}]:
         steps.append(f"Found no effect of {listed(constant)} to remove: it has only one value.")
@@ -75,6 +76,7 @@ def design_of(dataset: Dataset, preparation: Preparation, rows: Integers) -> Des
         named = " and ".join(map(str, factors))
         steps.append(f"Removed the effect of {named} from every {genes[:-1]}, by least squares.")
     for factor, block in zip(factors, blocks, strict=True):
+        warnings += filter(None, [columns[factor.title].type_doubt])
         warnings += _cautions(factor, block, annotations, samples)
     matrix = np.nan_to_num(np.hstack([np.empty((len(rows), 0)), *blocks]))
     if factors and free_dimensions(matrix) < 1:
@@ -82,7 +84,7 @@ def design_of(dataset: Dataset, preparation: Preparation, rows: Integers) -> Des
             f"Together, {listed(titles)} tell every one of the {samples} apart, so nothing would "
             "be left. Set fewer factors aside."
         )
-    warnings += _confounded(matrix, annotations, titles) if factors else []
+    warnings += _confounded(matrix, columns, titles) if factors else []
     if (groups := _groups(dataset, preparation, rows)).shape[1]:
         sizes = ", ".join(str(len(group)) for group in preparation.look_past)
         steps.append(
@@ -98,9 +100,9 @@ def _column(annotations: pd.DataFrame, title: str) -> pd.Series:
     return next(found, pd.Series(np.nan, annotations.index, name=title))
 
 
-def _factor(annotations: pd.DataFrame, title: str, samples: str) -> Factor | None:
+def _factor(annotations: pd.DataFrame, columns: Columns, title: str, samples: str) -> Factor | None:
     """None if the annotation is the same for all these samples."""
-    if title not in map(str, annotations):
+    if title not in columns:
         have = (
             f"They have {listed(annotations, 12)}." if annotations.shape[1] else "They have none."
         )
@@ -108,10 +110,13 @@ def _factor(annotations: pd.DataFrame, title: str, samples: str) -> Factor | Non
             f"The {samples} have no annotation {title!r} to set aside. {have} A sample sheet adds "
             "annotations."
         )
-    cells = _column(annotations, title).replace([np.inf, -np.inf], np.nan)
+    # A placeholder such as "unknown" stays a level: those samples may well share a batch.
+    is_numeric = columns[title].is_numeric
+    cells = columns[title].values if is_numeric else _column(annotations, title)
+    cells = cells.replace([np.inf, -np.inf], np.nan)
     if cells.nunique() < 2:
         return None
-    if not holds_categories(cells):
+    if is_numeric:
         return Factor(title, (), float(cells.mean()), float(cells.std()))
     if cells.nunique() == cells.count():
         raise ValueError(
@@ -133,21 +138,23 @@ def _cautions(factor: Factor, block: Floats, annotations: pd.DataFrame, samples:
             f"“{factor.title}” is missing for {listed(annotations.index[unknown], 3)}, so it was "
             "not removed there."
         )
+    is_numbers = pd.api.types.is_numeric_dtype(cells)
     if factor.levels and (alone := (~cells.duplicated(keep=False) & cells.notna())).any():
         cautions.append(
             f"No other {samples[:-1]} shares the “{factor.title}” of "
             f"{listed(annotations.index[alone], 3)}, so all that sets them apart was removed. "
             "Do not trust their clusters."
+            + (f" Is it a number? {how_to_treat(factor.title, 'numeric')}" if is_numbers else "")
         )
     return cautions
 
 
-def _confounded(matrix: Floats, annotations: pd.DataFrame, titles: tuple[str, ...]) -> list[str]:
+def _confounded(matrix: Floats, columns: Columns, titles: tuple[str, ...]) -> list[str]:
     """A warning for the likeliest known classes, if the factors explain most of them."""
-    others = [title for title in class_columns(annotations) if title not in titles]
+    others = [title for title in columns.class_titles() if title not in titles]
     warnings = []
-    for title in dict.fromkeys([*others[:1], *filter(is_class_title, others)]):
-        codes = Classes.of(_column(annotations, title)).codes
+    for title in [x for x in others if columns[x].role.value == "class"] or others[:1]:
+        codes = Classes.of(columns[title].values).codes
         members, design = np.eye(codes.max() + 1)[codes[codes >= 0]], matrix[codes >= 0]
         left = (residuals(members, design) ** 2).sum() / (members.var(axis=0).sum() * len(members))
         # Factors with many levels explain much of anything, by chance.

@@ -155,13 +155,15 @@ def scalings_of(dataset: Dataset, preparation: Preparation, raw: bool) -> tuple[
 def axes_of(dataset: Dataset, rows: Integers, columns: Integers) -> tuple[Axis, Axis]:
     """The names and annotations of some samples and some genes."""
     names = [dataset.object_names[row] for row in rows.tolist()]
-    samples = Axis(dataset.nouns[0], rows, names, names, dataset.object_annotations.iloc[rows])
+    annotations = dataset.object_annotations.iloc[rows], dataset.object_columns.of_rows(rows)
+    samples = Axis(dataset.nouns[0], rows, names, names, *annotations)
     return samples, Axis(
         dataset.nouns[1],
         columns,
         [dataset.feature_names[column] for column in columns],
         [dataset.feature_labels[column] for column in columns],
         dataset.feature_annotations.iloc[columns],
+        dataset.feature_columns.of_rows(columns),
     )
 
 

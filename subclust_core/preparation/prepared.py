@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..annotation.columns import Columns
 from ..arrays import Booleans, Floats, Integers
 from ..geometry.projections import Projection, principal_components
 from .adjustment import fit_effects
@@ -26,6 +27,8 @@ class Axis:
     names: list[str]
     labels: list[str]
     annotations: pd.DataFrame
+    columns: Columns
+    """The same annotations, each with its type and role."""
 
     def title(self, at: int) -> str:
         """One's label, with its id beside it if that differs."""

@@ -15,6 +15,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..annotation.columns import Corrections
 from ..biology.gene_sets import GeneSets
 from ..dataset import Dataset
 from ..discovery import Discovery, SearchSettings
@@ -42,13 +43,13 @@ from .codec import Arrays, decode, encode
 if TYPE_CHECKING:
     from .session import Session
 
-VERSION = 2
+VERSION = 3
 # Version 1 lacks these parts. The fields that it lacks elsewhere all have defaults.
 _ADDED_IN_VERSION_2 = {"discovery": None, "checks": (), "gene_sets": None, "new_samples": None}
 _FORMAT, _INDEX = "subclust session", "session.json"
 _DATASET = (
     *("values", "object_names", "feature_names", "object_annotations", "feature_annotations"),
-    *("levels", "expression", "notes", "name", "symbols", "doubts"),
+    *("levels", "expression", "notes", "name", "symbols", "doubts", "treated"),
 )
 # What was clustered is saved too, so that a later change of the preparation cannot alter it.
 _PREPARED = ("values", "measured", "complete", "levels", "steps")
@@ -158,11 +159,27 @@ def read(source: Source) -> dict[str, Any]:
         if index["version"] <= VERSION:
             arrays = Arrays(archive)
             parts = {name: decode(spec, arrays) for name, spec in index["contents"].items()}
+            if index["version"] < 3:
+                parts["dataset"]["treated"] = _types_as_set_aside(parts)
             return _contents(_ADDED_IN_VERSION_2 | parts)
     raise DataError(
         f"{source.name} was saved by a newer subclust, in version {index['version']} of the "
         f"format; this one reads up to {VERSION}. Update subclust to open it."
     )
+
+
+def _types_as_set_aside(parts: dict[str, Any]) -> Corrections:
+    """The types in which a session of version 2 removed its factors, where the guess now differs.
+
+    That version saved no types, but its log of the preparation names them.
+    """
+    columns, log = _dataset(parts["dataset"]).object_columns, " ".join(parts["prepared"]["steps"])
+    saved = {
+        title: "numeric" if f"“{title}” (as a number)" in log else "categorical"
+        for title in Settings.from_dict(parts["settings"]).preparation.adjust_for
+        if f"“{title}” (" in log
+    }
+    return tuple((title, x) for title, x in saved.items() if x != columns[title].type.value)
 
 
 @contextmanager

@@ -13,7 +13,6 @@ from sklearn.mixture import GaussianMixture
 
 from ..analysis import analyse
 from ..arrays import Floats, Integers
-from ..dataset import class_columns
 from ..errors import check_choice
 from ..methods.centroid.points import points_of
 from ..methods.centroid.starts import best_k_means
@@ -94,8 +93,9 @@ def compare(result: Result, *, n_clusters: int | None = None) -> Comparison:
     skipped = [each for each in outcomes if isinstance(each, str)]
     found = {name: x for name, x in zip(names, outcomes, strict=True) if not isinstance(x, str)}
     found["Consensus"] = consensus(list(found.values()), k, result.settings.seed)
-    annotations = result.prepared.objects.annotations
-    known = annotations[class_columns(annotations)[:_MOST_ANNOTATIONS]]
+    columns = result.prepared.objects.columns
+    titles = columns.class_titles()[:_MOST_ANNOTATIONS]
+    known = pd.DataFrame({x: columns[x].values.array for x in titles}, result.object_names)
     return Comparison(pd.DataFrame(found, index=result.object_names), known, tuple(skipped))
 
 

@@ -194,7 +194,7 @@ def test_the_script_reproduces_the_labels(settings, out, tmp_path, monkeypatch):
         Origin(session=str(out / "session.subclust")),
         Origin(files=(awkward_name,), options={"objects": "columns"}),
     ):
-        (tmp_path / "analysis.py").write_text(script(result.settings, origin), encoding="utf-8")
+        (tmp_path / "analysis.py").write_text(script(result, origin), encoding="utf-8")
         assert runpy.run_path("analysis.py")["result"].labels.tolist() == result.labels.tolist()
 
 

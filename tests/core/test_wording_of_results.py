@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from subclust_core import Dataset, Session, Settings, analyse, load_sample, read_dataset, stability
+from subclust_core.annotation.columns import Columns
 from subclust_core.biology.matches import best_matches
 from subclust_core.dataset import Origin
 from subclust_core.methods.registry import METHODS
@@ -98,4 +99,8 @@ def test_every_column_of_a_model_has_a_line_of_help(method):
 def test_a_group_of_several_whole_classes_is_matched_to_them():
     stages = pd.DataFrame({"stage": np.repeat(list("abcdefgh"), 10)})
     groups = np.array([np.arange(80) < 30, np.arange(80) < 10, np.arange(80) % 3 == 0])
-    assert [x.what for x in best_matches(groups, stages)] == ["stage a + b + c", "stage a", ""]
+    assert [x.what for x in best_matches(groups, Columns(stages))] == [
+        "stage a + b + c",
+        "stage a",
+        "",
+    ]

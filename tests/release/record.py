@@ -123,7 +123,7 @@ def record_link(query):
     result = analyse(start.dataset, start.settings)
     return {
         "labels": digest(result.labels),
-        "script": script(result.settings, start.origin),
+        "script": script(result, start.origin),
         "view": vars(start.view),
         "tab": start.tab,
     }

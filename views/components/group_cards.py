@@ -8,7 +8,7 @@ from PIL import Image
 from subclust_core.arrays import Floats
 from subclust_core.discovery import Discovery
 from subclust_core.plot_data import palette
-from subclust_core.plot_data.hidden_groups import GroupCard, strength_in_words
+from subclust_core.plot_data.hidden_groups import GroupCard, stated_p_of, strength_in_words
 from subclust_core.wording import counted, shorten
 
 from .markup import colored, tag
@@ -34,7 +34,7 @@ def _arrow(sign: float) -> str:
 def _card(found: Discovery, card: GroupCard, at: int, is_chosen: bool) -> str:
     group, (samples, genes) = card.group, found.dataset.nouns
     word = strength_in_words(found, group)
-    verdict = f"{word}, p = {group.p_value:.2g}" if found.is_tested else word
+    verdict = f"{word}, {stated_p_of(found, group)}" if found.is_tested else word
     names = " ".join(
         f"<span>{_arrow(sign)}{tag('span', '', shorten(name, 18), title=name)}</span>"
         for name, sign in zip(card.names[:_NAMED], group.directions, strict=False)
@@ -51,7 +51,7 @@ def _card(found: Discovery, card: GroupCard, at: int, is_chosen: bool) -> str:
         f'<section class="card{" chosen" if is_chosen else ""}" data-row="{at}" tabindex="0">'
         f"<header><span><b>Group {card.number}</b> · {counted(len(group.members), samples)}</span>"
         f"{tag('span', f'strength {word}', verdict, title=_HINTS.get(word, ''))}</header>"
-        f"{tag('div', 'match', str(card.match), title=str(card.match))}"
+        f"{tag('div', 'match', str(card.match))}"
         f'<div class="members" style="width: {card.n_inside / card.cells.shape[1]:.1%}"></div>'
         f'<img src="{_picture(card.cells)}" alt="Heatmap of its top {genes}, members first">'
         f'<div class="genes">{names}{more}</div><footer>{buttons}</footer></section>'

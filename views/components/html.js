@@ -3,8 +3,11 @@ export function render({ model }) {
   const rowOf = (event) => event.target.closest("[data-row]");
   const pick = (row) => row && model.send_msg({ ...row.dataset });
   holder.addEventListener("click", (event) => pick(rowOf(event)));
+  holder.addEventListener("change", ({ target }) =>
+    model.send_msg({ row: target.dataset.choice, action: target.value }),
+  );
   holder.addEventListener("keydown", (event) => {
-    if (event.target.matches("button")) return; // Enter clicks it anyway.
+    if (event.target.matches("button, select")) return; // They handle their own keys.
     const row = rowOf(event);
     const next = { ArrowDown: row?.nextElementSibling, ArrowUp: row?.previousElementSibling };
     if (event.key === "Enter") pick(row);
@@ -14,9 +17,9 @@ export function render({ model }) {
   });
 
   function draw() {
-    const focused = holder.querySelector(":focus")?.dataset.row;
+    const { id, dataset } = holder.querySelector(":focus") ?? {};
     holder.innerHTML = model.object;
-    holder.querySelector(`[data-row="${focused}"]`)?.focus({ preventScroll: true });
+    holder.querySelector(id ? `#${id}` : `[data-row="${dataset?.row}"]`)?.focus({ preventScroll: true });
   }
   model.on("object", draw);
   draw();

@@ -27,7 +27,8 @@ class Widget(Component):
 class Html(Widget):
     """Displays already escaped HTML. A click or Enter on a `[data-row]` calls `on_row`.
 
-    If that element has a `data-action` too, `on_row` gets it as a second argument.
+    If that element has a `data-action` too, `on_row` gets it as a second argument. A change of a
+    `select[data-choice]` calls it likewise, with that number and the chosen value.
 
     Panel's HTML pane lays out the plots beside it again on each change, which slows a slider step.
     """

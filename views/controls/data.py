@@ -5,7 +5,6 @@ from functools import partial
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
-from subclust_core.dataset import class_columns
 from subclust_core.samples import SAMPLES
 from subclust_core.wording import counted
 
@@ -76,7 +75,7 @@ class DataControls(Viewer):
         is_named = dataset.symbols and store.shown and store.shown.result.dataset is dataset
         self._about.object = small(f"{about} {dataset.gene_symbols.summary}" if is_named else about)
         if shown := store.shown:
-            titles = class_columns(shown.result.prepared.objects.annotations)
+            titles = shown.result.prepared.objects.columns.class_titles()
             classes = {"(none)": "", **{title: title for title in titles}}
             self._classes.show(shown.classes.title if shown.classes else "", classes)
             self._classes.widget.visible = bool(titles)

@@ -102,9 +102,5 @@ class ExportControls(Viewer):
 
     def _copy(self) -> None:
         if shown := self._store.shown:
-            text = script(
-                shown.result.settings,
-                self._store.displayed.state.origin,
-                shown.result.cluster_names,
-            )
+            text = script(shown.result, self._store.displayed.state.origin)
             self._store.browser.offer_text("This analysis as Python", text)

@@ -6,8 +6,9 @@ import numpy as np
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
-from subclust_core.biology.associations import describe_match, technical_warning
+from subclust_core.biology.matches import describe_match, technical_warning
 from subclust_core.methods.weighting import effective_features
+from subclust_core.plot_data.annotations import selected_group_test
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import cluster_color
 from subclust_core.plot_data.summary import lone_members
@@ -96,7 +97,9 @@ class StatusBar(Viewer):
             asked = {"", *(doubt.message for doubt in result.dataset.doubts)}  # Those have buttons.
             found = technical_warning(associations), *result.warnings, lone_members(result)
             warnings = [x for x in found if x not in asked]
-            remarks = [*(f"⚠ {warning}" for warning in warnings), describe_match(associations)]
+            selected = selected_group_test(store.shown, store.groups.found)
+            match = selected.summary if selected else describe_match(associations)
+            remarks = [*(f"⚠ {warning}" for warning in warnings), match]
             if advice and advice.settings == result.settings:
                 if not advice.has_structure and len(objects.names) >= LEAST_FOR_VERDICT:
                     remarks.insert(0, advice.summary)

@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from subclust_core import Preparation, Session, Settings
+from subclust_core.annotation.columns import by_title
 from subclust_core.biology.scores import RANKINGS
 from subclust_core.methods.parameters import SIGNATURE_SIZE
 from subclust_core.methods.registry import METHODS
@@ -48,6 +49,7 @@ def query_of(session: Session) -> str:
         **{"linkage": sample_settings.linkage, "seed": sample_settings.seed, "tab": "Overview"},
         **vars(ViewState()),
         "symbols": True,
+        "treat": {},
     }
     current = {
         **settings.to_dict()["parameters"],
@@ -55,6 +57,7 @@ def query_of(session: Session) -> str:
         **{"linkage": settings.linkage, "seed": settings.seed, "tab": session.tab},
         **{name: getattr(session.focus, name) for name in _VIEW_FIELDS},
         "symbols": session.result.dataset.symbols,
+        "treat": by_title(session.result.dataset.treated),
     }
     changed = {
         name: _encode(x)
@@ -130,6 +133,8 @@ def _apply_parameter(request: AnalysisRequest, name: str, value: Any) -> Analysi
         return (
             request if value else request._replace(dataset=replace(request.dataset, symbols=False))
         )
+    if name == "treat":
+        return request._replace(dataset=request.dataset.treat(value))
     if name == "tab":
         return request._replace(tab=str(value))
     if name in ("seed", "linkage"):

@@ -70,5 +70,5 @@ class GroupSearch(param.Parameterized):
 
 def _search(dataset: Dataset, settings: SearchSettings, cache: Cache) -> Discovery:
     found = run_search(dataset, settings, cache)
-    matches_of(found, cache)  # Now, so that the page's thread finds them in the cache.
+    matches_of(found, None, cache)  # Now, so that the page's thread finds them in the cache.
     return found

@@ -100,7 +100,9 @@ def _take(store: Store, upload: Upload, reading: Reading) -> None:
         store.update(refused_upload=upload)
         hint = " The Data tab has the reading options." if upload.findings.cells else ""
         store.refuse(f"Could not open {upload.sources[0].name}. {reading.refusal or _ALONE}{hint}")
-    elif is_in_use and _names(state.dataset) == _names(dataset):
+        return
+    dataset = replace(dataset, treated=state.dataset.treated) if is_in_use else dataset
+    if is_in_use and _names(state.dataset) == _names(dataset):
         # A correction that keeps the rows and columns keeps the settings and the groups too.
         store.go_to(state.with_dataset(dataset, upload))
     else:
@@ -164,6 +166,17 @@ def show_symbols(store: Store, symbols: bool) -> None:
     """Show gene symbols, or else the names that the data itself gives."""
     state = store.state
     store.go_to(state.with_dataset(replace(state.dataset, symbols=symbols), state.upload))
+
+
+def treat(store: Store, title: str, word: str) -> None:
+    """Give an annotation a type or a role, in place of the one that was guessed."""
+    state = store.state
+    try:
+        dataset = state.dataset.treat({title: word})
+    except ValueError as error:
+        store.refuse(str(error))
+    else:
+        store.go_to(state.with_dataset(dataset, state.upload))
 
 
 def correct(store: Store, doubt: Doubt) -> None:

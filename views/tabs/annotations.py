@@ -4,18 +4,25 @@ from functools import partial
 
 import panel as pn
 
-from subclust_core.biology.associations import describe_match, technical_warning
-from subclust_core.biology.survival import survival_choices, survival_columns
+from subclust_core.annotation.endpoints import plain_choice, survival_choices
+from subclust_core.biology.matches import describe_match, technical_warning
 from subclust_core.plot_data.adjustment import FactorMap, factor_maps
+from subclust_core.plot_data.annotations import (
+    describe_associations,
+    describe_at_risk,
+    describe_survival,
+    selected_group_test,
+)
 from subclust_core.plot_data.overview import Overview, survival_in
-from subclust_core.plot_data.tables import describe_associations, describe_survival
 
+from ..components.column_table import columns_html
 from ..components.inputs import Choice
 from ..components.layout import wrapping
 from ..components.markup import key_html, section_html, small, tag
 from ..components.widgets import Html
 from ..plots.static_card import StaticCard
 from ..state.store import Store
+from ..state.uploads import treat
 from .tab import Tab
 
 _CARD_HEIGHT = 340
@@ -26,7 +33,7 @@ _NO_ANNOTATIONS = (
 
 
 class AnnotationsTab(Tab):
-    """The maps before and after an adjustment, the table of tests, and Kaplan-Meier curves."""
+    """The maps of an adjustment, the tests, Kaplan-Meier curves, and the columns' types."""
 
     title = "Annotations"
 
@@ -40,6 +47,8 @@ class AnnotationsTab(Tab):
         ]
         self._verdict = Html(margin=(6, 10))
         self._table = Html(on_row=self._colour_by, css_classes=["associations"])
+        self._selected = Html(css_classes=["selected-associations"])
+        self._types = Html(on_row=self._treat, css_classes=["column-types"])
         self._columns = [
             Choice(label, partial(self._choose, at), width=150)
             for at, label in enumerate(("Time", "Event"))
@@ -57,7 +66,14 @@ class AnnotationsTab(Tab):
             card.panel.param.update(sizing_mode="stretch_width", height=_CARD_HEIGHT)
         self._map_row = wrapping(*(card.panel for card in self._maps))
         self._survival_row = wrapping(self._survival.panel, self._medians, look="stacked")
-        parts = (self._verdict, self._map_row, self._table, self._survival_row)
+        parts = (
+            self._verdict,
+            self._map_row,
+            self._selected,
+            self._table,
+            self._survival_row,
+            self._types,
+        )
         super().__init__(store, pn.Column(*parts, sizing_mode="stretch_width"), cards=cards)
 
     def show(self, shown: Overview) -> None:
@@ -73,6 +89,10 @@ class AnnotationsTab(Tab):
             if len(associations)
             else tag("div", "verdict", _NO_ANNOTATIONS)
         )
+        selected = selected_group_test(shown, self.store.groups.found)
+        self._selected.object = section_html(selected.section) if selected else ""
+        columns = shown.result.prepared.objects.columns
+        self._types.object = columns_html(columns) if columns else ""
         self._show_survival(shown)
         result, cache = shown.result, self.store.displayed.cache
         self._map_row.visible = bool(result.settings.preparation.adjust_for)
@@ -87,10 +107,10 @@ class AnnotationsTab(Tab):
             card.show(f"Colour: {plane.colouring.title}.", plane, key=key_html(plane.colouring))
 
     def _show_survival(self, shown: Overview) -> None:
-        annotations, given = shown.result.prepared.objects.annotations, shown.view.survival
-        offered = survival_choices(annotations)
+        columns, given = shown.result.prepared.objects.columns, shown.view.survival
+        offered = survival_choices(columns)
         self._survival_row.visible = all(offered)
-        if pair := survival_columns(annotations) if given is None else given:
+        if pair := plain_choice(columns).titles if given is None else given:
             self._chosen = list(pair)
         for choice, titles, chosen in zip(self._columns, offered, self._chosen, strict=False):
             choice.show(
@@ -103,11 +123,19 @@ class AnnotationsTab(Tab):
             self._survival.show(
                 "Kaplan-Meier curves. Ticks are censored samples.", found, shown.result
             )
-            self._medians.object = section_html(describe_survival(shown.result, found))
+            self._medians.object = "".join(
+                section_html(describe(shown.result, found))
+                for describe in (describe_survival, describe_at_risk)
+            )
 
     def _choose(self, at: int, title: str) -> None:
         self._chosen[at] = title
         self.store.set_view(survival=tuple(self._chosen) if all(self._chosen) else ())
+
+    def _treat(self, position: int, word: str) -> None:
+        titles = list(self.drawn.result.prepared.objects.columns) if self.drawn else []
+        if 0 <= position < len(titles):
+            treat(self.store, titles[position], word)
 
     def _colour_by(self, row: int) -> None:
         if self.drawn and row in self.drawn.associations.index:

@@ -29,7 +29,7 @@ class GroupsTab(Tab):
 
     def __init__(self, store: Store) -> None:
         self._carding, self._detailing = (store.new_runner(lambda *_: None) for _ in range(2))
-        self._listed: tuple[Discovery | None, bool] = (None, False)
+        self._listed: tuple[Discovery | None, bool, object] = (None, False, None)
         self._detailed: object = None
         self._cards: list[GroupCard] = []
         self._summary = Html(css_classes=["group-summary"], align="center")
@@ -75,16 +75,17 @@ class GroupsTab(Tab):
         if not self.panel.visible:
             return
         search, cache = self.store.groups, self.store.displayed.cache
-        found = search.found
+        found, survival = search.found, self.store.state.view.survival
         self._summary.object = self._summary_html()
         self._test.visible = bool(found and not found.is_tested and not search.progress)
         self._overlap.panel.visible = self._details.visible = bool(found)
-        if (listed := (found, bool(found and found.is_tested))) != self._listed:
+        if (listed := (found, bool(found and found.is_tested), survival)) != self._listed:
             self._cards = self._cards if found is self._listed[0] else []
             self._listed = listed
             self._carding.cancel()
             if found:
-                self._carding.submit(partial(cards_of, found, cache), self._take, self.store.refuse)
+                cards = partial(cards_of, found, survival, cache)
+                self._carding.submit(cards, self._take, self.store.refuse)
                 about = "A column for each sample. Groups may overlap; grey ones are weak."
                 self._overlap.show(about, found)
         chosen = self._chosen()

@@ -1,5 +1,7 @@
 """Figures that interpret the clusters. Each function returns its caption."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -31,7 +33,7 @@ def enrichment(figure: Figure, found: Enrichments | str) -> str:
 
 
 def survival(figure: Figure, shown: Overview) -> str:
-    """A Kaplan-Meier curve for each cluster."""
+    """A Kaplan-Meier curve for each cluster, over its numbers at risk."""
     if isinstance(found := survival_in(shown), str):
         return placeholder(figure, found or "Choose a time and an event annotation first.")
     axes = figure.add_subplot()
@@ -47,6 +49,13 @@ def survival(figure: Figure, shown: Overview) -> str:
         for x in found.curves
     ]
     legend(axes, [("Cluster", keys)])
+    axes.set_xticks(found.marks)
+    write = partial(axes.annotate, xycoords=axes.get_xaxis_transform(), textcoords="offset points")
+    write("Number at risk", (0, 0), (0, -42), fontweight="bold", annotation_clip=False)
+    for row, curve in enumerate(found.curves):
+        style = {"color": cluster_color(curve.cluster), "ha": "center", "annotation_clip": False}
+        for mark, count in zip(found.marks, curve.at_risk(found.marks), strict=True):
+            write(f"{count:,}", (mark, 0), (0, -53 - 10 * row), **style)
     return f"Kaplan-Meier curves; ticks are censored samples. {found.summary}"
 
 

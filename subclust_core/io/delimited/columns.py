@@ -235,7 +235,8 @@ def _categorical(
     if options.categorical is not None:
         if options.categorical and objects != "rows":
             raise DataError(
-                "Columns can only be categorical features when the samples are the rows."
+                "Columns can only be categorical features when the samples are the rows. For an "
+                "annotation of the samples, use the option treat: --treat TITLE=categorical."
             )
         return set(columns_titled(list(options.categorical), titles, "categorical"))
     candidates = {

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from ...biology.classes import Classes
-from ...dataset import class_columns
 from ..tables import MOST_NAMED, ModelContext, Section
 from .description import Axis, ClusterModel
 
@@ -28,10 +27,10 @@ def models_table(context: ModelContext) -> Section:
 def labellings_table(context: ModelContext) -> Section:
     """The cost in bits of the result, of a single cluster, and of the annotations."""
     result = context.result
-    annotations = result.prepared.objects.annotations
+    columns = result.prepared.objects.columns
     labellings = {"this result": result.labels, "one cluster": np.zeros_like(result.labels)}
-    for title in class_columns(annotations)[:MOST_NAMED]:
-        labellings[f"annotation {title}"] = Classes.of(annotations[title]).as_labels()
+    for title in columns.class_titles()[:MOST_NAMED]:
+        labellings[f"annotation {title}"] = Classes.of(columns[title].values).as_labels()
     bits = [context.estimator.vac(result.prepared.values, each) for each in labellings.values()]
     rows = {"labelling": list(labellings), "bits": [f"{each:,.0f}" for each in bits]}
     about = "The volume after compression (VAC) scores any labelling. Fewer bits are better."

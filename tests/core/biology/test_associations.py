@@ -3,13 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import stats
 
 from subclust_core import Dataset, Settings, analyse, associate
-from subclust_core.biology.associations import describe_match, technical_warning
-from subclust_core.biology.survival import log_rank, survival_columns, survival_of
+from subclust_core.biology.matches import describe_match, technical_warning
 from tests.core.cohort import cohort
 
 DATA = cohort()
@@ -77,55 +74,45 @@ def test_data_without_annotations_or_clusters_gives_a_table_too():
     assert associate(analyse(DATA, Settings("lac", {"n_clusters": 1})))["p"].isna().all()
 
 
-@given(st.integers(0, 1000))
-def test_the_log_rank_test_is_scipys_for_two_groups(seed):
-    random = np.random.default_rng(seed)
-    times, events, labels = (
-        random.integers(1, 12, 30) * 1.0,
-        random.random(30) < 0.7,
-        np.arange(30) % 2,
-    )
-    groups = (
-        stats.CensoredData.right_censored(times[labels == x], ~events[labels == x]) for x in (0, 1)
-    )
-    expected = stats.logrank(*groups)
-    assert log_rank(times, events, labels) == pytest.approx(
-        (expected.statistic**2, expected.pvalue), abs=1e-9
-    )
+def test_a_group_is_tested_against_the_rest_and_corrected_for_their_number():
+    rows = np.arange(0, 36, 2)
+    table = associate(RESULT, group=rows).set_index("annotation")
+    ages = DATA.object_annotations["age"].to_numpy()
+    assert table["p"]["age"] == pytest.approx(stats.kruskal(ages[::2], ages[1::2]).pvalue)
+    assert table["kind"]["os_months"] == "survival"
+    assert table["q"]["os_months"] < 0.01
+    of_five = associate(RESULT, group=rows, n_groups=5).set_index("annotation")
+    np.testing.assert_allclose(of_five["q"], np.minimum(5 * table["q"], 1))
+    of_cluster = associate(RESULT, group=int(RESULT.labels[0])).set_index("annotation")
+    pd.testing.assert_frame_equal(of_cluster, table)
 
 
-def test_with_more_groups_it_holds_its_level():
-    random, labels = np.random.default_rng(0), np.arange(120) % 4
-    p_values = [
-        log_rank(random.exponential(size=120), random.random(120) < 0.7, labels)[1]
-        for _ in range(400)
-    ]
-    assert stats.kstest(p_values, "uniform").pvalue > 0.01
+@pytest.mark.parametrize("rows", [[0, 36], [0.5], ["p0_1"], [True, False]])
+def test_rows_that_the_result_lacks_are_refused(rows):
+    with pytest.raises(ValueError, match="row numbers from 0 to 35"):
+        associate(RESULT, group=rows)
 
 
-@pytest.mark.parametrize(
-    "events",
-    [
-        {"event": [1, 0]},
-        {"status": [2, 1]},
-        {"vital": ["Dead", "Alive"]},
-        {"censored": [False, True]},
-    ],
-)
-def test_kaplan_meier_curves_under_each_coding(events):
-    ((title, (happened, censored)),) = events.items()
-    step = np.arange(36) // 2
-    result = annotated(time=step + 1.0, **{title: np.where(step == 1, censored, happened)})
-    curve = survival_of(result, ("time", title)).curves[0]
-    assert curve.at(np.array([0.5, 1, 2, 3])) == pytest.approx(
-        [1, 17 / 18, 17 / 18, 17 / 18 * 15 / 16]
-    )
-    assert (curve.n_events, curve.censored.tolist(), curve.median) == (17, [2], 10)
+def test_a_p_value_too_small_for_a_float_is_an_upper_bound_and_not_zero():
+    classes = np.arange(4000) % 2
+    values = np.random.default_rng(0).normal(size=(4000, 3)) + 20 * classes[:, np.newaxis]
+    table = associate(analyse(Dataset(values, object_annotations=pd.DataFrame({"x": classes}))))
+    assert table["q"][0] > 0
+    assert "q ≤ 1e-300" in describe_match(table)
 
 
-def test_survival_columns_are_guessed_only_from_plain_titles_and_checked():
-    assert survival_columns(DATA.object_annotations) == ("os_months", "os_status")
-    assert not survival_columns(pd.DataFrame({"time": [0, 4, 8], "smoking status": [0, 1, 0]}))
-    for pair, reason in ((("age", "class"), "cannot be the event"), (("x", "y"), "Give a time")):
-        with pytest.raises(ValueError, match=reason):
-            associate(RESULT, survival=pair)
+def cells(own_genes, depth):
+    """Two halves. The first has `depth` times the RNA, and each may have genes of its own."""
+    random, first = np.random.default_rng(0), np.arange(300) < 150
+    means = np.tile(random.lognormal(-2, 1, 600), (300, 1))
+    means[first, :own_genes] = means[~first, own_genes : 2 * own_genes] = 3
+    means[first] *= depth
+    return Dataset(random.poisson(means * random.lognormal(0, 0.15, (300, 1)))), first
+
+
+def test_cell_types_that_hold_more_rna_are_not_called_technical():
+    def warning(dataset, first):
+        return technical_warning(associate(analyse(dataset), group=first))
+
+    assert not warning(*cells(own_genes=30, depth=3))
+    assert "“library size”" in warning(*cells(own_genes=0, depth=3))

@@ -1,0 +1,209 @@
+"""Which time goes with which event, and each sample's outcome from them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Booleans, Floats
+from ..wording import counted, listed
+from .columns import EVENT_ROLES, Column, Columns, how_to_treat
+from .events import can_be_time, endpoint_named, event_codes, guess_event, names_follow_up
+from .titles import names_measurement
+from .types import as_numbers
+
+_MOSTLY = 0.5
+
+
+class Endpoint(NamedTuple):
+    """Each sample's time, and 1 if it ended in the event or 0 if not. Both are NaN if unknown."""
+
+    time_titles: tuple[str, ...]  # the one that was chosen, and any that was joined to it
+    event_title: str
+    times: Floats
+    events: Floats
+    meaning: str  # the value that was taken for the event
+    patients: pd.Series | None
+    cautions: tuple[str, ...]
+
+
+class Choice(NamedTuple):
+    """A time and an event column, or else what to ask the user; neither if there is no survival."""
+
+    titles: tuple[str, ...] = ()
+    question: str = ""
+
+
+def survival_choices(columns: Columns) -> tuple[list[str], list[str]]:
+    """The titles of the columns that could be times, and of those that could be events."""
+    return (
+        [title for title, x in columns.items() if can_be_time(x.values)],
+        [title for title, x in columns.items() if event_codes(x.values, "event") is not None],
+    )
+
+
+def plain_choice(columns: Columns) -> Choice:
+    """The time and event that plainly belong together. Overall survival comes first."""
+    times, events = columns.with_role("time"), columns.with_role(*EVENT_ROLES)
+    events.sort(key=lambda event: endpoint_named(event.title) not in ("death", ""))
+    for event in events:
+        fitting = _times_for(event, times, is_only_event=len(events) == 1)
+        if fitting and event.role.doubt:
+            return Choice(question=_coding_doubt(event))
+        if len(fitting) > 1 and not _are_one_time(fitting):
+            return Choice(
+                question=f"Which is the time for “{event.title}”: "
+                f"{listed(x.title for x in fitting)}? Choose it under Annotations, or with the "
+                "option survival."
+            )
+        if fitting:
+            return Choice((fitting[0].title, event.title))
+    if times and events:
+        return Choice(
+            question="It is not plain which time belongs to which event. Choose them under "
+            "Annotations, or with the option survival."
+        )
+    return Choice()
+
+
+def _times_for(event: Column, times: list[Column], *, is_only_event: bool) -> list[Column]:
+    """The best candidates: of the same endpoint, else of none; whole columns before halves."""
+    endpoint, events = endpoint_named(event.title), event_codes(event.values, event.role.value)
+    if events is None:
+        return []
+    named = [x for x in times if endpoint_named(x.title) == endpoint]
+    plain = [x for x in times if not endpoint_named(x.title)]
+    if not endpoint:
+        named = named or times
+    elif endpoint != "death":  # Follow-up goes on after a relapse.
+        plain = [x for x in plain if is_only_event and not names_follow_up(x.title)]
+    fitting = named or plain
+    halves = [x for x in fitting if _lacks_the_censored(x, events)]
+    whole = [x for x in fitting if x.title not in {half.title for half in halves}]
+    return whole or halves
+
+
+def _are_one_time(times: list[Column]) -> bool:
+    """Whether they differ only in their units and rounding."""
+    table = pd.concat([x.values for x in times], axis=1)
+    are_complete = table.count().min() >= 0.9 * table.count().max()
+    return bool(are_complete and (table.corr() > 0.999).all(axis=None))
+
+
+def endpoint_of(columns: Columns, titles: Sequence[str]) -> Endpoint:
+    """The outcomes from the annotations (time, event), or a ValueError that says why not."""
+    if len(titles) != 2 or not set(titles) <= set(columns):
+        raise ValueError(
+            f"Give a time and an event column, from {listed(columns, 12) or 'a sample sheet'}; "
+            f"not {listed(titles)}."
+        )
+    time, event = (columns[title] for title in titles)
+    numbers = as_numbers(time.values)
+    if not can_be_time(time.values):
+        words = time.values[numbers.isna()].dropna().unique()
+        raise ValueError(
+            f"{time.title!r} cannot be the time: that needs durations of at least 0"
+            + (f", and it holds {listed(words, 3)}." if len(words) else ".")
+        )
+    if event.role.value not in EVENT_ROLES:
+        event = event._replace(role=guess_event(event.title, event.values) or event.role)
+    if (events := event_codes(event.values, event.role.value)) is None:
+        raise ValueError(
+            f"{event.title!r} cannot be the event: it holds "
+            f"{listed(event.values.dropna().unique())}. Code it 1 where the event happened and 0 "
+            "where it did not."
+        )
+    time_titles, times = _joined(time._replace(values=numbers), event.title, events, columns)
+    cautions = [_coding_doubt(event)] if event.role.doubt else []
+    cautions += [time.type_doubt] if time.is_numeric and time.type.doubt else []
+    if n_negative := int((times < 0).sum()):
+        cautions.append(f"Left out {counted(n_negative, 'negative times')}.")
+    is_known = (times >= 0) & ~np.isnan(events)
+    times, events = (np.where(is_known, each, np.nan) for each in (times, events))
+    meanings = event.values[events == 1].unique()
+    meaning = " or ".join(f"{x:g}" if isinstance(x, float) else str(x) for x in meanings)
+    patients = _patients(columns, times, events)
+    if patients is None and _repeat_beyond_chance(times[events == 1]):
+        cautions.append(
+            "Many samples share their exact time. If they share a patient too, this p is too "
+            "small: add a column “patient” to the sample sheet."
+        )
+    return Endpoint(time_titles, event.title, times, events, meaning, patients, tuple(cautions))
+
+
+def _coding_doubt(event: Column) -> str:
+    return (
+        f"Is 1 or yes in “{event.title}” the event, or censoring? Its title does not say. "
+        + how_to_treat(event.title, "event")
+    )
+
+
+def _is_unknown(time: Column) -> Booleans:
+    return ~(as_numbers(time.values).to_numpy() > 0)
+
+
+def _lacks_the_censored(time: Column, events: Floats) -> bool:
+    """Whether it is a time of death, which the living do not have."""
+    unknown, censored = _is_unknown(time), events == 0
+    if not (censored.any() and (events == 1).any()):
+        return False
+    return bool(unknown[censored].mean() - unknown[events == 1].mean() > _MOSTLY)
+
+
+def _joined(
+    time: Column, event: str, events: Floats, columns: Columns
+) -> tuple[tuple[str, ...], Floats]:
+    """The times. The GDC keeps those of the dead in one column, and of the living in another."""
+    others = [x for x in columns.with_role("time") if x.title != time.title]
+    if _lacks_the_censored(time, events):
+        seen = [x for x in others if names_follow_up(x.title) or not endpoint_named(x.title)]
+        seen = [x for x in seen if not _lacks_the_censored(x, events) and _same_unit(x, time)]
+        if not seen:
+            raise ValueError(
+                f"{time.title!r} is missing for most samples without the event, so a test would "
+                "be wrong. Add their time of last follow-up to it."
+            )
+        death, follow_up = time, max(seen, key=lambda x: x.values.count())
+    else:
+        halves = [x for x in others if _lacks_the_censored(x, events) and _same_unit(x, time)]
+        halves = [
+            x for x in halves if endpoint_named(x.title) == (endpoint_named(event) or "death")
+        ]
+        if not (halves and names_follow_up(time.title)):
+            return (time.title,), time.values.to_numpy()
+        death, follow_up = halves[0], time
+    times = np.where(events == 1, death.values.fillna(follow_up.values), follow_up.values)
+    return tuple(dict.fromkeys((time.title, death.title, follow_up.title))), times
+
+
+def _same_unit(*times: Column) -> bool:
+    units = {
+        x for time in times for x in ("day", "week", "month", "year") if x in time.title.lower()
+    }
+    return len(units) <= 1
+
+
+def _patients(columns: Columns, times: Floats, events: Floats) -> pd.Series | None:
+    """The donors, or else a column of any title whose repeats always share their outcome."""
+    if columns.donors is not None:
+        return columns.donors
+    for column in columns.with_role("other"):
+        if column.is_numeric and (names_measurement(column.title) or (column.values % 1).any()):
+            continue
+        rows = pd.DataFrame({"id": column.values.to_numpy(), "time": times, "event": events})
+        n_ids, rows = rows.dropna()["id"].nunique(), rows.dropna()
+        if _MOSTLY * np.isfinite(times).sum() < len(rows) > n_ids == len(rows.drop_duplicates()):
+            return column.values
+    return None
+
+
+def _repeat_beyond_chance(times: Floats) -> bool:
+    """Whether equal times are far more common than times that are all but equal."""
+    levels, counts = np.unique(times, return_counts=True)
+    n_equal = (counts * (counts - 1) // 2).sum()
+    if len(levels) < 2 or n_equal < 3:
+        return False
+    gaps = np.diff(levels)
+    n_adjacent = (counts[1:] * counts[:-1])[gaps <= 1.5 * gaps.min()].sum()
+    return bool(n_equal > 2 + 1.5 * n_adjacent)

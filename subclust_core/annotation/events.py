@@ -1,0 +1,132 @@
+"""Recognising the times and events of survival data, and reading how an event is coded."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from .titles import has_word, words_of
+from .types import Guess, are_dates, as_numbers
+
+# Words of a title, by the endpoint that they name. The first that matches counts.
+_ENDPOINTS = {
+    "dss": r"dss|css|bcss|specific",
+    "metastasis": r"d?mfs|metasta\w+",
+    "pfi": r"pfi",
+    "dfi": r"dfi",
+    "progression": r"pfs|ttp|progress\w*",
+    "event-free": r"efs|event free",
+    "relapse": r"[dr]fs|relapse\w*|recur\w*|disease free|new tumou?r",
+    "death": r"os|overall|vital|surv\w*|dea(d|th)|deceased|died|mortality|alive|living|fustat",
+}
+_FOLLOW_UP = r"follow ?up|fu|futime|contact|last known"
+_UNITS = r"time|(day|week|month|year)s|yrs|mos?|duration"
+_NOT_SURVIVAL = r"age|birth|dates?|year of|cause|score|risk|probability|rate|size|count"
+_FILLERS = r"status|event|indicator|ind|censor(ed|ing)?|cens|cnsr|is|has|to|in|last|of|\d"
+_CENSORING = r"censor(ed|ing)?|cens|cnsr"
+_HAPPENED = r"dead|died|death|deceased|event|relapsed?|recurre(?:d|nce)|progress(?:ed|ion)"
+_SPARED = r"alive|living|censored|no (?:event|relapse|recurrence|progression)|\w+ ?free"
+_BINARY = {"1": 1, "true": 1, "yes": 1, "y": 1, "0": 0, "false": 0, "no": 0, "n": 0}
+
+
+def endpoint_named(title: str) -> str:
+    """The endpoint that a title names, such as "death" for "OS_MONTHS"; "" for a plain "time"."""
+    return next((name for name, words in _ENDPOINTS.items() if has_word(title, words)), "")
+
+
+def names_follow_up(title: str) -> bool:
+    """Whether the title is of the time at which a patient was last seen."""
+    return has_word(title, _FOLLOW_UP)
+
+
+def can_be_time(cells: pd.Series) -> bool:
+    """Whether the values are numbers, mostly above 0, that are no calendar years or dates."""
+    numbers = as_numbers(cells).dropna().to_numpy()
+    if len(numbers) < 0.9 * cells.count() or len(np.unique(numbers)) < 3:
+        return False
+    are_years = ((numbers > 1900) & (numbers < 2100)).all()
+    return bool(np.mean(numbers < 0) < 0.05 and not are_years and not are_dates(numbers))
+
+
+def guess_time(title: str, cells: pd.Series) -> Guess | None:
+    """The role "time", if the column is plainly a time to an event or to the last follow-up."""
+    is_about_survival = endpoint_named(title) or names_follow_up(title)
+    is_bare = re.fullmatch(rf"(({_UNITS}|{_FILLERS}) ?)+", words_of(title))
+    is_named = is_about_survival or (is_bare and has_word(title, _UNITS))
+    if not is_named or has_word(title, _NOT_SURVIVAL) or not can_be_time(cells):
+        return None
+    # The few, repeated times of a time course are no follow-up.
+    if not is_about_survival and cells.nunique() <= min(8, cells.count() / 2):
+        return None
+    return Guess("time", "durations, under a title of survival")
+
+
+def guess_event(title: str, cells: pd.Series) -> Guess | None:
+    """The role "event" or "censoring", if the column plainly says who had an event."""
+    levels = _levels(cells)
+    if not levels or event_codes(cells, "event") is None or has_word(title, _NOT_SURVIVAL):
+        return None
+    if any(_said_in(level) is not None for level in levels):
+        return Guess("event", "its values say so")
+    if legend := _legend(title):
+        is_reversed = any(_binary(levels).get(code, said) != said for code, said in legend.items())
+        return Guess("censoring" if is_reversed else "event", "its title gives the coding")
+    is_bare = re.fullmatch(rf"(({_FILLERS}|{_FOLLOW_UP}) ?)+", words_of(title))
+    if not (endpoint_named(title) or is_bare):
+        return None
+    says_spared = has_word(title, r"alive|living|survived|survivor|censored|cnsr")
+    role = "censoring" if says_spared or has_word(title, _CENSORING) else "event"
+    # Tables use "censor" and "relapse_free" for either coding.
+    is_unclear = has_word(title, _HAPPENED if says_spared else rf"{_CENSORING}|free$|^survival$")
+    doubt = "its title does not say which value is the event" if is_unclear else ""
+    return Guess(role, "two values, under a title of survival", doubt)
+
+
+def event_codes(cells: pd.Series, role: str) -> Floats | None:
+    """1 for the event, 0 for censoring, and NaN; None if the values are no such thing.
+
+    As in R, 1 and 2 mean censored and event. The role "censoring" reverses the coding.
+    """
+    if not (levels := _levels(cells)):
+        return None
+    binary = _binary(levels)
+    happened = [binary.get(x) if (said := _said_in(x)) is None else said for x in levels]
+    if None in happened:
+        return None
+    codes = np.array([*happened, np.nan], dtype=float)[pd.factorize(cells)[0]]
+    return 1 - codes if role == "censoring" else codes
+
+
+def _levels(cells: pd.Series) -> list[str]:
+    """The distinct values as plain text, in order of appearance; none if they are many."""
+    levels = pd.factorize(cells)[1]
+    return [str(x).strip().lower().removesuffix(".0") for x in levels] if len(levels) <= 6 else []
+
+
+def _binary(levels: list[str]) -> dict[str, int]:
+    return {"1": 0, "2": 1} if set(levels) == {"1", "2"} else _BINARY
+
+
+def _said_in(level: str) -> int | None:
+    """What a value such as "Dead" or cBioPortal's "0:LIVING" says of itself."""
+    code, colon, text = level.rpartition(":")
+    text = words_of(text)
+    if re.fullmatch(rf"({_HAPPENED})( (of|from|with|due|{_HAPPENED})\b.*)?", text):
+        return 1
+    if re.fullmatch(rf"({_SPARED})( with\w* .*)?", text):
+        return 0
+    return _BINARY.get(code) if colon else None
+
+
+def _legend(title: str) -> dict[str, int]:
+    """From "status (0=alive, 1=dead)" or "alive0_dead1": each code, and whether it is the event."""
+    words, state = words_of(title), rf"(?:{_SPARED}|{_HAPPENED}|censor)"
+    before, after = (
+        re.findall(pattern, words)
+        for pattern in (rf"\b([012]) ({state})\b", rf"\b({state}) ([012])\b")
+    )
+    pairs = before if len(before) >= len(after) else [pair[::-1] for pair in after]
+    # A lone "death 2" is more likely the second column of that title.
+    is_legend = len(pairs) > 1 or "=" in title or ":" in title
+    return {code: _said_in(word) or 0 for code, word in pairs} if is_legend else {}

@@ -1,0 +1,58 @@
+"""Technical properties that the values themselves show, and whether they can explain a split."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..annotation.columns import Column
+from ..annotation.types import Guess
+from ..arrays import Floats, Integers, evenly_spaced
+from ..dataset import Dataset
+from ..preparation.expressed import Expressed
+from ..preparation.summaries import ABOVE_ZERO, count_reaching
+from ..result import Result
+
+_MOST_CELLS = 200
+# By how much more of one cluster's cells than of another's a gene of its own is detected.
+_CLEARLY_MORE = 0.3
+
+
+def measured_columns(dataset: Dataset, expressed: Expressed) -> list[Column]:
+    """The "library size" of raw counts, and the "share missing" of data with gaps."""
+    values, cleaned, rows, measured = dataset.values, expressed.cleaned, expressed.rows, {}
+    if (kind := cleaned.recipe.kind) and kind.name.startswith("raw counts"):
+        totals = values.sum(axis=1) if sparse.issparse(values) else np.nansum(values, axis=1)
+        measured["library size"] = totals[rows]
+    if isinstance(cleaned.values, np.ndarray):
+        missing = np.isnan(cleaned.values).mean(axis=1)[rows]
+        measured |= {"share missing": missing} if missing.any() else {}
+    return [
+        Column(title, pd.Series(x, name=title), Guess("numeric", ""), Guess("technical", ""))
+        for title, x in measured.items()
+        if title not in dataset.object_columns
+    ]
+
+
+def differs_by_cell_type(result: Result, labels: Integers, values: Floats) -> bool:
+    """Whether groups of single cells that differ in `values` also each have genes of their own.
+
+    Cell types differ in how much RNA they hold, so depth follows them without being their cause.
+    Fewer reads can only lose genes: a shallow copy of a type detects none more often than it does.
+    """
+    prepared = result.prepared
+    if not (prepared.of_samples and result.dataset.expression and prepared.cleaned.is_mostly_zeros):
+        return False
+    groups = []
+    for label in np.unique(labels[(labels >= 0) & np.isfinite(values)]):
+        rows = np.flatnonzero((labels == label) & np.isfinite(values))
+        rows = rows[evenly_spaced(len(rows), _MOST_CELLS)]
+        cells = prepared.cleaned.values[prepared.objects.indices[rows]]
+        quartiles = np.quantile(values[rows], [0.25, 0.75])
+        groups.append((quartiles, count_reaching(cells, ABOVE_ZERO) / len(rows)))
+    return all(
+        min((detected - other).max(), (other - detected).max()) >= _CLEARLY_MORE
+        for ((low, high), detected), ((other_low, other_high), other) in combinations(groups, 2)
+        if low > other_high or other_low > high
+    )

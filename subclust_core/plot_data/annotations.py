@@ -1,0 +1,109 @@
+"""Tables on the annotations: their types and roles, their tests, and survival."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..annotation.columns import Columns
+from ..biology.associations import corrected_for
+from ..biology.matches import match_of
+from ..biology.survival import Survival
+from ..discovery import Discovery
+from ..methods.tables import Section
+from ..result import Result
+from ..wording import counted, p_number, shorten
+from .overview import Overview
+from .tables import named
+
+
+class GroupTest(NamedTuple):
+    """The selected group against the rest: in a sentence, and as a table."""
+
+    summary: str
+    section: Section
+
+
+def describe_columns(columns: Columns) -> Section:
+    """Each annotation's type and role."""
+    about = "How each annotation is used in every test and plot, and when it is set aside."
+    return Section("Types and roles", about, columns.described())
+
+
+def describe_associations(associations: pd.DataFrame) -> Section:
+    """The table of `associate`, as text."""
+
+    def p_values(column: str) -> list[str]:
+        pairs = zip(associations[column], associations["at_floor"], strict=True)
+        return ["–" if np.isnan(p) else p_number(p, at_floor=at_floor) for p, at_floor in pairs]
+
+    marks = np.where(associations["technical"], " (technical)", "")
+    rows = {
+        "annotation": [
+            shorten(x, 40) + y for x, y in zip(associations["annotation"], marks, strict=True)
+        ],
+        "effect": ["–" if np.isnan(x) else f"{x:.2f}" for x in associations["effect"]],
+        "measure": associations["effect_measure"],
+        "p": p_values("p"),
+        "q": p_values("q"),
+        "n": associations["n"],
+        "test": associations["test"],
+        **({"note": associations["note"]} if any(associations["note"]) else {}),
+    }
+    about = (
+        "How closely the clusters follow each annotation: an effect of 1 is perfectly, and q is p "
+        "corrected for testing them all."
+    )
+    return Section("Clusters against annotations", about, pd.DataFrame(rows))
+
+
+def selected_group_test(shown: Overview, hidden: Discovery | None) -> GroupTest | None:
+    """The selected group's tests, corrected for the groups of its kind; None if there are none."""
+    group, table, objects = shown.group, shown.selected_associations, shown.result.prepared.objects
+    if group is None or table is None or table["p"].isna().all():
+        return None
+    n_groups = _n_groups_like_the_selected(shown, hidden)
+    table = corrected_for(table, n_groups)
+    inside = np.isin(np.arange(len(objects.names)), group.members)
+    match = match_of(inside, table, objects.columns, shown.view.survival)
+    name = group.name[0].upper() + group.name[1:]
+    about = "q is p corrected for all the annotations"
+    about += f", and for {counted(n_groups, 'groups')}." if n_groups > 1 else "."
+    rows = describe_associations(table).rows
+    return GroupTest(f"{name}: {match}.", Section(f"{name} against the rest", about, rows))
+
+
+def _n_groups_like_the_selected(shown: Overview, hidden: Discovery | None) -> int:
+    """How many clusters, hidden groups, or groups of the user's own there are to choose from."""
+    result = shown.result
+    if shown.group and shown.group.cluster is not None:
+        are_one_test = len(np.unique(result.labels)) == 2
+        return 1 if are_one_test else result.n_clusters
+    members = result.prepared.objects.indices[shown.selected]
+    if hidden and any(np.array_equal(each.members, members) for each in hidden):
+        return len(hidden)
+    own = (x for x in shown.groups if x.key[0] in ("kept", "selection"))
+    return len({group.members.tobytes() for group in own})
+
+
+def describe_survival(result: Result, found: Survival) -> Section:
+    """Each cluster's events and median time."""
+    rows = [
+        (
+            x.cluster,
+            x.n_samples,
+            x.n_events,
+            "not reached" if np.isnan(x.median) else f"{x.median:g}",
+        )
+        for x in found.curves
+    ]
+    table = pd.DataFrame(rows, columns=["cluster", "n", "events", "median time"])
+    return named(Section("Survival", found.summary, table), result)
+
+
+def describe_at_risk(result: Result, found: Survival) -> Section:
+    """Each cluster's number at risk, at round times."""
+    rows = [(x.cluster, *x.at_risk(found.marks)) for x in found.curves]
+    table = pd.DataFrame(rows, columns=["cluster", *(f"{mark:g}" for mark in found.marks)])
+    about = f"How many were still followed, without the event, at each “{found.time}”."
+    return named(Section("Number at risk", about, table), result)
