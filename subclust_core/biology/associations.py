@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import stats
 from sklearn.metrics.cluster import contingency_matrix
 
-from ..annotation.columns import Column, Columns
+from ..annotation.columns import EVENT_ROLES, Column, Columns
 from ..annotation.endpoints import endpoint_of, plain_choice
 from ..annotation.types import as_numbers
 from ..arrays import Floats, Integers
@@ -101,6 +101,8 @@ def associations(
     for column in columns.with_role("time"):  # A rank test would take censored times for deaths.
         why = found if isinstance(found, str) else ""
         rows[column.title] = Association("survival", 0, "none: it needs its event", note=why)
+    for column in columns.with_role(*EVENT_ROLES):  # Who had the event depends on the follow-up.
+        rows[column.title] = Association("event", 0, "none: it is tested with its time")
     if not isinstance(found, str):
         chosen, *joined = found.endpoint.time_titles
         rows[chosen] = _log_rank(found)
@@ -122,9 +124,14 @@ def associations(
     return table.iloc[order].reset_index(drop=True)
 
 
-def corrected_for(table: pd.DataFrame, n_groups: int) -> pd.DataFrame:
-    """`table`, with `q` corrected for the testing of so many groups."""
-    return table.assign(q=(table["q"] * n_groups).clip(upper=1))
+def corrected_for(table: pd.DataFrame, n_groups: int, rank: int | None = None) -> pd.DataFrame:
+    """`table`, with `q` corrected for the testing of so many groups (Bonferroni).
+
+    Groups that were ranked without looking at the annotations share the 5 % in proportion to
+    1 / `rank`, so that a long tail of weak groups does not hide a match of the strongest.
+    """
+    factor = n_groups if rank is None else rank * np.sum(1 / np.arange(1, n_groups + 1))
+    return table.assign(q=(table["q"] * factor).clip(upper=1))
 
 
 def survival_between(

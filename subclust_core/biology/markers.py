@@ -13,6 +13,7 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.resampling import Stability
 from .differences import DIRECTIONS, Differences
+from .fold_changes import NOT_FOR_Z_SCORES, fold_changes
 from .profiles import cluster_genes
 from .scores import RANKINGS, feature_scores, ranked
 
@@ -47,7 +48,8 @@ def gene_table(
         were clustered on. "raised" and "lowered" then go by `score` and not by `shift`. Where
         genes were clustered, list the group's own, by their `correlation` with its profile.
     min_log2_fold_change : float
-        Leave out genes that change less than this, or against the direction of `ranking`.
+        Leave out genes that change less than this, or against the direction of `ranking`. It is
+        ignored for z-scores.
 
     Returns
     -------
@@ -55,12 +57,14 @@ def gene_table(
         Indexed by column number in `result.weights`, or with `all_genes` in the dataset.
 
         - `id` and `name`; and `description`, where the data has one that a symbol replaced.
+          `name_from_description` marks a symbol that was read from it, and so is less sure.
         - `weight` (a cluster's sum to 1), `relative_weight` (1 is an even share) and `importance`.
           They are NaN for a gene that was not clustered on; the weights also for other groups.
         - `shift`: the group's mean less the rest's, in overall standard deviations.
         - `score`: the same over the spread within both, plus the median gene's.
-        - `log2_fold_change`, `mean_in_group` and `mean_in_rest`, of the normalised values. Data
-          that came logged is taken to be in log2.
+        - `mean_in_group` and `mean_in_rest`, of the normalised values.
+        - `log2_fold_change`: the difference of those in log2; for single cells, the log2 ratio of
+          the means on the linear scale. Z-scores have none. `attrs["fold_changes"]` says which.
         - `detected_in_group` and `detected_in_rest`: shares above 0, for single cells.
         - `measured_in_group` and `measured_in_rest`, the numbers of values, and `few_values`:
           whether either is under half, or 1. Such genes come last among those raised or lowered.
@@ -82,7 +86,9 @@ def gene_table(
         return table.iloc[order]
 
     differences = differences_of(result, members)
-    expressed = _of_expressed_genes(result, members, differences)
+    changes = fold_changes(result, members, differences)
+    cut_off = 0 if changes.method == NOT_FOR_Z_SCORES else cut_off
+    expressed = _of_expressed_genes(result, members, differences, changes.log2)
     analysed = prepared.expressed.positions(features.indices)
     if all_genes:
         table = table.drop(columns=["id", "name", "shift"]).set_axis(features.indices)
@@ -99,6 +105,7 @@ def gene_table(
         if ranking in DIRECTIONS:
             order = order[np.argsort(differences.few_values[analysed[order]], kind="stable")]
     table = table.iloc[order]
+    table.attrs = {"fold_changes": changes.method}
     change = table["log2_fold_change"]
     change = DIRECTIONS[ranking] * change if ranking in DIRECTIONS else change.abs()
     return table[change >= cut_off] if cut_off else table
@@ -112,7 +119,9 @@ def differences_of(result: Result, members: Integers) -> Differences:
     return Differences(group, expressed.overall.without(group), len(members), n_rest, same_units)
 
 
-def _of_expressed_genes(result: Result, members: Integers, found: Differences) -> pd.DataFrame:
+def _of_expressed_genes(
+    result: Result, members: Integers, found: Differences, log2_changes: Floats
+) -> pd.DataFrame:
     """The columns that every expressed gene has, indexed by its column in the dataset."""
     dataset, cleaned = result.dataset, result.prepared.cleaned
     is_numeric = ~np.isin(cleaned.columns, list(dataset.levels))
@@ -125,11 +134,7 @@ def _of_expressed_genes(result: Result, members: Integers, found: Differences) -
         "name": np.array(dataset.feature_labels, dtype=object)[cleaned.columns],
         "shift": found.shift * is_numeric,
         "score": found.score * is_numeric,
-        "log2_fold_change": (
-            inside - outside
-            if dataset.expression and cleaned.is_logged
-            else _log2_ratio(inside, outside)
-        ),
+        "log2_fold_change": np.where(is_numeric, log2_changes, np.nan),
         "mean_in_group": inside,
         "mean_in_rest": outside,
     }
@@ -143,14 +148,11 @@ def _of_expressed_genes(result: Result, members: Integers, found: Differences) -
             columns[f"detected_in_{name}"] = detected / np.where(side.counts, side.counts, np.nan)
     columns |= {f"measured_in_{name}": side.counts.astype(int) for name, side in sides.items()}
     table = pd.DataFrame(columns | {"few_values": found.few_values}, cleaned.columns)
+    if dataset.symbols and (guessed := dataset.gene_symbols.from_descriptions):
+        table["name_from_description"] = np.isin(cleaned.columns, guessed)
     given = np.array(dataset.given_labels, dtype=object)[cleaned.columns]
     is_more = (given != columns["id"]) & (given != columns["name"])
     return table.assign(description=np.where(is_more, given, "")) if is_more.any() else table
-
-
-def _log2_ratio(first: Floats, second: Floats) -> Floats:
-    usable = (first > 0) & (second > 0)
-    return np.log2(np.divide(first, second, out=np.full(len(first), np.nan), where=usable))
 
 
 def members_of(result: Result, group: Any) -> Integers:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..annotation.columns import EVENT_ROLES, Column, Columns
+from ..annotation.columns import Column, Columns
 from ..arrays import Booleans, Floats
 from ..wording import shorten, stated_p
 from .associations import LEVEL, associations, corrected_for, survival_between
@@ -89,13 +89,13 @@ def best_matches(
     measured: Sequence[Column] = (),
     seed: int = 0,
 ) -> list[Match]:
-    """For each row of groups x samples, its match by `associate`, corrected for their number."""
+    """The match of each of groups x samples, strongest first, corrected for their number."""
     tables = (
         associations(group.astype(int), columns, survival, seed, measured) for group in groups
     )
     return [
-        match_of(group, corrected_for(table, len(groups)), columns, survival)
-        for group, table in zip(groups, tables, strict=True)
+        match_of(group, corrected_for(table, len(groups), rank), columns, survival)
+        for rank, (group, table) in enumerate(zip(groups, tables, strict=True), 1)
     ]
 
 
@@ -110,7 +110,7 @@ def match_of(
         if row["kind"] == "survival":
             found = survival_between(group.astype(int), columns, survival)
             outcome = "" if isinstance(found, str) else _outcome(found, row)
-        elif column.role.value not in EVENT_ROLES:
+        else:
             best = max([best, *_descriptions(group, column)], key=lambda x: x.correlation)
     return best._replace(survival=outcome)
 

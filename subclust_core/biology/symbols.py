@@ -19,6 +19,7 @@ SYMBOL_TITLE = re.compile(
 )
 _ID_TITLE = re.compile(r"entrez|ensembl|gene.?ids?$|accession|gb_acc|refseq|uniprot", re.I)
 _N_TRIED = 300
+_OLD_PROBES = "HG-U95 probes"
 
 
 class Symbols(NamedTuple):
@@ -27,7 +28,8 @@ class Symbols(NamedTuple):
     names: list[str]
     source: str = ""
     looked_up: bool = False
-    n_from_descriptions: int = 0
+    from_descriptions: tuple[int, ...] = ()
+    """The features whose symbol was read from their description."""
 
     @property
     def n_matched(self) -> int:
@@ -40,8 +42,11 @@ class Symbols(NamedTuple):
         if not self.looked_up:
             return ""
         text = f"Found symbols for {self.n_matched:,} of {len(self.names):,} {self.source}"
-        guessed = f", {self.n_from_descriptions:,} of them in the descriptions"
-        return f"{text}{guessed if self.n_from_descriptions else ''}."
+        if self.source == _OLD_PROBES:
+            text += ", in an old table of the array: some probes have since been reassigned"
+        if count := len(self.from_descriptions):
+            text += f", {count:,} of them in the descriptions, where about one in ten is wrong"
+        return f"{text}."
 
 
 @cache
@@ -101,7 +106,7 @@ _KINDS = (
     _Kind("SYMBOL|id names", r"^((?:[A-Za-z\d][\w.@-]*|\?)\|\d+)$", _before_the_bar, 0.5),
     _Kind("Ensembl ids", r"(ENS(?:MUS)?G\d{11})(?!\d)", partial(look_up, "ensembl"), 0.02),
     _Kind("Entrez ids", r"^(\d{1,9})(?:\.0|_at)?$", _from_entrez, 0.8),
-    _Kind("HG-U95 probes", r"^X?(\d{3,5}_(?:[a-z]_)?at|AFFX.*)$", partial(look_up, "hgu95"), 0.7),
+    _Kind(_OLD_PROBES, r"^X?(\d{3,5}_(?:[a-z]_)?at|AFFX.*)$", partial(look_up, "hgu95"), 0.7),
     _Kind(
         "accessions",
         # A second or later transcript of a genomic record may be of another gene.
@@ -150,8 +155,9 @@ def _with_descriptions(found: Symbols, annotations: pd.DataFrame) -> Symbols:
         for word, now in zip(first, look_up("human", first), strict=True)
     ]
     options = zip(found.names, leading, look_up("human", bracketed), strict=True)
-    filled = found._replace(names=[next(filter(None, each), "") for each in options])
-    return filled._replace(n_from_descriptions=filled.n_matched - found.n_matched)
+    names = [next(filter(None, each), "") for each in options]
+    guessed = tuple(at for at, name in enumerate(names) if name != found.names[at])
+    return found._replace(names=names, from_descriptions=guessed)
 
 
 def find_symbols(ids: Sequence[str], annotations: pd.DataFrame, *, are_genes: bool) -> Symbols:

@@ -16,7 +16,7 @@ from ..plot_data.annotations import (
     describe_survival,
 )
 from ..plot_data.enrichment import describe_test, set_rows
-from ..plot_data.gene_rows import gene_rows
+from ..plot_data.gene_rows import about_genes, gene_rows
 from ..plot_data.overview import Overview, enrichments_in, survival_in
 from ..plot_data.summary import lone_members, summary_of
 from ..plot_data.tables import (
@@ -146,10 +146,10 @@ def _checks(shown: Overview) -> list[str]:
 
 def _genes(shown: Overview, cache: Cache) -> list[str]:
     parts = [_tag("h2", f"Top {shown.result.dataset.nouns[1]}")]
+    lists = tables.gene_lists(shown, cache)
     if shown.result.prepared.of_samples:
-        about = "There is no p-value, because the clusters came from these same values."
-        parts.append(_tag("p", f"Ranked by: {shown.view.marker_ranking}. {about}"))
-    for name, genes in tables.gene_lists(shown, cache).groupby("group", sort=False):
+        parts.append(_tag("p", f"Ranked by: {shown.view.marker_ranking}. {about_genes(lists)}"))
+    for name, genes in lists.groupby("group", sort=False):
         parts += [_tag("h3", str(name)), _table(gene_rows(genes[:_GENES]))]
     return parts
 

@@ -66,7 +66,14 @@ def recognise(values: Matrix, names: Sequence[str] = ()) -> Kind | None:
             "intensities or abundances, such as TPM, that have not been logged",
             "size factors" if zeros < 0.6 else "log",
         )
-    if cells.min() > 0 and 0.5 < median < 2 and top > 5 * median and low > 0.02 and skewed:
+    if (
+        not zeros
+        and cells.min() > 0
+        and 0.5 < median < 2
+        and top > 5 * median
+        and low > 0.02
+        and skewed
+    ):
         return Kind("ratios that have not been logged", "size factors")
     return None
 

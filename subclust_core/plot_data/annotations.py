@@ -62,8 +62,8 @@ def selected_group_test(shown: Overview, hidden: Discovery | None) -> GroupTest 
     group, table, objects = shown.group, shown.selected_associations, shown.result.prepared.objects
     if group is None or table is None or table["p"].isna().all():
         return None
-    n_groups = _n_groups_like_the_selected(shown, hidden)
-    table = corrected_for(table, n_groups)
+    n_groups, rank = _place_among_its_kind(shown, hidden)
+    table = corrected_for(table, n_groups, rank)
     inside = np.isin(np.arange(len(objects.names)), group.members)
     match = match_of(inside, table, objects.columns, shown.view.survival)
     name = group.name[0].upper() + group.name[1:]
@@ -73,17 +73,18 @@ def selected_group_test(shown: Overview, hidden: Discovery | None) -> GroupTest 
     return GroupTest(f"{name}: {match}.", Section(f"{name} against the rest", about, rows))
 
 
-def _n_groups_like_the_selected(shown: Overview, hidden: Discovery | None) -> int:
-    """How many clusters, hidden groups, or groups of the user's own there are to choose from."""
+def _place_among_its_kind(shown: Overview, hidden: Discovery | None) -> tuple[int, int | None]:
+    """How many clusters, hidden groups or user's groups there are; and a hidden group's rank."""
     result = shown.result
     if shown.group and shown.group.cluster is not None:
         are_one_test = len(np.unique(result.labels)) == 2
-        return 1 if are_one_test else result.n_clusters
+        return 1 if are_one_test else result.n_clusters, None
     members = result.prepared.objects.indices[shown.selected]
-    if hidden and any(np.array_equal(each.members, members) for each in hidden):
-        return len(hidden)
+    for rank, group in enumerate(hidden or (), 1):
+        if hidden and np.array_equal(group.members, members):
+            return len(hidden), rank
     own = (x for x in shown.groups if x.key[0] in ("kept", "selection"))
-    return len({group.members.tobytes() for group in own})
+    return len({group.members.tobytes() for group in own}), None
 
 
 def describe_survival(result: Result, found: Survival) -> Section:

@@ -19,7 +19,7 @@ COLUMN_HELP = {
     # Genes
     "name": "The most readable name: a gene's symbol, where it is known.",
     "id": "The name in the file.",
-    "log2 fold change": "1 is twice as high in the group. Data that came logged is taken as log2.",
+    "log2 fold change": "1 is twice as high in the group, and -1 half as high.",
     "mean in group": "Of the normalised values, after any factor was set aside.",
     "mean in rest": "The same in all the other samples.",
     "detected in group": "The share of the group's cells with a value above 0.",

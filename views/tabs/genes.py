@@ -11,7 +11,7 @@ from subclust_core.export.spreadsheets import as_csv
 from subclust_core.export.tables import gene_list
 from subclust_core.methods.tables import Section
 from subclust_core.plot_data import profiles
-from subclust_core.plot_data.gene_rows import gene_rows
+from subclust_core.plot_data.gene_rows import about_genes, gene_rows
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.tables import describe_markers
 from subclust_core.plot_data.view_state import CUT_OFFS
@@ -127,7 +127,7 @@ class GenesTab(Tab):
             return
         about = f"{counted(len(table), shown.result.dataset.nouns[1])}, best first."
         if of_samples:
-            about += " There is no p-value, because the clusters came from these same values."
+            about += f" {about_genes(table)}"
         section = Section(
             f"{shown.result.dataset.nouns[1].capitalize()} of {group.name}",
             about,

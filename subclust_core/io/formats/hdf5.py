@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ...dataset import Dataset
+from ...arrays import evenly_spaced
+from ...dataset import Dataset, Doubt
 from ...errors import DataError
 from ...runtime.extras import import_extra
 from ...runtime.progress import Cancelled, checkpoint
@@ -18,9 +19,11 @@ from ...wording import listed
 from .. import limits
 from ..options import Findings, ReadOptions
 from ..source import Source
+from ..value_scales import are_z_scores
 
 _UNREAD = ("uns/", "obsm/", "obsp/", "varm/", "varp/")
 _BLOCK_CELLS = 2**23
+_MOST_CHECKED = 1000
 
 
 def recognises(source: Source) -> bool:
@@ -110,6 +113,19 @@ def _chosen_matrix(matrices: list[str], options: ReadOptions, findings: Findings
     return name
 
 
+def _offer_unscaled(values: Any, options: ReadOptions, findings: Findings) -> None:
+    """Doubt a matrix of z-scores that the user did not ask for, if the file holds another."""
+    others = [x for x in findings.choices["matrix"] if x != findings.used["matrix"]]
+    if options.matrix or not others or sparse.issparse(values):
+        return
+    if are_z_scores(np.asarray(values[evenly_spaced(len(values), _MOST_CHECKED)], dtype=float)):
+        other = "counts" if "counts" in others else others[0]
+        message = (
+            f"The matrix holds z-scores, which give no fold changes. The file also has {other!r}."
+        )
+        findings.doubts.append(Doubt(message, f"Read {other}", "matrix", other))
+
+
 def from_anndata(data: Any, options: ReadOptions, findings: Findings) -> Dataset:
     """The matrix of an AnnData that `options` asks for."""
     matrices = {
@@ -117,9 +133,9 @@ def from_anndata(data: Any, options: ReadOptions, findings: Findings) -> Dataset
         "raw": data.raw and data.raw.X,
         **{key: x for key, x in data.layers.items() if key},
     }
-    name = _chosen_matrix(
-        [key for key, matrix in matrices.items() if matrix is not None], options, findings
-    )
+    present = [key for key, matrix in matrices.items() if matrix is not None]
+    name = _chosen_matrix(present, options, findings)
+    _offer_unscaled(matrices[name], options, findings)
     genes = data.raw.var if name == "raw" else data.var
     findings.notes.append("Read as an AnnData.")
     names = list(data.obs_names), list(genes.index)
@@ -135,6 +151,7 @@ def _from_h5ad(
     cells, genes = read(file["obs"]), read(file["raw/var" if name == "raw" else "var"])
     findings.notes.append("Read as an AnnData.")
     values = _checked(read(file[paths[name]]))
+    _offer_unscaled(values, options, findings)
     return Dataset(values, list(cells.index), list(genes.index), cells, genes)
 
 

@@ -13,10 +13,12 @@ from subclust_core import (
     Preparation,
     Settings,
     analyse,
+    gene_table,
     load_sample,
     read_dataset,
 )
-from subclust_core.biology.symbols import gene_data, symbols_of_ids
+from subclust_core.biology.symbols import gene_data, look_up, symbols_of_ids
+from subclust_core.plot_data.gene_rows import gene_rows
 
 ENTREZ = [7157, 2289, 915, 1956, 4609, 3845, 672, 60, 2597, 5728, 2099, 100133941, 54658, 84868]
 
@@ -65,7 +67,7 @@ def test_the_datas_own_symbols_come_first_and_the_count_is_said():
 def test_the_samples_show_symbols_and_released_settings_still_collapse_the_files_names():
     golub, patients = load_sample("golub"), load_sample("all")
     assert {"CST3", "ZYX", "CD33"} < set(golub.feature_labels)
-    assert patients.gene_symbols.n_matched > 12_000
+    assert patients.gene_symbols.n_matched > 11_000
 
     def n_genes(duplicates):
         settings = Settings(preparation=Preparation(duplicates=duplicates, n_features=20))
@@ -76,6 +78,47 @@ def test_the_samples_show_symbols_and_released_settings_still_collapse_the_files
         len(set(patients.feature_labels)),
     )
     assert replace(patients, symbols=False).feature_labels == patients.feature_names
+
+
+def test_known_probes_have_their_genes_and_others_keep_their_ids():
+    patients = load_sample("all")
+    named = dict(zip(patients.feature_names, patients.feature_labels, strict=True))
+    known = {"38319_at": "CD3D", "32063_at": "PBX1", "41214_at": "RPS4Y1", "1636_g_at": "ABL1"}
+    # The old table has no entry for the first two. The third's old symbol is now another gene's.
+    unsure = ["38446_at", "33355_at", "31331_at", "AFFX-MurIL2_at"]
+    assert [named[probe] for probe in [*known, *unsure]] == [*known.values(), *unsure]
+    assert "old table" in patients.gene_symbols.summary
+
+
+@pytest.mark.parametrize(
+    ("table", "most"),
+    # A gene has an Ensembl id on each alternative haplotype, and an accession for each variant.
+    [
+        ("hgu95", 12),
+        ("entrez", 20),
+        ("ensembl", 50),
+        ("human", 40),
+        ("mouse", 1),
+        ("accessions", 1000),
+    ],
+)
+def test_no_symbol_is_implausibly_common_and_no_missing_value_has_one(table, most):
+    assert np.bincount(gene_data(table)["codes"]).max() <= most
+    assert not any(look_up(table, ["", "NA", "nan", "None", "NULL", "<NA>", "-", "---"]))
+
+
+def test_a_name_from_a_description_is_marked():
+    golub = load_sample("golub")
+    table = gene_table(analyse(golub), 0, all_genes=True).set_index("id")
+    assert table["name_from_description"][["M28130_rna1_s_at", "X95735_at"]].tolist() == [
+        True,
+        False,
+    ]
+    assert (
+        gene_rows(table.reset_index()[table.index == "M28130_rna1_s_at"])["name"].item()
+        == "CXCL8\xa0†"
+    )
+    assert "in the descriptions" in golub.gene_symbols.summary
 
 
 def test_the_tables_are_small_and_loaded_only_when_needed():
