@@ -2,20 +2,23 @@
 
 import os
 from collections.abc import Collection, Mapping
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import sparse, stats
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, Matrix
 from ..errors import check_integer
 from ..io.formats.gmt import read_gene_sets
 from ..result import Result
 from ..runtime.cache import Cache
+from ..wording import LEAST_P
 from .differences import DIRECTIONS
 from .gene_sets import ONTOLOGY, GeneSets, gene_ontology, match
 from .markers import gene_table, members_of
+from .random_groups import N_DRAWS, RandomGroups, discovery_rates
 from .symbols import gene_data
 
 N_GENES = 100
@@ -33,7 +36,9 @@ def enrich(
     n_genes: int = N_GENES,
     all_genes: bool | None = None,
 ) -> pd.DataFrame:
-    """Hypergeometric tests of a group's top genes against gene sets.
+    """Test a group's top genes against gene sets, and against those of random groups of samples.
+
+    Clusters were fitted to these same values, so their sets describe them and do not confirm them.
 
     Genes are matched, ignoring case, by whichever of the data's names the sets share most, or
     through their current symbols. Probes of one gene count once.
@@ -57,15 +62,20 @@ def enrich(
     -------
     DataFrame
         A row for each set with a gene in the background, by rising p: `set`, `size` (within the
-        background), `overlap`, `expected`, `p`, `q` (Benjamini-Hochberg) and `genes`. Its `attrs`
-        has `n_tested`, `n_background`, `n_matched`, `n_sets`, `matched_by` and a `remark` on that.
+        background), `overlap`, `expected`, `p`, `q` and `genes`. Go by `q`. `p` is hypergeometric,
+        and is too small for sets whose genes are correlated. `q` is the false discovery rate
+        among random groups of the same size, and never less than Benjamini-Hochberg's. Where genes
+        were clustered there are no such groups, and it is just that.
+
+        Its `attrs` has `n_tested`, `n_background`, `n_matched`, `n_sets`, `n_random_groups`,
+        `matched_by` and a `remark` on that.
 
         Gene Ontology terms also have `id` and `ontology`. One with p < 0.05 that shares half its
         hits with a better term has no row, and is named in that term's `similar`.
     """
     all_genes = gene_sets is None if all_genes is None else all_genes
     test = EnrichmentTest(result, chosen_sets(gene_sets), Cache(), all_genes=all_genes)
-    return test.findings(test.top_genes(group, ranking, n_genes)).reset_index(drop=True)
+    return test.findings(test.tests(group, ranking, n_genes)).reset_index(drop=True)
 
 
 def chosen_sets(given: Mapping[str, Collection[str]] | str | os.PathLike[str] | None) -> GeneSets:
@@ -73,6 +83,13 @@ def chosen_sets(given: Mapping[str, Collection[str]] | str | os.PathLike[str] | 
     if given is None:
         return gene_ontology()
     return GeneSets.of(given if isinstance(given, Mapping) else read_gene_sets(given))
+
+
+class Tests(NamedTuple):
+    """A group's top genes, and the test of each set, indexed by its place in the sets."""
+
+    genes: Integers
+    table: pd.DataFrame
 
 
 class EnrichmentTest:
@@ -93,40 +110,66 @@ class EnrichmentTest:
         self._labels = {gene: dataset.feature_labels[at] for at, gene in self._genes.items()}
         self._n_background = len(np.unique(genes[genes >= 0]))
 
-    def top_genes(self, group: Any, ranking: str, n_genes: int) -> Integers:
-        """The genes to test for `group`."""
+    def _top_genes(self, group: Any, ranking: str, n_genes: int) -> tuple[Integers, int]:
+        """The genes to test for `group`, and how many features (such as probes) they take."""
         result, count = self._result, check_integer("n_genes", n_genes, 1)
         if not result.prepared.of_samples:
             genes = self._genes.to_numpy()[members_of(result, group)]
-            return np.unique(genes[genes >= 0])
+            return np.unique(genes[genes >= 0]), 0
         table = gene_table(
             result, group, ranking=ranking, cache=self._cache, all_genes=self._all_genes
         )
         if self._all_genes and ranking in DIRECTIONS:
             table = table[(DIRECTIONS[ranking] * table["score"] > 0) & ~table["few_values"]]
         genes = (self._genes.loc if self._all_genes else self._genes.iloc)[table.index].to_numpy()
-        return pd.unique(genes[genes >= 0])[: min(count, max(1, self._n_background // 2))]
+        genes = genes[genes >= 0]
+        firsts = np.sort(np.unique(genes, return_index=True)[1])
+        firsts = firsts[: min(count, max(1, self._n_background // 2))]
+        return genes[firsts], firsts.max(initial=-1) + 1
 
-    def tests(self, genes: Integers) -> pd.DataFrame:
-        """The test of each set with a gene in the background, indexed by its place in the sets."""
-        members = self._matched.members
+    def tests(self, group: Any, ranking: str, n_genes: int) -> Tests:
+        """Test each set that has a gene in the background. The arguments are as in `enrich`."""
+        members, (genes, n_features) = (
+            self._matched.members,
+            self._top_genes(group, ranking, n_genes),
+        )
         sizes, overlaps = members.sum(axis=1), members[:, genes].sum(axis=1)
         rows = np.flatnonzero(sizes)
         sizes, overlaps = sizes[rows], overlaps[rows]
         p_values = _upper_tail(overlaps, sizes, len(genes), self._n_background)
+        q_values = stats.false_discovery_control(p_values)
+        if n_features and q_values.min() < 1:
+            drawn = self._random_overlaps(members_of(self._result, group), ranking, n_features)
+            drawn = drawn[rows].tocoo()
+            by_chance = _upper_tail(drawn.data, sizes[drawn.row], len(genes), self._n_background)
+            q_values = np.maximum(q_values, discovery_rates(p_values, by_chance))
         columns = {
             "set": np.array(self._sets.names, dtype=object)[rows],
             "size": sizes,
             "overlap": overlaps,
             "expected": sizes * len(genes) / self._n_background,
             "p": p_values,
-            "q": stats.false_discovery_control(p_values),
+            "q": q_values,
         }
-        return pd.DataFrame(columns, rows).sort_values("p", kind="stable")
+        return Tests(genes, pd.DataFrame(columns, rows).sort_values("p", kind="stable"))
 
-    def findings(self, genes: Integers) -> pd.DataFrame:
-        """`tests`, with the genes that were hit, and the Gene Ontology's near-duplicates folded."""
-        table = self.tests(genes)
+    def _random_overlaps(self, members: Integers, ranking: str, n_features: int) -> Matrix:
+        """Sets x draws: how many of a set's genes a random group would have had tested."""
+        genes = self._genes[self._genes >= 0].to_numpy()
+        shape = len(genes), self._matched.members.shape[1]
+        of_features = sparse.csr_array((np.ones(len(genes)), (range(len(genes)), genes)), shape)
+        hits = self._random_groups.hits(members, ranking, n_features) @ of_features > 0
+        return self._matched.members @ hits.T.astype(np.int32)
+
+    @cached_property
+    def _random_groups(self) -> RandomGroups:
+        features = self._genes.index[self._genes >= 0].to_numpy()
+        genes = self._result.prepared.expressed.positions(features)
+        return RandomGroups(self._result, genes, by_shift=not self._all_genes)
+
+    def findings(self, tests: Tests) -> pd.DataFrame:
+        """The table with the genes hit, and the Gene Ontology's near-duplicates folded."""
+        genes, table = tests.genes, tests.table.copy()
         hits, n_sets = self._matched.members[table.index.to_numpy()][:, genes], len(table)
         names = np.array([self._labels[gene] for gene in genes], dtype=object)
         table["genes"] = [
@@ -142,6 +185,7 @@ class EnrichmentTest:
             "n_background": self._n_background,
             "n_matched": int(np.count_nonzero(self._matched.members.sum(axis=0))),
             "n_sets": n_sets,
+            "n_random_groups": N_DRAWS if self._result.prepared.of_samples else 0,
             "matched_by": self._matched.matched_by,
             "remark": self._matched.remark,
         }
@@ -150,8 +194,11 @@ class EnrichmentTest:
 
 def _upper_tail(overlaps: Integers, sizes: Integers, n_tested: int, n_background: int) -> Floats:
     """Hypergeometric p-values, each distinct one computed once."""
-    (hits, drawn), places = np.unique([overlaps, sizes], axis=1, return_inverse=True)
-    return stats.hypergeom.sf(hits - 1, n_background, drawn, n_tested).clip(0, 1)[places.ravel()]
+    step = n_tested + 1
+    keys = sizes.astype(np.int64) * step + np.minimum(overlaps, n_tested)
+    places, distinct = pd.factorize(keys)
+    drawn, hits = np.divmod(distinct, step)
+    return stats.hypergeom.sf(hits - 1, n_background, drawn, n_tested).clip(LEAST_P, 1)[places]
 
 
 def _without_near_duplicates(table: pd.DataFrame, hits: Integers) -> pd.DataFrame:

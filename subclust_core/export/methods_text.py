@@ -11,7 +11,7 @@ from ..biology.matches import describe_match
 from ..dataset import Dataset
 from ..methods.cosa.spec import SPEC as COSA
 from ..methods.parameters import SIGNATURE_SIZE
-from ..plot_data.enrichment import has_gene_sets
+from ..plot_data.enrichment import CIRCULAR, has_gene_sets
 from ..plot_data.overview import Overview, enrichments_in, survival_in
 from ..result import Result
 from ..runtime.cache import Cache
@@ -122,11 +122,17 @@ def _interpretation(shown: Overview, cache: Cache) -> Iterator[str]:
                 f"the {sets} (Ashburner et al. 2000; release of {ONTOLOGY_RELEASE}), with "
                 "near-duplicate terms collapsed"
             )
+        calibrated = ""
+        if n_groups := about["n_random_groups"]:
+            calibrated = (
+                f"; q was raised to the false discovery rate among {n_groups} random groups of "
+                "samples where that was higher"
+            )
         genes = f"top {shown.view.n_tested} genes" if result.prepared.of_samples else "genes"
         yield (
-            f"Each cluster's {genes} were tested by the hypergeometric test, against a background "
-            f"of {about['n_background']:,} genes and with the Benjamini-Hochberg correction, for "
-            f"{counted(about['n_sets'], 'sets')} of {sets}. {about['remark']}"
+            f"Each cluster's {genes} were tested against {counted(about['n_sets'], 'sets')} of "
+            f"{sets}, by the hypergeometric test with a background of {about['n_background']:,} "
+            f"genes and the Benjamini-Hochberg correction{calibrated}. {CIRCULAR} {about['remark']}"
         ).strip()
     if len(tested):
         tests = ", ".join(dict.fromkeys(test.partition(",")[0] for test in tested["test"]))

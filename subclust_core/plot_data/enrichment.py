@@ -14,14 +14,18 @@ from ..dataset import Dataset
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
-from ..wording import counted, shorten
+from ..wording import counted, p_number, shorten, stated_p
 from .palette import MISSING_COLOR, SIGNIFICANCE_COLORS
 from .view_state import ViewState
 
 LEVEL = 0.05
+CIRCULAR = (
+    "Clusters and their top genes come from the same values, so these sets describe a cluster and "
+    "do not confirm it."
+)
 _ROWS, _MOST_CLUSTERS = 20, 30
 _LEAST_OVERLAP = 2
-_DARKEST = 8
+_DARKEST_Q = 1e-8
 
 
 class Dots(NamedTuple):
@@ -36,7 +40,7 @@ class Dots(NamedTuple):
         """A row for each dot. `size` runs from 0 to 1, and `color` is grey if not significant."""
         row, cluster = np.nonzero(self.overlaps)
         overlap, q_value = self.overlaps[row, cluster], self.q_values[row, cluster]
-        shades = np.minimum(-np.log10(np.maximum(q_value, 1e-300)) / _DARKEST, 1)
+        shades = np.minimum(np.log(q_value) / np.log(_DARKEST_Q), 1)
         colors = np.array(SIGNIFICANCE_COLORS)[
             (shades * (len(SIGNIFICANCE_COLORS) - 1)).astype(int)
         ]
@@ -45,7 +49,7 @@ class Dots(NamedTuple):
             "cluster": cluster,
             "set": np.array(self.names, dtype=object)[row],
             "overlap": overlap,
-            "q": q_value,
+            "q": [stated_p(q, "q") for q in q_value],
             "size": np.sqrt(overlap / overlap.max(initial=1)),
             "color": np.where(q_value <= LEVEL, colors, MISSING_COLOR),
         }
@@ -56,8 +60,8 @@ class Dots(NamedTuple):
         """What the dots mean."""
         return (
             f"Each cluster's best gene sets. The largest dot is {self.overlaps.max(initial=0):.0f} "
-            f"of its top genes. Darker is more significant, up to q = 1e-{_DARKEST}; a grey dot "
-            f"has q > {LEVEL}, and could be chance."
+            f"of its top genes. Darker is more significant, up to q = {_DARKEST_Q:g}; a grey dot "
+            f"has q > {LEVEL}, and could be chance. {CIRCULAR}"
         )
 
 
@@ -81,7 +85,7 @@ def findings_of(
 ) -> pd.DataFrame:
     """The `enrich` table of one group, as the page and the exports make it."""
     test = EnrichmentTest(result, chosen_sets(sets), cache)
-    return test.findings(test.top_genes(group, view.marker_ranking, view.n_tested))
+    return test.findings(test.tests(group, view.marker_ranking, view.n_tested))
 
 
 def enrichments_of(
@@ -99,9 +103,9 @@ def _enrichments(result: Result, sets: GeneSets, view: ViewState, cache: Cache) 
     rows: dict[Hashable, str] = {}
     for cluster in range(count):
         with stage(cluster / count, (cluster + 1) / count, "Testing gene sets"):
-            genes = test.top_genes(cluster, view.marker_ranking, view.n_tested)
-        tables.append(table := test.findings(genes))
-        tests.append(test.tests(genes))
+            tested = test.tests(cluster, view.marker_ranking, view.n_tested)
+        tables.append(table := test.findings(tested))
+        tests.append(tested.table)
         best = table[table["overlap"] >= np.minimum(_LEAST_OVERLAP, table["size"])]
         rows |= best["set"][: min(6, max(1, _ROWS // count))].to_dict()
     overlaps, q_values = (
@@ -117,9 +121,22 @@ def describe_test(table: pd.DataFrame, title: str) -> str:
     return (
         f"The top {counted(about['n_tested'], 'genes')} against a background of "
         f"{about['n_background']:,}, of which {about['n_matched']:,} are in {sets} (matched by "
-        f"{about['matched_by']}). Hypergeometric p; q is Benjamini-Hochberg over "
-        f"{counted(about['n_sets'], 'sets')}. {about['remark']}"
+        f"{about['matched_by']}). {describe_q(table)} {CIRCULAR} {about['remark']}"
     ).strip()
+
+
+def describe_q(table: pd.DataFrame) -> str:
+    """How the p and q of an `enrich` table were computed."""
+    sets, n_groups = counted(table.attrs["n_sets"], "sets"), table.attrs["n_random_groups"]
+    if not n_groups:
+        return (
+            f"p is hypergeometric, and q is Benjamini-Hochberg over {sets}. They show that a set's "
+            "genes rise and fall together, and not that they follow any condition."
+        )
+    return (
+        f"p is hypergeometric. Go by q, the false discovery rate over {sets}, which is calibrated "
+        f"on {n_groups} random groups of samples because a set's genes are correlated."
+    )
 
 
 def set_rows(table: pd.DataFrame, count: int) -> pd.DataFrame:
@@ -133,8 +150,8 @@ def set_rows(table: pd.DataFrame, count: int) -> pd.DataFrame:
     rows = {
         "set": names,
         "overlap": [f"{a}\xa0of\xa0{b}" for a, b in zip(top["overlap"], top["size"], strict=True)],
-        "p": [f"{x:.2g}" for x in top["p"]],
-        "q": [f"{x:.2g}" for x in top["q"]],
+        "p": [p_number(p) for p in top["p"]],
+        "q": [p_number(q) for q in top["q"]],
         "genes": [shorten(genes, 70) for genes in top["genes"]],
     }
     return pd.DataFrame(rows)

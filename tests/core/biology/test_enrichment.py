@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from subclust_core import DataError, analyse, enrich, load_sample
+from subclust_core import DataError, Dataset, analyse, enrich, load_sample
 from subclust_core.plot_data.enrichment import enrichments_of
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.runtime.cache import Cache
@@ -59,6 +59,25 @@ def test_with_no_file_alls_t_lineage_gives_t_cell_terms_without_near_duplicates(
     assert (first["p"], about["remark"]) == (pytest.approx(expected), "")
     assert first["similar"]
     assert first["id"].startswith("GO:")
+
+
+def test_random_groups_seldom_have_a_set_although_its_genes_are_correlated():
+    random = np.random.default_rng(0)
+    values = random.normal(size=(60, 1000)) + np.repeat(random.normal(size=(60, 40)), 25, axis=1)
+    result = analyse(Dataset(values + 8, expression=True))
+    names = result.dataset.feature_names
+    sets = {str(at): names[at : at + 25] for at in range(0, 1000, 25)}
+    tables = [enrich(result, random.permutation(60)[:20], sets, n_genes=50) for _ in range(60)]
+    assert np.mean([x["p"][0] < 0.05 / 40 for x in tables]) > 0.9
+    assert np.mean([x["q"][0] <= 0.05 for x in tables]) <= 0.1
+    values[:20, :25] += 3
+    planted = enrich(analyse(Dataset(values + 8, expression=True)), range(20), sets, n_genes=50)
+    assert planted["set"][planted["q"] <= 0.05].tolist() == ["0"]
+
+
+def test_random_groups_of_real_patients_seldom_have_a_term():
+    result, random = analyse(load_sample("golub")), np.random.default_rng(0)
+    assert sum(enrich(result, random.permutation(38)[:12])["q"][0] <= 0.05 for _ in range(30)) <= 3
 
 
 def test_mouse_genes_are_matched_by_symbol_and_that_is_said():

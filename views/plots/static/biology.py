@@ -24,7 +24,7 @@ def enrichment(dots: Dots, ink: str = INK) -> Any:
         return message("No gene set has two of a cluster's genes.", ink)
     points, (n_rows, n_clusters) = dots.points, dots.overlaps.shape
     marks = hv.Points(points.assign(size=22 * points["size"]), ["cluster", "row"])
-    hover = '<div style="max-width: 300px"><b>@set</b><br>@overlap genes, q = @q</div>'
+    hover = '<div style="max-width: 300px"><b>@set</b><br>@overlap genes, @q</div>'
     return framed(
         styled(marks, "enrichment", color="color", size="size", hover_tooltips=hover),
         ink=ink,

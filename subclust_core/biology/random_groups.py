@@ -1,0 +1,102 @@
+"""The top genes of random groups of samples, which show what gene sets turn up by chance.
+
+The genes of a set rise and fall together, so any group of samples has some sets among its top
+genes (Gatti et al. 2010). Random groups keep those correlations; the hypergeometric test does not.
+"""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Integers, Matrix, evenly_spaced
+from ..preparation.adjustment import residuals
+from ..result import Result
+from .differences import DIRECTIONS
+from .markers import differences_of
+
+N_DRAWS = 499
+_MOST_SAMPLES, _TAIL = 500, 50
+# The real group's own last gene sets the bar, which favours it a little. This offsets that.
+_BAR = 0.9
+
+
+class RandomGroups:
+    """Draws random groups of a result's samples, and scores some expressed `genes` in them."""
+
+    def __init__(self, result: Result, genes: Integers, *, by_shift: bool) -> None:
+        self._result, self._genes = result, genes
+        self._rows = evenly_spaced(len(result.labels), _MOST_SAMPLES)
+        expressed = result.prepared.expressed
+        values = expressed.values(genes, self._rows) - expressed.overall.means[genes]
+        self._values = np.nan_to_num(values).astype(np.float32)
+        self._by_shift = by_shift or not result.dataset.expression
+
+    def hits(self, members: Integers, ranking: str, count: int) -> Matrix:
+        """Draws x genes: those that stand out about as much as the top `count` of `members`.
+
+        A random group reaches the bar of a real group with few genes, and that of another random
+        one with as many as that has.
+        """
+        result, n_drawn = self._result, len(self._rows)
+        found = differences_of(result, members)
+        random = np.random.default_rng([result.settings.seed, len(members)])
+        size = len(members) if n_drawn == len(result.labels) else min(len(members), n_drawn // 2)
+        groups = random.permuted(np.tile(np.arange(n_drawn) < size, (N_DRAWS, 1)), axis=1)
+        if ranking in DIRECTIONS:
+            are_few = math.comb(n_drawn, size) < N_DRAWS  # Rotations then stand in for groups.
+            drawn = self._scores(random.normal(size=groups.shape) if are_few else groups, members)
+            real = found.shift if self._by_shift else found.score
+            real, drawn = DIRECTIONS[ranking] * real, DIRECTIONS[ranking] * drawn
+        else:
+            whole, weights = result.prepared.expressed.overall, groups.astype(np.float32) / size
+            real = _tightness(
+                found.group.scatter / len(members), whole.scatter / whole.counts.clip(1)
+            )
+            variances = weights @ np.square(self._values) - np.square(weights @ self._values)
+            drawn = _tightness(variances, self._values.var(axis=0))
+        bar = np.sort(real[self._genes])[-count]
+        return sparse.csr_array(drawn >= (_BAR * bar if bar > 0 else bar))
+
+    def _scores(self, groups: Floats, members: Integers) -> Floats:
+        """`Differences.score` or `shift`, as if each of `groups` were as large as `members`.
+
+        The real group's own differences are removed first, as in camera (Wu and Smyth 2012), or
+        they would count as correlation.
+        """
+        n, design = len(self._result.labels), self._result.prepared.expressed.design.matrix
+        real = np.isin(np.arange(n), members).astype(float)
+        removed = np.column_stack([design, real])[self._rows]
+        contrasts = residuals(groups.T.astype(float), removed)
+        contrasts /= np.maximum(np.linalg.norm(contrasts, axis=0), 1e-9)
+        balance = max(len(members) * (n - len(members)) / n, 1e-9)
+        contrasts *= np.linalg.norm(residuals(real, design)) / balance
+        differences = contrasts.T.astype(np.float32) @ self._values
+        variances = np.square(residuals(self._values, removed)).sum(axis=0) / max(
+            len(removed) - 2, 1
+        )
+        if self._by_shift:
+            variances = variances + balance / n * differences**2
+            return differences / np.where(variances > 0, np.sqrt(variances), np.inf)
+        pooled = np.sqrt(variances)
+        return differences / (pooled + max(np.median(pooled), 1e-9))
+
+
+def discovery_rates(p_values: Floats, by_chance: Floats) -> Floats:
+    """For each p, the sets that an average random group has at that p, over those that this has.
+
+    `by_chance` holds the p-values of all the draws. Beyond the smallest, the rate falls as a power
+    of p that is fitted to their tail (as in Knijnenburg et al. 2009).
+    """
+    ordered, null = np.sort(p_values), np.sort(np.append(by_chance, 1))
+    n_random = np.searchsorted(null, ordered * (1 + 1e-9), side="right")
+    n_real = np.searchsorted(ordered, ordered, side="right")
+    tail = np.log(null[:_TAIL])
+    beyond = np.minimum(ordered / null[0], 1) ** (1 / max(np.mean(tail[-1] - tail), 1))
+    rates = np.minimum((n_random / n_real + beyond) / (N_DRAWS + 1), 1)
+    return np.minimum.accumulate(rates[::-1])[::-1][np.searchsorted(ordered, p_values)]
+
+
+def _tightness(in_group: Floats, overall: Floats) -> Floats:
+    """The share of a gene's variance that a group lacks. Weights and importance follow it."""
+    return np.where(overall > 0, 1 - in_group / np.where(overall > 0, overall, 1), 0)
