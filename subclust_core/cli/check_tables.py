@@ -24,7 +24,9 @@ def _stability(result: Result, found: Stability) -> pd.DataFrame:
 
 
 def _structure(result: Result, found: StructureCheck) -> pd.DataFrame:
-    return pd.DataFrame({"p_value": [found.p_value], "clustered": [found.clustered]})
+    return pd.DataFrame(
+        [{name: getattr(found, name) for name in ("p_value", "clustered", "gap_p_value", "shape")}]
+    )
 
 
 def _sweep(result: Result, found: Sweep) -> pd.DataFrame:

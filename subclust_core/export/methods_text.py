@@ -94,8 +94,9 @@ def _checks(shown: Overview) -> Iterator[str]:
         )
     if structure:
         yield (
-            f"Against the whole analysis of {len(structure.null)} random rotations of the data, "
-            f"which have the same covariance and no clusters, p was {structure.p_value:.2g}."
+            f"The clusters were compared with those of {len(structure.null)} random rotations of "
+            "the data, which have the same covariance and no clusters, and tested for a gap "
+            f"against an even gradient. The outcome was: {structure.shape}. {structure.evidence}"
         )
     for sweep in sweeps:
         best = "none" if sweep.suggested is None else _text(sweep.suggested)

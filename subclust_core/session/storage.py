@@ -66,7 +66,7 @@ _CHECKS: dict[str, tuple[type, tuple[str, ...]]] = {
         Stability,
         ("clusters", "confidence", "consensus", "consensus_objects", "on_top", "on_top_of_all"),
     ),
-    "structure": (StructureCheck, ("p_value", "observed", "null")),
+    "structure": (StructureCheck, ("p_value", "observed", "null", "gap_p_value", "shape")),
     "sweep": (
         Sweep,
         (
@@ -201,7 +201,13 @@ def _contents(parts: dict[str, Any]) -> dict[str, Any]:
         _result(parts),
         *map(parts.get, ("discovery", "gene_sets", "new_samples")),
     )
-    checks = [_CHECKS[kind][0](**fields) for kind, fields in parts["checks"]]
+    checks = [
+        # Before version 3, the check for structure did not test for a gap.
+        StructureCheck.of(result, **fields)
+        if kind == "structure" and "shape" not in fields
+        else _CHECKS[kind][0](**fields)
+        for kind, fields in parts["checks"]
+    ]
     Checks.of(result, checks)
     view = _view(parts["focus"], result.dataset)
     return {

@@ -1,4 +1,7 @@
-"""Test for cluster structure, against null data with the same covariance and no clusters.
+"""Tell separate groups from a gradient, outliers and one cloud.
+
+Separate groups must have a gap between them (see `gaps`), and must beat null data that has the same
+covariance and no clusters.
 
 The null data is the real data under a random rotation of its objects (a rotation test). That keeps
 every gene's variance and every correlation, and is exactly as likely as the data itself under one
@@ -7,15 +10,17 @@ correlated data clustered.
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import stats
 from sklearn.metrics import calinski_harabasz_score
 
 from ..analysis import analyse
-from ..arrays import Floats
+from ..arrays import Floats, Integers, evenly_spaced
 from ..dataset import Dataset
 from ..errors import check_integer
+from ..methods.centroid.consensus_start import leading_components
 from ..methods.centroid.points import Points
 from ..methods.centroid.restarts import evidence
 from ..preparation.adjustment import free_dimensions, random_frame, residuals
@@ -25,10 +30,25 @@ from ..preparation.summaries import column_variances
 from ..result import Result
 from ..runtime.jobs import run_each
 from ..settings import Settings
+from ..wording import stated_p
+from .gaps import Gaps, gaps_between
 
 _SIGNIFICANCE_LEVEL = 0.05
+_LEAST_GAP_P = 0.01  # About the least that several joins can give together.
 _LEAST_OBJECTS, _MOST_OBJECTS = 6, 2000
 _MOST_CELLS = 10_000_000
+# Data lies along a line if its first component has so many times the second's variance.
+_DOMINANT, _LEAST_FEATURES = 2, 3
+_FLAT, _HEAVY_TAILS = -0.7, 2  # As excess kurtosis.
+_MEANINGS = {
+    "separate groups": "Separate groups: a gap lies between at least two of the clusters. A batch "
+    "effect would give one too, so check what divides them.",
+    "gradient": "A gradient: the clusters differ, but no gap lies between them. They may be slices "
+    "of one continuum, such as tumour purity, or groups that overlap.",
+    "outliers": "Outliers: the clusters only set extreme or noisy members apart from the rest.",
+    "one cloud": "One cloud: there is no evidence of groups. Treat the clusters as a convenient "
+    "division, and not as a finding.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,37 +64,58 @@ class StructureCheck:
         log-likelihood gain of per-cluster Gaussians, each as a z-score over all the runs.
     null : ndarray of shape (n_null,)
         The test statistic of each null data set.
+    gap_p_value : float
+        The probability of so deep a gap between clusters if they were slices of an even gradient.
+    shape : {"separate groups", "gradient", "outliers", "one cloud"}
+        What the data looks like. Separate groups need both p-values to be under 0.05.
     """
 
     p_value: float
     observed: float
     null: Floats
+    gap_p_value: float
+    shape: str
+
+    @classmethod
+    def of(cls, result: Result, p_value: float, observed: float, null: Floats) -> Self:
+        """Complete the comparison of `result` with null data by the test for a gap."""
+        values, labels = _objects(result)
+        gaps, is_unlike_gaussian = gaps_between(values, labels), p_value < _SIGNIFICANCE_LEVEL
+        is_separate = is_unlike_gaussian and gaps.p_value < _SIGNIFICANCE_LEVEL
+        shape = (
+            "separate groups"
+            if is_separate
+            else _shape_without_gaps(values, gaps, is_unlike_gaussian)
+        )
+        return cls(p_value, observed, null, gaps.p_value, shape)
 
     @property
     def clustered(self) -> bool:
-        """Whether the clusters beat the null data at the 5 % level."""
-        return self.p_value < _SIGNIFICANCE_LEVEL
+        """Whether there are separate groups."""
+        return self.shape == "separate groups"
+
+    @property
+    def evidence(self) -> str:
+        """Both p-values, in a sentence."""
+        at_floor = self.p_value <= 1 / (len(self.null) + 1)
+        gap = stated_p(
+            max(self.gap_p_value, _LEAST_GAP_P), at_floor=self.gap_p_value <= _LEAST_GAP_P
+        )
+        return (
+            f"Against one Gaussian, {stated_p(self.p_value, at_floor=at_floor)}; for a gap, {gap}."
+        )
 
     @property
     def verdict(self) -> str:
         """The outcome in words."""
-        if self.clustered:
-            return (
-                f"Yes (p = {self.p_value:.2f}): these clusters are better separated than those "
-                "of one Gaussian cloud. Outliers or a batch effect would count too, so check what "
-                "divides them."
-            )
-        return (
-            f"No evidence (p = {self.p_value:.2f}): data without clusters gives clusters as "
-            "well separated. Treat these as a convenient division, not a finding."
-        )
+        return f"{_MEANINGS[self.shape]} {self.evidence}"
 
 
 def check_structure(result: Result, *, n_null: int = 49) -> StructureCheck:
-    """Run the whole analysis, gene selection included, on data without clusters, and compare.
+    """Tell whether the clusters are separate groups, a gradient, outliers or one cloud.
 
-    The statistic is large when the clusters' centres are far apart or spreads differ. Outliers and
-    heavy tails also make data unlike one Gaussian, so look at the clusters too.
+    It runs the whole analysis, gene selection included, on `n_null` data sets without clusters.
+    Gradients and outliers beat those too, so it also tests for a gap between the clusters.
     """
     n_null = check_integer("n_null", n_null, 20)
     random = np.random.default_rng(result.settings.seed)
@@ -94,7 +135,45 @@ def check_structure(result: Result, *, n_null: int = 49) -> StructureCheck:
     scores = ((measures - measures.mean(axis=0)) / np.where(deviations > 0, deviations, 1)).max(
         axis=1
     )
-    return StructureCheck(float(np.mean(scores >= scores[0])), float(scores[0]), scores[1:])
+    p_value = float(np.mean(scores >= scores[0]))
+    return StructureCheck.of(result, p_value, float(scores[0]), scores[1:])
+
+
+def _objects(result: Result) -> tuple[Floats, Integers]:
+    """The values in which to look for gaps, and their labels. Small clusters are kept whole."""
+    prepared, labels = result.prepared, result.labels
+    groups = (np.flatnonzero(labels == label) for label in np.unique(labels))
+    share = min(1, _MOST_OBJECTS / len(labels))
+    rows = np.concatenate(
+        [x[evenly_spaced(len(x), max(round(share * len(x)), 30))] for x in groups]
+    )
+    values = prepared.complete[rows]
+    if prepared.of_samples and result.settings.preparation.standardise_samples:
+        # Dividing by each sample's spread would bunch a gradient up at its two ends.
+        expressed = prepared.expressed
+        genes = expressed.positions(prepared.features.indices)
+        values = np.nan_to_num(expressed.values(genes, rows) - expressed.overall.means[genes])
+        values -= values.mean(axis=1, keepdims=True)
+    is_numeric = ~prepared.categorical
+    return values[:, is_numeric] if is_numeric.any() else values, labels[rows]
+
+
+def _shape_without_gaps(values: Floats, gaps: Gaps, is_unlike_gaussian: bool) -> str:
+    if gaps.tails < _HEAVY_TAILS and _lies_along_a_line(values):
+        return "gradient"
+    if not is_unlike_gaussian:
+        return "one cloud"
+    varied = values[:, np.ptp(values, axis=0) > 0]
+    has_extremes = gaps.tails > _FLAT and np.median(stats.kurtosis(varied)) > 1
+    return "outliers" if gaps.tails >= _HEAVY_TAILS or has_extremes else "gradient"
+
+
+def _lies_along_a_line(values: Floats) -> bool:
+    if min(values.shape) < _LEAST_FEATURES:
+        return False
+    centred = values - values.mean(axis=0)
+    first, second = (leading_components(centred @ centred.T, 2) ** 2).sum(axis=0)
+    return bool(first > _DOMINANT * second)
 
 
 class _NullModel(NamedTuple):

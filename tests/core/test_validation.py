@@ -164,6 +164,47 @@ def test_real_structure_is_found(dataset, settings):
     assert check_structure(analyse(dataset, settings), n_null=24).clustered
 
 
+def one_population(kind, seed):
+    random = np.random.default_rng(seed)
+    noise, pattern = random.normal(size=(60, 300)), random.normal(0, 3, 300)
+    share = random.uniform(0.1, 0.9, (60, 1))
+    values = {
+        "purity": np.log2(share * 2**pattern + 1 - share) + 0.3 * noise,
+        "line": share * pattern + noise,
+        "heavy tails": noise / np.sqrt(random.chisquare(3, (60, 1))),
+        "uneven noise": noise * random.lognormal(0, 0.5, (60, 1)),
+        "noise": noise,
+    }
+    return Dataset(8 + values[kind], expression=True)
+
+
+@pytest.mark.parametrize("standardised", [False, True])
+@pytest.mark.parametrize(
+    ("kind", "shape"),
+    [
+        ("purity", "gradient"),
+        ("line", "gradient"),
+        ("heavy tails", "outliers"),
+        ("uneven noise", "outliers"),
+        ("noise", "one cloud"),
+    ],
+)
+def test_one_population_is_named_for_what_it_is(kind, shape, standardised):
+    settings = Settings(parameters=QUICK, preparation=Preparation(standardise_samples=standardised))
+    results = (analyse(one_population(kind, seed), settings) for seed in range(6))
+    checks = [check_structure(result, n_null=20) for result in results]
+    assert sum(x.clustered for x in checks) <= 1
+    # Standardising evens the noise out, so the clusters are then those of one cloud.
+    right = {shape, "one cloud"} if standardised and shape == "outliers" else {shape}
+    assert sum(x.shape in right and x.shape in x.verdict.lower() for x in checks) >= 5
+
+
+def test_a_p_value_at_its_floor_is_given_as_a_bound():
+    verdict = check_structure(analyse(BLOBS, Settings(parameters=QUICK)), n_null=39).verdict
+    assert verdict.startswith("Separate groups")
+    assert "p ≤ 0.025" in verdict
+
+
 def test_compare_runs_everything_and_scores_every_pair():
     found = compare(GOLUB)
     assert list(found.labels) == [
