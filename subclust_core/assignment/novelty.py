@@ -1,9 +1,11 @@
 """How far a sample lies from each cluster, against how far the cluster's own members do."""
 
-import numpy as np
-from scipy import stats
+from typing import NamedTuple, Self
 
-from ..arrays import Floats
+import numpy as np
+from scipy import special, stats
+
+from ..arrays import Floats, Integers
 from ..methods.centroid.points import Points
 from ..methods.signatures import signatures_of
 from .rules import Training, mean_squares
@@ -11,6 +13,11 @@ from .rules import Training, mean_squares
 _COVERAGE = 0.9995
 # A small cluster's typical distance is drawn towards everyone's, as if by so many more members.
 _PRIOR_MEMBERS = 2
+_PRIOR_MEMBERS_FOR_SPREAD, _FREEDOM = 5, 10
+_NEW_KIND_SHARE = 0.2
+"""How many new samples are taken to be of a kind that the fit has not seen, before looking."""
+# Quantiles of how far a new kind lies from a cluster, in multiples of the nearest other cluster.
+_NEW_KIND_OFFSETS = stats.expon.ppf((np.arange(40) + 0.5) / 40)
 
 
 class Reach:
@@ -38,10 +45,76 @@ class Reach:
         squares = squares[np.arange(len(labels)), labels] * sizes[labels] / (sizes[labels] - 1)
         # The cube root of a sum of squares is close to Gaussian (Wilson and Hilferty 1931).
         roots = np.cbrt(squares + 1e-9 * data.values.var(axis=0).mean() + 1e-300)
-        counts = np.bincount(labels, minlength=len(sizes))
-        typical = (np.bincount(labels, roots, len(sizes)) + _PRIOR_MEMBERS * roots.mean()) / (
-            counts + _PRIOR_MEMBERS
-        )
+        typical = _shrunk_means(roots, labels, len(sizes), _PRIOR_MEMBERS)
         relative, n = roots / typical[labels], len(roots)
         margin = stats.t.ppf(_COVERAGE, n - 1) * relative.std(ddof=1) * (1 + 1 / n) ** 0.5
         return (typical * (relative.mean() + margin)) ** 3 * (sizes + 1) / sizes
+
+
+class Familiarity:
+    """The probability that a sample is a member of its cluster, and not of a new kind beside it.
+
+    It weighs two accounts of the sample's distance from the centre: that it is as the members'
+    are, and that it has an offset of about the size that separates the known clusters. It does so
+    on all features, and on those that tell the clusters apart.
+    """
+
+    def __init__(self, data: Training) -> None:
+        self._centers = centers = data.means(data.values)
+        deviations = np.sqrt(np.mean((data.values - centers[data.labels]) ** 2, axis=0))
+        variances = (
+            (deviations + np.median(deviations) / 2) ** 2
+            + 1e-9 * data.values.var(axis=0).mean()
+            + 1e-100
+        )
+        metrics = [1 / variances, centers.var(axis=0) / variances**2]
+        self._models = [
+            _DistanceModel.of(data, centers, np.tile(x / x.sum(), (len(centers), 1)))
+            for x in metrics
+            if x.any() and np.sum(data.sizes[data.labels] > 1) >= 3
+        ]
+
+    def probabilities(self, values: Floats, labels: Integers) -> Floats:
+        """For samples that were placed in the clusters `labels`."""
+        ratios = [model.log_ratios(values, self._centers, labels) for model in self._models]
+        evidence = np.mean(ratios, axis=0) if ratios else np.zeros(len(values))
+        return special.expit(-evidence - special.logit(_NEW_KIND_SHARE))
+
+
+class _DistanceModel(NamedTuple):
+    """For each cluster: the log of its members' squared distances, and the nearest other's."""
+
+    metric: Floats
+    typical: Floats
+    spreads: Floats
+    separations: Floats  # squared, in multiples of the typical squared distance
+
+    @classmethod
+    def of(cls, data: Training, centers: Floats, metric: Floats) -> Self:
+        sizes, labels = data.sizes, data.labels[usable := data.sizes[data.labels] > 1]
+        squares = mean_squares(data.values[usable], centers, metric)[np.arange(len(labels)), labels]
+        squares = np.maximum(squares, 0.01 * squares.mean() + 1e-100)
+        logs = np.log(squares * sizes[labels] / (sizes[labels] - 1))
+        typical = _shrunk_means(logs, labels, len(sizes), _PRIOR_MEMBERS)
+        errors = (logs - typical[labels]) ** 2 * len(logs) / max(len(logs) - len(sizes), 1)
+        spreads = np.sqrt(_shrunk_means(errors, labels, len(sizes), _PRIOR_MEMBERS_FOR_SPREAD))
+        typical += np.log1p(1 / sizes)
+        between = mean_squares(centers, centers, metric) + np.diag(np.full(len(sizes), np.inf))
+        separations = between.min(axis=0) / np.exp(typical) if len(sizes) > 1 else np.ones(1)
+        return cls(metric, typical, np.maximum(spreads, 1e-3), separations)
+
+    def log_ratios(self, values: Floats, centers: Floats, labels: Integers) -> Floats:
+        """The log-likelihood of a new kind, less that of a member."""
+        squares = mean_squares(values, centers, self.metric)[np.arange(len(labels)), labels]
+        spreads = self.spreads[labels, np.newaxis]
+        scores = (np.log(squares + 1e-100) - self.typical[labels])[:, np.newaxis] / spreads
+        scores = np.maximum(scores, -2)  # To be very near the centre is no sign of a new kind.
+        shifts = np.log1p(self.separations[labels, np.newaxis] * _NEW_KIND_OFFSETS) / spreads
+        ratios = stats.t.logpdf(scores - shifts, _FREEDOM) - stats.t.logpdf(scores, _FREEDOM)
+        return special.logsumexp(ratios, axis=1) - np.log(len(_NEW_KIND_OFFSETS))
+
+
+def _shrunk_means(values: Floats, labels: Integers, n_clusters: int, n_prior: int) -> Floats:
+    """Each cluster's mean, drawn towards everyone's as if by `n_prior` more members."""
+    sums, counts = (np.bincount(labels, x, n_clusters) for x in (values, None))
+    return (sums + n_prior * values.mean()) / (counts + n_prior)

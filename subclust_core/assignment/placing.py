@@ -12,12 +12,12 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
 from ..wording import counted
-from .novelty import Reach
+from .causes import LEAST_MEASURED, why_none_fits
+from .novelty import Familiarity, Reach
 from .rules import Classifier, Training, best_classifier, mean_squares
 
 _MOST_TRAINING, _LEAST_PER_CLUSTER = 2000, 50
 _SIGNATURE_SIZE, _SIGNATURE_SHARE = 100, 0.1
-_LEAST_MEASURED = 0.1
 _N_NEIGHBOURS = 3
 
 
@@ -38,11 +38,12 @@ def assign(result: Result, dataset: Dataset) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A row for each new sample, indexed by its name. Its `attrs` has `notes`.
+        A row for each new sample, indexed by its name. Its `attrs` has `notes`, which name the
+        likely cause if every sample gets -1.
 
         - `cluster`: -1 for a sample unlike every cluster, or like the method's noise.
-        - `confidence`: the probability of that cluster against the others, calibrated on left-out
-          fitted samples. It is 0 for -1.
+        - `confidence`: the probability of that cluster, against the others and against a kind of
+          sample that the fit has not seen. It is 0 for -1.
         - `nearest`: the most likely cluster, even where `cluster` is -1.
         - `distance`: to the closest cluster, in multiples of the limit that its members keep.
         - `measured`: the share of the clustered genes that the sample has a value for.
@@ -92,7 +93,7 @@ def _placement(result: Result, dataset: Dataset) -> Placement:
     samples = NewSamples(dataset, result.dataset, result.prepared, preparation, raw)
     rows, clusters, data = _training(result)
     with stage(0, 0.5):
-        classifier, reach = best_classifier(data), Reach(data)
+        classifier, reach, familiarity = best_classifier(data), Reach(data), Familiarity(data)
     parts, centers = [], data.means(data.values)
     with stage(0.5, 1):
         for values, _ in samples.blocks():
@@ -100,14 +101,15 @@ def _placement(result: Result, dataset: Dataset) -> Placement:
             nearest = np.argsort(distances, axis=1, kind="stable")[:, :_N_NEIGHBOURS]
             is_copy = distances.min(axis=1) <= 1e-12 * data.values.var(axis=0).mean()
             copied = np.where(is_copy, data.labels[nearest[:, 0]], -1)
-            table = _judged(values, classifier, reach, clusters, copied)
+            table = _judged(values, classifier, reach, familiarity, clusters, copied)
             filled = np.where(
                 np.isnan(values), centers[np.searchsorted(clusters, table["nearest"])], values
             )
             parts.append((table, filled.astype(np.float32), rows[nearest]))
     tables, filled_blocks, neighbours = zip(*parts, strict=True)
     table = pd.concat(tables).set_axis(pd.Index(samples.dataset.object_names, name="sample"))
-    table.attrs = {"notes": tuple(samples.notes)}
+    cause = [why_none_fits(samples, result, table)] if (table["cluster"] < 0).all() else []
+    table.attrs = {"notes": (*samples.notes, *cause)}
     return Placement(
         table,
         samples,
@@ -137,18 +139,26 @@ def _training(result: Result) -> tuple[Integers, Integers, Training]:
 
 
 def _judged(
-    values: Floats, classifier: Classifier, reach: Reach, clusters: Integers, copied: Integers
+    values: Floats,
+    classifier: Classifier,
+    reach: Reach,
+    familiarity: Familiarity,
+    clusters: Integers,
+    copied: Integers,
 ) -> pd.DataFrame:
     """The rows of `assign`. `copied` is the class of the fitted sample that each repeats, or -1."""
     probabilities, measured = classifier.probabilities(values), (~np.isnan(values)).mean(axis=1)
     distances = reach.distances(values)[:, clusters >= 0].min(axis=1)
-    is_measured = measured >= _LEAST_MEASURED
+    is_measured = measured >= LEAST_MEASURED
     chosen = np.where(copied >= 0, copied, probabilities.argmax(axis=1))
     labels = np.where(is_measured & ((distances <= 1) | (copied >= 0)), clusters[chosen], -1)
     likeliest = clusters[np.where(clusters >= 0, probabilities, -1).argmax(axis=1)]
+    confidence = probabilities[np.arange(len(chosen)), chosen] * familiarity.probabilities(
+        values, chosen
+    )
     columns = {
         "cluster": labels,
-        "confidence": np.where(labels >= 0, probabilities[np.arange(len(chosen)), chosen], 0),
+        "confidence": np.where(labels >= 0, confidence, 0),
         "nearest": np.where(labels >= 0, labels, likeliest),
         "distance": np.where(is_measured, distances, np.nan),
         "measured": measured,

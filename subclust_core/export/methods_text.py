@@ -15,6 +15,8 @@ from ..plot_data.enrichment import CIRCULAR, has_gene_sets
 from ..plot_data.overview import Overview, enrichments_in, survival_in
 from ..result import Result
 from ..runtime.cache import Cache
+from ..validation.cluster_count import MEASURE
+from ..validation.refits import what_is_left_out
 from ..wording import counted, shorten
 
 _PACKAGES = ("subclust", "numpy", "scipy", "scikit-learn", "numba", "pandas", "matplotlib")
@@ -89,8 +91,8 @@ def _checks(shown: Overview) -> Iterator[str]:
     again = again if shown.result.prepared.design.shape[1] else ""
     if stability and len(scores := stability.clusters):
         yield (
-            "On refitting random subsamples of 80 %, the clusters' mean Jaccard overlaps with "
-            f"their best matches were {', '.join(f'{x:.2f}' for x in scores)}.{again}"
+            f"On refitting without {what_is_left_out(shown.result)}, the clusters' mean Jaccard "
+            f"overlaps with their best matches were {', '.join(f'{x:.2f}' for x in scores)}.{again}"
         )
     if structure:
         yield (
@@ -100,10 +102,9 @@ def _checks(shown: Overview) -> Iterator[str]:
         )
     for sweep in sweeps:
         best = "none" if sweep.suggested is None else _text(sweep.suggested)
-        yield (
-            f"Of {counted(len(sweep.values), 'values')} of {sweep.parameter}, stability under "
-            f"subsampling favoured {best}."
-        )
+        measure = MEASURE if sweep.is_by_evidence else "stability under subsampling"
+        tried = f"{counted(len(sweep.values), 'values')} of {sweep.parameter}"
+        yield f"Of {tried}, {best} had the best {measure}."
 
 
 def _interpretation(shown: Overview, cache: Cache) -> Iterator[str]:

@@ -7,6 +7,7 @@ import numpy as np
 from ..biology.matches import describe_match
 from ..result import Result
 from ..validation.recommending import LEAST_FOR_VERDICT, Recommendation
+from ..validation.refits import what_is_left_out
 from ..validation.resampling import Stability
 from ..wording import counted
 from .overview import Overview
@@ -57,7 +58,7 @@ def _clusters(result: Result, advice: Recommendation | None) -> str:
     asked = result.settings.parameters.get("n_clusters")
     if not advice or not advice.k_values:
         return f"{text}." if asked else f"{text}, a number that it found itself."
-    best = advice.k_values[int(np.argmax(advice.k_scores))]
+    best = advice.best_k
     if not advice.has_structure and len(result.labels) < LEAST_FOR_VERDICT:
         return f"{text}. They are too few for a test of whether clusters are real."
     if not advice.has_structure:
@@ -78,12 +79,9 @@ def _stability(result: Result, found: Stability | None) -> str:
         return "Not tested."
     verdicts = np.array(found.verdicts)
     if not len(shaky := np.flatnonzero(verdicts != "stable")):
-        return (
-            f"Every cluster comes back when a fifth of the {result.prepared.objects.noun} is left "
-            "out."
-        )
+        return f"Every cluster comes back when {what_is_left_out(result)} is left out."
     which = ", ".join(map(str, shaky[:6])) + ("…" if len(shaky) > 6 else "")
     return (
-        f"{len(verdicts) - len(shaky)} of {counted(len(verdicts), 'clusters')} came back when a "
-        f"fifth of the {result.prepared.objects.noun} was left out. Do not rely on cluster {which}."
+        f"{len(verdicts) - len(shaky)} of {counted(len(verdicts), 'clusters')} came back when "
+        f"{what_is_left_out(result)} was left out. Do not rely on cluster {which}."
     )

@@ -77,6 +77,7 @@ _CHECKS: dict[str, tuple[type, tuple[str, ...]]] = {
             "stability",
             "degenerate",
             "suggested",
+            "is_by_evidence",
         ),
     ),
 }

@@ -36,6 +36,7 @@ class TwoGroupings(NamedTuple):
     second_group: Attempt
     second_genes: Integers
     p_value: float
+    p_is_at_floor: bool
     looked_past: Attempt
     plain: Result
     past: Result
@@ -60,7 +61,7 @@ def two_groupings(n_mutation_genes: int, seed: int) -> TwoGroupings:
     def attempt(labels: Integers) -> Attempt:
         return Attempt(labels, *(adjusted_rand_score(x, labels) for x in (tissue, mutated)))
 
-    first, second, *_ = discover(dataset, seed=seed)
+    first, second, *_ = found = discover(dataset, seed=seed)
     past = analyse(dataset, Settings(preparation=Preparation(look_past=(tuple(first.members),))))
     return TwoGroupings(
         values,
@@ -69,6 +70,7 @@ def two_groupings(n_mutation_genes: int, seed: int) -> TwoGroupings:
         attempt(np.isin(rows, second.members).astype(int)),
         second.features,
         second.p_value,
+        second.p_value <= 1 / (found.settings.n_null + 1),
         attempt(past.labels),
         analyse(dataset),
         past,

@@ -54,6 +54,8 @@ class Recommendation:
         Other good numbers of clusters, best first.
     has_structure : bool
         Whether the data is clearly unlike one Gaussian cloud.
+    best_k : int
+        The number of clusters that is recommended, whatever was asked for. 1 for one cloud.
     """
 
     settings: Settings
@@ -63,6 +65,15 @@ class Recommendation:
     k_measure: str
     runners_up: tuple[int, ...]
     has_structure: bool
+    best_k: int = 0
+
+    @property
+    def headline(self) -> str:
+        """The summary, under words that do not pass a k of the user's off as recommended."""
+        count = self.settings.parameters.get("n_clusters")
+        if not count or count == self.best_k:
+            return f"Recommended: {self.summary}"
+        return f"With your number of clusters: {self.summary} The evidence favours {self.best_k}."
 
 
 def recommend(
@@ -129,7 +140,14 @@ def recommendation(
     runners_up = runners_up or [k for k in found.evidence.ranked if k != count][:1]
     summary = choice.summary(settings, prepared)
     return Recommendation(
-        settings, summary, counts, scores, MEASURE, tuple(runners_up), found.has_structure
+        settings,
+        summary,
+        counts,
+        scores,
+        MEASURE,
+        tuple(runners_up),
+        found.has_structure,
+        _count(found),
     )
 
 

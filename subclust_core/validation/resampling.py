@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 from sklearn.metrics.cluster import contingency_matrix
 
 from ..arrays import Floats, Integers, evenly_spaced
@@ -14,11 +15,12 @@ from ..preparation.expressed import Moments
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.jobs import run_each
-from .refits import Refit, refit_on_subsample
+from .refits import Refit, pairing_of, refit_on_subsample
 
 TOP = 25
 """A feature counts as selected if it ranks in this many, or in the top quarter if fewer."""
 _MOST_IN_MATRIX = 1000
+_SHUFFLES, _WHOLE_DONORS = 5, 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,8 @@ class Stability:
     ----------
     clusters : ndarray of shape (n_clusters,)
         The mean Jaccard overlap of each cluster with its best match in a resample. Above 0.75 is
-        stable, and under 0.5 the cluster has dissolved.
+        stable, and under 0.5 the cluster has dissolved. Where pairs were set aside, it is scaled so
+        that the overlap which they give by chance is 0.
     confidence : ndarray of shape (n_objects,)
         The share of resamples in which each object stayed with its cluster, or stayed noise. NaN
         for one that was never drawn.
@@ -60,7 +63,10 @@ class Stability:
 
 
 def stability(result: Result, *, n_resamples: int = 30) -> Stability:
-    """Recluster random 80 % subsamples of the objects, and compare each with `result`."""
+    """Recluster random 80 % subsamples of the objects, and compare each with `result`.
+
+    Samples that share a donor, or a pair that was set aside, are kept or left out together.
+    """
     draws = range(check_integer("n_resamples", n_resamples, 1))
     n_objects, cache = len(result.labels), Cache()
     overlaps = np.full((len(draws), result.n_clusters), np.nan)
@@ -80,11 +86,11 @@ def stability(result: Result, *, n_resamples: int = 30) -> Stability:
                 members = refit.labels == match
                 # A cluster that was swallowed by a larger one has not kept its members.
                 stayed[refit.rows] += (labels == cluster) & members & (overlap > 1 / 3)
-                scores = feature_scores(
+                ranks = feature_scores(
                     result.prepared, refit.rows[members], refit.weights[match], cache
                 )
                 for ranking, counts in on_top.items():
-                    counts[cluster, ranked(scores, ranking)[: top_count(counts.shape[1])]] += 1
+                    counts[cluster, ranked(ranks, ranking)[: top_count(counts.shape[1])]] += 1
                 for ranking, counts in of_all.items():
                     counts[cluster, differences[match].ranked(ranking)[: top_count(shape[1])]] += 1
     times = np.maximum((~np.isnan(overlaps)).sum(axis=0), 1)
@@ -92,14 +98,34 @@ def stability(result: Result, *, n_resamples: int = 30) -> Stability:
     # Noise last, and within each cluster the surest first.
     order = np.lexsort((-confidence, np.where(result.labels < 0, result.n_clusters, result.labels)))
     shown = order[evenly_spaced(n_objects, _MOST_IN_MATRIX)]
+    scores, by_chance = np.nansum(overlaps, axis=0) / times, _overlaps_by_pairing(result, refits)
     return Stability(
-        np.nansum(overlaps, axis=0) / times,
+        np.clip((scores - by_chance) / (1 - by_chance), 0, 1),
         confidence,
         _consensus(refits, shown, n_objects),
         shown,
         {ranking: counts / times[:, np.newaxis] for ranking, counts in on_top.items()},
         {ranking: counts / times[:, np.newaxis] for ranking, counts in of_all.items()},
     )
+
+
+def _overlaps_by_pairing(result: Result, refits: list[Refit]) -> Floats:
+    """Each cluster's overlap if labels are shuffled within pairs that were set aside; else 0.
+
+    Removing a pair's mean leaves mirror images, which fall into opposite clusters even in noise.
+    """
+    if (pairing := pairing_of(result)) is None:
+        return np.zeros(result.n_clusters)
+    codes, random = pd.factorize(pairing)[0], np.random.default_rng(result.settings.seed)
+    totals, times = np.zeros((2, result.n_clusters))
+    for refit in refits * _SHUFFLES:
+        pairs, shuffled = codes[refit.rows], np.empty_like(refit.labels)
+        shuffled[np.argsort(pairs)] = refit.labels[np.lexsort((random.random(len(pairs)), pairs))]
+        for cluster, (_, overlap) in _matches(result.labels[refit.rows], shuffled).items():
+            totals[cluster] += overlap
+            times[cluster] += 1
+    # A cluster of whole donors is not changed by the shuffle, and owes nothing to mirror images.
+    return np.where(totals < _WHOLE_DONORS * times, totals / np.maximum(times, 1), 0)
 
 
 def _differences(result: Result, refit: Refit) -> dict[int, Differences]:

@@ -1,7 +1,7 @@
-"""Sweep a parameter over its range, and suggest the most stable value."""
+"""Sweep a parameter over its range, and suggest a value."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,8 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.jobs import run_each
 from ..runtime.progress import stage
-from ..settings import Settings
+from ..settings import Preparation, Settings
+from .recommending import Recommendation, recommendation
 from .refits import refit_on_subsample
 from .slider import travel
 
@@ -43,9 +44,11 @@ class Sweep:
     degenerate : ndarray of bool
         Results that were flagged, such as a single cluster. They are never suggested.
     suggested : value or None
-        The most stable. Among values that are as good, the most clusters, or on other sliders
-        the middle one of those that weigh the features unevenly.
-        None if every result is degenerate.
+        For "n_clusters", the one that `recommend` ranks first; None if it sees one cloud.
+        Otherwise the most stable, or among those as good the middle one of those that weigh the
+        features unevenly. None if every result is degenerate.
+    is_by_evidence : bool
+        Whether `suggested` follows the evidence of `recommend`, and not the stability.
     """
 
     parameter: str
@@ -55,10 +58,13 @@ class Sweep:
     stability: Floats
     degenerate: Booleans
     suggested: Any
+    is_by_evidence: bool = False
 
     @property
     def verdict(self) -> str:
         """The suggestion in words, with the reason if another value scores higher."""
+        if self.suggested is None and not self.degenerate.all():
+            return "There is nothing to suggest: the data shows no clear sign of groups."
         if self.suggested is None:
             return (
                 "Every value gives a degenerate result, so there is nothing to suggest. Try "
@@ -66,15 +72,17 @@ class Sweep:
             )
         score, best = self.stability[self.values.index(self.suggested)], self.stability.argmax()
         text = f"Suggested: {_text(self.suggested)}, with a stability of {score:.2f}."
-        if round(self.stability[best], 2) > round(score, 2):
+        if self.is_by_evidence:
+            text += (
+                " It has the most evidence, which counts distinct clusters as well as stable ones."
+            )
+        elif round(self.stability[best], 2) > round(score, 2):
             why = "is about as stable, and lies in the middle of the good values"
             if self.parameter == "n_clusters":
                 why = "is about as stable, and tells more groups apart"
             text += f" {_text(self.values[best])} scores {self.stability[best]:.2f}, but "
             text += "its result is degenerate." if self.degenerate[best] else f"this {why}."
-        return (
-            text if score >= _STABLE else f"{text} That is low: no value gives clusters to rely on."
-        )
+        return text if score >= _STABLE else f"{text} That stability is too low to rely on."
 
 
 def _text(value: Any) -> str:
@@ -87,22 +95,34 @@ def sweep(
     values: Sequence[Any] | None = None,
     *,
     n_resamples: int = 8,
+    advice: Recommendation | None = None,
 ) -> Sweep:
     """Repeat the analysis of `result` over the range of one parameter, and suggest a value.
 
     By default the parameter is the method's main one (h, lambda, ...), and the values are spread
-    over its slider. Pass "n_clusters" for k.
+    over its slider. Pass "n_clusters" for k, whose suggestion is that of `recommend`; `advice` is
+    the outcome of `recommendation` for this data, if it is at hand.
     """
     described = {each.name: each for each in result.method.parameters if each.stops}
     name = parameter or result.method.main_parameter(result.settings).name
     if values is None and name not in described:
         raise ValueError(f"Give the values of {name!r}, or choose among {', '.join(described)}.")
-    values = tuple(_default_values(described[name], result) if values is None else values)
+    if name == "n_clusters" and not advice:
+        with stage(0, 0.1):
+            advice = _advice_for(result)
+    advice = advice if name == "n_clusters" else None
+    if values is None:
+        values = _default_values(described[name], result)
+        values = sorted({*values, advice.best_k}) if advice and advice.best_k > 1 else values
+    values = tuple(values)
     if not values:
         raise ValueError("There are no values to try: give some, or use data with more objects.")
     n_resamples = check_integer("n_resamples", n_resamples, 1)
     tasks = [result.settings.without("cut_height").with_parameters(**{name: x}) for x in values]
-    tried = run_each(_evaluate, (result.dataset, n_resamples, Cache(max_entries=8)), tasks, "Value")
+    with stage(0.1 if advice else 0, 1):
+        tried = run_each(
+            _evaluate, (result.dataset, n_resamples, Cache(max_entries=8)), tasks, "Value"
+        )
     labels, effective, scores, degenerate = zip(*tried, strict=True)
     n_features = result.weights.shape[1]
     flat = [each.min(initial=n_features) > _UNIFORM_WEIGHT_SHARE * n_features for each in effective]
@@ -110,9 +130,31 @@ def sweep(
         np.array(scores), np.array(degenerate), np.array(flat), name == "n_clusters"
     )
     suggested = None if best is None else values[best]
-    return Sweep(
+    found = Sweep(
         name, values, np.array(labels), effective, np.array(scores), np.array(degenerate), suggested
     )
+    return _following(advice, found) if advice else found
+
+
+def _advice_for(result: Result) -> Recommendation:
+    """That of `recommend`; under the result's preparation, if that is none of its choices."""
+    given, seed = result.settings.preparation, result.settings.seed
+    as_chosen = replace(given, n_features=Preparation.n_features, standardise_samples=False)
+    is_usual = as_chosen == Preparation(adjust_for=given.adjust_for)
+    preparation = None if is_usual else given
+    return recommendation(
+        result.dataset, seed=seed, preparation=preparation, adjust_for=given.adjust_for
+    )
+
+
+def _following(advice: Recommendation, found: Sweep) -> Sweep:
+    """`found`, suggesting the best by `advice` of the numbers of clusters that it has."""
+    if advice.best_k == 1:
+        return replace(found, suggested=None, is_by_evidence=True)
+    ranked = [advice.k_values[at] for at in np.argsort(np.negative(advice.k_scores), kind="stable")]
+    usable = [x for x, is_bad in zip(found.values, found.degenerate, strict=True) if not is_bad]
+    best = next((count for count in (advice.best_k, *ranked) if count in usable), None)
+    return found if best is None else replace(found, suggested=best, is_by_evidence=True)
 
 
 def _evaluate(

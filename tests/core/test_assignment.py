@@ -91,6 +91,40 @@ def test_a_sample_unlike_every_cluster_gets_minus_one():
     assert not table["confidence"][:4].any()
 
 
+def test_a_class_that_the_fit_has_not_seen_is_seldom_placed_with_confidence():
+    random, kinds = np.random.default_rng(0), np.arange(600) % 4
+    centres = random.normal(0, 0.6, (4, 300)) * (random.random((4, 300)) < 0.4)
+    centres[3] += 0.7 * centres[0]  # The new kind is a close relative of a known one.
+    values = centres[kinds] + random.normal(size=(600, 300)) * random.lognormal(0, 0.06, (600, 1))
+    fitted = Dataset(values[:120][kinds[:120] < 3])
+    table = assign(analyse(fitted, Settings("lac", {"n_clusters": 3})), Dataset(values[120:]))
+    new, known = table[kinds[120:] == 3], table[kinds[120:] < 3]
+    assert (new["cluster"] >= 0).mean() > 0.5
+    assert (new["confidence"] >= 0.9).mean() < 0.2
+    assert (known["cluster"] >= 0).mean() >= 0.9
+    assert known["confidence"].median() > new["confidence"].quantile(0.9)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda x: x * np.log(2), "other units"),
+        (lambda x: x + 6, "other units"),
+        (lambda x: x[:, ::-1], "genes' names"),
+        (lambda x: x + np.random.default_rng(5).normal(0, 0.9, 600), "another batch"),
+    ],
+)
+def test_when_all_get_minus_one_the_likely_cause_is_named(change, cause):
+    result = analyse(
+        Dataset(np.log2(OLD.values / OLD.values.mean(axis=1, keepdims=True) * 500 + 1))
+    )
+    logs = np.log2(NEW.values / NEW.values.mean(axis=1, keepdims=True) * 500 + 1)
+    table = assign(result, Dataset(change(logs)))
+    assert set(table["cluster"]) == {-1}
+    assert cause in table.attrs["notes"][-1]
+    assert cause not in " ".join(assign(result, Dataset(logs)).attrs["notes"])
+
+
 def test_confidence_falls_between_the_clusters():
     result = analyse(
         cohort(shift=0.35), Settings(preparation=Preparation(features=list(range(80))))

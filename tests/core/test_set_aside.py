@@ -23,6 +23,7 @@ from subclust_core.plot_data.adjustment import factor_maps
 from subclust_core.plot_data.gene_values import values_of
 from subclust_core.runtime.cache import Cache
 from subclust_core.validation.recommending import recommendation
+from subclust_core.validation.refits import refit_on_subsample
 from tests.core.cohort import cohort
 from tests.reference import reference_path
 
@@ -146,3 +147,21 @@ def test_the_search_for_groups_sets_it_aside_too():
     first = discover(DATA, 3, preparation=Preparation(adjust_for="batch"))[0]
     assert KNOWN["class"].iloc[first.members].nunique() == 1
     assert len(first.members) == 18
+
+
+@pytest.mark.parametrize("title", ["donor", "line"])
+@pytest.mark.parametrize("recommended", [True, False])
+def test_five_clearly_treated_pairs_are_stable_once_the_donor_is_set_aside(title, recommended):
+    random, donors = np.random.default_rng(0), np.arange(10) // 2
+    logs = random.normal(7, 1.5, 1500) + random.normal(0, 1, (5, 1500))[donors]
+    logs += random.normal(0, 0.25, (10, 1500))
+    logs[::2, :150] += random.choice([-1.5, 1.5], 150)
+    sheet = pd.DataFrame({title: [f"d{x}" for x in donors]})
+    data = Dataset(random.poisson(2**logs), object_annotations=sheet)
+    settings = Settings(preparation=Preparation(adjust_for=(title,)))
+    result = analyse(
+        data, recommend(data, None, 2, adjust_for=(title,)) if recommended else settings
+    )
+    assert stability(result).clusters.min() >= 0.85
+    rows = refit_on_subsample(result, 0).rows
+    assert np.bincount(donors[rows]).tolist().count(2) == len(rows) / 2 == 4

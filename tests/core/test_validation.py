@@ -20,6 +20,7 @@ from subclust_core.methods.registry import METHODS
 from subclust_core.runtime.progress import Cancelled, watched
 from subclust_core.simulations.cosa import hidden_group
 from subclust_core.simulations.planted import one_cloud, spread_clusters
+from subclust_core.validation.recommending import recommendation
 
 GOLUB = analyse(load_sample("golub"))
 BLOBS = Dataset(make_blobs(80, centers=10 * np.eye(4, 8), random_state=0)[0], expression=True)
@@ -162,6 +163,17 @@ def test_one_cloud_is_not_called_clustered(n_factors):
 )
 def test_real_structure_is_found(dataset, settings):
     assert check_structure(analyse(dataset, settings), n_null=24).clustered
+
+
+def test_the_sweep_suggests_the_k_that_is_recommended_and_a_given_k_is_not_called_so():
+    golub = load_sample("golub")
+    advice, told = recommendation(golub), recommendation(golub, n_clusters=9)
+    found = sweep(analyse(golub, told.settings), "n_clusters", n_resamples=2)
+    assert found.suggested == advice.settings.parameters["n_clusters"] == told.best_k
+    assert advice.headline.startswith("Recommended: ")
+    assert "Recommended" not in told.headline
+    noise = analyse(one_population("noise", 0))
+    assert "nothing to suggest" in sweep(noise, "n_clusters", [2, 3], n_resamples=2).verdict
 
 
 def one_population(kind, seed):

@@ -104,7 +104,7 @@ class StatusBar(Viewer):
                 if not advice.has_structure and len(objects.names) >= LEAST_FOR_VERDICT:
                     remarks.insert(0, advice.summary)
                 elif not store.state.shows_summary:
-                    remarks.append(f"Recommended: {advice.summary}")
+                    remarks.append(advice.headline)
             text = (
                 f"{result.dataset.name}: {counted(len(objects.names), objects.noun)} on "
                 f"{counted(len(features.names), features.noun)}. " + " ".join(filter(None, remarks))

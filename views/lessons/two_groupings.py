@@ -57,7 +57,8 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
             "The Groups tab tries many splits, each judged on its own few genes, and never sees "
             f"the labels. Its second group rests on {counted(len(run.second_genes), 'genes')}. "
             + verdict,
-            f"{_agreement(run.second_group)}<br>p = {live(run.p_value, '.2g')}",
+            f"{_agreement(run.second_group)}<br>"
+            f"p {'≤' if run.p_is_at_floor else '='} {live(run.p_value, '.2g')}",
             [
                 _table("The second group's genes", own, run.second_group.labels, found),
                 _map("Those genes alone", own, found),

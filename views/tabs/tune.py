@@ -22,8 +22,9 @@ from .tab import Tab
 
 _COUNT = "n_clusters"
 _ABOUT = (
-    "Suggest tries every value of the setting, and picks one whose clusters change least when "
-    "samples are left out. Settle the number of clusters first."
+    "Suggest tries every value of the setting. It picks the number of clusters with the most "
+    "evidence, and for other settings the value whose clusters change least when samples are left "
+    "out. Settle the number of clusters first."
 )
 
 
@@ -80,9 +81,9 @@ class TuneTab(Tab):
         # Drop a pending suggestion if its sweep was stopped or replaced.
         self._suggestion_pending &= self._sweeping.busy and key == self._key
         self._key = key
-        self._sweeping.set_work(
-            key, partial(sweep, result, self._parameter), start=is_quick(result, 120)
-        )
+        advice = self.store.displayed.state.recommendation
+        work = partial(sweep, result, self._parameter, advice=advice)
+        self._sweeping.set_work(key, work, start=is_quick(result, 120))
         self._mark_current()
 
     def _choose(self, name: str) -> None:
