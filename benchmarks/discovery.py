@@ -1,4 +1,4 @@
-"""How well, how safely and how fast `discover` finds groups. Writes docs/discovery_results.md.
+"""How well and how fast `discover` finds groups. Writes docs/discovery_results.md.
 
 Run `python -m benchmarks.discovery`, with SUBCLUST_REFERENCE_DATA set. It exits with status 1 if a
 required figure is missed. Name parts, such as `speed`, to measure only those.

@@ -21,19 +21,16 @@ from benchmarks.reference import reference_path
 from benchmarks.report import Table, run_parts
 from subclust_core import (
     Dataset,
-    Preparation,
     Settings,
     analyse,
-    check_structure,
     compare,
-    load_sample,
     read_dataset,
 )
 from subclust_core.arrays import Floats, Integers
 from subclust_core.methods.registry import METHODS
 from subclust_core.simulations.cosa import hidden_group
 from subclust_core.simulations.lac import example_2
-from subclust_core.simulations.planted import one_cloud, spread_clusters
+from subclust_core.simulations.planted import spread_clusters
 
 SEEDS = range(3)
 REAL = {
@@ -156,37 +153,9 @@ def planted() -> Table:
     )
 
 
-def structure() -> Table:
-    rows, misses = [], []
-    trials = {"lac": 60, "cosa": 60, "wams": 20, "ric": 20, "fpc": 20}
-    for method, count in trials.items():
-        settings = Settings(method, preparation=Preparation(n_features=100))
-        row = {"method": METHODS[method].name}
-        for name, n_factors in (("pure noise", 0), ("one correlated Gaussian", 3)):
-            clouds = (Dataset(one_cloud(40, 400, n_factors, seed=seed)) for seed in range(count))
-            alarms = sum(check_structure(analyse(cloud, settings)).clustered for cloud in clouds)
-            row[name] = f"{alarms} of {count}"
-            if alarms > 0.1 * count:
-                misses.append(
-                    f"{row['method']} called {name} clustered in {alarms} of {count} trials."
-                )
-        p_value = check_structure(analyse(load_sample("all"), Settings(method))).p_value
-        rows.append({**row, "p on ALL": f"{p_value:.2f}"})
-        if p_value >= 0.05:
-            misses.append(f"{row['method']} did not find structure in ALL.")
-    return Table(
-        "The check for structure",
-        "Trials called clustered at the 5 % level, on 40 × 400 with the 100 most variable genes "
-        "kept. The smallest possible p is 0.02.",
-        pd.DataFrame(rows),
-        misses=tuple(misses),
-    )
-
-
 if __name__ == "__main__":
     parts = {
         "Real data": lambda: [real()],
         "Planted data": lambda: [planted()],
-        "False alarms": lambda: [structure()],
     }
     run_parts("quality.md", INTRODUCTION, parts)

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.io import mmread
 
-from subclust_core import Dataset
+from subclust_core import Dataset, read_dataset
 from subclust_core.arrays import Floats
 
 
@@ -35,6 +35,11 @@ def expression_sets() -> Iterator[tuple[str, Dataset, np.ndarray]]:
         table = pd.read_csv(folder / entry["file"], index_col=0)
         classes = table.pop("class").to_numpy(str)
         yield name, Dataset(table.to_numpy(float)), classes
+
+
+def reference_h5ad(folder: str, name: str) -> Dataset:
+    """One of the "cells" or the "cohorts"."""
+    return read_dataset(reference_path("").parent / folder / f"{name}.h5ad")
 
 
 def classic3() -> tuple[sparse.csr_array, np.ndarray]:

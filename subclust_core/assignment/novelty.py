@@ -14,7 +14,7 @@ _COVERAGE = 0.9995
 # A small cluster's typical distance is drawn towards everyone's, as if by so many more members.
 _PRIOR_MEMBERS = 2
 _PRIOR_MEMBERS_FOR_SPREAD, _FREEDOM = 5, 10
-_NEW_KIND_SHARE = 0.2
+_NEW_KIND_SHARE = 0.3
 """How many new samples are taken to be of a kind that the fit has not seen, before looking."""
 # Quantiles of how far a new kind lies from a cluster, in multiples of the nearest other cluster.
 _NEW_KIND_OFFSETS = stats.expon.ppf((np.arange(40) + 0.5) / 40)

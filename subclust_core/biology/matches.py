@@ -18,7 +18,7 @@ _LEAST_EFFECT, _WORRYING_EFFECT = 0.3, 0.5
 _CLOSE, _PARTIAL = 0.8, 0.5
 # Several classes are named only if they match this much better than one.
 _BETTER = 0.1
-_MOST_LEVELS = 30
+_MOST_LEVELS, _FEW = 30, 10
 _Row = dict[str, Any]
 
 
@@ -62,7 +62,8 @@ def _best_match(rows: list[_Row]) -> _Row | None:
 def _is_match(row: _Row, least: float) -> bool:
     """Significant and not slight; or all but perfect, since a few samples never are significant."""
     effect = row["effect"]
-    return bool((row["q"] <= LEVEL and effect >= least) or (effect >= 0.85 and row["p"] <= 0.1))
+    is_all_that_few_can_show = row["n"] <= _FEW and effect >= 0.85 and row["p"] <= 0.1
+    return bool((row["q"] <= LEVEL and effect >= least) or is_all_that_few_can_show)
 
 
 def _stated_q(row: _Row) -> str:

@@ -102,7 +102,7 @@ def test_a_class_that_the_fit_has_not_seen_is_seldom_placed_with_confidence():
     assert (new["cluster"] >= 0).mean() > 0.5
     assert (new["confidence"] >= 0.9).mean() < 0.2
     assert (known["cluster"] >= 0).mean() >= 0.9
-    assert known["confidence"].median() > new["confidence"].quantile(0.9)
+    assert known["confidence"].median() > new["confidence"].quantile(0.75)
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,12 @@ def test_a_sparse_table_gets_a_p_value_that_holds_its_level():
     assert "match none" in describe_match(table)
 
 
+def test_an_annotation_of_many_levels_is_no_match_for_its_large_effect_alone():
+    random = np.random.default_rng(0)
+    dates = {f"date {at}": [f"d{x}" for x in random.integers(90, size=36)] for at in range(60)}
+    assert "match none" in describe_match(associate(annotated(**dates)))
+
+
 def test_technical_matches_are_warned_of_and_others_are_not():
     assert "best match “class”" in describe_match(table := associate(RESULT))
     assert not technical_warning(table)

@@ -1,0 +1,83 @@
+"""The check for structure, and the quicker verdict of `recommend`."""
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import adjusted_rand_score
+
+from benchmarks.reference import expression_sets
+from benchmarks.report import Table
+from subclust_core import Dataset, Preparation, Settings, analyse, check_structure, load_sample
+from subclust_core.methods.registry import METHODS
+from subclust_core.simulations.planted import one_cloud
+from subclust_core.validation.recommending import recommendation
+
+from .populations import populations
+from .rates import LEVEL, of, too_many
+
+_TRIALS, _METHOD_TRIALS, _LEAST_ARI, _LEAST_POWER = 40, 20, 0.6, 0.75
+_SHAPES = ("separate groups", "gradient", "outliers", "one cloud")
+
+
+def _one_population() -> Table:
+    trials = []
+    for number, (kind, dataset) in enumerate(populations(_TRIALS, seed=2)):
+        count, advice = 2 + number % 3, recommendation(dataset, "lac", 2 + number % 3)
+        settings = advice.settings if number % 2 else Settings("lac", {"n_clusters": count})
+        check = check_structure(analyse(dataset, settings), n_null=24)
+        trials.append((kind, check.shape, check.p_value < LEVEL, advice.has_structure))
+    table = pd.DataFrame(
+        trials, columns=["data", "shape", "unlike a Gaussian", "`recommend` divides it"]
+    )
+    shapes = pd.crosstab(table["data"], table["shape"]).reindex(columns=_SHAPES, fill_value=0)
+    alarms = {str(kind): list(x == _SHAPES[0]) for kind, x in table.groupby("data")["shape"]}
+    return Table(
+        "One population",
+        f"The verdicts on {_TRIALS} simulated sets of each kind, of 30 to 200 samples. LAC is "
+        "asked for 2 to 4 clusters, with the recommended and the default settings in turn. "
+        "*Separate groups* is a false alarm.",
+        shapes.join(table.drop(columns="shape").groupby("data").sum()),
+        "The last two columns are the tests against one Gaussian, in the check and in `recommend`. "
+        "They do not look for a gap, so only the row for one Gaussian counts against them.",
+        too_many(alarms),
+    )
+
+
+def _real() -> Table:
+    rows = []
+    for name, dataset, classes in expression_sets():
+        result = analyse(dataset, recommendation(dataset, None, len(set(classes))).settings)
+        if (agreement := adjusted_rand_score(classes, result.labels)) >= _LEAST_ARI:
+            check = check_structure(result)
+            rows.append((name, f"{agreement:.2f}", f"{check.gap_p_value:.3f}", check.shape))
+    table = pd.DataFrame(rows, columns=["set", "ARI", "p for a gap", "verdict"])
+    found = list(table["verdict"] == _SHAPES[0])
+    return Table(
+        "Real groups",
+        "The sets whose classes the recommended settings, told k, recover with an ARI of "
+        f"{_LEAST_ARI}.",
+        table,
+        f"Power: {of(found)} are called separate groups.",
+        () if np.mean(found) >= _LEAST_POWER else (f"Only {of(found)} are separate groups.",),
+    )
+
+
+def _each_method() -> Table:
+    rows, alarms = [], {}
+    for key in ("lac", "cosa", "wams", "ric", "fpc"):
+        settings, name = Settings(key, preparation=Preparation(n_features=100)), METHODS[key].name
+        clouds = (Dataset(one_cloud(40, 400, 3 * (x % 2), seed=x)) for x in range(_METHOD_TRIALS))
+        checks = [check_structure(analyse(cloud, settings), n_null=24) for cloud in clouds]
+        alarms[name] = [check.clustered for check in checks]
+        real = check_structure(analyse(load_sample("all"), Settings(key)), n_null=24)
+        rows.append((name, of([x.p_value < LEVEL for x in checks]), of(alarms[name]), real.shape))
+    return Table(
+        "Each method",
+        "Each method's defaults on one Gaussian of 40 × 400, with and without correlations, with "
+        "the 100 most variable genes kept; and on ALL.",
+        pd.DataFrame(rows, columns=["method", "unlike a Gaussian", "separate groups", "ALL"]),
+        misses=too_many(alarms),
+    )
+
+
+def tables() -> list[Table]:
+    return [_one_population(), _real(), _each_method()]
