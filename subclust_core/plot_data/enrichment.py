@@ -61,7 +61,7 @@ class Dots(NamedTuple):
         return (
             f"Each cluster's best gene sets. The largest dot is {self.overlaps.max(initial=0):.0f} "
             f"of its top genes. Darker is more significant, up to q = {_DARKEST_Q:g}; a grey dot "
-            f"has q > {LEVEL}, and could be chance. {CIRCULAR}"
+            f"has q > {LEVEL}, and could be chance."
         )
 
 

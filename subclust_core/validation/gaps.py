@@ -81,6 +81,7 @@ def _places(values: Floats, n_first: int) -> Floats:
             first.mean(axis=0) - (second.sum(axis=0) - second) / (len(second) - 1),
         ]
     )
+    lines *= np.abs(lines)  # The features that differ most count most, since groups hide in a few.
     return (values * lines).sum(axis=1) / np.maximum(np.linalg.norm(lines, axis=1), 1e-300)
 
 

@@ -109,7 +109,7 @@ class StabilityPlot(SweepCard):
             }
             if sweep.suggested is not None:
                 best = sweep.values.index(sweep.suggested)
-                self._best.data = {"x": [best], "y": [scores[best]], "text": ["best"]}
+                self._best.data = {"x": [best], "y": [scores[best]], "text": ["suggested"]}
         self.explain(
             "Agreement of the result with those on resamples; 1 is the same. Hollow: degenerate, "
             "never suggested."

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...plot_data.adjustment import FactorMap
-from ...plot_data.enrichment import Enrichments
+from ...plot_data.enrichment import CIRCULAR, Enrichments
 from ...plot_data.overview import Overview, survival_in
 from ...plot_data.palette import cluster_color
 from ...plot_data.profiles import CAPTION, profiles_of
@@ -29,7 +29,7 @@ def enrichment(figure: Figure, found: Enrichments | str) -> str:
     axes.set(xlim=(-0.6, n_clusters - 0.4), ylim=(n_rows - 0.4, -0.6))
     axes.grid(color="#E6E6E6", linewidth=0.5)
     axes.set_axisbelow(True)
-    return found.dots.caption
+    return f"{found.dots.caption} {CIRCULAR}"
 
 
 def survival(figure: Figure, shown: Overview) -> str:

@@ -60,7 +60,7 @@ def survival(found: Survival, result: Result, ink: str = INK) -> Any:
         ylabel="Share without the event",
         ylim=(0, 1.04),
         show_legend=True,
-        legend_position="bottom_left",
+        legend_position="top_right",
         legend_opts={"background_fill_alpha": 0, "border_line_alpha": 0, "label_text_color": ink},
     )
 
