@@ -8,10 +8,11 @@ import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
-from subclust_core import Preparation, Session, Settings, analyse, associate, read_dataset
+from subclust_core import Dataset, Preparation, Session, Settings, analyse, associate, read_dataset
 from subclust_core.annotation.columns import Columns
 from subclust_core.cli import main
 from tests.core.cohort import cohort, write_counts
+from tests.references import recorded
 
 ROWS, RANDOM = np.arange(40), np.random.default_rng(0)
 POOL, AGE = ROWS // 4 + 1, RANDOM.integers(20, 85, 40)
@@ -56,6 +57,15 @@ def agreement(labels):
 def test_numbered_batches_are_removed_as_levels_unless_the_user_says_otherwise():
     assert agreement(without(pooled(), "pool").labels) == 1
     assert agreement(without(pooled().treat({"pool": "numeric"}), "pool").labels) < 0.2
+
+
+def test_pools_and_ages_are_removed_as_limma_removes_them():
+    limma = recorded("limma")["removeBatchEffect"]
+    sheet = pd.DataFrame({"pool": limma["pool"], "patient_age": limma["age"]})
+    data = Dataset(np.array(limma["values"]), object_annotations=sheet)
+    result = analyse(data, Settings(preparation=Preparation(adjust_for=tuple(sheet))))
+    adjusted = result.prepared.expressed.values(np.arange(5))
+    np.testing.assert_allclose(adjusted, limma["adjusted"], atol=1e-5)
 
 
 def test_a_doubtful_type_is_said_beside_the_result_until_it_is_settled():

@@ -13,6 +13,7 @@ from subclust_core.runtime.cache import Cache
 from tests.core.analysed import DATA, EARLY, RESULT
 from tests.core.cohort import IDS, SYMBOLS, T_CELL, cohort
 from tests.core.examples import GENES
+from tests.references import recorded
 
 
 def test_enrichment_equals_scipys_tests_against_the_genes_analysed(tmp_path):
@@ -73,6 +74,15 @@ def test_random_groups_seldom_have_a_set_although_its_genes_are_correlated():
     values[:20, :25] += 3
     planted = enrich(analyse(Dataset(values + 8, expression=True)), range(20), sets, n_genes=50)
     assert planted["set"][planted["q"] <= 0.05].tolist() == ["0"]
+
+
+def test_the_sets_that_are_significant_are_those_of_limmas_camera():
+    camera = recorded("limma")["camera"]
+    result = analyse(Dataset(np.array(camera["values"]), expression=True))
+    sets = {f"{at:02}": result.dataset.feature_names[10 * at :][:10] for at in range(20)}
+    table = enrich(result, range(12), sets, n_genes=25).sort_values("set")
+    assert (table["q"] <= 0.05).tolist() == camera["raised"]
+    assert (table["p"] * 20 <= 0.05).sum() > sum(camera["raised"]) > 0
 
 
 def test_random_groups_of_real_patients_seldom_have_a_term():
