@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..arrays import Integers
 from . import titles
-from .events import guess_event, guess_time
+from .events import endpoint_named, guess_event, guess_time, names_outcome
 from .types import TYPES, Guess, as_numbers, guess_type, without_placeholders
 
 ROLES = {
@@ -18,15 +18,15 @@ ROLES = {
     "donor": "The donor or patient",
     "technical": "Technical, such as a batch",
     "time": "Survival time",
-    "event": "Event: 1 or yes means it happened",
-    "censoring": "Censoring: 1 or yes means no event",
+    "event": "Event: yes, or the higher value, if it happened",
+    "censoring": "Censoring: yes, or the higher value, if it did not",
 }
 """The roles, in words. Those that make better known classes come first."""
 EVENT_ROLES = ("event", "censoring")
 Corrections = tuple[tuple[str, str], ...]
 """Pairs of a title and one of `TYPES` or `ROLES`. Later ones win."""
 _GIVEN = "as given"
-_MOST_CLASSES, _LEAST_DONORS = 30, 3
+_MOST_CLASSES, _LEAST_DONORS, _MOST_WORDS = 30, 3, 4
 _TCGA_PATIENT = re.compile(r"TCGA[-._]\w\w[-._]\w{4}")
 
 
@@ -174,14 +174,16 @@ def _judged(table: pd.DataFrame, corrections: Corrections) -> dict[str, Column]:
 
 
 def _survival_roles(cells: Mapping[str, pd.Series], given: Mapping[str, Guess]) -> dict[str, Guess]:
-    """Times and events. Either is only an ordinary fact while the other is lacking."""
+    """Times and events. An event needs a time, and a plain "time" needs an outcome beside it."""
     found = {
         title: role
         for title, values in cells.items()
         if (role := given.get(title) or guess_time(title, values) or guess_event(title, values))
     }
     roles = {role.value for role in found.values()}
-    return found if "time" in roles and roles.intersection(EVENT_ROLES) else {}
+    if "time" in roles and (roles.intersection(EVENT_ROLES) or any(map(names_outcome, cells))):
+        return found
+    return {x: role for x, role in found.items() if role.value == "time" and endpoint_named(x)}
 
 
 def _type_for(role: Guess | None, guess: Guess) -> Guess:
@@ -191,11 +193,18 @@ def _type_for(role: Guess | None, guess: Guess) -> Guess:
     return Guess("numeric" if role.value == "time" else "categorical", "")
 
 
+def _could_be_donors(values: pd.Series) -> bool:
+    """A few whole words, such as "tumour" and "normal" under "case", are no ids."""
+    levels = values.dropna().unique()
+    are_words = len(levels) <= _MOST_WORDS and all(re.fullmatch(r"\D{4,}", str(x)) for x in levels)
+    return len(levels) >= _LEAST_DONORS and not are_words
+
+
 def _role_by_title(title: str, values: pd.Series, kind: Guess) -> Guess:
     is_categorical = kind.value == "categorical"
     if is_categorical and titles.names_class(title):
         return Guess("class", "the title names classes")
-    if is_categorical and titles.names_donor(title) and values.nunique() >= _LEAST_DONORS:
+    if is_categorical and titles.names_donor(title) and _could_be_donors(values):
         return Guess("donor", "the title names donors")
     if titles.names_technique(title):
         return Guess("technical", "the title names a step of the measuring")

@@ -9,11 +9,19 @@ import pandas as pd
 from ..arrays import Booleans, Floats
 from ..wording import counted, listed
 from .columns import EVENT_ROLES, Column, Columns, how_to_treat
-from .events import can_be_time, endpoint_named, event_codes, guess_event, names_follow_up
+from .events import (
+    can_be_time,
+    endpoint_named,
+    endpoint_of_event,
+    event_codes,
+    guess_event,
+    names_follow_up,
+    unit_named,
+)
 from .titles import names_measurement
 from .types import as_numbers
 
-_MOSTLY = 0.5
+_MOSTLY, _MOST_DISAGREEING = 0.5, 0.1
 
 
 class Endpoint(NamedTuple):
@@ -46,7 +54,7 @@ def survival_choices(columns: Columns) -> tuple[list[str], list[str]]:
 def plain_choice(columns: Columns) -> Choice:
     """The time and event that plainly belong together. Overall survival comes first."""
     times, events = columns.with_role("time"), columns.with_role(*EVENT_ROLES)
-    events.sort(key=lambda event: endpoint_named(event.title) not in ("death", ""))
+    events.sort(key=_precedence)
     for event in events:
         fitting = _times_for(event, times, is_only_event=len(events) == 1)
         if fitting and event.role.doubt:
@@ -57,6 +65,8 @@ def plain_choice(columns: Columns) -> Choice:
                 f"{listed(x.title for x in fitting)}? Choose it under Annotations, or with the "
                 "option survival."
             )
+        if fitting and _has_a_rival(event, events):
+            break
         if fitting:
             return Choice((fitting[0].title, event.title))
     if times and events:
@@ -64,12 +74,38 @@ def plain_choice(columns: Columns) -> Choice:
             question="It is not plain which time belongs to which event. Choose them under "
             "Annotations, or with the option survival."
         )
+    if times:
+        return Choice(
+            question=f"No column plainly says who had the event at “{times[0].title}”. Add one "
+            "that is 1 for the event and 0 otherwise, or choose it under Annotations."
+        )
     return Choice()
+
+
+def _precedence(event: Column) -> tuple[int, bool]:
+    """Death, then an unnamed endpoint, then the others; a sure coding before a doubtful one."""
+    rank = {"death": 0, "": 1}.get(endpoint_of_event(event.title, event.values), 2)
+    return rank, bool(event.role.doubt)
+
+
+def _has_a_rival(event: Column, events: list[Column]) -> bool:
+    """Whether another column has as good a claim to the same endpoint, and says otherwise."""
+
+    def claim(column: Column) -> tuple[str, bool, bool]:
+        endpoint = endpoint_of_event(column.title, column.values)
+        return endpoint, bool(column.role.doubt), column.role.reason == event.role.reason
+
+    def codes(column: Column) -> pd.Series:
+        return pd.Series(event_codes(column.values, column.role.value), dtype=float)
+
+    rivals = [x for x in events if claim(x) == claim(event)]
+    return any((codes(x) - codes(event)).abs().mean() > _MOST_DISAGREEING for x in rivals)
 
 
 def _times_for(event: Column, times: list[Column], *, is_only_event: bool) -> list[Column]:
     """The best candidates: of the same endpoint, else of none; whole columns before halves."""
-    endpoint, events = endpoint_named(event.title), event_codes(event.values, event.role.value)
+    endpoint = endpoint_of_event(event.title, event.values)
+    events = event_codes(event.values, event.role.value)
     if events is None:
         return []
     named = [x for x in times if endpoint_named(x.title) == endpoint]
@@ -162,7 +198,7 @@ def _joined(
         if not seen:
             raise ValueError(
                 f"{time.title!r} is missing for most samples without the event, so a test would "
-                "be wrong. Add their time of last follow-up to it."
+                "be wrong. Add their time of last follow-up to it, in the same unit."
             )
         death, follow_up = time, max(seen, key=lambda x: x.values.count())
     else:
@@ -170,6 +206,11 @@ def _joined(
         halves = [
             x for x in halves if endpoint_named(x.title) == (endpoint_named(event) or "death")
         ]
+        if not halves and _lacks_the_censored(time, 1 - events):
+            raise ValueError(
+                f"{time.title!r} is missing for most samples with the event, so a test would be "
+                "wrong. If their times are in another column, join the two in the same unit."
+            )
         if not (halves and names_follow_up(time.title)):
             return (time.title,), time.values.to_numpy()
         death, follow_up = halves[0], time
@@ -178,10 +219,7 @@ def _joined(
 
 
 def _same_unit(*times: Column) -> bool:
-    units = {
-        x for time in times for x in ("day", "week", "month", "year") if x in time.title.lower()
-    }
-    return len(units) <= 1
+    return len({unit_named(time.title) for time in times} - {""}) <= 1
 
 
 def _patients(columns: Columns, times: Floats, events: Floats) -> pd.Series | None:

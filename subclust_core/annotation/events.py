@@ -23,16 +23,34 @@ _ENDPOINTS = {
 _FOLLOW_UP = r"follow ?up|fu|futime|contact|last known"
 _UNITS = r"time|(day|week|month|year)s|yrs|mos?|duration"
 _NOT_SURVIVAL = r"age|birth|dates?|year of|cause|score|risk|probability|rate|size|count"
+_AT_BASELINE = r"at (diagnosis|baseline|presentation|surgery)|baseline|initial|prior|history|family"
 _FILLERS = r"status|event|indicator|ind|censor(ed|ing)?|cens|cnsr|is|has|to|in|last|of|\d"
 _CENSORING = r"censor(ed|ing)?|cens|cnsr"
-_HAPPENED = r"dead|died|death|deceased|event|relapsed?|recurre(?:d|nce)|progress(?:ed|ion)"
-_SPARED = r"alive|living|censored|no (?:event|relapse|recurrence|progression)|\w+ ?free"
+_HAPPENED = r"dead|died|dod|death|deceased|event|relapsed?|recurre(?:d|nce)|progress(?:ed|ion)"
+_SPARED = r"alive|living|ned|awd|censored|no (?:event|relapse|recurrence|progression)|\w+ ?free"
 _BINARY = {"1": 1, "true": 1, "yes": 1, "y": 1, "0": 0, "false": 0, "no": 0, "n": 0}
 
 
 def endpoint_named(title: str) -> str:
     """The endpoint that a title names, such as "death" for "OS_MONTHS"; "" for a plain "time"."""
     return next((name for name, words in _ENDPOINTS.items() if has_word(title, words)), "")
+
+
+def endpoint_of_event(title: str, cells: pd.Series) -> str:
+    """The endpoint that an event's title names, or else "death" if its values speak of that."""
+    says_death = any(endpoint_named(level) == "death" for level in _levels(cells))
+    return endpoint_named(title) or ("death" if says_death else "")
+
+
+def names_outcome(title: str) -> bool:
+    """Whether the title is of how a follow-up ended, however that is coded."""
+    return bool(re.fullmatch(rf"(({_FILLERS}|outcome) ?)+", words_of(title)))
+
+
+def unit_named(title: str) -> str:
+    """The first letter of the unit of time in a title, or ""."""
+    found = re.search(r"\b(days?|weeks?|wks?|months?|mos?|mths?|years?|yrs?)\b", words_of(title))
+    return found[0][0] if found else ""
 
 
 def names_follow_up(title: str) -> bool:
@@ -65,7 +83,11 @@ def guess_time(title: str, cells: pd.Series) -> Guess | None:
 def guess_event(title: str, cells: pd.Series) -> Guess | None:
     """The role "event" or "censoring", if the column plainly says who had an event."""
     levels = _levels(cells)
-    if not levels or event_codes(cells, "event") is None or has_word(title, _NOT_SURVIVAL):
+    if (
+        not levels
+        or event_codes(cells, "event") is None
+        or has_word(title, f"{_NOT_SURVIVAL}|{_AT_BASELINE}")
+    ):
         return None
     if any(_said_in(level) is not None for level in levels):
         return Guess("event", "its values say so")
@@ -73,13 +95,16 @@ def guess_event(title: str, cells: pd.Series) -> Guess | None:
         is_reversed = any(_binary(levels).get(code, said) != said for code, said in legend.items())
         return Guess("censoring" if is_reversed else "event", "its title gives the coding")
     is_bare = re.fullmatch(rf"(({_FILLERS}|{_FOLLOW_UP}) ?)+", words_of(title))
-    if not (endpoint_named(title) or is_bare):
+    has_legend = bool(
+        re.search(r"\b[012] ?[=:]|[=:] ?[012]\b", title)
+    )  # One that was not understood.
+    if not (endpoint_named(title) or is_bare or (has_legend and has_word(title, "status|event"))):
         return None
-    says_spared = has_word(title, r"alive|living|survived|survivor|censored|cnsr")
+    says_spared = has_word(title, r"alive|living|surviv(ed|or|ing)|censored|cnsr")
     role = "censoring" if says_spared or has_word(title, _CENSORING) else "event"
     # Tables use "censor" and "relapse_free" for either coding.
-    is_unclear = has_word(title, _HAPPENED if says_spared else rf"{_CENSORING}|free$|^survival$")
-    doubt = "its title does not say which value is the event" if is_unclear else ""
+    is_unclear = has_word(title, _HAPPENED if says_spared else rf"{_CENSORING}|free$|survival$")
+    doubt = "its title does not say which value is the event" if is_unclear or has_legend else ""
     return Guess(role, "two values, under a title of survival", doubt)
 
 

@@ -7,6 +7,7 @@ _TECHNICAL = (
     r"|instrument|platform|kit|cent(er|re)|lab|experiment|missing|detected|mito|mt|umis?"
     r"|[nt](otal)? ?(counts?|genes|features?)|size ?factors?"
 )
+_CLINICAL = r"mutat\w+|invasion|status|death|birth|diagnosis|seen|follow ?up|remission|cr|relapse"
 _DONORS = r"donor|patient|subject|individual|participant|person|animal|mouse|case"
 _CODES = (
     rf"{_DONORS}|batch|lane|flow ?cell|plate|chip|slide|run|pool|cent(er|re)|site|lab|experiment"
@@ -33,7 +34,7 @@ def has_word(title: str, pattern: str) -> bool:
 
 def names_technique(title: str) -> bool:
     """Whether it is about the measuring, as a batch or a library size is."""
-    return has_word(title, _TECHNICAL)
+    return has_word(title, _TECHNICAL) and not has_word(title, _CLINICAL)
 
 
 def names_measurement(title: str) -> bool:
@@ -49,7 +50,7 @@ def names_code(title: str) -> bool:
 
 def names_donor(title: str) -> bool:
     """Whether it names the person or animal that a sample came from."""
-    return _ends_in(title, _DONORS) and names_code(title)
+    return _ends_in(title, _DONORS) and names_code(title) and not has_word(title, "of")
 
 
 def names_class(title: str) -> bool:

@@ -18,6 +18,9 @@ _PLACEHOLDER = re.compile(
     r"|not[ _](available|reported|applicable|evaluated)|unknown|missing",
     re.IGNORECASE,
 )
+_WORDED_NUMBER = (
+    r"^(?P<before>[^\d<>-]*?)\s*[<>]?=?\s*(?P<number>-?\d+(?:\.\d+|,\d\d?)?)\s*(?P<after>[^\d,]*)$"
+)
 _MOST_CODES, _LEAST_PER_CODE = 8, 3
 _MOST_WORDS = 0.1  # The share of a numeric column's cells that may be other text.
 
@@ -41,8 +44,18 @@ def without_placeholders(cells: pd.Series) -> pd.Series:
 def as_numbers(cells: pd.Series) -> pd.Series:
     """`cells` as floats, with NaN for whatever is no finite number."""
     plain = cells if pd.api.types.is_numeric_dtype(cells) else cells.astype(object)
+    if plain.dtype == object and names_measurement(str(cells.name)):
+        plain = _without_units(plain)
     numbers = pd.to_numeric(plain, errors="coerce").to_numpy(float, na_value=np.nan)
     return pd.Series(np.where(np.isfinite(numbers), numbers, np.nan), cells.index, name=cells.name)
+
+
+def _without_units(cells: pd.Series) -> pd.Series:
+    """The numbers of "54 years", "age: 54", ">89" or "23,5", if all cells have the same words."""
+    parts = cells.astype(str).str.extract(_WORDED_NUMBER)
+    if len(parts[["before", "after"]].dropna().drop_duplicates()) != 1:
+        return cells
+    return parts["number"].str.replace(",", ".").where(parts["number"].notna(), cells)
 
 
 def guess_type(title: str, cells: pd.Series) -> Guess:

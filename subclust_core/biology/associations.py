@@ -160,7 +160,9 @@ def _log_rank(found: Survival) -> Association:
         min(1, found.statistic / n_events) ** 0.5,
         "√(χ² / events)",
         found.p_value,
-        note=" ".join(found.notes),
+        note=" ".join(
+            [f"The event is {found.endpoint.event_title} = {found.endpoint.meaning}.", *found.notes]
+        ),
     )
 
 

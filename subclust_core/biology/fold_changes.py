@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..io.value_scales import are_z_scores, base_of_log1p, usual_base_for_cells
+from ..io.value_scales import are_proportions, are_z_scores, base_of_log1p, usual_base_for_cells
 from ..preparation.expressed import Expressed
 from ..preparation.sparse_view import SparseView, dense
 from ..result import Result
@@ -33,17 +33,19 @@ class FoldChanges(NamedTuple):
 def fold_changes(result: Result, members: Integers, found: Differences) -> FoldChanges:
     """The fold changes of the samples `members`, whose differences from the rest are `found`."""
     cleaned, inside, outside = result.prepared.cleaned, found.group.means, found.rest.means
-    values = dense(cleaned.normalised_rows)
     if are_z_scores(dense(cleaned.raw_rows)):
         return FoldChanges(np.full(len(inside), np.nan), NOT_FOR_Z_SCORES)
-    is_log1p, came_normalised = np.nanmin(values) == 0, cleaned.recipe.normaliser is None
-    told = base_of_log1p(values) if is_log1p and came_normalised else None
-    if not (result.dataset.expression and (told or cleaned.is_logged)):
+    values = dense(cleaned.normalised_rows)
+    # Logarithms with another pseudocount, or centred by gene, have their zeros elsewhere.
+    zeros = np.nan_to_num(np.fmin.reduce(values)) * (np.nanmin(values) < 0)
+    values, came_normalised = values - zeros, cleaned.recipe.normaliser is None
+    share_zero = np.mean(values == 0) - (values == 0).any(axis=0).mean() / len(values)
+    told = base_of_log1p(values) if came_normalised and share_zero > 0 else None
+    is_logged = told or (cleaned.is_logged and not (came_normalised and are_proportions(values)))
+    if not (result.dataset.expression and is_logged):
         return FoldChanges(_log2_ratio(inside, outside), "A fold change is the ratio of the means.")
-    are_cells = is_log1p and (
-        cleaned.is_mostly_zeros
-        or (len(result.dataset.object_names) >= _LEAST_CELLS and np.mean(values == 0) > _MANY_ZEROS)
-    )
+    are_many = len(result.dataset.object_names) >= _LEAST_CELLS
+    are_cells = share_zero > (_MANY_ZEROS if are_many else 0.5)
     base, taken = 2.0, ""
     if came_normalised:
         base = told or (usual_base_for_cells(values) if are_cells else base)
@@ -70,8 +72,12 @@ def _of_linear_means(expressed: Expressed, members: Integers, base: float) -> Fl
         return np.full(len(expressed.cleaned.columns), np.nan)
     design = expressed.design.matrix - expressed.design.matrix.mean(axis=0)
     sides = np.column_stack([is_member, ~is_member]).astype(float)
-    sums, counts = _linear_sums(expressed, np.hstack([sides, design]), base)
+    matrix, zeros = expressed.cleaned.values, np.zeros(1)
+    if isinstance(matrix, np.ndarray) and np.nanmin(matrix) < 0:
+        zeros = np.nan_to_num(np.fmin.reduce(matrix))
+    sums, counts = _linear_sums(expressed, np.hstack([sides, design]), base, zeros)
     rows = np.nan_to_num(dense(expressed.cleaned.normalised_rows))
+    rows = np.maximum(rows - np.fmin.reduce(rows), 0) if zeros.any() else rows
     one_count = np.median([base ** row[row > 0].min() - 1 for row in rows if row.any()] or [1])
     floor = 0.5 * one_count / len(is_member)
     means = np.maximum(sums[:2] / np.where(counts[:2] > 0, counts[:2], np.nan), floor)
@@ -84,7 +90,9 @@ def _of_linear_means(expressed: Expressed, members: Integers, base: float) -> Fl
     return np.log2(means[0] / means[1])
 
 
-def _linear_sums(expressed: Expressed, weights: Floats, base: float) -> tuple[Floats, Floats]:
+def _linear_sums(
+    expressed: Expressed, weights: Floats, base: float, zeros: Floats
+) -> tuple[Floats, Floats]:
     """For each column of samples x `weights`: each gene's weighted sum, and the weight measured."""
     matrix, rows = expressed.cleaned.values, expressed.rows
     sums, counts = np.zeros((2, weights.shape[1], matrix.shape[1]))
@@ -99,7 +107,7 @@ def _linear_sums(expressed: Expressed, weights: Floats, base: float) -> tuple[Fl
             block.data = np.expm1(np.nan_to_num(block.data) * math.log(base))
         else:
             counts -= weights[part].T @ np.isnan(block)
-            block = np.expm1(np.nan_to_num(block) * math.log(base))
+            block = np.expm1(np.nan_to_num(block - zeros) * math.log(base))
         sums += weights[part].T @ block
     return sums, counts
 

@@ -162,12 +162,13 @@ def members_of(result: Result, group: Any) -> Integers:
         if rows.dtype == bool and rows.shape == (count,):
             return np.flatnonzero(rows)
         is_whole = rows.ndim == 1 and (rows.dtype.kind in "iu" or not len(rows))
-        if not is_whole or ((rows < -count) | (rows >= count)).any():
+        is_mask = is_whole and len(rows) == count > 2 and set(rows.tolist()) <= {0, 1}
+        if not is_whole or is_mask or ((rows < -count) | (rows >= count)).any():
             raise ValueError(
                 f"Give a group as a cluster's number, as row numbers from 0 to {count - 1:,}, or "
                 "as a True or False for each row."
             )
-        return np.arange(count)[rows.astype(int)]
+        return np.unique(np.arange(count)[rows.astype(int)])
     if not 0 <= int(group) < result.n_clusters:
         raise ValueError(
             f"There is no cluster {group}: the result has {result.n_clusters}, numbered from 0."

@@ -54,6 +54,21 @@ def base_of_log1p(values: Floats) -> float | None:
     return None
 
 
+def are_proportions(values: Floats) -> bool:
+    """Whether samples x genes were scaled to a small total, and not logged.
+
+    They are then whole multiples of one count, or else have equal totals and a long upper tail.
+    """
+    rows = [row[row > 0] for row in values[evenly_spaced(len(values), _MOST_ROWS)]]
+    if len(rows := [row for row in rows if len(row) >= _LEAST_GENES]) < 2:
+        return False
+    are_skewed = np.median([row.mean() / np.median(row) for row in rows]) > 1.5
+    have_one_total = stats.variation([row.sum() for row in rows]) < 1e-3
+    return bool(
+        (are_skewed and have_one_total) or np.median([*map(_misfit_as_counts, rows)]) < 1e-3
+    )
+
+
 def usual_base_for_cells(values: Floats) -> float:
     """e, as scanpy and Seurat use, unless the values are too high to be natural logarithms."""
     return math.e if np.nanmax(values) <= _HIGHEST_NATURAL_LOG else 2.0

@@ -238,6 +238,10 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Fl
         np.isin(prepared.cleaned.columns, prepared.features.indices[prepared.categorical])
     ] = 0
     variances[np.isin(prepared.cleaned.columns, list(result.dataset.levels))] = 0
+    if not variances.any():
+        raise ValueError(
+            "The check for structure needs numeric features, and these are categories."
+        )
     count = min(
         np.count_nonzero(variances), max(_MOST_CELLS // len(rows), len(prepared.features.names))
     )

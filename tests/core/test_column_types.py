@@ -30,6 +30,11 @@ POOL, AGE = ROWS // 4 + 1, RANDOM.integers(20, 85, 40)
         ("patient", 100 + ROWS // 2, "categorical", "donor"),
         ("RIN", RANDOM.uniform(5, 10, 40).round(1), "numeric", "technical"),
         ("weight", np.r_[["[Not Available]"], AGE[1:]], "numeric", "other"),
+        ("age", [f"{x} years" for x in AGE], "numeric", "other"),
+        ("age:ch1", [f"age: {x}" if x < 70 else "age: >70" for x in AGE], "numeric", "other"),
+        ("time", [f"{x} {'days' if x % 2 else 'weeks'}" for x in AGE], "categorical", "other"),
+        ("KIT mutation", ROWS % 2, "categorical", "other"),
+        ("case", np.array(["tumour", "normal", "adjacent"])[ROWS % 3], "categorical", "other"),
         ("cell_type", np.repeat(["B", "T"], 20), "categorical", "class"),
     ],
 )

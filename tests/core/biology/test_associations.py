@@ -93,7 +93,7 @@ def test_a_group_is_tested_against_the_rest_and_corrected_for_their_number():
     pd.testing.assert_frame_equal(of_cluster, table)
 
 
-@pytest.mark.parametrize("rows", [[0, 36], [0.5], ["p0_1"], [True, False]])
+@pytest.mark.parametrize("rows", [[0, 36], [0.5], ["p0_1"], [True, False], [0, 1] * 18])
 def test_rows_that_the_result_lacks_are_refused(rows):
     with pytest.raises(ValueError, match="row numbers from 0 to 35"):
         associate(RESULT, group=rows)

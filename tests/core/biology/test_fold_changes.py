@@ -41,6 +41,19 @@ def test_cells_give_the_ratio_of_their_linear_means_however_they_were_stored(val
     np.testing.assert_allclose(changes[:10], SCANPY, atol=0.01)
 
 
+@pytest.mark.parametrize(
+    "values",
+    [
+        np.expm1(logged(40)),
+        np.log2(np.expm1(logged(1e4)) + 0.01),
+        logged(1e4) - logged(1e4).mean(axis=0),
+    ],
+    ids=["not logged", "another pseudocount", "centred"],
+)
+def test_so_do_cells_on_rarer_scales(values):
+    np.testing.assert_allclose(table_of(values)["log2_fold_change"][:10], SCANPY, atol=0.01)
+
+
 def test_a_gene_that_one_side_lacks_has_a_finite_change():
     counts = COUNTS.copy()
     counts[60:, 0] = counts[:60, 5] = 0

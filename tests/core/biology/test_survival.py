@@ -72,6 +72,13 @@ SHEETS = {
         "OS_MONTHS": TIME,
     },
     "Xena": {"PFI": SMOKES, "PFI.time": AGE, "OS": EVENT, "OS.time": TIME},
+    "a flag of survival beside the cause of death": {
+        "overall_survival_months": TIME,
+        "overall_survival": 1 - EVENT,
+        "death_from_cancer": words("Died of Disease", "Living"),
+    },
+    "another status first": {"time": TIME, "status": SMOKES, "dead": EVENT},
+    "abbreviations": {"os_time": TIME, "os_status": words("0:DOD", "1:NED")},
     "two units": {"os_days": TIME * 30, "os_months": TIME, "os_event": EVENT},
 }
 
@@ -94,7 +101,7 @@ def test_a_placeholder_is_a_missing_time():
     [
         {"age_years": AGE, "smoking status": SMOKES},
         {"time": np.arange(30) % 3 * 4, "status": SMOKES},
-        {"os_months": TIME, "er_status": SMOKES},
+        {"time": TIME, "metastasis at diagnosis": SMOKES},
     ],
 )
 def test_other_columns_are_not_taken_for_survival(sheet):
@@ -104,6 +111,20 @@ def test_other_columns_are_not_taken_for_survival(sheet):
 @pytest.mark.parametrize(
     ("sheet", "question"),
     [
+        ({"os_months": TIME, "er_status": SMOKES}, "who had the event"),
+        ({"time": TIME, "status": np.arange(30) % 3}, "who had the event"),
+        ({"os_months": TIME, "overall survival": words("no", "yes")}, "the event, or censoring"),
+        ({"time": TIME, "status (1=well, 0=not)": EVENT}, "the event, or censoring"),
+        ({"time": TIME, "status": SMOKES, "event": EVENT}, "which time belongs"),
+        ({"rfs_months": TIME, "status": words("dead", "alive")}, "which time belongs"),
+        (
+            {
+                "days_to_death": np.where(DIED, TIME, np.nan),
+                "followup_yrs": np.where(DIED, np.nan, TIME / 365),
+                "dead": EVENT,
+            },
+            "in the same unit",
+        ),
         ({"time": TIME, "censor": EVENT}, "the event, or censoring"),
         ({"time": TIME, "months": AGE, "event": EVENT}, "Which is the time"),
         ({"days_to_death": np.where(DIED, TIME, np.nan), "dead": EVENT}, "last follow-up"),
