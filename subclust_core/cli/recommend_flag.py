@@ -33,7 +33,7 @@ def recommended_with(
             advice = advise(preparation=preparation)
     settings = _making_room_for(flagged, settings_from(given, advice.settings))
     overridden = "" if settings == advice.settings else " The flags given override this."
-    return settings, advice.headline + overridden
+    return settings, f"Recommended: {advice.summary}{advice.remark_on_k}{overridden}"
 
 
 def _making_room_for(flagged: set[str], settings: Settings) -> Settings:

@@ -68,12 +68,18 @@ class Recommendation:
     best_k: int = 0
 
     @property
+    def remark_on_k(self) -> str:
+        """A sentence to append if the user's own number of clusters is not the recommended one."""
+        count = self.settings.parameters.get("n_clusters")
+        is_own = count and count != self.best_k
+        return f" You chose that number; the evidence favours {self.best_k}." if is_own else ""
+
+    @property
     def headline(self) -> str:
         """The summary, under words that do not pass a k of the user's off as recommended."""
-        count = self.settings.parameters.get("n_clusters")
-        if not count or count == self.best_k:
-            return f"Recommended: {self.summary}"
-        return f"With your number of clusters: {self.summary} The evidence favours {self.best_k}."
+        return (
+            self.summary + self.remark_on_k if self.remark_on_k else f"Recommended: {self.summary}"
+        )
 
 
 def recommend(

@@ -38,7 +38,7 @@ _LEAST_GAP_P = 0.01  # About the least that several joins can give together.
 _LEAST_OBJECTS, _MOST_OBJECTS = 6, 2000
 _MOST_CELLS = 10_000_000
 # Data lies along a line if its first component has so many times the second's variance.
-_DOMINANT, _LEAST_FEATURES = 2, 3
+_DOMINANT, _LEAST_FEATURES = 4, 3
 _FLAT, _HEAVY_TAILS = -0.7, 2  # As excess kurtosis.
 _MEANINGS = {
     "separate groups": "Separate groups: a gap lies between at least two of the clusters. A batch "

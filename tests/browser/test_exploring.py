@@ -66,7 +66,7 @@ def test_from_a_gct_to_a_gene_list_a_report_and_a_reopened_session(new_dashboard
     expect(dashboard.page.locator(".enrichment tr").last).to_contain_text("<u>early</u>20 of 20")
 
     dashboard.tab("Groups")  # The report has their figure once they are found.
-    dashboard.says("strong, p = ")
+    dashboard.says("strong, p ≤ 0.025")
     dashboard.tab("Overview")
     before = screen(dashboard)
     report = dashboard.download("Download", tmp_path)

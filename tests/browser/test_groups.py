@@ -29,7 +29,7 @@ def test_from_the_overview_to_a_hidden_group_and_back(dashboard, tmp_path):
     dashboard.click("1 other strong group")
 
     cards = dashboard.page.locator(".card")
-    expect(cards.filter(has_text="strong, p = ")).to_have_count(2)
+    expect(cards.filter(has_text=re.compile("strong, p [=≤] "))).to_have_count(2)
     expect(quiet := cards.nth(1)).to_contain_text(
         re.compile(r"10 samples.*nothing you gave.*<u>G1")
     )

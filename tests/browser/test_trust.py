@@ -13,7 +13,9 @@ def test_markers_stability_structure_and_comparison(dashboard):
     expect(dashboard.page.locator(".gene-table tr", has_text="CST3")).to_contain_text("%")
 
     dashboard.tab("Trust")
-    expect(dashboard.page.locator(".structure")).to_contain_text("Yes (p = 0.0")
+    expect(dashboard.page.locator(".structure")).to_contain_text(
+        "Against one Gaussian, p ≤ 0.02; for a gap"
+    )
     expect(dashboard.page.locator(".stability")).to_contain_text("stable")
     assert len(dashboard.drawn("null runs")["x"]) == 49
     assert np.size(dashboard.drawn("consensus")["image"]) == 38 * 38
@@ -64,4 +66,4 @@ def test_noise_is_called_noise_and_long_work_can_be_stopped(dashboard, tmp_path)
     dashboard.says("No clusters found")
     dashboard.press("n_clusters-slider", "ArrowRight")
     dashboard.shows("2 clusters")
-    expect(dashboard.page.locator(".structure")).to_contain_text("No evidence")
+    expect(dashboard.page.locator(".structure")).to_contain_text("One cloud")
