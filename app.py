@@ -3,9 +3,7 @@
 import sys
 
 from subclust_views.page import create_page
-from subclust_views.server.internals import mend_login
 from subclust_views.server.passwords import check_arguments
 
 check_arguments(sys.orig_argv)
-mend_login()
 create_page(tune=True).servable(title="subclust")

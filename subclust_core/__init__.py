@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .analysis import analyse
+    from .analysis.running import analyse
     from .assignment import assign
     from .biology.associations import associate
     from .biology.enrichment import enrich
@@ -23,11 +23,12 @@ if TYPE_CHECKING:
     from .methods.ric import RIC
     from .methods.wams import WAMS
     from .methods.wbpa import WBPA
+    from .recommendation.advice import recommend
     from .result import Result
     from .samples import load_sample
     from .session import Session
     from .settings import Preparation, Settings
-    from .validation import check_structure, compare, recommend, stability, sweep
+    from .validation import check_structure, compare, stability, sweep
 
 __all__ = [
     "COSA",
@@ -60,7 +61,7 @@ __all__ = [
 
 # Each is imported when it is first used, so that reading a file does not wait for the methods.
 _MODULES = {
-    "analyse": ".analysis",
+    "analyse": ".analysis.running",
     "assign": ".assignment",
     "associate": ".biology.associations",
     "enrich": ".biology.enrichment",
@@ -83,7 +84,7 @@ _MODULES = {
     "Settings": ".settings",
     "check_structure": ".validation",
     "compare": ".validation",
-    "recommend": ".validation",
+    "recommend": ".recommendation.advice",
     "stability": ".validation",
     "sweep": ".validation",
 }

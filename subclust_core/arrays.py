@@ -25,3 +25,12 @@ def read_only(array: NDArray[Scalar]) -> NDArray[Scalar]:
 def evenly_spaced(count: int, most: int) -> Integers:
     """Up to `most` evenly spaced indices into `range(count)`, from the first to the last."""
     return np.linspace(0, count - 1, min(count, most)).astype(int)
+
+
+def random_rows(
+    count: int, most: int, seed: int | np.random.Generator | np.random.RandomState
+) -> Integers:
+    """Up to `most` of the numbers below `count`, drawn at random and in ascending order."""
+    is_generator = isinstance(seed, np.random.Generator | np.random.RandomState)
+    random: Any = seed if is_generator else np.random.default_rng(seed)
+    return np.sort(random.permutation(count)[:most])

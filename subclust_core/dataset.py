@@ -11,10 +11,10 @@ import pandas as pd
 from scipy import sparse
 
 from .annotation.columns import Columns, Corrections, corrections_from
+from .annotation.symbols import Symbols, find_symbols
 from .annotation.types import TYPES, as_numbers
 from .arrays import Matrix, read_only
-from .biology.symbols import Symbols, find_symbols
-from .errors import DataError
+from .errors import DataError, RefusalError
 from .wording import listed
 
 # Annotation columns that give readable names, best first.
@@ -146,9 +146,11 @@ class Dataset:
         for title, word in corrections:
             if title not in cells:
                 have = f"There are {listed(cells, 12)}" if cells else "A sample sheet adds some"
-                raise ValueError(f"There is no annotation {title!r} to treat as {word}. {have}.")
+                raise RefusalError(f"There is no annotation {title!r} to treat as {word}. {have}.")
             if word in ("numeric", "time") and as_numbers(cells[title]).isna().all():
-                raise ValueError(f"{title!r} holds no numbers, so it cannot be treated as {word}.")
+                raise RefusalError(
+                    f"{title!r} holds no numbers, so it cannot be treated as {word}."
+                )
         latest = {(x, word in TYPES): (x, word) for x, word in (*self.treated, *corrections)}
         return replace(self, treated=tuple(latest.values()))
 

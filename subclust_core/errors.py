@@ -9,23 +9,30 @@ from typing import Any
 OUT_OF_MEMORY = "There is not enough memory for this. Keep fewer features, or use LAC or FPC."
 
 
-class DataError(ValueError):
+class RefusalError(ValueError):
+    """subclust will not do what was asked. The message names the cause and the remedy.
+
+    Any other ValueError comes from a library, and is a fault.
+    """
+
+
+class DataError(RefusalError):
     """The data cannot be read or analysed. The message names the cause and the remedy."""
 
 
 def check_integer(name: str, value: Any, minimum: int) -> int:
     """Return `value` if it is a whole number of at least `minimum`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
-        raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+        raise RefusalError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
     if int(value) >= 2**63:
-        raise ValueError(f"{name} is far too large. Give a number below 2**63.")
+        raise RefusalError(f"{name} is far too large. Give a number below 2**63.")
     return int(value)
 
 
 def check_seed(value: Any) -> int:
     """Return `value` if it can seed NumPy's generators."""
     if check_integer("seed", value, 0) >= 2**32:
-        raise ValueError(f"seed must be below 2**32, not {value}.")
+        raise RefusalError(f"seed must be below 2**32, not {value}.")
     return int(value)
 
 
@@ -38,13 +45,13 @@ def check_number(name: str, value: Any, *, zero: bool = False, infinite: bool = 
         return number
     kind = "number" if infinite else "finite number"
     bound = "of at least 0" if zero else "above 0"
-    raise ValueError(f"{name} must be a {kind} {bound}, not {value!r}.")
+    raise RefusalError(f"{name} must be a {kind} {bound}, not {value!r}.")
 
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
     """Return `value` if it is one of `choices`."""
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+        raise RefusalError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
     return value
 
 
@@ -52,5 +59,5 @@ def check_positions(name: str, value: Any, count: int) -> tuple[int, ...]:
     """Return `value` if it is a tuple of one or more row or column numbers below `count`."""
     is_list = isinstance(value, tuple) and len(value) > 0
     if not (is_list and all(type(at) is int and 0 <= at < count for at in value)):
-        raise ValueError(f"{name} must be a list of whole numbers from 0 to {count - 1}.")
+        raise RefusalError(f"{name} must be a list of whole numbers from 0 to {count - 1}.")
     return tuple(value)

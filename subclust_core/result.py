@@ -103,6 +103,17 @@ class Result:
         """The number of objects in each cluster."""
         return np.bincount(self.labels[self.labels >= 0], minlength=self.n_clusters)
 
+    @property
+    def fitted_rows(self) -> Integers:
+        """The rows that the method was fitted to. Any others then joined their nearest of those."""
+        rows = self.details.get("sketch", np.arange(len(self.labels)))
+        return np.asarray(rows[self.details.get("sample", slice(None))])
+
+    @property
+    def fitted_distances(self) -> Floats | None:
+        """The method's own distances between the `fitted_rows`, if it has any."""
+        return self.details.get("sketch_distances", self.distances)
+
     def cluster_name(self, label: int) -> str:
         """What a label is called in plots and tables."""
         if label >= 0 and self.cluster_names and self.cluster_names[label]:

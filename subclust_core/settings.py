@@ -173,8 +173,8 @@ class Settings:
             self, parameters={key: x for key, x in self.parameters.items() if key != name}
         )
 
-    def unbound(self) -> Self:
-        """A copy without whatever refers to particular objects or features."""
+    def without_data_references(self) -> Self:
+        """A copy without the settings that refer to particular objects or features."""
         parameters = {
             name: value
             for name, value in self.parameters.items()
@@ -184,9 +184,13 @@ class Settings:
             self, parameters=parameters, preparation=replace(self.preparation, subset=None)
         )
 
+    def unbound(self) -> Self:
+        """The earlier name of `without_data_references`, which programs may still call."""
+        return self.without_data_references()
+
     def within(self, subset: Sequence[int]) -> Self:
         """Settings for clustering `subset` alone, with any count that no longer fits lowered."""
-        settings = self.unbound().without("n_neighbors").without("min_cluster_size")
+        settings = self.without_data_references().without("n_neighbors").without("min_cluster_size")
         if isinstance(count := self.parameters.get("n_clusters"), int):
             settings = settings.with_parameters(n_clusters=min(count, max(2, len(subset) // 4)))
         if "target" in self.parameters:
@@ -194,6 +198,19 @@ class Settings:
         return replace(
             settings, preparation=replace(self.preparation, subset=tuple(map(int, subset)))
         )
+
+    def as_published(self) -> Self:
+        """A copy with the paper's form of the method, on the same preparation."""
+        published = dict(method_named(self.method).published)
+        linkage = published.pop("linkage", self.linkage)
+        return replace(self, linkage=linkage).with_parameters(**published)
+
+    @property
+    def is_published(self) -> bool:
+        """Whether these settings give the paper's form of the method."""
+        method = method_named(self.method)
+        given = method.arguments(self) | {"linkage": self.tree_linkage, **self.parameters}
+        return all(given[name] == value for name, value in method.published.items())
 
     @property
     def tree_linkage(self) -> str:

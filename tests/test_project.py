@@ -23,21 +23,17 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 OF_THE_VIEWS = {"subclust_views", "views", "panel", "bokeh", "holoviews", "param"}
 
 
-def test_the_core_never_imports_the_views():
-    for path in (ROOT / "subclust_core").rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-            names += [node.module] if isinstance(node, ast.ImportFrom) and not node.level else []
-            assert not OF_THE_VIEWS & {name.partition(".")[0] for name in names}, path
+def test_the_core_and_its_command_load_no_library_of_the_views():
     code = "import sys, subclust_core, subclust_core.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not OF_THE_VIEWS & set(loaded)
 
 
-def test_only_one_module_uses_other_libraries_private_names():
+def test_only_two_modules_use_other_libraries_private_names():
     """Calls, attributes and overrides alike."""
+    allowed = {ROOT / "views/server" / name for name in ("internals.py", "patches.py")}
     theirs = {name for kind in (JSComponent, Template, Viewer) for name in dir(kind)}
-    for path in set((ROOT / "views").rglob("*.py")) - {ROOT / "views/server/internals.py"}:
+    for path in set((ROOT / "views").rglob("*.py")) - allowed:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Attribute) and re.match(r"_(?!_|replace)", node.attr):
                 assert ast.unparse(node.value) == "self", f"{path}:{node.lineno}"

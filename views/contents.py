@@ -43,7 +43,9 @@ def fill(frame: Frame, request: AnalysisRequest | None) -> None:
     store.browser.can_resume, store.notice = visits.can_resume(), notice
     if "lesson" in query and not resumed:
         lesson = query["lesson"].lower()
-        store.update(tab="Learn", lesson=lesson if lesson in LESSONS else store.state.lesson)
+        store.set_screen(
+            tab="Learn", lesson=lesson if lesson in LESSONS else store.state.screen.lesson
+        )
     tabs = Tabs(store, dark=query.get("theme") == "dark")
     search = search_box(
         store,
@@ -64,13 +66,13 @@ def fill(frame: Frame, request: AnalysisRequest | None) -> None:
     )
 
     def update_browser() -> None:
-        store.browser.has_own_data = bool(store.state.files)
+        store.browser.has_own_data = bool(store.state.files.own)
         if store.state.tab == "Learn":
-            store.browser.query = f"lesson={store.state.lesson}"
+            store.browser.query = f"lesson={store.state.screen.lesson}"
         elif session := store.session:
             store.browser.query = query_of(session)
 
-    store.watch(update_browser, "shown", "tab", "lesson", "files")
+    store.watch(update_browser, "shown", "tab", "screen.lesson", "files.own")
     when_disconnected(lambda closed: visits.leave(ticket, was_closed=closed))
     mailbox.deliver()  # A result that is ready by now is sent with the rest.
     for container, objects in parts:

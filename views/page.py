@@ -15,11 +15,13 @@ import panel as pn
 from bokeh.document import Document
 from tornado.ioloop import IOLoop
 
-# A browser learns of the widget classes along with the frame, and never later.
 from .components import browser, upload, widgets  # noqa: F401
 from .components.layout import wrapping
 from .server import internals
 from .server.loading import start_loading
+
+# A browser learns of the widget classes along with the frame, and never later.
+from .server.patches import apply_patches
 
 if TYPE_CHECKING:
     from .state.requests import AnalysisRequest
@@ -51,7 +53,7 @@ def create_page(request: "AnalysisRequest | None" = None, *, tune: bool = False)
     `tune` is for a process that does nothing but serve.
     """
     document = pn.state.curdoc
-    internals.mend_write_queue()
+    apply_patches(tune=tune)
     internals.serve_own_styles(document)
     frame = Frame(
         tabs=pn.Row(),

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from subclust_core.biology.enrichment import chosen_sets
 from subclust_core.biology.survival import survival_of
+from subclust_core.errors import RefusalError
 from subclust_core.plot_data.adjustment import factor_maps
 from subclust_core.plot_data.enrichment import enrichments_of
 from subclust_core.plot_data.view_state import ViewState
@@ -104,7 +105,7 @@ def adjustment(result: "Result") -> Any:
 def groups(found: "Discovery") -> Any:
     """Which samples are in which of the groups that `discover` found. Weak groups are grey."""
     if not found:
-        raise ValueError("There are no groups to draw.")
+        raise RefusalError("There are no groups to draw.")
     found.null_strengths()
     return _definitions("hidden_groups").overlap(found)
 

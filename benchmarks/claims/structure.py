@@ -8,8 +8,8 @@ from benchmarks.reference import expression_sets
 from benchmarks.report import Table
 from subclust_core import Dataset, Preparation, Settings, analyse, check_structure, load_sample
 from subclust_core.methods.registry import METHODS
+from subclust_core.recommendation.advice import recommendation
 from subclust_core.simulations.planted import one_cloud
-from subclust_core.validation.recommending import recommendation
 
 from .populations import populations
 from .rates import LEVEL, of, too_many

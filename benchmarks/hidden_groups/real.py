@@ -14,7 +14,7 @@ from sklearn.decomposition import FastICA
 from benchmarks.reference import expression_sets
 from benchmarks.report import Table
 from subclust_core import Dataset, Settings, discover, load_sample
-from subclust_core.analysis import prepared_for
+from subclust_core.analysis.running import prepared_for
 from subclust_core.arrays import Floats
 from subclust_core.preparation.imputation import impute
 from subclust_core.runtime.cache import Cache

@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.report import Table, duration, hardware
 from subclust_core import Dataset, Settings, discover, load_sample
-from subclust_core.analysis import prepared_for
+from subclust_core.analysis.running import prepared_for
 from subclust_core.runtime.cache import Cache
 from subclust_core.simulations.planted import overlapping_groups
 

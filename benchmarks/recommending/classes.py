@@ -7,9 +7,9 @@ from benchmarks.recommending import baselines
 from benchmarks.recommending.scoring import TIE, Case, cases, paired
 from benchmarks.report import Table
 from subclust_core import Settings
-from subclust_core.analysis import prepared_for
+from subclust_core.analysis.running import prepared_for
+from subclust_core.geometry.points import Points
 from subclust_core.methods.centroid.consensus_start import consensus_labels
-from subclust_core.methods.centroid.points import Points
 
 SEEDS = range(3)
 BASELINES = {

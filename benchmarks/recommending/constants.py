@@ -11,12 +11,12 @@ import pandas as pd
 from benchmarks.recommending.scoring import Case, cases
 from benchmarks.report import Table
 from subclust_core import Settings
-from subclust_core.biology.classes import adjusted_rand
+from subclust_core.annotation.classes import adjusted_rand
 from subclust_core.methods import signatures
 from subclust_core.methods.centroid import consensus_start
+from subclust_core.recommendation.cluster_count import silhouette
+from subclust_core.recommendation.describing import describe
 from subclust_core.runtime.cache import Cache
-from subclust_core.validation.cluster_count import silhouette
-from subclust_core.validation.survey import survey
 
 # For each constant: its module and name, and the values to try, that in use first.
 PATCHED: dict[str, tuple[Any, str, tuple[Any, ...]]] = {
@@ -56,7 +56,7 @@ def _variants(case: Case) -> dict[tuple[str, str], float]:
 
 
 def _count_rules(case: Case, settings: Settings) -> dict[tuple[str, str], float]:
-    found = survey(case.dataset, None, (), 0, case.cache)
+    found = describe(case.dataset, None, (), 0, case.cache)
     counts = np.array(found.evidence.counts)
     runs = [consensus_start.consensus_of(found.views, count, 0) for count in counts]
     widths = np.array([silhouette(found.views.distances, run.labels) for run in runs])

@@ -7,10 +7,10 @@ import pandas as pd
 from benchmarks.recommending.scoring import Case, cases, difference
 from benchmarks.report import Table
 from subclust_core import Result, Settings
+from subclust_core.annotation.classes import adjusted_rand
 from subclust_core.arrays import Integers
-from subclust_core.biology.classes import adjusted_rand
 from subclust_core.methods.registry import METHODS
-from subclust_core.validation.survey import survey
+from subclust_core.recommendation.describing import describe
 
 LEAST = {"lac": 0.60, "fpc": 0.55, "cosa": 0.55, "wams": 0.50, "ric": 0.50}
 EVEN_WEIGHTS: dict[str, dict[str, float | tuple[float] | None]] = {
@@ -24,12 +24,12 @@ EVEN_WEIGHTS: dict[str, dict[str, float | tuple[float] | None]] = {
 
 def _without_weights(case: Case, result: Result) -> Integers:
     """With even weights, the best of the method's trials by the rule that `recommend` uses."""
-    settings, found = result.settings, survey(case.dataset, None, (), 0, case.cache)
+    settings, found = result.settings, describe(case.dataset, None, (), 0, case.cache)
     count = settings.parameters.get("n_clusters") or found.evidence.ranked[0]
-    start = found.reference(count, 0)
+    start = found.consensus(count)
     if settings.method not in EVEN_WEIGHTS:
         return start
-    trials = result.method.trials(len(result.labels), count, True)
+    trials = result.method.tuning.trials(len(result.labels), count, True)
     even = (settings.with_parameters(**{**x, **EVEN_WEIGHTS[settings.method]}) for x in trials)
     return max((case.fit(x).labels for x in even), key=lambda labels: adjusted_rand(start, labels))
 

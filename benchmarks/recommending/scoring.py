@@ -11,8 +11,8 @@ from sklearn.metrics import adjusted_rand_score
 from benchmarks.reference import expression_sets
 from subclust_core import Dataset, Result, Settings, analyse
 from subclust_core.arrays import Integers
+from subclust_core.recommendation.advice import recommendation
 from subclust_core.runtime.cache import Cache
-from subclust_core.validation.recommending import recommendation
 
 TIE = 0.02
 

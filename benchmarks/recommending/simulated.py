@@ -13,9 +13,9 @@ from subclust_core import Dataset, Settings, load_sample
 from subclust_core.arrays import Floats
 from subclust_core.methods.fpc import estimator as fpc
 from subclust_core.methods.registry import METHODS
+from subclust_core.recommendation.advice import recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.simulations.planted import cell_types, one_cloud
-from subclust_core.validation.recommending import recommendation
 
 _TRIALS = 40
 _TOLERANCE = 0.03

@@ -12,10 +12,10 @@ from subclust_core import Result, Settings, analyse, load_sample
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.weighting import effective_features
 from subclust_core.plot_data.weights import cluster_shifts
+from subclust_core.recommendation.advice import recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.samples import SAMPLES
 from subclust_core.validation.k_means_gap import differing_from_k_means
-from subclust_core.validation.recommending import recommendation
 from subclust_core.validation.slider import slider_stops
 
 

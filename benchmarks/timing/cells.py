@@ -14,9 +14,9 @@ from sklearn.metrics import adjusted_rand_score
 from benchmarks.report import Table, duration
 from subclust_core import Dataset, analyse, discover
 from subclust_core.arrays import Integers, Matrix
+from subclust_core.recommendation.advice import recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.simulations.planted import sparse_cells
-from subclust_core.validation.recommending import recommendation
 from tests.browser.server import serving
 
 from . import atlas

@@ -1,1 +1,1 @@
-"""What each annotation column means: its type and its role, decided once for a dataset."""
+"""What a dataset's annotations mean: columns' types and roles, known classes and gene symbols."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..arrays import Integers
+from ..errors import RefusalError
 from . import titles
 from .events import endpoint_named, guess_event, guess_time, names_outcome
 from .types import TYPES, Guess, as_numbers, guess_type, without_placeholders
@@ -132,7 +133,7 @@ class Columns(Mapping[str, Column]):
 def corrections_from(given: Mapping[str, str | Sequence[str]]) -> Corrections:
     """Check a mapping from titles to a type, a role, or a list of both."""
     if not isinstance(given, Mapping):
-        raise ValueError("Give types and roles by title, as in {'pool': 'categorical'}.")
+        raise RefusalError("Give types and roles by title, as in {'pool': 'categorical'}.")
     pairs = [
         (str(title), word)
         for title, words in given.items()
@@ -140,7 +141,7 @@ def corrections_from(given: Mapping[str, str | Sequence[str]]) -> Corrections:
     ]
     for title, word in pairs:
         if word not in (*TYPES, *ROLES):
-            raise ValueError(
+            raise RefusalError(
                 f"{title!r} cannot be treated as {word!r}. Give a type ({', '.join(TYPES)}) or a "
                 f"role ({', '.join(ROLES)})."
             )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Booleans, Floats
+from ..errors import RefusalError
 from ..wording import counted, listed
 from .columns import EVENT_ROLES, Column, Columns, how_to_treat
 from .events import (
@@ -130,7 +131,7 @@ def _are_one_time(times: list[Column]) -> bool:
 def endpoint_of(columns: Columns, titles: Sequence[str]) -> Endpoint:
     """The outcomes from the annotations (time, event), or a ValueError that says why not."""
     if len(titles) != 2 or not set(titles) <= set(columns):
-        raise ValueError(
+        raise RefusalError(
             f"Give a time and an event column, from {listed(columns, 12) or 'a sample sheet'}; "
             f"not {listed(titles)}."
         )
@@ -138,14 +139,14 @@ def endpoint_of(columns: Columns, titles: Sequence[str]) -> Endpoint:
     numbers = as_numbers(time.values)
     if not can_be_time(time.values):
         words = time.values[numbers.isna()].dropna().unique()
-        raise ValueError(
+        raise RefusalError(
             f"{time.title!r} cannot be the time: that needs durations of at least 0"
             + (f", and it holds {listed(words, 3)}." if len(words) else ".")
         )
     if event.role.value not in EVENT_ROLES:
         event = event._replace(role=guess_event(event.title, event.values) or event.role)
     if (events := event_codes(event.values, event.role.value)) is None:
-        raise ValueError(
+        raise RefusalError(
             f"{event.title!r} cannot be the event: it holds "
             f"{listed(event.values.dropna().unique())}. Code it 1 where the event happened and 0 "
             "where it did not."
@@ -196,7 +197,7 @@ def _joined(
         seen = [x for x in others if names_follow_up(x.title) or not endpoint_named(x.title)]
         seen = [x for x in seen if not _lacks_the_censored(x, events) and _same_unit(x, time)]
         if not seen:
-            raise ValueError(
+            raise RefusalError(
                 f"{time.title!r} is missing for most samples without the event, so a test would "
                 "be wrong. Add their time of last follow-up to it, in the same unit."
             )
@@ -207,7 +208,7 @@ def _joined(
             x for x in halves if endpoint_named(x.title) == (endpoint_named(event) or "death")
         ]
         if not halves and _lacks_the_censored(time, 1 - events):
-            raise ValueError(
+            raise RefusalError(
                 f"{time.title!r} is missing for most samples with the event, so a test would be "
                 "wrong. If their times are in another column, join the two in the same unit."
             )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special, stats
 
 from ..arrays import Floats, Integers
-from ..methods.centroid.points import Points
+from ..geometry.points import Points
 from ..methods.signatures import signatures_of
 from .rules import Training, mean_squares
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..arrays import Floats, Integers, evenly_spaced
 from ..dataset import Dataset
+from ..errors import RefusalError
 from ..preparation.new_samples import NewSamples
 from ..result import Result
 from ..runtime.cache import Cache
@@ -79,11 +80,11 @@ class Placement:
 def placement_of(result: Result, dataset: Dataset, cache: Cache) -> Placement:
     """Place the samples of `dataset`, or return their cached placement."""
     if not isinstance(dataset, Dataset):
-        raise ValueError("Give the new samples as a Dataset, such as read_dataset returns.")
+        raise RefusalError("Give the new samples as a Dataset, such as read_dataset returns.")
     if not result.prepared.of_samples:
-        raise ValueError("This result clusters the genes. Cluster the samples to place new ones.")
+        raise RefusalError("This result clusters the genes. Cluster the samples to place new ones.")
     if not result.sizes.any():
-        raise ValueError("This result has no cluster to place samples in. Try other settings.")
+        raise RefusalError("This result has no cluster to place samples in. Try other settings.")
     with stage(0, 1, "Placing the new samples"):
         return cache.get((result, dataset, Placement), lambda: _placement(result, dataset))
 

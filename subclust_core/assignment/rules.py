@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ..arrays import Floats, Integers
-from ..methods.centroid.points import Points
+from ..geometry.points import Points
 from ..methods.signatures import signatures_of
 from ..runtime.progress import checkpoint
 

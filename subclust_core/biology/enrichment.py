@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, stats
 
+from ..annotation.symbols import gene_data
 from ..arrays import Floats, Integers, Matrix
 from ..errors import check_integer
-from ..io.formats.gmt import read_gene_sets
+from ..io.gene_set_files import read_gene_sets
 from ..result import Result
 from ..runtime.cache import Cache
 from ..wording import LEAST_P
@@ -19,7 +20,6 @@ from .differences import DIRECTIONS
 from .gene_sets import ONTOLOGY, GeneSets, gene_ontology, match
 from .markers import gene_table, members_of
 from .random_groups import N_DRAWS, RandomGroups, discovery_rates
-from .symbols import gene_data
 
 N_GENES = 100
 _LEVEL = 0.05

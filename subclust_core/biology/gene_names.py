@@ -8,12 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..annotation.symbols import alternatives, look_up
 from ..dataset import Dataset
-from .symbols import look_up
 
 _ID_TITLE = re.compile(r"entrez|id$", re.IGNORECASE)
-# Platform tables put several genes of one probe into a cell.
-_GENE_SEPARATOR = re.compile(r"\s*///\s*|;")
 
 
 class Matches(NamedTuple):
@@ -39,12 +37,6 @@ def gene_names(dataset: Dataset) -> dict[str, list[str]]:
         for label in dataset.given_labels
     ]
     return columns
-
-
-def alternatives(name: str) -> list[str]:
-    """The search keys for `name`: the whole, its parts, and an Ensembl id without its version."""
-    name = name.strip().casefold()
-    return [name, *_GENE_SEPARATOR.split(name), re.sub(r"^(ens[a-z]+\d+)\.\d+$", r"\1", name)]
 
 
 class NameIndex:

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..annotation.symbols import alternatives, gene_data, look_up, symbols_of_ids
 from ..arrays import Integers, Matrix
 from ..dataset import Dataset
 from ..errors import DataError
 from ..wording import listed
-from .gene_names import alternatives, gene_names
-from .symbols import gene_data, look_up, symbols_of_ids
+from .gene_names import gene_names
 
 ONTOLOGY = "Gene Ontology"
 ONTOLOGY_RELEASE = "1 July 2022"

@@ -1,21 +1,30 @@
 """The ranked table of marker genes for a group."""
 
+from collections.abc import Mapping
 from numbers import Integral
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Integers
-from ..errors import check_choice, check_number
+from ..errors import RefusalError, check_choice, check_number
 from ..preparation.summaries import ABOVE_ZERO, count_reaching
 from ..result import Result
 from ..runtime.cache import Cache
-from ..validation.resampling import Stability
 from .differences import DIRECTIONS, Differences
 from .fold_changes import NOT_FOR_Z_SCORES, fold_changes
 from .profiles import cluster_genes
 from .scores import RANKINGS, feature_scores, ranked
+
+
+class SelectionFrequencies(Protocol):
+    """What `gene_table` reads from the outcome of `stability`."""
+
+    @property
+    def on_top(self) -> Mapping[str, Floats]: ...
+    @property
+    def on_top_of_all(self) -> Mapping[str, Floats]: ...
 
 
 def gene_table(
@@ -23,7 +32,7 @@ def gene_table(
     group: Any,
     *,
     ranking: str = "raised",
-    stability: Stability | None = None,
+    stability: SelectionFrequencies | None = None,
     cache: Cache | None = None,
     all_genes: bool = False,
     min_log2_fold_change: float = 0,
@@ -164,13 +173,13 @@ def members_of(result: Result, group: Any) -> Integers:
         is_whole = rows.ndim == 1 and (rows.dtype.kind in "iu" or not len(rows))
         is_mask = is_whole and len(rows) == count > 2 and set(rows.tolist()) <= {0, 1}
         if not is_whole or is_mask or ((rows < -count) | (rows >= count)).any():
-            raise ValueError(
+            raise RefusalError(
                 f"Give a group as a cluster's number, as row numbers from 0 to {count - 1:,}, or "
                 "as a True or False for each row."
             )
         return np.unique(np.arange(count)[rows.astype(int)])
     if not 0 <= int(group) < result.n_clusters:
-        raise ValueError(
+        raise RefusalError(
             f"There is no cluster {group}: the result has {result.n_clusters}, numbered from 0."
         )
     return np.flatnonzero(result.labels == group)

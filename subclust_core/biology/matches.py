@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..annotation.classes import Classes
 from ..annotation.columns import Column, Columns
 from ..arrays import Booleans, Floats
 from ..wording import shorten, stated_p
 from .associations import LEVEL, associations, corrected_for, survival_between
-from .classes import Classes
 from .survival import Survival
 
 # Below these, a significant effect is too small to name, or to warn of.

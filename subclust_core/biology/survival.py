@@ -8,6 +8,7 @@ from scipy import stats
 
 from ..annotation.endpoints import Endpoint, endpoint_of
 from ..arrays import Booleans, Floats, Integers
+from ..errors import RefusalError
 from ..result import Result
 from ..wording import stated_p
 from .donors import once_per_donor
@@ -102,7 +103,7 @@ def compare_survival(endpoint: Endpoint, labels: Integers) -> Survival:
     )
     times, events, labels = endpoint.times[used], endpoint.events[used] == 1, labels[used]
     if len(clusters := np.unique(labels)) < 2 or not events.any():
-        raise ValueError(
+        raise RefusalError(
             f"A log-rank test needs an event, and two clusters with known times. {note}".strip()
         )
     curves = [_curve(int(x), times[labels == x], events[labels == x]) for x in clusters]

@@ -8,8 +8,9 @@ from typing import Any
 from ..annotation.columns import ROLES, by_title
 from ..annotation.types import TYPES
 from ..dataset import Dataset, Origin
+from ..errors import RefusalError
 from ..io import Source, read_dataset
-from ..io.reading import explained
+from ..io.reading import as_data_error
 from ..session import Session, storage
 
 # Keyword of `read_dataset`: arguments of its flag.
@@ -70,11 +71,11 @@ def open_given(given: argparse.Namespace) -> tuple[Dataset | Session, Origin]:
     """Open the data or session in `given.files`; its origin records absolute paths."""
     options = {name: value for name in _READ_FLAGS if (value := getattr(given, name)) is not None}
     paths = [Path(file).absolute() for file in given.files]
-    with explained(paths[0].name):
+    with as_data_error(paths[0].name):
         is_session = paths[0].is_file() and storage.recognises(Source.of_path(paths[0]))
     if is_session:
         if options or paths[1:]:
-            raise ValueError(
+            raise RefusalError(
                 "A session holds its data as read. Give it alone, with no reading flag."
             )
         session = Session.load(paths[0])

@@ -5,9 +5,9 @@ from functools import partial
 
 from ..dataset import Dataset
 from ..methods.registry import method_named
+from ..recommendation.advice import recommendation
 from ..runtime.cache import Cache
 from ..settings import Preparation, Settings
-from ..validation.recommending import recommendation
 from .settings_flags import settings_from
 
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..analysis import analyse, prepared_for
+from ..analysis.forecast import forecast, sampled
+from ..analysis.running import analyse, prepared_for
 from ..biology.associations import survival_between
 from ..biology.enrichment import EnrichmentTest
 from ..biology.gene_sets import GeneSets
@@ -17,15 +18,14 @@ from ..biology.survival import survival_of
 from ..dataset import Dataset, Origin, reading_notes
 from ..discovery import Discovery, SearchSettings
 from ..discovery.groups import run_search
-from ..errors import check_integer
+from ..errors import RefusalError, check_integer
 from ..export.files import ALL_NAMES, FORMATS, caveat, file_names
 from ..export.spreadsheets import as_csv
-from ..io.formats.gmt import read_gene_sets
+from ..io.gene_set_files import read_gene_sets
 from ..plot_data.overview import associations_of
 from ..plot_data.view_state import ViewState
 from ..result import Result
 from ..runtime.cache import Cache
-from ..runtime.forecast import forecast, sampled
 from ..runtime.jobs import connected
 from ..runtime.progress import stage
 from ..session import SESSION_NAME, Session, refuse_overwriting
@@ -86,7 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _run(given: argparse.Namespace) -> None:
     formats = FORMATS if "all" in given.export else ["csv", *given.export]
     if given.out.exists() and not given.out.is_dir():
-        raise ValueError(f"{given.out} is a file. Give a folder for --out.")
+        raise RefusalError(f"{given.out} is a file. Give a folder for --out.")
     if not given.overwrite:  # Before the work, and again when the files are written.
         names = file_names(None, formats)
         refuse_overwriting(given.out, [*names, SESSION_NAME, *map("{}.csv".format, given.check)])
@@ -213,6 +213,6 @@ def _fit(dataset: Dataset, settings: Settings, sample_size: int | None) -> Resul
     elif estimate := forecast(prepared, settings):
         advice = f"{estimate.message} With --subsample {estimate.sample_size} it takes seconds."
         if not estimate.fits_in_memory:
-            raise ValueError(advice)
+            raise RefusalError(advice)
         tqdm.write(advice, file=sys.stderr)
     return analyse(dataset, settings, cache=cache)

@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
+from ..errors import RefusalError
 from ..geometry.trees import LINKAGES
 from ..methods.registry import METHODS
 from ..preparation import SCALINGS
@@ -63,7 +64,7 @@ def settings_from(given: argparse.Namespace, start: Settings) -> Settings:
     if getattr(given, "method", start.method) != start.method:
         start = replace(start, parameters={})
     if getattr(given, "cluster", start.preparation.cluster) != start.preparation.cluster:
-        start = start.unbound()
+        start = start.without_data_references()
     preparation = replace(start.preparation, **among(_PREPARATION))
     settings = replace(start, preparation=preparation, **among(("method", "seed", "linkage")))
     parameters, method = among(_parameters()), METHODS[settings.method]
@@ -71,7 +72,7 @@ def settings_from(given: argparse.Namespace, start: Settings) -> Settings:
         if name not in method.estimator().get_params():
             takes = ", ".join(_flag(each.name) for each in method.parameters)
             reason = ": it finds the number of clusters itself" if name == "n_clusters" else ""
-            raise ValueError(f"{method.name} takes no {_flag(name)}{reason}. It has {takes}.")
+            raise RefusalError(f"{method.name} takes no {_flag(name)}{reason}. It has {takes}.")
     # A manual cut height is only valid for the tree on which it was chosen.
     same = settings.with_parameters(**parameters) == start
     return (settings if same else settings.without("cut_height")).with_parameters(**parameters)

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..arrays import Booleans, Floats, Integers
+from ..arrays import Booleans, Floats, Integers, random_rows
 from ..dataset import Dataset
 from ..errors import DataError, check_choice, check_positions
-from ..methods.centroid.consensus_start import is_sketched
-from ..methods.centroid.points import Points
-from ..methods.centroid.sketch import components_of, sketch_rows
-from ..methods.centroid.small_k_means import small_k_means
+from ..geometry.points import Points
+from ..geometry.sampling import SamplingPlan
+from ..geometry.sketch import components_of
+from ..geometry.small_k_means import small_k_means
 from ..preparation.cleaning import Cleaned
 from ..preparation.expressed import Expressed
 from ..preparation.imputation import IMPUTATIONS, impute
@@ -53,10 +53,11 @@ def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Ca
     dataset, cleaned = cleaned_for(dataset, preparation, cache)
     expressed = expressed_for(dataset, cleaned, preparation)
     random, rows = np.random.default_rng(seed), expressed.rows
-    searched: Integers = np.sort(random.permutation(len(rows))[:_MOST_SAMPLES])
+    searched: Integers = random_rows(len(rows), _MOST_SAMPLES, random)
     hints = np.empty((0, len(searched)), dtype=bool)
-    if is_sketched(len(rows), len(cleaned.columns)):
-        searched, hints = _sketched(expressed, seed)
+    plan = SamplingPlan.for_shape(len(rows), len(cleaned.columns), _MOST_SAMPLES)
+    if plan.kind == "sketch":
+        searched, hints = _sketch_with_hints(expressed, plan, seed)
     sample = expressed.values(np.arange(len(cleaned.columns)), searched)
     # A gene that the factors explain entirely is left with rounding errors.
     noise = 1e-6 * np.sqrt(expressed.effects.variances) if expressed.effects else 0
@@ -76,13 +77,15 @@ def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Ca
     return SearchData(genes, ranks, expressed, searched, columns, cleaned.columns[columns], hints)
 
 
-def _sketched(expressed: Expressed, seed: int) -> tuple[Integers, Booleans]:
+def _sketch_with_hints(
+    expressed: Expressed, plan: SamplingPlan, seed: int
+) -> tuple[Integers, Booleans]:
     """Samples among which a group of one in a hundred has enough members, and `hints` on them."""
     variable = np.argsort(-column_variances(expressed.cleaned.values), kind="stable")
     values = impute(expressed.values(np.sort(variable[:_SKETCHED_GENES])), "minimum")
     points = Points(np.nan_to_num(values, copy=False, posinf=0, neginf=0))
     with reusing(Cache(), "sketch"):
-        rows, scores = sketch_rows(points, _MOST_SAMPLES, seed), components_of(points)
+        rows, scores = plan.rows(points, seed), components_of(points)
     random = np.random.RandomState(seed)
     runs = (small_k_means(scores[rows], k, random)[0] for k in _HINTED_COUNTS)
     return rows, np.vstack([labels == np.unique(labels)[:, np.newaxis] for labels in runs])

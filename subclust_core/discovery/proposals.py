@@ -6,9 +6,9 @@ one gene. It finds groups that differ on few.
 """
 
 import numpy as np
-from scipy import linalg
 
 from ..arrays import Booleans, Floats, Integers
+from ..geometry.components import top_eigenpairs
 from ..runtime.progress import checkpoint
 from .kernels import best_k_means
 from .splits import best_genes, cut, squares, standardised, weighted_sums
@@ -82,9 +82,5 @@ def _around(seeds: Floats, genes: Floats) -> Booleans:
 
 def _components(genes: Floats, count: int) -> tuple[Floats, Floats]:
     """The leading principal axes, samples x `count`, and their singular values."""
-    n = genes.shape[1]
-    count = min(count, n - 1, len(genes))
-    sizes, axes = linalg.eigh(products := genes.T @ genes, subset_by_index=(n - count, n - 1))
-    if len(sizes) < count:  # LAPACK's partial solver can come back short on tied eigenvalues.
-        sizes, axes = linalg.eigh(products)
-    return axes[:, : -count - 1 : -1], np.sqrt(np.maximum(sizes[: -count - 1 : -1], 1e-12))
+    sizes, axes = top_eigenpairs(genes.T @ genes, min(count, genes.shape[1] - 1, len(genes)))
+    return axes, np.sqrt(np.maximum(sizes, 1e-12))

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Integers
+from ..errors import RefusalError
 from ..plot_data.overview import Overview
 from ..result import Result
 from ..runtime.extras import import_extra
@@ -53,13 +54,13 @@ def _positions_in(index: pd.Index, names: list[str], analysed: Integers) -> Inte
         return analysed
     wanted = pd.Index(names)[analysed]
     if not (index.is_unique and wanted.is_unique):
-        raise ValueError(
+        raise RefusalError(
             "Names repeat, so they cannot be matched. Give the AnnData that was analysed, or make "
             "the names unique before analysing."
         )
     places = index.get_indexer(wanted)
     if (places < 0).any():
-        raise ValueError(
+        raise RefusalError(
             f"The AnnData lacks {listed(wanted[places < 0])}. Give the one that was analysed."
         )
     return places

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..dataset import Origin
 from ..errors import check_choice
-from ..plot_data.dendrogram import MOST_LEAVES
+from ..plot_data.dendrogram import tree_rows
 from ..plot_data.overview import Overview, survival_in
 from ..result import Result
 from ..runtime.cache import Cache
@@ -86,12 +86,9 @@ def holds_hidden_groups(name: str) -> bool:
 
 def caveat(result: Result, name: str) -> str:
     """A warning if the file `name` holds only a subsample of the objects, or else ""."""
-    sampled = result.distances is None and len(result.labels) > MOST_LEAVES
-    held = f"the dendrogram's random {MOST_LEAVES:,}"
-    if "sketch_distances" in result.details:
-        sampled, held = True, f"the sketch's {len(result.details['sketch']):,}"
-    text = f"{name} holds {held} of {len(result.labels):,}."
-    return text if sampled and name in ("distances.csv", "tree.nwk") else ""
+    n_held, n_objects = len(tree_rows(result)), len(result.labels)
+    is_partial = n_held < n_objects and name in ("distances.csv", "tree.nwk")
+    return f"{name} holds the dendrogram's {n_held:,} of {n_objects:,}." if is_partial else ""
 
 
 def render(

@@ -13,9 +13,9 @@ from ..methods.cosa.spec import SPEC as COSA
 from ..methods.parameters import SIGNATURE_SIZE
 from ..plot_data.enrichment import CIRCULAR, has_gene_sets
 from ..plot_data.overview import Overview, enrichments_in, survival_in
+from ..recommendation.cluster_count import MEASURE
 from ..result import Result
 from ..runtime.cache import Cache
-from ..validation.cluster_count import MEASURE
 from ..validation.refits import what_is_left_out
 from ..wording import counted, shorten
 

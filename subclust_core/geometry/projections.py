@@ -8,17 +8,17 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
-from scipy import linalg
 from sklearn.decomposition import PCA
 from sklearn.manifold import TSNE
 from sklearn.neighbors import KNeighborsRegressor
 from sklearn.utils.extmath import randomized_svd
 
-from ..arrays import Floats
+from ..arrays import Floats, random_rows
+from ..errors import RefusalError
 from ..runtime.extras import import_extra
 from ..runtime.progress import checkpoint, checkpoints_in, stage
 from ..runtime.threads import abandonable
-from .scatter import scatter_matrix
+from .components import scatter_matrix, top_eigenpairs
 
 # Above this size on both sides, an exact decomposition takes longer than a fit.
 _LARGEST_EXACT = 1000
@@ -55,7 +55,7 @@ def _in_blocks(values: Floats) -> tuple[Floats, float]:
     mean = values.mean(axis=0)
     unit = float(np.abs(values[:: len(values) // 500 + 1] - mean).max()) or 1
     products = scatter_matrix(lambda rows: (values[rows] - mean) / unit, np.arange(len(values)))
-    axes = _top_eigenpairs(products)[1]
+    axes = _two_eigenpairs(products)[1]
     return values @ axes - mean @ axes, products.trace() * unit**2
 
 
@@ -68,7 +68,7 @@ def _at_once(values: Floats) -> tuple[Floats, float]:
     elif len(centred) < centred.shape[1]:
         positions = _coordinates_from_gram(centred @ centred.T)
     else:
-        positions = centred @ _top_eigenpairs(centred.T @ centred)[1]
+        positions = centred @ _two_eigenpairs(centred.T @ centred)[1]
     return positions, np.einsum("ij,ij", centred, centred)
 
 
@@ -81,19 +81,15 @@ def multidimensional_scaling(distances: Floats) -> Projection:
 
 
 def _coordinates_from_gram(inner_products: Floats) -> Floats:
-    eigenvalues, eigenvectors = _top_eigenpairs(inner_products)
+    eigenvalues, eigenvectors = _two_eigenpairs(inner_products)
     return eigenvectors * np.sqrt(np.maximum(eigenvalues, 0))
 
 
-def _top_eigenpairs(symmetric: Floats) -> tuple[Floats, Floats]:
+def _two_eigenpairs(symmetric: Floats) -> tuple[Floats, Floats]:
     """The two largest eigenvalues and their vectors, with zeros where there is only one."""
-    size = len(symmetric)
-    if size == 1:
+    if len(symmetric) == 1:
         return np.array([symmetric[0, 0], 0]), np.array([[1.0, 0.0]])
-    eigenvalues, eigenvectors = linalg.eigh(symmetric, subset_by_index=(size - 2, size - 1))
-    if len(eigenvalues) < 2:  # LAPACK's partial solver can come back short on tied eigenvalues.
-        eigenvalues, eigenvectors = linalg.eigh(symmetric)
-    return eigenvalues[:-3:-1], eigenvectors[:, :-3:-1]
+    return top_eigenpairs(symmetric, 2)
 
 
 def _oriented(positions: Floats) -> Floats:
@@ -104,9 +100,9 @@ def _oriented(positions: Floats) -> Floats:
 def embed(values: Floats, kind: str, seed: int) -> Projection:
     """Run t-SNE or UMAP on a subsample's leading PCs; place the rest by nearest neighbours."""
     name = EMBEDDINGS[kind]
-    sample = np.sort(np.random.default_rng(seed).permutation(len(values))[:_MOST_LANDMARKS])
+    sample = random_rows(len(values), _MOST_LANDMARKS, seed)
     if values.shape[1] < 2 or len(np.unique(values[sample], axis=0)) < _LEAST_OBJECTS:
-        raise ValueError(
+        raise RefusalError(
             f"{name} needs at least {_LEAST_OBJECTS} different objects and two features."
         )
     count = min(_COMPONENTS, len(sample), values.shape[1])

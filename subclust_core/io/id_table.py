@@ -6,7 +6,7 @@ from itertools import islice
 
 import pandas as pd
 
-from ..biology.symbols import SYMBOL_TITLE, find_symbols, texts_of
+from ..annotation.symbols import SYMBOL_TITLE, find_symbols, texts_of
 from ..dataset import Dataset
 from ..errors import DataError
 from ..wording import listed

@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any, Self
 
 from ..dataset import Doubt
-from ..errors import DataError, check_choice, check_integer
+from ..errors import DataError, RefusalError, check_choice, check_integer
 from ..wording import listed
 
 
@@ -54,9 +54,9 @@ class ReadOptions:
             given = getattr(self, name) or ()
             if not isinstance(given, list | tuple) or not all(isinstance(x, kind) for x in given):
                 what = "names" if kind is str else "numbers"
-                raise ValueError(f"{name} must be a list of {what}, not {given!r}.")
+                raise RefusalError(f"{name} must be a list of {what}, not {given!r}.")
         if self.delimiter is not None and len(self.delimiter) != 1:
-            raise ValueError(f"delimiter must be one character, not {self.delimiter!r}.")
+            raise RefusalError(f"delimiter must be one character, not {self.delimiter!r}.")
 
     def or_else(self, **known: Any) -> Self:
         """Fill in the options that the user left unset with the values in `known`."""

@@ -9,8 +9,8 @@ from ..arrays import Floats
 from ..dataset import Doubt
 from ..wording import listed
 from . import vocabulary
-from .delimited.quantities import Title
 from .options import Findings
+from .quantities import Title
 
 # With less evidence than this either way, the user is asked.
 _SURE = 1.3

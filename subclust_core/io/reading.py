@@ -15,7 +15,7 @@ from typing import Any
 
 from ..arrays import Matrix
 from ..dataset import Dataset
-from ..errors import DataError
+from ..errors import DataError, RefusalError
 from ..runtime.progress import stage
 from . import limits
 from .delimited.table import read_table
@@ -125,13 +125,13 @@ def read_dataset(
     chosen = ReadOptions(objects=None if objects == "auto" else objects, **options)
     if in_memory.recognises(path):
         if set(options) - set(_IN_MEMORY):
-            raise ValueError(f"Data in memory takes only objects, {', '.join(_IN_MEMORY)}.")
+            raise RefusalError(f"Data in memory takes only objects, {', '.join(_IN_MEMORY)}.")
         dataset = in_memory.read(path, chosen)
     else:
         dataset = _read_paths(path, chosen)
     for kind, table in (("sample_sheet", sample_sheet), ("id_table", id_table)):
         if table is not None:
-            with explained(Path(table).name):
+            with as_data_error(Path(table).name):
                 dataset = with_side_table(dataset, kind, Source.of_path(Path(table)), chosen)
     dataset = dataset.treat(treat) if treat else dataset
     for doubt in dataset.doubts:
@@ -141,12 +141,12 @@ def read_dataset(
 
 def _read_paths(path: PathLike | Sequence[PathLike], options: ReadOptions) -> Dataset:
     if not isinstance(path, str | os.PathLike | Sequence):
-        raise ValueError(
+        raise RefusalError(
             f"Cannot read a {type(path).__name__}. Give a path, a DataFrame or an AnnData, or wrap "
             "an array of samples x genes in Dataset(array)."
         )
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else list(map(Path, path))
-    with explained(paths[0].name if paths else ""):
+    with as_data_error(paths[0].name if paths else ""):
         sources = sources_at(paths)
     dataset = read_sources(sources, options, Findings())
     return replace(dataset, name=paths[0].resolve().name) if paths[0].is_dir() else dataset
@@ -155,7 +155,7 @@ def _read_paths(path: PathLike | Sequence[PathLike], options: ReadOptions) -> Da
 def with_side_table(dataset: Dataset, kind: str, table: Source, options: ReadOptions) -> Dataset:
     """`dataset` with a "sample_sheet" or an "id_table", and notes on how that matched."""
     findings, add = Findings(list(dataset.notes)), _SIDE_TABLES[kind]
-    with explained(table.name):
+    with as_data_error(table.name):
         dataset = add(dataset, as_text(unpack(table)[0], options.encoding, findings), findings)
     return replace(dataset, notes=tuple(dict.fromkeys(findings.notes)))
 
@@ -164,7 +164,7 @@ def read_sources(sources: Sequence[Source], options: ReadOptions, findings: Find
     """Read files that belong together, recording the guesses in `findings`."""
     if not 0 < len(sources) <= limits.MAX_FILES:
         raise DataError(f"There are {len(sources):,} files: give 1 to {limits.MAX_FILES:,}.")
-    with explained(sources[0].name):
+    with as_data_error(sources[0].name):
         files = [file for source in sources for file in unpack(source)]
         dataset = review(_read_together(files, options, findings), options, findings)
     return replace(dataset, name=sources[0].name) if len(sources) == 1 else dataset
@@ -233,7 +233,7 @@ def as_text(file: Source, encoding: str | None, findings: Findings) -> Text:
 
 
 @contextmanager
-def explained(name: str) -> Iterator[None]:
+def as_data_error(name: str) -> Iterator[None]:
     """Turn what the libraries raise on a missing or damaged file into a `DataError`."""
     try:
         yield

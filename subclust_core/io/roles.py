@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..biology.gene_names import alternatives
+from ..annotation.symbols import alternatives
 from ..dataset import Dataset
 from .file_selection import is_named_as_sheet
 from .options import Findings, ReadOptions

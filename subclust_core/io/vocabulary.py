@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from ..biology.symbols import share_of_symbols
+from ..annotation.symbols import share_of_symbols
 
 
 def _titles(pattern: str) -> Callable[[str], bool]:

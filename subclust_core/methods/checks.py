@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import validate_data
 
 from ..arrays import Matrix, read_only
-from ..errors import check_integer
+from ..errors import RefusalError, check_integer
 
 
 def check_matrix(estimator: BaseEstimator, X: Matrix, **options: Any) -> Matrix:
@@ -25,7 +25,7 @@ def check_cluster_count(value: Any, n_objects: int) -> int:
     """Return `value` if that many clusters can be made of `n_objects` objects."""
     n_clusters = check_integer("n_clusters", value, 1)
     if n_clusters > n_objects:
-        raise ValueError(
+        raise RefusalError(
             f"Cannot make {n_clusters} clusters of {n_objects} objects (n_samples={n_objects}). "
             f"Ask for at most {n_objects}."
         )

@@ -18,22 +18,26 @@ def diagnose(
             "The memberships are all but uniform, so the clusters mean little. Raise the sharpness."
         )
     elif n_found == 0:
-        flags.append(f"No cluster was found. There may be none; or {method.to_split}.")
+        flags.append(f"No cluster was found. There may be none; or {method.remedies.to_split}.")
     elif n_found == 1 and sizes.sum() > 0.9 * n_objects:
-        flags.append(f"Everything is in one cluster. There may be no groups; or {method.to_split}.")
+        flags.append(
+            f"Everything is in one cluster. There may be no groups; or {method.remedies.to_split}."
+        )
     elif 2 * (sizes == 1).sum() > n_objects:
-        flags.append(f"Most objects are alone in their cluster. To get groups, {method.to_merge}.")
+        flags.append(
+            f"Most objects are alone in their cluster. To get groups, {method.remedies.to_merge}."
+        )
     elif n_found > 1 and (sizes > 1).sum() == 1:
         flags.append(
             "All clusters but one are single objects, which are probably outliers. Check them in "
-            f"the Data tab, or {method.to_split}."
+            f"the Data tab, or {method.remedies.to_split}."
         )
     if (
         weights.shape[1] > 3
         and (narrow := np.flatnonzero(weights.max(axis=1, initial=0) > 0.9)).size
     ):
         which = f"Cluster {narrow[0]} has" if len(narrow) == 1 else f"{len(narrow)} clusters have"
-        flags.append(f"{which} nearly all the weight on one feature. {method.to_spread}")
+        flags.append(f"{which} nearly all the weight on one feature. {method.remedies.to_spread}")
     return flags
 
 

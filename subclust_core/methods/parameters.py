@@ -82,13 +82,13 @@ SKETCH_SIZE = Parameter(
 )
 
 
-def on_a_sketch(size: int, wide: bool) -> Arguments:
-    """The `shortcut` of a method that takes a `SKETCH_SIZE`."""
+def fit_subsample(size: int, wide: bool) -> Arguments:
+    """`Method.for_large_data` for a method that takes a `SKETCH_SIZE`."""
     return {SKETCH_SIZE.name: size}
 
 
-def from_a_sketch(size: int, wide: bool) -> Arguments:
-    """The `shortcut` of a method that starts from centres: one run, from the consensus start."""
+def start_from_subsample(size: int, wide: bool) -> Arguments:
+    """`Method.for_large_data` for a method that starts from centres: one consensus start."""
     return {"init": "consensus"}
 
 
@@ -103,7 +103,7 @@ def without_signatures(given: Arguments) -> bool:
 
 
 def consensus_trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:
-    """The `trials` of a method that starts from centres: the consensus start, on wide data."""
+    """`Tuning.trials` for a method that starts from centres: the consensus start, on wide data."""
     return ({"init": "consensus"} if wide else {},)
 
 

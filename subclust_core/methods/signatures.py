@@ -12,8 +12,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..arrays import Floats, Integers, Matrix
-from ..errors import check_number
-from .centroid.points import Points, points_of
+from ..errors import RefusalError, check_number
+from ..geometry.points import Points, points_of
 from .weighting import effective_features
 
 # What a shift downwards counts for. A gene that is off in a cluster is another cluster's marker.
@@ -45,7 +45,7 @@ class Signatures(NamedTuple):
 def check_signature_size(size: object) -> float:
     """Return `size` if that many features can count in effect."""
     if (number := check_number("signature_size", size, infinite=True)) < 1:
-        raise ValueError(f"signature_size must be at least 1, or None, not {size!r}.")
+        raise RefusalError(f"signature_size must be at least 1, or None, not {size!r}.")
     return number
 
 

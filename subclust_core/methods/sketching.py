@@ -9,9 +9,10 @@ from sklearn.neighbors import NearestNeighbors
 
 from ..arrays import Booleans, Floats, Integers, read_only
 from ..errors import check_integer
+from ..geometry.points import Points
+from ..geometry.sampling import SamplingPlan
+from ..geometry.sketch import LEAST_WIDE, components_of
 from ..runtime.cache import reused, reusing_part
-from .centroid.points import Points
-from .centroid.sketch import LEAST_WIDE, components_of, sketch_rows
 
 _N_VOTERS, _MOST_POOLED = 7, 15
 
@@ -80,10 +81,10 @@ class FitsOnSketch:
 
 
 def _sketch_of(values: Floats, size: int, rescale: bool) -> Sketch:
-    """Nearness is on the leading components."""
+    """Draw a sketch, and find each object's neighbours in it on the leading components."""
     with reusing_part("z-scores") if rescale else nullcontext():
         points = Points(_z_scores(values) if rescale else values)
-        rows, components = sketch_rows(points, size, 0), components_of(points)
+        rows, components = SamplingPlan(size, "sketch").rows(points, 0), components_of(points)
     nearest = NearestNeighbors(n_neighbors=min(_N_VOTERS, size)).fit(components[rows])
     n_pooled = min(_MOST_POOLED, len(values) // size) if points.n_features >= LEAST_WIDE else 1
     pools = rows[:, np.newaxis]
@@ -98,7 +99,7 @@ def _sketch_of(values: Floats, size: int, rescale: bool) -> Sketch:
 
 
 def _z_scores(values: Floats) -> Floats:
-    """With gaps at 0."""
+    """Each feature centred and scaled to length 1, with 0 for missing values."""
     known = ~np.isnan(values)
     scores = values - values.sum(axis=0, where=known) / np.maximum(known.sum(axis=0), 1)
     scores[~known] = 0

@@ -2,18 +2,23 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
 
 from sklearn.base import BaseEstimator
 
 from ..arrays import Floats
 from .tables import ModelContext, Section, weights_table
 
-if TYPE_CHECKING:
-    from ..settings import Settings
-
 Arguments = Mapping[str, Any]
+
+
+class HasParameters(Protocol):
+    """What a method reads from `Settings`, which lie in a higher layer."""
+
+    @property
+    def parameters(self) -> Arguments: ...
 
 
 class Cost(NamedTuple):
@@ -59,12 +64,36 @@ class Parameter:
     """Whether only the clusters depend on it, so that neighbouring stops often give one result."""
 
 
+class Remedies(NamedTuple):
+    """What a warning advises for too few clusters, too many, or all the weight on one feature."""
+
+    to_split: str = "ask for more clusters"
+    to_merge: str = "ask for fewer clusters"
+    to_spread: str = "Raise the feature focus."
+
+
+class Tuning(NamedTuple):
+    """What `recommend` needs to know about a method."""
+
+    trials: Callable[[int, int, bool], tuple[Arguments, ...]] = lambda n_objects, k, wide: ({},)
+    """Arguments to choose among, the likeliest first. It is given the numbers of objects and of
+    clusters, and whether the data has many features that vary together, as genes do."""
+    most_features: int = 4000
+    """How many of such features to keep."""
+    is_misled_by_zeros: bool = False
+    """Whether samples that are mostly zeros must not be standardised. That would turn their zeros
+    into a measure of sequencing depth, and the method would group by it."""
+    finds_small_groups: bool = False
+    """Whether its defaults find tight groups in a background, and none in noise."""
+
+
 @dataclass(frozen=True)
 class Method:
     """A clustering method. `main_parameter` says which parameter is the main slider.
 
     The estimator sets `labels_`, `weights_` and `n_iter_`. If it also sets `memberships_`,
     `distances_`, `linkage_`, `cut_height_`, `stages_` or `departures_`, plots and exports use them.
+    If it has `cut_parameters` and `recut()`, a change of those arguments needs no new fit.
     """
 
     _: KW_ONLY
@@ -81,30 +110,19 @@ class Method:
     """From the numbers of objects and features, and the estimator's arguments."""
     tables: tuple[Callable[[ModelContext], Section], ...] = (weights_table,)
     """The tables of the Model tab."""
-
-    # Advice on a result with too few clusters, too many, or all the weight on one feature.
-    to_split: str = "ask for more clusters"
-    to_merge: str = "ask for fewer clusters"
-    to_spread: str = "Raise the feature focus."
+    remedies: Remedies = field(default_factory=Remedies)
+    tuning: Tuning = field(default_factory=Tuning)
     unclustered: str = "noise"
     """What label -1 means."""
 
-    takes_raw_values: bool = False
-    """It scales the features itself, and accepts missing values and categories."""
-    takes_targets: bool = False
-    """Its `target` may map single features to values."""
     refines_labels: bool = False
     """Its `init` may be a label for each object."""
     has_biclusters: bool = False
     compares_all_pairs: bool = False
     """`compare` leaves it out on large data."""
-    sample_parameter: str | None = None
-    """The argument that `--subsample` sets. Without one, the other objects are left out."""
-    shortcut: Callable[[int, bool], Arguments] = lambda size, wide: {}
-    """Arguments that make it quick on many objects and still place them all: from the number of
-    objects that it has time for, and whether the features are many."""
-    cut_parameters: Callable[[Arguments], tuple[str, ...]] = lambda arguments: ()
-    """The arguments after whose change the estimator's `recut()` can replace a new fit."""
+    for_large_data: Callable[[int, bool], Arguments] = lambda size, wide: {}
+    """The arguments that make it fit a sample and then place the other objects. It is given the
+    size of the sample that there is time for, and whether the features are many."""
     auto_linkage: Callable[[Arguments], str] = lambda arguments: "average"
     """What the linkage "auto" means."""
 
@@ -117,16 +135,6 @@ class Method:
 
     published: Arguments = field(default_factory=dict)
     """The arguments that make it the paper's method. "linkage" is the setting of that name."""
-    trials: Callable[[int, int, bool], tuple[Arguments, ...]] = lambda n_objects, k, wide: ({},)
-    """Arguments for `recommend` to choose among, the likeliest first: from the numbers of objects
-    and of clusters, and whether the data has many features that vary together, as genes do."""
-    most_features: int = 4000
-    """How many of such features `recommend` keeps for it."""
-    is_misled_by_zeros: bool = False
-    """Standardising a sample turns its zeros into a measure of its depth, and the method would
-    group by that. So `recommend` leaves out that step where most values are zeros."""
-    finds_small_groups: bool = False
-    """Left to itself it finds tight groups in a background, and none in noise."""
 
     @property
     def key(self) -> str:
@@ -138,11 +146,21 @@ class Method:
         """The default value of each parameter."""
         return {parameter.name: parameter.default for parameter in self.parameters}
 
-    def arguments(self, settings: "Settings") -> dict[str, Any]:
+    @cached_property
+    def takes_raw_values(self) -> bool:
+        """Whether it scales the features itself, and accepts missing values and categories."""
+        return "categorical" in self.estimator().get_params()
+
+    @property
+    def takes_targets(self) -> bool:
+        """Whether its `target` may map single features to values."""
+        return "target" in self.defaults
+
+    def arguments(self, settings: HasParameters) -> dict[str, Any]:
         """Every argument of the estimator under `settings`, with the defaults filled in."""
         return {**self.estimator().get_params(), **self.defaults, **settings.parameters}
 
-    def in_use(self, settings: "Settings") -> list[Parameter]:
+    def in_use(self, settings: HasParameters) -> list[Parameter]:
         """The parameters that have an effect under `settings`, less any slider that is off."""
         given = self.arguments(settings)
         return [
@@ -151,21 +169,9 @@ class Method:
             if each.applies(given) and not (each.optional and given[each.name] is None)
         ]
 
-    def main_parameter(self, settings: "Settings") -> Parameter:
+    def main_parameter(self, settings: HasParameters) -> Parameter:
         """The live slider: one that `leads` and has a value, or else the first that applies."""
         given = self.arguments(settings)
         usable = [each for each in self.parameters if each.stops and each.applies(given)]
         leading = (each for each in usable if each.leads and given[each.name] is not None)
         return next(leading, usable[0])
-
-    def as_published(self, settings: "Settings") -> "Settings":
-        """`settings` with the paper's form of the method, on the same preparation."""
-        published = dict(self.published)
-        linkage = published.pop("linkage", settings.linkage)
-        return replace(settings, linkage=linkage).with_parameters(**published)
-
-    def is_published(self, settings: "Settings") -> bool:
-        """Whether `settings` give the paper's form of the method."""
-        given = {"linkage": settings.tree_linkage, **self.defaults, **settings.parameters}
-        given = self.arguments(settings) | given
-        return all(given[name] == value for name, value in self.published.items())

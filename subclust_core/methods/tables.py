@@ -1,17 +1,15 @@
 """Types for the tables of the Model tab, and the weights table that all methods share."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
 
-from ..biology.classes import Classes
+from ..annotation.classes import Classes
+from ..arrays import Floats, Integers
 from .weighting import effective_features
-
-if TYPE_CHECKING:
-    from ..result import Result
 
 MOST_NAMED = 5
 """How many features or axes one cell of a table names."""
@@ -25,14 +23,37 @@ class Section(NamedTuple):
     rows: pd.DataFrame
 
 
+class Fitted(Protocol):
+    """What a method's tables may read from a `Result`, which lies in a higher layer."""
+
+    @property
+    def labels(self) -> Integers: ...
+    @property
+    def weights(self) -> Floats: ...
+    @property
+    def sizes(self) -> Integers: ...
+    @property
+    def n_clusters(self) -> int: ...
+    @property
+    def fitted_rows(self) -> Integers: ...
+    @property
+    def fitted_distances(self) -> Floats | None: ...
+    @property
+    def details(self) -> Mapping[str, Any]: ...
+    @property
+    def prepared(self) -> Any: ...
+    @property
+    def settings(self) -> Any: ...
+
+
 class ModelContext(NamedTuple):
     """The argument of every function in `Method.tables`."""
 
-    result: "Result"
+    result: Fitted
     classes: Classes | None
     estimator: BaseEstimator
     """Unfitted, with the result's settings."""
-    refit: Callable[..., "Result"]
+    refit: Callable[..., Fitted]
     """Repeats the analysis with the given parameters changed."""
 
 

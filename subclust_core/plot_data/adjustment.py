@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, evenly_spaced
+from ..errors import RefusalError
 from ..preparation import prepare
 from ..result import Result
 from ..runtime.cache import Cache
@@ -23,18 +24,12 @@ class FactorMap(NamedTuple):
     names: list[str]
     colouring: Colouring
 
-    @property
-    def values(self) -> list[str]:
-        """The factor's level for each sample; "" on a scale."""
-        meaning = {color: name for name, color in self.colouring.legend}
-        return [meaning.get(color, "") for color in self.colouring.colors]
-
 
 def factor_maps(result: Result, cache: Cache) -> tuple[FactorMap, FactorMap]:
     """Before and after, each on its own most variable genes, coloured by the last factor."""
     after = result.settings.preparation
     if not after.adjust_for:
-        raise ValueError("No factor was set aside: use Preparation(adjust_for=(...)).")
+        raise RefusalError("No factor was set aside: use Preparation(adjust_for=(...)).")
     if not result.prepared.of_samples:
         after = replace(after, cluster="objects", subset=None)
 

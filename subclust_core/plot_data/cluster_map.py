@@ -37,6 +37,11 @@ class Map(NamedTuple):
     remark: str = ""  # why it is not the kind that was asked for
 
 
+def point_size(n_points: int) -> float:
+    """The diameter of a map's points, in pixels."""
+    return float(np.clip(130 / np.sqrt(n_points or 1), 2.5, 11))
+
+
 def map_choices(result: Result) -> dict[str, str]:
     """The title of each kind of map that `result` has."""
     return {

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..annotation.classes import Classes
 from ..annotation.columns import Columns
 from ..arrays import Floats, Integers
-from ..biology.classes import Classes
 from ..result import Result
 from .gene_values import Signal
 from .palette import (
@@ -27,6 +27,12 @@ class Colouring(NamedTuple):
     colors: np.ndarray
     legend: list[tuple[str, str]]  # name, colour
     limits: tuple[float, float] | None = None  # the ends of `VALUE_COLORS`
+
+    @property
+    def meanings(self) -> list[str]:
+        """What each object's colour stands for; "" on a scale."""
+        meaning = {color: name for name, color in self.legend}
+        return [meaning.get(color, "") for color in self.colors]
 
     @property
     def entries(self) -> list[tuple[str, str]]:

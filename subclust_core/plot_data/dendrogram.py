@@ -1,20 +1,23 @@
 """A tree over the objects for any method, laid out for drawing."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers
-from ..biology.classes import Classes
+from ..annotation.classes import Classes
+from ..arrays import Floats, Integers, random_rows
 from ..errors import check_choice
 from ..geometry.tree_layout import Branches, lay_out
 from ..geometry.trees import LINKAGES, build_tree
 from ..result import Result
 from ..runtime.progress import checkpoint
+from ..wording import shorten
+from .palette import cluster_colors
 
 # More leaves than this are neither visible nor quick to compute.
 MOST_LEAVES = 1500
-_MOST_CLASS_ROWS = 10
+HEIGHT_TITLE = "Distance"
+_MOST_CLASS_ROWS, _MOST_NAMES = 10, 80
 
 
 class Dendrogram(NamedTuple):
@@ -29,19 +32,22 @@ class Dendrogram(NamedTuple):
     span: float  # from the lowest merge to the highest
 
 
+def tree_rows(result: Result) -> Integers:
+    """The objects in the tree: those with distances of the method's own, or up to `MOST_LEAVES`."""
+    if result.fitted_distances is not None:
+        return result.fitted_rows
+    return random_rows(len(result.labels), MOST_LEAVES, result.settings.seed)
+
+
 def method_distances(result: Result) -> tuple[Integers, Floats]:
     """Some objects (all, unless there are very many) and the method's distances between them.
 
     COSA has distances of its own. For the others it is the weighted Euclidean distance under the
     weights of either object's cluster, whichever is larger, as in COSA's eq. 30.
     """
-    n_objects = len(result.labels)
-    if result.distances is not None:
-        return np.arange(n_objects), result.distances
-    if "sketch_distances" in result.details:
-        return result.details["sketch"], result.details["sketch_distances"]
-    random = np.random.default_rng(result.settings.seed)
-    objects = np.sort(random.permutation(n_objects)[:MOST_LEAVES])
+    if (distances := result.fitted_distances) is not None:
+        return result.fitted_rows, distances
+    objects = tree_rows(result)
     values, labels = result.prepared.complete[objects], result.labels[objects]
     features = np.ascontiguousarray((values - values.mean(axis=0)).T)
     squared = np.empty((len(objects), len(objects)))
@@ -88,7 +94,60 @@ def dendrogram(result: Result) -> Dendrogram:
     )
 
 
-def class_rows(classes: Classes | None, leaves: Integers) -> tuple[Integers, list[str]]:
+class DendrogramMarks(NamedTuple):
+    """All that a dendrogram shows besides its branches. Leaf i stands at x = i."""
+
+    colors: list[str]  # of the branches
+    leaves: dict[str, Any]
+    """The strip of clusters under the tree, as columns with an entry for each leaf."""
+    classes: dict[str, Any]
+    """A bar for each leaf of a known class, in that class's row under the strip."""
+    titles: dict[str, Any]
+    """The `x`, `y` and `text` of the title to the right of each of those rows."""
+    names: list[str]
+    """The leaves' names, if they are few enough to read."""
+    bottom: float
+    top: float
+    caption: str
+
+
+def dendrogram_marks(result: Result, tree: Dendrogram, classes: Classes | None) -> DendrogramMarks:
+    """Lay out what goes with `tree`."""
+    labels, count = result.labels[tree.leaves], len(tree.leaves)
+    names = [result.prepared.objects.labels[leaf] for leaf in tree.leaves]
+    codes, class_titles = _class_rows(classes, tree.leaves)
+    titles, known = ["cluster", *class_titles], np.flatnonzero(codes >= 0)
+    height = tree.span * (0.075 if len(titles) < 7 else 0.09)
+    tops = tree.floor - height * (0.15 + np.arange(len(titles)))
+    return DendrogramMarks(
+        colors=cluster_colors(tree.clusters).tolist(),
+        leaves={
+            "x": np.arange(count),
+            "top": np.full(count, tops[0]),
+            "bottom": np.full(count, tops[0] - 0.85 * height),
+            "cluster": labels,
+            "color": cluster_colors(labels).tolist(),
+            "name": names,
+        },
+        classes={
+            "x": known,
+            "top": tops[codes[known] + 1],
+            "bottom": tops[codes[known] + 1] - 0.85 * height,
+            "name": [names[at] for at in known],
+        },
+        titles={
+            "x": np.full(len(titles), count - 0.5),
+            "y": tops - 0.45 * height,
+            "text": [shorten(title, 14) for title in titles],
+        },
+        names=[shorten(name, 24) for name in names] if count <= _MOST_NAMES else [],
+        bottom=float(tops[-1] - 1.1 * height),
+        top=tree.floor + 1.13 * tree.span,
+        caption=_describe_distances(result),
+    )
+
+
+def _class_rows(classes: Classes | None, leaves: Integers) -> tuple[Integers, list[str]]:
     """The row under the tree in which each leaf is marked (-1 for none), and the rows' titles."""
     if not classes:
         return np.full(len(leaves), -1), []
@@ -98,14 +157,10 @@ def class_rows(classes: Classes | None, leaves: Integers) -> tuple[Integers, lis
     return np.minimum(classes.codes[leaves], _MOST_CLASS_ROWS - 1), titles
 
 
-def describe_distances(result: Result) -> str:
+def _describe_distances(result: Result) -> str:
     """A caption that says which distances the tree was built from."""
-    if result.distances is not None:
-        return "COSA's distances."
-    if "sketch_distances" in result.details:
-        return f"COSA's distances, in its sketch of {len(result.details['sketch']):,}."
-    sampled = f" A random {MOST_LEAVES:,} of {len(result.labels):,}."
-    return (
-        "Euclidean distance under each object's cluster weights (the larger of a pair's two)."
-        + (sampled if len(result.labels) > MOST_LEAVES else "")
-    )
+    text = "Euclidean distance under each object's cluster weights (the larger of a pair's two)."
+    if result.fitted_distances is not None:
+        text = f"{result.method.name}'s distances."
+    n_shown, n_objects = len(tree_rows(result)), len(result.labels)
+    return f"{text} It shows {n_shown:,} of {n_objects:,}." if n_shown < n_objects else text

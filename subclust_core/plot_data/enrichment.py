@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..annotation.symbols import share_of_symbols
 from ..arrays import Floats
 from ..biology.enrichment import EnrichmentTest, chosen_sets
 from ..biology.gene_sets import ONTOLOGY, GeneSets
-from ..biology.symbols import share_of_symbols
 from ..dataset import Dataset
 from ..result import Result
 from ..runtime.cache import Cache

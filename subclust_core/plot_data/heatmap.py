@@ -17,7 +17,7 @@ from ..runtime.progress import stage
 from .colouring import Colouring, by_annotation, by_cluster
 from .gene_values import Values, values_of, z_scores
 from .overview import Overview
-from .palette import cluster_colors
+from .palette import cluster_color, cluster_colors
 from .view_state import ViewState
 from .weights import top_features
 
@@ -27,6 +27,7 @@ EXTENTS = {
     "all": "The whole matrix",
     "found": "Those searched for",
 }
+SCALE_TITLE = "z-score"
 _PER_CLUSTER = 25
 _MOST_CELLS = 30_000_000
 _COARSE = 600
@@ -77,6 +78,11 @@ class Heatmap:
     def keys(self) -> list[Colouring]:
         """The strips whose colours need a legend."""
         return (self.rows.strips if self.objects_are_rows else []) + self.columns.strips
+
+    @property
+    def outlines(self) -> list[tuple[str, tuple[int, int], tuple[int, int]]]:
+        """The colour, the first and last rows, and the first and last columns of each block."""
+        return [(cluster_color(cluster), rows, columns) for cluster, rows, columns in self.blocks]
 
     @cached_property
     def coarse(self) -> Floats:

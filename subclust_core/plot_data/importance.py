@@ -1,6 +1,6 @@
 """A group's ordered importances over those of random groups (Friedman and Meulman 2004, Fig. 3)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,10 +8,17 @@ from ..arrays import Floats, Integers, evenly_spaced
 from ..biology.scores import LEAST_SHIFT, importances, shifts
 from ..methods.cosa.importance import Importance
 from ..preparation import Prepared
+from ..preparation.prepared import Axis
 from ..runtime.cache import Cache
 from ..runtime.progress import checkpoint
+from ..wording import shorten
 
-_RANDOM_GROUPS = 10
+NO_CURVES = "Importance needs a group of at least two."
+TOOLTIP = (
+    '<div style="max-width: 300px"><b>@title</b><br>Rank @rank, importance @importance{0.0}; '
+    "@shift{+0.0} SD from the rest</div>"
+)
+_RANDOM_GROUPS, _MOST_NAMED = 10, 8
 _LENGTH = 100
 # Beyond this many objects, the curves are estimated from evenly spaced ones.
 _MOST_OBJECTS, _MOST_MEMBERS = 5000, 1000
@@ -26,14 +33,51 @@ class Curves(NamedTuple):
     random: Floats  # random groups x ranks
     only_raised: bool
 
-    def scope(self, features: str) -> str:
-        """Words for the features that the curves rank, such as "best genes"."""
-        return f"best raised {features}" if self.only_raised else f"best {features}"
 
-    @property
-    def arrows(self) -> np.ndarray:
-        """For each feature, a sign of whether the group is up, down or level."""
-        return np.select([self.shift > LEAST_SHIFT, self.shift < -LEAST_SHIFT], ["▲", "▼"], "–")
+class ImportanceMarks(NamedTuple):
+    """All that a plot of importance curves shows, but for the curves of the random groups."""
+
+    points: dict[str, Any]
+    """Columns with an entry for each rank."""
+    names: dict[str, Any]
+    """The `x`, `y` and `text` of the first features' names, which stand right of the curves."""
+    x_limits: tuple[float, float]
+    y_limits: tuple[float, float]
+    ticks: list[int]
+    titles: tuple[str, str]
+    caption: str
+
+
+def importance_marks(curves: Curves, features: Axis) -> ImportanceMarks:
+    """Lay out `curves`, which rank some of `features`."""
+    ranks, names = (
+        np.arange(len(curves.features)) + 1,
+        [features.labels[x] for x in curves.features],
+    )
+    top, right = 1.08 * max(curves.importance[0], curves.random.max()) or 1, len(ranks) + 0.5
+    arrows = np.select([curves.shift > LEAST_SHIFT, curves.shift < -LEAST_SHIFT], ["▲", "▼"], "–")
+    named = range(min(_MOST_NAMED, len(ranks)))
+    which = f"Raised {features.noun}" if curves.only_raised else features.noun.capitalize()
+    return ImportanceMarks(
+        points={
+            "rank": ranks,
+            "importance": curves.importance,
+            "name": names,
+            "title": [features.title(feature) for feature in curves.features],
+            "shift": curves.shift,
+        },
+        names={
+            "x": [1.03 * right] * len(named),
+            "y": [top * (0.95 - 0.095 * at) for at in named],
+            "text": [f"{at + 1}. {arrows[at]} {shorten(names[at], 26)}" for at in named],
+        },
+        x_limits=(0.5 - 0.02 * right, 2.05 * right),
+        y_limits=(0, float(top)),
+        ticks=[int(x) for x in np.unique(np.linspace(1, len(ranks), 4).round())],
+        titles=(f"{features.noun.capitalize()} by rank", "Importance"),
+        caption=f"{which} that vary least within the group (4: a quarter of the overall spread). "
+        "Grey: random groups, for scale; a fitted cluster beats them even in noise.",
+    )
 
 
 def importance_curves(

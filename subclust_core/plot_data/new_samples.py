@@ -1,16 +1,19 @@
 """New samples on the map of the fitted ones."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..arrays import Floats, evenly_spaced
 from ..assignment import Placement, placement_of
 from ..dataset import Dataset
 from ..result import Result
 from ..runtime.cache import Cache
-from .cluster_map import Map
+from .cluster_map import Map, point_size
+from .palette import cluster_colors
+
+_MOST_DRAWN = 8000
 
 
 class Placed(NamedTuple):
@@ -49,6 +52,29 @@ def placed_on(plane: Map, result: Result, dataset: Dataset, cache: Cache) -> Pla
     else:
         positions = _among_neighbours(plane, result, placement)
     return Placed(dataset, placement, positions, placement.summary)
+
+
+def new_sample_marks(result: Result, placed: Placed) -> dict[str, Any]:
+    """Columns with an entry for each new sample on a map: a dot of `size` within a `ring`."""
+    drawn = evenly_spaced(len(placed.table), _MOST_DRAWN)
+    table, (x, y) = placed.table.iloc[drawn], placed.positions[drawn].T
+    size = np.full(len(x), min(point_size(len(x)), 9))
+    notes = [
+        f"New: {result.cluster_name(label)}, confidence {sure:.2f}"
+        if label >= 0
+        else "New: unlike every cluster"
+        for label, sure in zip(table["cluster"], table["confidence"], strict=True)
+    ]
+    colors, names = cluster_colors(table["cluster"].to_numpy()).tolist(), list(table.index)
+    return {
+        "x": x,
+        "y": y,
+        "color": colors,
+        "size": size,
+        "ring": 1.9 * size,
+        "name": names,
+        "note": notes,
+    }
 
 
 def _projected(plane: Map, weights: Floats, fitted: Floats, new: Floats) -> Floats:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..annotation.classes import Classes, agreement_with
 from ..arrays import Integers
 from ..biology.associations import associate, survival_between
-from ..biology.classes import Classes, agreement_with
 from ..biology.gene_sets import GeneSets
 from ..biology.survival import Survival
 from ..dataset import Dataset
@@ -137,3 +137,17 @@ def _classes(result: Result, title: str | None) -> Classes | None:
     if title == "" or not titles:
         return None
     return Classes.of(columns[title if title and title in titles else titles[0]].values)
+
+
+def describe_map(shown: Overview) -> str:
+    """The sentences that a reader needs to read the map's marks."""
+    result, by_cluster = shown.result, shown.styles.kind == "cluster"
+    n_drawn = int(np.isfinite(shown.map.positions).all(axis=1).sum())
+    sentences = {
+        "Paler: less sure of its cluster.": by_cluster and result.memberships is not None,
+        f"Grey: {result.method.unclustered}.": by_cluster and (result.labels < 0).any(),
+        "Ringed: new samples.": bool(shown.placed and shown.placed.placement),
+        f"Showing {n_drawn:,} of {len(result.labels):,}.": n_drawn < len(result.labels),
+        "Weights pull clusters apart even in noise.": shown.map.kind == "weighted",
+    }
+    return " ".join(sentence for sentence, applies in sentences.items() if applies)

@@ -21,6 +21,11 @@ class PointNames(NamedTuple):
     positions: Floats
     texts: list[str]
 
+    @property
+    def padding(self) -> float:
+        """The room to leave at a map's left and right, as a share of its width."""
+        return 0.14 if self.texts else 0.06
+
 
 def names_on(result: Result, plane: Map) -> PointNames:
     """`point_names` for a map of the objects of `result`."""

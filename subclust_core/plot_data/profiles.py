@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..arrays import Floats, Integers
 from ..biology.profiles import gene_courses
+from ..errors import RefusalError
 from ..result import Result
 
 CAPTION = (
@@ -30,7 +31,9 @@ class Profiles(NamedTuple):
 def profiles_of(result: Result, most: int | None = _MOST_CLUSTERS) -> Profiles:
     """Means and quartiles; NaN where none of a cluster's genes was measured."""
     if result.prepared.of_samples:
-        raise ValueError('Profiles are of clusters of genes: use Preparation(cluster="features").')
+        raise RefusalError(
+            'Profiles are of clusters of genes: use Preparation(cluster="features").'
+        )
     clusters = np.sort(np.argsort(-result.sizes, kind="stable")[:most])
     clusters, summaries = clusters[result.sizes[clusters] > 0], []
     for cluster in clusters:

@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from ..biology.matches import describe_match
+from ..recommendation.advice import Recommendation
+from ..recommendation.thresholds import LEAST_FOR_VERDICT
 from ..result import Result
-from ..validation.recommending import LEAST_FOR_VERDICT, Recommendation
 from ..validation.refits import what_is_left_out
 from ..validation.resampling import Stability
 from ..wording import counted
@@ -53,8 +54,8 @@ def _data(result: Result) -> str:
 def _clusters(result: Result, advice: Recommendation | None) -> str:
     count, noun = int(np.count_nonzero(result.sizes)), result.prepared.objects.noun
     text = f"{result.method.name} puts the {noun} in {counted(count, 'clusters')}"
-    if "sketch" in result.details:
-        text += f" (by a sketch of {len(result.details['sketch']):,}, which the others joined)"
+    if (n_fitted := len(result.fitted_rows)) < len(result.labels):
+        text += f" (it was fitted to {n_fitted:,}, which the others then joined)"
     asked = result.settings.parameters.get("n_clusters")
     if not advice or not advice.k_values:
         return f"{text}." if asked else f"{text}, a number that it found itself."

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ..analysis import analyse
+from ..analysis.fitting import build
+from ..analysis.running import analyse
+from ..annotation.classes import Classes
 from ..arrays import Integers
 from ..assignment import Placement
-from ..biology.classes import Classes
 from ..biology.markers import differences_of
 from ..biology.profiles import cluster_genes
-from ..methods.fitting import build
 from ..methods.lac.biclusters import biclusters, mean_squared_residue
 from ..methods.tables import MOST_NAMED, ModelContext, Section
 from ..result import Result

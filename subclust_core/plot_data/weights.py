@@ -1,6 +1,6 @@
 """Each cluster's top features, side by side."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,8 +8,19 @@ from ..arrays import Floats, Integers
 from ..biology.scores import LEAST_SHIFT, shifts
 from ..methods.parameters import SIGNATURE_SIZE
 from ..result import Result
+from ..wording import shorten
+from .palette import DOWN_COLOR, SHAPES, UP_COLOR, cluster_colors
 
 RANKINGS = ("weight", "raised", "lowered")
+NO_WEIGHTS = "There is no cluster, so there are no weights to show."
+COLUMNS_TITLE = "Cluster"
+ARROWS = (("up", UP_COLOR, SHAPES[1]), ("down", DOWN_COLOR, SHAPES[4]))
+"""The name, colour and shape of the marks for a shift against the rest."""
+TOOLTIP = (
+    '<div style="max-width: 300px"><b>@name</b> (@id)<br>Cluster @cluster: weight @weight{0.00}; '
+    "@shift{+0.0} SD from the rest</div>"
+)
+_NAME_LENGTH = 32
 
 
 class TopFeatures(NamedTuple):
@@ -20,23 +31,23 @@ class TopFeatures(NamedTuple):
     weights: Floats  # clusters x features shown, in multiples of an even share
     shifts: Floats  # clusters x features shown
 
-    @property
-    def arrow_sizes(self) -> Floats:
-        """The size of the triangle for each shift, from 0 to 1."""
-        sizes = np.clip(0.35 + np.abs(self.shifts) / 3, 0, 1)
-        return np.where(np.abs(self.shifts) < LEAST_SHIFT, 0, sizes)
+
+class WeightMarks(NamedTuple):
+    """All that a weight heatmap shows. Cell (cluster, row) is centred on those two numbers."""
+
+    cells: dict[str, Any]
+    """Columns with an entry for each cell. An arrow's `size` runs from 0 to 1."""
+    names: list[str]
+    row_colors: list[str]  # of the cluster that each row was chosen for
+    column_colors: list[str]
+    limit: float
+    scale_title: str
+    caption: str
 
 
 def has_signatures(result: Result) -> bool:
     """Whether the weights mark the features that set a cluster apart, rather than its tightest."""
     return bool(result.settings.parameters.get(SIGNATURE_SIZE.name))
-
-
-def meaning_of_weights(result: Result) -> str:
-    """A sentence for the caption of a weight heatmap."""
-    if has_signatures(result):
-        return "Heavy means that it sets the cluster apart."
-    return "Heavy means tight in that cluster, which can mean switched off."
 
 
 def cluster_shifts(result: Result) -> Floats:
@@ -62,4 +73,33 @@ def top_features(result: Result, ranking: str, most: int = 20) -> TopFeatures:
         np.array([owners[feature] for feature in features], dtype=int),
         result.weights[:, features] * n_features,
         shift[:, features],
+    )
+
+
+def weight_marks(result: Result, top: TopFeatures) -> WeightMarks:
+    """Lay out `top`, for a result that has clusters."""
+    features, shift = result.prepared.features, top.shifts.ravel()
+    cluster, row = np.indices(top.weights.shape).reshape(2, -1)
+    arrows = [ARROWS[int(each <= 0)] for each in shift]
+    cells = {
+        "cluster": cluster,
+        "row": row,
+        "name": [features.labels[at] for at in top.features[row]],
+        "id": [features.names[at] for at in top.features[row]],
+        "weight": top.weights.ravel(),
+        "shift": shift,
+        "marker": [shape.screen for _, _, shape in arrows],
+        "color": [color for _, color, _ in arrows],
+        "size": np.where(np.abs(shift) < LEAST_SHIFT, 0, np.minimum(0.35 + np.abs(shift) / 3, 1)),
+    }
+    meaning = "tight in that cluster, which can mean switched off"
+    meaning = "that it sets the cluster apart" if has_signatures(result) else meaning
+    return WeightMarks(
+        cells,
+        [shorten(features.labels[at], _NAME_LENGTH) for at in top.features],
+        cluster_colors(top.owners).tolist(),
+        cluster_colors(np.arange(result.n_clusters)).tolist(),
+        float(top.weights.max()) or 1,
+        f"Weight (1 = an average {features.noun[:-1]})",
+        f"Heavy means {meaning}. A larger triangle is further from the rest.",
     )

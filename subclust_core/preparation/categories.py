@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..dataset import Dataset
+from ..errors import RefusalError
 
 _MOST_LEVELS = 12
 _MOST_FEATURES = 500
@@ -29,7 +30,7 @@ def with_categories(dataset: Dataset, names: tuple[str, ...]) -> Dataset:
     if not names:
         return dataset
     if unknown := set(names) - set(dataset.feature_names):
-        raise ValueError(
+        raise RefusalError(
             f"categorical names {min(unknown)!r}, which is not a feature of this data."
         )
     values = dataset.values.toarray() if sparse.issparse(dataset.values) else dataset.values.copy()

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..arrays import Booleans, Floats, Integers, Matrix
 from ..dataset import Dataset
-from ..errors import DataError, check_choice, check_number
+from ..errors import DataError, RefusalError, check_choice, check_number
 from ..io.value_kinds import Kind, is_from_maxquant, recognise
 from ..runtime.progress import checkpoint
 from ..settings import Preparation
@@ -135,7 +135,7 @@ def clean(dataset: Dataset, preparation: Preparation, keep: Integers | None = No
                 else "The values look normalised already."
             )
     if dataset.levels and (method != "none" or preparation.quantile):
-        raise ValueError(
+        raise RefusalError(
             "Data with categorical features cannot be normalised. Turn normalisation off."
         )
     level = preparation.min_expression

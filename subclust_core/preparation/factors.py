@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..annotation.classes import Classes
 from ..annotation.columns import Columns, how_to_treat
 from ..annotation.types import as_numbers
 from ..arrays import Floats, Integers
-from ..biology.classes import Classes
 from ..dataset import Dataset
-from ..errors import check_positions
+from ..errors import RefusalError, check_positions
 from ..settings import Preparation
 from ..wording import counted, listed
 from .adjustment import free_dimensions, residuals
@@ -63,7 +63,7 @@ def design_of(dataset: Dataset, preparation: Preparation, rows: Integers) -> Des
     """The design over the samples `rows`. A factor that would leave nothing is refused."""
     titles, annotations = preparation.adjust_for, dataset.object_annotations.iloc[rows]
     if not (isinstance(titles, tuple) and all(isinstance(title, str) for title in titles)):
-        raise ValueError("adjust_for must be a list of the names of sample annotations.")
+        raise RefusalError("adjust_for must be a list of the names of sample annotations.")
     (samples, genes), steps = dataset.nouns, []
     warnings: list[str] = []
     columns = dataset.object_columns.of_rows(rows)
@@ -80,7 +80,7 @@ def design_of(dataset: Dataset, preparation: Preparation, rows: Integers) -> Des
         warnings += _cautions(factor, block, annotations, samples)
     matrix = np.nan_to_num(np.hstack([np.empty((len(rows), 0)), *blocks]))
     if factors and free_dimensions(matrix) < 1:
-        raise ValueError(
+        raise RefusalError(
             f"Together, {listed(titles)} tell every one of the {samples} apart, so nothing would "
             "be left. Set fewer factors aside."
         )
@@ -106,7 +106,7 @@ def _factor(annotations: pd.DataFrame, columns: Columns, title: str, samples: st
         have = (
             f"They have {listed(annotations, 12)}." if annotations.shape[1] else "They have none."
         )
-        raise ValueError(
+        raise RefusalError(
             f"The {samples} have no annotation {title!r} to set aside. {have} A sample sheet adds "
             "annotations."
         )
@@ -119,12 +119,12 @@ def _factor(annotations: pd.DataFrame, columns: Columns, title: str, samples: st
     if is_numeric:
         return Factor(title, (), float(cells.mean()), float(cells.std()))
     if cells.nunique() == cells.count():
-        raise ValueError(
+        raise RefusalError(
             f"{title!r} has a level for each of the {samples}, so setting it aside would leave "
             f"nothing. Choose a factor that several {samples} share."
         )
     if cells.nunique() > _MOST_COLUMNS:
-        raise ValueError(
+        raise RefusalError(
             f"{title!r} has {cells.nunique():,} levels, and at most {_MOST_COLUMNS} can be set "
             "aside. Choose a coarser factor."
         )
@@ -169,7 +169,7 @@ def _confounded(matrix: Floats, columns: Columns, titles: tuple[str, ...]) -> li
 
 def _groups(dataset: Dataset, preparation: Preparation, rows: Integers) -> Floats:
     if not isinstance(preparation.look_past, tuple):
-        raise ValueError("look_past must be a list of groups, each a list of row numbers.")
+        raise RefusalError("look_past must be a list of groups, each a list of row numbers.")
     design = np.zeros((len(rows), len(preparation.look_past)))
     for column, group in zip(design.T, preparation.look_past, strict=True):
         members = check_positions("Each group of look_past", group, dataset.values.shape[0])

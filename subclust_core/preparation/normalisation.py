@@ -6,6 +6,7 @@ import numpy as np
 from scipy.stats import rankdata
 
 from ..arrays import Booleans, Floats, Matrix
+from ..errors import RefusalError
 from .sparse_view import SparseView, dense
 from .summaries import ABOVE_ZERO, count_reaching
 
@@ -46,7 +47,7 @@ def normalise(values: Matrix, method: str, steps: list[str]) -> tuple[Matrix, No
     if method == "none":
         return values, None
     if isinstance(values, SparseView) and values.has_negatives():
-        raise ValueError(
+        raise RefusalError(
             "These values go below 0, so they have no logarithm. Turn normalisation off."
         )
     factors, profile, reference = np.ones(values.shape[0]), None, None
@@ -79,7 +80,7 @@ def _factors(values: Matrix, method: str, steps: list[str]) -> tuple[Floats, Flo
         positive = np.fmax(values, 0)
         totals, of_genes = positive.sum(axis=1), positive.sum(axis=0)
     if not totals.any():
-        raise ValueError(
+        raise RefusalError(
             "No value is above 0, so there is nothing to normalise. Turn normalisation off."
         )
     goal = 1e6 if method == "cpm" else float(np.median(totals[totals > 0]))
@@ -109,7 +110,7 @@ def _size_factors(values: Matrix, is_filled: Booleans) -> tuple[Floats, Floats] 
 def mean_distribution(values: Matrix) -> Floats:
     """The rows' mean quantiles, one for each column."""
     if isinstance(values, SparseView):
-        raise ValueError(
+        raise RefusalError(
             "Quantile normalisation makes no sense for mostly zeros. Turn it off for this data."
         )
     grid, total = np.linspace(0, 1, values.shape[1]), np.zeros(values.shape[1])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers, read_only
 from ..dataset import Dataset
-from ..errors import DataError, check_choice, check_integer, check_positions
+from ..errors import DataError, RefusalError, check_choice, check_integer, check_positions
 from ..io.limits import MAX_CELLS
 from ..methods.spec import Method
 from ..runtime.cache import Cache
@@ -183,7 +183,9 @@ def _subset(
         isinstance(at, int) and 0 <= at < count for at in subset
     )
     if not valid or len(set(subset)) < 2:
-        raise ValueError(f"subset must hold at least two of the {noun}, as numbers below {count}.")
+        raise RefusalError(
+            f"subset must hold at least two of the {noun}, as numbers below {count}."
+        )
     steps.append(f"Kept the {len(set(subset)):,} chosen {noun} of {count:,}.")
     if of_features:
         kept = np.flatnonzero(np.isin(cleaned.columns, subset))
@@ -198,7 +200,7 @@ def _given_features(
     noun = dataset.nouns[1]
     wanted = check_positions("features", features, dataset.values.shape[1])
     if not len(kept := np.flatnonzero(np.isin(cleaned.columns, wanted))):
-        raise ValueError(
+        raise RefusalError(
             f"None of the chosen {noun} passes the filters. Relax those, or use all {noun}."
         )
     steps.append(f"Used only {counted(len(kept), f'chosen {noun}')}.")

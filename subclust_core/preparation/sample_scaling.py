@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Booleans, Floats, Matrix
-from ..errors import DataError
+from ..errors import DataError, RefusalError
 from .adjustment import Effects, fit_effects
 from .expressed import Expressed
 from .summaries import column_variances, row_moments
@@ -26,7 +26,7 @@ def standardised_samples(
     These second effects are returned too.
     """
     if skipped.any():
-        raise ValueError(
+        raise RefusalError(
             "Samples with categorical features cannot be standardised. Turn that step off."
         )
     means, deviations = sample_moments(expressed.cleaned.values)

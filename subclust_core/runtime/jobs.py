@@ -13,7 +13,8 @@ from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, parallel_config
 
-from ..methods.convergence import collect_warnings
+from ..errors import RefusalError
+from .convergence import collect_warnings
 from .extras import import_extra
 from .progress import stage
 
@@ -108,7 +109,7 @@ def connected(address: str | None) -> Iterator[None]:
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
-        raise ValueError(
+        raise RefusalError(
             f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
             "or leave out --scheduler."
         ) from None

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
+from ..errors import RefusalError
 from .progress import stage
 
 _SHARE = 0.7
@@ -35,7 +36,7 @@ def budget() -> float:
     with suppress(ValueError):
         if float(given) > 0:
             return float(given) * 2**30
-    raise ValueError(f"SUBCLUST_MEMORY_GB must be a number above 0, not {given!r}.")
+    raise RefusalError(f"SUBCLUST_MEMORY_GB must be a number above 0, not {given!r}.")
 
 
 @contextmanager

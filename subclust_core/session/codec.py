@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..dataset import Doubt
+from ..errors import RefusalError
 from ..methods.registry import METHODS
 from ..plot_data.view_state import KeptGroup
 from ..runtime.progress import checkpoint
@@ -50,7 +51,9 @@ def encode(value: Any, archive: zipfile.ZipFile) -> Any:
         return {"type": "mapping", "items": each(value)}
     if isinstance(value, tuple | list):
         return [encode(item, archive) for item in value]
-    raise ValueError(f"A session cannot hold a {type(value).__name__}. Give plain values instead.")
+    raise RefusalError(
+        f"A session cannot hold a {type(value).__name__}. Give plain values instead."
+    )
 
 
 def _column(cells: pd.Series, archive: zipfile.ZipFile) -> Any:
@@ -80,7 +83,7 @@ class Arrays:
             shape, _, dtype = np.lib.format.read_array_header_1_0(member)
             size = self._archive.getinfo(name).file_size - member.tell()
             if math.prod(shape) * dtype.itemsize != size or not dtype.itemsize:
-                raise ValueError(f"{name} is not of its declared size")
+                raise RefusalError(f"{name} is not of its declared size")
             member.seek(0)
             array = np.lib.format.read_array(member, allow_pickle=False)
             member.read()  # The checksum is only compared at the very end.

@@ -11,9 +11,10 @@ from typing import Self
 from ..biology.gene_sets import GeneSets
 from ..dataset import Dataset, Origin
 from ..discovery import Discovery
+from ..errors import RefusalError
 from ..export.files import file_names, render
 from ..io import Source
-from ..io.reading import explained
+from ..io.reading import as_data_error
 from ..plot_data.overview import Overview, overview
 from ..plot_data.view_state import ViewState
 from ..result import Result
@@ -60,7 +61,7 @@ class Session:
         if self.gene_sets is not None:
             object.__setattr__(self, "gene_sets", GeneSets.of(self.gene_sets))
         if self.discovery is not None and self.discovery.dataset is not self.result.dataset:
-            raise ValueError(
+            raise RefusalError(
                 "The groups and the result are of different data. Give both one Dataset."
             )
 
@@ -75,7 +76,7 @@ class Session:
     def load(cls, path: PathLike | Source) -> Self:
         """Open a `.subclust` file. A damaged one, or one from a later release, is a `DataError`."""
         name = path.name if isinstance(path, Source) else os.fspath(path)
-        with explained(name):
+        with as_data_error(name):
             source = path if isinstance(path, Source) else Source.of_path(Path(path))
         return cls(**storage.read(source), origin=Origin(session=name))
 
@@ -85,7 +86,7 @@ class Session:
 
     def __bytes__(self) -> bytes:
         content = io.BytesIO()
-        storage.write(content, self)
+        storage.write(content, vars(self))
         return content.getvalue()
 
     def export(

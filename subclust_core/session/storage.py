@@ -6,12 +6,12 @@ taken from the classes: a change to these lists is a new version, with a migrati
 
 import json
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib.metadata import version
 from types import MappingProxyType
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from ..discovery import Discovery, SearchSettings
 from ..discovery.data import Found
 from ..errors import DataError
 from ..io import Source, limits
-from ..io.reading import explained
+from ..io.reading import as_data_error
 from ..plot_data.cluster_names import with_names
 from ..plot_data.view_state import ViewState
 from ..preparation.categories import with_categories
@@ -39,9 +39,6 @@ from ..validation.resampling import Stability
 from ..validation.structure import StructureCheck
 from ..validation.sweeping import Sweep
 from .codec import Arrays, decode, encode
-
-if TYPE_CHECKING:
-    from .session import Session
 
 VERSION = 3
 # Version 1 lacks these parts. The fields that it lacks elsewhere all have defaults.
@@ -88,22 +85,22 @@ def recognises(source: Source) -> bool:
     return source.suffix == ".subclust" or source.head(42)[30:] == b"arrays/0.npy"
 
 
-def write(file: IO[bytes], session: "Session") -> None:
-    """Write the newest version of the format."""
+def write(file: IO[bytes], session: Mapping[str, Any]) -> None:
+    """Write the arguments of a `Session`, in the newest version of the format."""
 
     def fields(holder: object, names: tuple[str, ...]) -> dict[str, Any]:
         return {name: getattr(holder, name) for name in names}
 
-    result, found, new = session.result, session.discovery, session.new_samples
-    prepared, checks = result.prepared, Checks.of(result, session.checks)
+    result, found, new = session["result"], session["discovery"], session["new_samples"]
+    prepared, checks = result.prepared, Checks.of(result, session["checks"])
     places = {"objects": prepared.objects.indices, "features": prepared.features.indices}
     parts = {
         "dataset": fields(result.dataset, _DATASET),
         "settings": result.settings.to_dict(),
         "prepared": fields(prepared, _PREPARED) | places,
         "result": fields(result, _RESULT),
-        "focus": fields(session.focus, _VIEW),
-        "tab": session.tab,
+        "focus": fields(session["focus"], _VIEW),
+        "tab": session["tab"],
         "discovery": None if found is None else _saved_discovery(found),
         "checks": [
             (kind, fields(outcome, _CHECKS[kind][1]))
@@ -115,8 +112,8 @@ def write(file: IO[bytes], session: "Session") -> None:
             if outcome
         ],
         "gene_sets": None
-        if session.gene_sets is None
-        else _saved_sets(GeneSets.of(session.gene_sets)),
+        if session["gene_sets"] is None
+        else _saved_sets(GeneSets.of(session["gene_sets"])),
         "new_samples": None if new is None else fields(new, _DATASET),
     }
     if np.array_equal(prepared.values, prepared.complete):
@@ -149,7 +146,7 @@ def _check_size(name: str, archive: zipfile.ZipFile) -> None:
 def read(source: Source) -> dict[str, Any]:
     """The arguments of the saved `Session`."""
     with (
-        explained(source.name),
+        as_data_error(source.name),
         _reported_as_damaged(source),
         source.open() as stream,
         zipfile.ZipFile(stream) as archive,

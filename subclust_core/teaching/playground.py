@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score
 
-from ..analysis import analyse
+from ..analysis.running import analyse
 from ..arrays import Floats, Integers
 from ..dataset import Dataset
 from ..methods.registry import METHODS

@@ -8,16 +8,16 @@ from scipy.stats import zscore
 from sklearn.metrics import adjusted_rand_score
 
 from ..arrays import Floats, Integers
+from ..geometry.k_means import best_k_means
+from ..geometry.points import Points
 from ..geometry.trees import build_tree
-from ..methods.centroid.points import Points
-from ..methods.centroid.starts import best_k_means
-from ..methods.convergence import collect_warnings
 from ..methods.cosa import COSA
 from ..methods.fpc import FPC
 from ..methods.lac import LAC
 from ..methods.recording import Step, recording
 from ..methods.ric import RIC
 from ..methods.wams import WAMS
+from ..runtime.convergence import collect_warnings
 from ..simulations.cosa import hidden_group
 from ..simulations.ric import shapes_2d
 from ..simulations.wams import toy_1

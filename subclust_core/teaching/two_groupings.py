@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import adjusted_rand_score
 
-from ..analysis import analyse
+from ..analysis.running import analyse
 from ..arrays import Floats, Integers
 from ..dataset import Dataset
 from ..discovery import discover
-from ..methods.centroid.points import Points
-from ..methods.centroid.starts import best_k_means
+from ..geometry.k_means import best_k_means
+from ..geometry.points import Points
 from ..result import Result
 from ..settings import Preparation, Settings
 

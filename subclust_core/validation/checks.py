@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ..errors import RefusalError
 from ..result import Result
 from .resampling import Stability
 from .structure import StructureCheck
@@ -35,7 +36,7 @@ class Checks(NamedTuple):
                 fits = isinstance(outcome, StructureCheck)
                 checks = checks._replace(structure=outcome)
             if not fits:
-                raise ValueError(
+                raise RefusalError(
                     "checks must be outcomes of stability, check_structure or sweep on this result."
                 )
         return checks

@@ -11,11 +11,11 @@ from sklearn.cluster import AgglomerativeClustering, KMeans
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 from sklearn.mixture import GaussianMixture
 
-from ..analysis import analyse
+from ..analysis.running import analyse
 from ..arrays import Floats, Integers
 from ..errors import check_choice
-from ..methods.centroid.points import points_of
-from ..methods.centroid.starts import best_k_means
+from ..geometry.k_means import best_k_means
+from ..geometry.points import points_of
 from ..methods.checks import check_cluster_count
 from ..methods.registry import METHODS
 from ..result import Result

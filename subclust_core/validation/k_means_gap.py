@@ -5,8 +5,8 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
 from ..arrays import Integers, evenly_spaced
-from ..methods.centroid.points import Points
-from ..methods.centroid.starts import lloyd, starting_centers
+from ..geometry.k_means import lloyd, starting_centers
+from ..geometry.points import Points
 from ..result import Result
 from ..runtime.cache import Cache
 

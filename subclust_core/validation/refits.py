@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Integers
-from ..methods.fitting import build, memory_for
+from ..analysis.fitting import build, memory_for
+from ..arrays import Floats, Integers, random_rows
+from ..errors import RefusalError
 from ..result import Result
 
 _SHARE = 0.8
@@ -71,12 +72,12 @@ def refit_on_subsample(result: Result, draw: int) -> Refit:
     n_objects = len(result.labels)
     least = max(given.get("n_clusters") or 2, (given.get("n_neighbors") or 0) + 1)
     if (size := max(round(_SHARE * n_objects), least)) >= n_objects:
-        raise ValueError(
+        raise RefusalError(
             f"{n_objects} objects are too few to leave any out under these settings. Ask for fewer "
             "clusters or neighbours."
         )
     random = np.random.default_rng([result.settings.seed, draw])
-    rows: Integers = np.sort(random.permutation(n_objects)[:size])
+    rows: Integers = random_rows(n_objects, size, random)
     if (donors := resampled_donors(result)) is not None:
         whole = _of_some_donors(donors, random)
         rows = whole if len(whole) >= least else rows

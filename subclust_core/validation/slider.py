@@ -3,7 +3,7 @@
 from itertools import groupby
 from typing import Any
 
-from ..analysis import analyse
+from ..analysis.running import analyse
 from ..methods.parameters import SIGNATURE_SIZE
 from ..methods.spec import Parameter
 from ..result import Result

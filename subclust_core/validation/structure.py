@@ -16,12 +16,12 @@ import numpy as np
 from scipy import stats
 from sklearn.metrics import calinski_harabasz_score
 
-from ..analysis import analyse
-from ..arrays import Floats, Integers, evenly_spaced
+from ..analysis.running import analyse
+from ..arrays import Floats, Integers, evenly_spaced, random_rows
 from ..dataset import Dataset
-from ..errors import check_integer
-from ..methods.centroid.consensus_start import leading_components
-from ..methods.centroid.points import Points
+from ..errors import RefusalError, check_integer
+from ..geometry.components import leading_components
+from ..geometry.points import Points
 from ..methods.centroid.restarts import evidence
 from ..preparation.adjustment import free_dimensions, random_frame, residuals
 from ..preparation.imputation import impute
@@ -221,8 +221,8 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Fl
     if not isinstance(settings.parameters.get("target"), str):
         settings = settings.without("target")
     if len(result.labels) < _LEAST_OBJECTS:
-        raise ValueError(f"The check needs at least {_LEAST_OBJECTS} {prepared.objects.noun}.")
-    rows = np.sort(random.permutation(len(result.labels))[:_MOST_OBJECTS])
+        raise RefusalError(f"The check needs at least {_LEAST_OBJECTS} {prepared.objects.noun}.")
+    rows = random_rows(len(result.labels), _MOST_OBJECTS, random)
     if preparation.cluster == "features":
         # Genes that are clustered were chosen as objects, so the check starts from those.
         return (
@@ -239,7 +239,7 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Fl
     ] = 0
     variances[np.isin(prepared.cleaned.columns, list(result.dataset.levels))] = 0
     if not variances.any():
-        raise ValueError(
+        raise RefusalError(
             "The check for structure needs numeric features, and these are categories."
         )
     count = min(

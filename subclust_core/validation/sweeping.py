@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from sklearn.metrics import adjusted_rand_score
 
-from ..analysis import analyse
+from ..analysis.running import analyse
 from ..arrays import Booleans, Floats, Integers
 from ..dataset import Dataset
-from ..errors import check_integer
+from ..errors import RefusalError, check_integer
 from ..methods.spec import Parameter
 from ..methods.weighting import effective_features
+from ..recommendation.advice import Recommendation, recommendation
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.jobs import run_each
 from ..runtime.progress import stage
 from ..settings import Preparation, Settings
-from .recommending import Recommendation, recommendation
 from .refits import refit_on_subsample
 from .slider import travel
 
@@ -106,7 +106,7 @@ def sweep(
     described = {each.name: each for each in result.method.parameters if each.stops}
     name = parameter or result.method.main_parameter(result.settings).name
     if values is None and name not in described:
-        raise ValueError(f"Give the values of {name!r}, or choose among {', '.join(described)}.")
+        raise RefusalError(f"Give the values of {name!r}, or choose among {', '.join(described)}.")
     if name == "n_clusters" and not advice:
         with stage(0, 0.1):
             advice = _advice_for(result)
@@ -116,7 +116,7 @@ def sweep(
         values = sorted({*values, advice.best_k}) if advice and advice.best_k > 1 else values
     values = tuple(values)
     if not values:
-        raise ValueError("There are no values to try: give some, or use data with more objects.")
+        raise RefusalError("There are no values to try: give some, or use data with more objects.")
     n_resamples = check_integer("n_resamples", n_resamples, 1)
     tasks = [result.settings.without("cut_height").with_parameters(**{name: x}) for x in values]
     with stage(0.1 if advice else 0, 1):

@@ -66,7 +66,7 @@ def test_every_method_clusters_on_chosen_genes(method):
 def test_both_work_on_a_subset_on_genes_and_beside_categories():
     settings = Settings(preparation=past(LOUD, features=list(range(90, 130)))).within(range(8, 36))
     assert adjusted_rand_score(QUIET[8:36], analyse(two_groupings(), settings).labels) == 1
-    turned = replace(settings.unbound().preparation, cluster="features")
+    turned = replace(settings.without_data_references().preparation, cluster="features")
     assert len(analyse(two_groupings(), Settings(preparation=turned)).labels) == 40
     penguins = load_sample("penguins")
     plain, adjusted = (

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from subclust_core import Dataset, Preparation, Settings, analyse, load_sample
-from subclust_core.methods.convergence import collect_warnings
+from subclust_core.errors import RefusalError
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.heatmap import heatmap_of
 from subclust_core.plot_data.overview import overview
@@ -14,12 +14,8 @@ from subclust_core.plot_data.tables import describe_model
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.preparation import SCALINGS
 from subclust_core.runtime.cache import Cache
+from subclust_core.runtime.convergence import collect_warnings
 from tests.core.examples import HARD, hard_values
-
-
-def assert_ours(error):
-    """One of this project's messages, and not one that leaked from a library."""
-    assert "subclust_core" in str(error.traceback[-1].path), error.getrepr(style="short")
 
 
 def assert_valid(labels, weights):
@@ -29,11 +25,15 @@ def assert_valid(labels, weights):
 
 
 def assert_drawable_or_refused(dataset, chosen, projection="pca"):
+    """Only a `RefusalError` is a refusal: a library's ValueError fails the test."""
     try:
         result = analyse(dataset, chosen)
-    except ValueError:
-        assert_ours(pytest.ExceptionInfo.from_current())
+    except RefusalError:
         return
+    assert_drawable(result, projection)
+
+
+def assert_drawable(result, projection="pca"):
     assert_valid(result.labels, result.weights)
     shown = overview(result, ViewState(projection=projection), Cache())
     curves = shown.curves or ()
@@ -82,14 +82,26 @@ def test_an_estimator_on_hard_data(method, kind, data):
         with collect_warnings():
             estimator.fit(values)
     except ValueError as error:
-        if "contains NaN" not in str(error):
-            assert_ours(pytest.ExceptionInfo.from_current())
-        return
+        # The estimators check their input as scikit-learn's do, in its words.
+        if isinstance(error, RefusalError) or (np.isnan(values).any() and "NaN" in str(error)):
+            return
+        raise
     assert_valid(estimator.labels_, estimator.weights_)
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_each_slider_at_both_ends_on_real_data(method):
+    golub = load_sample("golub")
     for each in METHODS[method].parameters:
         for stop in each.stops[:: len(each.stops) - 1] if each.stops else ():
-            assert_drawable_or_refused(load_sample("golub"), Settings(method, {each.name: stop}))
+            chosen = Settings(method, {each.name: stop})
+            if each.counts_objects and stop and stop >= len(golub.object_names):
+                assert_drawable_or_refused(golub, chosen)
+            else:
+                assert_drawable(analyse(golub, chosen))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("kind", ["tiny values", "huge values", "tiny and huge", "heavy ties"])
+def test_usable_data_is_not_refused_for_its_scale_or_ties(method, kind):
+    assert_drawable(analyse(Dataset(hard_values(kind, 0)), Settings(method)))

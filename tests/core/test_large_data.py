@@ -24,23 +24,23 @@ from subclust_core import (
     discover,
     recommend,
 )
-from subclust_core.analysis import prepared_for
+from subclust_core.analysis.forecast import quicker
+from subclust_core.analysis.running import prepared_for
 from subclust_core.geometry import projections
+from subclust_core.geometry.points import Points
+from subclust_core.geometry.sketch import components_of, sketch_rows
 from subclust_core.io import Source
 from subclust_core.methods.centroid import restarts
-from subclust_core.methods.centroid.points import Points
-from subclust_core.methods.centroid.sketch import components_of, sketch_rows
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.preparation import summaries
 from subclust_core.preparation.sparse_view import SparseView
+from subclust_core.recommendation.advice import recommendation
 from subclust_core.runtime.cache import Cache
-from subclust_core.runtime.forecast import quicker
 from subclust_core.runtime.progress import Cancelled, watched
 from subclust_core.runtime.threads import abandonable
 from subclust_core.simulations.planted import marked_clusters, sparse_cells, spread_clusters
-from subclust_core.validation.recommending import recommendation
 
 LABELS = np.random.default_rng(0).permutation(np.repeat([0, 1, 2], [4500, 1470, 30]))
 VALUES = np.random.default_rng(1).normal(size=(6000, 120))

@@ -20,12 +20,14 @@ from subclust_core import (
     recommend,
     sweep,
 )
-from subclust_core.biology.classes import adjusted_rand
+from subclust_core.annotation.classes import adjusted_rand
 from subclust_core.cli import main
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.weighting import effective_features
 from subclust_core.plot_data.tables import describe_model
 from subclust_core.plot_data.weights import cluster_shifts
+from subclust_core.recommendation.advice import recommendation
+from subclust_core.recommendation.cluster_count import silhouette
 from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.progress import watched
 from subclust_core.simulations.cosa import hidden_group
@@ -35,9 +37,7 @@ from subclust_core.simulations.planted import (
     one_cloud,
     spread_clusters,
 )
-from subclust_core.validation.cluster_count import silhouette
 from subclust_core.validation.k_means_gap import differing_from_k_means
-from subclust_core.validation.recommending import recommendation
 from subclust_core.validation.slider import slider_stops
 
 VALUES, CLASSES = marked_clusters()
@@ -118,7 +118,7 @@ def test_clusters_that_differ_only_in_spread_keep_the_papers_weights():
 def test_a_small_group_in_a_background_goes_to_the_method_that_finds_it():
     values, classes = hidden_group(30, n_features=1000, seed=100)
     result = recommended(Dataset(values))
-    assert result.method.finds_small_groups
+    assert result.method.tuning.finds_small_groups
     assert adjusted_rand_score(classes, result.labels) > 0.9
 
 

@@ -17,10 +17,10 @@ from subclust_core import (
     sweep,
 )
 from subclust_core.methods.registry import METHODS
+from subclust_core.recommendation.advice import recommendation
 from subclust_core.runtime.progress import Cancelled, watched
 from subclust_core.simulations.cosa import hidden_group
 from subclust_core.simulations.planted import one_cloud, spread_clusters
-from subclust_core.validation.recommending import recommendation
 
 GOLUB = analyse(load_sample("golub"))
 BLOBS = Dataset(make_blobs(80, centers=10 * np.eye(4, 8), random_state=0)[0], expression=True)

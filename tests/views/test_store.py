@@ -53,10 +53,10 @@ def test_cancel_returns_to_the_file_on_screen_and_keeps_its_groups(store):
     store.cancel()
     assert {
         store.state.dataset.name,
-        store.state.file,
-        store.state.upload.sources[0].name,
+        store.state.files.title,
+        store.state.files.upload.sources[0].name,
     } == {shown}
-    assert list(store.state.files) == ["a.csv", "b.csv"]
+    assert list(store.state.files.own) == ["a.csv", "b.csv"]
     assert [group.name for group in store.state.view.kept] == ["mine"]
 
 
@@ -65,10 +65,10 @@ def test_a_refused_file_can_be_forgotten_for_the_one_in_use(store):
     store.settle()
     uploads.open_files(store, [Source.of_bytes("bad.csv", b"")])
     store.settle()
-    assert store.state.refused_upload.sources[0].name == "bad.csv"
+    assert store.state.files.refused.sources[0].name == "bad.csv"
     uploads.forget_refused(store)
-    assert store.state.refused_upload is None
-    assert (store.state.upload.sources[0].name, store.error) == ("a.csv", "")
+    assert store.state.files.refused is None
+    assert (store.state.files.upload.sources[0].name, store.error) == ("a.csv", "")
 
 
 def test_a_cut_by_hand_does_not_outlive_its_tree(store):
@@ -121,7 +121,7 @@ def test_new_data_and_a_new_preparation_are_recommended_for_until_a_setting_is_c
     assert store.state.settings == store.shown.result.settings == recommend(data, "lac")
     store.go_to(store.state.looking_past(range(0, 20, 2)))
     store.settle()
-    assert not store.state.recommendation.has_structure
+    assert not store.state.automatic.recommendation.has_structure
     store.set_parameters(n_clusters=3)
     store.set_preparation(look_past=())
     store.choose_method("fpc")
@@ -151,7 +151,7 @@ def test_each_dropped_file_is_recognised_and_a_refused_one_changes_nothing(store
     before = store.state.request
     drop(store, "stranger.csv", table[["s20"]].add_prefix("other", axis=0))
     assert "one sample" in store.error
-    assert (store.state.request, list(store.state.files)) == (before, ["cohort.csv"])
+    assert (store.state.request, list(store.state.files.own)) == (before, ["cohort.csv"])
 
     drop(
         store,
@@ -162,22 +162,22 @@ def test_each_dropped_file_is_recognised_and_a_refused_one_changes_nothing(store
     drop(store, "b.tsv", "id\tsymbol\n" + "".join(f"locus{at}\tAbc{at}\n" for at in range(300)))
     assert store.state.dataset.feature_labels[7] == "Abc7"
     drop(store, "c.gmt", "mine\t\tAbc1\tAbc2\n")
-    assert list(store.state.gene_sets) == ["mine"]
+    assert list(store.state.analysis.gene_sets) == ["mine"]
     drop(store, "d.csv", table[["s20"]])
-    assert store.state.new_samples.object_names == ["s20"]
-    assert (list(store.state.files), store.state.question, store.error) == (
+    assert store.state.analysis.new_samples.object_names == ["s20"]
+    assert (list(store.state.files.own), store.state.files.question, store.error) == (
         ["cohort.csv"],
         None,
         "",
     )
 
     drop(store, "cohort.csv", table.iloc[:, 21:])
-    assert store.state.question.reading.roles == ("new_samples", "data")
-    uploads.use_as(store, store.state.question, "data")
-    assert list(store.state.files) == ["cohort.csv", "cohort.csv (2)"]
+    assert store.state.files.question.reading.roles == ("new_samples", "data")
+    uploads.use_as(store, store.state.files.question, "data")
+    assert list(store.state.files.own) == ["cohort.csv", "cohort.csv (2)"]
     store.go_to(store.state.without_file())
-    assert list(store.state.files) == ["cohort.csv"]
-    assert store.state.new_samples.object_names == ["s20"]
+    assert list(store.state.files.own) == ["cohort.csv"]
+    assert store.state.analysis.new_samples.object_names == ["s20"]
 
 
 def test_undo_takes_back_a_whole_drag_and_loses_no_file(store):
@@ -188,7 +188,7 @@ def test_undo_takes_back_a_whole_drag_and_loses_no_file(store):
     upload(store, "a.csv", 0)
     store.settle()
     store.undo()
-    assert (store.state.settings.parameters["lam"], list(store.state.files)) == (4, ["a.csv"])
+    assert (store.state.settings.parameters["lam"], list(store.state.files.own)) == (4, ["a.csv"])
     store.undo()
     assert (store.state.settings, store.history.past) == (first, ())
     store.redo()
@@ -215,4 +215,7 @@ def test_a_sheet_that_is_dropped_at_once_waits_for_its_matrix(store):
         "b.csv",
         "name,arm\n" + "".join(f"PRIVATE0_s{at},{'xy'[at % 2]}\n" for at in range(20)),
     )
-    assert (store.state.file, list(store.state.dataset.object_annotations)) == ("a.csv", ["arm"])
+    assert (store.state.files.title, list(store.state.dataset.object_annotations)) == (
+        "a.csv",
+        ["arm"],
+    )

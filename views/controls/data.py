@@ -42,7 +42,7 @@ class DataControls(Viewer):
         self._remove = button(
             "Remove", lambda: store.go_to(store.state.without_file()), look="text"
         )
-        store.watch(self._follow, "dataset", "shown", "files")
+        store.watch(self._follow, "dataset", "shown", "files.own")
         self._follow()
 
     def __panel__(self) -> Viewable:
@@ -64,11 +64,16 @@ class DataControls(Viewer):
 
     def _follow(self) -> None:
         store, state = self._store, self._store.state
-        options = {f"Your file: {title}": ("", title) for title in state.files}
+        options = {f"Your file: {title}": ("", title) for title in state.files.own}
         options |= {each.title: (name, "") for name, each in SAMPLES.items()}
-        options |= {} if state.sample or state.file else {state.dataset.name: ("", "")}
-        self._sample.show(("", state.file) if state.file else (state.sample, ""), options)
-        self._check.visible, self._remove.visible = bool(state.upload), bool(state.file)
+        options |= {} if state.sample or state.files.title else {state.dataset.name: ("", "")}
+        self._sample.show(
+            ("", state.files.title) if state.files.title else (state.sample, ""), options
+        )
+        self._check.visible, self._remove.visible = (
+            bool(state.files.upload),
+            bool(state.files.title),
+        )
         dataset = state.dataset
         shape = " × ".join(map(counted, dataset.values.shape, dataset.nouns))
         about = SAMPLES[state.sample].about if state.sample else f"{shape}."

@@ -27,7 +27,7 @@ class Doubts(Viewer):
         super().__init__()
         self._store = store
         self._html = Html(on_row=self._act, css_classes=["doubts"], margin=(0, 4, 4, 4))
-        store.watch(self._follow, "dataset", "question")
+        store.watch(self._follow, "dataset", "files.question")
         self._follow()
 
     def __panel__(self) -> Viewable:
@@ -39,7 +39,7 @@ class Doubts(Viewer):
             _line(at, f"⚠ {x.message}", {"correct": x.remedy, "dismiss": "It was read right"})
             for at, x in enumerate(state.dataset.doubts)
         ]
-        if question := state.question:
+        if question := state.files.question:
             answers = {role: _ROLES[role] for role in question.reading.roles} | {"": "Neither"}
             lines.append(
                 _line(_QUESTION, f"What is {shorten(question.sources[0].name, 60)}?", answers)
@@ -47,11 +47,11 @@ class Doubts(Viewer):
         self._html.param.update(object="".join(lines), visible=bool(lines))
 
     def _act(self, at: int, action: str = "") -> None:
-        store, question = self._store, self._store.state.question
+        store, question = self._store, self._store.state.files.question
         if at == _QUESTION and question and action in question.reading.roles:
             use_as(store, question, action)
         elif at == _QUESTION:
-            store.update(question=None)
+            store.set_files(question=None)
         elif 0 <= at < len(doubts := store.state.dataset.doubts):
             (correct if action == "correct" else dismiss)(store, doubts[at])
 

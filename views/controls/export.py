@@ -92,7 +92,7 @@ class ExportControls(Viewer):
             found = shown.discovery
             if found is None and holds_hidden_groups(name):  # The search is still under way.
                 found = run_search(result.dataset, SearchSettings.of(result.settings), cache)
-            return render(name, shown._replace(discovery=found), state.origin, cache)
+            return render(name, shown._replace(discovery=found), state.analysis.origin, cache)
 
         download(store, name, make, caveat(result, name))
 
@@ -102,5 +102,5 @@ class ExportControls(Viewer):
 
     def _copy(self) -> None:
         if shown := self._store.shown:
-            text = script(shown.result, self._store.displayed.state.origin)
+            text = script(shown.result, self._store.displayed.state.analysis.origin)
             self._store.browser.offer_text("This analysis as Python", text)

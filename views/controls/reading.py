@@ -12,9 +12,9 @@ from subclust_core.io.delimited.records import DELIMITERS
 
 from ..components.inputs import Choice, button
 from ..components.widgets import Picks
+from ..state.files import Upload
 from ..state.store import Store
 from ..state.uploads import read_upload
-from ..state.visitor import Upload
 
 _WIDTH = 215
 _WIDE: dict[str, Any] = {"max_width": 2 * _WIDTH + 20}
@@ -99,7 +99,7 @@ class ReadingControls(Viewer):
             )
             automatic = "Automatic" if chosen is not None or guess is None else f"{guess} (guessed)"
             control.show(chosen, {automatic: None, **choices})
-        is_read = upload is self._store.state.upload
+        is_read = upload is self._store.state.files.upload
         samples = self._store.state.dataset.object_names[:_MOST_SAMPLES] if is_read else []
         left_out = list(upload.options.leave_out or ())
         self._left_out.param.update(

@@ -3,7 +3,7 @@
 import panel as pn
 
 from subclust_core.methods.registry import METHODS
-from subclust_core.validation.recommending import Recommendation
+from subclust_core.recommendation.advice import Recommendation
 
 from ..components.inputs import button
 from ..components.markup import tag
@@ -30,11 +30,11 @@ class FormSwitch:
 
     def _adapt(self) -> None:
         state = self._store.state
-        self._store.go_to(state.recommended(state.fixed.n_clusters))
+        self._store.go_to(state.recommended(state.automatic.fixed.n_clusters))
 
     def _follow(self) -> None:
         settings = self._store.state.settings
-        is_published = METHODS[settings.method].is_published(settings)
+        is_published = settings.is_published
         for each, is_on in zip(self._buttons, (not is_published, is_published), strict=True):
             each.css_classes = ["filled"] if is_on else []
 
@@ -45,18 +45,18 @@ class CountEvidence:
     def __init__(self, store: Store) -> None:
         self._store = store
         self.widget = Html(on_row=self._choose, css_classes=["k-evidence"], margin=(2, 10))
-        store.watch(self._follow, "recommendation", "shown")
+        store.watch(self._follow, "automatic.recommendation", "shown")
         self._follow()
 
     def _choose(self, count: int) -> None:
         store, state = self._store, self._store.state
-        if state.auto or "n_clusters" not in METHODS[state.settings.method].defaults:
+        if state.automatic.is_on or "n_clusters" not in METHODS[state.settings.method].defaults:
             store.go_to(state.recommended(count))
         else:
             store.set_parameters(n_clusters=count)
 
     def _follow(self) -> None:
-        advice, shown = self._store.state.recommendation, self._store.shown
+        advice, shown = self._store.state.automatic.recommendation, self._store.shown
         self.widget.visible = bool(advice and len(advice.k_values) > 1 and shown)
         if advice and shown and self.widget.visible:
             self.widget.object = _bars(advice, shown.result.n_clusters)

@@ -24,7 +24,7 @@ class Shortcuts(Viewer):
         self._set_aside = make(partial(store.update, tab="Annotations"), "chip")
         self._more = make(partial(store.update, tab="Groups"), "chip filled")
         self._summary = make(partial(store.update, shows_summary=True), "chip")
-        store.watch(self._follow, "shown", "settings", "tab", "shows_summary")
+        store.watch(self._follow, "shown", "settings", "tab", "screen.shows_summary")
         store.groups.param.watch(lambda event: self._follow(), "found")
         self._follow()
 
@@ -51,7 +51,7 @@ class Shortcuts(Viewer):
         self._look_again.param.update(label=label, visible=bool(past))
         is_adjusted = bool(state.settings.preparation.adjust_for) and state.tab == "Overview"
         self._set_aside.param.update(label="Before and after →", visible=is_adjusted)
-        is_closed = state.tab == "Overview" and not state.shows_summary
+        is_closed = state.tab == "Overview" and not state.screen.shows_summary
         self._summary.param.update(label="Summary", visible=is_closed)
         count = len(strong_besides(found, shown.result)) if shown and found else 0
         self._more.param.update(

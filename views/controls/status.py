@@ -12,7 +12,7 @@ from subclust_core.plot_data.annotations import selected_group_test
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import cluster_color
 from subclust_core.plot_data.summary import lone_members
-from subclust_core.validation.recommending import LEAST_FOR_VERDICT
+from subclust_core.recommendation.thresholds import LEAST_FOR_VERDICT
 from subclust_core.wording import counted, shorten
 
 from ..components.inputs import button
@@ -47,7 +47,7 @@ class StatusBar(Viewer):
         self._run_all = button("Run on all", store.accept_cost, margin=(0, 4), visible=False)
         self._error = Html(css_classes=["run-error"], visible=False, margin=(0, 4, 4, 4))
         store.watch(
-            self._follow, "shown", "activity", "progress", "error", "notice", "shows_summary"
+            self._follow, "shown", "activity", "progress", "error", "notice", "screen.shows_summary"
         )
         self._follow()
 
@@ -92,7 +92,7 @@ class StatusBar(Viewer):
         else:
             result = store.shown.result
             objects, features = result.prepared.objects, result.prepared.features
-            advice = store.displayed.state.recommendation
+            advice = store.displayed.state.automatic.recommendation
             associations = store.shown.associations
             asked = {"", *(doubt.message for doubt in result.dataset.doubts)}  # Those have buttons.
             found = technical_warning(associations), *result.warnings, lone_members(result)
@@ -103,7 +103,7 @@ class StatusBar(Viewer):
             if advice and advice.settings == result.settings:
                 if not advice.has_structure and len(objects.names) >= LEAST_FOR_VERDICT:
                     remarks.insert(0, advice.summary)
-                elif not store.state.shows_summary:
+                elif not store.state.screen.shows_summary:
                     remarks.append(advice.headline)
             text = (
                 f"{result.dataset.name}: {counted(len(objects.names), objects.noun)} on "

@@ -24,16 +24,16 @@ class Summary:
         self._resampling = store.new_runner(lambda *_: None, low_priority=True)
         self._tested: object = None
         self.panel = Html(on_row=self._act, margin=0, styles={"grid-column": "1 / -1"})
-        store.watch(self._follow, "shown", "shows_summary", "tab")
+        store.watch(self._follow, "shown", "screen.shows_summary", "tab")
         store.groups.param.watch(lambda event: self._follow(), "found")
         self._follow()
 
     def _follow(self) -> None:
         store, shown = self._store, self._store.shown
-        if not (shown and store.state.shows_summary and store.state.tab == "Overview"):
+        if not (shown and store.state.screen.shows_summary and store.state.tab == "Overview"):
             self._resampling.cancel()
             self._tested = None
-            if not store.state.shows_summary:
+            if not store.state.screen.shows_summary:
                 self.panel.object = ""
             return
         result = shown.result
@@ -46,7 +46,9 @@ class Summary:
                 self._resampling.submit(
                     partial(stability, result), done, lambda why: self._follow()
                 )
-        texts = summary_of(shown._replace(checks=checks), store.displayed.state.recommendation)
+        texts = summary_of(
+            shown._replace(checks=checks), store.displayed.state.automatic.recommendation
+        )
         if self._resampling.busy:
             texts["Stability"] = "Leaving samples out, to see which clusters come back…"
         parts = [
@@ -80,4 +82,4 @@ class Summary:
         self._follow()
 
     def _act(self, row: int, view: str = "") -> None:
-        self._store.update(**({"tab": view} if view else {"shows_summary": False}))
+        self._store.set_screen(**({"tab": view} if view else {"shows_summary": False}))

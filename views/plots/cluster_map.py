@@ -9,12 +9,13 @@ from bokeh.events import RangesUpdate, SelectionGeometry, Tap
 from bokeh.models import HoverTool, LassoSelectTool
 from panel.viewable import Viewable
 
-from subclust_core.arrays import Integers, evenly_spaced
+from subclust_core.arrays import Integers
 from subclust_core.geometry.thinning import in_polygon, thinned
-from subclust_core.plot_data.cluster_map import map_choices
+from subclust_core.plot_data.cluster_map import map_choices, point_size
 from subclust_core.plot_data.colouring import color_choices
-from subclust_core.plot_data.overview import Overview
-from subclust_core.plot_data.palette import SHAPES, cluster_colors
+from subclust_core.plot_data.new_samples import new_sample_marks
+from subclust_core.plot_data.overview import Overview, describe_map
+from subclust_core.plot_data.palette import SHAPES
 from subclust_core.plot_data.point_names import names_on
 from subclust_core.wording import listed, shorten
 
@@ -114,7 +115,7 @@ class ClusterMap(Card):
         )
         names = names_on(result, plane)
         positions = np.vstack([positions, names.positions])
-        fit_range(self.figure.x_range, positions[:, 0], 0.14 if names.texts else 0.06)
+        fit_range(self.figure.x_range, positions[:, 0], names.padding)
         fit_range(self.figure.y_range, positions[:, 1])
         self._show_points(shown)
         fill(self._names, x=names.positions[:, 0], y=names.positions[:, 1], text=names.texts)
@@ -130,7 +131,9 @@ class ClusterMap(Card):
         key = "" if styles.kind == "cluster" else key_html(styles.colouring)
         for name, shape in styles.shape_legend:
             key += tag("span", "key", f"{shape.character} {shorten(name, 18)}") + " "
-        self.explain(_caption(shown), key=key)
+        thinning = "Crowded places are thinned until you zoom in. " if self._is_thinned else ""
+        advice = "Drag round points to select them, or click one for its cluster."
+        self.explain(f"{describe_map(shown)} {thinning}{advice}".strip(), key=key)
 
     def _show_points(self, shown: Overview) -> None:
         x_range, y_range, styles = self.figure.x_range, self.figure.y_range, shown.styles
@@ -147,7 +150,7 @@ class ClusterMap(Card):
             color=styles.colouring.colors[objects].tolist(),
             marker=np.array([shape.screen for shape in SHAPES])[styles.shapes[objects]].tolist(),
             opacity=styles.opacity[objects].astype(np.float32),
-            size=np.full(len(x), np.clip(130 / np.sqrt(len(x) or 1), 2.5, 11), np.float32),
+            size=np.full(len(x), point_size(len(x)), np.float32),
             name=[shown.result.prepared.objects.title(at) for at in objects.tolist()],
             note=_notes(shown, objects),
         )
@@ -155,29 +158,10 @@ class ClusterMap(Card):
         self._points.selected.indices = list(self._marked)
 
     def _show_new_samples(self, shown: Overview) -> None:
-        if not (shown.placed and shown.placed.placement):
+        if shown.placed and shown.placed.placement:
+            fill(self._new, **new_sample_marks(shown.result, shown.placed))
+        else:
             clear(self._new)
-            return
-        drawn = evenly_spaced(len(shown.placed.table), _MOST_DRAWN)
-        table, (x, y) = shown.placed.table.iloc[drawn], shown.placed.positions[drawn].T
-        size = np.full(len(x), np.clip(130 / np.sqrt(len(x)), 2.5, 9))
-        notes = [
-            f"New: {shown.result.cluster_name(label)}, confidence {sure:.2f}"
-            if label >= 0
-            else "New: unlike every cluster"
-            for label, sure in zip(table["cluster"], table["confidence"], strict=True)
-        ]
-        colors = cluster_colors(table["cluster"].to_numpy()).tolist()
-        fill(
-            self._new,
-            x=x,
-            y=y,
-            color=colors,
-            size=size,
-            ring=1.9 * size,
-            name=list(table.index),
-            note=notes,
-        )
 
     def _show_axes(self, shown: Overview) -> None:
         self._axes.visible = bool(shown.map.axes)
@@ -219,18 +203,3 @@ def _notes(shown: Overview, objects: Integers) -> list[str]:
     if shown.signal:
         parts.append([f", value {x:.3g}" for x in shown.signal.values[objects].tolist()])
     return list(map("".join, zip(*parts, strict=True)))
-
-
-def _caption(shown: Overview) -> str:
-    result, by_cluster = shown.result, shown.styles.kind == "cluster"
-    n_drawn = int(np.isfinite(shown.map.positions).all(axis=1).sum())
-    sentences = {
-        "Paler: less sure of its cluster.": by_cluster and result.memberships is not None,
-        f"Grey: {result.method.unclustered}.": by_cluster and (result.labels < 0).any(),
-        "Ringed: new samples.": bool(shown.placed and shown.placed.placement),
-        f"Showing {n_drawn:,} of {len(result.labels):,}.": n_drawn < len(result.labels),
-        "Crowded places are thinned until you zoom in.": n_drawn > _MOST_DRAWN,
-        "Weights pull clusters apart even in noise.": shown.map.kind == "weighted",
-        "Drag round points to select them, or click one for its cluster.": True,
-    }
-    return " ".join(sentence for sentence, applies in sentences.items() if applies)

@@ -5,10 +5,9 @@ from bokeh.events import Tap
 from bokeh.models import HoverTool, Span
 
 from subclust_core.geometry.trees import LINKAGES
-from subclust_core.plot_data.dendrogram import class_rows, describe_distances
+from subclust_core.plot_data.dendrogram import HEIGHT_TITLE, dendrogram_marks
 from subclust_core.plot_data.overview import Overview
-from subclust_core.plot_data.palette import GROUP_COLOR, cluster_colors
-from subclust_core.wording import shorten
+from subclust_core.plot_data.palette import GROUP_COLOR
 
 from ..components.inputs import Choice, Slider
 from ..state.selection import select_group, select_rows
@@ -69,7 +68,7 @@ class DendrogramPlot(Card):
         )
         figure.add_layout(self.ink(self._cut, "line_color"))
         figure.xaxis.visible = False
-        figure.yaxis.axis_label = "Distance"
+        figure.yaxis.axis_label = HEIGHT_TITLE
         figure.min_border_left = 52
         self._floor, self._drawn_cut = 0.0, 0.0
         figure.on_event(Tap, self._on_tap)
@@ -83,21 +82,24 @@ class DendrogramPlot(Card):
         )
         self._floor, floor, span = tree.floor, tree.floor, tree.span
         (x, parent_x), (y, parent_y) = tree.branches.x.T.copy(), tree.branches.y.T.copy()
-        colors = cluster_colors(tree.clusters).tolist()
+        marks = dendrogram_marks(result, tree, shown.classes)
         ends = {"x": x, "parent_x": parent_x, "y": y, "parent_y": parent_y}
-        fill(self._branches, **ends, cluster=tree.clusters, color=colors)
+        fill(self._branches, **ends, cluster=tree.clusters, color=marks.colors)
         places = np.flatnonzero(np.isin(tree.leaves, shown.selected))
-        tops = np.full(len(places), floor + 1.13 * span)
+        tops = np.full(len(places), marks.top)
         fill(self._selected, x=places, bottom=np.full(len(places), floor), top=tops)
         n_leaves = len(tree.leaves)
         for lines in self._lines:
             lines.glyph.line_width = 1.5 if n_leaves <= 200 else 0.8
-        bottom = self._show_strips(shown, floor, span)
+        fill(self._leaves, **marks.leaves)
+        fill(self._classes, **marks.classes)
+        fill(self._titles, **marks.titles)
+        self._strip_titles.glyph.text_font_size = "11px" if len(marks.titles["x"]) < 7 else "9px"
         has_long_title = max(map(len, self._titles.data["text"])) > 9
         right = n_leaves * (1.34 if has_long_title else 1.22)
         set_range(self.figure.x_range, -0.5 - 0.01 * n_leaves, right)
-        set_range(self.figure.y_range, bottom, floor + 1.13 * span)
-        self.figure.yaxis.bounds = (floor, floor + 1.13 * span)
+        set_range(self.figure.y_range, marks.bottom, marks.top)
+        self.figure.yaxis.bounds = (floor, marks.top)
 
         self._cut.visible = self._cut_slider.widget.visible = tree.cut_height is not None
         if tree.cut_height is not None:
@@ -110,42 +112,7 @@ class DendrogramPlot(Card):
                 float(stops[np.abs(stops - tree.cut_height).argmin()]), stops.tolist()
             )
         advice = " Drag the dashed line to move the cut." if self._cut.visible else ""
-        self.explain(f"{describe_distances(result)}{advice} Click a branch to select it.")
-
-    def _show_strips(self, shown: Overview, floor: float, span: float) -> float:
-        """Draw a row for the clusters and one for each known class; return where they end."""
-        leaves, classes = shown.dendrogram.leaves, shown.classes
-        labels, positions = shown.result.labels[leaves], np.arange(len(leaves))
-        names = [shown.result.prepared.objects.labels[leaf] for leaf in leaves]
-        codes, titles = class_rows(classes, leaves)
-        titles = ["cluster", *titles]
-        height = span * (0.075 if len(titles) < 7 else 0.09)
-        tops = floor - height * (0.15 + np.arange(len(titles)))
-        fill(
-            self._leaves,
-            x=positions,
-            top=np.full(len(leaves), tops[0]),
-            bottom=np.full(len(leaves), tops[0] - 0.85 * height),
-            cluster=labels,
-            color=cluster_colors(labels).tolist(),
-            name=names,
-        )
-        known = np.flatnonzero(codes >= 0)
-        fill(
-            self._classes,
-            x=known,
-            top=tops[codes[known] + 1],
-            bottom=tops[codes[known] + 1] - 0.85 * height,
-            name=[names[at] for at in known],
-        )
-        fill(
-            self._titles,
-            x=np.full(len(titles), len(leaves) - 0.5),
-            y=tops - 0.45 * height,
-            text=[shorten(title, 14) for title in titles],
-        )
-        self._strip_titles.glyph.text_font_size = "11px" if len(titles) < 7 else "9px"
-        return float(tops[-1] - 1.1 * height)
+        self.explain(f"{marks.caption}{advice} Click a branch to select it.")
 
     def _on_tap(self, event: Tap) -> None:
         shown, place = self._store.shown, round(event.x)

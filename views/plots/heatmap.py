@@ -10,13 +10,12 @@ from bokeh.models import CustomJSHover, HoverTool, LinearColorMapper
 from panel.viewable import Viewable
 
 from subclust_core.arrays import Floats
-from subclust_core.plot_data.heatmap import Heatmap
+from subclust_core.plot_data.heatmap import SCALE_TITLE, Heatmap
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import (
     MISSING_COLOR,
     Z_SCORE_COLORS,
     Z_SCORE_LIMIT,
-    cluster_color,
 )
 from subclust_core.wording import shorten
 
@@ -142,7 +141,7 @@ class HeatmapPlot(Card):
             bottom=[block.rows[1] for block in heatmap.blocks],
             left=[block.columns[0] for block in heatmap.blocks],
             right=[block.columns[1] for block in heatmap.blocks],
-            color=[cluster_color(block.cluster) for block in heatmap.blocks],
+            color=[color for color, _, _ in heatmap.outlines],
         )
         self.figure.x_range.bounds, self.figure.y_range.bounds = (0, n_columns), (0, n_rows)
         set_range(self.figure.x_range, 0, n_columns)
@@ -160,7 +159,9 @@ class HeatmapPlot(Card):
         self._titles.object = f'<div style="{style}">{titles}</div>'
         keys = "".join(tag("b", "", strip.title) + key_html(strip) for strip in heatmap.keys)
         scale = ramp_html(Z_SCORE_COLORS, -Z_SCORE_LIMIT, Z_SCORE_LIMIT)
-        self._legend.object = f'<div class="legend" tabindex="0"><b>z-score</b>{scale}{keys}</div>'
+        self._legend.object = (
+            f'<div class="legend" tabindex="0"><b>{SCALE_TITLE}</b>{scale}{keys}</div>'
+        )
 
     def _on_zoom(self, attribute: str, old: Any, new: Any) -> None:
         if not (heatmap := self._heatmap):
@@ -209,7 +210,7 @@ def _in_view(axis: Any, count: int) -> slice:
 def _image(cells: Floats, rows: slice, columns: slice) -> dict[str, list[Any]]:
     is_whole = cells.shape == (rows.stop - rows.start, columns.stop - columns.start)
     return {
-        "what": ["z-score" if is_whole else "mean z-score of nearby cells"],
+        "what": [SCALE_TITLE if is_whole else f"mean {SCALE_TITLE} of nearby cells"],
         "image": [cells.astype(np.float32)],
         "x": [columns.start],
         "y": [rows.start],

@@ -52,7 +52,7 @@ class StagePlot(Card):
         span = max(bits) - min(bits) or 1
         set_range(self.figure.x_range, -0.5, 1.08 * len(bits))
         set_range(self.figure.y_range, min(bits) - 0.08 * span, max(bits) + 0.25 * span)
-        data = "the sketch" if "sketch" in result.details else "the data"
+        data = "the data" if len(result.fitted_rows) == len(result.labels) else "the fitted sample"
         self.explain(
             f"From {bits[0]:,.0f} bits in {clusters[0]} clusters to {bits[-1]:,.0f} in "
             f"{clusters[-1]}. RIC keeps the clustering that describes {data} in the fewest bits."

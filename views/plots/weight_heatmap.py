@@ -5,8 +5,8 @@ from bokeh.events import Tap
 from bokeh.models import HoverTool
 
 from subclust_core.plot_data.overview import Overview
-from subclust_core.plot_data.palette import DOWN_COLOR, UP_COLOR, WEIGHT_COLOR, cluster_colors
-from subclust_core.plot_data.weights import meaning_of_weights
+from subclust_core.plot_data.palette import WEIGHT_COLOR
+from subclust_core.plot_data.weights import ARROWS, NO_WEIGHTS, TOOLTIP, weight_marks
 from subclust_core.wording import shorten
 
 from ..components.inputs import Choice
@@ -70,11 +70,7 @@ class WeightHeatmap(Card):
         figure.on_change("inner_height", lambda attribute, old, new: self._fit_names())
         figure.rect("x", -0.72, "width", 0.3, source=self._headers, color="color")
         self.write(self._headers, text_align="center", text_baseline="bottom")
-        tooltips = (
-            '<div style="max-width: 300px"><b>@name</b> (@id)<br>Cluster @cluster: '
-            "@weight{0.00} × an even weight; @shift{+0.0} SD from the rest</div>"
-        )
-        figure.add_tools(HoverTool(renderers=[cells], tooltips=tooltips))
+        figure.add_tools(HoverTool(renderers=[cells], tooltips=TOOLTIP))
         self._store = store
         figure.on_event(Tap, self._on_tap)
 
@@ -100,38 +96,28 @@ class WeightHeatmap(Card):
     def show(self, shown: Overview) -> None:
         """Draw `shown`."""
         self._ranking.show(shown.view.ranking, _RANKINGS)
-        top, features = shown.top, shown.result.prepared.features
-        n_clusters, n_rows = top.weights.shape
+        n_clusters, n_rows = shown.top.weights.shape
         if not n_clusters:
             clear(self._cells, self._names, self._headers)
-            self.explain("", instead="There is no cluster, so there are no weights to show.")
+            self.explain("", instead=NO_WEIGHTS)
             return
-        width = (1 - _NAME_SHARE) / n_clusters
-        centers = _NAME_SHARE + width * (np.arange(n_clusters) + 0.5)
-        cluster, row = np.indices(top.weights.shape).reshape(2, -1)
-        shift, heaviest = top.shifts.ravel(), top.weights.max()
-        largest = np.clip(280 * width, 5, 14)
+        marks, width = weight_marks(shown.result, shown.top), (1 - _NAME_SHARE) / n_clusters
+        cells, centers = dict(marks.cells), _NAME_SHARE + width * (np.arange(n_clusters) + 0.5)
+        cells["size"] = np.clip(280 * width, 5, 14) * cells["size"]
         fill(
             self._cells,
-            x=centers[cluster],
-            y=row,
-            width=np.full(len(row), width * 0.97),
-            cluster=cluster,
-            name=[features.labels[feature] for feature in top.features[row]],
-            id=[features.names[feature] for feature in top.features[row]],
-            weight=top.weights.ravel(),
-            shift=shift,
-            opacity=top.weights.ravel() / (heaviest or 1),
-            marker=np.where(shift > 0, "triangle", "inverted_triangle").tolist(),
-            size=largest * top.arrow_sizes.ravel(),
-            color=np.where(shift > 0, UP_COLOR, DOWN_COLOR).tolist(),
+            x=centers[cells["cluster"]],
+            y=cells.pop("row"),
+            width=np.full(n_clusters * n_rows, width * 0.97),
+            opacity=cells["weight"] / marks.limit,
+            **cells,
         )
         fill(
             self._names,
             x=np.full(n_rows, _NAME_SHARE - 0.02),
             y=np.arange(n_rows),
-            text=[shorten(features.labels[feature], 32) for feature in top.features],
-            color=cluster_colors(top.owners).tolist(),
+            text=marks.names,
+            color=marks.row_colors,
         )
         self._fit_names()
         label_step = n_clusters // 16 + 1
@@ -145,12 +131,10 @@ class WeightHeatmap(Card):
             y=np.full(n_clusters, -0.9),
             width=np.full(n_clusters, width * 0.97),
             text=[title if at % label_step == 0 else "" for at, title in enumerate(titles)],
-            color=cluster_colors(np.arange(n_clusters)).tolist(),
+            color=marks.column_colors,
         )
         set_range(self.figure.y_range, max(n_rows, 6) - 0.5, -1 - max(n_rows, 6) / 16)
         ramp = tag("span", "ramp", "", style=f"color: {WEIGHT_COLOR}")
-        key = (
-            f"Weight 0 {ramp} {heaviest:,.1f} × even. {colored('▲', UP_COLOR)} up, "
-            f"{colored('▼', DOWN_COLOR)} down against the rest; larger is further. "
-        )
-        self.explain(meaning_of_weights(shown.result), key=key)
+        arrows = ", ".join(f"{colored(x.character, color)} {name}" for name, color, x in ARROWS)
+        key = f"{marks.scale_title}: 0 {ramp} {marks.limit:,.1f}. {arrows}. "
+        self.explain(marks.caption, key=key)

@@ -1,27 +1,23 @@
-"""Every use of Panel's and Bokeh's private or undocumented names. Check it on each new release."""
+"""Uses of Panel's and Bokeh's private or undocumented names. `patches` replaces some others."""
 
 import asyncio
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from typing import Any, ClassVar
 
 import panel as pn
-from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.document import Document
-from panel.auth import BasicLoginHandler
 from panel.custom import JSComponent
-from panel.io import document as panel_document
 from panel.io.resources import get_dist_path
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
-from tornado.web import RedirectHandler, RequestHandler
+from tornado.web import RedirectHandler
 
 # A websocket's codes for a normal end, and for a page that was closed or left.
 _CLOSED = (1000, 1001)
 _POLL_SECONDS, _CLOSING_SECONDS = 1, 0.01
-_CONSTANTS = (bool, int, float, str, type(None))
 
 
 def is_served(document: Document) -> bool:
@@ -143,67 +139,6 @@ def when_disconnected(act: Callable[[bool], None]) -> None:
     pn.state.on_session_destroyed(gone)
 
 
-@cache
-def mend_write_queue() -> None:
-    """Have Panel send every message that it has queued.
-
-    While a socket is busy, Panel 1.9 queues a change, raises a flag and starts a writer. An earlier
-    writer that ends just then lowers the flag, so the new one gives up, and the page shows an old
-    result until the next change. Here the flag is raised again as each writer starts.
-    """
-    try:
-        write = panel_document._dispatch_msgs
-        queued, flags = panel_document._WRITE_MSGS, panel_document._WRITE_BLOCK
-    except AttributeError:  # A later Panel, which queues in another way.
-        return
-
-    async def write_what_is_queued(document: Any) -> None:
-        if document in queued:
-            flags[document] = True
-        await write(document)
-
-    panel_document._dispatch_msgs = write_what_is_queued
-
-
-def replace_collection(collect: Callable[[], None]) -> None:
-    """Call `collect` after a page has ended, where Panel would collect all garbage at once."""
-    panel_document._garbage_collect = collect
-
-
-def remember_defaults() -> None:
-    """Have Bokeh work out each class's constant defaults once, and not at every use.
-
-    That is a third of the work of building a page.
-    """
-    is_unstable, default_of = (
-        PropertyDescriptor.has_unstable_default,
-        PropertyDescriptor.instance_default,
-    )
-    unstable: dict[tuple[type, str], bool] = {}
-    constants: dict[tuple[type, str], Any] = {}
-
-    def has_unstable_default(descriptor: Any, model: Any) -> bool:
-        if (key := (type(model), descriptor.name)) not in unstable:
-            unstable[key] = is_unstable(descriptor, model)
-        return unstable[key]
-
-    def instance_default(descriptor: Any, model: Any) -> Any:
-        key, is_themed = (type(model), descriptor.name), "__themed_values__" in vars(model)
-        if key in constants and not is_themed:
-            return constants[key]
-        value = default_of(descriptor, model)
-        if (
-            not is_themed
-            and isinstance(value, _CONSTANTS)
-            and value is descriptor.class_default(type(model), no_eval=True)
-        ):
-            constants[key] = value
-        return value
-
-    for method in (has_unstable_default, instance_default):
-        setattr(PropertyDescriptor, method.__name__, method)
-
-
 def serve_own_styles(document: Document) -> None:
     """Have the page take Panel's style sheets from this server.
 
@@ -211,16 +146,6 @@ def serve_own_styles(document: Document) -> None:
     then the sheets would come from the internet.
     """
     document.template_variables.setdefault("dist_url", get_dist_path())
-
-
-def mend_login() -> None:
-    """Have the login redirect by relative addresses, which a proxy's sub-path leaves valid."""
-
-    def redirect(handler: RequestHandler, url: str) -> None:
-        root = handler.request.path.rpartition("/")[0]
-        RequestHandler.redirect(handler, "./" + url.removeprefix(root).lstrip("/"))
-
-    BasicLoginHandler.redirect = redirect
 
 
 def add_missing_slash(server: Any) -> None:

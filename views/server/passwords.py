@@ -5,20 +5,22 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from subclust_core.errors import RefusalError
+
 
 def check_password(given: str | None) -> None:
     """Refuse an empty password, and a file of passwords that is missing or holds none."""
     if given is None:
         return
     if not given.strip():
-        raise ValueError(
+        raise RefusalError(
             "--basic-auth is empty, which would serve with no login. Give a password, or leave the "
             "flag out."
         )
     if os.path.isfile(given):  # noqa: PTH113 (a password can be too long for a path)
         _check_file(Path(given))
     elif given.lower().endswith((".json", ".txt")) or given.startswith(("/", "./", "../", "~/")):
-        raise ValueError(
+        raise RefusalError(
             f"There is no file {given}, and its name would become the password. Check the path."
         )
 
@@ -39,6 +41,6 @@ def _check_file(path: Path) -> None:
     if not (
         isinstance(users, dict) and users and all(x and isinstance(x, str) for x in users.values())
     ):
-        raise ValueError(
+        raise RefusalError(
             f'{path} must hold names and passwords, none empty, as in {{"ada": "secret"}}.'
         )

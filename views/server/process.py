@@ -3,19 +3,11 @@
 import ctypes
 import gc
 import sys
-import threading
-import time
-from collections.abc import Callable
 from functools import cache
 
 from threadpoolctl import threadpool_limits
 
-from . import visits
-from .internals import remember_defaults, replace_collection
-
 _FULL_COLLECTION = 2
-# A full collection stops every visitor, for about a hundredth of this for each open page.
-_SECONDS_PER_PAGE = 3
 
 
 @cache
@@ -31,29 +23,6 @@ def tune_process() -> None:
     # A page is some 100,000 objects that all stay, so frequent collections would find nothing.
     gc.set_threshold(20_000)
     _return_freed_memory()
-    replace_collection(sparing_collection(visits.count, _SECONDS_PER_PAGE))
-    remember_defaults()
-
-
-def sparing_collection(count_pages: Callable[[], int], seconds_each: float) -> Callable[[], None]:
-    """A function that asks for a garbage collection, which waits longer the more pages are open.
-
-    One collection answers all who ask in the meantime.
-    """
-    is_asked = threading.Lock()
-
-    def collect() -> None:
-        since = time.monotonic()
-        while time.monotonic() - since < seconds_each * count_pages():
-            time.sleep(seconds_each)
-        is_asked.release()
-        gc.collect()
-
-    def ask() -> None:
-        if is_asked.acquire(blocking=False):
-            threading.Thread(target=collect, name="subclust-collect", daemon=True).start()
-
-    return ask
 
 
 def _return_freed_memory() -> None:

@@ -11,10 +11,12 @@ from panel.io.server import get_server
 
 from subclust_core import Dataset, Session
 from subclust_core.dataset import Origin
+from subclust_core.errors import RefusalError
 
 from ..page import create_page
 from ..state.requests import AnalysisRequest
-from .internals import add_missing_slash, mend_login
+from .internals import add_missing_slash
+from .patches import apply_patches
 
 _LOOPBACK = ("127.0.0.1", "localhost")
 
@@ -40,7 +42,7 @@ def listening(
     Port 0 picks a free port.
     """
     if not 0 <= port < 2**16:
-        raise ValueError(f"The port must be from 0 to 65535, not {port}.")
+        raise RefusalError(f"The port must be from 0 to 65535, not {port}.")
     if password:
         options |= {"basic_auth": password, "cookie_secret": secrets.token_urlsafe()}
         options["login_template"] = str(Path(__file__).with_name("login.html"))
@@ -57,10 +59,10 @@ def listening(
         )
     except OSError as error:
         remedy = "--port" if error.errno in (errno.EADDRINUSE, errno.EACCES) else "--address"
-        raise ValueError(
+        raise RefusalError(
             f"Cannot listen on {address}:{port}: {error.strerror}. Choose another {remedy}."
         ) from None
-    mend_login()
+    apply_patches()  # The login comes before any page.
     add_missing_slash(server)
     server.start()
     return server

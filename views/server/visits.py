@@ -91,5 +91,5 @@ def _forget_oldest() -> None:
 
 def _n_stored_values() -> int:
     states = (snapshot.state for snapshot in _absent.values())
-    datasets = {own.request.dataset for state in states for own in state.files.values()}
+    datasets = {own.request.dataset for state in states for own in state.files.own.values()}
     return sum(dataset.values.size for dataset in datasets)

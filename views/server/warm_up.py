@@ -5,9 +5,9 @@ from importlib import import_module
 
 from subclust_core import Dataset, Settings, analyse, load_sample
 from subclust_core.discovery.groups import SearchSettings, run_search
-from subclust_core.methods.convergence import collect_warnings
 from subclust_core.methods.registry import METHODS
 from subclust_core.runtime.cache import Cache
+from subclust_core.runtime.convergence import collect_warnings
 from subclust_core.simulations.ric import shapes_2d
 
 from ..state.requests import SAMPLE_CACHE, AnalysisRequest, compute

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 
 from subclust_core import Result, Session, check_structure, stability, sweep
-from subclust_core.runtime.forecast import PATIENCE_SECONDS
+from subclust_core.analysis.forecast import PATIENCE_SECONDS
 from subclust_core.validation.checks import Check, Checks
 
 _MOST_KEPT = 12

@@ -19,9 +19,9 @@ class History(NamedTuple):
 
     def undone(self, now: VisitorState) -> tuple[VisitorState, "History"]:
         """The state before `now`, and its history."""
-        return now.gone_to(self.past[-1]), History(self.past[:-1], (*self.future, now))
+        return now.restore(self.past[-1]), History(self.past[:-1], (*self.future, now))
 
     def redone(self, now: VisitorState) -> tuple[VisitorState, "History"]:
         """The state that was last undone, and its history."""
-        state = now.gone_to(self.future[-1], keeps_files=False)
+        state = now.restore(self.future[-1], keeps_files=False)
         return state, History((*self.past, now), self.future[:-1])

@@ -4,18 +4,18 @@ from functools import partial
 from typing import NamedTuple, Self
 
 from subclust_core import Dataset, Session, Settings, analyse
-from subclust_core.analysis import prepared_for
+from subclust_core.analysis.forecast import Forecast, forecast, quicker
+from subclust_core.analysis.running import prepared_for
 from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.dataset import Origin
 from subclust_core.plot_data.overview import Overview, overview
 from subclust_core.plot_data.view_state import ViewState
+from subclust_core.recommendation.advice import Recommendation, recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.clock import working_time
-from subclust_core.runtime.forecast import Forecast, forecast, quicker
 from subclust_core.runtime.progress import stage
 from subclust_core.samples import SAMPLES, load_sample
 from subclust_core.validation.k_means_gap import differing_from_k_means
-from subclust_core.validation.recommending import Recommendation, recommendation
 
 SAMPLE_CACHE = Cache()
 """Results on the built-in samples, which all visitors share. User data never enters it."""

@@ -1,8 +1,8 @@
 """Holds a visitor's state, and keeps the result on screen in step with it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import param
@@ -80,15 +80,20 @@ class Store(param.Parameterized):
         self.cache = self._cache_for(self.state)
         self.displayed = DisplayedState(self.state, self.cache)
         self.browser = Browser(width=0, height=0, margin=0)
-        self._request(is_known=bool(self.state.saved and self.state.recommendation))
+        self._request(
+            is_known=bool(self.state.analysis.saved and self.state.automatic.recommendation)
+        )
 
     def watch(self, callback: Callable[[], None], *names: str) -> None:
-        """Call `callback` when any of these parameters, or fields of `state`, has changed."""
+        """Call `callback` when any of these parameters, or parts of `state`, has changed.
+
+        A part is named as an attribute of `state`, such as "tab" or "files.question".
+        """
         fields = [name for name in names if name not in self.param]
 
         def is_wanted(event: Any) -> bool:
             return event.name != "state" or any(
-                getattr(event.old, name) is not getattr(event.new, name) for name in fields
+                get(event.old) is not get(event.new) for get in map(attrgetter, fields)
             )
 
         def relay(*events: Any) -> None:
@@ -106,11 +111,11 @@ class Store(param.Parameterized):
             shown.result,
             focus=shown.view,
             tab=self.state.tab,
-            origin=self.displayed.state.origin,
+            origin=self.displayed.state.analysis.origin,
             discovery=self.groups.found,
             checks=self.checks.of(shown.result),
             gene_sets=shown.gene_sets,
-            new_samples=self.displayed.state.new_samples,
+            new_samples=self.displayed.state.analysis.new_samples,
         )
 
     @property
@@ -118,7 +123,7 @@ class Store(param.Parameterized):
         """The running fit, or else the result on screen, which then needs no new fit."""
         state = self.state
         if self.activity != "working" and self.shown and self.shown.result.dataset is state.dataset:
-            state = replace(state.gone_to(self.displayed.state), saved=self.session)
+            state = state.restore(self.displayed.state).with_analysis(saved=self.session)
         return Snapshot(state, self.history, self.checks)
 
     def when_settled(self, act: Callable[[], None]) -> None:
@@ -151,9 +156,13 @@ class Store(param.Parameterized):
         """Show the progress of slow work."""
         self.progress = stage, done
 
-    def update(self, **changes: Any) -> None:
-        """Change fields of the state that no result depends on, such as the tab."""
-        self.state = replace(self.state, **changes)
+    def set_screen(self, **changes: Any) -> None:
+        """Change what is open, such as the tab."""
+        self.state = self.state.with_screen(**changes)
+
+    def set_files(self, **changes: Any) -> None:
+        """Change which files await an answer, or were refused."""
+        self.state = self.state.with_files(**changes)
 
     def go_to(self, state: VisitorState, *, dragging: bool = False) -> None:
         """Make `state` the state, and compute its result. In a drag, slow fits wait for release."""
@@ -201,8 +210,8 @@ class Store(param.Parameterized):
 
     def choose_file(self, title: str) -> None:
         """Switch to one of the visitor's own data sets, as it was left."""
-        if title != self.state.file and title in self.state.files:
-            self.go_to(self.state.with_own(*self.state.files[title], title))
+        if title != self.state.files.title and title in self.state.files.own:
+            self.go_to(self.state.with_own(*self.state.files.own[title], title))
 
     def choose_method(self, method: str) -> None:
         """Switch method."""
@@ -230,18 +239,18 @@ class Store(param.Parameterized):
         named = {name: changes[name] for name in ("kept", "names") if name in changes}
         if named and shown.dataset is self.state.dataset:
             # Cancel returns to the displayed state, and must not lose a name.
-            shown = replace(shown, view=replace(shown.view, **named))
-            self.displayed = self.displayed._replace(state=shown)
-        self.go_to(replace(self.state, view=replace(self.state.view, **changes)))
+            self.displayed = self.displayed._replace(state=shown.with_view(**named))
+        self.go_to(self.state.with_view(**changes))
 
     def accept_cost(self) -> None:
         """Start the long fit, and do not ask about this method on this data again."""
-        self.update(accepted_costs=self.state.accepted_costs | {self.state.settings.method})
+        accepted = self.state.visited.accepted_costs | {self.state.settings.method}
+        self.state = self.state.with_visited(accepted_costs=accepted)
         self._request()
 
     def ask_for_suggestion(self, *, of_focus: bool = False) -> None:
         """Open the sweep, and have it choose k, or else the method's main setting."""
-        self.update(tab="Tune")
+        self.set_screen(tab="Tune")
         self.param.trigger("focus_wanted" if of_focus else "suggestion_wanted")
 
     def cancel(self) -> None:
@@ -254,7 +263,7 @@ class Store(param.Parameterized):
             self.param.update(activity="failed", progress=None, error=error)
             return
         self._fits_are_quick, self.cache = False, self.displayed.cache
-        state = self.state.gone_to(self.displayed.state)
+        state = self.state.restore(self.displayed.state)
         self.param.update(state=state, activity="current", progress=None, error="")
 
     @param.depends("activity", watch=True)
@@ -266,7 +275,7 @@ class Store(param.Parameterized):
         """`is_known` says that the settings are the recommended ones already."""
         state = self.state
         request = state.request._replace(auto=None) if is_known else state.request
-        accepts_cost = state.settings.method in state.accepted_costs
+        accepts_cost = state.settings.method in state.visited.accepted_costs
         self.param.update(activity="working", error="", notice="")
         self._fitting.submit(
             partial(compute, request, self.cache, accepts_cost),
@@ -285,12 +294,12 @@ class Store(param.Parameterized):
             return
         self._fits_are_quick = max(seconds, shown.result.seconds) < QUICK_SECONDS
         self.displayed = source
-        if (saved := source.state.saved) and saved.result.key == shown.result.key:
+        if (saved := source.state.analysis.saved) and saved.result.key == shown.result.key:
             self.checks.restore(saved)
         activity = "working" if self._fitting.busy else "current"
         # Watchers of either must never see the groups of one data set beside the result of another.
         with batch_call_watchers(self.groups), batch_call_watchers(self):
-            self.groups.follow(shown.result, source.cache, source.state.saved)
+            self.groups.follow(shown.result, source.cache, source.state.analysis.saved)
             self.param.update(state=state, shown=shown, activity=activity, progress=None)
 
     def _fail(self, message: str) -> None:

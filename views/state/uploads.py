@@ -11,19 +11,19 @@ from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.dataset import Doubt, Origin
 from subclust_core.io import ReadOptions, Source, corrections
 from subclust_core.io.roles import Reading, is_gene_sets
-from subclust_core.io.uploads import (
+from subclust_core.runtime.progress import stage
+from subclust_core.session import storage
+from subclust_core.session.uploads import (
     read_anything,
     read_matrix,
     read_session,
     read_sets,
     read_side_table,
 )
-from subclust_core.runtime.progress import stage
-from subclust_core.session import storage
 
+from .files import Question, Upload
 from .requests import AnalysisRequest
 from .store import Store
-from .visitor import Question, Upload
 
 Read = TypeVar("Read")
 _ALONE = (
@@ -54,18 +54,21 @@ def _open_next(store: Store) -> None:
         def done(reading: Reading) -> None:
             store.param.update(error="", progress=None)
             if reading.roles[1:]:
-                store.update(question=Question(sources, reading), refused_upload=None)
+                store.set_files(question=Question(sources, reading), refused=None)
             else:
                 use_as(store, Question(sources, reading), reading.roles[0])
 
         _submit(
-            store, sources[0], lambda: read_anything(sources, state.dataset, bool(state.file)), done
+            store,
+            sources[0],
+            lambda: read_anything(sources, state.dataset, bool(state.files.title)),
+            done,
         )
 
 
 def use_as(store: Store, question: Question, role: str) -> None:
     """Use files in one of their `roles`."""
-    store.update(question=None)
+    store.set_files(question=None)
     sources, reading = question
     if role == "data":
         _take(store, Upload(sources, ReadOptions(), reading.findings), reading)
@@ -95,9 +98,9 @@ def read_upload(store: Store, upload: Upload) -> None:
 
 def _take(store: Store, upload: Upload, reading: Reading) -> None:
     state, dataset = store.state, reading.dataset
-    is_in_use = bool(state.upload and state.upload.sources is upload.sources)
+    is_in_use = bool(state.files.upload and state.files.upload.sources is upload.sources)
     if dataset is None or len(dataset.object_names) < 2:
-        store.update(refused_upload=upload)
+        store.set_files(refused=upload)
         hint = " The Data tab has the reading options." if upload.findings.cells else ""
         store.refuse(f"Could not open {upload.sources[0].name}. {reading.refusal or _ALONE}{hint}")
         return
@@ -107,8 +110,8 @@ def _take(store: Store, upload: Upload, reading: Reading) -> None:
         store.go_to(state.with_dataset(dataset, upload))
     else:
         request = AnalysisRequest.recommended(dataset, upload.origin, state.chosen_method)
-        state = state.with_own(request, upload, state.file if is_in_use else "")
-        store.go_to(replace(state, shows_summary=True))
+        state = state.with_own(request, upload, state.files.title if is_in_use else "")
+        store.go_to(state.with_screen(shows_summary=True))
 
 
 def _open_session(store: Store, session: Session) -> None:
@@ -117,7 +120,7 @@ def _open_session(store: Store, session: Session) -> None:
 
 def add_side_table(store: Store, kind: str, table: Source) -> None:
     """Add a "sample_sheet" or an "id_table" to the data in use."""
-    dataset, upload = store.state.dataset, store.state.upload
+    dataset, upload = store.state.dataset, store.state.files.upload
     upload = upload and upload._replace(side_tables=(*upload.side_tables, (kind, table)))
 
     def done(annotated: Dataset) -> None:
@@ -138,7 +141,9 @@ def add_gene_sets(store: Store, files: Sequence[Source]) -> None:
         store,
         files[0],
         read,
-        lambda sets: store.go_to(replace(store.state, gene_sets=sets, tab="Pathways")),
+        lambda sets: store.go_to(
+            store.state.with_analysis(gene_sets=sets).with_screen(tab="Pathways")
+        ),
     )
 
 
@@ -156,8 +161,8 @@ def add_new_samples(store: Store, files: Sequence[Source], known: Reading | None
         return reading.dataset
 
     def done(new: Dataset) -> None:
-        view = replace(store.state.view, group=None)  # A selection would fade the other clusters.
-        store.go_to(replace(store.state, new_samples=new, view=view, tab="New samples"))
+        state = store.state.with_view(group=None)  # A selection would fade the other clusters.
+        store.go_to(state.with_analysis(new_samples=new).with_screen(tab="New samples"))
 
     _submit(store, files[0], read, done)
 
@@ -165,7 +170,7 @@ def add_new_samples(store: Store, files: Sequence[Source], known: Reading | None
 def show_symbols(store: Store, symbols: bool) -> None:
     """Show gene symbols, or else the names that the data itself gives."""
     state = store.state
-    store.go_to(state.with_dataset(replace(state.dataset, symbols=symbols), state.upload))
+    store.go_to(state.with_dataset(replace(state.dataset, symbols=symbols), state.files.upload))
 
 
 def treat(store: Store, title: str, word: str) -> None:
@@ -176,13 +181,13 @@ def treat(store: Store, title: str, word: str) -> None:
     except ValueError as error:
         store.refuse(str(error))
     else:
-        store.go_to(state.with_dataset(dataset, state.upload))
+        store.go_to(state.with_dataset(dataset, state.files.upload))
 
 
 def correct(store: Store, doubt: Doubt) -> None:
     """Make the correction that `doubt` offers: by reading the files again, if they are at hand."""
     state, value = store.state, doubt.value
-    if upload := state.upload:
+    if upload := state.files.upload:
         if doubt.option == "leave_out":
             value = (*(upload.options.leave_out or ()), *value)
         read_upload(
@@ -190,7 +195,7 @@ def correct(store: Store, doubt: Doubt) -> None:
         )
     elif dataset := corrections.corrected(state.dataset, doubt):
         request = AnalysisRequest.recommended(dataset, Origin(), state.chosen_method)
-        store.go_to(state.with_own(request, None, state.file))
+        store.go_to(state.with_own(request, None, state.files.title))
     else:
         store.refuse("That needs the original file. Open it here, and correct it then.")
 
@@ -199,12 +204,12 @@ def dismiss(store: Store, doubt: Doubt) -> None:
     """Accept the data as it was read."""
     state = store.state
     doubts = tuple(each for each in state.dataset.doubts if each != doubt)
-    store.go_to(state.with_dataset(replace(state.dataset, doubts=doubts), state.upload))
+    store.go_to(state.with_dataset(replace(state.dataset, doubts=doubts), state.files.upload))
 
 
 def forget_refused(store: Store) -> None:
     """Dismiss a file that could not be read."""
-    store.update(refused_upload=None)
+    store.set_files(refused=None)
     store.error = ""
 
 
@@ -217,7 +222,7 @@ def _submit(
 
     def finish(outcome: Read) -> None:
         done(outcome)
-        if store.error or store.state.question:  # The next file would sweep that away unread.
+        if store.error or store.state.files.question:  # The next file would sweep that away unread.
             store.waiting_files = []
         _open_next(store)
 
@@ -229,7 +234,7 @@ def _submit(
 
 
 def _options(store: Store) -> ReadOptions:
-    upload = store.state.upload
+    upload = store.state.files.upload
     return upload.options if upload else ReadOptions()
 
 

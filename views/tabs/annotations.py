@@ -139,5 +139,5 @@ class AnnotationsTab(Tab):
 
     def _colour_by(self, row: int) -> None:
         if self.drawn and row in self.drawn.associations.index:
-            self.store.update(tab="Overview")
+            self.store.set_screen(tab="Overview")
             self.store.set_view(color=f"annotation:{self.drawn.associations['annotation'][row]}")

@@ -18,9 +18,9 @@ from ..components.upload import FileButton
 from ..components.widgets import Html
 from ..controls.reading import ReadingControls
 from ..plots.static_card import StaticCard
+from ..state.files import PASTED
 from ..state.store import Store
 from ..state.uploads import add_side_table, forget_refused, open_files, show_symbols
-from ..state.visitor import PASTED
 from .tab import Tab
 
 # In UTF-16 units, as browsers count. A much longer message would close the websocket.
@@ -77,7 +77,7 @@ class DataTab(Tab):
             sizing_mode="stretch_width",
         )
         super().__init__(store, contents, cards=(self._before, self._after))
-        store.watch(self.follow, "upload", "refused_upload", "dataset")
+        store.watch(self.follow, "files.upload", "files.refused", "dataset")
 
     def follow(self) -> None:
         """Update from the store, which may hold a file but no result for it."""
@@ -85,8 +85,8 @@ class DataTab(Tab):
         if not self.panel.visible:
             return
         state = self.store.state
-        dataset, refused = state.dataset, state.refused_upload
-        upload = refused or state.upload
+        dataset, refused = state.dataset, state.files.refused
+        upload = refused or state.files.upload
         self._reading.visible = upload is not None
         if upload:
             self._dismiss.visible = refused is not None

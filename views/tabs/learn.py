@@ -38,7 +38,7 @@ class LearnTab(Tab):
         titles = {lesson.title: key for key, lesson in LESSONS.items()}
         self._menu = Menu(
             "Lessons",
-            lambda title: store.update(lesson=titles[title]),
+            lambda title: store.set_screen(lesson=titles[title]),
             options=list(titles),
             sizing_mode=None,
             margin=(0, 4),
@@ -65,14 +65,17 @@ class LearnTab(Tab):
             wrapping(self._player, self._controls, self._open, look="sticky", min_height=56),
             cards=tuple(self._scenes),
         )
-        store.watch(self.follow, "lesson")
+        store.watch(self.follow, "screen.lesson")
 
     def follow(self) -> None:
         """Open the store's lesson, if this tab is open."""
         super().follow()
         self._player.listening = self.panel.visible
-        if self.panel.visible and self.store.state.lesson != self._key:
-            self._key, lesson = self.store.state.lesson, LESSONS[self.store.state.lesson]
+        if self.panel.visible and self.store.state.screen.lesson != self._key:
+            self._key, lesson = (
+                self.store.state.screen.lesson,
+                LESSONS[self.store.state.screen.lesson],
+            )
             self._menu.value = lesson.title
             self._inputs = {name: self._input(name, x) for name, x in lesson.controls.items()}
             self._controls[:] = [control.widget for control in self._inputs.values()]

@@ -1,6 +1,5 @@
 """The New samples view: samples that were not clustered, placed in the clusters."""
 
-from dataclasses import replace
 from functools import partial
 
 import panel as pn
@@ -45,7 +44,7 @@ class NewSamplesTab(Tab):
         self._save = button("Download the table", self._download, "filled", align="center")
         self._remove = button(
             "Remove them",
-            lambda: store.go_to(replace(store.state, new_samples=None)),
+            lambda: store.go_to(store.state.with_analysis(new_samples=None)),
             align="center",
         )
         self._table = Html(css_classes=["placements"], margin=(4, 10))

@@ -1,6 +1,5 @@
 """The Pathways view: the gene sets that are enriched in each cluster, and in the selected group."""
 
-from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -62,7 +61,7 @@ class PathwaysTab(Tab):
         )
         self._built_in = button(
             f"Use the {ONTOLOGY}",
-            lambda: store.go_to(replace(store.state, gene_sets=None)),
+            lambda: store.go_to(store.state.with_analysis(gene_sets=None)),
             align="center",
         )
         self._save = button("Download all sets", self._download, "filled", align="center")

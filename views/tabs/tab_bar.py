@@ -61,7 +61,7 @@ class Tabs:
         self._built: dict[str, Tab] = {}
         self.menu = Menu(
             "Questions",
-            lambda tab: store.update(tab=self._last_views.get(tab, _TABS[tab][1][0].title)),
+            lambda tab: store.set_screen(tab=self._last_views.get(tab, _TABS[tab][1][0].title)),
             options=list(_TABS),
             hints=[question for question, _ in _TABS.values()],
             look="tabs",
@@ -92,7 +92,7 @@ class Tabs:
     def _open(self) -> None:
         store = self._store
         if store.state.tab not in _VIEWS:  # From a link or a session.
-            store.update(tab=OverviewTab.title)
+            store.set_screen(tab=OverviewTab.title)
         question = TAB_OF[store.state.tab]
         self._last_views[question] = store.state.tab
         self.menu.param.update(value=question, view=store.state.tab)
@@ -107,7 +107,7 @@ class Tabs:
             self._panel.append(tab.panel)
 
     def _choose_view(self, label: str) -> None:
-        self._store.update(
+        self._store.set_screen(
             tab=next((x for x in _VIEWS if label_of(x) == label), self._store.state.tab)
         )
 

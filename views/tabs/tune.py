@@ -81,7 +81,7 @@ class TuneTab(Tab):
         # Drop a pending suggestion if its sweep was stopped or replaced.
         self._suggestion_pending &= self._sweeping.busy and key == self._key
         self._key = key
-        advice = self.store.displayed.state.recommendation
+        advice = self.store.displayed.state.automatic.recommendation
         work = partial(sweep, result, self._parameter, advice=advice)
         self._sweeping.set_work(key, work, start=is_quick(result, 120))
         self._mark_current()

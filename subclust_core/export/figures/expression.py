@@ -6,8 +6,8 @@ from matplotlib.colors import ListedColormap, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ...plot_data.heatmap import Heatmap, Side
-from ...plot_data.palette import MISSING_COLOR, Z_SCORE_COLORS, Z_SCORE_LIMIT, cluster_color
+from ...plot_data.heatmap import SCALE_TITLE, Heatmap, Side
+from ...plot_data.palette import MISSING_COLOR, Z_SCORE_COLORS, Z_SCORE_LIMIT
 from ...wording import shorten
 from .parts import INK, color_bar, key, legend, tree
 
@@ -37,8 +37,8 @@ def draw(figure: Figure, heatmap: Heatmap) -> str:
         aspect="auto",
         interpolation="none",
     )
-    for cluster, (top, bottom), (left, right) in heatmap.blocks:
-        corner, color = (left - 0.5, top - 0.5), cluster_color(cluster)
+    for color, (top, bottom), (left, right) in heatmap.outlines:
+        corner = left - 0.5, top - 0.5
         block = Rectangle(corner, right - left, bottom - top, fill=False, ec=color, lw=1.4)
         axes.add_patch(block).set_clip_on(False)
     axes.set_yticks(*_names(rows, _MOST_ROW_NAMES), fontsize=5.5)
@@ -70,7 +70,7 @@ def draw(figure: Figure, heatmap: Heatmap) -> str:
     ]
     legend(axes, sections, 1 + room / _WIDTH)
     bar = beside(_WIDTH + room + 0.1, height + 0.45, 1.1, 0.08)
-    color_bar(bar, Z_SCORE_COLORS, (-Z_SCORE_LIMIT, Z_SCORE_LIMIT), "z-score")
+    color_bar(bar, Z_SCORE_COLORS, (-Z_SCORE_LIMIT, Z_SCORE_LIMIT), SCALE_TITLE)
     return heatmap.caption
 
 

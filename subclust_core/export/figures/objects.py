@@ -1,5 +1,7 @@
 """The cluster map and the dendrogram. Each function returns its caption."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, to_rgba_array
@@ -8,11 +10,12 @@ from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 
-from ...plot_data.cluster_map import map_choices
+from ...plot_data.cluster_map import map_choices, point_size
 from ...plot_data.colouring import by_cluster
-from ...plot_data.dendrogram import class_rows, describe_distances
+from ...plot_data.dendrogram import HEIGHT_TITLE, dendrogram_marks
 from ...plot_data.hidden_groups import memberships_of
-from ...plot_data.overview import Overview
+from ...plot_data.new_samples import new_sample_marks
+from ...plot_data.overview import Overview, describe_map
 from ...plot_data.palette import (
     CONSENSUS_COLORS,
     GROUP_COLOR,
@@ -35,7 +38,7 @@ def cluster_map(figure: Figure, shown: Overview) -> str:
     edges = to_rgba_array(colouring.colors[objects].tolist())
     points = axes.scatter(
         *plane.positions.T,
-        s=np.clip(2500 / len(objects), 1.5, 36),
+        s=_area(point_size(len(objects))),
         facecolors=np.column_stack([edges[:, :3], styles.opacity[objects].clip(0, 1)]),
         edgecolors=edges,
         linewidths=0.4,
@@ -46,8 +49,7 @@ def cluster_map(figure: Figure, shown: Overview) -> str:
     names = names_on(shown.result, plane)
     for (x, y), name in zip(*names, strict=True):
         axes.text(x, y, name, ha="center", va="center", fontsize=6)
-    if names.texts:
-        axes.margins(0.14, 0.2)
+    axes.margins(names.padding, 1.4 * names.padding)
     axes.set(xlabel=shorten(plane.titles[0], 60), ylabel=shorten(plane.titles[1], 50))
     shapes = [key(name, INK, shape.figure) for name, shape in styles.shape_legend]
     colors = [key(*entry) for entry in colouring.legend]
@@ -57,20 +59,26 @@ def cluster_map(figure: Figure, shown: Overview) -> str:
         bar = axes.inset_axes((0.2, -0.22, 0.6, 0.035))
         color_bar(bar, VALUE_COLORS, colouring.limits, colouring.title)
     noun, kind = shown.result.prepared.objects.noun, map_choices(shown.result)[plane.kind]
-    return f"Map of {len(objects):,} {noun}: {kind}. Colour: {colouring.title}."
+    title = f"Map of {len(objects):,} {noun}: {kind}. Colour: {colouring.title}."
+    return f"{title} {describe_map(shown)}".strip()
 
 
 def _new_samples(axes: Axes, shown: Overview) -> list[Line2D]:
     """Draw any as rings round a dot in their cluster's colour, and return their legend."""
     if not (shown.placed and shown.placed.placement):
         return []
-    (x, y), labels = shown.placed.positions.T, shown.placed.table["cluster"].to_numpy()
-    size = np.clip(2500 / len(labels), 3, 36)
-    axes.scatter(x, y, 2.5 * size, facecolors="white", edgecolors=INK, linewidths=0.8)
-    axes.scatter(x, y, size, cluster_colors(labels).tolist(), linewidths=0)
+    marks = new_sample_marks(shown.result, shown.placed)
+    x, y = marks["x"], marks["y"]
+    axes.scatter(x, y, _area(marks["ring"]), facecolors="white", edgecolors=INK, linewidths=0.8)
+    axes.scatter(x, y, _area(marks["size"]), marks["color"], linewidths=0)
     ring = key("new sample", INK)
     ring.set(markerfacecolor="white", markeredgewidth=0.8)
     return [ring]
+
+
+def _area(pixels: Any) -> Any:
+    """matplotlib's size for a point of that diameter on the screen."""
+    return (0.5 * pixels) ** 2
 
 
 def _outline(marker: str) -> Path:
@@ -81,31 +89,24 @@ def _outline(marker: str) -> Path:
 def dendrogram(figure: Figure, shown: Overview) -> str:
     """The tree over a strip of clusters and a row for each known class."""
     result, drawn = shown.result, shown.dendrogram
-    codes, titles = class_rows(shown.classes, drawn.leaves)
-    figure.set_size_inches(7, 3 + 0.14 * len(titles))
-    spacing = {"hspace": 0.02, "height_ratios": (2.4, 0.14 * (len(titles) + 1))}
-    top, strips = figure.subplots(2, sharex=True, gridspec_kw=spacing)
-    tree(top, drawn.branches, cluster_colors(drawn.clusters).tolist())
+    marks = dendrogram_marks(result, drawn, shown.classes)
+    figure.set_size_inches(7, 2.8 + 0.2 * len(marks.titles["text"]))
+    axes = figure.add_subplot()
+    tree(axes, drawn.branches, marks.colors)
     if drawn.cut_height is not None:
-        top.axhline(drawn.cut_height, color=INK, linestyle="--", linewidth=0.8)
-    top.set(ylim=(drawn.floor, drawn.floor + 1.13 * drawn.span), ylabel="Distance")
-    top.tick_params(bottom=False)
-    legend(top, [("Cluster", [key(*entry) for entry in by_cluster(result).legend])])
-
-    places, known = np.arange(len(codes)), codes >= 0
-    colors = cluster_colors(result.labels[drawn.leaves]).tolist()
-    strips.bar(places, 0.85, 1, -0.42, color=colors)
-    strips.bar(places[known], 0.85, 0.8, codes[known] + 0.58, color=INK, alpha=0.75)
-    names = [shorten(result.prepared.objects.labels[leaf], 24) for leaf in drawn.leaves]
-    ticks = names if len(names) <= _MOST_NAMES else []
-    strips.set_xticks(places[: len(ticks)], ticks, rotation=90, fontsize=5.5)
-    rows = ["cluster", *(shorten(title, 24) for title in titles)]
-    strips.set_yticks(range(len(rows)), rows, fontsize=7)
-    strips.set(xlim=(-1, len(names)), ylim=(len(titles) + 0.5, -0.5))
-    strips.tick_params(length=0)
-    for spine in (top.spines["bottom"], *strips.spines.values()):
-        spine.set_visible(False)
-    return f"Dendrogram, by {result.settings.tree_linkage} linkage. {describe_distances(result)}"
+        axes.axhline(drawn.cut_height, color=INK, linestyle="--", linewidth=0.8)
+    for bars, width, color in ((marks.leaves, 1, marks.leaves["color"]), (marks.classes, 0.8, INK)):
+        axes.bar(bars["x"], bars["top"] - bars["bottom"], width, bars["bottom"], color=color)
+    for x, y, text in zip(*marks.titles.values(), strict=True):
+        axes.annotate(text, (x, y), (4, 0), textcoords="offset points", fontsize=7, va="center")
+    axes.set(xlim=(-1, len(drawn.leaves)), ylim=(marks.bottom, marks.top), ylabel=HEIGHT_TITLE)
+    axes.set_yticks([y for y in axes.get_yticks() if drawn.floor <= y <= marks.top])
+    axes.set_xticks(range(len(marks.names)), marks.names, rotation=90, fontsize=5.5)
+    axes.tick_params(bottom=False)
+    axes.spines["bottom"].set_visible(False)
+    axes.spines["left"].set_bounds(drawn.floor, marks.top)
+    legend(axes, [("Cluster", [key(*entry) for entry in by_cluster(result).legend])])
+    return f"Dendrogram, by {result.settings.tree_linkage} linkage. {marks.caption}"
 
 
 def consensus(figure: Figure, shown: Overview) -> str:

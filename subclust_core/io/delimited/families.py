@@ -15,7 +15,7 @@ from ...dataset import Doubt
 from ...wording import listed
 from ..likeness import Likeness
 from ..options import Findings, ReadOptions
-from .quantities import Title, name_of, rank_of, words_of
+from ..quantities import Title, name_of, rank_of, words_of
 
 ALL, PLAIN = "all columns", "the other columns"
 _LONGEST_AFFIX = 3

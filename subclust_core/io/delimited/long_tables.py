@@ -11,7 +11,7 @@ from ...errors import DataError
 from ...wording import listed
 from .. import limits, vocabulary
 from ..options import Findings, ReadOptions
-from .quantities import Title, rank_of
+from ..quantities import Title, rank_of
 
 MOST_COLUMNS = 60
 _FEATURE_TITLE = re.compile(

@@ -1,1 +1,1 @@
-"""What LAC and FPC share: weighted distances to centres, starts and restarts."""
+"""What LAC and FPC share: the consensus start, restarts, and the search with signature weights."""

@@ -13,13 +13,14 @@ from scipy.spatial.distance import cdist
 from sklearn.utils import check_random_state
 
 from ...arrays import Floats, Integers, Seed
+from ...geometry.components import leading_components
+from ...geometry.k_means import centers_of
+from ...geometry.points import Points
+from ...geometry.sampling import SamplingPlan
+from ...geometry.sketch import LEAST_WIDE, components_of
+from ...geometry.small_k_means import small_k_means
 from ...runtime.cache import reused
 from ...runtime.progress import checkpoint
-from . import sketch
-from .points import Points
-from .sketch import LEAST_WIDE
-from .small_k_means import small_k_means
-from .starts import centers_of
 
 NOTE = "The start is the consensus of k-means over several views of the leading components."
 MOST_OBJECTS = 1000
@@ -65,11 +66,6 @@ def consensus_labels(points: Points, n_clusters: int, seed: Seed) -> Integers:
     return reused((consensus_labels, n_clusters, seed), compute)
 
 
-def is_sketched(n_objects: int, n_features: int) -> bool:
-    """Whether the views hold a sketch. With few features, one would blur the groups."""
-    return n_objects > sketch.LEAST_OBJECTS and n_features >= LEAST_WIDE
-
-
 def views_for(points: Points, n_clusters: int, seed: int) -> Views:
     """Views that serve for up to `n_clusters` clusters."""
     count = max(_LEAST_COMPONENTS, n_clusters + max(_EXTRA_COMPONENTS))
@@ -96,23 +92,12 @@ def consensus_of(views: Views, n_clusters: int, seed: int) -> Consensus:
     return Consensus(pd.factorize(labels)[0], np.array(runs))
 
 
-def leading_components(products: Floats, count: int) -> Floats:
-    """Up to `count` principal components from the objects' inner products, the largest first."""
-    centred = products - products.mean(axis=0)
-    centred -= centred.mean(axis=1, keepdims=True)
-    wanted = (max(len(centred) - count, 0), len(centred) - 1)
-    variances, axes = linalg.eigh(centred, subset_by_index=wanted)
-    if len(variances) <= wanted[1] - wanted[0]:  # LAPACK may return too few among equal ones.
-        variances, axes = (part[..., wanted[0] :] for part in linalg.eigh(centred, driver="evd"))
-    kept = np.flatnonzero(variances > 1e-12 * max(variances[-1], 0))[::-1]
-    return axes[:, kept] * np.sqrt(variances[kept]) if len(kept) else np.zeros((len(centred), 1))
-
-
 def _views(points: Points, n_components: int, seed: int) -> Views:
     size = max(MOST_OBJECTS, n_components)
-    if is_sketched(points.n_objects, points.n_features):
-        return _sketch_views(points, size, seed)
-    rows = np.sort(np.random.default_rng(seed).permutation(points.n_objects)[:size])
+    plan = SamplingPlan.for_shape(points.n_objects, points.n_features, size)
+    rows = plan.rows(points, seed)
+    if plan.kind == "sketch":
+        return _sketch_views(points, rows)
     ranked = np.argsort(-points.variances, kind="stable")[: max(FEATURE_COUNTS)]
     blocks = np.array_split(rows, len(rows) * points.n_features // 2**22 + 1)
     values = np.vstack([points.rows(block, ranked) for block in blocks])
@@ -134,10 +119,9 @@ def _views(points: Points, n_components: int, seed: int) -> Views:
     return Views(rows, tuple(map(_whitened, coordinates)), distances[0])
 
 
-def _sketch_views(points: Points, size: int, seed: int) -> Views:
-    """The components of all the objects, which are far less noisy than a sketch's own would be."""
-    rows = sketch.sketch_rows(points, size, seed)
-    scores = sketch.components_of(points)[rows]
+def _sketch_views(points: Points, rows: Integers) -> Views:
+    """Views of the components of all the objects, which are less noisy than those of `rows`."""
+    scores = components_of(points)[rows]
     scores -= scores.mean(axis=0)
     directions = scores / np.maximum(np.linalg.norm(scores, axis=1, keepdims=True), 1e-300)
     return Views(rows, (_whitened(scores), _whitened(directions)), cdist(scores, scores))

@@ -16,14 +16,14 @@ import numpy as np
 from numpy.random import RandomState
 from sklearn.utils import check_random_state
 
-from ...arrays import Floats, Integers, Seed
+from ...arrays import Floats, Integers, Seed, random_rows
 from ...errors import check_choice, check_integer
+from ...geometry.k_means import STARTS, centers_of, starting_centers
+from ...geometry.points import Points
 from ...runtime.cache import reused
 from ...runtime.progress import stage
 from ...runtime.threads import run_together
 from . import consensus_start
-from .points import Points
-from .starts import STARTS, centers_of, starting_centers
 
 Run = TypeVar("Run")
 
@@ -113,7 +113,7 @@ def _is_unrivalled(points: Points, centers: Floats, starts: list[str], search: S
     size, random = max(_LEAST_RACING, _RACING_PER_CLUSTER * len(centers)), RandomState(0)
     if points.n_objects < 8 * size:
         return False
-    sample = points.subset(np.sort(random.permutation(points.n_objects)[:size]))
+    sample = points.subset(random_rows(points.n_objects, size, random))
     with stage(0, 0):
         first = search(sample, centers.copy(), 0)
         to_beat = (1 + _CLEARLY_BETTER) / 2 * evidence(sample, first.labels)

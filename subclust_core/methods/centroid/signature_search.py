@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Integers, Seed
+from ...geometry.k_means import lloyd
+from ...geometry.points import Points
 from ...runtime.progress import checkpoint
 from ..signatures import Signatures, signatures_of
 from .consensus_start import consensus_labels
-from .points import Points
 from .restarts import Outcome, best_restart
-from .starts import lloyd
 
 # Each step also chooses the features anew, so a long search drifts away from a good start.
 _MOST_STEPS = 20

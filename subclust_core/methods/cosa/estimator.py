@@ -11,7 +11,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Matrix
-from ...errors import check_choice, check_integer, check_number
+from ...errors import RefusalError, check_choice, check_integer, check_number
 from ...geometry import trees
 from ..checks import check_cluster_count, check_matrix
 from ..signatures import DescribedBySignatures
@@ -144,6 +144,14 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.object_weights_ /= self.object_weights_.sum(axis=1, keepdims=True)
         return self.recut()
 
+    @property
+    def cut_parameters(self) -> tuple[str, ...]:
+        """The arguments after whose change `recut` can replace a new fit.
+
+        COSA1 has none, because it learns its weights from the clusters.
+        """
+        return () if self.algorithm == "cosa1" else self.CUT_PARAMETERS
+
     def recut(self) -> Self:
         """Build and cut the tree again, keeping the distances.
 
@@ -166,7 +174,7 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         self._place_others()
         # Codes of categories have no mean to shift.
         if self.signature_size is not None and self._categorical.any():
-            raise ValueError("Signatures need numeric features. Set signature_size to None.")
+            raise RefusalError("Signatures need numeric features. Set signature_size to None.")
         return self._describe(self._values)
 
     def importance(self, members: Any) -> Floats:
@@ -178,7 +186,7 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         check_is_fitted(self)
         rows = np.unique(np.arange(len(self.labels_))[list(members)])
         if len(rows) < 2:
-            raise ValueError("Importance needs a group of at least two objects.")
+            raise RefusalError("Importance needs a group of at least two objects.")
         return Importance(self._values, self._categorical)(rows)
 
     def _departures(self) -> tuple[str, ...]:
@@ -222,12 +230,12 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         n_objects = len(features.free)
         if check_choice("algorithm", self.algorithm, ("cosa2", "cosa1")) == "cosa1":
             if self.n_clusters is None:
-                raise ValueError("COSA1 cannot find the number of clusters itself: choose one.")
+                raise RefusalError("COSA1 cannot find the number of clusters itself: choose one.")
             return within_clusters(features, self.n_clusters)
         if self.n_neighbors is None:
             return among_neighbors(features, math.isqrt(n_objects))
         if check_integer("n_neighbors", self.n_neighbors, 1) >= n_objects:
-            raise ValueError(
+            raise RefusalError(
                 f"{n_objects} objects cannot have {self.n_neighbors} neighbours each. "
                 f"Ask for at most {n_objects - 1}."
             )
@@ -252,7 +260,7 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
                 fitted, categorical, targets, check_number("power", self.power)
             )
         if not len(features.columns):
-            raise ValueError(
+            raise RefusalError(
                 "All objects are the same on every feature: there is nothing to cluster."
             )
         return features
@@ -280,5 +288,5 @@ def _level_codes(target: Any, levels: list[Any]) -> Any:
     if isinstance(target, tuple | list):
         return [_level_codes(level, levels) for level in target]
     if target not in levels:
-        raise ValueError(f"The target {target!r} is not one of its feature's levels, {levels}.")
+        raise RefusalError(f"The target {target!r} is not one of its feature's levels, {levels}.")
     return levels.index(target)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Booleans, Floats
+from ...errors import RefusalError
 
 NAMED_TARGETS = {"low": (0.05, 0.05), "high": (0.95, 0.95), "both": (0.05, 0.95)}
 
@@ -101,7 +102,7 @@ def categorical_mask(categorical: Any, n_features: int, names: list[str]) -> Boo
     keys = list(categorical) if _is_listing(categorical) else [categorical]
     if keys and all(isinstance(key, bool | np.bool_) for key in keys):
         if len(keys) != n_features:
-            raise ValueError(
+            raise RefusalError(
                 f"categorical has {len(keys)} flags: give {n_features}, one a feature."
             )
         return np.array(keys)
@@ -119,7 +120,7 @@ def targets_by_column(target: Any, categorical: Booleans, names: list[str]) -> l
     if _is_listing(target) and len(target) == n_features:
         return list(target)
     if _is_listing(target) and not (isinstance(target, tuple) and len(target) == 2):
-        raise ValueError(f"target has {len(target)} entries: give {n_features}, one a feature.")
+        raise RefusalError(f"target has {len(target)} entries: give {n_features}, one a feature.")
     return [None if is_categorical else target for is_categorical in categorical]
 
 
@@ -143,7 +144,7 @@ def _target_values(
             allowed = (
                 "one of its levels" if categorical[column] else "'low', 'high', 'both', a number"
             )
-            raise ValueError(
+            raise RefusalError(
                 f"The target of feature {column} is {target!r}: give {allowed}, a pair, or None."
             )
     return goals
@@ -162,7 +163,7 @@ def _column(key: Any, n_features: int, names: list[str], argument: str) -> int:
         return names.index(key)
     if isinstance(key, Integral) and 0 <= int(key) < n_features:
         return int(key)
-    raise ValueError(
+    raise RefusalError(
         f"{argument} names {key!r}, which is no feature: give a column name, or a number from 0 "
         f"to {n_features - 1}."
     )

@@ -10,11 +10,11 @@ from ..parameters import (
     NEIGHBORS,
     SIGNATURE_SIZE,
     SKETCH_SIZE,
+    fit_subsample,
     logarithmic,
     n_fitted,
-    on_a_sketch,
 )
-from ..spec import Arguments, Cost, Method, Parameter
+from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 from ..tables import weights_table
 from .auto_lambda import suitable_lambda
 from .estimator import COSA
@@ -28,11 +28,6 @@ def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
     n_objects = n_fitted(n_objects, given)
     iteration = 1.2e-10 * n_objects * (n_objects + 100) * (n_features + 100)
     return Cost((given["max_iter"] + 1) * iteration, n_objects * (22 * n_objects + 50 * n_features))
-
-
-def _cut_parameters(arguments: Arguments) -> tuple[str, ...]:
-    """COSA1 learns its weights from the clusters, so there a new k needs a new fit."""
-    return () if arguments["algorithm"] == "cosa1" else COSA.CUT_PARAMETERS
 
 
 def _auto_linkage(arguments: Arguments) -> str:
@@ -148,19 +143,17 @@ SPEC = Method(
     ),
     cost=_cost,
     tables=(branches_table, importance_table, weights_table),
-    to_split="choose k, lower lambda, or look for groups with high or low values",
-    to_merge="raise the cut or the smallest group",
-    takes_raw_values=True,
     unclustered="background",
-    takes_targets=True,
     compares_all_pairs=True,
-    is_misled_by_zeros=True,
-    cut_parameters=_cut_parameters,
     auto_linkage=_auto_linkage,
     warm_up=({"power": 3, "max_iter": 1},),
     published={"linkage": "average", "signature_size": None},
-    shortcut=on_a_sketch,
-    trials=_trials,
-    most_features=1000,
-    finds_small_groups=True,
+    for_large_data=fit_subsample,
+    remedies=Remedies(
+        to_split="choose k, lower lambda, or look for groups with high or low values",
+        to_merge="raise the cut or the smallest group",
+    ),
+    tuning=Tuning(
+        is_misled_by_zeros=True, trials=_trials, most_features=1000, finds_small_groups=True
+    ),
 )

@@ -12,9 +12,8 @@ _TIGHT = 4
 def branches_table(context: ModelContext) -> Section:
     """How close each cluster's members are to each other, and to their nearest other cluster."""
     result, rows = context.result, []
-    distances = result.details.get("sketch_distances", result.distances)
-    labels = result.labels[result.details.get("sketch", slice(None))]
-    if result.n_clusters:
+    distances, labels = result.fitted_distances, result.labels[result.fitted_rows]
+    if result.n_clusters and distances is not None:
         shares = (labels == np.arange(result.n_clusters)[:, np.newaxis]).astype(distances.dtype)
         sizes = shares.sum(axis=1)
         pairs = np.maximum(np.outer(sizes, sizes) - np.diag(sizes), 1)

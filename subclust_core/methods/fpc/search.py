@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Integers, evenly_spaced
+from ...geometry.points import Points
 from ...runtime.progress import checkpoint
 from ...runtime.threads import run_blocks
-from ..centroid.points import Points
 from ..recording import recorder
 from . import kernels
 

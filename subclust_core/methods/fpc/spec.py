@@ -7,10 +7,10 @@ from ..parameters import (
     SIGNATURE_SIZE,
     START,
     consensus_trials,
-    from_a_sketch,
     logarithmic,
+    start_from_subsample,
 )
-from ..spec import Arguments, Cost, Method, Parameter
+from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 from ..tables import weights_table
 from .estimator import FPC
 from .tables import indices_table
@@ -47,9 +47,9 @@ SPEC = Method(
         RESTARTS,
     ),
     cost=_cost,
-    to_spread="Try another scaling.",
     tables=(indices_table, weights_table),
     published={"sharpness": 1, "init": "random", "n_init": 1, "signature_size": None},
-    shortcut=from_a_sketch,
-    trials=consensus_trials,
+    for_large_data=start_from_subsample,
+    remedies=Remedies(to_spread="Try another scaling."),
+    tuning=Tuning(trials=consensus_trials),
 )

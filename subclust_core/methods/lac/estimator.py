@@ -14,11 +14,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
 from ...errors import check_integer, check_number
-from ..centroid.points import Points, points_of
+from ...geometry.points import Points, points_of
+from ...runtime.convergence import warn_convergence
 from ..centroid.restarts import Outcome, best_restart, departures
 from ..centroid.signature_search import signature_search, starting_labels
 from ..checks import check_cluster_count, check_matrix
-from ..convergence import warn_convergence
 from ..signatures import STEERING_NOTE, Signatures, check_signature_size
 from .biclusters import Bicluster, biclusters, mean_squared_residue
 from .search import Run, cost, search, search_one_feature

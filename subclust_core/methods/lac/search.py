@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Integers
+from ...geometry.points import Moments, Points
 from ...runtime.progress import checkpoint
-from ..centroid.points import Moments, Points
 from ..recording import recorder
 from ..weighting import effective_features, entropy_weights
 

@@ -7,11 +7,11 @@ from ..parameters import (
     SIGNATURE_SIZE,
     START,
     consensus_trials,
-    from_a_sketch,
     logarithmic,
+    start_from_subsample,
     without_signatures,
 )
-from ..spec import Arguments, Cost, Method, Parameter
+from ..spec import Arguments, Cost, Method, Parameter, Tuning
 from .estimator import LAC
 
 
@@ -61,6 +61,6 @@ SPEC = Method(
     cost=_cost,
     has_biclusters=True,
     published={"init": "farthest", "n_init": 1, "signature_size": None},
-    shortcut=from_a_sketch,
-    trials=consensus_trials,
+    for_large_data=start_from_subsample,
+    tuning=Tuning(trials=consensus_trials),
 )

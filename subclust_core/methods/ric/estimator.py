@@ -8,10 +8,10 @@ from sklearn.utils import check_random_state
 
 from ...arrays import Integers, Matrix, Seed
 from ...errors import check_choice, check_integer, check_number
+from ...geometry.points import Points
 from ...runtime.cache import reused
 from ...runtime.progress import stage
 from ..centroid import consensus_start
-from ..centroid.points import Points
 from ..checks import check_matrix
 from ..recording import recorder
 from ..signatures import DescribedBySignatures

@@ -9,9 +9,9 @@ from sklearn.cluster import DBSCAN
 from sklearn.neighbors import NearestNeighbors
 
 from ...arrays import Floats, Integers
-from ...errors import check_choice
-from ..centroid.points import Points
-from ..centroid.starts import k_means
+from ...errors import RefusalError, check_choice
+from ...geometry.k_means import k_means
+from ...geometry.points import Points
 
 # The share of the objects that are dense enough to be DBSCAN's core points.
 _CORE_SHARE = 0.8
@@ -37,12 +37,12 @@ def check_labels(name: str, labels: Any, n_objects: int) -> Integers:
     """Number any labels from 0, keeping -1 for noise."""
     labels = np.asarray(labels)
     if labels.shape != (n_objects,):
-        raise ValueError(
+        raise RefusalError(
             f"{name} must give one label for each of the {n_objects} objects, "
             f"not an array of shape {labels.shape}."
         )
     if labels.dtype.kind == "f" and np.isnan(labels).any():
-        raise ValueError(f"{name} has missing labels. Use -1 for objects in no cluster.")
+        raise RefusalError(f"{name} has missing labels. Use -1 for objects in no cluster.")
     codes = np.unique(labels.astype(str) if labels.dtype == object else labels, return_inverse=True)
     return np.where(labels == -1, -1, codes[1])
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import RandomState
 
 from ...arrays import Integers
+from ...geometry.k_means import k_means
+from ...geometry.points import Points
 from ...runtime.progress import stage
-from ..centroid.points import Points
-from ..centroid.starts import k_means
 from .coding import Coder, Partition
 from .merge import NO_MEMBERS, TIE, merge, set_noise_aside
 from .purify import purify

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ..parameters import SIGNATURE_SIZE, SKETCH_SIZE, n_fitted, on_a_sketch
-from ..spec import Arguments, Cost, Method, Parameter
+from ..parameters import SIGNATURE_SIZE, SKETCH_SIZE, fit_subsample, n_fitted
+from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 from .description import Axis, ClusterModel, Stage
 from .estimator import RIC
 from .tables import labellings_table, models_table
@@ -107,9 +107,6 @@ SPEC = Method(
         ),
     ),
     cost=_cost,
-    to_split="lower the price of a cluster, since RIC is cautious with few objects",
-    to_merge="raise the price of a cluster",
-    to_spread="Check whether that feature is a code or a label.",
     tables=(models_table, labellings_table),
     refines_labels=True,
     per_cluster=("models",),
@@ -122,6 +119,11 @@ SPEC = Method(
         "init": "k-means",
         "signature_size": None,
     },
-    shortcut=on_a_sketch,
-    trials=_trials,
+    for_large_data=fit_subsample,
+    remedies=Remedies(
+        to_split="lower the price of a cluster, since RIC is cautious with few objects",
+        to_merge="raise the price of a cluster",
+        to_spread="Check whether that feature is a code or a label.",
+    ),
+    tuning=Tuning(trials=_trials),
 )

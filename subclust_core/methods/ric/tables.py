@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...biology.classes import Classes
+from ...annotation.classes import Classes
 from ..tables import MOST_NAMED, ModelContext, Section
 from .description import Axis, ClusterModel
 
@@ -19,8 +19,8 @@ def models_table(context: ModelContext) -> Section:
         "model": [_describe_model(model, labels) for model in models],
     }
     about = "Centres and widths are in scaled units."
-    if "sketch" in result.details:
-        about += " All this is of the sketch, so the bits are far fewer than for all the objects."
+    if len(result.fitted_rows) < len(result.labels):
+        about += " Only the objects that were fitted count, so the bits are fewer than for all."
     return Section("Each cluster's model", about, pd.DataFrame(rows))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from ...arrays import Floats
+from ...arrays import Floats, random_rows
 from . import subspace_kernels
 from .climbing import pull_terms
 from .subspaces import Subspaces, run_rows
@@ -22,7 +22,7 @@ def principal_coordinates(subspaces: Subspaces, n_axes: int) -> Floats:
     rows, weights = subspaces.columns.T.copy(), subspaces.weights.T.copy()
     n_landmarks = min(len(rows), _MOST_LANDMARKS)
     # A fixed shuffle, since even spacing would skip whole groups of a periodic layout.
-    landmarks = np.sort(np.random.default_rng(0).permutation(len(rows))[:n_landmarks])
+    landmarks = random_rows(len(rows), n_landmarks, 0)
     distances = np.empty((len(rows), n_landmarks))
     arguments = (rows, weights, landmarks, distances)
     run_rows(subspace_kernels.mutual_distances, len(rows), arguments, n_landmarks * rows.shape[1])

@@ -9,15 +9,15 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
-from ...errors import check_integer, check_number
+from ...errors import RefusalError, check_integer, check_number
+from ...runtime.convergence import warn_convergence
 from ...runtime.progress import stage
 from ..checks import check_matrix
-from ..convergence import warn_convergence
 from ..recording import recorder
 from ..signatures import DescribedBySignatures
 from ..sketching import FitsOnSketch
 from .climbing import Summits, cluster_means
-from .sampling import balanced_sample, sample_count, simple_sample
+from .sampling import draw_sample
 from .scale import Scale
 from .search import adapted_search, published_search
 from .subspaces import full_space, weighted_subspaces
@@ -73,6 +73,8 @@ class WAMS(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         Steps of the longest climb. At `max_iter`, some objects were still moving.
     sketch_ : ndarray of shape (sketch_size,)
         The rows that were fitted, if not all. Every other attribute but `labels_` is of those.
+    sample_ : ndarray of int
+        The rows that climbed, of the input or of the sketch.
     departures_ : tuple of str
         A sentence for each way in which this fit went beyond the paper.
     """
@@ -112,7 +114,8 @@ class WAMS(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         alpha = check_number("alpha", self.alpha, zero=True, infinite=True)
         max_iter = check_integer("max_iter", self.max_iter, 1)
         adapted = self.weighted and not self.paper_form
-        sample = self._draw_sample(values, balanced=adapted)
+        random = check_random_state(self.random_state)
+        self.sample_ = sample = draw_sample(values, self.sample_size, random, balanced=adapted)
         self.n_neighbors_ = self._neighbor_count(len(sample))
         self._scale = Scale.of(values[sample], common=not self.weighted)
         rows = self._scale.apply(values)
@@ -148,19 +151,12 @@ class WAMS(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         rows = self._scale.apply(check_matrix(self, X, reset=False))
         return self._sample_labels[self._subspaces.nearest(rows)]
 
-    def _draw_sample(self, values: Floats, *, balanced: bool) -> Integers:
-        count = sample_count(self.sample_size, len(values))
-        if count == len(values):
-            return np.arange(count)
-        draw = balanced_sample if balanced else simple_sample
-        return draw(values, count, check_random_state(self.random_state))
-
     def _neighbor_count(self, n_objects: int) -> int:
         if self.n_neighbors is None:
             return round(math.sqrt(n_objects))
         n_neighbors = check_integer("n_neighbors", self.n_neighbors, 1)
         if n_neighbors >= n_objects:
-            raise ValueError(
+            raise RefusalError(
                 f"Cannot find {n_neighbors} neighbours for each of {n_objects} objects. "
                 f"Ask for at most {n_objects - 1}."
             )

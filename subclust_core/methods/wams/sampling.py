@@ -5,7 +5,9 @@ from numbers import Integral, Real
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...geometry.projections import principal_components
+from ...errors import RefusalError
+from ...geometry.points import Points
+from ...geometry.sampling import SamplingPlan
 from .scale import Scale
 
 
@@ -18,23 +20,21 @@ def sample_count(size: object, n_objects: int) -> int:
             return min(int(size), n_objects)
     elif isinstance(size, Real) and 0 < float(size) <= 1:
         return max(2, round(float(size) * n_objects))
-    raise ValueError(
+    raise RefusalError(
         "sample_size must be a whole number of at least 2, or a share above 0 and up to 1.0, "
         f"not {size!r}."
     )
 
 
-def simple_sample(values: Floats, count: int, random: np.random.RandomState) -> Integers:
-    """The numbers of `count` rows, any set being as likely as another."""
-    return np.sort(random.permutation(len(values))[:count])
+def draw_sample(
+    values: Floats, size: object, random: np.random.RandomState, *, balanced: bool
+) -> Integers:
+    """The rows that climb, for a `sample_size`.
 
-
-def balanced_sample(values: Floats, count: int, random: np.random.RandomState) -> Integers:
-    """One random row from each of `count` equal slices along the first principal component.
-
-    The paper's experiments keep the balance between the known classes. This needs no classes.
+    The paper's experiments keep the balance between the known classes. A `balanced` sample needs no
+    classes: it is spread evenly along the first principal component.
     """
-    scaled = Scale.of(values).apply(values).astype(np.float64)
-    order = principal_components(scaled).positions[:, 0].argsort(kind="stable")
-    edges = np.arange(count + 1) * len(values) // count
-    return np.sort(order[random.randint(edges[:-1], edges[1:])])
+    if (count := sample_count(size, len(values))) == len(values):
+        return np.arange(count)
+    plan = SamplingPlan(count, "main axis" if balanced else "random")
+    return plan.rows(Points(Scale.of(values).apply(values) if balanced else values), random)

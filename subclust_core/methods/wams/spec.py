@@ -7,11 +7,11 @@ from ..parameters import (
     NEIGHBORS,
     SIGNATURE_SIZE,
     SKETCH_SIZE,
+    fit_subsample,
     logarithmic,
     n_fitted,
-    on_a_sketch,
 )
-from ..spec import Arguments, Cost, Method, Parameter
+from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 from ..tables import weights_table
 from .estimator import WAMS
 from .tables import modes_table, unweighted_table
@@ -28,9 +28,9 @@ def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
     return Cost(1e-9 * pairs * (n_features + 10), 40 * n_objects * n_features)
 
 
-def _shortcut(size: int, wide: bool) -> Arguments:
+def _for_large_data(size: int, wide: bool) -> Arguments:
     """On few features the peaks are those of the density, which only a random sample keeps."""
-    return on_a_sketch(size, wide) if wide else {"sample_size": size}
+    return fit_subsample(size, wide) if wide else {"sample_size": size}
 
 
 def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:
@@ -94,15 +94,12 @@ SPEC = Method(
         ),
     ),
     cost=_cost,
-    to_split="take fewer neighbours",
-    to_merge="take more neighbours",
     tables=(unweighted_table, modes_table, weights_table),
     compares_all_pairs=True,
-    sample_parameter="sample_size",
     per_cluster=("modes",),
     warm_up=({"sample_size": 100},),
     published={"paper_form": True, "signature_size": None},
-    shortcut=_shortcut,
-    trials=_trials,
-    most_features=1000,
+    for_large_data=_for_large_data,
+    remedies=Remedies(to_split="take fewer neighbours", to_merge="take more neighbours"),
+    tuning=Tuning(trials=_trials, most_features=1000),
 )

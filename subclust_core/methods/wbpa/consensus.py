@@ -5,9 +5,9 @@ from numpy.random import RandomState
 from scipy import sparse
 
 from ...arrays import Floats, Integers
+from ...geometry.k_means import best_k_means
+from ...geometry.points import Points
 from ...runtime.extras import import_extra
-from ..centroid.points import Points
-from ..centroid.starts import best_k_means
 
 # METIS takes whole edge weights, and adds them up in integers that may have only 32 bits.
 _TOTAL_WEIGHT = 1e8

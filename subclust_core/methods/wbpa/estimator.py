@@ -8,9 +8,9 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags, check_random_state
 
 from ...arrays import Matrix, Seed
-from ...errors import check_choice, check_number
+from ...errors import RefusalError, check_choice, check_number
+from ...geometry.points import points_of
 from ...runtime.jobs import run_each
-from ..centroid.points import points_of
 from ..centroid.restarts import departures
 from ..checks import check_cluster_count, check_matrix
 from ..lac.estimator import LAC
@@ -92,7 +92,7 @@ class WBPA(DescribedBySignatures, ClusterMixin, BaseEstimator):
             else np.ravel(self.h_values)
         )
         if not len(given):
-            raise ValueError("h_values is empty: give at least one value, or None.")
+            raise RefusalError("h_values is empty: give at least one value, or None.")
         self.h_values_ = np.array(
             [check_number("h_values", h, zero=True, infinite=True) for h in given]
         )

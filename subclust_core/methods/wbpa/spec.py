@@ -3,8 +3,15 @@
 from dataclasses import replace
 
 from ..lac.spec import SPEC as LAC_SPEC
-from ..parameters import CLUSTERS, RESTARTS, SIGNATURE_SIZE, START, consensus_trials, from_a_sketch
-from ..spec import Arguments, Cost, Method, Parameter
+from ..parameters import (
+    CLUSTERS,
+    RESTARTS,
+    SIGNATURE_SIZE,
+    START,
+    consensus_trials,
+    start_from_subsample,
+)
+from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 from ..tables import weights_table
 from .estimator import WBPA
 from .tables import ensemble_table
@@ -39,7 +46,6 @@ SPEC = Method(
         replace(RESTARTS, default=4),
     ),
     cost=_cost,
-    to_spread="Try another scaling.",
     tables=(ensemble_table, weights_table),
     has_biclusters=True,
     published={
@@ -50,6 +56,7 @@ SPEC = Method(
         "n_init": 1,
         "signature_size": None,
     },
-    shortcut=from_a_sketch,
-    trials=consensus_trials,
+    for_large_data=start_from_subsample,
+    remedies=Remedies(to_spread="Try another scaling."),
+    tuning=Tuning(trials=consensus_trials),
 )

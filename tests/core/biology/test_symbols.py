@@ -17,7 +17,7 @@ from subclust_core import (
     load_sample,
     read_dataset,
 )
-from subclust_core.biology.symbols import gene_data, look_up, symbols_of_ids
+from subclust_core.annotation.symbols import gene_data, look_up, symbols_of_ids
 from subclust_core.plot_data.gene_rows import gene_rows
 
 ENTREZ = [7157, 2289, 915, 1956, 4609, 3845, 672, 60, 2597, 5728, 2099, 100133941, 54658, 84868]
@@ -122,12 +122,13 @@ def test_a_name_from_a_description_is_marked():
 
 
 def test_the_tables_are_small_and_loaded_only_when_needed():
-    folder = resources.files("subclust_core.biology") / "gene_data"
+    folder = resources.files("subclust_core.annotation") / "gene_data"
     assert sum(len(file.read_bytes()) for file in folder.iterdir()) < 6e6
     code = (
-        "from subclust_core import *; from subclust_core.biology.symbols import gene_data as data;"
-        "load_sample('penguins').feature_labels; print(data.cache_info().currsize);"
-        "load_sample('all').feature_labels; print(data.cache_info().currsize)"
+        "from subclust_core import *; from subclust_core.annotation.symbols import gene_data as "
+        "data;load_sample('penguins').feature_labels; "
+        "print(data.cache_info().currsize);load_sample('all').feature_labels; "
+        "print(data.cache_info().currsize)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["0", "1"]
 

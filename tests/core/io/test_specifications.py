@@ -12,7 +12,7 @@ import xlsxwriter
 from subclust_core import DataError, Dataset, Session, analyse, read_dataset
 from subclust_core.cli import main
 from subclust_core.io import Source
-from subclust_core.io.formats.gmt import read_gene_sets
+from subclust_core.io.gene_set_files import read_gene_sets
 from tests.core.io.examples import FILES, GENES, R_FILES, ROWS, TABLE, VALUES, tarred, zipped
 from tests.core.io.test_formats import dense
 

@@ -8,9 +8,9 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import LAC
-from subclust_core.biology.classes import error_rate
-from subclust_core.methods.centroid.points import Points
-from subclust_core.methods.centroid.starts import STARTS, starting_centers
+from subclust_core.annotation.classes import error_rate
+from subclust_core.geometry.k_means import STARTS, starting_centers
+from subclust_core.geometry.points import Points
 from subclust_core.methods.lac.biclusters import mean_squared_residue
 from subclust_core.simulations import lac as simulations
 from tests.naive import lac as naive

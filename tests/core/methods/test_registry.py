@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from subclust_core import Dataset, Session, Settings, analyse, compare
-from subclust_core.analysis import prepared_for
+from subclust_core.analysis.forecast import forecast
+from subclust_core.analysis.running import prepared_for
 from subclust_core.cli import main
 from subclust_core.export.files import ALL_NAMES
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.tables import describe_model
 from subclust_core.runtime.cache import Cache
-from subclust_core.runtime.forecast import forecast
 from tests.core.examples import awkward
 
 ROOT = Path(__file__).parents[3]

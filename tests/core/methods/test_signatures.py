@@ -7,9 +7,9 @@ from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import COSA, FPC, LAC, RIC, WAMS, WBPA, Dataset, Settings, analyse, load_sample
+from subclust_core.geometry.points import Points
+from subclust_core.geometry.small_k_means import tightest_run
 from subclust_core.methods.centroid import consensus_start
-from subclust_core.methods.centroid.points import Points
-from subclust_core.methods.centroid.small_k_means import tightest_run
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.signatures import signatures_of, thresholded
 from subclust_core.methods.weighting import effective_features
@@ -113,9 +113,9 @@ def test_only_the_published_form_has_no_adaptations(method):
         pytest.importorskip("pymetis")
     count = {"n_clusters": 3} if "n_clusters" in method.defaults else {}
     adapted = Settings(method.key, {**count, "signature_size": 3})
-    published = method.as_published(adapted)
-    assert method.is_published(published)
-    assert not method.is_published(adapted)
+    published = adapted.as_published()
+    assert published.is_published
+    assert not adapted.is_published
     dataset = Dataset(X[:, ::50])
     assert analyse(dataset, adapted).notes
     # COSA's paper leaves the cut, and lambda, to the user.

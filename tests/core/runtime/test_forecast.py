@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from subclust_core import Dataset, Settings, analyse, load_sample
-from subclust_core.analysis import prepared_for
+from subclust_core.analysis.forecast import forecast, sampled
+from subclust_core.analysis.running import prepared_for
 from subclust_core.methods.registry import METHODS
 from subclust_core.runtime.cache import Cache
-from subclust_core.runtime.forecast import forecast, sampled
 
 LARGE = Dataset(np.random.default_rng(0).normal(size=(400_000, 4)))
 

@@ -98,7 +98,7 @@ def profiles(result: Result, ink: str = INK) -> Any:
 
 def factor_map(plane: FactorMap, ink: str = INK) -> Any:
     """The samples' principal components, coloured by a factor."""
-    columns = *plane.positions.T, plane.colouring.colors, plane.names, plane.values
+    columns = *plane.positions.T, plane.colouring.colors, plane.names, plane.colouring.meanings
     points = styled(
         hv.Points(columns, vdims=["color", "name", "level"]),
         f"{plane.title} setting aside",

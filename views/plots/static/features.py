@@ -9,63 +9,60 @@ from subclust_core import Result
 from subclust_core.biology.markers import members_of
 from subclust_core.errors import check_choice
 from subclust_core.plot_data import palette
-from subclust_core.plot_data.heatmap import heatmap_of
-from subclust_core.plot_data.importance import Curves, importance_curves
+from subclust_core.plot_data.heatmap import SCALE_TITLE, heatmap_of
+from subclust_core.plot_data.importance import (
+    NO_CURVES,
+    Curves,
+    importance_curves,
+    importance_marks,
+)
+from subclust_core.plot_data.importance import TOOLTIP as CURVE_TOOLTIP
 from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.view_state import ViewState
-from subclust_core.plot_data.weights import RANKINGS, has_signatures, top_features
+from subclust_core.plot_data.weights import (
+    COLUMNS_TITLE,
+    NO_WEIGHTS,
+    RANKINGS,
+    TOOLTIP,
+    has_signatures,
+    top_features,
+    weight_marks,
+)
 from subclust_core.preparation.prepared import Axis
 from subclust_core.runtime.cache import Cache
-from subclust_core.wording import shorten
 
 from .style import INK, boxes, framed, message, styled, ticks
 
-_NAMED = 8
 _MOST_NAMES, _MOST_PIXELS = 80, 1000
 
 
 def weights(result: Result, ranking: str) -> Any:
     """A triangle says whether the feature is up or down in the cluster, against the rest."""
     if not result.n_clusters:
-        return message("There is no cluster, so there are no weights to show.")
-    top = top_features(result, check_choice("ranking", ranking, RANKINGS))
-    names = np.array(result.prepared.features.labels)[top.features]
-    ids = np.array(result.feature_names)[top.features]
-    cluster, row = np.indices(top.weights.shape).reshape(2, -1)
-    shift = top.shifts.ravel()
-    cells = styled(
-        boxes(
-            cluster,
-            row,
-            0.97,
-            0.92,
-            weight=top.weights.ravel(),
-            name=names[row],
-            id=ids[row],
-            shift=shift,
-        ),
+        return message(NO_WEIGHTS)
+    marks = weight_marks(result, top_features(result, check_choice("ranking", ranking, RANKINGS)))
+    cells = marks.cells
+    x, y, described = cells["cluster"], cells["row"], ("cluster", "name", "id", "weight", "shift")
+    tiles = styled(
+        boxes(x, y, 0.97, 0.92, **{name: cells[name] for name in described}),
         color="weight",
         cmap=list(palette.WEIGHT_COLORS),
-        clim=(0, top.weights.max()),
+        clim=(0, marks.limit),
         colorbar=True,
-        clabel="Weight (× even)",
+        clabel=marks.scale_title,
         line_color="#DDDDDD",
-        hover_tooltips=["name", "id", "weight", "shift"],
+        hover_tooltips=TOOLTIP,
     )
-    arrows = (
-        np.where(shift > 0, "triangle", "inverted_triangle"),
-        np.where(shift > 0, palette.UP_COLOR, palette.DOWN_COLOR),
-        12 * top.arrow_sizes.ravel(),
-    )
-    points = hv.Points((cluster, row, *arrows), vdims=["marker", "color", "size"])
+    arrows = x, y, cells["marker"], cells["color"], 12 * cells["size"]
+    points = hv.Points(arrows, vdims=["marker", "color", "size"])
     return framed(
-        cells,
+        tiles,
         styled(points, marker="marker", color="color", size="size"),
         width=320,
         height=360,
         xticks=ticks(map(str, range(result.n_clusters)), 4),
-        yticks=ticks(names, 32),
-        xlabel="Cluster",
+        yticks=ticks(marks.names, 32),
+        xlabel=COLUMNS_TITLE,
         ylabel="",
         invert_yaxis=True,
         padding=0,
@@ -77,7 +74,7 @@ def importance(result: Result, group: Any) -> Any:
     if not result.n_clusters and isinstance(group, int):
         return message("There is no cluster. Give the rows of a group.")
     if len(members := members_of(result, group)) < 2:
-        return message("Importance needs a group of at least two.")
+        return message(NO_CURVES)
     curves = importance_curves(
         result.prepared, members, result.settings.seed, Cache(), only_raised=has_signatures(result)
     )
@@ -87,17 +84,9 @@ def importance(result: Result, group: Any) -> Any:
 
 def curve_plot(curves: Curves, features: Axis, color: str, ink: str = INK) -> Any:
     """The curves, beside the names of the first features."""
-    ranks, names = np.arange(len(curves.features)) + 1, np.array(features.labels)[curves.features]
-    curve = hv.Scatter(
-        (ranks, curves.importance, names, np.array(features.names)[curves.features], curves.shift),
-        "rank",
-        ["importance", "name", "id", "shift"],
-    )
-    top, right = 1.08 * max(curves.importance[0], curves.random.max()) or 1, len(ranks) + 0.5
-    listing = [
-        (1.03 * right, top * (0.95 - 0.1 * at), f"{at + 1}. {arrow} {shorten(name, 28)}")
-        for at, (arrow, name) in enumerate(zip(curves.arrows, names[:_NAMED], strict=False))
-    ]
+    marks = importance_marks(curves, features)
+    ranks = marks.points["rank"]
+    curve = hv.Scatter(marks.points, "rank", [x for x in marks.points if x != "rank"])
     return framed(
         styled(hv.Path([(ranks, x) for x in curves.random]), color=palette.NOISE_COLOR, alpha=0.45),
         styled(
@@ -112,15 +101,20 @@ def curve_plot(curves: Curves, features: Axis, color: str, ink: str = INK) -> An
             "group importance",
             color=color,
             size=5,
-            hover_tooltips=["name", "id", "importance", "shift"],
+            hover_tooltips=CURVE_TOOLTIP,
         ),
-        styled(hv.Labels(listing), text_align="left", text_font_size="11px", text_color=ink),
+        styled(
+            hv.Labels(marks.names, vdims="text"),
+            text_align="left",
+            text_font_size="11px",
+            text_color=ink,
+        ),
         ink=ink,
-        xlabel=f"{features.noun.capitalize()} by rank",
-        ylabel="Importance",
-        xlim=(0, 2.1 * right),
-        ylim=(0, top),
-        xticks=[int(x) for x in np.unique(np.linspace(1, len(ranks), 4).round())],
+        xlabel=marks.titles[0],
+        ylabel=marks.titles[1],
+        xlim=marks.x_limits,
+        ylim=marks.y_limits,
+        xticks=marks.ticks,
     )
 
 
@@ -137,11 +131,10 @@ def heatmap(result: Result) -> Any:
         clim=(-palette.Z_SCORE_LIMIT, palette.Z_SCORE_LIMIT),
         clipping_colors={"NaN": palette.MISSING_COLOR},
         colorbar=True,
-        clabel="z-score",
+        clabel=SCALE_TITLE,
     )
     corners = [
-        (left, -bottom, right, -top, palette.cluster_color(cluster))
-        for cluster, (top, bottom), (left, right) in data.blocks
+        (left, -bottom, right, -top, color) for color, (top, bottom), (left, right) in data.outlines
     ]
     layers = [image]
     if corners:
@@ -151,9 +144,8 @@ def heatmap(result: Result) -> Any:
     if n_rows <= _MOST_NAMES:
         yticks = [(-at, name) for at, name in ticks(data.rows.labels, 32, 0.5)]
     for at, strip in enumerate(data.columns.strips):
-        y, meaning = (at + 0.8) * thickness, {color: name for name, color in strip.legend}
-        values = [meaning.get(color, "") for color in strip.colors]
-        columns = {"color": strip.colors, "name": data.columns.labels, "value": values}
+        y = (at + 0.8) * thickness
+        columns = {"color": strip.colors, "name": data.columns.labels, "value": strip.meanings}
         row = boxes(np.arange(n_columns) + 0.5, y, height=thickness, **columns)
         layers.append(styled(row, color="color", line_width=0, hover_tooltips=["name", "value"]))
         yticks += ticks([strip.title], 32, y)

@@ -67,7 +67,9 @@ def point_labels(names: PointNames, ink: str = INK) -> list[Any]:
     if not names.texts:
         return []
     labels = hv.Labels((*names.positions.T, names.texts), vdims="text")
-    return [styled(labels, "point names", text_font_size="10px", text_color=ink, padding=0.14)]
+    return [
+        styled(labels, "point names", text_font_size="10px", text_color=ink, padding=names.padding)
+    ]
 
 
 def boxes(x: Any, y: Any, width: Any = 1, height: Any = 1, **columns: Any) -> Any:

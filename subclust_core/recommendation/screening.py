@@ -1,7 +1,7 @@
 """Quick tests of whether a matrix's features vary together, and its objects fall into clusters.
 
-The test for clusters is the rotation test of `structure`, with k-means on a few principal
-components of a sample in place of the whole analysis.
+The test for clusters is the rotation test of `validation.structure`, with k-means on a few
+principal components of a sample in place of the whole analysis.
 """
 
 from collections.abc import Callable
@@ -10,22 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from ..arrays import Floats
-from ..methods.centroid.consensus_start import leading_components
-from ..methods.centroid.sketch import LEAST_WIDE
-from ..methods.centroid.small_k_means import small_k_means
+from ..arrays import Floats, random_rows
+from ..geometry.components import leading_components
+from ..geometry.sketch import LEAST_WIDE
+from ..geometry.small_k_means import small_k_means
 from ..preparation import Prepared
 from ..preparation.adjustment import free_dimensions, random_frame, residuals
 from ..runtime.progress import checkpoint, stage
+from . import thresholds
 
-LEAST_OBJECTS = 6
-_MOST_OBJECTS, _MOST_FEATURES = 400, 1000
-_COUNTS = (2, 3, 4, 6, 9)
-_EXTRA_COMPONENTS = 1
-_N_COMPONENTS = max(_COUNTS) + _EXTRA_COMPONENTS
-_CENTRE_DRAWS, _SPREAD_DRAWS = 99, 49
-# Low, because `recommend` takes any of three tests as a sign of clusters.
-_SIGNIFICANCE_LEVEL = 0.02
+_N_COMPONENTS = max(thresholds.TESTED_COUNTS) + 1
 
 
 class Sample(NamedTuple):
@@ -36,14 +30,14 @@ class Sample(NamedTuple):
 
 
 def sample_of(prepared: Prepared, seed: int, *, unscaled: bool = False) -> Sample:
-    """What the tests here take. The values are centred, and their factors removed anew."""
-    rows = np.sort(np.random.default_rng(seed).permutation(len(prepared.complete))[:_MOST_OBJECTS])
+    """A random sample for the tests, centred and with the factors removed from it anew."""
+    rows = random_rows(len(prepared.complete), thresholds.TESTED_OBJECTS, seed)
     values, design = prepared.complete[rows], prepared.design[rows]
     if unscaled:
         values = np.where(
             np.isnan(values := prepared.measured[rows]), prepared.column_summary[0], values
         )
-    values = values[:, np.argsort(-values.var(axis=0), kind="stable")[:_MOST_FEATURES]]
+    values = values[:, np.argsort(-values.var(axis=0), kind="stable")[: thresholds.TESTED_FEATURES]]
     return Sample(np.where(np.ptp(values, axis=0) > 0, residuals(values, design), 0), design)
 
 
@@ -66,27 +60,27 @@ def centres_differ(sample: Sample, seed: int) -> bool:
 
 
 def spreads_differ(sample: Sample, seed: int) -> bool:
-    """The same for the `spreads` of the values."""
+    """Whether the objects' `spreads` split more cleanly than those of one Gaussian do."""
     return _passes(_spreads_p_value, sample, seed)
 
 
 def _passes(test: Callable[[Sample, int], float], sample: Sample, seed: int) -> bool:
-    """Wide data must also pass with its outliers drawn in, since they too split off cleanly."""
+    """Whether `test` is significant. Wide data must also pass with its outliers drawn in."""
     if free_dimensions(sample.design) < 2:
         return False
     with stage(0, 0.5):
-        passed = test(sample, seed) <= _SIGNIFICANCE_LEVEL
+        passed = test(sample, seed) <= thresholds.TEST_LEVEL
     if not passed or sample.values.shape[1] < LEAST_WIDE:
         return passed
     with stage(0.5, 1):
         drawn_in = residuals(_outliers_drawn_in(sample.values), sample.design)
-        return test(sample._replace(values=drawn_in), seed) <= _SIGNIFICANCE_LEVEL
+        return test(sample._replace(values=drawn_in), seed) <= thresholds.TEST_LEVEL
 
 
 def _centres_p_value(sample: Sample, seed: int) -> float:
     components = leading_components(sample.values @ sample.values.T, _N_COMPONENTS)
     leading = sample._replace(values=components[:, : free_dimensions(sample.design)])
-    return _rotation_test(leading, lambda rotated: rotated, _CENTRE_DRAWS, seed)
+    return _rotation_test(leading, lambda rotated: rotated, thresholds.CENTRE_DRAWS, seed)
 
 
 def _spreads_p_value(sample: Sample, seed: int) -> float:
@@ -102,7 +96,7 @@ def _spreads_p_value(sample: Sample, seed: int) -> float:
         return leading_components(deviations @ deviations.T, _N_COMPONENTS)
 
     rotated = sample._replace(values=(axes * sizes)[:, :rank])
-    return _rotation_test(rotated, components, _SPREAD_DRAWS, seed)
+    return _rotation_test(rotated, components, thresholds.SPREAD_DRAWS, seed)
 
 
 def _outliers_drawn_in(sample: Floats) -> Floats:
@@ -129,10 +123,10 @@ def _rotation_test(
     """The p-value of the cleanest split of `view(sample.values)`, among random rotations."""
     components = sample.values
     random, lengths = np.random.RandomState(seed), np.linalg.norm(components, axis=0)
-    counts = [count for count in _COUNTS if count <= max(2, len(components) // 3)]
+    counts = [count for count in thresholds.TESTED_COUNTS if count <= max(2, len(components) // 3)]
 
     def tightness(coordinates: Floats) -> list[float]:
-        leading = (coordinates[:, : count + _EXTRA_COMPONENTS] for count in counts)
+        leading = (coordinates[:, : count + 1] for count in counts)
         return [
             -np.log(small_k_means(each, count, random, 3)[1] / (np.sum(each**2) or 1) + 1e-12)
             for each, count in zip(leading, counts, strict=True)

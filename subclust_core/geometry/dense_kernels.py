@@ -6,8 +6,8 @@
 
 import numpy as np
 
-from ...arrays import Floats, Integers
-from ...runtime.threads import kernel
+from ..arrays import Floats, Integers
+from ..runtime.threads import kernel
 
 NEGLIGIBLE = 1e-14
 """Most memberships are this small once there are several clusters."""

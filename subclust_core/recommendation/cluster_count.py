@@ -4,18 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..annotation.classes import adjusted_rand
 from ..arrays import Floats, Integers
-from ..biology.classes import adjusted_rand
 from ..methods.centroid.consensus_start import Views, consensus_of
 from ..runtime.progress import stage
+from . import thresholds
 
 MEASURE = "silhouette × agreement, adjusted for k"
-_ALWAYS_TRIED, _MOST_CLUSTERS = 10, 30
-# Beyond `_ALWAYS_TRIED`, the search goes on this far past the best so far.
-_PATIENCE = 6
-_LEAST_MEAN_SIZE = 3
-# Both measures fall slowly with k even where the finer clusters are real. This power offsets that.
-_COUNT_POWER = 0.15
 
 
 class CountEvidence(NamedTuple):
@@ -35,14 +30,19 @@ def count_evidence(views: Views, seed: int) -> CountEvidence:
 
     The silhouette alone favours peeling off outliers, and agreement alone favours the coarsest cut.
     """
-    most = min(_MOST_CLUSTERS, max(2, len(views.rows) // _LEAST_MEAN_SIZE))
+    most = min(thresholds.MOST_CLUSTERS, max(2, len(views.rows) // thresholds.LEAST_MEAN_SIZE))
     scores: list[float] = []
     for count in range(2, most + 1):
         with stage(1 - 0.85 ** (count - 2), 1 - 0.85 ** (count - 1)):
             labels, runs = consensus_of(views, count, seed)
         agreement = max(float(np.mean([adjusted_rand(labels, run) for run in runs])), 0)
-        scores.append(silhouette(views.distances, labels) * agreement * count**_COUNT_POWER)
-        if count >= max(_ALWAYS_TRIED, int(np.argmax(scores)) + 2 + _PATIENCE):
+        scores.append(
+            silhouette(views.distances, labels) * agreement * count**thresholds.COUNT_POWER
+        )
+        if count >= max(
+            thresholds.COUNTS_ALWAYS_TRIED,
+            int(np.argmax(scores)) + 2 + thresholds.COUNTS_PAST_THE_BEST,
+        ):
             break
     return CountEvidence(tuple(range(2, len(scores) + 2)), tuple(scores))
 

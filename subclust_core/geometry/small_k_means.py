@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import RandomState
 
-from ...arrays import Floats, Integers
-from ...runtime.threads import kernel
+from ..arrays import Floats, Integers
+from ..runtime.threads import kernel
 
 _MOST_ITERATIONS = 30
 

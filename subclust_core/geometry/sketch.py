@@ -4,18 +4,18 @@ k-means divides the objects' leading principal components into many small cells.
 stands apart gets a cell of its own, and every cell gives the sketch the same number of objects.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from ...arrays import Floats, Integers, evenly_spaced
-from ...geometry.scatter import scatter_matrix
-from ...runtime.cache import reused
+from ..arrays import Floats, Integers, evenly_spaced
+from ..runtime.cache import reused
+from .components import scatter_matrix
+from .k_means import k_means
 from .points import Points
-from .starts import k_means
 
-LEAST_OBJECTS = 5000
-"""Up to this many objects, none is needed."""
 LEAST_WIDE = 100
 """With fewer features, neither an object's mean nor the angle between two says much."""
 _N_COMPONENTS, _N_CELLS = 36, 30
@@ -24,8 +24,8 @@ _MOST_FOR_DEPTH, _LEAST_CORRELATION = 10_000, 0.6
 _MOST_FEATURES, _MOST_FITTED = 1000, 50_000
 
 
-def sketch_rows(points: Points, size: int, seed: int) -> Integers:
-    """`size` objects, in their order."""
+def sketch_rows(points: Points, size: int, seed: Any) -> Integers:
+    """The row numbers of a sketch of `size` objects, in ascending order."""
     random = np.random.RandomState(seed)
     cells = _cells(components_of(points), min(_N_CELLS, size), seed)
     # In a random order, the nth object of its cell takes its turn after every cell's (n-1)th.
@@ -36,7 +36,10 @@ def sketch_rows(points: Points, size: int, seed: int) -> Integers:
 
 
 def components_of(points: Points) -> Floats:
-    """All the objects on the leading components of their most variable features, less depth."""
+    """All the objects on the leading components of their most variable features.
+
+    The direction of sequencing depth is left out: see `_without_depth`.
+    """
     return reused((components_of,), lambda: _components(points))
 
 

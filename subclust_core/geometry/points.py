@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils.extmath import randomized_svd
 
-from ...arrays import Floats, Integers, Matrix, read_only
-from ...runtime.threads import run_blocks
+from ..arrays import Floats, Integers, Matrix, read_only
+from ..runtime.threads import run_blocks
 from . import dense_kernels, sparse_kernels
 
 _MOST_SQUARED = 300

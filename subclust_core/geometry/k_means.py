@@ -9,9 +9,10 @@ import pandas as pd
 from numpy.random import RandomState
 from sklearn.utils import check_array
 
-from ...arrays import Floats, Integers
-from ...runtime.progress import checkpoint
-from ...runtime.threads import single_threaded_blas
+from ..arrays import Floats, Integers, random_rows
+from ..errors import RefusalError
+from ..runtime.progress import checkpoint
+from ..runtime.threads import single_threaded_blas
 from .points import Points
 
 STARTS = ("k-means", "k-means++", "farthest", "random")
@@ -25,7 +26,7 @@ def starting_centers(
     if not isinstance(start, str):
         centers = check_array(start, dtype=np.float64, order="C", copy=True)
         if centers.shape != (n_clusters, points.n_features):
-            raise ValueError(
+            raise RefusalError(
                 f"init has shape {centers.shape}: give {n_clusters} centres of "
                 f"{points.n_features} features."
             )
@@ -85,7 +86,7 @@ def _principal_centers(points: Points, n_clusters: int, random: RandomState) -> 
 
     In many dimensions Lloyd's algorithm stalls almost where it starts. In a few it does not.
     """
-    rows = np.sort(random.permutation(points.n_objects)[: max(_SAMPLE_SIZE, n_clusters)])
+    rows = random_rows(points.n_objects, max(_SAMPLE_SIZE, n_clusters), random)
     sample = points if len(rows) == points.n_objects else points.subset(rows)
     with single_threaded_blas():
         labels = best_k_means(sample.leading(n_clusters + 3, random), n_clusters, random, 25)

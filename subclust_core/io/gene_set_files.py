@@ -5,11 +5,11 @@ import os
 import re
 from pathlib import Path
 
-from ...errors import DataError
-from ..delimited.records import tidy
-from ..options import Findings
-from ..reading import as_text, explained
-from ..source import Source, unpack
+from ..errors import DataError
+from .delimited.records import tidy
+from .options import Findings
+from .reading import as_data_error, as_text
+from .source import Source, unpack
 
 _DELIMITERS = "\t,;"
 
@@ -25,7 +25,7 @@ def read_gene_sets(
 ) -> dict[str, list[str]]:
     """The genes of each set. Duplicate set names get a numeric suffix."""
     name = file.name if isinstance(file, Source) else Path(file).name
-    with explained(name):
+    with as_data_error(name):
         source = file if isinstance(file, Source) else Source.of_path(Path(file))
         text = as_text(unpack(source)[0], encoding, Findings())
         lines = [line for line in text.lines() if line.strip()[:1] not in ("", "#")]

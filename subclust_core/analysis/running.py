@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Integers, read_only
-from .dataset import Dataset
-from .errors import check_seed
-from .methods.diagnostics import diagnose
-from .methods.fitting import Fit, fit
-from .methods.registry import method_named
-from .preparation import Prepared, prepare
-from .result import Result
-from .runtime.cache import Cache
-from .runtime.forecast import forecast
-from .runtime.progress import stage
-from .settings import Settings
+from ..arrays import Integers, read_only
+from ..dataset import Dataset
+from ..errors import RefusalError, check_seed
+from ..methods.diagnostics import diagnose
+from ..methods.registry import method_named
+from ..preparation import Prepared, prepare
+from ..result import Result
+from ..runtime.cache import Cache
+from ..runtime.progress import stage
+from ..settings import Settings
+from .fitting import Fit, fit
+from .forecast import forecast
 
 
 def analyse(
@@ -45,7 +45,7 @@ def analyse(
     prepared = prepared_for(dataset, settings, cache)
     settings, notes = with_defaults(settings, prepared, cache)
     if (estimate := forecast(prepared, settings)) and not estimate.fits_in_memory:
-        raise ValueError(
+        raise RefusalError(
             f"{estimate.message} Cluster a sample of {estimate.sample_size:,}, or use LAC, or the "
             "recommended settings."
         )

@@ -3,15 +3,14 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from ..methods.centroid.sketch import LEAST_WIDE
+from ..arrays import random_rows
+from ..geometry.sketch import LEAST_WIDE
 from ..methods.registry import method_named
 from ..methods.spec import Cost
 from ..preparation import Prepared
+from ..runtime import memory
+from ..runtime.threads import thread_count
 from ..settings import Settings
-from . import memory
-from .threads import thread_count
 
 PATIENCE_SECONDS = 60
 """Work expected to take longer than this gets a warning, or waits for the user to start it."""
@@ -31,7 +30,7 @@ class Forecast(NamedTuple):
 def forecast(prepared: Prepared, settings: Settings) -> Forecast | None:
     """Estimate the cost of a fit; None if it is quick and fits in memory."""
     method, (n_objects, n_features) = method_named(settings.method), prepared.values.shape
-    given = {**method.estimator().get_params(), **method.defaults, **settings.parameters}
+    given = method.arguments(settings)
 
     def cost(count: int) -> Cost:
         seconds, size = method.cost(count, n_features, given)
@@ -39,10 +38,7 @@ def forecast(prepared: Prepared, settings: Settings) -> Forecast | None:
 
     try:
         seconds, size = cost(n_objects)
-    except (
-        TypeError,
-        OverflowError,
-    ):  # The estimator has the better message for a setting of the wrong kind.
+    except (TypeError, OverflowError):  # The estimator says better what is wrong with a setting.
         return None
     budget = memory.budget()
     if seconds < PATIENCE_SECONDS and size < min(budget, _PATIENCE_BYTES):
@@ -62,19 +58,19 @@ def forecast(prepared: Prepared, settings: Settings) -> Forecast | None:
 
 
 def quicker(prepared: Prepared, settings: Settings, size: int) -> Settings:
-    """Settings that place every object by the method's shortcut; failing that, `sampled`."""
+    """Settings that fit `size` objects and place the rest; or `sampled`, if the method cannot."""
     is_wide = prepared.values.shape[1] >= LEAST_WIDE
-    short = settings.with_parameters(**method_named(settings.method).shortcut(size, is_wide))
+    short = settings.with_parameters(**method_named(settings.method).for_large_data(size, is_wide))
     return sampled(prepared, settings, size) if short == settings else short
 
 
 def sampled(prepared: Prepared, settings: Settings, size: int) -> Settings:
     """Settings for a random `size` of the objects. Some methods then place the others too."""
-    if name := method_named(settings.method).sample_parameter:
-        return settings.with_parameters(**{name: size})
-    chosen = np.random.default_rng(settings.seed).permutation(prepared.objects.indices)[:size]
-    preparation = replace(settings.preparation, subset=tuple(np.sort(chosen).tolist()))
-    return replace(settings.unbound(), preparation=preparation)
+    if "sample_size" in method_named(settings.method).defaults:
+        return settings.with_parameters(sample_size=size)
+    chosen = prepared.objects.indices[random_rows(len(prepared.values), size, settings.seed)]
+    preparation = replace(settings.preparation, subset=tuple(chosen.tolist()))
+    return replace(settings.without_data_references(), preparation=preparation)
 
 
 def _format_duration(seconds: float) -> str:

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 
 from sklearn.base import BaseEstimator, clone
 
+from ..errors import RefusalError
+from ..methods.registry import method_named
+from ..methods.signatures import DescribedBySignatures, described
 from ..preparation import Prepared
 from ..runtime.cache import Cache, reusing
 from ..runtime.clock import working_time
+from ..runtime.convergence import collect_warnings
 from ..runtime.memory import reserved
 from ..settings import Parameters, Settings
-from .convergence import collect_warnings
-from .registry import method_named
-from .signatures import DescribedBySignatures, described
 
 
 class Fit(NamedTuple):
@@ -35,7 +36,7 @@ def fit(prepared: Prepared, settings: Settings, cache: Cache) -> Fit:
         fitted = fit(prepared, settings.with_parameters(signature_size=None), cache)
         described(estimator := copy.copy(fitted.estimator), prepared.complete, size)
         return fitted._replace(estimator=estimator)
-    cut = {name: arguments[name] for name in method.cut_parameters(arguments)}
+    cut = {name: arguments[name] for name in getattr(estimator, "cut_parameters", ())}
     if not cut:
         return _fit_once(estimator, prepared, settings, cache)
     # Moving the cut must not compute the distances again.
@@ -50,7 +51,7 @@ def build(prepared: Prepared, settings: Settings) -> BaseEstimator:
     estimator = method.estimator()
     accepted = estimator.get_params(deep=False)
     if unknown := sorted(set(settings.parameters) - set(accepted)):
-        raise ValueError(
+        raise RefusalError(
             f"{method.name} has no parameter {unknown[0]!r}. It takes {', '.join(accepted)}."
         )
     implied: dict[str, Any] = {
@@ -68,7 +69,7 @@ def build(prepared: Prepared, settings: Settings) -> BaseEstimator:
 def _target(prepared: Prepared, name: str, goal: Any) -> tuple[int, Any]:
     """Convert a target's feature name and level name to a column number and a code."""
     if name not in prepared.features.names:
-        raise ValueError(
+        raise RefusalError(
             f"There is a target on {name!r}, which is not among the features kept. Remove that "
             "target, or keep more features."
         )
@@ -76,7 +77,7 @@ def _target(prepared: Prepared, name: str, goal: Any) -> tuple[int, Any]:
     if column not in prepared.levels:
         return column, goal
     if goal not in prepared.levels[column]:
-        raise ValueError(
+        raise RefusalError(
             f"The target of {name!r} must be one of {', '.join(prepared.levels[column])}."
         )
     return column, prepared.levels[column].index(goal)

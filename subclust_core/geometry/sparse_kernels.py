@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Integers
-from ...runtime.threads import kernel
+from ..arrays import Floats, Integers
+from ..runtime.threads import kernel
 from .dense_kernels import NEGLIGIBLE
 
 

@@ -3,29 +3,26 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from scipy import sparse
 
 from ..dataset import Dataset
+from ..io.gene_set_files import read_gene_sets
+from ..io.options import ReadOptions
+from ..io.reading import with_side_table
+from ..io.roles import Reading, recognise, try_reading
+from ..io.source import Source
 from ..runtime.isolation import isolated
-from .formats.gmt import read_gene_sets
-from .options import ReadOptions
-from .reading import with_side_table
-from .roles import Reading, recognise, try_reading
-from .source import Source
-
-if TYPE_CHECKING:
-    from ..session import Session
+from .session import Session
 
 
 def read_matrix(sources: Sequence[Source], options: ReadOptions) -> Reading:
-    """The files as data, or else why not."""
+    """Read files as a matrix. A refusal is part of the outcome, and is not raised."""
     return _isolated_reading(partial(try_reading, sources, options), sources)
 
 
 def read_anything(sources: Sequence[Source], current: Dataset, is_own: bool) -> Reading:
-    """The same, with what else they may be to the data `current`."""
+    """Read files and classify them as a matrix, sample sheet, id table or new samples."""
     return _isolated_reading(partial(recognise, sources, _names_of(current), is_own), sources)
 
 
@@ -36,12 +33,12 @@ def _isolated_reading(work: Callable[[], Reading], sources: Sequence[Source]) ->
 
 
 def _names_of(dataset: Dataset) -> Dataset:
-    """The values need not be sent, since only the names are matched."""
+    """`dataset` without its values, which a child process does not need to match names."""
     return replace(dataset, values=sparse.csr_array(dataset.values.shape))
 
 
 def read_side_table(dataset: Dataset, kind: str, table: Source, options: ReadOptions) -> Dataset:
-    """`with_side_table`."""
+    """Add a sample sheet or an id table to `dataset`."""
     work = partial(with_side_table, _names_of(dataset), kind, table, options)
     return replace(isolated(work, table.name, table.size), values=dataset.values)
 
@@ -52,8 +49,6 @@ def read_sets(files: Sequence[Source], encoding: str | None) -> dict[str, list[s
     return {name: genes for sets in each for name, genes in sets.items()}
 
 
-def read_session(file: Source) -> "Session":
-    """`Session.load`."""
-    from ..session import Session
-
+def read_session(file: Source) -> Session:
+    """Open a saved session."""
     return isolated(partial(Session.load, file), file.name, file.size)

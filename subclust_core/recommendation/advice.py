@@ -1,0 +1,183 @@
+"""`recommend`, and the `Recommendation` that gives its reasons."""
+
+from dataclasses import dataclass
+
+from ..analysis.running import prepared_for, with_defaults
+from ..dataset import Dataset
+from ..errors import check_integer, check_seed
+from ..geometry.sampling import needs_a_sketch
+from ..methods.centroid.consensus_start import MOST_OBJECTS
+from ..methods.checks import check_cluster_count
+from ..methods.parameters import SIGNATURE_SIZE, SKETCH_SIZE
+from ..methods.registry import method_named
+from ..preparation import Prepared
+from ..runtime.cache import Cache
+from ..runtime.progress import stage
+from ..settings import Preparation, Settings
+from ..wording import counted
+from . import thresholds
+from .candidates import Request, candidates_for
+from .cluster_count import MEASURE
+from .describing import Description, describe
+from .scoring import best_settings
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """Recommended settings, and the evidence for them.
+
+    Attributes
+    ----------
+    settings : Settings
+    summary : str
+        One line on what was chosen.
+    k_values, k_scores : tuple
+        The numbers of clusters that were tried, and the score of each. Higher is better.
+    k_measure : str
+        The name of that score.
+    runners_up : tuple of int
+        Other good numbers of clusters, best first.
+    has_structure : bool
+        Whether the data is clearly unlike one Gaussian cloud.
+    best_k : int
+        The number of clusters that is recommended, whatever was asked for. 1 for one cloud.
+    """
+
+    settings: Settings
+    summary: str
+    k_values: tuple[int, ...]
+    k_scores: tuple[float, ...]
+    k_measure: str
+    runners_up: tuple[int, ...]
+    has_structure: bool
+    best_k: int = 0
+
+    @property
+    def remark_on_k(self) -> str:
+        """A sentence to append if the user's own number of clusters is not the recommended one."""
+        count = self.settings.parameters.get("n_clusters")
+        is_own = count and count != self.best_k
+        return f" You chose that number; the evidence favours {self.best_k}." if is_own else ""
+
+    @property
+    def headline(self) -> str:
+        """The summary, under words that do not pass a k of the user's off as recommended."""
+        return (
+            self.summary + self.remark_on_k if self.remark_on_k else f"Recommended: {self.summary}"
+        )
+
+
+def recommend(
+    dataset: Dataset,
+    method: str | None = None,
+    n_clusters: int | None = None,
+    seed: int = 0,
+    *,
+    adjust_for: tuple[str, ...] = (),
+) -> Settings:
+    """Settings for `analyse`, chosen from the values alone: preparation, method, k and focus.
+
+    Every parameter is spelt out, so saved settings give the same result when this choice improves.
+    Where the data looks like one cloud, a method that takes k is asked for one cluster, and its
+    result warns that there may be no groups.
+
+    Parameters
+    ----------
+    dataset : Dataset
+    method : {"lac", "wbpa", "cosa", "wams", "ric", "fpc"}, optional
+        By default LAC, or COSA where it finds a small group in a background.
+    n_clusters : int, optional
+        By default it is chosen too. WAMS and RIC find their own, and are only steered towards it.
+    seed : int
+    adjust_for : tuple of str
+        Annotations to set aside before anything is chosen, as in `Preparation`.
+
+    Raises
+    ------
+    ValueError
+        If the data cannot be clustered as asked. The message says what to change.
+    """
+    return recommendation(dataset, method, n_clusters, seed, adjust_for=adjust_for).settings
+
+
+def recommendation(
+    dataset: Dataset,
+    method: str | None = None,
+    n_clusters: int | None = None,
+    seed: int = 0,
+    *,
+    preparation: Preparation | None = None,
+    adjust_for: tuple[str, ...] = (),
+    cache: Cache | None = None,
+) -> Recommendation:
+    """`recommend`, with its reasons. A given `preparation` is kept, and only the rest chosen."""
+    cache, seed = cache or Cache(), check_seed(seed)
+    named = None if method is None else method_named(method)
+    if n_clusters is not None:
+        n_clusters = check_integer("n_clusters", n_clusters, 1)
+    with stage(0, 0.7, "Choosing the settings", final=True):
+        given = preparation, Preparation(adjust_for=adjust_for).adjust_for, seed
+        data = cache.get((dataset, describe, *given), lambda: describe(dataset, *given, cache))
+    request = Request(
+        data,
+        named or method_named(data.small_groups[0] if data.small_groups else Settings.method),
+        check_cluster_count(n_clusters or data.best_count, data.n_objects),
+        is_count_given=n_clusters is not None,
+        is_preparation_given=preparation is not None,
+    )
+    with stage(0.7, 1, "Choosing the settings", final=True):
+        settings = best_settings(request, candidates_for(request), cache)
+        prepared = prepared_for(dataset, settings, cache)
+        settings = with_defaults(settings, prepared, cache)[0]
+    return Recommendation(
+        settings,
+        _summary(request, settings, prepared),
+        *data.evidence,
+        MEASURE,
+        _runners_up(data, request.n_clusters),
+        data.has_structure,
+        data.best_count,
+    )
+
+
+def _runners_up(data: Description, chosen: int) -> tuple[int, ...]:
+    """The other numbers of clusters that score well, best first; or else just the next best."""
+    scores = dict(zip(*data.evidence, strict=True))
+    others = [count for count in data.evidence.ranked if count != chosen]
+    good = [x for x in others if scores[x] > thresholds.RUNNER_UP_SHARE * max(scores.values())]
+    return tuple(good[: thresholds.MOST_RUNNERS_UP] or others[:1])
+
+
+def _summary(request: Request, settings: Settings, prepared: Prepared) -> str:
+    """One line on `settings`, and on any doubt that there are clusters."""
+    data, objects, features = request.data, prepared.objects.noun, prepared.features.noun
+    parts = [f"{request.method.name} on {counted(prepared.values.shape[1], features)}"]
+    if settings.preparation.standardise_samples:
+        parts.append("each sample standardised")
+    if titles := settings.preparation.adjust_for:
+        parts.append(f"with {' and '.join(titles)} set aside")
+    parts.append(_count_in_words(request, settings))
+    if size := settings.parameters.get(SIGNATURE_SIZE.name):
+        parts.append(f"with about {size} {features} in each signature")
+    if size := settings.parameters.get(SKETCH_SIZE.name):
+        parts.append(f"fitted to a sketch of {size:,} that the others then join")
+    elif settings.parameters.get("init") == "consensus" and needs_a_sketch(*prepared.values.shape):
+        parts.append(f"started from a sketch of {MOST_OBJECTS:,} that keeps rare groups")
+    text = ", ".join(parts)
+    if data.has_structure:
+        return f"{text}."
+    if data.n_objects < thresholds.LEAST_FOR_VERDICT:
+        return f"{text}. There are too few {objects} to tell whether clusters are real."
+    return f"No clusters found: the {objects} look like one cloud. {text}."
+
+
+def _count_in_words(request: Request, settings: Settings) -> str:
+    if not (count := settings.parameters.get("n_clusters")):
+        return "finding the number of clusters itself"
+    if request.is_count_given or count == 1:
+        return f"in {counted(count, 'clusters')}"
+    if request.data.small_groups:
+        return f"in {counted(count - 1, 'tight groups')} and the rest"
+    tried = request.data.evidence.counts
+    best = f" (the best of 2 to {tried[-1]})" if len(tried) > 1 else ""
+    return f"in {counted(count, 'clusters')}{best}"

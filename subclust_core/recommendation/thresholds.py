@@ -1,0 +1,56 @@
+"""Every number that the recommendation goes by, with its meaning.
+
+They were chosen on the sets of docs/recommendation.md, which also measures how much they matter.
+"""
+
+# Describing the data.
+LEAST_FOR_TESTS = 6
+"""With fewer objects, no test for clusters is run."""
+LEAST_FOR_VERDICT = 15
+"""With fewer objects the tests miss even clear clusters, so their silence says nothing."""
+LEAST_COVARIATION = 1.5
+"""Features vary together, as genes do, if their top eigenvalue is so many times that of noise."""
+MOST_VALUES = 10_000_000
+"""The size of matrix up to which more features than usual are kept."""
+SPREADS_MUST_WIN_BY = 1.5
+"""Where centres differ too, spreads decide k only if their evidence is so many times higher."""
+MOST_OBJECTS_FOR_SMALL_GROUPS = 500
+"""Beyond this many objects, the search for small tight groups would take too long."""
+SMALL_GROUP_SHUFFLES = 9
+"""Small groups count only if none of so many shuffled copies of the data has one."""
+
+# The tests for clusters.
+TEST_LEVEL = 0.02
+"""The significance level. It is low because any of three tests counts as a sign of clusters."""
+TESTED_OBJECTS, TESTED_FEATURES = 400, 1000
+"""The tests take up to so many random objects, on so many of the most variable features."""
+TESTED_COUNTS = (2, 3, 4, 6, 9)
+"""The numbers of clusters that the tests try, each on one principal component more than that."""
+CENTRE_DRAWS, SPREAD_DRAWS = 99, 49
+"""The null data sets of the test that centres differ, and of the slower one that spreads do."""
+
+# The number of clusters.
+COUNTS_ALWAYS_TRIED, MOST_CLUSTERS = 10, 30
+"""Every k up to the first is scored, and none beyond the second."""
+COUNTS_PAST_THE_BEST = 6
+"""Between those, the search goes on this far past the best k so far."""
+LEAST_MEAN_SIZE = 3
+"""No k is tried whose clusters would be smaller than this on average."""
+COUNT_POWER = 0.15
+"""Scores are multiplied by k to this power, since they fall with k even for real clusters."""
+MOST_RUNNERS_UP, RUNNER_UP_SHARE = 3, 0.6
+"""Up to so many other k are named, if they have this share of the best one's score."""
+
+# Candidates.
+MOST_SIGNATURE_SIZE, MOST_SIGNATURE_SHARE = 100, 0.09
+"""A signature has up to so many features, and up to this share of them all."""
+
+# Scoring.
+TRIAL_SECONDS = 4
+"""The time for a candidate's trials. It is by the method's estimate, so every machine agrees."""
+CLOSE_ENOUGH = 0.95
+"""A trial with this adjusted Rand index against the consensus ends the search."""
+SAME_CLUSTERS = 0.99
+"""Two results with this adjusted Rand index count as having the same clusters."""
+CLEARLY_MORE_EVIDENCE = 1.2
+"""Other clusters replace those of the defaults only if they explain so many times more."""

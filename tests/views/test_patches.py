@@ -1,0 +1,97 @@
+"""Each "still needs" test fails once its patch can be deleted. They see the libraries unpatched."""
+
+import subprocess
+import sys
+import textwrap
+import threading
+import time
+
+import pytest
+from bokeh.core.property.descriptors import PropertyDescriptor
+from panel.io import document
+
+from subclust_views.server import patches
+
+STILL_NEEDED = {
+    "mend_write_queue": """
+        page = Document()
+        document._WRITE_MSGS[page] = {}
+        asyncio.run(document._dispatch_msgs(page))
+        print(page in document._WRITE_MSGS)  # The queue was left unsent, for want of the flag.
+    """,
+    "mend_login": """
+        handler = Mock(_headers_written=False, request=Mock(path="/login"))
+        BasicLoginHandler.redirect(handler, "/app")
+        print(handler.set_header.call_args.args == ("Location", b"/app"))
+    """,
+    "space_collections": """
+        assert "_garbage_collect" in document._destroy_document.__code__.co_names
+        threads, document._panel_last_cleanup = [], -1e9
+        gc.collect = lambda: threads.append(threading.current_thread())
+        document._garbage_collect()
+        print(threading.main_thread() in threads)  # At once, however many pages are open.
+    """,
+    "cache_defaults": """
+        first, second, descriptor = Range1d(), Range1d(), Range1d.lookup("min_interval")
+        descriptor.instance_default(first)
+        with patch.object(descriptor.property, "themed_default") as work:
+            descriptor.instance_default(second)
+        print(work.called)  # The default was worked out again.
+    """,
+}
+IMPORTS = """
+import asyncio, gc, threading
+from unittest.mock import Mock, patch
+from bokeh.document import Document
+from bokeh.models import Range1d
+from panel.auth import BasicLoginHandler
+from panel.io import document
+"""
+
+
+@pytest.fixture(scope="module")
+def has_fault():
+    """By patch: whether a fresh process shows the fault before it is applied, and after."""
+    probes = "".join(map(textwrap.dedent, STILL_NEEDED.values()))
+    applying = "from subclust_views.server.patches import *; apply_patches(tune=True)"
+    code = "\n".join([IMPORTS, probes, applying, probes])
+    said = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    return dict(zip(STILL_NEEDED, zip(said[:4], said[4:], strict=True), strict=True))
+
+
+@pytest.mark.parametrize("name", STILL_NEEDED)
+def test_the_library_still_needs_the_patch_and_it_works(name, has_fault):
+    before, after = has_fault[name]
+    assert before == "True", f"Delete {name}: the library no longer has this fault."
+    assert after == "False"
+
+
+@pytest.mark.parametrize(
+    ("patch", "owner", "name"),
+    [
+        (patches.mend_write_queue, document, "_WRITE_BLOCK"),
+        (patches.space_collections, document, "_garbage_collect"),
+        (patches.cache_defaults, PropertyDescriptor, "has_unstable_default"),
+        (patches.cache_defaults, PropertyDescriptor, "class_default"),
+    ],
+)
+def test_a_patch_whose_names_are_gone_changes_nothing(patch, owner, name, monkeypatch):
+    monkeypatch.delattr(owner, name)
+    before = dict(vars(owner))
+    patches._apply_once.__wrapped__(patch)
+    assert dict(vars(owner)) == before
+
+
+def test_one_collection_follows_many_departures_once_few_pages_are_open(monkeypatch):
+    collections, pages = threading.Semaphore(0), [100_000]
+    monkeypatch.setattr(patches.gc, "collect", collections.release)
+    ask = patches.sparing_collection(lambda: pages[0], 0.01)
+    for _ in range(3):
+        ask()
+    time.sleep(0.1)
+    assert not collections.acquire(blocking=False)
+    pages[0] = 1
+    assert collections.acquire(timeout=30)
+    assert not collections.acquire(timeout=0.1)
+    ask()
+    assert collections.acquire(timeout=30)

@@ -1,0 +1,143 @@
+"""Every process-wide change to Panel and Bokeh.
+
+tests/views/test_patches.py has a test for each, which fails once the library no longer needs it.
+"""
+
+import gc
+import logging
+import threading
+import time
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.models import Range1d
+from panel.auth import BasicLoginHandler
+from panel.io import document as panel_document
+from tornado.web import RequestHandler
+
+_CONSTANTS = (bool, int, float, str, type(None))
+# A full collection stops every visitor, for about a hundredth of this for each open page.
+_SECONDS_PER_PAGE = 3
+_log = logging.getLogger("subclust")
+
+
+def apply_patches(*, tune: bool = False) -> None:
+    """Mend the libraries, each time at no further cost. `tune` adds the speed-ups.
+
+    Those are for a process that does nothing but serve.
+    """
+    for patch in (
+        mend_write_queue,
+        mend_login,
+        *((space_collections, cache_defaults) if tune else ()),
+    ):
+        _apply_once(patch)
+
+
+@cache
+def _apply_once(patch: Callable[[], None]) -> None:
+    """A patch looks up every name before it replaces any, so one that fails has changed nothing."""
+    try:
+        patch()
+    except (AttributeError, TypeError) as error:
+        _log.info(
+            "Skipped %s, since this Panel or Bokeh works in another way: %s", patch.__name__, error
+        )
+
+
+def mend_write_queue() -> None:
+    """Have Panel send every message that it has queued.
+
+    While a socket is busy, Panel 1.9 queues a change, raises a flag and starts a writer. An earlier
+    writer that ends just then lowers the flag, so the new one gives up, and the page shows an old
+    result until the next change. Here the flag is raised again as each writer starts.
+    """
+    write = panel_document._dispatch_msgs
+    queued, flags = panel_document._WRITE_MSGS, panel_document._WRITE_BLOCK
+
+    async def write_what_is_queued(document: Any) -> None:
+        if document in queued:
+            flags[document] = True
+        await write(document)
+
+    panel_document._dispatch_msgs = write_what_is_queued
+
+
+def mend_login() -> None:
+    """Have the login redirect by relative addresses, which a proxy's sub-path leaves valid."""
+
+    def redirect(handler: RequestHandler, url: str) -> None:
+        root = handler.request.path.rpartition("/")[0]
+        RequestHandler.redirect(handler, "./" + url.removeprefix(root).lstrip("/"))
+
+    BasicLoginHandler.redirect = redirect
+
+
+def space_collections() -> None:
+    """Have Panel collect garbage less often when many pages are open, since that stops them all."""
+
+    def count_pages() -> int:  # `visits` needs the heavy libraries, which load later.
+        return int(import_module(".visits", __package__).count())
+
+    if callable(panel_document._garbage_collect):
+        panel_document._garbage_collect = sparing_collection(count_pages, _SECONDS_PER_PAGE)
+
+
+def sparing_collection(count_pages: Callable[[], int], seconds_each: float) -> Callable[[], None]:
+    """A function that asks for a garbage collection, which waits longer the more pages are open.
+
+    One collection answers all who ask in the meantime.
+    """
+    is_asked = threading.Lock()
+
+    def collect() -> None:
+        since = time.monotonic()
+        while time.monotonic() - since < seconds_each * count_pages():
+            time.sleep(seconds_each)
+        is_asked.release()
+        gc.collect()
+
+    def ask() -> None:
+        if is_asked.acquire(blocking=False):
+            threading.Thread(target=collect, name="subclust-collect", daemon=True).start()
+
+    return ask
+
+
+def cache_defaults() -> None:
+    """Have Bokeh work out each class's constant defaults once, and not at every use.
+
+    That is a third of the work of building a page.
+    """
+    is_unstable, default_of = (
+        PropertyDescriptor.has_unstable_default,
+        PropertyDescriptor.instance_default,
+    )
+    unstable: dict[tuple[type, str], bool] = {}
+    constants: dict[tuple[type, str], Any] = {}
+
+    def has_unstable_default(descriptor: Any, model: Any) -> bool:
+        if (key := (type(model), descriptor.name)) not in unstable:
+            unstable[key] = is_unstable(descriptor, model)
+        return unstable[key]
+
+    def instance_default(descriptor: Any, model: Any) -> Any:
+        key, is_themed = (type(model), descriptor.name), "__themed_values__" in vars(model)
+        if key in constants and not is_themed:
+            return constants[key]
+        value = default_of(descriptor, model)
+        if (
+            not is_themed
+            and isinstance(value, _CONSTANTS)
+            and value is descriptor.class_default(type(model), no_eval=True)
+        ):
+            constants[key] = value
+        return value
+
+    for method in (has_unstable_default, instance_default):  # Fail now, and not on every page.
+        method(Range1d.lookup("min_interval"), Range1d())
+    for method in (has_unstable_default, instance_default):
+        setattr(PropertyDescriptor, method.__name__, method)

@@ -1,0 +1,64 @@
+"""The files that a visitor has sent, and the data sets that were read from them."""
+
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import NamedTuple
+
+from subclust_core.dataset import Origin
+from subclust_core.io import Findings, ReadOptions, Source
+from subclust_core.io.roles import Reading
+from subclust_core.plot_data.view_state import ViewState
+
+from .requests import AnalysisRequest
+
+PASTED = "the pasted table"
+
+
+class Upload(NamedTuple):
+    """Files that the visitor sent, and how they were last read."""
+
+    sources: Sequence[Source]
+    options: ReadOptions
+    findings: Findings
+    side_tables: tuple[tuple[str, Source], ...] = ()
+    """Each with its kind: "sample_sheet" or "id_table"."""
+
+    @property
+    def origin(self) -> Origin:
+        """How a script would read the same files."""
+        names = tuple(source.name for source in self.sources)
+        options = {**vars(self.options), **{kind: table.name for kind, table in self.side_tables}}
+        given = {name: value for name, value in options.items() if value is not None}
+        # A script can name only one table of each kind.
+        is_repeatable = names != (PASTED,) and len(dict(self.side_tables)) == len(self.side_tables)
+        return Origin(files=names, options=given) if is_repeatable else Origin()
+
+
+class OwnData(NamedTuple):
+    """One of the visitor's data sets, as it was left, and the files that it was read from."""
+
+    request: AnalysisRequest
+    upload: Upload | None
+
+
+class Question(NamedTuple):
+    """Files that could be several things, until the visitor says which."""
+
+    sources: Sequence[Source]
+    reading: Reading
+
+
+class Files(NamedTuple):
+    """Every data set that the visitor can go back to, and any files that await an answer."""
+
+    own: Mapping[str, OwnData] = MappingProxyType({})
+    """The visitor's own data sets, by title."""
+    title: str = ""
+    """The title of the one in use, if one is."""
+    upload: Upload | None = None
+    """The files from which the data in use was read, if it was."""
+    question: Question | None = None
+    refused: Upload | None = None
+    """Files that could not be read, kept so that their reading options can be corrected."""
+    sample_views: Mapping[str, ViewState] = MappingProxyType({})
+    """Each built-in sample's view as it was left, for the groups and clusters named in it."""
