@@ -24,7 +24,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser(first: str, known: Mapping[str, tuple[str, str]]) -> _Parser:
-    """The parser, less the subcommands' flags that the `first` argument shows to be needless."""
+    """Build the parser. If `first` names a subcommand, only that one's flags are loaded."""
     wanted = [first] if first in (*known, "-h", "--help", "--version") else known
     parser = _Parser(prog="subclust", description="Subspace clustering.")
     parser.add_argument("--version", action="version", version=f"subclust {version('subclust')}")
@@ -41,7 +41,7 @@ def _parser(first: str, known: Mapping[str, tuple[str, str]]) -> _Parser:
 def main(
     arguments: Sequence[str] | None = None, more: Mapping[str, tuple[str, str]] | None = None
 ) -> None:
-    """Run the command. `more` has further subcommands."""
+    """Run the command line. `more` maps extra subcommands to their summary and module."""
     arguments = sys.argv[1:] if arguments is None else arguments
     parser = _parser("".join(arguments[:1]), {**(more or {}), **_COMMANDS})
     given = parser.parse_args(arguments)

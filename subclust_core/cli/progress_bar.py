@@ -10,7 +10,7 @@ from ..runtime.progress import watched
 
 @contextmanager
 def progress_bar(wanted: bool | None) -> Iterator[None]:
-    """Show the progress of the work inside. With None, only if standard error is a terminal."""
+    """Show a progress bar for the enclosed work; if `wanted` is None, only on a terminal."""
     layout = "{percentage:3.0f}%|{bar:24}| {elapsed} {desc}"
     disable = None if wanted is None else not wanted
     with tqdm(total=1, bar_format=layout, disable=disable, leave=False, miniters=0) as bar:

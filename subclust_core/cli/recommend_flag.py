@@ -14,7 +14,7 @@ from .settings_flags import settings_from
 def recommended_with(
     given: argparse.Namespace, dataset: Dataset, start: Settings
 ) -> tuple[Settings, str]:
-    """The recommended settings under the flags `given`, and a line on them.
+    """Return the recommended settings, overridden by the flags `given`, and a summary line.
 
     `start` holds the defaults or a session's settings, whose preparation is then kept.
     """
@@ -37,7 +37,7 @@ def recommended_with(
 
 
 def _making_room_for(flagged: set[str], settings: Settings) -> Settings:
-    """Drop any recommended value beside which a flag would have no effect, as --h in signatures."""
+    """Drop recommended values that would disable a given flag, as signatures disable --h."""
     method = method_named(settings.method)
     for parameter in (each for each in method.parameters if each.name in flagged):
         options = [

@@ -135,7 +135,7 @@ def _run(given: argparse.Namespace) -> None:
 
 
 def _interpreted(session: Session, sets: GeneSets | None, survival: list[str] | None) -> Session:
-    """With the gene sets and survival columns given, which are refused if they do not fit."""
+    """Add gene sets and survival columns to `session`, refusing any that do not fit the data."""
     if sets:
         EnrichmentTest(session.result, sets, Cache())
         session = replace(session, gene_sets=sets)
@@ -146,7 +146,10 @@ def _interpreted(session: Session, sets: GeneSets | None, survival: list[str] | 
 
 
 def _with_hidden_groups(session: Session, wanted: bool) -> Session:
-    """A saved session's groups stay for as long as its samples and their normalisation do."""
+    """Add hidden groups to `session`, searching for them if `wanted`.
+
+    Saved groups are dropped if the samples or their normalisation have changed.
+    """
     found, settings = session.discovery, SearchSettings.of(session.result.settings)
     if found is not None and found.settings.preparation != settings.preparation:
         found = None

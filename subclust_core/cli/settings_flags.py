@@ -40,7 +40,7 @@ _PREPARATION: dict[str, dict[str, Any]] = {
 
 
 def add_settings_flags(parser: argparse.ArgumentParser) -> None:
-    """Add the flags. An omitted one sets no attribute, since None is a valid value for some."""
+    """Add a flag for each setting. An omitted flag sets no attribute, as None can be a value."""
     general = parser.add_argument_group("method", argument_default=argparse.SUPPRESS)
     general.add_argument("--method", choices=METHODS, help="by default lac")
     general.add_argument("--seed", type=int, metavar="N")
@@ -56,7 +56,7 @@ def add_settings_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def settings_from(given: argparse.Namespace, start: Settings) -> Settings:
-    """`start` with the flags that were given."""
+    """The settings `start`, overridden by the flags that were given."""
 
     def among(names: Any) -> dict[str, Any]:
         return {name: getattr(given, name) for name in names if name in given}

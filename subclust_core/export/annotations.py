@@ -31,7 +31,7 @@ def annotated_axes(shown: Overview) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def with_symbols(genes: pd.DataFrame, dataset: Dataset, columns: Integers | slice) -> pd.DataFrame:
-    """The annotations of the genes `columns`, with any symbols that were looked up."""
+    """Add any looked-up symbols to `genes`, the annotations of the dataset's `columns`."""
     if not (dataset.symbols and dataset.gene_symbols.looked_up):
         return genes
     symbols = np.array([x or None for x in dataset.gene_symbols.names], dtype=object)[columns]

@@ -57,7 +57,7 @@ ALL_NAMES = (
 
 
 def file_names(shown: Overview | None, formats: Collection[str]) -> list[str]:
-    """Names of the files available in `formats`; if `shown` is None, those of every result."""
+    """List the export files in `formats`; if `shown` is None, those that every result has."""
     wanted = {check_choice("format", each, FORMATS) for each in formats}
     absent = TABLES.keys() - tables_of(shown)
     absent |= FIGURES.keys() - figures_of(shown)
@@ -94,7 +94,7 @@ def caveat(result: Result, name: str) -> str:
 def render(
     name: str, shown: Overview, origin: Origin, cache: Cache, *, exact_names: bool = False
 ) -> bytes:
-    """The contents of one of `file_names`."""
+    """Render the export file `name`, one of `file_names`, as bytes."""
     stem, _, suffix = name.partition(".")
     if suffix == "csv":
         return as_csv(table_of(stem, shown, cache), exact_names=exact_names)

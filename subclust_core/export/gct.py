@@ -13,7 +13,7 @@ from .annotations import annotated_axes
 
 
 def as_gct(shown: Overview) -> bytes:
-    """Normalised values before scaling, with the clusters and weights as annotations."""
+    """Write normalised, unscaled values as GCT, with clusters and weights as annotations."""
     samples, genes = annotated_axes(shown)
     values = shown.result.prepared.measured
     values = values if shown.result.settings.preparation.cluster == "features" else values.T
@@ -35,7 +35,7 @@ def _line(cells: Iterable[Any]) -> str:
 
 
 def _text(cell: str) -> str:
-    """On one line, and guarded where a reader would take it for a quoted or an escaped cell."""
+    """Put `cell` on one line, and escape it if a reader would strip its quote or apostrophe."""
     cell = re.sub(r"[\t\r\n]", " ", cell)
     if cell.lstrip().startswith('"'):
         return '"' + cell.replace('"', '""') + '"'

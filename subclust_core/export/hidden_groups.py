@@ -13,7 +13,7 @@ _NAMED = 6
 
 
 def summary(found: Discovery, view: ViewState, cache: Cache) -> pd.DataFrame:
-    """A row for each group."""
+    """Tabulate each hidden group's size, strength, p-value, annotation match and top genes."""
     labels, matches, rows = (
         found.dataset.feature_labels,
         matches_of(found, view.survival, cache),
@@ -31,14 +31,14 @@ def summary(found: Discovery, view: ViewState, cache: Cache) -> pd.DataFrame:
 
 
 def members(found: Discovery, view: ViewState, cache: Cache) -> pd.DataFrame:
-    """A row for each sample searched, and a column of 0 and 1 for each group."""
+    """Tabulate membership: a row per sample searched, and a 0/1 column per hidden group."""
     names = [found.dataset.object_names[row] for row in found.rows]
     columns = {name: inside[found.rows].astype(int) for name, inside in indicators(found).items()}
     return pd.DataFrame({"object": names, **columns})
 
 
 def genes(found: Discovery, view: ViewState, cache: Cache) -> pd.DataFrame:
-    """Each group's own genes, best first."""
+    """Tabulate each hidden group's genes and their directions, best first."""
     ids, labels = found.dataset.feature_names, found.dataset.feature_labels
     rows = [
         (group_name(number), rank, ids[at], labels[at], "up" if sign > 0 else "down")
@@ -49,7 +49,7 @@ def genes(found: Discovery, view: ViewState, cache: Cache) -> pd.DataFrame:
 
 
 def indicators(found: Discovery | None) -> dict[str, np.ndarray]:
-    """By group name, whether each of the dataset's samples is a member."""
+    """Map each hidden group's name to a boolean mask over the dataset's samples."""
     rows = () if found is None else found.memberships
     return {group_name(number): inside for number, inside in enumerate(rows, 1)}
 

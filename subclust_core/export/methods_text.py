@@ -33,7 +33,7 @@ _REFERENCES = {
 
 
 def methods_paragraph(shown: Overview, cache: Cache) -> str:
-    """The preparation, the method with its settings and departures, the outcome and its checks."""
+    """Write the methods paragraph: preparation, method and settings, outcome and checks."""
     result, method = shown.result, shown.result.method
     objects, features = result.prepared.objects, result.prepared.features
     shape = " and ".join(map(counted, result.dataset.values.shape, result.dataset.nouns))
@@ -164,7 +164,7 @@ def references(result: Result, paragraph: str) -> list[str]:
 
 
 def settings_table(result: Result) -> pd.DataFrame:
-    """Every setting, then the versions that ran."""
+    """Tabulate every setting, then the versions of Python and the main packages."""
     settings = result.settings
     rows = {
         "data": result.dataset.name,

@@ -25,7 +25,7 @@ def as_newick(shown: Overview) -> bytes:
 
 
 def _comment(result: Result, leaf: int) -> str:
-    """A gene's symbol and a cluster's given name, as a comment so that the leaf keeps its id."""
+    """A Newick comment with the leaf's gene symbol and cluster name; the leaf keeps its id."""
     objects, cluster = result.prepared.objects, result.labels[leaf]
     label = objects.labels[leaf]
     parts = [label] if label != objects.names[leaf] and re.fullmatch(r"[\w.@-]+", label) else []

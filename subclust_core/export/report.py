@@ -47,7 +47,7 @@ th, td { text-align: left; padding: 2px 12px 2px 0; border-bottom: 1px solid #ee
 
 
 def report(shown: Overview, figures: Mapping[str, bytes], cache: Cache) -> bytes:
-    """The report on `shown`, given SVG `figures` by their captions."""
+    """Render the HTML report on `shown`. `figures` maps each caption to its SVG."""
     result = shown.result
     title, methods = (
         f"{result.method.name} on {result.dataset.name}",

@@ -13,7 +13,10 @@ _WIDTH = 100
 
 
 def script(result: Result, origin: Origin) -> str:
-    """The script's source. User text enters only through `repr`, so it cannot become code."""
+    """Write a Python script that reproduces `result`.
+
+    User text enters only through `repr`, so it cannot become code.
+    """
     settings = result.settings
     if origin.sample:
         loader, note, call = "load_sample", "", f"load_sample({origin.sample!r})"

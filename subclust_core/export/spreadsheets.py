@@ -15,7 +15,10 @@ MOST_ROWS = 1_048_575
 
 
 def as_csv(table: pd.DataFrame, *, exact_names: bool = False) -> bytes:
-    """CSV cannot mark a cell as text, so a name at risk gets an apostrophe before it."""
+    """Write `table` as CSV, with an apostrophe before text that looks like a date or formula.
+
+    CSV has no other way to mark a cell as text. `exact_names` turns the apostrophes off.
+    """
     if not exact_names:
         table = table.rename(columns=_escaped)
         for at, dtype in enumerate(table.dtypes):
@@ -31,7 +34,7 @@ def _escaped(cell: Any) -> Any:
 
 
 def as_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    """A sheet for each table. Text is written as text, and formatted so that it stays text."""
+    """Write an Excel workbook with a sheet per table. Text cells are formatted to stay text."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         text, heading = (book.add_format({"num_format": "@", "bold": bold}) for bold in (0, 1))

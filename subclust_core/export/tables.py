@@ -31,13 +31,13 @@ def labels(shown: Overview, cache: Cache) -> pd.DataFrame:
 
 
 def weights(shown: Overview, cache: Cache) -> pd.DataFrame:
-    """A row for each feature, and a column for each cluster that sums to 1."""
+    """Feature weights: a row per feature, and a column per cluster that sums to 1."""
     result = shown.result
     return _by_feature(result, {result.cluster_name(at): x for at, x in enumerate(result.weights)})
 
 
 def importance(shown: Overview, cache: Cache) -> pd.DataFrame:
-    """A row for each feature, and a column for each group."""
+    """Feature importances: a row per feature, and a column per group."""
     prepared = shown.result.prepared
     columns = {
         group.name: importances(prepared, group.members, cache) for group in _exported_groups(shown)
@@ -53,7 +53,7 @@ def memberships(shown: Overview, cache: Cache) -> pd.DataFrame:
 
 
 def distances(shown: Overview, cache: Cache) -> pd.DataFrame:
-    """The square matrix behind the dendrogram."""
+    """The square distance matrix from which the dendrogram is built."""
     objects, matrix = method_distances(shown.result)
     names = [shown.result.object_names[at] for at in objects]
     table = pd.DataFrame(matrix, columns=names)
@@ -153,13 +153,13 @@ TABLES: dict[str, TableBuilder] = {
 
 
 def table_of(name: str, shown: Overview, cache: Cache) -> pd.DataFrame:
-    """One of `TABLES`, with the names of any renamed clusters."""
+    """Build the table `name` of `TABLES`, adding the names of any renamed clusters."""
     table = TABLES[name](shown, cache)
     return table if name == "distances" else with_name_column(table, shown.result)
 
 
 def tables_of(shown: Overview | None) -> dict[str, TableBuilder]:
-    """The tables that `shown` has; for None, those that every result has."""
+    """Builders of the tables available for `shown`; if it is None, those every result has."""
     has = {
         "memberships": shown and shown.result.memberships is not None,
         "enrichment": shown and has_gene_sets(shown.result.dataset, shown.gene_sets),

@@ -22,7 +22,7 @@ _LEAST_PANEL, _LEAST_SURE_PANEL = 10, 30
 
 
 def corrected(dataset: Dataset, doubt: Doubt) -> Dataset | None:
-    """`dataset` with the correction that `doubt` offers; None if that needs the file."""
+    """Apply the correction that `doubt` offers, or return None if the file must be reread."""
     others = replace(dataset, doubts=tuple(each for each in dataset.doubts if each != doubt))
     if doubt.option == "leave_out":
         findings = Findings(list(dataset.notes))
@@ -33,7 +33,7 @@ def corrected(dataset: Dataset, doubt: Doubt) -> Dataset | None:
 
 
 def of_one_feature_type(dataset: Dataset, given: str | None, findings: Findings) -> Dataset:
-    """The genes alone, where 10x puts antibodies, guides or peaks beside them."""
+    """Keep one feature type of a 10x matrix: by default genes, not antibodies or peaks."""
     titled = dataset.feature_annotations.items()
     columns = [x for title, x in titled if re.fullmatch(r"feature.?types?", str(title), re.I)]
     types = columns[0].astype(str) if columns else pd.Series([], dtype=str)
@@ -55,7 +55,7 @@ def of_one_feature_type(dataset: Dataset, given: str | None, findings: Findings)
 
 
 def without_samples(dataset: Dataset, names: Sequence[str], findings: Findings) -> Dataset:
-    """`dataset` less the samples `names`."""
+    """Drop the samples `names` from `dataset`."""
     if not names:
         return dataset
     if unknown := set(names) - set(dataset.object_names):
@@ -75,7 +75,10 @@ def without_samples(dataset: Dataset, names: Sequence[str], findings: Findings) 
 
 
 def as_expression(dataset: Dataset, given: bool | None, findings: Findings) -> Dataset:
-    """A small panel of genes is expression data too, where its names or its counts show that."""
+    """Set whether `dataset` is expression data: as `given`, or from gene names or raw counts.
+
+    This recognises gene panels that are too small to be taken for expression data by size.
+    """
     if given is None and not (dataset.expression or dataset.levels):
         kind = recognise(dataset.values)
         are_counts = bool(kind and kind.name.startswith("raw counts"))
@@ -99,7 +102,7 @@ def as_expression(dataset: Dataset, given: bool | None, findings: Findings) -> D
 
 
 def with_gaps(dataset: Dataset, codes: Sequence[float] | None, findings: Findings) -> Dataset:
-    """Make infinities missing, and the `codes` that stand for "not measured"."""
+    """Replace infinities and missing-value `codes` with NaN. If None, the codes are guessed."""
     is_sparse = sparse.issparse(dataset.values)
     stored = dataset.values.data if is_sparse else dataset.values
     codes = ([] if is_sparse else _missing_codes(dataset)) if codes is None else list(codes)
@@ -124,7 +127,7 @@ def with_gaps(dataset: Dataset, codes: Sequence[float] | None, findings: Finding
 
 
 def _missing_codes(dataset: Dataset) -> list[float]:
-    """0 or a run of nines, where that is the extreme value and a wide gap lies before it."""
+    """Guess missing-value codes: 0 or a run of nines that lies far beyond all other values."""
     values = dataset.values
     cells = some_cells(values)
     cells = cells[np.isfinite(cells)]

@@ -23,7 +23,7 @@ _IN_SAMPLE_FOLDERS = (r"quant\.sf", r"abundance\.tsv", r".*gene.*", r".*count.*"
 
 
 def sources_at(paths: list[Path]) -> list[Source]:
-    """The files that `paths` stand for."""
+    """Expand `paths` into sources. A single path brings its folder contents or companion files."""
     files = _with_companions(paths[0]) if len(paths) == 1 else paths
     names = distinct_names([file.absolute() for file in files])
     return [
@@ -71,7 +71,7 @@ def _with_companions(path: Path) -> list[Path]:
 
 
 def _in_folder(folder: Path) -> list[Path]:
-    """Its own files, and those one or two folders down until some of them can hold values."""
+    """List the files of `folder`, going up to two levels down until some could hold values."""
     by_sample = [x for name in ("quant.sf", "abundance.tsv") for x in folder.glob(f"*/{name}*")]
     files: list[Path] = []
     for pattern in ("*", "*/*", "*/*/*"):

@@ -15,7 +15,7 @@ _DELIMITERS = "\t,;"
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    """A GMT has no quoting. Only a spreadsheet's quotes, round a whole cell, are removed."""
+    """Split a GMT line. GMT has no quoting, so only quotes round a whole cell are removed."""
     cells = line.split("\t") if delimiter == "\t" else next(csv.reader([line], delimiter=delimiter))
     return [re.sub(r'^"([^"]*)"$', r"\1", tidy(cell)) for cell in cells]
 
@@ -23,7 +23,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def read_gene_sets(
     file: Source | str | os.PathLike[str], encoding: str | None = None
 ) -> dict[str, list[str]]:
-    """The genes of each set. Duplicate set names get a numeric suffix."""
+    """Read a GMT file as a mapping of set names to genes. Duplicate names get a number."""
     name = file.name if isinstance(file, Source) else Path(file).name
     with as_data_error(name):
         source = file if isinstance(file, Source) else Source.of_path(Path(file))

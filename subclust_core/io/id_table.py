@@ -46,7 +46,7 @@ def add_id_table(dataset: Dataset, text: Text, findings: Findings) -> Dataset:
 
 
 def _table(text: Text) -> pd.DataFrame:
-    """The rows under the header, less GEO's lines of remarks. A first row of ids is no header."""
+    """Parse an id table, skipping GEO's comment lines. The header row is optional."""
     lines = [x for x in enumerate(text.lines(), 1) if not x[1].startswith(("#", "!", "^"))]
     delimiter = guess_delimiter(lines[:50], by_numbers=False)
     rows = [list(map(tidy, x.cells())) for x in islice(records(lines, delimiter), limits.MAX_NAMES)]
@@ -62,7 +62,7 @@ def _table(text: Text) -> pd.DataFrame:
 
 
 def _symbols(table: pd.DataFrame, name: str) -> tuple[str, list[str]]:
-    """Where the symbols are taken from, in words, and one for each row."""
+    """Return a description of the symbols' source column, and the symbol of each row."""
     if "gene_assignment" in table:  # Affymetrix's "accession // symbol // description // ..."
         fields = table["gene_assignment"].str.extract(r"^[^/]*// *([^/]*?) *//")[0]
         return "its column 'gene_assignment'", texts_of(fields)
@@ -82,5 +82,5 @@ def _symbols(table: pd.DataFrame, name: str) -> tuple[str, list[str]]:
 
 
 def _bare(ids: pd.Series) -> pd.Series:
-    """Without an Ensembl id's version, or the X that R puts before a digit."""
+    """Strip Ensembl version suffixes from `ids`, and the X that R puts before a digit."""
     return ids.str.replace(r"^X(?=\d.*_)|(?<=\d{11})\.\d+$", "", regex=True)

@@ -54,20 +54,20 @@ def join_samples(parts: list[Dataset], options: ReadOptions, findings: Findings)
 
 
 def _sample_name(file_name: str) -> str:
-    """The folder, where only that tells the files apart; else the name without its endings."""
+    """Name a sample after its file's folder if given, or else the file name without endings."""
     folder, _, name = file_name.rpartition("/")
     return folder or FILE_ENDINGS.sub("", name) or name
 
 
 def _shared_annotations(parts: list[Dataset]) -> pd.DataFrame:
-    """The first file's annotations of the features, less any that are of its sample alone."""
+    """The first file's feature annotations, minus columns that differ in the second file."""
     first, other = parts[0].feature_annotations, parts[1].feature_annotations
     other = other.iloc[_order_of(parts[1], parts[0])]
     return first.loc[:, [x not in other or first[x].equals(other[x]) for x in first]]
 
 
 def _order_of(part: Dataset, first: Dataset) -> Integers | slice:
-    """Where the features of `first` are in `part`. Annotations tell those of one name apart."""
+    """Positions of `first`'s features in `part`. Annotations disambiguate repeated names."""
     if part.feature_names == first.feature_names:
         return slice(None)
     ours, theirs = (x.feature_annotations.select_dtypes(object).astype(str) for x in (part, first))

@@ -58,7 +58,7 @@ class Likeness:
         return list(map(str, np.select(list(tests.values()), list(tests), "")))
 
     def typical(self, columns: Integers) -> tuple[int, Integers]:
-        """The one of `columns` that most are like, and those that are like it."""
+        """Return the most typical of `columns`, and all the columns that resemble it."""
         tried = columns[np.argsort(self.levels[columns], kind="stable")]
         tried = tried[evenly_spaced(len(tried), _MOST_REFERENCES)]
         tried = tried[np.argsort(np.abs(np.arange(len(tried)) - len(tried) // 2), kind="stable")]
@@ -71,7 +71,7 @@ class Likeness:
         return best
 
     def oddities(self, columns: Integers, samples: Integers, *, strict: bool = False) -> list[str]:
-        """How each of `columns` is unlike most of `samples`, or is made of them; "" if neither."""
+        """Say how each of `columns` differs from `samples` or derives from others; "" if not."""
         reference, alike = self.typical(samples)
         found = self.differences(columns, reference, strict=strict)
         if len(samples) >= _MANY and not strict:  # Then their own spread says what is far.
@@ -89,7 +89,10 @@ class Likeness:
         ]
 
     def _unrelated(self, columns: Integers, samples: Integers, strict: bool) -> Booleans:
-        """Samples agree on which genes are high. A length or a p-value does not."""
+        """Flag the `columns` whose ranks correlate with none of `samples`.
+
+        Samples agree on which genes are high, whereas a gene length or a p-value does not.
+        """
         if len(samples) < 3 or len(self._values) < 3 * _LEAST_ROWS:
             return np.zeros(len(columns), bool)
         ranks = pd.DataFrame(self._values).rank().to_numpy()
@@ -124,7 +127,7 @@ class Likeness:
 
 
 def _combination(columns: Floats, at: int) -> str:
-    """ "sum" or "mean", if column `at` is that of two or more of the others."""
+    """Return "sum" or "mean" if column `at` is the sum or mean of other columns, or else ""."""
     from scipy.optimize import nnls  # Slow to import, and few files get this far.
 
     with warnings.catch_warnings(action="ignore"):

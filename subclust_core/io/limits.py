@@ -5,10 +5,10 @@ from ..errors import DataError
 MAX_FILE_BYTES = 2**31
 MAX_UNPACKED_BYTES = 2**32
 MAX_CELLS = 250_000_000
-"""Of a dense matrix, or stored in a sparse one."""
+"""The most cells in a dense matrix, or stored entries in a sparse one."""
 MAX_SHEET_CELLS = 50_000_000
 MAX_NAMES = 5_000_000
-"""Rows or columns, each of which has a name in memory."""
+"""The most rows or columns; each has a name in memory."""
 MAX_LINE_BYTES = 2**26
 MAX_FILES = 2_000
 # Even a dense matrix of single cells compresses under a hundredfold.

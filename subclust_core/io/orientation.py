@@ -25,7 +25,10 @@ def guess_objects(
     has_annotation_rows: bool,
     findings: Findings,
 ) -> str:
-    """Either "rows" or "columns", with a note of the reason. Positive evidence is for rows."""
+    """Guess whether the samples are the "rows" or the "columns", and note the main reason.
+
+    Each piece of evidence is positive for rows and negative for columns.
+    """
     n_rows, n_columns = values.shape
     of_genes = [title for title in other_columns if vocabulary.describes_gene(title)]
     classes = [title for title in other_columns if vocabulary.is_class(title)]
@@ -77,7 +80,7 @@ def _name_quantities(titles: list[str]) -> bool:
 
 
 def _differ_in_unit(values: Floats) -> float:
-    """1 if the columns' levels lie further apart than their values do; less if only a few's do.
+    """Score from 0 to 1 whether the columns differ in unit, by how little their IQRs overlap.
 
     Samples measured on the same genes overlap, however deeply each was sequenced.
     """

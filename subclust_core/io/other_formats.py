@@ -40,7 +40,7 @@ _SIGNATURES = {
 
 
 def refuse_other_format(source: Source) -> None:
-    """Raise a `DataError` if `source` is of one of these formats."""
+    """Raise a `DataError` that names the format, if `source` has a known unsupported one."""
     head = source.head()
     for signature, (name, remedy) in _SIGNATURES.items():
         if re.match(signature, head):

@@ -1,4 +1,4 @@
-"""What a column's title says that it holds: a quantity, and the sample that it is of."""
+"""Parse a column title into a quantity, such as TPM, and a sample name."""
 
 import re
 from typing import NamedTuple
@@ -63,15 +63,15 @@ class Title(NamedTuple):
     """A title in parts, each in lower case with spaces between its words."""
 
     label: str
-    """All its words about a quantity; "" if none plainly is."""
+    """The title's words about a quantity; "" if it clearly names none."""
     core: str
-    """The same, less those that could also be part of a sample's name."""
+    """The words of `label` that could not also be part of a sample's name."""
     sample: str
-    """Its other words."""
+    """The title's remaining words, taken as the sample's name."""
     describes: bool
-    """Whether it is about the measurements, as a p-value or a mean is, and not one itself."""
+    """Whether the title names a statistic, such as a p-value or mean, not a measurement."""
     is_suspect: bool
-    """Whether a word in it may mean that too."""
+    """Whether the title has an ambiguous word, such as "total", that may mark a statistic."""
 
     @classmethod
     def of(cls, title: str) -> "Title":
@@ -100,6 +100,6 @@ def name_of(label: str) -> str:
 
 
 def rank_of(label: str) -> tuple[int, int]:
-    """Lower for a more useful quantity. Of unknown ones, that with fewer words is plainer."""
+    """Sort key that puts more useful quantities first, and unknown ones by their word count."""
     names = list(_RANKED)
     return names.index(name) if (name := name_of(label)) in names else len(names), label.count(" ")

@@ -153,7 +153,7 @@ def _read_paths(path: PathLike | Sequence[PathLike], options: ReadOptions) -> Da
 
 
 def with_side_table(dataset: Dataset, kind: str, table: Source, options: ReadOptions) -> Dataset:
-    """`dataset` with a "sample_sheet" or an "id_table", and notes on how that matched."""
+    """Add a "sample_sheet" or an "id_table" to `dataset`, with notes on how it matched."""
     findings, add = Findings(list(dataset.notes)), _SIDE_TABLES[kind]
     with as_data_error(table.name):
         dataset = add(dataset, as_text(unpack(table)[0], options.encoding, findings), findings)
@@ -221,7 +221,7 @@ def _read_one(file: Source, options: ReadOptions, findings: Findings) -> Dataset
 
 
 def as_text(file: Source, encoding: str | None, findings: Findings) -> Text:
-    """A side table: a text file, or a workbook's largest sheet.
+    """Open a side table as text: a text file, or a workbook's largest sheet.
 
     The matrix's `encoding` applies unless the file is valid UTF-8 or has a mark of its own.
     """

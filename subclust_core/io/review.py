@@ -1,4 +1,4 @@
-"""The last step of every reader: mend what plainly is no measurement, and ask about the rest."""
+"""The last step of every reader: apply corrections, and flag suspect samples and values."""
 
 from collections import Counter
 from dataclasses import replace
@@ -19,7 +19,7 @@ _MOST_COMPARED = 5000
 
 
 def review(dataset: Dataset, options: ReadOptions, findings: Findings) -> Dataset:
-    """`dataset` after the `corrections`, with all the notes and doubts."""
+    """Apply the `corrections` to `dataset`, and attach all the notes and doubts."""
     dataset = corrections.of_one_feature_type(dataset, options.feature_type, findings)
     dataset = corrections.without_samples(dataset, options.leave_out or (), findings)
     dataset = corrections.as_expression(dataset, options.expression, findings)
@@ -53,7 +53,10 @@ def _odd_samples(dataset: Dataset) -> list[Doubt]:
 
 
 def _is_empty(values: Floats, row: int) -> bool:
-    """Among log ratios, a sample of zeros is the reference, as at the start of a time course."""
+    """Whether sample `row` is all missing, or all zero in data with no negative values.
+
+    Among log ratios, a sample of zeros is the reference, as at the start of a time course.
+    """
     return bool(
         np.isnan(values[row]).all() or not (np.nan_to_num(values[row]).any() or (values < 0).any())
     )

@@ -1,4 +1,4 @@
-"""What a file is for, judged by its content beside the data that is open."""
+"""Classify a file as a matrix, new samples or a side table, by comparison with the open data."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -17,22 +17,25 @@ _LEAST_SHARED, _LEAST_GENES = 0.5, 20
 
 
 class Reading(NamedTuple):
-    """What some files may be, the likeliest first; and how they read as a matrix."""
+    """The possible roles of some files, and the outcome of reading them as a matrix."""
 
     roles: tuple[str, ...]
-    """Of "data", "new_samples", "sample_sheet" and "id_table". More than one is a question."""
+    """Any of "data", "new_samples", "sample_sheet" and "id_table", the likeliest first.
+
+    If there are several, the user is asked.
+    """
     dataset: Dataset | None
     findings: Findings
     refusal: str
 
 
 def is_gene_sets(file: Source) -> bool:
-    """Whether it is a GMT file, which only its name can tell."""
+    """Whether `file` is a GMT file, judged by its name since its content cannot tell."""
     return "gmt" in file.name.lower().split(".")[1:]
 
 
 def try_reading(sources: Sequence[Source], options: ReadOptions) -> Reading:
-    """The files as data, or else why not."""
+    """Read the files as a matrix. An error's message is returned in `refusal`, not raised."""
     findings = Findings()
     try:
         return Reading(("data",), read_sources(sources, options, findings), findings, "")
@@ -41,7 +44,10 @@ def try_reading(sources: Sequence[Source], options: ReadOptions) -> Reading:
 
 
 def recognise(sources: Sequence[Source], current: Dataset, is_own: bool) -> Reading:
-    """Read the files. Only the user's own data, and no built-in sample, takes side tables."""
+    """Read files and classify them as a matrix, new samples, sample sheet or id table.
+
+    Side tables apply only if `current` is the user's own data (`is_own`), not a built-in sample.
+    """
     reading = try_reading(sources, ReadOptions())
     found = reading.dataset
     has_same_genes = found is not None and _share_of_genes(found, current) >= _LEAST_SHARED
@@ -70,7 +76,10 @@ def recognise(sources: Sequence[Source], current: Dataset, is_own: bool) -> Read
 
 
 def _share_of_genes(found: Dataset, current: Dataset) -> float:
-    """Of the smaller one's genes. A file of one sample may have been read either way round."""
+    """The share of the smaller dataset's genes that both datasets have.
+
+    A file of one sample may have been read transposed, so its row names are then compared.
+    """
     known = {alternatives(x)[-1] for x in (*current.feature_names, *current.feature_labels)}
     names = found.object_names if len(found.feature_names) == 1 else found.feature_names
     shared = sum(alternatives(name)[-1] in known for name in names)

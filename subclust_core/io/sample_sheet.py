@@ -140,7 +140,7 @@ def _is_transposed(rows: list[list[str]], wanted: set[str]) -> bool:
 
 
 def _header(above: list[list[str]], key: int, width: int) -> int | None:
-    """The last row that titles column `key` as samples; else the first as full as any."""
+    """Find the header: the last row that titles column `key` as samples, or else the fullest."""
     named = [
         at
         for at, row in enumerate(above)

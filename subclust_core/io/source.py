@@ -33,17 +33,17 @@ class Source:
     open: Callable[[], Any]
     """Returns a context manager that gives a binary file."""
     size: int
-    """The bytes of the file that it was given as, before any unpacking."""
+    """The size in bytes of the original file, before any unpacking."""
 
     @classmethod
     def of_path(cls, path: Path) -> "Source":
-        """A file on disk."""
+        """Make a source from a file on disk."""
         limits.check_bytes(path.name, size := path.stat().st_size)
         return cls(path.name, partial(path.open, "rb"), size)
 
     @classmethod
     def of_bytes(cls, name: str, content: bytes) -> "Source":
-        """An upload."""
+        """Make a source from bytes in memory, such as an upload."""
         limits.check_bytes(name, len(content))
         return cls(name, partial(io.BytesIO, content), len(content))
 
@@ -58,7 +58,7 @@ class Source:
             return bytes(stream.read(size))
 
     def blocks(self) -> Iterator[bytes]:
-        """All the bytes, a block at a time, up to the limit."""
+        """Yield the content in blocks, refusing a file that unpacks beyond the size limits."""
         total = 0
         with self.open() as stream:
             while block := stream.read(_BLOCK):
@@ -67,7 +67,7 @@ class Source:
                 yield block
 
     def content(self) -> bytes:
-        """All the bytes, up to the limit."""
+        """Read the whole content, refusing a file that unpacks beyond the size limits."""
         return b"".join(self.blocks())
 
 
@@ -96,7 +96,7 @@ Members = list[tuple[PurePosixPath, Callable[[], Any]]]
 
 
 def _zipped(source: Source) -> Members | None:
-    """None for a workbook or another document, which is a zip too."""
+    """List a zip archive's files, or return None if the zip is a workbook or other document."""
     with source.open() as stream, zipfile.ZipFile(stream) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
     limits.check_expansion(source.name, sum(member.file_size for member in members), source.size)
@@ -108,7 +108,7 @@ def _zipped(source: Source) -> Members | None:
 
 
 def _tarred(source: Source) -> Members:
-    """A tar has no index, so its files are held in memory. Links are passed over."""
+    """List a tar archive's files, skipping links. A tar has no index, so all are read at once."""
     members: Members = []
     with source.open() as stream, tarfile.open(fileobj=stream, mode="r|") as archive:
         for count, member in enumerate(archive):
@@ -123,7 +123,7 @@ def _tarred(source: Source) -> Members:
 
 
 def distinct_names(paths: Sequence[PurePath]) -> list[str]:
-    """Each file's name, after that of its folder if another file has the same."""
+    """Each file's name, prefixed with its folder if another file has the same name."""
     counts = Counter(path.name for path in paths)
     return [
         f"{path.parent.name}/{path.name}" if counts[path.name] > 1 else path.name for path in paths

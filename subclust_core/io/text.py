@@ -91,14 +91,14 @@ class Text:
 
     @classmethod
     def of_rows(cls, name: str, rows: Iterable[Iterable[str]]) -> "Text":
-        """Cells from another format, as tab-separated text."""
+        """Make tab-separated text from rows of cells that were read from another format."""
         buffer = io.StringIO()
         csv.writer(buffer, delimiter="\t", lineterminator="\n").writerows(rows)
         return cls.of_content(name, buffer.getvalue().encode(errors="replace"))
 
     @classmethod
     def of_content(cls, name: str, content: bytes) -> "Text":
-        """UTF-8 that was written here, with a newline after each row."""
+        """Wrap UTF-8 `content` that subclust generated, with a newline after each row."""
         content = content.replace(b"\r", b" ")
         return cls(
             Source(name, partial(io.BytesIO, content), len(content)),
@@ -121,7 +121,10 @@ class Text:
 
 
 def _is_other_script(block: bytes) -> bool:
-    """Western text has a stray accent. Other scripts give runs of undecodable bytes."""
+    """Whether `block` looks like a non-Latin script in an encoding other than UTF-8.
+
+    Such scripts give runs of undecodable bytes, whereas Western text has isolated accents.
+    """
     runs = _RUNS.findall(block.strip(bytes(range(0x80, 0x100))))  # The ends may cut a character.
     return any("\ufffd" in run.decode(errors="replace") for run in runs)
 

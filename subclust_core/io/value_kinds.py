@@ -17,7 +17,7 @@ _HIGHEST_MEDIAN_COUNT = 100_000
 
 
 class Kind(NamedTuple):
-    """A kind of raw values, and what it usually needs."""
+    """A kind of raw values, with its usual normalisation and expression threshold."""
 
     name: str
     normalisation: str
@@ -25,7 +25,7 @@ class Kind(NamedTuple):
 
 
 def is_from_maxquant(dataset: Dataset) -> bool:
-    """Whether zeros mean "not measured", and some rows are flagged as decoys."""
+    """Whether `dataset` is MaxQuant output, where 0 is "not measured" and decoys are flagged."""
     return "Majority protein IDs" in dataset.feature_annotations
 
 
@@ -39,7 +39,10 @@ def some_cells(values: Matrix) -> Floats:
 
 
 def recognise(values: Matrix, names: Sequence[str] = ()) -> Kind | None:
-    """What kind of raw values these are; None for values that are on a log scale already."""
+    """Classify raw values as counts, intensities, ratios or percentages.
+
+    Returns None if they are none of these, as when they are already on a log scale.
+    """
     is_sparse, cells = sparse.issparse(values), some_cells(values)
     if not len(cells := cells[~np.isnan(cells)]):
         return None
@@ -79,7 +82,10 @@ def recognise(values: Matrix, names: Sequence[str] = ()) -> Kind | None:
 
 
 def _are_percentages(cells: Floats, names: Sequence[str], skewed: bool) -> bool:
-    """Percentages are still common just under 100, where counts that end there have thinned out."""
+    """Whether `cells` are percentages, such as methylation levels.
+
+    Percentages are still common just under 100, where counts that end there have thinned out.
+    """
     if cells.min() < 0 or not 30 < cells.max() <= 100:
         return False
     are_sites = bool(names) and all(map(_SITE.fullmatch, names[:: len(names) // 20 + 1]))

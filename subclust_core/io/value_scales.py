@@ -70,7 +70,7 @@ def are_proportions(values: Floats) -> bool:
 
 
 def usual_base_for_cells(values: Floats) -> float:
-    """e, as scanpy and Seurat use, unless the values are too high to be natural logarithms."""
+    """The default log base for single cells: e, as in scanpy and Seurat, or 2 for high values."""
     return math.e if np.nanmax(values) <= _HIGHEST_NATURAL_LOG else 2.0
 
 

@@ -82,12 +82,12 @@ CONVERTED = re.compile(
     r"|\d{1,4}[-/]\d{1,2}([-/]\d{1,4})?|\d+e\d+)$)",
     re.IGNORECASE,
 )
-"""What a spreadsheet would run, or turn into a date or a number; also after apostrophes."""
+"""Matches text that a spreadsheet would run or convert to a date or number, even if escaped."""
 FILE_ENDINGS = re.compile(
     r"([._-]?(htseq|counts?|txt|tsv|csv|tab|out|sf|ReadsPerGene|(genes|isoforms)\.results"
     r"|rna_seq\.augmented_star_gene|(genes\.)?fpkm_tracking))+$"
 )
-"""What counting tools put after a sample's name."""
+"""Matches the file endings that counting tools put after a sample's name."""
 
 
 def is_summary_row(name: str, *, at_edge: bool) -> bool:
@@ -108,7 +108,7 @@ def looks_like_date(name: str) -> bool:
 
 
 def gene_likeness(names: Sequence[str]) -> float:
-    """From 1, when the names are plainly of genes, to -1, when they are plainly of samples."""
+    """Score `names` from 1 (clearly gene names) to -1 (clearly sample names)."""
     names = names[:: len(names) // 500 + 1]
 
     def share(pattern: re.Pattern[str]) -> float:
@@ -130,5 +130,5 @@ def share_of_genes(names: Sequence[str]) -> float:
 
 
 def unescaped(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from converting a name."""
+    """Remove the leading apostrophe that keeps a spreadsheet from converting a name."""
     return cell[1:] if cell.startswith("'") and CONVERTED.match(cell, 1) else cell

@@ -35,7 +35,7 @@ class Cache:
         self._lock = threading.Condition()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process gets an empty cache of the same size."""
+        """Pickle as an empty cache with the same limits."""
         return Cache, (self._max_bytes, self._max_entries)
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
@@ -107,7 +107,7 @@ def reusing(cache: Cache, data: Hashable) -> Iterator[None]:
 
 @contextmanager
 def reusing_part(name: Hashable) -> Iterator[None]:
-    """For fits to values that are derived from the data, in a way that `name` identifies."""
+    """Give `reused` separate keys for fits to derived data, which `name` identifies."""
     active = _active_cache.get()
     token = _active_cache.set(active and (active[0], (*active[1], name)))
     try:

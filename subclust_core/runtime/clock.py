@@ -36,5 +36,5 @@ event.register("numba:compiler_lock", _compile_timer)
 
 
 def working_time() -> float:
-    """Seconds from an arbitrary start; only differences within one thread mean anything."""
+    """Read a clock, in seconds, that excludes compile time. Compare only within one thread."""
     return time.perf_counter() - _compile_timer.total

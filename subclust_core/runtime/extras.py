@@ -15,7 +15,7 @@ PACKAGES = {
 
 
 def import_extra(module: str, extra: str, purpose: str) -> Any:
-    """The `module`, or an error that gives the command to install it."""
+    """Import an optional `module`, or raise a `DataError` with the command to install it."""
     try:
         return import_module(module)
     except ImportError:

@@ -32,7 +32,10 @@ _START = (
 
 
 def isolated(work: Callable[[], Outcome], name: str, size: int) -> Outcome:
-    """The outcome of `work`, which must pickle, on the file `name` of `size` bytes."""
+    """Run `work`, which must pickle, in a child process and return its result.
+
+    The `size` in bytes of the file `name` sets the child's limits on memory and time.
+    """
     most_bytes = int(max(_LEAST_BYTES, min(_LEAST_BYTES + _BYTES_PER_BYTE * size, memory.budget())))
     most_seconds = _LEAST_SECONDS + size / _BYTES_PER_SECOND
     threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -77,7 +80,7 @@ def _exchange(child: Any, caps: tuple[int, float], work: Any, messages: Any) -> 
 
 
 def _last(messages: Any, deadline: float) -> tuple[str, Any]:
-    """Report the child's progress, which lets the caller cancel, until it has ended."""
+    """Wait for the child's final message, relaying its progress so that the caller can cancel."""
     done = 0.0
     while time.monotonic() < deadline:
         with suppress(queue.Empty):
@@ -120,7 +123,10 @@ def main() -> None:
 
 
 def _cap(n_bytes: int, seconds: float) -> None:
-    """Linux enforces both. The limit on processor time ends a child whose parent has died."""
+    """Limit this process's memory and CPU time, both of which Linux enforces.
+
+    The CPU limit ends a child whose parent has died.
+    """
     with suppress(ImportError, ValueError, OSError):
         import resource
 

@@ -102,7 +102,7 @@ def run_together(*calls: Callable[[], Partial], alone: bool = False) -> list[Par
 
 
 def abandonable(work: Callable[[], Partial]) -> Partial:
-    """The outcome of `work`, whose checkpoints are too far apart for a cancellation to wait."""
+    """Run `work` in a background thread, so that cancelling need not wait for its checkpoints."""
     outcome: Future[Partial] = Future()
     is_abandoned = threading.Event()
 
@@ -128,7 +128,7 @@ def abandonable(work: Callable[[], Partial]) -> Partial:
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    """For work that shares many small matrix products over the pool.
+    """Limit BLAS to one thread, for work that spreads many small matrix products over the pool.
 
     BLAS's own threads spin while they wait, which makes such work several times slower. The limit
     is the whole process's, so it is lifted only when the last thread leaves.

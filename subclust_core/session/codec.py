@@ -23,7 +23,7 @@ def _records() -> dict[str, Any]:
 
 
 def encode(value: Any, archive: zipfile.ZipFile) -> Any:
-    """Plain JSON for `value`. Every object in it has a "type"."""
+    """Encode `value` as JSON, writing its arrays to `archive`. Each JSON object has a "type"."""
 
     def each(items: Mapping[Any, Any]) -> list[Any]:
         return [[encode(key, archive), encode(item, archive)] for key, item in items.items()]
@@ -69,13 +69,13 @@ def _column(cells: pd.Series, archive: zipfile.ZipFile) -> Any:
 
 
 class Arrays:
-    """The arrays of a session's zip. Each can be read once, so a small file stays small."""
+    """Reads a session's arrays, each only once, so repeated references cannot exhaust memory."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive, self._unread = archive, set(archive.namelist())
 
     def take(self, name: str) -> np.ndarray:
-        """The array in the member `name`, if it is as large as its header says."""
+        """Read the array `name`, refusing one whose size differs from what its header declares."""
         checkpoint()
         self._unread.remove(name)
         with self._archive.open(name) as member:

@@ -131,7 +131,7 @@ class Session:
 
 
 def with_contents(shown: Overview, session: Session) -> Overview:
-    """`shown`, with what else `session` holds for the exports."""
+    """Add the session's hidden groups, gene sets and checks to `shown`, for the exports."""
     sets = None if session.gene_sets is None else GeneSets.of(session.gene_sets)
     checks = Checks.of(session.result, session.checks)
     return shown._replace(discovery=session.discovery, gene_sets=sets, checks=checks)

@@ -144,7 +144,7 @@ def _check_size(name: str, archive: zipfile.ZipFile) -> None:
 
 
 def read(source: Source) -> dict[str, Any]:
-    """The arguments of the saved `Session`."""
+    """Read a `.subclust` file of this or an earlier version, as the arguments of a `Session`."""
     with (
         as_data_error(source.name),
         _reported_as_damaged(source),
@@ -167,7 +167,7 @@ def read(source: Source) -> dict[str, Any]:
 
 
 def _types_as_set_aside(parts: dict[str, Any]) -> Corrections:
-    """The types in which a session of version 2 removed its factors, where the guess now differs.
+    """Recover the types of a version 2 session's adjustment factors, where today's guess differs.
 
     That version saved no types, but its log of the preparation names them.
     """

@@ -17,7 +17,7 @@ _MOST_NAMES = 80
 
 
 def enrichment(figure: Figure, found: Enrichments | str) -> str:
-    """The dot plot of all the clusters."""
+    """Draw the dot plot of enriched gene sets for all clusters."""
     if isinstance(found, str) or not found.dots.names:
         return placeholder(figure, found if isinstance(found, str) else "No gene set is enriched.")
     points, (n_rows, n_clusters) = found.dots.points, found.dots.overlaps.shape
@@ -33,7 +33,7 @@ def enrichment(figure: Figure, found: Enrichments | str) -> str:
 
 
 def survival(figure: Figure, shown: Overview) -> str:
-    """A Kaplan-Meier curve for each cluster, over its numbers at risk."""
+    """Draw a Kaplan-Meier curve for each cluster, above a table of numbers at risk."""
     if isinstance(found := survival_in(shown), str):
         return placeholder(figure, found or "Choose a time and an event annotation first.")
     axes = figure.add_subplot()
@@ -60,7 +60,7 @@ def survival(figure: Figure, shown: Overview) -> str:
 
 
 def profiles(figure: Figure, shown: Overview) -> str:
-    """One panel for each cluster of genes."""
+    """Draw each gene cluster's mean profile across the samples, one panel per cluster."""
     found = profiles_of(shown.result)
     if not len(found.clusters):
         return placeholder(figure, "There is no cluster, so there are no profiles to show.")
@@ -79,7 +79,7 @@ def profiles(figure: Figure, shown: Overview) -> str:
 
 
 def adjustment(figure: Figure, maps: tuple[FactorMap, FactorMap]) -> str:
-    """The two maps side by side."""
+    """Draw maps of the samples before and after adjusting for a factor, side by side."""
     figure.set_size_inches(6.5, 2.7)
     for axes, plane in zip(figure.subplots(1, 2, gridspec_kw={"wspace": 0.35}), maps, strict=True):
         size = np.clip(2500 / len(plane.names), 1.5, 30)

@@ -64,7 +64,7 @@ def cluster_map(figure: Figure, shown: Overview) -> str:
 
 
 def _new_samples(axes: Axes, shown: Overview) -> list[Line2D]:
-    """Draw any as rings round a dot in their cluster's colour, and return their legend."""
+    """Draw new samples as ringed dots in their cluster's colour; return the legend entries."""
     if not (shown.placed and shown.placed.placement):
         return []
     marks = new_sample_marks(shown.result, shown.placed)
@@ -77,7 +77,7 @@ def _new_samples(axes: Axes, shown: Overview) -> list[Line2D]:
 
 
 def _area(pixels: Any) -> Any:
-    """matplotlib's size for a point of that diameter on the screen."""
+    """Convert a point's on-screen diameter in pixels to matplotlib's marker area."""
     return (0.5 * pixels) ** 2
 
 
@@ -87,7 +87,7 @@ def _outline(marker: str) -> Path:
 
 
 def dendrogram(figure: Figure, shown: Overview) -> str:
-    """The tree over a strip of clusters and a row for each known class."""
+    """Draw the dendrogram above a strip of cluster colours and a row for each known class."""
     result, drawn = shown.result, shown.dendrogram
     marks = dendrogram_marks(result, drawn, shown.classes)
     figure.set_size_inches(7, 2.8 + 0.2 * len(marks.titles["text"]))
@@ -110,7 +110,7 @@ def dendrogram(figure: Figure, shown: Overview) -> str:
 
 
 def consensus(figure: Figure, shown: Overview) -> str:
-    """How often each pair was clustered together, under a strip of their clusters."""
+    """Draw the consensus matrix: how often each pair of objects was clustered together."""
     found, result = shown.checks.stability, shown.result
     assert found is not None
     objects = found.consensus_objects
@@ -135,7 +135,7 @@ def consensus(figure: Figure, shown: Overview) -> str:
 
 
 def hidden_groups(figure: Figure, shown: Overview) -> str:
-    """Which samples are in which hidden groups."""
+    """Draw the membership of samples in hidden groups, one row per group."""
     assert shown.discovery is not None
     shown.discovery.null_strengths()
     cells, names, titles, is_strong = memberships_of(shown.discovery)

@@ -186,7 +186,7 @@ def _convert(
 
 
 def refusal(cell: BadCell, body: Body, layout: Layout) -> DataError:
-    """Name the cell. Only for a stray word with no number in it is `bad_cells` advised."""
+    """Build the error for a non-numeric cell. It suggests `bad_cells` only for a plain word."""
     row, in_row = cell.record.cells(), sum(x.record is cell.record for x in body.bad)
     name = "" if layout.id_column is None else f"row {listed([row[layout.id_column].strip()])}, "
     if in_row > max(1, len(layout.numeric) / 2):

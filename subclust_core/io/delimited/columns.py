@@ -146,7 +146,7 @@ def annotation_column(cells: list[str], decimal: str) -> pd.Series:
 
 
 def side_column(cells: list[str]) -> pd.Series:
-    """An `annotation_column` of a side table, under whichever decimal mark its cells show."""
+    """Parse a side table's column as `annotation_column` does, guessing its decimal mark."""
     try:
         return annotation_column(cells, guess_decimal(cells, ",") or ".")
     except DataError:  # 1,234 could be either, so it stays text.

@@ -24,7 +24,7 @@ _COMPARABLE = 0.6
 
 
 class Family(NamedTuple):
-    """Columns whose titles name one quantity; or with no `label`, name none."""
+    """Columns whose titles name the same quantity. `label` is "" if they name none."""
 
     label: str
     columns: Integers
@@ -33,17 +33,17 @@ class Family(NamedTuple):
 
     @property
     def name(self) -> str:
-        """As the option `matrix` has it."""
+        """The family's name, as the option `matrix` takes it."""
         return name_of(self.label) or PLAIN
 
     @property
     def samples(self) -> set[str]:
-        """What the titles say besides the quantity."""
+        """The sample names in the titles: what remains once the quantity is removed."""
         return {part.sample for part in self.parts}
 
     @property
     def describes(self) -> bool:
-        """Whether the titles say that these are no measurements."""
+        """Whether the titles name a statistic, such as a p-value, rather than a measurement."""
         return self.parts[0].describes
 
 
@@ -102,14 +102,14 @@ def _families(parts: list[Title], likeness: Likeness) -> list[Family]:
 
 
 def _totals(samples: set[str]) -> set[str]:
-    """Beside "Intensity A", "Intensity" is a total, and so is channel "1" beside "1 A"."""
+    """Find the names that denote totals: "" ("Intensity" by "Intensity A"), or "1" by "1 A"."""
     starts = {start for sample in samples if (start := sample.partition(" ")[0]) != sample}
     channels = {sample for sample in samples & starts if sample.isdecimal()}
     return channels | ({""} if len(samples) > 1 else set())
 
 
 def _ranked(families: list[Family]) -> list[Family]:
-    """The likeliest samples first."""
+    """Sort `families` so that the one most likely to hold the samples comes first."""
     labelled = [x for x in families if x.label and not x.describes]
     plain = [x for x in families if not x.label and 2 * x.n_alike >= len(x.columns)]
     largest = max((x.n_alike for x in labelled + plain), default=0)
@@ -139,7 +139,7 @@ def _is_per_sample(family: Family, main: Family) -> bool:
 def _with_its_like(
     main: Family, families: list[Family], likeness: Likeness, options: ReadOptions
 ) -> Integers:
-    """The columns of `main`, less any that only describe the genes, and with other samples."""
+    """The columns of `main`, minus gene annotations, plus similar samples of other families."""
     others = [family for family in families if family is not main]
     if options.annotation_columns is not None:  # Then only a second quantity is left out.
         kept = [x for x in others if x.samples != main.samples or not (x.label and main.label)]
@@ -155,7 +155,7 @@ def _with_its_like(
 
 
 def _may_be_more_samples(family: Family, main: Family) -> bool:
-    """Whether its titles could be those of further samples, as "Total 1 count" beside "A count"."""
+    """Whether `family` could be more samples of `main`, as "Total 1 count" beside "A count"."""
     if family.describes or main.describes or "" in family.samples | main.samples:
         return False
     if not family.label and len(family.columns) < 2:
@@ -166,7 +166,10 @@ def _may_be_more_samples(family: Family, main: Family) -> bool:
 
 
 def _grids(titles: Sequence[str]) -> list[dict[str, list[int]]]:
-    """Each way in which the titles are every pairing of some words with the same other words."""
+    """Group the columns by a title prefix or suffix, in each way that forms a complete grid.
+
+    For example, "A x", "A y", "B x" and "B y" group by A and B, or by x and y.
+    """
     split, grids = [words_of(title).split() for title in titles], []
     for length in range(1, _LONGEST_AFFIX + 1):
         for affix, rest in (
@@ -184,7 +187,7 @@ def _grids(titles: Sequence[str]) -> list[dict[str, list[int]]]:
 
 
 def _by_unknown_words(grids: list[dict[str, list[int]]], likeness: Likeness) -> dict[str, Integers]:
-    """The families of a grid whose words go with unlike values, those with the largest first."""
+    """The column groups of the first grid whose groups differ in kind, largest values first."""
     for grid in grids:
         typical = {word: likeness.typical(np.array(columns)) for word, columns in grid.items()}
         if all(len(typical[word][1]) >= 0.8 * len(columns) for word, columns in grid.items()):

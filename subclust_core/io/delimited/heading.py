@@ -13,7 +13,7 @@ _MOST_ROWS = 60
 
 
 class Heading:
-    """Judges the first `rows` of a table, whose columns `numeric` hold the values."""
+    """Finds annotation rows among a table's first `rows`. The columns `numeric` hold values."""
 
     def __init__(self, rows: list[Row], header: int, numeric: list[int]) -> None:
         self._given, self._header, self._numeric = rows, header, numeric
@@ -33,12 +33,12 @@ class Heading:
         return first_row, [*filter(self._describes_from_above, range(self._header)), *below]
 
     def subtitles(self, first_row: int) -> Row:
-        """A row just above the values that has none, and titles the columns of names."""
+        """The row just above the values if it only titles the name columns; otherwise []."""
         at = first_row - 1
         return self._rows[at] if at > self._header and self._titles_names(at) else []
 
     def _first_row(self) -> int:
-        """After the last row that plainly describes the samples, with no gene's row above it."""
+        """Find the first row of values, after any leading rows that describe the samples."""
         first_row = self._header + 1
         for at in range(first_row, min(len(self._rows) - 1, first_row + _MOST_ROWS)):
             if at == first_row and self._is_text(at):
@@ -67,7 +67,7 @@ class Heading:
         return not self._filled(at) and len(titles) > 1 and any(map(vocabulary.names_rows, titles))
 
     def _is_named_oddly(self, at: int) -> bool:
-        """Whether the row's name is unlike those further down, or it lacks their other names."""
+        """Whether the row's name is unlike those below, or its other text columns are empty."""
         row, last, n_rows = self._rows[at], self._rows[-1], self._shapes.total()
         if n_rows < 5 or 0 in self._numeric:
             return False
@@ -77,7 +77,7 @@ class Heading:
         return (is_bare and not row[0].isupper()) or self._shapes[_shape(row[0])] < n_rows / 10
 
     def _holds_codes(self, at: int) -> bool:
-        """Small whole numbers with a word for a name, above rows of fractions."""
+        """Whether row `at` holds class codes: small integers named by a word, above fractions."""
         cells, name = self._filled(at), self._rows[at][0]
         below = [cell for row in range(at + 1, len(self._rows))[-20:] for cell in self._filled(row)]
         if not all(cell.isdecimal() and len(cell) < 4 for cell in cells) or len(set(cells)) < 2:

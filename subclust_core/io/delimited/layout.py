@@ -20,10 +20,10 @@ _STAR_TITLES = ("gene", "unstranded", "stranded_first", "stranded_second")
 
 @dataclass(frozen=True)
 class Layout:
-    """Positions count the records of the table, and the cells of a record, from 0."""
+    """Where a table's header, names and values are, as 0-based record and cell positions."""
 
     titles: list[str]
-    """One for each column; made up where the file has none."""
+    """The title of each column; made up where the file has none."""
     header: int | None
     annotation_rows: list[int]
     first_row: int

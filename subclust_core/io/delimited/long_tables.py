@@ -31,7 +31,10 @@ class Keys(NamedTuple):
 
 
 def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
-    """The keys of `table` if it is long: genes and samples repeat, and pairs of them seldom do."""
+    """Find the key columns of a long table, or return None if `table` is not long.
+
+    In a long table genes and samples repeat, but gene-sample pairs seldom do.
+    """
     counts, is_asked = table.nunique(), options.layout == "long"
     numbers = [x for x in table if table[x].dtype.kind in "fi" and counts[x]]
     repeats = [x for x in table if 1 < counts[x] <= len(table) / (1 if is_asked else 1.5)]
@@ -62,7 +65,10 @@ def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
 
 
 def pivoted(table: pd.DataFrame, keys: Keys, options: ReadOptions, findings: Findings) -> Dataset:
-    """Samples x genes. Repeated pairs are averaged, and absent ones are missing."""
+    """Pivot a long table to samples x genes, averaging repeated pairs.
+
+    Absent pairs are missing values, or zeros if the table holds counts.
+    """
     value = findings.choose("matrix", options.matrix, keys.values)
     is_named = table[[keys.gene, *keys.sample]].notna().all(axis=1)
     if not (table := table[is_named]).size:

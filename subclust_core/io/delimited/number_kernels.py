@@ -62,7 +62,10 @@ def _scan(
 
 @kernel
 def _after_words(text: np.ndarray, at: int, delimiter: int) -> int:
-    """Where a cell of text ends, or else its first quotation mark that is not a simple one."""
+    """Return the position after a text cell, stopping early at an embedded quotation mark.
+
+    An unclosed quote gives `_DECLINED`.
+    """
     if text[at] != _QUOTE:
         while text[at] != delimiter and text[at] != _LINE_END and text[at] != _QUOTE:
             at += 1
@@ -75,7 +78,7 @@ def _after_words(text: np.ndarray, at: int, delimiter: int) -> int:
 
 @kernel
 def _number(text: np.ndarray, at: int, decimal: int) -> tuple[int, int, int]:
-    """Where a number ends, its digits as a whole number, and how many of them are decimals."""
+    """Parse a number into its end position, its digits as an integer, and its decimal places."""
     is_negative = text[at] == _MINUS
     start = at + is_negative
     at, whole = _digits(text, start, 0)

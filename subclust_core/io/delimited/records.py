@@ -31,7 +31,7 @@ class Record(NamedTuple):
     width: int
     delimiter: str
     ended: bool
-    """Whether a line end follows, as it does not in a file that was cut off."""
+    """Whether the record ends in a newline. The last one of a truncated file does not."""
 
     def cells(self, most: int = -1) -> list[str]:
         """Split into cells; with `most`, only that many leading ones are sure to be split."""

@@ -72,7 +72,7 @@ def _read_rows(
     options: ReadOptions,
     findings: Findings,
 ) -> Dataset:
-    """Read what stands under the header, with the columns `numeric` as numbers."""
+    """Read the rows below the header into a dataset, parsing the columns `numeric` as numbers."""
     rows: Iterator[Record] = islice(_records(text, options), layout.first_row, None)
     described = [head[row] for row in layout.annotation_rows]
     if options.annotation_rows is None and layout.header is not None:
@@ -112,7 +112,7 @@ def _read_rows(
 def _as_long_table(
     body: Body, layout: Layout, numeric: list[int], options: ReadOptions, findings: Findings
 ) -> Dataset | None:
-    """The pivoted table, if it is a long one. Saying where the samples are rules that out."""
+    """Pivot a long table into a dataset; return None if it is wide or `objects` implies so."""
     is_asked = options.layout == "long"
     if options.layout == "wide" or (options.objects and not is_asked):
         return None
@@ -230,7 +230,7 @@ def _report(head: list[Record], layout: Layout, options: ReadOptions, findings: 
 def _ask_about_header(
     rows: list[Record], layout: Layout, options: ReadOptions, findings: Findings
 ) -> None:
-    """Samples' numbers, under a corner title that says nothing, look like a row of counts."""
+    """Raise a doubt if the first row of values could be a header of numeric sample ids."""
     cells = [tidy(padded(rows[0].cells(), layout.width)[column]) for column in layout.numeric]
     are_ids = len(set(cells)) == len(cells) > 3 and all(map(str.isdecimal, cells))
     if are_ids and options.header is None and layout.id_column is not None:
@@ -301,7 +301,7 @@ def _measured_rows(
 
 
 def _footnotes(names: list[str], values: Floats) -> list[int]:
-    """The last rows, if they hold a phrase and no values, as under a table in a spreadsheet."""
+    """Indices of trailing rows with a phrase and no values, such as spreadsheet footnotes."""
 
     def is_footnote(row: int) -> bool:
         return names[row].count(" ") > 1 and bool(np.isnan(values[row]).all())

@@ -31,7 +31,7 @@ def recognises(source: Source) -> bool:
 
 
 def as_text(source: Source, sheet: str | None, findings: Findings) -> Text:
-    """The sheet named, or else the largest that is not hidden."""
+    """Convert a sheet to text: the one named, or else the largest that is not hidden."""
     if source.head(2) == b"PK":
         _check_size(source)
     try:
@@ -69,7 +69,10 @@ def _cell_text(cell: Any) -> str:
 
 
 def _check_size(source: Source) -> None:
-    """calamine allocates the rectangle round a sheet's values, and copies shared texts."""
+    """Refuse an .xlsx workbook that would take too much memory to load.
+
+    calamine allocates the whole rectangle round a sheet's values, and copies shared strings.
+    """
     with source.open() as stream, zipfile.ZipFile(stream) as archive:
         names = archive.namelist()
         if not any(name.lower().endswith("workbook.xml") for name in names):
@@ -93,7 +96,7 @@ def _check_size(source: Source) -> None:
 
 
 def _whole_cells(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
-    """A part of the workbook, in blocks that end with a cell."""
+    """Yield the archive member `name` in blocks that never split a cell."""
     rest = b""
     with archive.open(name) as part:
         for block in iter(partial(part.read, 2**22), b""):

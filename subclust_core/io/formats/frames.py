@@ -12,7 +12,7 @@ from ..text import Text
 
 
 def read_frame(frame: pd.DataFrame, name: str, options: ReadOptions, findings: Findings) -> Dataset:
-    """Going by way of text, it gets every guess and correction of the table reader."""
+    """Read `frame` by way of text, so that all the table reader's guesses and options apply."""
     limits.check_shape(len(frame), len(frame.columns), most=limits.MAX_SHEET_CELLS)
     has_names = not isinstance(frame.index, pd.RangeIndex)
     content = frame.to_csv(sep="\t", index=has_names, lineterminator="\n").encode(errors="replace")

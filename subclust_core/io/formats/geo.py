@@ -135,7 +135,7 @@ def _annotations(metadata: SampleMetadata, samples: list[str], findings: Finding
 
 @dataclass
 class _Family:
-    """A family file has a table for its platform and one for each sample."""
+    """The contents of a GEO family SOFT file: a platform table, and a table for each sample."""
 
     metadata: SampleMetadata = field(default_factory=lambda: defaultdict(dict))
     values: dict[str, pd.Series] = field(default_factory=dict)

@@ -32,7 +32,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
-    """Read any of the three, after checking that it is self-contained and within the limits."""
+    """Read a 10x, h5ad or loom file, checking that it is self-contained and within limits."""
     h5py = import_extra("h5py", "hdf5", "Reading HDF5")
     with source.open() as stream:
         # Seeking backwards in a compressed stream would unpack it again each time.
@@ -55,7 +55,7 @@ def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
 def _read_file(
     file: Any, content: Any, source: Source, options: ReadOptions, findings: Findings
 ) -> tuple[str, Dataset]:
-    """Where the samples are in this kind of file, and its data."""
+    """Return the format's sample axis ("rows" or "columns") and the file's dataset."""
     sizes = _declared_sizes(file, source.name)
     is_anndata = "obs" in file and "var" in file
     is_current = is_anndata and "encoding-type" in file.attrs
@@ -127,7 +127,7 @@ def _offer_unscaled(values: Any, options: ReadOptions, findings: Findings) -> No
 
 
 def from_anndata(data: Any, options: ReadOptions, findings: Findings) -> Dataset:
-    """The matrix of an AnnData that `options` asks for."""
+    """Build a dataset from an AnnData's X, raw or layer, as `options.matrix` selects."""
     matrices = {
         "X": data.X,
         "raw": data.raw and data.raw.X,
@@ -145,7 +145,7 @@ def from_anndata(data: Any, options: ReadOptions, findings: Findings) -> Dataset
 def _from_h5ad(
     file: Any, read: Callable[[Any], Any], options: ReadOptions, findings: Findings
 ) -> Dataset:
-    """As `from_anndata`, reading only the one matrix and its annotations."""
+    """Build a dataset from an h5ad file, loading only the chosen matrix and its annotations."""
     paths = {"X": "X", "raw": "raw/X", **{x: f"layers/{x}" for x in file.get("layers", ())}}
     name = _chosen_matrix([name for name, path in paths.items() if path in file], options, findings)
     cells, genes = read(file["obs"]), read(file["raw/var" if name == "raw" else "var"])
@@ -180,7 +180,7 @@ def _from_loom(file: Any, options: ReadOptions, findings: Findings) -> Dataset:
 
 
 def _loom_attributes(group: Any, titles: tuple[str, ...]) -> tuple[pd.DataFrame, list[str]]:
-    """The annotations, and the names: the first of `titles` that is there."""
+    """Return a loom axis's annotations, and its names from the first of `titles` present."""
     columns = {
         title: item.asstr("utf-8", "replace")[:] if item.dtype.kind in "OS" else item[:]
         for title, item in group.items()
@@ -191,7 +191,7 @@ def _loom_attributes(group: Any, titles: tuple[str, ...]) -> tuple[pd.DataFrame,
 
 
 def _from_10x(group: Any, findings: Findings) -> Dataset:
-    """Cell Ranger 3 has one group, "matrix"; earlier versions have one for each genome."""
+    """Read a 10x matrix group: "matrix" from Cell Ranger 3, or one genome's from earlier ones."""
     n_genes, n_cells = map(int, group["shape"][:])
     limits.check_shape(n_genes, n_cells, group["data"].size)
     parts = tuple(group[name][:] for name in ("data", "indices", "indptr"))

@@ -22,7 +22,7 @@ def recognises(data: Any) -> bool:
 
 
 def read(data: Any, options: ReadOptions) -> Dataset:
-    """A copy of `data`, so that later changes to it cannot alter a result."""
+    """Copy `data` into a dataset, so that later changes to `data` cannot alter a result."""
     findings = Findings()
     if isinstance(data, pd.DataFrame):
         dataset = from_frame(data, options, findings)
@@ -34,7 +34,7 @@ def read(data: Any, options: ReadOptions) -> Dataset:
 
 
 def from_frame(frame: pd.DataFrame, options: ReadOptions, findings: Findings) -> Dataset:
-    """Numeric columns are values, and the others annotations."""
+    """Build a dataset from `frame`: numeric columns are values, and the others annotations."""
     frame = frame.infer_objects().set_axis(list(map(str, frame.columns)), axis=1)
     named = options.annotation_columns or ()
     is_value = np.array(

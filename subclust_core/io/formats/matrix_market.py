@@ -108,7 +108,7 @@ def _matrix(source: Source) -> sparse.coo_array | np.ndarray:
 
 
 class _AsReal(io.RawIOBase):
-    """The file with its numbers in a form that SciPy reads whole.
+    """A stream that rewrites a Matrix Market file's numbers so that SciPy parses them fully.
 
     SciPy stops at the first character that it does not expect: it takes the integer 1e3 for 1, and
     Fortran's 1.5D+02 for 1.5.

@@ -18,7 +18,7 @@ _MARK = re.compile(r"#!\{(?:\w:)?(.*?)\}")
 
 
 def recognises(start: str) -> bool:
-    """Whether the second of these lines is one of Perseus's."""
+    """Whether the second line of `start` is a Perseus annotation row, beginning with `#!{`."""
     return start.partition("\n")[2].lstrip('"').startswith("#!{")
 
 

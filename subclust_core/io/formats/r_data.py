@@ -35,7 +35,7 @@ _PLAINEST = ("counts", "exprs", "E")
 
 
 class Part(NamedTuple):
-    """A matrix or a table, and the names that lead to it. The first is its object's."""
+    """A matrix or table in an R file. `path` is its object's name, then the slots down to it."""
 
     path: tuple[str, ...]
     node: RObject
@@ -43,19 +43,19 @@ class Part(NamedTuple):
 
     @property
     def name(self) -> str:
-        """As the option `matrix` has it."""
+        """The part's name, as the option `matrix` takes it."""
         steps = [x for x in self.path[1:-1] if x not in _CONTAINERS] + list(self.path[1:][-1:])
         return "$".join(filter(None, [self.path[0], *steps])) or "matrix"
 
     @property
     def is_annotation(self) -> bool:
-        """Whether it describes the samples or the genes of a matrix beside it."""
+        """Whether this part is a table of sample or gene annotations."""
         slots = {*_OF_SAMPLES, *_OF_GENES, "protocolData"}
         return bool(slots.intersection(self.path[1:])) and "dim" not in self.node.attributes
 
 
 def recognises(source: Source) -> bool:
-    """Whether `source`, once decompressed, is one of R's."""
+    """Whether `source`, once decompressed, is an .rds or .RData file."""
     return bool(_START.match(source.head(24)))
 
 
@@ -99,7 +99,7 @@ def _read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
 
 
 def _objects(source: Source) -> dict[str, RObject]:
-    """The objects by name. The one of an .rds has none."""
+    """Parse the file's R objects, keyed by name. The single object of an .rds has the key ""."""
     from rdata.parser import parse_data  # Slow to import.
 
     is_workspace = source.head(2) == b"RD"
@@ -128,7 +128,7 @@ def _is_sparse(node: RObject) -> bool:
 
 
 def _table(node: RObject) -> pd.DataFrame:
-    """A data frame, or Bioconductor's DataFrame, without any columns that are not plain."""
+    """Convert a data frame or Bioconductor DataFrame to pandas, dropping non-vector columns."""
     holder = node if node.kind == "VEC" else node.attribute("listData")
     columns = [
         x.rename(title) for title, each in holder.elements() if (x := each.column()) is not None
@@ -141,7 +141,10 @@ def _table(node: RObject) -> pd.DataFrame:
 def _dataset(
     chosen: Part, beside: list[Part], holder: RObject, options: ReadOptions, findings: Findings
 ) -> Dataset:
-    """In a container, the genes are the rows. A bare matrix may lie either way."""
+    """Build a dataset from the R matrix `chosen` and the annotation tables `beside` it.
+
+    In a container the genes are the rows; a bare matrix's orientation is guessed.
+    """
     values = _values(chosen)
     dimnames = chosen.node.attribute("Dimnames" if _is_sparse(chosen.node) else "dimnames")
     rows, columns = [x.texts() for _, x in dimnames.elements()] or ([], [])

@@ -16,7 +16,7 @@ _LATIN_1 = 4
 
 
 class RObject:
-    """One node, with references and promises followed."""
+    """A node of a parsed R object, with references and promises resolved."""
 
     def __init__(self, node: Any) -> None:
         for _ in range(10):
@@ -28,22 +28,22 @@ class RObject:
 
     @property
     def identity(self) -> int:
-        """The same for all references to one node."""
+        """An id that all references to this node share."""
         return id(self._node)
 
     @cached_property
     def attributes(self) -> dict[str, "RObject"]:
-        """An S4 object's slots are among these."""
+        """The node's R attributes by name, including an S4 object's slots."""
         return dict(RObject(self._node.attributes)._pairs()) if self._node else {}
 
     def attribute(self, *path: str) -> "RObject":
-        """An attribute, or an attribute of that; R's NULL if there is none."""
+        """Follow `path` through nested attributes; return R's NULL if one is absent."""
         first = self.attributes.get(path[0]) or RObject(None)
         return first.attribute(*path[1:]) if path[1:] else first
 
     @property
     def classes(self) -> list[str]:
-        """Its class attribute."""
+        """The names in the node's `class` attribute."""
         return self.attribute("class").texts()
 
     def elements(self) -> list[tuple[str, "RObject"]]:
@@ -59,11 +59,11 @@ class RObject:
         return list(self._pairs())
 
     def texts(self) -> list[str]:
-        """A vector of strings, with "" for NA; empty for anything else."""
+        """The values of a character vector, with "" for NA; empty for any other node."""
         return [RObject(x)._text() or "" for x in self._node.value] if self.kind == "STR" else []
 
     def numbers(self) -> np.ndarray:
-        """A numeric vector, with NaN for NA; empty for anything else."""
+        """The values of a numeric vector, with NaN for NA; empty for any other node."""
         if self.kind not in ("INT", "REAL"):
             return np.empty(0)
         return np.ma.filled(np.ma.asarray(self._node.value, dtype=float), np.nan)
