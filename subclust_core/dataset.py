@@ -1,4 +1,4 @@
-"""`Dataset` (a matrix with names and annotations), and its `Origin`."""
+"""`Dataset` (a matrix with names and annotations) and `Origin` (where it came from)."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -32,7 +32,7 @@ class Doubt(NamedTuple):
 
     message: str
     remedy: str
-    """What the correction does, as on a button."""
+    """A short description of the correction, for use as a button label."""
     option: str
     value: Any
 
@@ -128,7 +128,7 @@ class Dataset:
         return self.object_columns.described()
 
     def treat(self, annotations: Mapping[str, str | Sequence[str]]) -> "Dataset":
-        """The same data, with the type or role of some annotations given and not guessed.
+        """Return a copy in which the types or roles of some annotations are set, not guessed.
 
         Parameters
         ----------
@@ -165,7 +165,7 @@ class Dataset:
         return Columns(self.feature_annotations, self.treated)
 
     def transposed(self) -> "Dataset":
-        """The same data with objects and features exchanged; categories become plain numbers."""
+        """Return a copy with objects and features exchanged; categories become plain numbers."""
         return replace(
             self,
             values=self.values.T,
@@ -206,7 +206,7 @@ class Dataset:
 
 
 def _stored_type(values: Matrix) -> type:
-    """float64, unless a sparse matrix is large and float32 holds every value exactly."""
+    """The storage dtype: float64, or float32 for a large sparse matrix that it holds exactly."""
     if values.nnz < _LEAST_FOR_SINGLE or values.format not in ("csr", "csc", "coo"):
         return np.float64
     are_small_counts = (

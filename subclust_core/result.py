@@ -85,12 +85,12 @@ class Result:
 
     @property
     def object_names(self) -> list[str]:
-        """What was clustered, in the order of `labels`."""
+        """The names of the clustered objects, in the order of `labels`."""
         return self.prepared.objects.names
 
     @property
     def feature_names(self) -> list[str]:
-        """What it was clustered on, in the order of the columns of `weights`."""
+        """The names of the features used, in the order of the columns of `weights`."""
         return self.prepared.features.names
 
     @property
@@ -105,7 +105,10 @@ class Result:
 
     @property
     def fitted_rows(self) -> Integers:
-        """The rows that the method was fitted to. Any others then joined their nearest of those."""
+        """The rows that the method was fitted to.
+
+        Other rows were assigned by nearest neighbours.
+        """
         rows = self.details.get("sketch", np.arange(len(self.labels)))
         return np.asarray(rows[self.details.get("sample", slice(None))])
 

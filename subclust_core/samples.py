@@ -27,10 +27,10 @@ class Sample:
     generate: Callable[[], tuple[Floats, Integers]] | None = None
     preparation: Preparation = field(default_factory=Preparation)
     parameters: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """For some methods, what the paper used on this data."""
+    """By method, the parameters that its paper used on this data."""
 
     def settings(self, method: str) -> Settings:
-        """Where the dashboard starts for `method`."""
+        """The dashboard's initial settings for `method` on this data set."""
         takes_count = "n_clusters" in method_named(method).defaults
         count = {"n_clusters": self.n_clusters} if takes_count else {}
         return Settings(method, {**count, **self.parameters.get(method, {})}, self.preparation)

@@ -48,7 +48,7 @@ def _plain(value: Any) -> Any:
 
 
 def parse_value(text: str) -> Any:
-    """A setting as typed in a flag or an address: a number, none, true, false, JSON, or a word."""
+    """Parse a setting from a flag or URL as a number, none, true, false, JSON or a word."""
     words = {"none": None, "true": True, "false": False, "inf": float("inf")}
     if text.lower() in words:
         return words[text.lower()]
@@ -220,10 +220,10 @@ class Settings:
         return method_named(self.method).auto_linkage(self.parameters)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values that JSON can hold."""
+        """Convert the settings to a dict of plain values that JSON can hold."""
         return dict(_plain(asdict(self)))
 
     @classmethod
     def from_dict(cls, spec: Mapping[str, Any]) -> Self:
-        """The inverse of `to_dict`."""
+        """Build settings from the output of `to_dict`."""
         return cls(**{**spec, "preparation": Preparation(**spec.get("preparation", {}))})

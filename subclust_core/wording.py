@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 LEAST_P = 1e-300
-"""Smaller p-values are given as this, since floating point would round them to 0."""
+"""The smallest p-value reported, since floating point would round smaller ones to 0."""
 
 
 def counted(count: int, plural: str) -> str:
@@ -26,7 +26,7 @@ def shorten(text: str, length: int) -> str:
 
 
 def short_names(names: list[str], length: int = 14) -> list[str]:
-    """Names for a crowded plot. Long ones first lose the start and the end that they all share."""
+    """Shorten names for a crowded plot, first by dropping any prefix and suffix that all share."""
     if len(set(names)) > 1 and max(map(len, names)) > length:
         words = [re.split(r"(?<=[\W_])(?=[^\W_])", name) for name in names]
         while min(map(len, words)) > 1 and len({each[0] for each in words}) == 1:

@@ -84,7 +84,7 @@ def _target(prepared: Prepared, name: str, goal: Any) -> tuple[int, Any]:
 
 
 def memory_for(prepared: Prepared, settings: Settings) -> AbstractContextManager[None]:
-    """A reservation for one fit, with room for some copies of the matrix."""
+    """Reserve memory for one fit, with room for some copies of the matrix."""
     method, size = method_named(settings.method), 3.0 * prepared.values.nbytes
     with suppress(TypeError, OverflowError):  # The estimator says what is wrong with a setting.
         n_objects, n_features = prepared.values.shape

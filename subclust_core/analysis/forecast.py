@@ -20,7 +20,7 @@ _SAMPLE_SIZES = [step * 10**power for power in range(2, 7) for step in (1, 2, 5)
 
 
 class Forecast(NamedTuple):
-    """What a costly fit would take, and the size of a sample that takes seconds."""
+    """A costly fit's estimated time and memory, and a subsample size that takes only seconds."""
 
     message: str
     fits_in_memory: bool
@@ -58,7 +58,7 @@ def forecast(prepared: Prepared, settings: Settings) -> Forecast | None:
 
 
 def quicker(prepared: Prepared, settings: Settings, size: int) -> Settings:
-    """Settings that fit `size` objects and place the rest; or `sampled`, if the method cannot."""
+    """Settings that fit `size` objects and assign the rest, falling back on `sampled`."""
     is_wide = prepared.values.shape[1] >= LEAST_WIDE
     short = settings.with_parameters(**method_named(settings.method).for_large_data(size, is_wide))
     return sampled(prepared, settings, size) if short == settings else short

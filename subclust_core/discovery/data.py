@@ -1,4 +1,4 @@
-"""From a dataset to the matrix that is searched, and from a split back to its samples and genes."""
+"""Build the matrix that is searched, and map splits back to the dataset's samples and genes."""
 
 from typing import NamedTuple
 
@@ -80,7 +80,10 @@ def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Ca
 def _sketch_with_hints(
     expressed: Expressed, plan: SamplingPlan, seed: int
 ) -> tuple[Integers, Booleans]:
-    """Samples among which a group of one in a hundred has enough members, and `hints` on them."""
+    """Draw a sketch of the samples, with its k-means clusters as extra candidate splits.
+
+    The sketch keeps enough members of a group of one in a hundred.
+    """
     variable = np.argsort(-column_variances(expressed.cleaned.values), kind="stable")
     values = impute(expressed.values(np.sort(variable[:_SKETCHED_GENES])), "minimum")
     points = Points(np.nan_to_num(values, copy=False, posinf=0, neginf=0))
@@ -92,7 +95,7 @@ def _sketch_with_hints(
 
 
 def expressed_for(dataset: Dataset, cleaned: Cleaned, preparation: Preparation) -> Expressed:
-    """The values in which a search under `preparation` looks."""
+    """The normalised, adjusted values that a search under `preparation` uses."""
     rows = np.arange(dataset.values.shape[0])
     if preparation.subset is not None:
         rows = np.unique(check_positions("subset", preparation.subset, len(rows)))
@@ -122,14 +125,14 @@ def describe(data: SearchData, splits: Booleans, strengths: Floats) -> list[Foun
 
 
 def laid_out(ascending: Floats, order: Integers) -> Floats:
-    """Rows of the values `ascending`, each arranged so that its row of `order` would sort it."""
+    """Rearrange the sorted values `ascending` so that each row of `order` would sort its row."""
     rows = np.empty(order.shape, np.float32)
     np.put_along_axis(rows, order, ascending, axis=1)
     return rows
 
 
 def _with_the_rest(data: SearchData, split: Booleans, genes: Integers, fits: Floats) -> Booleans:
-    """`split` over all the samples: those not searched join by their score on its genes."""
+    """Extend `split` to all samples, assigning unsearched ones by their score on its genes."""
     if len(data.searched) == len(data.expressed.rows):
         return split
     values = data.expressed.values(data.columns[genes])

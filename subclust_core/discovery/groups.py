@@ -1,4 +1,4 @@
-"""`discover`, and what it returns."""
+"""`discover`, which searches for hidden groups, and its result types."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -34,7 +34,7 @@ class SearchSettings(NamedTuple):
 
     @classmethod
     def of(cls, settings: Settings, **options: int) -> Self:
-        """The search that goes with an analysis: on the same samples, normalised alike."""
+        """Search settings that use the same samples and normalisation as an analysis."""
         given = settings.preparation
         subset = given.subset if given.cluster == "objects" else None
         preparation = replace(
@@ -74,7 +74,7 @@ class HiddenGroup:
 
     @property
     def p_value(self) -> float:
-        """See the class's attributes."""
+        """The chance of finding a group this strong in null data. Runs the null searches once."""
         null = self._discovery.null_strengths()
         return (1 + int((null >= self.strength).sum())) / (1 + len(null))
 
@@ -145,7 +145,7 @@ class Discovery(Sequence[HiddenGroup]):
         return not self or self._null.peek("strengths") is not None
 
     def null_model(self) -> NullModel:
-        """What the searches of data without groups start from."""
+        """Build the inputs for the null searches, which run on data without groups."""
         preparation, n_groups, seed, _ = self.settings
         data = search_data(self.dataset, preparation, seed, Cache())
         design = data.expressed.design.matrix[data.searched]
@@ -199,7 +199,7 @@ def discover(
 
 
 def run_search(dataset: Dataset, settings: SearchSettings, cache: Cache) -> Discovery:
-    """The groups of `dataset`, from `cache` if they are there."""
+    """Search `dataset` for groups, or return the cached result."""
 
     def compute() -> Discovery:
         start = working_time()

@@ -1,4 +1,4 @@
-"""The two loops of the search that NumPy cannot do quickly."""
+"""Compiled kernels for the search: each row's largest entries, and small k-means runs."""
 
 import numpy as np
 

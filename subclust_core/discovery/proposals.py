@@ -34,14 +34,17 @@ def moderated(genes: Floats) -> Floats:
 
 
 def flattened(genes: Floats) -> Floats:
-    """The genes with their leading components shrunk to the next, so that they hide nothing."""
+    """Shrink the leading principal components to the size of the next, to expose weaker groups.
+
+    The genes are returned most variable first.
+    """
     axes, sizes = _components(moderated(genes), _FLATTENED + 1)
     genes = genes - (genes @ axes * (1 - sizes[-1] / sizes)) @ axes.T
     return genes[by_variance(genes)]
 
 
 def from_k_means(genes: Floats, random: np.random.Generator) -> Booleans:
-    """The clusters of k-means for every k, on leading components, by distance and by angle."""
+    """Propose splits from k-means on leading components, for each k, by distance and by angle."""
     n_samples, splits = genes.shape[1], []
     for count in sorted({min(count, len(genes)) for count in VIEWS}):
         checkpoint()
@@ -57,7 +60,7 @@ def from_k_means(genes: Floats, random: np.random.Generator) -> Booleans:
 
 
 def from_variable_genes(genes: Floats) -> Booleans:
-    """From each of the first genes, alternate a split's best genes and the cut of their sum."""
+    """Grow a split from each top gene, alternately choosing genes and cutting their sum."""
     splits = _around(genes[:_SEEDS], genes)
     for _ in range(_ROUNDS):
         splits = cut(weighted_sums(*best_genes(standardised(splits), genes), genes))
@@ -65,7 +68,10 @@ def from_variable_genes(genes: Floats) -> Booleans:
 
 
 def from_correlated_genes(genes: Floats) -> Booleans:
-    """From the genes that correlate best with another of like variance, however small that is."""
+    """Propose splits seeded by the genes that correlate best with another of similar variance.
+
+    Genes of low variance qualify too.
+    """
     closest = []
     for start in range(0, len(genes), _PAIRED_BLOCK):
         block = standardised(genes[start : start + _PAIRED_BLOCK])

@@ -1,4 +1,4 @@
-"""Choosing the groups: the few with the clearest gaps, then those that stand for most proposals."""
+"""Choose groups among candidate splits: the clearest gaps first, then the most representative."""
 
 from functools import partial
 
@@ -81,7 +81,7 @@ def strengths(splits: Booleans, ranks: Floats) -> Floats:
 
 
 def _levelled(genes: Floats, ranks: Floats) -> tuple[Floats, Floats]:
-    """Genes without each sample's level, and ranks with no sample more spread out than is usual.
+    """Centre each sample in `genes`, and cap each sample's spread in `ranks` at the median.
 
     A noisy sample is extreme in many genes, and would make a group with any two others.
     """
@@ -90,14 +90,14 @@ def _levelled(genes: Floats, ranks: Floats) -> tuple[Floats, Floats]:
 
 
 def _plausibility(splits: Booleans, flat: Floats) -> Floats:
-    """What a vote is worth: more for a split that explains many genes, and for an even one."""
+    """Weight each split's votes: higher if it explains many genes, and if it is balanced."""
     patterns, shares = standardised(splits), splits.mean(axis=1)
     explained = np.einsum("ij,ij->i", patterns @ (flat.T @ flat), patterns)
     return explained * np.sqrt(np.minimum(shares, 1 - shares))
 
 
 def _sharpened(splits: Booleans, genes: Floats, ranks: Floats) -> Booleans:
-    """The clearest of `splits`, once each has been cut again on its best of all the genes."""
+    """Refine `splits` by cutting each again on its best genes, and keep the strongest."""
     splits = tally(splits)[0]
     for _ in range(_ROUNDS):
         splits = tally(cut(signature_scores(splits, genes)))[0]
@@ -107,7 +107,7 @@ def _sharpened(splits: Booleans, genes: Floats, ranks: Floats) -> Booleans:
 
 
 def _ranked(splits: Booleans, strength: Floats, count: int) -> tuple[Booleans, Floats]:
-    """The strongest distinct splits in turn. Each loses the share that an earlier one explains."""
+    """Greedily rank distinct splits by strength, less the share that an earlier one explains."""
     patterns, explained = standardised(splits), np.zeros(len(splits))
     order: list[int] = []
     kept = []
@@ -120,7 +120,7 @@ def _ranked(splits: Booleans, strength: Floats, count: int) -> tuple[Booleans, F
 
 
 def _representatives(splits: Booleans, votes: Floats, given: Booleans, count: int) -> Booleans:
-    """Add to `given`, one at a time, the split that explains the most of what was voted for."""
+    """Greedily add to `given` the splits that best cover the vote-weighted candidates."""
     patterns, chosen = standardised(splits), list(given)
     shared = (patterns @ patterns.T) ** 2
     covered = ((standardised(given) @ patterns.T) ** 2).max(axis=0, initial=0)

@@ -1,4 +1,4 @@
-"""The search again, on data that has the same genes and correlations but no groups."""
+"""Null searches for p-values, on data with the same genes and correlations but no groups."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ MEMORY_FACTOR = 8
 
 
 class NullModel(NamedTuple):
-    """What every null search starts from."""
+    """The inputs shared by all null searches."""
 
     ranks: Floats  # genes x samples
     sorted_genes: Floats

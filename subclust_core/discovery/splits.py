@@ -8,7 +8,7 @@ from ..runtime.threads import run_blocks
 from .kernels import largest_entries
 
 MOST_GENES = 50
-"""In one group's signature."""
+"""The most genes in one group's signature."""
 
 # The price of uneven sizes in a cut: at 0 the cut is that of 2-means, at 1 the likeliest.
 _BALANCE = 0.5
@@ -16,7 +16,7 @@ _BATCH = 256
 
 
 def least_members(n_samples: int) -> int:
-    """Three, so that an outlier makes no group; but two replicates do in a small experiment."""
+    """The minimum group size: 3, so that an outlier makes no group, or 2 under 12 samples."""
     return 3 if n_samples >= 12 else 2
 
 
@@ -34,7 +34,7 @@ def standardised(rows: np.ndarray) -> Floats:
 
 
 def likelihood_gain(correlations: Floats) -> Floats:
-    """Per sample, the log likelihood that a split gains on a score with which it correlates so."""
+    """The log-likelihood gain per sample of a split, from its correlation with a score."""
     return -np.log(np.maximum(1 - correlations**2, 1e-4)) / 2
 
 
@@ -55,7 +55,7 @@ def cut(scores: Floats) -> Booleans:
 
 
 def tally(splits: Booleans, votes: Floats | float = 1.0) -> tuple[Booleans, Floats]:
-    """The different splits that are large enough, and each one's total of `votes`.
+    """Deduplicate `splits`, drop those with too small a side, and total each one's `votes`.
 
     A split and its complement are the same.
     """

@@ -1,1 +1,1 @@
-"""Hierarchical trees and two-dimensional projections."""
+"""Geometry shared by methods and plots: distances, k-means, sampling, trees and projections."""

@@ -10,7 +10,7 @@ from ..arrays import Floats, Integers
 from ..runtime.threads import kernel
 
 NEGLIGIBLE = 1e-14
-"""Most memberships are this small once there are several clusters."""
+"""Memberships below this are skipped in sums. With several clusters, most are this small."""
 # Features and objects taken at a time, so that centres, weights and sums stay in the cache.
 _TILE, _CHUNK = 512, 32
 

@@ -22,7 +22,7 @@ _SAMPLE_SIZE = 4000
 def starting_centers(
     points: Points, n_clusters: int, start: str | Floats, random: RandomState
 ) -> Floats:
-    """Clusters x features, by one of `STARTS`, by "principal" or as given."""
+    """Return initial centres (clusters x features) by one of `STARTS`, "principal", or as given."""
     if not isinstance(start, str):
         centers = check_array(start, dtype=np.float64, order="C", copy=True)
         if centers.shape != (n_clusters, points.n_features):
@@ -74,7 +74,7 @@ def lloyd(points: Points, centers: Floats, max_iter: int = 30) -> tuple[Floats, 
 def best_k_means(
     points: Points, n_clusters: int, random: RandomState, n_init: int = 10
 ) -> Integers:
-    """The labels of the tightest of several runs of `k_means`."""
+    """The labels of the `k_means` run with the lowest sum of squares, out of `n_init`."""
     runs = (k_means(points, n_clusters, random) for _ in range(n_init))
     labels = min(runs, key=lambda run: points.moments(*run).scatter.sum())[1]
     # Rounding decides among runs that found the same clusters, and must not decide their numbers.
@@ -82,7 +82,7 @@ def best_k_means(
 
 
 def _principal_centers(points: Points, n_clusters: int, random: RandomState) -> Floats:
-    """The best of many k-means on the leading principal components of a sample.
+    """Centres from the best of many k-means runs on a subsample's leading principal components.
 
     In many dimensions Lloyd's algorithm stalls almost where it starts. In a few it does not.
     """

@@ -56,7 +56,7 @@ class Points:
         return Points(left * singular)
 
     def times(self, matrix: Floats) -> Floats:
-        """The objects times `matrix`, which is features x any number."""
+        """Multiply the data by `matrix`, which has a row for each feature."""
         out, columns = np.empty((self.n_objects, matrix.shape[1])), _kernel_array(matrix.T)
         run_blocks(
             dense_kernels.products,
@@ -154,7 +154,7 @@ class SparsePoints(Points):
         return np.where(variances > 1e-12 * second / mass, variances, 0)[0]
 
     def times(self, matrix: Floats) -> Floats:
-        """The objects times `matrix`, which is features x any number."""
+        """Multiply the data by `matrix`, which has a row for each feature."""
         return np.asarray(self._values @ matrix)
 
     def distances(self, centers: Floats, weights: Floats) -> Floats:
@@ -183,12 +183,15 @@ class SparsePoints(Points):
         return labels, self.moments(centers, labels)
 
     def _centred(self, count: int) -> tuple[Matrix, int]:
-        """Centring would make the matrix dense, so one extra component absorbs the mean."""
+        """Return the uncentred matrix and `count` + 1.
+
+        Centring would make the matrix dense, so one extra component absorbs the mean.
+        """
         return self._values, count + 1
 
 
 def _kernel_array(array: np.ndarray, dtype: type = np.float64) -> np.ndarray:
-    """Writable and in C order, since numba would compile again for any other kind."""
+    """Return `array` writable and in C order, since numba would recompile for any other kind."""
     return np.require(array, dtype, ("C", "W"))
 
 

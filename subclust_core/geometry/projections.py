@@ -43,7 +43,7 @@ class Projection(NamedTuple):
 
 
 def principal_components(values: Floats) -> Projection:
-    """The objects on the two directions of most variance."""
+    """Project the objects on their first two principal components."""
     is_tall = values.size > _MOST_COPIED and values.shape[1] <= _LARGEST_EXACT
     positions, total = (_in_blocks if is_tall else _at_once)(values)
     shares = (positions**2).sum(axis=0) / (total or 1)

@@ -1,4 +1,4 @@
-"""Which objects stand for the rest when there are too many to fit, search or draw."""
+"""Choose a representative subsample when there are too many objects to fit, search or draw."""
 
 from typing import Literal, NamedTuple, Self
 
@@ -15,7 +15,10 @@ LEAST_SKETCHED = 5000
 
 
 def needs_a_sketch(n_objects: int, n_features: int) -> bool:
-    """Whether a sample should be a sketch. With few features, a sketch would blur the groups."""
+    """Whether to subsample with a sketch, which keeps rare groups, instead of at random.
+
+    With few features, a sketch would blur the groups.
+    """
     return n_objects > LEAST_SKETCHED and n_features >= LEAST_WIDE
 
 
@@ -32,7 +35,7 @@ class SamplingPlan(NamedTuple):
 
     @classmethod
     def for_shape(cls, n_objects: int, n_features: int, size: int) -> Self:
-        """A sketch if the data `needs_a_sketch`, and otherwise a random sample."""
+        """Plan a sketch if the data `needs_a_sketch`, and otherwise a random sample."""
         return cls(size, "sketch" if needs_a_sketch(n_objects, n_features) else "random")
 
     def rows(self, points: Points, seed: int | np.random.RandomState) -> Integers:

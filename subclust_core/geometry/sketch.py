@@ -1,4 +1,4 @@
-"""A sketch of many objects: a sample in which rare groups are about as well seen as common ones.
+"""Draw a sketch: a subsample in which rare groups are about as well covered as common ones.
 
 k-means divides the objects' leading principal components into many small cells. A rare group that
 stands apart gets a cell of its own, and every cell gives the sketch the same number of objects.
@@ -17,7 +17,10 @@ from .k_means import k_means
 from .points import Points
 
 LEAST_WIDE = 100
-"""With fewer features, neither an object's mean nor the angle between two says much."""
+"""The fewest features for data to count as wide.
+
+With fewer, neither an object's mean nor the angle between two objects says much.
+"""
 _N_COMPONENTS, _N_CELLS = 36, 30
 _ABOVE_NOISE = 1.1
 _MOST_FOR_DEPTH, _LEAST_CORRELATION = 10_000, 0.6
@@ -36,7 +39,7 @@ def sketch_rows(points: Points, size: int, seed: Any) -> Integers:
 
 
 def components_of(points: Points) -> Floats:
-    """All the objects on the leading components of their most variable features.
+    """Project all objects on the leading principal components of the most variable features.
 
     The direction of sequencing depth is left out: see `_without_depth`.
     """
@@ -69,7 +72,7 @@ def _components(points: Points) -> Floats:
 
 
 def _without_depth(scores: Floats, means: Floats) -> Floats:
-    """Drop the direction in which like objects differ as their `means` over the features do.
+    """Project out the direction along which similar objects vary with their overall `means`.
 
     In single cells that is the sequencing depth, which would divide the commonest type before it
     parted the rare ones. It is kept if it has a gap, and so tells groups apart. Regressing on the
@@ -95,14 +98,14 @@ def _cells(scores: Floats, count: int, seed: int) -> Integers:
 
 
 def _within_cells(values: Floats, scores: Floats) -> Floats:
-    """`values`, less their mean among the objects that have like `scores`."""
+    """Centre `values` within k-means cells of `scores`, that is, among similar objects."""
     table = pd.DataFrame(values)
     means = table.groupby(_cells(scores, _N_CELLS, 0)).transform("mean")
     return (table - means).to_numpy().reshape(values.shape)
 
 
 def _has_gap(values: Floats) -> bool:
-    """Whether their histogram has a valley that is clearly under half as high as both sides."""
+    """Whether the histogram of `values` has a valley clearly under half as high as both sides."""
     low, high = np.quantile(values, [0.0005, 0.9995])
     counts = np.histogram(values, 24, (low, high))[0]
     sides = np.minimum(np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1])

@@ -23,7 +23,7 @@ def thinned(positions: Floats, window: Floats, most: int) -> Integers:
 
 
 def in_polygon(positions: Floats, corners: Floats) -> Booleans:
-    """Which points lie inside: those with an odd number of edges to their right."""
+    """Mask of the points inside a polygon: those with an odd number of edges to their right."""
     x, y = positions.T
     inside = np.zeros(len(positions), dtype=bool)
     for (x0, y0), (x1, y1) in zip(corners, np.roll(corners, 1, axis=0), strict=True):

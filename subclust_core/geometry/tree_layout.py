@@ -1,4 +1,4 @@
-"""Trees laid out for drawing, without recursion."""
+"""Lay out dendrograms for drawing, without recursion."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from ..arrays import Floats, Integers
 
 
 class Branches(NamedTuple):
-    """Leaves stand at 0, 1, 2, ... Each branch rises from a node and runs to its parent."""
+    """A dendrogram's branches, each from a node to its parent. Leaves are at x = 0, 1, 2, ..."""
 
     x: Floats  # branches x 2: the node's position and its parent's
     y: Floats  # branches x 2: their heights

@@ -37,13 +37,13 @@ class Signatures(NamedTuple):
         return points.times(slopes.T) - (slopes * (self.centers + self.others)).sum(axis=1) / 2
 
     def reordered(self, order: Integers) -> "Signatures":
-        """The same clusters in another order."""
+        """Return the signatures with the clusters in the given `order`."""
         centers, others, weights = (part[order] for part in self[:3])
         return Signatures(centers, others, weights, self.spreads)
 
 
 def check_signature_size(size: object) -> float:
-    """Return `size` if that many features can count in effect."""
+    """Return `size` if it is a valid effective number of features: at least 1."""
     if (number := check_number("signature_size", size, infinite=True)) < 1:
         raise RefusalError(f"signature_size must be at least 1, or None, not {size!r}.")
     return number
@@ -70,7 +70,7 @@ def signatures_of(points: Points, assignment: Integers | Floats, size: float) ->
 
 
 def thresholded(scores: Floats, size: float) -> Floats:
-    """Weights proportional to max(scores - t, 0), with t such that `size` count in effect."""
+    """Weights proportional to max(scores - t, 0), with t set to give `size` effective features."""
     gaps = scores.max() - scores
     ordered = np.sort(gaps)
     if size >= len(gaps) or not ordered[-1]:
@@ -91,7 +91,7 @@ def thresholded(scores: Floats, size: float) -> Floats:
 
 
 class DescribedBySignatures:
-    """For estimators whose clusters do not depend on `signature_size`, only their `weights_`."""
+    """Mixin for estimators whose `weights_`, but not clusters, depend on `signature_size`."""
 
     signature_size: float | None
     labels_: Integers

@@ -18,7 +18,7 @@ _N_VOTERS, _MOST_POOLED = 7, 15
 
 
 class Sketch(NamedTuple):
-    """The sketch's `rows`, and every object's nearest members of it: objects x voters."""
+    """A subsample's `rows`, and each object's nearest neighbours in it (objects x voters)."""
 
     rows: Integers
     voters: Integers
@@ -26,7 +26,7 @@ class Sketch(NamedTuple):
     """For each of `rows`, itself and its nearest among all the objects."""
 
     def pooled(self, values: Floats, categorical: Booleans | bool) -> Floats:
-        """The sketch's values, each the mean of its pool, as one cell is too noisy to compare."""
+        """Average each sketched object with its neighbours, as one cell is too noisy to compare."""
         own = values[self.rows]
         totals, counts = np.zeros(own.shape), np.zeros(own.shape)
         for members in self.pools.T:
@@ -35,7 +35,7 @@ class Sketch(NamedTuple):
         return np.where(categorical | (counts == 0), own, totals / np.maximum(counts, 1))
 
     def spread(self, labels: Integers) -> Integers:
-        """A label for every object, from those of the sketch. The nearest voter breaks ties."""
+        """Label every object by a vote of its neighbours in the sketch. The nearest breaks ties."""
         votes = labels[self.voters]
         support = (votes[:, :, np.newaxis] == votes[:, np.newaxis]).sum(axis=2)
         placed = votes[np.arange(len(votes)), support.argmax(axis=1)]
@@ -44,7 +44,10 @@ class Sketch(NamedTuple):
 
 
 class FitsOnSketch:
-    """For estimators with a `sketch_size`. All that they fit but `labels_` is of the sketch."""
+    """Mixin for estimators with a `sketch_size`.
+
+    Every fitted attribute but `labels_` describes only the sketch.
+    """
 
     sketch_size: int | None
     labels_: Integers
@@ -54,7 +57,10 @@ class FitsOnSketch:
     def _sketched(
         self, values: Floats, categorical: Booleans | bool = False, *, rescale: bool = False
     ) -> Iterator[Floats]:
-        """The values to fit. `rescale` is for features in units of their own, perhaps with gaps."""
+        """Yield the values to fit: all of them, or the pooled sketch.
+
+        `rescale` is for features in units of their own, perhaps with missing values.
+        """
         self._sketch: Sketch | None = None
         vars(self).pop("sketch_", None)
         if self.sketch_size is None or check_integer("sketch_size", self.sketch_size, 2) >= len(

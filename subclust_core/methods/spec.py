@@ -44,7 +44,7 @@ class Parameter:
     choices: Mapping[str, Any] = field(default_factory=dict)
     symbol: str = ""
     counts_objects: bool = False
-    """Whether its stops must stay below the number of objects."""
+    """Whether the slider's stops must stay below the number of objects."""
     from_data: Callable[[Floats], Any] | None = None
     """Chooses the default from the scaled values. Until it has, the control shows `default`."""
     advanced: bool = False
@@ -55,13 +55,13 @@ class Parameter:
     custom_label: str = "As given"
     """What the list shows for a value that is not among `choices`."""
     applies: Callable[[Arguments], bool] = lambda arguments: True
-    """Whether it has any effect beside the estimator's other arguments."""
+    """Whether the parameter has any effect, given the estimator's other arguments."""
     optional: bool = False
-    """Whether None turns it off, rather than meaning "auto"."""
+    """Whether None turns the parameter off, rather than meaning "auto"."""
     leads: bool = False
-    """Whether it is the main slider whenever it has a value."""
+    """Whether the parameter is the main slider whenever it has a value."""
     stepwise: bool = False
-    """Whether only the clusters depend on it, so that neighbouring stops often give one result."""
+    """Whether the parameter affects only the clusters, so nearby stops often give one result."""
 
 
 class Remedies(NamedTuple):
@@ -79,12 +79,12 @@ class Tuning(NamedTuple):
     """Arguments to choose among, the likeliest first. It is given the numbers of objects and of
     clusters, and whether the data has many features that vary together, as genes do."""
     most_features: int = 4000
-    """How many of such features to keep."""
+    """The most features to keep when many vary together, as genes do."""
     is_misled_by_zeros: bool = False
     """Whether samples that are mostly zeros must not be standardised. That would turn their zeros
     into a measure of sequencing depth, and the method would group by it."""
     finds_small_groups: bool = False
-    """Whether its defaults find tight groups in a background, and none in noise."""
+    """Whether the method's defaults find tight groups in a background, and none in noise."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class Method:
     estimator: Callable[..., BaseEstimator]
     parameters: tuple[Parameter, ...]
     cost: Callable[[int, int, Arguments], Cost]
-    """From the numbers of objects and features, and the estimator's arguments."""
+    """Estimates a fit's cost from the numbers of objects and features, and the arguments."""
     tables: tuple[Callable[[ModelContext], Section], ...] = (weights_table,)
     """The tables of the Model tab."""
     remedies: Remedies = field(default_factory=Remedies)
@@ -116,29 +116,29 @@ class Method:
     """What label -1 means."""
 
     refines_labels: bool = False
-    """Its `init` may be a label for each object."""
+    """Whether the estimator's `init` may be a label for each object."""
     has_biclusters: bool = False
     compares_all_pairs: bool = False
-    """`compare` leaves it out on large data."""
+    """Whether the method compares all pairs of objects, so `compare` skips it on large data."""
     for_large_data: Callable[[int, bool], Arguments] = lambda size, wide: {}
-    """The arguments that make it fit a sample and then place the other objects. It is given the
+    """Returns the arguments for fitting a subsample and assigning the rest. It is given the
     size of the sample that there is time for, and whether the features are many."""
     auto_linkage: Callable[[Arguments], str] = lambda arguments: "average"
     """What the linkage "auto" means."""
 
     per_cluster: tuple[str, ...] = ()
-    """Its fitted attributes with an entry per cluster, which follow the clusters' numbering."""
+    """The fitted attributes with an entry per cluster, which follow the clusters' numbering."""
     records: Mapping[str, type] = field(default_factory=dict)
-    """The named tuples in its fitted attributes, by the permanent name that sessions store."""
+    """The named tuples in fitted attributes, by the permanent name that sessions store."""
     warm_up: tuple[Arguments, ...] = ()
     """Arguments that, on data with few features, use kernels that a default fit does not."""
 
     published: Arguments = field(default_factory=dict)
-    """The arguments that make it the paper's method. "linkage" is the setting of that name."""
+    """The arguments that give the paper's method. "linkage" is the setting of that name."""
 
     @property
     def key(self) -> str:
-        """Its name in settings, flags and links."""
+        """The method's name in settings, flags and links."""
         return self.name.lower()
 
     @property
@@ -148,12 +148,12 @@ class Method:
 
     @cached_property
     def takes_raw_values(self) -> bool:
-        """Whether it scales the features itself, and accepts missing values and categories."""
+        """Whether the method scales features itself, and accepts missing values and categories."""
         return "categorical" in self.estimator().get_params()
 
     @property
     def takes_targets(self) -> bool:
-        """Whether its `target` may map single features to values."""
+        """Whether the estimator's `target` may map single features to values."""
         return "target" in self.defaults
 
     def arguments(self, settings: HasParameters) -> dict[str, Any]:

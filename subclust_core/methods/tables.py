@@ -52,7 +52,7 @@ class ModelContext(NamedTuple):
     result: Fitted
     classes: Classes | None
     estimator: BaseEstimator
-    """Unfitted, with the result's settings."""
+    """An unfitted estimator with the result's settings."""
     refit: Callable[..., Fitted]
     """Repeats the analysis with the given parameters changed."""
 

@@ -1,4 +1,4 @@
-"""From a dataset to the matrix that a method is given."""
+"""Turn a dataset into the matrix that is clustered: filter, normalise, select and scale."""
 
 from .pipeline import prepare
 from .prepared import Prepared

@@ -31,7 +31,7 @@ class Effects(NamedTuple):
 
 
 def fit_effects(values: Matrix, design: Floats, skipped: Booleans) -> Effects:
-    """Fit each feature, but the `skipped`, on its measured values. Sparse data stays sparse."""
+    """Regress each feature not `skipped` on `design`, ignoring NaN. Sparse data stays sparse."""
     centred = design - design.mean(axis=0)
     if isinstance(values, SparseView):
         parts = np.array_split(np.arange(len(design)), len(design) // _BLOCK_ROWS + 1)

@@ -1,4 +1,4 @@
-"""The steps that come before genes are selected. Sparse data stays sparse throughout."""
+"""Filter, normalise and collapse genes before selection. Sparse data stays sparse throughout."""
 
 from typing import NamedTuple
 
@@ -69,7 +69,10 @@ class Cleaned(NamedTuple):
 
     @property
     def is_logged(self) -> bool:
-        """Whether the values were logged here, or else do not look raw, whole or like shares."""
+        """Whether the values seem to be on a log scale.
+
+        They do if they were logged here, or do not look like raw data, integers or proportions.
+        """
         if self.recipe.normaliser or self.recipe.kind:
             return self.recipe.normaliser is not None
         are_shares = 0 <= np.nanmin(self.after) <= np.nanmax(self.after) <= 1
@@ -88,7 +91,7 @@ class Cleaned(NamedTuple):
 
     @property
     def after(self) -> Floats:
-        """The same after it."""
+        """The quantiles of `some_rows`, after normalisation."""
         return sample_quantiles(self.normalised_rows)
 
 
@@ -180,7 +183,7 @@ def clean(dataset: Dataset, preparation: Preparation, keep: Integers | None = No
 
 
 def _extreme_factors(dataset: Dataset, normaliser: Normaliser | None) -> tuple[str, ...]:
-    """A warning of samples whose size factors say that they are something else."""
+    """A warning about samples whose size factors are so extreme that they may not be samples."""
     if normaliser is None or normaliser.reference is None or dataset.doubts:
         return ()
     folds = np.abs(np.log(normaliser.factors / np.median(normaliser.factors)))
@@ -193,7 +196,7 @@ def _extreme_factors(dataset: Dataset, normaliser: Normaliser | None) -> tuple[s
 
 
 def _merging(values: Matrix, names: list[str], how: str) -> tuple[Matrix, Integers]:
-    """`Recipe.merging` for one feature of each name, and the column that each stands for."""
+    """Return the matrix that collapses same-named features, and a representative column of each."""
     groups, used = pd.factorize(np.array(names, dtype=object))[0], np.arange(len(names))
     ranked = used if how == "mean" else np.argsort(-column_variances(values), kind="stable")
     firsts = ranked[np.unique(groups[ranked], return_index=True)[1]]

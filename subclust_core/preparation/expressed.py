@@ -1,4 +1,4 @@
-"""Every gene that passed the filters, normalised and adjusted, be it clustered on or not."""
+"""Normalised, adjusted values of all genes that passed the filters, selected or not."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class Moments(NamedTuple):
 
     @property
     def means(self) -> Floats:
-        """NaN where nothing was measured."""
+        """Each gene's mean; NaN where nothing was measured."""
         return self.sums / np.where(self.counts > 0, self.counts, np.nan)
 
     @property
@@ -39,13 +39,13 @@ class Moments(NamedTuple):
         return np.where(scatter > 1e-12 * self.squares, scatter, 0)
 
     def without(self, part: "Moments") -> "Moments":
-        """The moments of the other samples."""
+        """The moments that remain once the samples of `part` are removed."""
         return Moments(*map(np.subtract, self, part))
 
 
 @dataclass(frozen=True, eq=False)
 class Expressed:
-    """The samples `rows` of `cleaned`, less `effects`. Sparse data is made dense only in parts.
+    """The samples `rows` of `cleaned`, minus `effects`. Sparse data is densified only in parts.
 
     Its methods take samples by their positions in `rows`, and genes by theirs in `cleaned.columns`.
     """
@@ -67,11 +67,11 @@ class Expressed:
         return cls(cleaned, rows, design, effects)
 
     def positions(self, features: Integers) -> Integers:
-        """The genes that are these columns of the dataset; -1 for one that was filtered out."""
+        """Map dataset columns to positions in `cleaned.columns`; -1 for a filtered-out gene."""
         return pd.Index(self.cleaned.columns).get_indexer(pd.Index(features, dtype=int))
 
     def values(self, genes: Integers, samples: Integers | slice = slice(None)) -> Floats:
-        """A dense samples x genes, with NaN for gaps."""
+        """The adjusted values as a dense samples x genes array, with NaN for missing values."""
         matrix, rows = self.cleaned.values, self.rows[samples]
         if isinstance(matrix, SparseView):
             values = matrix[rows, genes].toarray()
@@ -82,7 +82,7 @@ class Expressed:
         return values
 
     def moments(self, samples: Integers) -> Moments:
-        """Of all the genes, in these samples."""
+        """The moments of every gene over `samples`."""
         if isinstance(matrix := self.cleaned.values, SparseView) and not self.effects:
             missing, _, sums, squares = matrix[self.rows[samples]].summary[1]
             return Moments(len(samples) - missing, sums, squares)

@@ -1,4 +1,4 @@
-"""The factors that a preparation sets aside, as the columns of a linear model."""
+"""Build the design matrix of the factors, such as batch, that a preparation regresses out."""
 
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ class Factor(NamedTuple):
         return f"“{self.title}” ({kind})"
 
     def columns(self, annotations: pd.DataFrame) -> Floats:
-        """Samples x its columns, in limma's sum-to-zero coding. NaN for an unknown value."""
+        """This factor's design columns, in limma's sum-to-zero coding. NaN for an unknown value."""
         cells = _column(annotations, self.title)
         if not self.levels:
             return ((as_numbers(cells).to_numpy() - self.mean) / self.deviation)[:, np.newaxis]
@@ -43,7 +43,7 @@ class Factor(NamedTuple):
 
 
 class Design(NamedTuple):
-    """Samples x columns: those of each of `factors`, then one for each group looked past."""
+    """A design matrix: the columns of each of `factors`, then one per `look_past` group."""
 
     matrix: Floats
     factors: tuple[Factor, ...]
@@ -51,7 +51,7 @@ class Design(NamedTuple):
     warnings: tuple[str, ...]
 
     def rows_for(self, annotations: pd.DataFrame) -> Floats:
-        """The same columns for other samples, with NaN where `annotations` do not tell."""
+        """Design rows for new samples, with NaN where `annotations` lack a known value."""
         rows = np.full((len(annotations), self.matrix.shape[1]), np.nan)
         if self.factors:
             known = np.hstack([factor.columns(annotations) for factor in self.factors])
@@ -60,7 +60,7 @@ class Design(NamedTuple):
 
 
 def design_of(dataset: Dataset, preparation: Preparation, rows: Integers) -> Design:
-    """The design over the samples `rows`. A factor that would leave nothing is refused."""
+    """Build the design for the samples `rows`, refusing factors that would leave no variation."""
     titles, annotations = preparation.adjust_for, dataset.object_annotations.iloc[rows]
     if not (isinstance(titles, tuple) and all(isinstance(title, str) for title in titles)):
         raise RefusalError("adjust_for must be a list of the names of sample annotations.")
@@ -101,7 +101,7 @@ def _column(annotations: pd.DataFrame, title: str) -> pd.Series:
 
 
 def _factor(annotations: pd.DataFrame, columns: Columns, title: str, samples: str) -> Factor | None:
-    """None if the annotation is the same for all these samples."""
+    """Encode the annotation `title` as a `Factor`, or return None if it is constant."""
     if title not in columns:
         have = (
             f"They have {listed(annotations, 12)}." if annotations.shape[1] else "They have none."
@@ -150,7 +150,7 @@ def _cautions(factor: Factor, block: Floats, annotations: pd.DataFrame, samples:
 
 
 def _confounded(matrix: Floats, columns: Columns, titles: tuple[str, ...]) -> list[str]:
-    """A warning for the likeliest known classes, if the factors explain most of them."""
+    """Warnings for the likeliest known classes that are confounded with the factors."""
     others = [title for title in columns.class_titles() if title not in titles]
     warnings = []
     for title in [x for x in others if columns[x].role.value == "class"] or others[:1]:

@@ -56,7 +56,7 @@ class NewSamples:
             )
 
     def blocks(self) -> Iterator[tuple[Floats, Floats]]:
-        """The samples, some at a time: as in `Prepared.complete`, and as in `Expressed.values`.
+        """Yield blocks of new samples, prepared as `Prepared.complete` and as `Expressed.values`.
 
         Both have NaN for gaps.
         """
@@ -121,7 +121,7 @@ class NewSamples:
 
     @cached_property
     def _allowance(self) -> tuple[float, float]:
-        """How the fitted samples' mean and spread over all genes differ from over those present."""
+        """The mean offset and spread ratio that correct for genes absent from the new data."""
         if self._present.all():
             return 0.0, 1.0
         counts, sums, squares = replace(self._prepared.expressed, effects=None).overall
@@ -165,7 +165,10 @@ class NewSamples:
 
 
 def _seems_logged(values: Matrix) -> bool:
-    """Small and fractional. An empty sample, or one with few counts, is neither raw nor logged."""
+    """Whether the values look logged: small and fractional.
+
+    An empty sample, or one with few counts, is neither raw nor logged.
+    """
     cells = values.data if sparse.issparse(values) else values
     cells = cells[np.isfinite(cells)]
     return bool(cells.max(initial=0) < _MOST_LOGGED and (cells % 1).any())
@@ -197,7 +200,7 @@ def _symbols(dataset: Dataset) -> list[str]:
 
 
 def _numbered(names: Sequence[str], places: list[int]) -> list[Hashable]:
-    """Those `names` with a count of their repeats, so that repeated names pair off in order."""
+    """Key each name at `places` by its occurrence number, so that repeats pair off in order."""
     seen: Counter[str] = Counter()
     keys: list[Hashable] = []
     for at in places:

@@ -20,7 +20,7 @@ class Normaliser(NamedTuple):
     floor: float
     offset: int
     factors: Floats
-    """Of the samples that it was fitted to."""
+    """The scale factor of each sample that the normalisation was fitted to."""
     profile: Floats | None = None
     """Each gene's value in a typical sample. Without it, samples have no factor."""
     reference: Floats | None = None
@@ -73,7 +73,7 @@ def normalise(values: Matrix, method: str, steps: list[str]) -> tuple[Matrix, No
 
 
 def _factors(values: Matrix, method: str, steps: list[str]) -> tuple[Floats, Floats, Floats | None]:
-    """What to divide each sample by, then `Normaliser.profile` and `Normaliser.reference`."""
+    """Return each sample's scale factor, `Normaliser.profile` and `Normaliser.reference`."""
     if isinstance(values, SparseView):
         totals, of_genes = (each.sums for each in values.summary)
     else:
@@ -96,7 +96,10 @@ def _factors(values: Matrix, method: str, steps: list[str]) -> tuple[Floats, Flo
 
 
 def _size_factors(values: Matrix, is_filled: Booleans) -> tuple[Floats, Floats] | None:
-    """Median ratios to the geometric mean, over the genes seen in every filled sample."""
+    """Median-of-ratios size factors and the log reference, or None if too few genes qualify.
+
+    Only genes detected in every non-empty sample are used.
+    """
     values = values if is_filled.all() else values[np.flatnonzero(is_filled)]
     everywhere = count_reaching(values, ABOVE_ZERO) == values.shape[0]
     if everywhere.sum() < _LEAST_COMMON_GENES:
@@ -108,7 +111,7 @@ def _size_factors(values: Matrix, is_filled: Booleans) -> tuple[Floats, Floats] 
 
 
 def mean_distribution(values: Matrix) -> Floats:
-    """The rows' mean quantiles, one for each column."""
+    """The target distribution for quantile normalisation: the rows' mean quantiles."""
     if isinstance(values, SparseView):
         raise RefusalError(
             "Quantile normalisation makes no sense for mostly zeros. Turn it off for this data."

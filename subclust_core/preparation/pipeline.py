@@ -88,7 +88,10 @@ def finish(
     raw: bool,
     cache: Cache | None = None,
 ) -> Prepared:
-    """The steps after cleaning. `raw` is for a method that accepts NaN and categories."""
+    """Select, scale, impute and orient cleaned data.
+
+    `raw` is for a method that accepts NaN and categories.
+    """
     of_features = (
         check_choice("cluster", preparation.cluster, ("objects", "features")) == "features"
     )

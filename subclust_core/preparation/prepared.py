@@ -21,44 +21,44 @@ class Axis:
     """The rows or the columns of the prepared matrix."""
 
     noun: str
-    """What they are, in the plural: "samples", "genes", "objects" or "features"."""
+    """The plural noun for the entries: "samples", "genes", "objects" or "features"."""
     indices: Integers
-    """Where each stands in the dataset."""
+    """Each entry's row or column number in the dataset."""
     names: list[str]
     labels: list[str]
     annotations: pd.DataFrame
     columns: Columns
-    """The same annotations, each with its type and role."""
+    """`annotations`, with the type and role of each column."""
 
     def title(self, at: int) -> str:
-        """One's label, with its id beside it if that differs."""
+        """The label of entry `at`, followed by its id if that differs."""
         name, label = self.names[at], self.labels[at]
         return name if label == name else f"{label} ({name})"
 
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """Objects x features, where the objects are whatever is clustered: samples or genes."""
+    """The prepared matrix, objects x features. The objects may be samples or genes."""
 
     values: Floats
-    """What the method is given."""
+    """The matrix that is passed to the clustering method."""
     measured: Floats
-    """The same matrix before scaling, with NaN for missing values."""
+    """The matrix before scaling, with NaN for missing values."""
     complete: Floats
-    """Scaled and imputed, for projections."""
+    """The scaled and imputed matrix, for projections."""
     objects: Axis
     features: Axis
     levels: Mapping[int, tuple[str, ...]]
     steps: tuple[str, ...]
-    """What was done, in words."""
+    """A sentence describing each preparation step."""
     expressed: Expressed
-    """The samples x genes from which these were selected."""
+    """The normalised, adjusted samples x genes from which the features were selected."""
     of_samples: bool
     """Whether the objects are the dataset's samples, and not its genes."""
 
     @property
     def cleaned(self) -> Cleaned:
-        """The same for all the dataset's samples, before any factor was removed."""
+        """The normalised values of all the dataset's samples, before any factor was removed."""
         return self.expressed.cleaned
 
     @property
@@ -68,11 +68,11 @@ class Prepared:
 
     @property
     def design(self) -> Floats:
-        """Objects x the columns of the factors that were set aside."""
+        """The design matrix (objects x columns) of the factors that were regressed out."""
         return self.expressed.design.matrix if self.of_samples else np.empty((len(self.values), 0))
 
     def adjusted_anew(self, values: Floats, rows: Integers | slice = slice(None)) -> Floats:
-        """`values` of the objects `rows`, with those factors fitted to them alone and removed.
+        """Refit the design's factors on the objects `rows` alone, and remove them from `values`.
 
         What was removed before lies within the design, so this is as if nothing had been.
         """

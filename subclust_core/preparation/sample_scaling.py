@@ -20,7 +20,7 @@ def sample_moments(values: Matrix) -> tuple[Floats, Floats]:
 def standardised_samples(
     measured: Floats, expressed: Expressed, skipped: Booleans
 ) -> tuple[Floats, Effects | None]:
-    """`measured`, some genes of `expressed`, in units of each sample's spread over all its genes.
+    """Standardise `measured` by each sample's mean and spread over all genes of `expressed`.
 
     Samples' means and spreads may differ with the factors set aside, so those are removed again.
     These second effects are returned too.

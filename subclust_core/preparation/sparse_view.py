@@ -16,7 +16,7 @@ _MISSING, _REACHING, _SUM, _SQUARES = range(4)
 
 
 class Sums(NamedTuple):
-    """For each row or column: its gaps, its values that reach a level, and sums over the others."""
+    """Per row or column: counts of NaNs and of values reaching a level, and sums of x and x^2."""
 
     missing: Floats
     reaching: Floats
@@ -37,7 +37,7 @@ class _Source(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SparseView:
-    """`matrix[rows][:, columns]`, as log2(1 + value / the row's factor) if there are `factors`.
+    """A lazy view of `matrix[rows][:, columns]`, as log2(1 + value / factor) given `factors`.
 
     It is indexed as a sparse matrix is, by `[rows]` and `[:, columns]`.
     """
@@ -46,18 +46,18 @@ class SparseView:
     rows: Integers
     columns: Integers
     factors: Floats | None = None
-    """For every row of `matrix`."""
+    """The size factor of every row of `matrix`, or None to leave the values as they are."""
 
     @classmethod
     def of(cls, values: Matrix) -> "SparseView":
-        """All of a sparse matrix. A view is returned as it is."""
+        """Return a view of a whole sparse matrix. An existing view is returned as it is."""
         if isinstance(values, SparseView):
             return values
         return cls(sparse.csr_array(values), np.arange(values.shape[0]), np.arange(values.shape[1]))
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Rows and columns."""
+        """The numbers of rows and columns in the view."""
         return len(self.rows), len(self.columns)
 
     def __getitem__(self, index: Any) -> "SparseView":
@@ -65,7 +65,7 @@ class SparseView:
         return replace(self, rows=self.rows[rows], columns=self.columns[columns])
 
     def logged(self, factors: Floats) -> "SparseView":
-        """The logarithms, with a factor for each of this view's rows."""
+        """A view of log2(1 + value / factor), given a factor for each row of this view."""
         stored = np.ones(self.matrix.shape[0])
         stored[self.rows] = factors
         return replace(self, factors=stored)
@@ -95,11 +95,11 @@ class SparseView:
 
     @cached_property
     def summary(self) -> tuple[Sums, Sums]:
-        """`sums_with` no level."""
+        """The row and column `Sums`, without a level to count against."""
         return self.sums_with(np.inf)
 
     def sums_with(self, level: float) -> tuple[Sums, Sums]:
-        """The sums of the rows and those of the columns. `level` is above 0."""
+        """Return the row and column `Sums`, counting values of at least `level` (above 0)."""
         of_rows = np.zeros((len(self.rows), 4))
         arguments = self._source(), float(level), len(self.columns), of_rows
         blocks = run_blocks(_add_up, len(of_rows), *arguments, cost=self._cost, max_blocks=16)
@@ -131,7 +131,7 @@ def dense(values: Matrix) -> Floats:
 
 @kernel
 def _read(source: _Source, row: int, places: Integers, values: Floats) -> int:
-    """Put the wanted values of the stored `row`, and their places, first. Returns their number."""
+    """Copy a row's selected values and column positions into the buffers; return their count."""
     count = 0
     for at in range(source.indptr[row], source.indptr[row + 1]):
         places[count], values[count] = source.places[source.indices[at]], source.data[at]

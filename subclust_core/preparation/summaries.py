@@ -15,7 +15,10 @@ ABOVE_ZERO = float(np.finfo(float).smallest_subnormal)
 
 
 class Moments(NamedTuple):
-    """Of the measured values in each column, or each row. A constant's variance is exactly 0."""
+    """Count, mean and variance of each column or row, ignoring NaN.
+
+    A constant's variance is exactly 0.
+    """
 
     counts: Integers
     means: Floats
@@ -23,13 +26,13 @@ class Moments(NamedTuple):
 
 
 def row_blocks(values: Floats) -> Iterator[Floats]:
-    """Some rows at a time, as views. Their temporary arrays stay in the cache, and take no room."""
+    """Yield blocks of rows as views, small enough that temporary arrays stay in the CPU cache."""
     step = max(8, _BLOCK_CELLS // max(values.shape[1], 1))
     return (values[start : start + step] for start in range(0, len(values), step))
 
 
 def count_missing(values: Matrix) -> Integers:
-    """The gaps in each column."""
+    """Count the missing values in each column."""
     if not isinstance(values, np.ndarray):
         return SparseView.of(values).summary[1].missing.astype(int)
     return np.isnan(values).sum(axis=0) if has_gaps(values) else np.zeros(values.shape[1], int)
@@ -87,7 +90,7 @@ def some_rows(n_rows: int) -> Integers:
 
 
 def sample_quantiles(values: Matrix) -> Floats:
-    """`some_rows` x `QUANTILES`. Sparse rows are described by their non-zero values."""
+    """The `QUANTILES` of each of `some_rows`. For sparse rows, only non-zero values count."""
     chosen = values[some_rows(values.shape[0])]
     rows = chosen
     if not isinstance(chosen, np.ndarray):

@@ -61,10 +61,9 @@ class Recommendation:
 
     @property
     def headline(self) -> str:
-        """The summary, under words that do not pass a k of the user's off as recommended."""
-        return (
-            self.summary + self.remark_on_k if self.remark_on_k else f"Recommended: {self.summary}"
-        )
+        """The summary, which is called recommended only if its number of clusters is."""
+        remark = self.remark_on_k
+        return self.summary + remark if remark else f"Recommended: {self.summary}"
 
 
 def recommend(
@@ -110,7 +109,7 @@ def recommendation(
     adjust_for: tuple[str, ...] = (),
     cache: Cache | None = None,
 ) -> Recommendation:
-    """`recommend`, with its reasons. A given `preparation` is kept, and only the rest chosen."""
+    """Recommend settings, with the evidence for them. A given `preparation` is kept."""
     cache, seed = cache or Cache(), check_seed(seed)
     named = None if method is None else method_named(method)
     if n_clusters is not None:

@@ -29,20 +29,20 @@ class Candidate(NamedTuple):
     """One way to run the method, as settings to choose among."""
 
     trials: list[Settings]
-    """The likeliest first."""
+    """The settings to try, the most promising first."""
     fallbacks: list[Settings] | None = None
-    """To choose among instead if the best trial gives a degenerate result."""
+    """Settings to try instead if the best trial gives a degenerate result."""
     has_signatures: bool = False
     """Whether the best trial then gets signature weights."""
 
 
 def candidates_for(request: Request) -> list[Candidate]:
-    """One candidate or more, the plainest first."""
+    """List the candidates for `request`, the simplest first. There is at least one."""
     return [candidate for kind in _KINDS if (candidate := kind(request))]
 
 
 def _defaults(request: Request) -> Candidate | None:
-    """The method's own defaults. They do not suit features that vary together, as genes do."""
+    """The candidate with the method's defaults, or None if features covary, as genes do."""
     data, method = request.data, request.method
     if data.adapted and data.covarying:
         return None
@@ -62,7 +62,10 @@ def _defaults(request: Request) -> Candidate | None:
 
 
 def _signatures(request: Request) -> Candidate | None:
-    """Signature weights, for groups that differ in the means of many features."""
+    """The candidate with signature weights, or None if they do not suit the data.
+
+    They are for groups that differ in the means of many features.
+    """
     data, method, preparation = request.data, request.method, request.data.adapted
     is_too_slow_to_compare = not data.is_small and method.compares_all_pairs
     if preparation is None or (not data.covarying and is_too_slow_to_compare):

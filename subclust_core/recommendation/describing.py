@@ -26,7 +26,7 @@ from .cluster_count import CountEvidence, count_evidence
 # Noise and small planted groups stay under 1.3, and expression data has 1.9 or more.
 @dataclass(frozen=True, eq=False)
 class Description:
-    """What `describe` found out about a dataset."""
+    """A dataset's suitable preparations, and the evidence for its clusters."""
 
     dataset: Dataset
     seed: int
@@ -44,7 +44,7 @@ class Description:
     has_structure: bool
     """Whether the data is clearly unlike one Gaussian cloud."""
     small_groups: tuple[str, int] | None
-    """A method that found tight groups in a background, and how many."""
+    """The key of a method that found small tight groups, and their number; otherwise None."""
 
     @property
     def n_objects(self) -> int:
@@ -76,7 +76,7 @@ def describe(
     seed: int,
     cache: Cache,
 ) -> Description:
-    """Describe `dataset` under `preparation`, or else under one that sets `adjust_for` aside."""
+    """Test `dataset` for clusters under `preparation`, or a default one with `adjust_for`."""
     with stage(0, 0.2):
         usual = preparation or replace(_usual_preparation(dataset), adjust_for=adjust_for)
         # Of many objects, the plain matrix is made only if it is to be clustered.
@@ -115,7 +115,7 @@ def describe(
 
 
 def _with_spreads(found: Description, sample: screening.Sample, cache: Cache) -> Description:
-    """`found`, amended if there are clusters that differ in spread and not in their centres."""
+    """Update `found` if there are clusters that differ in spread rather than in their centres."""
     with stage(0, 0.4):
         if not screening.spreads_differ(sample, found.seed):
             return found
@@ -155,7 +155,10 @@ def _adapted(
 def _small_groups(
     dataset: Dataset, preparation: Preparation, seed: int, cache: Cache
 ) -> tuple[str, int] | None:
-    """A method that finds small tight groups, and their number. Such groups move no component."""
+    """Return the key of a method that finds small tight groups and their number, or None.
+
+    Such groups do not show in the principal components.
+    """
     for method in (each for each in METHODS.values() if each.tuning.finds_small_groups):
         settings = Settings(method.key, preparation=preparation, seed=seed)
         with stage(0, 1):

@@ -65,7 +65,7 @@ def spreads_differ(sample: Sample, seed: int) -> bool:
 
 
 def _passes(test: Callable[[Sample, int], float], sample: Sample, seed: int) -> bool:
-    """Whether `test` is significant. Wide data must also pass with its outliers drawn in."""
+    """Whether `test` is significant. Wide data must also pass with its outliers shrunk."""
     if free_dimensions(sample.design) < 2:
         return False
     with stage(0, 0.5):

@@ -1,4 +1,4 @@
-"""Every number that the recommendation goes by, with its meaning.
+"""The thresholds that the recommendation uses, each with its meaning.
 
 They were chosen on the sets of docs/recommendation.md, which also measures how much they matter.
 """
@@ -7,7 +7,7 @@ They were chosen on the sets of docs/recommendation.md, which also measures how 
 LEAST_FOR_TESTS = 6
 """With fewer objects, no test for clusters is run."""
 LEAST_FOR_VERDICT = 15
-"""With fewer objects the tests miss even clear clusters, so their silence says nothing."""
+"""The fewest objects for a verdict of no clusters. With fewer, the tests miss even clear ones."""
 LEAST_COVARIATION = 1.5
 """Features vary together, as genes do, if their top eigenvalue is so many times that of noise."""
 MOST_VALUES = 10_000_000
@@ -27,19 +27,19 @@ TESTED_OBJECTS, TESTED_FEATURES = 400, 1000
 TESTED_COUNTS = (2, 3, 4, 6, 9)
 """The numbers of clusters that the tests try, each on one principal component more than that."""
 CENTRE_DRAWS, SPREAD_DRAWS = 99, 49
-"""The null data sets of the test that centres differ, and of the slower one that spreads do."""
+"""The numbers of null draws in the test of centres, and in the slower test of spreads."""
 
 # The number of clusters.
 COUNTS_ALWAYS_TRIED, MOST_CLUSTERS = 10, 30
-"""Every k up to the first is scored, and none beyond the second."""
+"""The largest k that is always scored, and the largest that is ever scored."""
 COUNTS_PAST_THE_BEST = 6
-"""Between those, the search goes on this far past the best k so far."""
+"""How far past the best k so far the search continues, beyond `COUNTS_ALWAYS_TRIED`."""
 LEAST_MEAN_SIZE = 3
 """No k is tried whose clusters would be smaller than this on average."""
 COUNT_POWER = 0.15
 """Scores are multiplied by k to this power, since they fall with k even for real clusters."""
 MOST_RUNNERS_UP, RUNNER_UP_SHARE = 3, 0.6
-"""Up to so many other k are named, if they have this share of the best one's score."""
+"""The most alternative k to report, and the share of the best score that each needs."""
 
 # Candidates.
 MOST_SIGNATURE_SIZE, MOST_SIGNATURE_SHARE = 100, 0.09
@@ -47,7 +47,7 @@ MOST_SIGNATURE_SIZE, MOST_SIGNATURE_SHARE = 100, 0.09
 
 # Scoring.
 TRIAL_SECONDS = 4
-"""The time for a candidate's trials. It is by the method's estimate, so every machine agrees."""
+"""The time budget for a candidate's trials. It is estimated, so that every machine agrees."""
 CLOSE_ENOUGH = 0.95
 """A trial with this adjusted Rand index against the consensus ends the search."""
 SAME_CLUSTERS = 0.99

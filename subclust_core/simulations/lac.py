@@ -18,7 +18,7 @@ def example_2(n_objects: int = 5_000, *, seed: int = 0) -> tuple[Floats, Integer
 
 
 def example_3(n_objects: int = 5_000, *, seed: int = 0) -> tuple[Floats, Integers]:
-    """As `example_2`, with 50 features and twice the spread."""
+    """Two clusters like those of `example_2`, with 50 features and twice the spread."""
     return _alternating(50, 10, n_objects, seed)
 
 

@@ -1,4 +1,4 @@
-"""Data on which k-means fails, and data with no clusters at all."""
+"""Simulated data with planted clusters or groups, and null data with none."""
 
 import numpy as np
 from scipy import sparse

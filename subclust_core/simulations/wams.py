@@ -27,7 +27,7 @@ def toy_2(*, seed: int = 0) -> tuple[Floats, Integers]:
 
 
 def toy_3(*, seed: int = 0) -> tuple[Floats, Integers]:
-    """As `toy_2`, with 48 features of noise."""
+    """Two clusters in a plane, one upright and one flat, with 48 features of uniform noise."""
     return _plane_with_noise(48, seed)
 
 

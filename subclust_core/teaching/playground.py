@@ -19,7 +19,10 @@ _TIGHTNESS = 0.15
 
 
 class Trial(NamedTuple):
-    """The weights are true clusters x features. A cluster that was not found has a row of 0."""
+    """A method's result on planted clusters, with the true and the recovered weights.
+
+    The weights are true clusters x features. A cluster that was not found has a row of 0.
+    """
 
     result: Result
     true_weights: Floats
@@ -31,7 +34,7 @@ class Trial(NamedTuple):
 def planted(
     n_clusters: int, n_relevant: int, n_noise: int, outliers: float, seed: int
 ) -> tuple[Dataset, Integers, Floats]:
-    """Each cluster is tight on features of its own. Outliers (label -1) are tight on none."""
+    """Simulate clusters, each tight on its own features, and outliers (-1) tight on none."""
     random = np.random.default_rng(seed)
     truth = np.arange(_OBJECTS) % n_clusters
     truth[: round(outliers * _OBJECTS)] = -1

@@ -40,7 +40,10 @@ class Run(NamedTuple):
 
 
 def recorded(estimator: Any, values: Floats, truth: Integers) -> Run:
-    """Fit `estimator`. A lesson's sliders reach settings that do not converge, on purpose."""
+    """Fit `estimator` and record its steps.
+
+    Warnings are suppressed: a lesson's sliders reach settings that do not converge, on purpose.
+    """
     with recording() as steps, collect_warnings():
         estimator.fit(values)
     return Run(values, truth, estimator, steps)
@@ -49,7 +52,10 @@ def recorded(estimator: Any, values: Floats, truth: Integers) -> Run:
 def three_groups(
     n_noise: int, spread: float, seed: int, turn: float = 0
 ) -> tuple[Floats, Integers]:
-    """Three groups in a plane, then noise. More noise leaves the earlier features as they were."""
+    """Simulate three groups in a plane, plus noise features.
+
+    More noise leaves the earlier features as they were.
+    """
     truth, random = np.arange(150) % 3, np.random.default_rng(seed)
     angles = np.radians(turn + 120 * truth)
     plane = random.normal([np.cos(angles), np.sin(angles)], spread)
@@ -82,7 +88,7 @@ def contest(n_noise: int, seed: int) -> Contest:
 
 
 def lac_run(h: float, centers: Floats | None, seed: int) -> Run:
-    """A flat and an upright cluster, from given centres or else from near them."""
+    """Run LAC on a flat and an upright cluster, from `centers` or else from near the clusters."""
     truth, random = np.arange(240) % 2, np.random.default_rng(seed)
     means, spreads = np.array([[-1.6, 0], [2.6, 0]]), np.array([[1.6, 0.3], [0.3, 1.5]])
     values = random.normal(means[truth], spreads[truth])
@@ -91,7 +97,7 @@ def lac_run(h: float, centers: Floats | None, seed: int) -> Run:
 
 
 class HiddenGroup(NamedTuple):
-    """One small group, sought in three ways, and COSA on noise alone."""
+    """A Euclidean tree, plain and targeted COSA runs on one small group, and COSA on noise."""
 
     euclidean: Floats  # a linkage matrix
     plain: Run
@@ -100,7 +106,7 @@ class HiddenGroup(NamedTuple):
 
 
 def cosa_runs(n_relevant: int, seed: int) -> HiddenGroup:
-    """15 of 100 objects are high on the first `n_relevant` features."""
+    """Run COSA on data where 15 of 100 objects are high on the first `n_relevant` features."""
     values, truth = hidden_group(n_relevant, n_features=COSA_FEATURES, seed=seed)
     noise = hidden_group(0, n_features=COSA_FEATURES, seed=seed)[0]
     return HiddenGroup(
@@ -112,7 +118,7 @@ def cosa_runs(n_relevant: int, seed: int) -> HiddenGroup:
 
 
 class Climb(NamedTuple):
-    """Where every object stood after each shift, in the data's units, and where it ended."""
+    """A WAMS run with every object's position after each shift (in data units) and its label."""
 
     run: Run
     paths: Floats  # shifts x objects x features
@@ -120,7 +126,7 @@ class Climb(NamedTuple):
     units: Floats
 
     def neighbourhood(self, row: int) -> Integers:
-        """The objects within one's bandwidth, under its own weights (eq. 3.7)."""
+        """The objects within the bandwidth of object `row`, under its own weights (eq. 3.7)."""
         values, estimator = self.run.values, self.run.estimator
         distances = np.abs(values - values[row]) / self.units @ estimator.object_weights_[row]
         distances[row] = np.inf
@@ -128,7 +134,7 @@ class Climb(NamedTuple):
 
 
 def wams_climb(n_neighbors: int, alpha: float, seed: int, *, weighted: bool) -> Climb:
-    """On the paper's first toy: three clusters, each of which is noise along one feature."""
+    """Run WAMS on the paper's first toy: three clusters, each noise along one feature."""
     run = recorded(WAMS(n_neighbors, alpha=alpha, weighted=weighted), *toy_1(seed=seed))
     attempts: list[list[Floats]] = []
     chosen, end = 0, run.steps[-1]
@@ -143,7 +149,7 @@ def wams_climb(n_neighbors: int, alpha: float, seed: int, *, weighted: bool) -> 
 
 
 def ric_run(n_start: int, seed: int) -> Run:
-    """A line, a Gaussian and a Laplace cluster in noise."""
+    """Run RIC on a line, a Gaussian and a Laplace cluster in noise."""
     return recorded(RIC(n_start, random_state=seed), *shapes_2d(900, seed=seed))
 
 

@@ -1,4 +1,4 @@
-"""One table with two true groupings: what k-means, `discover` and looking past make of it."""
+"""A simulated table with two true groupings, analysed by k-means, `discover` and `look_past`."""
 
 from typing import NamedTuple
 
@@ -28,7 +28,10 @@ class Attempt(NamedTuple):
 
 
 class TwoGroupings(NamedTuple):
-    """Half of the samples differ on many genes, and a quarter of each half on a few others."""
+    """The simulated table and each approach's result.
+
+    Half of the samples differ on many genes, and a quarter of each half on a few others.
+    """
 
     values: Floats
     mutated: Integers

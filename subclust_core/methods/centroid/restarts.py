@@ -59,7 +59,7 @@ def best_restart(
     seed: Seed,
     search: Search[Run],
 ) -> Outcome[Run]:
-    """The run to keep, given an estimator's `init` and `n_init`."""
+    """Run the restarts that `init` and `n_init` ask for, and return the best."""
     if not isinstance(init, str):
         return search(
             points, starting_centers(points, n_clusters, init, check_random_state(seed)), 0
@@ -99,7 +99,7 @@ def best_restart(
 
 
 def _draw(points: Points, n_clusters: int, kinds: list[str], random: RandomState) -> _Drawn:
-    """Centres for each kind of start, and the generator as they leave it."""
+    """Draw centres for each kind of start; return them and the advanced random generator."""
     with stage(0, 0):
         return tuple(starting_centers(points, n_clusters, kind, random) for kind in kinds), random
 

@@ -9,7 +9,7 @@ _CHOICES = np.array([0.2, 0.25, 0.32, 0.4, 0.5, 0.63, 0.8, 1.0])
 
 
 def suitable_lambda(values: Floats) -> float:
-    """The paper's 0.2 where features are nearly independent, and up to 1 where many vary together.
+    """Choose lambda: the paper's 0.2 for nearly independent features, up to 1 if many covary.
 
     Groups can only span many features if those features are correlated. The measure of that is the
     largest eigenvalue of their correlations, over the largest that noise would give.

@@ -22,7 +22,7 @@ class Dispersion:
         self._features = features
 
     def __call__(self, objects: Integers, neighbors: Integers) -> Floats:
-        """A row for each of `objects`, among its K `neighbors`; infinite if none is usable."""
+        """The dispersions of each of `objects` among its `neighbors`; inf if none is usable."""
         n_objects, n_neighbors = neighbors.shape
         categorical, power = self._features.categorical, self._features.power
         out = np.empty((n_objects, len(categorical)), dtype=np.float32)

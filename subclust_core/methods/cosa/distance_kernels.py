@@ -92,7 +92,7 @@ def _direct_sums(
     i: int,
     j: int,
 ) -> tuple[np.float32, np.float32]:
-    """As `_ratio_sums`, with the exponential in the loop."""
+    """sum(v exp(-d / eta)) and sum(v) for a pair, with the exponential computed in the loop."""
     total = mass = _ZERO
     for k in range(weights.shape[1]):
         gap = abs(values[a, k] - values[b, k])
@@ -107,7 +107,7 @@ def _direct_sums(
 def _target_sums(
     low: Floats, high: Floats, weights: Floats, a: int, b: int, i: int, j: int
 ) -> tuple[np.float32, np.float32]:
-    """As `_ratio_sums`, for targeted features (eqs. 49 and 52)."""
+    """sum(v exp(-d / eta)) and sum(v) for a pair, over targeted features (eqs. 49 and 52)."""
     total = mass = _ZERO
     for k in range(weights.shape[1]):
         term = max(min(low[a, k], low[b, k]), min(high[a, k], high[b, k]))

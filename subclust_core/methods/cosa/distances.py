@@ -28,7 +28,7 @@ class Distances:
         self._shared = None if present.all() else present @ present.T / present.shape[1]
 
     def __call__(self, weights: Floats, eta: float) -> Floats:
-        """Objects x objects, for float32 `weights` (objects x features); infinite where unknown."""
+        """The distance matrix under float32 `weights` (objects x features); inf where unknown."""
         n_objects, n_features = weights.shape
         power = self._features.power
         out = np.full((n_objects, n_objects), np.nan)

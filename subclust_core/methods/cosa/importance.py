@@ -31,7 +31,7 @@ class Importance:
         return self.of_values(self._by_feature.take(members, axis=1).T)
 
     def of_values(self, group: Floats) -> Floats:
-        """The same for any objects x features."""
+        """One importance per feature for any `group` of values, objects x features."""
         spread = self._spread(np.sort(np.ascontiguousarray(group.T, dtype=np.float64), axis=1))
         usable = (self._scales > 0) & ~np.isnan(spread)
         relative = np.divide(spread, self._scales, out=np.full_like(spread, np.inf), where=usable)

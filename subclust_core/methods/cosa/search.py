@@ -19,7 +19,7 @@ _HOMOTOPY_RATE = 0.1
 
 
 class Solution(NamedTuple):
-    """Where a search ended. The weights are laid out as in `Features`."""
+    """A search's final distances and weights. The weights are laid out as in `Features`."""
 
     distances: Floats
     weights: Floats

@@ -24,19 +24,21 @@ _MOST_NEIGHBORS = 40
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
-    """Every pair on every feature, in each iteration."""
+    """Estimate COSA's time and memory. Each iteration compares every pair on every feature."""
     n_objects = n_fitted(n_objects, given)
     iteration = 1.2e-10 * n_objects * (n_objects + 100) * (n_features + 100)
     return Cost((given["max_iter"] + 1) * iteration, n_objects * (22 * n_objects + 50 * n_features))
 
 
 def _auto_linkage(arguments: Arguments) -> str:
-    """Ward's trees cut into a given number of groups better than average linkage does."""
+    """Choose Ward linkage if k is given, since it cuts into k groups better; else average."""
     return "ward" if arguments.get("n_clusters") else "average"
 
 
 def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:
-    """Classes of samples differ on many genes, which takes a larger lambda than the paper's.
+    """Arguments for `recommend` to try: on wide data, larger lambdas than the paper's.
+
+    Classes of samples differ on many genes, which takes a larger lambda.
 
     The neighbourhoods are the paper's, most of an average cluster, and half the paper's.
     """

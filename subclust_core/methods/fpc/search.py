@@ -29,7 +29,7 @@ class Model(NamedTuple):
         return np.subtract(np.log(self.mixing / np.sqrt(self.variances)), distances, out=distances)
 
     def reordered(self, order: Integers) -> "Model":
-        """The same clusters in another order."""
+        """Return the model with the clusters in the given `order`."""
         return Model(*(part[order] for part in self))
 
 

@@ -17,7 +17,7 @@ from .tables import indices_table
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
-    """As LAC, with more iterations, and a table of memberships."""
+    """Estimate FPC's cost from LAC's, allowing for more iterations and for the memberships."""
     seconds, size = LAC_SPEC.cost(n_objects, n_features, given)
     return Cost(2 * seconds, 3 * size)
 

@@ -98,7 +98,10 @@ def assign(points: Points, centers: Floats, weights: Floats) -> tuple[Integers, 
 def _reassign(
     points: Points, centers: Floats, weights: Floats, labels: Integers, moments: Moments
 ) -> tuple[Integers, Moments]:
-    """`assign` after new weights. Few objects seldom move, and then their `moments` still hold."""
+    """Reassign objects under new weights, reusing `moments` if no label changes.
+
+    That is checked only with fewer objects than features, where objects seldom move.
+    """
     if points.n_objects < points.n_features and moments.mass.all():
         nearest = points.distances(centers, weights).argmin(axis=1)
         if np.array_equal(nearest, labels):
@@ -107,7 +110,7 @@ def _reassign(
 
 
 def dispersion(points: Points, moments: Moments) -> Floats:
-    """X_ji of eq. 4, clusters x features.
+    """Each cluster's variance along each feature (X_ji of eq. 4), clusters x features.
 
     A feature that is constant over all the data would be every cluster's tightest while telling
     none apart, so it counts as infinitely dispersed.
@@ -117,7 +120,7 @@ def dispersion(points: Points, moments: Moments) -> Floats:
 
 
 def cost(run: Run, h: float) -> float:
-    """Eq. 4 with each cluster counted by its size, for ranking restarts.
+    """LAC's objective (eq. 4) with each cluster counted by its size, for ranking restarts.
 
     Eq. 4 itself rewards a cluster of one, which has no variance. At h = inf this is the
     objective of k-means.

@@ -16,7 +16,7 @@ from .estimator import LAC
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
-    """Some 30 iterations for each restart."""
+    """Estimate LAC's time and memory, assuming some 30 iterations for each restart."""
     k = given["n_clusters"]
     iteration = 1.5e-10 * n_objects * (n_features + 10) * (k + 8)
     n_runs = 1 if given["init"] == "consensus" else given["n_init"]

@@ -147,7 +147,7 @@ class Coder:
         return totals.sum(axis=-1) + self._overhead(sizes, each, rotation)
 
     def rates(self, rotation: Floats | None) -> Rates:
-        """What the kernels of `cut_kernels` need of this code."""
+        """The coding constants that `cut_kernels` needs, for the axes of `rotation`."""
         grid, span = self.scales(rotation)
         is_rotated = rotation is not None
         matrix = self.n_axes**2 * _FLOAT_BITS if is_rotated and not self.complete else 0
@@ -221,7 +221,7 @@ class Coder:
     def _axis_bits(
         self, sizes: Integers, each: Floats, span: Floats, precision: int | Integers
     ) -> Floats:
-        """An axis's values at `each` bits apiece, and its distribution.
+        """The bits of an axis's values, at `each` bits apiece, and of its distribution.
 
         An axis narrower than the data by h halvings needs h bits to say where it is. Then m
         members fix a mean and a width to 1/sqrt(m) each, which is log2(m) more bits, and two
@@ -234,7 +234,7 @@ class Coder:
         return sizes * each + self._price * halvings + self._price * precision * np.log2(sizes)
 
     def _overhead(self, sizes: Integers, each: Floats, rotation: Floats | None) -> Floats:
-        """The cluster ids, the grid constant, and the rotation or the bit that says there is none.
+        """The bits for the cluster ids, the grid constant, and the rotation or its absence.
 
         The angle between two axes matters in proportion to the ratio of their widths, 2^`each`.
         """

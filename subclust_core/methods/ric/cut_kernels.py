@@ -82,13 +82,13 @@ def outlier_bits(columns: Floats, rates: Rates, log_sizes: Floats, out: Floats) 
 
 @kernel
 def _axis_bits(size: int, each: float, log_span: float, price: float, precision: float) -> float:
-    """An axis's values at `each` bits apiece, and its distribution."""
+    """The bits of an axis's values, at `each` bits apiece, and of its distribution."""
     return size * each + price * (max(log_span - each, 0) + precision)
 
 
 @kernel
 def _overhead(size: int, log_size: float, widths: Floats, rates: Rates) -> float:
-    """The cluster ids, the header and any rotation, whose angles depend on the log `widths`."""
+    """The bits of the cluster ids, header and any rotation, which depends on the log `widths`."""
     order, bits = len(widths), size * (rates.per_member - log_size) + rates.per_group
     if not rates.is_rotated:
         return bits

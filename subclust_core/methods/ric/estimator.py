@@ -150,7 +150,7 @@ class RIC(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.departures_ = self._departures()
 
     def vac(self, X: Matrix, labels: Any) -> float:
-        """The bits that `X` takes under any `labels` (-1 is noise), as `vac_` is of those fitted.
+        """The VAC of `X` in bits under any `labels` (-1 is noise), comparable with `vac_`.
 
         It needs no fit, and depends only on `coding`, `cluster_price` and `n_components`.
         """

@@ -87,7 +87,7 @@ class Cuts:
         kernels.running_statistics(self._turned, self._turned.argsort(), self._statistics)
 
     def quick_bits(self) -> Floats:
-        """`bits`, up to rounding."""
+        """The VAC of each split from compiled kernels, equal to `bits` up to rounding."""
         rates, log_sizes = self._coder.rates(self._rotation), np.log2(self._sizes)
         core, upright, tilted = np.full((3, len(log_sizes)), np.inf)
         cut_kernels.core_bits(self._statistics, rates, log_sizes, core)
@@ -107,7 +107,10 @@ class Cuts:
 
 
 def _cheapest(candidates: list[Cuts]) -> tuple[Integers, Integers]:
-    """The core and the outliers. The coder's own rounding settles ties, as saved labels expect."""
+    """Return the core and the outliers of the cheapest cut.
+
+    The coder's own rounding settles ties, as saved labels expect.
+    """
     bits = np.array([each.quick_bits() for each in candidates])
     if np.count_nonzero(bits < bits.min() + TIE) != 1:
         bits = np.array([each.bits() for each in candidates])

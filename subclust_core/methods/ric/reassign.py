@@ -29,7 +29,10 @@ def reassign(coder: Coder, partition: Partition, least_saving: float) -> Partiti
 
 
 def _cheaper(coder: Coder, partition: Partition, labels: Integers, noise: int) -> Partition:
-    """The partition of `labels`, with `noise` for -1, if it has a cluster and saves bits."""
+    """Return the partition of `labels` if it has a cluster and saves bits, else `partition`.
+
+    The label `noise` stands for -1.
+    """
     lone = coder.complete & (np.bincount(labels)[labels] == 1)
     proposal = coder.partition(np.where(lone | (labels == noise), -1, labels))
     return proposal if proposal.clusters and proposal.bits < partition.bits else partition

@@ -51,7 +51,7 @@ def _coding_costs(coder: Coder, model: Model, members: Integers) -> tuple[Floats
 def _likely_pairs(
     coder: Coder, clusters: list[Integers], models: list[Model]
 ) -> list[tuple[int, int]]:
-    """As many pairs as there are clusters: those whose merging raises the VAC least."""
+    """The pairs of clusters whose merging raises the VAC least, up to one pair per cluster."""
     rises = {}
     for one in range(len(clusters) - 1):
         unions = [np.concatenate([clusters[one], other]) for other in clusters[one + 1 :]]

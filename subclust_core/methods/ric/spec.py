@@ -10,14 +10,14 @@ from .tables import labellings_table, models_table
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
-    """Wide data is coded on at most ten components."""
+    """Estimate RIC's time and memory. Wide data is coded on at most ten components."""
     n_objects = n_fitted(n_objects, given)
     n_axes = n_features if n_features <= 50 else 10
     return Cost(2.5e-5 * n_objects * n_axes, 40 * n_objects * n_features)
 
 
 def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:
-    """The consensus start at prices around 1.
+    """Arguments for `recommend` to try: the consensus start, at cluster prices around 1.
 
     Wide data is coded on about a component per cluster. It is purified and merged once, as in the
     paper, since further rounds fit the few components and lose what the start knew of the rest.

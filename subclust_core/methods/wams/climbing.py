@@ -37,7 +37,7 @@ class Summits(NamedTuple):
 
 
 def climb(subspaces: Subspaces, dimension: float, sharpness: float, max_iter: int) -> Summits:
-    """Algorithm 2, with `dimension` for the d of eq. 3.21 and g(x) = exp(-sharpness x).
+    """Run the mean shift (Algorithm 2): eq. 3.21 with d = `dimension`, g(x) = exp(-sharpness x).
 
     Paths that meet are merged, so a step soon costs far less than all pairs.
     """

@@ -29,7 +29,7 @@ def sample_count(size: object, n_objects: int) -> int:
 def draw_sample(
     values: Floats, size: object, random: np.random.RandomState, *, balanced: bool
 ) -> Integers:
-    """The rows that climb, for a `sample_size`.
+    """Choose the rows on which the mean shift runs, for a `sample_size`.
 
     The paper's experiments keep the balance between the known classes. A `balanced` sample needs no
     classes: it is spread evenly along the first principal component.

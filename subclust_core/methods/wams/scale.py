@@ -19,7 +19,7 @@ class Scale(NamedTuple):
 
     @classmethod
     def of(cls, values: Floats, *, common: bool = False) -> Self:
-        """Mean distance over all pairs along each feature, or with `common`, the mean of those."""
+        """Fit each feature's unit: its mean pairwise distance, averaged over all if `common`."""
         n_objects = len(values)
         ordered = np.sort(values, axis=0)
         # The gap above the i smallest values lies between i (n - i) of the pairs.

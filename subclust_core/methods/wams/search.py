@@ -25,14 +25,14 @@ _SHARPNESS_ON_AXES = (2.0, 3.0, 4.0)
 
 
 def published_search(subspaces: Subspaces, max_iter: int) -> Summits:
-    """Algorithm 2 exactly as published."""
+    """Run the mean shift (Algorithm 2) exactly as published."""
     return climb(subspaces, len(subspaces.columns), 1.0, max_iter)
 
 
 def adapted_search(
     subspaces: Subspaces, n_neighbors: int, max_iter: int
 ) -> tuple[Summits, Departures]:
-    """Algorithm 2 with the departures that this data calls for, and a sentence on each."""
+    """Run the mean shift adapted to this data, with a sentence on each departure from the paper."""
     n_features, n_objects = subspaces.columns.shape
     n_axes = max(_LEAST_AXES, int(math.log2(n_objects)))
     if n_features > max(n_axes, min(n_objects, _MOST_FEATURES)):

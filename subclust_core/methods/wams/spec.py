@@ -20,7 +20,7 @@ _MOST_CLIMBING = 5000
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
-    """Many passes over the sample's pairs, and one that places the other objects."""
+    """Estimate WAMS's cost: many passes over the sample's pairs, and one to assign the rest."""
     n_objects = n_fitted(n_objects, given)
     size = given["sample_size"] or 1.0
     climbing = min(n_objects, size * n_objects if isinstance(size, float) else size)
@@ -29,12 +29,15 @@ def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
 
 
 def _for_large_data(size: int, wide: bool) -> Arguments:
-    """On few features the peaks are those of the density, which only a random sample keeps."""
+    """Arguments for large data: a sketch if it is wide, and otherwise a random sample.
+
+    On few features the peaks are those of the density, which only a random sample keeps.
+    """
     return fit_subsample(size, wide) if wide else {"sample_size": size}
 
 
 def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:
-    """Neighbourhoods around the usual size, since they decide the number of clusters."""
+    """Arguments for `recommend` to try: neighbourhood sizes, which set the number of clusters."""
     usual = math.sqrt(min(n_objects, _MOST_CLIMBING))
     counts = (round(usual * factor) for factor in (1, 1.5, 0.7, 2.2, 0.5))
     usable = dict.fromkeys(max(1, min(count, n_objects // 2)) for count in counts)

@@ -89,7 +89,7 @@ def _dispersion(rows: Floats, i: int, members: Integers, size: int, out: Floats)
 
 @kernel
 def _reweigh(dispersion: Floats, alpha: float, weights: Floats) -> bool:
-    """Eq. 3.16 into `weights` (features,), using up `dispersion`; return whether any changed."""
+    """Update `weights` by eq. 3.16, overwriting `dispersion`; return whether any changed."""
     least = np.inf
     for value in dispersion:
         least = min(least, value)
@@ -120,7 +120,7 @@ def find_subspaces(
     weights: Floats,
     bandwidths: Floats,
 ) -> None:
-    """Algorithm 1, from the `weights` given (objects x features), into them and `bandwidths`."""
+    """Learn each object's `weights` (objects x features) and bandwidth in place (Algorithm 1)."""
     n_objects, n_features = rows.shape
     distances, scratch = np.empty(n_objects, np.float32), np.empty(n_objects, np.float32)
     members, dispersion = np.empty(n_objects, np.int32), np.empty(n_features, np.float64)

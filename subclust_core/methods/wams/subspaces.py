@@ -35,7 +35,7 @@ class Subspaces(NamedTuple):
 
 
 def weighted_subspaces(rows: Floats, n_neighbors: int, alpha: float, max_iter: int) -> Subspaces:
-    """Algorithm 1 on scaled `rows`, objects x features."""
+    """Learn each object's weights and bandwidth (Algorithm 1) from scaled objects x features."""
     return _search(rows, n_neighbors, alpha, max_iter, euclidean=False)
 
 

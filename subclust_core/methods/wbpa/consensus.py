@@ -14,7 +14,7 @@ _TOTAL_WEIGHT = 1e8
 
 
 def posteriors(distances: Floats) -> Floats:
-    """Eq. 13, from weighted distances, objects x clusters."""
+    """Cluster posteriors (eq. 13) from weighted distances; both are objects x clusters."""
     nearness = distances.max(axis=1, keepdims=True) - distances + 1
     return nearness / nearness.sum(axis=1, keepdims=True)
 
@@ -27,7 +27,7 @@ def spectral_cut(edges: Floats, n_clusters: int, random: RandomState) -> Integer
 
 
 def metis_cut(edges: Floats, n_clusters: int, random: RandomState) -> Integers:
-    """The paper's cut, into parts of equal size."""
+    """Cut the graph with METIS into parts of equal size, as in the paper."""
     pymetis = import_extra("pymetis", "metis", "The METIS cut")
     # Eq. 13 makes an object's edges nearly equal where distances are small. What they have in
     # common tells no part from another, and would only mislead METIS.

@@ -18,7 +18,7 @@ from .tables import ensemble_table
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
-    """Ten runs of LAC, and a graph with an edge from each object to each of their clusters."""
+    """Estimate the cost of ten LAC runs, and of the graph from objects to their clusters."""
     return Cost(
         10 * LAC_SPEC.cost(n_objects, n_features, given).seconds,
         320 * n_objects * given["n_clusters"],
