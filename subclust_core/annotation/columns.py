@@ -41,7 +41,7 @@ class Column(NamedTuple):
 
     @property
     def is_numeric(self) -> bool:
-        """Whether it holds a measurement, and not categories."""
+        """Whether the column holds a measurement, and not categories."""
         return self.type.value == "numeric"
 
     @property
@@ -67,7 +67,7 @@ class Columns(Mapping[str, Column]):
         self._whole: tuple[Columns, Integers] | None = None
 
     def of_rows(self, rows: Integers) -> "Columns":
-        """The same types and roles, with the values of these rows only."""
+        """The columns restricted to `rows`, keeping the types and roles judged on all rows."""
         part = Columns(self._table.iloc[rows, :0])
         part._whole = self, rows
         return part
@@ -93,7 +93,7 @@ class Columns(Mapping[str, Column]):
         return [column for column in self.values() if column.role.value in roles]
 
     def class_titles(self, last: Collection[str] = ()) -> list[str]:
-        """The titles of those that could be class labels, the likeliest first but for `last`."""
+        """Titles of possible class label columns, likeliest first. Any in `last` go last."""
         return sorted(self._class_titles, key=lambda title: title in last)
 
     @cached_property
@@ -149,7 +149,7 @@ def corrections_from(given: Mapping[str, str | Sequence[str]]) -> Corrections:
 
 
 def by_title(corrections: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
-    """The inverse of `corrections_from`."""
+    """Group corrections by column title: the inverse of `corrections_from`."""
     words: dict[str, list[str]] = {}
     for title, word in corrections:
         words.setdefault(title, []).append(word)
@@ -175,7 +175,10 @@ def _judged(table: pd.DataFrame, corrections: Corrections) -> dict[str, Column]:
 
 
 def _survival_roles(cells: Mapping[str, pd.Series], given: Mapping[str, Guess]) -> dict[str, Guess]:
-    """Times and events. An event needs a time, and a plain "time" needs an outcome beside it."""
+    """Guess the time and event columns.
+
+    An event needs a time column, and a plain "time" needs an outcome column beside it.
+    """
     found = {
         title: role
         for title, values in cells.items()
@@ -195,7 +198,7 @@ def _type_for(role: Guess | None, guess: Guess) -> Guess:
 
 
 def _could_be_donors(values: pd.Series) -> bool:
-    """A few whole words, such as "tumour" and "normal" under "case", are no ids."""
+    """Whether the values could be donor ids. A few words, such as "tumour" and "normal", cannot."""
     levels = values.dropna().unique()
     are_words = len(levels) <= _MOST_WORDS and all(re.fullmatch(r"\D{4,}", str(x)) for x in levels)
     return len(levels) >= _LEAST_DONORS and not are_words

@@ -1,4 +1,4 @@
-"""Which time goes with which event, and each sample's outcome from them."""
+"""Pair survival time and event columns, and read each sample's outcome from them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -84,7 +84,7 @@ def plain_choice(columns: Columns) -> Choice:
 
 
 def _precedence(event: Column) -> tuple[int, bool]:
-    """Death, then an unnamed endpoint, then the others; a sure coding before a doubtful one."""
+    """Sort key for events: death, then unnamed, then other endpoints; then sure codings first."""
     rank = {"death": 0, "": 1}.get(endpoint_of_event(event.title, event.values), 2)
     return rank, bool(event.role.doubt)
 
@@ -104,7 +104,10 @@ def _has_a_rival(event: Column, events: list[Column]) -> bool:
 
 
 def _times_for(event: Column, times: list[Column], *, is_only_event: bool) -> list[Column]:
-    """The best candidates: of the same endpoint, else of none; whole columns before halves."""
+    """The time columns that best fit `event`: of its endpoint, or else of no named endpoint.
+
+    Columns that cover the censored samples too are preferred.
+    """
     endpoint = endpoint_of_event(event.title, event.values)
     events = event_codes(event.values, event.role.value)
     if events is None:
@@ -122,7 +125,7 @@ def _times_for(event: Column, times: list[Column], *, is_only_event: bool) -> li
 
 
 def _are_one_time(times: list[Column]) -> bool:
-    """Whether they differ only in their units and rounding."""
+    """Whether the time columns differ only in their units and rounding."""
     table = pd.concat([x.values for x in times], axis=1)
     are_complete = table.count().min() >= 0.9 * table.count().max()
     return bool(are_complete and (table.corr() > 0.999).all(axis=None))
@@ -181,7 +184,7 @@ def _is_unknown(time: Column) -> Booleans:
 
 
 def _lacks_the_censored(time: Column, events: Floats) -> bool:
-    """Whether it is a time of death, which the living do not have."""
+    """Whether `time` is missing mainly for censored samples, as a time of death is."""
     unknown, censored = _is_unknown(time), events == 0
     if not (censored.any() and (events == 1).any()):
         return False
@@ -191,7 +194,10 @@ def _lacks_the_censored(time: Column, events: Floats) -> bool:
 def _joined(
     time: Column, event: str, events: Floats, columns: Columns
 ) -> tuple[tuple[str, ...], Floats]:
-    """The times. The GDC keeps those of the dead in one column, and of the living in another."""
+    """The titles used and each sample's time, joining death and follow-up columns if need be.
+
+    The GDC keeps the times of the dead in one column, and of the living in another.
+    """
     others = [x for x in columns.with_role("time") if x.title != time.title]
     if _lacks_the_censored(time, events):
         seen = [x for x in others if names_follow_up(x.title) or not endpoint_named(x.title)]

@@ -109,7 +109,7 @@ def guess_event(title: str, cells: pd.Series) -> Guess | None:
 
 
 def event_codes(cells: pd.Series, role: str) -> Floats | None:
-    """1 for the event, 0 for censoring, and NaN; None if the values are no such thing.
+    """Code `cells` as 1 (event), 0 (censored) or NaN; None if they are no event indicator.
 
     As in R, 1 and 2 mean censored and event. The role "censoring" reverses the coding.
     """
@@ -134,7 +134,7 @@ def _binary(levels: list[str]) -> dict[str, int]:
 
 
 def _said_in(level: str) -> int | None:
-    """What a value such as "Dead" or cBioPortal's "0:LIVING" says of itself."""
+    """1 if a value such as "Dead" names an event, 0 if censoring ("0:LIVING"), else None."""
     code, colon, text = level.rpartition(":")
     text = words_of(text)
     if re.fullmatch(rf"({_HAPPENED})( (of|from|with|due|{_HAPPENED})\b.*)?", text):
@@ -145,7 +145,7 @@ def _said_in(level: str) -> int | None:
 
 
 def _legend(title: str) -> dict[str, int]:
-    """From "status (0=alive, 1=dead)" or "alive0_dead1": each code, and whether it is the event."""
+    """Map each code in a title such as "status (0=alive, 1=dead)" to 1 (event) or 0 (censored)."""
     words, state = words_of(title), rf"(?:{_SPARED}|{_HAPPENED}|censor)"
     before, after = (
         re.findall(pattern, words)

@@ -84,7 +84,10 @@ def share_of_symbols(names: Sequence[str]) -> float:
 
 
 def _from_entrez(ids: Sequence[str]) -> list[str]:
-    """Row numbers and other numeric ids match by chance, so real ids must match far better."""
+    """The symbols of Entrez ids; all "" unless they match far better than chance.
+
+    Row numbers and other numeric ids match some Entrez ids by chance.
+    """
     symbols = look_up("entrez", ids)
     numbers = np.array([int(each) for each in ids if each])
     nearby = look_up("entrez", list(map(str, np.concatenate([numbers + 7, numbers + 101]))))
@@ -146,7 +149,10 @@ def texts_of(column: pd.Series) -> list[str]:
 
 
 def _with_descriptions(found: Symbols, annotations: pd.DataFrame) -> Symbols:
-    """Old arrays were described as "CST3 Cystatin C" or "Interleukin 8 (IL8) gene"."""
+    """Fill in the missing symbols of accessions from the description column.
+
+    Old arrays were described as "CST3 Cystatin C" or "Interleukin 8 (IL8) gene".
+    """
     columns = [x for title, x in annotations.items() if str(title).lower() == "description"]
     if found.source != "accessions" or not columns:
         return found
@@ -169,7 +175,10 @@ def _with_descriptions(found: Symbols, annotations: pd.DataFrame) -> Symbols:
 
 
 def find_symbols(ids: Sequence[str], annotations: pd.DataFrame, *, are_genes: bool) -> Symbols:
-    """A column of symbols, with its gaps looked up; else the ids' symbols; else a column's."""
+    """Find each feature's symbol: in a symbol column, else from its id, else from an id column.
+
+    Gaps in a symbol column are looked up by id.
+    """
     looked_up = symbols_of_ids(ids)
     if looked_up and looked_up.source == "Entrez ids" and not are_genes:
         looked_up = None

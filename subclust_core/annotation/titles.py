@@ -33,28 +33,28 @@ def has_word(title: str, pattern: str) -> bool:
 
 
 def names_technique(title: str) -> bool:
-    """Whether it is about the measuring, as a batch or a library size is."""
+    """Whether the title names a technical factor, such as a batch or a library size."""
     return has_word(title, _TECHNICAL) and not has_word(title, _CLINICAL)
 
 
 def names_measurement(title: str) -> bool:
-    """Whether it names a quantity, as "patient_age" does and "age_group" does not."""
+    """Whether the title names a quantity, as "patient_age" does and "age_group" does not."""
     return has_word(title, _MEASURES) and not names_code(title)
 
 
 def names_code(title: str) -> bool:
-    """Whether it ends in a thing that gets numbered, as "seq_batch" and "donor id" do."""
+    """Whether the title ends in a thing that gets numbered, as "seq_batch" and "donor id" do."""
     is_a_quantity_of = has_word(title, rf"({_MEASURES}) (at|of|per|in)")
     return _ends_in(title, _CODES) and not is_a_quantity_of
 
 
 def names_donor(title: str) -> bool:
-    """Whether it names the person or animal that a sample came from."""
+    """Whether the title names the person or animal that a sample came from."""
     return _ends_in(title, _DONORS) and names_code(title) and not has_word(title, "of")
 
 
 def names_class(title: str) -> bool:
-    """Whether it is a usual name for known classes, such as "class" or "cell type"."""
+    """Whether the title is a usual name for known classes, such as "class" or "cell type"."""
     return bool(re.fullmatch(_CLASSES, words_of(title)))
 
 

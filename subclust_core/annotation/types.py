@@ -59,7 +59,7 @@ def _without_units(cells: pd.Series) -> pd.Series:
 
 
 def guess_type(title: str, cells: pd.Series) -> Guess:
-    """One of `TYPES`, for `cells` that are `without_placeholders`."""
+    """Guess whether a column is categorical or numeric. `cells` must be `without_placeholders`."""
     known = cells.dropna()
     if pd.api.types.is_bool_dtype(known) or known.nunique() <= 2:
         return Guess("categorical", "at most two values")

@@ -13,7 +13,7 @@ _STRETCH, _SHIFT = 1.3, 1
 
 
 def why_none_fits(samples: NewSamples, result: Result, table: pd.DataFrame) -> str:
-    """A sentence, from how the new samples' values compare with the fitted ones'."""
+    """A sentence on why no new sample fits, from comparing their values with the fitted ones."""
     start, (objects, features) = "None fits a cluster.", result.dataset.nouns
     if (table["measured"] < LEAST_MEASURED).all():
         return f"{start} They have values for too few of the {features} that were clustered on."

@@ -30,7 +30,7 @@ class Reach:
         self._limits = [self._limit(data, metric) for metric in self._metrics]
 
     def distances(self, values: Floats) -> Floats:
-        """Samples x clusters, in multiples of the limit. Above 1 is unlike the cluster."""
+        """Distances, samples x clusters, in multiples of the limit. Above 1 is an outlier."""
         pairs = zip(self._metrics, self._limits, strict=True)
         ratios = [mean_squares(values, self._centers, metric) / limit for metric, limit in pairs]
         return np.sqrt(np.max(ratios, axis=0))
@@ -75,14 +75,14 @@ class Familiarity:
         ]
 
     def probabilities(self, values: Floats, labels: Integers) -> Floats:
-        """For samples that were placed in the clusters `labels`."""
+        """The probability that each sample is a true member of its cluster in `labels`."""
         ratios = [model.log_ratios(values, self._centers, labels) for model in self._models]
         evidence = np.mean(ratios, axis=0) if ratios else np.zeros(len(values))
         return special.expit(-evidence - special.logit(_NEW_KIND_SHARE))
 
 
 class _DistanceModel(NamedTuple):
-    """For each cluster: the log of its members' squared distances, and the nearest other's."""
+    """Each cluster's distribution of log squared distances, and its nearest cluster's distance."""
 
     metric: Floats
     typical: Floats

@@ -21,7 +21,7 @@ _PRIOR_MEMBERS = 5
 
 
 class Training(NamedTuple):
-    """Complete objects x features, labels from 0 without gaps, and each label's weights."""
+    """Training data: complete objects x features, consecutive labels from 0, and their weights."""
 
     values: Floats
     labels: Integers
@@ -29,7 +29,7 @@ class Training(NamedTuple):
     signature_size: float
 
     def part(self, rows: Integers) -> "Training":
-        """Some of the objects, which must leave no label out."""
+        """The training data of `rows`, which must include every label."""
         return self._replace(values=self.values[rows], labels=self.labels[rows])
 
     @property
@@ -115,7 +115,7 @@ class Classifier(NamedTuple):
     temperature: float
 
     def probabilities(self, values: Floats) -> Floats:
-        """Samples x clusters."""
+        """Each sample's probability of each cluster: samples x clusters."""
         return special.softmax(-self.rule(values) / self.temperature, axis=1)
 
 

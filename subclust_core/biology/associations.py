@@ -125,7 +125,7 @@ def associations(
 
 
 def corrected_for(table: pd.DataFrame, n_groups: int, rank: int | None = None) -> pd.DataFrame:
-    """`table`, with `q` corrected for the testing of so many groups (Bonferroni).
+    """`table`, with `q` corrected for testing `n_groups` groups (Bonferroni).
 
     Groups that were ranked without looking at the annotations share the 5 % in proportion to
     1 / `rank`, so that a long tail of weak groups does not hide a match of the strongest.
@@ -137,7 +137,7 @@ def corrected_for(table: pd.DataFrame, n_groups: int, rank: int | None = None) -
 def survival_between(
     labels: Integers, columns: Columns, titles: Sequence[str] | None
 ) -> Survival | str:
-    """The groups' survival; or else why not, which is "" if there is no time and event.
+    """Compare the groups' survival, or return why not: "" if there is no time and event.
 
     Columns that were named, and not guessed, raise a ValueError if they cannot be used.
     """

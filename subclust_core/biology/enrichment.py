@@ -173,7 +173,7 @@ class EnrichmentTest:
         return RandomGroups(self._result, genes, by_shift=not self._all_genes)
 
     def findings(self, tests: Tests) -> pd.DataFrame:
-        """The table with the genes hit, and the Gene Ontology's near-duplicates folded."""
+        """The `enrich` table: `tests` with each set's genes, and near-duplicate GO terms merged."""
         genes, table = tests.genes, tests.table.copy()
         hits, n_sets = self._matched.members[table.index.to_numpy()][:, genes], len(table)
         names = np.array([self._labels[gene] for gene in genes], dtype=object)

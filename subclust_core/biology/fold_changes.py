@@ -62,7 +62,7 @@ def fold_changes(result: Result, members: Integers, found: Differences) -> FoldC
 
 
 def _of_linear_means(expressed: Expressed, members: Integers, base: float) -> Floats:
-    """From the means of base ** value - 1, each over what the factors set aside would give.
+    """Log2 ratios of the linear means (base ** value - 1), adjusted for the factors set aside.
 
     A side in which a gene was never seen gets half a count among all the cells, so that the ratio
     is finite and does not depend on the total that the cells were scaled to.

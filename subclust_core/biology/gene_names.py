@@ -63,7 +63,7 @@ class NameIndex:
         return genes
 
     def title(self, gene: int) -> str:
-        """What to offer it as."""
+        """The name under which `gene` is offered as a completion."""
         return self._rows[gene][0]
 
     def complete(self, text: str, most: int = 12) -> list[int]:
@@ -110,7 +110,7 @@ class GeneIndex(NameIndex):
         return label if label == name else f"{label} ({name})"
 
     def _named(self, name: str) -> list[int]:
-        """The genes of that name; else those that have since been given another symbol."""
+        """The genes called `name`, or else those called by its current human symbol."""
         if found := self._exact.get(name.casefold()):
             return found
         renamed = look_up("human", [name])[0] if self._dataset.expression else ""

@@ -43,7 +43,7 @@ class GeneSets(Mapping[str, list[str]]):
 
     @classmethod
     def of(cls, sets: Mapping[str, Collection[str]], title: str = "your gene sets") -> "GeneSets":
-        """From any mapping of names to genes."""
+        """Build a collection from a mapping of set names to genes."""
         if isinstance(sets, GeneSets):
             return sets
         genes = np.array([str(gene) for each in sets.values() for gene in each], dtype=object)
@@ -86,7 +86,7 @@ class Matched(NamedTuple):
 
 
 def match(sets: GeneSets, dataset: Dataset, features: Integers) -> Matched:
-    """Match by whichever of the data's names the sets share most, or else by current symbol."""
+    """Match `features` to the sets' genes, by the kind of name (or current symbol) most shared."""
     ids, is_built_in = [dataset.feature_names[at] for at in features], sets.title == ONTOLOGY
     symbols = [dataset.gene_symbols.names[at] or id_ for at, id_ in zip(features, ids, strict=True)]
     theirs, options = [gene.casefold() for gene in sets.genes], {}
@@ -133,13 +133,13 @@ def _as_in(universe: set[str], names: list[str], ids: list[str]) -> list[str]:
 
 
 def _current(symbols: list[str]) -> list[str]:
-    """Today's human symbol for each, or for the first of several in a cell; else itself."""
+    """Each symbol's current human symbol, or else itself in capitals. Of several, the first."""
     firsts = [re.split(r"\s*///|;", symbol, maxsplit=1)[0] for symbol in symbols]
     return [new or old.upper() for new, old in zip(look_up("human", firsts), firsts, strict=True)]
 
 
 def _remark(ours: list[str], theirs: list[str]) -> str:
-    """Says so if the data's genes are a mouse's, or another animal's, and the sets' are human."""
+    """A caveat if the data's genes are another animal's and the sets' are human, or ""."""
 
     def is_capitalised(symbols: list[str]) -> bool:
         return 2 * sum(symbol != symbol.upper() for symbol in symbols) > len(symbols)

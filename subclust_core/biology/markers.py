@@ -121,7 +121,7 @@ def gene_table(
 
 
 def differences_of(result: Result, members: Integers) -> Differences:
-    """Between the samples `members` and the result's others."""
+    """How each expressed gene differs between the samples `members` and the result's others."""
     expressed = result.prepared.expressed
     group, n_rest = expressed.moments(members), len(result.labels) - len(members)
     same_units = bool(result.dataset.expression)

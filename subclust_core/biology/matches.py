@@ -48,7 +48,7 @@ def technical_warning(table: pd.DataFrame) -> str:
 
 
 def _tested_rows(table: pd.DataFrame) -> list[_Row]:
-    """Plain rows, since pandas is too slow for a sentence that every slider step renews."""
+    """The rows that have a p-value, as dicts: pandas is too slow for every slider step."""
     titles = table.columns.tolist()
     rows = (dict(zip(titles, cells, strict=True)) for cells in table.to_numpy())
     return [row for row in rows if not np.isnan(row["p"])]
@@ -60,7 +60,10 @@ def _best_match(rows: list[_Row]) -> _Row | None:
 
 
 def _is_match(row: _Row, least: float) -> bool:
-    """Significant and not slight; or all but perfect, since a few samples never are significant."""
+    """Whether an association is significant, with an effect of at least `least`.
+
+    With few samples, which never reach significance, a nearly perfect effect counts too.
+    """
     effect = row["effect"]
     is_all_that_few_can_show = row["n"] <= _FEW and effect >= 0.85 and row["p"] <= 0.1
     return bool((row["q"] <= LEVEL and effect >= least) or is_all_that_few_can_show)
@@ -71,7 +74,7 @@ def _stated_q(row: _Row) -> str:
 
 
 class Match(NamedTuple):
-    """What one group is. `what` is in words, such as "sex F" or "high age", or is empty."""
+    """A group's best match among the annotations. `what` names it, as in "high age", or is ""."""
 
     what: str = ""
     correlation: float = 0.0
@@ -117,7 +120,7 @@ def match_of(
 
 
 def _outcome(found: Survival, row: _Row) -> str:
-    """The group's survival against the rest's."""
+    """A phrase that compares the group's survival with the rest's."""
     rest, group = ("not reached" if np.isnan(x.median) else f"{x.median:g}" for x in found.curves)
     return (
         f"{'longer' if found.excess[1] < 0 else 'shorter'} survival (median {group} against "
@@ -146,7 +149,7 @@ def _descriptions(group: Booleans, column: Column) -> Iterator[Match]:
 
 
 def _correlation(group: Booleans, values: Floats | Booleans) -> float:
-    """0 where either side is constant."""
+    """The Pearson correlation of membership with `values`; 0 if either is constant."""
     first, second = group - group.mean(), values - values.mean()
     norm = np.linalg.norm(first) * np.linalg.norm(second)
     return float(first @ second / norm) if norm else 0.0

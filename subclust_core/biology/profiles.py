@@ -15,7 +15,10 @@ def gene_courses(prepared: Prepared, members: Integers) -> Floats:
 
 
 def cluster_genes(prepared: Prepared, members: Integers) -> pd.DataFrame:
-    """The genes `members`, indexed by column in the dataset, those most like their mean first."""
+    """A table of the genes `members`, by falling correlation with their mean profile.
+
+    It is indexed by column in the dataset.
+    """
     courses, genes = gene_courses(prepared, members), prepared.objects
     known, filled = ~np.isnan(courses), np.nan_to_num(courses)
     profile = filled.sum(axis=0) / np.maximum(known.sum(axis=0), 1)

@@ -83,7 +83,7 @@ class RandomGroups:
 
 
 def discovery_rates(p_values: Floats, by_chance: Floats) -> Floats:
-    """For each p, the sets that an average random group has at that p, over those that this has.
+    """The empirical FDR at each p: the mean number of sets per random group, over the real number.
 
     `by_chance` holds the p-values of all the draws. Beyond the smallest, the rate falls as a power
     of p that is fitted to their tail (as in Knijnenburg et al. 2009).

@@ -18,7 +18,7 @@ _LEAST_EXPECTED = 5
 
 
 class Curve(NamedTuple):
-    """One cluster's share without the event, which steps down to `shares` at `times`."""
+    """One cluster's Kaplan-Meier curve, which steps down to `shares` at `times`."""
 
     cluster: int
     times: Floats
@@ -28,20 +28,20 @@ class Curve(NamedTuple):
 
     @property
     def n_samples(self) -> int:
-        """How many were followed."""
+        """The number of samples in the curve."""
         return len(self.followed)
 
     @property
     def n_events(self) -> int:
-        """How many had the event."""
+        """The number of samples that had the event."""
         return len(self.followed) - len(self.censored)
 
     def at(self, times: Floats) -> Floats:
-        """The share at each of `times`."""
+        """The Kaplan-Meier estimate of survival at each of `times`."""
         return self.shares[np.searchsorted(self.times, times, side="right") - 1]
 
     def at_risk(self, times: Floats) -> Integers:
-        """How many were still followed, without the event, just before each of `times`."""
+        """The number at risk just before each of `times`."""
         return _at_or_after(self.followed, times)
 
     @property
@@ -97,7 +97,10 @@ def survival_of(result: Result, titles: Sequence[str]) -> Survival:
 
 
 def compare_survival(endpoint: Endpoint, labels: Integers) -> Survival:
-    """Samples that lack an outcome or have the label -1 are left out, and a patient counts once."""
+    """Kaplan-Meier curves and the log-rank test for the groups in `labels`.
+
+    Samples that lack an outcome or have the label -1 are left out, and a patient counts once.
+    """
     used, note = once_per_donor(
         ~np.isnan(endpoint.times) & (labels >= 0), endpoint.patients, labels
     )
@@ -115,7 +118,10 @@ def compare_survival(endpoint: Endpoint, labels: Integers) -> Survival:
 
 
 def log_rank(times: Floats, events: Booleans, labels: Integers) -> tuple[float, float, Floats]:
-    """Chi-squared, its p-value, and each group's excess of events. SciPy's takes only two."""
+    """The log-rank test: chi-squared, its p-value, and each group's observed less expected events.
+
+    SciPy's test takes only two groups.
+    """
     steps, groups = np.unique(times[events]), [labels == label for label in np.unique(labels)]
     at_risk = np.array([_at_or_after(times[group], steps) for group in groups], dtype=float)
     n_at_risk = at_risk.sum(axis=0)

@@ -26,7 +26,10 @@ class FactorMap(NamedTuple):
 
 
 def factor_maps(result: Result, cache: Cache) -> tuple[FactorMap, FactorMap]:
-    """Before and after, each on its own most variable genes, coloured by the last factor."""
+    """PCA maps of the samples before and after adjustment, coloured by the last factor.
+
+    Each is on its own most variable genes.
+    """
     after = result.settings.preparation
     if not after.adjust_for:
         raise RefusalError("No factor was set aside: use Preparation(adjust_for=(...)).")

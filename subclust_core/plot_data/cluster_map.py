@@ -26,7 +26,7 @@ _MOST_CLUSTERS = 30
 
 
 class Map(NamedTuple):
-    """Positions, objects x 2, which are NaN where a plotted feature is missing."""
+    """A 2D map of the objects. `positions`, objects x 2, are NaN where a feature is missing."""
 
     kind: str
     objects: Integers

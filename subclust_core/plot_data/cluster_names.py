@@ -21,7 +21,7 @@ def with_names(result: Result, view: ViewState, cache: Cache) -> Result:
 
 
 def renamed(result: Result, view: ViewState, label: int, name: str) -> tuple[KeptGroup, ...]:
-    """The `names` of `view` with the cluster `label` called `name`, or with "" nothing."""
+    """The `names` of `view` with the cluster `label` called `name`; "" removes its name."""
     others = tuple(named for named in view.names if _cluster_of(result, named) != label)
     members = tuple(result.prepared.objects.indices[result.labels == label].tolist())
     named = KeptGroup(name, result.settings.preparation.cluster, members)

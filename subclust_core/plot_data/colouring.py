@@ -42,7 +42,7 @@ class Colouring(NamedTuple):
 
 
 class PointStyles(NamedTuple):
-    """An entry for every object of the result."""
+    """The colour, opacity and shape of every object of a result."""
 
     kind: str
     colouring: Colouring
@@ -81,7 +81,7 @@ def point_styles(
 
 
 def by_cluster(result: Result) -> Colouring:
-    """Each cluster's own colour, and grey for the rest."""
+    """Colour by cluster, with grey for unclustered objects."""
     legend = [
         (result.cluster_name(label), cluster_color(label))
         for label in sorted(np.unique(result.labels).tolist(), key=lambda label: label < 0)
@@ -90,7 +90,7 @@ def by_cluster(result: Result) -> Colouring:
 
 
 def by_annotation(columns: Columns, title: str) -> Colouring:
-    """A scale for a measurement, and a colour for each of the commonest classes otherwise."""
+    """Colour by an annotation: a scale if it is numeric, else a colour for each common class."""
     if columns[title].is_numeric:
         return _by_value(title, columns[title].values.to_numpy())
     classes = Classes.of(columns[title].values)

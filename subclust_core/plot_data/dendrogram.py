@@ -112,7 +112,7 @@ class DendrogramMarks(NamedTuple):
 
 
 def dendrogram_marks(result: Result, tree: Dendrogram, classes: Classes | None) -> DendrogramMarks:
-    """Lay out what goes with `tree`."""
+    """Lay out the colours, strips, names and caption of the dendrogram `tree`."""
     labels, count = result.labels[tree.leaves], len(tree.leaves)
     names = [result.prepared.objects.labels[leaf] for leaf in tree.leaves]
     codes, class_titles = _class_rows(classes, tree.leaves)

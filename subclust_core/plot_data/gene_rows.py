@@ -20,7 +20,7 @@ _COLUMNS = {
 
 
 def about_genes(table: pd.DataFrame) -> str:
-    """What a reader of a `gene_table` of samples should know of it."""
+    """Notes for a `gene_table` of samples: on p-values, fold changes and uncertain names."""
     notes = [
         "There is no p-value, because the clusters came from these same values.",
         table.attrs.get("fold_changes", ""),
@@ -31,7 +31,7 @@ def about_genes(table: pd.DataFrame) -> str:
 
 
 def gene_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """Some rows of a `gene_table`, without the columns that are empty in all of them."""
+    """Format rows of a `gene_table` as text, leaving out the empty columns."""
     rows = {"name": [shorten(name, 36) for name in table["name"]]}
     if "name_from_description" in table:
         marks = ["\xa0†" if x is True else "" for x in table["name_from_description"].tolist()]

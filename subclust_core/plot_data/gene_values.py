@@ -29,7 +29,7 @@ class Signal(NamedTuple):
 def values_of(
     result: Result, features: Sequence[int] | Integers, objects: Integers | None = None
 ) -> Values:
-    """Those of the dataset's `features` that the preparation did not filter out."""
+    """The normalised values of the dataset's `features`, less any that were filtered out."""
     prepared = result.prepared
     rows = np.arange(len(result.labels)) if objects is None else objects
     wanted = np.asarray(features, dtype=int)

@@ -12,7 +12,7 @@ from .view_state import SELECTION, GroupKey, ViewState
 
 
 class Group(NamedTuple):
-    """`key` identifies it in a `ViewState`, and `members` are rows of the result."""
+    """A group of objects. `key` names it in a `ViewState`; `members` are rows of the result."""
 
     key: GroupKey
     name: str
@@ -20,7 +20,7 @@ class Group(NamedTuple):
 
     @property
     def cluster(self) -> int | None:
-        """Its label, if it is a cluster."""
+        """The group's cluster label, or None if it is not a cluster."""
         kind, value = self.key
         return int(value) if kind == "cluster" else None
 

@@ -51,7 +51,7 @@ class Memberships(NamedTuple):
 
 
 class GroupDetail(NamedTuple):
-    """One group close up."""
+    """One hidden group's map, importance curves and gene table."""
 
     map: Projection  # of some samples, on the group's own genes
     is_member: Booleans
@@ -67,7 +67,7 @@ def group_name(number: int) -> str:
 
 
 def strength_in_words(found: Discovery, group: HiddenGroup) -> str:
-    """ "strong" or "weak", without computing a p-value that is not there yet."""
+    """The group's strength: "strong", "weak" or "not tested yet". Never starts the test."""
     if not found.is_tested:
         return "not tested yet"
     return "strong" if group.is_strong else "weak"

@@ -26,7 +26,7 @@ class Placed(NamedTuple):
 
     @property
     def table(self) -> pd.DataFrame:
-        """That of `assign`; empty if they could not be placed."""
+        """The table of `assign`; empty if the samples could not be placed."""
         return (
             self.placement.table
             if self.placement
@@ -35,7 +35,11 @@ class Placed(NamedTuple):
 
 
 def placed_on(plane: Map, result: Result, dataset: Dataset, cache: Cache) -> Placed:
-    """Principal components and genes are exact. On other maps, a sample joins its neighbours."""
+    """Assign the samples of `dataset` to clusters, and position them on the map `plane`.
+
+    Positions on principal components and genes are exact. On other maps, a sample takes the median
+    position of its neighbours.
+    """
     try:
         placement = placement_of(result, dataset, cache)
     except ValueError as error:
@@ -78,7 +82,10 @@ def new_sample_marks(result: Result, placed: Placed) -> dict[str, Any]:
 
 
 def _projected(plane: Map, weights: Floats, fitted: Floats, new: Floats) -> Floats:
-    """The components' loadings follow from the positions, up to a scale that is fitted too."""
+    """Project `new` samples on the principal components of `plane`.
+
+    The loadings are recovered from the positions, up to a scale that is fitted too.
+    """
     mean = fitted.mean(axis=0)
     loadings = weights[:, np.newaxis] * ((fitted - mean).T @ plane.positions)
     again = (fitted - mean) @ loadings
@@ -87,7 +94,7 @@ def _projected(plane: Map, weights: Floats, fitted: Floats, new: Floats) -> Floa
 
 
 def _among_neighbours(plane: Map, result: Result, placement: Placement) -> Floats:
-    """The median position of each one's nearest fitted samples; NaN if the map has none of them."""
+    """The median position of each new sample's fitted neighbours; NaN if none is on the map."""
     known = np.full((len(result.labels), 2), np.nan)
     known[plane.objects] = plane.positions
     return np.ma.median(np.ma.masked_invalid(known[placement.neighbours]), axis=1).filled(np.nan)

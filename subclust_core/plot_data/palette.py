@@ -15,11 +15,11 @@ CLASS_COLORS = (
     *("#6F4C9B", "#8CC665", "#B5453C", "#4FC3C7", "#F2C57C", "#3B5B8C"),
     *("#F4A6C6", "#5C6B2E", "#C2A5CF", "#7B4B2A", "#B8DDF0", "#E8793A"),
 )
-"""For annotations, which must not pass for clusters."""
+"""Colours for annotations, which must not pass for clusters."""
 NOISE_COLOR = "#9A9A9A"
 MISSING_COLOR = "#B4B4B4"
 GROUP_COLOR = "#E0218A"
-"""For the selection, and any group that is no cluster."""
+"""The colour of the selection, and of any group that is not a cluster."""
 UP_COLOR, DOWN_COLOR = "#D7301F", "#2166AC"
 WEIGHT_COLOR = "#A99BD6"
 
@@ -45,7 +45,7 @@ SHAPES = (
     Shape("Y", "triangle_pin", (3, 1, 0)),
     Shape("✳", "asterisk", (8, 1, 0)),
 )
-"""One for each known class; the last is for all others."""
+"""A marker for each known class; the last is for all others."""
 
 
 def channels(colors: tuple[str, ...]) -> Floats:
@@ -54,7 +54,7 @@ def channels(colors: tuple[str, ...]) -> Floats:
 
 
 def hex_colors(rows: Floats) -> list[str]:
-    """The inverse of `channels`."""
+    """Convert rows of red, green and blue to hex colours: the inverse of `channels`."""
     return [f"#{row.tobytes().hex().upper()}" for row in rows.round().astype(np.uint8)]
 
 
@@ -65,7 +65,7 @@ def _ramp(*stops: str, count: int) -> tuple[str, ...]:
 
 
 VALUE_COLORS = _ramp("#46327E", "#2E6E8E", "#1FA187", "#73D056", "#F0D81E", count=64)
-"""Low to high, after viridis without the ends that vanish on black or white."""
+"""The colour scale from low to high: viridis without the ends that vanish on black or white."""
 WEIGHT_COLORS = _ramp("#FFFFFF", WEIGHT_COLOR, count=64)
 CONSENSUS_COLORS = _ramp("#F7FBFF", "#6BAED6", "#08306B", count=64)
 SIGNIFICANCE_COLORS = _ramp("#F4B183", "#D7301F", "#8E0F1E", count=64)

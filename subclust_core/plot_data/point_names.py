@@ -34,7 +34,7 @@ def names_on(result: Result, plane: Map) -> PointNames:
 
 
 def point_names(positions: Floats, names: list[str]) -> PointNames:
-    """Each name goes above or below its point, wherever it covers least. A large map gets none."""
+    """Place each name above or below its point, wherever it covers least. A large map gets none."""
     known = np.isfinite(positions).all(axis=1)
     if len(positions) > _MOST_NAMED or not known.any():
         return PointNames(np.empty((0, 2)), [])

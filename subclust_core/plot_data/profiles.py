@@ -29,7 +29,7 @@ class Profiles(NamedTuple):
 
 
 def profiles_of(result: Result, most: int | None = _MOST_CLUSTERS) -> Profiles:
-    """Means and quartiles; NaN where none of a cluster's genes was measured."""
+    """The largest clusters' mean and quartile profiles; NaN where no gene of one was measured."""
     if result.prepared.of_samples:
         raise RefusalError(
             'Profiles are of clusters of genes: use Preparation(cluster="features").'

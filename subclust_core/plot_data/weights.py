@@ -57,7 +57,7 @@ def cluster_shifts(result: Result) -> Floats:
 
 
 def top_features(result: Result, ranking: str, most: int = 20) -> TopFeatures:
-    """Up to `most` features. The clusters choose in turn, each its best not yet taken."""
+    """Pick up to `most` top features. The clusters take turns, each picking its best one left."""
     shift = cluster_shifts(result)
     n_features = result.weights.shape[1]
     score = {"weight": result.weights, "raised": shift, "lowered": -shift}[ranking]

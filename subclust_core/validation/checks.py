@@ -13,7 +13,7 @@ Check = Stability | StructureCheck | Sweep
 
 
 class Checks(NamedTuple):
-    """Whichever have been computed."""
+    """The stability, structure check and sweeps that have been computed for a result."""
 
     stability: Stability | None = None
     structure: StructureCheck | None = None

@@ -86,7 +86,7 @@ def _places(values: Floats, n_first: int) -> Floats:
 
 
 def _spread_profiles(values: Floats) -> Floats:
-    """On which features each row deviates, whatever the size of its noise."""
+    """Each row's absolute deviations from the feature means, scaled to a mean of 1."""
     deviations = np.abs(values - values.mean(axis=0))
     return deviations / np.maximum(deviations.mean(axis=1, keepdims=True), 1e-300)
 

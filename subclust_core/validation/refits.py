@@ -66,7 +66,7 @@ def _of_some_donors(donors: pd.Series, random: np.random.Generator) -> Integers:
 
 
 def refit_on_subsample(result: Result, draw: int) -> Refit:
-    """Fit again on four fifths of the objects or their donors. The same `draw` picks the same."""
+    """Refit on four fifths of the objects or their donors. `draw` seeds the subsample."""
     estimator = build(result.prepared, result.settings)
     given = estimator.get_params()
     n_objects = len(result.labels)

@@ -44,8 +44,8 @@ class Stability:
         Selection frequency, clusters x features, for each ranking of `gene_table`: the share of
         resamples in which the feature was among the cluster's top 25.
     on_top_of_all : dict
-        The same for "raised" and "lowered" among all the expressed genes, as `gene_table` lists
-        them with `all_genes`. Empty where genes were clustered.
+        Selection frequency for "raised" and "lowered" among all the expressed genes, as
+        `gene_table` lists them with `all_genes`. Empty where genes were clustered.
     """
 
     clusters: Floats

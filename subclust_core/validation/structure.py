@@ -78,7 +78,7 @@ class StructureCheck:
 
     @classmethod
     def of(cls, result: Result, p_value: float, observed: float, null: Floats) -> Self:
-        """Complete the comparison of `result` with null data by the test for a gap."""
+        """Build the check from a rotation test's outcome, adding the test for a gap."""
         values, labels = _objects(result)
         gaps, is_unlike_gaussian = gaps_between(values, labels), p_value < _SIGNIFICANCE_LEVEL
         is_separate = is_unlike_gaussian and gaps.p_value < _SIGNIFICANCE_LEVEL

@@ -137,7 +137,7 @@ def sweep(
 
 
 def _advice_for(result: Result) -> Recommendation:
-    """That of `recommend`; under the result's preparation, if that is none of its choices."""
+    """The recommendation for the result's data, under its preparation if that is a custom one."""
     given, seed = result.settings.preparation, result.settings.seed
     as_chosen = replace(given, n_features=Preparation.n_features, standardise_samples=False)
     is_usual = as_chosen == Preparation(adjust_for=given.adjust_for)
@@ -148,7 +148,7 @@ def _advice_for(result: Result) -> Recommendation:
 
 
 def _following(advice: Recommendation, found: Sweep) -> Sweep:
-    """`found`, suggesting the best by `advice` of the numbers of clusters that it has."""
+    """The sweep `found`, suggesting the number of clusters in it that `advice` ranks best."""
     if advice.best_k == 1:
         return replace(found, suggested=None, is_by_evidence=True)
     ranked = [advice.k_values[at] for at in np.argsort(np.negative(advice.k_scores), kind="stable")]

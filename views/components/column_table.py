@@ -12,7 +12,7 @@ from .markup import small, tag
 
 
 def columns_html(columns: Columns) -> str:
-    """A change in a list gives its column's position, and the chosen type or role."""
+    """HTML for the table of types and roles. A change reports the column's position and choice."""
     title, about, rows = describe_columns(columns)
     head = "".join(tag("th", "", x, title=help_for(x)) for x in ("annotation", "type", "role"))
     body = "".join(

@@ -21,7 +21,7 @@ _HINTS = {
 
 
 def cards_html(found: Discovery, cards: list[GroupCard], chosen: int | None) -> str:
-    """A click on a card gives its position, and one on its buttons an action too."""
+    """HTML for the cards. A click reports the card's position, and on a button its action too."""
     html = (_card(found, card, at, at == chosen) for at, card in enumerate(cards))
     return f'<div class="cards">{"".join(html)}</div>'
 

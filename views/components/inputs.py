@@ -12,7 +12,7 @@ from .widgets import CONTROLS_CSS, Html, Range
 
 
 def button(label: str, on_click: Callable[[], None], look: str = "", **options: Any) -> Any:
-    """`look` is "filled", "text" or "chip"; else it is outlined."""
+    """A button in the page's style. `look` is "filled", "text" or "chip"; else it is outlined."""
     style = {"margin": (4, 10), "stylesheets": [CONTROLS_CSS], "css_classes": look.split()}
     return pn.widgets.Button(
         label=label, on_click=lambda event: respond(on_click), **(style | options)

@@ -5,7 +5,7 @@ from ..state.store import Store
 
 
 def undo_buttons(store: Store) -> UndoButtons:
-    """Each is enabled while there is somewhere to go."""
+    """The undo and redo buttons, each enabled while it has a step to take."""
     buttons = UndoButtons(
         lambda message: store.redo() if message["action"] == "redo" else store.undo(),
         margin=0,

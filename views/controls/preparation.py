@@ -167,7 +167,7 @@ class PreparationControls(Viewer):
 
 
 def _what_is_clustered(dataset: Dataset, preparation: Preparation) -> str:
-    """With a count and examples, which show a table that was read the wrong way round."""
+    """A sentence on what is clustered. Its count and examples reveal a transposed table."""
     of_genes = preparation.cluster == "features"
     names = dataset.feature_names if of_genes else dataset.object_names
     everything = f"the {dataset.nouns[of_genes]} ({len(names):,})"

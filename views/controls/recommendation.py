@@ -12,7 +12,7 @@ from ..state.store import Store
 
 
 class FormSwitch:
-    """Two buttons, of which the one in force is filled."""
+    """The "Adapted" and "As published" buttons, of which the one in force is filled."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -40,7 +40,7 @@ class FormSwitch:
 
 
 class CountEvidence:
-    """A bar for each k that was tried. A click takes that k."""
+    """A bar chart of the evidence for each k that was tried. A click chooses that k."""
 
     def __init__(self, store: Store) -> None:
         self._store = store

@@ -70,7 +70,7 @@ class _Finder:
             self._on_samples([int(message["at"])])
 
     def _indexes(self, dataset: Dataset, cache: Cache) -> tuple[NameIndex, NameIndex]:
-        """That of the features, and that of the samples."""
+        """The search indexes of the features and of the samples."""
         samples = cache.get((dataset, NameIndex), lambda: NameIndex.of(dataset.object_names))
         if self._of_axes and self._store.state.settings.preparation.cluster == "features":
             return samples, NameIndex.of([])
@@ -90,7 +90,10 @@ class _Finder:
         }
 
     def _match(self, dataset: Dataset, cache: Cache, text: str) -> Callable[[], None]:
-        """Whole names come first. Enter on part of a name takes the first completion."""
+        """Look up `text`, and return a callback that reports the matches.
+
+        Whole names come first. Part of a name takes the first completion.
+        """
         genes, samples = self._indexes(dataset, cache)
         (found, unmatched), named = genes.match(text), samples.match(text).genes
         if unmatched and not named and (guess := genes.complete(text, 1)):

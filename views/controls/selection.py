@@ -12,7 +12,7 @@ from ..state.store import Store
 
 
 def selection_bar(store: Store) -> SelectionBar:
-    """Empty until something is selected, or a selection has been clustered on its own."""
+    """The selection's action bar: empty unless there is a selection, or a subset is clustered."""
     bar = SelectionBar(partial(_act, store), margin=(0, 6), css_classes=["selection-bar"])
     store.watch(partial(_follow, store, bar), "shown", "settings")
     _follow(store, bar)

@@ -13,7 +13,7 @@ from ..state.store import Store
 
 
 class Shortcuts(Viewer):
-    """Each is visible only while it applies."""
+    """The shortcut buttons, each visible only while it applies."""
 
     def __init__(self, store: Store) -> None:
         super().__init__()

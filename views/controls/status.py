@@ -30,7 +30,7 @@ _MOST_SIZES = 12
 class StatusBar(Viewer):
     """A summary of the result, then a line for progress, notices or a cost prompt, and any error.
 
-    The second has a fixed height, so that progress does not move the plots.
+    The progress line has a fixed height, so that progress does not move the plots.
     """
 
     def __init__(self, store: Store) -> None:

@@ -17,7 +17,7 @@ from ..state.store import Store
 
 
 class Summary:
-    """Follows the result while it is open, and tests its stability if that is quick."""
+    """The summary panel. While open, it follows the result and tests its stability if quick."""
 
     def __init__(self, store: Store) -> None:
         self._store = store

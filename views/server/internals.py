@@ -21,7 +21,7 @@ _POLL_SECONDS, _CLOSING_SECONDS = 1, 0.01
 
 
 def is_served(document: Document) -> bool:
-    """False once the page has ended, and for the one that `--warm` builds."""
+    """Whether a server holds the page: not after it ends, nor for the one that `--warm` builds."""
     return bool(document.session_context and document.session_context.server_context)
 
 
@@ -44,7 +44,7 @@ def on_next_turn(document: Document, function: Callable[[], None]) -> None:
 
 
 async def run_if_connected(document: Document, function: Callable[[], None]) -> None:
-    """The same from the server's loop, to the end, unless the visitor has left."""
+    """From the server's loop, run `function` under the page's lock, unless the visitor has left."""
     if _is_connected(document):
         await document.session_context.session.with_document_locked(_run_held, document, function)
 

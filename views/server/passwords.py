@@ -26,7 +26,7 @@ def check_password(given: str | None) -> None:
 
 
 def check_arguments(arguments: Sequence[str]) -> None:
-    """The same for the command line of `panel serve`."""
+    """Run `check_password` on any `--basic-auth` in the command line of `panel serve`."""
     for flag, following in zip(arguments, [*arguments[1:], ""], strict=True):
         name, has_value, value = flag.partition("=")
         if name == "--basic-auth":

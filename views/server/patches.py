@@ -25,9 +25,9 @@ _log = logging.getLogger("subclust")
 
 
 def apply_patches(*, tune: bool = False) -> None:
-    """Mend the libraries, each time at no further cost. `tune` adds the speed-ups.
+    """Patch Panel and Bokeh, once however often this is called. `tune` adds the speed-ups.
 
-    Those are for a process that does nothing but serve.
+    The speed-ups are for a process that does nothing but serve.
     """
     for patch in (
         mend_write_queue,
@@ -39,7 +39,10 @@ def apply_patches(*, tune: bool = False) -> None:
 
 @cache
 def _apply_once(patch: Callable[[], None]) -> None:
-    """A patch looks up every name before it replaces any, so one that fails has changed nothing."""
+    """Apply `patch` once, or log that it does not fit this version of the library.
+
+    A patch looks up every name before it replaces any, so one that fails has changed nothing.
+    """
     try:
         patch()
     except (AttributeError, TypeError) as error:

@@ -35,7 +35,10 @@ class Priority:
 
     @property
     def is_busy(self) -> bool:
-        """A job does not count while it waits for other work, as a report does for the search."""
+        """Whether an urgent job is running, or its result is still being painted.
+
+        A job does not count while it waits for other work, as a report does for the search.
+        """
         return bool(self._urgent_threads - idle_threads) or time.monotonic() < self._painted_by
 
     def give_way(self) -> float:

@@ -15,13 +15,13 @@ def is_quick(result: Result, n_fits: int) -> bool:
 
 
 def sweep_key(result: Result, parameter: str) -> Hashable:
-    """A sweep holds for every value of its own parameter."""
+    """The cache key of a sweep, which is the same at every value of the swept parameter."""
     others = result.settings.without(parameter).without("cut_height")
     return result.dataset, others, parameter, sweep
 
 
 class KeptChecks:
-    """Outcomes by the key of their task. Unlike the cache, other work never pushes them out."""
+    """Check outcomes by their task's key. Unlike in the cache, other work never evicts them."""
 
     def __init__(self) -> None:
         self._outcomes: dict[Hashable, Check] = {}
@@ -31,13 +31,13 @@ class KeptChecks:
         return self._outcomes.get(key)
 
     def keep(self, key: Hashable, outcome: object) -> None:
-        """Keep `outcome` if it is a check's."""
+        """Keep `outcome` if it is a stability, a structure check or a sweep."""
         if isinstance(outcome, Check):
             self._outcomes.pop(key, None)
             self._outcomes = dict([*self._outcomes.items(), (key, outcome)][-_MOST_KEPT:])
 
     def restore(self, session: Session) -> None:
-        """Keep those that `session` was saved with."""
+        """Keep the checks that `session` was saved with."""
         result, checks = session.result, Checks.of(session.result, session.checks)
         self.keep((result.key, stability), checks.stability)
         self.keep((result.key, check_structure), checks.structure)
@@ -45,7 +45,7 @@ class KeptChecks:
             self.keep(sweep_key(result, each.parameter), each)
 
     def of(self, result: Result) -> list[Check]:
-        """Those that belong to `result`."""
+        """The kept checks that belong to `result`."""
         sweeps = (sweep_key(result, each.name) for each in result.method.parameters)
         keys = [(result.key, stability), (result.key, check_structure), *sweeps]
         return [self._outcomes[key] for key in keys if key in self._outcomes]

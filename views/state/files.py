@@ -21,7 +21,7 @@ class Upload(NamedTuple):
     options: ReadOptions
     findings: Findings
     side_tables: tuple[tuple[str, Source], ...] = ()
-    """Each with its kind: "sample_sheet" or "id_table"."""
+    """The tables added to the data, each with its kind: "sample_sheet" or "id_table"."""
 
     @property
     def origin(self) -> Origin:
@@ -54,7 +54,7 @@ class Files(NamedTuple):
     own: Mapping[str, OwnData] = MappingProxyType({})
     """The visitor's own data sets, by title."""
     title: str = ""
-    """The title of the one in use, if one is."""
+    """The title of the visitor's data set in use, or ""."""
     upload: Upload | None = None
     """The files from which the data in use was read, if it was."""
     question: Question | None = None

@@ -17,7 +17,7 @@ _PATIENCE_SECONDS = 120
 
 
 class GroupSearch(param.Parameterized):
-    """The groups come first, and `found` is triggered again when their p-values have followed."""
+    """The background search for hidden groups. `found` fires again when p-values arrive."""
 
     found: Discovery | None = param.Parameter()
     progress: tuple[str, float] | None = param.Parameter()

@@ -8,7 +8,7 @@ _MOST_STEPS = 100
 
 
 class History(NamedTuple):
-    """In each list the nearest state is last."""
+    """The undo and redo stacks. In each, the nearest state is last."""
 
     past: tuple[VisitorState, ...] = ()
     future: tuple[VisitorState, ...] = ()

@@ -73,7 +73,7 @@ class AnalysisRequest(NamedTuple):
         return request._replace(gene_sets=sets, new_samples=session.new_samples)
 
     def is_same_as(self, other: "AnalysisRequest") -> bool:
-        """Whether both give the same plots."""
+        """Whether this request and `other` give the same plots."""
         return self._replace(tab="") == other._replace(tab="")
 
 

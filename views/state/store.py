@@ -40,7 +40,7 @@ class DisplayedState(NamedTuple):
 
 
 class Store(param.Parameterized):
-    """Controls call its methods, and everything on the page watches it.
+    """A visitor's state and result. Controls call its methods, and the whole page watches it.
 
     `state` is what the visitor has asked for. `shown` is the result on screen, which lags behind
     while a fit runs.
@@ -120,7 +120,10 @@ class Store(param.Parameterized):
 
     @property
     def snapshot(self) -> Snapshot:
-        """The running fit, or else the result on screen, which then needs no new fit."""
+        """The state to restore on reload: the running fit's, or else the displayed result's.
+
+        The displayed result is included, so that it needs no new fit.
+        """
         state = self.state
         if self.activity != "working" and self.shown and self.shown.result.dataset is state.dataset:
             state = state.restore(self.displayed.state).with_analysis(saved=self.session)
@@ -185,7 +188,7 @@ class Store(param.Parameterized):
             self._enter(state)
 
     def _cache_for(self, state: VisitorState) -> Cache:
-        """The last few data sets keep their results, so that going back to one is quick."""
+        """The cache for the data of `state`. The last few are kept, so that going back is quick."""
         cache = self._caches.pop(state.dataset, None) or cache_for(state.request)
         self._caches = dict([*self._caches.items(), (state.dataset, cache)][-_MOST_CACHES:])
         return cache
@@ -272,7 +275,7 @@ class Store(param.Parameterized):
             self._when_settled.pop(0)()
 
     def _request(self, dragging: bool = False, *, is_known: bool = False) -> None:
-        """`is_known` says that the settings are the recommended ones already."""
+        """Start computing the state's result. `is_known` skips a recommendation already applied."""
         state = self.state
         request = state.request._replace(auto=None) if is_known else state.request
         accepts_cost = state.settings.method in state.visited.accepted_costs

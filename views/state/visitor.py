@@ -16,14 +16,14 @@ from .requests import AnalysisRequest, AutoSettings
 
 
 class Automatic(NamedTuple):
-    """Whether the settings follow the recommendation, and what that goes by."""
+    """Whether the settings follow the recommendation, and the choices that it must keep."""
 
     is_on: bool = False
     """True until a setting is changed by hand."""
     fixed: AutoSettings = AutoSettings()
     """The method, k and preparation that the visitor chose, which a recommendation keeps."""
     recommendation: Recommendation | None = None
-    """The last one for this data and preparation."""
+    """The last recommendation for this data and preparation."""
 
 
 class Screen(NamedTuple):
@@ -154,7 +154,7 @@ class VisitorState:
         return state.with_data(AnalysisRequest.opening(next(iter(SAMPLES))))
 
     def restore(self, other: Self, *, keeps_files: bool = True) -> Self:
-        """An earlier or later state, on the same screen. No data set that came since is lost."""
+        """Return to `other`, on the current screen. `keeps_files` keeps newer data sets."""
         own = {**other.files.own, **self._own_data_as_left} if keeps_files else other.files.own
         return replace(other, screen=self.screen).with_files(own=own, question=None, refused=None)
 
@@ -165,7 +165,7 @@ class VisitorState:
         return {**own, title: left} if title else own
 
     def with_dataset(self, dataset: Dataset, upload: Upload | None) -> Self:
-        """The same analysis of the same samples and genes, read or annotated anew."""
+        """Keep the analysis, on `dataset`: the same samples and genes, read or annotated anew."""
         origin = upload.origin if upload else self.analysis.origin if self.sample else Origin()
         state = self.with_analysis(dataset=dataset, origin=origin, saved=None)
         return state.with_visited(parents=()).with_files(upload=upload, question=None, refused=None)

@@ -23,7 +23,7 @@ from .tab import Tab
 
 
 class GroupsTab(Tab):
-    """The cards on the left, and on the right the selected group, or else the first."""
+    """Shows the hidden groups' cards, beside the details of the selected or first group."""
 
     title = "Groups"
 
@@ -69,7 +69,7 @@ class GroupsTab(Tab):
         self._refresh()
 
     def show(self, shown: Overview) -> None:
-        """`follow` does the drawing, since the groups change without the result."""
+        """Do nothing: `follow` draws, since the groups change independently of the result."""
 
     def _refresh(self) -> None:
         if not self.panel.visible:

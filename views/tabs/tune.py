@@ -92,7 +92,7 @@ class TuneTab(Tab):
             self.show(self.drawn)
 
     def _suggest_for(self, name: str) -> None:
-        """Where the method has no setting `name`, its main one is swept."""
+        """Sweep the setting `name`, or else the method's main one, and apply the suggestion."""
         self._choose(name)
         self._suggest()
 

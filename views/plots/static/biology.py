@@ -19,7 +19,7 @@ _MOST_NAMES = 60
 
 
 def enrichment(dots: Dots, ink: str = INK) -> Any:
-    """A row for each gene set, and a column for each cluster."""
+    """A dot plot of enrichment, with a row for each gene set and a column for each cluster."""
     if not dots.names:
         return message("No gene set has two of a cluster's genes.", ink)
     points, (n_rows, n_clusters) = dots.points, dots.overlaps.shape

@@ -44,7 +44,7 @@ def distributions(result: Result, normalised: bool, ink: str = INK) -> Any:
 
 
 def consensus(result: Result, found: Stability, ink: str = INK) -> Any:
-    """The matrix, with the clusters along its top and each object's confidence under it."""
+    """The consensus matrix, with the clusters along its top and each object's confidence below."""
     objects = found.consensus_objects
     size, confidence = len(objects), np.nan_to_num(found.confidence[objects])
     image = hv.Image(found.consensus.astype(np.float32), bounds=(0, 0, size, size))
@@ -83,7 +83,7 @@ def consensus(result: Result, found: Stability, ink: str = INK) -> Any:
 
 
 def structure(found: StructureCheck, ink: str = INK) -> Any:
-    """A grey dot for each null data set, and a diamond for the real one."""
+    """The structure statistic: a grey dot per null data set, and a diamond for the real one."""
     jitter = np.random.default_rng(0).uniform(0.1, 0.6, len(found.null))
     scores = [found.observed, *found.null]
     return framed(
@@ -102,7 +102,7 @@ def structure(found: StructureCheck, ink: str = INK) -> Any:
 
 
 def agreement(table: pd.DataFrame, ink: str = INK) -> Any:
-    """A square table of scores. Row and column i lie at coordinate i."""
+    """A heatmap of the agreement between labellings. Row and column i lie at coordinate i."""
     scores = table.to_numpy().ravel()
     y, x = np.indices(table.shape).reshape(2, -1)
     texts = ["–" if np.isnan(score) else f"{score:z.2f}" for score in scores]

@@ -20,7 +20,7 @@ from .style import INK, branches, framed, point_labels, styled, ticks
 
 
 def cluster_map(result: Result, projection: str, new_samples: Dataset | None) -> Any:
-    """Paler points have a doubtful membership, and ringed ones are new samples."""
+    """The cluster map. Paler points have a doubtful membership, and ringed ones are new samples."""
     view = ViewState(projection=check_choice("projection", projection, map_choices(result)))
     plane = map_of(result, view, Cache())
     if plane.remark:
@@ -72,7 +72,7 @@ def _rings(result: Result, placed: Placed) -> list[Any]:
 
 
 def dendrogram(result: Result) -> Any:
-    """The dashed line is the cut, for a method that takes its clusters from the tree."""
+    """The dendrogram. A dashed line marks the cut, if the clusters come from the tree."""
     tree = tree_data.dendrogram(result)
     marks = tree_data.dendrogram_marks(result, tree, None)
     strip, described = marks.leaves, ["name", "cluster", "color"]

@@ -37,7 +37,7 @@ _MOST_NAMES, _MOST_PIXELS = 80, 1000
 
 
 def weights(result: Result, ranking: str) -> Any:
-    """A triangle says whether the feature is up or down in the cluster, against the rest."""
+    """The weight heatmap. Triangles mark features as up or down in a cluster, against the rest."""
     if not result.n_clusters:
         return message(NO_WEIGHTS)
     marks = weight_marks(result, top_features(result, check_choice("ranking", ranking, RANKINGS)))
@@ -70,7 +70,7 @@ def weights(result: Result, ranking: str) -> Any:
 
 
 def importance(result: Result, group: Any) -> Any:
-    """Grey curves are random groups of the same size, and the dashed one is their mean."""
+    """A group's importance curve, over random groups of its size (grey) and their mean (dashed)."""
     if not result.n_clusters and isinstance(group, int):
         return message("There is no cluster. Give the rows of a group.")
     if len(members := members_of(result, group)) < 2:
@@ -83,7 +83,7 @@ def importance(result: Result, group: Any) -> Any:
 
 
 def curve_plot(curves: Curves, features: Axis, color: str, ink: str = INK) -> Any:
-    """The curves, beside the names of the first features."""
+    """Plot importance curves beside the names of the top features."""
     marks = importance_marks(curves, features)
     ranks = marks.points["rank"]
     curve = hv.Scatter(marks.points, "rank", [x for x in marks.points if x != "rank"])
@@ -119,7 +119,7 @@ def curve_plot(curves: Curves, features: Axis, color: str, ink: str = INK) -> An
 
 
 def heatmap(result: Result) -> Any:
-    """Strips above the columns show their clusters and annotations; blocks are outlined."""
+    """The expression heatmap, with outlined blocks and strips of clusters and annotations."""
     cache = Cache()
     data = heatmap_of(overview(result, ViewState(), cache), cache)
     n_rows, n_columns = data.values.shape

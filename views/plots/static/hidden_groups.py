@@ -16,7 +16,7 @@ from .style import INK, boxes, framed, point_labels, styled, ticks
 
 
 def overlap(found: Discovery, ink: str = INK) -> Any:
-    """A row for each group, at the height of its position in `found`, and a column per sample."""
+    """The membership matrix: a row for each group, at its position in `found`, by samples."""
     cells, names, titles, is_strong = memberships_of(found)
     row, column = np.nonzero(cells)
     marks = boxes(
