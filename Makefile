@@ -4,11 +4,11 @@ PORT ?= 5006
 NEWEST_PYTHON ?= python3.13
 JOURNEY := $(foreach part,delivery exploring notebook,tests/browser/test_$(part).py)
 
-.PHONY: run test test-core test-newest lint check-install
+.PHONY: run test test-exhaustive test-core test-newest lint check-install
 
 # Two test processes share the cores, and idle BLAS and OpenMP threads would spin on them.
-test test-core test-newest: export OPENBLAS_NUM_THREADS = 1
-test test-core test-newest: export OMP_NUM_THREADS = 1
+test test-exhaustive test-core test-newest: export OPENBLAS_NUM_THREADS = 1
+test test-exhaustive test-core test-newest: export OMP_NUM_THREADS = 1
 
 run: .venv/installed
 	$(BIN)/panel serve app.py --address 127.0.0.1 --port $(PORT) --warm \
@@ -16,7 +16,11 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m tests.browser.chromium
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile -m "not exhaustive"
+
+test-exhaustive: .venv/installed-dev
+	$(BIN)/python -m tests.browser.chromium
+	$(BIN)/pytest -n 2 --dist loadfile -m exhaustive
 
 test-core: .venv/installed-dev
 	$(BIN)/pytest -n 2 tests/core

@@ -12,7 +12,7 @@ from ..annotation.columns import EVENT_ROLES, Column, Columns
 from ..annotation.endpoints import endpoint_of, plain_choice
 from ..annotation.types import as_numbers
 from ..arrays import Floats, Integers
-from ..errors import check_integer
+from ..errors import RefusalError, check_integer
 from ..result import Result
 from ..wording import LEAST_P
 from .donors import is_a_fact_of, once_per_donor
@@ -139,12 +139,12 @@ def survival_between(
 ) -> Survival | str:
     """Compare the groups' survival, or return why not: "" if there is no time and event.
 
-    Columns that were named, and not guessed, raise a ValueError if they cannot be used.
+    Columns that were named, and not guessed, raise a RefusalError if they cannot be used.
     """
     chosen, question = plain_choice(columns) if titles is None else (titles, "")
     try:
         return compare_survival(endpoint_of(columns, chosen), labels) if chosen else question
-    except ValueError as error:
+    except RefusalError as error:
         if titles is not None:
             raise
         return str(error)

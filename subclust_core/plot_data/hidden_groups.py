@@ -13,6 +13,7 @@ from ..biology.scores import feature_scores
 from ..biology.technical import measured_columns
 from ..discovery import Discovery, HiddenGroup
 from ..discovery.data import expressed_for
+from ..errors import RefusalError
 from ..geometry.projections import Projection, principal_components
 from ..preparation.expressed import Expressed
 from ..preparation.pipeline import cleaned_for, finish
@@ -87,7 +88,7 @@ def matches_of(found: Discovery, survival: Sequence[str] | None, cache: Cache) -
         measured = measured_columns(found.dataset, _expressed(found, cache))
         try:
             return best_matches(groups, columns, survival, measured, found.settings.seed)
-        except ValueError:  # The Annotations view says why those columns cannot be used.
+        except RefusalError:  # The Annotations view says why those columns cannot be used.
             return best_matches(groups, columns, (), measured, found.settings.seed)
 
     return cache.get((found, Match, survival), compute)

@@ -12,7 +12,7 @@ from ..biology.gene_sets import GeneSets
 from ..biology.survival import Survival
 from ..dataset import Dataset
 from ..discovery import Discovery
-from ..errors import DataError
+from ..errors import DataError, RefusalError
 from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.checks import Checks
@@ -98,7 +98,7 @@ def associations_of(
     def compute() -> pd.DataFrame:
         try:
             return associate(result, survival=view.survival, group=group)
-        except ValueError:  # `survival_in` says why, where the curves would be.
+        except RefusalError:  # `survival_in` says why, where the curves would be.
             return associate(result, survival=(), group=group)
 
     tested = result.labels.tobytes() if group is None else ("group", group.tobytes())
@@ -119,7 +119,7 @@ def survival_in(shown: Overview) -> Survival | str:
     result = shown.result
     try:
         return survival_between(result.labels, result.prepared.objects.columns, shown.view.survival)
-    except ValueError as error:
+    except RefusalError as error:
         return str(error)
 
 

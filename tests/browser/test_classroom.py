@@ -27,6 +27,7 @@ def eventually(condition):
         time.sleep(0.25)
 
 
+@pytest.mark.exhaustive
 def test_twenty_visitors_get_their_own_results_and_nobody_elses(server):
     async def hour():
         visitors, waits, error = await classroom.lesson_hour(server.url, 2, 0.1)
@@ -60,7 +61,15 @@ def test_a_closed_tab_stops_its_fit_and_frees_its_data(in_process, monkeypatch):
 
     held = run(visit())
     eventually(lambda: "subclust-runner" not in [each.name for each in threading.enumerate()])
-    eventually(lambda: gc.collect() is not None and not any(each() for each in held))
+    tornado = in_process._server._tornado
+    tornado._unused_session_lifetime_milliseconds = 0  # Bokeh would take half a minute.
+
+    def is_freed():
+        tornado.io_loop.add_callback(tornado._cleanup_sessions)
+        gc.collect()
+        return not any(each() for each in held)
+
+    eventually(is_freed)
 
 
 class Wire:

@@ -2,9 +2,11 @@ import re
 
 import numpy as np
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from subclust_core import analyse, load_sample, read_dataset, recommend
+from subclust_core.errors import RefusalError
 from subclust_core.methods.registry import METHODS
 from tests.core.examples import HARD, hard_values
 
@@ -12,12 +14,14 @@ from tests.core.examples import HARD, hard_values
 def outcome(path, method):
     try:
         return analyse(dataset := read_dataset(path), recommend(dataset, method))
-    except ValueError as error:
+    except RefusalError as error:
         return error
 
 
+@pytest.mark.exhaustive
 def test_hard_data_is_drawn_whole_or_refused_in_words(dashboard, tmp_path):
     dashboard.open()
+    n_drawn = 0
     for kind in HARD:
         table = (
             pd.DataFrame(hard_values(kind, 0))
@@ -31,7 +35,7 @@ def test_hard_data_is_drawn_whole_or_refused_in_words(dashboard, tmp_path):
         )
         for key, method in METHODS.items():
             dashboard.choose("Method", method.name)
-            if isinstance(wanted := outcome(path, key), ValueError):
+            if isinstance(wanted := outcome(path, key), RefusalError):
                 expect(dashboard.error).to_contain_text(str(wanted))
                 continue
             dashboard.shows(re.compile(f"^{method.name} "))
@@ -39,8 +43,11 @@ def test_hard_data_is_drawn_whole_or_refused_in_words(dashboard, tmp_path):
             points = dashboard.drawn("map")
             assert points["cluster"] == wanted.labels.tolist()
             assert np.isfinite([points["x"], points["y"], points["opacity"]]).all()
+            n_drawn += 1
+    assert n_drawn > len(HARD) * len(METHODS) / 2
 
 
+@pytest.mark.exhaustive
 def test_each_main_slider_at_both_ends(dashboard):
     dashboard.open()
     for method in METHODS.values():

@@ -39,6 +39,7 @@ def wanted_colors(name):
 
 
 @pytest.mark.parametrize("name", ["why", "lac", "cosa", "wams", "ric", "fpc"])
+@pytest.mark.exhaustive
 def test_a_lesson_steps_to_its_estimators_result(name, dashboard):
     place, count = open_lesson(dashboard, name)
     equations = set()

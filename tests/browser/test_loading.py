@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from tests.core.io.examples import TABLE, cells, workbook
@@ -69,6 +70,7 @@ def test_pasting_and_several_files(dashboard, tmp_path):
     dashboard.says("5 files: 5 samples")
 
 
+@pytest.mark.exhaustive
 def test_an_upload_of_over_200_megabytes(dashboard, tmp_path):
     rows = [
         ",".join(f"{x:.15f}" for x in row)

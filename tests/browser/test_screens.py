@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -28,6 +29,7 @@ VIEWS = {
 }
 
 
+@pytest.mark.exhaustive
 def test_no_view_overlaps_is_cut_off_or_fails_axe(dashboard, tmp_path):
     data, page, faults = cohort(), dashboard.page, {}
     data.object_annotations.rename_axis("sample").to_csv(sheet := tmp_path / "sheet.csv")

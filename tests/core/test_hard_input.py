@@ -60,6 +60,7 @@ def ends(method):
 @pytest.mark.parametrize("kind", HARD)
 @settings(max_examples=8)
 @given(data=st.data())
+@pytest.mark.exhaustive
 def test_an_analysis_of_hard_data(method, kind, data):
     values = hard_values(kind, data.draw(st.integers(0, 99)))
     scaling = data.draw(st.sampled_from(["auto", *SCALINGS]))
@@ -73,6 +74,7 @@ def test_an_analysis_of_hard_data(method, kind, data):
 @pytest.mark.parametrize("kind", HARD)
 @settings(max_examples=5)
 @given(data=st.data())
+@pytest.mark.exhaustive
 def test_an_estimator_on_hard_data(method, kind, data):
     values = hard_values(kind, data.draw(st.integers(0, 99)))
     estimator = METHODS[method].estimator(**data.draw(ends(method)))
@@ -90,6 +92,7 @@ def test_an_estimator_on_hard_data(method, kind, data):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.exhaustive
 def test_each_slider_at_both_ends_on_real_data(method):
     golub = load_sample("golub")
     for each in METHODS[method].parameters:

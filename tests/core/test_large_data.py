@@ -82,6 +82,7 @@ def cells():
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.exhaustive
 def test_every_method_places_all_the_cells_and_says_how(method, cells):
     dataset, types, cache = cells
     advice = recommendation(dataset, method, cache=cache)

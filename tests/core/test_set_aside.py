@@ -119,6 +119,7 @@ def pairs_of_noise(seed):
     return Dataset(values, object_annotations=pd.DataFrame({"pair": np.arange(24) // 2}))
 
 
+@pytest.mark.exhaustive
 def test_the_adjustment_manufactures_no_confidence():
     results = [without("pair", data=pairs_of_noise(seed), n_features=100) for seed in range(6)]
     assert sum(check_structure(x, n_null=20).clustered for x in results) <= 1

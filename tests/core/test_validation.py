@@ -139,6 +139,7 @@ def test_suggests_an_h_at_which_the_spread_is_found():
 
 
 @pytest.mark.parametrize("n_factors", [0, 3])
+@pytest.mark.exhaustive
 def test_one_cloud_is_not_called_clustered(n_factors):
     settings = Settings(
         parameters={"init": "k-means", "n_init": 1}, preparation=Preparation(n_features=40)
@@ -202,6 +203,7 @@ def one_population(kind, seed):
         ("noise", "one cloud"),
     ],
 )
+@pytest.mark.exhaustive
 def test_one_population_is_named_for_what_it_is(kind, shape, standardised):
     settings = Settings(parameters=QUICK, preparation=Preparation(standardise_samples=standardised))
     results = (analyse(one_population(kind, seed), settings) for seed in range(6))

@@ -83,6 +83,7 @@ def test_flags_stay(release):
 
 
 @every("commands")
+@pytest.mark.exhaustive
 def test_commands_and_their_scripts_give_the_same_labels(release, name, tmp_path):
     before = release["commands"][name]
     main(["run", "counts.csv", *shlex.split(before["flags"]), "--out", str(tmp_path)])

@@ -97,7 +97,7 @@ def test_any_earlier_state_can_be_returned_to(store):
     store.go_to(store.state.within(range(12)))
     store.choose_sample("penguins")
     store.settle()
-    assert (first.settings.method, first.parents, first.sample) == ("cosa", (), "golub")
+    assert (first.settings.method, first.visited.parents, first.sample) == ("cosa", (), "golub")
     store.go_to(first)
     store.settle()
     assert (store.shown.result.method.name, len(store.shown.result.labels)) == ("COSA", 38)

@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pytest
 from numba.core.dispatcher import Dispatcher
 
 from subclust_core import Dataset, Settings, analyse, load_sample
@@ -44,6 +45,7 @@ def print_late_compiles():
     print(len(warm), sorted(signatures() - warm))
 
 
+@pytest.mark.exhaustive
 def test_no_dtype_layout_or_setting_compiles_after_the_warm_up():
     code = "from tests.views.test_warm_up import print_late_compiles as run; run()"
     count, late = subprocess.check_output([sys.executable, "-c", code], text=True).split(maxsplit=1)

@@ -24,7 +24,8 @@ def columns_html(columns: Columns) -> str:
     )
     return (
         f"{tag('h2', 'section', title)}{small(f'{about} Correct any that is wrong.')}"
-        f'<div class="scroll"><table class="types"><tr>{head}<th>reason</th></tr>{body}</table></div>'
+        f'<div class="scroll"><table class="types"><tr>{head}<th>reason</th></tr>'
+        f"{body}</table></div>"
     )
 
 

@@ -9,6 +9,7 @@ from subclust_core import DataError, Dataset, Session
 from subclust_core.assignment import placement_of
 from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.dataset import Doubt, Origin
+from subclust_core.errors import RefusalError
 from subclust_core.io import ReadOptions, Source, corrections
 from subclust_core.io.roles import Reading, is_gene_sets
 from subclust_core.runtime.progress import stage
@@ -178,7 +179,7 @@ def treat(store: Store, title: str, word: str) -> None:
     state = store.state
     try:
         dataset = state.dataset.treat({title: word})
-    except ValueError as error:
+    except RefusalError as error:
         store.refuse(str(error))
     else:
         store.go_to(state.with_dataset(dataset, state.files.upload))

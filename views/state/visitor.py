@@ -118,7 +118,8 @@ class VisitorState:
         """Change fields of `visited`."""
         return replace(self, visited=self.visited._replace(**changes))
 
-    def _with_automatic(self, **changes: Any) -> Self:
+    def with_automatic(self, **changes: Any) -> Self:
+        """Change fields of `automatic`."""
         return replace(self, automatic=self.automatic._replace(**changes))
 
     def with_data(self, request: AnalysisRequest) -> Self:
@@ -174,24 +175,24 @@ class VisitorState:
         """Take the recommended settings, if they were asked for and have arrived."""
         if not advice:
             return self
-        return self.with_analysis(settings=advice.settings)._with_automatic(recommendation=advice)
+        return self.with_analysis(settings=advice.settings).with_automatic(recommendation=advice)
 
     def with_settings(self, settings: Settings) -> Self:
         """Use these settings, whatever is recommended."""
-        return self.with_analysis(settings=settings)._with_automatic(is_on=False)
+        return self.with_analysis(settings=settings).with_automatic(is_on=False)
 
     def recommended(self, n_clusters: int | None = None) -> Self:
         """Ask for the current method's recommended settings, for `n_clusters` or else any k."""
-        state = self._with_count(n_clusters)
+        state = self.with_count(n_clusters)
         fixed = state.automatic.fixed._replace(method=self.settings.method)
-        return state._with_automatic(is_on=True, fixed=fixed)
+        return state.with_automatic(is_on=True, fixed=fixed)
 
-    def _with_count(self, n_clusters: int | None) -> Self:
+    def with_count(self, n_clusters: int | None) -> Self:
         """Fix k. Another k numbers the clusters anew, so a selected cluster is dropped."""
         is_cluster = self.view.group and self.view.group[0] == "cluster"
         is_stale = is_cluster and n_clusters != self.automatic.fixed.n_clusters
         state = self.with_view(group=None) if is_stale else self
-        return state._with_automatic(fixed=self.automatic.fixed._replace(n_clusters=n_clusters))
+        return state.with_automatic(fixed=self.automatic.fixed._replace(n_clusters=n_clusters))
 
     def as_published(self) -> Self:
         """Switch to the paper's form of the current method."""
@@ -221,7 +222,7 @@ class VisitorState:
         if settings == self.settings:
             return self
         count = changes.get("n_clusters", self.automatic.fixed.n_clusters)
-        return self.with_settings(settings)._with_count(count)
+        return self.with_settings(settings).with_count(count)
 
     def with_shared_settings(self, **changes: Any) -> Self:
         """Change fields of `Settings` that apply to every method."""
@@ -288,7 +289,7 @@ class VisitorState:
         """`state`, with its preparation fixed. Settings that were recommended are chosen anew."""
         count = self.automatic.fixed.n_clusters if keeps_count else None
         fixed = self.automatic.fixed._replace(n_clusters=count, keeps_preparation=True)
-        state = state._with_automatic(fixed=fixed, recommendation=None)
+        state = state.with_automatic(fixed=fixed, recommendation=None)
         return state.recommended(count) if self.automatic.is_on else state
 
     def _on_other_objects(self, settings: Settings, parents: tuple["VisitorState", ...]) -> Self:

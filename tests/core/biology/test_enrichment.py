@@ -85,6 +85,7 @@ def test_the_sets_that_are_significant_are_those_of_limmas_camera():
     assert (table["p"] * 20 <= 0.05).sum() > sum(camera["raised"]) > 0
 
 
+@pytest.mark.exhaustive
 def test_random_groups_of_real_patients_seldom_have_a_term():
     result, random = analyse(load_sample("golub")), np.random.default_rng(0)
     assert sum(enrich(result, random.permutation(38)[:12])["q"][0] <= 0.05 for _ in range(30)) <= 3

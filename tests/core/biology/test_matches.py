@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pytest
 
 from subclust_core.annotation.columns import Columns
 from subclust_core.biology.matches import best_matches
@@ -27,6 +28,7 @@ def test_a_group_is_named_after_the_class_or_measurement_that_it_matches():
     ]
 
 
+@pytest.mark.exhaustive
 def test_chance_matches_among_many_annotations_are_rare():
     random = np.random.default_rng(0)
     annotations = pd.DataFrame(random.integers(3, size=(14, 20)))

@@ -65,6 +65,7 @@ def test_binary_files(read, random, magic):
         max_size=3,
     ),
 )
+@pytest.mark.exhaustive
 def test_damaged_files_raise_nothing_else(read, name, edits):
     content = FILES[name]
     for share, removed, inserted in edits:
@@ -77,6 +78,7 @@ def test_damaged_files_raise_nothing_else(read, name, edits):
 
 @settings(max_examples=400)
 @given(st.sampled_from(sorted(FILES)), st.randoms(use_true_random=True))
+@pytest.mark.exhaustive
 def test_flipped_bits_raise_nothing_else(read, name, random):
     content = bytearray(FILES[name])
     content[random.randrange(len(content))] ^= 1 << random.randrange(8)

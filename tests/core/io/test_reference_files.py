@@ -13,6 +13,7 @@ from subclust_core import DataError, Session, analyse, read_dataset
 from tests.reference import reference_path
 
 
+@pytest.mark.exhaustive
 def test_every_format_gives_its_expected_matrix(subtests):
     for name, expected in json.loads(
         reference_path("formats", "EXPECTED.json").read_text()
@@ -32,6 +33,7 @@ def test_every_format_gives_its_expected_matrix(subtests):
                 assert analyse(dataset).n_clusters == 2
 
 
+@pytest.mark.exhaustive
 def test_every_table_opens_the_right_way_round(subtests):
     for path in sorted(reference_path("tables").glob("*.csv.gz")):
         if path.name.count(".") == 2:
@@ -48,6 +50,7 @@ def test_every_table_opens_the_right_way_round(subtests):
     assert classic.object_annotations["class"].nunique() == 3
 
 
+@pytest.mark.exhaustive
 def test_annotations_arrive():
     def read(name, **options):
         return read_dataset(reference_path("formats", name), **options)
@@ -74,6 +77,7 @@ def test_annotations_arrive():
     )
 
 
+@pytest.mark.exhaustive
 def test_files_that_are_easy_to_misread(subtests):
     for name, expected in json.loads(
         reference_path("misread", "EXPECTED.json").read_text()
@@ -89,6 +93,7 @@ def test_files_that_are_easy_to_misread(subtests):
             assert total == pytest.approx(expected["sum"], rel=1e-6, abs=0.01)
 
 
+@pytest.mark.exhaustive
 def test_small_files_that_declare_gigabytes(subtests):
     for path in sorted(reference_path("oversized").iterdir()):
         with subtests.test(path.name):

@@ -40,6 +40,7 @@ def expected_failures(estimator):
 @parametrize_with_checks(
     [LAC(), WBPA(), COSA(), WAMS(), RIC(), FPC()], expected_failed_checks=expected_failures
 )
+@pytest.mark.exhaustive
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
 
@@ -82,6 +83,7 @@ def fingerprints():
         print(hashlib.sha1(model.labels_.tobytes() + model.weights_.tobytes()).hexdigest())
 
 
+@pytest.mark.exhaustive
 def test_results_do_not_depend_on_the_thread_count():
     def run(threads):
         variables = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")

@@ -43,6 +43,7 @@ def planted(n_objects=45, n_features=600):
 
 
 @parametrize_with_checks([RIC(3, random_state=0)])
+@pytest.mark.exhaustive
 def test_scikit_learn_conventions(estimator, check):
     check(estimator)
 

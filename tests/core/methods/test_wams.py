@@ -44,6 +44,7 @@ def assert_valid(model, X):
 
 
 @parametrize_with_checks([WAMS(), WAMS(weighted=False)])
+@pytest.mark.exhaustive
 def test_is_a_scikit_learn_estimator(estimator, check):
     check(estimator)
 
@@ -51,6 +52,7 @@ def test_is_a_scikit_learn_estimator(estimator, check):
 # On some samples of Iris most paths circle, which rightly warns.
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 @parametrize_with_checks([WAMS(sample_size=0.9, random_state=0)])
+@pytest.mark.exhaustive
 def test_fast_form_is_a_scikit_learn_estimator(estimator, check):
     check(estimator)
 

@@ -63,11 +63,11 @@ def cluster_map(result: Result, projection: str, new_samples: Dataset | None) ->
 def _rings(result: Result, placed: Placed) -> list[Any]:
     if not placed.placement:
         raise RefusalError(placed.remark)
-    table = pd.DataFrame(new_sample_marks(result, placed))
+    table = pd.DataFrame(new_sample_marks(result, placed)).rename(columns={"name": "sample"})
     dots, rings = (hv.Points(table, ["x", "y"]) for _ in range(2))
     return [
         styled(dots, color="color", size="size", show_legend=False),
-        styled(rings, fill_alpha=0, line_color=INK, size="ring", hover_tooltips=["name", "note"]),
+        styled(rings, fill_alpha=0, line_color=INK, size="ring", hover_tooltips=["sample", "note"]),
     ]
 
 
