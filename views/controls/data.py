@@ -37,7 +37,7 @@ class DataControls(Viewer):
             "Known classes to compare with", lambda title: store.set_view(classes=title)
         )
         self._check = button(
-            "Check how it was read", partial(store.update, tab="Data"), look="text"
+            "Check how it was read", partial(store.set_screen, tab="Data"), look="text"
         )
         self._remove = button(
             "Remove", lambda: store.go_to(store.state.without_file()), look="text"
