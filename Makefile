@@ -16,11 +16,11 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m tests.browser.chromium
-	$(BIN)/pytest -n 2 --dist loadfile -m "not exhaustive"
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m "not exhaustive"
 
 test-exhaustive: .venv/installed-dev
 	$(BIN)/python -m tests.browser.chromium
-	$(BIN)/pytest -n 2 --dist loadfile -m exhaustive
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m exhaustive
 
 test-core: .venv/installed-dev
 	$(BIN)/pytest -n 2 tests/core

@@ -79,6 +79,7 @@ def examples(page, language):
 @pytest.mark.parametrize(
     "page", [x for x in PAGES if examples(x, "(?:python|sh)")], ids=lambda page: page.name
 )
+@pytest.mark.exhaustive
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     """Blocks marked python or sh. They may use counts.tsv, a matrix of genes x samples."""
     monkeypatch.chdir(tmp_path)

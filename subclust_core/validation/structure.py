@@ -38,7 +38,7 @@ _LEAST_GAP_P = 0.01  # About the least that several joins can give together.
 _LEAST_OBJECTS, _MOST_OBJECTS = 6, 2000
 _MOST_CELLS = 10_000_000
 # Data lies along a line if its first component has so many times the second's variance.
-_DOMINANT, _LEAST_FEATURES = 4, 3
+_DOMINANT, _OVERWHELMING, _LEAST_FEATURES = 4, 10, 3
 _FLAT, _HEAVY_TAILS = -0.7, 2  # As excess kurtosis.
 _MEANINGS = {
     "separate groups": "Separate groups: a gap lies between at least two of the clusters. A batch "
@@ -159,7 +159,9 @@ def _objects(result: Result) -> tuple[Floats, Integers]:
 
 
 def _shape_without_gaps(values: Floats, gaps: Gaps, is_unlike_gaussian: bool) -> str:
-    if gaps.tails < _HEAVY_TAILS and _lies_along_a_line(values):
+    # A Gaussian cloud is often long too, so one that passes for Gaussian must be far longer.
+    least = _DOMINANT if is_unlike_gaussian or gaps.tails < _FLAT else _OVERWHELMING
+    if gaps.tails < _HEAVY_TAILS and _lies_along_a_line(values, least):
         return "gradient"
     if not is_unlike_gaussian:
         return "one cloud"
@@ -168,12 +170,12 @@ def _shape_without_gaps(values: Floats, gaps: Gaps, is_unlike_gaussian: bool) ->
     return "outliers" if gaps.tails >= _HEAVY_TAILS or has_extremes else "gradient"
 
 
-def _lies_along_a_line(values: Floats) -> bool:
+def _lies_along_a_line(values: Floats, least_ratio: float) -> bool:
     if min(values.shape) < _LEAST_FEATURES:
         return False
     centred = values - values.mean(axis=0)
     first, second = (leading_components(centred @ centred.T, 2) ** 2).sum(axis=0)
-    return bool(first > _DOMINANT * second)
+    return bool(first > least_ratio * second)
 
 
 class _NullModel(NamedTuple):

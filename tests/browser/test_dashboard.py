@@ -58,6 +58,7 @@ def test_opens_on_golub_with_four_painted_plots_in_view(dashboard):
         assert (np.abs(pixels - first_cluster).max(axis=2) < 45).sum() > 100
 
 
+@pytest.mark.exhaustive
 def test_every_method_opens_as_recommended_and_follows_its_slider(dashboard):
     dashboard.open()
     for key, method in METHODS.items():
@@ -198,6 +199,7 @@ def test_upload_then_bad_file_then_impossible_setting(dashboard, tmp_path):
     assert dashboard.drawn("map") == points
 
 
+@pytest.mark.exhaustive
 def test_a_fit_of_minutes_is_announced_and_a_sample_offered(dashboard, tmp_path):
     path = tmp_path / "many.csv"
     pd.DataFrame(np.random.default_rng(0).normal(size=(100_000, 3)).round(3)).add_prefix(

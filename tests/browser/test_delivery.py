@@ -99,6 +99,7 @@ def test_workers_never_touch_a_document(in_process, monkeypatch):
     assert threads == {in_process._thread}
 
 
+@pytest.mark.exhaustive
 def test_the_page_follows_its_controls_under_panels_thread_pool(browser):
     with serving(APP, "--num-threads", "2") as server, browser.new_context() as context:
         dashboard = Dashboard(context.new_page(), server.address).open("method=lac")

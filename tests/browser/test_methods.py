@@ -13,6 +13,7 @@ def tables(dashboard):
     return dashboard.page.locator(".model-tables")
 
 
+@pytest.mark.exhaustive
 def test_any_group_gets_its_curve_and_its_values_against_the_rest(dashboard):
     dashboard.open("method=cosa")
     pca = dashboard.drawn("map")["x"]
@@ -34,6 +35,7 @@ def test_any_group_gets_its_curve_and_its_values_against_the_rest(dashboard):
     assert dashboard.drawn("importance")["name"] != curve["name"]
 
 
+@pytest.mark.exhaustive
 def test_cosa_targets_and_categories(dashboard):
     dashboard.open("sample=penguins&method=cosa")
     heights = dashboard.drawn("branches")["parent_y"]
@@ -49,6 +51,7 @@ def test_cosa_targets_and_categories(dashboard):
     )
 
 
+@pytest.mark.exhaustive
 def test_numeric_codes_can_be_made_categorical(dashboard, tmp_path):
     path = tmp_path / "codes.csv"
     rows = (f"s{n},{n % 3},{np.sin(n):.2f},{np.cos(n) + 9:.2f}" for n in range(30))
@@ -60,6 +63,7 @@ def test_numeric_codes_can_be_made_categorical(dashboard, tmp_path):
     dashboard.says("on 2 features")
 
 
+@pytest.mark.exhaustive
 def test_ric_refines_the_result_on_screen_and_describes_its_models(dashboard):
     dashboard.open("sample=ric2d").choose("Method", "RIC")
     dashboard.shows("RIC")
@@ -76,6 +80,7 @@ def test_ric_refines_the_result_on_screen_and_describes_its_models(dashboard):
     expect(tables(dashboard)).to_contain_text("plain AMS")
 
 
+@pytest.mark.exhaustive
 def test_biclusters_ensemble_and_memberships(dashboard):
     dashboard.open("method=lac").tab("Model")
     expect(tables(dashboard)).to_contain_text("Biclusters")
@@ -93,6 +98,7 @@ def test_biclusters_ensemble_and_memberships(dashboard):
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore:reference already known")
+@pytest.mark.exhaustive
 def test_a_new_method_gets_its_controls_plots_tables_and_downloads(
     toy, in_process, browser, tmp_path
 ):

@@ -144,6 +144,7 @@ def drop(store, name, table):
     store.settle()
 
 
+@pytest.mark.exhaustive
 def test_each_dropped_file_is_recognised_and_a_refused_one_changes_nothing(store):
     values = np.random.default_rng(0).normal(size=(300, 26)).round(2)
     table = pd.DataFrame(values).add_prefix("s").add_prefix("locus", axis=0).rename_axis("gene")

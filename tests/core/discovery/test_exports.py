@@ -49,6 +49,7 @@ def test_groups_of_other_data_are_refused():
         Session(analyse(DATA), discovery=discover(awkward()))
 
 
+@pytest.mark.exhaustive
 def test_every_export_holds_them(tmp_path):
     result = analyse(DATA, SETTINGS)
     Session(result, discovery=discover(DATA, 5)).export(tmp_path, FORMATS, exact_names=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 import anndata
 import numpy as np
 import pandas as pd
+import pytest
 
 from subclust_core import Dataset, Session, Settings, analyse, compare
 from subclust_core.analysis.forecast import forecast
@@ -20,6 +21,7 @@ from tests.core.examples import awkward
 ROOT = Path(__file__).parents[3]
 
 
+@pytest.mark.exhaustive
 def test_a_new_method_gets_its_flags_and_every_export(toy, tmp_path):
     pd.DataFrame(awkward().values.T).add_prefix("s").add_prefix("G", axis=0).to_csv(
         file := tmp_path / "matrix.csv"
