@@ -116,10 +116,7 @@ class EnrichmentTest:
         if not result.prepared.of_samples:
             genes = self._genes.to_numpy()[members_of(result, group)]
             return np.unique(genes[genes >= 0]), 0
-        if len(members_of(result, group)) in (
-            0,
-            len(result.labels),
-        ):  # There is nothing to compare.
+        if not 0 < len(members_of(result, group)) < len(result.labels):  # Nothing to compare.
             return np.empty(0, dtype=int), 0
         table = gene_table(
             result, group, ranking=ranking, cache=self._cache, all_genes=self._all_genes

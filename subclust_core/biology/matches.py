@@ -121,7 +121,7 @@ def match_of(
 
 def _outcome(found: Survival, row: _Row) -> str:
     """A phrase that compares the group's survival with the rest's."""
-    rest, group = ("not reached" if np.isnan(x.median) else f"{x.median:g}" for x in found.curves)
+    rest, group = (x.stated_median for x in found.curves)
     return (
         f"{'longer' if found.excess[1] < 0 else 'shorter'} survival (median {group} against "
         f"{rest}, {_stated_q(row)})"

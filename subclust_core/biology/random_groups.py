@@ -86,7 +86,7 @@ def discovery_rates(p_values: Floats, by_chance: Floats) -> Floats:
     """The empirical FDR at each p: the mean number of sets per random group, over the real number.
 
     `by_chance` holds the p-values of all the draws. Beyond the smallest, the rate falls as a power
-    of p that is fitted to their tail (as in Knijnenburg et al. 2009).
+    of p that is fitted to their tail.
     """
     ordered, null = np.sort(p_values), np.sort(np.append(by_chance, 1))
     n_random = np.searchsorted(null, ordered * (1 + 1e-9), side="right")

@@ -55,6 +55,11 @@ class Curve(NamedTuple):
             return np.nan
         return float(reached[0] + passed[0]) / 2 if len(passed) else float(reached[0])
 
+    @property
+    def stated_median(self) -> str:
+        """The median as text: a number, or "not reached"."""
+        return "not reached" if np.isnan(self.median) else f"{self.median:g}"
+
 
 class Survival(NamedTuple):
     """The curves of the clusters, and the log-rank test that they are all one."""

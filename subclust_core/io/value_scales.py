@@ -40,8 +40,7 @@ def base_of_log1p(values: Floats) -> float | None:
     Under the right base, a sample's values are whole multiples of its smallest, which was one
     count; or else all samples have the same total.
     """
-    rows = [row[row > 0] for row in values[evenly_spaced(len(values), _MOST_ROWS)]]
-    rows = [row for row in rows if len(row) >= _LEAST_GENES]
+    rows = _detected_values(values)
     if len(rows) < 2 or max(row.max() for row in rows) > 50 or not (np.hstack(rows) % 1).any():
         return None
     linear = {base: [np.expm1(row * math.log(base)) for row in rows] for base in _BASES}
@@ -59,8 +58,7 @@ def are_proportions(values: Floats) -> bool:
 
     They are then whole multiples of one count, or else have equal totals and a long upper tail.
     """
-    rows = [row[row > 0] for row in values[evenly_spaced(len(values), _MOST_ROWS)]]
-    if len(rows := [row for row in rows if len(row) >= _LEAST_GENES]) < 2:
+    if len(rows := _detected_values(values)) < 2:
         return False
     are_skewed = np.median([row.mean() / np.median(row) for row in rows]) > 1.5
     have_one_total = stats.variation([row.sum() for row in rows]) < 1e-3
@@ -72,6 +70,12 @@ def are_proportions(values: Floats) -> bool:
 def usual_base_for_cells(values: Floats) -> float:
     """The default log base for single cells: e, as in scanpy and Seurat, or 2 for high values."""
     return math.e if np.nanmax(values) <= _HIGHEST_NATURAL_LOG else 2.0
+
+
+def _detected_values(values: Floats) -> list[Floats]:
+    """The values above 0 of some evenly spaced samples, less those samples that have few."""
+    rows = (row[row > 0] for row in values[evenly_spaced(len(values), _MOST_ROWS)])
+    return [row for row in rows if len(row) >= _LEAST_GENES]
 
 
 def _misfit_as_counts(row: Floats) -> float:

@@ -89,15 +89,7 @@ def _place_among_its_kind(shown: Overview, hidden: Discovery | None) -> tuple[in
 
 def describe_survival(result: Result, found: Survival) -> Section:
     """Each cluster's events and median time."""
-    rows = [
-        (
-            x.cluster,
-            x.n_samples,
-            x.n_events,
-            "not reached" if np.isnan(x.median) else f"{x.median:g}",
-        )
-        for x in found.curves
-    ]
+    rows = [(x.cluster, x.n_samples, x.n_events, x.stated_median) for x in found.curves]
     table = pd.DataFrame(rows, columns=["cluster", "n", "events", "median time"])
     return named(Section("Survival", found.summary, table), result)
 
