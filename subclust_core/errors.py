@@ -1,12 +1,11 @@
 """User-facing errors, and checks of arguments with messages that say what is allowed."""
 
+import logging
 import math
 from collections.abc import Collection
 from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
-
-OUT_OF_MEMORY = "There is not enough memory for this. Keep fewer features, or use LAC or FPC."
 
 
 class RefusalError(ValueError):
@@ -18,6 +17,19 @@ class RefusalError(ValueError):
 
 class DataError(RefusalError):
     """The data cannot be read or analysed. The message names the cause and the remedy."""
+
+
+def describe_error(error: Exception) -> str:
+    """What to tell the user about `error`. A fault's details go to the log, and not to the user."""
+    if isinstance(error, RefusalError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. Keep fewer features, or use LAC or FPC."
+    logging.getLogger("subclust").error("An unexpected error", exc_info=error)
+    return (
+        f"Something went wrong inside subclust ({type(error).__name__}). Try other settings; the "
+        "log has the details."
+    )
 
 
 def check_integer(name: str, value: Any, minimum: int) -> int:

@@ -57,14 +57,14 @@ def forecast(prepared: Prepared, settings: Settings) -> Forecast | None:
     return Forecast(message, size < budget, min(max(cheap, default=_SAMPLE_SIZES[0]), n_objects))
 
 
-def quicker(prepared: Prepared, settings: Settings, size: int) -> Settings:
-    """Settings that fit `size` objects and assign the rest, falling back on `sampled`."""
+def subsampled_settings(prepared: Prepared, settings: Settings, size: int) -> Settings:
+    """Settings that fit `size` objects and assign the rest, or else only a random subset."""
     is_wide = prepared.values.shape[1] >= LEAST_WIDE
     short = settings.with_parameters(**method_named(settings.method).for_large_data(size, is_wide))
-    return sampled(prepared, settings, size) if short == settings else short
+    return settings_for_random_subset(prepared, settings, size) if short == settings else short
 
 
-def sampled(prepared: Prepared, settings: Settings, size: int) -> Settings:
+def settings_for_random_subset(prepared: Prepared, settings: Settings, size: int) -> Settings:
     """Settings for a random `size` of the objects. Some methods then place the others too."""
     if "sample_size" in method_named(settings.method).defaults:
         return settings.with_parameters(sample_size=size)

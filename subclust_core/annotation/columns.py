@@ -75,7 +75,7 @@ class Columns(Mapping[str, Column]):
     @cached_property
     def _columns(self) -> dict[str, Column]:
         if self._whole is None:
-            return _judged(self._table, self._corrections)
+            return _guess_columns(self._table, self._corrections)
         whole, rows = self._whole
         return {x.title: x._replace(values=x.values.iloc[rows]) for x in whole.values()}
 
@@ -156,7 +156,7 @@ def by_title(corrections: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
     return words
 
 
-def _judged(table: pd.DataFrame, corrections: Corrections) -> dict[str, Column]:
+def _guess_columns(table: pd.DataFrame, corrections: Corrections) -> dict[str, Column]:
     cells: dict[str, pd.Series] = {}
     for title, column in table.items():
         cells.setdefault(str(title), without_placeholders(column.rename(str(title))))

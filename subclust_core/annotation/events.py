@@ -89,7 +89,7 @@ def guess_event(title: str, cells: pd.Series) -> Guess | None:
         or has_word(title, f"{_NOT_SURVIVAL}|{_AT_BASELINE}")
     ):
         return None
-    if any(_said_in(level) is not None for level in levels):
+    if any(_event_named_by(level) is not None for level in levels):
         return Guess("event", "its values say so")
     if legend := _legend(title):
         is_reversed = any(_binary(levels).get(code, said) != said for code, said in legend.items())
@@ -116,7 +116,7 @@ def event_codes(cells: pd.Series, role: str) -> Floats | None:
     if not (levels := _levels(cells)):
         return None
     binary = _binary(levels)
-    happened = [binary.get(x) if (said := _said_in(x)) is None else said for x in levels]
+    happened = [binary.get(x) if (said := _event_named_by(x)) is None else said for x in levels]
     if None in happened:
         return None
     codes = np.array([*happened, np.nan], dtype=float)[pd.factorize(cells)[0]]
@@ -133,7 +133,7 @@ def _binary(levels: list[str]) -> dict[str, int]:
     return {"1": 0, "2": 1} if set(levels) == {"1", "2"} else _BINARY
 
 
-def _said_in(level: str) -> int | None:
+def _event_named_by(level: str) -> int | None:
     """1 if a value such as "Dead" names an event, 0 if censoring ("0:LIVING"), else None."""
     code, colon, text = level.rpartition(":")
     text = words_of(text)
@@ -154,4 +154,4 @@ def _legend(title: str) -> dict[str, int]:
     pairs = before if len(before) >= len(after) else [pair[::-1] for pair in after]
     # A lone "death 2" is more likely the second column of that title.
     is_legend = len(pairs) > 1 or "=" in title or ":" in title
-    return {code: _said_in(word) or 0 for code, word in pairs} if is_legend else {}
+    return {code: _event_named_by(word) or 0 for code, word in pairs} if is_legend else {}

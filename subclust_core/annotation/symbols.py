@@ -98,7 +98,7 @@ def _from_entrez(ids: Sequence[str]) -> list[str]:
     return symbols if is_far_better and is_sure and not is_a_count else [""] * len(ids)
 
 
-def _before_the_bar(ids: Sequence[str]) -> list[str]:
+def _strip_entrez_suffix(ids: Sequence[str]) -> list[str]:
     pairs = [each.partition("|")[::2] for each in ids]
     unnamed = iter(look_up("entrez", [number for symbol, number in pairs if symbol == "?"]))
     return [next(unnamed) if symbol == "?" else symbol for symbol, _ in pairs]
@@ -114,7 +114,7 @@ class _Kind(NamedTuple):
 
 
 _KINDS = (
-    _Kind("SYMBOL|id names", r"^((?:[A-Za-z\d][\w.@-]*|\?)\|\d+)$", _before_the_bar, 0.5),
+    _Kind("SYMBOL|id names", r"^((?:[A-Za-z\d][\w.@-]*|\?)\|\d+)$", _strip_entrez_suffix, 0.5),
     _Kind("Ensembl ids", r"(ENS(?:MUS)?G\d{11})(?!\d)", partial(look_up, "ensembl"), 0.02),
     _Kind("Entrez ids", r"^(\d{1,9})(?:\.0|_at)?$", _from_entrez, 0.8),
     _Kind(_OLD_PROBES, r"^X?(\d{3,5}_(?:[a-z]_)?at|AFFX.*)$", partial(look_up, "hgu95"), 0.7),

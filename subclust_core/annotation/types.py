@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from ..arrays import Floats, Integers
 from ..wording import listed
@@ -103,7 +103,8 @@ def _repeat_like_codes(levels: Floats, counts: Integers) -> bool:
     """Whether the numbers are dates, count from 1, or repeat more evenly or often than chance."""
     span = np.ptp(levels) + 1
     are_numbered = levels[0] == 1 and len(levels) >= 0.8 * span
-    are_even = stats.chisquare(counts).pvalue > 0.99
+    chi_square = counts.size * counts.var() / counts.mean()
+    are_even = special.chdtrc(counts.size - 1, chi_square) > 0.99
     are_bunched = len(levels) < 0.5 * span * -np.expm1(-counts.sum() / span)
     return bool(are_dates(levels) or are_numbered or are_even or (are_bunched and counts.min() > 1))
 

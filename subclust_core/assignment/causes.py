@@ -12,7 +12,7 @@ _LEAST_CORRELATION, _LEAST_GENES = 0.3, 20
 _STRETCH, _SHIFT = 1.3, 1
 
 
-def why_none_fits(samples: NewSamples, result: Result, table: pd.DataFrame) -> str:
+def explain_why_none_fits(samples: NewSamples, result: Result, table: pd.DataFrame) -> str:
     """A sentence on why no new sample fits, from comparing their values with the fitted ones."""
     start, (objects, features) = "None fits a cluster.", result.dataset.nouns
     if (table["measured"] < LEAST_MEASURED).all():

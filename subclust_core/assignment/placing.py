@@ -13,7 +13,7 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
 from ..wording import counted
-from .causes import LEAST_MEASURED, why_none_fits
+from .causes import LEAST_MEASURED, explain_why_none_fits
 from .novelty import Familiarity, Reach
 from .rules import Classifier, Training, best_classifier, mean_squares
 
@@ -102,14 +102,14 @@ def _placement(result: Result, dataset: Dataset) -> Placement:
             nearest = np.argsort(distances, axis=1, kind="stable")[:, :_N_NEIGHBOURS]
             is_copy = distances.min(axis=1) <= 1e-12 * data.values.var(axis=0).mean()
             copied = np.where(is_copy, data.labels[nearest[:, 0]], -1)
-            table = _judged(values, classifier, reach, familiarity, clusters, copied)
+            table = _score_samples(values, classifier, reach, familiarity, clusters, copied)
             filled = np.where(
                 np.isnan(values), centers[np.searchsorted(clusters, table["nearest"])], values
             )
             parts.append((table, filled.astype(np.float32), rows[nearest]))
     tables, filled_blocks, neighbours = zip(*parts, strict=True)
     table = pd.concat(tables).set_axis(pd.Index(samples.dataset.object_names, name="sample"))
-    cause = [why_none_fits(samples, result, table)] if (table["cluster"] < 0).all() else []
+    cause = [explain_why_none_fits(samples, result, table)] if (table["cluster"] < 0).all() else []
     table.attrs = {"notes": (*samples.notes, *cause)}
     return Placement(
         table,
@@ -139,7 +139,7 @@ def _training(result: Result) -> tuple[Integers, Integers, Training]:
     return rows, clusters, Training(result.prepared.complete[rows], labels[rows], weights, size)
 
 
-def _judged(
+def _score_samples(
     values: Floats,
     classifier: Classifier,
     reach: Reach,

@@ -15,7 +15,7 @@ from ..arrays import Floats, Integers
 from ..errors import RefusalError, check_integer
 from ..result import Result
 from ..wording import LEAST_P
-from .donors import is_a_fact_of, once_per_donor
+from .donors import is_constant_within_donors, once_per_donor
 from .markers import members_of
 from .survival import Survival, compare_survival
 from .technical import differs_by_cell_type, measured_columns
@@ -173,8 +173,8 @@ def _test(column: Column, labels: Integers, donors: pd.Series | None, seed: int)
     if (
         donors is not None
         and column.role.value != "donor"
-        and is_a_fact_of(donors, labels, _MOST_DONORS)
-        and is_a_fact_of(donors, column.values)
+        and is_constant_within_donors(donors, labels, _MOST_DONORS)
+        and is_constant_within_donors(donors, column.values)
     ):
         used, note = once_per_donor(used, donors, labels)
     values, labels = column.values[used], labels[used]

@@ -29,7 +29,9 @@ def once_per_donor(
     return kept, f"{note}."
 
 
-def is_a_fact_of(donors: pd.Series, values: pd.Series | Integers, share: float = 1) -> bool:
+def is_constant_within_donors(
+    donors: pd.Series, values: pd.Series | Integers, share: float = 1
+) -> bool:
     """Whether at least that `share` of the donors with several samples have one value in all."""
     grouped = pd.Series(np.asarray(values)).groupby(donors.to_numpy())
     is_constant = grouped.nunique()[grouped.count() > 1] == 1

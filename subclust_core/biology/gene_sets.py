@@ -91,10 +91,13 @@ def match(sets: GeneSets, dataset: Dataset, features: Integers) -> Matched:
     symbols = [dataset.gene_symbols.names[at] or id_ for at, id_ in zip(features, ids, strict=True)]
     theirs, options = [gene.casefold() for gene in sets.genes], {}
     for title, names in {} if is_built_in else gene_names(dataset).items():
-        options[title] = _as_in(set(theirs), [names[at] for at in features], ids), theirs
+        options[title] = _spelled_as_in(set(theirs), [names[at] for at in features], ids), theirs
     converted = None if is_built_in else symbols_of_ids(sets.genes)
     pairs = zip(converted.names if converted else sets.genes, sets.genes, strict=True)
-    options["current symbol"] = _current(symbols), _current([new or old for new, old in pairs])
+    options["current symbol"] = (
+        _current_symbols(symbols),
+        _current_symbols([new or old for new, old in pairs]),
+    )
     matched_by = max(
         options, key=lambda title: len(set(options[title][0]) & set(options[title][1]))
     )
@@ -123,7 +126,7 @@ def match(sets: GeneSets, dataset: Dataset, features: Integers) -> Matched:
     return Matched(genes, members.astype(np.int32), matched_by, _remark(symbols, sets.genes))
 
 
-def _as_in(universe: set[str], names: list[str], ids: list[str]) -> list[str]:
+def _spelled_as_in(universe: set[str], names: list[str], ids: list[str]) -> list[str]:
     """Each gene's name as spelled in `universe`; an unnamed gene gets a key from its id."""
     return [
         next((form for form in alternatives(name) if form in universe), name.casefold())
@@ -132,7 +135,7 @@ def _as_in(universe: set[str], names: list[str], ids: list[str]) -> list[str]:
     ]
 
 
-def _current(symbols: list[str]) -> list[str]:
+def _current_symbols(symbols: list[str]) -> list[str]:
     """Each symbol's current human symbol, or else itself in capitals. Of several, the first."""
     firsts = [re.split(r"\s*///|;", symbol, maxsplit=1)[0] for symbol in symbols]
     return [new or old.upper() for new, old in zip(look_up("human", firsts), firsts, strict=True)]

@@ -7,6 +7,7 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import NoReturn
 
+from ..errors import describe_error
 from ..runtime.importing import quick_imports
 
 # Each subcommand's summary, and the module with its `add_arguments`.
@@ -49,11 +50,9 @@ def main(
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         given.run(given)
-    except (ValueError, OSError) as error:
+    except OSError as error:
         parser.error(str(error))
-    except MemoryError:
-        from ..errors import OUT_OF_MEMORY  # Which imports NumPy.
-
-        parser.error(OUT_OF_MEMORY)
+    except (ValueError, MemoryError) as error:
+        parser.error(describe_error(error))
     except KeyboardInterrupt:
         parser.exit(130, "subclust: interrupted\n")

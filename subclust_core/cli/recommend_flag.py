@@ -31,12 +31,12 @@ def recommended_with(
         preparation = settings_from(given, advice.settings).preparation
         if preparation != advice.settings.preparation:
             advice = advise(preparation=preparation)
-    settings = _making_room_for(flagged, settings_from(given, advice.settings))
+    settings = _without_conflicts(flagged, settings_from(given, advice.settings))
     overridden = "" if settings == advice.settings else " The flags given override this."
     return settings, f"Recommended: {advice.summary}{advice.remark_on_k}{overridden}"
 
 
-def _making_room_for(flagged: set[str], settings: Settings) -> Settings:
+def _without_conflicts(flagged: set[str], settings: Settings) -> Settings:
     """Drop recommended values that would disable a given flag, as signatures disable --h."""
     method = method_named(settings.method)
     for parameter in (each for each in method.parameters if each.name in flagged):

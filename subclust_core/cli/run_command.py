@@ -8,7 +8,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..analysis.forecast import forecast, sampled
+from ..analysis.forecast import forecast, settings_for_random_subset
 from ..analysis.running import analyse, prepared_for
 from ..biology.associations import survival_between
 from ..biology.enrichment import EnrichmentTest
@@ -98,7 +98,9 @@ def _run(given: argparse.Namespace) -> None:
             )
         fitted = 0.25 if given.check or given.discover else 0.8
         with stage(0.15, fitted):
-            session = _interpreted(_analysed_session(opened, origin, given), sets, given.survival)
+            session = _with_gene_sets_and_survival(
+                _analysed_session(opened, origin, given), sets, given.survival
+            )
         searched = (0.5 if given.check else 0.8) if given.discover else fitted
         with stage(fitted, searched):
             session = _with_hidden_groups(session, given.discover)
@@ -134,7 +136,9 @@ def _run(given: argparse.Namespace) -> None:
     print("\n".join(lines))
 
 
-def _interpreted(session: Session, sets: GeneSets | None, survival: list[str] | None) -> Session:
+def _with_gene_sets_and_survival(
+    session: Session, sets: GeneSets | None, survival: list[str] | None
+) -> Session:
     """Add gene sets and survival columns to `session`, refusing any that do not fit the data."""
     if sets:
         EnrichmentTest(session.result, sets, Cache())
@@ -212,7 +216,9 @@ def _fit(dataset: Dataset, settings: Settings, sample_size: int | None) -> Resul
     cache = Cache()
     prepared = prepared_for(dataset, settings, cache)
     if sample_size is not None:
-        settings = sampled(prepared, settings, check_integer("--subsample", sample_size, 2))
+        settings = settings_for_random_subset(
+            prepared, settings, check_integer("--subsample", sample_size, 2)
+        )
     elif estimate := forecast(prepared, settings):
         advice = f"{estimate.message} With --subsample {estimate.sample_size} it takes seconds."
         if not estimate.fits_in_memory:

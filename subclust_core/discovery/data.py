@@ -118,20 +118,22 @@ def describe(data: SearchData, splits: Booleans, strengths: Floats) -> list[Foun
     found = []
     for at, (split, count) in enumerate(zip(splits, counts, strict=True)):
         genes, fits = chosen[at, :count], correlations[at, :count]
-        members = data.expressed.rows[_with_the_rest(data, split, genes, fits)]
+        members = data.expressed.rows[_extend_to_all_samples(data, split, genes, fits)]
         directions = np.where(fits > 0, 1, -1)
         found.append(Found(members, data.features[genes], directions, float(strengths[at])))
     return found
 
 
-def laid_out(ascending: Floats, order: Integers) -> Floats:
+def in_rank_order(ascending: Floats, order: Integers) -> Floats:
     """Rearrange the sorted values `ascending` so that each row of `order` would sort its row."""
     rows = np.empty(order.shape, np.float32)
     np.put_along_axis(rows, order, ascending, axis=1)
     return rows
 
 
-def _with_the_rest(data: SearchData, split: Booleans, genes: Integers, fits: Floats) -> Booleans:
+def _extend_to_all_samples(
+    data: SearchData, split: Booleans, genes: Integers, fits: Floats
+) -> Booleans:
     """Extend `split` to all samples, assigning unsearched ones by their score on its genes."""
     if len(data.searched) == len(data.expressed.rows):
         return split
@@ -150,6 +152,8 @@ def _normal_scores(genes: Floats, random: np.random.Generator) -> Floats:
     quantiles = standardised(special.ndtri((np.arange(n)[np.newaxis] + 0.5) / n))
 
     def scores(start: int, stop: int) -> Floats:
-        return laid_out(quantiles, np.argsort(standardised(genes[start:stop]) + jitter[start:stop]))
+        return in_rank_order(
+            quantiles, np.argsort(standardised(genes[start:stop]) + jitter[start:stop])
+        )
 
     return np.vstack(run_blocks(scores, len(genes), cost=20 * n, max_blocks=8))

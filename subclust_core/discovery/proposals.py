@@ -61,7 +61,7 @@ def from_k_means(genes: Floats, random: np.random.Generator) -> Booleans:
 
 def from_variable_genes(genes: Floats) -> Booleans:
     """Grow a split from each top gene, alternately choosing genes and cutting their sum."""
-    splits = _around(genes[:_SEEDS], genes)
+    splits = _splits_from_seed_genes(genes[:_SEEDS], genes)
     for _ in range(_ROUNDS):
         splits = cut(weighted_sums(*best_genes(standardised(splits), genes), genes))
     return splits
@@ -78,10 +78,12 @@ def from_correlated_genes(genes: Floats) -> Booleans:
         pairs = block @ block.T
         np.fill_diagonal(pairs, 0)
         closest.append(np.abs(pairs, out=pairs).max(axis=1))
-    return _around(genes[np.argsort(-np.concatenate(closest))[:_PAIRED_SEEDS]], genes)
+    return _splits_from_seed_genes(
+        genes[np.argsort(-np.concatenate(closest))[:_PAIRED_SEEDS]], genes
+    )
 
 
-def _around(seeds: Floats, genes: Floats) -> Booleans:
+def _splits_from_seed_genes(seeds: Floats, genes: Floats) -> Booleans:
     """For each seed gene, the cut of its sum with the genes most like it."""
     return cut(weighted_sums(*best_genes(seeds, genes, 1 + _SEED_NEIGHBOURS), genes))
 

@@ -41,7 +41,7 @@ def search(
     `genes` are centred, and `ranks` are their normal scores. `hints` are more candidates.
     """
     if len(genes) >= _LEAST_GENES_TO_LEVEL:
-        genes, ranks = _levelled(genes, ranks)
+        genes, ranks = _equalise_samples(genes, ranks)
     order, most = proposals.by_variance(genes), proposals.VIEWS[-1]
     genes, ranks = genes[order], ranks[order]
     flat_genes = proposals.flattened(genes)
@@ -80,7 +80,7 @@ def strengths(splits: Booleans, ranks: Floats) -> Floats:
     return splits.shape[1] * (likelihood_gain(correlations) - membership_cost(splits.mean(axis=1)))
 
 
-def _levelled(genes: Floats, ranks: Floats) -> tuple[Floats, Floats]:
+def _equalise_samples(genes: Floats, ranks: Floats) -> tuple[Floats, Floats]:
     """Centre each sample in `genes`, and cap each sample's spread in `ranks` at the median.
 
     A noisy sample is extreme in many genes, and would make a group with any two others.

@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..preparation.adjustment import random_frame
 from ..runtime.memory import reserved
 from ..runtime.threads import single_threaded_blas
-from .data import laid_out
+from .data import in_rank_order
 from .search import search
 
 # In nats. A group must beat a null search by this much, since the null only approximates the data.
@@ -42,7 +42,7 @@ def null_strength(model: NullModel, run: int) -> float:
     with reserved(MEMORY_FACTOR * model.ranks.nbytes):
         order = np.argsort(model.ranks @ rotation.astype(np.float32))
         genes, ranks = (
-            laid_out(model.sorted_genes, order),
-            laid_out(np.sort(model.ranks[:1]), order),
+            in_rank_order(model.sorted_genes, order),
+            in_rank_order(np.sort(model.ranks[:1]), order),
         )
         return float(search(genes, ranks, model.n_groups, random)[1].max(initial=0)) + _MARGIN

@@ -16,7 +16,7 @@ from ..plot_data.overview import Overview, enrichments_in, survival_in
 from ..recommendation.cluster_count import MEASURE
 from ..result import Result
 from ..runtime.cache import Cache
-from ..validation.refits import what_is_left_out
+from ..validation.refits import describe_left_out
 from ..wording import counted, shorten
 
 _PACKAGES = ("subclust", "numpy", "scipy", "scikit-learn", "numba", "pandas", "matplotlib")
@@ -91,7 +91,7 @@ def _checks(shown: Overview) -> Iterator[str]:
     again = again if shown.result.prepared.design.shape[1] else ""
     if stability and len(scores := stability.clusters):
         yield (
-            f"On refitting without {what_is_left_out(shown.result)}, the clusters' mean Jaccard "
+            f"On refitting without {describe_left_out(shown.result)}, the clusters' mean Jaccard "
             f"overlaps with their best matches were {', '.join(f'{x:.2f}' for x in scores)}.{again}"
         )
     if structure:

@@ -17,7 +17,7 @@ from ..arrays import Floats, random_rows
 from ..errors import RefusalError
 from ..runtime.extras import import_extra
 from ..runtime.progress import checkpoint, checkpoints_in, stage
-from ..runtime.threads import abandonable
+from ..runtime.threads import run_in_cancellable_thread
 from .components import scatter_matrix, top_eigenpairs
 
 # Above this size on both sides, an exact decomposition takes longer than a fit.
@@ -45,7 +45,7 @@ class Projection(NamedTuple):
 def principal_components(values: Floats) -> Projection:
     """Project the objects on their first two principal components."""
     is_tall = values.size > _MOST_COPIED and values.shape[1] <= _LARGEST_EXACT
-    positions, total = (_in_blocks if is_tall else _at_once)(values)
+    positions, total = (_in_blocks if is_tall else _two_components)(values)
     shares = (positions**2).sum(axis=0) / (total or 1)
     first, second = (f"PC{axis + 1} ({share:.0%} of variance)" for axis, share in enumerate(shares))
     return Projection(_oriented(positions), (first, second))
@@ -59,7 +59,7 @@ def _in_blocks(values: Floats) -> tuple[Floats, float]:
     return values @ axes - mean @ axes, products.trace() * unit**2
 
 
-def _at_once(values: Floats) -> tuple[Floats, float]:
+def _two_components(values: Floats) -> tuple[Floats, float]:
     """The positions on two components, and the total sum of squares."""
     centred = values - values.mean(axis=0)
     if min(centred.shape) > _LARGEST_EXACT:
@@ -110,7 +110,9 @@ def embed(values: Floats, kind: str, seed: int) -> Projection:
     scores /= scores.std()
     name_of_stage = _UMAP_STAGE if kind == "umap" else ""
     with stage(0.1, 0.9, name_of_stage):
-        placed = abandonable(partial(_tsne if kind == "tsne" else _umap, scores[sample], seed))
+        placed = run_in_cancellable_thread(
+            partial(_tsne if kind == "tsne" else _umap, scores[sample], seed)
+        )
     positions = np.empty((len(values), 2))
     if len(sample) < len(values):
         neighbours = KNeighborsRegressor(3, weights="distance").fit(scores[sample], placed)

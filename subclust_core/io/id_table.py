@@ -22,17 +22,21 @@ _NAME_TITLE = re.compile(r"(external.)?(gene.?)?name|gene|common.?name|standard.
 def add_id_table(dataset: Dataset, text: Text, findings: Findings) -> Dataset:
     """Give each feature the symbol in the table's row for its id, as the annotation "symbol"."""
     name, table = text.source.name, _table(text)
-    ids = pd.Index(_bare(pd.Series(dataset.feature_names, dtype=object)))
-    key = max(table, key=lambda title: ids.isin(_bare(table[title])).sum(), default=None)
-    if key is None or not ids.isin(_bare(table[key])).any():
+    ids = pd.Index(_without_version_or_prefix(pd.Series(dataset.feature_names, dtype=object)))
+    key = max(
+        table,
+        key=lambda title: ids.isin(_without_version_or_prefix(table[title])).sum(),
+        default=None,
+    )
+    if key is None or not ids.isin(_without_version_or_prefix(table[key])).any():
         raise DataError(
             f"No column of {name} holds the data's ids, such as "
             f"{listed(dataset.feature_names[:3])}. Give it a row for each gene, with the id as the "
             "matrix has it, and its symbol."
         )
-    table = table[_bare(table[key]).isin(ids)]
+    table = table[_without_version_or_prefix(table[key]).isin(ids)]
     source, symbols = _symbols(table.drop(columns=key), name)
-    by_id = pd.Series(symbols, _bare(table[key]), dtype=object)
+    by_id = pd.Series(symbols, _without_version_or_prefix(table[key]), dtype=object)
     by_id = by_id[by_id != ""]
     column = by_id[~by_id.index.duplicated()].reindex(ids).to_numpy()
     findings.notes.append(
@@ -81,6 +85,6 @@ def _symbols(table: pd.DataFrame, name: str) -> tuple[str, list[str]]:
     )
 
 
-def _bare(ids: pd.Series) -> pd.Series:
+def _without_version_or_prefix(ids: pd.Series) -> pd.Series:
     """Strip Ensembl version suffixes from `ids`, and the X that R puts before a digit."""
     return ids.str.replace(r"^X(?=\d.*_)|(?<=\d{11})\.\d+$", "", regex=True)

@@ -58,7 +58,7 @@ class ReadOptions:
         if self.delimiter is not None and len(self.delimiter) != 1:
             raise RefusalError(f"delimiter must be one character, not {self.delimiter!r}.")
 
-    def or_else(self, **known: Any) -> Self:
+    def with_defaults_from(self, **known: Any) -> Self:
         """Fill in the options that the user left unset with the values in `known`."""
         return replace(
             self, **{name: x for name, x in known.items() if getattr(self, name) is None}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..annotation.symbols import alternatives
 from ..dataset import Dataset
+from ..errors import RefusalError
 from .file_selection import is_named_as_sheet
 from .options import Findings, ReadOptions
 from .reading import read_sources, with_side_table
@@ -39,7 +40,7 @@ def try_reading(sources: Sequence[Source], options: ReadOptions) -> Reading:
     findings = Findings()
     try:
         return Reading(("data",), read_sources(sources, options, findings), findings, "")
-    except ValueError as error:
+    except RefusalError as error:
         return Reading(("data",), None, findings, str(error))
 
 

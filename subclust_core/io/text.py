@@ -27,12 +27,12 @@ _RUNS = re.compile(rb"[\x80-\xff]{3,}")
 _WINDOWS_FALLBACK = "subclust-cp1252"
 
 
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
+def _decode_as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-codecs.register_error(_WINDOWS_FALLBACK, _as_windows)
+codecs.register_error(_WINDOWS_FALLBACK, _decode_as_windows_1252)
 
 
 @dataclass(frozen=True)

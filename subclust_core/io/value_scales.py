@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import stats
+import pandas as pd
 
 from ..arrays import Floats, evenly_spaced
 
@@ -31,7 +31,7 @@ def are_z_scores(values: Floats) -> bool:
     complete = np.nan_to_num(values)
     is_near = np.median(np.abs(complete.mean(axis=0))) < 0.25
     is_near &= 0.7 < np.median(complete.std(axis=0)) < 1.3
-    return bool(is_near and np.median(stats.skew(complete)) > 1)
+    return bool(is_near and pd.DataFrame(complete).skew().median() > 1)
 
 
 def base_of_log1p(values: Floats) -> float | None:
@@ -45,12 +45,18 @@ def base_of_log1p(values: Floats) -> float | None:
         return None
     linear = {base: [np.expm1(row * math.log(base)) for row in rows] for base in _BASES}
     misfits = {base: np.median([_misfit_as_counts(x) for x in linear[base]]) for base in _BASES}
-    spreads = {base: stats.variation([x.sum() for x in linear[base]]) for base in _BASES}
+    spreads = {base: _variation_of_totals(linear[base]) for base in _BASES}
     for errors in (misfits, spreads):
         best, second = sorted(errors, key=errors.__getitem__)[:2]
         if errors[best] < min(0.05, errors[second] / 3):
             return best
     return None
+
+
+def _variation_of_totals(rows: list[Floats]) -> float:
+    """The coefficient of variation of the rows' sums, without the slow import of scipy.stats."""
+    totals = np.array([row.sum() for row in rows])
+    return float(totals.std() / totals.mean())
 
 
 def are_proportions(values: Floats) -> bool:
@@ -61,7 +67,7 @@ def are_proportions(values: Floats) -> bool:
     if len(rows := _detected_values(values)) < 2:
         return False
     are_skewed = np.median([row.mean() / np.median(row) for row in rows]) > 1.5
-    have_one_total = stats.variation([row.sum() for row in rows]) < 1e-3
+    have_one_total = _variation_of_totals(rows) < 1e-3
     return bool(
         (are_skewed and have_one_total) or np.median([*map(_misfit_as_counts, rows)]) < 1e-3
     )

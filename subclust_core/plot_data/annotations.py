@@ -62,7 +62,7 @@ def selected_group_test(shown: Overview, hidden: Discovery | None) -> GroupTest 
     group, table, objects = shown.group, shown.selected_associations, shown.result.prepared.objects
     if group is None or table is None or table["p"].isna().all():
         return None
-    n_groups, rank = _place_among_its_kind(shown, hidden)
+    n_groups, rank = _group_count_and_rank(shown, hidden)
     table = corrected_for(table, n_groups, rank)
     inside = np.isin(np.arange(len(objects.names)), group.members)
     match = match_of(inside, table, objects.columns, shown.view.survival)
@@ -73,7 +73,7 @@ def selected_group_test(shown: Overview, hidden: Discovery | None) -> GroupTest 
     return GroupTest(f"{name}: {match}.", Section(f"{name} against the rest", about, rows))
 
 
-def _place_among_its_kind(shown: Overview, hidden: Discovery | None) -> tuple[int, int | None]:
+def _group_count_and_rank(shown: Overview, hidden: Discovery | None) -> tuple[int, int | None]:
     """How many clusters, hidden groups or user's groups there are; and a hidden group's rank."""
     result = shown.result
     if shown.group and shown.group.cluster is not None:

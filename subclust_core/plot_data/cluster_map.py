@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, evenly_spaced
+from ..errors import RefusalError
 from ..geometry.projections import (
     EMBEDDINGS,
     Projection,
@@ -73,7 +74,7 @@ def map_of(result: Result, view: ViewState, cache: Cache) -> Map:
                 plane = cache.get(
                     (prepared, kind, seed), lambda: embed(prepared.complete[objects], kind, seed)
                 )
-        except ValueError as error:
+        except RefusalError as error:
             instead = map_of(result, replace(view, projection="pca"), cache)
             return instead._replace(remark=f"{error} This is the PCA.")
         return Map(kind, objects, *plane)

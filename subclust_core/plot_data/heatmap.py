@@ -14,6 +14,7 @@ from ..geometry.trees import ward_tree
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
+from ..wording import shorten
 from .colouring import Colouring, by_annotation, by_cluster
 from .gene_values import Values, values_of, z_scores
 from .overview import Overview
@@ -32,6 +33,8 @@ _PER_CLUSTER = 25
 _MOST_CELLS = 30_000_000
 _COARSE = 600
 _MOST_STRIPS = 4
+# How many names are printed, and how many letters of each: for rows, and for columns.
+_MOST_LEVEL_NAMES, _MOST_UPRIGHT_NAMES = (130, 40), (60, 24)
 _MOST_TREE_COLUMNS = 500
 _NO_TREE = Branches(np.empty((0, 2)), np.empty((0, 2)), np.empty((0, 2), int))
 
@@ -47,6 +50,16 @@ class Side:
     clusters: Integers  # an object's cluster, or the cluster a feature is a marker of, or -1
     branches: Branches  # a tree within each cluster
     strips: list[Colouring]
+
+    @property
+    def strip_titles(self) -> list[str]:
+        """The title to print beside each strip."""
+        return [shorten(strip.title, 30) for strip in self.strips]
+
+    def printed_names(self, *, upright: bool = False) -> list[str]:
+        """The names for a heatmap that cannot be zoomed; none if they are too many to read."""
+        most, length = _MOST_UPRIGHT_NAMES if upright else _MOST_LEVEL_NAMES
+        return [shorten(name, length) for name in self.labels] if len(self.labels) <= most else []
 
 
 class Block(NamedTuple):

@@ -155,7 +155,7 @@ def detail_of(found: Discovery, group: HiddenGroup, cache: Cache) -> GroupDetail
     )
 
 
-def strong_besides(found: Discovery, result: Result) -> list[int]:
+def strong_groups_besides_clusters(found: Discovery, result: Result) -> list[int]:
     """The positions in `found` of the strong groups that are none of the result's clusters."""
     if not found or not found.is_tested:
         return []

@@ -8,6 +8,7 @@ import pandas as pd
 from ..arrays import Floats, evenly_spaced
 from ..assignment import Placement, placement_of
 from ..dataset import Dataset
+from ..errors import RefusalError
 from ..result import Result
 from ..runtime.cache import Cache
 from .cluster_map import Map, point_size
@@ -42,7 +43,7 @@ def placed_on(plane: Map, result: Result, dataset: Dataset, cache: Cache) -> Pla
     """
     try:
         placement = placement_of(result, dataset, cache)
-    except ValueError as error:
+    except RefusalError as error:
         return Placed(dataset, None, np.empty((0, 2)), str(error))
     if plane.axes:
         genes = result.prepared.expressed.positions(np.array(plane.axes))

@@ -8,7 +8,7 @@ from ..biology.matches import describe_match
 from ..recommendation.advice import Recommendation
 from ..recommendation.thresholds import LEAST_FOR_VERDICT
 from ..result import Result
-from ..validation.refits import what_is_left_out
+from ..validation.refits import describe_left_out
 from ..validation.resampling import Stability
 from ..wording import counted
 from .overview import Overview
@@ -80,9 +80,9 @@ def _stability(result: Result, found: Stability | None) -> str:
         return "Not tested."
     verdicts = np.array(found.verdicts)
     if not len(shaky := np.flatnonzero(verdicts != "stable")):
-        return f"Every cluster comes back when {what_is_left_out(result)} is left out."
+        return f"Every cluster comes back when {describe_left_out(result)} is left out."
     which = ", ".join(map(str, shaky[:6])) + ("…" if len(shaky) > 6 else "")
     return (
         f"{len(verdicts) - len(shaky)} of {counted(len(verdicts), 'clusters')} came back when "
-        f"{what_is_left_out(result)} was left out. Do not rely on cluster {which}."
+        f"{describe_left_out(result)} was left out. Do not rely on cluster {which}."
     )

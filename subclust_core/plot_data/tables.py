@@ -14,7 +14,7 @@ from ..methods.lac.biclusters import biclusters, mean_squared_residue
 from ..methods.tables import MOST_NAMED, ModelContext, Section
 from ..result import Result
 from ..runtime.cache import Cache
-from ..validation.refits import what_is_left_out
+from ..validation.refits import describe_left_out
 from ..validation.resampling import Stability
 from ..wording import shorten
 from .cluster_names import with_name_column
@@ -105,7 +105,7 @@ def describe_stability(result: Result, found: Stability) -> Section:
         "verdict": found.verdicts,
     }
     about = (
-        f"Each cluster's overlap with its best match when {what_is_left_out(result)} is left out."
+        f"Each cluster's overlap with its best match when {describe_left_out(result)} is left out."
     )
     return named(Section("Clusters", about, pd.DataFrame(rows)), result)
 

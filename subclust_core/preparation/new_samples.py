@@ -71,7 +71,7 @@ class NewSamples:
         cleaned = prepared.cleaned.recipe.applied_to(self._inputs(rows), self._sources >= 0)
         adjusted, design = cleaned, self._design[rows]
         if effects:
-            design = np.array([*map(self._completed, design, cleaned)])
+            design = np.array([*map(self._estimated_design_row, design, cleaned)])
             adjusted = cleaned - design @ effects.coefficients
         values, (like, again) = adjusted[:, self._chosen], self._unscaled
         if self._preparation.standardise_samples:
@@ -99,7 +99,7 @@ class NewSamples:
                 values[:, at] = [levels.index(x) if x in levels else np.nan for x in names]
         return values
 
-    def _completed(self, row: Floats, values: Floats) -> Floats:
+    def _estimated_design_row(self, row: Floats, values: Floats) -> Floats:
         """One sample's row of the design, with the unknown entries estimated by least squares."""
         expressed, unknown = self._prepared.expressed, np.isnan(row)
         if not (expressed.effects and unknown.any()):
@@ -116,11 +116,11 @@ class NewSamples:
     def _moments(self, cleaned: Floats) -> tuple[Floats, Floats]:
         """Each sample's mean and standard deviation, allowing for the genes that its file lacks."""
         means, deviations = sample_moments(cleaned)
-        shift, ratio = self._allowance
+        shift, ratio = self._correction_for_absent_genes
         return means + shift, deviations * ratio
 
     @cached_property
-    def _allowance(self) -> tuple[float, float]:
+    def _correction_for_absent_genes(self) -> tuple[float, float]:
         """The mean offset and spread ratio that correct for genes absent from the new data."""
         if self._present.all():
             return 0.0, 1.0
@@ -177,7 +177,7 @@ def _seems_logged(values: Matrix) -> bool:
 def matching_columns(fitted: Dataset, new: Dataset) -> Integers:
     """The column of `new` for each feature of `fitted`, or -1: by id, or else by gene symbol."""
     columns = np.full(len(fitted.feature_names), -1)
-    for keys_of in (lambda data: data.feature_names, _bare_ids, _symbols):
+    for keys_of in (lambda data: data.feature_names, _unversioned_ids, _symbols):
         if (columns >= 0).all():
             break
         free = np.setdiff1d(np.arange(len(new.feature_names)), columns).tolist()
@@ -188,7 +188,7 @@ def matching_columns(fitted: Dataset, new: Dataset) -> Integers:
     return columns
 
 
-def _bare_ids(dataset: Dataset) -> list[str]:
+def _unversioned_ids(dataset: Dataset) -> list[str]:
     """The ids in upper case, without the version of an Ensembl or RefSeq id."""
     pattern = re.compile(r"^(ENS[A-Z]+\d+|[NX][MR]_\d+)\.\d+")
     return [pattern.sub(r"\1", name.upper()) for name in dataset.feature_names]

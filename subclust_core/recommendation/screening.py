@@ -56,15 +56,15 @@ def spreads(values: Floats) -> Floats:
 
 def centres_differ(sample: Sample, seed: int) -> bool:
     """Whether the objects split more cleanly than one Gaussian with the same covariance does."""
-    return _passes(_centres_p_value, sample, seed)
+    return _is_significant(_centres_p_value, sample, seed)
 
 
 def spreads_differ(sample: Sample, seed: int) -> bool:
     """Whether the objects' `spreads` split more cleanly than those of one Gaussian do."""
-    return _passes(_spreads_p_value, sample, seed)
+    return _is_significant(_spreads_p_value, sample, seed)
 
 
-def _passes(test: Callable[[Sample, int], float], sample: Sample, seed: int) -> bool:
+def _is_significant(test: Callable[[Sample, int], float], sample: Sample, seed: int) -> bool:
     """Whether `test` is significant. Wide data must also pass with its outliers shrunk."""
     if free_dimensions(sample.design) < 2:
         return False

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any, TypeVar
 
-from ..errors import DataError
+from ..errors import DataError, describe_error
 from . import memory
 from .importing import quick_imports
 from .progress import checkpoint, watched
@@ -115,7 +115,7 @@ def main() -> None:
         with watched(report):
             outcome = work()
     except ValueError as error:
-        send("error", DataError(str(error)))
+        send("error", DataError(describe_error(error)))
     except MemoryError:
         send("crash", None)
     else:

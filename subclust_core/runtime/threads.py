@@ -101,7 +101,7 @@ def run_together(*calls: Callable[[], Partial], alone: bool = False) -> list[Par
     return run_blocks(call, len(calls), cost=2 * _BLOCK_COST, max_blocks=len(calls))
 
 
-def abandonable(work: Callable[[], Partial]) -> Partial:
+def run_in_cancellable_thread(work: Callable[[], Partial]) -> Partial:
     """Run `work` in a background thread, so that cancelling need not wait for its checkpoints."""
     outcome: Future[Partial] = Future()
     is_abandoned = threading.Event()

@@ -13,7 +13,7 @@ from sklearn.mixture import GaussianMixture
 
 from ..analysis.running import analyse
 from ..arrays import Floats, Integers
-from ..errors import check_choice
+from ..errors import RefusalError, check_choice
 from ..geometry.k_means import best_k_means
 from ..geometry.points import points_of
 from ..methods.checks import check_cluster_count
@@ -114,7 +114,7 @@ def _labels_of(shared: tuple[Result, int, bool, Cache], name: str) -> Integers |
         count = {"n_clusters": k} if "n_clusters" in method.defaults else {}
         settings = replace(result.settings, method=method.key, parameters=count, linkage="auto")
         return analyse(result.dataset, settings, cache=cache).labels
-    except ValueError as error:
+    except RefusalError as error:
         return f"{name} was left out. {error}"
 
 

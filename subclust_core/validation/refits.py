@@ -50,14 +50,14 @@ def _are_shared(donors: pd.Series) -> bool:
     return bool(_LEAST_DONORS <= donors.nunique() < donors.count())
 
 
-def what_is_left_out(result: Result) -> str:
+def describe_left_out(result: Result) -> str:
     """What a resample lacks, in words: "a fifth of the samples"."""
     donors = resampled_donors(result)
     noun = result.prepared.objects.noun if donors is None else f"donors (by “{donors.name}”)"
     return f"a fifth of the {noun}"
 
 
-def _of_some_donors(donors: pd.Series, random: np.random.Generator) -> Integers:
+def _sample_by_donor(donors: pd.Series, random: np.random.Generator) -> Integers:
     """The rows of four fifths of the donors. A sample without one stands for itself."""
     codes = pd.factorize(donors)[0]
     codes[codes < 0] = codes.max() + 1 + np.arange(np.sum(codes < 0))
@@ -79,7 +79,7 @@ def refit_on_subsample(result: Result, draw: int) -> Refit:
     random = np.random.default_rng([result.settings.seed, draw])
     rows: Integers = random_rows(n_objects, size, random)
     if (donors := resampled_donors(result)) is not None:
-        whole = _of_some_donors(donors, random)
+        whole = _sample_by_donor(donors, random)
         rows = whole if len(whole) >= least else rows
     if "random_state" in given:
         estimator.set_params(random_state=int(random.integers(2**31)))

@@ -22,7 +22,7 @@ def slider_stops(result: Result, cache: Cache | None = None) -> tuple[Any, ...]:
     fitted, in `cache`, and one is kept of each run of stops that give the same clusters.
     """
     main = result.method.main_parameter(result.settings)
-    stops, value = travel(result, main), result.method.arguments(result.settings)[main.name]
+    stops, value = allowed_stops(result, main), result.method.arguments(result.settings)[main.name]
     if value not in stops:
         words = [stop for stop in stops if not isinstance(stop, int | float)]
         stops = (*words, *sorted([value, *stops[len(words) :]]))
@@ -47,7 +47,7 @@ def _runs_alike(result: Result, name: str, stops: tuple[Any, ...], cache: Cache)
     return [list(run) for _, run in groupby(stops, labels_at)]
 
 
-def travel(result: Result, parameter: Parameter) -> tuple[Any, ...]:
+def allowed_stops(result: Result, parameter: Parameter) -> tuple[Any, ...]:
     """The stops of `parameter` that this data allows. A signature runs from a few genes to all."""
     n_objects, n_features = result.prepared.values.shape
     if parameter.name == SIGNATURE_SIZE.name:

@@ -20,7 +20,7 @@ from ..runtime.jobs import run_each
 from ..runtime.progress import stage
 from ..settings import Preparation, Settings
 from .refits import refit_on_subsample
-from .slider import travel
+from .slider import allowed_stops
 
 _MOST_VALUES = 13
 _MOST_CLUSTERS = 12
@@ -133,7 +133,7 @@ def sweep(
     found = Sweep(
         name, values, np.array(labels), effective, np.array(scores), np.array(degenerate), suggested
     )
-    return _following(advice, found) if advice else found
+    return _with_recommended_count(advice, found) if advice else found
 
 
 def _advice_for(result: Result) -> Recommendation:
@@ -147,7 +147,7 @@ def _advice_for(result: Result) -> Recommendation:
     )
 
 
-def _following(advice: Recommendation, found: Sweep) -> Sweep:
+def _with_recommended_count(advice: Recommendation, found: Sweep) -> Sweep:
     """The sweep `found`, suggesting the number of clusters in it that `advice` ranks best."""
     if advice.best_k == 1:
         return replace(found, suggested=None, is_by_evidence=True)
@@ -183,7 +183,7 @@ def _most_stable(scores: Floats, degenerate: Booleans, flat: Booleans, largest: 
 
 def _default_values(parameter: Parameter, result: Result) -> list[Any]:
     n_objects = len(result.labels)
-    stops = [stop for stop in travel(result, parameter) if stop not in (None, "auto")]
+    stops = [stop for stop in allowed_stops(result, parameter) if stop not in (None, "auto")]
     if parameter.name == "n_clusters":
         return [stop for stop in stops if stop <= min(_MOST_CLUSTERS, max(2, n_objects // 3))]
     stops = [stop for stop in stops if not parameter.counts_objects or stop < 0.7 * n_objects]

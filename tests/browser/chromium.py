@@ -14,6 +14,11 @@ ADVICE = (
     "SUBCLUST_CHROMIUM to the path of Chrome, Chromium or Edge."
 )
 NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+# Each new window would otherwise start processes for an address bar that no test sees.
+WITHOUT_EXTRAS = (
+    "--disable-features=SpareRendererForSitePerProcess,WebUIOmniboxPopup,WebUIOmniboxAimPopup,"
+    "PaintHolding,Translate,OptimizationHints,MediaRouter"
+)
 MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
 
 

@@ -32,7 +32,7 @@ def browser():
         path = chromium.find(playwright)
         if not path:
             pytest.fail(chromium.ADVICE)
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=path, args=[chromium.WITHOUT_EXTRAS])
 
 
 @pytest.fixture

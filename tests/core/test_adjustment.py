@@ -10,6 +10,7 @@ from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import Dataset, Preparation, Settings, analyse, check_structure, load_sample
+from subclust_core.errors import RefusalError
 from subclust_core.methods.registry import METHODS
 from subclust_core.preparation.adjustment import fit_effects
 
@@ -94,5 +95,5 @@ def test_the_check_for_structure_ignores_what_was_removed():
     ],
 )
 def test_positions_outside_the_data_are_refused(wrong):
-    with pytest.raises(ValueError, match=f"{next(iter(wrong))} must be a list"):
+    with pytest.raises(RefusalError, match=f"{next(iter(wrong))} must be a list"):
         analyse(two_groupings(), Settings(preparation=Preparation(**wrong)))

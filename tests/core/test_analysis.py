@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from subclust_core import COSA, Preparation, Settings, analyse, load_sample
+from subclust_core.errors import RefusalError
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.view_state import ViewState
@@ -107,7 +108,7 @@ def test_warnings_are_kept_in_the_result():
     ],
 )
 def test_impossible_settings_are_explained(change, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(RefusalError, match=message):
         analyse(GOLUB, replace(Settings(), **change))
 
 

@@ -17,6 +17,7 @@ from subclust_core import (
     recommend,
 )
 from subclust_core.assignment import placement_of
+from subclust_core.errors import RefusalError
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.cluster_map import map_of
 from subclust_core.plot_data.new_samples import placed_on
@@ -180,5 +181,5 @@ def test_what_cannot_be_placed_is_refused_with_the_reason():
         assign(RESULT, replace(NEW, feature_names=[]))
     with pytest.raises(DataError, match="same units"):
         assign(RESULT, replace(NEW, values=np.log2(NEW.values + 1)))
-    with pytest.raises(ValueError, match="clusters the genes"):
+    with pytest.raises(RefusalError, match="clusters the genes"):
         assign(analyse(OLD, Settings(preparation=Preparation(cluster="features"))), NEW)

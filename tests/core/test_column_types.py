@@ -11,6 +11,7 @@ from sklearn.metrics import adjusted_rand_score
 from subclust_core import Dataset, Preparation, Session, Settings, analyse, associate, read_dataset
 from subclust_core.annotation.columns import Columns
 from subclust_core.cli import main
+from subclust_core.errors import RefusalError
 from tests.core.cohort import cohort, write_counts
 from tests.references import recorded
 
@@ -98,7 +99,7 @@ def test_a_subset_keeps_the_types_of_the_whole():
     ],
 )
 def test_a_wrong_correction_is_refused(given, reason):
-    with pytest.raises(ValueError, match=reason):
+    with pytest.raises(RefusalError, match=reason):
         cohort().treat(given)
 
 

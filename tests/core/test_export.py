@@ -21,6 +21,7 @@ from subclust_core import (
     read_dataset,
 )
 from subclust_core.dataset import Origin
+from subclust_core.errors import RefusalError
 from subclust_core.export.files import FORMATS, render
 from subclust_core.export.script import script
 from subclust_core.plot_data.dendrogram import tree_of
@@ -126,7 +127,7 @@ def test_anndata_gets_the_result_by_name(out):
     np.testing.assert_array_equal(
         turned[:, part.feature_names].varm["part_weights"], part.weights.T
     )
-    with pytest.raises(ValueError, match="lacks '@cmd'"):
+    with pytest.raises(RefusalError, match="lacks '@cmd'"):
         add_to_anndata(RESULT, adata[1:].copy())
 
 

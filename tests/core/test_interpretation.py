@@ -20,6 +20,7 @@ from subclust_core import (
     sweep,
 )
 from subclust_core.cli import main
+from subclust_core.errors import RefusalError
 from subclust_core.plot_data.view_state import ViewState
 from tests.core.cohort import IDS, T_CELL, cohort, write_counts
 
@@ -68,7 +69,7 @@ def test_a_version_1_session_gains_symbols_and_has_none_of_the_rest(tmp_path):
 
 
 def test_checks_of_another_result_are_refused():
-    with pytest.raises(ValueError, match="on this result"):
+    with pytest.raises(RefusalError, match="on this result"):
         Session(analyse(cohort()), checks=Session.load(FIXTURE).checks)
 
 

@@ -24,7 +24,7 @@ from subclust_core import (
     discover,
     recommend,
 )
-from subclust_core.analysis.forecast import quicker
+from subclust_core.analysis.forecast import subsampled_settings
 from subclust_core.analysis.running import prepared_for
 from subclust_core.geometry import projections
 from subclust_core.geometry.points import Points
@@ -39,7 +39,7 @@ from subclust_core.preparation.sparse_view import SparseView
 from subclust_core.recommendation.advice import recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.progress import Cancelled, watched
-from subclust_core.runtime.threads import abandonable
+from subclust_core.runtime.threads import run_in_cancellable_thread
 from subclust_core.simulations.planted import marked_clusters, sparse_cells, spread_clusters
 
 LABELS = np.random.default_rng(0).permutation(np.repeat([0, 1, 2], [4500, 1470, 30]))
@@ -98,7 +98,7 @@ def test_the_offer_before_a_costly_fit_leaves_no_object_out(method):
     settings = Settings(
         method, {"n_clusters": 3} if "n_clusters" in METHODS[method].defaults else {}
     )
-    offered = quicker(prepared_for(dataset, settings, cache), settings, 1000)
+    offered = subsampled_settings(prepared_for(dataset, settings, cache), settings, 1000)
     assert offered != settings
     labels = analyse(dataset, offered, cache=cache).labels
     assert len(labels) == 6000
@@ -209,7 +209,7 @@ def test_work_without_checkpoints_can_be_abandoned():
             raise Cancelled
 
     with watched(cancel), pytest.raises(Cancelled):
-        abandonable(lambda: has_started.set() or never.wait())
+        run_in_cancellable_thread(lambda: has_started.set() or never.wait())
     never.set()
 
 

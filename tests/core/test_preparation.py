@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.stats import iqr
 
 from subclust_core import DataError, Dataset, Preparation, Settings, analyse, load_sample
+from subclust_core.errors import RefusalError
 from subclust_core.io.value_kinds import recognise
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.view_state import SELECTION, KeptGroup
@@ -173,5 +174,5 @@ def test_a_subset_is_analysed_as_if_it_were_the_data(make):
 
 
 def test_a_subset_outside_the_data_is_refused():
-    with pytest.raises(ValueError, match="numbers below 24"):
+    with pytest.raises(RefusalError, match="numbers below 24"):
         analyse(DATA, Settings().within([1, 2, 24]))

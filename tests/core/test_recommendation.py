@@ -22,6 +22,7 @@ from subclust_core import (
 )
 from subclust_core.annotation.classes import adjusted_rand
 from subclust_core.cli import main
+from subclust_core.errors import RefusalError
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.weighting import effective_features
 from subclust_core.plot_data.tables import describe_model
@@ -173,7 +174,7 @@ def test_a_given_preparation_is_kept_and_progress_is_reported():
     [(("kmeans",), "method must be"), ((None, 0), "n_clusters"), ((None, 76), "at most 75")],
 )
 def test_impossible_requests_are_explained(arguments, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(RefusalError, match=message):
         recommendation(MARKED, *arguments, cache=CACHE)
 
 

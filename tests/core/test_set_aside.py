@@ -19,6 +19,7 @@ from subclust_core import (
     recommend,
     stability,
 )
+from subclust_core.errors import RefusalError
 from subclust_core.plot_data.adjustment import factor_maps
 from subclust_core.plot_data.gene_values import values_of
 from subclust_core.recommendation.advice import recommendation
@@ -94,7 +95,7 @@ def test_airway_splits_by_treatment_with_its_cell_lines_set_aside():
 def test_a_factor_that_would_leave_nothing_is_refused(titles, reason):
     rows, random = np.arange(36), np.random.default_rng(0)
     numbers = {name: random.normal(size=36) for name in ("x", *(f"n{at}" for at in range(17)))}
-    with pytest.raises(ValueError, match=reason):
+    with pytest.raises(RefusalError, match=reason):
         without(
             *titles,
             data=with_columns(name=DATA.object_names, pair=rows // 2, half=rows % 2, **numbers),

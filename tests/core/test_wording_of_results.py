@@ -14,8 +14,8 @@ from subclust_core.dataset import Origin
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.cluster_names import renamed
 from subclust_core.plot_data.glossary import help_for
+from subclust_core.plot_data.map_marks import point_names
 from subclust_core.plot_data.overview import overview
-from subclust_core.plot_data.point_names import point_names
 from subclust_core.plot_data.summary import lone_members
 from subclust_core.plot_data.tables import describe_biclusters, describe_model
 from subclust_core.plot_data.view_state import ViewState

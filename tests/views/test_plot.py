@@ -19,6 +19,7 @@ from subclust_core import (
     discover,
     stability,
 )
+from subclust_core.errors import RefusalError
 from subclust_core.methods.registry import METHODS
 from subclust_views import plot
 from subclust_views.plots.static_card import _figure
@@ -72,7 +73,7 @@ def test_the_checks_render_and_plots_side_by_side_keep_their_own_axes():
 
 
 def test_a_wrong_option_names_the_choices():
-    with pytest.raises(ValueError, match="projection must be one of 'pca'"):
+    with pytest.raises(RefusalError, match="projection must be one of 'pca'"):
         plot.clusters(RESULT, projection="sphere")
 
 

@@ -3,6 +3,7 @@ import threading
 
 import pytest
 
+from subclust_core.errors import check_integer
 from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.progress import checkpoint
 from subclust_views.server import priority, runner
@@ -75,12 +76,12 @@ def test_cancel_stops_the_work_and_drops_an_outcome_on_its_way(page):
     assert page.shown == []
 
 
-def test_failures_become_messages_without_internals(page, caplog):
-    for work in (lambda: int("k"), lambda: {}["secret"]):
+def test_a_refusal_is_shown_and_a_fault_is_only_logged(page, caplog):
+    for work in (lambda: check_integer("k", 0, 1), lambda: int("secret")):
         page.submit(work)
         page.settle()
-    assert "invalid literal" in page.errors[0]
-    assert "server's log" in page.errors[1]
+    assert page.errors[0].startswith("k must be a whole number")
+    assert "went wrong inside subclust" in page.errors[1]
     assert "secret" not in page.errors[1]
     assert "secret" in caplog.text
 

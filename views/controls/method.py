@@ -8,7 +8,7 @@ from panel.viewable import Viewable, Viewer
 
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.spec import Parameter
-from subclust_core.validation.slider import travel
+from subclust_core.validation.slider import allowed_stops
 
 from ..components.inputs import Choice, Field, Slider, button, folded, heading
 from ..components.markup import small
@@ -108,7 +108,7 @@ class MethodControls(Viewer):
         if isinstance(control, Slider):
             shown, most = self._store.shown, max(n_objects, 3)
             stops = (
-                travel(shown.result, parameter)
+                allowed_stops(shown.result, parameter)
                 if shown and not parameter.counts_objects
                 else parameter.stops
             )

@@ -4,7 +4,7 @@ from functools import partial
 
 from panel.viewable import Viewable, Viewer
 
-from subclust_core.plot_data.hidden_groups import strong_besides
+from subclust_core.plot_data.hidden_groups import strong_groups_besides_clusters
 from subclust_core.wording import counted
 
 from ..components.inputs import button
@@ -53,7 +53,7 @@ class Shortcuts(Viewer):
         self._set_aside.param.update(label="Before and after →", visible=is_adjusted)
         is_closed = state.tab == "Overview" and not state.screen.shows_summary
         self._summary.param.update(label="Summary", visible=is_closed)
-        count = len(strong_besides(found, shown.result)) if shown and found else 0
+        count = len(strong_groups_besides_clusters(found, shown.result)) if shown and found else 0
         self._more.param.update(
             label=f"{counted(count, 'other strong groups')} →",
             visible=count > 0 and state.tab == "Overview",

@@ -3,7 +3,7 @@
 from functools import partial
 
 from subclust_core import Result, stability
-from subclust_core.plot_data.hidden_groups import strong_besides
+from subclust_core.plot_data.hidden_groups import strong_groups_besides_clusters
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.summary import summary_of
 from subclust_core.validation.checks import Checks
@@ -66,7 +66,7 @@ class Summary:
     def _steps(self, shown: Overview, checks: Checks) -> dict[str, str]:
         """What to look at next, by view."""
         found, dataset = self._store.groups.found, shown.result.dataset
-        n_others = len(strong_besides(found, shown.result)) if found else 0
+        n_others = len(strong_groups_besides_clusters(found, shown.result)) if found else 0
         is_shaky = not checks.stability or set(checks.stability.verdicts) != {"stable"}
         steps = {
             "Genes": f"See each cluster's {dataset.nouns[1]}",

@@ -10,6 +10,7 @@ from bokeh.models import ColumnDataSource, GlyphRenderer, Label, Range1d
 from bokeh.plotting import figure
 from panel.viewable import Viewable
 
+from subclust_core.plot_data.map_marks import limits_of
 from subclust_core.wording import shorten
 
 from ..components.layout import column, wrapping
@@ -77,10 +78,7 @@ def set_range(axis: Any, start: float, end: float) -> None:
 
 def fit_range(axis: Any, values: np.ndarray, share: float = 0.06) -> None:
     """Set the range to cover the finite `values`, with a margin."""
-    known = values[np.isfinite(values)]
-    low, high = (known.min(), known.max()) if len(known) else (0, 0)
-    margin = share * (high - low) or 1
-    set_range(axis, low - margin, high + margin)
+    set_range(axis, *limits_of(values, share))
 
 
 def axis_title(text: str, length: int = 40) -> str:

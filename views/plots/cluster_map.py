@@ -13,10 +13,10 @@ from subclust_core.arrays import Integers
 from subclust_core.geometry.thinning import in_polygon, thinned
 from subclust_core.plot_data.cluster_map import map_choices, point_size
 from subclust_core.plot_data.colouring import color_choices
+from subclust_core.plot_data.map_marks import map_marks
 from subclust_core.plot_data.new_samples import new_sample_marks
 from subclust_core.plot_data.overview import Overview, describe_map
 from subclust_core.plot_data.palette import SHAPES
-from subclust_core.plot_data.point_names import names_on
 from subclust_core.wording import listed, shorten
 
 from ..components.inputs import Choice
@@ -24,7 +24,7 @@ from ..components.markup import key_html, tag
 from ..controls.search import search_box
 from ..state.selection import select_group, select_rows
 from ..state.store import Store
-from .card import Card, axis_title, clear, fill, fit_range, source
+from .card import Card, axis_title, clear, fill, set_range, source
 from .gene_values import GeneValues
 
 _CLICK_RADIUS_PIXELS = 10
@@ -108,21 +108,14 @@ class ClusterMap(Card):
     def show(self, shown: Overview) -> None:
         """Draw `shown`."""
         result, plane, styles = shown.result, shown.map, shown.styles
-        positions = (
-            np.vstack([plane.positions, shown.placed.positions])
-            if shown.placed
-            else plane.positions
-        )
-        names = names_on(result, plane)
-        positions = np.vstack([positions, names.positions])
-        fit_range(self.figure.x_range, positions[:, 0], names.padding)
-        fit_range(self.figure.y_range, positions[:, 1])
+        marks = map_marks(result, plane, shown.placed)
+        set_range(self.figure.x_range, *marks.x_limits)
+        set_range(self.figure.y_range, *marks.y_limits)
         self._show_points(shown)
-        fill(self._names, x=names.positions[:, 0], y=names.positions[:, 1], text=names.texts)
+        (x, y), texts = marks.names.positions.T, marks.names.texts
+        fill(self._names, x=x, y=y, text=texts)
         self._show_new_samples(shown)
-        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = (
-            axis_title(title, 24 if plane.axes else 40) for title in plane.titles
-        )
+        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = map(axis_title, marks.titles)
         self._kind.show(plane.kind, {title: kind for kind, title in map_choices(result).items()})
         colors = color_choices(result, shown.signal)
         self._color.show(styles.kind, {shorten(title, 60): kind for kind, title in colors.items()})

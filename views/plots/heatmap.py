@@ -153,8 +153,7 @@ class HeatmapPlot(Card):
         self._on_zoom("", None, None)
 
     def _show_keys(self, heatmap: Heatmap) -> None:
-        columns = heatmap.columns
-        titles = "".join(tag("div", "", shorten(x.title, 30)) for x in reversed(columns.strips))
+        titles = "".join(tag("div", "", x) for x in reversed(heatmap.columns.strip_titles))
         style = f"font-size: 11px; line-height: {STRIP_PIXELS}px; margin-bottom: 7px"
         self._titles.object = f'<div style="{style}">{titles}</div>'
         keys = "".join(tag("b", "", strip.title) + key_html(strip) for strip in heatmap.keys)

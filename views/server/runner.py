@@ -1,6 +1,5 @@
 """Runs a visitor's background jobs one at a time; a new job replaces the previous one."""
 
-import logging
 import threading
 import time
 from collections.abc import Callable
@@ -9,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from subclust_core.errors import OUT_OF_MEMORY
+from subclust_core.errors import describe_error
 from subclust_core.runtime.progress import Cancelled, watched
 
 from .priority import Priority
@@ -22,7 +21,6 @@ QUICK_SECONDS = 0.5
 _REPORT_SECONDS = 0.15
 
 _priority = Priority()
-_log = logging.getLogger(__name__)
 
 
 @dataclass(eq=False)
@@ -125,17 +123,8 @@ class Runner:
                 return partial(job.on_done, job.work())
         except Cancelled:
             return None
-        except ValueError as error:
-            message = str(error)
-        except MemoryError:
-            message = OUT_OF_MEMORY
         except Exception as error:
-            _log.exception("A background job failed")
-            message = (
-                f"Something went wrong inside subclust ({type(error).__name__}). Try other "
-                "settings; the server's log has the details."
-            )
-        return partial(self._fail, job, message)
+            return partial(self._fail, job, describe_error(error))
 
     def _fail(self, job: _Job, message: str) -> None:
         if not self.busy:  # Ignore a superseded job's error: its settings are out of date.

@@ -4,7 +4,7 @@ from functools import partial
 from typing import NamedTuple, Self
 
 from subclust_core import Dataset, Session, Settings, analyse
-from subclust_core.analysis.forecast import Forecast, forecast, quicker
+from subclust_core.analysis.forecast import Forecast, forecast, subsampled_settings
 from subclust_core.analysis.running import prepared_for
 from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.dataset import Origin
@@ -112,7 +112,7 @@ def compute(request: AnalysisRequest, cache: Cache, accepts_cost: bool) -> Outco
         prepared = prepared_for(dataset, settings, cache)
         estimate = forecast(prepared, settings)
         if estimate and not (accepts_cost and estimate.fits_in_memory):
-            smaller = quicker(prepared, settings, estimate.sample_size)
+            smaller = subsampled_settings(prepared, settings, estimate.sample_size)
             offer = f"Fit only {estimate.sample_size:,}"
             if smaller == settings.with_parameters(init="consensus"):
                 offer = "Use one quick start"

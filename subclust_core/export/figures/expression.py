@@ -6,12 +6,10 @@ from matplotlib.colors import ListedColormap, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ...plot_data.heatmap import SCALE_TITLE, Heatmap, Side
+from ...plot_data.heatmap import SCALE_TITLE, Heatmap
 from ...plot_data.palette import MISSING_COLOR, Z_SCORE_COLORS, Z_SCORE_LIMIT
-from ...wording import shorten
 from .parts import INK, color_bar, key, legend, tree
 
-_MOST_ROW_NAMES, _MOST_COLUMN_NAMES = 130, 60
 _MOST_PIXELS = 2000
 _WIDTH, _STRIP, _TREE, _GAP = 4.6, 0.11, 0.5, 0.03  # inches
 
@@ -20,7 +18,8 @@ def draw(figure: Figure, heatmap: Heatmap) -> str:
     """Draw `heatmap` whole, and return its caption."""
     rows, columns = heatmap.rows, heatmap.columns
     n_rows, n_columns = heatmap.values.shape
-    height = max(1.5, 0.085 * n_rows) if n_rows <= _MOST_ROW_NAMES else 6
+    row_names, column_names = rows.printed_names(), columns.printed_names(upright=True)
+    height = max(1.5, 0.085 * n_rows) if row_names else 6
     figure.set_size_inches(_WIDTH, height)
     axes = figure.add_axes((0, 0, 1, 1))
 
@@ -41,13 +40,13 @@ def draw(figure: Figure, heatmap: Heatmap) -> str:
         corner = left - 0.5, top - 0.5
         block = Rectangle(corner, right - left, bottom - top, fill=False, ec=color, lw=1.4)
         axes.add_patch(block).set_clip_on(False)
-    axes.set_yticks(*_names(rows, _MOST_ROW_NAMES), fontsize=5.5)
-    axes.set_xticks(*_names(columns, _MOST_COLUMN_NAMES), fontsize=5.5, rotation=90)
+    axes.set_yticks(range(len(row_names)), row_names, fontsize=5.5)
+    axes.set_xticks(range(len(column_names)), column_names, fontsize=5.5, rotation=90)
     axes.tick_params(length=0, labelleft=False, labelright=True)
     axes.spines[:].set_visible(False)
 
     above = _STRIP * len(columns.strips)
-    titles = [shorten(strip.title, 30) for strip in columns.strips]
+    titles = columns.strip_titles
     for at, (strip, title) in enumerate(zip(columns.strips, titles, strict=True)):
         row = beside(0, height + _GAP + at * _STRIP, _WIDTH, _STRIP)
         _fill(row, to_rgba_array(strip.colors.tolist())[np.newaxis])
@@ -63,8 +62,7 @@ def draw(figure: Figure, heatmap: Heatmap) -> str:
     for each in (top_tree, left_tree):
         each.set_axis_off()
 
-    shown = rows.labels if n_rows <= _MOST_ROW_NAMES else []
-    room = 0.25 + 0.05 * max(len(shorten(name, 40)) for name in ["", *shown, *titles])
+    room = 0.25 + 0.05 * max(map(len, ["", *row_names, *titles]))
     sections = [
         (strip.title, [key(*entry, "s") for entry in strip.entries]) for strip in heatmap.keys
     ]
@@ -72,11 +70,6 @@ def draw(figure: Figure, heatmap: Heatmap) -> str:
     bar = beside(_WIDTH + room + 0.1, height + 0.45, 1.1, 0.08)
     color_bar(bar, Z_SCORE_COLORS, (-Z_SCORE_LIMIT, Z_SCORE_LIMIT), SCALE_TITLE)
     return heatmap.caption
-
-
-def _names(side: Side, most: int) -> tuple[range, list[str]]:
-    names = [shorten(name, 40) for name in side.labels] if len(side.labels) <= most else []
-    return range(len(names)), names
 
 
 def _fill(axes: Axes, colors: np.ndarray) -> None:

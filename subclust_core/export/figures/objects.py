@@ -14,6 +14,7 @@ from ...plot_data.cluster_map import map_choices, point_size
 from ...plot_data.colouring import by_cluster
 from ...plot_data.dendrogram import HEIGHT_TITLE, dendrogram_marks
 from ...plot_data.hidden_groups import memberships_of
+from ...plot_data.map_marks import map_marks
 from ...plot_data.new_samples import new_sample_marks
 from ...plot_data.overview import Overview, describe_map
 from ...plot_data.palette import (
@@ -24,7 +25,6 @@ from ...plot_data.palette import (
     VALUE_COLORS,
     cluster_colors,
 )
-from ...plot_data.point_names import names_on
 from ...wording import short_names, shorten
 from .parts import INK, MOST_VECTOR_POINTS, color_bar, key, legend, tree
 
@@ -46,11 +46,12 @@ def cluster_map(figure: Figure, shown: Overview) -> str:
     )
     outlines = [_outline(shape.figure) for shape in SHAPES]
     points.set_paths([outlines[code] for code in styles.shapes[objects]])
-    names = names_on(shown.result, plane)
-    for (x, y), name in zip(*names, strict=True):
+    marks = map_marks(shown.result, plane, shown.placed)
+    for (x, y), name in zip(*marks.names, strict=True):
         axes.text(x, y, name, ha="center", va="center", fontsize=6)
-    axes.margins(names.padding, 1.4 * names.padding)
-    axes.set(xlabel=shorten(plane.titles[0], 60), ylabel=shorten(plane.titles[1], 50))
+    axes.set(
+        xlim=marks.x_limits, ylim=marks.y_limits, xlabel=marks.titles[0], ylabel=marks.titles[1]
+    )
     shapes = [key(name, INK, shape.figure) for name, shape in styles.shape_legend]
     colors = [key(*entry) for entry in colouring.legend]
     known = shown.classes.title if shown.classes else ""

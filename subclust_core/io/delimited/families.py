@@ -62,7 +62,9 @@ def sample_columns(
         return everything
     likeness = Likeness(values)
     families = _ranked(_families(parts, likeness))
-    offered = {x.name: _with_its_like(x, families, likeness, options) for x in families[::-1]}
+    offered = {
+        x.name: _with_similar_columns(x, families, likeness, options) for x in families[::-1]
+    }
     names = [x.name for x in families if x is families[0] or _is_per_sample(x, families[0])]
     if len(offered[names[0]]) == len(titles):
         offered = _by_unknown_words(grids, likeness)
@@ -136,7 +138,7 @@ def _is_per_sample(family: Family, main: Family) -> bool:
     )
 
 
-def _with_its_like(
+def _with_similar_columns(
     main: Family, families: list[Family], likeness: Likeness, options: ReadOptions
 ) -> Integers:
     """The columns of `main`, minus gene annotations, plus similar samples of other families."""

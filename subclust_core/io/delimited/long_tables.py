@@ -46,13 +46,15 @@ def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
         return None
     gene = max(genes, key=lambda title: counts[title])
     design = [x for x in repeats if x in texts or _DESIGN_TITLE.match(x)]
-    design = [x for x in design if not _follows(table, x, gene)]
+    design = [x for x in design if not _is_determined_by(table, x, gene)]
     sample = [max(named, key=lambda title: counts[title])] if named else design
-    numbers = [x for x in numbers if x not in (gene, *sample) and not _follows(table, x, gene)]
+    numbers = [
+        x for x in numbers if x not in (gene, *sample) and not _is_determined_by(table, x, gene)
+    ]
     if not (sample and numbers):
         return None
     samples = table.groupby(sample, dropna=False).ngroup()
-    numbers = [x for x in numbers if not _follows(table.assign(**{"": samples}), x, "")]
+    numbers = [x for x in numbers if not _is_determined_by(table.assign(**{"": samples}), x, "")]
     titled = [x for x in numbers if (part := Title.of(x)).label and not part.sample]
     titled.sort(key=lambda x: (Title.of(x).describes, rank_of(Title.of(x).label)))
     n_pairs = len(pd.DataFrame({0: table[gene], 1: samples}).drop_duplicates())
@@ -113,7 +115,7 @@ def _names_genes(column: pd.Series, is_text: bool) -> bool:
     return is_text and vocabulary.share_of_genes(list(column.dropna().unique())) >= 0.5
 
 
-def _follows(table: pd.DataFrame, title: str, key: str) -> bool:
+def _is_determined_by(table: pd.DataFrame, title: str, key: str) -> bool:
     """Whether each value of `key` has one value of `title`."""
     return title == key or bool((table[title].groupby(table[key]).nunique() <= 1).all())
 

@@ -48,7 +48,7 @@ def _scan(
                 return False
             end = delimiter if column < len(is_numeric) - 1 else _LINE_END
             if not is_numeric[column]:
-                at = _after_words(text, at, delimiter)
+                at = _skip_text_cell(text, at, delimiter)
             elif text[at] == end or (text[at] == _N and text[at + 1] == _A):
                 at += 0 if text[at] == end else 2
                 digits[row, filled] = np.nan
@@ -61,7 +61,7 @@ def _scan(
 
 
 @kernel
-def _after_words(text: np.ndarray, at: int, delimiter: int) -> int:
+def _skip_text_cell(text: np.ndarray, at: int, delimiter: int) -> int:
     """Return the position after a text cell, stopping early at an embedded quotation mark.
 
     An unclosed quote gives `_DECLINED`.

@@ -54,7 +54,7 @@ def read_table(
     if not numeric:
         numeric = layout.numeric
     cells = (row[column] for row in sample for column in numeric[:: len(numeric) // 50 + 1])
-    options = options.or_else(
+    options = options.with_defaults_from(
         decimal=options.decimal or guess_decimal(cells, "," if typed else head[0].delimiter)
     )
     findings.used["decimal"] = options.decimal or "."
@@ -166,7 +166,7 @@ def _with_delimiter(text: Text, options: ReadOptions, findings: Findings) -> Rea
         if (size := size + len(line[1])) > _HEAD_CHARACTERS and len(lines) > 10:
             break
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0][1])):
-        options = options.or_else(delimiter=declared[1])
+        options = options.with_defaults_from(delimiter=declared[1])
     if options.delimiter is None:
         options = replace(options, delimiter=guess_delimiter(lines))
         findings.notes.append(f"Read as {DELIMITERS[options.delimiter or ' ']}-separated text.")

@@ -42,7 +42,7 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     if not titles:
         raise DataError("This ARFF file declares no attributes. Export it again.")
     limits.check_shape(text.most_lines - len(titles), len(titles))
-    known = options.or_else(
+    known = options.with_defaults_from(
         objects="rows",
         delimiter="\t",
         decimal=".",

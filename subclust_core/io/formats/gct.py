@@ -33,7 +33,7 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     delimiter = options.delimiter or max("\t,;", key=lines[2][1].count)
     header = next(records(lines[2:], delimiter), None)
     titles = list(map(tidy, header.cells())) if header else [""]
-    known = options.or_else(
+    known = options.with_defaults_from(
         objects="columns",
         delimiter=delimiter,
         skip_rows=lines[2][0] - 1,

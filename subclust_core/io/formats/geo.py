@@ -54,7 +54,7 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     if not n_rows:
         raise DataError(_CUT_OFF if n_rows is None else _NO_VALUES)
     samples = [title for title in titles[1:] if title.startswith("GSM")] or titles[1:]
-    known = options.or_else(
+    known = options.with_defaults_from(
         objects="columns",
         delimiter="\t",
         decimal=".",

@@ -33,7 +33,7 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     if types is None or "E" not in types:
         raise DataError("This Perseus table has no main columns. Export it again, with its types.")
     texts = [title for title, kind in zip(titles, types, strict=True) if kind == "T"]
-    known = options.or_else(
+    known = options.with_defaults_from(
         objects="columns",
         delimiter="\t",
         skip_rows=0,

@@ -19,16 +19,18 @@ def reassign(coder: Coder, partition: Partition, least_saving: float) -> Partiti
         costs = np.array([coder.object_bits(model) for model in models])
         labels = costs.argmin(axis=0)
         before = partition.bits
-        partition = _cheaper(coder, partition, labels, len(models) - 1)
+        partition = _cheaper_partition(coder, partition, labels, len(models) - 1)
         if before - partition.bits < least_saving:
             labels = _move_ends(coder, models, costs, labels)
-            partition = _cheaper(coder, partition, labels, len(models) - 1)
+            partition = _cheaper_partition(coder, partition, labels, len(models) - 1)
         if before - partition.bits < least_saving:
             break
     return partition
 
 
-def _cheaper(coder: Coder, partition: Partition, labels: Integers, noise: int) -> Partition:
+def _cheaper_partition(
+    coder: Coder, partition: Partition, labels: Integers, noise: int
+) -> Partition:
     """Return the partition of `labels` if it has a cluster and saves bits, else `partition`.
 
     The label `noise` stands for -1.

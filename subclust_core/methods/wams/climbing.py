@@ -31,7 +31,7 @@ class Summits(NamedTuple):
     n_iter: int
 
     @property
-    def mostly_moving(self) -> bool:
+    def is_mostly_unconverged(self) -> bool:
         """Whether most objects had not converged."""
         return bool(self.settled[self.labels].mean() < 0.5)
 
@@ -42,7 +42,7 @@ def climb(subspaces: Subspaces, dimension: float, sharpness: float, max_iter: in
     Paths that meet are merged, so a step soon costs far less than all pairs.
     """
     columns, weights, bandwidths, euclidean = subspaces
-    precisions, depths = pull_terms(bandwidths, dimension, sharpness)
+    precisions, depths = kernel_terms(bandwidths, dimension, sharpness)
     positions = columns.T.copy()
     path_of = moving = np.arange(len(positions))
     if note := recorder():
@@ -71,7 +71,7 @@ def climb(subspaces: Subspaces, dimension: float, sharpness: float, max_iter: in
     return Summits(mode_of[path_of], positions[modes], settled, n_iter)
 
 
-def pull_terms(bandwidths: Floats, dimension: float, sharpness: float) -> tuple[Floats, Floats]:
+def kernel_terms(bandwidths: Floats, dimension: float, sharpness: float) -> tuple[Floats, Floats]:
     """Precisions and depths: an object pulls with exp(-depth - precision * distance^2)."""
     depths = (dimension + 2) * np.log(bandwidths / bandwidths.min())
     return (sharpness / bandwidths**2).astype(np.float32), depths.astype(np.float32)

@@ -5,7 +5,7 @@ from scipy import linalg
 
 from ...arrays import Floats, random_rows
 from . import subspace_kernels
-from .climbing import pull_terms
+from .climbing import kernel_terms
 from .subspaces import Subspaces, run_rows
 
 # The axes come from at most this many objects, so that no array holds all pairs.
@@ -43,7 +43,7 @@ def lift_modes(modes: Floats, embedded: Subspaces, sharpness: float, columns: Fl
 
     A mode is a weighted mean of the objects (eq. 3.4), and that mean exists in any space.
     """
-    precisions, depths = pull_terms(embedded.bandwidths, len(embedded.columns), sharpness)
+    precisions, depths = kernel_terms(embedded.bandwidths, len(embedded.columns), sharpness)
     lifted = np.empty((len(modes), len(columns)))
     for index, mode in enumerate(modes):
         logs = -depths - precisions * ((embedded.columns - mode[:, None]) ** 2).sum(axis=0)

@@ -175,7 +175,7 @@ class WAMS(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.bandwidths_ = self._subspaces.bandwidths[nearest] * unit
         self.n_iter_ = summits.n_iter
         # A few paths that circle are part of the method, and no number of steps would end them.
-        if summits.mostly_moving:
+        if summits.is_mostly_unconverged:
             warn_convergence(
                 f"Most objects had not reached a peak after {self.max_iter} steps. "
                 "Raise alpha, the number of neighbours or max_iter."

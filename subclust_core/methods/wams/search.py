@@ -53,7 +53,7 @@ def _search_features(
         summits = climb(subspaces, dimension, sharpness, max_iter)
         n_modes[sharpness] = len(summits.modes)
         # Focused weights make circling common, and its ends would each count as a cluster.
-        circling = focused or summits.mostly_moving
+        circling = focused or summits.is_mostly_unconverged
         return join_close_modes(summits, subspaces, sharpness, circling=circling)
 
     summits, sharpness = _first_split(attempt, _SHARPNESS, n_neighbors)

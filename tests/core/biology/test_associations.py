@@ -7,6 +7,7 @@ from scipy import stats
 
 from subclust_core import Dataset, Settings, analyse, associate
 from subclust_core.biology.matches import describe_match, technical_warning
+from subclust_core.errors import RefusalError
 from tests.core.cohort import cohort
 
 DATA = cohort()
@@ -95,7 +96,7 @@ def test_a_group_is_tested_against_the_rest_and_corrected_for_their_number():
 
 @pytest.mark.parametrize("rows", [[0, 36], [0.5], ["p0_1"], [True, False], [0, 1] * 18])
 def test_rows_that_the_result_lacks_are_refused(rows):
-    with pytest.raises(ValueError, match="row numbers from 0 to 35"):
+    with pytest.raises(RefusalError, match="row numbers from 0 to 35"):
         associate(RESULT, group=rows)
 
 

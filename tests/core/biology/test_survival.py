@@ -9,6 +9,7 @@ from subclust_core import Session, analyse, associate, discover
 from subclust_core.annotation.columns import Columns
 from subclust_core.biology.associations import survival_between
 from subclust_core.biology.survival import log_rank
+from subclust_core.errors import RefusalError
 from subclust_core.plot_data.annotations import selected_group_test
 from subclust_core.plot_data.hidden_groups import matches_of
 from subclust_core.plot_data.overview import overview
@@ -155,7 +156,7 @@ def test_a_patient_with_two_samples_counts_once(named_by):
 def test_named_columns_that_cannot_be_used_are_refused():
     result = analyse(cohort())
     for pair, reason in ((("age", "class"), "cannot be the event"), (("x", "y"), "Give a time")):
-        with pytest.raises(ValueError, match=reason):
+        with pytest.raises(RefusalError, match=reason):
             associate(result, survival=pair)
 
 

@@ -9,6 +9,7 @@ from joblib import parallel_config
 from scipy import sparse
 
 from subclust_core import Dataset, Preparation, discover, load_sample
+from subclust_core.errors import RefusalError
 from subclust_core.runtime.progress import Cancelled, watched
 from subclust_core.simulations.planted import counts_without_groups, one_cloud, overlapping_groups
 from tests.core.examples import HARD, hard_values
@@ -141,5 +142,5 @@ def test_a_table_with_categories_finds_its_species():
 
 @pytest.mark.parametrize("wrong", [{"n_groups": 0}, {"seed": -1}, {"n_null": 5}])
 def test_impossible_arguments_are_named(wrong):
-    with pytest.raises(ValueError, match=next(iter(wrong))):
+    with pytest.raises(RefusalError, match=next(iter(wrong))):
         discover(Dataset(VALUES), **wrong)

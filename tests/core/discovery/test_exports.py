@@ -9,6 +9,7 @@ import pytest
 
 from subclust_core import Preparation, Session, Settings, analyse, discover, read_dataset
 from subclust_core.cli import main
+from subclust_core.errors import RefusalError
 from subclust_core.export.files import FORMATS
 from tests.core.examples import GENES, SAMPLES, awkward
 from tests.core.test_session import opened
@@ -45,7 +46,7 @@ def test_a_version_2_file_opens_whole():
 
 
 def test_groups_of_other_data_are_refused():
-    with pytest.raises(ValueError, match="different data"):
+    with pytest.raises(RefusalError, match="different data"):
         Session(analyse(DATA), discovery=discover(awkward()))
 
 

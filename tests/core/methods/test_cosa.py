@@ -10,6 +10,7 @@ from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import COSA
+from subclust_core.errors import RefusalError
 from subclust_core.methods.cosa.dispersion import sorting_network
 from subclust_core.methods.cosa.importance import Importance
 from subclust_core.methods.cosa.medoids import k_medoids
@@ -190,5 +191,5 @@ def test_importance_equals_the_naive_twin(seed, size):
     ],
 )
 def test_bad_arguments_are_named(arguments, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(RefusalError, match=message):
         COSA(**arguments).fit(mixed())

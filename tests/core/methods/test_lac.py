@@ -9,6 +9,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import LAC
 from subclust_core.annotation.classes import error_rate
+from subclust_core.errors import RefusalError
 from subclust_core.geometry.k_means import STARTS, starting_centers
 from subclust_core.geometry.points import Points
 from subclust_core.methods.lac.biclusters import mean_squared_residue
@@ -102,7 +103,7 @@ def test_warns_of_too_few_distinct_objects_and_of_too_few_iterations():
     ],
 )
 def test_bad_arguments_are_named(arguments):
-    with pytest.raises(ValueError, match=next(iter(arguments))):
+    with pytest.raises(RefusalError, match=next(iter(arguments))):
         LAC(**arguments).fit(np.eye(4))
 
 

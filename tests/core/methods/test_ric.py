@@ -11,6 +11,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+from subclust_core.errors import RefusalError
 from subclust_core.methods.ric import RIC, kernels
 from subclust_core.methods.ric.coding import Coder
 from subclust_core.methods.ric.purify import Cuts
@@ -303,7 +304,7 @@ def test_progress_rises_and_can_cancel():
     ],
 )
 def test_a_bad_argument_is_named(options):
-    with pytest.raises(ValueError, match=next(iter(options))):
+    with pytest.raises(RefusalError, match=next(iter(options))):
         RIC(**options).fit(normal(10, 2))
 
 

@@ -7,6 +7,7 @@ from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import COSA, FPC, LAC, RIC, WAMS, WBPA, Dataset, Settings, analyse, load_sample
+from subclust_core.errors import RefusalError
 from subclust_core.geometry.points import Points
 from subclust_core.geometry.small_k_means import tightest_run
 from subclust_core.methods.centroid import consensus_start
@@ -65,7 +66,7 @@ def test_every_method_can_weigh_each_clusters_markers(estimator):
         owner = np.bincount(CLASSES[model.labels_ == cluster]).argmax()
         assert (np.argsort(-weights)[:10] // 25 == owner).all()
     assert any("signature" in note for note in model.departures_)
-    with pytest.raises(ValueError, match="signature_size must be at least 1"):
+    with pytest.raises(RefusalError, match="signature_size must be at least 1"):
         model.set_params(signature_size=0.5).fit(X)
 
 

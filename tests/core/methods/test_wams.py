@@ -7,6 +7,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score, rand_score
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+from subclust_core.errors import RefusalError
 from subclust_core.methods.wams import WAMS
 from subclust_core.methods.weighting import effective_features
 from subclust_core.runtime import threads
@@ -259,7 +260,7 @@ def test_each_set_of_duplicates_is_a_cluster(name):
     ],
 )
 def test_bad_arguments_say_what_to_change(options, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(RefusalError, match=message):
         WAMS(**options).fit(blobs()[0])
 
 

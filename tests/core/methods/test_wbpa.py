@@ -9,6 +9,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import WBPA
 from subclust_core.annotation.classes import error_rate
+from subclust_core.errors import RefusalError
 from subclust_core.methods.wbpa.consensus import posteriors
 from subclust_core.simulations.lac import example_2
 from tests.naive import lac as naive
@@ -34,7 +35,7 @@ def test_metis_forces_equal_sizes():
 
 def test_a_missing_pymetis_is_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "pymetis", None)
-    with pytest.raises(ValueError, match="pip install pymetis"):
+    with pytest.raises(RefusalError, match="pip install pymetis"):
         WBPA(cut="metis").fit(UNEQUAL)
 
 

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from subclust_core import Dataset, Settings, analyse, load_sample
-from subclust_core.analysis.forecast import forecast, sampled
+from subclust_core.analysis.forecast import forecast, settings_for_random_subset
 from subclust_core.analysis.running import prepared_for
+from subclust_core.errors import RefusalError
 from subclust_core.methods.registry import METHODS
 from subclust_core.runtime.cache import Cache
 
@@ -22,10 +23,12 @@ def test_a_costly_fit_is_announced_with_a_sample_that_is_not(method, words):
     prepared = prepared_for(LARGE, settings, Cache())
     ahead = forecast(prepared, settings)
     assert words in ahead.message
-    fewer = sampled(prepared, settings, ahead.sample_size)
+    fewer = settings_for_random_subset(prepared, settings, ahead.sample_size)
     assert forecast(prepared_for(LARGE, fewer, Cache()), fewer) is None
 
 
 def test_a_fit_beyond_the_memory_is_refused_before_it_starts():
-    with pytest.raises(ValueError, match=r"COSA on 400,000 objects would need .* Cluster a sample"):
+    with pytest.raises(
+        RefusalError, match=r"COSA on 400,000 objects would need .* Cluster a sample"
+    ):
         analyse(LARGE, Settings("cosa"))

@@ -22,6 +22,7 @@ from subclust_core import (
     sweep,
 )
 from subclust_core.cli import main
+from subclust_core.errors import RefusalError
 from subclust_core.runtime.jobs import run_each
 from subclust_core.runtime.progress import Cancelled, watched
 from tests.core.examples import awkward
@@ -111,7 +112,7 @@ def test_errors_and_cancellation_come_back(client):
 
     with pytest.raises(Cancelled), watched(cancel):
         run_each(lambda seconds, at: time.sleep(seconds), 0.05, range(500))
-    with pytest.raises(ValueError, match="Cannot make 99 clusters"):
+    with pytest.raises(RefusalError, match="Cannot make 99 clusters"):
         sweep(RESULT, "n_clusters", [2, 99])
 
 

@@ -10,13 +10,12 @@ from subclust_core.errors import RefusalError, check_choice
 from subclust_core.plot_data import dendrogram as tree_data
 from subclust_core.plot_data.cluster_map import map_choices, map_of, point_size
 from subclust_core.plot_data.colouring import by_cluster, point_styles
+from subclust_core.plot_data.map_marks import map_marks
 from subclust_core.plot_data.new_samples import Placed, new_sample_marks, placed_on
-from subclust_core.plot_data.point_names import names_on
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.runtime.cache import Cache
 
-from ..card import axis_title
-from .style import INK, branches, framed, point_labels, styled, ticks
+from .style import INK, branches, framed, framed_map, styled, ticks
 
 
 def cluster_map(result: Result, projection: str, new_samples: Dataset | None) -> Any:
@@ -43,18 +42,11 @@ def cluster_map(result: Result, projection: str, new_samples: Dataset | None) ->
         size=point_size(len(rows)),
         hover_tooltips=["name", "cluster"],
     )
-    xlabel, ylabel = map(axis_title, plane.titles)
-    new = (
-        []
-        if new_samples is None
-        else _rings(result, placed_on(plane, result, new_samples, Cache()))
-    )
-    return framed(
+    placed = None if new_samples is None else placed_on(plane, result, new_samples, Cache())
+    return framed_map(
+        map_marks(result, plane, placed),
         points,
-        *new,
-        *point_labels(names_on(result, plane)),
-        xlabel=xlabel,
-        ylabel=ylabel,
+        *(_rings(result, placed) if placed else ()),
         show_legend=True,
         legend_position="right",
     )
@@ -86,7 +78,7 @@ def dendrogram(result: Result) -> Any:
         layers.append(
             styled(hv.HLine(tree.cut_height), color=INK, line_dash="dashed", line_width=1)
         )
-    named = {"xticks": ticks(marks.names, 24), "xrotation": 90} if marks.names else {"xaxis": None}
+    named = {"xticks": ticks(marks.names), "xrotation": 90} if marks.names else {"xaxis": None}
     return framed(
         *layers,
         width=620,

@@ -33,7 +33,7 @@ from subclust_core.runtime.cache import Cache
 
 from .style import INK, boxes, framed, message, styled, ticks
 
-_MOST_NAMES, _MOST_PIXELS = 80, 1000
+_MOST_PIXELS = 1000
 
 
 def weights(result: Result, ranking: str) -> Any:
@@ -61,7 +61,7 @@ def weights(result: Result, ranking: str) -> Any:
         width=320,
         height=360,
         xticks=ticks(map(str, range(result.n_clusters)), 4),
-        yticks=ticks(marks.names, 32),
+        yticks=ticks(marks.names),
         xlabel=COLUMNS_TITLE,
         ylabel="",
         invert_yaxis=True,
@@ -140,23 +140,22 @@ def heatmap(result: Result) -> Any:
     if corners:
         blocks = hv.Rectangles(corners, vdims="color")
         layers.append(styled(blocks, fill_alpha=0, line_color="color", line_width=2))
-    yticks, thickness = [], n_rows / 45
-    if n_rows <= _MOST_NAMES:
-        yticks = [(-at, name) for at, name in ticks(data.rows.labels, 32, 0.5)]
+    row_names, column_names = data.rows.printed_names(), data.columns.printed_names(upright=True)
+    yticks, thickness = [(-at, name) for at, name in ticks(row_names, start=0.5)], n_rows / 45
     for at, strip in enumerate(data.columns.strips):
         y = (at + 0.8) * thickness
         columns = {"color": strip.colors, "name": data.columns.labels, "value": strip.meanings}
         row = boxes(np.arange(n_columns) + 0.5, y, height=thickness, **columns)
         layers.append(styled(row, color="color", line_width=0, hover_tooltips=["name", "value"]))
-        yticks += ticks([strip.title], 32, y)
-    named = {"xticks": ticks(data.columns.labels, 20, 0.5), "xrotation": 90}
+        yticks += ticks([data.columns.strip_titles[at]], start=y)
+    named = {"xticks": ticks(column_names, start=0.5), "xrotation": 90}
     return framed(
         *layers,
         width=520,
-        height=max(240, 12 * n_rows) if n_rows <= _MOST_NAMES else 600,
+        height=max(240, 12 * n_rows) if row_names else 600,
         xlabel="",
         ylabel="",
         padding=0,
         **({"yticks": yticks} if yticks else {"yaxis": None}),
-        **(named if n_columns <= _MOST_NAMES else {"xaxis": None}),
+        **(named if column_names else {"xaxis": None}),
     )

@@ -6,13 +6,13 @@ import holoviews as hv
 import numpy as np
 
 from subclust_core.discovery import Discovery
+from subclust_core.plot_data.cluster_map import point_size
 from subclust_core.plot_data.hidden_groups import GroupDetail, memberships_of
+from subclust_core.plot_data.map_marks import marks_around
 from subclust_core.plot_data.palette import GROUP_COLOR, NOISE_COLOR
-from subclust_core.plot_data.point_names import point_names
 
-from ..card import axis_title
 from .features import curve_plot
-from .style import INK, boxes, framed, point_labels, styled, ticks
+from .style import INK, boxes, framed, framed_map, styled, ticks
 
 
 def overlap(found: Discovery, ink: str = INK) -> Any:
@@ -51,14 +51,11 @@ def group_map(detail: GroupDetail, ink: str = INK) -> Any:
     """The samples on the principal components of the group's own genes."""
     colors = np.where(detail.is_member, GROUP_COLOR, NOISE_COLOR)
     points = hv.Points((*detail.map.positions.T, colors, detail.names), vdims=["color", "name"])
-    size = float(np.clip(80 / np.sqrt(len(colors)), 2.5, 9))
-    xlabel, ylabel = map(axis_title, detail.map.titles)
-    return framed(
+    size, (across, up) = 0.7 * point_size(len(colors)), detail.map.titles
+    return framed_map(
+        marks_around(detail.map.positions, detail.names, [across, up.partition(" ")[0]]),
         styled(points, "group map", color="color", size=size, alpha=0.8, hover_tooltips="@name"),
-        *point_labels(point_names(detail.map.positions, detail.names), ink),
         ink=ink,
-        xlabel=xlabel,
-        ylabel=ylabel.partition(" ")[0],
     )
 
 

@@ -8,7 +8,7 @@ import holoviews.plotting.bokeh  # Registers the options that are used here.
 import numpy as np
 
 from subclust_core.geometry.tree_layout import Branches
-from subclust_core.plot_data.point_names import PointNames
+from subclust_core.plot_data.map_marks import MapMarks
 
 from ..card import AXIS_STYLE, axis_title
 
@@ -57,19 +57,19 @@ def styled(element: Any, name: str = "", **options: Any) -> Any:
     )
 
 
-def ticks(labels: Iterable[str], length: int, start: float = 0) -> list[tuple[float, str]]:
+def ticks(labels: Iterable[str], length: int = 40, start: float = 0) -> list[tuple[float, str]]:
     """Users' text as tick labels, one unit apart."""
     return [(start + at, axis_title(label, length)) for at, label in enumerate(labels)]
 
 
-def point_labels(names: PointNames, ink: str = INK) -> list[Any]:
-    """A layer of `names`; or none, if there are no names."""
-    if not names.texts:
-        return []
-    labels = hv.Labels((*names.positions.T, names.texts), vdims="text")
-    return [
-        styled(labels, "point names", text_font_size="10px", text_color=ink, padding=names.padding)
-    ]
+def framed_map(marks: MapMarks, *layers: Any, ink: str = INK, **options: Any) -> Any:
+    """`layers` of points, under the names and within the limits and titles of `marks`."""
+    if marks.names.texts:
+        labels = hv.Labels((*marks.names.positions.T, marks.names.texts), vdims="text")
+        layers += (styled(labels, "point names", text_font_size="10px", text_color=ink),)
+    xlabel, ylabel = map(axis_title, marks.titles)
+    options |= {"xlabel": xlabel, "ylabel": ylabel, "xlim": marks.x_limits, "ylim": marks.y_limits}
+    return framed(*layers, ink=ink, **options)
 
 
 def boxes(x: Any, y: Any, width: Any = 1, height: Any = 1, **columns: Any) -> Any:

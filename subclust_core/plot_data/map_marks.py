@@ -1,0 +1,75 @@
+"""The limits, titles and names on a map of the samples, for every back end that draws one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..result import Result
+from ..wording import short_names, shorten
+from .cluster_map import Map
+from .new_samples import Placed
+
+_MOST_NAMED = 30
+# The size of a letter on a typical map, as shares of the points' range.
+_WIDTH, _HEIGHT = 0.018, 0.075
+_LINES = (1, -1, 2, -2)
+
+
+class PointNames(NamedTuple):
+    """Texts, and where to centre them."""
+
+    positions: Floats
+    texts: list[str]
+
+
+class MapMarks(NamedTuple):
+    """All that a map shows besides its points."""
+
+    names: PointNames
+    x_limits: tuple[float, float]
+    y_limits: tuple[float, float]
+    titles: list[str]
+
+
+def map_marks(result: Result, plane: Map, placed: Placed | None = None) -> MapMarks:
+    """Lay out the map `plane` of `result`, with room for any new samples `placed` on it."""
+    labels = result.prepared.objects.labels
+    names = [labels[at] for at in plane.objects[: _MOST_NAMED + 1]]
+    titles = [shorten(title, 24 if plane.axes else 40) for title in plane.titles]
+    return marks_around(plane.positions, names, titles, *([placed.positions] if placed else []))
+
+
+def marks_around(positions: Floats, names: list[str], titles: list[str], *more: Floats) -> MapMarks:
+    """Name the points at `positions` if they are few, and find limits that also hold `more`."""
+    named = point_names(positions, names)
+    x, y = np.vstack([positions, named.positions, *more]).T
+    return MapMarks(named, limits_of(x, 0.14 if named.texts else 0.06), limits_of(y), titles)
+
+
+def limits_of(values: Floats, share: float = 0.06) -> tuple[float, float]:
+    """The range of the finite `values`, widened by `share` of it at either end."""
+    known = values[np.isfinite(values)]
+    low, high = (known.min(), known.max()) if len(known) else (0, 0)
+    margin = share * (high - low) or 1
+    return float(low - margin), float(high + margin)
+
+
+def point_names(positions: Floats, names: list[str]) -> PointNames:
+    """Place each name above or below its point, wherever it covers least. A large map gets none."""
+    known = np.isfinite(positions).all(axis=1)
+    if len(positions) > _MOST_NAMED or not known.any():
+        return PointNames(np.empty((0, 2)), [])
+    texts, points = (
+        short_names([names[at] for at in np.flatnonzero(known)]),
+        positions[known],
+    )
+    span = np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), 1)
+    taken, halves = list(points / span), [_WIDTH] * len(points)
+    for point, text in zip(points / span, texts, strict=True):
+        tried = point + np.outer(_LINES, (0, _HEIGHT))
+        across, up = np.abs(tried[:, np.newaxis] - np.array(taken)).transpose(2, 0, 1)
+        covered = (across < np.add(halves, len(text) * _WIDTH / 2)) * (0.9 * _HEIGHT - up).clip(0)
+        taken.append(tried[covered.sum(axis=1).argmin()])
+        halves.append(len(text) * _WIDTH / 2)
+    return PointNames(np.array(taken[len(points) :]) * span, texts)
