@@ -208,9 +208,18 @@ class Settings:
     @property
     def is_published(self) -> bool:
         """Whether these settings give the paper's form of the method."""
+        return not self._departures
+
+    @property
+    def is_published_but_for_start(self) -> bool:
+        """Whether these settings give the paper's form of the method, from whatever start."""
+        return self._departures <= {"init", "n_init"}
+
+    @property
+    def _departures(self) -> set[str]:
         method = method_named(self.method)
         given = method.arguments(self) | {"linkage": self.tree_linkage, **self.parameters}
-        return all(given[name] == value for name, value in method.published.items())
+        return {name for name, value in method.published.items() if given[name] != value}
 
     @property
     def tree_linkage(self) -> str:

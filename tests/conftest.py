@@ -18,6 +18,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def _save_no_work_in_the_users_own_folder(monkeypatch, tmp_path_factory):
+    monkeypatch.setenv("SUBCLUST_SAVED_WORK", str(tmp_path_factory.getbasetemp() / "work"))
+
+
 @pytest.fixture
 def toy(monkeypatch):
     """Adds the toy method's one entry to the registry."""

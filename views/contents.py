@@ -5,10 +5,12 @@ from functools import partial
 import panel as pn
 
 from .controls.data import DataControls
-from .controls.export import ExportControls
+from .controls.export import DownloadControls
 from .controls.history import undo_buttons
+from .controls.keeping import KeepControls
 from .controls.method import MethodControls
 from .controls.preparation import PreparationControls
+from .controls.saved_work import SavedWorkControls
 from .controls.search import search_box
 from .controls.shortcuts import Shortcuts
 from .controls.status import StatusBar
@@ -17,30 +19,37 @@ from .page import Frame
 from .server import visits
 from .server.internals import event_loop, send_without_delay, when_disconnected
 from .server.mailbox import Mailbox
+from .server.saved_work import WorkFolder, root_folder
 from .server.warm_up import warm_up
 from .state.address import query_of, start_from
+from .state.autosave import Autosave
 from .state.requests import SAMPLE_CACHE, AnalysisRequest
 from .state.selection import choose_genes, choose_samples
 from .state.store import Store
 from .tabs.tab_bar import Tabs
 
-_SECTIONS = (DataControls, PreparationControls, MethodControls, ExportControls)
+_SECTIONS = (DataControls, MethodControls, PreparationControls)
 
 
-def fill(frame: Frame, request: AnalysisRequest | None) -> None:
+def fill(frame: Frame, request: AnalysisRequest | None, saves_work: bool) -> None:
     """Build the current visitor's dashboard, showing `request` unless the URL names a sample."""
     query = {name: x[0].decode(errors="replace") for name, x in pn.state.session_args.items()}
     linked, notice = start_from(query)
     send_without_delay()
     mailbox = Mailbox()
-    resumed = visits.resume(query.get("resume", ""))
+    browser, greeting = frame.browser, frame.browser.greeting
+    resumed = (
+        visits.resume(greeting.result().ticket) if "resume" in query and greeting.done() else None
+    )
     if "resume" in query and not (resumed or request or {"sample", "lesson"} & set(query)):
-        notice = "The server no longer has your data. Open it, or a saved session, again."
+        notice = "The server has lost this page. Reopen your saved work, or your file."
     store = Store(
-        mailbox.post, resumed or (linked if not request or "sample" in query else request)
+        mailbox.post, resumed or (linked if not request or "sample" in query else request), browser
     )
     store.browser.ticket = ticket = visits.arrive(store, event_loop(pn.state.curdoc))
-    store.browser.can_resume, store.notice = visits.can_resume(), notice
+    store.notice = notice
+    autosave = Autosave(store, mailbox.post)
+    saved = SavedWorkControls(store, autosave, is_offered=not resumed)
     if "lesson" in query and not resumed:
         lesson = query["lesson"].lower()
         store.set_screen(
@@ -59,21 +68,30 @@ def fill(frame: Frame, request: AnalysisRequest | None) -> None:
     )
     parts = (
         (frame.tabs, [tabs.menu]),
-        (frame.tools, [search, undo_buttons(store), store.browser]),
-        (frame.sidebar, [each(store) for each in _SECTIONS]),
-        (frame.status, [StatusBar(store)]),
-        (frame.views, [tabs.views, pn.HSpacer(), Shortcuts(store)]),
+        (frame.tools, [search, undo_buttons(store)]),
+        (frame.sidebar, [*(each(store) for each in _SECTIONS), KeepControls(store, saved.listing)]),
+        (frame.status, [StatusBar(store), saved.offer]),
+        (frame.views, [tabs.views, pn.HSpacer(), Shortcuts(store), DownloadControls(store)]),
     )
 
     def update_browser() -> None:
-        store.browser.has_own_data = bool(store.state.files.own)
         if store.state.tab == "Learn":
             store.browser.query = f"lesson={store.state.screen.lesson}"
         elif session := store.session:
             store.browser.query = query_of(session)
 
-    store.watch(update_browser, "shown", "tab", "screen.lesson", "files.own")
-    when_disconnected(lambda closed: visits.leave(ticket, was_closed=closed))
+    def start_saving() -> None:
+        if saves_work and (root := root_folder()) and (secret := greeting.result().secret):
+            autosave.start(WorkFolder(root, secret))
+
+    def leave(was_closed: bool) -> None:
+        if visits.is_present(ticket):
+            autosave.follow()  # A check may have finished since the last change.
+        visits.leave(ticket, was_closed=was_closed)
+
+    store.watch(update_browser, "shown", "tab", "screen.lesson")
+    greeting.add_done_callback(lambda _: mailbox.post(start_saving))
+    when_disconnected(leave)
     mailbox.deliver()  # A result that is ready by now is sent with the rest.
     for container, objects in parts:
         container.objects = objects

@@ -15,7 +15,8 @@ import panel as pn
 from bokeh.document import Document
 from tornado.ioloop import IOLoop
 
-from .components import browser, upload, widgets  # noqa: F401
+from .components import upload, widgets  # noqa: F401
+from .components.browser import Browser
 from .components.layout import wrapping
 from .server import internals
 from .server.loading import start_loading
@@ -32,6 +33,7 @@ _FAILED = (
 )
 # Pages are filled one at a time, with this pause for the visitors who are already at work.
 _PAUSE_SECONDS = 0.02
+_GREETING_SECONDS = 15
 _queues: defaultdict[IOLoop, asyncio.Lock] = defaultdict(asyncio.Lock)
 
 
@@ -45,12 +47,16 @@ class Frame:
     status: pn.Column
     views: pn.Row
     plots: pn.Column
+    browser: Browser
 
 
-def create_page(request: "AnalysisRequest | None" = None, *, tune: bool = False) -> pn.Template:
+def create_page(
+    request: "AnalysisRequest | None" = None, *, tune: bool = False, saves_work: bool = True
+) -> pn.Template:
     """The current visitor's dashboard, showing `request` unless the URL names a sample.
 
-    `tune` is for a process that does nothing but serve.
+    `tune` is for a process that does nothing but serve. Without `saves_work`, nothing is written
+    to the disk.
     """
     document = pn.state.curdoc
     apply_patches(tune=tune)
@@ -62,13 +68,18 @@ def create_page(request: "AnalysisRequest | None" = None, *, tune: bool = False)
         status=pn.Column(sizing_mode="stretch_width"),
         views=wrapping(),
         plots=pn.Column(sizing_mode="stretch_both", css_classes=["plots"]),
+        browser=Browser(),
     )
-    loading = start_loading(tune)
+    loading, is_resuming = start_loading(tune), "resume" in pn.state.session_args
 
     async def fill() -> None:
         try:
             contents = await asyncio.wrap_future(loading)
-            await _in_turn(document, partial(contents.fill, frame, request))
+            if is_resuming:
+                await asyncio.wait(
+                    [asyncio.wrap_future(frame.browser.greeting)], timeout=_GREETING_SECONDS
+                )
+            await _in_turn(document, partial(contents.fill, frame, request, saves_work))
         except Exception:
             await _in_turn(document, partial(frame.status.append, widgets.Html(_FAILED)))
             raise

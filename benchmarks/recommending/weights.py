@@ -16,7 +16,7 @@ from subclust_core.recommendation.advice import recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.samples import SAMPLES
 from subclust_core.validation.k_means_gap import differing_from_k_means
-from subclust_core.validation.slider import slider_stops
+from subclust_core.validation.slider import allowed_stops
 
 
 def _figures(result: Result) -> dict[str, float]:
@@ -75,7 +75,8 @@ def _slider_row(sample: str, key: str) -> dict[str, object]:
     settings = recommendation(dataset, key, SAMPLES[sample].n_clusters, cache=cache).settings
     seconds = time.perf_counter() - start
     result = analyse(dataset, settings, cache=cache)
-    main, stops = result.method.main_parameter(settings), slider_stops(result, cache)
+    main = result.method.main_parameter(settings)
+    stops = allowed_stops(result, main)
     along, times = [], []
     for stop in stops:
         start = time.perf_counter()
@@ -89,9 +90,9 @@ def _slider_row(sample: str, key: str) -> dict[str, object]:
         "data": sample,
         "method": result.method.name,
         "recommend": duration(seconds),
-        "slider": f"{main.symbol}, {stops[0]:,g} to {stops[-1]:,g}",
+        "slider": f"{main.symbol}, {stops[0]} to {stops[-1]}",
         "stops": len(stops),
-        "least weight moved by a step": f"{min(moved):.1%}",
+        "weight moved by a step, median": f"{np.median(moved):.1%}",
         "different clusterings": len({each.labels.tobytes() for each in along}),
         "a step": duration(float(np.median(times))),
         "samples unlike k-means": differing_from_k_means(result, cache),
@@ -107,8 +108,6 @@ def tables() -> list[Table]:
             "The main slider",
             f"On the built-in data, told k. {hardware()}",
             pd.DataFrame(rows),
-            "Signatures steer LAC and FPC. For COSA, WAMS and WBPA they describe clusters that are "
-            "already found, so there the slider changes only the weights. RIC's stops are fitted "
-            "beforehand, and those that change nothing are dropped.",
+            "Where the groups are clear, the slider changes the weights and leaves the clusters.",
         ),
     ]

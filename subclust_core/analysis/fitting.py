@@ -9,13 +9,15 @@ from sklearn.base import BaseEstimator, clone
 
 from ..errors import RefusalError
 from ..methods.registry import method_named
-from ..methods.signatures import DescribedBySignatures, described
+from ..methods.signatures import DescribedBySignatures, add_signatures, uses_signatures
 from ..preparation import Prepared
 from ..runtime.cache import Cache, reusing
 from ..runtime.clock import working_time
 from ..runtime.convergence import collect_warnings
 from ..runtime.memory import reserved
 from ..settings import Parameters, Settings
+
+_SIGNATURE_ARGUMENTS = {"weighting", "signature_size"}
 
 
 class Fit(NamedTuple):
@@ -30,11 +32,12 @@ def fit(prepared: Prepared, settings: Settings, cache: Cache) -> Fit:
     """Fit the method of `settings` to `prepared`, or return the cached fit."""
     estimator = build(prepared, settings)
     method, arguments = method_named(settings.method), estimator.get_params()
-    size = arguments.get("signature_size")
-    if size is not None and isinstance(estimator, DescribedBySignatures):
-        # Another size must not find the same clusters again.
-        fitted = fit(prepared, settings.with_parameters(signature_size=None), cache)
-        described(estimator := copy.copy(fitted.estimator), prepared.complete, size)
+    if isinstance(estimator, DescribedBySignatures) and uses_signatures(arguments):
+        # Other signatures must not find the same clusters again.
+        plain = {name: method.published[name] for name in _SIGNATURE_ARGUMENTS & set(arguments)}
+        fitted = fit(prepared, settings.with_parameters(**plain), cache)
+        estimator = copy.copy(fitted.estimator)
+        add_signatures(estimator, prepared.complete, **{name: arguments[name] for name in plain})
         return fitted._replace(estimator=estimator)
     cut = {name: arguments[name] for name in getattr(estimator, "cut_parameters", ())}
     if not cut:

@@ -40,7 +40,7 @@ def forecast(prepared: Prepared, settings: Settings) -> Forecast | None:
         seconds, size = cost(n_objects)
     except (TypeError, OverflowError):  # The estimator says better what is wrong with a setting.
         return None
-    budget = memory.budget()
+    budget = memory.available()
     if seconds < PATIENCE_SECONDS and size < min(budget, _PATIENCE_BYTES):
         return None
     cheap = [

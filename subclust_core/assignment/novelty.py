@@ -7,7 +7,7 @@ from scipy import special, stats
 
 from ..arrays import Floats, Integers
 from ..geometry.points import Points
-from ..methods.signatures import signatures_of
+from ..methods.signatures import of_size, signatures_of
 from .rules import Training, mean_squares
 
 _COVERAGE = 0.9995
@@ -25,7 +25,7 @@ class Reach:
 
     def __init__(self, data: Training) -> None:
         self._centers = data.means(data.values)
-        signatures = signatures_of(Points(data.values), data.labels, data.signature_size)
+        signatures = signatures_of(Points(data.values), data.labels, of_size(data.signature_size))
         self._metrics = None, signatures.weights
         self._limits = [self._limit(data, metric) for metric in self._metrics]
 

@@ -12,7 +12,7 @@ from scipy import optimize, special
 
 from ..arrays import Floats, Integers
 from ..geometry.points import Points
-from ..methods.signatures import signatures_of
+from ..methods.signatures import of_size, signatures_of
 from ..runtime.progress import checkpoint
 
 _FOLDS, _NEIGHBOURS = 5, 3
@@ -58,7 +58,7 @@ def mean_squares(values: Floats, centers: Floats, weights: Floats | None = None)
 
 def _signatures(data: Training) -> Rule:
     centers, others, weights, spreads = signatures_of(
-        Points(data.values), data.labels, data.signature_size
+        Points(data.values), data.labels, of_size(data.signature_size)
     )
     metric = weights / spreads**2
     return lambda new: mean_squares(new, centers, metric) - mean_squares(new, others, metric)

@@ -37,7 +37,7 @@ def recommended_with(
 
 
 def _without_conflicts(flagged: set[str], settings: Settings) -> Settings:
-    """Drop recommended values that would disable a given flag, as signatures disable --h."""
+    """Drop recommended values that would disable a given flag, as signatures do --one-feature."""
     method = method_named(settings.method)
     for parameter in (each for each in method.parameters if each.name in flagged):
         options = [

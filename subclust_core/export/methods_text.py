@@ -10,7 +10,6 @@ from ..biology.gene_sets import ONTOLOGY, ONTOLOGY_RELEASE
 from ..biology.matches import describe_match
 from ..dataset import Dataset
 from ..methods.cosa.spec import SPEC as COSA
-from ..methods.parameters import SIGNATURE_SIZE
 from ..plot_data.enrichment import CIRCULAR, has_gene_sets
 from ..plot_data.overview import Overview, enrichments_in, survival_in
 from ..recommendation.cluster_count import MEASURE
@@ -38,13 +37,10 @@ def methods_paragraph(shown: Overview, cache: Cache) -> str:
     objects, features = result.prepared.objects, result.prepared.features
     shape = " and ".join(map(counted, result.dataset.values.shape, result.dataset.nouns))
     cut = result.settings.parameters.get("cut_height")
-    given = method.arguments(result.settings)
-    in_use = (x for x in method.parameters if x.applies(given))
     main = ", ".join(
         f"{each.label[0].lower()}{each.label[1:]} = {_text(result.settings.parameters[each.name])}"
-        for each in in_use
+        for each in method.in_use(result.settings)
         if not (each.advanced or (each.name == "n_clusters" and cut is not None))
-        and not (each.name == SIGNATURE_SIZE.name and given[each.name] is None)
     )
     if "linkage" in result.details:
         main += f", {result.settings.tree_linkage} linkage"

@@ -2,7 +2,9 @@
 
 import math
 
-from .spec import Arguments, Parameter
+from ..geometry.points import Points
+from .signatures import usual_size
+from .spec import Arguments, HasParameters, Parameter
 
 
 def logarithmic(low: float, high: float) -> tuple[float, ...]:
@@ -60,6 +62,18 @@ START = Parameter(
     advanced=True,
 )
 
+H_STOPS = logarithmic(1e-3, 1e3)
+
+WEIGHTING = Parameter(
+    "weighting",
+    "Heavy features are",
+    "In expression data, the genes that vary least in a cluster are often switched off in it.",
+    "spread",
+    choices={"Those that vary least (paper)": "spread", "Those that set it apart": "signature"},
+    advanced=True,
+    applies=lambda given: given["signature_size"] is None,
+)
+
 SIGNATURE_SIZE = Parameter(
     "signature_size",
     "Signature size",
@@ -68,7 +82,6 @@ SIGNATURE_SIZE = Parameter(
     (None, 3, 4, 5, 6, 8, *sorted({round(stop) for stop in logarithmic(10, 50_000)})),
     symbol="signature size",
     optional=True,
-    leads=True,
 )
 
 SKETCH_SIZE = Parameter(
@@ -97,9 +110,15 @@ def n_fitted(n_objects: int, given: Arguments) -> int:
     return min(n_objects, given[SKETCH_SIZE.name] or n_objects)
 
 
-def without_signatures(given: Arguments) -> bool:
-    """Whether the method's own weights are in use."""
-    return given["signature_size"] is None
+def masked_by_signatures(points: Points, settings: HasParameters) -> Arguments:
+    """`Tuning.signatures` for a method whose own weights follow its main slider."""
+    return {WEIGHTING.name: "signature"}
+
+
+def sized_signatures(points: Points, settings: HasParameters) -> Arguments:
+    """`Tuning.signatures` for a method that takes only a `SIGNATURE_SIZE`."""
+    most = usual_size(points.n_features)
+    return {SIGNATURE_SIZE.name: max(x for x in SIGNATURE_SIZE.stops if x and x <= most)}
 
 
 def consensus_trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...]:

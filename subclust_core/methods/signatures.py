@@ -2,25 +2,36 @@
 
 The papers weigh the features on which a cluster is tight, which in expression data are mostly genes
 that it does not express. Here a feature's score is the cluster's shift from the rest over the
-pooled spread, and its weight is the score's excess over a threshold. The threshold is set so that a
-given number of features count in effect.
+pooled spread, and its weight is the score's excess over a threshold. The threshold follows from
+LAC's h, or is set so that a given number of features count in effect.
 """
 
-from typing import NamedTuple, Self
+from bisect import bisect_left
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ..arrays import Floats, Integers, Matrix
-from ..errors import RefusalError, check_number
+from ..errors import RefusalError, check_choice, check_number
 from ..geometry.points import Points, points_of
 from .weighting import effective_features
 
 # What a shift downwards counts for. A gene that is off in a cluster is another cluster's marker.
 _DOWNWARD_SHARE = 0.5
+_USUAL_SIZE, _USUAL_SHARE = 100, 0.09
+# A method's own weights can spread a signature out, so the one that they multiply is smaller.
+_MASK_SHARE = 0.75
+WEIGHTINGS = ("spread", "signature")
 _NOTE = "Weights are each cluster's signature: the features shifted furthest from the other objects"
 STEERING_NOTE = f"{_NOTE}, not the tightest. Objects join the cluster whose signature fits best."
 DESCRIBING_NOTE = f"{_NOTE}. They describe the clusters, which the method found without them."
+_MASKING_NOTE = (
+    "Each weight is the method's own, times the feature's weight in the cluster's signature: the "
+    "features shifted furthest from the other objects. The clusters were found with its own."
+)
 
 
 class Signatures(NamedTuple):
@@ -42,14 +53,29 @@ class Signatures(NamedTuple):
         return Signatures(centers, others, weights, self.spreads)
 
 
-def check_signature_size(size: object) -> float:
-    """Return `size` if it is a valid effective number of features: at least 1."""
+Weigh = Callable[[Floats], Floats]
+"""Turns one cluster's scores into weights that sum to 1."""
+
+
+def usual_size(n_features: int) -> float:
+    """How many of `n_features` count in a signature, unless the user says otherwise."""
+    return max(1.0, min(_USUAL_SIZE, _USUAL_SHARE * n_features))
+
+
+def of_size(size: object) -> Weigh:
+    """The rule that gives each signature `size` features in effect, which must be at least 1."""
     if (number := check_number("signature_size", size, infinite=True)) < 1:
         raise RefusalError(f"signature_size must be at least 1, or None, not {size!r}.")
-    return number
+    return partial(weights_of_size, size=number)
 
 
-def signatures_of(points: Points, assignment: Integers | Floats, size: float) -> Signatures:
+def uses_signatures(arguments: Mapping[str, Any]) -> bool:
+    """Whether an estimator with these arguments has signature weights, and not its paper's."""
+    weighting = check_choice("weighting", arguments.get("weighting", "spread"), WEIGHTINGS)
+    return weighting == "signature" or arguments.get("signature_size") is not None
+
+
+def signatures_of(points: Points, assignment: Integers | Floats, weigh: Weigh) -> Signatures:
     """The signatures under labels from 0, or under memberships (objects x clusters)."""
     count = assignment.max() + 1 if assignment.ndim == 1 else assignment.shape[1]
     origin = points.rows([0] * int(count))
@@ -65,11 +91,44 @@ def signatures_of(points: Points, assignment: Integers | Floats, size: float) ->
     shifts = (inside - outside) / spreads
     scores = np.maximum(shifts, -_DOWNWARD_SHARE * shifts)
     weights = np.zeros_like(scores)
-    weights[:, varying] = [thresholded(row, size) for row in scores[:, varying]]
+    weights[:, varying] = [weigh(row) for row in scores[:, varying]]
     return Signatures(origin + inside, origin + outside, weights, spreads)
 
 
-def thresholded(scores: Floats, size: float) -> Floats:
+def weights_at_h(scores: Floats, h: float) -> Floats:
+    """The weights that maximise sum(w * scores) - h * sum(w^2) / 2: max(scores - t, 0) / h.
+
+    That is LAC's objective (eq. 4), with a quadratic penalty in place of the entropy.
+    """
+    if h == np.inf:
+        return np.full(len(scores), 1 / len(scores))
+    gaps = scores.max() - scores
+    depth = ((np.cumsum(np.sort(gaps)) + h) / np.arange(1, len(gaps) + 1)).min()
+    excess = np.maximum(depth - gaps, 0) if depth > 0 else gaps == 0
+    return excess / excess.sum()
+
+
+def suitable_h(points: Points, labels: Integers, choices: Sequence[float]) -> float:
+    """The h among `choices` that gives the median cluster a signature of about the usual size.
+
+    It is lowered until no cluster's signature has more than the usual share of the features.
+    """
+    scores: list[Floats] = []
+
+    def remember(row: Floats) -> Floats:
+        scores.append(row)
+        return row
+
+    def is_too_wide(h: float) -> bool:
+        sizes = [effective_features(weights_at_h(row, h)) for row in scores]
+        return bool(np.median(sizes) > wanted or np.max(sizes) > most)
+
+    signatures_of(points, labels, remember)
+    wanted, most = 1.1 * usual_size(points.n_features), _USUAL_SHARE * points.n_features
+    return float(choices[max(bisect_left(choices, True, key=is_too_wide) - 1, 0)])
+
+
+def weights_of_size(scores: Floats, size: float) -> Floats:
     """Weights proportional to max(scores - t, 0), with t set to give `size` effective features."""
     gaps = scores.max() - scores
     ordered = np.sort(gaps)
@@ -91,7 +150,7 @@ def thresholded(scores: Floats, size: float) -> Floats:
 
 
 class DescribedBySignatures:
-    """Mixin for estimators whose `weights_`, but not clusters, depend on `signature_size`."""
+    """Mixin for estimators whose `weights_`, but not clusters, can come from signatures."""
 
     signature_size: float | None
     labels_: Integers
@@ -99,20 +158,28 @@ class DescribedBySignatures:
     departures_: tuple[str, ...]
 
     def _describe(self, values: Matrix) -> Self:
-        """With a `signature_size`, replace the method's own weights by signatures."""
-        if self.signature_size is None:
+        """Replace the method's own weights by signatures of `signature_size`, if that is given.
+
+        Otherwise, under the `weighting` "signature", multiply them by signatures of the usual size.
+        """
+        if not uses_signatures(vars(self)):
             return self
-        size, count = check_signature_size(self.signature_size), len(self.weights_)
+        (count, n_features), is_sized = self.weights_.shape, self.signature_size is not None
+        weigh = of_size(self.signature_size if is_sized else _MASK_SHARE * usual_size(n_features))
         if isinstance(values, np.ndarray) and (missing := np.isnan(values)).any():
             means = np.nansum(values, axis=0) / np.maximum((~missing).sum(axis=0), 1)
             values = np.where(missing, means, values)
         labels = np.where(self.labels_ < 0, count, self.labels_)
-        self.weights_ = signatures_of(points_of(values), labels, size).weights[:count]
-        self.departures_ = (*self.departures_, DESCRIBING_NOTE)
+        weights = signatures_of(points_of(values), labels, weigh).weights[:count]
+        if not is_sized:
+            weights *= np.maximum(self.weights_, 1e-200)  # A low focus can round them all to 0.
+            weights /= weights.sum(axis=1, keepdims=True)
+        self.weights_ = weights
+        self.departures_ = (*self.departures_, DESCRIBING_NOTE if is_sized else _MASKING_NOTE)
         return self
 
 
-def described(estimator: DescribedBySignatures, values: Matrix, size: float) -> None:
+def add_signatures(estimator: DescribedBySignatures, values: Matrix, **arguments: Any) -> None:
     """Give signature weights to an estimator that was fitted to `values` without them."""
-    estimator.signature_size = size
+    vars(estimator).update(arguments)
     estimator._describe(values)

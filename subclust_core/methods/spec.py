@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 from sklearn.base import BaseEstimator
 
 from ..arrays import Floats
+from ..geometry.points import Points
 from .tables import ModelContext, Section, weights_table
 
 Arguments = Mapping[str, Any]
@@ -19,6 +20,9 @@ class HasParameters(Protocol):
 
     @property
     def parameters(self) -> Arguments: ...
+
+    @property
+    def seed(self) -> int: ...
 
 
 class Cost(NamedTuple):
@@ -58,10 +62,8 @@ class Parameter:
     """Whether the parameter has any effect, given the estimator's other arguments."""
     optional: bool = False
     """Whether None turns the parameter off, rather than meaning "auto"."""
-    leads: bool = False
-    """Whether the parameter is the main slider whenever it has a value."""
-    stepwise: bool = False
-    """Whether the parameter affects only the clusters, so nearby stops often give one result."""
+    least: Callable[[Arguments], float] = lambda arguments: -math.inf
+    """The value below which the slider would change nothing more, given the other arguments."""
 
 
 class Remedies(NamedTuple):
@@ -78,6 +80,8 @@ class Tuning(NamedTuple):
     trials: Callable[[int, int, bool], tuple[Arguments, ...]] = lambda n_objects, k, wide: ({},)
     """Arguments to choose among, the likeliest first. It is given the numbers of objects and of
     clusters, and whether the data has many features that vary together, as genes do."""
+    signatures: Callable[[Points, HasParameters], Arguments] | None = None
+    """Returns the arguments for signature weights, given the data and the other settings."""
     most_features: int = 4000
     """The most features to keep when many vary together, as genes do."""
     is_misled_by_zeros: bool = False
@@ -170,8 +174,6 @@ class Method:
         ]
 
     def main_parameter(self, settings: HasParameters) -> Parameter:
-        """The live slider: one that `leads` and has a value, or else the first that applies."""
+        """The live slider: the first that has an effect under `settings`."""
         given = self.arguments(settings)
-        usable = [each for each in self.parameters if each.stops and each.applies(given)]
-        leading = (each for each in usable if each.leads and given[each.name] is not None)
-        return next(leading, usable[0])
+        return next(each for each in self.parameters if each.stops and each.applies(given))

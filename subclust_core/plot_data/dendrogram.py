@@ -159,8 +159,11 @@ def _class_rows(classes: Classes | None, leaves: Integers) -> tuple[Integers, li
 
 def _describe_distances(result: Result) -> str:
     """A caption that says which distances the tree was built from."""
-    text = "Euclidean distance under each object's cluster weights (the larger of a pair's two)."
+    measure = "the Euclidean distance under either one's cluster weights, whichever is larger"
     if result.fitted_distances is not None:
-        text = f"{result.method.name}'s distances."
+        measure = f"{result.method.name}'s own distance"
+    text = (
+        f"The lower two {result.prepared.objects.noun} join, the more alike they are, by {measure}."
+    )
     n_shown, n_objects = len(tree_rows(result)), len(result.labels)
     return f"{text} It shows {n_shown:,} of {n_objects:,}." if n_shown < n_objects else text

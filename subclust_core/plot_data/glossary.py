@@ -31,6 +31,7 @@ COLUMN_HELP = {
     "selection frequency": "How often it stayed among the first 25 when samples were left out.",
     "measured": "How much of it has values: in group / in rest. ⚠ marks too few to rely on.",
     "correlation": "With the mean profile of its group.",
+    "correlation with group": "How closely it follows membership of the group, from 0 to 1.",
     "highest in": "The sample in which it peaks.",
     "gene": "Its symbol, where that is known.",
     "feature": "Its name in the file.",

@@ -9,10 +9,11 @@ import pandas as pd
 
 from ..arrays import Booleans, Floats, Integers, evenly_spaced
 from ..biology.matches import Match, best_matches
-from ..biology.scores import feature_scores
+from ..biology.scores import shifts
 from ..biology.technical import measured_columns
 from ..discovery import Discovery, HiddenGroup
-from ..discovery.data import expressed_for
+from ..discovery.data import expressed_for, search_data
+from ..discovery.splits import best_genes, standardised
 from ..errors import RefusalError
 from ..geometry.projections import Projection, principal_components
 from ..preparation.expressed import Expressed
@@ -22,10 +23,10 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..wording import stated_p
 from .gene_values import z_scores
-from .importance import Curves, importance_curves
+from .importance import Curves
 
 _CARD_GENES, _CARD_SAMPLES = 10, 160
-_MOST_SAMPLES = 400
+_MOST_SAMPLES, _RANDOM_GROUPS = 400, 10
 _MOST_POINTS = 5000
 _SAME = 0.8
 """A group that correlates this well with a cluster is that cluster."""
@@ -135,24 +136,44 @@ def detail_of(found: Discovery, group: HiddenGroup, cache: Cache) -> GroupDetail
     )
     prepared = finish(dataset, cleaned, preparation, raw=False)
     is_member = np.isin(prepared.objects.indices, group.members)
-    members, scratch = np.flatnonzero(is_member), Cache()
     own = pd.Index(prepared.features.indices).get_indexer(pd.Index(group.features))
-    own = own[own >= 0]
-    scores = feature_scores(prepared, members, np.empty(0), scratch)
+    curves = cache.get((found, _correlations), lambda: _correlations(found, cache))
+    (correlations, random), is_kept = curves[list(found).index(group)], own >= 0
+    own, correlations = own[is_kept], correlations[is_kept]
+    shift = shifts(prepared, np.flatnonzero(is_member))[own]
     columns = {
         "name": [prepared.features.labels[at] for at in own],
         "id": [prepared.features.names[at] for at in own],
-        "shift": scores.shift[own],
-        "importance": scores.importance[own],
+        "shift": shift,
+        "correlation": correlations,
     }
     return GroupDetail(
         principal_components(prepared.complete[:, own]),
         is_member,
         prepared.objects.labels,
-        importance_curves(prepared, members, found.settings.seed, scratch),
+        Curves(
+            own, correlations, shift, random[:, : len(own)], False, "Correlation with the group"
+        ),
         prepared,
         pd.DataFrame(columns, prepared.features.indices[own]),
     )
+
+
+def _correlations(found: Discovery, cache: Cache) -> list[tuple[Floats, Floats]]:
+    """For each group, how closely its genes follow it, and the best genes follow random groups.
+
+    This absolute correlation with membership is what the search ranks a group's genes by.
+    """
+    data = search_data(found.dataset, found.settings.preparation, found.settings.seed, cache)
+    genes, random = standardised(data.genes), np.random.default_rng(found.settings.seed)
+    curves = []
+    for group in found:
+        inside = np.isin(data.expressed.rows[data.searched], group.members)[np.newaxis]
+        own = genes[pd.Index(data.features).get_indexer(pd.Index(group.features))]
+        shuffled = random.permuted(inside.repeat(_RANDOM_GROUPS, axis=0), axis=1)
+        by_chance = best_genes(standardised(shuffled), genes, len(own))[1]
+        curves.append((np.abs(own @ standardised(inside)[0]), np.abs(by_chance)))
+    return curves
 
 
 def strong_groups_besides_clusters(found: Discovery, result: Result) -> list[int]:

@@ -13,7 +13,7 @@ from ..runtime.cache import Cache
 from ..runtime.progress import checkpoint
 from ..wording import shorten
 
-NO_CURVES = "Importance needs a group of at least two."
+NO_CURVES = "Importance needs a group of at least two. Choose a larger group."
 TOOLTIP = (
     '<div style="max-width: 300px"><b>@title</b><br>Rank @rank, importance @importance{0.0}; '
     "@shift{+0.0} SD from the rest</div>"
@@ -32,6 +32,7 @@ class Curves(NamedTuple):
     shift: Floats
     random: Floats  # random groups x ranks
     only_raised: bool
+    title: str = "Importance"
 
 
 class ImportanceMarks(NamedTuple):
@@ -57,7 +58,7 @@ def importance_marks(curves: Curves, features: Axis) -> ImportanceMarks:
     top, right = 1.08 * max(curves.importance[0], curves.random.max()) or 1, len(ranks) + 0.5
     arrows = np.select([curves.shift > LEAST_SHIFT, curves.shift < -LEAST_SHIFT], ["▲", "▼"], "–")
     named = range(min(_MOST_NAMED, len(ranks)))
-    which = f"Raised {features.noun}" if curves.only_raised else features.noun.capitalize()
+    which = f"Up-regulated {features.noun}" if curves.only_raised else features.noun.capitalize()
     return ImportanceMarks(
         points={
             "rank": ranks,
@@ -74,9 +75,11 @@ def importance_marks(curves: Curves, features: Axis) -> ImportanceMarks:
         x_limits=(0.5 - 0.02 * right, 2.05 * right),
         y_limits=(0, float(top)),
         ticks=[int(x) for x in np.unique(np.linspace(1, len(ranks), 4).round())],
-        titles=(f"{features.noun.capitalize()} by rank", "Importance"),
-        caption=f"{which} that vary least within the group (4: a quarter of the overall spread). "
-        "Grey: random groups, for scale; a fitted cluster beats them even in noise.",
+        titles=(f"{features.noun.capitalize()} by rank", curves.title),
+        caption=f"{which} that vary least within the group, compared with all the samples. An "
+        "importance of 4 means a quarter of the overall spread. Grey curves are random groups of "
+        "the same size. They give the scale and are no test: a cluster beats them even in random "
+        "data.",
     )
 
 

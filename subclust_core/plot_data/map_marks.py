@@ -1,16 +1,16 @@
 """The limits, titles and names on a map of the samples, for every back end that draws one."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, evenly_spaced
 from ..result import Result
 from ..wording import short_names, shorten
 from .cluster_map import Map
 from .new_samples import Placed
 
-_MOST_NAMED = 30
+_MOST_NAMED, _MOST_IN_FULL, _MOST_AVOIDED = 30, 5, 200
 # The size of a letter on a typical map, as shares of the points' range.
 _WIDTH, _HEIGHT = 0.018, 0.075
 _LINES = (1, -1, 2, -2)
@@ -22,6 +22,11 @@ class PointNames(NamedTuple):
     positions: Floats
     texts: list[str]
 
+    @property
+    def columns(self) -> dict[str, Any]:
+        """The `x`, `y` and `text` of each."""
+        return {"x": self.positions[:, 0], "y": self.positions[:, 1], "text": self.texts}
+
 
 class MapMarks(NamedTuple):
     """All that a map shows besides its points."""
@@ -30,6 +35,7 @@ class MapMarks(NamedTuple):
     x_limits: tuple[float, float]
     y_limits: tuple[float, float]
     titles: list[str]
+    cluster_names: PointNames = PointNames(np.empty((0, 2)), [])
 
 
 def map_marks(result: Result, plane: Map, placed: Placed | None = None) -> MapMarks:
@@ -37,7 +43,37 @@ def map_marks(result: Result, plane: Map, placed: Placed | None = None) -> MapMa
     labels = result.prepared.objects.labels
     names = [labels[at] for at in plane.objects[: _MOST_NAMED + 1]]
     titles = [shorten(title, 24 if plane.axes else 40) for title in plane.titles]
-    return marks_around(plane.positions, names, titles, *([placed.positions] if placed else []))
+    clusters = _cluster_names(result, plane)
+    more = [clusters.positions, *([placed.positions] if placed else [])]
+    return marks_around(plane.positions, names, titles, *more)._replace(cluster_names=clusters)
+
+
+def _cluster_names(result: Result, plane: Map) -> PointNames:
+    """Place each cluster's name near its middle, where it covers no name and few points."""
+    known = np.isfinite(plane.positions).all(axis=1)
+    points, labels = plane.positions[known], result.labels[plane.objects][known]
+    clusters = np.unique(labels[labels >= 0])
+    if not 0 < len(clusters) <= _MOST_NAMED:
+        return PointNames(np.empty((0, 2)), [])
+    span = np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), 1)
+    points, is_crowded = points / span, len(clusters) > _MOST_IN_FULL
+    some = points[evenly_spaced(len(points), _MOST_AVOIDED)]
+    texts = [shorten(result.cluster_name(int(at)), 20) for at in clusters]
+    texts = [text.removeprefix("cluster ") if is_crowded else text for text in texts]
+    places, halves = np.empty((0, 2)), np.array([_WIDTH * (len(x) / 1.8 + 1) for x in texts])
+    for at, cluster in enumerate(clusters):
+        tried = np.median(points[labels == cluster], axis=0) + np.outer((0, *_LINES), (0, _HEIGHT))
+        n_names, n_points = (
+            (np.abs(tried[:, np.newaxis] - others) < reach).all(axis=2).sum(axis=1)
+            for others, reach in (
+                (places, np.column_stack([halves[:at] + halves[at], np.full(at, _HEIGHT)])),
+                (some, (halves[at], 0.6 * _HEIGHT)),
+            )
+        )
+        # Among many points a name hides little, and should stay on its own cluster.
+        costs = _MOST_AVOIDED * n_names + n_points * (len(points) < _MOST_AVOIDED)
+        places = np.vstack([places, tried[costs.argmin()]])
+    return PointNames(places * span, texts)
 
 
 def marks_around(positions: Floats, names: list[str], titles: list[str], *more: Floats) -> MapMarks:

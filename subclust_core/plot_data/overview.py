@@ -1,5 +1,6 @@
 """Everything that the four main plots show, computed in one go."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,12 @@ from .groups import Group, groups_of
 from .importance import Curves, importance_curves
 from .new_samples import Placed, placed_on
 from .view_state import ViewState
-from .weights import TopFeatures, has_signatures, top_features
+from .weights import MOST_ROWS, USUAL_ROWS, TopFeatures, has_signatures, top_features
+
+_WEIGHTED_CAUTION = (
+    "This map stresses the features that the clusters weigh most, so it pulls clusters apart even "
+    "in random data. Plain PCA is the more cautious view."
+)
 
 
 class Overview(NamedTuple):
@@ -37,9 +43,9 @@ class Overview(NamedTuple):
     map: Map
     styles: PointStyles
     signal: Signal | None
-    top: TopFeatures
+    many_top: TopFeatures  # as many as an enlarged heatmap has room for
     groups: list[Group]
-    group: Group | None  # the one selected, or else the first
+    group: Group | None  # the one selected, or else the first with two members
     curves: Curves | None
     dendrogram: Dendrogram
     classes: Classes | None
@@ -54,6 +60,11 @@ class Overview(NamedTuple):
     checks: Checks = Checks()
 
     @property
+    def top(self) -> TopFeatures:
+        """The features of a weight heatmap of the usual size."""
+        return self.many_top.best(USUAL_ROWS)
+
+    @property
     def selected(self) -> Integers:
         """The rows of the result that the user has selected."""
         chosen = self.group and self.group.key == self.view.group
@@ -66,10 +77,11 @@ def overview(
     """Compute the four plots. View settings that do not fit the result fall back to defaults."""
     result, classes = with_names(result, view, cache), _classes(result, view.classes)
     groups = groups_of(result, classes, view)
-    group = max(groups, key=lambda each: each.key == view.group, default=None)
+    group = max(groups, key=lambda x: (x.key == view.group, len(x.members) > 1), default=None)
     curves = _curves(result, group.members, cache) if group and len(group.members) > 1 else None
     # A known class would only match itself.
     is_tested = group is not None and group.key == view.group and group.key[0] != "class"
+    choose_features = partial(top_features, result, view.ranking, MOST_ROWS)
     signal, plane = signal_of(result, view.genes), map_of(result, view, cache)
     return Overview(
         result,
@@ -77,7 +89,7 @@ def overview(
         plane,
         point_styles(result, view.color, classes, signal),
         signal,
-        cache.get((result, top_features, view.ranking), lambda: top_features(result, view.ranking)),
+        cache.get((result, top_features, view.ranking), choose_features),
         groups,
         group,
         curves,
@@ -142,12 +154,15 @@ def _classes(result: Result, title: str | None) -> Classes | None:
 def describe_map(shown: Overview) -> str:
     """The sentences that a reader needs to read the map's marks."""
     result, by_cluster = shown.result, shown.styles.kind == "cluster"
+    noun = result.prepared.objects.noun
     n_drawn = int(np.isfinite(shown.map.positions).all(axis=1).sum())
     sentences = {
-        "Paler: less sure of its cluster.": by_cluster and result.memberships is not None,
-        f"Grey: {result.method.unclustered}.": by_cluster and (result.labels < 0).any(),
-        "Ringed: new samples.": bool(shown.placed and shown.placed.placement),
-        f"Showing {n_drawn:,} of {len(result.labels):,}.": n_drawn < len(result.labels),
-        "Weights pull clusters apart even in noise.": shown.map.kind == "weighted",
+        f"Each point is one of the {noun}; those that lie close together are alike.": True,
+        "A paler point is less sure of its cluster.": by_cluster and result.memberships is not None,
+        f"Grey points are {result.method.unclustered}, in no cluster.": by_cluster
+        and (result.labels < 0).any(),
+        "Ringed points are new samples.": bool(shown.placed and shown.placed.placement),
+        f"It shows {n_drawn:,} of {len(result.labels):,}.": n_drawn < len(result.labels),
+        _WEIGHTED_CAUTION: shown.map.kind == "weighted",
     }
     return " ".join(sentence for sentence, applies in sentences.items() if applies)

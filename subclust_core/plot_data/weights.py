@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..biology.scores import LEAST_SHIFT, shifts
-from ..methods.parameters import SIGNATURE_SIZE
+from ..methods.signatures import uses_signatures
 from ..result import Result
 from ..wording import shorten
 from .palette import DOWN_COLOR, SHAPES, UP_COLOR, cluster_colors
@@ -20,6 +20,7 @@ TOOLTIP = (
     '<div style="max-width: 300px"><b>@name</b> (@id)<br>Cluster @cluster: weight @weight{0.00}; '
     "@shift{+0.0} SD from the rest</div>"
 )
+USUAL_ROWS, MOST_ROWS = 20, 60
 _NAME_LENGTH = 32
 
 
@@ -30,6 +31,13 @@ class TopFeatures(NamedTuple):
     owners: Integers  # the cluster for which each was chosen
     weights: Floats  # clusters x features shown, in multiples of an even share
     shifts: Floats  # clusters x features shown
+    turns: Integers  # the order in which they were chosen
+
+    def best(self, most: int) -> "TopFeatures":
+        """The first `most` that were chosen, or fewer so that each cluster has as many."""
+        n_choosers = max(1, len(np.unique(self.owners)))
+        kept = self.turns < (most // n_choosers * n_choosers or most)
+        return TopFeatures._make(each[..., kept] for each in self)
 
 
 class WeightMarks(NamedTuple):
@@ -47,7 +55,7 @@ class WeightMarks(NamedTuple):
 
 def has_signatures(result: Result) -> bool:
     """Whether the weights mark the features that set a cluster apart, rather than its tightest."""
-    return bool(result.settings.parameters.get(SIGNATURE_SIZE.name))
+    return uses_signatures(result.settings.parameters)
 
 
 def cluster_shifts(result: Result) -> Floats:
@@ -56,23 +64,25 @@ def cluster_shifts(result: Result) -> Floats:
     return np.reshape([shifts(result.prepared, group) for group in groups], result.weights.shape)
 
 
-def top_features(result: Result, ranking: str, most: int = 20) -> TopFeatures:
+def top_features(result: Result, ranking: str, most: int = USUAL_ROWS) -> TopFeatures:
     """Pick up to `most` top features. The clusters take turns, each picking its best one left."""
     shift = cluster_shifts(result)
     n_features = result.weights.shape[1]
     score = {"weight": result.weights, "raised": shift, "lowered": -shift}[ranking]
     # Ties in weight are common on sparse data; the larger shift is then the more telling.
     ranked = np.lexsort((-np.abs(shift), -score))[:, :most]
-    choosers = np.sort(np.argsort(-result.sizes, kind="stable")[:most])
+    choosers = np.argsort(-result.sizes, kind="stable")[:most]
     owners: dict[int, int] = {}
     for cluster in np.tile(choosers, most // max(len(choosers), 1))[:n_features]:
         owners[next(feature for feature in ranked[cluster] if feature not in owners)] = cluster
-    features = np.array(sorted(owners, key=owners.__getitem__), dtype=int)
+    turns = np.argsort(list(owners.values()), kind="stable")
+    features = np.array(list(owners), dtype=int)[turns]
     return TopFeatures(
         features,
         np.array([owners[feature] for feature in features], dtype=int),
         result.weights[:, features] * n_features,
         shift[:, features],
+        turns,
     )
 
 
@@ -92,8 +102,8 @@ def weight_marks(result: Result, top: TopFeatures) -> WeightMarks:
         "color": [color for _, color, _ in arrows],
         "size": np.where(np.abs(shift) < LEAST_SHIFT, 0, np.minimum(0.35 + np.abs(shift) / 3, 1)),
     }
-    meaning = "tight in that cluster, which can mean switched off"
-    meaning = "that it sets the cluster apart" if has_signatures(result) else meaning
+    meaning = "varies little within that cluster, which can mean that it is switched off there"
+    meaning = "sets that cluster apart from the others" if has_signatures(result) else meaning
     return WeightMarks(
         cells,
         [shorten(features.labels[at], _NAME_LENGTH) for at in top.features],
@@ -101,5 +111,6 @@ def weight_marks(result: Result, top: TopFeatures) -> WeightMarks:
         cluster_colors(np.arange(result.n_clusters)).tolist(),
         float(top.weights.max()) or 1,
         f"Weight (1 = an average {features.noun[:-1]})",
-        f"Heavy means {meaning}. A larger triangle is further from the rest.",
+        f"A darker cell means that the {features.noun[:-1]} {meaning}. A triangle shows whether it "
+        "is higher or lower there than in the rest, and its size by how much.",
     )

@@ -8,8 +8,9 @@ from ..errors import check_integer, check_seed
 from ..geometry.sampling import needs_a_sketch
 from ..methods.centroid.consensus_start import MOST_OBJECTS
 from ..methods.checks import check_cluster_count
-from ..methods.parameters import SIGNATURE_SIZE, SKETCH_SIZE
+from ..methods.parameters import SKETCH_SIZE
 from ..methods.registry import method_named
+from ..methods.signatures import uses_signatures
 from ..preparation import Prepared
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
@@ -19,6 +20,7 @@ from . import thresholds
 from .candidates import Request, candidates_for
 from .cluster_count import MEASURE
 from .describing import Description, describe
+from .published import published_settings
 from .scoring import best_settings
 
 
@@ -73,6 +75,7 @@ def recommend(
     seed: int = 0,
     *,
     adjust_for: tuple[str, ...] = (),
+    published: bool = False,
 ) -> Settings:
     """Settings for `analyse`, chosen from the values alone: preparation, method, k and focus.
 
@@ -90,13 +93,18 @@ def recommend(
     seed : int
     adjust_for : tuple of str
         Annotations to set aside before anything is chosen, as in `Preparation`.
+    published : bool
+        Keep the weights and updates of the method's paper, and choose only its start and its h,
+        lambda or the like.
 
     Raises
     ------
     ValueError
         If the data cannot be clustered as asked. The message says what to change.
     """
-    return recommendation(dataset, method, n_clusters, seed, adjust_for=adjust_for).settings
+    return recommendation(
+        dataset, method, n_clusters, seed, adjust_for=adjust_for, published=published
+    ).settings
 
 
 def recommendation(
@@ -107,6 +115,7 @@ def recommendation(
     *,
     preparation: Preparation | None = None,
     adjust_for: tuple[str, ...] = (),
+    published: bool = False,
     cache: Cache | None = None,
 ) -> Recommendation:
     """Recommend settings, with the evidence for them. A given `preparation` is kept."""
@@ -125,12 +134,15 @@ def recommendation(
         is_preparation_given=preparation is not None,
     )
     with stage(0.7, 1, "Choosing the settings", final=True):
-        settings = best_settings(request, candidates_for(request), cache)
+        if published:
+            settings = published_settings(request, cache)
+        else:
+            settings = best_settings(request, candidates_for(request), cache)
         prepared = prepared_for(dataset, settings, cache)
         settings = with_defaults(settings, prepared, cache)[0]
     return Recommendation(
         settings,
-        _summary(request, settings, prepared),
+        _summary(request, settings, prepared, published),
         *data.evidence,
         MEASURE,
         _runners_up(data, request.n_clusters),
@@ -147,7 +159,7 @@ def _runners_up(data: Description, chosen: int) -> tuple[int, ...]:
     return tuple(good[: thresholds.MOST_RUNNERS_UP] or others[:1])
 
 
-def _summary(request: Request, settings: Settings, prepared: Prepared) -> str:
+def _summary(request: Request, settings: Settings, prepared: Prepared, published: bool) -> str:
     """One line on `settings`, and on any doubt that there are clusters."""
     data, objects, features = request.data, prepared.objects.noun, prepared.features.noun
     parts = [f"{request.method.name} on {counted(prepared.values.shape[1], features)}"]
@@ -156,8 +168,10 @@ def _summary(request: Request, settings: Settings, prepared: Prepared) -> str:
     if titles := settings.preparation.adjust_for:
         parts.append(f"with {' and '.join(titles)} set aside")
     parts.append(_count_in_words(request, settings))
-    if size := settings.parameters.get(SIGNATURE_SIZE.name):
-        parts.append(f"with about {size} {features} in each signature")
+    if published:
+        parts.append("as published" + ("" if settings.is_published else " but for its start"))
+    if uses_signatures(settings.parameters):
+        parts.append(f"weighing the {features} that set each one apart")
     if size := settings.parameters.get(SKETCH_SIZE.name):
         parts.append(f"fitted to a sketch of {size:,} that the others then join")
     elif settings.parameters.get("init") == "consensus" and needs_a_sketch(*prepared.values.shape):

@@ -46,7 +46,7 @@ def _defaults(request: Request) -> Candidate | None:
     data, method = request.data, request.method
     if data.adapted and data.covarying:
         return None
-    for_size = _for_size(request)
+    for_size = arguments_for_size(request)
     settings = Settings(method.key, for_size, data.usual, seed=data.seed)
     if "n_clusters" in method.defaults and (
         method.defaults["n_clusters"] or request.is_count_given
@@ -83,7 +83,7 @@ _KINDS = (_defaults, _signatures)
 
 def _trials(request: Request, preparation: Preparation, *, wide: bool) -> list[Settings]:
     """The method's own list of arguments to try, as whole settings."""
-    method, for_size = request.method, _for_size(request)
+    method, for_size = request.method, arguments_for_size(request)
     count = {"n_clusters": request.n_clusters} if "n_clusters" in method.defaults else {}
     n_fitted = for_size.get(SKETCH_SIZE.name, request.data.n_objects)
     return [
@@ -92,7 +92,7 @@ def _trials(request: Request, preparation: Preparation, *, wide: bool) -> list[S
     ]
 
 
-def _for_size(request: Request) -> Arguments:
+def arguments_for_size(request: Request) -> Arguments:
     """The method's arguments for large data, if it would otherwise take minutes or gigabytes."""
     method, (n_objects, n_features) = request.method, request.data.prepared.values.shape
     is_wide = n_features >= LEAST_WIDE

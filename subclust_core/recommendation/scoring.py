@@ -7,9 +7,8 @@ from ..analysis.running import analyse, prepared_for
 from ..annotation.classes import adjusted_rand
 from ..geometry.points import Points
 from ..methods.centroid.restarts import evidence
-from ..methods.parameters import SIGNATURE_SIZE
 from ..result import Result
-from ..runtime.cache import Cache
+from ..runtime.cache import Cache, reusing
 from ..runtime.progress import stage
 from ..settings import Settings
 from . import thresholds
@@ -54,19 +53,15 @@ def _closest_to_consensus(request: Request, trials: list[Settings], cache: Cache
 
 
 def _with_signatures(request: Request, settings: Settings, cache: Cache) -> Settings:
-    """`settings` with the largest signature that suits the features, if the method can have one."""
-    prepared = prepared_for(request.data.dataset, settings, cache)
-    if (
-        SIGNATURE_SIZE.name not in request.method.defaults
-        or prepared.levels
-        or request.n_clusters == 1
-    ):
-        return settings
-    most = min(
-        thresholds.MOST_SIGNATURE_SIZE, thresholds.MOST_SIGNATURE_SHARE * prepared.values.shape[1]
+    """`settings` with signature weights, if the method and the data can have them."""
+    prepared, choose = (
+        prepared_for(request.data.dataset, settings, cache),
+        request.method.tuning.signatures,
     )
-    size = max(stop for stop in SIGNATURE_SIZE.stops if stop and stop <= most)
-    return settings.with_parameters(signature_size=size)
+    if not choose or prepared.levels or request.n_clusters == 1:
+        return settings
+    with reusing(cache, prepared):
+        return settings.with_parameters(**choose(Points(prepared.complete), settings))
 
 
 def _does_as_well(request: Request, one: Result, other: Result) -> bool:

@@ -41,15 +41,16 @@ COUNT_POWER = 0.15
 MOST_RUNNERS_UP, RUNNER_UP_SHARE = 3, 0.6
 """The most alternative k to report, and the share of the best score that each needs."""
 
-# Candidates.
-MOST_SIGNATURE_SIZE, MOST_SIGNATURE_SHARE = 100, 0.09
-"""A signature has up to so many features, and up to this share of them all."""
-
 # Scoring.
 TRIAL_SECONDS = 4
 """The time budget for a candidate's trials. It is estimated, so that every machine agrees."""
 CLOSE_ENOUGH = 0.95
 """A trial with this adjusted Rand index against the consensus ends the search."""
+MOST_PUBLISHED_VALUES = 28
+"""How many values of the main slider are tried for a method's published form."""
+PUBLISHED_SHARE, PUBLISHED_TOLERANCE = 0.1, 0.05
+"""The share of features in effect that a published form aims for, and the loss of agreement with
+the consensus that this is worth."""
 SAME_CLUSTERS = 0.99
 """Two results with this adjusted Rand index count as having the same clusters."""
 CLEARLY_MORE_EVIDENCE = 1.2

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -11,10 +12,11 @@ from pathlib import Path
 from ..errors import RefusalError
 from .progress import stage
 
-_SHARE = 0.7
+_SHARE, _KEPT_SHARE = 0.7, 0.5
 _WAITING = "Waiting for other work to free some memory"
 _changed = threading.Condition()
 _reserved: list[float] = []
+_kept: dict[int, float] = {}
 _is_inside: ContextVar[bool] = ContextVar("inside a reservation", default=False)
 
 
@@ -30,13 +32,35 @@ def memory_limit() -> int:
 
 
 def budget() -> float:
-    """The bytes that running work may take in all: `SUBCLUST_MEMORY_GB`, or most of the limit."""
-    if not (given := os.environ.get("SUBCLUST_MEMORY_GB")):
-        return _SHARE * memory_limit()
+    """The bytes for all running work and kept data: `SUBCLUST_MEMORY_GB`, or most of the limit."""
+    return 2**30 * number_from_environment("SUBCLUST_MEMORY_GB", _SHARE * memory_limit() / 2**30)
+
+
+def number_from_environment(name: str, default: float) -> float:
+    """The value of the environment variable `name`, which must be above 0, or else `default`."""
+    if not (given := os.environ.get(name)):
+        return default
     with suppress(ValueError):
         if float(given) > 0:
-            return float(given) * 2**30
-    raise RefusalError(f"SUBCLUST_MEMORY_GB must be a number above 0, not {given!r}.")
+            return float(given)
+    raise RefusalError(f"{name} must be a number above 0, not {given!r}.")
+
+
+def available() -> float:
+    """The part of the budget that is left for work, beside the data that is being kept."""
+    return budget() - sum(_kept.copy().values())
+
+
+def can_keep(size: float) -> bool:
+    """Whether `size` more bytes can be kept, and still leave work its share of the budget."""
+    return available() - size >= (1 - _KEPT_SHARE) * budget()
+
+
+def keep(holder: object, size: float) -> None:
+    """Count `size` bytes against the budget for as long as `holder` is in memory."""
+    if id(holder) not in _kept:
+        _kept[id(holder)] = size
+        weakref.finalize(holder, _kept.pop, id(holder))
 
 
 @contextmanager
@@ -64,7 +88,7 @@ def reserved(size: float) -> Iterator[None]:
 def _take(size: float) -> bool:
     with _changed:
         if fits := _changed.wait_for(
-            lambda: not _reserved or sum(_reserved) + size <= budget(), 0.1
+            lambda: not _reserved or sum(_reserved) + size <= available(), 0.1
         ):
             _reserved.append(size)
         return fits

@@ -2,7 +2,6 @@
 
 import io
 import os
-import secrets
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
@@ -19,6 +18,7 @@ from ..plot_data.overview import Overview, overview
 from ..plot_data.view_state import ViewState
 from ..result import Result
 from ..runtime.cache import Cache
+from ..runtime.files import write_atomically
 from ..runtime.progress import stage
 from ..validation.checks import Check, Checks
 from . import storage
@@ -82,7 +82,7 @@ class Session:
 
     def save(self, path: PathLike) -> None:
         """Write a `.subclust` file, replacing any existing one atomically."""
-        _write_atomically(Path(path), bytes(self))
+        write_atomically(Path(path), bytes(self))
 
     def __bytes__(self) -> bytes:
         content = io.BytesIO()
@@ -126,7 +126,7 @@ class Session:
         Path(folder).mkdir(parents=True, exist_ok=True)
         paths = [Path(folder, name) for name in names]
         for path, content in zip(paths, contents, strict=True):
-            _write_atomically(path, content)
+            write_atomically(path, content)
         return paths
 
 
@@ -143,15 +143,3 @@ def refuse_overwriting(folder: Path, names: Iterable[str]) -> None:
         raise FileExistsError(
             f"{folder / taken} exists. Choose another folder, or ask to overwrite (--overwrite)."
         )
-
-
-def _write_atomically(path: Path, content: bytes) -> None:
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
-    try:
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

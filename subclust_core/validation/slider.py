@@ -1,9 +1,15 @@
-"""The stops of a method's sliders, fitted to the data of a result."""
+"""The stops of a method's sliders, and where along the main one the clusters change."""
 
-from itertools import groupby
-from typing import Any
+from collections.abc import Hashable
+from contextlib import suppress
+from itertools import pairwise
+from typing import Any, NamedTuple
 
+from ..analysis.forecast import PATIENCE_SECONDS
 from ..analysis.running import analyse
+from ..annotation.classes import error_rate
+from ..arrays import Integers, evenly_spaced
+from ..errors import RefusalError
 from ..methods.parameters import SIGNATURE_SIZE
 from ..methods.spec import Parameter
 from ..result import Result
@@ -12,39 +18,23 @@ from ..runtime.progress import stage
 
 # A stop this close to all the features would look the same as the last one.
 _NEARLY_ALL = 0.85
-_MOST_SECONDS = 4
+_LEAST_STOPS = 5
 
 
-def slider_stops(result: Result, cache: Cache | None = None) -> tuple[Any, ...]:
-    """The stops of the main slider, with the result's own value among them.
+class Change(NamedTuple):
+    """Between the values `before` and `after`, `n_moved` objects change their cluster."""
 
-    They hold still while the slider moves. For a `stepwise` parameter on small data, every stop is
-    fitted, in `cache`, and one is kept of each run of stops that give the same clusters.
-    """
-    main = result.method.main_parameter(result.settings)
-    stops, value = allowed_stops(result, main), result.method.arguments(result.settings)[main.name]
-    if value not in stops:
-        words = [stop for stop in stops if not isinstance(stop, int | float)]
-        stops = (*words, *sorted([value, *stops[len(words) :]]))
-    n_objects, n_features = result.prepared.values.shape
-    cost = result.method.cost(n_objects, n_features, result.method.arguments(result.settings))
-    if not main.stepwise or len(stops) * cost.seconds > _MOST_SECONDS:
-        return stops
-    runs = _runs_alike(result, main.name, stops, cache or Cache())
-    kept = tuple(value if value in run else run[len(run) // 2] for run in runs)
-    return kept if len(kept) > 1 else stops
+    before: Any
+    after: Any
+    n_moved: int
 
 
-def _runs_alike(result: Result, name: str, stops: tuple[Any, ...], cache: Cache) -> list[list[Any]]:
-    """`stops`, in runs of neighbours that give the same labels."""
+class SliderChanges(NamedTuple):
+    """The stops of the main slider that were fitted, and the changes from each to the next."""
 
-    def labels_at(stop: Any) -> bytes:
-        done = stops.index(stop)
-        with stage(done / len(stops), (done + 1) / len(stops), "Fitting the slider", final=True):
-            settings = result.settings.with_parameters(**{name: stop})
-            return analyse(result.dataset, settings, cache=cache).labels.tobytes()
-
-    return [list(run) for _, run in groupby(stops, labels_at)]
+    tried: tuple[Any, ...]
+    changes: tuple[Change, ...]
+    n_stops: int
 
 
 def allowed_stops(result: Result, parameter: Parameter) -> tuple[Any, ...]:
@@ -52,5 +42,36 @@ def allowed_stops(result: Result, parameter: Parameter) -> tuple[Any, ...]:
     n_objects, n_features = result.prepared.values.shape
     if parameter.name == SIGNATURE_SIZE.name:
         return (*(x for x in parameter.stops if x and x < _NEARLY_ALL * n_features), n_features)
+    least = parameter.least(result.method.arguments(result.settings))
     most = n_objects - 1 if parameter.counts_objects else float("inf")
-    return tuple(x for x in parameter.stops if not isinstance(x, int | float) or x <= most)
+    return tuple(x for x in parameter.stops if not isinstance(x, int | float) or least <= x <= most)
+
+
+def changes_key(result: Result) -> Hashable:
+    """The cache key of `slider_changes`, which is the same at every stop of the slider."""
+    name = result.method.main_parameter(result.settings).name
+    return result.dataset, result.settings.without(name).without("cut_height"), SliderChanges
+
+
+def slider_changes(result: Result, cache: Cache) -> SliderChanges:
+    """Fit the main slider's stops, and count the objects that move from each stop to the next.
+
+    If that would take over a minute, only evenly spaced stops are fitted, or else none. The fits
+    stay in `cache`, so the slider then finds them ready.
+    """
+    main = result.method.main_parameter(result.settings)
+    stops = allowed_stops(result, main)
+    affordable = int(PATIENCE_SECONDS / max(result.seconds, 1e-3))
+    if affordable < min(_LEAST_STOPS, len(stops)):
+        return SliderChanges((), (), len(stops))
+    found: dict[Any, Integers] = {}
+    places = evenly_spaced(len(stops), affordable)
+    for done, at in enumerate(places):
+        settings = result.settings.without("cut_height").with_parameters(**{main.name: stops[at]})
+        with stage(done / len(places), (done + 1) / len(places)), suppress(RefusalError):
+            found[stops[at]] = analyse(result.dataset, settings, cache=cache).labels
+    steps = (
+        Change(before, after, round(error_rate(found[before], found[after]) * len(result.labels)))
+        for before, after in pairwise(found)
+    )
+    return SliderChanges(tuple(found), tuple(x for x in steps if x.n_moved), len(stops))

@@ -1,7 +1,7 @@
 // Lists what overlaps or is cut off on the page, once its layout is at rest.
 async () => {
   const PARTS = ".bk-Figure, button, select, textarea, input[type=text], input[type=range], .upload, h1, h2, " +
-    ".caption, .remark, .run-status, .verdict, .scroll, .summary > div, .lesson, .equation, .try-this, .card";
+    ".keys, .remark, .run-status, .verdict, .scroll, .summary > div, .lesson, .equation, .try-this, .card";
   const everything = (root) => [...root.querySelectorAll("*")].flatMap((x) => [x, ...(x.shadowRoot ? everything(x.shadowRoot) : [])]);
   const parentOf = (x) => x.parentElement ?? x.getRootNode().host;
   const ancestors = (x) => (parentOf(x) ? [parentOf(x), ...ancestors(parentOf(x))] : []);

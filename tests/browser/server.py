@@ -32,7 +32,10 @@ def serving(app: Path = APP, *flags: str, **environment: str) -> Iterator[Server
     command += flags
     with tempfile.TemporaryDirectory() as folder, (log := Path(folder, "log")).open("w") as output:
         process = subprocess.Popen(
-            command, env=os.environ | environment, stdout=output, stderr=output
+            command,
+            env=os.environ | {"SUBCLUST_SAVED_WORK": f"{folder}/work"} | environment,
+            stdout=output,
+            stderr=output,
         )
         try:
             deadline = time.monotonic() + 120

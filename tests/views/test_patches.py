@@ -24,6 +24,16 @@ STILL_NEEDED = {
         BasicLoginHandler.redirect(handler, "/app")
         print(handler.set_header.call_args.args == ("Location", b"/app"))
     """,
+    "ignore_named_sessions": """
+        request = HTTPServerRequest(uri="/app?bokeh-session-id=class", connection=Mock())
+        app = MagicMock(sign_sessions=False, secret_key=None, session_token_expiration=300)
+        context = Mock(create_session_if_needed=AsyncMock())
+        context.application.process_request.return_value = {}
+        handler = SessionHandler(app, request, application_context=context, bokeh_websocket_path="")
+        handler.current_user = "anyone"
+        asyncio.run(handler.get_session())
+        print(context.create_session_if_needed.call_args.args[0] == "class")
+    """,
     "space_collections": """
         assert "_garbage_collect" in document._destroy_document.__code__.co_names
         threads, document._panel_last_cleanup = [], -1e9
@@ -41,7 +51,9 @@ STILL_NEEDED = {
 }
 IMPORTS = """
 import asyncio, gc, threading
-from unittest.mock import Mock, patch
+from unittest.mock import AsyncMock, MagicMock, Mock, patch
+from bokeh.server.views.session_handler import SessionHandler
+from tornado.httputil import HTTPServerRequest
 from bokeh.document import Document
 from bokeh.models import Range1d
 from panel.auth import BasicLoginHandler
@@ -56,7 +68,7 @@ def has_fault():
     applying = "from subclust_views.server.patches import *; apply_patches(tune=True)"
     code = "\n".join([IMPORTS, probes, applying, probes])
     said = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    return dict(zip(STILL_NEEDED, zip(said[:4], said[4:], strict=True), strict=True))
+    return dict(zip(STILL_NEEDED, zip(said[:5], said[5:], strict=True), strict=True))
 
 
 @pytest.mark.parametrize("name", STILL_NEEDED)

@@ -12,37 +12,49 @@ function setQuery(query) {
   history.replaceState(null, "", location.pathname + (parts.length ? `?${parts.join("&")}` : ""));
 }
 
-// For the template's inline script. Only this tab can read it, and no link holds it.
+// Only this tab can read its ticket, and only this browser its secret. No link holds either.
+const TAB = `subclust ${location.pathname}`;
 function remember(ticket) {
   try {
-    sessionStorage[`subclust ${location.pathname}`] = JSON.stringify({ ticket, search: location.search });
-    return true;
+    if (ticket) sessionStorage[TAB] = JSON.stringify({ ticket, search: location.search });
+  } catch {}
+}
+
+function greeting() {
+  try {
+    const random = () => crypto.getRandomValues(new Uint32Array(8)).join("-");
+    const secret = (localStorage["subclust secret"] ??= random());
+    return { secret, ticket: JSON.parse(sessionStorage[TAB] ?? "{}").ticket ?? "" };
   } catch {
-    return false;
+    return {};
   }
 }
 
-async function comeBack(ticket) {
+async function comeBack() {
   document.getElementById("offline").hidden = false;
   const probe = document.querySelector("script[src*='static/js/bokeh']").src;
   const answers = () => fetch(probe, { method: "HEAD", cache: "no-store" }).then((reply) => reply.ok, () => false);
   do await new Promise((done) => setTimeout(done, 1500));
   while (!(await answers()));
   const address = new URL(location);
-  address.searchParams.set("resume", ticket);
+  address.searchParams.set("resume", "true");
   location.replace(address);
 }
 
 export function render({ model }) {
-  // The template's inline script has already taken any earlier ticket out of the address.
-  Bokeh.documents[0].on_event("connection_lost", () => comeBack(model.ticket));
-  const isRemembered = remember(model.ticket);
+  model.send_msg(greeting());
+  Bokeh.documents[0].on_event("connection_lost", comeBack);
   addEventListener("beforeunload", (event) => {
-    const isOnline = document.getElementById("offline").hidden;
-    if (model.has_own_data && isOnline && !(model.can_resume && isRemembered)) event.preventDefault();
+    if (model.is_unsaved && document.getElementById("offline").hidden) event.preventDefault();
   });
+  function begin() {
+    if (!model.ticket) return; // The page has not been filled yet.
+    remember(model.ticket);
+    document.getElementById("loading")?.remove();
+  }
+  model.on("ticket", begin);
+  begin();
   const dialog = element("dialog");
-  document.getElementById("loading")?.remove();
 
   async function offer({ title, text }) {
     const area = element("textarea", { value: text, readOnly: true, ariaLabel: title, rows: 18 });

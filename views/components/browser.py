@@ -1,8 +1,20 @@
 """Actions that run in the visitor's browser: saving a file, copying text and updating the URL."""
 
+from concurrent.futures import Future
+from typing import Any, NamedTuple
+
 import param
 
 from .widgets import Widget
+
+
+class Greeting(NamedTuple):
+    """The secrets that a browser sends as its page opens. In a URL they would reach access logs."""
+
+    ticket: str = ""
+    """That of the page which this tab showed before."""
+    secret: str = ""
+    """The key to this browser's saved work; "" if it may store nothing."""
 
 
 class Browser(Widget):
@@ -11,8 +23,17 @@ class Browser(Widget):
     script = "browser.js"
     query = param.String(default=None, doc="Replaces the URL's query, without a history entry.")
     ticket = param.String(doc="Token for restoring the page after a reload.")
-    has_own_data = param.Boolean()
-    can_resume = param.Boolean(doc="If not, leaving a page with the visitor's own data asks first.")
+    is_unsaved = param.Boolean(doc="If so, leaving the page asks first.")
+
+    def __init__(self) -> None:
+        super().__init__(width=0, height=0, margin=0)
+        self.greeting: Future[Greeting] = Future()
+
+    def receive(self, message: dict[str, Any]) -> None:
+        if not self.greeting.done():
+            self.greeting.set_result(
+                Greeting(*(str(message.get(x) or "") for x in Greeting._fields))
+            )
 
     def save(self, name: str, content: bytes) -> None:
         """Download `content` as a file."""

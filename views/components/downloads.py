@@ -4,9 +4,42 @@ import re
 from collections.abc import Callable
 from pathlib import PurePosixPath
 
+from subclust_core.discovery import SearchSettings
+from subclust_core.discovery.groups import run_search
+from subclust_core.export.files import FIGURES, caveat, figures_of, holds_hidden_groups, render
+from subclust_core.plot_data.overview import Overview
 from subclust_core.runtime.progress import stage
+from subclust_core.session import with_contents
 
 from ..state.store import Store
+
+
+def exportable(store: Store) -> Overview | None:
+    """The result on screen, with its hidden groups, gene sets and checks."""
+    shown, session = store.shown, store.session
+    return with_contents(shown, session) if shown and session else None
+
+
+def download_export(store: Store, name: str) -> None:
+    """Download the export file `name`, once the result has caught up with the last change."""
+
+    def start() -> None:
+        if not (shown := exportable(store)):
+            return
+        result, (state, cache) = shown.result, store.displayed
+
+        def make() -> bytes:
+            found = shown.discovery
+            if found is None and holds_hidden_groups(name):  # The search is still under way.
+                found = run_search(result.dataset, SearchSettings.of(result.settings), cache)
+            return render(name, shown._replace(discovery=found), state.analysis.origin, cache)
+
+        if (stem := name.partition(".")[0]) in FIGURES and stem not in figures_of(shown):
+            store.notice = "There is nothing to save yet."
+        else:
+            download(store, name, make, caveat(result, name))
+
+    store.when_settled(start)
 
 
 def download(store: Store, name: str, make: Callable[[], bytes], remark: str = "") -> None:

@@ -38,7 +38,25 @@ export function render({ model, el }) {
   follow();
   const title = element("div", { className: "title", textContent: `${model.label}: ` });
   const track = element("div", { className: model.track_class });
+  const band = element("div", { className: "changes" });
+  const remark = element("small", { className: "changes-remark" });
+  function drawMarks() {
+    const share = (option) => (100 * model.options.indexOf(option)) / (model.options.length - 1);
+    const bars = model.marks.filter(({ ends }) => ends.every((end) => model.options.includes(end)));
+    band.replaceChildren(
+      ...bars.map(({ ends, height, title }) => {
+        const [left, right] = ends.map(share);
+        const style = `left: ${left}%; width: calc(${right - left}% - 1px); height: ${20 + 80 * height}%`;
+        return element("i", { title, style });
+      }),
+    );
+    remark.textContent = model.remark;
+    band.hidden = remark.hidden = !model.remark;
+  }
+  model.on(["marks", "remark", "options"], drawMarks);
+  drawMarks();
   title.append(shown);
   track.append(input);
-  el.append(title, track, element("small", { textContent: model.help }));
+  el.classList.add("range");
+  el.append(title, track, band, remark, element("small", { textContent: model.help }));
 }

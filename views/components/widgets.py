@@ -87,6 +87,10 @@ class Range(Input):
 
     script = "range.js"
     track_class = param.String()
+    marks = param.List(
+        doc="Bars under the track: the two options at its `ends`, `height`, `title`."
+    )
+    remark = param.String(doc="What the bars show. Without it, there is no band for them.")
 
 
 class Picks(Input):
@@ -148,6 +152,14 @@ class SelectionBar(Relay):
     is_kept = param.Boolean()
     is_cluster = param.Boolean()
     is_subset = param.Boolean()
+
+
+class CardTools(Relay):
+    """A plot's buttons: show its `caption`, enlarge it to fill the page, and save it."""
+
+    script = "card.js"
+    caption = param.String()
+    can_save = param.Boolean()
 
 
 class Player(Relay):

@@ -16,6 +16,7 @@ from ..components.widgets import Html
 from ..state.store import Store
 from .recommendation import CountEvidence, FormSwitch
 from .refine import RefineButtons
+from .slider_changes import ChangeMarks
 from .targets import TargetControls
 
 
@@ -30,7 +31,7 @@ class MethodControls(Viewer):
         self._store = store
         self._method = Choice("Method", store.choose_method)
         self._form, self._evidence = FormSwitch(store), CountEvidence(store)
-        self._summary = Html()
+        self._changes, self._summary = ChangeMarks(store), Html()
         about = "The same seed gives the same result."
         self._seed = Field(pn.widgets.TextInput, "Seed", self._set_seed, help=about)
         self._parameters = pn.Column(sizing_mode="stretch_width")
@@ -64,6 +65,8 @@ class MethodControls(Viewer):
         for parameter in method.parameters:
             if control := self._inputs.get(parameter.name):
                 self._show(control, parameter, n_objects)
+        if isinstance(slider := self._inputs[main.name], Slider):
+            self._changes.follow(slider)
         if layout:
             self._parameters[:] = layout
 
@@ -97,7 +100,7 @@ class MethodControls(Viewer):
         return [*layout, folded("Advanced", advanced)]
 
     def _recommend(self) -> None:
-        self._store.go_to(self._store.state.recommended())
+        self._store.go_to(self._store.state.with_form(published=False).recommended())
 
     def _target_widgets(self) -> list[Viewable]:
         self._targets = self._targets or TargetControls(self._store)
@@ -107,9 +110,10 @@ class MethodControls(Viewer):
         value = self._store.state.settings.parameters.get(parameter.name, self._default(parameter))
         if isinstance(control, Slider):
             shown, most = self._store.shown, max(n_objects, 3)
+            method = METHODS[self._store.state.settings.method]
             stops = (
                 allowed_stops(shown.result, parameter)
-                if shown and not parameter.counts_objects
+                if shown and shown.result.method is method and not parameter.counts_objects
                 else parameter.stops
             )
             control.show(

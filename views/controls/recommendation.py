@@ -25,16 +25,14 @@ class FormSwitch:
             ),
         )
         self.widget = pn.Row(*self._buttons, margin=0, css_classes=["form-switch"])
-        store.watch(self._follow, "settings")
+        store.watch(self._follow, "settings", "automatic")
         self._follow()
 
     def _adapt(self) -> None:
-        state = self._store.state
-        self._store.go_to(state.recommended(state.automatic.fixed.n_clusters))
+        self._store.go_to(self._store.state.with_form(published=False))
 
     def _follow(self) -> None:
-        settings = self._store.state.settings
-        is_published = settings.is_published
+        is_published = self._store.state.is_published
         for each, is_on in zip(self._buttons, (not is_published, is_published), strict=True):
             each.css_classes = ["filled"] if is_on else []
 
@@ -74,5 +72,6 @@ def _bars(advice: Recommendation, current: int) -> str:
             f'<i style="height: {height:.0f}px"></i>{count}</button>'
         )
     others = ", ".join(str(count) for count in runners_up if count != current)
-    about = f"Evidence for k: {advice.k_measure}." + (f" Also try {others}." if others else "")
-    return f'<div class="bars">{"".join(bars)}</div>{tag("div", "small", about)}'
+    about = "Taller bars: more evidence for that k." + (f" Also try {others}." if others else "")
+    key = tag("div", "small", about, title=f"The score is {advice.k_measure}.")
+    return f'<div class="bars">{"".join(bars)}</div>{key}'

@@ -117,6 +117,9 @@ def describe(shown: Overview) -> str:
     """HTML for one line on a result: method, main setting, clusters, weights and agreement."""
     result = shown.result
     main = result.method.main_parameter(result.settings)
+    value = value_text(result.method.arguments(result.settings)[main.name])
+    if value == "auto" and main.name in result.details:
+        value += f" ({result.details[main.name]:.3g})"
     names = {at: f" {escape(shorten(x, 16))}" for at, x in enumerate(result.cluster_names) if x}
     sizes = [(at, f"{size:,}{names.get(at, '')}") for at, size in enumerate(result.sizes) if size]
     n_clusters, sizes = len(sizes), sizes[:_MOST_SIZES]
@@ -131,7 +134,7 @@ def describe(shown: Overview) -> str:
     ellipsis = " …" if n_clusters > _MOST_SIZES else ""
     parts = [
         f"<b>{result.method.name}</b>",
-        f"{main.symbol} = {value_text(result.method.arguments(result.settings)[main.name])}",
+        f"{main.symbol} = {value}",
         f"<b>{counted(n_clusters, 'clusters')}</b>: {dots}{ellipsis}",
     ]
     objects, features = result.prepared.objects.noun, result.prepared.features.noun

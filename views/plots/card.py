@@ -1,6 +1,7 @@
 """Base classes and helpers for plots: themed figures, titled cards, data sources and ranges."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,11 @@ from panel.viewable import Viewable
 from subclust_core.plot_data.map_marks import limits_of
 from subclust_core.wording import shorten
 
+from ..components.downloads import download_export
 from ..components.layout import column, wrapping
 from ..components.markup import tag
-from ..components.widgets import Html
+from ..components.widgets import CardTools, Html
+from ..state.store import Store
 
 FONT = "system-ui, sans-serif"
 AXIS_STYLE = {
@@ -29,6 +32,14 @@ AXIS_STYLE = {
     "axis_label_text_font_style": "normal",
     "axis_label_text_font_size": "12px",
     "major_label_text_font_size": "11px",
+}
+_TEXT_STYLE = {"text_font": {"value": FONT}, "text_font_size": "11px", "text_baseline": "middle"}
+_ON_PAPER = {
+    "text_color": "#262626",
+    "background_fill_color": "white",
+    "background_fill_alpha": 0.8,
+    "padding": (3, 1),
+    "border_radius": 3,
 }
 # Bokeh sends each array as two extra messages, so shorter arrays are sent as lists.
 _LONGEST_LIST = 300
@@ -91,25 +102,28 @@ def ink_color(dark: bool) -> str:
     return "#E6E6E6" if dark else "#262626"
 
 
-def frame(
-    title: str, controls: Sequence[Viewable], body: Sequence[Viewable], caption: Viewable
-) -> Any:
-    """A bordered card with a title bar."""
-    heading = Html(tag("h2", "", title), align="center", sizing_mode=None)
-    return column(
-        "plot-card",
-        wrapping(heading, *controls, look="title-bar", min_height=50),
-        *body,
-        caption,
-        styles=_FRAME,
-        margin=4,
-        min_height=280,
-    )
+class CardFrame:
+    """A bordered card: a title bar with controls and tools, the `body`, and a line for a legend."""
 
+    def __init__(self, title: str, controls: Sequence[Viewable], body: Sequence[Viewable]) -> None:
+        self._save: Callable[[], None] = lambda: None
+        self._tools = CardTools(lambda message: self._save())
+        self._key = Html(margin=(0, 10, 4, 10), visible=False)
+        heading = Html(tag("h2", "", title), align="center", sizing_mode=None)
+        bar = wrapping(heading, *controls, self._tools, look="title-bar", min_height=32)
+        self.panel = column(
+            "plot-card", bar, *body, self._key, styles=_FRAME, margin=4, min_height=240
+        )
 
-def caption_html(caption: str, key: str = "") -> str:
-    """HTML for the text `caption`, preceded by the legend `key`, which is HTML already."""
-    return f'<div class="caption" tabindex="0">{key}{tag("span", "", caption)}</div>'
+    def explain(self, caption: str, key: str = "") -> None:
+        """Put `caption` behind the help mark, and the legend `key`, which is HTML, in view."""
+        self._tools.caption = caption
+        html = f'<div class="keys" tabindex="0">{key}</div>'
+        self._key.param.update(object=html, visible=bool(key))
+
+    def offer_figure(self, store: Store, name: str) -> None:
+        """Add a button that downloads `name`, which is one of the export's `FIGURES`."""
+        self._save, self._tools.can_save = partial(download_export, store, f"{name}.svg"), True
 
 
 class Plot:
@@ -164,9 +178,12 @@ class Plot:
 
     def write(self, texts: ColumnDataSource, **options: Any) -> GlyphRenderer:
         """Draw the columns x, y and text of `texts`. Unlike axis labels, they resize no plot."""
-        style = {"text_font": {"value": FONT}, "text_font_size": "11px", "text_baseline": "middle"}
-        drawn = self.figure.text("x", "y", "text", source=texts, **{**style, **options})
+        drawn = self.figure.text("x", "y", "text", source=texts, **{**_TEXT_STYLE, **options})
         return self.ink(drawn, "text_color")
+
+    def write_on_paper(self, texts: ColumnDataSource, **options: Any) -> None:
+        """As `write`, in dark letters on a pale patch that is legible over any marks."""
+        self.figure.text(source=texts, **_TEXT_STYLE, **_ON_PAPER, **options)
 
     def set_theme(self, dark: bool) -> None:
         """Recolour text and plain lines for the light or dark theme."""
@@ -191,14 +208,14 @@ class Card(Plot):
             x=60, y=70, x_units="screen", y_units="screen", text_font=FONT, text_font_size="13px"
         )
         self.figure.add_layout(self.ink(self._message, "text_color"))
-        self._caption = Html(margin=(0, 10, 6, 10), min_height=32)
-        self.panel = frame(title, controls, self.body(), self._caption)
+        self.frame = CardFrame(title, controls, self.body())
+        self.panel = self.frame.panel
 
     def body(self) -> list[Viewable]:
-        """The contents between the title and the caption."""
+        """The contents under the title."""
         return [pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=(0, 6))]
 
     def explain(self, caption: str, *, key: str = "", instead: str = "") -> None:
         """Set the caption, the legend HTML `key`, and a message to show `instead` of the data."""
-        self._caption.object = caption_html(caption, key)
+        self.frame.explain(caption, key)
         self._message.text = instead

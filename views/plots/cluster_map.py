@@ -53,6 +53,8 @@ class ClusterMap(Card):
         dots = self.figure.scatter("x", "y", source=self._points, nonselection_alpha=0.2, **style)
         self._names = source("map names", "x", "y", "text")
         self.write(self._names, text_align="center", text_font_size="10px")
+        self._cluster_names = source("map clusters", "x", "y", "text")
+        self.write_on_paper(self._cluster_names, text_align="center", text_font_style="bold")
         self._new = source("new samples", "x", "y", "color", "size", "ring", "name", "note")
         ring = {"size": "ring", "fill_color": None, "line_width": 1.5}
         rings = self.ink(self.figure.scatter("x", "y", source=self._new, **ring), "line_color")
@@ -112,8 +114,8 @@ class ClusterMap(Card):
         set_range(self.figure.x_range, *marks.x_limits)
         set_range(self.figure.y_range, *marks.y_limits)
         self._show_points(shown)
-        (x, y), texts = marks.names.positions.T, marks.names.texts
-        fill(self._names, x=x, y=y, text=texts)
+        fill(self._names, **marks.names.columns)
+        fill(self._cluster_names, **marks.cluster_names.columns)
         self._show_new_samples(shown)
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = map(axis_title, marks.titles)
         self._kind.show(plane.kind, {title: kind for kind, title in map_choices(result).items()})
@@ -125,7 +127,7 @@ class ClusterMap(Card):
         for name, shape in styles.shape_legend:
             key += tag("span", "key", f"{shape.character} {shorten(name, 18)}") + " "
         thinning = "Crowded places are thinned until you zoom in. " if self._is_thinned else ""
-        advice = "Drag round points to select them, or click one for its cluster."
+        advice = "Drag round points to select them, or click one to select its cluster."
         self.explain(f"{describe_map(shown)} {thinning}{advice}".strip(), key=key)
 
     def _show_points(self, shown: Overview) -> None:

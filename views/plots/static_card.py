@@ -15,7 +15,7 @@ from subclust_core.runtime.progress import checkpoint
 from ..components.markup import small
 from ..components.widgets import Html
 from ..state.store import Store
-from .card import caption_html, frame, ink_color
+from .card import CardFrame, ink_color
 
 _holoviews_lock = threading.Lock()  # It keeps every plot's options in one table for the process.
 
@@ -37,29 +37,29 @@ class StaticCard:
     ) -> None:
         self._name, self._on_tap = name, on_tap
         self._arguments: tuple[Any, ...] = ()
-        self._dark, self._caption_html = False, ""
+        self._dark, self._explanation = False, ("", "")
         self._drawing = store.new_runner(lambda *_: None)
         self._awaited, self._waiting = waiting, Html(small(waiting), margin=20)
         self._body = pn.Column(self._waiting, sizing_mode="stretch_both")
-        self._caption = Html(margin=(0, 10, 6, 10), min_height=32)
-        self.panel = frame(title, controls, [self._body], self._caption)
+        self.frame = CardFrame(title, controls, [self._body])
+        self.panel = self.frame.panel
 
     def make_compact(self, height: int) -> None:
-        """Fix the height, and shrink the title and the caption to a line each."""
+        """Fix the height."""
         self.panel.param.update(sizing_mode="stretch_width", height=height, min_height=0)
-        self.panel[0].min_height, self._caption.min_height = 28, 16
         self.panel.css_classes = [*self.panel.css_classes, "low"]
 
     def show(self, caption: str, *arguments: Any, key: str = "") -> None:
         """Draw the plot of `arguments`, in the background. `key` is the HTML of a legend."""
-        self._caption_html, self._arguments = caption_html(caption, key), arguments
+        self._explanation, self._arguments = (caption, key), arguments
         self._draw()
 
     def clear(self, message: str = "") -> None:
         """Show `message`, or else what the card is waiting for."""
         self._drawing.cancel()
         self._waiting.object = small(message or self._awaited)
-        self._caption.object, self._arguments = "", ()
+        self._arguments = ()
+        self.frame.explain("")
         self._body[:] = [self._waiting]
 
     def set_theme(self, dark: bool) -> None:
@@ -75,7 +75,7 @@ class StaticCard:
     def _put(self, figure: Any) -> None:
         if on_tap := self._on_tap:
             figure.on_event("tap", lambda event: on_tap(event.x, event.y))
-        self._caption.object = self._caption_html
+        self.frame.explain(*self._explanation)
         self._body[:] = [pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=(0, 6))]
 
 

@@ -28,7 +28,8 @@ class RunningDashboard:
         async def run() -> None:
             self._stopping = asyncio.Event()
             try:
-                server = listening(request, "127.0.0.1", 0, loop=IOLoop.current())
+                # Each port is another site to a browser, so saved work could never be reopened.
+                server = listening(request, "127.0.0.1", 0, saves_work=False, loop=IOLoop.current())
             except Exception as error:
                 ready.set_exception(error)
                 return

@@ -14,6 +14,7 @@ from typing import Any
 
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.models import Range1d
+from bokeh.server.views.session_handler import SessionHandler
 from panel.auth import BasicLoginHandler
 from panel.io import document as panel_document
 from tornado.web import RequestHandler
@@ -32,6 +33,7 @@ def apply_patches(*, tune: bool = False) -> None:
     for patch in (
         mend_write_queue,
         mend_login,
+        ignore_named_sessions,
         *((space_collections, cache_defaults) if tune else ()),
     ):
         _apply_once(patch)
@@ -77,6 +79,19 @@ def mend_login() -> None:
         RequestHandler.redirect(handler, "./" + url.removeprefix(root).lstrip("/"))
 
     BasicLoginHandler.redirect = redirect
+
+
+def ignore_named_sessions() -> None:
+    """Give every request a new session. Bokeh lets a link name one, which all who open it share."""
+    get_session = SessionHandler.get_session
+
+    def get_new_session(handler: RequestHandler) -> Any:
+        for name in ("bokeh-session-id", "bokeh-token"):
+            handler.request.arguments.pop(name, None)
+        handler.request.headers.pop("Bokeh-Session-Id", None)
+        return get_session(handler)
+
+    SessionHandler.get_session = get_new_session
 
 
 def space_collections() -> None:

@@ -30,6 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--prefix", default="", metavar="PATH", help="serve under /PATH/")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="spread repeated fits over Dask")
     parser.add_argument("--show", action="store_true", help="open a browser")
+    parser.add_argument(
+        "--no-saving", action="store_true", help="never write visitors' work to the disk"
+    )
     add_reading_flags(parser)
     parser.set_defaults(run=_serve)
 
@@ -45,6 +48,7 @@ def _serve(arguments: argparse.Namespace) -> None:
             request,
             *options,
             password=arguments.basic_auth,
+            saves_work=not arguments.no_saving,
             prefix=arguments.prefix,
             show=arguments.show,
         )

@@ -35,6 +35,7 @@ def listening(
     origins: Sequence[str] = (),
     *,
     password: str | None = None,
+    saves_work: bool = True,
     **options: Any,
 ) -> Any:
     """Start and return a server for / and /app, as `panel serve app.py` does.
@@ -50,7 +51,7 @@ def listening(
         port = port or _free_port()
         hosts = dict.fromkeys([*_LOOPBACK, address])
         server = get_server(
-            dict.fromkeys(("/", "/app"), lambda: create_page(request)),
+            dict.fromkeys(("/", "/app"), lambda: create_page(request, saves_work=saves_work)),
             address=address,
             port=port,
             websocket_origin=[*(f"{host}:{port}" for host in hosts), *origins],

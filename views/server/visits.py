@@ -1,7 +1,7 @@
 """Keeps a visitor's analysis when their page goes, so that a reload can bring it back.
 
 Bokeh's own reconnection gives up within seconds, and fails once its five-minute token has expired.
-Instead, the browser loads the page again with a secret token, its ticket, which only its tab holds.
+Instead, the browser loads the page again and sends a secret ticket, which only its tab holds.
 """
 
 import secrets
@@ -10,7 +10,6 @@ from collections import OrderedDict
 from typing import NamedTuple
 
 from tornado.ioloop import IOLoop
-from tornado.process import task_id
 
 from subclust_core.io.limits import MAX_CELLS
 
@@ -31,9 +30,9 @@ _present: dict[str, _Visit] = {}
 _absent: OrderedDict[str, Snapshot] = OrderedDict()
 
 
-def can_resume() -> bool:
-    """Whether a reload is sure to reach this process, and not another of `--num-procs`."""
-    return task_id() is None
+def is_present(ticket: str) -> bool:
+    """Whether the page with this ticket is still open."""
+    return ticket in _present
 
 
 def count() -> int:

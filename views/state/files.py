@@ -62,3 +62,8 @@ class Files(NamedTuple):
     """Files that could not be read, kept so that their reading options can be corrected."""
     sample_views: Mapping[str, ViewState] = MappingProxyType({})
     """Each built-in sample's view as it was left, for the groups and clusters named in it."""
+
+    def spare_title(self, name: str) -> str:
+        """`name`, with a number added if one of the visitor's data sets already has that title."""
+        titles = (name if at == 1 else f"{name} ({at})" for at in range(1, len(self.own) + 2))
+        return next(each for each in titles if each not in self.own)

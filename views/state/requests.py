@@ -27,6 +27,7 @@ class AutoSettings(NamedTuple):
     method: str | None = None
     n_clusters: int | None = None
     keeps_preparation: bool = False
+    published: bool = False
 
 
 class AnalysisRequest(NamedTuple):
@@ -132,5 +133,7 @@ def _recommendation(request: AnalysisRequest, cache: Cache) -> Recommendation | 
         return None
     preparation = request.settings.preparation if auto.keeps_preparation else None
     arguments = request.dataset, auto.method, auto.n_clusters, request.settings.seed
-    choose = partial(recommendation, *arguments, preparation=preparation, cache=cache)
-    return cache.get((*arguments, preparation, Recommendation), choose)
+    choose = partial(
+        recommendation, *arguments, preparation=preparation, published=auto.published, cache=cache
+    )
+    return cache.get((*arguments, preparation, auto.published, Recommendation), choose)

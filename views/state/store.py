@@ -1,8 +1,9 @@
 """Holds a visitor's state, and keeps the result on screen in step with it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from operator import attrgetter
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import param
@@ -30,6 +31,7 @@ class Snapshot(NamedTuple):
     state: VisitorState
     history: History
     checks: KeptChecks
+    saved_as: Mapping[str, str] = MappingProxyType({})
 
 
 class DisplayedState(NamedTuple):
@@ -63,7 +65,9 @@ class Store(param.Parameterized):
     suggestion_wanted = param.Event()
     focus_wanted = param.Event()
 
-    def __init__(self, post: Post, start: AnalysisRequest | Snapshot) -> None:
+    def __init__(
+        self, post: Post, start: AnalysisRequest | Snapshot, browser: Browser | None = None
+    ) -> None:
         if isinstance(start, AnalysisRequest):
             start = Snapshot(VisitorState.of(start), History(), KeptChecks())
         super().__init__(state=start.state, history=start.history)
@@ -74,12 +78,14 @@ class Store(param.Parameterized):
         self._runners = [self._fitting, self.reading]
         self.groups = GroupSearch(post)
         self.checks = start.checks
+        self.saved_as = dict(start.saved_as)
+        """The file in which each data set's work was last saved, by the data set's title."""
         self._fits_are_quick, self._is_dragging = True, False
         self._when_settled: list[Callable[[], None]] = []
         self._caches: dict[Dataset, Cache] = {}
         self.cache = self._cache_for(self.state)
         self.displayed = DisplayedState(self.state, self.cache)
-        self.browser = Browser(width=0, height=0, margin=0)
+        self.browser = browser or Browser()
         self._request(
             is_known=bool(self.state.analysis.saved and self.state.automatic.recommendation)
         )
@@ -127,7 +133,7 @@ class Store(param.Parameterized):
         state = self.state
         if self.activity != "working" and self.shown and self.shown.result.dataset is state.dataset:
             state = state.restore(self.displayed.state).with_analysis(saved=self.session)
-        return Snapshot(state, self.history, self.checks)
+        return Snapshot(state, self.history, self.checks, self.saved_as)
 
     def when_settled(self, act: Callable[[], None]) -> None:
         """Call `act` once the result on screen has caught up with the state, or never will."""
@@ -186,6 +192,10 @@ class Store(param.Parameterized):
         if self.history.future:
             state, self.history = self.history.redone(self.state)
             self._enter(state)
+
+    def forget_history(self) -> None:
+        """Give up undo, redo and the caches of other data sets, to free their memory."""
+        self.history, self._caches = History(), {self.state.dataset: self.cache}
 
     def _cache_for(self, state: VisitorState) -> Cache:
         """The cache for the data of `state`. The last few are kept, so that going back is quick."""

@@ -1,9 +1,12 @@
 """Reads uploaded files in the background. If that fails, the current data stays in use."""
 
+import gc
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TypeVar
+
+import numpy as np
+from scipy import sparse
 
 from subclust_core import DataError, Dataset, Session
 from subclust_core.assignment import placement_of
@@ -12,6 +15,7 @@ from subclust_core.dataset import Doubt, Origin
 from subclust_core.errors import RefusalError
 from subclust_core.io import ReadOptions, Source, corrections
 from subclust_core.io.roles import Reading, is_gene_sets
+from subclust_core.runtime import memory
 from subclust_core.runtime.progress import stage
 from subclust_core.session import storage
 from subclust_core.session.uploads import (
@@ -47,7 +51,7 @@ def _open_next(store: Store) -> None:
         return
     state, sources = store.state, store.waiting_files.pop(0)
     if file := next(filter(storage.recognises, sources), None):
-        _submit(store, file, lambda: read_session(file), partial(_open_session, store))
+        open_session(store, file)
     elif all(map(is_gene_sets, sources)):
         add_gene_sets(store, sources)
     else:
@@ -105,6 +109,8 @@ def _take(store: Store, upload: Upload, reading: Reading) -> None:
         hint = " The Data tab has the reading options." if upload.findings.cells else ""
         store.refuse(f"Could not open {upload.sources[0].name}. {reading.refusal or _ALONE}{hint}")
         return
+    if not _make_room(store, dataset, upload.sources):
+        return
     dataset = replace(dataset, treated=state.dataset.treated) if is_in_use else dataset
     if is_in_use and _names(state.dataset) == _names(dataset):
         # A correction that keeps the rows and columns keeps the settings and the groups too.
@@ -115,8 +121,39 @@ def _take(store: Store, upload: Upload, reading: Reading) -> None:
         store.go_to(state.with_screen(shows_summary=True))
 
 
-def _open_session(store: Store, session: Session) -> None:
-    store.go_to(store.state.with_own(AnalysisRequest.of_session(session), None))
+def open_session(
+    store: Store, file: Source, title: str = "", then: Callable[[], None] | None = None
+) -> None:
+    """Open a saved session as a data set called `title`, and `then` do something more."""
+
+    def done(session: Session) -> None:
+        if _make_room(store, session.result.dataset, ()):
+            store.go_to(store.state.with_own(AnalysisRequest.of_session(session), None, title))
+            if then:
+                then()
+
+    _submit(store, file, lambda: read_session(file), done)
+
+
+def _make_room(store: Store, dataset: Dataset, sources: Sequence[Source]) -> bool:
+    """Count `dataset` and its files against the server's memory, or else refuse it."""
+    values = dataset.values
+    size = values.size * (12 if sparse.issparse(values) else values.itemsize)
+    size += sum(source.size for source in sources)
+    if not memory.can_keep(size):
+        store.forget_history()  # It holds the data sets that were removed.
+        gc.collect()
+    if not memory.can_keep(size):
+        store.refuse(
+            f"The server has no memory left for {dataset.name} ({size / 2**20:,.0f} MiB) beside "
+            "the data sets that are open. Remove one of yours, or start it with a larger "
+            "SUBCLUST_MEMORY_GB."
+        )
+        return False
+    # Copies of a data set with other annotations share the array under its values.
+    array = values.data if sparse.issparse(values) else values
+    memory.keep(array.base if isinstance(array.base, np.ndarray) else array, size)
+    return True
 
 
 def add_side_table(store: Store, kind: str, table: Source) -> None:

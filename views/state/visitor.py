@@ -98,6 +98,12 @@ class VisitorState:
         """The method, unless it was left to the recommendation."""
         return self.automatic.fixed.method if self.automatic.is_on else self.settings.method
 
+    @property
+    def is_published(self) -> bool:
+        """Whether the method is in its paper's form, with that start or a recommended one."""
+        is_asked = self.automatic.fixed.published and self.settings.is_published_but_for_start
+        return is_asked or self.settings.is_published
+
     def with_analysis(self, **changes: Any) -> Self:
         """Change fields of `analysis`."""
         return replace(self, analysis=self.analysis._replace(**changes))
@@ -139,9 +145,7 @@ class VisitorState:
 
     def with_own(self, request: AnalysisRequest, upload: Upload | None, title: str = "") -> Self:
         """Switch to the visitor's own data: in place of the set `title`, or beside the others."""
-        name, own = request.dataset.name, self.files.own
-        spare = (name if at == 1 else f"{name} ({at})" for at in range(1, len(own) + 2))
-        title = title or next(each for each in spare if each not in own)
+        title = title or self.files.spare_title(request.dataset.name)
         state = self.with_data(request)
         own = {**state.files.own, title: OwnData(request, upload)}
         return state.with_files(own=own, title=title, upload=upload)
@@ -195,8 +199,16 @@ class VisitorState:
         return state.with_automatic(fixed=self.automatic.fixed._replace(n_clusters=n_clusters))
 
     def as_published(self) -> Self:
-        """Switch to the paper's form of the current method."""
-        return self.with_settings(self.settings.as_published())
+        """Switch to the paper's form of the method, with a start and focus that suit the data."""
+        state = self.with_settings(self.settings.as_published())
+        if self.sample and SAMPLES[self.sample].generate:  # Its paper gives the settings.
+            return state
+        return state.with_form(published=True)
+
+    def with_form(self, *, published: bool) -> Self:
+        """Ask for recommended settings in the paper's form, or else in the adapted one."""
+        fixed = self.automatic.fixed._replace(published=published)
+        return self.with_automatic(fixed=fixed).recommended(fixed.n_clusters)
 
     def with_method(self, method: str) -> Self:
         """Switch method: to its parameters as they were left, or else to recommended ones."""
@@ -212,9 +224,7 @@ class VisitorState:
         state = self.with_settings(settings).with_visited(method_settings=remembered)
         if left or (self.sample and SAMPLES[self.sample].generate):
             return state
-        if not is_automatic and self.settings.is_published:
-            return state.as_published()
-        return state.recommended(fixed.n_clusters)
+        return state.with_form(published=self.is_published)
 
     def with_parameters(self, **changes: Any) -> Self:
         """Change some of the method's parameters. A manual cut is dropped with its tree."""

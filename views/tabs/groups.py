@@ -47,6 +47,7 @@ class GroupsTab(Tab):
         self._genes = Html(
             on_row=lambda gene: choose_genes(store, [gene]), css_classes=["group-genes"]
         )
+        self._overlap.frame.offer_figure(store, "hidden_group_overlap")
         cards = (self._overlap, self._map, self._importance)
         for card in cards:
             card.make_compact(250)
@@ -150,7 +151,10 @@ class GroupsTab(Tab):
         self._heading.object = tag("h2", "", f"Group {number}, on {counted(len(genes), noun)}")
         self._map.show(f"Pink: the group. These {noun} were chosen to set it apart.", detail)
         self._importance.show(
-            "How tight the group is on each. Grey: random groups, for scale.", detail
+            f"How closely each of its {noun} follows the group, in the order of its card: 1 would "
+            f"tell members from the others perfectly. Grey: the best of all the {noun}, for random "
+            "groups of the same size. The search chose this group, so the gap is no test.",
+            detail,
         )
         rows = {
             noun[:-1]: [shorten(name, 40) for name in genes["name"]],
@@ -160,7 +164,7 @@ class GroupsTab(Tab):
                 else {"id": [shorten(x, 24) for x in genes["id"]]}
             ),
             "shift": [f"{'▲' if x > 0 else '▼'}\xa0{abs(x):.1f}" for x in genes["shift"]],
-            "importance": genes["importance"].map("{:.1f}".format).tolist(),
+            "correlation with group": genes["correlation"].map("{:.2f}".format).tolist(),
         }
         about = "Best first. A click shows the values in the Overview."
         self._genes.object = section_html(

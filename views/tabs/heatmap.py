@@ -32,6 +32,7 @@ class HeatmapTab(Tab):
             self._order.widget,
         )
         self._plot = HeatmapPlot(store, *controls)
+        self._plot.frame.offer_figure(store, "heatmap")
         self._plot.panel.css_classes = [*self._plot.panel.css_classes, "tall"]
         super().__init__(store, self._plot.panel, cards=(self._plot,), tasks=(self._ordering,))
 

@@ -23,13 +23,16 @@ class OverviewTab(Tab):
             ImportancePlot(store),
             DendrogramPlot(store),
         )
+        names = "clusters", "weights", "importance", "dendrogram"
+        for plot, name in zip(self._plots, names, strict=True):
+            plot.frame.offer_figure(store, name)
         panels = (plot.panel for plot in self._plots)
         super().__init__(
             store,
             Summary(store).panel,
             *panels,
             cards=self._plots,
-            grid="max-content repeat(2, minmax(285px, 1fr)) / repeat(2, minmax(0, 1fr))",
+            grid="max-content minmax(280px, 6fr) minmax(250px, 5fr) / repeat(2, minmax(0, 1fr))",
         )
 
     def show(self, shown: Overview) -> None:

@@ -50,6 +50,7 @@ class TrustTab(Tab):
             "checks.structure",
             waiting="Waiting for the check.",
         )
+        self._consensus.frame.offer_figure(store, "consensus")
         self._structure.make_compact(215)
         self._resampling = Task(store, "Resample", self._show_stability)
         self._checking = Task(store, "Check for structure", self._show_structure)

@@ -49,6 +49,9 @@ def cluster_map(figure: Figure, shown: Overview) -> str:
     marks = map_marks(shown.result, plane, shown.placed)
     for (x, y), name in zip(*marks.names, strict=True):
         axes.text(x, y, name, ha="center", va="center", fontsize=6)
+    paper = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+    for (x, y), name in zip(*marks.cluster_names, strict=True):
+        axes.text(x, y, name, ha="center", va="center", fontsize=7, weight="bold", bbox=paper)
     axes.set(
         xlim=marks.x_limits, ylim=marks.y_limits, xlabel=marks.titles[0], ylabel=marks.titles[1]
     )

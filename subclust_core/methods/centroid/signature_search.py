@@ -9,7 +9,7 @@ from ...arrays import Floats, Integers, Seed
 from ...geometry.k_means import lloyd
 from ...geometry.points import Points
 from ...runtime.progress import checkpoint
-from ..signatures import Signatures, signatures_of
+from ..signatures import Signatures, Weigh, signatures_of
 from .consensus_start import consensus_labels
 from .restarts import Outcome, best_restart
 
@@ -43,7 +43,7 @@ def starting_labels(
 def signature_search(
     points: Points,
     labels: Integers,
-    size: float,
+    weigh: Weigh,
     max_iter: int,
     soften: Callable[[Floats], Floats] | None = None,
 ) -> SignatureRun:
@@ -56,7 +56,7 @@ def signature_search(
     while True:
         checkpoint(n_iter / _MOST_STEPS)
         n_iter += 1
-        signatures = signatures_of(points, assignment, size)
+        signatures = signatures_of(points, assignment, weigh)
         affinities = signatures.affinities(points)
         moved = affinities.argmax(axis=1)
         if not np.bincount(moved, minlength=affinities.shape[1]).all():

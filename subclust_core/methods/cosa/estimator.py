@@ -14,7 +14,7 @@ from ...arrays import Floats, Matrix
 from ...errors import RefusalError, check_choice, check_integer, check_number
 from ...geometry import trees
 from ..checks import check_cluster_count, check_matrix
-from ..signatures import DescribedBySignatures
+from ..signatures import DescribedBySignatures, uses_signatures
 from ..sketching import FitsOnSketch
 from .features import Features, categorical_mask, scale_features, targets_by_column
 from .importance import Importance
@@ -61,6 +61,9 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         reaching the limit is no failure.
     tol : float, default=1e-4
         Stop once less than this share of the weight moves in an update.
+    weighting : {"spread", "signature"}, default="spread"
+        With "signature", `weights_` are kept only on the features that set a cluster apart from
+        the rest: they are multiplied by its signature. The clusters stay the same.
     signature_size : float or None, default=None
         Report as `weights_` about this many features per cluster, those that set it apart from
         the rest. The clusters stay the same.
@@ -106,6 +109,7 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         min_cluster_size: int | None = None,
         max_iter: int = 30,
         tol: float = 1e-4,
+        weighting: str = "spread",
         signature_size: float | None = None,
         sketch_size: int | None = None,
     ) -> None:
@@ -122,6 +126,7 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.min_cluster_size = min_cluster_size
         self.max_iter = max_iter
         self.tol = tol
+        self.weighting = weighting
         self.signature_size = signature_size
         self.sketch_size = sketch_size
 
@@ -173,8 +178,8 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.departures_ = self._departures()
         self._place_others()
         # Codes of categories have no mean to shift.
-        if self.signature_size is not None and self._categorical.any():
-            raise RefusalError("Signatures need numeric features. Set signature_size to None.")
+        if uses_signatures(vars(self)) and self._categorical.any():
+            raise RefusalError("Signatures need numeric features. Use the paper's weights.")
         return self._describe(self._values)
 
     def importance(self, members: Any) -> Floats:

@@ -10,8 +10,10 @@ from ..parameters import (
     NEIGHBORS,
     SIGNATURE_SIZE,
     SKETCH_SIZE,
+    WEIGHTING,
     fit_subsample,
     logarithmic,
+    masked_by_signatures,
     n_fitted,
 )
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
@@ -95,6 +97,7 @@ SPEC = Method(
             },
             custom_label="Targets set below",
         ),
+        WEIGHTING,
         SIGNATURE_SIZE,
         SKETCH_SIZE,
         replace(NEIGHBORS, advanced=True),
@@ -149,13 +152,17 @@ SPEC = Method(
     compares_all_pairs=True,
     auto_linkage=_auto_linkage,
     warm_up=({"power": 3, "max_iter": 1},),
-    published={"linkage": "average", "signature_size": None},
+    published={"linkage": "average", "weighting": "spread", "signature_size": None},
     for_large_data=fit_subsample,
     remedies=Remedies(
         to_split="choose k, lower lambda, or look for groups with high or low values",
         to_merge="raise the cut or the smallest group",
     ),
     tuning=Tuning(
-        is_misled_by_zeros=True, trials=_trials, most_features=1000, finds_small_groups=True
+        is_misled_by_zeros=True,
+        trials=_trials,
+        signatures=masked_by_signatures,
+        most_features=1000,
+        finds_small_groups=True,
     ),
 )

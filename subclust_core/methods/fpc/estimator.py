@@ -16,7 +16,7 @@ from ..centroid.restarts import Outcome, best_restart, departures, evidence
 from ..centroid.signature_search import signature_search, starting_labels
 from ..checks import check_cluster_count, check_matrix
 from ..recording import recorder
-from ..signatures import STEERING_NOTE, Signatures, check_signature_size
+from ..signatures import STEERING_NOTE, Signatures, of_size
 from .search import Model, Run, memberships, search, sharpness_for
 
 # The automatic sharpness holds the memberships at a crispness from 0 (uniform) to 1 (hard). Soft
@@ -155,9 +155,9 @@ class FPC(ClusterMixin, BaseEstimator):
         def soften(affinity: Floats) -> Floats:
             return memberships(affinity, sharpness or sharpness_for(affinity, _LEARNING_CRISPNESS))
 
-        size = check_signature_size(self.signature_size)
+        weigh = of_size(self.signature_size)
         start = starting_labels(points, n_clusters, self.init, self.n_init, self.random_state)
-        _, signatures, self.n_iter_ = signature_search(points, start, size, max_iter, soften)
+        _, signatures, self.n_iter_ = signature_search(points, start, weigh, max_iter, soften)
         self.departures_ += (STEERING_NOTE,)
         self._store_results(points, signatures, sharpness)
         return self

@@ -8,6 +8,7 @@ from ..parameters import (
     START,
     consensus_trials,
     logarithmic,
+    sized_signatures,
     start_from_subsample,
 )
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
@@ -51,5 +52,5 @@ SPEC = Method(
     published={"sharpness": 1, "init": "random", "n_init": 1, "signature_size": None},
     for_large_data=start_from_subsample,
     remedies=Remedies(to_spread="Try another scaling."),
-    tuning=Tuning(trials=consensus_trials),
+    tuning=Tuning(trials=consensus_trials, signatures=sized_signatures),
 )

@@ -1,5 +1,6 @@
 """The LAC estimator."""
 
+from functools import partial
 from typing import Literal, Self
 
 import numpy as np
@@ -19,7 +20,15 @@ from ...runtime.convergence import warn_convergence
 from ..centroid.restarts import Outcome, best_restart, departures
 from ..centroid.signature_search import signature_search, starting_labels
 from ..checks import check_cluster_count, check_matrix
-from ..signatures import STEERING_NOTE, Signatures, check_signature_size
+from ..parameters import H_STOPS
+from ..signatures import (
+    STEERING_NOTE,
+    Signatures,
+    of_size,
+    suitable_h,
+    uses_signatures,
+    weights_at_h,
+)
 from .biclusters import Bicluster, biclusters, mean_squared_residue
 from .search import Run, cost, search, search_one_feature
 
@@ -36,7 +45,11 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         Number of clusters.
     h : float or "auto", default="auto"
         How evenly the weight is spread, in units of variance: 0 puts it all on the tightest
-        feature and infinity gives k-means. "auto" is the mean variance of the features.
+        feature and infinity gives k-means. "auto" is the mean variance of the features. Under
+        signatures it is in units of their scores, and "auto" gives each about 100 features.
+    weighting : {"spread", "signature"}, default="spread"
+        The paper weighs the features on which a cluster is tight. A signature weighs those that
+        set it apart from the other objects, which suits expression data.
     init : str or array, default="auto"
         "k-means", "k-means++", "farthest", "random", "consensus" (of k-means over several views,
         run once) or "auto": the run from the best k-means, unless another explains clearly more.
@@ -47,10 +60,9 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
     max_iter : int, default=100
         Most iterations of one restart.
     one_feature : bool, default=False
-        Finish with LAC(1-dim): each cluster keeps only its heaviest feature.
+        Finish with LAC(1-dim): each cluster keeps only its heaviest feature. Not for signatures.
     signature_size : float or None, default=None
-        Weigh about this many features per cluster, those that set it apart from the rest, in
-        place of the paper's weights. `h` and `one_feature` then have no effect.
+        Use signatures of about this many features each. `h` and `weighting` then have no effect.
     random_state : int, RandomState or None, default=None
         Seed of the starts.
 
@@ -75,6 +87,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         n_clusters: int = 2,
         *,
         h: float | Literal["auto"] = "auto",
+        weighting: str = "spread",
         init: str | Floats = "auto",
         n_init: int = 10,
         max_iter: int = 100,
@@ -84,6 +97,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
     ) -> None:
         self.n_clusters = n_clusters
         self.h = h
+        self.weighting = weighting
         self.init = init
         self.n_init = n_init
         self.max_iter = max_iter
@@ -102,7 +116,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
             self.h_ = check_number("h", self.h, zero=True, infinite=True)
         self.departures_ = departures(self.init, self.n_init, "farthest")
         self._signatures: Signatures | None = None
-        if self.signature_size is not None:
+        if uses_signatures(vars(self)):
             return self._fit_signatures(points, n_clusters, max_iter)
 
         def restart(points: Points, centers: Floats, index: int) -> Outcome[Run]:
@@ -122,9 +136,12 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         return self
 
     def _fit_signatures(self, points: Points, n_clusters: int, max_iter: int) -> Self:
-        size = check_signature_size(self.signature_size)
         start = starting_labels(points, n_clusters, self.init, self.n_init, self.random_state)
-        labels, self._signatures, n_iter = signature_search(points, start, size, max_iter)
+        if self.signature_size is None and self.h == "auto":
+            self.h_ = suitable_h(points, start, H_STOPS)
+        size = self.signature_size
+        weigh = partial(weights_at_h, h=self.h_) if size is None else of_size(size)
+        labels, self._signatures, n_iter = signature_search(points, start, weigh, max_iter)
         centers, weights = self._signatures.centers, self._signatures.weights
         run = Run(labels, centers, weights, n_iter, True, points.moments(centers, labels))
         self.objective_ = cost(run, np.inf)

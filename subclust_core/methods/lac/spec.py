@@ -1,17 +1,22 @@
 """LAC's parameters, cost, citation and capabilities."""
 
+from dataclasses import replace
+
+from ...geometry.points import Points
+from ..centroid.signature_search import starting_labels
 from ..parameters import (
     CLUSTERS,
     FOCUS_HELP,
+    H_STOPS,
     RESTARTS,
     SIGNATURE_SIZE,
     START,
+    WEIGHTING,
     consensus_trials,
-    logarithmic,
     start_from_subsample,
-    without_signatures,
 )
-from ..spec import Arguments, Cost, Method, Parameter, Tuning
+from ..signatures import suitable_h, uses_signatures
+from ..spec import Arguments, Cost, HasParameters, Method, Parameter, Tuning
 from .estimator import LAC
 
 
@@ -21,6 +26,14 @@ def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
     iteration = 1.5e-10 * n_objects * (n_features + 10) * (k + 8)
     n_runs = 1 if given["init"] == "consensus" else given["n_init"]
     return Cost(30 * n_runs * iteration, 8 * n_objects * (k + 8))
+
+
+def _signatures(points: Points, settings: HasParameters) -> Arguments:
+    """Arguments for signature weights, with the h that suits the clusters of the start."""
+    given = SPEC.arguments(settings)
+    count, init, n_init = given["n_clusters"], given["init"], given["n_init"]
+    labels = starting_labels(points, count, init, n_init, settings.seed)
+    return {"weighting": "signature", "h": suitable_h(points, labels, H_STOPS)}
 
 
 SPEC = Method(
@@ -40,12 +53,14 @@ SPEC = Method(
             "Feature focus (h)",
             FOCUS_HELP,
             1.0,
-            logarithmic(1e-3, 1e3),
+            H_STOPS,
             symbol="h",
-            applies=without_signatures,
+            applies=lambda given: given["signature_size"] is None,
+            least=lambda given: 0.1 if uses_signatures(given) else 0,
         ),
+        replace(SIGNATURE_SIZE, applies=lambda given: given["signature_size"] is not None),
         CLUSTERS,
-        SIGNATURE_SIZE,
+        WEIGHTING,
         START,
         RESTARTS,
         Parameter(
@@ -55,12 +70,12 @@ SPEC = Method(
             False,
             choices={"All, weighted": False, "One: LAC(1-dim)": True},
             advanced=True,
-            applies=without_signatures,
+            applies=lambda given: not uses_signatures(given),
         ),
     ),
     cost=_cost,
     has_biclusters=True,
-    published={"init": "farthest", "n_init": 1, "signature_size": None},
+    published={"init": "farthest", "n_init": 1, "weighting": "spread", "signature_size": None},
     for_large_data=start_from_subsample,
-    tuning=Tuning(trials=consensus_trials),
+    tuning=Tuning(trials=consensus_trials, signatures=_signatures),
 )

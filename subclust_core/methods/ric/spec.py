@@ -1,8 +1,6 @@
 """RIC's parameters, cost, citation and capabilities."""
 
-from dataclasses import replace
-
-from ..parameters import SIGNATURE_SIZE, SKETCH_SIZE, fit_subsample, n_fitted
+from ..parameters import SIGNATURE_SIZE, SKETCH_SIZE, fit_subsample, n_fitted, sized_signatures
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 from .description import Axis, ClusterModel, Stage
 from .estimator import RIC
@@ -67,7 +65,6 @@ SPEC = Method(
                 32.0,
             ),
             symbol="price",
-            stepwise=True,
             applies=lambda given: given["coding"] == "complete",
         ),
         Parameter(
@@ -87,7 +84,7 @@ SPEC = Method(
             choices={"k-means": "k-means", "Consensus of k-means": "consensus", "DBSCAN": "dbscan"},
             custom_label="Given labels",
         ),
-        replace(SIGNATURE_SIZE, leads=False),
+        SIGNATURE_SIZE,
         SKETCH_SIZE,
         Parameter(
             "extra_merges",
@@ -125,5 +122,5 @@ SPEC = Method(
         to_merge="raise the price of a cluster",
         to_spread="Check whether that feature is a code or a label.",
     ),
-    tuning=Tuning(trials=_trials),
+    tuning=Tuning(trials=_trials, signatures=sized_signatures),
 )

@@ -48,6 +48,9 @@ class WAMS(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         Follow the paper to the letter. That gives one cluster on most wide data.
     max_iter : int, default=200
         Most rounds of weighting, and most steps of the climb.
+    weighting : {"spread", "signature"}, default="spread"
+        With "signature", `weights_` are kept only on the features that set a cluster apart from
+        the rest: they are multiplied by its signature. The clusters stay the same.
     signature_size : float or None, default=None
         Report as `weights_` about this many features per cluster, those that set it apart from
         the rest. The clusters stay the same.
@@ -88,6 +91,7 @@ class WAMS(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         weighted: bool = True,
         paper_form: bool = False,
         max_iter: int = 200,
+        weighting: str = "spread",
         signature_size: float | None = None,
         sketch_size: int | None = None,
         random_state: Seed = None,
@@ -98,6 +102,7 @@ class WAMS(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.weighted = weighted
         self.paper_form = paper_form
         self.max_iter = max_iter
+        self.weighting = weighting
         self.signature_size = signature_size
         self.sketch_size = sketch_size
         self.random_state = random_state

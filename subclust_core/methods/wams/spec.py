@@ -7,8 +7,10 @@ from ..parameters import (
     NEIGHBORS,
     SIGNATURE_SIZE,
     SKETCH_SIZE,
+    WEIGHTING,
     fit_subsample,
     logarithmic,
+    masked_by_signatures,
     n_fitted,
 )
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
@@ -65,6 +67,7 @@ SPEC = Method(
             symbol="alpha",
         ),
         NEIGHBORS,
+        WEIGHTING,
         SIGNATURE_SIZE,
         SKETCH_SIZE,
         Parameter(
@@ -101,8 +104,8 @@ SPEC = Method(
     compares_all_pairs=True,
     per_cluster=("modes",),
     warm_up=({"sample_size": 100},),
-    published={"paper_form": True, "signature_size": None},
+    published={"paper_form": True, "weighting": "spread", "signature_size": None},
     for_large_data=_for_large_data,
     remedies=Remedies(to_split="take fewer neighbours", to_merge="take more neighbours"),
-    tuning=Tuning(trials=_trials, most_features=1000),
+    tuning=Tuning(trials=_trials, signatures=masked_by_signatures, most_features=1000),
 )

@@ -9,6 +9,7 @@ from ..parameters import (
     SIGNATURE_SIZE,
     START,
     consensus_trials,
+    sized_signatures,
     start_from_subsample,
 )
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
@@ -58,5 +59,5 @@ SPEC = Method(
     },
     for_large_data=start_from_subsample,
     remedies=Remedies(to_spread="Try another scaling."),
-    tuning=Tuning(trials=consensus_trials),
+    tuning=Tuning(trials=consensus_trials, signatures=sized_signatures),
 )

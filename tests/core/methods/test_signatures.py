@@ -12,7 +12,7 @@ from subclust_core.geometry.points import Points
 from subclust_core.geometry.small_k_means import tightest_run
 from subclust_core.methods.centroid import consensus_start
 from subclust_core.methods.registry import METHODS
-from subclust_core.methods.signatures import signatures_of, thresholded
+from subclust_core.methods.signatures import of_size, signatures_of, weights_of_size
 from subclust_core.methods.weighting import effective_features
 from subclust_core.simulations.planted import cell_types, marked_clusters
 from tests.naive import k_means, signatures
@@ -32,7 +32,7 @@ def test_the_k_means_kernel_equals_its_naive_twin(k):
 
 
 def test_signatures_equal_their_definition():
-    found = signatures_of(Points(X), CLASSES, 12)
+    found = signatures_of(Points(X), CLASSES, of_size(12))
     np.testing.assert_allclose(effective_features(found.weights), 12, rtol=1e-6)
     for cluster, weights in enumerate(found.weights):
         scores, used = signatures.scores(X, CLASSES, cluster), weights > 0
@@ -46,9 +46,11 @@ def test_signatures_equal_their_definition():
 
 
 def test_tied_scores_share_the_weight():
-    np.testing.assert_allclose(thresholded(np.array([2.0, 2, 2, 0]), 1), [1 / 3, 1 / 3, 1 / 3, 0])
-    np.testing.assert_allclose(thresholded(np.zeros(4), 2), 0.25)
-    np.testing.assert_allclose(thresholded(np.arange(4.0), np.inf), 0.25)
+    np.testing.assert_allclose(
+        weights_of_size(np.array([2.0, 2, 2, 0]), 1), [1 / 3, 1 / 3, 1 / 3, 0]
+    )
+    np.testing.assert_allclose(weights_of_size(np.zeros(4), 2), 0.25)
+    np.testing.assert_allclose(weights_of_size(np.arange(4.0), np.inf), 0.25)
 
 
 @pytest.mark.parametrize(

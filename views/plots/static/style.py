@@ -28,6 +28,9 @@ def framed(
     def restyle(plot: Any, element: Any) -> None:
         figure = plot.state
         figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
+        # Bokeh shares one WebGL context among all plots. Two that start together each make one, and
+        # then draw on the first while they copy from the second, which is blank.
+        figure.output_backend = "canvas"
         figure.toolbar.update(logo=None, autohide=True)
         for axis in figure.axis:
             axis.update(**AXIS_STYLE, axis_label_text_color=ink, major_label_text_color=ink)
@@ -64,9 +67,15 @@ def ticks(labels: Iterable[str], length: int = 40, start: float = 0) -> list[tup
 
 def framed_map(marks: MapMarks, *layers: Any, ink: str = INK, **options: Any) -> Any:
     """`layers` of points, under the names and within the limits and titles of `marks`."""
-    if marks.names.texts:
-        labels = hv.Labels((*marks.names.positions.T, marks.names.texts), vdims="text")
-        layers += (styled(labels, "point names", text_font_size="10px", text_color=ink),)
+    for names, style in (
+        (marks.names, {"text_font_size": "10px", "text_color": ink}),
+        (
+            marks.cluster_names,
+            {"text_font_size": "11px", "text_font_style": "bold", "text_color": ink},
+        ),
+    ):
+        if names.texts:
+            layers += (styled(hv.Labels(names.columns, vdims="text"), **style),)
     xlabel, ylabel = map(axis_title, marks.titles)
     options |= {"xlabel": xlabel, "ylabel": ylabel, "xlim": marks.x_limits, "ylim": marks.y_limits}
     return framed(*layers, ink=ink, **options)

@@ -1,0 +1,43 @@
+"""The sidebar's section for keeping an analysis: as a session, as Python, and on the server."""
+
+from functools import partial
+
+import panel as pn
+from panel.viewable import Viewable, Viewer
+
+from subclust_core.export.script import script
+from subclust_core.session import SESSION_NAME
+
+from ..components.downloads import download
+from ..components.inputs import button, heading
+from ..components.markup import small
+from ..components.widgets import Html
+from ..state.store import Store
+
+
+class KeepControls(Viewer):
+    """Buttons to save the session or copy the analysis as Python, over the list of `saved` work."""
+
+    def __init__(self, store: Store, saved: Viewable) -> None:
+        super().__init__()
+        self._store, self._saved = store, saved
+
+    def __panel__(self) -> Viewable:
+        settled = self._store.when_settled  # Or the last change would be missing.
+        buttons = pn.Row(
+            button("Save session", partial(settled, self._save), margin=(4, 5, 4, 10)),
+            button("Copy as Python", partial(settled, self._copy), margin=(4, 0)),
+        )
+        about = Html(
+            small("A session holds data, result, groups and checks. Open it like any file.")
+        )
+        return pn.Column(heading("Keep"), buttons, about, self._saved, sizing_mode="stretch_width")
+
+    def _save(self) -> None:
+        if session := self._store.session:
+            download(self._store, SESSION_NAME, partial(bytes, session))
+
+    def _copy(self) -> None:
+        if shown := self._store.shown:
+            text = script(shown.result, self._store.displayed.state.analysis.origin)
+            self._store.browser.offer_text("This analysis as Python", text)

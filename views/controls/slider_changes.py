@@ -1,0 +1,79 @@
+"""The band under the main slider, which shows where along it the clusters change."""
+
+import math
+from collections.abc import Hashable
+from functools import partial
+from typing import Any
+
+from subclust_core import Result
+from subclust_core.validation.slider import SliderChanges, changes_key, slider_changes
+from subclust_core.wording import counted, listed
+
+from ..components.inputs import Slider
+from ..components.markup import value_text
+from ..state.store import Store
+
+_MOST_LISTED = 3
+
+
+class ChangeMarks:
+    """Fits the main slider's stops in the background, and marks the changes on `slider`."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._runner = store.new_runner(lambda *_: None, low_priority=True)
+        self._key: Hashable = None
+        self._found: SliderChanges | None = None
+        self._slider: Slider | None = None
+
+    def follow(self, slider: Slider) -> None:
+        """Bring the marks on `slider` up to date with the result on screen."""
+        store, self._slider = self._store, slider
+        result = store.shown.result if store.shown else None
+        is_current = result and result.settings.method == store.state.settings.method
+        if (key := changes_key(result) if result and is_current else None) != self._key:
+            self._runner.cancel()
+            cache, self._key = store.displayed.cache, key
+            self._found = cache.peek(key)
+            if result and key and not self._found:
+                work = partial(cache.get, key, partial(slider_changes, result, cache))
+                self._runner.submit(work, self._take, partial(self._draw, []))
+        self._take(self._found)
+
+    def _take(self, found: SliderChanges | None) -> None:
+        self._found, shown = found, self._store.shown
+        if not (found and shown):
+            self._draw([], "Finding where the clusters change…")
+            return
+        n_objects, noun = len(shown.result.labels), shown.result.prepared.objects.noun
+        marks = [
+            {
+                "ends": [value_text(before), value_text(after)],
+                "height": math.sqrt(min(1, 2 * n_moved / n_objects)),
+                "title": f"{counted(n_moved, noun)} in another cluster at {value_text(after)} "
+                f"than at {value_text(before)}",
+            }
+            for before, after, n_moved in found.changes
+        ]
+        self._draw(marks, describe_changes(shown.result, found))
+
+    def _draw(self, marks: list[dict[str, Any]], remark: str) -> None:
+        if self._slider:
+            self._slider.widget.param.update(marks=marks, remark=remark)
+
+
+def describe_changes(result: Result, found: SliderChanges) -> str:
+    """A sentence on where along the main slider the clusters change."""
+    symbol = result.method.main_parameter(result.settings).symbol
+    if not found.tried:
+        return "This data is too large to try the whole slider in advance."
+    is_all = len(found.tried) == found.n_stops
+    tried = "" if is_all else f" ({len(found.tried)} of {found.n_stops} values were tried)"
+    if not found.changes:
+        return f"The clusters never change along this slider{tried}."
+    if len(found.changes) > _MOST_LISTED:
+        return (
+            f"Bars: the clusters change there; taller, more {result.prepared.objects.noun}{tried}."
+        )
+    places = listed([value_text(change.after) for change in found.changes])
+    return f"The clusters change at {symbol} = {places}{tried}."
