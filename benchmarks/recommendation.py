@@ -46,11 +46,12 @@ keeps its defaults and only k is chosen, unless the rules give the same clusters
   and fewer above 2,500 samples.
 - **Start.** The consensus of up to 12 k-means: on 1,000, 2,000 and 4,000 genes, with samples as
   they are and at length 1, on k + 3 and k + 6 partly whitened components. It uses at most 1,000
-  samples; the others join the nearest centre. Of many it takes
-  [a sketch](choosing.md#many-cells), on the components of all.
+  samples; the others join the nearest centre. Above 5,000 samples it takes
+  [a sketch](choosing.md#many-cells) in their place, on the components of all the samples.
 - **k.** The best product of the consensus's silhouette and its mean ARI with those k-means, times
   k^0.15, from 2 to at most 30. Where types are nested, that is usually the coarse level.
-- **Weights.** [Signatures](lac.md#signatures) of 100 genes, or at most 9 % of those kept.
+- **Weights.** [Signatures](lac.md#signatures) of about 100 genes, or at most 9 % of those kept. For
+  LAC, that decides h.
 - **COSA, WAMS and RIC** get, of several settings, the one that agrees best with the consensus.
 
 On any data:
@@ -59,6 +60,18 @@ On any data:
 - **No clusters.** If neither centres nor spreads split more cleanly than in rotated data, k is 1
   and the result warns that there may be no groups. WAMS and RIC still find their own number. Under
   15 samples the test is too weak, and k is chosen as usual.
+
+## As published
+
+`recommend(dataset, method, published=True)`, and **As published** on the page, keep the paper's
+weights and updates. The papers leave h and lambda to the user, and their starts often pick an
+outlier. So up to 28 values are fitted, from the paper's start and from the consensus. Of the fits
+that agree with the consensus within 0.05 of the best, and have no cluster of one, it takes the one
+nearest to a tenth of the genes in effect. No labels are used. Above 1,000 samples it takes the
+consensus start and the default value. `Settings.as_published()` changes the form and chooses
+nothing.
+
+## How it is measured
 
 The figures below are adjusted Rand indices (ARI) against the known classes of 31 public sets:
 microarrays, bulk and single-cell RNA-seq, methylation and protein. The rules were designed with

@@ -30,7 +30,7 @@ COUNT_RULE = "rule for k (not told k)"
 def _variants(case: Case) -> dict[tuple[str, str], float]:
     """The ARI under each value of each constant, with the others as they are."""
     settings = case.recommended(None, case.k).settings
-    preparation, size = settings.preparation, settings.parameters["signature_size"]
+    preparation, h = settings.preparation, settings.parameters["h"]
 
     def score(changed: Settings) -> float:
         return case.score(case.fit(changed).labels)
@@ -45,8 +45,7 @@ def _variants(case: Case) -> dict[tuple[str, str], float]:
         changed = replace(preparation, n_features=count)
         scores["genes", f"{count:,}"] = score(replace(settings, preparation=changed))
     for factor in (1, 0.25, 0.5, 2):
-        changed_size = settings.with_parameters(signature_size=factor * size)
-        scores["signature size", f"{100 * factor:g}"] = score(changed_size)
+        scores["multiple of h", f"{factor:g}"] = score(settings.with_parameters(h=factor * h))
     for title, (module, name, values) in PATCHED.items():
         for value in values:
             with patch.object(module, name, value):

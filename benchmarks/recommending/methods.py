@@ -10,11 +10,12 @@ from subclust_core import Result, Settings
 from subclust_core.annotation.classes import adjusted_rand
 from subclust_core.arrays import Integers
 from subclust_core.methods.registry import METHODS
+from subclust_core.recommendation.advice import recommendation
 from subclust_core.recommendation.describing import describe
 
 LEAST = {"lac": 0.60, "fpc": 0.55, "cosa": 0.55, "wams": 0.50, "ric": 0.50}
 EVEN_WEIGHTS: dict[str, dict[str, float | tuple[float] | None]] = {
-    "lac": {"signature_size": math.inf},
+    "lac": {"h": math.inf},
     "fpc": {"signature_size": math.inf},
     "wbpa": {"h_values": (math.inf,)},
     "cosa": {"lam": 1000.0, "max_iter": 0, "n_neighbors": None},
@@ -34,6 +35,11 @@ def _without_weights(case: Case, result: Result) -> Integers:
     return max((case.fit(x).labels for x in even), key=lambda labels: adjusted_rand(start, labels))
 
 
+def _published(case: Case, method: str, k: int | None) -> Result:
+    advice = recommendation(case.dataset, method, k, published=True, cache=case.cache)
+    return case.fit(advice.settings)
+
+
 def tables() -> list[Table]:
     records = []
     for case in cases():
@@ -45,6 +51,7 @@ def tables() -> list[Table]:
                     "method": key,
                     "recommended": case.score(result.labels),
                     "defaults": case.score(case.fit(default).labels),
+                    "published": case.score(_published(case, key, count.get("n_clusters")).labels),
                     "even": case.score(_without_weights(case, result)),
                     "undivided": result.n_clusters < 2,
                     "undivided by default": case.fit(default).n_clusters < 2,
@@ -59,6 +66,7 @@ def tables() -> list[Table]:
                 "told k": "yes" if "n_clusters" in method.defaults else "no",
                 "recommended": f"{ours.mean():.3f}",
                 "defaults": f"{scores['defaults'].mean():.3f}",
+                "as published": f"{scores['published'].mean():.3f}",
                 "gain over defaults": difference(ours, scores["defaults"]),
                 "same start, no weights": f"{scores['even'].mean():.3f}",
                 "gain from weights": difference(ours, scores["even"]),
@@ -74,9 +82,9 @@ def tables() -> list[Table]:
     return [
         Table(
             "Mean ARI",
-            "Seed 0. *No weights* is the recommended settings with every gene counting alike. "
-            "RIC's weights never steer it, so there it is the start alone, and the gain is that of "
-            "purifying and merging.",
+            "Seed 0. *As published* may start from the consensus. *No weights* is the "
+            "recommended settings with every gene counting alike. RIC's weights never steer it, "
+            "so there it is the start alone, and the gain is that of purifying and merging.",
             pd.DataFrame(rows),
             "For LAC, FPC and WBPA the gain comes from the preparation and the start: their "
             "weights name the genes, and leave the ARI about as it was. COSA without weights has "

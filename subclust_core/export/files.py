@@ -115,13 +115,12 @@ def _figure(name: str, suffix: str, shown: Overview, cache: Cache) -> tuple[str,
     return draw(name, suffix, shown, cache)
 
 
-def _report_figures(shown: Overview, cache: Cache) -> dict[str, bytes]:
-    names = figures_of(shown)
-    figures = []
+def _report_figures(shown: Overview, cache: Cache) -> dict[str, tuple[str, bytes]]:
+    names, figures = figures_of(shown), {}
     for done, name in enumerate(names):
         with stage(done / len(names), (done + 1) / len(names)):
-            figures.append(_figure(name, "svg", shown, cache))
-    return dict(figures)
+            figures[name] = _figure(name, "svg", shown, cache)
+    return figures
 
 
 def _sheets(shown: Overview, cache: Cache) -> dict[str, pd.DataFrame]:

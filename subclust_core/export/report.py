@@ -1,7 +1,7 @@
 """A self-contained HTML report, which needs no network and runs no script."""
 
 from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from html import escape
 
 import numpy as np
@@ -25,19 +25,28 @@ from ..plot_data.tables import (
     describe_stability,
 )
 from ..runtime.cache import Cache
+from ..wording import counted, p_number
 from . import hidden_groups, tables
 from .methods_text import methods_paragraph, references, settings_table
 
 _GENES, _SETS = 15, 8
-_MOST_LABELS = 1000
+_MOST_LABELS, _MOST_CLUSTERS = 1000, 30
+_MAIN_FIGURES = {"clusters", "weights", "heatmap", "survival", "profile_curves"}
+_WIDE_FIGURES = {"heatmap", "dendrogram", "hidden_group_overlap", "enrichment_dots", "adjustment"}
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 980px; margin: 2em auto;
   padding: 0 1em; overflow-wrap: break-word }
-h2 { margin-top: 1.8em; border-bottom: 1px solid #ddd }
-figure { margin: 1.5em 0; break-inside: avoid }
-img { width: 100%; max-width: 820px; max-height: 1100px;
-  object-fit: contain; object-position: left }
+h2 { display: inline; font-size: 18px }
+body > details { padding: .5em 0; border-top: 1px solid #ddd }
+summary { cursor: pointer }
+.figures { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(420px, 100%), 1fr));
+  gap: 1.5em; margin: 1.5em 0 }
+figure { margin: 0; break-inside: avoid }
+figure.wide { grid-column: 1 / -1 }
+img { width: 100%; max-height: 440px; object-fit: contain; object-position: left }
+.wide img { max-height: 820px }
+@media print { details::details-content { content-visibility: visible } }
 figcaption { color: #555; font-size: 13.5px }
 table { border-collapse: collapse; font-size: 13.5px; margin: .6em 0 }
 th, td { text-align: left; padding: 2px 12px 2px 0; border-bottom: 1px solid #eee }
@@ -46,45 +55,47 @@ th, td { text-align: left; padding: 2px 12px 2px 0; border-bottom: 1px solid #ee
 """
 
 
-def report(shown: Overview, figures: Mapping[str, bytes], cache: Cache) -> bytes:
-    """Render the HTML report on `shown`. `figures` maps each caption to its SVG."""
-    result = shown.result
-    title, methods = (
-        f"{result.method.name} on {result.dataset.name}",
-        methods_paragraph(shown, cache),
-    )
-    warnings = filter(
-        None, [*result.warnings, lone_members(result), technical_warning(shown.associations)]
-    )
+def report(shown: Overview, figures: Mapping[str, tuple[str, bytes]], cache: Cache) -> bytes:
+    """Render the HTML report on `shown`. `figures` has each one's caption and SVG, by its name.
+
+    The findings and the main figures come first. Everything else is folded.
+    """
+    result, methods = shown.result, methods_paragraph(shown, cache)
+    title = f"{result.method.name} on {result.dataset.name}"
+    warnings = [*result.warnings, lone_members(result), technical_warning(shown.associations)]
+    names = sorted(figures, key=lambda name: name not in _MAIN_FIGURES)
+    drawn = [
+        _figure(number, *figures[name], name in _WIDE_FIGURES)
+        for number, name in enumerate(names, 1)
+    ]
+    n_main = len(_MAIN_FIGURES & set(names))
+    groups = tables.groups(shown, cache).groupby("group", sort=False)
+    cited = "".join(_tag("li", each) for each in references(result, methods))
+    details = {
+        "More figures": [_side_by_side(drawn[n_main:])],
+        f"Top {result.dataset.nouns[1]}": _genes(shown, cache),
+        "Enrichment of gene sets": _enrichment(shown, cache),
+        "Annotations and survival": _annotations(shown),
+        "How far to trust the clusters": _checks(shown),
+        "Hidden groups": _hidden_groups(shown, cache),
+        "Members": [_members(str(name), list(group["name"])) for name, group in groups],
+        "Methods": [_tag("p", methods), f"<ul>{cited}</ul>"],
+        "Settings and versions": [_table(settings_table(result))],
+    }
     parts = [
         _tag("h1", title),
+        *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings if warning),
         *(
             f"<p><strong>{escape(lead)}.</strong> {escape(text)}</p>"
             for lead, text in summary_of(shown).items()
         ),
-        *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings),
-        _tag("h2", "Clusters"),
-        _table(describe_markers(result, shown.classes).rows),
-        *_annotations(shown),
-        *_checks(shown),
-        *_hidden_groups(shown, cache),
-        _tag("h2", "Figures"),
-        *(_figure(number, *item) for number, item in enumerate(figures.items(), 1)),
-        *_genes(shown, cache),
-        *_enrichment(shown, cache),
-    ]
-    members = tables.groups(shown, cache)
-    parts += [
-        _tag("h2", "Members"),
+        f"<ul>{''.join(_clusters(shown))}</ul>",
+        _side_by_side(drawn[:n_main]),
         *(
-            _members(str(name), list(group["name"]))
-            for name, group in members.groupby("group", sort=False)
+            f"<details><summary>{_tag('h2', heading)}</summary>{''.join(contents)}</details>"
+            for heading, contents in details.items()
+            if contents
         ),
-        _tag("h2", "Methods"),
-        _tag("p", methods),
-        f"<ul>{''.join(_tag('li', each) for each in references(result, methods))}</ul>",
-        _tag("h2", "Settings and versions"),
-        _table(settings_table(result)),
     ]
     head = (
         f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
@@ -96,9 +107,26 @@ def report(shown: Overview, figures: Mapping[str, bytes], cache: Cache) -> bytes
     return page.encode(errors="replace")
 
 
-def _section(section: Section, level: str = "h2") -> list[str]:
+def _clusters(shown: Overview) -> Iterator[str]:
+    """A list item for each cluster, with its size, its known classes and its best genes."""
+    result, rows = shown.result, describe_markers(shown.result, shown.classes).rows
+    for cluster, row in enumerate(rows[:_MOST_CLUSTERS].to_dict("records")):
+        name, (lead, genes) = result.cluster_name(cluster), list(row.items())[-1]
+        text = counted(row["size"], result.prepared.objects.noun)
+        text += f" ({row['make-up']})." if "make-up" in row else "."
+        text += f" {str(lead).capitalize()}: {genes}." if genes else ""
+        yield f"<li>{_tag('strong', name[0].upper() + name[1:])}: {escape(text)}</li>"
+    if (n_more := len(rows) - _MOST_CLUSTERS) > 0:
+        yield _tag("li", f"{counted(n_more, 'more clusters')} are listed under Members.")
+
+
+def _side_by_side(figures: list[str]) -> str:
+    return f'<div class="figures">{"".join(figures)}</div>'
+
+
+def _section(section: Section) -> list[str]:
     return [
-        _tag(level, section.title),
+        _tag("h3", section.title),
         _tag("p", section.about),
         _table(section.rows[:_MOST_LABELS]) if len(section.rows.columns) else "",
     ]
@@ -121,11 +149,9 @@ def _annotations(shown: Overview) -> list[str]:
 
 def _checks(shown: Overview) -> list[str]:
     stability, structure, sweeps = shown.checks
-    parts = [_tag("h2", "How far to trust them")]
+    parts = []
     if stability:
-        parts += _section(
-            describe_stability(shown.result, stability)._replace(title="Stability"), "h3"
-        )
+        parts += _section(describe_stability(shown.result, stability)._replace(title="Stability"))
     if structure:
         parts += [_tag("h3", "Is there any structure?"), _tag("p", structure.verdict)]
     for sweep in sweeps:
@@ -135,9 +161,7 @@ def _checks(shown: Overview) -> list[str]:
             "stability": sweep.stability,
             "": np.where(sweep.degenerate, "degenerate", ""),
         }
-        parts += _section(
-            Section(f"Tuning {sweep.parameter}", sweep.verdict, pd.DataFrame(rows)), "h3"
-        )
+        parts += _section(Section(f"Tuning {sweep.parameter}", sweep.verdict, pd.DataFrame(rows)))
     names = "stability", "the check for structure", "a sweep of the settings"
     if absent := [name for name, outcome in zip(names, shown.checks, strict=True) if not outcome]:
         parts.append(_tag("p", f"Not run: {'; '.join(absent)}."))
@@ -145,7 +169,7 @@ def _checks(shown: Overview) -> list[str]:
 
 
 def _genes(shown: Overview, cache: Cache) -> list[str]:
-    parts = [_tag("h2", f"Top {shown.result.dataset.nouns[1]}")]
+    parts = []
     lists = tables.gene_lists(shown, cache)
     if shown.result.prepared.of_samples:
         parts.append(_tag("p", f"Ranked by: {shown.view.marker_ranking}. {about_genes(lists)}"))
@@ -158,7 +182,7 @@ def _enrichment(shown: Overview, cache: Cache) -> list[str]:
     if "enrichment" not in tables.tables_of(shown):
         return []
     if isinstance(found := enrichments_in(shown, cache), str):
-        return [_tag("h2", "Enrichment"), _tag("p", found)]
+        return [_tag("p", found)]
     sections = (
         Section(
             shown.result.cluster_name(cluster),
@@ -167,7 +191,7 @@ def _enrichment(shown: Overview, cache: Cache) -> list[str]:
         )
         for cluster, table in enumerate(found.tables)
     )
-    return [_tag("h2", "Enrichment"), *(part for x in sections for part in _section(x, "h3"))]
+    return [part for x in sections for part in _section(x)]
 
 
 def _hidden_groups(shown: Overview, cache: Cache) -> list[str]:
@@ -178,7 +202,9 @@ def _hidden_groups(shown: Overview, cache: Cache) -> list[str]:
         "than the same search finds in data without groups."
     )
     rows = hidden_groups.summary(shown.discovery, shown.view, cache)
-    return [_tag("h2", "Hidden groups"), _tag("p", about), _table(rows)]
+    floor = 1 / (shown.discovery.settings.n_null + 1)
+    rows["p_value"] = [p_number(p, at_floor=p <= floor) for p in rows["p_value"]]
+    return [_tag("p", about), _table(rows.rename(columns={"p_value": "p"}))]
 
 
 def _tag(name: str, text: str) -> str:
@@ -190,10 +216,11 @@ def _table(rows: pd.DataFrame) -> str:
     return f'<div class="table">{rows.to_html(float_format="{:.3g}".format, **options)}</div>'
 
 
-def _figure(number: int, caption: str, svg: bytes) -> str:
+def _figure(number: int, caption: str, svg: bytes, is_wide: bool) -> str:
     source = f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
     image = f'<img src="{source}" alt="{escape(caption)}">'
-    return f"<figure>{image}{_tag('figcaption', f'Figure {number}. {caption}')}</figure>"
+    look = ' class="wide"' if is_wide else ""
+    return f"<figure{look}>{image}{_tag('figcaption', f'Figure {number}. {caption}')}</figure>"
 
 
 def _members(group: str, names: list[str]) -> str:

@@ -126,4 +126,4 @@ def consensus_trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Argum
     return ({"init": "consensus"} if wide else {},)
 
 
-FOCUS_HELP = "Low: a few features define a group. High: all count alike."
+FOCUS_HELP = "Low: a few features count. High: all count alike."

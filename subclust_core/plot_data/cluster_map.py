@@ -47,7 +47,7 @@ def map_choices(result: Result) -> dict[str, str]:
     """The title of each kind of map that `result` has."""
     return {
         "pca": "PCA",
-        "weighted": "PCA under the weights",
+        "weighted": "Weighted PCA",
         "mds": f"{result.method.name} distances",
         **EMBEDDINGS,
         "features": f"Any two {result.prepared.features.noun}",

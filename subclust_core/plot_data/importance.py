@@ -58,6 +58,7 @@ def importance_marks(curves: Curves, features: Axis) -> ImportanceMarks:
     top, right = 1.08 * max(curves.importance[0], curves.random.max()) or 1, len(ranks) + 0.5
     arrows = np.select([curves.shift > LEAST_SHIFT, curves.shift < -LEAST_SHIFT], ["▲", "▼"], "–")
     named = range(min(_MOST_NAMED, len(ranks)))
+    texts = [f"{at + 1}. {arrows[at]} {shorten(names[at], 26)}" for at in named]
     which = f"Up-regulated {features.noun}" if curves.only_raised else features.noun.capitalize()
     return ImportanceMarks(
         points={
@@ -70,9 +71,9 @@ def importance_marks(curves: Curves, features: Axis) -> ImportanceMarks:
         names={
             "x": [1.03 * right] * len(named),
             "y": [top * (0.95 - 0.095 * at) for at in named],
-            "text": [f"{at + 1}. {arrows[at]} {shorten(names[at], 26)}" for at in named],
+            "text": texts,
         },
-        x_limits=(0.5 - 0.02 * right, 2.05 * right),
+        x_limits=(0.5 - 0.02 * right, (1.5 if max(map(len, texts)) < 16 else 2.05) * right),
         y_limits=(0, float(top)),
         ticks=[int(x) for x in np.unique(np.linspace(1, len(ranks), 4).round())],
         titles=(f"{features.noun.capitalize()} by rank", curves.title),

@@ -49,7 +49,7 @@ def map_marks(result: Result, plane: Map, placed: Placed | None = None) -> MapMa
 
 
 def _cluster_names(result: Result, plane: Map) -> PointNames:
-    """Place each cluster's name near its middle, where it covers no name and few points."""
+    """Place each cluster's name near its middle member, where it covers no name and few points."""
     known = np.isfinite(plane.positions).all(axis=1)
     points, labels = plane.positions[known], result.labels[plane.objects][known]
     clusters = np.unique(labels[labels >= 0])
@@ -62,7 +62,9 @@ def _cluster_names(result: Result, plane: Map) -> PointNames:
     texts = [text.removeprefix("cluster ") if is_crowded else text for text in texts]
     places, halves = np.empty((0, 2)), np.array([_WIDTH * (len(x) / 1.8 + 1) for x in texts])
     for at, cluster in enumerate(clusters):
-        tried = np.median(points[labels == cluster], axis=0) + np.outer((0, *_LINES), (0, _HEIGHT))
+        members = points[labels == cluster]
+        middle = members[np.abs(members - np.median(members, axis=0)).sum(axis=1).argmin()]
+        tried = middle + np.outer((0, *_LINES), (0, _HEIGHT))
         n_names, n_points = (
             (np.abs(tried[:, np.newaxis] - others) < reach).all(axis=2).sum(axis=1)
             for others, reach in (

@@ -6,11 +6,11 @@ import time
 import numpy as np
 import pandas as pd
 
-from subclust_core.methods.parameters import SIGNATURE_SIZE
+from subclust_core.methods.parameters import H_STOPS
 from tests.browser.visitor import Visitor
 
-# Signature sizes that neither Golub nor a private table opens on.
-STOPS = [str(x) for x in SIGNATURE_SIZE.stops if x and x <= 250 and x not in (32, 100)]
+# Values of h that neither Golub nor a private table opens on.
+STOPS = [f"{x:g}" for x in H_STOPS if 0.1 <= x < 1 or x > 100]
 
 
 def private_table(owner, n_samples, n_genes):
@@ -43,8 +43,8 @@ async def slide(visitor, owner, n_moves, pause):
     for stop in stops[:n_moves]:
         await asyncio.sleep(random.uniform(0, 2 * pause))
         start = time.perf_counter()
-        await visitor.slide("Signature size", stop)
-        await visitor.until(f"size = {stop} ")
+        await visitor.slide("Feature focus", stop)
+        await visitor.until(f"h = {stop} ")
         waits.append(time.perf_counter() - start)
     return waits
 

@@ -1,7 +1,10 @@
 """The page as a user handles it."""
 
+import io
 import re
 
+import numpy as np
+from PIL import Image
 from playwright.sync_api import expect
 
 from subclust_views.tabs.tab_bar import TAB_OF, label_of
@@ -36,6 +39,27 @@ TO_PIXELS = """async ([name, x, y]) => {
     }
     throw Error(`the plot of ${name} never came to rest`);
 }"""
+
+# Where each plot that has data and is wholly in view draws its marks, once all are at rest.
+FRAMES = """async () => {
+    const sources = view => view.model.renderers.map(each => each.data_source);
+    const frames = () => [...Bokeh.index.all_views()]
+        .filter(view => view.frame && view.el.checkVisibility())
+        .filter(view => sources(view).some(source => source?.get_length() > 0))
+        .map(view => {
+            const { left: x, top: y } = view.canvas_view.el.getBoundingClientRect();
+            const { left, top, right, bottom } = view.frame.bbox;
+            const box = [x + left + 3, y + top + 3, x + right - 3, y + bottom - 3].map(Math.round);
+            return [sources(view).map(source => source?.name).join(), box];
+        })
+        .filter(([, [left, top, right, bottom]]) =>
+            right > left + 20 && bottom > top + 20 && top > 0 && bottom < innerHeight);
+    for (let before; before !== (before = String(frames())); ) {
+        await new Promise(done => setTimeout(done, 400));
+    }
+    return frames();
+}"""
+PAPER = (0xFFFFFF, 0x16181A)
 
 
 class Dashboard:
@@ -100,7 +124,7 @@ class Dashboard:
 
     def download(self, button, folder):
         with self.page.expect_download() as waiting:
-            self.page.get_by_role("button", name=button, exact=True).click()
+            self.page.get_by_role("button", name=button, exact=True).first.click()
         waiting.value.save_as(path := folder / waiting.value.suggested_filename)
         return path
 
@@ -128,6 +152,19 @@ class Dashboard:
 
     def upload(self, *paths):
         self.page.locator("input[type=file]").first.set_input_files(paths)
+
+    def blank_plots(self):
+        """The data sources of the plots in view that have next to no ink in their frames."""
+        frames = self.page.evaluate(FRAMES)
+        screen = np.array(Image.open(io.BytesIO(self.page.screenshot())).convert("RGB"), dtype=int)
+        blank = []
+        for name, (left, top, right, bottom) in frames:
+            inside = screen[top:bottom, left:right].reshape(-1, 3)
+            colors, counts = np.unique(inside @ [65536, 256, 1], return_counts=True)
+            if len(inside) - counts.max() < 60 and colors[counts.argmax()] in PAPER:
+                blank.append(name)
+        self.n_plots_seen = len(frames)
+        return blank
 
     def drawn(self, name):
         """The columns of a Bokeh data source in the browser."""

@@ -22,13 +22,20 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def serving(app: Path = APP, *flags: str, **environment: str) -> Iterator[Server]:
+def serving(
+    app: Path = APP, *flags: str, port: int = 0, warm: bool = True, **environment: str
+) -> Iterator[Server]:
     """`panel serve` on a free port of the loopback interface."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        port = port or probe.getsockname()[1]
     command = [sys.executable, "-m", "panel", "serve", str(app), "--address", "127.0.0.1"]
-    command += ["--warm", "--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]
+    command += ["--warm"] * warm + [
+        "--port",
+        str(port),
+        "--allow-websocket-origin",
+        f"127.0.0.1:{port}",
+    ]
     command += flags
     with tempfile.TemporaryDirectory() as folder, (log := Path(folder, "log")).open("w") as output:
         process = subprocess.Popen(

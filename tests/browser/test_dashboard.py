@@ -1,10 +1,8 @@
-import io
 import re
 
 import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
 from subclust_core import analyse, load_sample, recommend
@@ -13,7 +11,7 @@ from subclust_core.plot_data.palette import CLUSTER_COLORS, NOISE_COLOR
 from subclust_core.recommendation.advice import recommendation
 from subclust_core.samples import SAMPLES
 from subclust_core.simulations.planted import one_cloud
-from subclust_core.validation.slider import slider_stops
+from subclust_core.validation.slider import allowed_stops
 from subclust_views.components.markup import value_text
 
 GOLUB = load_sample("golub")
@@ -43,7 +41,7 @@ def assert_drawn(dashboard, result):
     assert len(dashboard.drawn("random importance")["ranks"]) == 10
 
 
-def test_opens_on_golub_with_four_painted_plots_in_view(dashboard):
+def test_opens_on_golub_with_four_painted_plots_in_view(dashboard, tmp_path):
     dashboard.open()
     dashboard.shows("LAC")
     dashboard.shows("agreement with class")
@@ -51,11 +49,30 @@ def test_opens_on_golub_with_four_painted_plots_in_view(dashboard):
     assert set(dashboard.drawn("map")["marker"]) == {"circle", "triangle"}
     figures = dashboard.page.locator(".bk-Figure:visible")
     expect(figures).to_have_count(4)
-    for figure in figures.all():
-        expect(figure).to_be_in_viewport(ratio=0.99)
-        pixels = np.array(Image.open(io.BytesIO(figure.screenshot())).convert("RGB"), dtype=int)
-        first_cluster = np.array(list(bytes.fromhex(CLUSTER_COLORS[0][1:])))
-        assert (np.abs(pixels - first_cluster).max(axis=2) < 45).sum() > 100
+    slider = dashboard.page.get_by_role("slider", name="Feature focus (h)")
+    for part in (*figures.all(), slider, dashboard.page.get_by_role("button", name="Download")):
+        expect(part).to_be_in_viewport(ratio=0.99)
+    assert not dashboard.blank_plots()
+    assert figures.first.bounding_box()["height"] > 330
+    assert dashboard.drawn("map clusters")["text"] == ["cluster 0", "cluster 1", "cluster 2"]
+
+    dashboard.click("What this plot shows")
+    dashboard.says("Each point is one of the samples")
+    dashboard.page.keyboard.press("Escape")
+    n_named = len(dashboard.drawn("weight names")["text"])
+    assert figures.nth(1).bounding_box()["height"] / n_named >= 13
+    dashboard.page.get_by_role("button", name="Enlarge this plot").nth(1).click()
+    dashboard.wait_until_drawn("weight names", lambda names: len(names["text"]) > 2 * n_named)
+    assert figures.nth(1).bounding_box()["width"] > 1000
+    weights = dashboard.drawn("weights")["weight"]
+    slider.press("ArrowLeft")
+    dashboard.wait_until_drawn("weights", lambda cells: max(cells["weight"]) > max(weights))
+    dashboard.page.keyboard.press("Escape")
+    dashboard.wait_until_drawn("weight names", lambda names: len(names["text"]) == n_named)
+    assert (
+        dashboard.download("Save this plot as SVG", tmp_path).name
+        == "Golub_leukaemia_lac_clusters.svg"
+    )
 
 
 @pytest.mark.exhaustive
@@ -65,7 +82,7 @@ def test_every_method_opens_as_recommended_and_follows_its_slider(dashboard):
         dashboard.choose("Method", method.name)
         dashboard.shows(method.name)
         assert_drawn(dashboard, first := analyse(GOLUB, recommend(GOLUB, key)))
-        main, stops = method.main_parameter(first.settings), slider_stops(first)
+        stops = allowed_stops(first, main := method.main_parameter(first.settings))
         value = stops[stops.index(first.settings.parameters[main.name]) + 1]
         dashboard.press("live-slider", "ArrowRight")
         dashboard.shows(f"{main.symbol} = {value_text(value)} ")
@@ -77,22 +94,27 @@ def test_every_method_opens_as_recommended_and_follows_its_slider(dashboard):
 def test_the_recommendation_is_explained_and_can_be_left_and_come_back_to(new_dashboard):
     dashboard, advice = new_dashboard().open(), recommendation(GOLUB)
     expect(dashboard.remark).to_contain_text(advice.summary)
-    dashboard.shows(re.compile(r"\d+ genes count · \d+ differs? from k-means"))
+    dashboard.shows(re.compile(r"h = .* \d+ genes in effect · \d+ samples? differs? from k-means"))
     first = dashboard.drawn("map")
+    dashboard.says("The clusters change at")
+    assert dashboard.page.locator(".changes i").first.is_visible()
     dashboard.press("live-slider", "Home")
-    dashboard.shows("3 genes count")
+    dashboard.shows(re.compile(r"h = 0.1 .* \d genes? in effect"))
     assert dashboard.drawn("map")["x"] != first["x"]
     expect(dashboard.remark).not_to_contain_text("Recommended")
 
     dashboard.click(f"{advice.runners_up[0]} clusters")
     dashboard.shows(f"{advice.runners_up[0]} clusters")
     dashboard.click("As published")
-    dashboard.shows("h = 1 ")
-    expect(dashboard.page).to_have_url(re.compile("init=farthest"))
+    published = recommend(GOLUB, "lac", advice.runners_up[0], published=True)
+    expect(dashboard.remark).to_contain_text("as published")
+    assert_drawn(dashboard, analyse(GOLUB, published))
+    expect(dashboard.page).not_to_have_url(re.compile("weighting"))
     linked = new_dashboard().open(dashboard.page.url.partition("?")[2])
     assert linked.drawn("map") == dashboard.drawn("map")
     dashboard.click("Adapted")
-    dashboard.shows(re.compile(f"signature size = .* {advice.runners_up[0]} clusters"))
+    dashboard.shows(f"{advice.runners_up[0]} clusters")
+    expect(dashboard.page).to_have_url(re.compile("weighting=signature"))
     dashboard.click("Recommend")
     dashboard.wait_until_drawn("map", lambda points: points == first)
 

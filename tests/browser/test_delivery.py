@@ -90,8 +90,8 @@ def test_workers_never_touch_a_document(in_process, monkeypatch):
 
     async def visit():
         visitor, _ = await arrive(in_process.url)
-        await visitor.slide("Signature size", "20")
-        await visitor.until("size = 20 ")
+        await visitor.slide("Feature focus", "20")
+        await visitor.until("h = 20 ")
         visitor.close()
 
     monkeypatch.setattr(Document, "add_next_tick_callback", noting)

@@ -40,7 +40,9 @@ def test_from_the_overview_to_a_hidden_group_and_back(dashboard, tmp_path):
     dashboard.says("Group 2, on ")
     expect(dashboard.page.locator(".group-genes tr[data-row]").first).to_contain_text("<u>G1")
     dashboard.wait_until_drawn("group map", lambda dots: dots["color"].count(GROUP_COLOR) == 10)
-    dashboard.wait_until_drawn("group importance", lambda curve: min(curve["shift"][:10]) > 1)
+    curve = dashboard.wait_until_drawn("group importance", lambda x: min(x["shift"][:10]) > 1)
+    named = quiet.locator(".genes [title]").all_inner_texts()
+    assert curve["name"][:4] == named
 
     quiet.get_by_role("button", name="Cluster on these genes").click()
     clusters_match(dashboard, QUIET)

@@ -14,13 +14,13 @@ SIZES = ((1920, 1080), (1280, 720), (1024, 768), (390, 844))
 # Each view, and something that it shows once it has been drawn.
 VIEWS = {
     "Overview": "Every cluster comes back",
-    "Heatmap": "Drag a box",
+    "Heatmap": "z-score",
     "Annotations": "Log-rank",
     "New samples": "Open a file of one or more",
     "Groups": "Its genes",
     "Genes": "best first",
     "Pathways": "Hypergeometric",
-    "Trust": "Dark: two objects",
+    "Trust": "Stable from",
     "Tune": "Suggested:",
     "Compare": "Confusion matrix",
     "Data": "Boxes that line up",
@@ -51,6 +51,54 @@ def test_no_view_overlaps_is_cut_off_or_fails_axe(dashboard, tmp_path):
     assert not any(faults.values()), "\n".join(f"{key}: {x}" for key, x in faults.items() if x)
     page.add_style_tag(content="header h1 { margin-left: -30px !important; }")
     assert "overlaps" in " ".join(page.evaluate(FAULTS))
+
+
+# Each view that has plots, its last data source to be filled, and how many plots are in view.
+PLOTS = {
+    "Overview": ("branches", 4),
+    "Groups": ("group importance", 3),
+    "Trust": ("null runs", 2),
+    "Heatmap": ("heatmap detail", 3),
+    "Genes": ("feature values", 1),
+    "Pathways": ("enrichment", 1),
+    "Tune": ("sweep stability", 3),
+    "Compare": ("agreement", 1),
+    "Data": ("After normalising", 2),
+    "Learn": ("", 1),
+}
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("views", [list(PLOTS), list(PLOTS)[::-1], *[["Groups", "Trust"]] * 6])
+def test_every_plot_is_painted_on_every_visit(dashboard, views):
+    """WebGL left plots blank on about half of the visits, with their data sources full."""
+    dashboard.open("sample=all")
+    dashboard.page.set_viewport_size({"width": 1440, "height": 1400})
+    for view in views:
+        dashboard.tab(view)
+        if source := PLOTS[view][0]:
+            dashboard.wait_until_drawn(source, lambda data: any(map(len, data.values())))
+        for _ in range(40):
+            if (blank := dashboard.blank_plots()) == [] and dashboard.n_plots_seen >= PLOTS[view][
+                1
+            ]:
+                break
+        assert (view, blank, min(dashboard.n_plots_seen, PLOTS[view][1])) == (
+            view,
+            [],
+            PLOTS[view][1],
+        )
+
+
+def test_the_check_of_pixels_can_fail_and_a_slider_that_changes_nothing_says_so(dashboard):
+    dashboard.open("sample=all").says("The clusters never change")
+    dashboard.page.evaluate("""() => {
+        const source = Bokeh.documents[0].get_model_by_name("map");
+        const plot = [...Bokeh.index.all_views()].find(
+            view => view.frame && view.model.renderers.some(each => each.data_source === source));
+        for (const each of plot.model.renderers) each.visible = false;
+    }""")
+    assert len(dashboard.blank_plots()) == 1
 
 
 def test_a_phone_works_by_touch(server, browser):

@@ -12,7 +12,7 @@ from tests.core.test_cli import COMMAND, run
 
 def test_serve_opens_on_a_file_behind_a_password_a_prefix_and_a_proxy(browser, tmp_path):
     (path := tmp_path / "mine.csv").write_bytes(private_table(0, 20, 300))
-    command = [COMMAND, "serve", path, "--port", "0", "--basic-auth", "open sesame"]
+    command = [COMMAND, "serve", path, "--port", "0", "--basic-auth", "open sesame", "--no-saving"]
     with (
         proxying("/school") as proxy,
         subprocess.Popen(
@@ -39,6 +39,12 @@ def test_serve_opens_on_a_file_behind_a_password_a_prefix_and_a_proxy(browser, t
                 with page.expect_navigation(url=re.compile("resume")):
                     proxy.drop_connections()
                 dashboard.says("mine.csv: 20 samples on 300 genes")
+                dashboard.press("n_clusters-slider", "ArrowRight")
+                dashboard.says("This server does not save your work")
+                with page.expect_event("dialog") as warning:
+                    page.close(run_before_unload=True)
+                assert warning.value.type == "beforeunload"
+                warning.value.accept()
             refused = run("serve", "--port", port)
             assert (refused.returncode, refused.stderr.count("\n")) == (2, 1)
             assert "Choose another --port" in refused.stderr

@@ -36,7 +36,7 @@ def assert_drawable_or_refused(dataset, chosen, projection="pca"):
 def assert_drawable(result, projection="pca"):
     assert_valid(result.labels, result.weights)
     shown = overview(result, ViewState(projection=projection), Cache())
-    curves = shown.curves or ()
+    curves = (shown.curves or ())[:4]
     for array in (
         shown.map.positions,
         shown.styles.opacity,

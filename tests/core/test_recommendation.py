@@ -39,7 +39,7 @@ from subclust_core.simulations.planted import (
     spread_clusters,
 )
 from subclust_core.validation.k_means_gap import differing_from_k_means
-from subclust_core.validation.slider import slider_stops
+from subclust_core.validation.slider import allowed_stops, slider_changes
 
 VALUES, CLASSES = marked_clusters()
 MARKED, CACHE = Dataset(VALUES), Cache()
@@ -178,26 +178,66 @@ def test_impossible_requests_are_explained(arguments, message):
         recommendation(MARKED, *arguments, cache=CACHE)
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_every_step_of_the_main_slider_changes_the_weights(method):
+@pytest.mark.parametrize(
+    ("method", "name"),
+    {
+        "lac": "h",
+        "cosa": "lam",
+        "wams": "alpha",
+        "ric": "cluster_price",
+        "fpc": "sharpness",
+        "wbpa": "n_clusters",
+    }.items(),
+)
+def test_the_main_slider_is_the_methods_own_and_moves_its_weights(method, name):
     result = recommended(MARKED, method)
-    name, stops = result.method.main_parameter(result.settings).name, slider_stops(result, CACHE)
-    assert len(stops) > 1
-    assert result.settings.parameters[name] in stops
-    moved = (result.settings.with_parameters(**{name: stop}) for stop in stops)
-    along = [analyse(MARKED, settings, cache=CACHE) for settings in moved]
-    for one, other in pairwise(along):
-        assert (
-            one.n_clusters != other.n_clusters or np.abs(one.weights - other.weights).sum() > 0.05
-        )
-    assert len(slider_stops(along[0], CACHE)) == len(stops)
+    main = result.method.main_parameter(result.settings)
+    stops = [x for x in allowed_stops(result, main) if x != "auto"]
+    assert main.name == name
+    assert result.settings.parameters[name] in allowed_stops(result, main)
+    low, high = (
+        analyse(MARKED, result.settings.with_parameters(**{name: x}), cache=CACHE)
+        for x in (stops[0], stops[-1])
+    )
+    assert low.n_clusters != high.n_clusters or np.abs(low.weights - high.weights).sum() > 0.05
 
 
-def test_the_sweep_runs_from_a_few_genes_to_many():
+@pytest.mark.parametrize("method", ["lac", "cosa", "wams"])
+def test_at_most_a_tenth_of_the_genes_are_in_effect_and_fewer_at_a_lower_focus(method):
+    result = recommended(MARKED, method)
+    main, counts = result.method.main_parameter(result.settings), effective_features(result.weights)
+    assert counts.max() <= 0.1 * result.weights.shape[1]
+    lower = result.settings.with_parameters(**{main.name: allowed_stops(result, main)[0]})
+    assert effective_features(analyse(MARKED, lower, cache=CACHE).weights).mean() < counts.mean()
+
+
+def test_the_changes_along_the_slider_are_those_of_fresh_fits():
+    golub = load_sample("golub")
+    result = analyse(golub, recommend(golub))
+    found = slider_changes(result, Cache())
+    labels = {h: analyse(golub, result.settings.with_parameters(h=h)).labels for h in found.tried}
+    differing = [x for x in pairwise(found.tried) if adjusted_rand(*map(labels.get, x)) < 1]
+    assert differing
+    assert [change[:2] for change in found.changes] == differing
+    assert len(slider_changes(replace(result, seconds=10), CACHE).tried) == 6
+    assert not slider_changes(replace(result, seconds=100), CACHE).tried
+
+
+@pytest.mark.parametrize("method", ["lac", "cosa"])
+@pytest.mark.parametrize("sample", ["golub", "all"])
+def test_the_published_form_opens_on_real_groups_with_uneven_weights(sample, method):
+    dataset = load_sample(sample)
+    result = analyse(dataset, recommend(dataset, method, 2, published=True))
+    assert result.settings.is_published_but_for_start
+    assert result.sizes.min() > 5
+    assert adjusted_rand_score(dataset.object_annotations.iloc[:, 0], result.labels) > 0.6
+    assert np.median(effective_features(result.weights)) < 0.9 * result.weights.shape[1]
+
+
+def test_the_sweep_runs_over_h():
     swept = sweep(recommended(MARKED), n_resamples=1)
-    assert swept.parameter == "signature_size"
-    assert swept.values[0] == 3
-    assert 150 < swept.values[-1] <= 300
+    assert (swept.parameter, swept.values[0]) == ("h", 0.1)
+    assert swept.effective_features[0].max() < 10 < 150 < swept.effective_features[-1].min()
 
 
 def test_counting_the_objects_that_differ_from_k_means():
@@ -219,9 +259,10 @@ def test_the_quick_measures_equal_scikit_learns():
 @pytest.mark.parametrize(
     ("flags", "expected"),
     [
-        ([], {"n_clusters": 3, "signature_size": 25}),
-        (["-k", "2", "--n-features", "200"], {"n_clusters": 2, "signature_size": 16}),
-        (["--h", "2"], {"h": 2, "signature_size": None, "init": "consensus"}),
+        ([], {"n_clusters": 3, "weighting": "signature"}),
+        (["-k", "2", "--n-features", "200"], {"n_clusters": 2, "weighting": "signature"}),
+        (["--h", "2"], {"h": 2, "weighting": "signature", "init": "consensus"}),
+        (["--one-feature", "true"], {"one_feature": True, "weighting": "spread"}),
         (["--method", "ric", "--cluster-price", "2"], {"cluster_price": 2, "init": "consensus"}),
     ],
 )

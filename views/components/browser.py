@@ -30,10 +30,9 @@ class Browser(Widget):
         self.greeting: Future[Greeting] = Future()
 
     def receive(self, message: dict[str, Any]) -> None:
+        ticket, secret = (str(message.get(name) or "") for name in ("ticket", "secret"))
         if not self.greeting.done():
-            self.greeting.set_result(
-                Greeting(*(str(message.get(x) or "") for x in Greeting._fields))
-            )
+            self.greeting.set_result(Greeting(ticket, secret))
 
     def save(self, name: str, content: bytes) -> None:
         """Download `content` as a file."""

@@ -30,20 +30,21 @@ class DownloadControls(Viewer):
         self._chosen = {"file": "report.html", "format": "svg"}
         self._file = Choice("File", partial(self._choose, "file"), width=175, **_INLINE)
         self._format = Choice("Format", partial(self._choose, "format"), width=105, **_INLINE)
+        download = button("Download", self._download, look="filled", margin=(0, 4))
+        self._row = pn.Row(self._file.widget, self._format.widget, download, align="center")
         store.watch(self._follow, "shown", "tab")
         store.groups.param.watch(lambda event: self._follow(), "found")
         self._follow()
 
     def __panel__(self) -> Viewable:
-        download = button("Download", self._download, look="filled", margin=(0, 4))
-        return pn.Row(self._file.widget, self._format.widget, download, align="center")
+        return self._row
 
     def _choose(self, name: str, value: str) -> None:
         self._chosen[name] = value
         self._follow()
 
     def _follow(self) -> None:
-        shown = exportable(self._store)
+        self._row.visible, shown = self._store.state.tab != "Learn", exportable(self._store)
         tables = tables_of(shown)
         files = {
             **{title: name for name, title in OTHERS.items()},

@@ -31,7 +31,7 @@ class KeepControls(Viewer):
         about = Html(
             small("A session holds data, result, groups and checks. Open it like any file.")
         )
-        return pn.Column(heading("Keep"), buttons, about, self._saved, sizing_mode="stretch_width")
+        return pn.Column(heading("Save"), buttons, about, self._saved, sizing_mode="stretch_width")
 
     def _save(self) -> None:
         if session := self._store.session:

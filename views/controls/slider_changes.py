@@ -7,7 +7,7 @@ from typing import Any
 
 from subclust_core import Result
 from subclust_core.validation.slider import SliderChanges, changes_key, slider_changes
-from subclust_core.wording import counted, listed
+from subclust_core.wording import counted
 
 from ..components.inputs import Slider
 from ..components.markup import value_text
@@ -45,11 +45,12 @@ class ChangeMarks:
         if not (found and shown):
             self._draw([], "Finding where the clusters change…")
             return
-        n_objects, noun = len(shown.result.labels), shown.result.prepared.objects.noun
+        noun = shown.result.prepared.objects.noun
+        most = max((change.n_moved for change in found.changes), default=1)
         marks = [
             {
                 "ends": [value_text(before), value_text(after)],
-                "height": math.sqrt(min(1, 2 * n_moved / n_objects)),
+                "height": math.sqrt(n_moved / most),
                 "title": f"{counted(n_moved, noun)} in another cluster at {value_text(after)} "
                 f"than at {value_text(before)}",
             }
@@ -72,8 +73,7 @@ def describe_changes(result: Result, found: SliderChanges) -> str:
     if not found.changes:
         return f"The clusters never change along this slider{tried}."
     if len(found.changes) > _MOST_LISTED:
-        return (
-            f"Bars: the clusters change there; taller, more {result.prepared.objects.noun}{tried}."
-        )
-    places = listed([value_text(change.after) for change in found.changes])
+        most = counted(max(x.n_moved for x in found.changes), result.prepared.objects.noun)
+        return f"The clusters change at the bars, by up to {most}{tried}."
+    places = ", ".join(value_text(change.after) for change in found.changes)
     return f"The clusters change at {symbol} = {places}{tried}."

@@ -140,12 +140,12 @@ def describe(shown: Overview) -> str:
     objects, features = result.prepared.objects.noun, result.prepared.features.noun
     if result.n_clusters:
         count = round(float(np.median(effective_features(result.weights))))
-        hint = "So many equal weights are as spread out as the median cluster's"
-        text = f"{counted(count, features)} {'counts' if count == 1 else 'count'}"
+        hint = f"About how many {features} share the weight, in the median cluster"
+        text = f"{counted(count, features)} in effect"
         parts.append(tag("span", "", text, title=hint))
     if (moved := shown.n_unlike_k_means) is not None:
         hint = f"How many {objects} k-means puts elsewhere, on the same {features}"
-        text = f"{moved:,} {'differs' if moved == 1 else 'differ'} from k-means"
+        text = f"{counted(moved, objects)} {'differs' if moved == 1 else 'differ'} from k-means"
         parts.append(tag("span", "", text, title=hint))
     if shown.classes:
         hint = "Adjusted Rand index: 1 is perfect agreement, 0 is chance"

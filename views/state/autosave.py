@@ -36,10 +36,16 @@ class Autosave(param.Parameterized):
         self._seen: dict[str, Hashable] = {}
         self._waiting: dict[str, Session | None] = {}  # None deletes what was saved.
         self._own = set(store.state.files.own)
+        self._deleted_at: dict[str, int] = {}
         self._pause, self._is_writing = _LEAST_PAUSE, False
         self._lock, self._disk = threading.Lock(), threading.Lock()
+        self._n_steps = 0
+        store.watch(self._count_step, "history")
         store.watch(self.follow, "shown", "files.own", "tab")
         store.groups.param.watch(lambda event: self.follow(), "found")
+
+    def _count_step(self) -> None:
+        self._n_steps += 1
 
     def start(self, folder: WorkFolder) -> None:
         """Save in `folder` from now on."""
@@ -67,6 +73,8 @@ class Autosave(param.Parameterized):
         extras = view.kept, view.names, session.gene_sets, session.new_samples
         is_worth_saving = title or any(extras)
         title = title or session.result.dataset.name
+        if self._deleted_at.get(title) == self._n_steps:
+            return
         parts = session.result.dataset, found, *session.checks, *extras[2:]
         state = session.result.settings, view, bool(found and found.is_tested), *map(id, parts)
         is_touched = bool(store.history.past or store.history.future) or title in store.saved_as
@@ -102,6 +110,7 @@ class Autosave(param.Parameterized):
         with self._disk:  # A write that is under way may give one of them a new name.
             for title in titles:
                 self._waiting.pop(title, None)
+                self._deleted_at[title] = self._n_steps
                 names.add(self._store.saved_as.pop(title, ""))
             for name in names:
                 folder.delete(name)

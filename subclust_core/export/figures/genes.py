@@ -58,7 +58,7 @@ def importance(figure: Figure, shown: Overview) -> str:
     axes.plot(ranks, curves.random.mean(axis=0), "--", color=INK, linewidth=0.8)
     axes.plot(ranks, curves.importance, "o-", color=group.color, markersize=2.5, linewidth=1.2)
     axes.set(xlim=marks.x_limits, ylim=marks.y_limits, xticks=marks.ticks, ylabel=marks.titles[1])
-    axes.set_xlabel(marks.titles[0], x=0.25)
+    axes.set_xlabel(marks.titles[0], x=ranks[-1] / marks.x_limits[1] / 2)
     axes.spines["bottom"].set_bounds(marks.x_limits[0], ranks[-1])
     for x, y, text in zip(*marks.names.values(), strict=True):
         axes.text(x, y, text, fontsize=7, va="center")

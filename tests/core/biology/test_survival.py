@@ -180,4 +180,4 @@ def test_hidden_groups_and_selections_are_tested_against_survival():
 
 def test_the_report_has_the_numbers_at_risk(tmp_path):
     Session(analyse(cohort())).export(tmp_path, ["html"])
-    assert "<h2>Number at risk</h2>" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<h3>Number at risk</h3>" in (tmp_path / "report.html").read_text(encoding="utf-8")

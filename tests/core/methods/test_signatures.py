@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.optimize import LinearConstraint, minimize
 from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
@@ -12,7 +13,7 @@ from subclust_core.geometry.points import Points
 from subclust_core.geometry.small_k_means import tightest_run
 from subclust_core.methods.centroid import consensus_start
 from subclust_core.methods.registry import METHODS
-from subclust_core.methods.signatures import of_size, signatures_of, weights_of_size
+from subclust_core.methods.signatures import of_size, signatures_of, weights_at_h, weights_of_size
 from subclust_core.methods.weighting import effective_features
 from subclust_core.simulations.planted import cell_types, marked_clusters
 from tests.naive import k_means, signatures
@@ -43,6 +44,32 @@ def test_signatures_equal_their_definition():
             signatures.affinity(X, CLASSES, cluster, weights),
             atol=1e-9,
         )
+
+
+@pytest.mark.parametrize("h", [0.01, 1, 30])
+def test_the_weights_at_h_maximise_the_penalised_score(h):
+    scores = np.random.default_rng(0).exponential(size=25)
+    best = minimize(
+        lambda w: h * w @ w / 2 - w @ scores,
+        np.full(25, 1 / 25),
+        bounds=[(0, 1)] * 25,
+        constraints=LinearConstraint(np.ones(25), 1, 1),
+        options={"ftol": 1e-14},
+    )
+    np.testing.assert_allclose(weights_at_h(scores, h), best.x, atol=1e-5)
+
+
+def test_the_limits_of_h_and_an_automatic_one():
+    np.testing.assert_allclose(weights_at_h(np.array([2.0, 2, 1]), 0), [0.5, 0.5, 0])
+    np.testing.assert_allclose(weights_at_h(np.arange(4.0), np.inf), 0.25)
+    model = LAC(3, weighting="signature", init="consensus", random_state=0).fit(X)
+    assert adjusted_rand_score(CLASSES, model.labels_) == 1
+    assert 0.05 < effective_features(model.weights_).max() / X.shape[1] <= 0.1
+    np.testing.assert_array_equal(
+        clone(model).set_params(h=model.h_).fit(X).weights_, model.weights_
+    )
+    with pytest.raises(RefusalError, match="weighting must be one of"):
+        model.set_params(weighting="other").fit(X)
 
 
 def test_tied_scores_share_the_weight():

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from subclust_core import Dataset, Settings, analyse, load_sample
+from subclust_core import Dataset, Settings, analyse, discover, load_sample
 from subclust_core.biology.scores import shifts
 from subclust_core.plot_data.dendrogram import MOST_LEAVES, dendrogram, method_distances
+from subclust_core.plot_data.hidden_groups import cards_of, detail_of
 from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.plot_data.weights import top_features
@@ -66,3 +69,24 @@ def test_beside_signatures_the_importance_curve_names_raised_genes_and_not_silen
 
     assert leading() == set(range(10))
     assert leading(signature_size=10) == set(range(10, 20))
+
+
+def test_the_curves_open_on_a_cluster_that_can_fill_them():
+    labels = np.ones_like(GOLUB.labels)
+    labels[0] = 0
+    shown = overview(replace(GOLUB, labels=labels), ViewState(), Cache())
+    assert shown.group.cluster == 1
+    assert shown.curves is not None
+
+
+def test_a_hidden_groups_curve_has_its_cards_genes_and_lies_above_random_groups():
+    found, cache = discover(load_sample("all")), Cache()
+    for card in cards_of(found, None, cache)[:10]:
+        detail = detail_of(found, card.group, cache)
+        curves, labels = detail.curves, detail.prepared.features.labels
+        assert [labels[at] for at in curves.features] == card.names
+        assert (np.diff(curves.importance) < 1e-5).all()
+        assert (curves.importance > curves.random.max(axis=0)).all()
+        inside = np.isin(found.rows, card.group.members)
+        best = found.dataset.values[:, card.group.features[0]]
+        assert curves.importance[0] == pytest.approx(abs(np.corrcoef(best, inside)[0, 1]), abs=1e-4)
