@@ -24,6 +24,7 @@ _DOWNWARD_SHARE = 0.5
 _USUAL_SIZE, _USUAL_SHARE = 100, 0.09
 # A method's own weights can spread a signature out, so the one that they multiply is smaller.
 _MASK_SHARE = 0.75
+_N_BEST = 20
 WEIGHTINGS = ("spread", "signature")
 _NOTE = "Weights are each cluster's signature: the features shifted furthest from the other objects"
 STEERING_NOTE = f"{_NOTE}, not the tightest. Objects join the cluster whose signature fits best."
@@ -98,11 +99,13 @@ def signatures_of(points: Points, assignment: Integers | Floats, weigh: Weigh) -
 def weights_at_h(scores: Floats, h: float) -> Floats:
     """The weights that maximise sum(w * scores) - h * sum(w^2) / 2: max(scores - t, 0) / h.
 
-    That is LAC's objective (eq. 4), with a quadratic penalty in place of the entropy.
+    That is LAC's objective (eq. 4), with a quadratic penalty in place of the entropy. The scores
+    are first divided by the mean of the best few, or a clear cluster would get far fewer features
+    than a faint one at the same h.
     """
     if h == np.inf:
         return np.full(len(scores), 1 / len(scores))
-    gaps = scores.max() - scores
+    gaps = (scores.max() - scores) / (np.sort(scores)[-_N_BEST:].mean() or 1)
     depth = ((np.cumsum(np.sort(gaps)) + h) / np.arange(1, len(gaps) + 1)).min()
     excess = np.maximum(depth - gaps, 0) if depth > 0 else gaps == 0
     return excess / excess.sum()

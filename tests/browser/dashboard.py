@@ -91,6 +91,10 @@ class Dashboard:
     def says(self, text):
         expect(self.page.get_by_text(text).first).to_be_visible()
 
+    def explains(self, text):
+        """Wait for a plot's caption, which is behind its help mark."""
+        expect(self.page.locator(".caption", has_text=text).first).to_be_attached()
+
     def choose(self, label, option):
         select = self.page.get_by_role("combobox", name=label, exact=True).first
         wanted = select.locator("option", has_text=re.compile(f"^{re.escape(option)}")).first

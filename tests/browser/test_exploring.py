@@ -49,7 +49,7 @@ def test_from_a_gct_to_a_gene_list_a_report_and_a_reopened_session(new_dashboard
     assert dashboard.drawn("gene values")["x"] == awkward().values[:, 2].tolist()
 
     dashboard.tab("Heatmap")
-    dashboard.says("50 genes × 24 samples")
+    dashboard.explains("50 genes × 24 samples")
     names = dashboard.wait_until_drawn("row names", lambda names: names["text"])["text"]
     dashboard.page.mouse.move(
         *dashboard.pixels("heatmap", 5.5, names.index(GENES[2]) + 0.5), steps=3
@@ -150,7 +150,7 @@ def test_maps_lists_the_link_and_the_script(new_dashboard, tmp_path):
 
 def test_the_heatmap_zooms_from_the_whole_matrix_to_labelled_cells(dashboard):
     dashboard.open("sample=all&tab=Heatmap").choose("Genes shown", "The whole matrix")
-    dashboard.says("12,625 genes × 128 samples")
+    dashboard.explains("12,625 genes × 128 samples")
     for left, top, right, bottom in ((10, 4000, 20, 4400), (11, 4200, 19, 4220)):
         start, end = (
             dashboard.pixels("heatmap", left, top),
@@ -168,7 +168,7 @@ def test_the_heatmap_zooms_from_the_whole_matrix_to_labelled_cells(dashboard):
     assert np.abs(float(cells["text"][0]) - z_scores).min() < 0.051
 
     dashboard.open("sample=all&tab=Heatmap&cluster=features&n_features=6000&n_clusters=3")
-    dashboard.says("6,000 genes × 128 samples")
+    dashboard.explains("6,000 genes × 128 samples")
     blocks = dashboard.drawn("blocks")
     dashboard.tap("row strips", 20, blocks["top"][1] + 200)
     count = blocks["bottom"][1] - blocks["top"][1]

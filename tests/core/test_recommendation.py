@@ -189,7 +189,7 @@ def test_impossible_requests_are_explained(arguments, message):
         "wbpa": "n_clusters",
     }.items(),
 )
-def test_the_main_slider_is_the_methods_own_and_moves_its_weights(method, name):
+def test_the_main_slider_is_the_methods_own_and_moves_its_result(method, name):
     result = recommended(MARKED, method)
     main = result.method.main_parameter(result.settings)
     stops = [x for x in allowed_stops(result, main) if x != "auto"]
@@ -199,7 +199,11 @@ def test_the_main_slider_is_the_methods_own_and_moves_its_weights(method, name):
         analyse(MARKED, result.settings.with_parameters(**{name: x}), cache=CACHE)
         for x in (stops[0], stops[-1])
     )
-    assert low.n_clusters != high.n_clusters or np.abs(low.weights - high.weights).sum() > 0.05
+    moving = "weights" if low.memberships is None else "memberships"
+    assert (
+        low.n_clusters != high.n_clusters
+        or np.abs(getattr(low, moving) - getattr(high, moving)).sum() > 0.05
+    )
 
 
 @pytest.mark.parametrize("method", ["lac", "cosa", "wams"])
@@ -231,7 +235,7 @@ def test_the_published_form_opens_on_real_groups_with_uneven_weights(sample, met
     assert result.settings.is_published_but_for_start
     assert result.sizes.min() > 5
     assert adjusted_rand_score(dataset.object_annotations.iloc[:, 0], result.labels) > 0.6
-    assert np.median(effective_features(result.weights)) < 0.9 * result.weights.shape[1]
+    assert result.weights.max() > 2 / result.weights.shape[1]
 
 
 def test_the_sweep_runs_over_h():

@@ -46,7 +46,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
     h : float or "auto", default="auto"
         How evenly the weight is spread, in units of variance: 0 puts it all on the tightest
         feature and infinity gives k-means. "auto" is the mean variance of the features. Under
-        signatures it is in units of their scores, and "auto" gives each about 100 features.
+        signatures it is in units of the best scores, and "auto" gives each about 100 features.
     weighting : {"spread", "signature"}, default="spread"
         The paper weighs the features on which a cluster is tight. A signature weighs those that
         set it apart from the other objects, which suits expression data.
