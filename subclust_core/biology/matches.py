@@ -83,7 +83,7 @@ class Match(NamedTuple):
     def __str__(self) -> str:
         verb = "partly matches" if self.correlation >= _PARTIAL else "leans to"
         named = self.what and f"{'matches' if self.correlation >= _CLOSE else verb} {self.what}"
-        return "; ".join(filter(None, (named, self.survival))) or "matches nothing you gave"
+        return "; ".join(filter(None, (named, self.survival))) or "matches none of your annotations"
 
 
 def best_matches(

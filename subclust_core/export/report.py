@@ -198,8 +198,9 @@ def _hidden_groups(shown: Overview, cache: Cache) -> list[str]:
     if shown.discovery is None:
         return []
     about = (
-        "Other ways to divide the samples, each on its own few genes. A weak group is no stronger "
-        "than the same search finds in data without groups."
+        "These groups are other ways to divide the samples, each on its own few genes. A weak "
+        "group could be chance: it is no stronger than those that the same search finds in data "
+        "without groups."
     )
     rows = hidden_groups.summary(shown.discovery, shown.view, cache)
     floor = 1 / (shown.discovery.settings.n_null + 1)

@@ -15,22 +15,26 @@ def diagnose(
     flags = []
     if memberships is not None and len(weights) > 1 and _crispness(memberships) < 0.05:
         flags.append(
-            "The memberships are all but uniform, so the clusters mean little. Raise the sharpness."
+            "The memberships are almost equal for all clusters, so the clusters mean little. "
+            "Raise the sharpness."
         )
     elif n_found == 0:
-        flags.append(f"No cluster was found. There may be none; or {method.remedies.to_split}.")
+        flags.append(
+            f"No cluster was found. There may be none. To look further, {method.remedies.to_split}."
+        )
     elif n_found == 1 and sizes.sum() > 0.9 * n_objects:
         flags.append(
-            f"Everything is in one cluster. There may be no groups; or {method.remedies.to_split}."
+            "Everything is in one cluster. There may be no groups. To look further, "
+            f"{method.remedies.to_split}."
         )
     elif 2 * (sizes == 1).sum() > n_objects:
         flags.append(
-            f"Most objects are alone in their cluster. To get groups, {method.remedies.to_merge}."
+            f"Most clusters have only one member. To get groups, {method.remedies.to_merge}."
         )
     elif n_found > 1 and (sizes > 1).sum() == 1:
         flags.append(
-            "All clusters but one are single objects, which are probably outliers. Check them in "
-            f"the Data tab, or {method.remedies.to_split}."
+            "All clusters but one have a single member. These are probably outliers. Check them "
+            f"in the Data tab, or {method.remedies.to_split}."
         )
     if (
         weights.shape[1] > 3

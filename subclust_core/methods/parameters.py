@@ -30,7 +30,7 @@ CLUSTERS = Parameter(
 NEIGHBORS = Parameter(
     "n_neighbors",
     "Neighbours",
-    "How many each object learns from. Auto is the square root of their number.",
+    "Neighbours used to learn the weights. Auto is the square root of the number clustered.",
     None,
     (None, *COUNTS),
     counts_objects=True,
@@ -39,7 +39,7 @@ NEIGHBORS = Parameter(
 RESTARTS = Parameter(
     "n_init",
     "Restarts",
-    "Tries from new starts; the best is kept.",
+    "How many times to run from a new start. The best run is kept.",
     10,
     (1, 2, 4, 10, 20, 50),
     advanced=True,
@@ -49,7 +49,7 @@ RESTARTS = Parameter(
 START = Parameter(
     "init",
     "Start",
-    "Where the centres begin.",
+    "How the first cluster centres are chosen.",
     "auto",
     choices={
         "Automatic": "auto",
@@ -87,7 +87,7 @@ SIGNATURE_SIZE = Parameter(
 SKETCH_SIZE = Parameter(
     "sketch_size",
     "Objects fitted",
-    "A sketch keeps rare groups. The others join their nearest in it.",
+    "A sketch is a subset that keeps rare groups. The rest are assigned afterwards.",
     None,
     choices={"All": None, **{f"A sketch of {x:,}": x for x in (100, 200, 500, 1000, 2000, 5000)}},
     advanced=True,

@@ -76,7 +76,7 @@ def weights_table(context: ModelContext) -> Section:
         ],
     }
     about = (
-        f"Over how many of the {len(features.names):,} {features.noun} each cluster spreads its "
-        "weight."
+        f"Roughly how many of the {len(features.names):,} {features.noun} carry each cluster's "
+        "weight, and which carry the most."
     )
     return Section("Weights", about, pd.DataFrame(rows))

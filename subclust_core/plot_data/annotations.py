@@ -26,7 +26,7 @@ class GroupTest(NamedTuple):
 
 def describe_columns(columns: Columns) -> Section:
     """Each annotation's type and role."""
-    about = "How each annotation is used in every test and plot, and when it is set aside."
+    about = "An annotation's type and role decide how it is tested, plotted and set aside."
     return Section("Types and roles", about, columns.described())
 
 
@@ -51,8 +51,8 @@ def describe_associations(associations: pd.DataFrame) -> Section:
         **({"note": associations["note"]} if any(associations["note"]) else {}),
     }
     about = (
-        "How closely the clusters follow each annotation: an effect of 1 is perfectly, and q is p "
-        "corrected for testing them all."
+        "The effect shows how closely the clusters follow each annotation: 1 is a perfect match. "
+        "q is the p-value corrected for testing all the annotations."
     )
     return Section("Clusters against annotations", about, pd.DataFrame(rows))
 
@@ -67,7 +67,7 @@ def selected_group_test(shown: Overview, hidden: Discovery | None) -> GroupTest 
     inside = np.isin(np.arange(len(objects.names)), group.members)
     match = match_of(inside, table, objects.columns, shown.view.survival)
     name = group.name[0].upper() + group.name[1:]
-    about = "q is p corrected for all the annotations"
+    about = "q is the p-value corrected for all the annotations"
     about += f", and for {counted(n_groups, 'groups')}." if n_groups > 1 else "."
     rows = describe_associations(table).rows
     return GroupTest(f"{name}: {match}.", Section(f"{name} against the rest", about, rows))
@@ -98,5 +98,8 @@ def describe_at_risk(result: Result, found: Survival) -> Section:
     """Each cluster's number at risk, at round times."""
     rows = [(x.cluster, *x.at_risk(found.marks)) for x in found.curves]
     table = pd.DataFrame(rows, columns=["cluster", *(f"{mark:g}" for mark in found.marks)])
-    about = f"How many were still followed, without the event, at each “{found.time}”."
+    about = (
+        "The number of samples still in follow-up, without the event, at each value of "
+        f"“{found.time}”."
+    )
     return named(Section("Number at risk", about, table), result)

@@ -159,11 +159,15 @@ def _class_rows(classes: Classes | None, leaves: Integers) -> tuple[Integers, li
 
 def _describe_distances(result: Result) -> str:
     """A caption that says which distances the tree was built from."""
-    measure = "the Euclidean distance under either one's cluster weights, whichever is larger"
+    measure = (
+        "weighted Euclidean distance, using whichever of their clusters' weights gives the "
+        "larger distance"
+    )
     if result.fitted_distances is not None:
         measure = f"{result.method.name}'s own distance"
     text = (
-        f"The lower two {result.prepared.objects.noun} join, the more alike they are, by {measure}."
+        f"Similar {result.prepared.objects.noun} join low in the tree. Pairs are compared by "
+        f"{measure}."
     )
     n_shown, n_objects = len(tree_rows(result)), len(result.labels)
-    return f"{text} It shows {n_shown:,} of {n_objects:,}." if n_shown < n_objects else text
+    return f"{text} The tree shows {n_shown:,} of {n_objects:,}." if n_shown < n_objects else text

@@ -59,9 +59,10 @@ class Dots(NamedTuple):
     def caption(self) -> str:
         """What the dots mean."""
         return (
-            f"Each cluster's best gene sets. The largest dot is {self.overlaps.max(initial=0):.0f} "
-            f"of its top genes. Darker is more significant, up to q = {_DARKEST_Q:g}; a grey dot "
-            f"has q > {LEVEL}, and could be chance."
+            "The dots show each cluster's most enriched gene sets. A dot's size is the number of "
+            f"the cluster's top genes in the set, at most {self.overlaps.max(initial=0):.0f}. "
+            f"Darker is more significant, up to q = {_DARKEST_Q:g}; a grey dot has q > {LEVEL}, "
+            "and could be chance."
         )
 
 
@@ -119,7 +120,7 @@ def describe_test(table: pd.DataFrame, title: str) -> str:
     """What an `enrich` table was tested against, and how its genes were matched."""
     about, sets = table.attrs, f"the {title}" if title == ONTOLOGY else title
     return (
-        f"The top {counted(about['n_tested'], 'genes')} against a background of "
+        f"The top {counted(about['n_tested'], 'genes')} were tested against a background of "
         f"{about['n_background']:,}, of which {about['n_matched']:,} are in {sets} (matched by "
         f"{about['matched_by']}). {describe_q(table)} {CIRCULAR} {about['remark']}"
     ).strip()
@@ -130,8 +131,8 @@ def describe_q(table: pd.DataFrame) -> str:
     sets, n_groups = counted(table.attrs["n_sets"], "sets"), table.attrs["n_random_groups"]
     if not n_groups:
         return (
-            f"p is hypergeometric, and q is Benjamini-Hochberg over {sets}. They show that a set's "
-            "genes rise and fall together, and not that they follow any condition."
+            f"p is hypergeometric, and q is Benjamini-Hochberg over {sets}. Small values show "
+            "that a set's genes rise and fall together, not that they follow any condition."
         )
     return (
         f"p is hypergeometric. Go by q, the false discovery rate over {sets}, which is calibrated "

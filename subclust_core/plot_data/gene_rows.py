@@ -22,7 +22,8 @@ _COLUMNS = {
 def about_genes(table: pd.DataFrame) -> str:
     """Notes for a `gene_table` of samples: on p-values, fold changes and uncertain names."""
     notes = [
-        "There is no p-value, because the clusters came from these same values.",
+        "There is no p-value: the clusters came from these same values, so a test would "
+        "overstate the evidence.",
         table.attrs.get("fold_changes", ""),
     ]
     if "name_from_description" in table:

@@ -158,11 +158,11 @@ def _heatmap(shown: Overview) -> Heatmap:
         if cluster >= 0 and (of_genes or cluster in columns.clusters)
     ]
     own = "" if of_genes else f" on its own {rows.noun} (ranking: {ranking})"
-    sampled = f" It shows {len(objects):,} of the {n_objects:,} {object_side.noun}."
+    sampled = f" The heatmap shows {len(objects):,} of the {n_objects:,} {object_side.noun}."
     caption = (
-        f"{len(rows.items):,} {rows.noun} × {len(columns.items):,} {columns.noun}, as z-scores of "
-        f"each row; grey is missing. Outlined: each cluster{own}. Trees are Ward's, within "
-        "clusters."
+        f"{len(rows.items):,} {rows.noun} × {len(columns.items):,} {columns.noun}, coloured by "
+        "z-score within each row; grey cells are missing values. An outline marks each "
+        f"cluster{own}. The trees use Ward's linkage within each cluster."
     ) + (sampled if len(objects) < n_objects else "")
     caption += f" The {columns.noun} are in the file's order." if as_in_file else ""
     scores = np.ascontiguousarray(scores if of_genes else scores.T)

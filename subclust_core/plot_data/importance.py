@@ -13,7 +13,7 @@ from ..runtime.cache import Cache
 from ..runtime.progress import checkpoint
 from ..wording import shorten
 
-NO_CURVES = "Importance needs a group of at least two. Choose a larger group."
+NO_CURVES = "Importance needs a group with at least two members. Choose a larger group."
 TOOLTIP = (
     '<div style="max-width: 300px"><b>@title</b><br>Rank @rank, importance @importance{0.0}; '
     "@shift{+0.0} SD from the rest</div>"
@@ -78,9 +78,9 @@ def importance_marks(curves: Curves, features: Axis) -> ImportanceMarks:
         ticks=[int(x) for x in np.unique(np.linspace(1, len(ranks), 4).round())],
         titles=(f"{features.noun.capitalize()} by rank", curves.title),
         caption=f"{which} that vary least within the group, compared with all the samples. An "
-        "importance of 4 means a quarter of the overall spread. Grey curves are random groups of "
-        "the same size. They give the scale and are no test: a cluster beats them even in random "
-        "data.",
+        "importance of 4 means a quarter of the overall spread. Grey curves are random "
+        "groups of the same size. They are only a guide, not a test of significance: a "
+        "cluster beats them even in random data.",
     )
 
 

@@ -158,11 +158,13 @@ def describe_map(shown: Overview) -> str:
     n_drawn = int(np.isfinite(shown.map.positions).all(axis=1).sum())
     sentences = {
         f"Each point is one of the {noun}; those that lie close together are alike.": True,
-        "A paler point is less sure of its cluster.": by_cluster and result.memberships is not None,
+        "Paler points belong less clearly to their cluster.": by_cluster
+        and result.memberships is not None,
         f"Grey points are {result.method.unclustered}, in no cluster.": by_cluster
         and (result.labels < 0).any(),
         "Ringed points are new samples.": bool(shown.placed and shown.placed.placement),
-        f"It shows {n_drawn:,} of {len(result.labels):,}.": n_drawn < len(result.labels),
+        f"The map shows {n_drawn:,} of {len(result.labels):,} {noun}.": n_drawn
+        < len(result.labels),
         _WEIGHTED_CAUTION: shown.map.kind == "weighted",
     }
     return " ".join(sentence for sentence, applies in sentences.items() if applies)

@@ -11,8 +11,8 @@ from ..errors import RefusalError
 from ..result import Result
 
 CAPTION = (
-    "Each cluster's genes over the samples, in the file's order: their mean z-score, in a band "
-    "that holds half of them."
+    "Each line is the mean z-score of one cluster's genes across the samples, in the file's "
+    "order. The band around it holds the middle half of those genes."
 )
 _MOST_CLUSTERS = 12
 

@@ -30,9 +30,14 @@ def lone_members(result: Result) -> str:
     if not len(lone) or len(result.labels) < 3:
         return ""
     if len(lone) > 1:
-        return f"{len(lone):,} clusters have one member each: outliers, more likely than groups."
+        return (
+            f"{len(lone):,} clusters have one member each. These are more likely outliers than "
+            "groups."
+        )
     name = result.prepared.objects.labels[int(np.argmax(result.labels == lone[0]))]
-    return f"Cluster {lone[0]} has only one member, {name}: an outlier, more likely than a group."
+    return (
+        f"Cluster {lone[0]} has only one member, {name}. It is more likely an outlier than a group."
+    )
 
 
 def _data(result: Result) -> str:
@@ -43,7 +48,7 @@ def _data(result: Result) -> str:
         treated = f"normalised as you chose ({chosen.normalisation})"
     elif kind and kind.normalisation != "none":
         name = re.sub(",? that have not been logged", "", kind.name)
-        treated = f"taken for {name}, and so normalised and logged"
+        treated = f"treated as {name}, and so normalised and log-transformed"
     else:
         treated = "which needed no normalising"
     n_genes = len((prepared.features if prepared.of_samples else prepared.objects).names)
@@ -55,22 +60,22 @@ def _clusters(result: Result, advice: Recommendation | None) -> str:
     count, noun = int(np.count_nonzero(result.sizes)), result.prepared.objects.noun
     text = f"{result.method.name} puts the {noun} in {counted(count, 'clusters')}"
     if (n_fitted := len(result.fitted_rows)) < len(result.labels):
-        text += f" (it was fitted to {n_fitted:,}, which the others then joined)"
+        text += f" (it clustered {n_fitted:,} of them, then assigned the rest)"
     asked = result.settings.parameters.get("n_clusters")
     if not advice or not advice.k_values:
         return f"{text}." if asked else f"{text}, a number that it found itself."
     best = advice.best_k
     if not advice.has_structure and len(result.labels) < LEAST_FOR_VERDICT:
-        return f"{text}. They are too few for a test of whether clusters are real."
+        return f"{text}. There are too few {noun} to test whether the clusters are real."
     if not advice.has_structure:
         return f"{text}, but there is no clear sign of groups: they could be one cloud."
     if not asked:
         return f"{text}, a number that it found itself."
-    tried = f"Of 2 to {advice.k_values[-1]}"
+    tried = f"Among 2 to {advice.k_values[-1]} clusters"
     if asked != best:
         return f"{text}. {tried}, {best} has the most evidence."
     others = " and ".join(map(str, advice.runners_up[:2]))
-    return f"{text}. {tried}, that has the most evidence." + (
+    return f"{text}. {tried}, {best} has the most evidence." + (
         f" Next best: {others}." if others else ""
     )
 

@@ -53,8 +53,9 @@ def describe_biclusters(result: Result, share: float) -> Section:
         for cluster, found in enumerate(biclusters(values, result.labels, result.weights, bound))
     ]
     about = (
-        f"Each cluster with the {features.noun} on which its members rise and fall in unison: as "
-        f"many as keep the mean squared residue under {bound:.3g}."
+        f"A bicluster is a cluster with the {features.noun} on which its members rise and fall "
+        f"together. It takes as many {features.noun} as keep the mean squared residue under "
+        f"{bound:.3g}."
     )
     return named(Section("Biclusters", about, pd.DataFrame(rows)), result)
 
@@ -80,7 +81,7 @@ def describe_markers(result: Result, classes: Classes | None) -> Section:
         rows.append(row | {title: "; ".join(shorten(name, 24) for name in names)})
     noun = result.dataset.nouns[1]
     about = (
-        f"The {noun} that are highest in each cluster, against the rest."
+        f"The {noun} that are highest in each cluster, compared with the rest."
         if prepared.of_samples
         else f"The {noun} that follow their cluster's profile most closely."
     )
@@ -105,7 +106,8 @@ def describe_stability(result: Result, found: Stability) -> Section:
         "verdict": found.verdicts,
     }
     about = (
-        f"Each cluster's overlap with its best match when {describe_left_out(result)} is left out."
+        f"Stability shows how well each cluster comes back when {describe_left_out(result)} is "
+        "left out and the clustering is repeated: 1 means exactly."
     )
     return named(Section("Clusters", about, pd.DataFrame(rows)), result)
 
@@ -124,6 +126,6 @@ def describe_placement(result: Result, placement: Placement) -> Section:
     about = (
         f"{placement.summary} {' '.join(table.attrs['notes'])} They were placed by "
         f"{placement.rule}, which recovers the cluster of {placement.accuracy:.0%} of the fitted "
-        "samples when each is left out. A distance above 1 is unlike every cluster."
+        "samples when each is left out. A sample with a distance above 1 is unlike every cluster."
     )
     return named(Section("New samples", about, pd.DataFrame(rows)), result)

@@ -112,5 +112,6 @@ def weight_marks(result: Result, top: TopFeatures) -> WeightMarks:
         float(top.weights.max()) or 1,
         f"Weight (1 = an average {features.noun[:-1]})",
         f"A stronger purple means that the {features.noun[:-1]} {meaning}. A triangle shows "
-        "whether it is higher or lower there than in the rest, and its size by how much.",
+        "whether it is higher or lower there than in the rest, and a larger triangle means a "
+        "larger difference.",
     )

@@ -41,8 +41,8 @@ _MOST_CELLS = 10_000_000
 _DOMINANT, _OVERWHELMING, _LEAST_FEATURES = 4, 10, 3
 _FLAT, _HEAVY_TAILS = -0.7, 2  # As excess kurtosis.
 _MEANINGS = {
-    "separate groups": "Separate groups: a gap lies between at least two of the clusters. A batch "
-    "effect would give one too, so check what divides them.",
+    "separate groups": "Separate groups: a gap lies between at least two of the clusters. A "
+    "batch effect would also give a gap, so check what divides them.",
     "gradient": "A gradient: the clusters differ, but no gap lies between them. They may be slices "
     "of one continuum, such as tumour purity, or groups that overlap.",
     "outliers": "Outliers: the clusters only set extreme or noisy members apart from the rest.",
@@ -102,7 +102,8 @@ class StructureCheck:
             max(self.gap_p_value, _LEAST_GAP_P), at_floor=self.gap_p_value <= _LEAST_GAP_P
         )
         return (
-            f"Against one Gaussian, {stated_p(self.p_value, at_floor=at_floor)}; for a gap, {gap}."
+            f"Test against a single Gaussian cloud: {stated_p(self.p_value, at_floor=at_floor)}. "
+            f"Test for a gap between clusters: {gap}."
         )
 
     @property

@@ -74,7 +74,8 @@ class Sweep:
         text = f"Suggested: {_text(self.suggested)}, with a stability of {score:.2f}."
         if self.is_by_evidence:
             text += (
-                " It has the most evidence, which counts distinct clusters as well as stable ones."
+                " This value has the most evidence, judged by how distinct the clusters are as "
+                "well as how stable."
             )
         elif round(self.stability[best], 2) > round(score, 2):
             why = "is about as stable, and lies in the middle of the good values"

@@ -31,7 +31,7 @@ def test_from_the_overview_to_a_hidden_group_and_back(dashboard, tmp_path):
     cards = dashboard.page.locator(".card")
     expect(cards.filter(has_text=re.compile("strong, p [=≤] "))).to_have_count(2)
     expect(quiet := cards.nth(1)).to_contain_text(
-        re.compile(r"10 samples.*nothing you gave.*<u>G1")
+        re.compile(r"10 samples.*none of your annotations.*<u>G1")
     )
     expect(cards.nth(2)).to_contain_text("weak")
     assert dashboard.drawn("hidden groups")["group"].count(2) == 10
@@ -78,5 +78,5 @@ def test_the_lesson_finds_the_second_grouping(dashboard):
     for title in ("k-means finds the loudest", "A second grouping"):
         dashboard.says(title)
         dashboard.page.locator(".lesson-step").click()
-    dashboard.says("It is stronger than")
+    dashboard.says("That group is stronger than")
     expect(dashboard.page.locator(".equation")).to_contain_text("with the mutation: 1.00")

@@ -20,7 +20,7 @@ def test_work_outlasts_slips_other_files_and_a_reload_and_no_link_shares_it(
     dashboard, data = new_dashboard().open(), cohort()
     page, summary = dashboard.page, dashboard.page.get_by_role("region", name="Summary")
     dashboard.upload(counts := write_counts(data, tmp_path / "counts.csv"))
-    for text in ("taken for raw counts", "has the most evidence", "Every cluster comes back"):
+    for text in ("treated as raw counts", "has the most evidence", "Every cluster comes back"):
         expect(summary).to_contain_text(text)
     expect(page.locator(".clustered")).to_contain_text(
         f"samples (36), such as {data.object_names[0]}"

@@ -20,10 +20,10 @@ VIEWS = {
     "Groups": "Its genes",
     "Genes": "best first",
     "Pathways": "Hypergeometric",
-    "Trust": "Stable from",
+    "Trust": "A cluster is stable if",
     "Tune": "Suggested:",
     "Compare": "Confusion matrix",
-    "Data": "Boxes that line up",
+    "Data": "If the boxes line up",
     "Learn": "Try this",
     "Model": "Biclusters",
 }

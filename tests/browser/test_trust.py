@@ -14,7 +14,7 @@ def test_markers_stability_structure_and_comparison(dashboard):
 
     dashboard.tab("Trust")
     expect(dashboard.page.locator(".structure")).to_contain_text(
-        "Against one Gaussian, p ≤ 0.02; for a gap"
+        "Gaussian cloud: p ≤ 0.02. Test for a gap"
     )
     expect(dashboard.page.locator(".stability")).to_contain_text("stable")
     assert len(dashboard.drawn("null runs")["x"]) == 49

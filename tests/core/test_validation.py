@@ -64,10 +64,10 @@ def test_the_same_defaults_find_a_small_group(n_clusters):
     ("values", "settings", "flag"),
     [
         (BLOBS.values, Settings("lac", {"n_clusters": 1}), "Everything is in one cluster"),
-        (BLOBS.values, Settings("lac", {"n_clusters": 70}), "alone in their cluster"),
+        (BLOBS.values, Settings("lac", {"n_clusters": 70}), "have only one member"),
         (BLOBS.values, Settings("lac", {"h": 1e-5}), "weight on one feature"),
         (BLOBS.values, Settings("cosa", {"cut_height": 1e-9}), "No cluster"),
-        (one_cloud(60, 50), Settings("fpc", {"sharpness": 1}), "all but uniform"),
+        (one_cloud(60, 50), Settings("fpc", {"sharpness": 1}), "almost equal"),
         (np.vstack([one_cloud(30, 5), np.full(5, 99)]), Settings(), "probably outliers"),
     ],
 )

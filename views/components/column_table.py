@@ -23,7 +23,7 @@ def columns_html(columns: Columns) -> str:
         for at, (name, kind, role, reason, doubt) in enumerate(rows.itertuples(index=False))
     )
     return (
-        f"{tag('h2', 'section', title)}{small(f'{about} Correct any that is wrong.')}"
+        f"{tag('h2', 'section', title)}{small(f'{about} Correct any that are wrong.')}"
         f'<div class="scroll"><table class="types"><tr>{head}<th>reason</th></tr>'
         f"{body}</table></div>"
     )

@@ -15,8 +15,9 @@ from .markup import colored, tag
 
 _NAMED = 4
 _HINTS = {
-    "strong": "Stronger than the same search finds in data without groups",
-    "weak": "No clear gap sets it apart: it may be the end of a gradient, or chance",
+    "strong": "This group stands out more than those that the same search finds in data without "
+    "groups",
+    "weak": "No clear gap sets this group apart: it may be one end of a gradient, or chance",
 }
 
 
@@ -44,7 +45,11 @@ def _card(found: Discovery, card: GroupCard, at: int, is_chosen: bool) -> str:
         tag("button", "", label, title=hint, **{"data-row": str(at), "data-action": action})
         for action, label, hint in (
             ("cluster", f"Cluster on these {genes}", f"Run the method on these {genes} alone"),
-            ("past", "Look past this", "Remove this pattern, and cluster again"),
+            (
+                "past",
+                "Look past this",
+                "Subtract this group's effect from the data, and cluster again",
+            ),
         )
     )
     return (

@@ -50,7 +50,7 @@ _ADVANCED: dict[str, tuple[str, dict[str, Any], str]] = {
     "quantile": (
         "Quantile normalisation",
         {"Off": False, "On": True},
-        "Gives every sample the same distribution.",
+        "Gives every sample the same distribution of values.",
     ),
     "min_expression": (
         "Lowest expression",
@@ -64,7 +64,7 @@ _ADVANCED: dict[str, tuple[str, dict[str, Any], str]] = {
     "max_missing": (
         "Missing values allowed",
         {f"{share:.0%} of a gene's": share for share in (0.0, 0.1, 0.25, 0.5, 0.75, 1.0)},
-        "Genes with more gaps are left out.",
+        "Genes with more missing values are left out.",
     ),
     "imputation": (
         "Fill gaps with",
@@ -73,7 +73,7 @@ _ADVANCED: dict[str, tuple[str, dict[str, Any], str]] = {
             "The gene's minimum": "minimum",
             "Similar samples": "neighbours",
         },
-        "COSA takes the gaps as they are.",
+        "COSA needs no filling: it skips missing values.",
     ),
     "duplicates": (
         "Repeated gene names",
@@ -82,7 +82,7 @@ _ADVANCED: dict[str, tuple[str, dict[str, Any], str]] = {
             "Take their mean": "mean by symbol",
             "Keep the most variable": "most variable by symbol",
         },
-        "For instance, several probes of one gene.",
+        "What to do when a gene appears more than once, as with several probes.",
     ),
     "standardise_samples": (
         "Standardise each sample",
@@ -108,7 +108,7 @@ class PreparationControls(Viewer):
         self._categorical = Picks(
             "Categorical columns",
             lambda names: store.set_preparation(categorical=tuple(names)),
-            help="Numbers that are codes. Only COSA uses categories.",
+            help="Columns whose numbers are category codes. Only COSA uses categories.",
         )
         self._set_aside = Picks(
             "Set aside (batch, donor, age…)",

@@ -50,7 +50,9 @@ class SavedWorkControls:
             for x in works
         )
         later = action_html("Not now", 0, "dismiss")
-        return f'<div class="doubt"><span>Go on with your saved work?</span>{buttons}{later}</div>'
+        return (
+            f'<div class="doubt"><span>Continue with your saved work?</span>{buttons}{later}</div>'
+        )
 
     def _listing_html(self) -> str:
         autosave = self._autosave

@@ -51,8 +51,8 @@ class ChangeMarks:
             {
                 "ends": [value_text(before), value_text(after)],
                 "height": math.sqrt(n_moved / most),
-                "title": f"{counted(n_moved, noun)} in another cluster at {value_text(after)} "
-                f"than at {value_text(before)}",
+                "title": f"Going from {value_text(before)} to {value_text(after)} moves "
+                f"{counted(n_moved, noun)} to another cluster",
             }
             for before, after, n_moved in found.changes
         ]

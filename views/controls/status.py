@@ -140,11 +140,14 @@ def describe(shown: Overview) -> str:
     objects, features = result.prepared.objects.noun, result.prepared.features.noun
     if result.n_clusters:
         count = round(float(np.median(effective_features(result.weights))))
-        hint = f"About how many {features} share the weight, in the median cluster"
+        hint = f"Roughly how many {features} carry a cluster's weight (the median over clusters)"
         text = f"{counted(count, features)} in effect"
         parts.append(tag("span", "", text, title=hint))
     if (moved := shown.n_unlike_k_means) is not None:
-        hint = f"How many {objects} k-means puts elsewhere, on the same {features}"
+        hint = (
+            f"How many {objects} plain k-means puts in a different cluster, using the same "
+            f"{features}"
+        )
         text = f"{counted(moved, objects)} {'differs' if moved == 1 else 'differ'} from k-means"
         parts.append(tag("span", "", text, title=hint))
     if shown.classes:

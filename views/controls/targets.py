@@ -32,7 +32,7 @@ class TargetControls:
             sizing_mode="stretch_width",
             margin=(4, 10),
         )
-        about = "High, low, both, a number, or a category's name."
+        about = "Type high, low, both, a number, or a category's name."
         self._goal = Field(pn.widgets.TextInput, "Target", help=about)
         self._chosen = Picks("Targets", self._remove)
         self.widgets = [
@@ -76,7 +76,9 @@ class TargetControls:
             try:
                 goal = goal.lower() if goal.lower() in NAMED_TARGETS else float(goal)
             except ValueError:
-                self._store.refuse(f"{goal!r} is no target. Give high, low, both or a number.")
+                self._store.refuse(
+                    f"{goal!r} is not a valid target. Give high, low, both or a number."
+                )
                 return
         self._store.set_parameters(target=self._targets | {self._name: goal})
         self._name, self._feature.placeholder = "", _PROMPT

@@ -91,8 +91,9 @@ def _iteration(run: Run, number: int, row: int, count: int) -> Frame:
     )
     if number:
         text = (
-            "The object measures the spread S among its neighbours on each feature, and weighs "
-            f"the tight ones up. New weights give new distances, and so new neighbours. Now {pink}"
+            "The object measures the spread S among its neighbours on each feature, and gives "
+            "more weight to the features where it is small. New weights give new distances, and "
+            f"so new neighbours. Now {pink}"
         )
     else:
         text = (

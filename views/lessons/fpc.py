@@ -74,15 +74,15 @@ def _title_and_text(run: Run, number: int, last: int) -> tuple[str, str]:
     if crispness < 0.4:
         return (
             "The memberships have collapsed",
-            "Every object is a third in each cluster. The paper's exponent is a mean over the "
-            "features, so noise features water down the gap between clusters. Raise the sharpness "
-            "to undo that.",
+            "Every object belongs about equally to all three clusters. The paper's exponent is a "
+            "mean over the features, so noise features water down the gap between clusters. "
+            "Raise the sharpness to undo that.",
         )
     return (
         "The memberships have settled",
-        f"Clear cases are pure, and doubtful ones stay mixed: the crispness is {crispness:.2f}, "
-        "where 1 is all or nothing. The curve shows what more noise features would do, at this "
-        "sharpness and at the paper's 1.",
+        "Clear cases belong to one cluster, and doubtful ones stay mixed. The crispness is "
+        f"{crispness:.2f}, where 1 means that every object is wholly in one cluster. The curve "
+        "shows what more noise features would do, at this sharpness and at the paper's 1.",
     )
 
 

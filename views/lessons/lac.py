@@ -26,7 +26,8 @@ _STEP_TEXTS = {
     "reweight": (
         "Reweight",
         "Each cluster measures its spread X on each feature, and gives most weight to the "
-        "tightest. A step along a heavy feature costs more, so the ring narrows that way.",
+        "feature that varies least. Differences on that feature now count for more, so the ring "
+        "narrows that way.",
     ),
     "move": (
         "Move",

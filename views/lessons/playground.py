@@ -20,9 +20,9 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
     positions, name = result.prepared.components.positions, result.method.name
     text = (
         f"Each cluster is tight on {counted(given['relevant'], 'features')} of its own, and noise "
-        "on the rest. "
-        f"{name} found {counted(result.n_clusters, 'clusters')}, with the dashboard's defaults. A "
-        "row of weights that looks like its true row means that the subspace was found too."
+        f"on the rest. {name} found {counted(result.n_clusters, 'clusters')}, with the "
+        "dashboard's defaults. If a cluster's weights look like its true weights, the method "
+        "also found the right features."
     )
     equation = (
         f"Agreement with the true groups (ARI): {live(found.agreement)}<br>"

@@ -15,9 +15,9 @@ from .frames import Choices, Control, Dots, Frame, Lesson, Line, Scene, bounds_o
 _STEP_TEXTS = {
     "start": (
         "Start from k-means",
-        "RIC asks how many bits it takes to write the data down. Each cluster gets the shape that "
-        "fits it best (the outlines), and objects where that shape is dense are cheap. k-means "
-        "knows nothing of noise or lines.",
+        "RIC asks how many bits it takes to write the data down. Each cluster gets the shape "
+        "that fits it best (the outlines), and objects in the dense part of that shape take few "
+        "bits. k-means knows nothing of noise or lines.",
     ),
     "purify": (
         "Purify",
@@ -32,13 +32,13 @@ _STEP_TEXTS = {
     ),
     "noise": (
         "Name the noise",
-        "Whatever costs no more as an even scatter over the whole plane is noise (grey). It needs "
-        "no shape of its own.",
+        "A cluster is called noise (grey) if an even scatter over the whole plane describes it "
+        "in no more bits. Noise needs no shape of its own.",
     ),
     "reassign": (
         "Reassign",
-        "Each object moves to the cluster where it is cheapest. The paper has no such step, but "
-        "it mends pieces that k-means cut across two shapes.",
+        "Each object moves to the cluster that describes it in the fewest bits. The paper has no "
+        "such step, but it mends pieces that k-means cut across two shapes.",
     ),
     "split": (
         "Split, and try again",

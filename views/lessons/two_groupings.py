@@ -24,9 +24,9 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
     truth, found = _GROUP_COLORS[run.mutated], _GROUP_COLORS[run.second_group.labels]
     residuals = run.past.prepared.measured
     verdict = (
-        "It is stronger than the same search finds in data without groups."
+        "That group is stronger than those that the same search finds in data without groups."
         if run.p_value <= 0.05
-        else "It is weak: the same search finds as much in data without groups."
+        else "That group is weak: the same search finds groups as strong in data that has none."
     )
     return [
         Frame(
@@ -54,9 +54,9 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
         ),
         Frame(
             "Search for groups with genes of their own",
-            "The Groups tab tries many splits, each judged on its own few genes, and never sees "
-            f"the labels. Its second group rests on {counted(len(run.second_genes), 'genes')}. "
-            + verdict,
+            "The Other groups tab tries many splits, each judged on its own few genes, and never "
+            "sees the labels. Its second group rests on "
+            f"{counted(len(run.second_genes), 'genes')}. " + verdict,
             f"{_agreement(run.second_group)}<br>"
             f"p {'≤' if run.p_is_at_floor else '='} {live(run.p_value, '.2g')}",
             [
@@ -67,8 +67,8 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
         ),
         Frame(
             "Or look past the first",
-            "Take away the difference that the first group makes to every gene, and cluster again. "
-            "Whatever is now the loudest grouping comes out, even if that is only noise.",
+            "Subtract the first group's effect from every gene, and cluster again. The strongest "
+            "remaining grouping comes out, even if that is only noise.",
             _agreement(run.looked_past),
             [
                 _table("What is left, by new cluster", residuals, run.looked_past.labels, past),
@@ -108,7 +108,7 @@ def _map(title: str, values: Floats, colors: np.ndarray) -> Scene:
 LESSON = Lesson(
     "Two groupings",
     _frames,
-    "Lower the mutation's genes. Which gives up first, the search or looking past? Raise them: "
-    "when does k-means change its mind?",
+    "Lower the number of genes that the mutation raises. Which loses the mutation first, the "
+    "search or looking past? Then raise it: when does k-means switch to the mutation?",
     {"genes": Control("Genes that the mutation raises", (2, 3, 5, 8, 12, 20, 40, 70), 8)},
 )

@@ -14,8 +14,8 @@ from .frames import INK, Boxes, Choices, Control, Dots, Frame, Lesson, Line, Sce
 _SHIFTS = {
     1: "Every object moves to the mean of those around it, where near ones pull hardest. That is a "
     "step uphill in density.",
-    2: "It shifts again from where it has landed. The pull still comes from the objects' first "
-    "places (grey), so the landscape stays as it was.",
+    2: "Each object shifts again from where it has landed. The pull still comes from the "
+    "objects' first places (grey), so the landscape stays as it was.",
     4: "Under the weights, a whole streak counts as near, so its objects head for one peak. Plain "
     "AMS sees only a ball, which reaches into the other streaks.",
     8: "The steps shrink as the ground levels out. The line is the large dot's trail so far.",
@@ -55,9 +55,9 @@ def _frames(choices: Choices, cache: Cache) -> list[Frame]:
         frame(
             "Every object learns its own weights",
             "Three clusters, each a streak along one of three features; the round one runs into "
-            "the screen. The large dot weighs the features on which its neighbours (pink) are "
-            "tight, so its neighbourhood follows the streak. Plain adaptive mean shift (AMS) "
-            "takes a ball.",
+            "the screen. The large dot gives most weight to the features on which its neighbours "
+            "(pink) vary least, so its neighbourhood follows the streak. Plain adaptive mean "
+            "shift (AMS) uses a round neighbourhood.",
             0,
         ),
         *(

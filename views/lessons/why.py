@@ -26,12 +26,12 @@ _STEPS = {
     10: (
         "The distances begin to overlap",
         "Many pairs from different groups are now closer than pairs from the same one. k-means "
-        "gets by, as long as it does, because a centre averages over many objects.",
+        "can cope for a while, because a centre averages over many objects.",
     ),
     30: (
         "Noise outweighs the signal",
-        "k-means counts every feature alike, so a chance pattern in the noise pays as well as the "
-        "real groups. COSA gives weight only to features on which neighbours are tight.",
+        "k-means counts every feature alike, so a chance pattern in the noise can score as well "
+        "as the real groups. COSA gives weight only to features on which neighbours are tight.",
     ),
     100: (
         "Distances concentrate",

@@ -126,7 +126,11 @@ class ClusterMap(Card):
         key = "" if styles.kind == "cluster" else key_html(styles.colouring)
         for name, shape in styles.shape_legend:
             key += tag("span", "key", f"{shape.character} {shorten(name, 18)}") + " "
-        thinning = "Crowded places are thinned until you zoom in. " if self._is_thinned else ""
+        thinning = (
+            "Crowded areas show only some of their points until you zoom in. "
+            if self._is_thinned
+            else ""
+        )
         advice = "Drag round points to select them, or click one to select its cluster."
         self.explain(f"{describe_map(shown)} {thinning}{advice}".strip(), key=key)
 

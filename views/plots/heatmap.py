@@ -148,7 +148,8 @@ class HeatmapPlot(Card):
         set_range(self.figure.y_range, n_rows, 0)
         self._show_keys(heatmap)
         self.explain(
-            f"{heatmap.caption} Drag a box or scroll to zoom; click a branch, a strip or a name."
+            f"{heatmap.caption} Drag a box or scroll to zoom. Click a branch, a colour strip or a "
+            "name to select it."
         )
         self._on_zoom("", None, None)
 

@@ -47,5 +47,6 @@ class MembershipPlot(Card):
         }
         set_range(self.figure.x_range, -0.5, len(order) - 0.5)
         self.explain(
-            "A bar for each object, split among the clusters. Mixed bars are the doubtful cases."
+            f"Each bar is one of the {result.prepared.objects.noun}, divided by how strongly it "
+            "belongs to each cluster. A bar of several colours has no clear cluster."
         )

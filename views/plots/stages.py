@@ -54,6 +54,7 @@ class StagePlot(Card):
         set_range(self.figure.y_range, min(bits) - 0.08 * span, max(bits) + 0.25 * span)
         data = "the data" if len(result.fitted_rows) == len(result.labels) else "the fitted sample"
         self.explain(
-            f"From {bits[0]:,.0f} bits in {clusters[0]} clusters to {bits[-1]:,.0f} in "
-            f"{clusters[-1]}. RIC keeps the clustering that describes {data} in the fewest bits."
+            f"The description went from {bits[0]:,.0f} bits with {clusters[0]} clusters to "
+            f"{bits[-1]:,.0f} bits with {clusters[-1]}. RIC keeps the clustering that describes "
+            f"{data} in the fewest bits."
         )

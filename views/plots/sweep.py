@@ -62,7 +62,9 @@ class FlowPlot(SweepCard):
         self.label_values(sweep)
         if sweep is None:
             clear(self._bands)
-            self.explain("", instead="The sweep will show the whole slider at once.")
+            self.explain(
+                "", instead="This plot will show the clusters at every value of the setting."
+            )
             return
         labels = sweep.labels[:, :: sweep.labels.shape[1] // _MOST_OBJECTS + 1]
         # Sort objects by the most stable result's labels, breaking ties by the nearest values'.
@@ -76,7 +78,8 @@ class FlowPlot(SweepCard):
         self._bands.data = {"x": column, "bottom": start, "top": stop, "color": colors}
         set_range(self.figure.y_range, labels.shape[1], 0)
         self.explain(
-            "Each object is a row, in its cluster's colour. Click a column to use that value."
+            "Each column shows the clusters at one value of the setting. Each row is one sample "
+            "(or gene), in its cluster's colour. Click a column to use that value."
         )
 
 
@@ -111,8 +114,9 @@ class StabilityPlot(SweepCard):
                 best = sweep.values.index(sweep.suggested)
                 self._best.data = {"x": [best], "y": [scores[best]], "text": ["suggested"]}
         self.explain(
-            "Agreement of the result with those on resamples; 1 is the same. Hollow: degenerate, "
-            "never suggested."
+            "The curve shows how well the clusters agree with those found in random subsets of "
+            "the data: 1 means identical. Hollow dots are degenerate results, such as one "
+            "cluster that holds everything, and are never suggested."
         )
 
 
@@ -142,6 +146,6 @@ class SpreadPlot(SweepCard):
             most = counts.max(initial=1)
             set_range(self.figure.y_range, -0.05 * most, 1.08 * most)
         self.explain(
-            "The number of equally weighted features that would be as spread as a cluster's "
-            "weights."
+            "Each dot shows roughly how many features carry one cluster's weight. A cluster that "
+            "weighted 50 features equally, and ignored the rest, would be at 50."
         )

@@ -85,7 +85,7 @@ class AnnotationsTab(Tab):
             self._verdict.object += tag("div", "verdict warning", f"⚠ {warning} {advice}")
         self._table.object = (
             section_html(describe_associations(associations), ())
-            + small("Click a row to colour the map by it.")
+            + small("Click a row to colour the map by that annotation.")
             if len(associations)
             else tag("div", "verdict", _NO_ANNOTATIONS)
         )

@@ -80,14 +80,17 @@ class CompareTab(Tab):
         if table is None:
             self._plot.clear()
         elif (comparison, state["measure"]) != self._plotted:
-            about = "1 is the same grouping and 0 is chance. Click a cell for its confusion matrix."
+            about = (
+                "Each cell shows how well two groupings agree: 1 means identical, and values "
+                "near 0 mean unrelated. Click a cell for their confusion matrix."
+            )
             self._plot.show(about, table)
         self._plotted = comparison, state["measure"]
         self._names = [] if table is None else list(table)
         about = (
-            f"{result.method.name} is the result on screen. The others run with their defaults, "
-            f"and those that need k are told {max(2, result.n_clusters)}. Consensus is what they "
-            "most agree on."
+            f"{result.method.name} is the result on screen. The other methods run with their "
+            f"defaults, and with k = {max(2, result.n_clusters)} if they need a number of "
+            "clusters. Consensus is the grouping that the methods most agree on."
         )
         self._notes.object = small(about) + bullets(comparison.skipped if comparison else ())
         if comparison and state["rows"] not in self._names:
@@ -103,7 +106,7 @@ class CompareTab(Tab):
             )
             rows = counts.rename_axis(index="label").reset_index(allow_duplicates=True)
             about = (
-                f"A row for each group of {state['rows']} and a column for each of "
-                f"{state['columns']}, with how many are in both."
+                f"Rows are the groups of {state['rows']}, and columns are the groups of "
+                f"{state['columns']}. Each cell counts the members that they share."
             )
             self._confusion.object = section_html(Section("Confusion matrix", about, rows))

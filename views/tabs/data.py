@@ -101,8 +101,8 @@ class DataTab(Tab):
         self._matrix.object = (
             tag("h2", "section", f"In use: {shorten(dataset.name, 50)}")
             + small(
-                f"{shape}. {dataset.gene_symbols.summary} These are the first; annotations are in "
-                "brackets."
+                f"{shape}. {dataset.gene_symbols.summary} The table shows the first rows and "
+                "columns, with annotations in brackets."
             )
             + dataset_html(dataset)
         )
@@ -127,7 +127,9 @@ class DataTab(Tab):
         if prepared.cleaned is not self._plotted:  # No slider changes these plots.
             self._plotted = prepared.cleaned
             self._before.show(caption, shown.result, False)
-            self._after.show("Boxes that line up mean comparable samples.", shown.result, True)
+            self._after.show(
+                "If the boxes line up, the samples are on comparable scales.", shown.result, True
+            )
 
     def _paste(self) -> None:
         text = self._pasted.input.value

@@ -87,7 +87,10 @@ class GroupsTab(Tab):
             if found:
                 cards = partial(cards_of, found, survival, cache)
                 self._carding.submit(cards, self._take, self.store.refuse)
-                about = "A column for each sample. Groups may overlap; grey ones are weak."
+                about = (
+                    "Each column is a sample and each row is a group. A sample can be in several "
+                    "groups. Grey groups are weak, and could be chance."
+                )
                 self._overlap.show(about, found)
         chosen = self._chosen()
         self._list.object = cards_html(found, self._cards, chosen) if found else ""
@@ -136,13 +139,14 @@ class GroupsTab(Tab):
         elif n_strong := sum(group.is_strong for group in found):
             text = (
                 f"{counted(n_strong, 'strong groups')}, found among all the expressed "
-                f"{found.dataset.nouns[1]} without looking at your annotations. Weak ones could be "
-                "chance. Click a card to select its group."
+                f"{found.dataset.nouns[1]} without looking at your annotations. Weak groups could "
+                "be chance. Click a card to select its group."
             )
         else:
             text = (
-                "No group stands apart more clearly than chance would allow. That needs a gap, and "
-                "some twenty samples. A weak group that matches an annotation may still be real."
+                "No group stands apart more clearly than chance would allow. A strong group "
+                "needs a clear gap from the other samples, and data with about twenty samples or "
+                "more. A weak group that matches an annotation may still be real."
             )
         return tag("div", "verdict", text)
 
@@ -151,9 +155,10 @@ class GroupsTab(Tab):
         self._heading.object = tag("h2", "", f"Group {number}, on {counted(len(genes), noun)}")
         self._map.show(f"Pink: the group. These {noun} were chosen to set it apart.", detail)
         self._importance.show(
-            f"How closely each of its {noun} follows the group, in the order of its card: 1 would "
-            f"tell members from the others perfectly. Grey: the best of all the {noun}, for random "
-            "groups of the same size. The search chose this group, so the gap is no test.",
+            f"The curve shows how closely the group's {noun} correlate with membership, in their "
+            "order on the card: 1 would separate members from the rest perfectly. Grey curves "
+            f"show the best {noun} for random groups of the same size. The search chose this "
+            "group to stand out, so beating them is not a test of significance.",
             detail,
         )
         rows = {
@@ -166,7 +171,7 @@ class GroupsTab(Tab):
             "shift": [f"{'▲' if x > 0 else '▼'}\xa0{abs(x):.1f}" for x in genes["shift"]],
             "correlation with group": genes["correlation"].map("{:.2f}".format).tolist(),
         }
-        about = "Best first. A click shows the values in the Overview."
+        about = f"The best {noun} come first. Click a row to see its values in the Overview."
         self._genes.object = section_html(
             Section(f"Its {noun}", about, pd.DataFrame(rows, genes.index)), ()
         )

@@ -26,12 +26,14 @@ from .tab import Tab
 
 _DOUBTFUL = 0.9
 _CONSENSUS = (
-    "Dark: two objects were always clustered together. Clean blocks mean stable clusters. The bars "
-    "below are each object's confidence."
+    "The clustering was repeated on random subsets of the data. The darker a cell, the more "
+    "often that pair was clustered together, so clean blocks mean stable clusters. The bars "
+    "below show how often each member stayed with its cluster."
 )
 _STRUCTURE = (
-    "Grey: the whole analysis, gene selection included, on data with the same correlations but no "
-    "clusters."
+    "Grey shows the separation that the same analysis, gene selection included, finds in "
+    "simulated data with the same correlations but no clusters. Real groups should be better "
+    "separated than that."
 )
 
 
@@ -135,7 +137,8 @@ def _sections(result: Result, found: Stability) -> list[Section]:
         sections.append(
             Section(
                 "Least certain",
-                "How often each stayed with its cluster.",
+                f"These {result.prepared.objects.noun} stayed with their cluster least often when "
+                "the clustering was repeated on subsets of the data.",
                 pd.DataFrame(objects, doubtful),
             )
         )

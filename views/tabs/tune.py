@@ -22,9 +22,9 @@ from .tab import Tab
 
 _COUNT = "n_clusters"
 _ABOUT = (
-    "Suggest tries every value of the setting. It picks the number of clusters with the most "
-    "evidence, and for other settings the value whose clusters change least when samples are left "
-    "out. Settle the number of clusters first."
+    "Suggest tries every value of the setting. For the number of clusters, it picks the value "
+    "with the most evidence. For other settings, it picks the value whose clusters change least "
+    "when samples are left out. Settle the number of clusters first."
 )
 
 

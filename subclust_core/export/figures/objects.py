@@ -135,7 +135,10 @@ def consensus(figure: Figure, shown: Overview) -> str:
     legend(axes, [("Cluster", [key(*entry) for entry in by_cluster(result).legend])])
     title = "Share of resamples in one cluster"
     color_bar(axes.inset_axes((0.2, -0.06, 0.6, 0.03)), CONSENSUS_COLORS, (0, 1), title)
-    return "Consensus matrix: how often two were clustered together when a fifth was left out."
+    return (
+        f"Consensus matrix: how often each pair of {result.prepared.objects.noun} was clustered "
+        "together when a fifth of the data was left out."
+    )
 
 
 def hidden_groups(figure: Figure, shown: Overview) -> str:

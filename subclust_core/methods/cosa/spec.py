@@ -79,7 +79,7 @@ SPEC = Method(
         Parameter(
             "n_clusters",
             "Clusters (k)",
-            "Auto takes the tight branches. You can also move the cut on the dendrogram.",
+            "Auto keeps the tree's tight branches. You can also drag the cut on the dendrogram.",
             None,
             (None, *CLUSTERS.stops),
             counts_objects=True,
@@ -87,7 +87,7 @@ SPEC = Method(
         Parameter(
             "target",
             "Look for groups with",
-            "A target finds fainter groups, if they are of that kind.",
+            "Looking only for high or low values can reveal fainter groups of that kind.",
             None,
             choices={
                 "Any values": None,
@@ -104,7 +104,7 @@ SPEC = Method(
         Parameter(
             "min_cluster_size",
             "Smallest group",
-            "Smaller branches are background.",
+            "Branches with fewer members count as background, not as clusters.",
             None,
             (None, *COUNTS),
             counts_objects=True,
@@ -121,7 +121,7 @@ SPEC = Method(
         Parameter(
             "pair_weights",
             "A pair's distance",
-            "How two objects' weights combine.",
+            "How the two sets of feature weights in a pair combine into one distance.",
             "each",
             choices={
                 "Larger weight per feature (eq. 33)": "each",
@@ -132,7 +132,7 @@ SPEC = Method(
         Parameter(
             "power",
             "Differences",
-            "How a gap on one feature counts.",
+            "How a difference on one feature adds to the distance.",
             1,
             choices={"Absolute": 1, "Squared": 2},
             advanced=True,
@@ -140,7 +140,7 @@ SPEC = Method(
         Parameter(
             "max_iter",
             "Iterations",
-            "Most updates of the weights.",
+            "The most times that the weights are updated.",
             30,
             (0, 1, 2, 5, 10, 20, 30, 50, 100),
             advanced=True,
@@ -156,7 +156,7 @@ SPEC = Method(
     for_large_data=fit_subsample,
     remedies=Remedies(
         to_split="choose k, lower lambda, or look for groups with high or low values",
-        to_merge="raise the cut or the smallest group",
+        to_merge="raise the cut on the dendrogram, or the size of the smallest group",
     ),
     tuning=Tuning(
         is_misled_by_zeros=True,

@@ -31,8 +31,8 @@ def branches_table(context: ModelContext) -> Section:
                 }
             )
     about = (
-        "COSA's model is its distances: each pair is compared on the features that its neighbours "
-        "agree on. A good cluster is much closer within than to the nearest other."
+        "COSA compares each pair on the features that their neighbours agree on. In a good "
+        "cluster, members are much closer to each other than to the nearest other cluster."
     )
     return Section("Distances", about, pd.DataFrame(rows))
 

@@ -26,7 +26,7 @@ def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
 SPEC = Method(
     name="FPC",
     title="fuzzy projective clustering",
-    summary="Each object belongs to every cluster to some degree.",
+    summary="A sample or gene can belong partly to several clusters.",
     citation="Chen et al. 2008",
     reference=(
         "Chen L, Jiang Q, Wang S (2008). A probability model for projective clustering on high "
@@ -37,7 +37,7 @@ SPEC = Method(
         Parameter(
             "sharpness",
             "Sharpness",
-            "Low: memberships blur. High: each object picks one cluster.",
+            "Low: membership is shared among clusters. High: it goes to one cluster.",
             "auto",
             ("auto", *logarithmic(1, 1000)),
             symbol="sharpness",

@@ -12,9 +12,15 @@ def indices_table(context: ModelContext) -> Section:
     result, classes = context.result, context.classes
     details, count = result.details, result.n_clusters
     rows = [("sharpness", details["sharpness"], "of the memberships shown; the paper's is 1")]
-    about = "The automatic sharpness fixes how crisp the memberships are, even on noise."
+    about = (
+        "With automatic sharpness, memberships come out equally crisp even on noise, so their "
+        "crispness is no evidence of clusters."
+    )
     if result.settings.parameters["sharpness"] != "auto":
-        about = "Crispness follows the sharpness, so compare these only at the same sharpness."
+        about = (
+            "A higher sharpness makes memberships crisper, so compare these indices only at the "
+            "same sharpness."
+        )
         even, spread = f"{1 / count:.2f} is uniform", f"{np.log(count):.2f} is uniform"
         rows += [
             ("partition coefficient", details["partition_coefficient"], f"{even}, 1 hard"),

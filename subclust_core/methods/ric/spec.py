@@ -43,7 +43,7 @@ SPEC = Method(
         Parameter(
             "cluster_price",
             "Price of a cluster",
-            "What its description costs, as a multiple of its bits. High: fewer clusters.",
+            "The penalty for each extra cluster. A higher price gives fewer clusters.",
             1.0,
             (
                 0.05,
@@ -70,7 +70,7 @@ SPEC = Method(
         Parameter(
             "n_init_clusters",
             "Starting clusters",
-            "Pieces to purify and merge. Start with more than you expect.",
+            "RIC cleans and merges these first clusters. Start with more than you expect.",
             20,
             tuple(range(1, 41)),
             symbol="starting clusters",
@@ -79,7 +79,7 @@ SPEC = Method(
         Parameter(
             "init",
             "Start from",
-            "The clustering to refine. DBSCAN finds its own number of pieces.",
+            "The clustering to refine. DBSCAN finds its own number of clusters.",
             "k-means",
             choices={"k-means": "k-means", "Consensus of k-means": "consensus", "DBSCAN": "dbscan"},
             custom_label="Given labels",
@@ -89,7 +89,7 @@ SPEC = Method(
         Parameter(
             "extra_merges",
             "Extra merges (t)",
-            "Merges tried after they stop saving bits.",
+            "How many more merges to try once merging stops improving the compression.",
             10,
             (0, 1, 2, 3, 5, 10, 20, 40),
             advanced=True,
@@ -97,7 +97,7 @@ SPEC = Method(
         Parameter(
             "search",
             "Search",
-            "The paper never moves an object between clusters.",
+            "The published search never reassigns members from one cluster to another.",
             "thorough",
             choices={"Also reassign and split": "thorough", "As published": "paper"},
             advanced=True,

@@ -20,7 +20,7 @@ def models_table(context: ModelContext) -> Section:
     }
     about = "Centres and widths are in scaled units."
     if len(result.fitted_rows) < len(result.labels):
-        about += " Only the objects that were fitted count, so the bits are fewer than for all."
+        about += f" The bits count only the {result.prepared.objects.noun} that RIC was fitted to."
     return Section("Each cluster's model", about, pd.DataFrame(rows))
 
 
@@ -33,7 +33,10 @@ def labellings_table(context: ModelContext) -> Section:
         labellings[f"annotation {title}"] = Classes.of(columns[title].values).as_labels()
     bits = [context.estimator.vac(result.prepared.values, each) for each in labellings.values()]
     rows = {"labelling": list(labellings), "bits": [f"{each:,.0f}" for each in bits]}
-    about = "The volume after compression (VAC) scores any labelling. Fewer bits are better."
+    about = (
+        "RIC scores a grouping by the bits needed to describe the data with it: the volume after "
+        "compression (VAC). Fewer bits are better."
+    )
     return Section("Other labellings", about, pd.DataFrame(rows))
 
 

@@ -50,7 +50,7 @@ def _trials(n_objects: int, n_clusters: int, wide: bool) -> tuple[Arguments, ...
 SPEC = Method(
     name="WAMS",
     title="weighted adaptive mean shift",
-    summary="Objects climb to density peaks, so it finds the number of clusters itself.",
+    summary="Makes a cluster of each density peak, so it finds the number of clusters itself.",
     citation="Ren et al. 2014",
     reference=(
         "Ren Y, Domeniconi C, Zhang G, Yu G (2014). A weighted adaptive mean shift clustering "
@@ -73,7 +73,7 @@ SPEC = Method(
         Parameter(
             "sample_size",
             "Objects that climb (F-WAMS)",
-            "Time grows with the square of their number. The others join their nearest.",
+            "A subset is much faster. The rest join the cluster of their nearest neighbour in it.",
             None,
             choices={
                 "All": None,

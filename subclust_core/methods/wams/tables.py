@@ -16,7 +16,10 @@ def unweighted_table(context: ModelContext) -> Section:
         if classes := context.classes:
             row[f"ARI with {classes.title}"] = f"{agreement_with(other.labels, classes):.2f}"
         rows.append(row)
-    about = "The same neighbours, with every feature counting alike."
+    about = (
+        "Plain adaptive mean shift (AMS) uses the same number of neighbours as WAMS, but counts "
+        "every feature alike."
+    )
     return Section("With and without weights", about, pd.DataFrame(rows))
 
 
@@ -32,5 +35,8 @@ def modes_table(context: ModelContext) -> Section:
         for mode, weights in zip(result.details["modes"], result.weights, strict=True)
     ]
     rows = {"cluster": range(result.n_clusters), "size": result.sizes, "mode": peaks}
-    about = "The density peak of each cluster on its heaviest features, as scaled."
+    about = (
+        "A mode is a cluster's density peak. It is given in scaled units, on the cluster's most "
+        "heavily weighted features."
+    )
     return Section("Modes", about, pd.DataFrame(rows))

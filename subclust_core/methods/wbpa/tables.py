@@ -16,4 +16,8 @@ def ensemble_table(context: ModelContext) -> Section:
     }
     if classes:
         rows[f"ARI with {classes.title}"] = [f"{agreement_with(run, classes):.2f}" for run in runs]
-    return Section("The ensemble", "One run of LAC for each h.", pd.DataFrame(rows))
+    return Section(
+        "The ensemble",
+        "The consensus combines these runs of LAC, one for each value of h.",
+        pd.DataFrame(rows),
+    )

@@ -24,7 +24,7 @@ def test_a_group_is_named_after_the_class_or_measurement_that_it_matches():
         "matches line other than A",
         "matches low age",
         "partly matches sex F",
-        "matches nothing you gave",
+        "matches none of your annotations",
     ]
 
 

@@ -21,7 +21,7 @@ _MOST_NAMES = 60
 def enrichment(dots: Dots, ink: str = INK) -> Any:
     """A dot plot of enrichment, with a row for each gene set and a column for each cluster."""
     if not dots.names:
-        return message("No gene set has two of a cluster's genes.", ink)
+        return message("No gene set contains two or more of a cluster's top genes.", ink)
     points, (n_rows, n_clusters) = dots.points, dots.overlaps.shape
     marks = hv.Points(points.assign(size=22 * points["size"]), ["cluster", "row"])
     hover = '<div style="max-width: 300px"><b>@set</b><br>@overlap genes, @q</div>'
