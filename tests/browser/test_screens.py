@@ -20,10 +20,10 @@ VIEWS = {
     "Groups": "Its genes",
     "Genes": "best first",
     "Pathways": "Hypergeometric",
-    "Trust": "A cluster is stable if",
+    "Trust": "Stability shows how well",
     "Tune": "Suggested:",
     "Compare": "Confusion matrix",
-    "Data": "If the boxes line up",
+    "Data": "The table shows the first rows",
     "Learn": "Try this",
     "Model": "Biclusters",
 }
