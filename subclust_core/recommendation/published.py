@@ -30,12 +30,14 @@ def published_settings(request: Request, cache: Cache) -> Settings:
     data, method, adapted = request.data, request.method, candidates_for(request)[0].trials[0]
     count = {x: y for x, y in adapted.parameters.items() if x == "n_clusters"}
     paper = Settings(method.key, count, adapted.preparation, seed=data.seed).as_published()
+    name = method.main_parameter(paper).name
+    if name in adapted.parameters:  # It stands if there is no time to try others.
+        paper = paper.with_parameters(**{name: adapted.parameters[name]})
     starts = [paper.with_parameters(**arguments_for_size(request))]
     if "init" in method.published:
         starts.append(starts[0].with_parameters(init="consensus"))
     if not data.is_small or request.n_clusters == 1:
         return starts[-1]
-    name = method.main_parameter(paper).name
     values = _affordable_values(request, paper, len(starts), cache)
     trials = [start.with_parameters(**{name: value}) for start, value in product(starts, values)]
     consensus, scores, shares = data.consensus(request.n_clusters), [], []
@@ -60,4 +62,6 @@ def _affordable_values(request: Request, paper: Settings, n_starts: int, cache: 
     stops = [x for x in main.stops if x < (n_objects if main.counts_objects else math.inf)]
     seconds = n_starts * method.cost(n_objects, n_features, given).seconds
     count = min(thresholds.MOST_PUBLISHED_VALUES, int(thresholds.TRIAL_SECONDS / seconds))
-    return [stops[at] for at in evenly_spaced(len(stops), count)] if count > 2 else [main.default]
+    return (
+        [stops[at] for at in evenly_spaced(len(stops), count)] if count > 2 else [given[main.name]]
+    )

@@ -9,6 +9,7 @@ function cardAround(node) {
 export function render({ model, el }) {
   const [help, save] = [tool("?", "What this plot shows"), tool("⤓", "Save this plot as SVG")];
   const enlarge = tool("⤢", "Enlarge this plot");
+  enlarge.className = "enlarge";
   const caption = element("div", { className: "caption", popover: "auto" });
   help.popoverTargetElement = caption;
   caption.onbeforetoggle = () => {

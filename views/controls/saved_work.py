@@ -66,7 +66,8 @@ class SavedWorkControls:
         everything = action_html("Delete all saved work", 0, "delete all", "link") * bool(rows)
         about = (
             f"Your work is saved as it changes, data included, and kept for {days_kept():g} days. "
-            f"Only this browser can reopen it. It is on the server, in {autosave.folder.path}."
+            "Only this browser can reopen it. If you delete work that is open, its next change "
+            f"saves it again. It is on the server, in {autosave.folder.path}."
         )
         return small(about) + rows + everything
 

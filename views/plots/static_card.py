@@ -46,7 +46,9 @@ class StaticCard:
 
     def make_compact(self, height: int) -> None:
         """Fix the height."""
-        self.panel.param.update(sizing_mode="stretch_width", height=height, min_height=0)
+        # Panel would give the plot a fixed height too, which it would keep when enlarged.
+        fixed = {"flex": "none", "height": f"{height}px"}
+        self.panel.param.update(min_height=height, styles={**self.panel.styles, **fixed})
         self.panel.css_classes = [*self.panel.css_classes, "low"]
 
     def show(self, caption: str, *arguments: Any, key: str = "") -> None:

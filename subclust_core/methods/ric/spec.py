@@ -8,9 +8,9 @@ from .tables import labellings_table, models_table
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
-    """Estimate RIC's time and memory. Wide data is coded on at most ten components."""
+    """Estimate RIC's time and memory. By default, wide data is coded on at most ten components."""
     n_objects = n_fitted(n_objects, given)
-    n_axes = n_features if n_features <= 50 else 10
+    n_axes = n_features if n_features <= 50 or given["n_components"] is None else 10
     return Cost(2.5e-5 * n_objects * n_axes, 40 * n_objects * n_features)
 
 
