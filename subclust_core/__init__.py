@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .analysis.running import analyse
     from .assignment import assign
     from .biology.associations import associate
+    from .biology.cell_types import annotate
     from .biology.enrichment import enrich
     from .biology.markers import gene_table
     from .dataset import Dataset
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from .io import read_dataset
     from .methods.cosa import COSA
     from .methods.fpc import FPC
+    from .methods.graph import Graph
     from .methods.lac import LAC
     from .methods.ric import RIC
     from .methods.wams import WAMS
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     from .samples import load_sample
     from .session import Session
     from .settings import Preparation, Settings
+    from .subtypes import hierarchy
     from .validation import check_structure, compare, stability, sweep
 
 __all__ = [
@@ -39,12 +42,14 @@ __all__ = [
     "WBPA",
     "DataError",
     "Dataset",
+    "Graph",
     "Preparation",
     "Result",
     "Session",
     "Settings",
     "add_to_anndata",
     "analyse",
+    "annotate",
     "assign",
     "associate",
     "check_structure",
@@ -52,6 +57,7 @@ __all__ = [
     "discover",
     "enrich",
     "gene_table",
+    "hierarchy",
     "load_sample",
     "read_dataset",
     "recommend",
@@ -62,6 +68,9 @@ __all__ = [
 # Each is imported when it is first used, so that reading a file does not wait for the methods.
 _MODULES = {
     "analyse": ".analysis.running",
+    "annotate": ".biology.cell_types",
+    "hierarchy": ".subtypes",
+    "Graph": ".methods.graph",
     "assign": ".assignment",
     "associate": ".biology.associations",
     "enrich": ".biology.enrichment",

@@ -13,7 +13,7 @@ from scipy import sparse
 from .annotation.columns import Columns, Corrections, corrections_from
 from .annotation.symbols import Symbols, find_symbols
 from .annotation.types import TYPES, as_numbers
-from .arrays import Matrix, read_only
+from .arrays import Floats, Matrix, evenly_spaced, read_only
 from .errors import DataError, RefusalError
 from .wording import listed
 
@@ -24,6 +24,7 @@ _READABLE = (
     r"(.*[ _.])?(description|title)|protein names|fasta headers",
 )
 _MOST_TABLE_COLUMNS = 200
+_BARCODE, _LEAST_CELLS = re.compile("[ACGT]{12}"), 200
 _LEAST_FOR_SINGLE = 10_000_000
 
 
@@ -69,6 +70,8 @@ class Dataset:
         Signs that the file was misread, each with a `message`. Results repeat them as warnings.
     treated : tuple of (str, str)
         The annotations whose type or role was given by `treat`, each with that word.
+    maps : dict
+        Two coordinates for each object, by the name of the map that the file held, such as "umap".
     """
 
     values: Matrix
@@ -84,6 +87,7 @@ class Dataset:
     symbols: bool = True
     doubts: tuple[Doubt, ...] = ()
     treated: Corrections = ()
+    maps: Mapping[str, Floats] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if sparse.issparse(self.values):
@@ -113,6 +117,8 @@ class Dataset:
                 )
             object.__setattr__(self, f"{kind}_names", names)
             object.__setattr__(self, f"{kind}_annotations", annotations.set_axis(names))
+        if any(np.shape(each) != (values.shape[0], 2) for each in self.maps.values()):
+            raise DataError("Each of the maps must have a row for every object, and two columns.")
 
     def __repr__(self) -> str:
         n_objects, n_features = self.values.shape
@@ -121,7 +127,22 @@ class Dataset:
     @property
     def nouns(self) -> tuple[str, str]:
         """Plural nouns for the objects and the features, for use in messages."""
-        return ("samples", "genes") if self.expression else ("objects", "features")
+        if not self.expression:
+            return "objects", "features"
+        return "cells" if self.are_cells else "samples", "genes"
+
+    @cached_property
+    def are_cells(self) -> bool:
+        """Whether the samples are single cells: named by barcodes, or many and mostly zeros."""
+        if not self.expression:
+            return False
+        if all(_BARCODE.search(name) for name in self.object_names[:50]):
+            return True
+        n_objects, n_features = self.values.shape
+        rows = self.values[evenly_spaced(n_objects, 100)]
+        is_sparse = 2 * (rows != 0).sum() < rows.shape[0] * n_features
+        # Bulk counts of every annotated gene can be half zeros too, but sum to millions.
+        return bool(n_objects >= _LEAST_CELLS and is_sparse and np.median(rows.sum(axis=1)) < 3e5)
 
     def describe_annotations(self) -> pd.DataFrame:
         """Each sample annotation's `type` and `role`, the `reason` for them, and any `doubt`."""
@@ -174,6 +195,7 @@ class Dataset:
             object_annotations=self.feature_annotations,
             feature_annotations=self.object_annotations,
             levels={},
+            maps={},
             doubts=(),
         )
 

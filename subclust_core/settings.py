@@ -97,6 +97,9 @@ class Preparation:
     adjust_for : tuple of str
         Annotations of the samples, categorical or numeric, such as a batch. Their effect on every
         feature is removed before the most variable are chosen, as by limma's removeBatchEffect.
+    min_counts, min_genes, max_genes, max_mitochondrial : float or None
+        Leave out the cells whose total counts, genes detected or share of mitochondrial counts
+        (from 0 to 1) lie beyond these limits. All cells are normalised together first.
     """
 
     cluster: str = "objects"
@@ -114,6 +117,10 @@ class Preparation:
     look_past: tuple[tuple[int, ...], ...] = ()
     standardise_samples: bool = False
     adjust_for: tuple[str, ...] = ()
+    min_counts: float | None = None
+    min_genes: float | None = None
+    max_genes: float | None = None
+    max_mitochondrial: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -135,6 +142,10 @@ class Preparation:
             look_past=(),
             standardise_samples=False,
             adjust_for=(),
+            min_counts=None,
+            min_genes=None,
+            max_genes=None,
+            max_mitochondrial=None,
         )
 
 
@@ -144,7 +155,7 @@ class Settings:
 
     Attributes
     ----------
-    method : {"lac", "wbpa", "cosa", "wams", "ric", "fpc"}
+    method : {"lac", "wbpa", "cosa", "wams", "ric", "fpc", "graph"}
     parameters : dict
         Arguments of the method's estimator. Those left out take the dashboard's defaults.
     preparation : Preparation
@@ -152,6 +163,9 @@ class Settings:
         Of the dendrogram, from which COSA also takes its clusters. "auto" is Ward's when COSA
         is told their number, and otherwise average.
     seed : int
+    edited_labels : tuple of int or None
+        The clusters after splits and merges by hand, in place of the method's own. It has a label
+        for each of the dataset's samples, or its genes if those are clustered; -1 is in no cluster.
     """
 
     method: str = "lac"
@@ -159,9 +173,17 @@ class Settings:
     preparation: Preparation = field(default_factory=Preparation)
     linkage: str = "auto"
     seed: int = 0
+    edited_labels: tuple[int, ...] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", Parameters(self.parameters))
+        if not isinstance(self.edited_labels, tuple):
+            object.__setattr__(self, "edited_labels", _frozen(self.edited_labels))
+
+    @property
+    def unedited(self) -> Self:
+        """The settings that give the method's own clusters."""
+        return self if self.edited_labels is None else replace(self, edited_labels=None)
 
     def with_parameters(self, **changes: Any) -> Self:
         """A copy with some of the method's parameters changed."""
@@ -181,7 +203,7 @@ class Settings:
             if name != "cut_height" and (name not in ("init", "target") or isinstance(value, str))
         }
         return replace(
-            self, parameters=parameters, preparation=replace(self.preparation, subset=None)
+            self.unedited, parameters=parameters, preparation=replace(self.preparation, subset=None)
         )
 
     def unbound(self) -> Self:
@@ -203,7 +225,7 @@ class Settings:
         """A copy with the paper's form of the method, on the same preparation."""
         published = dict(method_named(self.method).published)
         linkage = published.pop("linkage", self.linkage)
-        return replace(self, linkage=linkage).with_parameters(**published)
+        return replace(self.unedited, linkage=linkage).with_parameters(**published)
 
     @property
     def is_published(self) -> bool:

@@ -6,7 +6,9 @@ from contextlib import AbstractContextManager, suppress
 from typing import Any, NamedTuple
 
 from sklearn.base import BaseEstimator, clone
+from sklearn.utils.validation import has_fit_parameter
 
+from ..arrays import Floats
 from ..errors import RefusalError
 from ..methods.registry import method_named
 from ..methods.signatures import DescribedBySignatures, add_signatures, uses_signatures
@@ -86,6 +88,11 @@ def _target(prepared: Prepared, name: str, goal: Any) -> tuple[int, Any]:
     return column, prepared.levels[column].index(goal)
 
 
+def fit_to(estimator: BaseEstimator, values: Floats, design: Floats) -> None:
+    """Fit `estimator` to `values`, telling it what was set aside if it can use that."""
+    estimator.fit(values, **({"design": design} if has_fit_parameter(estimator, "design") else {}))
+
+
 def memory_for(prepared: Prepared, settings: Settings) -> AbstractContextManager[None]:
     """Reserve memory for one fit, with room for some copies of the matrix."""
     method, size = method_named(settings.method), 3.0 * prepared.values.nbytes
@@ -105,7 +112,7 @@ def _fit_once(
             reusing(cache, prepared),
         ):
             start = working_time()
-            estimator.fit(prepared.values)
+            fit_to(estimator, prepared.values, prepared.design)
         return Fit(estimator, tuple(dict.fromkeys(warnings)), working_time() - start)
 
     kind: type = type(estimator)

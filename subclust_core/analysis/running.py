@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Integers, read_only
+from ..arrays import read_only
 from ..dataset import Dataset
 from ..errors import RefusalError, check_seed
 from ..methods.diagnostics import diagnose
@@ -17,6 +17,7 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
 from ..settings import Settings
+from .editing import cluster_order, edited
 from .fitting import Fit, fit
 from .forecast import forecast
 
@@ -40,6 +41,9 @@ def analyse(
         If a setting is impossible for this data. The message says what to change.
     """
     settings, cache = settings or Settings(), cache or Cache()
+    if settings.edited_labels is not None:
+        own = analyse(dataset, settings.unedited, cache=cache)
+        return cache.get((own, settings.edited_labels), partial(edited, own, settings))
     method = method_named(settings.method)
     check_seed(settings.seed)
     prepared = prepared_for(dataset, settings, cache)
@@ -85,7 +89,7 @@ def _result(
         if name.endswith("_") and not name.startswith("_")
     }
     method = method_named(settings.method)
-    order = _cluster_order(found["labels"], len(found["weights"]), prepared)
+    order = cluster_order(found["labels"], len(found["weights"]), prepared)
     found["labels"] = np.append(np.argsort(order), -1)[found["labels"]]
     if "memberships" in found:
         found["memberships"] = found["memberships"][:, order]
@@ -117,11 +121,3 @@ def _result(
         details=MappingProxyType(found),
         seconds=fitted.seconds,
     )
-
-
-def _cluster_order(labels: Integers, n_clusters: int, prepared: Prepared) -> Integers:
-    """Order clusters by their mean on the first principal component, empty ones last."""
-    members = labels >= 0
-    sizes = np.bincount(labels[members], minlength=n_clusters)
-    sums = np.bincount(labels[members], prepared.components.positions[members, 0], n_clusters)
-    return np.argsort(np.where(sizes > 0, sums / np.maximum(sizes, 1), np.inf), kind="stable")

@@ -29,6 +29,10 @@ _PREPARATION: dict[str, dict[str, Any]] = {
     "imputation": {"choices": IMPUTATIONS},
     "duplicates": {"choices": DUPLICATES},
     "adjust_for": {"nargs": "*", "metavar": "TITLE", "help": "annotations to set aside"},
+    "min_counts": {"type": parse_value, "metavar": "N", "help": "leave out cells with fewer"},
+    "min_genes": {"type": parse_value, "metavar": "N", "help": "the same, for genes detected"},
+    "max_genes": {"type": parse_value, "metavar": "N", "help": "leave out cells with more"},
+    "max_mitochondrial": {"type": parse_value, "metavar": "SHARE", "help": "from 0 to 1"},
     "subset": {"type": json.loads, "metavar": "[0,1,...]", "help": "cluster only these"},
     "features": {"type": json.loads, "metavar": "[0,1,...]", "help": "use only these genes"},
     "look_past": {
@@ -73,9 +77,11 @@ def settings_from(given: argparse.Namespace, start: Settings) -> Settings:
             takes = ", ".join(_flag(each.name) for each in method.parameters)
             reason = ": it finds the number of clusters itself" if name == "n_clusters" else ""
             raise RefusalError(f"{method.name} takes no {_flag(name)}{reason}. It has {takes}.")
-    # A manual cut height is only valid for the tree on which it was chosen.
+    # A manual cut, split or merge is only valid for the result on which it was made.
     same = settings.with_parameters(**parameters) == start
-    return (settings if same else settings.without("cut_height")).with_parameters(**parameters)
+    return (settings if same else settings.unedited.without("cut_height")).with_parameters(
+        **parameters
+    )
 
 
 def _parameters() -> dict[str, str]:

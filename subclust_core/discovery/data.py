@@ -16,6 +16,7 @@ from ..preparation.cleaning import Cleaned
 from ..preparation.expressed import Expressed
 from ..preparation.imputation import IMPUTATIONS, impute
 from ..preparation.pipeline import cleaned_for
+from ..preparation.quality import passing_rows
 from ..preparation.summaries import column_variances
 from ..runtime.cache import Cache, reusing
 from ..runtime.threads import run_blocks
@@ -73,7 +74,7 @@ def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Ca
     variances = squares(genes)[:, np.newaxis]
     genes /= np.sqrt(variances.mean() if dataset.expression and len(genes) else variances)
     genes = np.ascontiguousarray(genes, np.float32)
-    ranks = _normal_scores(genes, random)
+    ranks = normal_scores(genes, random)
     return SearchData(genes, ranks, expressed, searched, columns, cleaned.columns[columns], hints)
 
 
@@ -99,7 +100,7 @@ def expressed_for(dataset: Dataset, cleaned: Cleaned, preparation: Preparation) 
     rows = np.arange(dataset.values.shape[0])
     if preparation.subset is not None:
         rows = np.unique(check_positions("subset", preparation.subset, len(rows)))
-    return Expressed.of(dataset, cleaned, preparation, rows)
+    return Expressed.of(dataset, cleaned, preparation, passing_rows(dataset, preparation, rows, []))
 
 
 def describe(data: SearchData, splits: Booleans, strengths: Floats) -> list[Found]:
@@ -145,7 +146,7 @@ def _extend_to_all_samples(
     return inside
 
 
-def _normal_scores(genes: Floats, random: np.random.Generator) -> Floats:
+def normal_scores(genes: Floats, random: np.random.Generator) -> Floats:
     """Each gene with its values replaced by normal quantiles. Ties are broken at random."""
     n = genes.shape[1]
     jitter = random.random(genes.shape, dtype=np.float32) * np.float32(1e-3 / n**0.5)

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, Integers, read_only
 from ..dataset import Dataset
 from ..errors import check_integer
+from ..preparation.quality import FILTERS
 from ..runtime.cache import Cache
 from ..runtime.clock import working_time
 from ..runtime.jobs import run_each
@@ -42,6 +43,7 @@ class SearchSettings(NamedTuple):
             imputation=given.imputation,
             subset=subset,
             adjust_for=given.adjust_for,
+            **{name: getattr(given, name) for name in FILTERS},
         )
         return cls(preparation, seed=settings.seed, **options)
 

@@ -39,6 +39,7 @@ def script(result: Result, origin: Origin) -> str:
         f"Preparation({', '.join(f'{name}={_literal(x)}' for name, x in changed.items())})",
         f"linkage={settings.linkage!r}",
         f"seed={int(settings.seed)}",
+        *([f"edited_labels={_literal(edits)}"] if (edits := settings.edited_labels) else []),
     ]
     names = ", ".join(sorted(["Preparation", "Settings", "analyse", loader]))
     body = textwrap.indent("".join(f"{argument},\n" for argument in arguments), "    ")

@@ -71,6 +71,7 @@ def without_samples(dataset: Dataset, names: Sequence[str], findings: Findings) 
         values=dataset.values[kept],
         object_names=[dataset.object_names[at] for at in kept],
         object_annotations=dataset.object_annotations.iloc[kept],
+        maps={name: positions[kept] for name, positions in dataset.maps.items()},
     )
 
 

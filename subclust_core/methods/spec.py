@@ -87,6 +87,8 @@ class Tuning(NamedTuple):
     is_misled_by_zeros: bool = False
     """Whether samples that are mostly zeros must not be standardised. That would turn their zeros
     into a measure of sequencing depth, and the method would group by it."""
+    is_for_many: bool = False
+    """Whether the method is the choice for many cells, whose number of clusters it finds itself."""
     finds_small_groups: bool = False
     """Whether the method's defaults find tight groups in a background, and none in noise."""
 

@@ -11,7 +11,7 @@ from ..assignment import Placement
 from ..biology.markers import differences_of
 from ..biology.profiles import cluster_genes
 from ..methods.lac.biclusters import biclusters, mean_squared_residue
-from ..methods.tables import MOST_NAMED, ModelContext, Section
+from ..methods.tables import MOST_NAMED, ModelContext, Section, weights_table
 from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.refits import describe_left_out
@@ -33,8 +33,9 @@ def describe_model(result: Result, classes: Classes | None, cache: Cache) -> lis
     def refit(**changes: object) -> Result:
         return analyse(result.dataset, result.settings.with_parameters(**changes), cache=cache)
 
+    tables = result.method.tables if result.settings.edited_labels is None else (weights_table,)
     context = ModelContext(result, classes, build(result.prepared, result.settings), refit)
-    return [named(table(context), result) for table in result.method.tables]
+    return [named(table(context), result) for table in tables]
 
 
 def describe_biclusters(result: Result, share: float) -> Section:

@@ -55,7 +55,7 @@ class WeightMarks(NamedTuple):
 
 def has_signatures(result: Result) -> bool:
     """Whether the weights mark the features that set a cluster apart, rather than its tightest."""
-    return uses_signatures(result.settings.parameters)
+    return result.settings.edited_labels is not None or uses_signatures(result.settings.parameters)
 
 
 def cluster_shifts(result: Result) -> Floats:

@@ -21,6 +21,7 @@ from .cleaning import Cleaned, clean
 from .expressed import Expressed
 from .imputation import IMPUTATIONS, impute
 from .prepared import Axis, Prepared
+from .quality import passing_rows
 from .scaling import SCALINGS, scale
 from .sparse_view import dense
 from .summaries import column_variances, count_missing
@@ -69,6 +70,11 @@ def _selection(
 ) -> _Selection:
     steps, of_features = list(cleaned.steps), preparation.cluster == "features"
     rows, within = _subset(cleaned, preparation.subset, of_features, dataset, steps)
+    if len(passing := passing_rows(dataset, preparation, rows, steps)) < len(rows):
+        rows, within = (
+            passing,
+            within._replace(values=within.values[np.searchsorted(rows, passing)]),
+        )
     if preparation.features is not None:
         within = _given_features(within, preparation.features, dataset, steps)
     expressed = Expressed.of(dataset, cleaned, preparation, rows)

@@ -1,16 +1,17 @@
 """`recommend`, and the `Recommendation` that gives its reasons."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..analysis.running import prepared_for, with_defaults
+from ..analysis.running import analyse, prepared_for, with_defaults
 from ..dataset import Dataset
 from ..errors import check_integer, check_seed
 from ..geometry.sampling import needs_a_sketch
 from ..methods.centroid.consensus_start import MOST_OBJECTS
 from ..methods.checks import check_cluster_count
 from ..methods.parameters import SKETCH_SIZE
-from ..methods.registry import method_named
+from ..methods.registry import METHODS, method_named
 from ..methods.signatures import uses_signatures
+from ..methods.spec import Method
 from ..preparation import Prepared
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
@@ -19,7 +20,7 @@ from ..wording import counted
 from . import thresholds
 from .candidates import Request, candidates_for
 from .cluster_count import MEASURE
-from .describing import Description, describe
+from .describing import Description, are_many, describe
 from .published import published_settings
 from .scoring import best_settings
 
@@ -86,8 +87,8 @@ def recommend(
     Parameters
     ----------
     dataset : Dataset
-    method : {"lac", "wbpa", "cosa", "wams", "ric", "fpc"}, optional
-        By default LAC, or COSA where it finds a small group in a background.
+    method : {"lac", "wbpa", "cosa", "wams", "ric", "fpc", "graph"}, optional
+        By default LAC; Graph for many cells; or COSA where it finds a small group in a background.
     n_clusters : int, optional
         By default it is chosen too. WAMS and RIC find their own, and are only steered towards it.
     seed : int
@@ -128,7 +129,7 @@ def recommendation(
         data = cache.get((dataset, describe, *given), lambda: describe(dataset, *given, cache))
     request = Request(
         data,
-        named or method_named(data.small_groups[0] if data.small_groups else Settings.method),
+        named or _method_for(data),
         check_cluster_count(n_clusters or data.best_count, data.n_objects),
         is_count_given=n_clusters is not None,
         is_preparation_given=preparation is not None,
@@ -140,6 +141,13 @@ def recommendation(
             settings = best_settings(request, candidates_for(request), cache)
         prepared = prepared_for(dataset, settings, cache)
         settings = with_defaults(settings, prepared, cache)[0]
+    if request.method.tuning.is_for_many and not request.is_count_given:
+        # The evidence is for a few round clusters, which is not what this method looks for.
+        with stage(1, 1):
+            count = analyse(dataset, settings, cache=cache).n_clusters
+        request = request._replace(data=replace(data, has_structure=count > 1))
+        summary = _summary(request, settings, prepared, published)
+        return Recommendation(settings, summary, (), (), MEASURE, (), count > 1, count)
     return Recommendation(
         settings,
         _summary(request, settings, prepared, published),
@@ -149,6 +157,14 @@ def recommendation(
         data.has_structure,
         data.best_count,
     )
+
+
+def _method_for(data: Description) -> Method:
+    """The method to use if the user names none."""
+    if data.small_groups:
+        return method_named(data.small_groups[0])
+    is_for_many = data.covarying and are_many(data.prepared)
+    return next(x for x in METHODS.values() if x.tuning.is_for_many == is_for_many)
 
 
 def _runners_up(data: Description, chosen: int) -> tuple[int, ...]:
@@ -168,9 +184,9 @@ def _summary(request: Request, settings: Settings, prepared: Prepared, published
     if titles := settings.preparation.adjust_for:
         parts.append(f"with {' and '.join(titles)} set aside")
     parts.append(_count_in_words(request, settings))
-    if published:
+    if published and request.method.published:
         parts.append("as published" + ("" if settings.is_published else " but for its start"))
-    if uses_signatures(settings.parameters):
+    if uses_signatures(settings.parameters) and not request.method.tuning.is_for_many:
         parts.append(f"weighing the {features} that set each one apart")
     if size := settings.parameters.get(SKETCH_SIZE.name):
         parts.append(f"fitted to a sketch of {size:,} that the others then join")

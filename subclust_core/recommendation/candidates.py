@@ -84,7 +84,10 @@ _KINDS = (_defaults, _signatures)
 def _trials(request: Request, preparation: Preparation, *, wide: bool) -> list[Settings]:
     """The method's own list of arguments to try, as whole settings."""
     method, for_size = request.method, arguments_for_size(request)
-    count = {"n_clusters": request.n_clusters} if "n_clusters" in method.defaults else {}
+    is_told = "n_clusters" in method.defaults and (
+        request.is_count_given or not method.tuning.is_for_many
+    )
+    count = {"n_clusters": request.n_clusters} if is_told else {}
     n_fitted = for_size.get(SKETCH_SIZE.name, request.data.n_objects)
     return [
         Settings(method.key, {**count, **for_size, **each}, preparation, seed=request.data.seed)

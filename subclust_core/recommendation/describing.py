@@ -23,7 +23,6 @@ from . import screening, thresholds
 from .cluster_count import CountEvidence, count_evidence
 
 
-# Noise and small planted groups stay under 1.3, and expression data has 1.9 or more.
 @dataclass(frozen=True, eq=False)
 class Description:
     """A dataset's suitable preparations, and the evidence for its clusters."""
@@ -112,6 +111,14 @@ def describe(
             if small_groups := _small_groups(dataset, usual, seed, cache):
                 return replace(found, has_structure=True, small_groups=small_groups)
     return found
+
+
+def are_many(prepared: Prepared) -> bool:
+    """Whether there are enough samples or cells for a neighbour graph to beat their centres."""
+    are_cells = prepared.objects.noun == "cells"
+    least = thresholds.LEAST_CELLS_FOR_GRAPH if are_cells else thresholds.LEAST_FOR_GRAPH
+    is_wide = prepared.complete.shape[1] >= LEAST_WIDE
+    return prepared.of_samples and is_wide and len(prepared.complete) >= least
 
 
 def _with_spreads(found: Description, sample: screening.Sample, cache: Cache) -> Description:

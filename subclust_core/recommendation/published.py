@@ -19,6 +19,7 @@ from ..runtime.progress import stage
 from ..settings import Settings
 from . import thresholds
 from .candidates import Request, arguments_for_size, candidates_for
+from .scoring import best_settings
 
 
 def published_settings(request: Request, cache: Cache) -> Settings:
@@ -27,6 +28,8 @@ def published_settings(request: Request, cache: Cache) -> Settings:
     Of those that do about as well, it takes the one whose weights are plainest to see: the nearest
     to `PUBLISHED_SHARE` of the features in effect.
     """
+    if not request.method.published:
+        return best_settings(request, candidates_for(request), cache)
     data, method, adapted = request.data, request.method, candidates_for(request)[0].trials[0]
     count = {x: y for x, y in adapted.parameters.items() if x == "n_clusters"}
     paper = Settings(method.key, count, adapted.preparation, seed=data.seed).as_published()

@@ -9,7 +9,9 @@ LEAST_FOR_TESTS = 6
 LEAST_FOR_VERDICT = 15
 """The fewest objects for a verdict of no clusters. With fewer, the tests miss even clear ones."""
 LEAST_COVARIATION = 1.5
-"""Features vary together, as genes do, if their top eigenvalue is so many times that of noise."""
+"""Features vary together, as genes do, if their top eigenvalue is so many times that of noise.
+
+Noise and small planted groups stay under 1.3, and expression data has 1.9 or more."""
 MOST_VALUES = 10_000_000
 """The size of matrix up to which more features than usual are kept."""
 SPREADS_MUST_WIN_BY = 1.5
@@ -18,6 +20,9 @@ MOST_OBJECTS_FOR_SMALL_GROUPS = 500
 """Beyond this many objects, the search for small tight groups would take too long."""
 SMALL_GROUP_SHUFFLES = 9
 """Small groups count only if none of so many shuffled copies of the data has one."""
+
+LEAST_CELLS_FOR_GRAPH, LEAST_FOR_GRAPH = 500, 1000
+"""From so many single cells, or samples of any kind, the neighbour graph is the method."""
 
 # The tests for clusters.
 TEST_LEVEL = 0.02

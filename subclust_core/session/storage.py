@@ -46,7 +46,7 @@ _ADDED_IN_VERSION_2 = {"discovery": None, "checks": (), "gene_sets": None, "new_
 _FORMAT, _INDEX = "subclust session", "session.json"
 _DATASET = (
     *("values", "object_names", "feature_names", "object_annotations", "feature_annotations"),
-    *("levels", "expression", "notes", "name", "symbols", "doubts", "treated"),
+    *("levels", "expression", "notes", "name", "symbols", "doubts", "treated", "maps"),
 )
 # What was clustered is saved too, so that a later change of the preparation cannot alter it.
 _PREPARED = ("values", "measured", "complete", "levels", "steps")

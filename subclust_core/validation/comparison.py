@@ -112,7 +112,9 @@ def _labels_of(shared: tuple[Result, int, bool, Cache], name: str) -> Integers |
         if method is None:
             return BASELINES[name](result.prepared.complete, k, result.settings.seed)
         count = {"n_clusters": k} if "n_clusters" in method.defaults else {}
-        settings = replace(result.settings, method=method.key, parameters=count, linkage="auto")
+        settings = replace(
+            result.settings.unedited, method=method.key, parameters=count, linkage="auto"
+        )
         return analyse(result.dataset, settings, cache=cache).labels
     except RefusalError as error:
         return f"{name} was left out. {error}"

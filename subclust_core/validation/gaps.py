@@ -15,10 +15,9 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Integers
+from ..geometry.valleys import LEAST_GROUP, places_on_features
 from ..runtime.progress import checkpoint
 
-LEAST_GROUP = 3
-"""Fewer objects than this are outliers, and no group."""
 N_DRAWS = 999
 _MOST_JOINS, _EM_STEPS = 10, 30
 # A small side's variance is drawn towards that of both, as if by so many more members.
@@ -48,8 +47,8 @@ def gaps_between(values: Floats, labels: Integers) -> Gaps:
     for first, second in tested:
         checkpoint()
         both = values[np.r_[first, second]]
-        of_centres.append(_valley_p(places := _places(both, len(first))))
-        of_spreads.append(_valley_p(_places(_spread_profiles(both), len(first))))
+        of_centres.append(_valley_p(places := places_on_features(both, len(first))))
+        of_spreads.append(_valley_p(places_on_features(_spread_profiles(both), len(first))))
     # The least Benjamini-Hochberg value is Simes's test that no join has a gap.
     centres, spreads = (stats.false_discovery_control(x).min() for x in (of_centres, of_spreads))
     p_value = min(1, centres / (1 - _SPREADS_SHARE), spreads / _SPREADS_SHARE)
@@ -69,20 +68,6 @@ def _joins(values: Floats, labels: Integers) -> Iterator[tuple[Integers, Integer
         groups[kept] = np.r_[groups[kept], groups.pop(joined)]
         centres.pop(joined)
         centres[kept] = values[groups[kept]].mean(axis=0)
-
-
-def _places(values: Floats, n_first: int) -> Floats:
-    """Each row's place on the line from the other rows' centre to that of the first `n_first`."""
-    values = values - values.mean(axis=0)
-    first, second = values[:n_first], values[n_first:]
-    lines = np.vstack(
-        [
-            (first.sum(axis=0) - first) / (len(first) - 1) - second.mean(axis=0),
-            first.mean(axis=0) - (second.sum(axis=0) - second) / (len(second) - 1),
-        ]
-    )
-    lines *= np.abs(lines)  # The features that differ most count most, since groups hide in a few.
-    return (values * lines).sum(axis=1) / np.maximum(np.linalg.norm(lines, axis=1), 1e-300)
 
 
 def _spread_profiles(values: Floats) -> Floats:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..analysis.fitting import build, memory_for
+from ..analysis.fitting import build, fit_to, memory_for
 from ..arrays import Floats, Integers, random_rows
 from ..errors import RefusalError
 from ..result import Result
@@ -86,5 +86,6 @@ def refit_on_subsample(result: Result, draw: int) -> Refit:
     if np.shape(given.get("init")) == (n_objects,):
         estimator.set_params(init=np.asarray(given["init"])[rows])
     with memory_for(result.prepared, result.settings):
-        estimator.fit(result.prepared.adjusted_anew(result.prepared.values[rows], rows))
+        values = result.prepared.adjusted_anew(result.prepared.values[rows], rows)
+        fit_to(estimator, values, result.prepared.design[rows])
     return Refit(rows, estimator.labels_, estimator.weights_)

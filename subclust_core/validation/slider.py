@@ -50,7 +50,11 @@ def allowed_stops(result: Result, parameter: Parameter) -> tuple[Any, ...]:
 def changes_key(result: Result) -> Hashable:
     """The cache key of `slider_changes`, which is the same at every stop of the slider."""
     name = result.method.main_parameter(result.settings).name
-    return result.dataset, result.settings.without(name).without("cut_height"), SliderChanges
+    return (
+        result.dataset,
+        result.settings.unedited.without(name).without("cut_height"),
+        SliderChanges,
+    )
 
 
 def slider_changes(result: Result, cache: Cache) -> SliderChanges:
@@ -67,7 +71,9 @@ def slider_changes(result: Result, cache: Cache) -> SliderChanges:
     found: dict[Any, Integers] = {}
     places = evenly_spaced(len(stops), affordable)
     for done, at in enumerate(places):
-        settings = result.settings.without("cut_height").with_parameters(**{main.name: stops[at]})
+        settings = result.settings.unedited.without("cut_height").with_parameters(
+            **{main.name: stops[at]}
+        )
         with stage(done / len(places), (done + 1) / len(places)), suppress(RefusalError):
             found[stops[at]] = analyse(result.dataset, settings, cache=cache).labels
     steps = (

@@ -119,7 +119,9 @@ def sweep(
     if not values:
         raise RefusalError("There are no values to try: give some, or use data with more objects.")
     n_resamples = check_integer("n_resamples", n_resamples, 1)
-    tasks = [result.settings.without("cut_height").with_parameters(**{name: x}) for x in values]
+    tasks = [
+        result.settings.unedited.without("cut_height").with_parameters(**{name: x}) for x in values
+    ]
     with stage(0.1 if advice else 0, 1):
         tried = run_each(
             _evaluate, (result.dataset, n_resamples, Cache(max_entries=8)), tasks, "Value"

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ...arrays import evenly_spaced
+from ...arrays import Floats, evenly_spaced
 from ...dataset import Dataset, Doubt
 from ...errors import DataError
 from ...runtime.extras import import_extra
@@ -139,7 +139,9 @@ def from_anndata(data: Any, options: ReadOptions, findings: Findings) -> Dataset
     genes = data.raw.var if name == "raw" else data.var
     findings.notes.append("Read as an AnnData.")
     names = list(data.obs_names), list(genes.index)
-    return Dataset(_checked(matrices[name]), *names, data.obs, genes)
+    return Dataset(
+        _checked(matrices[name]), *names, data.obs, genes, maps=_maps(data.obsm, data.n_obs)
+    )
 
 
 def _from_h5ad(
@@ -152,7 +154,25 @@ def _from_h5ad(
     findings.notes.append("Read as an AnnData.")
     values = _checked(read(file[paths[name]]))
     _offer_unscaled(values, options, findings)
-    return Dataset(values, list(cells.index), list(genes.index), cells, genes)
+    return Dataset(
+        values,
+        list(cells.index),
+        list(genes.index),
+        cells,
+        genes,
+        maps=_maps(file.get("obsm", {}), len(cells)),
+    )
+
+
+def _maps(arrays: Any, n_cells: int) -> dict[str, Floats]:
+    """The arrays of an AnnData's `obsm` that are maps: those of two or three numbers per cell."""
+    return {
+        name.removeprefix("X_"): np.asarray(array[:, :2], dtype=float)
+        for name, array in (arrays.items() if hasattr(arrays, "items") else ())
+        if getattr(array, "shape", ()) in ((n_cells, 2), (n_cells, 3))
+        and getattr(getattr(array, "dtype", None), "kind", "") in ("f", "i")
+        and not name.endswith("_memberships")
+    }
 
 
 def _from_loom(file: Any, options: ReadOptions, findings: Findings) -> Dataset:

@@ -1,0 +1,79 @@
+"""Splits and merges by hand, which `Settings.edited_labels` keeps as one labelling."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from types import MappingProxyType
+
+import numpy as np
+
+from ..arrays import Integers, read_only
+from ..errors import RefusalError
+from ..geometry.points import Points
+from ..methods.signatures import of_size, signatures_of, usual_size
+from ..preparation import Prepared
+from ..result import Result
+from ..settings import Settings
+
+EDITED_NOTE = (
+    "The clusters were then split or merged by hand. Their weights are signatures: the features "
+    "shifted furthest from the other objects."
+)
+# The details of a fit that do not depend on its clusters.
+_KEPT_DETAILS = ("linkage", "sketch", "sample", "sketch_distances", "tree", "coordinates")
+
+
+def with_clusters(result: Result, groups: Iterable[Integers]) -> Settings:
+    """The settings of `result`, with each of `groups` made a cluster. The others keep the rest.
+
+    A group is given by its places in the dataset. Two halves of a cluster split it, and the members
+    of two clusters together merge them.
+    """
+    labels = np.full(_n_in_dataset(result), -1)
+    labels[result.prepared.objects.indices] = result.labels
+    for label, members in enumerate(groups, result.n_clusters):
+        labels[members] = label
+    labels[labels >= 0] = np.unique(labels[labels >= 0], return_inverse=True)[1]
+    return replace(result.settings, edited_labels=tuple(labels.tolist()))
+
+
+def edited(result: Result, settings: Settings) -> Result:
+    """The method's own `result`, with the clusters of `settings.edited_labels`."""
+    given, prepared = settings.edited_labels, result.prepared
+    is_valid = isinstance(given, tuple) and all(type(x) is int and -1 <= x < 2**31 for x in given)
+    if not (given and is_valid and len(given) == _n_in_dataset(result)):
+        raise RefusalError(
+            f"edited_labels must have a whole number of at least -1 for each of the "
+            f"{_n_in_dataset(result):,} {prepared.objects.noun}. Set it to None for other data."
+        )
+    labels = np.array(given)[prepared.objects.indices]
+    labels[labels >= 0] = np.unique(labels[labels >= 0], return_inverse=True)[1]
+    count = labels.max() + 1
+    labels = np.append(np.argsort(cluster_order(labels, count, prepared)), -1)[labels]
+    weigh = of_size(max(usual_size(prepared.complete.shape[1]), min(3, prepared.complete.shape[1])))
+    signatures = signatures_of(
+        Points(prepared.complete), np.where(labels < 0, count, labels), weigh
+    )
+    details = {name: x for name, x in result.details.items() if name in _KEPT_DETAILS}
+    return replace(
+        result,
+        settings=replace(result.settings, edited_labels=given),
+        labels=read_only(labels),
+        weights=read_only(signatures.weights[:count]),
+        memberships=None,
+        details=MappingProxyType(details),
+        notes=(*result.notes, EDITED_NOTE),
+        warnings=(*(doubt.message for doubt in result.dataset.doubts), *prepared.warnings),
+        degenerate=False,
+    )
+
+
+def cluster_order(labels: Integers, n_clusters: int, prepared: Prepared) -> Integers:
+    """Order clusters by their mean on the first principal component, empty ones last."""
+    members = labels >= 0
+    sizes = np.bincount(labels[members], minlength=n_clusters)
+    sums = np.bincount(labels[members], prepared.components.positions[members, 0], n_clusters)
+    return np.argsort(np.where(sizes > 0, sums / np.maximum(sizes, 1), np.inf), kind="stable")
+
+
+def _n_in_dataset(result: Result) -> int:
+    return int(result.dataset.values.shape[not result.prepared.of_samples])

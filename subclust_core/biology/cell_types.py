@@ -1,0 +1,137 @@
+"""`annotate`: suggest each cluster's cell type from its marker genes."""
+
+import json
+from collections.abc import Collection, Mapping
+from functools import cache
+from importlib import resources
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..errors import RefusalError
+from ..io.gene_set_files import read_gene_sets
+from ..result import Result
+
+UNKNOWN = "unknown"
+Markers = Mapping[str, Collection[str]]
+# A marker counts in full once its highest cluster is this far above the low ones, in the pooled
+# standard deviations of that gene plus those of the median gene.
+_CLEAR_RISE = 1.5
+_LEAST_SHOWN, _LEAST_GENES = 0.3, 3
+_FAMILIES, _CLOSE_KIN = ("Monocyte", "Dendritic cell", "Neutrophil", "Macrophage", "B cell"), 0.5
+_RIVAL_SHARE, _LEAST_CONFIDENCE = 0.5, 0.17
+
+
+class CellType(NamedTuple):
+    """A cell type, with the symbols of the genes that are high in it and of those that are not."""
+
+    name: str
+    high: Collection[str]
+    low: Collection[str] = ()
+
+
+@cache
+def built_in_types() -> list[CellType]:
+    """Human and mouse types of blood, brain and lung, and of mouse liver, from Pegasus."""
+    path = resources.files("subclust_core.annotation") / "gene_data" / "cell_types.json"
+    return [CellType(*each) for each in json.loads(path.read_text(encoding="utf-8"))]
+
+
+def annotate(result: Result, markers: Markers | str | PathLike[str] | None = None) -> pd.DataFrame:
+    """Suggest a cell type for each cluster, or "unknown".
+
+    A marker counts for a cluster that has more of it than the other clusters. So a type cannot be
+    recognised in data that holds nothing else.
+
+    Parameters
+    ----------
+    result : Result
+    markers : dict of cell type: genes, or the path of a GMT file, optional
+        By default, Pegasus's markers for human and mouse.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `cluster`, with its `cell_type` and the marker `genes` that speak for it. The
+        `confidence` is the share of the type's markers that the cluster shows, less half of the
+        next type's share. It runs from 0 to 1, and is no probability. `nearest` is the best type,
+        even where that is too doubtful to give.
+    """
+    if not result.prepared.of_samples:
+        raise RefusalError("Cell types are of samples. Cluster the samples, and not the genes.")
+    if isinstance(markers, str | PathLike):
+        markers = read_gene_sets(Path(markers))
+    types = built_in_types() if markers is None else [CellType(*each) for each in markers.items()]
+    shown = _markers_shown(result, {gene for each in types for gene in (*each.high, *each.low)})
+    scores = np.array([_scores(each, shown, is_own=markers is not None) for each in types])
+    rows = [
+        (cluster, *_suggestion(types, scores[:, cluster], shown[cluster]))
+        for cluster in range(result.n_clusters if types else 0)
+    ]
+    return pd.DataFrame(rows, columns=["cluster", "cell_type", "confidence", "genes", "nearest"])
+
+
+def _suggestion(
+    types: list[CellType], scores: Floats, shown: pd.Series
+) -> tuple[str, float, str, str]:
+    """One cluster's type, confidence, genes and nearest type, from each type's score."""
+    best = types[int(scores.argmax())]
+    name, markers = best.name, list(best.high)
+    is_same = np.array([each.name == name for each in types])
+    if family := _family(name):
+        are_kin = np.array([_family(each.name) == family for each in types]) & ~is_same
+        if scores[are_kin].max(initial=0) > _CLOSE_KIN * scores.max():
+            markers += types[int(np.where(are_kin, scores, -1).argmax())].high
+            name, is_same = family, is_same | are_kin
+    confidence = max(0.0, scores.max() - _RIVAL_SHARE * scores[~is_same].max(initial=0))
+    ranked = shown[shown.index.isin(markers)].sort_values(ascending=False, kind="stable")
+    genes = ranked.index[ranked >= _LEAST_SHOWN].tolist()
+    has_enough = len(genes) >= min(_LEAST_GENES, (len(best.high) + 1) // 2)
+    is_known = confidence >= _LEAST_CONFIDENCE and has_enough
+    return name if is_known else UNKNOWN, confidence, ", ".join(genes), name if genes else ""
+
+
+def _family(name: str) -> str:
+    """The broader name to give if two kinds of monocyte, say, fit about as well; or ""."""
+    return next((each for each in _FAMILIES if name.lower().endswith(each.lower())), "")
+
+
+def _markers_shown(result: Result, wanted: set[str]) -> pd.DataFrame:
+    """Markers x clusters: from 0 for a low cluster to 1 for the highest, if that is clearly higher.
+
+    A marker that the data has, but that was filtered out, is 0 everywhere.
+    """
+    dataset, expressed = result.dataset, result.prepared.expressed
+    groups = [np.flatnonzero(result.labels == label) for label in range(result.n_clusters)]
+    moments = [expressed.moments(rows) for rows in groups]
+    shown = np.zeros((len(dataset.feature_names), len(groups)))
+    if len(groups) > 1:
+        means = np.nan_to_num([each.means for each in moments])
+        spreads = np.sqrt(
+            np.mean([x.scatter / np.maximum(x.counts - 1, 1) for x in moments], axis=0)
+        )
+        spreads += np.median(spreads[spreads > 0]) if spreads.any() else 1
+        rises = np.maximum(means - np.quantile(means, 0.25, axis=0, method="lower"), 0)
+        by_chance = 3 * spreads / np.sqrt(np.maximum(result.sizes, 1))[:, np.newaxis]
+        rises = np.maximum(rises - by_chance / 2, 0)
+        shown[expressed.cleaned.columns] = (
+            rises / np.maximum(rises.max(axis=0), _CLEAR_RISE * spreads)
+        ).T
+    tables = (
+        pd.DataFrame(shown, index=names)
+        for names in (dataset.gene_symbols.names, dataset.given_labels, dataset.feature_names)
+    )
+    found = pd.concat([table[table.index.isin(wanted)] for table in tables])
+    return found.groupby(level=0).max()
+
+
+def _scores(cell_type: CellType, shown: pd.DataFrame, *, is_own: bool) -> Floats:
+    """For each cluster, the share of the type's markers that it shows, less those it should not."""
+    high, low = (shown[shown.index.isin(genes)].to_numpy() for genes in cell_type[1:])
+    # Data with selected genes may lack markers. A type is not judged on one or two of many.
+    count = max(len(high), 1 if is_own else max(len(cell_type.high) / 2, _LEAST_GENES))
+    return np.maximum(high.sum(axis=0) / count - low.sum(axis=0) / (2 * max(len(low), 1)), 0)

@@ -1,0 +1,79 @@
+"""The few coordinates in which neighbours are sought, with any batches aligned."""
+
+import numpy as np
+
+from ..arrays import Floats, evenly_spaced
+from ..runtime.progress import checkpoint
+from ..runtime.threads import single_threaded_blas
+from .components import scatter_matrix, top_eigenpairs
+from .neighbours import indicators, regions_of, unit_rows
+from .points import Points
+from .sketch import LEAST_WIDE
+
+N_COMPONENTS = 30
+_MOST_FITTED = 20_000
+# Genes are divided by this power of their spread, and components by that, so that the loudest do
+# not drown the rest.
+_GENE_POWER, _COMPONENT_POWER = 0.5, 0.25
+_MOST_REGIONS, _REGION_SIZE, _SOFTNESS, _ROUNDS = 50, 60, 0.05, 8
+
+
+def neighbour_space(points: Points, n_components: int, design: Floats | None = None) -> Floats:
+    """Coordinates whose angles say how alike the objects are: objects x components.
+
+    `design` has a row for each object, and codes the factors that were set aside.
+    """
+    deviations = np.sqrt(points.variances / (points.variances.max() or 1))
+    factors = np.divide(
+        1, deviations**_GENE_POWER, out=np.zeros(len(deviations)), where=deviations > 0
+    )
+    factors /= np.sqrt(points.variances.max()) or 1
+    fitted = evenly_spaced(points.n_objects, _MOST_FITTED)
+    with single_threaded_blas():
+        centre = points.rows(fitted[:: len(fitted) // 500 + 1]).mean(axis=0)
+        if len(fitted) < points.n_features:
+            values = (points.rows(fitted) - centre) * factors
+            values -= values.mean(axis=0)
+            axes = values.T @ top_eigenpairs(values @ values.T, n_components)[1]
+            sizes = (axes**2).sum(axis=0)
+            axes /= np.sqrt(np.where(sizes > 0, sizes, 1))
+        else:
+            scatter = scatter_matrix(lambda rows: (points.rows(rows) - centre) * factors, fitted)
+            sizes, axes = top_eigenpairs(scatter, n_components)
+        axes = axes[:, : max(1, np.count_nonzero(sizes > 1e-6 * sizes[0]))]
+        axes = axes * np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(axes.shape[1])])
+        scores = points.times(axes * factors[:, np.newaxis])
+        scores -= scores.mean(axis=0)
+        scores /= np.maximum(scores.std(axis=0), 1e-300) ** _COMPONENT_POWER
+        if points.n_features < LEAST_WIDE:
+            # On few features an angle says little. Seen from afar, angles are distances.
+            scores = np.column_stack([scores, np.full(len(scores), 10 * scores.std() or 1)])
+        return scores if design is None or not design.shape[1] else _aligned(scores, design)
+
+
+def _aligned(scores: Floats, design: Floats) -> Floats:
+    """Remove the effect of `design` within each of many soft regions, in several rounds.
+
+    Each cell type can respond to a batch in its own way, which one fit to all cells leaves behind.
+    This is Harmony's correction (Korsunsky et al. 2019), without its penalty on unmixed regions.
+    """
+    directions, aligned = unit_rows(scores), scores
+    count = max(1, min(_MOST_REGIONS, len(scores) // _REGION_SIZE))
+    centres = unit_rows(indicators(regions_of(directions, count)).T @ directions)
+    terms = np.column_stack([np.ones(len(design)), design])
+    ridge = np.diag([1e-9, *np.ones(design.shape[1])])
+    for done in range(_ROUNDS):
+        checkpoint(done / _ROUNDS)
+        directions = unit_rows(aligned)
+        for _ in range(3):
+            closeness = directions @ centres.T
+            shares = np.exp((closeness - closeness.max(axis=1, keepdims=True)) / _SOFTNESS)
+            shares /= shares.sum(axis=1, keepdims=True)
+            centres = unit_rows(shares.T @ directions)
+        aligned = scores.copy()
+        for share in shares.T:
+            rows = np.flatnonzero(share > 1e-3)
+            weighted = terms[rows] * share[rows, np.newaxis]
+            effects = np.linalg.solve(weighted.T @ terms[rows] + ridge, weighted.T @ scores[rows])
+            aligned[rows] -= weighted[:, 1:] @ effects[1:]
+    return aligned

@@ -1,0 +1,66 @@
+"""Whether a valley lies between two groups, or they are two slices of one cloud or gradient.
+
+Any clustering finds sides that differ, so a test of their difference would always pass. Instead
+each object is placed on a line between the sides that was fitted without it, and the test asks
+whether fewer objects lie midway than at either side. One peak cannot give that.
+"""
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Floats
+
+LEAST_GROUP = 3
+"""Fewer objects than this are outliers, and no group."""
+_FOLDS = 5
+# With the sides' medians at 0 and 1: half the width of the window on each, and the middle window.
+_WINDOWS = ((1 / 8, (1 / 4, 3 / 4)), *((1 / 6, (x / 6, x / 6 + 1 / 3)) for x in (1, 2, 3)))
+# A curved gradient thins out a little in the middle of a straight line, so only a density below
+# this share of the lower side's counts as a valley.
+_SHALLOWEST = 0.8
+
+
+def places_on_features(values: Floats, n_first: int) -> Floats:
+    """Each row's place on the line from the other rows' centre to that of the first `n_first`."""
+    values = values - values.mean(axis=0)
+    first, second = values[:n_first], values[n_first:]
+    lines = np.vstack(
+        [
+            (first.sum(axis=0) - first) / (len(first) - 1) - second.mean(axis=0),
+            first.mean(axis=0) - (second.sum(axis=0) - second) / (len(second) - 1),
+        ]
+    )
+    lines *= np.abs(lines)  # The features that differ most count most, since groups hide in a few.
+    return (values * lines).sum(axis=1) / np.maximum(np.linalg.norm(lines, axis=1), 1e-300)
+
+
+def places_on_components(values: Floats, n_first: int) -> Floats:
+    """As `places_on_features`, for a few components: Fisher's discriminant, in five folds."""
+    is_first, folds = np.arange(len(values)) < n_first, np.arange(len(values)) % _FOLDS
+    places, count = np.zeros(len(values)), values.shape[1]
+    for fold in range(_FOLDS):
+        first, second = (values[(folds != fold) & side] for side in (is_first, ~is_first))
+        residuals = np.vstack([first - first.mean(axis=0), second - second.mean(axis=0)])
+        scatter, difference = residuals.T @ residuals, first.mean(axis=0) - second.mean(axis=0)
+        ridge = (0.1 + min(1, 3 * count / len(residuals))) * (scatter.trace() or 1) / count
+        line = np.linalg.solve(scatter + ridge * np.eye(count), difference)
+        left_out = values[folds == fold] - second.mean(axis=0)
+        places[folds == fold] = left_out @ line / (difference @ line or 1)
+    return places
+
+
+def valley_p_value(places: Floats, n_first: int) -> float:
+    """The chance of so few `places` between the first `n_first` and the others, under one peak.
+
+    It is a binomial test in each of four windows, with Bonferroni's correction.
+    """
+    high, low = np.median(places[:n_first]), np.median(places[n_first:])
+    if high - low <= 1e-9 * np.abs(places).max():
+        return 1.0
+    places, p_values = (places - low) / (high - low), []
+    for half_width, (start, stop) in _WINDOWS:
+        n_side = min(np.sum(np.abs(places - centre) < half_width) for centre in (0, 1))
+        n_middle = np.sum((start < places) & (places < stop))
+        odds = _SHALLOWEST * (stop - start) / (2 * half_width)
+        p_values.append(special.bdtr(n_middle, n_middle + n_side, odds / (1 + odds)))
+    return float(np.clip(len(_WINDOWS) * min(p_values), 1e-300, 1))

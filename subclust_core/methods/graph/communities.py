@@ -1,0 +1,103 @@
+"""Small communities of a neighbour graph, and the tree that joins them."""
+
+import heapq
+from typing import NamedTuple
+
+import graspologic_native
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...arrays import Floats, Integers
+from ...geometry.neighbours import indicators, unit_rows
+from ...geometry.split_tree import SplitTree
+from ...geometry.valleys import LEAST_GROUP, places_on_components, valley_p_value
+from ...runtime.progress import checkpoint
+
+_RESOLUTIONS, _LEAST_LEAVES = (3, 6, 12, 24, 48), 24
+# Communities with no edge between them are joined by the angle between their centres.
+_FAINT_LINK = 1e-3
+_DISTANCE_POWER = 4
+
+
+class _Join(NamedTuple):
+    """Two communities or earlier joins, and the lowest resolution that splits anything in them."""
+
+    parts: tuple[int, int]
+    resolution: float
+
+
+def small_communities(graph: sparse.csr_array, seed: int) -> Integers:
+    """Labels from 0: Leiden's communities (Traag et al. 2019), at a resolution that gives many."""
+    arrays = graph.indptr.astype(np.int64), graph.indices.astype(np.int32), graph.data
+    n_objects = graph.shape[0]
+    if not graph.nnz:
+        return np.zeros(n_objects, np.intp)
+    for resolution in _RESOLUTIONS:
+        checkpoint()
+        _, found = graspologic_native.leiden_csr(
+            *arrays, n_objects, resolution=resolution, iterations=2, seed=seed + 1
+        )
+        labels = pd.factorize(np.array([found.get(at, -1) for at in range(n_objects)]))[0]
+        if labels.max() + 1 >= min(_LEAST_LEAVES, n_objects / (4 * LEAST_GROUP)):
+            break
+    is_large = np.bincount(labels) >= LEAST_GROUP
+    links = (indicators(labels).T @ graph @ indicators(labels)).toarray()
+    hosts = np.where(is_large, np.arange(len(links)), np.where(is_large, links, -1).argmax(axis=1))
+    return np.unique(hosts[labels], return_inverse=True)[1]
+
+
+def community_tree(
+    graph: sparse.csr_array, communities: Integers, coordinates: Floats
+) -> tuple[SplitTree, Floats]:
+    """The tree over `communities`, and the resolution from which each split is made, ascending."""
+    joins, count = _joins(graph, communities, coordinates), communities.max() + 1
+    divided: list[int] = []
+    resolutions, leaves = [], np.zeros(count, np.intp)
+    waiting = [(joins[-1].resolution, 0, len(joins) - 1)] if joins else []
+    while waiting:
+        resolution, node, join = heapq.heappop(waiting)
+        for child, part in enumerate(joins[join].parts, 2 * len(divided) + 1):
+            if part < count:
+                leaves[part] = child
+            else:
+                heapq.heappush(waiting, (joins[part - count].resolution, child, part - count))
+        divided.append(node)
+        resolutions.append(resolution)
+    tree = SplitTree(np.array(divided, np.intp), leaves[communities], np.ones(len(divided)))
+    members = tree.members()
+    for split, (first, second) in enumerate(zip(members[1::2], members[2::2], strict=True)):
+        checkpoint()
+        places = places_on_components(coordinates[np.r_[first, second]], len(first))
+        tree.p_values[split] = valley_p_value(places, len(first))
+    return tree, np.array(resolutions, float)
+
+
+def _joins(graph: sparse.csr_array, communities: Integers, coordinates: Floats) -> list[_Join]:
+    """Join the best linked two again and again, as in Paris (Bonald et al. 2018).
+
+    Linkage is the weight of their edges over what chance would give, which is the resolution at
+    which modularity would part them. For the split it is raised if their centres are close, since
+    a thin graph can be cut within one cell type. Join i is numbered after the communities.
+    """
+    members = indicators(communities)
+    links, sums = (members.T @ graph @ members).toarray(), members.T @ coordinates
+    degrees, sizes, count = links.sum(axis=1), members.sum(axis=0), len(links)
+    spread, angles = np.sqrt(coordinates.var(axis=0).sum()) or 1, unit_rows(sums)
+    chance = np.outer(degrees, degrees) / (degrees.sum() or 1)
+    links += _FAINT_LINK * chance * (1 + angles @ angles.T)
+    numbers, lowest, joins = np.arange(count), np.full(count, np.inf), []
+    for number in range(count, 2 * count - 1):
+        linkage = links * degrees.sum() / np.maximum(np.outer(degrees, degrees), 1e-300)
+        linkage[numbers < 0] = linkage[:, numbers < 0] = -np.inf
+        np.fill_diagonal(linkage, -np.inf)
+        kept, gone = np.unravel_index(linkage.argmax(), linkage.shape)
+        distance = np.linalg.norm(sums[kept] / sizes[kept] - sums[gone] / sizes[gone]) / spread
+        own = linkage[kept, gone] / np.clip(distance, 1e-6, 1) ** _DISTANCE_POWER
+        lowest[kept] = min(own, lowest[kept], lowest[gone])
+        joins.append(_Join((int(numbers[kept]), int(numbers[gone])), lowest[kept]))
+        for totals in (links, links.T, degrees, sums, sizes):
+            totals[kept] += totals[gone]
+            totals[gone] = 0
+        numbers[kept], numbers[gone] = number, -1
+    return joins

@@ -1,0 +1,112 @@
+"""The Graph estimator."""
+
+from typing import Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import Tags, check_random_state
+from sklearn.utils.validation import check_is_fitted
+
+from ...arrays import Floats, Matrix, Seed
+from ...errors import check_integer, check_number
+from ...geometry.cell_space import N_COMPONENTS, neighbour_space
+from ...geometry.neighbours import nearest_neighbours, shared_neighbour_graph
+from ...geometry.points import points_of
+from ...runtime.progress import stage
+from ..checks import check_cluster_count, check_matrix
+from ..signatures import DESCRIBING_NOTE, of_size, signatures_of
+from .communities import community_tree, small_communities
+
+RESOLUTION, N_NEIGHBOURS = 0.6, 12
+_ALIGNED_NOTE = "What was set aside was also removed within each region of the components."
+
+
+class Graph(ClusterMixin, BaseEstimator):
+    """A tree of the communities in a graph of shared neighbours, and a cut through it.
+
+    It is for hundreds of objects or more, such as single cells. It is no subspace method: each
+    cluster's weights describe it, and play no part in finding it.
+
+    Parameters
+    ----------
+    n_clusters : int or None, default=None
+        Cut the tree into this many groups, or as many as it has. None cuts it at `resolution`.
+    resolution : float, default=0.6
+        Higher values make more of the splits, and so give more clusters.
+    n_neighbors : int, default=12
+        The size of an object's neighbourhood, itself included.
+    n_components : int, default=30
+        The number of principal components on which neighbours are sought.
+    signature_size : float, default=100
+        About how many features share each cluster's weight.
+    random_state : int, RandomState or None, default=None
+        Seed of the search for communities.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_objects,)
+    weights_ : ndarray of shape (n_clusters, n_features)
+        Each cluster's signature. Rows sum to 1.
+    coordinates_ : ndarray of shape (n_objects, n_components)
+    resolutions_ : ndarray of shape (n_splits,)
+        The resolution from which each split of the tree is made.
+    departures_ : tuple of str
+    n_iter_ : int
+    """
+
+    cut_parameters = ("n_clusters", "resolution", "signature_size")
+
+    def __init__(
+        self,
+        n_clusters: int | None = None,
+        *,
+        resolution: float = RESOLUTION,
+        n_neighbors: int = N_NEIGHBOURS,
+        n_components: int = N_COMPONENTS,
+        signature_size: float = 100,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.resolution = resolution
+        self.n_neighbors = n_neighbors
+        self.n_components = n_components
+        self.signature_size = signature_size
+        self.random_state = random_state
+
+    def fit(self, X: Matrix, y: object = None, design: Floats | None = None) -> Self:
+        """Cluster the rows of `X`. `design` codes their batches as numbers; `y` is ignored."""
+        self._points = points = points_of(check_matrix(self, X, accept_sparse="csr"))
+        n_neighbors = min(
+            check_integer("n_neighbors", self.n_neighbors, 2), max(2, points.n_objects // 3)
+        )
+        seed = int(check_random_state(self.random_state).randint(2**31))
+        with stage(0, 0.4, "Finding the components"):
+            n_components = check_integer("n_components", self.n_components, 1)
+            coordinates = neighbour_space(points, n_components, design)
+        with stage(0.4, 0.7, "Finding neighbours"):
+            graph = shared_neighbour_graph(nearest_neighbours(coordinates, n_neighbors))
+        with stage(0.7, 1, "Finding communities"):
+            communities = small_communities(graph, seed)
+            self.tree_, self.resolutions_ = community_tree(graph, communities, coordinates)
+        self.coordinates_, self.n_iter_ = coordinates.astype(np.float32), 1
+        is_aligned = design is not None and design.shape[1] > 0
+        self.departures_ = (DESCRIBING_NOTE, *[_ALIGNED_NOTE] * is_aligned)
+        return self.recut()
+
+    def recut(self) -> Self:
+        """Cut the same tree again. Call it after `set_params` on any of `cut_parameters`."""
+        check_is_fitted(self)
+        resolution = check_number("resolution", self.resolution, zero=True, infinite=True)
+        n_splits = int(np.sum(self.resolutions_ <= resolution))
+        if self.n_clusters is not None:
+            n_splits = check_cluster_count(self.n_clusters, self._points.n_objects) - 1
+        self.labels_ = self.tree_.labels_after(n_splits)
+        self.weights_ = signatures_of(
+            self._points, self.labels_, of_size(self.signature_size)
+        ).weights
+        return self
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags

@@ -1,0 +1,80 @@
+"""The tree of a few hundred samples or fewer: divide each node anew, on its own genes."""
+
+import heapq
+
+import numpy as np
+
+from ..arrays import Booleans, Floats, Integers
+from ..discovery.data import normal_scores
+from ..discovery.search import search
+from ..geometry.points import Points
+from ..geometry.sketch import LEAST_WIDE
+from ..geometry.split_tree import SplitTree
+from ..geometry.valleys import LEAST_GROUP, places_on_features, valley_p_value
+from ..methods.centroid.consensus_start import consensus_labels
+from ..methods.centroid.signature_search import signature_search
+from ..methods.signatures import of_size, usual_size
+from ..runtime.progress import stage
+from ..runtime.threads import single_threaded_blas
+
+_N_SPLITS, _N_GENES = 24, 4000
+_LEAST_SEARCHED, _N_HIDDEN = 12, 6
+# A hidden group replaces LAC's split if it is this strong, and explains this share as much.
+_LEAST_STRENGTH, _LEAST_SHARE = 10, 0.4
+
+
+def divided_tree(values: Floats, seed: int) -> SplitTree:
+    """Split the rows of `values` again and again, always where that explains the most variance."""
+    leaves, p_values = np.zeros(len(values), np.intp), []
+    divided: list[int] = []
+    waiting: list[tuple[float, int, Integers, Integers, float]] = []
+
+    def consider(node: int, rows: Integers) -> None:
+        own = values[rows] - values[rows].mean(axis=0)
+        variances = own.var(axis=0)
+        genes = np.argsort(-variances, kind="stable")[: min(_N_GENES, np.sum(variances > 1e-12))]
+        if not len(genes) or not 0 < (side := _best_split(own := own[:, genes], seed)).sum() < len(
+            rows
+        ):
+            return
+        n_first, p_value = int(side.sum()), 1.0
+        if min(n_first, len(rows) - n_first) >= LEAST_GROUP:
+            places = places_on_features(np.vstack([own[side], own[~side]]), n_first)
+            p_value = valley_p_value(places, n_first)
+        heapq.heappush(waiting, (-_explained(own, side), node, rows[side], rows[~side], p_value))
+
+    with single_threaded_blas():
+        with stage(0, 0):
+            consider(0, np.arange(len(values)))
+        while waiting and len(divided) < _N_SPLITS:
+            _, node, first, second, p_value = heapq.heappop(waiting)
+            with stage(len(divided) / _N_SPLITS, (len(divided) + 1) / _N_SPLITS):
+                for child, rows in enumerate((first, second), 2 * len(divided) + 1):
+                    leaves[rows] = child
+                    consider(child, rows)
+            divided.append(node)
+            p_values.append(p_value)
+    return SplitTree(np.array(divided, np.intp), leaves, np.array(p_values, float))
+
+
+def _best_split(values: Floats, seed: int) -> Booleans:
+    """LAC's two clusters of the centred `values`, unless a hidden group stands clearly apart."""
+    points = Points(values := np.ascontiguousarray(values))
+    start = consensus_labels(points, 2, seed)
+    if points.n_features < LEAST_WIDE or not start.any():
+        return start > 0
+    weigh = of_size(usual_size(points.n_features) / 2)
+    side = signature_search(points, start, weigh, 20).labels > 0
+    if points.n_objects < _LEAST_SEARCHED:
+        return side
+    genes, random = np.ascontiguousarray(values.T, np.float32), np.random.default_rng(seed)
+    splits, strengths = search(genes, normal_scores(genes, random), _N_HIDDEN, random)
+    clear = splits[strengths > _LEAST_STRENGTH]
+    best = max(clear, key=lambda split: _explained(values, split), default=side)
+    return best if _explained(values, best) > _LEAST_SHARE * _explained(values, side) else side
+
+
+def _explained(values: Floats, side: Booleans) -> float:
+    """The sum of squares between the two sides."""
+    difference = values[side].mean(axis=0) - values[~side].mean(axis=0)
+    return float(side.sum() * (~side).mean() * (difference @ difference))

@@ -1,0 +1,189 @@
+"""`hierarchy`, and the tree that it returns."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.running import analyse, prepared_for
+from ..arrays import Floats, Integers, evenly_spaced, read_only
+from ..dataset import Dataset
+from ..errors import RefusalError, check_integer, check_seed
+from ..geometry.points import Points
+from ..geometry.split_tree import SplitTree
+from ..methods.registry import METHODS
+from ..methods.signatures import of_size, signatures_of, usual_size
+from ..preparation import Prepared
+from ..recommendation.describing import are_many
+from ..result import Result
+from ..runtime.cache import Cache
+from ..runtime.progress import stage
+from ..settings import Preparation, Settings
+from .dividing import divided_tree
+
+SUPPORTED = 0.05
+"""A split with a p-value up to this is called supported."""
+_MOST_GENES, _SIGNATURE_SIZE, _MOST_DESCRIBED, _N_NAMED = 10_000, 30, 1000, 6
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """A group in a `Tree`. Where an index is wanted, it stands for its `number`.
+
+    Attributes
+    ----------
+    number : int
+        Its place in the tree's `nodes`.
+    members : ndarray of int
+        Row numbers in the dataset.
+    parent : Node or None
+    features : ndarray of int
+        The genes that set it apart from its sibling, as column numbers, best first.
+    weights : ndarray
+        The share of each of `features`. They sum to 1.
+    directions : ndarray of int
+        For each of `features`, 1 if it is higher here than in the sibling, and -1 if lower.
+    p_value : float
+        For a valley between it and its sibling, which cutting one cloud or gradient does not give.
+        It is not corrected for the other splits. The root has the genes and p of its first child.
+    """
+
+    number: int
+    members: Integers = field(repr=False)
+    parent: "Node | None" = field(repr=False)
+    features: Integers = field(repr=False)
+    weights: Floats = field(repr=False)
+    directions: Integers = field(repr=False)
+    p_value: float
+
+    def __index__(self) -> int:
+        return self.number
+
+    @property
+    def is_supported(self) -> bool:
+        """Whether `p_value` is at most 0.05."""
+        return self.p_value <= SUPPORTED
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tree:
+    """Nested groups of samples.
+
+    Attributes
+    ----------
+    nodes : list of Node
+        From coarse to fine: the root, and then the two sides of each split. It goes on past the
+        supported splits.
+    dataset : Dataset
+    """
+
+    nodes: list[Node]
+    dataset: Dataset
+
+    def __repr__(self) -> str:
+        n_supported = sum(node.is_supported for node in self.nodes[1::2])
+        return f"<Tree of {len(self.nodes)} nodes, with {n_supported} supported splits>"
+
+    def children(self, node: Node) -> list[Node]:
+        """The two sides into which `node` is split, or none."""
+        return [each for each in self.nodes if each.parent is node]
+
+    def cut(self, n_groups: int) -> list[Node]:
+        """The groups after the first splits: `n_groups` of them, or as many as there are."""
+        reached = self.nodes[: 2 * check_integer("n_groups", n_groups, 1) - 1]
+        divided = {node.parent for node in reached}
+        return [node for node in reached if node not in divided]
+
+    def table(self) -> pd.DataFrame:
+        """A row for each node: its `parent` (-1 at the root), `size`, `p_value` and `genes`."""
+        labels = self.dataset.feature_labels
+        rows = [
+            (
+                node.number,
+                node.parent.number if node.parent else -1,
+                len(node.members),
+                node.p_value,
+                "; ".join(
+                    f"{labels[at]} ({'up' if sign > 0 else 'down'})"
+                    for at, sign in zip(node.features[:_N_NAMED], node.directions, strict=False)
+                    if node.parent
+                ),
+            )
+            for node in self.nodes
+        ]
+        return pd.DataFrame(rows, columns=["node", "parent", "size", "p_value", "genes"])
+
+
+def hierarchy(dataset: Dataset, seed: int = 0, adjust_for: tuple[str, ...] = ()) -> Tree:
+    """Divide the samples into a tree of groups, with each split's own genes and a test of it.
+
+    Many cells get the tree of the method Graph. Fewer samples are divided from the top: each node
+    by LAC on its own most variable genes, or by a hidden group that stands clearly apart.
+
+    Parameters
+    ----------
+    dataset : Dataset
+    seed : int
+    adjust_for : tuple of str
+        Annotations to set aside, as in `Preparation`.
+    """
+    return _tree(dataset, Preparation(adjust_for=adjust_for), check_seed(seed), Cache())
+
+
+def hierarchy_of(result: Result, cache: Cache) -> Tree:
+    """The tree that the result's method made, or else one of the same samples and normalisation."""
+    if not result.prepared.of_samples:
+        raise RefusalError("The tree is of samples. Cluster the samples, and not the genes.")
+    if (own := result.details.get("tree")) is not None:
+        key = result.prepared, Tree, own.leaves.tobytes(), own.divided.tobytes()
+        return cache.get(key, partial(_described, own, result.dataset, result.prepared))
+    preparation = replace(result.settings.preparation, n_features=None, standardise_samples=False)
+    given = result.dataset, preparation, result.settings.seed
+    return cache.get((*given, Tree), partial(_tree, *given, cache))
+
+
+def _tree(dataset: Dataset, given: Preparation, seed: int, cache: Cache) -> Tree:
+    method = next(each for each in METHODS.values() if each.tuning.is_for_many)
+    is_standardised = (
+        bool(dataset.expression) and not dataset.levels and dataset.values.shape[1] > 2
+    )
+    preparation = replace(
+        given, n_features=method.tuning.most_features, standardise_samples=is_standardised
+    )
+    settings = Settings(method.key, preparation=preparation, seed=seed)
+    with stage(0, 0.9, "Growing the tree", final=True):
+        prepared = prepared_for(dataset, settings, cache)
+        if are_many(prepared):
+            splits = analyse(dataset, settings, cache=cache).details["tree"]
+        else:
+            wider = Settings(preparation=replace(preparation, n_features=_MOST_GENES))
+            prepared = prepared_for(dataset, wider, cache)
+            splits = divided_tree(prepared.complete, seed)
+    with stage(0.9, 1):
+        return _described(splits, dataset, prepared)
+
+
+def _described(splits: SplitTree, dataset: Dataset, prepared: Prepared) -> Tree:
+    """Give each side of each split the signature that sets it apart from the other."""
+    members, rows, nodes = splits.members(), prepared.objects.indices, []
+    weigh = of_size(min(_SIGNATURE_SIZE, max(2, usual_size(prepared.complete.shape[1]))))
+    none = np.empty(0, np.intp)
+    nodes.append(Node(0, read_only(rows), None, none, np.empty(0), none, 1.0))
+    for split, parent in enumerate(splits.divided):
+        sides = [
+            x[evenly_spaced(len(x), _MOST_DESCRIBED)]
+            for x in members[2 * split + 1 : 2 * split + 3]
+        ]
+        points = Points(prepared.complete[np.concatenate(sides)])
+        found = signatures_of(points, np.repeat([0, 1], list(map(len, sides))), weigh)
+        for side, weights in enumerate(found.weights):
+            best = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
+            is_up = found.centers[side, best] >= found.others[side, best]
+            genes = prepared.features.indices[best], weights[best], np.where(is_up, 1, -1)
+            p_value = float(splits.p_values[split])
+            if len(nodes) == 1:
+                nodes[0] = Node(0, nodes[0].members, None, *genes, p_value)
+            own = read_only(rows[members[len(nodes)]])
+            nodes.append(Node(len(nodes), own, nodes[parent], *genes, p_value))
+    return Tree(nodes, dataset)
