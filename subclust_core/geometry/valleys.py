@@ -5,14 +5,19 @@ each object is placed on a line between the sides that was fitted without it, an
 whether fewer objects lie midway than at either side. One peak cannot give that.
 """
 
+from functools import lru_cache
+
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
 from ..arrays import Floats
 
 LEAST_GROUP = 3
 """Fewer objects than this are outliers, and no group."""
-_FOLDS = 5
+N_DRAWS = 999
+_FOLDS, _EM_STEPS = 5, 30
+# A small side's variance is drawn towards that of both, as if by so many more members.
+_PRIOR_MEMBERS = 2
 # With the sides' medians at 0 and 1: half the width of the window on each, and the middle window.
 _WINDOWS = ((1 / 8, (1 / 4, 3 / 4)), *((1 / 6, (x / 6, x / 6 + 1 / 3)) for x in (1, 2, 3)))
 # A curved gradient thins out a little in the middle of a straight line, so only a density below
@@ -49,7 +54,7 @@ def places_on_components(values: Floats, n_first: int) -> Floats:
     return places
 
 
-def valley_p_value(places: Floats, n_first: int) -> float:
+def counted_valley_p(places: Floats, n_first: int) -> float:
     """The chance of so few `places` between the first `n_first` and the others, under one peak.
 
     It is a binomial test in each of four windows, with Bonferroni's correction.
@@ -64,3 +69,48 @@ def valley_p_value(places: Floats, n_first: int) -> float:
         odds = _SHALLOWEST * (stop - start) / (2 * half_width)
         p_values.append(special.bdtr(n_middle, n_middle + n_side, odds / (1 + odds)))
     return float(np.clip(len(_WINDOWS) * min(p_values), 1e-300, 1))
+
+
+def mixture_valley_p(places: Floats) -> float:
+    """The chance of so deep a valley between two Gaussians that are fitted to evenly spread places.
+
+    Of all shapes with one peak, an even spread comes nearest to having two. On a few dozen places
+    this has far more power than `counted_valley_p`, but it takes 999 simulations.
+    """
+    if np.ptp(places) < 1e-9 * np.abs(places).max(initial=1e-300):
+        return 1.0
+    depth = _valley_depths(places[np.newaxis])[0]
+    return float(1 + np.sum(_depths_by_chance(len(places)) >= depth)) / (N_DRAWS + 1)
+
+
+@lru_cache(maxsize=256)
+def _depths_by_chance(n_objects: int) -> Floats:
+    # More objects would only narrow this distribution, so the limit errs on the safe side.
+    return _valley_depths(np.random.default_rng(0).random((N_DRAWS, min(n_objects, 300))))
+
+
+def _valley_depths(places: Floats) -> Floats:
+    """For each row: the log of the lower peak over the valley, in a mixture of two Gaussians."""
+    places, n = stats.zscore(np.sort(places), axis=1), places.shape[1]
+    cuts = np.arange(2, n - 1)
+    between = np.cumsum(places, axis=1)[:, cuts - 1] ** 2 / (cuts * (n - cuts))
+    is_upper = np.arange(n) >= cuts[between.argmax(axis=1), np.newaxis]
+    shares = np.stack([~is_upper, is_upper]).astype(float)  # 2 x rows x objects
+    for _ in range(_EM_STEPS):
+        sizes = shares.sum(axis=2, keepdims=True) + 1e-9
+        means = (shares * places).sum(axis=2, keepdims=True) / sizes
+        scatters = (shares * (places - means) ** 2).sum(axis=2, keepdims=True)
+        pooled = scatters.sum(axis=0) / n
+        variances = (scatters + _PRIOR_MEMBERS * pooled) / (sizes + _PRIOR_MEMBERS) + 1e-6
+        logs = _log_densities(places, sizes, means, variances)
+        shares = np.exp(logs - np.logaddexp(*logs))
+    path = means[0] + (means[1] - means[0]) * np.linspace(0, 1, 41)
+    heights = np.logaddexp(*_log_densities(path, sizes, means, variances))
+    left = np.maximum.accumulate(heights, axis=1)
+    right = np.maximum.accumulate(heights[:, ::-1], axis=1)[:, ::-1]
+    are_groups = sizes.min(axis=0)[:, 0] > LEAST_GROUP - 0.5
+    return (np.minimum(left, right) - heights).max(axis=1) * are_groups
+
+
+def _log_densities(places: Floats, sizes: Floats, means: Floats, variances: Floats) -> Floats:
+    return np.log(sizes) - np.log(variances) / 2 - (places - means) ** 2 / (2 * variances)

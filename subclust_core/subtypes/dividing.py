@@ -10,7 +10,7 @@ from ..discovery.search import search
 from ..geometry.points import Points
 from ..geometry.sketch import LEAST_WIDE
 from ..geometry.split_tree import SplitTree
-from ..geometry.valleys import LEAST_GROUP, places_on_features, valley_p_value
+from ..geometry.valleys import LEAST_GROUP, places_on_features, mixture_valley_p
 from ..methods.centroid.consensus_start import consensus_labels
 from ..methods.centroid.signature_search import signature_search
 from ..methods.signatures import of_size, usual_size
@@ -40,7 +40,7 @@ def divided_tree(values: Floats, seed: int) -> SplitTree:
         n_first, p_value = int(side.sum()), 1.0
         if min(n_first, len(rows) - n_first) >= LEAST_GROUP:
             places = places_on_features(np.vstack([own[side], own[~side]]), n_first)
-            p_value = valley_p_value(places, n_first)
+            p_value = mixture_valley_p(places)
         heapq.heappush(waiting, (-_explained(own, side), node, rows[side], rows[~side], p_value))
 
     with single_threaded_blas():

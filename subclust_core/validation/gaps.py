@@ -15,13 +15,10 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Integers
-from ..geometry.valleys import LEAST_GROUP, places_on_features
+from ..geometry.valleys import LEAST_GROUP, mixture_valley_p, places_on_features
 from ..runtime.progress import checkpoint
 
-N_DRAWS = 999
-_MOST_JOINS, _EM_STEPS = 10, 30
-# A small side's variance is drawn towards that of both, as if by so many more members.
-_PRIOR_MEMBERS = 2
+_MOST_JOINS = 10
 # The share of the significance level that goes to clusters that differ only in their spreads.
 _SPREADS_SHARE = 0.2
 
@@ -47,8 +44,8 @@ def gaps_between(values: Floats, labels: Integers) -> Gaps:
     for first, second in tested:
         checkpoint()
         both = values[np.r_[first, second]]
-        of_centres.append(_valley_p(places := places_on_features(both, len(first))))
-        of_spreads.append(_valley_p(places_on_features(_spread_profiles(both), len(first))))
+        of_centres.append(mixture_valley_p(places := places_on_features(both, len(first))))
+        of_spreads.append(mixture_valley_p(places_on_features(_spread_profiles(both), len(first))))
     # The least Benjamini-Hochberg value is Simes's test that no join has a gap.
     centres, spreads = (stats.false_discovery_control(x).min() for x in (of_centres, of_spreads))
     p_value = min(1, centres / (1 - _SPREADS_SHARE), spreads / _SPREADS_SHARE)
@@ -80,43 +77,3 @@ def _tails(places: Floats, n_first: int) -> float:
     n_pairs = n_first * (len(places) - n_first)
     in_order = np.sum(places[:n_first, np.newaxis] > places[n_first:]) / n_pairs
     return float(stats.kurtosis(places)) if in_order >= 0.9 else np.inf
-
-
-def _valley_p(places: Floats) -> float:
-    if np.ptp(places) < 1e-9 * np.abs(places).max(initial=1e-300):
-        return 1.0
-    depth = _valley_depths(places[np.newaxis])[0]
-    return float(1 + np.sum(_depths_by_chance(len(places)) >= depth)) / (N_DRAWS + 1)
-
-
-@lru_cache(maxsize=256)
-def _depths_by_chance(n_objects: int) -> Floats:
-    # More objects would only narrow this distribution, so the limit errs on the safe side.
-    return _valley_depths(np.random.default_rng(0).random((N_DRAWS, min(n_objects, 300))))
-
-
-def _valley_depths(places: Floats) -> Floats:
-    """For each row: the log of the lower peak over the valley, in a mixture of two Gaussians."""
-    places, n = stats.zscore(np.sort(places), axis=1), places.shape[1]
-    cuts = np.arange(2, n - 1)
-    between = np.cumsum(places, axis=1)[:, cuts - 1] ** 2 / (cuts * (n - cuts))
-    is_upper = np.arange(n) >= cuts[between.argmax(axis=1), np.newaxis]
-    shares = np.stack([~is_upper, is_upper]).astype(float)  # 2 x rows x objects
-    for _ in range(_EM_STEPS):
-        sizes = shares.sum(axis=2, keepdims=True) + 1e-9
-        means = (shares * places).sum(axis=2, keepdims=True) / sizes
-        scatters = (shares * (places - means) ** 2).sum(axis=2, keepdims=True)
-        pooled = scatters.sum(axis=0) / n
-        variances = (scatters + _PRIOR_MEMBERS * pooled) / (sizes + _PRIOR_MEMBERS) + 1e-6
-        logs = _log_densities(places, sizes, means, variances)
-        shares = np.exp(logs - np.logaddexp(*logs))
-    path = means[0] + (means[1] - means[0]) * np.linspace(0, 1, 41)
-    heights = np.logaddexp(*_log_densities(path, sizes, means, variances))
-    left = np.maximum.accumulate(heights, axis=1)
-    right = np.maximum.accumulate(heights[:, ::-1], axis=1)[:, ::-1]
-    are_groups = sizes.min(axis=0)[:, 0] > LEAST_GROUP - 0.5
-    return (np.minimum(left, right) - heights).max(axis=1) * are_groups
-
-
-def _log_densities(places: Floats, sizes: Floats, means: Floats, variances: Floats) -> Floats:
-    return np.log(sizes) - np.log(variances) / 2 - (places - means) ** 2 / (2 * variances)

@@ -155,7 +155,7 @@ class HeatmapPlot(Card):
 
     def _show_keys(self, heatmap: Heatmap) -> None:
         titles = "".join(tag("div", "", x) for x in reversed(heatmap.columns.strip_titles))
-        style = f"font-size: 11px; line-height: {STRIP_PIXELS}px; margin-bottom: 7px; white-space: nowrap"
+        style = f"font: 11px/{STRIP_PIXELS}px system-ui; margin-bottom: 7px; white-space: nowrap"
         self._titles.object = f'<div style="{style}">{titles}</div>'
         keys = "".join(tag("b", "", strip.title) + key_html(strip) for strip in heatmap.keys)
         scale = ramp_html(Z_SCORE_COLORS, -Z_SCORE_LIMIT, Z_SCORE_LIMIT)

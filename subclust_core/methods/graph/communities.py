@@ -11,7 +11,7 @@ from scipy import sparse
 from ...arrays import Floats, Integers
 from ...geometry.neighbours import indicators, unit_rows
 from ...geometry.split_tree import SplitTree
-from ...geometry.valleys import LEAST_GROUP, places_on_components, valley_p_value
+from ...geometry.valleys import LEAST_GROUP, places_on_components, counted_valley_p
 from ...runtime.progress import checkpoint
 
 _RESOLUTIONS, _LEAST_LEAVES = (3, 6, 12, 24, 48), 24
@@ -69,7 +69,7 @@ def community_tree(
     for split, (first, second) in enumerate(zip(members[1::2], members[2::2], strict=True)):
         checkpoint()
         places = places_on_components(coordinates[np.r_[first, second]], len(first))
-        tree.p_values[split] = valley_p_value(places, len(first))
+        tree.p_values[split] = counted_valley_p(places, len(first))
     return tree, np.array(resolutions, float)
 
 
