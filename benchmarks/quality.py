@@ -18,7 +18,7 @@ if not __package__:  # Started as a file.
     sys.path[0] = str(Path(__file__).parents[1])
 
 from benchmarks.reference import reference_path
-from benchmarks.report import Table, run_parts
+from benchmarks.report import METHODS, Table, run_parts
 from subclust_core import (
     Dataset,
     Settings,
@@ -27,7 +27,6 @@ from subclust_core import (
     read_dataset,
 )
 from subclust_core.arrays import Floats, Integers
-from subclust_core.methods.registry import METHODS
 from subclust_core.simulations.cosa import hidden_group
 from subclust_core.simulations.lac import example_2
 from subclust_core.simulations.planted import spread_clusters

@@ -5,11 +5,10 @@ import math
 import pandas as pd
 
 from benchmarks.recommending.scoring import Case, cases, difference
-from benchmarks.report import Table
+from benchmarks.report import METHODS, Table
 from subclust_core import Result, Settings
 from subclust_core.annotation.classes import adjusted_rand
 from subclust_core.arrays import Integers
-from subclust_core.methods.registry import METHODS
 from subclust_core.recommendation.advice import recommendation
 from subclust_core.recommendation.describing import describe
 

@@ -8,11 +8,10 @@ import pandas as pd
 
 from benchmarks.quality import PLANTED, SEEDS
 from benchmarks.recommending.scoring import Case
-from benchmarks.report import Table
+from benchmarks.report import METHODS, Table
 from subclust_core import Dataset, Settings, load_sample
 from subclust_core.arrays import Floats
 from subclust_core.methods.fpc import estimator as fpc
-from subclust_core.methods.registry import METHODS
 from subclust_core.recommendation.advice import recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.simulations.planted import cell_types, one_cloud

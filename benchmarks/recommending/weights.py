@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.recommending.scoring import cases
-from benchmarks.report import Table, duration, hardware
+from benchmarks.report import METHODS, Table, duration, hardware
 from subclust_core import Result, Settings, analyse, load_sample
-from subclust_core.methods.registry import METHODS
 from subclust_core.methods.weighting import effective_features
 from subclust_core.plot_data.weights import cluster_shifts
 from subclust_core.recommendation.advice import recommendation

@@ -13,6 +13,7 @@ from ..methods.signatures import of_size, signatures_of, usual_size
 from ..preparation import Prepared
 from ..result import Result
 from ..settings import Settings
+from .batches import one_batch_warnings
 
 EDITED_NOTE = (
     "The clusters were then split or merged by hand. Their weights are signatures: the features "
@@ -62,7 +63,11 @@ def edited(result: Result, settings: Settings) -> Result:
         memberships=None,
         details=MappingProxyType(details),
         notes=(*result.notes, EDITED_NOTE),
-        warnings=(*(doubt.message for doubt in result.dataset.doubts), *prepared.warnings),
+        warnings=(
+            *(doubt.message for doubt in result.dataset.doubts),
+            *prepared.warnings,
+            *one_batch_warnings(labels, prepared),
+        ),
         degenerate=False,
     )
 

@@ -17,6 +17,7 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
 from ..settings import Settings
+from .batches import one_batch_warnings
 from .editing import cluster_order, edited
 from .fitting import Fit, fit
 from .forecast import forecast
@@ -106,7 +107,7 @@ def _result(
         dataset=dataset,
         settings=settings,
         prepared=prepared,
-        labels=found.pop("labels"),
+        labels=(found_labels := found.pop("labels")),
         weights=found.pop("weights"),
         memberships=found.pop("memberships", None),
         distances=found.pop("distances", None),
@@ -115,6 +116,7 @@ def _result(
             *(doubt.message for doubt in dataset.doubts),
             *prepared.warnings,
             *flags,
+            *one_batch_warnings(found_labels, prepared),
             *fitted.warnings,
         ),
         degenerate=bool(flags),

@@ -11,6 +11,7 @@ from tqdm import tqdm
 from ..analysis.forecast import forecast, settings_for_random_subset
 from ..analysis.running import analyse, prepared_for
 from ..biology.associations import survival_between
+from ..biology.cell_types import UNKNOWN, annotate
 from ..biology.enrichment import EnrichmentTest
 from ..biology.gene_sets import GeneSets
 from ..biology.matches import describe_match, technical_warning
@@ -22,6 +23,8 @@ from ..errors import RefusalError, check_integer
 from ..export.files import ALL_NAMES, FORMATS, caveat, file_names
 from ..export.spreadsheets import as_csv
 from ..io.gene_set_files import read_gene_sets
+from ..plot_data.cluster_map import opening_map
+from ..plot_data.cluster_names import renamed, with_names
 from ..plot_data.overview import associations_of
 from ..plot_data.view_state import ViewState
 from ..result import Result
@@ -63,6 +66,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--gene-sets", type=Path, metavar="GMT", help="test these in place of the Gene Ontology"
     )
+    parser.add_argument("--tree", action="store_true", help="also write the tree of subtypes")
+    parser.add_argument(
+        "--annotate",
+        action="store_true",
+        help="name the clusters by suggested cell types; --gene-sets gives your own markers",
+    )
     parser.add_argument(
         "--survival", nargs=2, metavar=("TIME", "EVENT"), help="annotations for a log-rank test"
     )
@@ -101,6 +110,7 @@ def _run(given: argparse.Namespace) -> None:
             session = _with_gene_sets_and_survival(
                 _analysed_session(opened, origin, given), sets, given.survival
             )
+            session = _with_types_and_tree(session, given)
         searched = (0.5 if given.check else 0.8) if given.discover else fitted
         with stage(fitted, searched):
             session = _with_hidden_groups(session, given.discover)
@@ -149,6 +159,22 @@ def _with_gene_sets_and_survival(
     return session
 
 
+def _with_types_and_tree(session: Session, given: argparse.Namespace) -> Session:
+    """Ask for the tree in the exports, and accept cell types as names, as the flags say."""
+    result, view = (
+        session.result,
+        replace(session.focus, exports_tree=given.tree or session.focus.exports_tree),
+    )
+    if given.annotate:
+        view = replace(view, own_markers=bool(given.gene_sets))
+        result = with_names(result, view, Cache())
+        table = annotate(result, session.gene_sets if given.gene_sets else None)
+        for label, name in enumerate(table["cell_type"]):
+            if name != UNKNOWN and not (result.cluster_names and result.cluster_names[label]):
+                view = replace(view, names=renamed(result, view, label, name))
+    return replace(session, focus=view)
+
+
 def _with_hidden_groups(session: Session, wanted: bool) -> Session:
     """Add hidden groups to `session`, searching for them if `wanted`.
 
@@ -192,7 +218,11 @@ def _stale_file_warnings(folder: Path, written: list[Path]) -> list[str]:
 def _analysed_session(opened: Any, origin: Origin, given: argparse.Namespace) -> Session:
     if not isinstance(opened, Session):
         settings = _settings(opened, given, Settings())
-        return Session(_fit(opened, settings, given.subsample), origin=origin)
+        result = _fit(opened, settings, given.subsample)
+        view = (
+            ViewState(projection=opening_map(opened)) if "tree" in result.details else ViewState()
+        )
+        return Session(result, focus=view, origin=origin)
     before, dataset = opened.result.settings, treated_as_given(opened.result.dataset, given)
     settings = _settings(dataset, given, before)
     same_axis = settings.preparation.cluster == before.preparation.cluster

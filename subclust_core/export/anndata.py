@@ -11,12 +11,15 @@ import pandas as pd
 
 from ..arrays import Floats, Integers
 from ..errors import RefusalError
+from ..plot_data.cluster_map import neighbour_positions
 from ..plot_data.overview import Overview
 from ..result import Result
+from ..runtime.cache import Cache
 from ..runtime.extras import import_extra
 from ..wording import listed
 from .annotations import with_symbols
 from .hidden_groups import indicators
+from .tables import tables_of
 
 
 def add_to_anndata(result: Result, adata: Any, *, key: str = "subclust") -> None:
@@ -72,7 +75,7 @@ def _nan_padded(rows: Floats, places: Integers, length: int) -> Floats:
     return out
 
 
-def as_h5ad(shown: Overview) -> bytes:
+def as_h5ad(shown: Overview, cache: Cache) -> bytes:
     """The whole dataset as it was read, with the result and the kept and hidden groups added."""
     anndata, dataset = import_extra("anndata", "hdf5", "Writing h5ad"), shown.result.dataset
     with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as folder:
@@ -85,8 +88,31 @@ def as_h5ad(shown: Overview) -> bytes:
             side[_hdf5_key(f"group {name}")] = np.isin(np.arange(len(side)), members)
         for name, inside in indicators(shown.discovery).items():
             adata.obs[name] = inside
+        _add_cells(adata, shown, cache)
         adata.write_h5ad(path := Path(folder, "result.h5ad"), compression="gzip")
         return path.read_bytes()
+
+
+def _add_cells(adata: Any, shown: Overview, cache: Cache) -> None:
+    """Add the maps, the suggested cell types and the tree of subtypes, where there are any."""
+    result, available = shown.result, tables_of(shown)
+    rows = result.prepared.objects.indices
+    for name, positions in result.dataset.maps.items():
+        adata.obsm[_hdf5_key(f"X_{name}")] = positions
+    if shown.map.kind == "neighbours" and result.prepared.of_samples:
+        adata.obsm["X_subclust"] = _nan_padded(
+            neighbour_positions(result, cache), rows, adata.n_obs
+        )
+    if "cell_types" in available:
+        names = [*available["cell_types"](shown, cache)["cell_type"], None]
+        suggested = np.full(adata.n_obs, None)
+        suggested[rows] = np.array(names, object)[result.labels]
+        adata.obs["subclust_suggested_type"] = _storable(pd.DataFrame({"x": suggested}))["x"].array
+    if "subtypes" in available:
+        nodes = available["subtype_members"](shown, cache)["node"]
+        adata.obs["subclust_node"] = nodes.reindex(range(adata.n_obs), fill_value=-1).to_numpy()
+        table = available["subtypes"](shown, cache)
+        adata.uns["subclust_tree"] = _storable(table.rename(index=str))
 
 
 def _storable(annotations: pd.DataFrame) -> pd.DataFrame:

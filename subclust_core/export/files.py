@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..dataset import Origin
 from ..errors import check_choice
+from ..plot_data.cells import has_cell_types
 from ..plot_data.dendrogram import tree_rows
 from ..plot_data.overview import Overview, survival_in
 from ..result import Result
@@ -29,6 +30,7 @@ FIGURES = {
     "importance": "Importance curves",
     "dendrogram": "Dendrogram",
     "heatmap": "Expression heatmap",
+    "dot_plot": "Dot plot",
     "gene_values": "Values by cluster",
     "hidden_group_overlap": "Hidden groups",
     "enrichment_dots": "Enriched gene sets",
@@ -68,6 +70,9 @@ def file_names(shown: Overview | None, formats: Collection[str]) -> list[str]:
 def figures_of(shown: Overview | None) -> dict[str, str]:
     """The title of each figure that `shown` has. Values by cluster need a gene search."""
     needs = {
+        "dot_plot": shown
+        and (has_cell_types(shown.result) or shown.signal)
+        and shown.result.n_clusters,
         "gene_values": shown and shown.signal,
         "hidden_group_overlap": shown and shown.discovery,
         "enrichment_dots": "enrichment" in tables_of(shown),
@@ -104,9 +109,11 @@ def render(
         return report(shown, _report_figures(shown, cache), cache)
     if suffix == "xlsx":
         return as_workbook(_sheets(shown, cache))
+    if suffix == "h5ad":
+        return as_h5ad(shown, cache)
     if suffix == "py":
         return script(shown.result, origin).encode()
-    return {"nwk": as_newick, "gct": as_gct, "h5ad": as_h5ad}[suffix](shown)
+    return {"nwk": as_newick, "gct": as_gct}[suffix](shown)
 
 
 def _figure(name: str, suffix: str, shown: Overview, cache: Cache) -> tuple[str, bytes]:

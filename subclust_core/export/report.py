@@ -31,8 +31,24 @@ from .methods_text import methods_paragraph, references, settings_table
 
 _GENES, _SETS = 15, 8
 _MOST_LABELS, _MOST_CLUSTERS = 1000, 30
-_MAIN_FIGURES = {"clusters", "weights", "heatmap", "survival", "profile_curves"}
-_WIDE_FIGURES = {"heatmap", "dendrogram", "hidden_group_overlap", "enrichment_dots", "adjustment"}
+_MAIN_FIGURES = {"dot_plot", "clusters", "weights", "heatmap", "survival", "profile_curves"}
+_WIDE_FIGURES = {
+    "dot_plot",
+    "heatmap",
+    "dendrogram",
+    "hidden_group_overlap",
+    "enrichment_dots",
+    "adjustment",
+}
+_MOST_NODES = 61
+_CELL_TYPES = (
+    "Suggested from marker genes that a cluster has more of than the others: Pegasus's (Li et al. "
+    "2020), unless you gave your own. The confidence is no probability."
+)
+_SUBTYPES = (
+    "Each node's genes set it apart from its sibling. A small p means a gap between the two, which "
+    "cutting one cloud or gradient does not give. It is not corrected for the other splits."
+)
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 980px; margin: 2em auto;
@@ -74,6 +90,8 @@ def report(shown: Overview, figures: Mapping[str, tuple[str, bytes]], cache: Cac
     details = {
         "More figures": [_side_by_side(drawn[n_main:])],
         f"Top {result.dataset.nouns[1]}": _genes(shown, cache),
+        "Suggested cell types": _optional_table("cell_types", _CELL_TYPES, shown, cache),
+        "Tree of subtypes": _optional_table("subtypes", _SUBTYPES, shown, cache),
         "Enrichment of gene sets": _enrichment(shown, cache),
         "Annotations and survival": _annotations(shown),
         "How far to trust the clusters": _checks(shown),
@@ -118,6 +136,12 @@ def _clusters(shown: Overview) -> Iterator[str]:
         yield f"<li>{_tag('strong', name[0].upper() + name[1:])}: {escape(text)}</li>"
     if (n_more := len(rows) - _MOST_CLUSTERS) > 0:
         yield _tag("li", f"{counted(n_more, 'more clusters')} are listed under Members.")
+
+
+def _optional_table(name: str, about: str, shown: Overview, cache: Cache) -> list[str]:
+    if name not in tables.tables_of(shown):
+        return []
+    return [_tag("p", about), _table(tables.table_of(name, shown, cache)[:_MOST_NODES])]
 
 
 def _side_by_side(figures: list[str]) -> str:

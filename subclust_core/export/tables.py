@@ -8,14 +8,17 @@ import pandas as pd
 
 from ..biology.markers import gene_table
 from ..biology.scores import importances
+from ..plot_data.cells import cell_types_of, has_cell_types
 from ..plot_data.cluster_names import with_name_column
 from ..plot_data.dendrogram import method_distances
 from ..plot_data.enrichment import has_gene_sets
 from ..plot_data.groups import Group
 from ..plot_data.overview import Overview, enrichments_in
 from ..plot_data.profiles import profiles_of
+from ..plot_data.subtypes import exports_tree
 from ..result import Result
 from ..runtime.cache import Cache
+from ..subtypes import hierarchy_of
 from ..validation.resampling import Stability
 from . import hidden_groups
 
@@ -130,6 +133,22 @@ def groups(shown: Overview, cache: Cache) -> pd.DataFrame:
     return pd.concat(lists, ignore_index=True) if lists else empty
 
 
+def subtypes(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """Each node of the tree of subtypes."""
+    return hierarchy_of(shown.result, cache).table()
+
+
+def subtype_members(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """Each sample's smallest node in the tree of subtypes, and the path to it from the root."""
+    dataset, paths = shown.result.dataset, np.full(shown.result.dataset.values.shape[0], "", object)
+    nodes = np.full(len(paths), -1)
+    for node in hierarchy_of(shown.result, cache).nodes:
+        nodes[node.members] = node.number
+        paths[node.members] += f" > {node.number}" if node.parent else "0"
+    table = pd.DataFrame({"object": dataset.object_names, "node": nodes, "path": paths})
+    return table[nodes >= 0]
+
+
 def _hidden_table(name: str, shown: Overview, cache: Cache) -> pd.DataFrame:
     assert shown.discovery is not None
     return hidden_groups.TABLES[name](shown.discovery, shown.view, cache)
@@ -147,6 +166,9 @@ TABLES: dict[str, TableBuilder] = {
     "associations": lambda shown, cache: shown.associations,
     "assignments": assignments,
     "profiles": profiles,
+    "cell_types": cell_types_of,
+    "subtypes": subtypes,
+    "subtype_members": subtype_members,
     "distances": distances,
     **{name: partial(_hidden_table, name) for name in hidden_groups.TABLES},
 }
@@ -165,6 +187,11 @@ def tables_of(shown: Overview | None) -> dict[str, TableBuilder]:
         "enrichment": shown and has_gene_sets(shown.result.dataset, shown.gene_sets),
         "associations": shown and len(shown.associations),
         "assignments": shown and shown.placed and shown.placed.placement,
+        "cell_types": shown and has_cell_types(shown.result),
+        **dict.fromkeys(
+            ("subtypes", "subtype_members"),
+            shown and exports_tree(shown.result, shown.view.exports_tree),
+        ),
         "profiles": shown and not shown.result.prepared.of_samples,
         **dict.fromkeys(hidden_groups.TABLES, shown and shown.discovery is not None),
     }

@@ -62,6 +62,8 @@ class Parameter:
     """Whether the parameter has any effect, given the estimator's other arguments."""
     optional: bool = False
     """Whether None turns the parameter off, rather than meaning "auto"."""
+    only_cuts: bool = False
+    """Whether the parameter only cuts a finished tree, which is far quicker than a fit."""
     least: Callable[[Arguments], float] = lambda arguments: -math.inf
     """The value below which the slider would change nothing more, given the other arguments."""
 

@@ -6,7 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, evenly_spaced
+from ..dataset import Dataset
 from ..errors import RefusalError
+from ..geometry.cell_space import N_COMPONENTS, neighbour_space
+from ..geometry.layout import neighbour_map
+from ..geometry.points import Points
 from ..geometry.projections import (
     EMBEDDINGS,
     Projection,
@@ -14,9 +18,11 @@ from ..geometry.projections import (
     multidimensional_scaling,
     principal_components,
 )
+from ..recommendation.thresholds import LEAST_FOR_GRAPH
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
+from ..wording import shorten
 from .dendrogram import method_distances
 from .gene_values import values_of
 from .view_state import ViewState
@@ -49,6 +55,11 @@ def map_choices(result: Result) -> dict[str, str]:
         "pca": "PCA",
         "weighted": "Weighted PCA",
         "mds": f"{result.method.name} distances",
+        "neighbours": "Neighbour map",
+        **{
+            f"file:{name}": f"The file's {shorten(name, 20)}"
+            for name in (result.dataset.maps if result.prepared.of_samples else ())
+        },
         **EMBEDDINGS,
         "features": f"Any two {result.prepared.features.noun}",
         **{
@@ -67,6 +78,13 @@ def map_of(result: Result, view: ViewState, cache: Cache) -> Map:
         return cache.get((result, kind), lambda: _mds_map(result))
     if kind == "features":
         return _two_features(result, objects, view)
+    if kind == "neighbours":
+        positions = neighbour_positions(result, cache)[objects]
+        return Map(kind, objects, positions, ("Neighbour map 1", "Neighbour map 2"))
+    if kind.startswith("file:"):
+        name = kind.removeprefix("file:")
+        positions = result.dataset.maps[name][prepared.objects.indices[objects]]
+        return Map(kind, objects, positions, (f"{name} 1", f"{name} 2"))
     if kind in EMBEDDINGS:
         seed = result.settings.seed
         try:
@@ -88,6 +106,31 @@ def map_of(result: Result, view: ViewState, cache: Cache) -> Map:
         return Map(kind, objects, prepared.complete[objects], (first, second))
     (positions, titles), even = prepared.components, np.ones(prepared.values.shape[1])
     return Map(kind, objects, positions[objects], titles, weights=even)
+
+
+def opening_map(dataset: Dataset) -> str:
+    """The kind of map on which new data opens. Cells take the file's own, if it has one."""
+    if not dataset.expression:
+        return "pca"
+    if not (dataset.are_cells or dataset.values.shape[0] >= LEAST_FOR_GRAPH):
+        return "weighted"
+    own = (x for kind in ("umap", "tsne") for x in dataset.maps if kind in x.lower())
+    return next((f"file:{name}" for name in own), "neighbours")
+
+
+def neighbour_positions(result: Result, cache: Cache) -> Floats:
+    """Every object's place on the neighbour map, which does not depend on the clusters."""
+    prepared, seed = result.prepared, result.settings.seed
+    own = result.details.get("coordinates")
+
+    def compute() -> Floats:
+        with stage(0, 1, "Drawing the neighbour map"):
+            if own is not None:
+                return neighbour_map(own, seed)
+            points = Points(prepared.complete)
+            return neighbour_map(neighbour_space(points, N_COMPONENTS, prepared.design), seed)
+
+    return cache.get((prepared, neighbour_map, seed, None if own is None else own.shape), compute)
 
 
 def _mds_map(result: Result) -> Map:

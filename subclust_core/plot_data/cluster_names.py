@@ -1,5 +1,6 @@
 """The names that a user gives to clusters. A name follows its members when the settings change."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +27,11 @@ def renamed(result: Result, view: ViewState, label: int, name: str) -> tuple[Kep
     members = tuple(result.prepared.objects.indices[result.labels == label].tolist())
     named = KeptGroup(name, result.settings.preparation.cluster, members)
     return (*others, named) if name else others
+
+
+def without_names_of(result: Result, view: ViewState, labels: Collection[int]) -> ViewState:
+    """`view` without the names of the clusters `labels`."""
+    return replace(view, names=tuple(x for x in view.names if _cluster_of(result, x) not in labels))
 
 
 def with_name_column(

@@ -166,5 +166,7 @@ def describe_map(shown: Overview) -> str:
         f"The map shows {n_drawn:,} of {len(result.labels):,} {noun}.": n_drawn
         < len(result.labels),
         _WEIGHTED_CAUTION: shown.map.kind == "weighted",
+        "This map keeps neighbours together. The sizes of its islands and the "
+        "distances between them mean little.": shown.map.kind == "neighbours",
     }
     return " ".join(sentence for sentence, applies in sentences.items() if applies)

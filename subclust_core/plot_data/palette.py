@@ -89,3 +89,10 @@ def cluster_colors(labels: Integers) -> np.ndarray:
 def cluster_color(label: int) -> str:
     """The colour of one label."""
     return str(cluster_colors(np.array(label)))
+
+
+DOT_COLORS = tuple(
+    f"#{round(250 - 85 * x):02x}{round(240 - 225 * x):02x}{round(235 - 214 * x):02x}"
+    for x in np.linspace(0, 1, 32)
+)
+"""From near white to dark red."""

@@ -51,5 +51,9 @@ class ViewState:
     """The least log2 fold change in the gene table."""
     n_tested: int = 100
     """How many of a group's top genes are tested against gene sets."""
+    own_markers: bool = False
+    """Whether cell types are suggested from the user's gene sets, and not the built-in markers."""
+    exports_tree: bool = False
+    """Whether exports hold the tree of subtypes, even if the method did not make one."""
     survival: tuple[str, ...] | None = None
     """The time and event annotations; None takes any that plainly are, and () none."""

@@ -57,6 +57,8 @@ def passing_rows(
     quality, noun = cell_quality(dataset) if limits else pd.DataFrame(), dataset.nouns[0]
     for name, limit in limits.items():
         (measure, is_least), limit = FILTERS[name], check_number(name, limit, zero=True)
+        if name == "max_mitochondrial" and limit > 1:
+            raise DataError(f"{name} is a share from 0 to 1, not {limit:g}. For 5 %, give 0.05.")
         if measure not in quality:
             raise DataError(
                 f"These values do not give the {measure}, which needs raw counts, and for the "

@@ -57,6 +57,7 @@ _RESULT = (
 _VIEW = (
     *("group", "selection", "kept", "names", "genes", "classes", "ranking", "marker_ranking"),
     *("projection", "axes", "color", "heatmap", "sample_order", "cut_off", "n_tested", "survival"),
+    *("own_markers", "exports_tree"),
 )
 _CHECKS: dict[str, tuple[type, tuple[str, ...]]] = {
     "stability": (

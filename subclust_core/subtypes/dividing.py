@@ -10,7 +10,7 @@ from ..discovery.search import search
 from ..geometry.points import Points
 from ..geometry.sketch import LEAST_WIDE
 from ..geometry.split_tree import SplitTree
-from ..geometry.valleys import LEAST_GROUP, places_on_features, mixture_valley_p
+from ..geometry.valleys import LEAST_GROUP, mixture_valley_p, places_on_features
 from ..methods.centroid.consensus_start import consensus_labels
 from ..methods.centroid.signature_search import signature_search
 from ..methods.signatures import of_size, usual_size
@@ -23,8 +23,12 @@ _LEAST_SEARCHED, _N_HIDDEN = 12, 6
 _LEAST_STRENGTH, _LEAST_SHARE = 10, 0.4
 
 
-def divided_tree(values: Floats, seed: int) -> SplitTree:
-    """Split the rows of `values` again and again, always where that explains the most variance."""
+def divided_tree(values: Floats, unscaled: Floats, seed: int) -> SplitTree:
+    """Split the rows of `values` again and again, always where that explains the most variance.
+
+    The test is on `unscaled`, since dividing by each sample's spread bunches a gradient up at its
+    two ends.
+    """
     leaves, p_values = np.zeros(len(values), np.intp), []
     divided: list[int] = []
     waiting: list[tuple[float, int, Integers, Integers, float]] = []
@@ -39,7 +43,9 @@ def divided_tree(values: Floats, seed: int) -> SplitTree:
             return
         n_first, p_value = int(side.sum()), 1.0
         if min(n_first, len(rows) - n_first) >= LEAST_GROUP:
-            places = places_on_features(np.vstack([own[side], own[~side]]), n_first)
+            places = places_on_features(
+                unscaled[np.ix_(np.r_[rows[side], rows[~side]], genes)], n_first
+            )
             p_value = mixture_valley_p(places)
         heapq.heappush(waiting, (-_explained(own, side), node, rows[side], rows[~side], p_value))
 

@@ -159,7 +159,11 @@ def _tree(dataset: Dataset, given: Preparation, seed: int, cache: Cache) -> Tree
         else:
             wider = Settings(preparation=replace(preparation, n_features=_MOST_GENES))
             prepared = prepared_for(dataset, wider, cache)
-            splits = divided_tree(prepared.complete, seed)
+            unscaled = prepared.complete
+            if is_standardised:
+                unscaled = np.nan_to_num(prepared.measured - prepared.column_summary[0])
+                unscaled -= unscaled.mean(axis=1, keepdims=True)
+            splits = divided_tree(prepared.complete, unscaled, seed)
     with stage(0.9, 1):
         return _described(splits, dataset, prepared)
 

@@ -18,6 +18,7 @@ from ..geometry.k_means import best_k_means
 from ..geometry.points import points_of
 from ..methods.checks import check_cluster_count
 from ..methods.registry import METHODS
+from ..recommendation.describing import are_many
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.jobs import run_each
@@ -88,7 +89,10 @@ def compare(result: Result, *, n_clusters: int | None = None) -> Comparison:
     `n_clusters`, by default as many as `result` has.
     """
     k = check_cluster_count(n_clusters or max(2, result.n_clusters), len(result.labels))
-    names = [*(method.name for method in METHODS.values()), *BASELINES]
+    has_graph = result.method.tuning.is_for_many or are_many(result.prepared)
+    names = [x.name for x in METHODS.values() if has_graph or not x.tuning.is_for_many] + [
+        *BASELINES
+    ]
     outcomes = run_each(_labels_of, (result, k, n_clusters is None, Cache()), names, "Method")
     skipped = [each for each in outcomes if isinstance(each, str)]
     found = {name: x for name, x in zip(names, outcomes, strict=True) if not isinstance(x, str)}

@@ -7,7 +7,6 @@ all shapes with one peak, an even spread comes nearest to having two.
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np

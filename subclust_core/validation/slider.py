@@ -18,7 +18,7 @@ from ..runtime.progress import stage
 
 # A stop this close to all the features would look the same as the last one.
 _NEARLY_ALL = 0.85
-_LEAST_STOPS = 5
+_LEAST_STOPS, _CUT_SHARE = 5, 0.1
 
 
 class Change(NamedTuple):
@@ -47,6 +47,12 @@ def allowed_stops(result: Result, parameter: Parameter) -> tuple[Any, ...]:
     return tuple(x for x in parameter.stops if not isinstance(x, int | float) or least <= x <= most)
 
 
+def step_seconds(result: Result) -> float:
+    """About how long the fit takes after a step of the main slider."""
+    only_cuts = result.method.main_parameter(result.settings).only_cuts
+    return result.seconds * (_CUT_SHARE if only_cuts else 1)
+
+
 def changes_key(result: Result) -> Hashable:
     """The cache key of `slider_changes`, which is the same at every stop of the slider."""
     name = result.method.main_parameter(result.settings).name
@@ -65,7 +71,7 @@ def slider_changes(result: Result, cache: Cache) -> SliderChanges:
     """
     main = result.method.main_parameter(result.settings)
     stops = allowed_stops(result, main)
-    affordable = int(PATIENCE_SECONDS / max(result.seconds, 1e-3))
+    affordable = int(PATIENCE_SECONDS / max(step_seconds(result), 1e-3))
     if affordable < min(_LEAST_STOPS, len(stops)):
         return SliderChanges((), (), len(stops))
     found: dict[Any, Integers] = {}

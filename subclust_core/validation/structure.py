@@ -25,6 +25,7 @@ from ..geometry.points import Points
 from ..methods.centroid.restarts import evidence
 from ..preparation.adjustment import free_dimensions, random_frame, residuals
 from ..preparation.imputation import impute
+from ..preparation.quality import FILTERS
 from ..preparation.sparse_view import dense
 from ..preparation.summaries import column_variances
 from ..result import Result
@@ -203,7 +204,7 @@ def _run_draw(null_model: _NullModel, draw: int) -> tuple[float, float]:
 
 def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Floats, Settings]:
     """The complete samples x genes before selection, the factors to remove, and the other steps."""
-    prepared, settings = result.prepared, result.settings.without("cut_height")
+    prepared, settings = result.prepared, result.settings.unedited.without("cut_height")
     preparation = replace(
         settings.preparation,
         normalisation="none",
@@ -215,6 +216,7 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Fl
         features=None,
         look_past=(),
         adjust_for=(),
+        **dict.fromkeys(FILTERS),
     )
     if settings.preparation.features is not None or preparation.cluster == "features":
         # The null data holds only the chosen genes, which do not give a sample's overall spread.

@@ -22,7 +22,10 @@ export function render({ model, el }) {
 
   // An attribute, because Bokeh rewrites the classes. layout.css does the rest.
   function setEnlarged(isOn) {
-    cardAround(el)?.toggleAttribute("data-enlarged", isOn);
+    if (cardAround(el)?.hasAttribute("data-enlarged") !== !isOn) return;
+    cardAround(el).toggleAttribute("data-enlarged", isOn);
+    // Bokeh lays its plots out again only when a whole root changes size.
+    requestAnimationFrame(() => Bokeh.index.roots.forEach((root) => root.compute_layout?.()));
     enlarge.textContent = isOn ? "×" : "⤢";
     enlarge.title = enlarge.ariaLabel = isOn ? "Back to all the plots" : "Enlarge this plot";
   }

@@ -7,7 +7,7 @@ export function render({ model }) {
     model.send_msg({ row: target.dataset.choice, action: target.value }),
   );
   holder.addEventListener("keydown", (event) => {
-    if (event.target.matches("button, select")) return; // They handle their own keys.
+    if (event.target.matches("button, select, input")) return; // They handle their own keys.
     const row = rowOf(event);
     const next = { ArrowDown: row?.nextElementSibling, ArrowUp: row?.previousElementSibling };
     if (event.key === "Enter") pick(row);

@@ -3,7 +3,7 @@
 User-supplied text reaches HTML only through `escape`.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from html import escape
 from numbers import Integral
 from typing import Any
@@ -102,6 +102,12 @@ def table_html(rows: pd.DataFrame, marked: Collection[int] | None = None) -> str
     rest = small(f"And {len(rows) - _MOST_ROWS:,} more.") if len(rows) > _MOST_ROWS else ""
     table = f'<div class="scroll" tabindex="0"><table><tr>{head}</tr>{body}</table></div>{rest}'
     return table + key if any(helps.values()) else table
+
+
+def lines_html(titles: Sequence[str], lines: Iterable[str]) -> str:
+    """HTML for a table whose rows, `lines`, are HTML already."""
+    head = "".join(tag("th", "", title) for title in titles)
+    return f'<div class="scroll" tabindex="0"><table><tr>{head}</tr>{"".join(lines)}</table></div>'
 
 
 def section_html(section: Section, marked: Collection[int] | None = None) -> str:

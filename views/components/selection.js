@@ -15,7 +15,11 @@ export function render({ model }) {
   const forget = button("forget", "Forget", "Remove this named group");
   const cluster = button("cluster", "Cluster these", "Cluster the selection on its own");
   const clear = button("clear", "Clear", "Select nothing");
-  const back = button("back", "← Back", "Back to the analysis that these came from");
+  const back = button("back", "← Back", "Back to the analysis that these came from, with these clusters in it");
+  const discard = button("discard", "Discard split", "Back to the analysis that these came from, as it was");
+  const separate = button("separate", "Make a cluster", "Take the selection out of its clusters, as one of its own");
+  const merge = element("select", { ariaLabel: "Merge with" });
+  merge.onchange = () => model.send_msg({ action: "merge", other: merge.value });
 
   function follow() {
     summary.textContent = summary.title = model.summary;
@@ -24,10 +28,14 @@ export function render({ model }) {
     forget.hidden = !model.summary || !model.is_kept;
     rename.hidden = !model.summary || !model.is_cluster;
     back.hidden = !model.is_subset;
+    discard.hidden = !model.is_subset || !model.has_parent;
+    separate.hidden = !model.summary || model.is_cluster;
+    merge.hidden = !model.clusters.length;
+    merge.replaceChildren(new Option("Merge with…", ""), ...model.clusters.map(([label, text]) => new Option(text, label)));
   }
-  model.on(["summary", "is_kept", "is_cluster", "is_subset"], follow);
+  model.on(["summary", "is_kept", "is_cluster", "is_subset", "has_parent", "clusters"], follow);
   follow();
   const bar = element("div", { className: "selection", role: "toolbar", ariaLabel: "Selection" });
-  bar.append(summary, name, rename, keep, forget, cluster, clear, back);
+  bar.append(summary, name, rename, keep, forget, merge, separate, cluster, clear, back, discard);
   return bar;
 }

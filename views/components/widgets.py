@@ -145,13 +145,15 @@ class UndoButtons(Relay):
 
 
 class SelectionBar(Relay):
-    """Buttons to keep, rename, forget, cluster or clear the selection, and to leave a subset."""
+    """Buttons to keep, rename, merge, cluster or clear the selection, and to leave a subset."""
 
     script = "selection.js"
     summary = param.String()
     is_kept = param.Boolean()
     is_cluster = param.Boolean()
     is_subset = param.Boolean()
+    has_parent = param.Boolean()
+    clusters = param.List(doc="The label and name of each cluster that it could be merged with.")
 
 
 class CardTools(Relay):

@@ -33,6 +33,7 @@ class FormSwitch:
 
     def _follow(self) -> None:
         is_published = self._store.state.is_published
+        self.widget.visible = bool(METHODS[self._store.state.settings.method].published)
         for each, is_on in zip(self._buttons, (not is_published, is_published), strict=True):
             each.css_classes = ["filled"] if is_on else []
 

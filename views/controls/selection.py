@@ -4,10 +4,10 @@ from functools import partial
 from typing import Any
 
 from subclust_core.plot_data.view_state import SELECTION
-from subclust_core.wording import counted
+from subclust_core.wording import counted, shorten
 
 from ..components.widgets import SelectionBar
-from ..state import selection
+from ..state import edits, selection
 from ..state.store import Store
 
 
@@ -29,6 +29,12 @@ def _follow(store: Store, bar: SelectionBar) -> None:
         summary=summary,
         is_kept=bool(group and group.key[0] == "kept"),
         is_cluster=bool(group and group.cluster is not None),
+        clusters=[
+            (each.cluster, shorten(each.name, 30))
+            for each in (shown.groups if shown and group and group.cluster is not None else ())
+            if each.cluster is not None and each is not group
+        ],
+        has_parent=bool(store.state.visited.parents),
         is_subset=store.state.settings.preparation.subset is not None,
     )
 
@@ -45,5 +51,9 @@ def _act(store: Store, message: dict[str, Any]) -> None:
             selection.cluster_selection(store)
         case "clear":
             selection.select_rows(store, ())
-        case "back":
-            store.go_to(store.state.parent())
+        case "back" | "discard":
+            edits.go_back(store, keeps_split=message["action"] == "back")
+        case "separate":
+            edits.selection_to_cluster(store, str(message["name"]))
+        case "merge":
+            edits.merge_selected(store, int(message["other"]))

@@ -21,6 +21,7 @@ class Shortcuts(Viewer):
         make = partial(button, "", margin=(0, 4), visible=False)
         self._all_features = make(partial(store.set_preparation, features=None), "chip")
         self._look_again = make(self._restore_last_group, "chip")
+        self._edited = make(lambda: store.set_settings(store.state.settings.unedited), "chip")
         self._set_aside = make(partial(store.set_screen, tab="Annotations"), "chip")
         self._more = make(partial(store.set_screen, tab="Groups"), "chip filled")
         self._summary = make(partial(store.set_screen, shows_summary=True), "chip")
@@ -32,6 +33,7 @@ class Shortcuts(Viewer):
         return wrapping(
             self._all_features,
             self._look_again,
+            self._edited,
             self._set_aside,
             self._more,
             self._summary,
@@ -49,6 +51,9 @@ class Shortcuts(Viewer):
         self._all_features.param.update(label=f"On {chosen} ×", visible=features is not None)
         label = f"Looking past {counted(len(past), 'groups')} ×"
         self._look_again.param.update(label=label, visible=bool(past))
+        self._edited.param.update(
+            label="Edited by hand ×", visible=bool(state.settings.edited_labels)
+        )
         is_adjusted = bool(state.settings.preparation.adjust_for) and state.tab == "Overview"
         self._set_aside.param.update(label="Before and after →", visible=is_adjusted)
         is_closed = state.tab == "Overview" and not state.screen.shows_summary

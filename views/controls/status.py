@@ -133,7 +133,7 @@ def describe(shown: Overview) -> str:
     )
     ellipsis = " …" if n_clusters > _MOST_SIZES else ""
     parts = [
-        f"<b>{result.method.name}</b>",
+        f"<b>{result.method.name}</b>" + (", edited" if result.settings.edited_labels else ""),
         f"{main.symbol} = {value}",
         f"<b>{counted(n_clusters, 'clusters')}</b>: {dots}{ellipsis}",
     ]

@@ -49,6 +49,7 @@ def query_of(session: Session) -> str:
         **{"linkage": sample_settings.linkage, "seed": sample_settings.seed, "tab": "Overview"},
         **vars(ViewState()),
         "symbols": True,
+        "edited_labels": None,
         "treat": {},
     }
     current = {
@@ -56,6 +57,7 @@ def query_of(session: Session) -> str:
         **vars(settings.preparation),
         **{"linkage": settings.linkage, "seed": settings.seed, "tab": session.tab},
         **{name: getattr(session.focus, name) for name in _VIEW_FIELDS},
+        "edited_labels": settings.edited_labels,
         "symbols": session.result.dataset.symbols,
         "treat": by_title(session.result.dataset.treated),
     }
@@ -135,6 +137,9 @@ def _apply_parameter(request: AnalysisRequest, name: str, value: Any) -> Analysi
         )
     if name == "treat":
         return request._replace(dataset=request.dataset.treat(value))
+    if name == "edited_labels":
+        _require(isinstance(value, tuple))
+        return request._replace(settings=replace(settings, edited_labels=value))
     if name == "tab":
         return request._replace(tab=str(value))
     if name in ("seed", "linkage"):
@@ -165,6 +170,8 @@ def _is_valid_preparation(name: str, value: Any) -> bool:
 def _is_valid_view_value(name: str, value: Any, n_genes: int) -> bool:
     if name in _LIST_ITEM_TYPES:
         return _is_tuple_of(int, value, n_genes if name == "genes" else 2**31)
+    if name in ("own_markers", "exports_tree"):
+        return isinstance(value, bool)
     if name == "survival":
         return _is_tuple_of(str, value)
     if name in ("cut_off", "n_tested"):

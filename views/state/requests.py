@@ -8,6 +8,7 @@ from subclust_core.analysis.forecast import Forecast, forecast, subsampled_setti
 from subclust_core.analysis.running import prepared_for
 from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.dataset import Origin
+from subclust_core.plot_data.cluster_map import opening_map
 from subclust_core.plot_data.overview import Overview, overview
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.recommendation.advice import Recommendation, recommendation
@@ -46,8 +47,8 @@ class AnalysisRequest(NamedTuple):
 
     @classmethod
     def recommended(cls, dataset: Dataset, origin: Origin, method: str | None = None) -> Self:
-        """The request for new data. Expression data opens on the map that follows the weights."""
-        view = ViewState(projection="weighted" if dataset.expression else "pca")
+        """The request for new data, which opens as recommended."""
+        view = ViewState(projection=opening_map(dataset))
         return cls(
             dataset, origin, Settings(method or Settings.method), view, auto=AutoSettings(method)
         )

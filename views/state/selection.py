@@ -11,7 +11,7 @@ from subclust_core.wording import counted, listed, shorten
 
 from .store import Store
 
-_LONGEST_NAME = 60
+LONGEST_NAME = 60
 
 
 def select_rows(store: Store, rows: Iterable[int]) -> None:
@@ -35,7 +35,7 @@ def keep_selection(store: Store, name: str) -> None:
         return
     taken = {group.name for group in store.state.view.kept}
     default_names = (f"group {number}" for number in range(1, len(taken) + 2))
-    name = shorten(name, _LONGEST_NAME) or next(each for each in default_names if each not in taken)
+    name = shorten(name, LONGEST_NAME) or next(each for each in default_names if each not in taken)
     if name in taken:
         store.refuse(f"There is a group called “{name}” already. Give this one another name.")
         return
@@ -46,7 +46,7 @@ def keep_selection(store: Store, name: str) -> None:
 def rename_cluster(store: Store, name: str) -> None:
     """Name the selected cluster, or with "" take its name away."""
     if (shown := _current(store)) and shown.group and shown.group.cluster is not None:
-        name = shorten(name, _LONGEST_NAME)
+        name = shorten(name, LONGEST_NAME)
         store.set_view(names=renamed(shown.result, store.state.view, shown.group.cluster, name))
 
 
@@ -62,7 +62,7 @@ def forget_selected_group(store: Store) -> None:
 def cluster_selection(store: Store) -> None:
     """Cluster the selection on its own."""
     if len(members := _selected(store)) > 2:
-        store.go_to(store.state.within(members))
+        store.go_to(store.state.within(members, store.session))
     else:
         store.refuse("Select at least three to cluster them on their own.")
 

@@ -13,6 +13,7 @@ from subclust_core import Dataset, Session, Settings
 from subclust_core.io import Source
 from subclust_core.plot_data.overview import Overview
 from subclust_core.runtime.cache import Cache
+from subclust_core.validation.slider import step_seconds
 
 from ..components.browser import Browser
 from ..server.runner import QUICK_SECONDS, Post, Runner
@@ -23,6 +24,10 @@ from .requests import AnalysisRequest, CostPrompt, Outcome, cache_for, compute
 from .visitor import VisitorState
 
 _MOST_CACHES = 3
+_EDITS_STAY = (
+    "The clusters that you split or merged stay as they are. To see the method's own again, remove "
+    "“Edited by hand”, above."
+)
 
 
 class Snapshot(NamedTuple):
@@ -233,6 +238,8 @@ class Store(param.Parameterized):
     def set_parameters(self, *, dragging: bool = False, **changes: Any) -> None:
         """Change some of the method's parameters."""
         self.go_to(self.state.with_parameters(**changes), dragging=dragging)
+        if self.state.settings.edited_labels:
+            self.notice = _EDITS_STAY
 
     def set_preparation(self, **changes: Any) -> None:
         """Change how the data is prepared."""
@@ -305,7 +312,7 @@ class Store(param.Parameterized):
             if not self._fitting.busy:
                 self.param.update(state=state, cost_prompt=shown, activity="asking", progress=None)
             return
-        self._fits_are_quick = max(seconds, shown.result.seconds) < QUICK_SECONDS
+        self._fits_are_quick = max(seconds, step_seconds(shown.result)) < QUICK_SECONDS
         self.displayed = source
         if (saved := source.state.analysis.saved) and saved.result.key == shown.result.key:
             self.checks.restore(saved)

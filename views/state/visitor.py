@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
-from subclust_core import Dataset, Settings
+from subclust_core import Dataset, Session, Settings
 from subclust_core.dataset import Origin
+from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.view_state import SELECTION, ViewState
 from subclust_core.recommendation.advice import Recommendation
 from subclust_core.samples import SAMPLES
@@ -95,12 +96,16 @@ class VisitorState:
 
     @property
     def chosen_method(self) -> str | None:
-        """The method, unless it was left to the recommendation."""
-        return self.automatic.fixed.method if self.automatic.is_on else self.settings.method
+        """The method to keep for other data, unless it is one that a recommendation chooses."""
+        method = self.automatic.fixed.method if self.automatic.is_on else self.settings.method
+        is_usual = method in (None, Settings.method) or METHODS[str(method)].tuning.is_for_many
+        return None if is_usual else method
 
     @property
     def is_published(self) -> bool:
         """Whether the method is in its paper's form, with that start or a recommended one."""
+        if not METHODS[self.settings.method].published:  # It has only one form.
+            return self.automatic.fixed.published
         is_asked = self.automatic.fixed.published and self.settings.is_published_but_for_start
         return is_asked or self.settings.is_published
 
@@ -218,7 +223,8 @@ class VisitorState:
             remembered[self.settings.method] = self.settings
         left = remembered.get(method)
         parameters = (left or self._default_settings(method)).parameters
-        settings = replace(self.settings, method=method, parameters=parameters)
+        edits = left.edited_labels if left else None
+        settings = replace(self.settings, method=method, parameters=parameters, edited_labels=edits)
         if left and not fixed.keeps_preparation:
             settings = replace(settings, preparation=left.preparation)
         state = self.with_settings(settings).with_visited(method_settings=remembered)
@@ -257,9 +263,11 @@ class VisitorState:
             state = state.with_visited(method_settings={}, parents=())
         return self._after_new_preparation(state)
 
-    def within(self, subset: Sequence[int]) -> Self:
-        """Cluster some of the objects on their own."""
-        state = self._on_other_objects(self.settings.within(subset), (*self.visited.parents, self))
+    def within(self, subset: Sequence[int], whole: Session | None = None) -> Self:
+        """Cluster some of the objects on their own, perhaps to split the clusters of `whole`."""
+        parent: VisitorState = self.with_analysis(saved=whole)
+        parents = (*self.visited.parents, parent)
+        state = self._on_other_objects(self.settings.within(subset), parents)
         return self._after_new_preparation(state, keeps_count=False)
 
     def parent(self) -> Self:

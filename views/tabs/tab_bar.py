@@ -8,8 +8,10 @@ import panel as pn
 from ..components.widgets import Menu
 from ..state.store import Store
 from .annotations import AnnotationsTab
+from .cell_types import CellTypesTab
 from .compare import CompareTab
 from .data import DataTab
+from .dot_plot import DotPlotTab
 from .genes import GenesTab
 from .groups import GroupsTab
 from .heatmap import HeatmapTab
@@ -18,7 +20,9 @@ from .model import ModelTab
 from .new_samples import NewSamplesTab
 from .overview import OverviewTab
 from .pathways import PathwaysTab
+from .quality import QualityTab
 from .tab import UNBOUNDED, Tab
+from .tree import TreeTab
 from .trust import TrustTab
 from .tune import TuneTab
 
@@ -26,12 +30,12 @@ from .tune import TuneTab
 _TABS: dict[str, tuple[str, tuple[Any, ...]]] = {
     "Clusters": (
         "What groups are there?",
-        (OverviewTab, HeatmapTab, AnnotationsTab, NewSamplesTab),
+        (OverviewTab, TreeTab, HeatmapTab, AnnotationsTab, NewSamplesTab),
     ),
     "Other groups": ("What else is there?", (GroupsTab,)),
-    "Genes": ("On which genes?", (GenesTab, PathwaysTab)),
+    "Genes": ("On which genes?", (GenesTab, DotPlotTab, CellTypesTab, PathwaysTab)),
     "Trust": ("Can I believe it?", (TrustTab, TuneTab, CompareTab)),
-    "Data": ("How was my file read?", (DataTab,)),
+    "Data": ("How was my file read?", (DataTab, QualityTab)),
     "Learn": ("How does it work?", (LearnTab, ModelTab)),
 }
 _VIEWS: dict[str, Callable[[Store], Tab]] = {
@@ -41,6 +45,7 @@ TAB_OF = {view.title: tab for tab, (_, views) in _TABS.items() for view in views
 """The tab that holds each view."""
 _VIEW_LABELS = {
     "Genes": "Markers",
+    "Data": "Reading",
     "Trust": "Stability",
     "Learn": "Lessons",
     "Model": "This fit's model",

@@ -24,6 +24,7 @@ _PLOTS = {
     "consensus": objects.consensus,
     "weights": genes.weights,
     "importance": genes.importance,
+    "dot_plot": genes.dot_plot,
     "gene_values": genes.values,
     "survival": biology.survival,
     "profile_curves": biology.profiles,

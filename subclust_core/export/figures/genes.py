@@ -5,10 +5,11 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ...plot_data.cells import DOTS_CAPTION, DOTS_SCALE, dots_of
 from ...plot_data.gene_values import strips_of
 from ...plot_data.importance import NO_CURVES, importance_marks
 from ...plot_data.overview import Overview
-from ...plot_data.palette import NOISE_COLOR, WEIGHT_COLORS, cluster_colors
+from ...plot_data.palette import DOT_COLORS, NOISE_COLOR, WEIGHT_COLORS, cluster_colors
 from ...plot_data.weights import ARROWS, COLUMNS_TITLE, NO_WEIGHTS, weight_marks
 from ...wording import shorten
 from .parts import INK, color_bar, key, legend, placeholder
@@ -69,6 +70,29 @@ def importance(figure: Figure, shown: Overview) -> str:
     ]
     legend(axes, [("Group", lines)], x=0.85)
     return f"The importance curve of {group.name}. {marks.caption}"
+
+
+def dot_plot(figure: Figure, shown: Overview) -> str:
+    """Draw the genes that were searched for, or else each cluster's markers, by cluster."""
+    dots = dots_of(shown.result, shown.view.genes if shown.signal else ())
+    width, height = max(1.5, 0.17 * len(dots.genes)), max(1, 0.2 * len(dots.clusters))
+    figure.set_size_inches(width, height)
+    axes, (x, y, size, level) = (
+        figure.add_axes((0, 0, 1, 1)),
+        (dots.columns[x] for x in ("x", "y", "size", "level")),
+    )
+    colors = ListedColormap(DOT_COLORS)
+    axes.scatter(x, y, (0.6 * size) ** 2, level, cmap=colors, vmin=0, vmax=1, ec="#888888", lw=0.3)
+    axes.set_xticks(range(len(dots.genes)), dots.genes, rotation=90, fontsize=7)
+    axes.set_yticks(range(len(dots.clusters)), dots.clusters, fontsize=7)
+    axes.set(xlim=(-0.7, len(dots.genes) - 0.3), ylim=(len(dots.clusters) - 0.3, -0.7))
+    color_bar(
+        figure.add_axes((0, 1 + 0.5 / height, 1.4 / width, 0.08 / height)),
+        DOT_COLORS,
+        (0, 1),
+        DOTS_SCALE,
+    )
+    return f"Dot plot. {DOTS_CAPTION}"
 
 
 def values(figure: Figure, shown: Overview) -> str:

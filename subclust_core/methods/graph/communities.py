@@ -11,7 +11,7 @@ from scipy import sparse
 from ...arrays import Floats, Integers
 from ...geometry.neighbours import indicators, unit_rows
 from ...geometry.split_tree import SplitTree
-from ...geometry.valleys import LEAST_GROUP, places_on_components, counted_valley_p
+from ...geometry.valleys import LEAST_GROUP, counted_valley_p, places_on_components
 from ...runtime.progress import checkpoint
 
 _RESOLUTIONS, _LEAST_LEAVES = (3, 6, 12, 24, 48), 24

@@ -37,6 +37,7 @@ SPEC = Method(
             RESOLUTION,
             tuple(RESOLUTION if x == 0.63 else x for x in logarithmic(0.004, 100)),
             symbol="resolution",
+            only_cuts=True,
             applies=lambda given: given["n_clusters"] is None,
         ),
         replace(
@@ -45,6 +46,7 @@ SPEC = Method(
             default=None,
             stops=(None, *CLUSTERS.stops),
             symbol="k",
+            only_cuts=True,
         ),
         Parameter(
             "n_neighbors",

@@ -1,0 +1,85 @@
+"""The Dot plot tab: markers or typed genes by cluster, over the violins of one of them."""
+
+from functools import partial
+
+from subclust_core.plot_data.cells import (
+    DOTS_CAPTION,
+    DOTS_SCALE,
+    VIOLINS_CAPTION,
+    Dots,
+    dots_of,
+    violins_of,
+)
+from subclust_core.plot_data.gene_values import signal_of
+from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.palette import DOT_COLORS
+
+from ..components.inputs import button
+from ..components.markup import ramp_html
+from ..controls.search import search_box
+from ..plots.static_card import StaticCard
+from ..state.selection import choose_genes
+from ..state.store import Store
+from .tab import Tab
+
+
+class DotPlotTab(Tab):
+    """Shows the genes that were searched for, or else each cluster's markers."""
+
+    title = "Dot plot"
+
+    def __init__(self, store: Store) -> None:
+        self._computing = store.new_runner(lambda *_: None)
+        self._key: object = None
+        self._found: Dots | None = None
+        hint = "Genes, such as CD3E, MS4A1"
+        typed = search_box(
+            store, partial(choose_genes, store), label="Genes to plot", placeholder=hint
+        )
+        self._markers = button("Show markers", lambda: store.set_view(genes=()))
+        self._dots = StaticCard(
+            store,
+            "Dot plot",
+            "cells.dot_plot",
+            typed,
+            self._markers,
+            on_tap=lambda x, y: self._show_violins(round(x)),
+        )
+        self._dots.frame.offer_figure(store, "dot_plot")
+        self._violins = StaticCard(store, "Violins", "cells.violins")
+        cards = self._dots, self._violins
+        grid = "minmax(300px, 3fr) minmax(240px, 2fr) / minmax(0, 1fr)"
+        super().__init__(store, *(card.panel for card in cards), cards=cards, grid=grid)
+
+    def show(self, shown: Overview) -> None:
+        """Draw `shown`."""
+        result, genes = shown.result, shown.view.genes if shown.signal else ()
+        self._markers.visible = bool(genes)
+        if (key := (result, genes)) == self._key:
+            return
+        self._key, self._found = key, None
+        self._computing.cancel()
+        if result.prepared.of_samples and result.n_clusters:
+            self._computing.submit(partial(dots_of, result, genes), self._take, self._dots.clear)
+        else:
+            for card in (self._dots, self._violins):
+                card.clear("This plot needs clusters of samples.")
+
+    def _take(self, dots: Dots) -> None:
+        self._found, key = (
+            dots,
+            f"{DOTS_SCALE}: {ramp_html(DOT_COLORS, 0, 1)} Larger: detected in more.",
+        )
+        self._dots.show(f"{DOTS_CAPTION} Click a dot to see that gene's violins.", dots, key=key)
+        self._show_violins(0)
+
+    def _show_violins(self, position: int) -> None:
+        dots, shown = self._found, self.drawn
+        is_gene = dots and 0 <= position < len(dots.features)
+        if (
+            dots
+            and shown
+            and is_gene
+            and (gene := signal_of(shown.result, [dots.features[position]]))
+        ):
+            self._violins.show(VIOLINS_CAPTION, violins_of(shown.result, gene.values, gene.title))
