@@ -56,7 +56,8 @@ keeps its defaults and only k is chosen, unless the rules give the same clusters
 
 On any data:
 
-- **Method.** LAC; or COSA, where it finds a small tight group that shuffled data lacks.
+- **Method.** LAC; [Graph](subtypes.md#the-method-graph) for many cells; or COSA,
+  where it finds a small tight group that shuffled data lacks.
 - **No clusters.** If neither centres nor spreads split more cleanly than in rotated data, k is 1
   and the result warns that there may be no groups. WAMS and RIC still find their own number. Under
   15 samples the test is too weak, and k is chosen as usual.

@@ -11,6 +11,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from subclust_core.methods import registry
+
+METHODS = {key: x for key, x in registry.METHODS.items() if x.published}
+"""The subspace methods. `benchmarks.subtypes` measures Graph, which is for many cells."""
+
 
 @dataclass(frozen=True)
 class Table:

@@ -25,7 +25,6 @@ from ..geometry.points import Points
 from ..methods.centroid.restarts import evidence
 from ..preparation.adjustment import free_dimensions, random_frame, residuals
 from ..preparation.imputation import impute
-from ..preparation.quality import FILTERS
 from ..preparation.sparse_view import dense
 from ..preparation.summaries import column_variances
 from ..result import Result
@@ -216,7 +215,10 @@ def _normalised(result: Result, random: np.random.Generator) -> tuple[Floats, Fl
         features=None,
         look_past=(),
         adjust_for=(),
-        **dict.fromkeys(FILTERS),
+        min_counts=None,
+        min_genes=None,
+        max_genes=None,
+        max_mitochondrial=None,
     )
     if settings.preparation.features is not None or preparation.cluster == "features":
         # The null data holds only the chosen genes, which do not give a sample's overall spread.

@@ -98,7 +98,7 @@ def test_a_selection_is_shared_clustered_again_and_cleared_with_the_data(dashboa
     dashboard.click("Cluster these")
     dashboard.says(f"{size} samples on 1,000 genes")
     expect(dashboard.selection).to_be_hidden()
-    dashboard.click("Back")
+    dashboard.click("Discard split")
     dashboard.wait_until_drawn("map", lambda points: points == whole)
 
     at = whole["cluster"].index(1)

@@ -14,6 +14,10 @@ SIZES = ((1920, 1080), (1280, 720), (1024, 768), (390, 844))
 # Each view, and something that it shows once it has been drawn.
 VIEWS = {
     "Overview": "Every cluster comes back",
+    "Tree": "Each bar is a group",
+    "Dot plot": "Larger: detected",
+    "Cell types": "markers that it shows",
+    "Quality": "are in use",
     "Heatmap": "z-score",
     "Annotations": "Log-rank",
     "New samples": "Open a file of one or more",
@@ -61,6 +65,7 @@ PLOTS = {
     "Heatmap": ("heatmap detail", 3),
     "Genes": ("feature values", 1),
     "Pathways": ("enrichment", 1),
+    "Dot plot": ("violins", 2),
     "Tune": ("sweep stability", 3),
     "Compare": ("agreement", 1),
     "Data": ("After normalising", 2),

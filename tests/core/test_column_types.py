@@ -128,7 +128,8 @@ def test_a_session_of_version_2_keeps_the_type_in_which_its_factor_was_removed(t
         zipfile.ZipFile(tmp_path / "old.subclust", "w") as old,
     ):
         index = json.loads(new.read("session.json")) | {"version": 2}
-        assert index["contents"]["dataset"]["items"].pop()[0] == "treated"
+        items = index["contents"]["dataset"]["items"]
+        assert [items.pop()[0], items.pop()[0]] == ["maps", "treated"]
         for name in new.namelist():
             old.writestr(name, json.dumps(index) if name == "session.json" else new.read(name))
     opened = Session.load(tmp_path / "old.subclust").result

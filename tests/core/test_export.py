@@ -143,7 +143,7 @@ def test_figures_have_the_screens_order_and_colours(out):
     )
     assert GENES[3] in texts(out / "gene_values.svg")
     figures = list(out.glob("*.svg"))
-    assert len(figures) == 6
+    assert len(figures) == 7
     for svg in figures:
         assert svg.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
         pixels = np.array(Image.open(svg.with_suffix(".png")).convert("RGB"), dtype=int)
@@ -158,7 +158,7 @@ def test_the_report_is_self_contained_and_names_stay_text(out):
     parser.handle_data = words.append
     parser.feed((out / "report.html").read_text(encoding="utf-8"))
     assert not {"script", "b", "i", "u", "link", "a"} & {tag for tag, _ in tags}
-    assert [found["src"][:5] for tag, found in tags if tag == "img"] == ["data:"] * 6
+    assert [found["src"][:5] for tag, found in tags if tag == "img"] == ["data:"] * 7
     for wanted in (RESULT.dataset.name, SAMPLES[2], "(Chen et al. 2008)", "numba version"):
         assert wanted in " ".join(words)
 

@@ -92,7 +92,7 @@ def test_every_method_places_all_the_cells_and_says_how(method, cells):
     assert len(overview(result, ViewState(), cache).curves.importance) == 100
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [key for key, method in METHODS.items() if method.published])
 def test_the_offer_before_a_costly_fit_leaves_no_object_out(method):
     dataset, cache = Dataset(VALUES), Cache()
     settings = Settings(

@@ -223,7 +223,7 @@ def test_a_p_value_at_its_floor_is_given_as_a_bound():
 def test_compare_runs_everything_and_scores_every_pair():
     found = compare(GOLUB)
     assert list(found.labels) == [
-        *(each.name for each in METHODS.values()),
+        *(each.name for each in METHODS.values() if not each.tuning.is_for_many),
         "k-means",
         "Ward",
         "Gaussian mixture",

@@ -7,7 +7,7 @@ import pytest
 
 from subclust_core import recommend
 from subclust_core.io import Source
-from subclust_views.state import selection, uploads
+from subclust_views.state import edits, selection, uploads
 from subclust_views.state.requests import AnalysisRequest
 from subclust_views.state.store import Store
 from tests.browser.classroom import private_table
@@ -220,3 +220,29 @@ def test_a_sheet_that_is_dropped_at_once_waits_for_its_matrix(store):
         "a.csv",
         ["arm"],
     )
+
+
+def test_the_name_of_a_half_never_passes_to_the_whole_cluster(store):
+    selection.select_group(store, ("cluster", int(store.shown.result.sizes.argmax())))
+    store.settle()
+    whole = store.shown.result
+    selection.cluster_selection(store)
+    store.settle()
+    edits.name_clusters(store, {int(store.shown.result.sizes.argmax()): "half"})
+    store.settle()
+    part = store.shown.result
+    edits.go_back(store, keeps_split=False)
+    store.settle()
+    assert (store.shown.result.cluster_names, store.shown.result.n_clusters) == (
+        (),
+        whole.n_clusters,
+    )
+    store.undo()
+    store.settle()
+    edits.go_back(store, keeps_split=True)
+    store.settle()
+    result = store.shown.result
+    assert result.sizes[result.cluster_names.index("half")] == part.sizes.max()
+    store.set_parameters(lam=2.0)
+    store.settle()
+    assert store.shown.result.labels.tolist() == result.labels.tolist()

@@ -18,6 +18,7 @@ from ..signatures import DESCRIBING_NOTE, of_size, signatures_of
 from .communities import community_tree, small_communities
 
 RESOLUTION, N_NEIGHBOURS = 0.6, 12
+_FEW = 250
 _ALIGNED_NOTE = "What was set aside was also removed within each region of the components."
 
 
@@ -34,9 +35,10 @@ class Graph(ClusterMixin, BaseEstimator):
     resolution : float, default=0.6
         Higher values make more of the splits, and so give more clusters.
     n_neighbors : int, default=12
-        The size of an object's neighbourhood, itself included.
+        The size of an object's neighbourhood, itself included. It is lowered under 250 objects.
     n_components : int, default=30
-        The number of principal components on which neighbours are sought.
+        The number of principal components on which neighbours are sought. It is at most a sixth
+        of the number of objects.
     signature_size : float, default=100
         About how many features share each cluster's weight.
     random_state : int, RandomState or None, default=None
@@ -76,13 +78,15 @@ class Graph(ClusterMixin, BaseEstimator):
     def fit(self, X: Matrix, y: object = None, design: Floats | None = None) -> Self:
         """Cluster the rows of `X`. `design` codes their batches as numbers; `y` is ignored."""
         self._points = points = points_of(check_matrix(self, X, accept_sparse="csr"))
-        n_neighbors = min(
-            check_integer("n_neighbors", self.n_neighbors, 2), max(2, points.n_objects // 3)
-        )
+        most_neighbors = max(3, int(0.7 * points.n_objects**0.5 + 1))
+        n_neighbors = check_integer("n_neighbors", self.n_neighbors, 2)
+        n_neighbors = min(n_neighbors, most_neighbors if points.n_objects < _FEW else n_neighbors)
         seed = int(check_random_state(self.random_state).randint(2**31))
         with stage(0, 0.4, "Finding the components"):
             n_components = check_integer("n_components", self.n_components, 1)
-            coordinates = neighbour_space(points, n_components, design)
+            coordinates = neighbour_space(
+                points, min(n_components, max(3, points.n_objects // 6)), design
+            )
         with stage(0.4, 0.7, "Finding neighbours"):
             graph = shared_neighbour_graph(nearest_neighbours(coordinates, n_neighbors))
         with stage(0.7, 1, "Finding communities"):

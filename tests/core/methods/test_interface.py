@@ -15,7 +15,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from subclust_core import COSA, FPC, LAC, RIC, WAMS, WBPA
+from subclust_core import COSA, FPC, LAC, RIC, WAMS, WBPA, Graph
 from subclust_core.runtime.progress import Cancelled, watched
 
 ESTIMATORS = [
@@ -26,6 +26,7 @@ ESTIMATORS = [
     WAMS(random_state=0),
     RIC(random_state=0),
     FPC(3, random_state=0),
+    Graph(3, random_state=0),
 ]
 each_estimator = pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
 
@@ -38,7 +39,7 @@ def expected_failures(estimator):
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 @parametrize_with_checks(
-    [LAC(), WBPA(), COSA(), WAMS(), RIC(), FPC()], expected_failed_checks=expected_failures
+    [LAC(), WBPA(), COSA(), WAMS(), RIC(), FPC(), Graph()], expected_failed_checks=expected_failures
 )
 @pytest.mark.exhaustive
 def test_scikit_learn_checks(estimator, check):

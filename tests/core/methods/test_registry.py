@@ -38,6 +38,9 @@ def test_a_new_method_gets_its_flags_and_every_export(toy, tmp_path):
         "adjustment",
         "assign",
         "consensus",
+        "dot_plot",
+        "cell_types",
+        "subtype",
     )
     wanted = {name for name in ALL_NAMES if not name.startswith(lacking)}
     assert {path.name for path in out.iterdir()} == {*wanted, "session.subclust"}

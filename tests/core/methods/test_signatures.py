@@ -138,7 +138,9 @@ def test_a_higher_price_gives_ric_fewer_clusters():
     assert counts[0] > counts[1] > counts[2] == 1
 
 
-@pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+@pytest.mark.parametrize(
+    "method", [x for x in METHODS.values() if x.published], ids=lambda x: x.key
+)
 def test_only_the_published_form_has_no_adaptations(method):
     if method.published.get("cut") == "metis":
         pytest.importorskip("pymetis")
