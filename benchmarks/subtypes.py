@@ -55,7 +55,7 @@ def _scanpy(dataset: Dataset, *, harmony: bool = False) -> dict[float, Integers]
             run(data.obsm["X_pca"].astype(float), data.obs, "batch", verbose=False).Z_corr
         )
         data.obsm["X_pca"] = aligned if len(aligned) == data.n_obs else aligned.T
-    scanpy.pp.neighbors(data, use_rep="X_pca")
+    scanpy.pp.neighbors(data, use_rep="X_pca", transformer="sklearn")
     found = {}
     for resolution in (0.1, 0.3, 0.5, 1):
         scanpy.tl.leiden(data, resolution=resolution, flavor="igraph", n_iterations=2)

@@ -29,7 +29,7 @@ COUNT_RULE = "rule for k (not told k)"
 
 def _variants(case: Case) -> dict[tuple[str, str], float]:
     """The ARI under each value of each constant, with the others as they are."""
-    settings = case.recommended(None, case.k).settings
+    settings = case.recommended("lac", case.k).settings
     preparation, h = settings.preparation, settings.parameters["h"]
 
     def score(changed: Settings) -> float:

@@ -13,6 +13,7 @@ from ..methods.signatures import of_size, signatures_of, usual_size
 from ..preparation import Prepared
 from ..result import Result
 from ..settings import Settings
+from ..wording import counted
 from .batches import one_batch_warnings
 
 EDITED_NOTE = (
@@ -54,6 +55,13 @@ def edited(result: Result, settings: Settings) -> Result:
     signatures = signatures_of(
         Points(prepared.complete), np.where(labels < 0, count, labels), weigh
     )
+    warnings = [*prepared.warnings, *one_batch_warnings(labels, prepared)]
+    if n_new := int(np.sum((labels < 0) & (result.labels >= 0))):
+        warnings.append(
+            f"{counted(n_new, prepared.objects.noun)} had no cluster when the clusters were "
+            "edited, and so have none. Select them to make a cluster, or go back to the method's "
+            "own."
+        )
     details = {name: x for name, x in result.details.items() if name in _KEPT_DETAILS}
     return replace(
         result,
@@ -63,11 +71,7 @@ def edited(result: Result, settings: Settings) -> Result:
         memberships=None,
         details=MappingProxyType(details),
         notes=(*result.notes, EDITED_NOTE),
-        warnings=(
-            *(doubt.message for doubt in result.dataset.doubts),
-            *prepared.warnings,
-            *one_batch_warnings(labels, prepared),
-        ),
+        warnings=(*(doubt.message for doubt in result.dataset.doubts), *warnings),
         degenerate=False,
     )
 

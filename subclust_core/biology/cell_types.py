@@ -65,7 +65,8 @@ def annotate(result: Result, markers: Markers | str | PathLike[str] | None = Non
         raise RefusalError("Cell types are of samples. Cluster the samples, and not the genes.")
     if isinstance(markers, str | PathLike):
         markers = read_gene_sets(Path(markers))
-    types = built_in_types() if markers is None else [CellType(*each) for each in markers.items()]
+    own = [CellType(name, [x] if isinstance(x, str) else x) for name, x in (markers or {}).items()]
+    types = built_in_types() if markers is None else own
     shown = _markers_shown(result, {gene for each in types for gene in (*each.high, *each.low)})
     scores = np.array([_scores(each, shown, is_own=markers is not None) for each in types])
     rows = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, Integers, read_only
 from ..dataset import Dataset
 from ..errors import check_integer
-from ..preparation.quality import FILTERS
+from ..preparation.quality import FILTERS, passing_rows
 from ..runtime.cache import Cache
 from ..runtime.clock import working_time
 from ..runtime.jobs import run_each
@@ -127,11 +128,12 @@ class Discovery(Sequence[HiddenGroup]):
             f"<{len(self)} groups in {self.dataset.name!r}: sizes {[len(x.members) for x in self]}>"
         )
 
-    @property
+    @cached_property
     def rows(self) -> Integers:
         """The samples that were searched."""
         subset = self.settings.preparation.subset
-        return np.unique(subset) if subset else np.arange(self.dataset.values.shape[0])
+        rows = np.unique(subset) if subset else np.arange(self.dataset.values.shape[0])
+        return passing_rows(self.dataset, self.settings.preparation, rows, [])
 
     @property
     def memberships(self) -> np.ndarray:

@@ -60,7 +60,7 @@ def methods_paragraph(shown: Overview, cache: Cache) -> str:
         + ".",
         f"The importance of each {features.noun[:-1]} for a cluster follows {COSA.citation}.",
     ]
-    if shown.classes:
+    if shown.classes and not result.settings.edited_labels:  # An edit may have used the classes.
         sentences.append(
             f"The adjusted Rand index against the annotation “{shown.classes.title}”, which was "
             f"not used in clustering, was {shown.agreement:z.2f}."

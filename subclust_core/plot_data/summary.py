@@ -58,6 +58,11 @@ def _data(result: Result) -> str:
 
 def _clusters(result: Result, advice: Recommendation | None) -> str:
     count, noun = int(np.count_nonzero(result.sizes)), result.prepared.objects.noun
+    if result.settings.edited_labels:
+        return (
+            f"The {noun} are in {counted(count, 'clusters')}: those of "
+            f"{result.method.name}, then split or merged by hand."
+        )
     text = f"{result.method.name} puts the {noun} in {counted(count, 'clusters')}"
     if (n_fitted := len(result.fitted_rows)) < len(result.labels):
         text += f" (it clustered {n_fitted:,} of them, then assigned the rest)"

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from subclust_views.tabs.tab_bar import TAB_OF, label_of
 
 # Ends a test that hangs. It says nothing of speed: the server may be compiling on a busy machine.
-PATIENCE_MILLISECONDS = 30_000
+PATIENCE_MILLISECONDS = 90_000
 expect.set_options(timeout=PATIENCE_MILLISECONDS)
 
 READ_SOURCE = """async name => {

@@ -40,7 +40,7 @@ def test_serve_opens_on_a_file_behind_a_password_a_prefix_and_a_proxy(browser, t
                     proxy.drop_connections()
                 dashboard.says("mine.csv: 20 samples on 300 genes")
                 dashboard.press("n_clusters-slider", "ArrowRight")
-                dashboard.says("This server does not save your work")
+                dashboard.says("Your work is not being saved")
                 with page.expect_event("dialog") as warning:
                     page.close(run_before_unload=True)
                 assert warning.value.type == "beforeunload"

@@ -11,10 +11,12 @@ import pytest
 from subclust_core import Preparation, Session, Settings, analyse, check_structure, read_dataset
 from subclust_core.analysis.editing import with_clusters
 from subclust_core.cli import main
+from subclust_core.discovery.groups import SearchSettings, run_search
 from subclust_core.errors import RefusalError
 from subclust_core.plot_data.cells import dots_of, violins_of
 from subclust_core.plot_data.cluster_map import opening_map
 from subclust_core.preparation.quality import cell_quality
+from subclust_core.runtime.cache import Cache
 from tests.core.test_subtypes import CELLS, RESULT, TYPES
 
 
@@ -43,6 +45,11 @@ def test_filters_leave_cells_out_and_are_part_of_the_settings():
     wanted = np.flatnonzero(((counts > 0).sum(axis=1) >= 130) & (share <= 0.04))
     assert 100 < len(wanted) < 550
     np.testing.assert_array_equal(result.prepared.objects.indices, wanted)
+    assert np.array_equal(
+        run_search(CELLS, SearchSettings.of(result.settings), Cache()).rows, wanted
+    )
+    relaxed = replace(with_clusters(result, []), preparation=Preparation())
+    assert "had no cluster" in analyse(CELLS, relaxed).warnings[0]
     assert check_structure(analyse(CELLS, with_clusters(result, [wanted[:50]])), n_null=20).p_value
     for wrong, reason in (({"min_counts": 1e9}, "relax"), ({"max_mitochondrial": 5}, "give 0.05")):
         with pytest.raises(RefusalError, match=reason):

@@ -152,3 +152,8 @@ def test_the_main_blood_lineages_of_real_cells_are_named(name, adjust_for):
         ("Mono", "Monocyte"),
     ):
         assert called[known.str.contains(pattern)].str.contains(word).mean() > 0.8
+
+
+def test_many_copies_of_a_few_rows_are_as_many_clusters():
+    values = np.random.default_rng(0).normal(size=(3, 200)).repeat(100, axis=0)
+    assert np.bincount(Graph(random_state=0).fit(values).labels_).tolist() == [100] * 3

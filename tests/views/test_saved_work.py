@@ -4,6 +4,7 @@ import gc
 import os
 import time
 
+import numpy as np
 import pytest
 
 from subclust_core import Session
@@ -11,7 +12,9 @@ from subclust_core.errors import RefusalError
 from subclust_core.runtime import memory
 from subclust_views.server.saved_work import WorkFolder
 from subclust_views.state import autosave as autosave_module
+from subclust_views.state import edits, selection
 from subclust_views.state.autosave import Autosave
+from subclust_views.state.store import Store
 from tests.views.test_store import store, upload  # noqa: F401
 
 
@@ -103,3 +106,59 @@ def test_kept_data_counts_against_the_budget_until_it_is_removed(store, monkeypa
     upload(store, "b.csv", 1)
     store.settle()
     assert (store.error, store.state.files.title) == ("", "b.csv")
+
+
+@pytest.fixture
+def saving(store, folder, monkeypatch):  # noqa: F811
+    """Autosave on a store, and a function that waits for it and gives each title's settings."""
+    monkeypatch.setattr(autosave_module, "_LEAST_PAUSE", 0.01)
+    monkeypatch.setattr(autosave_module, "_PAUSE_FACTOR", 0)
+    autosave = Autosave(store, store._post)
+    autosave.start(folder)
+
+    def written():
+        store.settle()
+        while autosave._is_writing:
+            time.sleep(0.02)
+        return {x.title: Session.load(x.path).result.settings for x in folder.contents()}
+
+    return autosave, written
+
+
+def test_edits_stay_saved_through_a_part_another_method_and_other_data(store, saving):  # noqa: F811
+    _, written = saving
+    edits.make_clusters(store, [np.arange(10)])
+    ((title, settings),) = written().items()
+    assert settings.edited_labels
+    selection.select_rows(store, range(20))
+    store.settle()
+    selection.cluster_selection(store)
+    assert written()[title].edited_labels == settings.edited_labels
+    store.choose_sample("penguins")
+    store.settle()
+    store.choose_sample("golub")
+    store.settle()
+    edits.go_back(store, keeps_split=False)
+    store.settle()
+    store.choose_method("lac")
+    assert written()[title].edited_labels == settings.edited_labels
+    store.choose_method("cosa")
+    assert written() == {title: settings}
+
+
+def test_deleted_work_returns_neither_with_a_late_write_nor_with_a_reload(store, saving, folder):  # noqa: F811
+    autosave, written = saving
+    upload(store, "a.csv", 0)
+    store.settle()
+    autosave.delete()
+    assert not written()
+    store.settle(lambda: store.groups.found and store.groups.found.is_tested)
+    assert not written()
+    store.set_parameters(n_clusters=3)
+    assert list(written()) == ["a.csv"]
+    autosave.delete()
+    again = Store(store._post, store.snapshot)
+    reloaded = Autosave(again, store._post)
+    store.settle(lambda: again.shown)
+    reloaded.start(folder)
+    assert not reloaded._is_writing

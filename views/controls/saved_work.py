@@ -12,7 +12,7 @@ from ..state.autosave import Autosave
 from ..state.store import Store
 
 _MOST_OFFERED = 3
-_UNSAVED = "This server does not save your work. Save a session before you close the page."
+_UNSAVED = "Your work is not being saved. Save a session before you close the page."
 _UNITS = (("days", 86_400), ("hours", 3600), ("minutes", 60))
 
 
@@ -24,13 +24,16 @@ class SavedWorkControls:
         self.offer = Html(on_row=self._act, visible=False, css_classes=["saved-offer"])
         self.listing = Html(on_row=self._act, margin=(6, 10), css_classes=["saved-work"])
         self._works: dict[int, SavedWork] = {}
+        self._listed: list[SavedWork] = []
         autosave.param.watch(lambda *events: self._follow(), ["saved", "error"], onlychanged=False)
         store.watch(self._follow, "files.own")
         self._follow()
 
     def _follow(self) -> None:
         autosave, has_own_data = self._autosave, bool(self._store.state.files.own)
-        self._works = {_number(work): work for work in autosave.saved}
+        # A click may be on its way to a file that has just been replaced.
+        self._works = {_number(work): work for work in (*self._listed, *autosave.saved)}
+        self._listed = autosave.saved
         self._is_offered &= not has_own_data
         self._store.browser.is_unsaved = has_own_data and (
             not autosave.folder or bool(autosave.error)
@@ -61,7 +64,7 @@ class SavedWorkControls:
             f'<div class="doubt"><span>{escape(shorten(work.title, 60))} · {_age(work)}</span>'
             f"{action_html('Open', number, 'open') * (work in autosave.earlier)}"
             f"{action_html('Delete', number, 'delete')}</div>"
-            for number, work in self._works.items()
+            for number, work in zip(map(_number, autosave.saved), autosave.saved, strict=True)
         )
         everything = action_html("Delete all saved work", 0, "delete all", "link") * bool(rows)
         about = (
@@ -76,12 +79,12 @@ class SavedWorkControls:
         if action == "dismiss":
             self._is_offered = False
             self._follow()
-        elif action == "delete all" and autosave.folder:
-            autosave.delete(autosave.saved + autosave.folder.contents())
+        elif action == "delete all":
+            autosave.delete()
         elif (work := self._works.get(number)) and action == "open":
             autosave.reopen(work)
         elif work and action == "delete":
-            autosave.delete([work])
+            autosave.delete(work)
 
 
 def _number(work: SavedWork) -> int:

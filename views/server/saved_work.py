@@ -59,7 +59,8 @@ def delete_expired(root: Path) -> None:
     for suffix, seconds in ((_SUFFIX, days_kept() * _DAY), (DRAFT_SUFFIX, _OLDEST_DRAFT)):
         for each in _files(root, f"{'[0-9a-f]' * 32}/*{suffix}"):
             if each.time < time.time() - seconds:
-                each.path.unlink(missing_ok=True)
+                with suppress(OSError):
+                    each.path.unlink()
 
 
 class WorkFolder:

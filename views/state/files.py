@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from subclust_core.dataset import Origin
 from subclust_core.io import Findings, ReadOptions, Source
 from subclust_core.io.roles import Reading
-from subclust_core.plot_data.view_state import ViewState
 
 from .requests import AnalysisRequest
 
@@ -39,6 +38,8 @@ class OwnData(NamedTuple):
 
     request: AnalysisRequest
     upload: Upload | None
+    visited: Any = None
+    """Its `Visited`, which can hold edited clusters."""
 
 
 class Question(NamedTuple):
@@ -60,8 +61,8 @@ class Files(NamedTuple):
     question: Question | None = None
     refused: Upload | None = None
     """Files that could not be read, kept so that their reading options can be corrected."""
-    sample_views: Mapping[str, ViewState] = MappingProxyType({})
-    """Each built-in sample's view as it was left, for the groups and clusters named in it."""
+    samples: Mapping[str, OwnData] = MappingProxyType({})
+    """Each built-in sample as it was left, for the groups that were named or edited in it."""
 
     def spare_title(self, name: str) -> str:
         """`name`, with a number added if one of the visitor's data sets already has that title."""

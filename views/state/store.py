@@ -1,9 +1,8 @@
 """Holds a visitor's state, and keeps the result on screen in step with it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from operator import attrgetter
-from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import param
@@ -21,9 +20,11 @@ from .checks import KeptChecks
 from .group_search import GroupSearch
 from .history import History
 from .requests import AnalysisRequest, CostPrompt, Outcome, cache_for, compute
+from .save_record import SaveRecord
 from .visitor import VisitorState
 
 _MOST_CACHES = 3
+_EDITS_LEFT = "These are the method's own clusters. Undo returns to those that you split or merged."
 _EDITS_STAY = (
     "The clusters that you split or merged stay as they are. To see the method's own again, remove "
     "“Edited by hand”, above."
@@ -36,7 +37,7 @@ class Snapshot(NamedTuple):
     state: VisitorState
     history: History
     checks: KeptChecks
-    saved_as: Mapping[str, str] = MappingProxyType({})
+    saves: SaveRecord
 
 
 class DisplayedState(NamedTuple):
@@ -74,7 +75,7 @@ class Store(param.Parameterized):
         self, post: Post, start: AnalysisRequest | Snapshot, browser: Browser | None = None
     ) -> None:
         if isinstance(start, AnalysisRequest):
-            start = Snapshot(VisitorState.of(start), History(), KeptChecks())
+            start = Snapshot(VisitorState.of(start), History(), KeptChecks(), SaveRecord())
         super().__init__(state=start.state, history=start.history)
         self._post = post
         self._fitting = Runner(post, self.report)
@@ -83,8 +84,7 @@ class Store(param.Parameterized):
         self._runners = [self._fitting, self.reading]
         self.groups = GroupSearch(post)
         self.checks = start.checks
-        self.saved_as = dict(start.saved_as)
-        """The file in which each data set's work was last saved, by the data set's title."""
+        self.saves = start.saves.copy()
         self._fits_are_quick, self._is_dragging = True, False
         self._when_settled: list[Callable[[], None]] = []
         self._caches: dict[Dataset, Cache] = {}
@@ -138,7 +138,7 @@ class Store(param.Parameterized):
         state = self.state
         if self.activity != "working" and self.shown and self.shown.result.dataset is state.dataset:
             state = state.restore(self.displayed.state).with_analysis(saved=self.session)
-        return Snapshot(state, self.history, self.checks, self.saved_as)
+        return Snapshot(state, self.history, self.checks, self.saves)
 
     def when_settled(self, act: Callable[[], None]) -> None:
         """Call `act` once the result on screen has caught up with the state, or never will."""
@@ -184,7 +184,9 @@ class Store(param.Parameterized):
         if is_change and not self._is_dragging:  # A whole drag is one step.
             self.history = self.history.after_leaving(self.state)
         self._is_dragging = dragging and (is_change or self._is_dragging)
+        notice = _notice_on_edits(self.state, state)
         self._enter(state, dragging)
+        self.notice = notice or self.notice
 
     def undo(self) -> None:
         """Take back the last change of the data, the settings, the selection or the groups."""
@@ -229,7 +231,7 @@ class Store(param.Parameterized):
     def choose_file(self, title: str) -> None:
         """Switch to one of the visitor's own data sets, as it was left."""
         if title != self.state.files.title and title in self.state.files.own:
-            self.go_to(self.state.with_own(*self.state.files.own[title], title))
+            self.go_to(self.state.with_own_again(title))
 
     def choose_method(self, method: str) -> None:
         """Switch method."""
@@ -238,8 +240,6 @@ class Store(param.Parameterized):
     def set_parameters(self, *, dragging: bool = False, **changes: Any) -> None:
         """Change some of the method's parameters."""
         self.go_to(self.state.with_parameters(**changes), dragging=dragging)
-        if self.state.settings.edited_labels:
-            self.notice = _EDITS_STAY
 
     def set_preparation(self, **changes: Any) -> None:
         """Change how the data is prepared."""
@@ -324,3 +324,16 @@ class Store(param.Parameterized):
 
     def _fail(self, message: str) -> None:
         self.param.update(activity="failed", progress=None, error=message)
+
+
+def _notice_on_edits(before: VisitorState, after: VisitorState) -> str:
+    """What a change of the settings does to clusters that were edited by hand, if there are any."""
+    old, new = before.settings, after.settings
+    is_same_data = (
+        before.dataset is after.dataset and old.preparation.subset == new.preparation.subset
+    )
+    if not (old.edited_labels and is_same_data):
+        return ""
+    if after.automatic.is_on or not new.edited_labels:
+        return _EDITS_LEFT
+    return _EDITS_STAY if new.edited_labels == old.edited_labels and new != old else ""

@@ -45,6 +45,12 @@ class Visited(NamedTuple):
     accepted_costs: frozenset[str] = frozenset()
     """The methods whose long fits the visitor has agreed to."""
 
+    @property
+    def has_edits(self) -> bool:
+        """Whether clusters that were edited by hand wait in another method, or in a parent."""
+        settings = *self.method_settings.values(), *(each.settings for each in self.parents)
+        return any(each.edited_labels for each in settings)
+
 
 @dataclass(frozen=True, eq=False)
 class VisitorState:
@@ -135,8 +141,11 @@ class VisitorState:
 
     def with_data(self, request: AnalysisRequest) -> Self:
         """Switch to other data, remembering the visitor's own and each sample's named groups."""
-        views = {**self.files.sample_views, **({self.sample: self.view} if self.sample else {})}
-        left = views.get(request.origin.sample, request.view)
+        samples = {**self.files.samples, **({self.sample: self._as_left} if self.sample else {})}
+        last = samples.get(request.origin.sample, OwnData(request, None))
+        left, visited = last.request.view, Visited()
+        if last.visited and (last.request.settings.edited_labels or last.visited.has_edits):
+            request, visited = last.request, last.visited
         as_given = AutoSettings(None, request.settings.parameters.get("n_clusters"), True)
         return type(self)(
             request._replace(
@@ -145,7 +154,8 @@ class VisitorState:
             ),
             Automatic(request.auto is not None, request.auto or as_given),
             self.screen._replace(tab=request.tab or self.tab),
-            Files(self._own_data_as_left, sample_views=views),
+            Files(self._own_data_as_left, samples=samples),
+            visited,
         )
 
     def with_own(self, request: AnalysisRequest, upload: Upload | None, title: str = "") -> Self:
@@ -155,12 +165,17 @@ class VisitorState:
         own = {**state.files.own, title: OwnData(request, upload)}
         return state.with_files(own=own, title=title, upload=upload)
 
+    def with_own_again(self, title: str) -> Self:
+        """Return to one of the visitor's own data sets, as it was left."""
+        request, upload, visited = self.files.own[title]
+        return replace(self.with_own(request, upload, title), visited=visited or Visited())
+
     def without_file(self) -> Self:
         """Remove the data set in use, for the last of the others or else the first sample."""
         others = {title: x for title, x in self.files.own.items() if title != self.files.title}
         state = self.with_files(own=others, title="")
         if title := next(reversed(others), ""):
-            return state.with_own(*others[title], title)
+            return state.with_own_again(title)
         return state.with_data(AnalysisRequest.opening(next(iter(SAMPLES))))
 
     def restore(self, other: Self, *, keeps_files: bool = True) -> Self:
@@ -171,14 +186,17 @@ class VisitorState:
     @property
     def _own_data_as_left(self) -> Mapping[str, OwnData]:
         own, title = self.files.own, self.files.title
-        left = OwnData(self.request._replace(tab=""), self.files.upload)
-        return {**own, title: left} if title else own
+        return {**own, title: self._as_left} if title else own
+
+    @property
+    def _as_left(self) -> OwnData:
+        return OwnData(self.request._replace(tab=""), self.files.upload, self.visited)
 
     def with_dataset(self, dataset: Dataset, upload: Upload | None) -> Self:
         """Keep the analysis, on `dataset`: the same samples and genes, read or annotated anew."""
         origin = upload.origin if upload else self.analysis.origin if self.sample else Origin()
         state = self.with_analysis(dataset=dataset, origin=origin, saved=None)
-        return state.with_visited(parents=()).with_files(upload=upload, question=None, refused=None)
+        return state.with_files(upload=upload, question=None, refused=None)
 
     def with_recommendation(self, advice: Recommendation | None) -> Self:
         """Take the recommended settings, if they were asked for and have arrived."""
@@ -221,7 +239,7 @@ class VisitorState:
         remembered.pop(self.settings.method, None)
         if not is_automatic:
             remembered[self.settings.method] = self.settings
-        left = remembered.get(method)
+        left = remembered.pop(method, None)
         parameters = (left or self._default_settings(method)).parameters
         edits = left.edited_labels if left else None
         settings = replace(self.settings, method=method, parameters=parameters, edited_labels=edits)
@@ -275,6 +293,7 @@ class VisitorState:
         if self.visited.parents:
             *earlier, last = self.visited.parents
             state = self._on_other_objects(last.settings, tuple(earlier))
+            state = state.with_visited(method_settings=last.visited.method_settings)
             return replace(state, automatic=last.automatic)
         whole = self.settings.without_data_references()
         if "target" in self.settings.parameters:

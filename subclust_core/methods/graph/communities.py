@@ -7,6 +7,7 @@ import graspologic_native
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from ...arrays import Floats, Integers
 from ...geometry.neighbours import indicators, unit_rows
@@ -43,7 +44,11 @@ def small_communities(graph: sparse.csr_array, seed: int) -> Integers:
             break
     is_large = np.bincount(labels) >= LEAST_GROUP
     links = (indicators(labels).T @ graph @ indicators(labels)).toarray()
-    hosts = np.where(is_large, np.arange(len(links)), np.where(is_large, links, -1).argmax(axis=1))
+    to_large = np.where(is_large, links, 0)
+    hosts = np.where(is_large, np.arange(len(links)), to_large.argmax(axis=1))
+    # Identical objects give a part of the graph with no large community. It stays whole.
+    parts = len(links) + csgraph.connected_components(sparse.csr_array(links), directed=False)[1]
+    hosts = np.where(is_large | to_large.any(axis=1), hosts, parts)
     return np.unique(hosts[labels], return_inverse=True)[1]
 
 
