@@ -51,7 +51,7 @@ def new_dashboard(server, browser):
     server_output = server.log.read_text()[logged:]
     for dashboard in opened:
         dashboard.page.context.close()
-    assert not problems
+    assert not problems, "\n".join(problems)
     # Tornado logs these whenever a tab closes while the server is writing to it.
     errors = re.findall(r"^[\w.]+(?:Error|Exception)\b.*", server_output, re.MULTILINE)
     assert not [error for error in errors if "ClosedError" not in error], server_output

@@ -78,10 +78,11 @@ def test_opens_on_golub_with_four_painted_plots_in_view(dashboard, tmp_path):
 @pytest.mark.exhaustive
 def test_every_method_opens_as_recommended_and_follows_its_slider(dashboard):
     dashboard.open()
+    count = None
     for key, method in METHODS.items():
         dashboard.choose("Method", method.name)
         dashboard.shows(method.name)
-        assert_drawn(dashboard, first := analyse(GOLUB, recommend(GOLUB, key)))
+        assert_drawn(dashboard, first := analyse(GOLUB, recommend(GOLUB, key, count)))
         stops = allowed_stops(first, main := method.main_parameter(first.settings))
         value = stops[stops.index(first.settings.parameters[main.name]) + 1]
         dashboard.press("live-slider", "ArrowRight")
@@ -89,6 +90,8 @@ def test_every_method_opens_as_recommended_and_follows_its_slider(dashboard):
         assert_drawn(
             dashboard, analyse(GOLUB, first.settings.with_parameters(**{main.name: value}))
         )
+        if main.name == "n_clusters":  # A chosen k stays when the method changes.
+            count = value
 
 
 def test_the_recommendation_is_explained_and_can_be_left_and_come_back_to(new_dashboard):

@@ -33,6 +33,7 @@ def test_from_a_gct_to_a_gene_list_a_report_and_a_reopened_session(new_dashboard
     dashboard.upload(write_gct(tmp_path / "<img src=x onerror=alert(3)>.gct"))
     dashboard.says("<img src=x onerror=alert(3)>.gct: 24 samples")
     dashboard.page.wait_for_url(re.compile("app$"))
+    dashboard.click("Close the summary")  # A reopened session has none, and so more rows of genes.
 
     early, tree = dashboard.drawn("map")["cluster"][0], dashboard.drawn("branches")
     root = max(at for at, cluster in enumerate(tree["cluster"]) if cluster == early)
@@ -79,6 +80,7 @@ def test_from_a_gct_to_a_gene_list_a_report_and_a_reopened_session(new_dashboard
     expect(other.error).to_contain_text("cut.subclust is damaged")
     other.upload(saved)
     expect(other.selection).to_have_text("“<i>mine</i>”: 10 samples")
+    other.wait_until_drawn("weights", lambda cells: cells == before[1][1])
     assert screen(other) == before
 
     other.page.set_content(report.read_text(encoding="utf-8"))

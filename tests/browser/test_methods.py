@@ -22,7 +22,7 @@ def test_any_group_gets_its_curve_and_its_values_against_the_rest(dashboard):
     dashboard.choose("Group", "class AML (11)")
     curve = dashboard.wait_until_drawn("importance", lambda curve: curve["color"][0] == GROUP_COLOR)
     dashboard.tab("Genes")
-    dashboard.says("Coloured: class AML")
+    dashboard.explains("The values of class AML are in colour")
     assert dashboard.drawn("feature values")["color"].count(GROUP_COLOR) == 11 * 16
     dashboard.choose("Rank by", "Importance")
     dashboard.wait_until_drawn(
@@ -91,7 +91,7 @@ def test_biclusters_ensemble_and_memberships(dashboard):
     dashboard.choose("Method", "FPC")
     expect(tables(dashboard)).to_contain_text("even on noise")
     expect(tables(dashboard)).not_to_contain_text("partition coefficient")
-    dashboard.press("sharpness-slider", "End")
+    dashboard.press("live-slider", "End")
     expect(tables(dashboard)).to_contain_text("partition coefficient")
     bars = dashboard.drawn("memberships")
     np.testing.assert_allclose(np.bincount(bars["x"], bars["share"]), np.ones(38), atol=0.01)

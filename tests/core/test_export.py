@@ -27,7 +27,7 @@ from subclust_core.export.script import script
 from subclust_core.plot_data.dendrogram import tree_of
 from subclust_core.plot_data.heatmap import heatmap_of
 from subclust_core.plot_data.overview import overview
-from subclust_core.plot_data.palette import CLUSTER_COLORS
+from subclust_core.plot_data.palette import CLUSTER_COLORS, DOT_COLORS
 from subclust_core.plot_data.view_state import KeptGroup, ViewState
 from subclust_core.runtime.cache import Cache
 from tests.core.examples import GENES, SAMPLES, awkward
@@ -147,8 +147,8 @@ def test_figures_have_the_screens_order_and_colours(out):
     for svg in figures:
         assert svg.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
         pixels = np.array(Image.open(svg.with_suffix(".png")).convert("RGB"), dtype=int)
-        blue = list(bytes.fromhex(CLUSTER_COLORS[0][1:]))
-        assert (np.abs(pixels - blue).max(axis=2) < 80).sum() > 500, svg.name
+        ink = DOT_COLORS[-1] if svg.stem == "dot_plot" else CLUSTER_COLORS[0]
+        assert (np.abs(pixels - list(bytes.fromhex(ink[1:]))).max(axis=2) < 80).sum() > 500, svg
 
 
 def test_the_report_is_self_contained_and_names_stay_text(out):

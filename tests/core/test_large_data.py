@@ -88,7 +88,7 @@ def test_every_method_places_all_the_cells_and_says_how(method, cells):
     advice = recommendation(dataset, method, cache=cache)
     result = analyse(dataset, advice.settings, cache=cache)
     assert adjusted_rand_score(types, result.labels) > 0.85
-    assert "sketch of 1,000" in advice.summary
+    assert ("sketch of 1,000" in advice.summary) == (method != "graph")  # Graph fits them all.
     assert len(overview(result, ViewState(), cache).curves.importance) == 100
 
 

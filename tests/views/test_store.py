@@ -138,6 +138,13 @@ def test_as_published_stays_on_for_the_next_method(store):
     assert store.shown.result.settings.parameters["paper_form"]
 
 
+def test_settings_that_only_happen_to_be_as_published_do_not_change_the_next_method(store):
+    store.go_to(store.state.with_settings(store.state.settings.as_published()))
+    store.choose_method("wams")
+    store.settle()
+    assert not store.shown.result.settings.parameters["paper_form"]
+
+
 def drop(store, name, table):
     content = table if isinstance(table, str) else table.to_csv()
     uploads.open_files(store, [Source.of_bytes(name, content.encode())])

@@ -248,7 +248,8 @@ class VisitorState:
         state = self.with_settings(settings).with_visited(method_settings=remembered)
         if left or (self.sample and SAMPLES[self.sample].generate):
             return state
-        return state.with_form(published=self.is_published)
+        # A recommendation may happen to be the paper's form, which is no wish to keep that form.
+        return state.with_form(published=fixed.published and self.is_published)
 
     def with_parameters(self, **changes: Any) -> Self:
         """Change some of the method's parameters. A manual cut is dropped with its tree."""
