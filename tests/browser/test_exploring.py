@@ -85,8 +85,9 @@ def test_from_a_gct_to_a_gene_list_a_report_and_a_reopened_session(new_dashboard
 
     other.page.set_content(report.read_text(encoding="utf-8"))
     expect(other.page.locator("h1")).to_have_text("LAC on <img src=x onerror=alert(3)>.gct")
+    other.page.evaluate("document.querySelectorAll('details').forEach(x => x.open = true)")
     other.says(SAMPLES[2])
-    assert other.page.evaluate("[...document.images].map(x => x.naturalWidth > 0)") == [True] * 9
+    assert other.page.evaluate("[...document.images].map(x => x.naturalWidth > 0)") == [True] * 10
 
 
 def test_a_selection_is_shared_clustered_again_and_cleared_with_the_data(dashboard):

@@ -59,3 +59,6 @@ def test_each_main_slider_at_both_ends(dashboard):
             value = dashboard.page.locator(".live-slider input").get_attribute("aria-valuetext")
             dashboard.shows(f"{main.symbol} = {value} ")
             assert np.isfinite(dashboard.drawn("branches")["parent_y"]).all()
+        if main.name == "n_clusters":  # Or the chosen k would stay for the next method.
+            dashboard.click("Recommend")
+            expect(dashboard.remark).to_contain_text("Recommended")
