@@ -66,7 +66,7 @@ def use(command, home):
                 dashboard = Dashboard(browser.new_page(), address).open()
                 for sample, text in (
                     ("ALL", "128 samples"),
-                    ("PBMC", "700 samples"),
+                    ("PBMC", "700 cells"),
                     ("Penguins", "344"),
                 ):
                     dashboard.choose("Data set", sample)

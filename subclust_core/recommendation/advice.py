@@ -78,7 +78,7 @@ def recommend(
     adjust_for: tuple[str, ...] = (),
     published: bool = False,
 ) -> Settings:
-    """Settings for `analyse`, chosen from the values alone: preparation, method, k and focus.
+    """Settings for `analyse`, chosen without annotations: preparation, method, k and focus.
 
     Every parameter is spelt out, so saved settings give the same result when this choice improves.
     Where the data looks like one cloud, a method that takes k is asked for one cluster, and its
