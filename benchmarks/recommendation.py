@@ -24,9 +24,9 @@ SECTIONS = {
 }
 INTRODUCTION = """# Recommended settings
 
-`recommend(dataset, method=None, n_clusters=None, seed=0)` chooses settings from the values alone,
-never from names or annotations. `subclust run --recommend` does the same, and its other flags
-override the choice.
+`recommend(dataset, method=None, n_clusters=None, seed=0)` chooses settings from the values, never
+from annotations. Names count only as barcodes, which show that the samples are cells.
+`subclust run --recommend` does the same, and its other flags override the choice.
 
 ```python
 from subclust_core import analyse, load_sample, recommend
