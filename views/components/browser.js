@@ -41,7 +41,20 @@ async function comeBack() {
   location.replace(address);
 }
 
+// Bokeh's input widgets listen for changes before they are drawn. One that comes in between raises
+// an error, and the rest of its message is lost. They can ignore it, since drawing reads the model.
+function ignoreChangesUntilDrawn() {
+  const selectView = Bokeh.Models.Select?.prototype.default_view;
+  if (!selectView) return;
+  const inputView = Object.getPrototypeOf(selectView.prototype);
+  const { connect } = inputView;
+  inputView.connect = function (signal, slot) {
+    return connect.call(this, signal, (...given) => this.input_el && slot.apply(this, given));
+  };
+}
+
 export function render({ model }) {
+  ignoreChangesUntilDrawn();
   model.send_msg(greeting());
   Bokeh.documents[0].on_event("connection_lost", comeBack);
   addEventListener("beforeunload", (event) => {
