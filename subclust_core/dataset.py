@@ -11,15 +11,17 @@ import pandas as pd
 from scipy import sparse
 
 from .annotation.columns import Columns, Corrections, corrections_from
+from .annotation.maxquant import maxquant_flags
 from .annotation.symbols import Symbols, find_symbols
 from .annotation.types import TYPES, as_numbers
-from .arrays import Floats, Matrix, evenly_spaced, read_only
-from .errors import DataError, RefusalError
+from .annotation.value_kinds import KINDS, Declaration, Kind, judge_kind
+from .arrays import Booleans, Floats, Matrix, evenly_spaced, read_only
+from .errors import DataError, RefusalError, check_choice
 from .wording import listed
 
 # Annotation columns that give readable names, best first.
 _READABLE = (
-    r"(.*[ _.])?(gene[ _.]?)?symbols?|(.*[ _.])?gene[ _.]?names?|identifier",
+    r"(.*[ _.])?(gene[ _.]?)?symbols?|(.*[ _.])?gene[ _.]?names?|identifier|feature.?name",
     r"name|gene",
     r"(.*[ _.])?(description|title)|protein names|fasta headers",
 )
@@ -72,6 +74,8 @@ class Dataset:
         The annotations whose type or role was given by `treat`, each with that word.
     maps : dict
         Two coordinates for each object, by the name of the map that the file held, such as "umap".
+    declared_kind : tuple or None
+        What the file, or the option `value_kind`, says that the values are, and why.
     """
 
     values: Matrix
@@ -88,6 +92,7 @@ class Dataset:
     doubts: tuple[Doubt, ...] = ()
     treated: Corrections = ()
     maps: Mapping[str, Floats] = field(default_factory=dict)
+    declared_kind: Declaration | None = None
 
     def __post_init__(self) -> None:
         if sparse.issparse(self.values):
@@ -119,6 +124,9 @@ class Dataset:
             object.__setattr__(self, f"{kind}_annotations", annotations.set_axis(names))
         if any(np.shape(each) != (values.shape[0], 2) for each in self.maps.values()):
             raise DataError("Each of the maps must have a row for every object, and two columns.")
+        if self.declared_kind is not None:
+            object.__setattr__(self, "declared_kind", declared := Declaration(*self.declared_kind))
+            check_choice("value_kind", declared.key, KINDS)
 
     def __repr__(self) -> str:
         n_objects, n_features = self.values.shape
@@ -143,6 +151,23 @@ class Dataset:
         is_sparse = 2 * (rows != 0).sum() < rows.shape[0] * n_features
         # Bulk counts of every annotated gene can be half zeros too, but sum to millions.
         return bool(n_objects >= _LEAST_CELLS and is_sparse and np.median(rows.sum(axis=1)) < 3e5)
+
+    @cached_property
+    def value_kind(self) -> Kind:
+        """What the values are, such as raw counts or logarithms, with the `reason`."""
+        values = self.values
+        if self.maxquant_flags is not None and not sparse.issparse(values):
+            values = np.where(values == 0, np.nan, values)
+        are_genes = bool(self.expression and not self.levels)
+        return judge_kind(values, self.feature_names, self.declared_kind, are_genes=are_genes)
+
+    @cached_property
+    def maxquant_flags(self) -> Booleans | None:
+        """Which features MaxQuant flagged as decoys or contaminants; None for other data.
+
+        In MaxQuant's tables, 0 also means "not measured".
+        """
+        return maxquant_flags(self.feature_annotations)
 
     def describe_annotations(self) -> pd.DataFrame:
         """Each sample annotation's `type` and `role`, the `reason` for them, and any `doubt`."""
@@ -173,7 +198,9 @@ class Dataset:
                     f"{title!r} holds no numbers, so it cannot be treated as {word}."
                 )
         latest = {(x, word in TYPES): (x, word) for x, word in (*self.treated, *corrections)}
-        return replace(self, treated=tuple(latest.values()))
+        settled = {title for title, is_type in latest if is_type}
+        unanswered = [x for x in self.doubts if x.option != "treat" or {*x.value} - settled]
+        return replace(self, treated=tuple(latest.values()), doubts=tuple(unanswered))
 
     @cached_property
     def object_columns(self) -> Columns:

@@ -1,6 +1,7 @@
 """Small helpers for messages."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 LEAST_P = 1e-300
@@ -47,3 +48,16 @@ def stated_p(p: float, name: str = "p", *, at_floor: bool = False) -> str:
     """A p-value for a sentence: "p = 0.0034", or "p ≤ 0.025"."""
     number = p_number(p, at_floor=at_floor)
     return f"{name} {number}" if number.startswith("≤") else f"{name} = {number}"
+
+
+def numbered_repeats(names: Iterable[str]) -> list[str]:
+    """`names` made distinct, by a number after each repeat: A, A (2), A (3)."""
+    taken: dict[str, None] = {}
+    counts: Counter[str] = Counter()
+    for name in names:
+        free = name
+        while free in taken:
+            counts[name] += 1
+            free = f"{name} ({counts[name] + 1})"
+        taken[free] = None
+    return list(taken)

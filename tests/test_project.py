@@ -54,7 +54,8 @@ def test_every_package_is_listed_for_the_wheel():
 
 @pytest.mark.parametrize("extra", PACKAGES)
 def test_a_missing_extra_gives_the_command(extra):
-    packages = " ".join(PROJECT["project"]["optional-dependencies"][extra])
+    needed = PROJECT["project"]["optional-dependencies"][extra]
+    packages = " ".join(each.partition(">")[0] for each in needed)
     with pytest.raises(DataError, match=f"`pip install {packages}`"):
         import_extra("not_installed", extra, "This")
 

@@ -1,1 +1,1 @@
-"""What a dataset's annotations mean: columns' types and roles, known classes and gene symbols."""
+"""What a dataset's contents mean: its kind of values, its names, and its annotations' roles."""

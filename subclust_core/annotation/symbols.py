@@ -14,12 +14,12 @@ from ..arrays import evenly_spaced
 
 SYMBOL_TITLE = re.compile(
     r"(.*[ _.])?((gene[ _.]?)?symbols?|gene[ _.]?names?)|identifier|ilmn_gene"
-    r"|(pg\.)?genes|gene_short_name",
+    r"|(pg\.)?genes|gene_short_name|feature[ _.]?name",
     re.I,
 )
 _ID_TITLE = re.compile(r"entrez|ensembl|gene.?ids?$|accession|gb_acc|refseq|uniprot", re.I)
 # Platform tables put several genes of one probe into a cell.
-_GENE_SEPARATOR = re.compile(r"\s*///\s*|;")
+GENE_SEPARATOR = re.compile(r"\s*///\s*|;")
 _N_TRIED = 300
 _OLD_PROBES = "HG-U95 probes"
 
@@ -66,12 +66,6 @@ def look_up(table: str, ids: Sequence[str]) -> list[str]:
     places = np.searchsorted(data["ids"], keys).clip(max=len(data["ids"]) - 1)
     found = np.where(data["ids"][places] == keys, data["symbols"][data["codes"][places]], b"")
     return found.astype(str).tolist()
-
-
-def alternatives(name: str) -> list[str]:
-    """The search keys for `name`: the whole, its parts, and an Ensembl id without its version."""
-    name = name.strip().casefold()
-    return [name, *_GENE_SEPARATOR.split(name), re.sub(r"^(ens[a-z]+\d+)\.\d+$", r"\1", name)]
 
 
 def share_of_symbols(names: Sequence[str]) -> float:

@@ -38,6 +38,8 @@ def without_placeholders(cells: pd.Series) -> pd.Series:
     if pd.api.types.is_numeric_dtype(cells):
         return cells
     blank = [x for x in cells.dropna().unique() if _PLACEHOLDER.fullmatch(str(x).strip())]
+    if blank and cells.isin(["+"]).any():  # Then a dash is a result, as of a stain.
+        blank = [x for x in blank if x != "-"]
     return cells.mask(cells.isin(blank)) if blank else cells
 
 

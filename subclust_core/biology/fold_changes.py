@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..annotation.value_kinds import share_of_zeros
+from ..annotation.value_scales import usual_base_for_cells, zero_levels
 from ..arrays import Floats, Integers
-from ..io.value_scales import are_proportions, are_z_scores, base_of_log1p, usual_base_for_cells
 from ..preparation.expressed import Expressed
 from ..preparation.sparse_view import SparseView, dense
 from ..result import Result
@@ -33,23 +34,18 @@ class FoldChanges(NamedTuple):
 def fold_changes(result: Result, members: Integers, found: Differences) -> FoldChanges:
     """The fold changes of the samples `members`, whose differences from the rest are `found`."""
     cleaned, inside, outside = result.prepared.cleaned, found.group.means, found.rest.means
-    if are_z_scores(dense(cleaned.raw_rows)):
+    if (kind := result.dataset.value_kind).key == "z-scores":
         return FoldChanges(np.full(len(inside), np.nan), NOT_FOR_Z_SCORES)
-    values = dense(cleaned.normalised_rows)
-    # Logarithms with another pseudocount, or centred by gene, have their zeros elsewhere.
-    zeros = np.nan_to_num(np.fmin.reduce(values)) * (np.nanmin(values) < 0)
-    values, came_normalised = values - zeros, cleaned.recipe.normaliser is None
-    share_zero = np.mean(values == 0) - (values == 0).any(axis=0).mean() / len(values)
-    told = base_of_log1p(values) if came_normalised and share_zero > 0 else None
-    is_logged = told or (cleaned.is_logged and not (came_normalised and are_proportions(values)))
-    if not (result.dataset.expression and is_logged):
+    if not (result.dataset.expression and cleaned.is_logged):
         return FoldChanges(_log2_ratio(inside, outside), "A fold change is the ratio of the means.")
+    values = dense(cleaned.normalised_rows)
+    values = values - zero_levels(values)
     are_many = len(result.dataset.object_names) >= _LEAST_CELLS
-    are_cells = share_zero > (_MANY_ZEROS if are_many else 0.5)
+    are_cells = share_of_zeros(values) > (_MANY_ZEROS if are_many else 0.5)
     base, taken = 2.0, ""
-    if came_normalised:
-        base = told or (usual_base_for_cells(values) if are_cells else base)
-        taken = f" The values {'are' if told else 'were taken for'} {_BASE_NAMES[base]}."
+    if cleaned.recipe.normaliser is None:
+        base = kind.log_base or (usual_base_for_cells(values) if are_cells else base)
+        taken = f" The values {'are' if kind.log_base else 'were taken for'} {_BASE_NAMES[base]}."
     if are_cells:
         return FoldChanges(
             _of_linear_means(result.prepared.expressed, members, base),

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..annotation.symbols import alternatives, look_up
+from ..annotation.names import gene_key
+from ..annotation.symbols import GENE_SEPARATOR, look_up
 from ..dataset import Dataset
 
 _ID_TITLE = re.compile(r"entrez|id$", re.IGNORECASE)
@@ -58,7 +59,10 @@ class NameIndex:
     def _exact(self) -> dict[str, list[int]]:
         genes = defaultdict(list)
         for gene, names in enumerate(self._rows):
-            for form in {form for name in names for form in alternatives(name) if form}:
+            forms = {form for name in names for form in (name, *GENE_SEPARATOR.split(name)) if form}
+            for form in {
+                spell(form.strip()) for form in forms for spell in (str.casefold, gene_key)
+            }:
                 genes[form].append(gene)
         return genes
 
@@ -94,7 +98,7 @@ class NameIndex:
         return Matches(tuple(genes), [name for name in names if not self._named(name)])
 
     def _named(self, name: str) -> list[int]:
-        return self._exact.get(name.casefold(), [])
+        return self._exact.get(name.casefold()) or self._exact.get(gene_key(name), [])
 
 
 class GeneIndex(NameIndex):
@@ -111,7 +115,7 @@ class GeneIndex(NameIndex):
 
     def _named(self, name: str) -> list[int]:
         """The genes called `name`, or else those called by its current human symbol."""
-        if found := self._exact.get(name.casefold()):
+        if found := super()._named(name):
             return found
         renamed = look_up("human", [name])[0] if self._dataset.expression else ""
         return self._exact.get(renamed.casefold(), [])

@@ -1,6 +1,5 @@
 """Collections of gene sets, the built-in Gene Ontology among them, and matching them to data."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -9,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..annotation.symbols import alternatives, gene_data, look_up, symbols_of_ids
+from ..annotation.names import GENE_RULES, match_names
+from ..annotation.symbols import GENE_SEPARATOR, gene_data, look_up, symbols_of_ids
 from ..arrays import Integers, Matrix
 from ..dataset import Dataset
 from ..errors import DataError
@@ -91,7 +91,7 @@ def match(sets: GeneSets, dataset: Dataset, features: Integers) -> Matched:
     symbols = [dataset.gene_symbols.names[at] or id_ for at, id_ in zip(features, ids, strict=True)]
     theirs, options = [gene.casefold() for gene in sets.genes], {}
     for title, names in {} if is_built_in else gene_names(dataset).items():
-        options[title] = _spelled_as_in(set(theirs), [names[at] for at in features], ids), theirs
+        options[title] = _spelled_as_in(theirs, [names[at] for at in features], ids), theirs
     converted = None if is_built_in else symbols_of_ids(sets.genes)
     pairs = zip(converted.names if converted else sets.genes, sets.genes, strict=True)
     options["current symbol"] = (
@@ -126,18 +126,24 @@ def match(sets: GeneSets, dataset: Dataset, features: Integers) -> Matched:
     return Matched(genes, members.astype(np.int32), matched_by, _remark(symbols, sets.genes))
 
 
-def _spelled_as_in(universe: set[str], names: list[str], ids: list[str]) -> list[str]:
-    """Each gene's name as spelled in `universe`; an unnamed gene gets a key from its id."""
+def _spelled_as_in(universe: list[str], names: list[str], ids: list[str]) -> list[str]:
+    """Each gene's name as spelled in `universe`; an unnamed gene gets a key from its id.
+
+    Of a probe that names several genes, the first that is in `universe` counts.
+    """
+    forms = [(x, *GENE_SEPARATOR.split(x)) for x in map(str.casefold, names)]
+    wanted = list(dict.fromkeys(form for each in forms for form in each))
+    places = match_names(wanted, universe, GENE_RULES).places.tolist()
+    spelled = {form: universe[at] for form, at in zip(wanted, places, strict=True) if at >= 0}
     return [
-        next((form for form in alternatives(name) if form in universe), name.casefold())
-        or f"\0{gene}"
-        for name, gene in zip(names, ids, strict=True)
+        next((spelled[form] for form in each if form in spelled), each[0]) or f"\0{gene}"
+        for each, gene in zip(forms, ids, strict=True)
     ]
 
 
 def _current_symbols(symbols: list[str]) -> list[str]:
     """Each symbol's current human symbol, or else itself in capitals. Of several, the first."""
-    firsts = [re.split(r"\s*///|;", symbol, maxsplit=1)[0] for symbol in symbols]
+    firsts = [GENE_SEPARATOR.split(symbol)[0] for symbol in symbols]
     return [new or old.upper() for new, old in zip(look_up("human", firsts), firsts, strict=True)]
 
 

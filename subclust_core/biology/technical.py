@@ -22,7 +22,7 @@ _CLEARLY_MORE = 0.3
 def measured_columns(dataset: Dataset, expressed: Expressed) -> list[Column]:
     """The "library size" of raw counts, and the "share missing" of data with gaps."""
     values, cleaned, rows, measured = dataset.values, expressed.cleaned, expressed.rows, {}
-    if (kind := cleaned.recipe.kind) and kind.name.startswith("raw counts"):
+    if dataset.value_kind.are_counts:
         totals = values.sum(axis=1) if sparse.issparse(values) else np.nansum(values, axis=1)
         measured["library size"] = totals[rows]
     if isinstance(cleaned.values, np.ndarray):

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..annotation.columns import ROLES, by_title
 from ..annotation.types import TYPES
+from ..annotation.value_kinds import KINDS
 from ..dataset import Dataset, Origin
 from ..errors import RefusalError
 from ..io import Source, read_dataset
@@ -37,6 +38,9 @@ _READ_FLAGS: dict[str, dict[str, Any]] = {
     "missing_codes": {"nargs": "*", "type": float, "metavar": "X", "help": "mean not measured"},
     "feature_type": {"metavar": "TYPE", "help": "of a 10x matrix, or all"},
     "expression": {"action": argparse.BooleanOptionalAction, "help": "the features are genes"},
+    "value_kind": {"choices": tuple(KINDS), "metavar": "KIND", "help": ", ".join(KINDS)},
+    "sheet_column": {"metavar": "TITLE", "help": "the sample sheet's column of names"},
+    "merge_spellings": {"action": argparse.BooleanOptionalAction, "help": "take Ctrl for ctrl"},
 }
 
 

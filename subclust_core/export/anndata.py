@@ -16,7 +16,7 @@ from ..plot_data.overview import Overview
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.extras import import_extra
-from ..wording import listed
+from ..wording import listed, numbered_repeats
 from .annotations import with_symbols
 from .hidden_groups import indicators
 from .tables import tables_of
@@ -85,10 +85,14 @@ def as_h5ad(shown: Overview, cache: Cache) -> bytes:
         add_to_anndata(shown.result, adata)
         for name, of, members in shown.view.kept:
             side = adata.var if of == "features" else adata.obs
-            side[_hdf5_key(f"group {name}")] = np.isin(np.arange(len(side)), members)
+            key = _hdf5_key(title := f"group {name}")
+            key = key if key == title else numbered_repeats([*side, key])[-1]
+            side[key] = np.isin(np.arange(len(side)), members)
         for name, inside in indicators(shown.discovery).items():
             adata.obs[name] = inside
         _add_cells(adata, shown, cache)
+        if base := dataset.value_kind.log_base:
+            adata.uns["log1p"] = {"base": base}
         adata.write_h5ad(path := Path(folder, "result.h5ad"), compression="gzip")
         return path.read_bytes()
 
@@ -117,12 +121,15 @@ def _add_cells(adata: Any, shown: Overview, cache: Cache) -> None:
 
 def _storable(annotations: pd.DataFrame) -> pd.DataFrame:
     """Convert text columns to string categoricals, which every version of anndata can write."""
-    columns = {}
-    for title, column in annotations.items():
+    columns, titles = {}, list(map(str, annotations))
+    # A title that can be stored as it is keeps its spelling, and one that cannot gets the number.
+    order = sorted(range(len(titles)), key=lambda at: _hdf5_key(titles[at]) != titles[at])
+    keys = dict(zip(order, numbered_repeats(_hdf5_key(titles[at]) for at in order), strict=True))
+    for at, (_, column) in enumerate(annotations.items()):
         if not pd.api.types.is_numeric_dtype(column):
             codes, names = pd.factorize(column.map(str, na_action="ignore"), sort=True)
             column = pd.Categorical.from_codes(codes, pd.Index(list(names), dtype=object))
-        columns[_hdf5_key(str(title))] = getattr(column, "values", column)
+        columns[keys[at]] = getattr(column, "values", column)
     return pd.DataFrame(columns, pd.Index(annotations.index, dtype=object))
 
 

@@ -9,12 +9,13 @@ import pandas as pd
 from ..io.vocabulary import unescaped
 from ..plot_data.overview import Overview
 from ..runtime.progress import checkpoint
+from ..wording import numbered_repeats
 from .annotations import annotated_axes
 
 
 def as_gct(shown: Overview) -> bytes:
     """Write normalised, unscaled values as GCT, with clusters and weights as annotations."""
-    samples, genes = annotated_axes(shown)
+    samples, genes = map(_with_distinct_ids, annotated_axes(shown))
     values = shown.result.prepared.measured
     values = values if shown.result.settings.preparation.cluster == "features" else values.T
     lines = [
@@ -30,13 +31,28 @@ def as_gct(shown: Overview) -> bytes:
     return "\n".join([*lines, ""]).encode(errors="replace")
 
 
+def _with_distinct_ids(annotations: pd.DataFrame) -> pd.DataFrame:
+    """Number any repeated ids and titles, which cmapPy refuses. The names become an annotation."""
+    names = list(map(_on_one_line, annotations.index))
+    if len(set(names)) < len(names):
+        given = pd.DataFrame({"name": annotations.index}, annotations.index)
+        annotations = pd.concat([given, annotations], axis=1)
+        annotations.index = pd.Index(numbered_repeats(names))
+    titles = numbered_repeats(["id", *map(_on_one_line, annotations)])[1:]
+    return annotations.set_axis(titles, axis=1)
+
+
+def _on_one_line(cell: object) -> str:
+    return re.sub(r"[\t\r\n]", " ", str(cell))
+
+
 def _line(cells: Iterable[Any]) -> str:
     return "\t".join("na" if pd.isna(cell) else _text(str(cell)) for cell in cells)
 
 
 def _text(cell: str) -> str:
     """Put `cell` on one line, and escape it if a reader would strip its quote or apostrophe."""
-    cell = re.sub(r"[\t\r\n]", " ", cell)
+    cell = _on_one_line(cell)
     if cell.lstrip().startswith('"'):
         return '"' + cell.replace('"', '""') + '"'
     return cell if unescaped(cell) == cell else f"'{cell}"

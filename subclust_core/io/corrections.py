@@ -8,15 +8,18 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..annotation.value_kinds import raw_kind, some_values
 from ..dataset import Dataset, Doubt
 from ..errors import DataError
 from ..wording import counted, listed
 from . import vocabulary
-from .options import Findings
-from .value_kinds import is_from_maxquant, recognise, some_cells
+from .annotation_checks import with_checked_annotations
+from .options import Findings, ReadOptions
 
 ALL_TYPES = "all"
 _GENES = "Gene Expression"
+_TYPE_TITLE = re.compile(r"feature.?types?|code.?class|class.name", re.IGNORECASE)
+_NANOSTRING_GENES = r"Endogenous\d?|Housekeeping"
 _CODES = (99, 999, 9999, 99999, -99, -999, -9999, -99999)
 _LEAST_PANEL, _LEAST_SURE_PANEL = 10, 30
 
@@ -27,16 +30,21 @@ def corrected(dataset: Dataset, doubt: Doubt) -> Dataset | None:
     if doubt.option == "leave_out":
         findings = Findings(list(dataset.notes))
         return replace(without_samples(others, doubt.value, findings), notes=tuple(findings.notes))
+    if doubt.option == "merge_spellings":
+        findings = Findings(list(others.notes), list(others.doubts))
+        merged = with_checked_annotations(others, ReadOptions(merge_spellings=True), findings)
+        return findings.attached_to(merged)
     if doubt.option == "objects":
         return replace(dataset.transposed(), expression=doubt.value == "columns" or None)
     return replace(others, expression=True) if doubt.option == "expression" else None
 
 
 def of_one_feature_type(dataset: Dataset, given: str | None, findings: Findings) -> Dataset:
-    """Keep one feature type of a 10x matrix: by default genes, not antibodies or peaks."""
+    """Keep one feature type of several: by default genes, not antibodies, peaks or controls."""
     titled = dataset.feature_annotations.items()
-    columns = [x for title, x in titled if re.fullmatch(r"feature.?types?", str(title), re.I)]
+    columns = [x for title, x in titled if _TYPE_TITLE.fullmatch(str(title))]
     types = columns[0].astype(str) if columns else pd.Series([], dtype=str)
+    types = types.mask(types.str.fullmatch(_NANOSTRING_GENES), _GENES)
     if len(names := list(types.unique())) < 2 and not given:
         return dataset
     usual = _GENES if _GENES in names else ALL_TYPES
@@ -81,8 +89,8 @@ def as_expression(dataset: Dataset, given: bool | None, findings: Findings) -> D
     This recognises gene panels that are too small to be taken for expression data by size.
     """
     if given is None and not (dataset.expression or dataset.levels):
-        kind = recognise(dataset.values)
-        are_counts = bool(kind and kind.name.startswith("raw counts"))
+        kind = raw_kind(dataset.values)
+        are_counts = bool(kind and kind.are_counts)
         if vocabulary.share_of_genes(dataset.feature_names) >= 0.5:
             given = True
             findings.notes.append("Took the features for genes, by their names.")
@@ -130,7 +138,7 @@ def with_gaps(dataset: Dataset, codes: Sequence[float] | None, findings: Finding
 def _missing_codes(dataset: Dataset) -> list[float]:
     """Guess missing-value codes: 0 or a run of nines that lies far beyond all other values."""
     values = dataset.values
-    cells = some_cells(values)
+    cells = some_values(values)
     cells = cells[np.isfinite(cells)]
     ends = {float(each.reduce(values, axis=None)) for each in (np.fmin, np.fmax)}
     rest = cells[~np.isin(cells, [*ends & {0, *_CODES}])]
@@ -146,6 +154,6 @@ def _missing_codes(dataset: Dataset) -> list[float]:
     stops_short = low > (50 if has_fractions else 1000) or (
         has_fractions and low > max(8, 0.7 * (high - low))
     )
-    if 0 in ends and stops_short and dataset.expression and not is_from_maxquant(dataset):
+    if 0 in ends and stops_short and dataset.expression and dataset.maxquant_flags is None:
         codes.append(0.0)
     return codes

@@ -14,7 +14,7 @@ from .source import Source, distinct_names
 
 _REPORT = re.compile(
     r"(manifest|readme|licen[cs]e|annotations|md5sums?|checksums?)(\.(txt|md))?"
-    r"|.*manifest.*\.txt|.*\.(summary|json|log|parcel|g[tf]f3?|pdf|html|png|md|md5|sh|bai|bam)",
+    r"|.*manifest.*\.txt|.*\.(summary|json|log|parcel|g[tf]f3?|pdf|html|png|md|md5|sh|bai|bam|rlf)",
     re.IGNORECASE,
 )
 _SHEET = re.compile(r"sample.?(sheet|info|table)|meta.?data|col.?data|pheno|design", re.IGNORECASE)

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from ..errors import DataError
 from .delimited.records import tidy
+from .formats.registry import as_text
 from .options import Findings
-from .reading import as_data_error, as_text
+from .reading import as_data_error
 from .source import Source, unpack
 
 _DELIMITERS = "\t,;"

@@ -2,67 +2,59 @@
 
 import re
 from dataclasses import replace
-from itertools import islice
 
 import pandas as pd
 
+from ..annotation.names import GENE_RULES, match_names
 from ..annotation.symbols import SYMBOL_TITLE, find_symbols, texts_of
 from ..dataset import Dataset
 from ..errors import DataError
-from ..wording import listed
-from . import limits, vocabulary
-from .delimited.columns import distinct_titles
-from .delimited.records import guess_delimiter, padded, records, tidy
-from .options import Findings
+from ..wording import listed, numbered_repeats
+from . import vocabulary
+from .delimited.records import padded
+from .options import Findings, ReadOptions
+from .side_tables import matching_columns, rows_of
 from .text import Text
 
 _NAME_TITLE = re.compile(r"(external.)?(gene.?)?name|gene|common.?name|standard.?name", re.I)
 
 
-def add_id_table(dataset: Dataset, text: Text, findings: Findings) -> Dataset:
+def add_id_table(dataset: Dataset, text: Text, _: ReadOptions, findings: Findings) -> Dataset:
     """Give each feature the symbol in the table's row for its id, as the annotation "symbol"."""
-    name, table = text.source.name, _table(text)
-    ids = pd.Index(_without_version_or_prefix(pd.Series(dataset.feature_names, dtype=object)))
-    key = max(
-        table,
-        key=lambda title: ids.isin(_without_version_or_prefix(table[title])).sum(),
-        default=None,
-    )
-    if key is None or not ids.isin(_without_version_or_prefix(table[key])).any():
+    name, table, ids = text.source.name, _table(text), dataset.feature_names
+    headed = [["" if title == "column 1" else title, *cells] for title, cells in table.items()]
+    if not (found := matching_columns(ids, headed, GENE_RULES)):
         raise DataError(
-            f"No column of {name} holds the data's ids, such as "
-            f"{listed(dataset.feature_names[:3])}. Give it a row for each gene, with the id as the "
-            "matrix has it, and its symbol."
+            f"No column of {name} holds the data's ids, such as {listed(ids[:3])}. Give it a row "
+            "for each gene, with the id as the matrix has it, and its symbol."
         )
-    table = table[_without_version_or_prefix(table[key]).isin(ids)]
+    at, match = next(iter(found.items()))
+    key = table.columns[at]
+    table = table[table[key].isin([headed[at][row] for row in match.places if row >= 0])]
     source, symbols = _symbols(table.drop(columns=key), name)
-    by_id = pd.Series(symbols, _without_version_or_prefix(table[key]), dtype=object)
-    by_id = by_id[by_id != ""]
-    column = by_id[~by_id.index.duplicated()].reindex(ids).to_numpy()
+    # An id may have several rows, of which only one gives a symbol.
+    named = [each if symbol else "" for each, symbol in zip(table[key], symbols, strict=True)]
+    match = match_names(ids, named, GENE_RULES)
+    column = [symbols[row] if row >= 0 else None for row in match.places]
     findings.notes.append(
-        f"Found symbols for {pd.notna(column).sum():,} of {len(ids):,} ids in {name}, from "
-        f"{source}."
+        f"Found symbols for {match.n_matched:,} of {len(ids):,} ids in {name}, from {source}."
     )
     others = dataset.feature_annotations.reset_index(drop=True)
     both = pd.concat([pd.DataFrame({"symbol": column}), others], axis=1)
-    titles = distinct_titles(list(map(str, both)))
+    titles = numbered_repeats(list(map(str, both)))
     return replace(dataset, feature_annotations=both.set_axis(titles, axis=1))
 
 
 def _table(text: Text) -> pd.DataFrame:
     """Parse an id table, skipping GEO's comment lines. The header row is optional."""
-    lines = [x for x in enumerate(text.lines(), 1) if not x[1].startswith(("#", "!", "^"))]
-    delimiter = guess_delimiter(lines[:50], by_numbers=False)
-    rows = [list(map(tidy, x.cells())) for x in islice(records(lines, delimiter), limits.MAX_NAMES)]
-    if not rows:
+    if not (rows := rows_of(text, comments=("#", "!", "^"))):
         return pd.DataFrame()
     width = max(map(len, rows[:50]))
-    limits.check_shape(len(rows), width, most=limits.MAX_SHEET_CELLS)
     titles = ["", *rows[0]] if len(rows[0]) == width - 1 else padded(rows[0], width)
     has_header = any(x and (vocabulary.names_rows(x) or SYMBOL_TITLE.fullmatch(x)) for x in titles)
     titles = [x if has_header and x else f"column {at}" for at, x in enumerate(titles, 1)]
     cells = [padded(row, width) for row in rows[has_header:]]
-    return pd.DataFrame(cells, columns=distinct_titles(titles), dtype=object)
+    return pd.DataFrame(cells, columns=numbered_repeats(titles), dtype=object)
 
 
 def _symbols(table: pd.DataFrame, name: str) -> tuple[str, list[str]]:
@@ -83,8 +75,3 @@ def _symbols(table: pd.DataFrame, name: str) -> tuple[str, list[str]]:
         f"{name} has no column of gene symbols: beside the ids it has "
         f"{listed(table) or 'nothing'}. Title the one to use 'symbol'."
     )
-
-
-def _without_version_or_prefix(ids: pd.Series) -> pd.Series:
-    """Strip Ensembl version suffixes from `ids`, and the X that R puts before a digit."""
-    return ids.str.replace(r"^X(?=\d.*_)|(?<=\d{11})\.\d+$", "", regex=True)

@@ -49,6 +49,7 @@ def join_samples(parts: list[Dataset], options: ReadOptions, findings: Findings)
         annotations,
         _shared_annotations(parts),
         expression=first.expression,
+        declared_kind=first.declared_kind,
         name=f"{len(parts)} files",
     )
 

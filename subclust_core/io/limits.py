@@ -1,5 +1,8 @@
 """Size limits on input files. Each is checked before the memory is allocated."""
 
+from scipy import sparse
+
+from ..arrays import Matrix
 from ..errors import DataError
 
 MAX_FILE_BYTES = 2**31
@@ -46,3 +49,12 @@ def check_shape(
             f"A matrix of {n_rows:,} x {n_columns:,} with {cells:,} values is over the limit of "
             f"{most:,} values and {MAX_NAMES:,} rows or columns. {_REMEDY}"
         )
+
+
+def checked(values: Matrix) -> Matrix:
+    """`values`, unless they are too many, or sparse with indices that point outside them."""
+    if sparse.issparse(values):
+        values.check_format(full_check=True)  # SciPy's loops trust the indices.
+    else:
+        check_shape(*values.shape)
+    return values

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, Self
 
-from ..dataset import Doubt
+from ..annotation.value_kinds import KINDS
+from ..dataset import Dataset, Doubt
 from ..errors import DataError, RefusalError, check_choice, check_integer
 from ..wording import listed
 
@@ -36,6 +37,9 @@ class ReadOptions:
     missing_codes: Sequence[float] | None = None
     feature_type: str | None = None
     expression: bool | None = None
+    value_kind: str | None = None
+    sheet_column: str | None = None
+    merge_spellings: bool | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (
@@ -44,6 +48,7 @@ class ReadOptions:
             ("summary_rows", ("drop", "keep")),
             ("bad_cells", ("refuse", "missing")),
             ("layout", ("wide", "long")),
+            ("value_kind", tuple(KINDS)),
         ):
             if getattr(self, name) is not None:
                 check_choice(name, getattr(self, name), choices)
@@ -88,3 +93,19 @@ class Findings:
             kind = option.replace("_", " ")
             raise DataError(f"This file has no {kind} {chosen!r}. It has {listed(names, 20)}.")
         return chosen
+
+    def choose_matrix(self, given: str | None, names: Sequence[str]) -> str:
+        """Settle the option `matrix`, and note the choice if there was one to make."""
+        if not names:
+            raise DataError("This file has no matrix. Save it again with its values.")
+        chosen = self.choose("matrix", given, names)
+        if names[1:]:
+            self.notes.append(f"Read the matrix {chosen!r} of {listed(names)}.")
+        return chosen
+
+    def attached_to(self, dataset: Dataset) -> Dataset:
+        """`dataset` with these notes and doubts, each once."""
+        doubts = {doubt.message: doubt for doubt in self.doubts}
+        return replace(
+            dataset, notes=tuple(dict.fromkeys(self.notes)), doubts=tuple(doubts.values())
+        )

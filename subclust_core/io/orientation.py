@@ -6,14 +6,20 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..dataset import Doubt
+from ..dataset import Dataset, Doubt
 from ..wording import listed
 from . import vocabulary
-from .options import Findings
+from .options import Findings, ReadOptions
 from .quantities import Title
 
 # With less evidence than this either way, the user is asked.
 _SURE = 1.3
+
+
+def oriented(dataset: Dataset, natural: str, options: ReadOptions, findings: Findings) -> Dataset:
+    """`dataset`, whose format has the samples in its `natural` axis, turned as `options` ask."""
+    findings.used["objects"] = options.objects or natural
+    return dataset if findings.used["objects"] == natural else dataset.transposed()
 
 
 def guess_objects(

@@ -32,7 +32,7 @@ _RENAMED = {"coverage": r"cov(erage)?", "isoform share": r"isopct"}
 _MEASURES = (
     r"(raw|read|est|expected|norm(ali[sz]ed)?)?counts?|num ?reads|[ct]pm|[fr]pkm|intensit(y|ies)"
     r"|abundances?|signal|area|ibaq|(max ?)?lfq|quantity|(un)?stranded|scaled estimate|avg beta"
-    r"|beta value|ratio h l normalized|^(c[tqp]( value)?|value|expression)$"
+    r"|beta value|ratio h l normalized|cy[35]|^(c[tqp]( value)?|value|expression)$"
 )
 # What can only describe a gene, or summarise its measurements.
 _DESCRIBES = (
@@ -44,6 +44,9 @@ _DESCRIBES = (
 _QUALIFIES = (
     r"spectral|unique|razor|normali[sz]ed|scaled|corrected|expected|est|reporter|uq|first|second"
     r"|ms ms|posterior|pme|precursor|fraction|read"
+    # The channels of an array.
+    r"|((un)?methylated|ch[12])(?= signal| intensity)|((?<=signal )|(?<=intensity ))ch[12]"
+    r"|(?<=\w signal )(?<!avg signal )(?<!raw signal )[ab]$"
 )
 # These may too, but they are also found in samples' names: SD rats, total RNA, a peptide.
 _MAY_DESCRIBE = (

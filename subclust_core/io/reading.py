@@ -8,7 +8,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,35 +18,19 @@ from ..dataset import Dataset
 from ..errors import DataError, RefusalError
 from ..runtime.progress import stage
 from . import limits
-from .delimited.table import read_table
+from .annotation_checks import with_checked_annotations
 from .file_selection import is_named_as_sheet, sources_at, without_reports
-from .formats import (
-    arff,
-    cls,
-    excel,
-    gct,
-    geo,
-    hdf5,
-    in_memory,
-    matrix_market,
-    parquet,
-    perseus,
-    r_data,
-)
+from .formats import cls, in_memory, matrix_market
+from .formats.registry import as_text, format_of, read_file
 from .id_table import add_id_table
 from .joining import join_samples
 from .options import Findings, ReadOptions
 from .review import review
 from .sample_sheet import add_sample_sheet, looks_like_sheet
 from .source import Source, unpack
-from .text import Text, is_unicode
 
 PathLike = str | os.PathLike[str]
 
-# Each has `recognises(source)` and `read(source, options, findings)`.
-_BINARY_FORMATS = (hdf5, parquet, r_data)
-# Each has `recognises(start)`, given the first lines, and `read(text, options, findings)`.
-_TEXT_FORMATS = (gct, geo, arff, perseus)
 _IN_MEMORY = (
     "annotation_columns",
     "matrix",
@@ -54,6 +38,9 @@ _IN_MEMORY = (
     "missing_codes",
     "feature_type",
     "expression",
+    "value_kind",
+    "sheet_column",
+    "merge_spellings",
 )
 _SIDE_TABLES = {"sample_sheet": add_sample_sheet, "id_table": add_id_table}
 
@@ -116,6 +103,13 @@ def read_dataset(
         Of a 10x matrix with several: by default "Gene Expression". "all" keeps all.
     expression : bool
         Whether the features are genes, to be normalised, or columns in units of their own.
+    value_kind : str
+        What the values are: "counts", "cell counts", "abundances", "cell abundances", "ratios",
+        "percentages", "proportions", "log2", "ln", "log10", "z-scores" or "normalised".
+    sheet_column : str
+        The title of the sample sheet's column that names the samples.
+    merge_spellings : bool
+        Whether labels that differ only in case or spacing, such as ctrl and Ctrl, are one label.
 
     Raises
     ------
@@ -154,10 +148,11 @@ def _read_paths(path: PathLike | Sequence[PathLike], options: ReadOptions) -> Da
 
 def with_side_table(dataset: Dataset, kind: str, table: Source, options: ReadOptions) -> Dataset:
     """Add a "sample_sheet" or an "id_table" to `dataset`, with notes on how it matched."""
-    findings, add = Findings(list(dataset.notes)), _SIDE_TABLES[kind]
+    findings = Findings(list(dataset.notes), list(dataset.doubts))
     with as_data_error(table.name):
-        dataset = add(dataset, as_text(unpack(table)[0], options.encoding, findings), findings)
-    return replace(dataset, notes=tuple(dict.fromkeys(findings.notes)))
+        text = as_text(unpack(table)[0], options.encoding, findings)
+        dataset = _SIDE_TABLES[kind](dataset, text, options, findings)
+    return findings.attached_to(with_checked_annotations(dataset, options, findings))
 
 
 def read_sources(sources: Sequence[Source], options: ReadOptions, findings: Findings) -> Dataset:
@@ -196,40 +191,22 @@ def _read_together(files: list[Source], options: ReadOptions, findings: Findings
     for file in labels:
         dataset = cls.add_classes(dataset, as_text(file, options.encoding, findings), findings)
     for file in sheets:
-        dataset = add_sample_sheet(dataset, as_text(file, options.encoding, findings), findings)
+        text = as_text(file, options.encoding, findings)
+        dataset = add_sample_sheet(dataset, text, options, findings)
     return dataset
 
 
 def _is_sheet_of(dataset: Dataset, file: Source, options: ReadOptions) -> bool:
-    is_text = not any(each.recognises(file) for each in _BINARY_FORMATS)
-    return is_text and looks_like_sheet(dataset, as_text(file, options.encoding, Findings()))
+    known = format_of(file)
+    if not (known.is_text or known.as_text):
+        return False
+    with suppress(DataError):  # Then reading it as a matrix says what is wrong.
+        return looks_like_sheet(dataset, as_text(file, options.encoding, Findings()))
+    return False
 
 
 def _read_one(file: Source, options: ReadOptions, findings: Findings) -> Dataset:
-    if read := next((each.read for each in _BINARY_FORMATS if each.recognises(file)), None):
-        dataset = read(file, options, findings)
-    elif excel.recognises(file):
-        text = excel.as_text(file, options.sheet, findings)
-        dataset = read_table(text, replace(options, delimiter="\t"), findings, typed=True)
-        del findings.used["delimiter"]
-    else:
-        text = Text.of(file, options.encoding, findings)
-        start = text.start()
-        read = next((each.read for each in _TEXT_FORMATS if each.recognises(start)), read_table)
-        dataset = read(text, options, findings)
-    return replace(dataset, name=file.name)
-
-
-def as_text(file: Source, encoding: str | None, findings: Findings) -> Text:
-    """Open a side table as text: a text file, or a workbook's largest sheet.
-
-    The matrix's `encoding` applies unless the file is valid UTF-8 or has a mark of its own.
-    """
-    if excel.recognises(file):
-        return excel.as_text(file, None, Findings())
-    if encoding and is_unicode(file):
-        encoding = None
-    return Text.of(file, encoding, Findings(findings.notes))
+    return replace(read_file(file, options, findings), name=file.name)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """The last step of every reader: apply corrections, and flag suspect samples and values."""
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +10,8 @@ from ..dataset import Dataset, Doubt
 from ..errors import DataError
 from ..wording import listed
 from . import corrections
+from .annotation_checks import with_checked_annotations
+from .declarations import with_value_kind
 from .likeness import Likeness
 from .options import Findings, ReadOptions
 from .vocabulary import looks_like_date
@@ -24,9 +25,11 @@ def review(dataset: Dataset, options: ReadOptions, findings: Findings) -> Datase
     dataset = corrections.without_samples(dataset, options.leave_out or (), findings)
     dataset = corrections.as_expression(dataset, options.expression, findings)
     dataset = corrections.with_gaps(dataset, options.missing_codes, findings)
+    dataset = with_value_kind(dataset, options, findings)
+    dataset = with_checked_annotations(dataset, options, findings)
     _note_oddities(dataset, findings)
-    doubts = dict.fromkeys([*_odd_samples(dataset), *findings.doubts])
-    return replace(dataset, notes=tuple(dict.fromkeys(findings.notes)), doubts=tuple(doubts))
+    findings.doubts[:0] = _odd_samples(dataset)
+    return findings.attached_to(dataset)
 
 
 def _odd_samples(dataset: Dataset) -> list[Doubt]:

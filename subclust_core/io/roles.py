@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..annotation.symbols import alternatives
+from ..annotation.names import GENE_RULES, match_names
 from ..dataset import Dataset
 from ..errors import RefusalError
 from .file_selection import is_named_as_sheet
@@ -81,9 +81,9 @@ def _share_of_genes(found: Dataset, current: Dataset) -> float:
 
     A file of one sample may have been read transposed, so its row names are then compared.
     """
-    known = {alternatives(x)[-1] for x in (*current.feature_names, *current.feature_labels)}
+    known = [*current.feature_names, *current.feature_labels]
     names = found.object_names if len(found.feature_names) == 1 else found.feature_names
-    shared = sum(alternatives(name)[-1] in known for name in names)
+    shared = match_names(names, known, GENE_RULES).n_matched
     return shared / min(max(len(names), _LEAST_GENES), len(current.feature_names))
 
 

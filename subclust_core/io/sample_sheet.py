@@ -1,145 +1,99 @@
 """Sample annotations from a second file, matched by name."""
 
 import re
-from collections import Counter
 from dataclasses import replace
-from itertools import islice
 
 import pandas as pd
 
-from ..dataset import Dataset
+from ..annotation.names import SAMPLE_RULES, NameMatch, match_names
+from ..dataset import Dataset, Doubt
 from ..errors import DataError
-from ..wording import listed
-from . import limits, vocabulary
-from .delimited.columns import distinct_titles, side_column
-from .delimited.records import guess_delimiter, padded, records, tidy
-from .options import Findings
+from ..wording import listed, numbered_repeats
+from . import vocabulary
+from .delimited.columns import side_column
+from .delimited.records import Row, padded
+from .options import Findings, ReadOptions
+from .side_tables import matching_columns, rows_of
 from .text import Text
 
 _RUN_COLUMN = re.compile(r"(fastq|fq|lane|run|file|bam|read|r)([ _.]?(\d|name|id))?", re.IGNORECASE)
-_RUN_FILE = re.compile(
-    r"^.*[/\\]|(\.(sorted|bam|sam|cel|fastq|fq|gz|txt|raw|d|dia|mzx?ml|wiff|rcc|idat))+$"
-    r"|\.rna_seq\.augmented_star_gene_counts\.tsv$"
-)
-_TCGA_LENGTHS = (16, 15, 12)  # Of the barcodes of a vial, a sample and a patient.
 
 
 def looks_like_sheet(dataset: Dataset, text: Text) -> bool:
     """Whether a column of `text` names samples of `dataset`."""
-    wanted = set(map(_normalised, dataset.object_names))
-    rows = _rows(text, 2000)[1:]
-    return (
-        len(wanted) > 1 and sum(bool(wanted & set(map(_normalised, row[:20]))) for row in rows) > 1
-    )
+    samples, rows = dataset.object_names, [padded(row, 20) for row in rows_of(text, 2000)[1:]]
+    # Counts would match samples that are numbered, wherever they stood.
+    n_columns = 2 if all(map(str.isdecimal, samples)) else 20
+    found = matching_columns(samples, list(zip(*rows, strict=True))[:n_columns], SAMPLE_RULES)
+    return any(match.n_matched > 1 for match in found.values())
 
 
-def add_sample_sheet(dataset: Dataset, text: Text, findings: Findings) -> Dataset:
+def add_sample_sheet(
+    dataset: Dataset, text: Text, options: ReadOptions, findings: Findings
+) -> Dataset:
     """Add the sheet's other columns as annotations, and report the names that found no match."""
-    name = text.source.name
-    rows = _rows(text, limits.MAX_NAMES)
-    width = max(map(len, rows), default=0)
-    limits.check_shape(len(rows), width, most=limits.MAX_SHEET_CELLS)
-    samples = _as_in_sheet(dataset.object_names, rows, findings)
-    wanted = set(map(_normalised, samples))
-    if _is_transposed(rows, wanted):
-        rows = list(map(list, zip(*(padded(row, width) for row in rows), strict=True)))
-        width = len(rows[0])
-    hits = Counter(
-        column
-        for row in rows
-        for column, cell in enumerate(row)
-        if cell and _normalised(cell) in wanted
+    name, samples = text.source.name, dataset.object_names
+    titles, body = _table(rows_of(text), samples, name)
+    key, match = _name_column(samples, titles, body, name, options.sheet_column, findings)
+    matched = [body[at] if at >= 0 else [] for at in match.places]
+    of_runs = _run_columns(titles, body, key, matched, name)
+    added = pd.DataFrame(
+        {
+            title: side_column([row[at] if row else "" for row in matched], title in text.factors)
+            for at, title in enumerate(titles)
+            if at != key and at not in of_runs and any(row[at] for row in body)
+        },
+        index=range(len(samples)),
     )
-    if not hits:
+    ignoring = f", ignoring {'; '.join(match.ignored)}" if match.ignored else ""
+    findings.notes.append(
+        f"Matched {match.n_matched:,} of {len(samples):,} samples to {name} by its column "
+        f"{titles[key]!r}{ignoring}."
+    )
+    unused = {row[key] for row in body} - {row[key] for row in matched if row}
+    for what, names in (
+        ("Left out columns that differ between a sample's rows", [titles[at] for at in of_runs]),
+        (
+            "Not in the sample sheet",
+            [x for x, row in zip(samples, matched, strict=True) if not row],
+        ),
+        ("In the sample sheet but not in the matrix", sorted(unused)),
+    ):
+        if names:
+            findings.notes.append(f"{what}: {listed(names, 20)}.")
+    both = pd.concat([added, dataset.object_annotations.reset_index(drop=True)], axis=1)
+    return replace(
+        dataset, object_annotations=both.set_axis(numbered_repeats(list(map(str, both))), axis=1)
+    )
+
+
+def _table(rows: list[Row], samples: list[str], name: str) -> tuple[list[str], list[Row]]:
+    """The titles and the rows under them. A sheet with the samples in a row is turned."""
+    width = max(map(len, rows), default=0)
+    columns = list(zip(*(padded(row, width) for row in rows), strict=True))
+    found = matching_columns(samples, columns, SAMPLE_RULES)
+    most = max((match.n_matched for match in found.values()), default=0)
+    if most < len(samples) and any(
+        match_names(samples, row, SAMPLE_RULES).n_matched > max(most, 1) for row in rows[:50]
+    ):
+        found = matching_columns(samples, rows[:50], SAMPLE_RULES)
+        rows, width = list(map(list, columns)), len(rows)
+    if not found:
         raise DataError(
             f"No column of {name} holds the samples' names, such as {listed(samples, 3)}. Give it "
             "a row for each sample, with the name as the matrix has it."
         )
-    key = min(hits, key=lambda column: (-hits[column], column))
-    first = next(
-        at for at, row in enumerate(rows) if _normalised(padded(row, width)[key]) in wanted
-    )
-    top = _header(rows[:first], key, width)
+    key, match = next(iter(found.items()))
+    top = _header(rows[: match.places[match.places >= 0].min()], key, width)
     titles = [] if top is None else rows[top]
     if top is not None and len(titles) == width - 1:  # R omits the header's corner cell.
         titles = ["", *titles]
-    titles = distinct_titles(
-        [title or f"column {at}" for at, title in enumerate(padded(titles, width), 1)]
-    )
     body = [padded(row, width) for row in rows[0 if top is None else top + 1 :]]
-
-    # Normalised names are only used if they are still unique.
-    form = (
-        _normalised
-        if len(wanted) == len(set(samples)) and not set(samples) <= {row[key] for row in body}
-        else str
-    )
-    by_name: dict[str, list[str]] = {}
-    formed = set(map(form, samples))
-    run_columns = set()
-    for row in body:
-        known = by_name.setdefault(form(row[key]), row)
-        if known is not row and form(row[key]) in formed:
-            different = {at for at in range(width) if known[at] != row[at]}
-            if not all(_RUN_COLUMN.fullmatch(titles[at]) for at in different):
-                raise DataError(
-                    f"{name} has different rows for {row[key]!r}. Keep one row for each sample."
-                )
-            run_columns |= different
-    matched = [by_name.get(form(sample)) for sample in samples]
-    added = pd.DataFrame(
-        {
-            title: side_column([row[at] if row else "" for row in matched])
-            for at, title in enumerate(titles)
-            if at != key and at not in run_columns and any(row[at] for row in body)
-        },
-        index=range(len(samples)),
-    )
-    findings.notes.append(
-        f"Matched {sum(map(bool, matched)):,} of {len(samples):,} samples to {name} by its column "
-        f"{titles[key]!r}"
-        + (
-            ", ignoring case, punctuation, folders and file endings."
-            if form is _normalised
-            else "."
-        )
-    )
-    if run_columns:
-        findings.notes.append(
-            "Left out columns that differ between a sample's rows: "
-            f"{listed(titles[at] for at in sorted(run_columns))}."
-        )
-    if absent := [sample for sample, row in zip(samples, matched, strict=True) if not row]:
-        findings.notes.append(f"Not in the sample sheet: {listed(absent, 20)}.")
-    if extra := [by_name[each][key] for each in sorted(by_name.keys() - formed)]:
-        findings.notes.append(f"In the sample sheet but not in the matrix: {listed(extra, 20)}.")
-    both = pd.concat([added, dataset.object_annotations.reset_index(drop=True)], axis=1)
-    return replace(
-        dataset, object_annotations=both.set_axis(distinct_titles(list(map(str, both))), axis=1)
-    )
+    titles = [title or f"column {at}" for at, title in enumerate(padded(titles, width), 1)]
+    return numbered_repeats(titles), body
 
 
-def _as_in_sheet(samples: list[str], rows: list[list[str]], findings: Findings) -> list[str]:
-    """The samples' names, with TCGA's barcodes cut to the length that the sheet has them."""
-    if not all(sample.startswith("TCGA") for sample in samples):
-        return samples
-    cells = {_normalised(cell) for row in rows for cell in row if cell.startswith("TCGA")}
-    for length in (None, *_TCGA_LENGTHS):
-        names = [sample[:length] for sample in samples]
-        if cells.intersection(map(_normalised, names)):
-            if length:
-                findings.notes.append(f"Matched barcodes by their first {length} characters.")
-            return names
-    return samples
-
-
-def _is_transposed(rows: list[list[str]], wanted: set[str]) -> bool:
-    """Whether the sheet is transposed, with one row that names all the samples."""
-    named = [found for row in rows[:50] if (found := wanted.intersection(map(_normalised, row)))]
-    return len(named) == 1 and len(named[0]) > 1
-
-
-def _header(above: list[list[str]], key: int, width: int) -> int | None:
+def _header(above: list[Row], key: int, width: int) -> int | None:
     """Find the header: the last row that titles column `key` as samples, or else the fullest."""
     named = [
         at
@@ -151,18 +105,53 @@ def _header(above: list[list[str]], key: int, width: int) -> int | None:
     return named[-1] if named else max(range(len(above)), key=fill.__getitem__, default=None)
 
 
-def _rows(text: Text, most: int) -> list[list[str]]:
-    delimiter = guess_delimiter(list(islice(enumerate(text.lines(), 1), 50)), by_numbers=False)
-    rows = islice(records(enumerate(text.lines(), 1), delimiter), most)
-    return [list(map(tidy, record.cells())) for record in rows]
+def _name_column(
+    samples: list[str],
+    titles: list[str],
+    body: list[Row],
+    name: str,
+    given: str | None,
+    findings: Findings,
+) -> tuple[int, NameMatch]:
+    """The column that names the samples. If another gives them other rows, the user is asked."""
+    headed = [
+        ["" if title == f"column {at + 1}" else title, *(row[at] for row in body)]
+        for at, title in enumerate(titles)
+    ]
+    found = matching_columns(samples, headed, SAMPLE_RULES)
+    if given in titles:
+        key = titles.index(given)
+    elif given:
+        raise DataError(f"sheet_column names {given!r}, but {name} has {listed(titles, 20)}.")
+    else:
+        best = next(iter(found.values())).n_matched
+        as_good = [at for at in found if found[at].n_matched >= best]
+        key = next((at for at in as_good if vocabulary.names_samples(titles[at])), as_good[0])
+    match = match_names(samples, headed[key][1:], SAMPLE_RULES)
+    for at, other in () if given else found.items():
+        rows = other.places - 1
+        if n_differ := int(((rows != match.places) & (rows >= 0) & (match.places >= 0)).sum()):
+            message = (
+                f"The samples were matched to {name} by its column {titles[key]!r}. Its column "
+                f"{titles[at]!r} fits their names too, but gives {n_differ:,} of them other rows."
+            )
+            findings.doubts.append(
+                Doubt(message, f"Match by {titles[at]}", "sheet_column", titles[at])
+            )
+    return key, match
 
 
-def _normalised(name: str) -> str:
-    """Normalise a sample name by removing what instruments, aligners and R add to it."""
-    name = _RUN_FILE.sub("", name.lower())
-    name = re.sub(
-        r"^((lfq )?intensity|ibaq) |[ _.]((raw_)?counts?|fpkm|tpm|(maxlfq )?intensity|avg_signal)$",
-        "",
-        name,
-    )
-    return re.sub(r"[\W_]+", ".", re.sub(r"^x(?=\d)", "", name))
+def _run_columns(
+    titles: list[str], body: list[Row], key: int, matched: list[Row], name: str
+) -> list[int]:
+    """The columns that differ between the rows of one sample. Only those of its runs may."""
+    first, columns = {row[key]: row for row in matched if row}, set()
+    for row in body:
+        if (known := first.get(row[key], row)) is not row:
+            different = {at for at in range(len(titles)) if known[at] != row[at]}
+            if not all(_RUN_COLUMN.fullmatch(titles[at]) for at in different):
+                raise DataError(
+                    f"{name} has different rows for {row[key]!r}. Keep one row for each sample."
+                )
+            columns |= different
+    return sorted(columns)

@@ -13,7 +13,6 @@ from ..errors import DataError
 from ..runtime.progress import checkpoint
 from . import limits
 from .options import Findings
-from .other_formats import refuse_other_format
 from .source import Source
 
 _BYTE_ORDER_MARKS = (
@@ -24,6 +23,7 @@ _BYTE_ORDER_MARKS = (
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f\ufffd]")
 _RUNS = re.compile(rb"[\x80-\xff]{3,}")
+_LONGEST_START = 2**18
 _WINDOWS_FALLBACK = "subclust-cp1252"
 
 
@@ -42,11 +42,14 @@ class Text:
     source: Source
     encoding: str
     most_lines: int
+    is_typed: bool = False
+    """Whether it was made from stored cells, so that tabs separate them and points are decimal."""
+    factors: frozenset[str] = frozenset()
+    """The titles of the columns that were stored as categories."""
 
     @classmethod
     def of(cls, source: Source, encoding: str | None, findings: Findings) -> "Text":
         """Find the encoding and count the lines, in one pass that keeps nothing in memory."""
-        refuse_other_format(source)
         head = source.head()
         chosen = encoding or _detect_encoding(head)
         try:
@@ -106,10 +109,6 @@ class Text:
             content.count(b"\n") + 1,
         )
 
-    def start(self) -> str:
-        """The first two lines that are neither blank nor % comments, which tell formats apart."""
-        return "".join(islice((x for x in self.lines() if x.strip()[:1] not in ("", "%")), 2))
-
     def lines(self) -> Iterator[str]:
         """Every line, ending in a newline whatever the file's own line ends."""
         with (
@@ -127,6 +126,14 @@ def _is_other_script(block: bytes) -> bool:
     """
     runs = _RUNS.findall(block.strip(bytes(range(0x80, 0x100))))  # The ends may cut a character.
     return any("\ufffd" in run.decode(errors="replace") for run in runs)
+
+
+def start_of(source: Source) -> bytes:
+    """The start of a text file in UTF-8, less blank lines and % comments, to tell its format."""
+    head = source.head(_LONGEST_START)
+    text = head.decode(_detect_encoding(head[:4096]), "replace").replace("\0", "")
+    lines = (x for x in text.removeprefix("\ufeff").splitlines() if x.strip()[:1] not in ("", "%"))
+    return "\n".join(islice(lines, 4)).encode()
 
 
 def is_unicode(source: Source) -> bool:

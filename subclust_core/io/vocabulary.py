@@ -9,7 +9,11 @@ from ..annotation.symbols import share_of_symbols
 def _titles(pattern: str) -> Callable[[str], bool]:
     """A test of a whole title, in any case and with any separator between its words."""
     compiled = re.compile(pattern)
-    return lambda title: bool(compiled.fullmatch(re.sub(r"[\W_]+", " ", title.lower()).strip()))
+    return lambda title: bool(compiled.fullmatch(_words(title)))
+
+
+def _words(title: str) -> str:
+    return re.sub(r"[\W_]+", " ", title.lower()).strip()
 
 
 _GENE = (
@@ -36,15 +40,25 @@ describes_gene = _titles(
     r"|(gene )?(chr(om(osome)?)?( name)?|strand|(start|end|stop)( position| bp)?)|seqnames?"
     r"|((gene|transcript|eff|effective|exon) ?)?length|width|gc( content)?|tax ?id|gi"
 )
-is_p_value = _titles(r"(.* )?(p ?val(ue)?|p ?adj|fdr|q ?val(ue)?)( \D.*)?")
-is_fold_change = _titles(r"(.* )?(log2? ?(fc|fold ?change)|fold ?change)( .*)?")
-is_test_statistic = _titles(r"[tbfz]|lr|stat(istic)?|lfcse|aveexpr|logcpm|ci [lr]|base ?mean ?.*")
+_P_VALUE = r"(adj(usted)? )?(p ?val(ue)?s?( adj)?|p ?adj|fdr|q ?val(ue)?)"
+_is_p_value = _titles(rf"(.* )?{_P_VALUE}( \D.*)?")
+is_fold_change = _titles(r"(.* )?(log2? ?(fc|fold ?changes?)|fold ?change)( .*)?")
+_is_test_statistic = _titles(
+    r"[tbfz]|lr|(test )?stat(istic)?|lfc ?se|ave ?expr|log ?cpm|ci [lr]|base ?mean ?.*"
+    r"|scores?|pct (\d|nz .*)|value [12]|se b|(mean|var) obs"
+)
 summarises_samples = _titles(
     r"(row |base ?)?(total|sum|mean|average|median|sd|stdev|variance)|lfcse|aveexpr|logcpm"
 )
 describes_sample = _titles(
     r"eweight|eorder|class|labels?|group|cluster|batch|condition|treatment|replicate|sex|gender"
-    r"|age|time ?(point)?|dose|day|stage|grade|rin|.* (status|score|batch|group|stage|grade|age)"
+    r"|age|time ?(point)?|dose|day|stage|grade|rin|lane|visit"
+    r"|rna (amount|input|conc(entration)?|yield)( .*)?"
+    r"|.* (status|score|batch|group|stage|grade|age)"
+)
+_names_lab_fact = _titles(
+    r"(plate|well|cartridge|chip|slide|pool|site|week|month|year|hour|passage)s?( id| no| number)?"
+    r"|(body )?weight|height|bmi|binding density|fov count(ed)?|dv200|library size"
 )
 _is_total = _titles(r"(grand |column )?totals?|sum|mean|average|median|library size")
 
@@ -67,6 +81,7 @@ _SAMPLE_ID = re.compile(
     r"|(.*[ _.-])?(ctrl|control|(un)?treated|wt|ko|tumou?r|normal|mock|rep(licate)?)([ _.\d-].*)?",
     re.IGNORECASE,
 )
+_MOST_CONTRASTS = 50
 _PRECISE = re.compile(r"\d[.,]\d\d")
 _EXCEL_DATE = re.compile(
     r"\d{1,2}[-/ ](jan|feb|mar|apr|sept?|oct|nov|dec)([-/ ]\d{2,4})?|(feb|mar|sep|oct|nov|dec)-\d\d"
@@ -90,11 +105,41 @@ FILE_ENDINGS = re.compile(
 """Matches the file endings that counting tools put after a sample's name."""
 
 
+def statistic_titles(titles: Sequence[str]) -> set[str]:
+    """The titles of p-values and of the statistics beside them, also as in "t_studyB".
+
+    Only beside a p-value are "t", "B" and "F" statistics, and not samples.
+    """
+    p_values = set(filter(_is_p_value, titles))
+    contrasts = {re.sub(rf"\b{_P_VALUE}\b", "", _words(title)).strip() for title in p_values}
+    return p_values | {
+        title
+        for title in titles
+        for contrast in ["", *sorted(contrasts)[:_MOST_CONTRASTS]] * bool(p_values)
+        if _is_test_statistic(
+            _words(title).removeprefix(f"{contrast} ").removesuffix(f" {contrast}")
+        )
+    }
+
+
+def are_test_results(titles: Sequence[str]) -> bool:
+    """Whether the titles are those of one test's results, with no samples beside them."""
+    tests = statistic_titles(titles)
+    others = [x for x in titles if not (x in tests or describes_gene(x) or summarises_samples(x))]
+    return bool(tests) and len(others) < 2 and all(map(is_fold_change, others))
+
+
 def is_summary_row(name: str, *, at_edge: bool) -> bool:
     """Whether a row counts reads or adds up the others, rather than measuring something."""
     counters = ("no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique")
     of_star = ("N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous")
     return name.removeprefix("__") in counters or name in of_star or (at_edge and _is_total(name))
+
+
+def describes_sample_in_panel(title: str) -> bool:
+    """Whether a title among those of genes is no gene, but such as "Lane" or "Age (years)"."""
+    name = re.sub(r"\s*[(\[].*", "", title)
+    return (describes_sample(name) or _names_lab_fact(name)) and not share_of_symbols([name])
 
 
 def are_labels(cells: Sequence[str]) -> bool:

@@ -43,11 +43,11 @@ def lone_members(result: Result) -> str:
 def _data(result: Result) -> str:
     dataset, prepared = result.dataset, result.prepared
     shape = " and ".join(map(counted, dataset.values.shape, dataset.nouns))
-    kind, chosen = prepared.cleaned.recipe.kind, result.settings.preparation
+    kind, chosen = dataset.value_kind, result.settings.preparation
     if chosen.normalisation != "auto":
         treated = f"normalised as you chose ({chosen.normalisation})"
-    elif kind and kind.normalisation != "none":
-        name = re.sub(",? that have not been logged", "", kind.name)
+    elif kind.normalisation != "none":
+        name = re.sub(",? that have not been logged.*", "", kind.name)
         treated = f"treated as {name}, and so normalised and log-transformed"
     else:
         treated = "which needed no normalising"

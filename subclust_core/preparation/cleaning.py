@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..annotation.value_kinds import Kind
 from ..arrays import Booleans, Floats, Integers, Matrix
 from ..dataset import Dataset
 from ..errors import DataError, RefusalError, check_choice, check_number
-from ..io.value_kinds import Kind, is_from_maxquant, recognise
 from ..runtime.progress import checkpoint
 from ..settings import Preparation
 from ..wording import counted, listed
@@ -23,15 +23,6 @@ from .normalisation import (
 from .sparse_view import SparseView, dense
 from .summaries import column_variances, count_missing, count_reaching, sample_quantiles, some_rows
 
-_MAXQUANT_FLAGS = (
-    "Reverse",
-    "Decoy",
-    "Potential contaminant",
-    "Contaminant",
-    "Only identified by site",
-)
-
-
 _MOST_FOLD = 100
 DUPLICATES = ("keep", "mean", "most variable", "mean by symbol", "most variable by symbol")
 
@@ -39,7 +30,7 @@ DUPLICATES = ("keep", "mean", "most variable", "mean by symbol", "most variable 
 class Recipe(NamedTuple):
     """The fitted steps of `clean`, which new samples can follow."""
 
-    kind: Kind | None
+    kind: Kind
     zeros_are_gaps: bool
     inputs: Integers  # the dataset's columns that passed the filters
     normaliser: Normaliser | None
@@ -73,8 +64,11 @@ class Cleaned(NamedTuple):
 
         They do if they were logged here, or do not look like raw data, integers or proportions.
         """
-        if self.recipe.normaliser or self.recipe.kind:
-            return self.recipe.normaliser is not None
+        kind = self.recipe.kind
+        if self.recipe.normaliser or kind.log_base:
+            return True
+        if kind.is_raw or kind.key == "proportions":
+            return False
         are_shares = 0 <= np.nanmin(self.after) <= np.nanmax(self.after) <= 1
         return not are_shares and bool((dense(self.raw_rows) % 1 > 0).any())
 
@@ -108,11 +102,8 @@ def clean(dataset: Dataset, preparation: Preparation, keep: Integers | None = No
         if not kept.any():
             raise DataError(f"{steps[-1]} That leaves none: relax that step of the preparation.")
 
-    if zeros_are_gaps := is_from_maxquant(dataset):
-        flags = dataset.feature_annotations.filter(_MAXQUANT_FLAGS)
-        drop(
-            (flags == "+").any(axis=1).to_numpy(), "that MaxQuant flagged as decoys or contaminants"
-        )
+    if (flags := dataset.maxquant_flags) is not None:
+        drop(flags, "that MaxQuant flagged as decoys or contaminants")
         values = np.where(dense(values) == 0, np.nan, dense(values))
         steps.append("Took zeros as not measured, as MaxQuant means them.")
     most = check_number("max_missing", preparation.max_missing, zero=True)
@@ -121,20 +112,14 @@ def clean(dataset: Dataset, preparation: Preparation, keep: Integers | None = No
         f"missing in over {most:.0%} of the {dataset.nouns[0]}",
     )
 
-    kind = (
-        recognise(
-            dataset.values if isinstance(values, SparseView) else values, dataset.feature_names
-        )
-        if dataset.expression and not dataset.levels
-        else None
-    )
+    kind = dataset.value_kind
     method = check_choice("normalisation", preparation.normalisation, ("auto", *NORMALISATIONS))
     if method == "auto":
-        method = kind.normalisation if kind else "none"
+        method = kind.normalisation
         if dataset.expression:
             steps.append(
                 f"The values look like {kind.name}."
-                if kind
+                if kind.is_raw
                 else "The values look normalised already."
             )
     if dataset.levels and (method != "none" or preparation.quantile):
@@ -143,7 +128,7 @@ def clean(dataset: Dataset, preparation: Preparation, keep: Integers | None = No
         )
     level = preparation.min_expression
     if level == "auto":
-        level = kind.min_expression if kind and method != "none" else None
+        level = kind.min_expression if method != "none" else None
     if level is not None:
         least, enough = check_number("min_expression", level), min(3, max(1, values.shape[0] // 3))
         low = count_reaching(values, least) < enough
@@ -156,7 +141,7 @@ def clean(dataset: Dataset, preparation: Preparation, keep: Integers | None = No
     raw = values if kept.all() else values[:, columns]
     checkpoint()
     values, normaliser = normalise(raw, method, steps)
-    recipe = Recipe(kind, zeros_are_gaps, columns, normaliser, None, None)
+    recipe = Recipe(kind, flags is not None, columns, normaliser, None, None)
     if preparation.quantile:
         recipe = recipe._replace(distribution=(distribution := mean_distribution(values)))
         values = quantile_normalise(values, distribution)
@@ -184,7 +169,8 @@ def clean(dataset: Dataset, preparation: Preparation, keep: Integers | None = No
 
 def _extreme_factors(dataset: Dataset, normaliser: Normaliser | None) -> tuple[str, ...]:
     """A warning about samples whose size factors are so extreme that they may not be samples."""
-    if normaliser is None or normaliser.reference is None or dataset.doubts:
+    is_asked = any(doubt.option in ("leave_out", "objects") for doubt in dataset.doubts)
+    if normaliser is None or normaliser.reference is None or is_asked:
         return ()
     folds = np.abs(np.log(normaliser.factors / np.median(normaliser.factors)))
     names = [dataset.object_names[row] for row in np.flatnonzero(folds > np.log(_MOST_FOLD))]

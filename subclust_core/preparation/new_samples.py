@@ -1,18 +1,18 @@
 """Prepare new samples as the fitted ones were, each without regard to the others."""
 
-import re
-from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from ..annotation.names import GENE_RULES, match_names
+from ..annotation.value_kinds import raw_kind
 from ..arrays import Booleans, Floats, Integers, Matrix
 from ..dataset import Dataset
 from ..errors import DataError
-from ..io.value_kinds import recognise
 from ..runtime.progress import checkpoint
 from ..settings import Preparation
 from ..wording import listed
@@ -38,8 +38,11 @@ class NewSamples:
         self._fitted, self._prepared = with_categories(fitted, preparation.categorical), prepared
         self._preparation, self._scaling = preparation, scalings_of(fitted, preparation, raw)[1]
         self.notes: list[str] = []
-        genes = set(fitted.feature_names)
-        if len(genes.intersection(new.object_names)) > len(genes.intersection(new.feature_names)):
+        in_rows, in_columns = (
+            match_names(names, fitted.feature_names, GENE_RULES).n_matched
+            for names in (new.object_names, new.feature_names)
+        )
+        if in_rows > in_columns:
             new = new.transposed()  # A file of one or two samples gives the reader little to go by.
         self.dataset, recipe = new, prepared.cleaned.recipe
         self._sources = matching_columns(fitted, new)[recipe.inputs]
@@ -150,7 +153,9 @@ class NewSamples:
         if not self._fitted.expression or self._fitted.levels:
             return
         both = self._fitted.values, self.dataset.values
-        kinds = [recognise(each) for each in both]
+        fitted = self._fitted.value_kind
+        # A few new samples may not have been taken for expression data.
+        kinds = [fitted if fitted.is_raw else None, raw_kind(self.dataset.values)]
         tops = [np.nanmax(x.data if sparse.issparse(x) else x, initial=1) for x in both]
         if (
             kinds.count(None) == 1
@@ -177,33 +182,23 @@ def _seems_logged(values: Matrix) -> bool:
 def matching_columns(fitted: Dataset, new: Dataset) -> Integers:
     """The column of `new` for each feature of `fitted`, or -1: by id, or else by gene symbol."""
     columns = np.full(len(fitted.feature_names), -1)
-    for keys_of in (lambda data: data.feature_names, _unversioned_ids, _symbols):
-        if (columns >= 0).all():
-            break
-        free = np.setdiff1d(np.arange(len(new.feature_names)), columns).tolist()
+    for names_of in (lambda data: data.feature_names, _symbols):
         wanted = np.flatnonzero(columns < 0).tolist()
-        if free:
-            places = dict(zip(_numbered(keys_of(new), free), free, strict=True))
-            columns[wanted] = [places.get(key, -1) for key in _numbered(keys_of(fitted), wanted)]
+        free = np.setdiff1d(np.arange(len(new.feature_names)), columns).tolist()
+        if not (wanted and free):
+            break
+        ours, theirs = names_of(fitted), names_of(new)
+        offered = [theirs[at] for at in free]
+        unused: dict[str, deque[int]] = defaultdict(deque)  # Repeats of a name pair off in order.
+        for column, name in zip(free, offered, strict=True):
+            unused[name].append(column)
+        places = match_names([ours[at] for at in wanted], offered, GENE_RULES).places
+        for column, place in zip(wanted, places.tolist(), strict=True):
+            if place >= 0 and unused[offered[place]]:
+                columns[column] = unused[offered[place]].popleft()
     return columns
-
-
-def _unversioned_ids(dataset: Dataset) -> list[str]:
-    """The ids in upper case, without the version of an Ensembl or RefSeq id."""
-    pattern = re.compile(r"^(ENS[A-Z]+\d+|[NX][MR]_\d+)\.\d+")
-    return [pattern.sub(r"\1", name.upper()) for name in dataset.feature_names]
 
 
 def _symbols(dataset: Dataset) -> list[str]:
     pairs = zip(dataset.gene_symbols.names, dataset.feature_names, strict=True)
     return [(symbol or name).upper() for symbol, name in pairs]
-
-
-def _numbered(names: Sequence[str], places: list[int]) -> list[Hashable]:
-    """Key each name at `places` by its occurrence number, so that repeats pair off in order."""
-    seen: Counter[str] = Counter()
-    keys: list[Hashable] = []
-    for at in places:
-        keys.append((names[at], seen[names[at]]))
-        seen[names[at]] += 1
-    return keys

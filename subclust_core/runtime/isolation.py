@@ -127,9 +127,16 @@ def _cap(n_bytes: int, seconds: float) -> None:
 
     The CPU limit ends a child whose parent has died.
     """
-    with suppress(ImportError, ValueError, OSError):
+    try:
         import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_CPU, (4 * int(seconds),) * 2)
-        resource.setrlimit(resource.RLIMIT_DATA, (n_bytes, n_bytes))
+    except ImportError:  # As on Windows.
+        return
+    for name, most in (
+        (resource.RLIMIT_CORE, 0),
+        (resource.RLIMIT_CPU, 4 * int(seconds)),
+        (resource.RLIMIT_DATA, n_bytes),
+    ):
+        # A process may lower its limits, but asking for more than the system allows is an error.
+        allowed = [x for x in resource.getrlimit(name) if x != resource.RLIM_INFINITY]
+        with suppress(ValueError, OSError):
+            resource.setrlimit(name, (min([most, *allowed]),) * 2)

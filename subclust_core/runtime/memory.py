@@ -1,18 +1,23 @@
 """One memory budget for all the work that a process runs, whoever asked for it."""
 
 import os
+import re
 import threading
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
-from pathlib import Path
+from itertools import product
+from pathlib import Path, PurePosixPath
+
+import psutil
 
 from ..errors import RefusalError
 from .progress import stage
 
 _SHARE, _KEPT_SHARE = 0.7, 0.5
+_CGROUP_FILES = (("sys/fs/cgroup", "memory.max"), ("sys/fs/cgroup/memory", "memory.limit_in_bytes"))
 _WAITING = "Waiting for other work to free some memory"
 _changed = threading.Condition()
 _reserved: list[float] = []
@@ -22,13 +27,24 @@ _is_inside: ContextVar[bool] = ContextVar("inside a reservation", default=False)
 
 @cache
 def memory_limit() -> int:
-    """The memory of the machine or container in bytes; 8 GiB if it is unknown."""
+    """The memory of the machine in bytes, or that of its container or cluster job if less."""
+    return min([psutil.virtual_memory().total, *cgroup_limits(Path("/"))])
+
+
+def cgroup_limits(root: Path) -> list[int]:
+    """The memory limits of this process's Linux control group, and of the groups above it."""
+    groups = {"/"}
+    with suppress(OSError):
+        lines = (root / "proc/self/cgroup").read_text().splitlines()
+        groups |= {
+            line.split(":", 2)[-1] for line in lines if re.match(r"\d+:(.*memory.*)?:", line)
+        }
     limits = []
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    with suppress(ValueError, OSError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(limits, default=8 * 2**30)
+    for group in map(PurePosixPath, groups):
+        for folder, (mount, name) in product((group, *group.parents), _CGROUP_FILES):
+            with suppress(ValueError, OSError):  # Version 2 writes "max" for no limit.
+                limits.append(int((root / mount / str(folder).lstrip("/") / name).read_text()))
+    return limits
 
 
 def budget() -> float:

@@ -16,6 +16,7 @@ from typing import IO, Any
 import numpy as np
 
 from ..annotation.columns import Corrections
+from ..annotation.value_kinds import KINDS, Declaration
 from ..biology.gene_sets import GeneSets
 from ..dataset import Dataset
 from ..discovery import Discovery, SearchSettings
@@ -47,6 +48,7 @@ _FORMAT, _INDEX = "subclust session", "session.json"
 _DATASET = (
     *("values", "object_names", "feature_names", "object_annotations", "feature_annotations"),
     *("levels", "expression", "notes", "name", "symbols", "doubts", "treated", "maps"),
+    "declared_kind",
 )
 # What was clustered is saved too, so that a later change of the preparation cannot alter it.
 _PREPARED = ("values", "measured", "complete", "levels", "steps")
@@ -160,6 +162,7 @@ def read(source: Source) -> dict[str, Any]:
             parts = {name: decode(spec, arrays) for name, spec in index["contents"].items()}
             if index["version"] < 3:
                 parts["dataset"]["treated"] = _types_as_set_aside(parts)
+                parts["dataset"]["declared_kind"] = _kind_as_prepared(parts)
             return _contents(_ADDED_IN_VERSION_2 | parts)
     raise DataError(
         f"{source.name} was saved by a newer subclust, in version {index['version']} of the "
@@ -179,6 +182,24 @@ def _types_as_set_aside(parts: dict[str, Any]) -> Corrections:
         if f"“{title}” (" in log
     }
     return tuple((title, x) for title, x in saved.items() if x != columns[title].type.value)
+
+
+def _kind_as_prepared(parts: dict[str, Any]) -> Declaration | None:
+    """Recover the kind of values of a version 1 or 2 session, where today's guess differs.
+
+    Those versions saved no kind, but the log of the preparation names it.
+    """
+    now, log = _dataset(parts["dataset"]).value_kind, parts["prepared"]["steps"]
+    then = next((x.key for x in KINDS.values() if f"The values look like {x.name}." in log), None)
+    if then == "abundances" and not any(
+        step.startswith(("Divided", "Scaled each")) for step in log
+    ):
+        then = "cell abundances"
+    if now.is_raw and "The values look normalised already." in log:
+        then = "normalised"
+    if then is None or then == now.key:
+        return None
+    return Declaration(then, "the saved session took them for that", is_binding=True)
 
 
 @contextmanager

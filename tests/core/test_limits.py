@@ -1,6 +1,7 @@
 """No one file or fit takes the process, or the other visitors' work, with it."""
 
 import os
+import subprocess
 import sys
 import threading
 import time
@@ -56,3 +57,35 @@ def test_the_multiprocessing_backend_gives_the_same_answer():
     with joblib.parallel_config("multiprocessing", n_jobs=2):
         spread = stability(result, n_resamples=4)
     np.testing.assert_equal(spread.clusters, stability(result, n_resamples=4).clusters)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces the cap.")
+def test_memory_is_capped_under_a_hard_limit_on_cpu_time():
+    script = (
+        "import resource as r; r.setrlimit(r.RLIMIT_CPU, (100, 100))\n"
+        "from subclust_core.runtime.isolation import _cap; _cap(2**32, 120)\n"
+        "print(r.getrlimit(r.RLIMIT_DATA)[0], r.getrlimit(r.RLIMIT_CPU)[0])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == [
+        b"4294967296",
+        b"100",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("line", "file"),
+    [
+        ("0::/jobs/one", "sys/fs/cgroup/jobs/memory.max"),
+        ("4:memory:/jobs/one", "sys/fs/cgroup/memory/jobs/one/memory.limit_in_bytes"),
+        ("4:memory:/docker/abc", "sys/fs/cgroup/memory/memory.limit_in_bytes"),
+    ],
+)
+def test_the_limit_of_a_control_group_of_either_version_is_found(tmp_path, line, file):
+    for path, text in {
+        "proc/self/cgroup": line,
+        "sys/fs/cgroup/memory.max": "max",
+        file: "1024",
+    }.items():
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / path).write_text(f"{text}\n")
+    assert memory.cgroup_limits(tmp_path) == [1024]

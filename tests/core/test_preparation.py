@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.stats import iqr
 
 from subclust_core import DataError, Dataset, Preparation, Settings, analyse, load_sample
+from subclust_core.annotation.value_kinds import raw_kind
 from subclust_core.errors import RefusalError
-from subclust_core.io.value_kinds import recognise
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.view_state import SELECTION, KeptGroup
 from subclust_core.preparation import prepare
@@ -46,7 +46,7 @@ def test_raw_values_are_recognised_and_once_normalised_left_alone(values, kind):
     result = prepared(values)
     assert kind in result.steps[0]
     logs = result.cleaned.values
-    assert recognise(logs.tocsr() if sparse.issparse(values) else logs) is None
+    assert raw_kind(logs.tocsr() if sparse.issparse(values) else logs) is None
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from typing import Any
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
+from subclust_core.annotation.value_kinds import KINDS
 from subclust_core.io import ReadOptions
 from subclust_core.io.delimited.records import DELIMITERS
 
@@ -47,6 +48,9 @@ _SINGLE: dict[str, tuple[str, dict[str, Any]]] = {
     "layout": ("Layout", {"a matrix": "wide", "a row for each gene and sample": "long"}),
     "feature_type": ("Feature type", {}),
     "expression": ("The features are", {"genes": True, "in units of their own": False}),
+    "value_kind": ("The values are", {key: key for key in KINDS}),
+    "sheet_column": ("Sample sheet's names", {}),
+    "merge_spellings": ("Ctrl and ctrl are", {"one label": True, "two labels": False}),
     "missing_codes": ("Not measured", {"no number": (), "0": (0,), "999": (999,), "-999": (-999,)}),
 }
 _MULTIPLE = {"annotation_columns": "Annotation columns", "categorical": "Categorical features"}

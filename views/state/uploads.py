@@ -111,7 +111,7 @@ def _take(store: Store, upload: Upload, reading: Reading) -> None:
         return
     if not _make_room(store, dataset, upload.sources):
         return
-    dataset = replace(dataset, treated=state.dataset.treated) if is_in_use else dataset
+    dataset = replace(dataset, treated=state.dataset.treated).treat({}) if is_in_use else dataset
     if is_in_use and _names(state.dataset) == _names(dataset):
         # A correction that keeps the rows and columns keeps the settings and the groups too.
         store.go_to(state.with_dataset(dataset, upload))
@@ -225,7 +225,9 @@ def treat(store: Store, title: str, word: str) -> None:
 def correct(store: Store, doubt: Doubt) -> None:
     """Make the correction that `doubt` offers: by reading the files again, if they are at hand."""
     state, value = store.state, doubt.value
-    if upload := state.files.upload:
+    if doubt.option == "treat":
+        treat(store, *next(iter(value.items())))
+    elif upload := state.files.upload:
         if doubt.option == "leave_out":
             value = (*(upload.options.leave_out or ()), *value)
         read_upload(

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...annotation.types import without_placeholders
 from ...arrays import Floats, evenly_spaced
 from ...errors import DataError
-from ...wording import listed
+from ...wording import listed, numbered_repeats
 from .. import vocabulary
 from ..options import Findings, ReadOptions
 from .body import Body
@@ -63,7 +64,7 @@ def assign_roles(
     if options.annotation_columns is None:
         titled = {column: titles[column] for column in sorted(numbers)}
         find = _sample_annotations if objects == "rows" else _gene_annotations
-        annotated = find(titled, series)
+        annotated = find(titled, series) | numbers.intersection(layout.factors)
         annotated = (annotated if annotated != numbers else set()) | set(texts)
     else:
         annotated = set(
@@ -94,10 +95,13 @@ def assign_roles(
         )
 
     annotations = pd.DataFrame(
-        {at: series(column) for at, column in enumerate(sorted(annotated))},
+        {
+            at: _as_factor(series(column)) if column in layout.factors else series(column)
+            for at, column in enumerate(sorted(annotated))
+        },
         index=range(len(body.values)),
     )
-    annotations.columns = distinct_titles([titles[column] for column in sorted(annotated)])
+    annotations.columns = numbered_repeats([titles[column] for column in sorted(annotated)])
     values, levels = body.values, {}
     if positions != numeric or categorical:
         values = body.values[:, [place.get(column, 0) for column in positions]]
@@ -145,24 +149,23 @@ def annotation_column(cells: list[str], decimal: str) -> pd.Series:
     return _as_integers_if_exact(pd.Series(numbers, dtype=float))
 
 
-def side_column(cells: list[str]) -> pd.Series:
-    """Parse a side table's column as `annotation_column` does, guessing its decimal mark."""
+def side_column(cells: list[str], is_factor: bool = False) -> pd.Series:
+    """Parse a side table's column, guessing its decimal mark. Placeholders are missing values."""
+    text = without_placeholders(pd.Series(cells, dtype=object))
+    if is_factor:
+        return text.astype("category")
+    cells = text.fillna("").tolist()
     try:
         return annotation_column(cells, guess_decimal(cells, ",") or ".")
     except DataError:  # 1,234 could be either, so it stays text.
-        return pd.Series(cells, dtype=object).mask(lambda text: text == "")
+        return text
 
 
-def distinct_titles(titles: list[str]) -> list[str]:
-    """`titles`, with a number after each repeat."""
-    seen: dict[str, int] = {}
-    for title in titles:
-        free, count = title, 1
-        while free in seen:
-            count += 1
-            free = f"{title} ({count})"
-        seen[free] = count
-    return list(seen)
+def _as_factor(column: pd.Series) -> pd.Series:
+    """Categories of text, for a column whose labels were parsed as numbers."""
+    if column.dtype == object:
+        return column
+    return column.map("{:.15g}".format, na_action="ignore").astype("category")
 
 
 def _as_integers_if_exact(numbers: pd.Series) -> pd.Series:
@@ -183,6 +186,7 @@ def holds_classes(numbers: Floats) -> bool:
 
 def _sample_annotations(titles: dict[int, str], series: Callable[[int], pd.Series]) -> set[int]:
     """The columns of numbers that are annotations, when the samples are the rows."""
+    is_panel = _are_genes(list(titles.values()))
     return {
         column
         for column, title in titles.items()
@@ -190,7 +194,12 @@ def _sample_annotations(titles: dict[int, str], series: Callable[[int], pd.Serie
         or vocabulary.names_samples(title)
         or title.lower() == "date"
         or (title.lower() == "id" and not (series(column) % 1 > 0).any())
+        or (is_panel and vocabulary.describes_sample_in_panel(title))
     }
+
+
+def _are_genes(titles: list[str]) -> bool:
+    return vocabulary.share_of_genes(titles) >= 0.5
 
 
 def _gene_annotations(titles: dict[int, str], series: Callable[[int], pd.Series]) -> set[int]:
@@ -209,17 +218,17 @@ def _gene_annotations(titles: dict[int, str], series: Callable[[int], pd.Series]
             and holds_classes(series(column).to_numpy(float))
         )
     }
-    changes, p_values = titled(vocabulary.is_fold_change), titled(vocabulary.is_p_value)
-    if p_values:
-        # Only beside a p-value are "t", "B" and "F" statistics, and not samples.
-        found |= p_values | titled(vocabulary.is_test_statistic)
+    names = list(titles.values())
+    tests = vocabulary.statistic_titles(names)
+    found |= titled(lambda title: title in tests)
+    changes = titled(vocabulary.is_fold_change)
     if set(titles) - found - changes:
         return found | changes
-    if p_values and len(changes) < 2:
+    if tests and len(changes) < 2:
         raise DataError(
-            f"The table holds the results of a test ({listed(titles.values(), 4)}), but no "
-            "samples. Open the table of counts or expression values that was tested, or name the "
-            "annotation columns yourself (option annotation_columns)."
+            f"The table holds the results of a test ({listed(names, 4)}), but no samples. Open "
+            "the table of counts or expression values that was tested, or name the annotation "
+            "columns yourself (option annotation_columns)."
         )
     return found
 
@@ -244,6 +253,7 @@ def _categorical(
         for column in texts
         if others[column].nunique() <= _MOST_LEVELS
         and not vocabulary.is_class(titles[column])
+        and not (vocabulary.describes_sample_in_panel(titles[column]) and _are_genes(titles))
         and titles[column] not in (options.annotation_columns or ())
     }
     # Annotations stand in a block at one side. Text amid the numbers marks mixed features.

@@ -34,6 +34,10 @@ class Layout:
     untitled: list[int]
     counter: int | None
     """A column before the names that only numbers the rows."""
+    factors: list[int]
+    """Columns that were stored as categories, though they may look like numbers."""
+    full_titles: list[str]
+    """`titles`, each after the title above it if they repeat, as in "Sample Name", "Ct Value"."""
 
     @property
     def width(self) -> int:
@@ -41,7 +45,7 @@ class Layout:
         return len(self.titles)
 
 
-def find_layout(head: list[Record], options: ReadOptions) -> Layout:
+def find_layout(head: list[Record], options: ReadOptions, factors: frozenset[str]) -> Layout:
     """Guess whatever `options` leave open, from the first records of a table."""
     rows = [list(map(tidy, record.cells())) for record in head]
     width = _usual_width(rows)
@@ -75,8 +79,9 @@ def find_layout(head: list[Record], options: ReadOptions) -> Layout:
     has_counter = bool(id_column) and _counts_rows(rows[first_row:], 0, width)
     counter = 0 if has_counter else None
     untitled = [column for column, title in enumerate(titles) if not title]
+    titles = [title or f"column {column + 1}" for column, title in enumerate(titles)]
     return Layout(
-        [title or f"column {column + 1}" for column, title in enumerate(titles)],
+        titles,
         header,
         annotation_rows,
         first_row,
@@ -85,7 +90,15 @@ def find_layout(head: list[Record], options: ReadOptions) -> Layout:
         [column for column, kind in enumerate(kinds) if kind == "blank" and column != id_column],
         untitled,
         counter,
+        [column for column, title in enumerate(titles) if title in factors],
+        _stacked(titles, rows[header - 1]) if header else titles,
     )
+
+
+def _stacked(titles: Row, above: Row) -> Row:
+    if len(set(titles)) == len(titles) or len(above) < len(titles):
+        return titles
+    return [" ".join(pair).strip() for pair in zip(unmerged(above), titles, strict=False)]
 
 
 def columns_titled(wanted: list[str], titles: list[str], option: str) -> list[int]:

@@ -11,13 +11,16 @@ from ...errors import DataError
 from ...wording import listed
 from .. import limits, vocabulary
 from ..options import Findings, ReadOptions
-from ..quantities import Title, rank_of
+from ..quantities import Title, name_of, rank_of
 
 MOST_COLUMNS = 60
 _FEATURE_TITLE = re.compile(
-    r"(assay|target|detector|variable|analyte|marker|compound|taxon)\b", re.I
+    r"(assay|target|detector|variable|analyte|marker|compound|taxon|molecule)\b|.* name$", re.I
 )
 _DESIGN_TITLE = re.compile(r"rep(licate)?\b|time|day|hour|dose", re.I)
+# Skyline has a row for each ion of a molecule. Their areas add up to the molecule's.
+_ION_TITLE = re.compile(r"fragment|precursor|product|transition", re.I)
+_FAILED_WELL = 999
 # The share of all pairs that must have a row, unless the titles leave no doubt.
 _LEAST_FILLED = 0.5
 
@@ -46,7 +49,7 @@ def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
         return None
     gene = max(genes, key=lambda title: counts[title])
     design = [x for x in repeats if x in texts or _DESIGN_TITLE.match(x)]
-    design = [x for x in design if not _is_determined_by(table, x, gene)]
+    design = [x for x in design if not (_ION_TITLE.match(x) or _is_determined_by(table, x, gene))]
     sample = [max(named, key=lambda title: counts[title])] if named else design
     numbers = [
         x for x in numbers if x not in (gene, *sample) and not _is_determined_by(table, x, gene)
@@ -61,13 +64,14 @@ def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
     is_filled = n_pairs >= _LEAST_FILLED * counts[gene] * samples.nunique()
     is_plain = bool(named) and vocabulary.names_genes(gene)
     is_long = (is_filled or is_plain) and (named or titled or len(numbers) == 1)
-    if numbers and (is_asked or (is_long and len(table) <= 6 * n_pairs)):
+    has_few_repeats = len(table) <= 6 * n_pairs or bool(titled and (named or _has_ions(table)))
+    if numbers and (is_asked or (is_long and has_few_repeats)):
         return Keys(gene, sample, list(dict.fromkeys([*titled, *numbers])))
     return None
 
 
 def pivoted(table: pd.DataFrame, keys: Keys, options: ReadOptions, findings: Findings) -> Dataset:
-    """Pivot a long table to samples x genes, averaging repeated pairs.
+    """Pivot a long table to samples x genes, combining repeated pairs.
 
     Absent pairs are missing values, or zeros if the table holds counts.
     """
@@ -84,16 +88,18 @@ def pivoted(table: pd.DataFrame, keys: Keys, options: ReadOptions, findings: Fin
     limits.check_shape(
         len(samples), len(genes), most=min(limits.MAX_CELLS, 10**6 + 100 * len(table))
     )
-    cells = table[value].groupby([rows, columns]).agg(["mean", "size"])
+    is_summed = _has_ions(table) and "area" in Title.of(value).label
+    cells = _combined(table[value], [rows, columns], is_summed, options)
     values = np.full((len(samples), len(genes)), np.nan)
-    values[tuple(map(cells.index.get_level_values, (0, 1)))] = cells["mean"]
+    values[tuple(map(cells.index.get_level_values, (0, 1)))] = cells["value"]
     findings.used["layout"] = "long"
     findings.notes.append(
         f"Read as a long table: genes from {keys.gene!r}, samples from {listed(keys.sample)} and "
         f"values from {value!r}."
     )
     if n_repeated := int((cells["size"] > 1).sum()):
-        findings.notes.append(f"Took the mean of {n_repeated:,} pairs that have several rows.")
+        summary = "sum" if is_summed else "mean"
+        findings.notes.append(f"Took the {summary} of {n_repeated:,} pairs that have several rows.")
     if n_unnamed := int((~is_named).sum()):
         findings.notes.append(f"Dropped rows that name no gene or no sample: {n_unnamed:,}.")
     if keys.values[1:] and not (options.matrix or Title.of(value).label):
@@ -106,6 +112,27 @@ def pivoted(table: pd.DataFrame, keys: Keys, options: ReadOptions, findings: Fin
     others = table.drop(columns=[keys.gene, *keys.values, *keys.sample[: len(keys.sample) == 1]])
     annotations = (_constant_within(others, codes) for codes in (rows, columns))
     return Dataset(values, list(samples), list(genes), *annotations, expression=True)
+
+
+def _combined(
+    values: pd.Series, pairs: list[np.ndarray], is_summed: bool, options: ReadOptions
+) -> pd.DataFrame:
+    """The `value` and the `size` of each pair. A code for "not measured" is never averaged in."""
+    codes = options.missing_codes
+    if codes is None:
+        codes = (
+            [_FAILED_WELL]
+            if name_of(Title.of(str(values.name)).label) == "Ct"
+            and values[values != _FAILED_WELL].max() < 50
+            else []
+        )
+    measured, groups = values.mask(values.isin(codes)).groupby(pairs), values.groupby(pairs)
+    combined = measured.sum(min_count=1) if is_summed else measured.mean()
+    return pd.DataFrame({"value": combined.fillna(groups.first()), "size": groups.size()})
+
+
+def _has_ions(table: pd.DataFrame) -> bool:
+    return any(map(_ION_TITLE.match, table))
 
 
 def _names_genes(column: pd.Series, is_text: bool) -> bool:

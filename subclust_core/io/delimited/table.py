@@ -11,13 +11,13 @@ import pandas as pd
 from ...arrays import Floats
 from ...dataset import Dataset, Doubt
 from ...errors import DataError
-from ...wording import counted, listed
+from ...wording import counted, listed, numbered_repeats
 from .. import vocabulary
 from ..options import Findings, ReadOptions
 from ..orientation import guess_objects
 from ..text import Text
 from .body import Body, read_body, refusal
-from .columns import annotation_column, assign_roles, distinct_titles, holds_classes, side_column
+from .columns import annotation_column, assign_roles, holds_classes, side_column
 from .layout import Layout, find_layout, unmerged
 from .long_tables import MOST_COLUMNS, long_keys, pivoted
 from .numbers import guess_decimal
@@ -29,19 +29,14 @@ _PREVIEW_ROWS = 8
 _MOST_CLASSES = 30
 
 
-def read_table(
-    text: Text, options: ReadOptions, findings: Findings, *, typed: bool = False
-) -> Dataset:
-    """Read `text`, guessing whatever `options` leave open.
-
-    `typed` says that the numbers were stored as numbers, so a point in them is a decimal point.
-    """
+def read_table(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
+    """Read `text`, guessing whatever `options` leave open."""
     options = _with_delimiter(text, options, findings)
     head = _head(_records(text, options), options)
     if not head:
         raise DataError(f"{text.source.name} is empty. Export it again.")
     findings.cells = [record.cells() for record in head[:_PREVIEW_ROWS]]
-    layout = find_layout(head, options)
+    layout = find_layout(head, options, text.factors)
     _report(head, layout, options, findings)
 
     numeric = layout.numeric
@@ -55,7 +50,7 @@ def read_table(
         numeric = layout.numeric
     cells = (row[column] for row in sample for column in numeric[:: len(numeric) // 50 + 1])
     options = options.with_defaults_from(
-        decimal=options.decimal or guess_decimal(cells, "," if typed else head[0].delimiter)
+        decimal=options.decimal or guess_decimal(cells, "," if text.is_typed else head[0].delimiter)
     )
     findings.used["decimal"] = options.decimal or "."
     if options.decimal == ",":
@@ -116,7 +111,7 @@ def _as_long_table(
     is_asked = options.layout == "long"
     if options.layout == "wide" or (options.objects and not is_asked):
         return None
-    keys, titles = None, distinct_titles(layout.titles)
+    keys, titles = None, numbered_repeats(layout.full_titles)
     if layout.header is not None and 2 < layout.width <= MOST_COLUMNS:
         findings.used["layout"] = "wide"
         columns = dict(zip(numeric, body.values.T, strict=True))
@@ -160,6 +155,10 @@ def _records(text: Text, options: ReadOptions) -> Iterator[Record]:
 
 
 def _with_delimiter(text: Text, options: ReadOptions, findings: Findings) -> ReadOptions:
+    findings.used["bad_cells"] = options.bad_cells or "refuse"
+    findings.used |= dict.fromkeys(("skip_rows", "header", "decimal"))
+    if text.is_typed:
+        return replace(options, delimiter="\t")
     lines, size = [], 0
     for line in islice(_lines(text, options), _HEAD_ROWS):
         lines.append(line)
@@ -170,8 +169,7 @@ def _with_delimiter(text: Text, options: ReadOptions, findings: Findings) -> Rea
     if options.delimiter is None:
         options = replace(options, delimiter=guess_delimiter(lines))
         findings.notes.append(f"Read as {DELIMITERS[options.delimiter or ' ']}-separated text.")
-    findings.used |= {"delimiter": options.delimiter, "bad_cells": options.bad_cells or "refuse"}
-    findings.used |= dict.fromkeys(("skip_rows", "header", "decimal"))
+    findings.used["delimiter"] = options.delimiter
     return options
 
 
@@ -322,4 +320,4 @@ def _annotation_rows(
             title = "group" if vocabulary.names_rows(title) else title
         titles.append(title or f"line {record.line}")
         annotations.append(side_column(cells))
-    return pd.DataFrame(dict(zip(distinct_titles(titles), annotations, strict=True)))
+    return pd.DataFrame(dict(zip(numbered_repeats(titles), annotations, strict=True)))

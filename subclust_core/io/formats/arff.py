@@ -19,11 +19,6 @@ _CELL = re.compile(rf"((?:{_QUOTED}|[^,])*),")
 _WORD = re.compile(rf"{_QUOTED}|[^\s,]+")
 
 
-def recognises(start: str) -> bool:
-    """Whether `start` is the first line of an ARFF file."""
-    return bool(re.match(r"\s*@relation\b", start, re.IGNORECASE))
-
-
 def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     """Read the attributes and the rows under `@data`."""
     lines = (

@@ -4,17 +4,19 @@ import re
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime, time
 from functools import partial
 from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
+from ...dataset import Dataset
 from ...errors import DataError
-from ...runtime.progress import Cancelled
 from ...wording import listed
 from .. import limits
-from ..options import Findings
+from ..delimited.table import read_table
+from ..options import Findings, ReadOptions
 from ..source import Source
 from ..text import Text
 
@@ -25,39 +27,35 @@ _SHARED_TEXT = re.compile(rb"<(?:\w+:)?si\b")
 _CELL_BYTES = 8
 
 
-def recognises(source: Source) -> bool:
-    """Whether `source` is a workbook. Other zip archives have been unpacked by now."""
-    return source.head(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
+    """Read the sheet that `options` name, or else the largest that is not hidden."""
+    return read_table(_sheet(source, options.sheet, findings), options, findings)
 
 
-def as_text(source: Source, sheet: str | None, findings: Findings) -> Text:
-    """Convert a sheet to text: the one named, or else the largest that is not hidden."""
+def as_text(source: Source) -> Text:
+    """The largest sheet, to be used as a side table."""
+    return _sheet(source, None, Findings())
+
+
+def _sheet(source: Source, sheet: str | None, findings: Findings) -> Text:
     if source.head(2) == b"PK":
         _check_size(source)
-    try:
-        with source.open() as stream:
-            workbook = CalamineWorkbook.from_filelike(stream)
-        names = findings.choices["sheet"] = list(workbook.sheet_names)
-        if sheet is not None and sheet not in names:
-            raise DataError(f"There is no sheet {sheet!r}. The sheets are {listed(names, 20)}.")
-        hidden = [x.name for x in workbook.sheets_metadata if x.visible != SheetVisibleEnum.Visible]
-        visible = [name for name in names if name not in hidden] or names
-        sheets = map(workbook.get_sheet_by_name, visible if sheet is None else [sheet])
-        chosen = max(sheets, key=lambda each: each.height * each.width)
-        rows = chosen.to_python(skip_empty_area=True)
-    except (DataError, Cancelled, MemoryError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # calamine's panics are not even Exceptions.
-        raise DataError(
-            f"{source.name} is damaged, has a password, or is no workbook. Save it again from "
-            "Excel, or as CSV."
-        ) from error
+    with source.open() as stream:
+        workbook = CalamineWorkbook.from_filelike(stream)
+    names = findings.choices["sheet"] = list(workbook.sheet_names)
+    if sheet is not None and sheet not in names:
+        raise DataError(f"There is no sheet {sheet!r}. The sheets are {listed(names, 20)}.")
+    hidden = [x.name for x in workbook.sheets_metadata if x.visible != SheetVisibleEnum.Visible]
+    visible = [name for name in names if name not in hidden] or names
+    sheets = map(workbook.get_sheet_by_name, visible if sheet is None else [sheet])
+    chosen = max(sheets, key=lambda each: each.height * each.width)
+    rows = chosen.to_python(skip_empty_area=True)
     findings.used["sheet"] = chosen.name
     if len(names) > 1:
         findings.notes.append(f"Read the sheet {chosen.name!r} of {listed(names)}.")
     if hidden and sheet is None:
         findings.notes.append(f"Passed over hidden sheets: {listed(hidden)}.")
-    return Text.of_rows(source.name, (map(_cell_text, row) for row in rows))
+    return replace(Text.of_rows(source.name, (map(_cell_text, x) for x in rows)), is_typed=True)
 
 
 def _cell_text(cell: Any) -> str:

@@ -12,11 +12,6 @@ from ..options import Findings, ReadOptions
 from ..text import Text
 
 
-def recognises(start: str) -> bool:
-    """Whether `start` is the first line of a GCT file."""
-    return bool(re.match(r'"?#1\.[23]\b', start))
-
-
 def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     """Read the table, and check it against the size that its second line declares."""
     lines = list(

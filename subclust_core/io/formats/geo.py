@@ -10,13 +10,14 @@ import pandas as pd
 from ...dataset import Dataset
 from ...errors import DataError
 from ...runtime.progress import checkpoint
-from ...wording import listed
+from ...wording import listed, numbered_repeats
 from .. import limits
-from ..delimited.columns import annotation_column, distinct_titles
+from ..delimited.columns import annotation_column
 from ..delimited.numbers import parse_number
 from ..delimited.records import records
 from ..delimited.table import read_table
 from ..options import Findings, ReadOptions
+from ..orientation import oriented
 from ..text import Text
 
 _NO_VALUES = (
@@ -29,13 +30,6 @@ _KEPT_FIELDS = re.compile(
 )
 
 
-def recognises(start: str) -> bool:
-    """Whether `start` is the first line of a GEO file."""
-    return bool(
-        re.match(r'"?(![Ss](eries|ample)_|\^(DATABASE|DATASET|SERIES|PLATFORM|SAMPLE)\b)', start)
-    )
-
-
 def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     """Read a series matrix, DataSet SOFT or family SOFT file."""
     preamble: list[str] = []
@@ -43,7 +37,7 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     for line in lines:
         marker = line.strip('" \t\n').lower()
         if marker in ("!platform_table_begin", "!sample_table_begin"):
-            return _read_family(text, findings)
+            return oriented(_read_family(text, findings), "columns", options, findings)
         preamble.append(line)
         if marker in ("!series_matrix_table_begin", "!dataset_table_begin"):
             break
@@ -186,7 +180,7 @@ def _add_table(family: _Family, kind: str, sample: str, rows: list[list[str]]) -
     width = max(map(len, rows[1:]))
     table = pd.DataFrame([row + [None] * (width - len(row)) for row in rows[1:]])
     table = table.iloc[:, : len(rows[0])]
-    table.columns = distinct_titles(rows[0][: table.shape[1]])
+    table.columns = numbered_repeats(rows[0][: table.shape[1]])
     table = table.set_index(table.columns[0])
     if table.index.has_duplicates:
         raise DataError(

@@ -11,9 +11,10 @@ from ...errors import DataError
 from ...wording import listed
 from .. import vocabulary
 from ..options import Findings, ReadOptions
-from ..orientation import guess_objects
+from ..orientation import guess_objects, oriented
 from ..review import review
-from . import hdf5
+from .anndata import from_anndata
+from .frames import has_row_names, name_column
 
 
 def recognises(data: Any) -> bool:
@@ -27,9 +28,10 @@ def read(data: Any, options: ReadOptions) -> Dataset:
     if isinstance(data, pd.DataFrame):
         dataset = from_frame(data, options, findings)
     else:
-        dataset = hdf5.from_anndata(data, options, findings)
-        dataset = replace(dataset, values=dataset.values.copy())
-        dataset = dataset.transposed() if options.objects == "columns" else dataset
+        dataset = from_anndata(data, options, findings)
+        dataset = oriented(
+            replace(dataset, values=dataset.values.copy()), "rows", options, findings
+        )
     return replace(review(dataset, options, findings), name=type(data).__name__)
 
 
@@ -49,11 +51,15 @@ def from_frame(frame: pd.DataFrame, options: ReadOptions, findings: Findings) ->
         raise DataError("The DataFrame has no numbers. Give one with rows, and numeric columns.")
     numbers, others = frame.loc[:, is_value], frame.loc[:, ~is_value]
     values = numbers.to_numpy(float, copy=True, na_value=np.nan)
-    names = [] if isinstance(frame.index, pd.RangeIndex) else list(map(str, frame.index))
+    index = frame.index if has_row_names(frame) else pd.Index([])
+    at = None if len(index) else name_column(others)
+    if at is not None and vocabulary.names_rows(others.columns[at]):
+        index = pd.Index(others.iloc[:, at])
+    names = list(map(str, index))
     if others.shape[1]:
         findings.notes.append(f"Kept as annotations, not values: {listed(others)}.")
     if (objects := options.objects) is None:
-        corner = str(frame.index.name or "")
+        corner = str(index.name or "")
         objects = guess_objects(values, names, list(numbers), corner, list(others), False, findings)
     findings.used["objects"] = objects
     if objects == "rows":

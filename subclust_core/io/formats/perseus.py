@@ -8,18 +8,14 @@ import pandas as pd
 
 from ...dataset import Dataset
 from ...errors import DataError
-from ..delimited.columns import distinct_titles, side_column
+from ...wording import numbered_repeats
+from ..delimited.columns import side_column
 from ..delimited.records import padded, records, tidy
 from ..delimited.table import read_table
 from ..options import Findings, ReadOptions
 from ..text import Text
 
 _MARK = re.compile(r"#!\{(?:\w:)?(.*?)\}")
-
-
-def recognises(start: str) -> bool:
-    """Whether the second line of `start` is a Perseus annotation row, beginning with `#!{`."""
-    return start.partition("\n")[2].lstrip('"').startswith("#!{")
 
 
 def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
@@ -49,5 +45,5 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     findings.notes[:] = [note for note in findings.notes if not note.startswith("Rows kept")]
     places = [at for at, role in enumerate(findings.column_roles) if role == "values"]
     columns = [side_column([cells[at] for at in places]) for cells in marked.values()]
-    annotations = pd.DataFrame(dict(zip(distinct_titles(list(marked)), columns, strict=True)))
+    annotations = pd.DataFrame(dict(zip(numbered_repeats(list(marked)), columns, strict=True)))
     return replace(dataset, object_annotations=annotations)

@@ -81,6 +81,23 @@ def family_sample(number, values):
     )
 
 
+def rcc(counts):
+    probes = "".join(f"Endogenous,{gene},NM_1,{count}\n" for gene, count in counts)
+    return (
+        "<Header>\nFileVersion,1.7\n</Header>\n\n<Lane_Attributes>\nID,1\nBindingDensity,0.5\n"
+        f"</Lane_Attributes>\n\n<Code_Summary>\nCodeClass,Name,Accession,Count\n{probes}"
+        "Positive,POS_A(128),ERCC_00117.1,9000\n</Code_Summary>\n"
+    )
+
+
+def loom(h5py):
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w") as file:
+        file["matrix"] = list(zip(*VALUES, strict=True))
+        file["row_attrs/Gene"], file["col_attrs/CellID"] = GENES, ["GSM1", "GSM2"]
+    return buffer.getvalue()
+
+
 TABLE = [["gene", "GSM1", "GSM2"], *zip(GENES, *VALUES, strict=True)]
 FILES = {
     "a.gct": "#1.2\n3\t2\nName\tDescription\tGSM1\tGSM2\ng1\t7\t1\t2\ng2\t8\t0\t4\ng3\t9\t5\t0\n",
@@ -122,6 +139,11 @@ FILES = {
     "matrix.rds": (R_FILES / "matrix.rds").read_bytes(),
     "sparse.rds": (R_FILES / "sparse.rds").read_bytes(),
     "eset.rds": gzip.decompress((R_FILES / "eset.rds").read_bytes()),
+    "rcc.zip": zipped(
+        {f"GSM{at}.RCC": rcc(zip(GENES, x, strict=True)) for at, x in enumerate(VALUES, 1)}
+    ),
+    "nsolver.csv": "File Name,,,GSM1.RCC,GSM2.RCC\nLane ID,,,1,2\n"
+    + "".join(f"Endogenous,{gene},NM_1,{first},{second}\n" for gene, first, second in TABLE[1:]),
     "htseq.zip": zipped(
         {
             "GSM2.counts.txt": "g3\t0\ng2\t4\ng1\t2\n__no_feature\t7\n",

@@ -1,6 +1,7 @@
 """Whatever the bytes, a reader gives a dataset or a DataError, and never a wrong matrix."""
 
 import gzip
+import lzma
 import pickle
 from contextlib import suppress
 
@@ -10,7 +11,17 @@ from hypothesis import strategies as st
 
 from subclust_core import DataError, read_dataset
 from subclust_core.io import limits
-from tests.core.io.examples import FILES, MATRIX_MARKET, tenx_hdf5, workbook, zipped
+from subclust_core.io.gene_set_files import read_gene_sets
+from tests.core.io.examples import (
+    FILES,
+    MATRIX_MARKET,
+    R_FILES,
+    loom,
+    rcc,
+    tenx_hdf5,
+    workbook,
+    zipped,
+)
 
 SELF_CHECKING = [
     "a.gct",
@@ -25,6 +36,16 @@ SELF_CHECKING = [
     "matrix.rds",
     "eset.rds",
 ]
+OTHER_FILES = {
+    "classes.cls": b"2 2 1\n# x y\n0 1\n",
+    "profile.cls": b"#numeric\n#dose\n0.5 1\n",
+    "sets.gmt": b"first\tabout it\tg1\tg2\nsecond\t\tg3,1.0\n",
+    "sheet.csv": b",sample,group\n1,GSM1,x\n2,GSM2,y\n",
+    "lane.RCC": rcc([("g1", 1), ("g2", 5)]).encode(),
+    "seurat.rds": lzma.decompress((R_FILES / "seurat5_split.rds").read_bytes()),
+    "crowded.RData": lzma.decompress((R_FILES / "crowded.RData").read_bytes()),
+}
+SCRAPS = [b"", b"\t", b"\n", b'"', b"x", b"9", b",", b"#", b"\xff", b"\x00", b"\x7f"]
 SUFFIXES = ["csv", "gct", "xlsx", "h5ad", "mtx", "gz", "zip", "arff", "cls"]
 
 
@@ -86,12 +107,30 @@ def test_flipped_bits_raise_nothing_else(read, name, random):
         assert read(bytes(content), name).values.size
 
 
-@given(st.randoms(use_true_random=True))
-def test_damaged_hdf5_raises_nothing_else(read, random):
-    content = bytearray(tenx_hdf5(pytest.importorskip("h5py")))
+@pytest.mark.parametrize("build", [tenx_hdf5, loom])
+@given(random=st.randoms(use_true_random=True))
+def test_damaged_hdf5_raises_nothing_else(read, build, random):
+    content = bytearray(build(pytest.importorskip("h5py")))
     content[random.choice([at for at, byte in enumerate(content) if byte])] ^= 1
     with suppress(DataError):
         assert read(bytes(content), "a.h5").values.size
+
+
+@settings(max_examples=400)
+@given(st.sampled_from(sorted(OTHER_FILES)), st.randoms(use_true_random=True))
+@pytest.mark.exhaustive
+def test_damaged_side_files_and_containers_raise_nothing_else(write, name, random):
+    content = bytearray(OTHER_FILES[name])
+    at = random.randrange(len(content))
+    content[at : at + random.choice([1, 1, 5, len(content)])] = random.choice(SCRAPS)
+    path, matrix = write(bytes(content), name), write(FILES["a.gct"], "matrix.gct")
+    with suppress(DataError):
+        if name.endswith(".gmt"):
+            assert all(read_gene_sets(path).values())
+        elif name.startswith("sheet"):
+            assert read_dataset(matrix, sample_sheet=path).values.shape == (2, 3)
+        else:
+            assert read_dataset([matrix, path] if name.endswith(".cls") else path).values.size
 
 
 @settings(max_examples=400)

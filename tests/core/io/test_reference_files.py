@@ -94,6 +94,28 @@ def test_files_that_are_easy_to_misread(subtests):
 
 
 @pytest.mark.exhaustive
+def test_files_that_invite_a_wrong_guess(subtests):
+    folder = reference_path("wrong_guesses")
+    for name, expected in json.loads((folder / "EXPECTED.json").read_text()).items():
+        is_sheet = name.startswith(("sheet", "survival"))
+        with subtests.test(name):
+            if expected["right"].startswith("Refuse"):
+                with pytest.raises(DataError, match="results of a test"):
+                    read_dataset(folder / name)
+            elif "n_samples" in expected and not is_sheet:
+                matrix = "raw" if "with_raw" in name else None
+                values = read_dataset(folder / name, matrix=matrix).values
+                assert values.shape == (expected["n_samples"], expected["n_features"])
+                assert values.sum() == pytest.approx(expected.get("sum", values.sum()), rel=1e-6)
+    for sheet, matrix, labels in (
+        ("sheet_with_row_numbers.csv", "numbered_counts.csv", ["ctrl", "treated"]),
+        ("sheet_plus_minus.csv", "sorted_counts_bam.csv", ["pos", "neg"]),
+    ):
+        table = read_dataset(folder / matrix, sample_sheet=folder / sheet).object_annotations
+        assert list(table.iloc[:, -1]) == labels * 6
+
+
+@pytest.mark.exhaustive
 def test_small_files_that_declare_gigabytes(subtests):
     for path in sorted(reference_path("oversized").iterdir()):
         with subtests.test(path.name):

@@ -16,3 +16,42 @@ helper <- function(x) x + 1
 small <- matrix(1:4, 2)
 save(helper, small, experiment, file = "workspace.RData")
 saveRDS(helper, "function.rds")
+
+# What follows also needs DESeq2, edgeR, SingleCellExperiment and tibble.
+suppressMessages({library(DESeq2); library(edgeR); library(SingleCellExperiment)})
+set.seed(1)
+many <- matrix(rnbinom(240, mu = 2^runif(40, 2, 10), size = 8), 40, dimnames = list(paste0("g", 1:40), paste0("s", 1:6)))
+write.csv(many, "many.csv")
+design <- data.frame(condition = factor(rep(c("a", "b"), 3)), row.names = colnames(many))
+dds <- DESeq(DESeqDataSetFromMatrix(many, design, ~condition), fitType = "mean", quiet = TRUE)
+saveRDS(dds, "deseq.rds", compress = "xz")
+saveRDS(results(dds), "deseq_results.rds", compress = "xz")
+saveRDS(as.matrix(results(dds)), "results_matrix.rds")
+fit <- eBayes(lmFit(log2(many + 1), model.matrix(~condition, design)))
+saveRDS(fit, "limma_fit.rds", compress = "xz")
+saveRDS(DGEList(many, group = design$condition), "dgelist.rds")
+saveRDS(list(counts = many, samples = design[6:1, , drop = FALSE]), "reversed_sheet.rds")
+saveRDS(SummarizedExperiment(list(counts = as.data.frame(many)), colData = design, metadata = list(big = diag(50))), "frame_assay.rds", compress = "xz")
+cells <- SingleCellExperiment(list(logcounts = log2(many + 1), counts = as(many, "CsparseMatrix")), colData = design, reducedDims = list(UMAP = cbind(1:6, 6:1)))
+saveRDS(cells, "cells.rds", compress = "xz")
+model <- lm(y ~ x + z, data.frame(x = rep(1:4, 50), y = 1:200, z = rep(1:5, 40)))
+compiled <- compiler::cmpfun(function(x, ...) for (i in x) if (i > 1) print(list(...)))
+tested <- cbind(as.data.frame(results(dds)), FDR = 1)
+others <- list(as.raw(1:3), 2i, new.env(), quote(a + b), as.environment("package:stats"), asNamespace("stats"), sum, NA_character_)
+save(model, compiled, tested, others, many, file = "crowded.RData", compress = "xz")
+save(model, compiled, tested, others, many, file = "crowded_ascii.RData", ascii = TRUE, compress = "xz")
+writeBin(serialize(many, NULL, xdr = FALSE), "native.rds")
+saveRDS(data.frame(many, row.names = 7157L + 1000L * (1:40)), "entrez.rds")
+saveRDS(data.frame(gene = rownames(many), many, row.names = NULL)[c(9, 4, 30, 17, 22, 1), ], "filtered.rds")
+saveRDS(data.frame(t(many), seurat_clusters = factor(c(0, 0, 1, 1, 2, 2)), rank = 6:1), "factors.rds")
+saveRDS(tibble::tibble(sample = rev(colnames(many)), dose = factor(c(1, 5, 10, 1, 5, 10))), "sheet.rds")
+
+square <- matrix(c(1, 0, 2, 0, 1, 3, 0, 0, 1), 3)
+kinds <- list(general = square * 2, symmetric = forceSymmetric(square, "L"), triangular = tril(square), upper = t(tril(square)))
+classes <- list(pattern = as(as(square, "CsparseMatrix"), "nMatrix"), logical = Matrix(square > 1, sparse = TRUE), unit = diagN2U(as(tril(square), "CsparseMatrix")), diagonal = Diagonal(x = 1:3))
+for (kind in names(kinds)) for (layout in c("CsparseMatrix", "RsparseMatrix", "TsparseMatrix", "unpackedMatrix", "packedMatrix")) {
+  if (kind == "general" && layout == "packedMatrix") next
+  held <- if (kind == "general") as(kinds[[kind]], "generalMatrix") else kinds[[kind]]
+  classes[[paste(kind, layout)]] <- as(held, layout)
+}
+saveRDS(list(stored = classes, plain = lapply(classes, function(x) as.matrix(x) + 0)), "classes.rds")

@@ -34,6 +34,11 @@ def are_z_scores(values: Floats) -> bool:
     return bool(is_near and pd.DataFrame(complete).skew().median() > 1)
 
 
+def zero_levels(values: Floats) -> Floats:
+    """Each gene's value for a count of 0. It is not 0 after centring or another pseudocount."""
+    return np.nan_to_num(np.fmin.reduce(values)) * (np.nanmin(values, initial=0) < 0)
+
+
 def base_of_log1p(values: Floats) -> float | None:
     """The base b of samples x genes that are log(1 + normalised counts), if the values tell it.
 

@@ -1,0 +1,86 @@
+"""NanoString's nCounter: an RCC file for each sample, or nSolver's export of many."""
+
+import re
+from dataclasses import replace
+from itertools import islice
+
+import pandas as pd
+
+from ...annotation.value_kinds import Declaration
+from ...dataset import Dataset
+from ...errors import DataError
+from ...wording import numbered_repeats
+from ..delimited.columns import side_column
+from ..delimited.records import Row, guess_delimiter, padded, records, tidy
+from ..delimited.table import read_table
+from ..options import Findings, ReadOptions
+from ..text import Text
+
+_CODE_CLASS = re.compile(
+    r"(endogenous|housekeeping|positive|negative|spike.?in|ligation|control|protein|binding)\w*",
+    re.IGNORECASE,
+)
+_PROBE_TITLES = ["Code Class", "Name", "Accession"]
+_ABOUT_LANE = ("CartridgeID", "FovCounted", "BindingDensity")
+
+
+def read_rcc(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
+    """Read the counts of one lane, as a sample that is named after the file."""
+    name, rows = text.source.name, _rows(text, ",")
+    marks = [row[0] for row in rows]
+    if not {"<Code_Summary>", "</Code_Summary>"} <= set(marks):
+        raise DataError(f"{name} is an RCC file that ends before its counts do. Get it again.")
+    start, stop = marks.index("<Code_Summary>"), marks.index("</Code_Summary>")
+    probes = rows[start + 2 : stop]
+    if any(re.fullmatch(r"Endogenous\ds", row[0]) for row in probes):
+        raise DataError(
+            f"{name} is a PlexSet lane, which holds eight samples. Export the counts from nSolver."
+        )
+    sample = re.sub(r"(?i)\.rcc$", "", name.rpartition("/")[2])
+    findings.notes.append("Read as NanoString's RCC: the section Code_Summary.")
+    lane = [row[:2] for row in rows[:start] if row[0] in _ABOUT_LANE and row[1:]]
+    dataset = _read_probes(name, [sample], probes, lane, options, findings)
+    return replace(dataset, declared_kind=Declaration("counts", "an RCC file holds those"))
+
+
+def read_nsolver(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
+    """Read nSolver's table: a row of file names, rows about the lanes, and then the probes."""
+    delimiter = options.delimiter or guess_delimiter(list(islice(enumerate(text.lines()), 400)))
+    header, *rows = _rows(text, delimiter)
+    start = next((at for at, row in enumerate(rows) if _CODE_CLASS.fullmatch(row[0])), None)
+    if start is None:
+        return read_table(text, options, findings)
+    findings.notes.append("Read as an export of NanoString's nSolver.")
+    samples = [re.sub(r"(?i)\.rcc$", "", title) for title in header[3:] if title]
+    about = [[row[0], *row[3:]] for row in rows[:start] if row[0] and any(row[3:])]
+    return _read_probes(text.source.name, samples, rows[start:], about, options, findings)
+
+
+def _rows(text: Text, delimiter: str) -> list[Row]:
+    return [list(map(tidy, x.cells())) for x in records(enumerate(text.lines(), 1), delimiter)]
+
+
+def _read_probes(
+    name: str,
+    samples: list[str],
+    probes: list[Row],
+    about_samples: list[Row],
+    options: ReadOptions,
+    findings: Findings,
+) -> Dataset:
+    """Read rows of a class, a name, an accession and counts. `about_samples` start with a title."""
+    known = options.with_defaults_from(
+        objects="columns",
+        id_column="Name",
+        annotation_columns=["Code Class", "Accession"],
+        annotation_rows=0,
+    )
+    text = Text.of_rows(name, [[*_PROBE_TITLES, *samples], *probes])
+    dataset = read_table(text, replace(known, delimiter="\t", skip_rows=0, header=True), findings)
+    if dataset.object_names != samples:
+        return dataset
+    titles = numbered_repeats([row[0] for row in about_samples])
+    columns = (side_column(padded(row[1:], len(samples))) for row in about_samples)
+    return replace(
+        dataset, object_annotations=pd.DataFrame(dict(zip(titles, columns, strict=True)))
+    )
