@@ -19,7 +19,7 @@ from .options import Findings, ReadOptions
 ALL_TYPES = "all"
 _GENES = "Gene Expression"
 _TYPE_TITLE = re.compile(r"feature.?types?|code.?class|class.name", re.IGNORECASE)
-_NANOSTRING_GENES = r"Endogenous\d?|Housekeeping"
+_NANOSTRING_GENES = r"(?i)(endogenous|housekeeping).*"
 _CODES = (99, 999, 9999, 99999, -99, -999, -9999, -99999)
 _LEAST_PANEL, _LEAST_SURE_PANEL = 10, 30
 

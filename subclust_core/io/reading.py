@@ -198,7 +198,7 @@ def _read_together(files: list[Source], options: ReadOptions, findings: Findings
 
 def _is_sheet_of(dataset: Dataset, file: Source, options: ReadOptions) -> bool:
     known = format_of(file)
-    if not (known.is_text or known.as_text):
+    if not (known.read_text or known.as_text):
         return False
     with suppress(DataError):  # Then reading it as a matrix says what is wrong.
         return looks_like_sheet(dataset, as_text(file, options.encoding, Findings()))

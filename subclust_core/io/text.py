@@ -133,7 +133,7 @@ def start_of(source: Source) -> bytes:
     head = source.head(_LONGEST_START)
     text = head.decode(_detect_encoding(head[:4096]), "replace").replace("\0", "")
     lines = (x for x in text.removeprefix("\ufeff").splitlines() if x.strip()[:1] not in ("", "%"))
-    return "\n".join(islice(lines, 4)).encode()
+    return "\n".join(islice(lines, 8)).encode()
 
 
 def is_unicode(source: Source) -> bool:

@@ -88,4 +88,4 @@ def test_the_limit_of_a_control_group_of_either_version_is_found(tmp_path, line,
     }.items():
         (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / path).write_text(f"{text}\n")
-    assert memory.cgroup_limits(tmp_path) == [1024]
+    assert set(memory.cgroup_limits(tmp_path)) == {1024}

@@ -49,7 +49,9 @@ def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
         return None
     gene = max(genes, key=lambda title: counts[title])
     design = [x for x in repeats if x in texts or _DESIGN_TITLE.match(x)]
-    design = [x for x in design if not (_ION_TITLE.match(x) or _is_determined_by(table, x, gene))]
+    # What tells samples apart varies within most genes, which a peptide's protein does not.
+    design = [x for x in design if table[x].groupby(table[gene]).nunique().median() > 1]
+    design = [x for x in design if not _ION_TITLE.match(x)]
     sample = [max(named, key=lambda title: counts[title])] if named else design
     numbers = [
         x for x in numbers if x not in (gene, *sample) and not _is_determined_by(table, x, gene)

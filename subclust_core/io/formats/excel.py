@@ -11,12 +11,10 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from ...dataset import Dataset
 from ...errors import DataError
 from ...wording import listed
 from .. import limits
-from ..delimited.table import read_table
-from ..options import Findings, ReadOptions
+from ..options import Findings
 from ..source import Source
 from ..text import Text
 
@@ -27,17 +25,9 @@ _SHARED_TEXT = re.compile(rb"<(?:\w+:)?si\b")
 _CELL_BYTES = 8
 
 
-def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
-    """Read the sheet that `options` name, or else the largest that is not hidden."""
-    return read_table(_sheet(source, options.sheet, findings), options, findings)
-
-
-def as_text(source: Source) -> Text:
-    """The largest sheet, to be used as a side table."""
-    return _sheet(source, None, Findings())
-
-
-def _sheet(source: Source, sheet: str | None, findings: Findings) -> Text:
+def as_text(source: Source, sheet: str | None = None, findings: Findings | None = None) -> Text:
+    """Convert a sheet to text: the one named, or else the largest that is not hidden."""
+    findings = findings or Findings()
     if source.head(2) == b"PK":
         _check_size(source)
     with source.open() as stream:

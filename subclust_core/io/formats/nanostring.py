@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import islice
+from itertools import dropwhile, islice
 
 import pandas as pd
 
@@ -20,6 +20,7 @@ _CODE_CLASS = re.compile(
     r"(endogenous|housekeeping|positive|negative|spike.?in|ligation|control|protein|binding)\w*",
     re.IGNORECASE,
 )
+_FILE_NAME = re.compile(r"file.?name", re.IGNORECASE)
 _PROBE_TITLES = ["Code Class", "Name", "Accession"]
 _ABOUT_LANE = ("CartridgeID", "FovCounted", "BindingDensity")
 
@@ -46,7 +47,8 @@ def read_rcc(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
 def read_nsolver(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     """Read nSolver's table: a row of file names, rows about the lanes, and then the probes."""
     delimiter = options.delimiter or guess_delimiter(list(islice(enumerate(text.lines()), 400)))
-    header, *rows = _rows(text, delimiter)
+    table = list(dropwhile(lambda row: not _FILE_NAME.match(row[0]), _rows(text, delimiter)))
+    header, *rows = table or [[""]]
     start = next((at for at, row in enumerate(rows) if _CODE_CLASS.fullmatch(row[0])), None)
     if start is None:
         return read_table(text, options, findings)

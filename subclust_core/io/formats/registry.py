@@ -36,7 +36,8 @@ class Format(NamedTuple):
     """What to do with a file that is refused or damaged."""
     as_text: Callable[[Source], Text] | None = None
     """Gives a binary format's table, for use as a sample sheet or id table."""
-    is_text: bool = False
+    read_text: Callable[[Text, ReadOptions, Findings], Dataset] | None = None
+    """The reader of a text format, once the file is decoded."""
 
 
 def _text_format(
@@ -45,7 +46,13 @@ def _text_format(
     def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
         return read_text(Text.of(source, options.encoding, findings), options, findings)
 
-    return Format(name, signature, read, is_text=True)
+    return Format(name, signature, read, read_text=read_text)
+
+
+def _read_workbook(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
+    """Read a sheet as the text that it would be saved as, whichever format that is."""
+    text = excel.as_text(source, options.sheet, findings)
+    return (format_of(text.source).read_text or read_table)(text, options, findings)
 
 
 FORMATS = (
@@ -61,7 +68,7 @@ FORMATS = (
     Format(
         "a workbook",
         rb"PK\x03\x04|\xd0\xcf\x11\xe0",  # Other zip archives have been unpacked by now.
-        excel.read,
+        _read_workbook,
         "Save it again from Excel, without a password, or as CSV.",
         excel.as_text,
     ),
@@ -101,7 +108,7 @@ FORMATS = (
     _text_format("a Perseus table", rb'.*\n"?#!\{', perseus.read),
     _text_format("an RCC file", rb"<Header>[\s,]*FileVersion", nanostring.read_rcc),
     _text_format(
-        "an nSolver export", rb'(?i)"?file name"?([,;\t]("")?){3}', nanostring.read_nsolver
+        "an nSolver export", rb'(?im)^[ "]*file.?name[ "]*([,;\t][ "]*){3}', nanostring.read_nsolver
     ),
     _text_format("a delimited table", rb"", read_table),
 )
@@ -126,7 +133,7 @@ def as_text(source: Source, encoding: str | None, findings: Findings) -> Text:
 
     The matrix's `encoding` applies unless the file is valid UTF-8 or has a mark of its own.
     """
-    if (known := format_of(source)).is_text:
+    if (known := format_of(source)).read_text:
         encoding = None if not encoding or is_unicode(source) else encoding
         return Text.of(source, encoding, Findings(findings.notes))
     if not known.as_text:
@@ -149,7 +156,7 @@ def _refusing_damage(source: Source, known: Format) -> Iterator[None]:
     except (RefusalError, Cancelled, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # The panics of Rust libraries are not even Exceptions.
-        if known.is_text:
+        if known.read_text:
             raise
         raise DataError(
             f"{source.name} is {known.name} that is damaged or cut off. {known.remedy}"
