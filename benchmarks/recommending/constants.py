@@ -57,6 +57,7 @@ def _variants(case: Case) -> dict[tuple[str, str], float]:
 def _count_rules(case: Case, settings: Settings) -> dict[tuple[str, str], float]:
     found = describe(case.dataset, None, (), 0, case.cache)
     counts = np.array(found.evidence.counts)
+    assert found.views
     runs = [consensus_start.consensus_of(found.views, count, 0) for count in counts]
     widths = np.array([silhouette(found.views.distances, run.labels) for run in runs])
     agreement = np.array([np.mean([adjusted_rand(x.labels, y) for y in x.runs]) for x in runs])

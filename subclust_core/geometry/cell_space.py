@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Floats, evenly_spaced
 from ..runtime.progress import checkpoint
 from ..runtime.threads import single_threaded_blas
-from .components import scatter_matrix, top_eigenpairs
+from .components import scatter_matrix, top_eigenpairs_of_many
 from .neighbours import indicators, regions_of, unit_rows
 from .points import Points
 from .sketch import LEAST_WIDE
@@ -34,12 +34,12 @@ def neighbour_space(points: Points, n_components: int, design: Floats | None = N
         if len(fitted) < points.n_features:
             values = (points.rows(fitted) - centre) * factors
             values -= values.mean(axis=0)
-            axes = values.T @ top_eigenpairs(values @ values.T, n_components)[1]
+            axes = values.T @ top_eigenpairs_of_many(values @ values.T, n_components)[1]
             sizes = (axes**2).sum(axis=0)
             axes /= np.sqrt(np.where(sizes > 0, sizes, 1))
         else:
             scatter = scatter_matrix(lambda rows: (points.rows(rows) - centre) * factors, fitted)
-            sizes, axes = top_eigenpairs(scatter, n_components)
+            sizes, axes = top_eigenpairs_of_many(scatter, n_components)
         axes = axes[:, : max(1, np.count_nonzero(sizes > 1e-6 * sizes[0]))]
         axes = axes * np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(axes.shape[1])])
         scores = points.times(axes * factors[:, np.newaxis])

@@ -1,14 +1,16 @@
 """Principal components, from the inner products of objects or the scatter matrix of features."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import linalg
+from scipy.sparse.linalg import LinearOperator, eigsh
 
 from ..arrays import Floats, Integers
 from ..runtime.threads import run_blocks, single_threaded_blas
 
-_BLOCK_ROWS = 2000
+_BLOCK_ROWS, _LEAST_FOR_LANCZOS = 2000, 25
 
 
 def top_eigenpairs(symmetric: Floats, count: int) -> tuple[Floats, Floats]:
@@ -18,6 +20,17 @@ def top_eigenpairs(symmetric: Floats, count: int) -> tuple[Floats, Floats]:
     if len(values) < count:  # LAPACK's partial solver can come back short on tied eigenvalues.
         values, vectors = linalg.eigh(symmetric, driver="evd")
     return values[: -count - 1 : -1], vectors[:, : -count - 1 : -1]
+
+
+def top_eigenpairs_of_many(symmetric: Floats, count: int) -> tuple[Floats, Floats]:
+    """As `top_eigenpairs`, but for signs. On a large matrix, Lanczos's method is far quicker."""
+    if len(symmetric) < _LEAST_FOR_LANCZOS * count or not symmetric.any():
+        return top_eigenpairs(symmetric, count)
+    times = partial(linalg.blas.dsymv, 1, np.asfortranarray(symmetric.T, float))
+    start = np.random.default_rng(0).normal(size=len(symmetric))
+    operator = LinearOperator(symmetric.shape, times, dtype=float)
+    values, vectors = eigsh(operator, count, which="LA", v0=start, tol=1e-9)
+    return values[::-1], vectors[:, ::-1]
 
 
 def leading_components(products: Floats, count: int) -> Floats:
@@ -43,6 +56,6 @@ def scatter_matrix(read: Callable[[Integers], Floats], rows: Integers) -> Floats
         return np.asarray(total)
 
     with single_threaded_blas():
-        total = sum(run_blocks(add_up, len(rows), cost=1000, max_blocks=8))
+        total = sum(run_blocks(add_up, len(rows), cost=400, max_blocks=8))
     products, sums = np.asarray(total)[:-1], np.asarray(total)[-1]
     return products - np.outer(sums, sums) / len(rows)

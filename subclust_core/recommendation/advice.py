@@ -126,7 +126,12 @@ def recommendation(
         n_clusters = check_integer("n_clusters", n_clusters, 1)
     with stage(0, 0.7, "Choosing the settings", final=True):
         given = preparation, Preparation(adjust_for=adjust_for).adjust_for, seed
-        data = cache.get((dataset, describe, *given), lambda: describe(dataset, *given, cache))
+        may_use_graph = n_clusters is None and (named is None or named.tuning.is_for_many)
+        may_use_graph &= len(dataset.object_names) >= thresholds.LEAST_CELLS_FOR_GRAPH
+        data = cache.get(
+            (dataset, describe, *given, may_use_graph),
+            lambda: describe(dataset, *given, cache, may_use_graph=may_use_graph),
+        )
     request = Request(
         data,
         named or _method_for(data),

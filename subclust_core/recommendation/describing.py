@@ -38,7 +38,8 @@ class Description:
     """Whether many features vary together, as genes do."""
     prepared: Prepared
     """The matrix that was described."""
-    views: Views
+    views: Views | None
+    """None if the clusters were not counted, since a graph will find them."""
     evidence: CountEvidence
     has_structure: bool
     """Whether the data is clearly unlike one Gaussian cloud."""
@@ -65,6 +66,7 @@ class Description:
 
     def consensus(self, n_clusters: int) -> Integers:
         """The consensus labels of the objects `views.rows`."""
+        assert self.views
         return consensus_of(self.views, n_clusters, self.seed).labels
 
 
@@ -74,14 +76,23 @@ def describe(
     adjust_for: tuple[str, ...],
     seed: int,
     cache: Cache,
+    *,
+    may_use_graph: bool = False,
 ) -> Description:
-    """Test `dataset` for clusters under `preparation`, or a default one with `adjust_for`."""
+    """Test `dataset` for clusters under `preparation`, or a default one with `adjust_for`.
+
+    If it `may_use_graph` and the data suits one, the clusters are neither tested nor counted. That
+    is most of the work, and a graph finds their number itself.
+    """
     with stage(0, 0.2):
         usual = preparation or replace(_usual_preparation(dataset), adjust_for=adjust_for)
         # Of many objects, the plain matrix is made only if it is to be clustered.
         is_large = needs_a_sketch(*dataset.values.shape)
         as_usual = partial(prepared_for, dataset, Settings(preparation=usual), cache)
-        prepared = _adapted(dataset, preparation, usual, cache)[1] if is_large else as_usual()
+        is_plain_needless = is_large or (may_use_graph and dataset.are_cells)
+        prepared = (
+            _adapted(dataset, preparation, usual, cache)[1] if is_plain_needless else as_usual()
+        )
         n_objects, n_features = prepared.complete.shape
         is_testable, adapted = n_objects >= thresholds.LEAST_FOR_TESTS, None
         if is_testable and n_features >= LEAST_WIDE:
@@ -90,6 +101,9 @@ def describe(
     covarying = (
         bool(adapted) and screening.covariation(sample_of(prepared)) > thresholds.LEAST_COVARIATION
     )
+    if may_use_graph and covarying and are_many(prepared):
+        uncounted = None, CountEvidence((2,), (0.0,)), True, None
+        return Description(dataset, seed, usual, adapted, covarying, prepared, *uncounted)
     with stage(0.2, 0.35):
         is_plain = not (is_large and covarying and adapted != usual)
         sample = sample_of(as_usual()) if is_plain else sample_of(prepared, unscaled=True)
