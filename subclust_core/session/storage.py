@@ -162,6 +162,7 @@ def read(source: Source) -> dict[str, Any]:
             parts = {name: decode(spec, arrays) for name, spec in index["contents"].items()}
             if index["version"] < 3:
                 parts["dataset"]["treated"] = _types_as_set_aside(parts)
+            if "declared_kind" not in parts["dataset"]:
                 parts["dataset"]["declared_kind"] = _kind_as_prepared(parts)
             return _contents(_ADDED_IN_VERSION_2 | parts)
     raise DataError(
@@ -185,9 +186,9 @@ def _types_as_set_aside(parts: dict[str, Any]) -> Corrections:
 
 
 def _kind_as_prepared(parts: dict[str, Any]) -> Declaration | None:
-    """Recover the kind of values of a version 1 or 2 session, where today's guess differs.
+    """Recover the kind of values of a session that saved none, where today's guess differs.
 
-    Those versions saved no kind, but the log of the preparation names it.
+    The log of its preparation names the kind.
     """
     now, log = _dataset(parts["dataset"]).value_kind, parts["prepared"]["steps"]
     then = next((x.key for x in KINDS.values() if f"The values look like {x.name}." in log), None)

@@ -129,7 +129,7 @@ def test_a_session_of_version_2_keeps_the_type_in_which_its_factor_was_removed(t
     ):
         index = json.loads(new.read("session.json")) | {"version": 2}
         items = index["contents"]["dataset"]["items"]
-        assert [items.pop()[0], items.pop()[0]] == ["maps", "treated"]
+        assert [items.pop()[0] for _ in range(3)] == ["declared_kind", "maps", "treated"]
         for name in new.namelist():
             old.writestr(name, json.dumps(index) if name == "session.json" else new.read(name))
     opened = Session.load(tmp_path / "old.subclust").result

@@ -75,6 +75,7 @@ def test_a_filtered_index_is_no_name_and_categories_are_no_genes(tmp_path, is_fi
     assert "leiden" in dataset.object_annotations
 
 
+@pytest.mark.filterwarnings("ignore:Variable names are not unique")
 def test_exports_keep_repeated_symbols_and_titles_that_differ_by_a_slash(tmp_path):
     ratios = pd.DataFrame({"CD4/CD8": np.arange(60.0), "CD4_CD8": -np.arange(60.0)})
     genes = [f"G{at // 2}" for at in range(300)]
