@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..annotation.value_kinds import AS_GIVEN, Declaration, logarithms_to
+from ..annotation.value_kinds import AS_GIVEN, Declaration, logarithms_to, some_values
 from ..dataset import Dataset, Doubt
 from .options import Findings, ReadOptions
 
@@ -26,6 +26,12 @@ def declared_by_name(name: str, *, is_seurat: bool = False) -> Declaration | Non
     named = _NAMED | ({r"data(\..+)?": "ln"} if is_seurat else {})
     key = next((key for x, key in named.items() if re.fullmatch(x, name, re.IGNORECASE)), None)
     return Declaration(key, f"the file calls them {name!r}") if key else None
+
+
+def names_counts(name: str) -> bool:
+    """Whether a matrix's name says that it holds the genes' counts, as 10x's own name does."""
+    declared = declared_by_name(name)
+    return name == "Gene Expression" or (declared is not None and declared.key == "counts")
 
 
 def declared_by_anndata(
@@ -48,7 +54,7 @@ def with_first_that_holds(dataset: Dataset, declarations: Sequence[Declaration])
 
 
 def with_value_kind(dataset: Dataset, options: ReadOptions, findings: Findings) -> Dataset:
-    """Settle the option `value_kind`, and offer another matrix in place of z-scores."""
+    """Settle the option `value_kind`, and offer another matrix in place of scaled values."""
     if options.value_kind:
         dataset = replace(dataset, declared_kind=Declaration(options.value_kind, AS_GIVEN, True))
     elif not dataset.declared_kind and (name := findings.used.get("matrix")):
@@ -60,12 +66,22 @@ def with_value_kind(dataset: Dataset, options: ReadOptions, findings: Findings) 
         findings.notes.append(f"Took the values for {kind.name}, because {kind.reason}.")
     others = [x for x in findings.choices.get("matrix", ()) if x != findings.used["matrix"]]
     unscaled = (x for pattern in _UNSCALED for x in others if re.search(pattern, x, re.IGNORECASE))
-    if kind.key == "z-scores" and not options.matrix and (other := next(unscaled, None)):
-        message = (
-            f"The matrix holds z-scores, which give no fold changes. The file also has {other!r}."
-        )
-        findings.doubts.append(Doubt(message, f"Read {other}", "matrix", other))
+    if options.matrix or not (other := next(unscaled, None)):
+        return dataset
+    if kind.key == "z-scores":
+        held = "z-scores, which give no fold changes"
+    elif kind.key == "normalised" and _are_centred(dataset) and re.search("(?i)count|raw", other):
+        held = "values that were centred or corrected"
+    else:
+        return dataset
+    message = f"The matrix holds {held}. The file also has {other!r}."
+    findings.doubts.append(Doubt(message, f"Read {other}", "matrix", other))
     return dataset
+
+
+def _are_centred(dataset: Dataset) -> bool:
+    cells = some_values(dataset.values)
+    return bool(4 * (cells < 0).sum() > len(cells))
 
 
 def _is_as_declared(dataset: Dataset) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 from ...arrays import Floats
 from ...dataset import Dataset
 from .. import limits
-from ..declarations import declared_by_anndata, with_first_that_holds
+from ..declarations import declared_by_anndata, names_counts, with_first_that_holds
 from ..options import Findings, ReadOptions
 
 
@@ -42,7 +42,8 @@ def _chosen(paths: Iterable[str], options: ReadOptions, findings: Findings) -> s
     for path in paths:
         name = "raw" if path == "raw/X" else path.removeprefix("layers/")
         by_name[path if name in by_name else name] = path
-    return by_name[findings.choose_matrix(options.matrix, list(by_name))]
+    names = list(by_name) if "X" in by_name else sorted(by_name, key=names_counts, reverse=True)
+    return by_name[findings.choose_matrix(options.matrix, names)]
 
 
 def _dataset(

@@ -84,3 +84,11 @@ def test_exports_keep_repeated_symbols_and_titles_that_differ_by_a_slash(tmp_pat
     assert ids.is_unique
     exported = anndata.read_h5ad(next(tmp_path.glob("*.h5ad"))).obs
     assert sorted(exported.filter(like="CD4").sum()) == [-1770, 1770]
+
+
+def test_the_counts_are_offered_for_centred_values_and_read_where_there_is_no_x(opened):
+    logged = np.log1p(COUNTS)
+    centred = anndata.AnnData((logged - logged.mean(axis=0)) / 3, layers={"counts": COUNTS})
+    assert [(x.option, x.value) for x in opened(centred).doubts] == [("matrix", "counts")]
+    layers = {"ambiguous": COUNTS // 9, "counts": COUNTS}
+    assert_array_equal(opened(anndata.AnnData(shape=COUNTS.shape, layers=layers)).values, COUNTS)

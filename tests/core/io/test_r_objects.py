@@ -1,4 +1,4 @@
-"""Objects that R itself wrote: see r/make.R and r/make_seurat.R."""
+"""Objects that R itself wrote: see the scripts in r/."""
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ MANY = pd.read_csv(R_FILES / "many.csv", index_col=0).T
 SEURAT = ["seurat3.rds", "seurat5.rds", "seurat5_split.rds"]
 ANNOTATED = [*SEURAT, "deseq.rds", "reversed_sheet.rds", "frame_assay.rds", "cells.rds"]
 BARE = ["dgelist.rds", "crowded.RData", "crowded_ascii.RData", "native.rds", "factors.rds"]
+BARE += ["larger_tables.RData", "named_counts.rds"]
 
 
 @pytest.mark.parametrize("name", ANNOTATED + BARE)
@@ -85,3 +86,14 @@ def test_a_sheet_may_be_a_data_frame():
         read_dataset([R_FILES / "many.csv", R_FILES / "sheet.rds"]),
     ):
         assert list(dataset.object_annotations["dose"]) == ["10", "5", "1"] * 2
+
+
+def test_a_list_of_batches_is_not_read_in_part_without_asking():
+    doubts = read_dataset(R_FILES / "two_batches.rds").doubts
+    assert ("matrix", "second") in [(doubt.option, doubt.value) for doubt in doubts]
+    assert not read_dataset(R_FILES / "named_counts.rds").doubts
+
+
+def test_dates_are_written_as_dates():
+    days = read_dataset(R_FILES / "many.csv", sample_sheet=R_FILES / "dates.rds").object_annotations
+    assert list(days["day"].fillna(""))[1::2] == ["2024-02-29", "2024-03-02", ""]

@@ -5,15 +5,18 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...vocabulary import are_test_results
+from ...declarations import names_counts
+from ...vocabulary import are_test_results, describes_gene
 from .serialisation import RObject, Type
-from .tables import is_table, names_of, shape_of
+from .tables import is_table, names_of, numeric_titles, shape_of
 
 _DEEPEST = 8
 # Slots that only wrap the values, and so are no part of a matrix's name.
 _WRAPPERS = {"assayData", "assays", "data", "listData", "layers", ".xData", ".->data"}
-_PLAINEST = ("counts", "exprs", "E", "M", "data")
+_PLAINEST = ("counts", "exprs", "E", "M")
 _VALUE_SLOTS = {*_WRAPPERS, *_PLAINEST, "scale.data"}
+# A table that is called "counts", but is far smaller than another, is only a tally.
+_LEAST_SHARE = 0.05
 _ANNOTATION_SLOTS = {
     *("phenoData", "colData", "samples", "targets", "meta.data", "protocolData"),
     *("featureData", "elementMetadata", "genes", "meta.features"),
@@ -44,6 +47,22 @@ class Part(NamedTuple):
         return "$".join(filter(None, [self.path[0], *steps])) or "matrix"
 
     @property
+    def names(self) -> tuple[list[str], list[str]]:
+        """The names of the rows and of the columns, of its first piece if it has several."""
+        if self.path[-2:-1] != ("layers",):
+            return names_of(self.node)
+        assay, layer = self.owners[-2], next(iter(self.pieces))
+        return names_in_layer(assay, "features", layer), names_in_layer(assay, "cells", layer)
+
+    @property
+    def n_measurements(self) -> int:
+        """How many cells could be measurements, as genes' positions and correlations are not."""
+        if is_table(self.node):
+            return self.shape[0] * sum(not describes_gene(x) for x in numeric_titles(self.node))
+        rows, columns = names_of(self.node) if self.shape[0] == self.shape[1] else ([], [])
+        return 0 if rows and rows == columns else self.shape[0] * self.shape[1]
+
+    @property
     def container(self) -> RObject | None:
         """The innermost Seurat, SummarizedExperiment or ExpressionSet that holds the part."""
         return next(
@@ -63,7 +82,10 @@ class Part(NamedTuple):
     def is_derived(self) -> bool:
         """Whether the part lies in a model, or in a container but outside its assays."""
         return any(
-            bool(owner.classes) and owner.type != Type.ENVIRONMENT and step not in _VALUE_SLOTS
+            bool(owner.classes)
+            and owner.type != Type.ENVIRONMENT
+            # In a list with a class, such as a model or a plot, "data" is a copy of its input.
+            and step not in (_PLAINEST if owner.type == Type.LIST else _VALUE_SLOTS)
             for owner, step in zip(self.owners, self.path[1:], strict=True)
         )
 
@@ -75,16 +97,18 @@ class Part(NamedTuple):
 
 
 def ranked_parts(objects: dict[str, RObject]) -> list[Part]:
-    """All the matrices and tables: measurements before what derives from them, then by size."""
+    """All the matrices and tables: measurements first, and of those counts, then the largest."""
+    found = (x for name, node in objects.items() for x in _parts(node, (name,), (), set()))
+    parts = [part for part in found if min(part.shape) > 0]
+    largest = max((x.n_measurements for x in parts if not x.is_derived), default=0)
 
     def rank(part: Part) -> tuple[object, ...]:
-        plainness = (*_PLAINEST, part.path[-1]).index(part.path[-1])
-        is_scaled = part.path[-1] == "scale.data"
-        size = part.shape[0] * part.shape[1]
-        return part.is_test_result, part.is_derived, part.is_inactive, is_scaled, -size, plainness
+        name, size = part.path[-1], part.n_measurements
+        are_counts = names_counts(name) and (part.container or size >= _LEAST_SHARE * largest)
+        flaws = part.is_test_result, part.is_derived, part.is_inactive, name == "scale.data"
+        return *flaws, not are_counts, -size, (*_PLAINEST, "data", name).index(name)
 
-    parts = (x for name, node in objects.items() for x in _parts(node, (name,), (), set()))
-    return sorted((part for part in parts if min(part.shape) > 0), key=rank)
+    return sorted(parts, key=rank)
 
 
 def _parts(

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from ....arrays import Floats, Matrix
-from ....dataset import Dataset
+from ....dataset import Dataset, Doubt
 from ....errors import DataError
 from ....wording import listed
 from ...declarations import declared_by_name
@@ -66,6 +66,9 @@ def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
         if names[1:]
         else "Read as an R file."
     )
+    if not is_asked and (others := _with_other_samples(part, list(by_name.values()))):
+        message = f"Only {part.name!r} was read. The file has other samples in {listed(others)}."
+        findings.doubts.append(Doubt(message, f"Read {others[0]}", "matrix", others[0]))
     if is_table(part.node) and not part.container:
         return read_frame(as_frame(part.node), source.name, options, findings)
     return _dataset(part, options, findings)
@@ -73,10 +76,11 @@ def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
 
 def as_text(source: Source) -> Text:
     """The file's largest data frame, to be used as a side table."""
-    tables = [part.node for part in _parts_of(source) if is_table(part.node)]
+    tables = [part for part in _parts_of(source) if is_table(part.node)]
     if not tables:
         raise DataError(f"{source.name} holds no data frame. In R, save the table with write.csv.")
-    return frame_as_text(as_frame(tables[0]), source.name)
+    best = min(tables, key=lambda x: (x.is_test_result, x.is_derived, -x.shape[0] * x.shape[1]))
+    return frame_as_text(as_frame(best.node), source.name)
 
 
 def _parts_of(source: Source) -> list[Part]:
@@ -86,6 +90,22 @@ def _parts_of(source: Source) -> list[Part]:
     classes = [each for node in objects.values() for each in node.classes]
     held = f" (it holds {listed(classes)})" if classes else ""
     raise DataError(f"{source.name} is an R file with no matrix or data frame{held}. {_SAVE_ALONE}")
+
+
+def _with_other_samples(part: Part, parts: list[Part]) -> list[str]:
+    """The names of the `parts` that have the genes of `part` but other samples, as in a list."""
+    others = [x for x in parts if x is not part and not (x.is_derived or is_table(x.node))]
+    if part.container:
+        others = [x for x in others if x.container is not part.container]
+        others = [x for x in others if x.path[-1] == part.path[-1]]
+    genes, samples = map(set, part.names if others else ([], []))
+
+    def are_other_samples(rows: list[str], columns: list[str]) -> bool:
+        has_the_genes = 2 * len(genes.intersection(rows)) > len(rows)
+        return has_the_genes and 2 * len(samples.intersection(columns)) < len(columns)
+
+    measured = (x for x in others if x.n_measurements and not x.is_test_result)
+    return [x.name for x in measured if are_other_samples(*x.names)]
 
 
 def _dataset(part: Part, options: ReadOptions, findings: Findings) -> Dataset:
@@ -125,15 +145,13 @@ def _dataset(part: Part, options: ReadOptions, findings: Findings) -> Dataset:
 
 def _values_and_names(part: Part) -> tuple[Matrix, list[str], list[str]]:
     """The matrix, and the names of its rows and columns. Split layers are joined."""
-    if part.path[-2:-1] != ("layers",):
-        return as_matrix(part.node), *names_of(part.node)
+    if len(part.pieces) == 1:
+        return as_matrix(part.node), *part.names
     assay = part.owners[-2]
     genes, cells = (
         [names_in_layer(assay, slot, layer) for layer in part.pieces]
         for slot in ("features", "cells")
     )
-    if len(part.pieces) == 1:
-        return as_matrix(part.node), genes[0], cells[0]
     all_genes, all_cells = (
         (known := pd.Index(names_of(assay.child(slot))[0]))[known.isin(np.concatenate(used))]
         for slot, used in (("features", genes), ("cells", cells))

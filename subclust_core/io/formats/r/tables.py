@@ -9,6 +9,7 @@ from ... import limits
 from .serialisation import RObject, Type
 
 _NUMERIC = (Type.INTEGER, Type.REAL)
+_MOST_DAYS = 100_000  # From 1970, within what pandas can hold.
 
 
 def is_table(node: RObject) -> bool:
@@ -37,6 +38,11 @@ def names_of(node: RObject) -> tuple[list[str], list[str]]:
         return rows, [title for title, _ in _columns(node)]
     both = node.child("dimnames").elements() or node.child("Dimnames").elements()
     return (both[0][1].texts(), both[1][1].texts()) if both else ([], [])
+
+
+def numeric_titles(table: RObject) -> list[str]:
+    """The titles of a table's columns of numbers."""
+    return [x for x, each in _columns(table) if each.type in _NUMERIC and not each.classes]
 
 
 def as_matrix(node: RObject) -> Matrix:
@@ -113,6 +119,9 @@ def as_column(node: RObject) -> pd.Series | None:
     numbers = pd.Series(node.numbers())
     if levels := node.child("levels").texts():
         return numbers.map(dict(enumerate(levels, 1))).astype("category")
+    if "Date" in node.classes:
+        days = numbers.where(numbers.abs() < _MOST_DAYS)
+        return pd.to_datetime(days, unit="D").dt.strftime("%Y-%m-%d")
     if node.type == Type.LOGICAL:
         return numbers.map({0: "FALSE", 1: "TRUE"})
     return numbers.astype(int) if node.type == Type.INTEGER and numbers.notna().all() else numbers

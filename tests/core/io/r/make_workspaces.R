@@ -1,0 +1,10 @@
+# Writes workspaces and lists in which the largest table is not the one to read. Run it after make.R.
+many <- as.matrix(read.csv("many.csv", row.names = 1))
+correlations <- cor(t(many))
+positions <- data.frame(gene = paste0("g", 1:200), start = 1:200, end = 2:201)
+model <- glm(s1 ~ s2, data = data.frame(rbind(many, many), row.names = NULL))
+counts <- table(1:2, 1:2)
+save(correlations, positions, model, counts, many, file = "larger_tables.RData", compress = "xz")
+saveRDS(list(logged = log2(rbind(many, more = 1) + 1), raw_counts = many), "named_counts.rds")
+saveRDS(list(first = many[, 1:4], second = many[, 5:6]), "two_batches.rds")
+saveRDS(data.frame(sample = colnames(many), day = as.Date("2024-02-28") + c(0:4, NA)), "dates.rds")
