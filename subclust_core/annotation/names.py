@@ -5,14 +5,16 @@ between two names that it cannot tell apart.
 """
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Integers
+
+Words = tuple[str, ...]
 
 
 class Rule(NamedTuple):
@@ -25,6 +27,8 @@ class Rule(NamedTuple):
     """Whether only one of two names may be shortened: AAAC-1 is AAAC, but it is not AAAC-2."""
     is_shared: bool = False
     """Whether several names may match one, as a patient's samples match the patient."""
+    is_part: bool = False
+    """Whether one name may be a part of the other. This is tried only if nothing else matches."""
 
 
 class NameMatch(NamedTuple):
@@ -51,6 +55,7 @@ _FILE_PARTS = re.compile(
 )
 _WHOLE_NUMBER = re.compile(r"x?0*(\d+?)(\.0+)?")
 _VERSIONED_ID = re.compile(r"(ens[a-z]+\d+|[nx][mrp]_\d+)\.\d+")
+_SIGNS = (("+",), ("−",))
 # A minus is a sign where it ends a word, and else a hyphen.
 _MINUS = re.compile(r"(?<=[^\W_])[-−–](?![^\W_])|(?<=cd\d)-(?=cd)|(?<=cd\d\d)-(?=cd)")
 
@@ -117,6 +122,7 @@ SAMPLE_RULES = (
         )
         for length in (16, 15, 12)  # Of TCGA's vial, sample and patient.
     ),
+    Rule("the words that the longer names share", _words, is_part=True),
 )
 GENE_RULES = (
     Rule("case, versions and how numbers are written", gene_key, is_shared=True),
@@ -134,7 +140,8 @@ def match_names(wanted: Sequence[str], offered: Sequence[str], rules: Iterable[R
     left, ignored = {name for name in wanted if name} - found.keys(), []
     for rule in rules:
         free = first.keys() if rule.is_shared else first.keys() - found.values()
-        if left and free and (pairs := _pairs(rule, left, free)):
+        pair = _pairs_by_part if rule.is_part else _pairs
+        if left and free and not (rule.is_part and found) and (pairs := pair(rule, left, free)):
             found |= pairs
             left -= pairs.keys()
             ignored.append(rule.ignores)
@@ -152,6 +159,34 @@ def _pairs(rule: Rule, wanted: Iterable[str], offered: Iterable[str]) -> dict[st
                 if not rule.is_abbreviation or key in (_words(name), _words(other)):
                     pairs[name] = other
     return pairs
+
+
+def _pairs_by_part(rule: Rule, wanted: Iterable[str], offered: Iterable[str]) -> dict[str, str]:
+    """Pair names that differ by the same words throughout, as "a1" and "a1_quant" would."""
+    ours, theirs = (
+        {tuple(key.split()): x[0] for key, x in _by_key(rule.key, names).items() if len(x) == 1}
+        for names in (wanted, offered)
+    )
+    pairs = {ours[short]: theirs[long] for short, long in _wrapped(ours, theirs).items()}
+    return pairs or {ours[long]: theirs[short] for short, long in _wrapped(theirs, ours).items()}
+
+
+def _wrapped(shorts: Collection[Words], longs: Iterable[Words]) -> dict[Words, Words]:
+    """For each short name, the only long one that holds it, if that adds the usual words."""
+    # A bare number is part of too many names, and CD4 is not CD4+.
+    lengths = {len(short) for short in shorts if any(map(str.isalpha, short))}
+    firsts, holders = {short[:1] for short in shorts}, defaultdict(list)
+    for long in longs:
+        for start in (at for at in range(len(long)) if long[at : at + 1] in firsts):
+            for stop in (start + x for x in lengths if start + x <= len(long)):
+                part, after = long[start:stop], long[stop:]
+                if part in shorts and any(map(str.isalpha, part)) and after[:1] not in _SIGNS:
+                    holders[part].append((long[:start], after))
+    added = {short: found[0] for short, found in holders.items() if len(found) == 1}
+    for (before, after), count in Counter(added.values()).most_common(1):
+        if count > max(1, len(holders) / 2):
+            return {x: before + x + after for x in added if added[x] == (before, after)}
+    return {}
 
 
 def _by_key(key: Callable[[str], str], names: Iterable[str]) -> dict[str, list[str]]:

@@ -44,7 +44,7 @@ def _words_among_numbers(title: str, cells: pd.Series) -> list[Doubt]:
     numbers = as_numbers(labels)
     words = labels[numbers.isna()]
     are_few = 0 < len(words) <= _MOST_WORDS and 4 * cells.isin(words).sum() <= len(cells)
-    if not are_few or numbers.count() < 3 * len(words):
+    if not are_few or numbers.count() < 2 * len(words):
         return []
     found = f"{title!r} holds numbers, but also {listed(words)}"
     if guess_type(title, cells).value == "numeric":

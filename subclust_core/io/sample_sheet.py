@@ -41,7 +41,7 @@ def add_sample_sheet(
         {
             title: side_column([row[at] if row else "" for row in matched], title in text.factors)
             for at, title in enumerate(titles)
-            if at != key and at not in of_runs and any(row[at] for row in body)
+            if at not in (key, *of_runs) and _says_something(title, [row[at] for row in body])
         },
         index=range(len(samples)),
     )
@@ -65,6 +65,12 @@ def add_sample_sheet(
     return replace(
         dataset, object_annotations=both.set_axis(numbered_repeats(list(map(str, both))), axis=1)
     )
+
+
+def _says_something(title: str, cells: list[str]) -> bool:
+    """Whether a column is neither empty nor the row numbers that R or pandas wrote."""
+    counters = ([str(at + first) for at in range(len(cells))] for first in (0, 1))
+    return any(cells) and not (title == "column 1" and cells in counters)
 
 
 def _table(rows: list[Row], samples: list[str], name: str) -> tuple[list[str], list[Row]]:

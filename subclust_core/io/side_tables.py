@@ -10,6 +10,7 @@ from .delimited.records import Row, guess_delimiter, records, tidy
 from .text import Text
 
 _FRACTION = re.compile(r"-?\d*\.\d*[1-9]\d*(e[+-]?\d+)?", re.IGNORECASE)
+_COUNTER = re.compile(r"|x(\.1)?|unnamed: 0|\.+1|index|row|n[or]?\.?|s\.? ?no\.?|#", re.IGNORECASE)
 _MANY_ROWS = 5000
 
 
@@ -49,5 +50,5 @@ def matching_columns(
 
 
 def numbers_rows(cells: Sequence[str]) -> bool:
-    """Whether a column holds untitled whole numbers, as R and pandas write row numbers."""
-    return cells[0] in ("", "X", "Unnamed: 0", "index") and all(map(str.isdecimal, cells[1:]))
+    """Whether a column holds whole numbers, untitled or titled as row numbers are."""
+    return bool(_COUNTER.fullmatch(cells[0])) and all(map(str.isdecimal, cells[1:]))

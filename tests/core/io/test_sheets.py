@@ -31,6 +31,8 @@ def with_sheet(read, write):
         (["AAACCTGAGAAGGCCT-1", "CCCCCTGAGAAGGCCT-1"], ["CCCCCTGAGAAGGCCT", "AAACCTGAGAAGGCCT"]),
         (["GSM11_liver.CEL.gz", "GSM12_liver.CEL.gz"], ["GSM12", "GSM11"]),
         (["TCGA.AB.1234.01A", "TCGA.AB.9999.01A"], ["TCGA-AB-9999", "TCGA-AB-1234"]),
+        (["X.bams.a1.hg38.bam", "X.bams.a2.hg38.bam"], ["a2", "a1"]),
+        (["a1", "a10"], ["a10_L001_R1_001.fastq.gz", "a1_L001_R1_001.fastq.gz"]),
     ],
 )
 def test_spellings_of_one_sample_match(wanted, offered):
@@ -50,6 +52,19 @@ def test_different_samples_do_not(wanted, offered):
     assert match_names([wanted], [offered], SAMPLE_RULES).n_matched == 0
 
 
+@pytest.mark.parametrize(
+    ("wanted", "offered"),
+    [
+        (["tumour_1", "tumour_2"], ["1", "2"]),
+        (["tumour_a1", "tumour_a2"], ["normal_a1", "normal_a2"]),
+        (["a1 CD4", "a2 CD4"], ["a1 CD4+", "a2 CD4+"]),
+        (["a1", "a2"], ["a1_tumour", "a2_tumour", "a1_normal", "a2_normal"]),
+    ],
+)
+def test_a_shared_part_is_not_enough(wanted, offered):
+    assert match_names(wanted, offered, SAMPLE_RULES).n_matched == 0
+
+
 def test_spellings_of_one_gene_match():
     wanted, offered = (
         ["24000.0", "ENSG00000141510.7", "HLA.A"],
@@ -62,6 +77,9 @@ def test_row_numbers_lose_to_the_column_of_names_and_the_user_is_asked(with_shee
     samples, columns = list("123456"), {"id": list("135246"), "condition": list("cccttt")}
     dataset = with_sheet(samples, columns, index=True)
     assert list(dataset.object_annotations["condition"]) == list("ctctct")
+    assert list(dataset.object_annotations) == ["condition"]
+    numbered = with_sheet(samples, {"No.": samples, "animal": columns["id"], "x": list("cccttt")})
+    assert list(numbered.object_annotations["x"]) == list("ctctct")
     (doubt,) = dataset.doubts
     other = with_sheet(samples, columns, index=True, **{doubt.option: doubt.value})
     assert (list(other.object_annotations["condition"]), other.doubts) == (list("cccttt"), ())
@@ -83,6 +101,12 @@ def test_a_word_among_numbers_is_named(with_sheet):
     assert "'adult'" in doubt.message
     treated = dataset.treat(doubt.value)
     assert (list(treated.describe_annotations()["type"]), treated.doubts) == (["numeric"], ())
+
+
+def test_a_word_among_two_codes_is_named(with_sheet):
+    samples = list("abcdef")
+    (doubt,) = with_sheet(samples, {"sample": samples, "dead": [0, 1, "lost", 0, 1, 1]}).doubts
+    assert "'lost'" in doubt.message
 
 
 def test_two_spellings_of_a_label_raise_a_doubt(with_sheet):
