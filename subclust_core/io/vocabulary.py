@@ -41,7 +41,7 @@ describes_gene = _titles(
     r"|((gene|transcript|eff|effective|exon) ?)?length|width|gc( content)?|tax ?id|gi"
 )
 _P_VALUE = r"(adj(usted)? )?(p ?val(ue)?s?( adj)?|p ?adj|fdr|q ?val(ue)?)"
-_is_p_value = _titles(rf"(.* )?{_P_VALUE}( \D.*)?")
+_is_p_value = _titles(rf"(.* )?{_P_VALUE}( .*)?")
 is_fold_change = _titles(r"(.* )?(log2? ?(fc|fold ?changes?)|fold ?change)( .*)?")
 _is_test_statistic = _titles(
     r"[tbfz]|lr|(test )?stat(istic)?|lfc ?se|ave ?expr|log ?cpm|ci [lr]|base ?mean ?.*"

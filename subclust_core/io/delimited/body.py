@@ -83,10 +83,12 @@ def _rectangular_rows(
     rows: Iterable[Record], width: int, options: ReadOptions, notes: list[str]
 ) -> Iterator[Record]:
     """Yield rows of exactly `width` cells, skipping comment lines."""
-    remarks, short = [], []
+    remarks, short, last_name = [], [], ""
     for record in rows:
         first, *rest = record.cells(1)
         alone = record.width == 1 or not any(cell.strip(f"{record.delimiter} ") for cell in rest)
+        # Under numbered rows, such as a plate's wells, a phrase starts a footer of settings.
+        alone |= last_name.isdecimal() and record.width == 2 < width / 2
         is_remark = first.startswith(("#", "!")) or (" " in first.strip() and record.width < width)
         if is_remark and (alone or (record.width != width and first.startswith("#"))) and width > 1:
             remarks.append(first)
@@ -113,6 +115,7 @@ def _rectangular_rows(
                 short.append(first)
             quoted = ('"' + cell.replace('"', '""') + '"' for cell in padded(cells, width))
             record = record._replace(text=record.delimiter.join(quoted), width=width)
+        last_name = first
         yield record
     if remarks := [remark for remark in remarks if not remark.endswith("_table_end")]:
         notes.append(f"Passed over remarks: {listed(remarks, 3)}.")

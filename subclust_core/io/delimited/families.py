@@ -21,6 +21,15 @@ ALL, PLAIN = "all columns", "the other columns"
 _LONGEST_AFFIX = 3
 # A family with far fewer columns than another is not one quantity for each sample.
 _COMPARABLE = 0.6
+# Two measurements of one sample, whose values are too alike to give them away. The first is read.
+_CHANNELS = (
+    ("grn", "red"),
+    ("methylated", "unmethylated"),
+    ("meth", "unmeth"),
+    ("ch1", "ch2"),
+    ("light", "heavy"),
+    ("area", "height"),
+)
 
 
 class Family(NamedTuple):
@@ -191,6 +200,8 @@ def _grids(titles: Sequence[str]) -> list[dict[str, list[int]]]:
 def _by_unknown_words(grids: list[dict[str, list[int]]], likeness: Likeness) -> dict[str, Integers]:
     """The column groups of the first grid whose groups differ in kind, largest values first."""
     for grid in grids:
+        if channels := next((x for x in _CHANNELS if set(x) == set(grid)), None):
+            return {word: np.array(grid[word]) for word in channels}
         typical = {word: likeness.typical(np.array(columns)) for word, columns in grid.items()}
         if all(len(typical[word][1]) >= 0.8 * len(columns) for word, columns in grid.items()):
             references = np.array([reference for reference, _ in typical.values()])

@@ -15,11 +15,16 @@ from ..quantities import Title, name_of, rank_of
 
 MOST_COLUMNS = 60
 _FEATURE_TITLE = re.compile(
-    r"(assay|target|detector|variable|analyte|marker|compound|taxon|molecule)\b|.* name$", re.I
+    r"(assay|target|detector|variable|analyte|marker|compound|taxon|molecule|peptide)\b|.* name$",
+    re.I,
 )
+_RUN_TITLE = re.compile(r"replicate.?name|(r\.)?file.?name", re.I)
+_REPEAT_TITLE = re.compile(r"(tech(nical)?.?)?rep|well|pos|chamber|plate|run|inj|file", re.I)
+_QUANTITY_TITLE = re.compile(r"quantity|measure(ment)?|metric|unit|isotope.*|channel|dye", re.I)
 _DESIGN_TITLE = re.compile(r"rep(licate)?\b|time|day|hour|dose", re.I)
 # Skyline has a row for each ion of a molecule. Their areas add up to the molecule's.
 _ION_TITLE = re.compile(r"fragment|precursor|product|transition", re.I)
+_MOST_CHANNELS = 3  # More are samples, as those of TMT are.
 _FAILED_WELL = 999
 # The share of all pairs that must have a row, unless the titles leave no doubt.
 _LEAST_FILLED = 0.5
@@ -31,6 +36,8 @@ class Keys(NamedTuple):
     gene: str
     sample: list[str]
     values: list[str]
+    quantity: str | None
+    """The column that says which quantity a row's value is, where each pair has several."""
 
 
 def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
@@ -42,6 +49,7 @@ def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
     numbers = [x for x in table if table[x].dtype.kind in "fi" and counts[x]]
     repeats = [x for x in table if 1 < counts[x] <= len(table) / (1 if is_asked else 1.5)]
     named = [x for x in repeats if vocabulary.names_samples(x)]
+    named = named or [x for x in repeats if _RUN_TITLE.fullmatch(x)]
     texts = [x for x in repeats if x not in numbers and x not in named]
     genes = [x for x in repeats if x not in named and _names_genes(table[x], x in texts)]
     genes = genes or (texts if len(set(numbers) - set(named)) == 1 or is_asked else [])
@@ -58,6 +66,11 @@ def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
     ]
     if not (sample and numbers):
         return None
+    factors = [x for x in design if _tells_rows_apart(table, x, [gene, *sample])]
+    sample = [*sample, *factors]
+    quantity = next((x for x in sample if sample[1:] and _names_quantities(table[x])), None)
+    sample = [x for x in sample if x != quantity]
+    numbers = [x for x in numbers if x not in factors]
     samples = table.groupby(sample, dropna=False).ngroup()
     numbers = [x for x in numbers if not _is_determined_by(table.assign(**{"": samples}), x, "")]
     titled = [x for x in numbers if (part := Title.of(x)).label and not part.sample]
@@ -68,7 +81,7 @@ def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
     is_long = (is_filled or is_plain) and (named or titled or len(numbers) == 1)
     has_few_repeats = len(table) <= 6 * n_pairs or bool(titled and (named or _has_ions(table)))
     if numbers and (is_asked or (is_long and has_few_repeats)):
-        return Keys(gene, sample, list(dict.fromkeys([*titled, *numbers])))
+        return Keys(gene, sample, list(dict.fromkeys([*titled, *numbers])), quantity)
     return None
 
 
@@ -77,15 +90,12 @@ def pivoted(table: pd.DataFrame, keys: Keys, options: ReadOptions, findings: Fin
 
     Absent pairs are missing values, or zeros if the table holds counts.
     """
-    value = findings.choose("matrix", options.matrix, keys.values)
+    table, value = _chosen_rows(table, keys, options, findings)
     is_named = table[[keys.gene, *keys.sample]].notna().all(axis=1)
     if not (table := table[is_named]).size:
         raise DataError("No row names both a gene and a sample. Check the table's columns.")
     (rows, samples), (columns, genes) = (
-        pd.factorize(
-            table[titles].astype(str).agg(" ".join, axis=1) if titles[1:] else table[titles[0]]
-        )
-        for titles in (keys.sample, [keys.gene])
+        _numbered_names(table[titles]) for titles in (keys.sample, [keys.gene])
     )
     limits.check_shape(
         len(samples), len(genes), most=min(limits.MAX_CELLS, 10**6 + 100 * len(table))
@@ -104,7 +114,7 @@ def pivoted(table: pd.DataFrame, keys: Keys, options: ReadOptions, findings: Fin
         findings.notes.append(f"Took the {summary} of {n_repeated:,} pairs that have several rows.")
     if n_unnamed := int((~is_named).sum()):
         findings.notes.append(f"Dropped rows that name no gene or no sample: {n_unnamed:,}.")
-    if keys.values[1:] and not (options.matrix or Title.of(value).label):
+    if keys.values[1:] and not (keys.quantity or options.matrix or Title.of(value).label):
         message = f"The values were taken from {value!r}, the first of {listed(keys.values)}."
         findings.doubts.append(Doubt(message, f"Take {keys.values[1]!r}", "matrix", keys.values[1]))
     # Tables of counts leave out the zeros. Large whole numbers are intensities, with gaps.
@@ -113,7 +123,49 @@ def pivoted(table: pd.DataFrame, keys: Keys, options: ReadOptions, findings: Fin
         values = np.nan_to_num(values)
     others = table.drop(columns=[keys.gene, *keys.values, *keys.sample[: len(keys.sample) == 1]])
     annotations = (_constant_within(others, codes) for codes in (rows, columns))
-    return Dataset(values, list(samples), list(genes), *annotations, expression=True)
+    return Dataset(values, samples, genes, *annotations, expression=True)
+
+
+def _chosen_rows(
+    table: pd.DataFrame, keys: Keys, options: ReadOptions, findings: Findings
+) -> tuple[pd.DataFrame, str]:
+    """Settle the option `matrix`: the rows of one quantity, and the title of their values."""
+    if keys.quantity is None:
+        return table, findings.choose("matrix", options.matrix, keys.values)
+    labels = table[keys.quantity].dropna().astype(str)
+    names = sorted(labels.unique(), key=lambda name: rank_of(Title.of(name).label))
+    chosen = findings.choose("matrix", options.matrix, names)
+    if not options.matrix:
+        message = f"Of {listed(names)} in the column {keys.quantity!r}, only {chosen!r} was read."
+        findings.doubts.append(Doubt(message, f"Take {names[1]!r}", "matrix", names[1]))
+    return table.loc[labels.index[labels == chosen]], keys.values[0]
+
+
+def _numbered_names(columns: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
+    """Each row's number among the distinct rows, and their names: their cells, with spaces."""
+    codes, rows = pd.MultiIndex.from_frame(columns).factorize()
+    return codes, [
+        " ".join(f"{x:.15g}" if isinstance(x, float) else str(x) for x in row) for row in rows
+    ]
+
+
+def _tells_rows_apart(table: pd.DataFrame, title: str, pair: list[str]) -> bool:
+    """Whether most pairs have a row for each of several levels of `title`, as of time points.
+
+    Such rows are no repeats of one measurement, unless the title says so.
+    """
+    if title in pair or _REPEAT_TITLE.match(title):
+        return False
+    in_pair, in_gene = (table.groupby(x)[title].nunique().median() for x in (pair, pair[0]))
+    return bool(in_pair > 1 and in_gene > _LEAST_FILLED * table[title].nunique())
+
+
+def _names_quantities(column: pd.Series) -> bool:
+    """Whether a column's few labels are those of quantities or channels, such as count and TPM."""
+    labels = column.dropna().astype(str).unique()
+    if len(labels) <= _MOST_CHANNELS and _QUANTITY_TITLE.fullmatch(str(column.name)):
+        return True
+    return all(part.label and not part.sample for part in map(Title.of, labels))
 
 
 def _combined(

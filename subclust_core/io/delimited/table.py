@@ -122,7 +122,8 @@ def _as_long_table(
         keys = long_keys(table, options)
     if keys:
         dataset = pivoted(table, keys, options, findings)
-        _check_bad_cells(body, layout, [titles.index(findings.used["matrix"])], options, findings)
+        value = keys.values[0] if keys.quantity else findings.used["matrix"]
+        _check_bad_cells(body, layout, [titles.index(value)], options, findings)
         return dataset
     if is_asked:
         raise DataError(

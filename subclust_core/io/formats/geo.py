@@ -25,6 +25,7 @@ _NO_VALUES = (
     "from its supplementary files and open that."
 )
 _CUT_OFF = "The file ends before its table does, so it was cut off. Download it again."
+_BAD_CELLS = "Cells that are not numbers were taken as missing."
 _KEPT_FIELDS = re.compile(
     r"title|source_name_ch\d|description|organism_ch\d|label_ch\d|platform_id"
 )
@@ -37,7 +38,7 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     for line in lines:
         marker = line.strip('" \t\n').lower()
         if marker in ("!platform_table_begin", "!sample_table_begin"):
-            return oriented(_read_family(text, findings), "columns", options, findings)
+            return oriented(_read_family(text, options, findings), "columns", options, findings)
         preamble.append(line)
         if marker in ("!series_matrix_table_begin", "!dataset_table_begin"):
             break
@@ -136,7 +137,7 @@ class _Family:
     platform: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
-def _read_family(text: Text, findings: Findings) -> Dataset:
+def _read_family(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     family, sample = _Family(), ""
     lines = enumerate(text.lines(), 1)
     for number, line in lines:
@@ -155,7 +156,7 @@ def _read_family(text: Text, findings: Findings) -> Dataset:
             else:
                 raise DataError(_CUT_OFF)
             if len(rows) > 1:
-                _add_table(family, key.lower(), sample, rows)
+                _add_table(family, key.lower(), sample, rows, options, findings)
     if not family.values:
         raise DataError(_NO_VALUES)
     platforms = {sample: family.metadata[sample].get("platform_id", "") for sample in family.values}
@@ -170,13 +171,21 @@ def _read_family(text: Text, findings: Findings) -> Dataset:
     )
     limits.check_shape(len(probes), len(family.values))
     values = np.array([each.reindex(probes) for each in family.values.values()])
-    findings.notes.append("Read as a GEO family file: the VALUE column of each sample.")
+    column = findings.used["matrix"]
+    findings.notes.append(f"Read as a GEO family file: the {column} column of each sample.")
     samples = list(family.values)
     annotations = _annotations(family.metadata, samples, findings), family.platform.reindex(probes)
     return Dataset(values, samples, list(probes), *annotations, expression=True)
 
 
-def _add_table(family: _Family, kind: str, sample: str, rows: list[list[str]]) -> None:
+def _add_table(
+    family: _Family,
+    kind: str,
+    sample: str,
+    rows: list[list[str]],
+    options: ReadOptions,
+    findings: Findings,
+) -> None:
     width = max(map(len, rows[1:]))
     table = pd.DataFrame([row + [None] * (width - len(row)) for row in rows[1:]])
     table = table.iloc[:, : len(rows[0])]
@@ -190,12 +199,23 @@ def _add_table(family: _Family, kind: str, sample: str, rows: list[list[str]]) -
     if kind.startswith("!platform"):
         family.platform = table
     elif kind.startswith("!sample") and "VALUE" in table:
-        numbers = pd.to_numeric(table["VALUE"], errors="coerce").astype(float)
-        for probe, cell in table["VALUE"][numbers.isna()].dropna().items():
-            if parse_number(cell, ".") is None:
+        cells = table[findings.choose("matrix", options.matrix, list(table), "VALUE")]
+        family.values[sample] = _numbers(cells, sample, options, findings)
+        limits.check_shape(len(cells), len(family.values))
+
+
+def _numbers(cells: pd.Series, sample: str, options: ReadOptions, findings: Findings) -> pd.Series:
+    findings.used["bad_cells"] = options.bad_cells or "refuse"
+    numbers = pd.to_numeric(cells, errors="coerce").astype(float)
+    for probe, cell in cells[numbers.isna()].dropna().items():
+        if (number := parse_number(cell, options.decimal or ".")) is None:
+            if options.bad_cells != "missing":
                 raise DataError(
                     f"{listed([cell])} is not a number (sample {sample}, row {probe!r}). Correct "
-                    "it."
+                    "it, or have bad cells read as missing (option bad_cells)."
                 )
-        family.values[sample] = numbers
-        limits.check_shape(len(numbers), len(family.values))
+            if _BAD_CELLS not in findings.notes:
+                findings.notes.append(_BAD_CELLS)
+        elif np.isfinite(number):
+            numbers[probe] = number
+    return numbers

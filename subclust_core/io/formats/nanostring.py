@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import dropwhile, islice
+from itertools import dropwhile
 
 import pandas as pd
 
@@ -27,7 +27,7 @@ _ABOUT_LANE = ("CartridgeID", "FovCounted", "BindingDensity")
 
 def read_rcc(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     """Read the counts of one lane, as a sample that is named after the file."""
-    name, rows = text.source.name, _rows(text, ",")
+    name, rows = text.source.name, _rows(text, options)
     marks = [row[0] for row in rows]
     if not {"<Code_Summary>", "</Code_Summary>"} <= set(marks):
         raise DataError(f"{name} is an RCC file that ends before its counts do. Get it again.")
@@ -46,8 +46,7 @@ def read_rcc(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
 
 def read_nsolver(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     """Read nSolver's table: a row of file names, rows about the lanes, and then the probes."""
-    delimiter = options.delimiter or guess_delimiter(list(islice(enumerate(text.lines()), 400)))
-    table = list(dropwhile(lambda row: not _FILE_NAME.match(row[0]), _rows(text, delimiter)))
+    table = list(dropwhile(lambda row: not _FILE_NAME.match(row[0]), _rows(text, options)))
     header, *rows = table or [[""]]
     start = next((at for at, row in enumerate(rows) if _CODE_CLASS.fullmatch(row[0])), None)
     if start is None:
@@ -58,8 +57,12 @@ def read_nsolver(text: Text, options: ReadOptions, findings: Findings) -> Datase
     return _read_probes(text.source.name, samples, rows[start:], about, options, findings)
 
 
-def _rows(text: Text, delimiter: str) -> list[Row]:
-    return [list(map(tidy, x.cells())) for x in records(enumerate(text.lines(), 1), delimiter)]
+def _rows(text: Text, options: ReadOptions) -> list[Row]:
+    lines = list(enumerate(text.lines(), 1))
+    # Only the probes' rows have the table's width.
+    probes = [x for x in lines if _CODE_CLASS.match(x[1].lstrip('" '))]
+    delimiter = options.delimiter or guess_delimiter((probes or lines)[:400])
+    return [list(map(tidy, x.cells())) for x in records(lines, delimiter)]
 
 
 def _read_probes(

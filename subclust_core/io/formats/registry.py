@@ -106,9 +106,11 @@ FORMATS = (
     ),
     _text_format("an ARFF file", rb"(?i)\s*@relation\b", arff.read),
     _text_format("a Perseus table", rb'.*\n"?#!\{', perseus.read),
-    _text_format("an RCC file", rb"<Header>[\s,]*FileVersion", nanostring.read_rcc),
+    _text_format("an RCC file", rb'"?<Header>[\s,;"]*FileVersion', nanostring.read_rcc),
     _text_format(
-        "an nSolver export", rb'(?im)^[ "]*file.?name[ "]*([,;\t][ "]*){3}', nanostring.read_nsolver
+        "an nSolver export",
+        rb'(?i)(.*\n){0,20}[ "]*file.?name[ "]*([,;\t][ "]*){3}',
+        nanostring.read_nsolver,
     ),
     _text_format("a delimited table", rb"", read_table),
 )

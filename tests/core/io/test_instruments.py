@@ -23,11 +23,18 @@ def test_rcc_files_are_joined_without_their_controls(write):
     assert read_dataset(paths, feature_type="all").feature_names[-1] == "POS_A(128)"
 
 
+@pytest.mark.parametrize("delimiter", ";\t")
+def test_an_rcc_file_that_a_spreadsheet_has_saved(read, delimiter):
+    content = rcc(COUNTS.iloc[0].items()).replace(",", delimiter)
+    assert_array_equal(read(content, "a.RCC").values, COUNTS[:1])
+
+
 @pytest.mark.parametrize("header", ["", "Code Class,Name,Accession,,,,,,\n"])
-def test_nsolvers_export(read, header):
+@pytest.mark.parametrize("title", ["", "Raw counts\nExported on Monday\n\n"])
+def test_nsolvers_export(read, title, header):
     probes = "".join(f"Endogenous,{x},NM_1,{','.join(map(str, y))}\n" for x, y in COUNTS.items())
     dataset = read(
-        f"File Name,,,{','.join(f'{x}.RCC' for x in SAMPLES)}\nLane ID,,,1,2,3,4,5,6\n"
+        f"{title}File Name,,,{','.join(f'{x}.RCC' for x in SAMPLES)}\nLane ID,,,1,2,3,4,5,6\n"
         f"FOV Count,,{',280' * 6}\n{header}Negative,NEG_A,ERCC_1{',3' * 6}\n{probes}"
     )
     assert (dataset.object_names, dataset.feature_names) == (SAMPLES, GENES)
@@ -79,7 +86,13 @@ def test_skylines_ions_add_up(read):
 
 @pytest.mark.parametrize(
     "channels",
-    [("Cy3", "Cy5"), ("Signal_A", "Signal_B"), ("Methylated signal", "Unmethylated signal")],
+    [
+        ("Cy3", "Cy5"),
+        ("Signal_A", "Signal_B"),
+        ("Methylated signal", "Unmethylated signal"),
+        ("Grn", "Red"),
+        ("Peak area", "Peak height"),
+    ],
 )
 def test_one_channel_is_read_and_the_other_is_offered(read, channels):
     both = (COUNTS.T.add_suffix(f".{x}") + at for at, x in enumerate(channels))
@@ -97,7 +110,7 @@ def test_facts_about_samples_are_no_genes_of_a_panel(read):
     assert list(dataset.object_annotations) == [*facts, "Visit"]
 
 
-@pytest.mark.parametrize("pattern", ["{}", "{}_studyB", "KO.vs.WT.{}"])
+@pytest.mark.parametrize("pattern", ["{}", "{}_studyB", "{}_24h", "KO.vs.WT.{}"])
 @pytest.mark.parametrize(
     "titles",
     [
@@ -113,3 +126,64 @@ def test_results_of_tests_are_refused(read, pattern, titles):
     with pytest.raises(DataError, match="results of a test"):
         read(table.to_csv(index_label="gene"))
     assert read(table.join(COUNTS.T).to_csv(index_label="gene")).object_names == SAMPLES
+
+
+def long_table(titles, levels):
+    """A row for each gene, sample and level. The second level has three times the values."""
+    rows = [
+        (gene, sample, level, COUNTS.loc[sample, gene] * factor)
+        for gene in GENES
+        for sample in SAMPLES
+        for level, factor in zip(levels, (1, 3), strict=True)
+    ]
+    return pd.DataFrame(rows, columns=titles).to_csv(index=False)
+
+
+@pytest.mark.parametrize(
+    ("titles", "levels"),
+    [
+        (["gene", "sample", "kind", "value"], ["count", "TPM"]),
+        (["Peptide Sequence", "Replicate Name", "Isotope Label Type", "Area"], ["light", "heavy"]),
+    ],
+)
+def test_two_quantities_of_a_long_table_are_not_averaged(read, titles, levels):
+    dataset = read(content := long_table(titles, levels))
+    assert (dataset.object_names, dataset.feature_names) == (SAMPLES, GENES)
+    assert_array_equal(dataset.values, COUNTS)
+    (doubt,) = dataset.doubts
+    assert_array_equal(read(content, **{doubt.option: doubt.value}).values, 3 * COUNTS)
+
+
+def test_time_points_are_samples_but_replicates_are_averaged(read):
+    dataset = read(long_table(["gene", "patient", "visit", "value"], ["pre", "post"]))
+    assert dataset.object_names[:2] == ["s_1 pre", "s_1 post"]
+    assert_array_equal(dataset.values[1::2], 3 * COUNTS)
+    repeated = read(long_table(["gene", "patient", "replicate", "value"], ["a", "b"]))
+    assert_array_equal(repeated.values, 2 * COUNTS)
+
+
+def test_numbered_samples_of_a_long_table_keep_their_names(read):
+    content = long_table(["gene", "sample", "rep", "value"], [1, 2]).replace("s_", "10")
+    assert read(content).object_names[:2] == ["101", "102"]
+
+
+def test_a_geo_family_file_follows_the_options(read):
+    content = "^SERIES = GSE1\n" + "".join(
+        f"^SAMPLE = GSM{at}\n!sample_table_begin\nID_REF\tVALUE\tRAW\n"
+        f"g1\t{at},5\t{at}0\ng2\tfailed\t7\n!sample_table_end\n"
+        for at in (1, 2)
+    )
+    with pytest.raises(DataError, match="bad_cells"):
+        read(content, decimal=",")
+    values = read(content, decimal=",", bad_cells="missing").values
+    assert_array_equal(values, [[1.5, np.nan], [2.5, np.nan]])
+    assert_array_equal(read(content, matrix="RAW").values, [[10, 7], [20, 7]])
+
+
+@pytest.mark.parametrize("padding", ["", ",,,"])
+def test_settings_under_a_plates_wells_are_passed_over(read, padding):
+    ct = (30 - np.log2(COUNTS)).round(2)
+    pairs = enumerate(ct.stack().items(), 1)
+    wells = "".join(f"{well},{sample},{gene},FAM,{x}\n" for well, ((sample, gene), x) in pairs)
+    footer = f"\nAnalysis Type,Singleplex{padding}\nConfidence Level,95.0{padding}\n"
+    assert_allclose(read(f"Well,Sample Name,Target Name,Reporter,CT\n{wells}{footer}").values, ct)
