@@ -71,7 +71,7 @@ def fill(frame: Frame, request: AnalysisRequest | None, saves_work: bool) -> Non
         (frame.tools, [search, undo_buttons(store)]),
         (frame.sidebar, [*(each(store) for each in _SECTIONS), KeepControls(store, saved.listing)]),
         (frame.status, [StatusBar(store), saved.offer]),
-        (frame.views, [tabs.views, pn.HSpacer(), Shortcuts(store), DownloadControls(store)]),
+        (frame.views, [tabs.views, Shortcuts(store), DownloadControls(store)]),
     )
 
     def update_browser() -> None:
@@ -94,6 +94,6 @@ def fill(frame: Frame, request: AnalysisRequest | None, saves_work: bool) -> Non
     when_disconnected(leave)
     mailbox.deliver()  # A result that is ready by now is sent with the rest.
     for container, objects in parts:
-        container.objects = objects
+        container.fill(*objects)
     tabs.show_in(frame.plots)
     store.when_settled(partial(warm_up, store.state.settings.method, SAMPLE_CACHE))

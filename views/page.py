@@ -13,21 +13,25 @@ from typing import TYPE_CHECKING
 
 import panel as pn
 from bokeh.document import Document
+from panel.io.resources import get_env
 from tornado.ioloop import IOLoop
 
-from .components import upload, widgets  # noqa: F401
+from .components.assets import controls_script
 from .components.browser import Browser
-from .components.layout import wrapping
+from .components.control import Column, Control, Row, WrappingRow
+from .components.layout import column
+from .components.widgets import Html
 from .server import internals
 from .server.loading import start_loading
-
-# A browser learns of the widget classes along with the frame, and never later.
 from .server.patches import apply_patches
 
 if TYPE_CHECKING:
     from .state.requests import AnalysisRequest
 
-_TEMPLATE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+_TEMPLATE = get_env().from_string(
+    Path(__file__).with_name("page.html").read_text(encoding="utf-8"),
+    {"controls_script": controls_script()},
+)
 _FAILED = (
     '<div class="error" role="alert">subclust could not start. The server’s log says why.</div>'
 )
@@ -39,13 +43,13 @@ _queues: defaultdict[IOLoop, asyncio.Lock] = defaultdict(asyncio.Lock)
 
 @dataclass(frozen=True)
 class Frame:
-    """The containers in page.html: separate Bokeh roots, so that each is laid out alone."""
+    """The containers that fill the elements of page.html."""
 
-    tabs: pn.Row
-    tools: pn.Row
-    sidebar: pn.Column
-    status: pn.Column
-    views: pn.Row
+    tabs: Row
+    tools: Row
+    sidebar: Column
+    status: Column
+    views: WrappingRow
     plots: pn.Column
     browser: Browser
 
@@ -62,12 +66,12 @@ def create_page(
     apply_patches(tune=tune)
     internals.serve_own_styles(document)
     frame = Frame(
-        tabs=pn.Row(),
-        tools=pn.Row(sizing_mode="stretch_width"),
-        sidebar=pn.Column(sizing_mode="stretch_width"),
-        status=pn.Column(sizing_mode="stretch_width"),
-        views=wrapping(),
-        plots=pn.Column(sizing_mode="stretch_both", css_classes=["plots"]),
+        tabs=Row(slot="tabs"),
+        tools=Row(slot="tools"),
+        sidebar=Column(slot="sidebar"),
+        status=Column(slot="status"),
+        views=WrappingRow(slot="views"),
+        plots=column("plots"),
         browser=Browser(),
     )
     loading, is_resuming = start_loading(tune), "resume" in pn.state.session_args
@@ -81,12 +85,13 @@ def create_page(
                 )
             await _in_turn(document, partial(contents.fill, frame, request, saves_work))
         except Exception:
-            await _in_turn(document, partial(frame.status.append, widgets.Html(_FAILED)))
+            await _in_turn(document, partial(frame.status.fill, Html(_FAILED)))
             raise
 
     if internals.is_served(document):
         pn.state.onload(lambda: internals.event_loop(document).add_callback(fill))
-    return pn.Template(_TEMPLATE, items=vars(frame))
+    controls = Column(*(x for x in vars(frame).values() if isinstance(x, Control)), width=0)
+    return pn.Template(_TEMPLATE, items={"controls": controls.__panel__(), "plots": frame.plots})
 
 
 async def _in_turn(document: Document, build: Callable[[], None]) -> None:

@@ -31,8 +31,8 @@ window.arm = () => {
         setTimeout(() => fail(new Error("The step was never answered.")), 30_000);
         // Every result changes the status line, even if it leaves the weights as they were.
         const models = [...Bokeh.documents[0].all_models];
-        const texts = models.flatMap(({ properties }) => [properties.object, properties.text]);
-        const status = texts.find(text => text?.get_value().includes?.("run-status"));
+        const texts = models.map(({ properties }) => properties.text);
+        const status = texts.find(text => text?.get_value()?.includes?.("run-status"));
         const signal = (status ?? weights().properties.data).change;
         const stop = () => {
             signal.disconnect(stop);

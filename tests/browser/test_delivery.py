@@ -55,17 +55,17 @@ def test_a_click_is_answered_in_one_message(server):
 
     async def visit():
         visitor = await Visitor().open(server.url)
-        await visitor.tell("Menu", "Questions", value="Learn", number=1)
+        await visitor.tell("menu", "Questions", value="Learn", number=1)
         await visitor.until("Try this")
-        await visitor.tell("Menu", "Lessons", value="WAMS", number=1)
+        await visitor.tell("menu", "Lessons", value="WAMS", number=1)
         await visitor.until("Every object learns its own weights")
-        await visitor.tell("Player", "", action="step")
+        await visitor.tell("player", "", action="step")
         answer = await visitor.until("Shift 1")
         visitor.close()
         return answer
 
     answer = run(visit())
-    assert '"attr":"index"' in answer
+    assert '\\"index\\": 1' in answer
     assert CLUSTER_COLORS[0] in answer
 
 
@@ -134,19 +134,3 @@ def test_a_server_stops_cleanly_while_results_are_still_coming(in_process, caplo
     errors = [each for each in caplog.records if each.levelno >= logging.ERROR]
     # Tornado logs these whenever a socket closes while the server is writing to it.
     assert not [each for each in errors if "ClosedError" not in caplog.handler.format(each)]
-
-
-def test_a_list_that_changes_just_before_it_is_drawn_shows_the_change(dashboard):
-    shown = dashboard.open().page.evaluate("""async () => {
-        const model = new Bokeh.Models.Select({ options: ["a"], value: "a" });
-        const view = new model.default_view({ model, parent: null });
-        view.initialize();
-        await view.lazy_initialize();
-        view.connect_signals();
-        model.setv({ options: ["b", "c"], value: "c" });
-        view.render();
-        const first = view.input_el.value;
-        model.value = "b";
-        return [first, view.input_el.value];
-    }""")
-    assert shown == ["c", "b"]

@@ -25,11 +25,16 @@ def run(coroutine, most_seconds=420):
 
 def _objects(value):
     if isinstance(value, dict):
-        if value.get("type") == "object" and "id" in value:
+        if (value.get("type") == "object" and "id" in value) or value.get("attr") == "text":
             yield value
         value = list(value.values())
     for each in value if isinstance(value, list) else ():
         yield from _objects(each)
+
+
+def _controls(described):
+    state, parts = described
+    return [state, *(control for part in parts for control in _controls(part))]
 
 
 def _encoded(value):
@@ -44,7 +49,8 @@ class Visitor:
     """`heard` is every message that the server has sent it."""
 
     def __init__(self):
-        self.heard, self._widgets, self._numbers = [], [], itertools.count(1)
+        self.heard, self._numbers = [], itertools.count(1)
+        self._hosts, self._texts = {}, {}  # By the id of each host's data.
         self.last_slid = None
 
     async def open(self, url):
@@ -62,7 +68,7 @@ class Visitor:
         await self._send("PULL-DOC-REQ", {})
         await self.until('"roots"')
         await self._event("document_ready", {})
-        await self.until('class=\\"run-status')
+        await self.until("run-status\\")
         return self
 
     async def until(self, *texts):
@@ -73,46 +79,49 @@ class Visitor:
             if isinstance(message, str):
                 assert '"traceback"' not in message, message
                 self.heard.append(message)
-                if '"attributes"' in message:
-                    self._widgets += [x for x in _objects(json.loads(message)) if "attributes" in x]
+                if '"text"' in message:
+                    self._follow_hosts(json.loads(message))
                 if any(text in message for text in texts):
                     return message
 
-    async def tell(self, kind, label, /, **message):
-        """Send a message from the newest widget of this class whose label starts so."""
-        widget = next(
-            each
-            for each in reversed(self._widgets)
-            if each["attributes"].get("class_name") == kind
-            and each["attributes"]["data"].get("attributes", {}).get("label", "").startswith(label)
+    def _follow_hosts(self, message):
+        for each in _objects(message):
+            if each.get("attr") == "text":
+                if each["model"]["id"] in self._hosts:
+                    self._texts[each["model"]["id"]] = each["new"]
+            elif each.get("attributes", {}).get("class_name") == "Host":
+                data = each["attributes"]["data"]
+                self._hosts[data["id"]] = each["id"]
+                self._texts[data["id"]] = data["attributes"]["text"]
+
+    async def tell(self, script, label, /, **message):
+        """Send a message from the control with this script whose label starts so."""
+        host, number = next(
+            (self._hosts[data], control["id"])
+            for data, text in self._texts.items()
+            for control in _controls(json.loads(text))
+            if control["script"] == script and control.get("label", "").startswith(label)
         )
-        await self._event("data_event", {"model": {"id": widget["id"]}, "data": message})
+        data = {"to": number, "message": message}
+        await self._event("data_event", {"model": {"id": host}, "data": data})
 
     async def choose(self, label, value):
-        change = {"model": self._newest("Select", "title", label), "attr": "value", "new": value}
-        await self._send("PATCH-DOC", {"events": [{"kind": "ModelChanged", **change}]})
+        await self.tell("choice", label, value=value, number=next(self._numbers))
 
     async def click(self, label):
-        await self._event("button_click", {"model": self._newest("Button", "label", label)})
-
-    def _newest(self, kind, attribute, label):
-        return next(
-            {"id": each["id"]}
-            for each in reversed(self._widgets)
-            if each["name"].endswith(kind) and each["attributes"].get(attribute) == label
-        )
+        await self.tell("button", label)
 
     async def slide(self, label, value):
         self.last_slid = value
-        await self.tell("Range", label, value=value, number=next(self._numbers), more=[False])
+        await self.tell("range", label, value=value, number=next(self._numbers), more=[False])
 
     async def upload(self, name, content):
         pieces = [content[at : at + 2**22] for at in range(0, len(content), 2**22)]
         messages = [{"kind": "begin"}, {"kind": "file", "name": name}]
         for message in (*messages, *({"kind": "piece", "data": x} for x in pieces)):
-            await self.tell("FileButton", "Open or drop", **message)
+            await self.tell("upload", "Open or drop", **message)
             await self.until("go_on")
-        await self.tell("FileButton", "Open or drop", kind="end")
+        await self.tell("upload", "Open or drop", kind="end")
 
     def close(self):
         """As a browser does when its tab is closed."""

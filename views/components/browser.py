@@ -3,9 +3,7 @@
 from concurrent.futures import Future
 from typing import Any, NamedTuple
 
-import param
-
-from .widgets import Widget
+from .control import Control
 
 
 class Greeting(NamedTuple):
@@ -17,16 +15,19 @@ class Greeting(NamedTuple):
     """The key to this browser's saved work; "" if it may store nothing."""
 
 
-class Browser(Widget):
-    """An invisible widget that runs these actions. Only `offer_text` shows a dialog."""
+class Browser(Control):
+    """An invisible control that runs these actions. Only `offer_text` shows a dialog."""
 
-    script = "browser.js"
-    query = param.String(default=None, doc="Replaces the URL's query, without a history entry.")
-    ticket = param.String(doc="Token for restoring the page after a reload.")
-    is_unsaved = param.Boolean(doc="If so, leaving the page asks first.")
+    script = "browser"
+    query: str | None = None
+    """Replaces the URL's query, without a history entry."""
+    ticket: str = ""
+    """The token for restoring the page after a reload."""
+    is_unsaved: bool = False
+    """If so, leaving the page asks first."""
 
     def __init__(self) -> None:
-        super().__init__(width=0, height=0, margin=0)
+        super().__init__()
         self.greeting: Future[Greeting] = Future()
 
     def receive(self, message: dict[str, Any]) -> None:

@@ -1,87 +1,106 @@
-"""Buttons, lists, fields and sliders in the page's style, with callbacks for the user's changes."""
+"""Buttons, lists, fields and sliders, with callbacks for the user's changes."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import panel as pn
-from panel.viewable import Viewable
-
-from ..server.internals import answer_in_order, respond
-from .markup import small, tag, value_text
-from .widgets import CONTROLS_CSS, Html, Range
+from .control import Column, Control, Placement
+from .markup import tag, value_text
+from .widgets import Html
 
 
-def button(label: str, on_click: Callable[[], None], look: str = "", **options: Any) -> Any:
-    """A button in the page's style. `look` is "filled", "text" or "chip"; else it is outlined."""
-    style = {"margin": (4, 10), "stylesheets": [CONTROLS_CSS], "css_classes": look.split()}
-    return pn.widgets.Button(
-        label=label, on_click=lambda event: respond(on_click), **(style | options)
-    )
+class Button(Control):
+    """A button. `look` is "filled", "text" or "chip"; else it is outlined."""
 
-
-class Field:
-    """One of Panel's inputs over a line of help. `on_change` ignores changes made by `set`."""
+    script, usual = "button", Placement(margin=(4, 10))
+    label: str = ""
+    look: str = ""
 
     def __init__(
-        self,
-        kind: Any,
-        label: str,
-        on_change: Callable[[Any], None] = lambda value: None,
-        *,
-        help: str = "",
-        **options: Any,
+        self, label: str, on_click: Callable[[], None], look: str = "", **options: Any
     ) -> None:
-        stretch = {} if "width" in options else {"sizing_mode": "stretch_width"}
-        style = {"margin": (4, 10), "stylesheets": [CONTROLS_CSS], **stretch}
-        self.input = self.widget = kind(label=label, **(style | options))
-        answer_in_order(self.input)
-        if help:
-            self.widget = pn.Column(self.input, Html(small(help)), **stretch)
-        self._on_change, self._is_being_set = on_change, False
-        self.input.param.watch(self._changed, "value")
+        super().__init__(label=label, look=look, **options)
+        self._on_click = on_click
 
-    def set(self, **changes: Any) -> None:
-        """Change the input's parameters."""
-        self._is_being_set = True
-        try:
-            self.input.param.update(**changes)
-        finally:
-            self._is_being_set = False
-
-    def _changed(self, event: Any) -> None:
-        if not self._is_being_set:
-            respond(lambda: self._on_change(event.new))
+    def receive(self, message: dict[str, Any]) -> None:
+        self._on_click()
 
 
-class Choice(Field):
+class Input(Control):
+    """Base class of inputs. Calls `on_change` for the user's changes, but not for Python's.
+
+    The browser numbers its change messages, and `heard` acknowledges the last one received. The
+    browser shows `value` only once its latest message is acknowledged, so that a late reply never
+    moves a control back.
+    """
+
+    usual = Placement(margin=(4, 10), sizing_mode="stretch_width")
+    label: str = ""
+    help: str = ""
+    options: Sequence[str] = ()
+    value: Any = None
+    heard: int = 0
+
+    def __init__(
+        self, label: str, on_change: Callable[..., None] = lambda value: None, **options: Any
+    ) -> None:
+        super().__init__(label=label, **options)
+        self._on_change = on_change
+
+    def receive(self, message: dict[str, Any]) -> None:
+        self.update(value=message["value"], heard=int(message["number"]))
+        self._answer(message["value"], *message.get("more", ()))
+
+    def _answer(self, value: Any, *more: Any) -> None:
+        self._on_change(value)
+
+
+class TextField(Input):
+    """A box for text, which reports a change on Enter or when it loses the focus."""
+
+    script = "text"
+    value = ""
+    placeholder: str = ""
+    disabled: bool = False
+    n_rows: int = 1
+    most_letters: int = 5000
+
+
+class Choice(Input):
     """A drop-down list over labelled values."""
 
-    def __init__(self, label: str, on_change: Callable[[Any], None], **options: Any) -> None:
-        def chosen(text: str) -> None:
-            if text in self._values:  # The list may have changed while the message was on its way.
-                on_change(self._values[text])
+    script = "choice"
 
-        super().__init__(pn.widgets.Select, label, chosen, **options)
+    def __init__(self, label: str, on_change: Callable[[Any], None], **options: Any) -> None:
+        super().__init__(label, on_change, **options)
         self._values: Mapping[str, Any] = {}
 
     def show(self, value: Any, options: Mapping[str, Any] | None = None) -> None:
         """Display `value` among `options`, or among those last given."""
         self._values = self._values if options is None else options
         chosen = next((text for text, each in self._values.items() if each == value), None)
-        self.set(options=list(self._values), value=chosen)
+        self.update(options=list(self._values), value=chosen)
+
+    def _answer(self, value: Any, *more: Any) -> None:
+        if value in self._values:  # The list may have changed while the message was on its way.
+            self._on_change(self._values[value])
 
 
-class Slider:
-    """A slider over given stops. `on_change` is also told whether the handle is still held."""
+class Slider(Input):
+    """A slider over given stops. `on_change` is also told whether the handle is still held.
+
+    It sends one value at a time, so that a drag leaves no backlog.
+    """
+
+    script = "range"
+    track_class: str = ""
+    marks: Sequence[dict[str, Any]] = ()
+    """Bars under the track, each with the two options at its `ends`, a `height` and a `title`."""
+    remark: str = ""
+    """What the bars show. Without it, there is no band for them."""
 
     def __init__(self, label: str, on_change: Callable[[Any, bool], None], **options: Any) -> None:
+        super().__init__(label, on_change, **options)
         self._stops: list[Any] = []
-        self._on_change = on_change
-        self.widget = Range(label, self._changed, **options)
-
-    def _changed(self, text: str, held: bool) -> None:
-        if text in self.widget.options:
-            self._on_change(self._stops[self.widget.options.index(text)], held)
 
     def show(self, value: Any, options: Sequence[Any] | None = None) -> None:
         """Display `value` among the stops `options`, to which it is added if it is none of them."""
@@ -89,17 +108,55 @@ class Slider:
         if value not in stops:
             stops = sorted([*stops, value], key=lambda x: -1 if x in (None, "auto") else x)
         self._stops = stops
-        self.widget.param.update(options=list(map(value_text, stops)), value=value_text(value))
+        self.update(options=list(map(value_text, stops)), value=value_text(value))
+
+    def _answer(self, value: Any, *more: Any) -> None:
+        if value in self.options:
+            self._on_change(self._stops[self.options.index(value)], any(more))
 
 
-def heading(title: str) -> Viewable:
+class Picks(Input):
+    """A list from which several options can be chosen, which it shows as removable chips."""
+
+    script = "picks"
+
+
+class Menu(Input):
+    """A row of choices, which `look` like a tab's "views" or like "pills"."""
+
+    script = "menu"
+    look: str = "pills"
+
+
+class TabMenu(Menu):
+    """The page's tabs. It also tells `on_theme` whether the page is dark, and when that changes."""
+
+    look = "tabs"
+    hints: Sequence[str] = ()
+    view: str = ""
+    """The open view, for the page's style sheet."""
+
+    def __init__(
+        self, on_change: Callable[[str], None], on_theme: Callable[[bool], None], **options: Any
+    ) -> None:
+        super().__init__("Questions", on_change, **options)
+        self._on_theme = on_theme
+
+    def receive(self, message: dict[str, Any]) -> None:
+        if "dark" in message:
+            self._on_theme(bool(message["dark"]))
+        else:
+            super().receive(message)
+
+
+def heading(title: str) -> Control:
     """The title of a sidebar section."""
     return Html(tag("h2", "step", title), margin=(12, 10, 0, 10))
 
 
-def folded(title: str, contents: Callable[[], Sequence[Viewable]]) -> Viewable:
+def folded(title: str, contents: Callable[[], Sequence[Control]]) -> Control:
     """Advanced options, which are built only when they are first opened."""
-    body = pn.Column(sizing_mode="stretch_width", visible=False)
+    body = Column(visible=False)
 
     def draw() -> None:
         state = {"data-row": "0", "aria-expanded": str(body.visible).lower()}
@@ -108,9 +165,9 @@ def folded(title: str, contents: Callable[[], Sequence[Viewable]]) -> Viewable:
     def toggle(row: int) -> None:
         body.visible = not body.visible
         draw()
-        if not len(body):
-            body[:] = list(contents())
+        if not list(body):
+            body.fill(*contents())
 
     opener = Html(on_row=toggle, margin=(2, 10))
     draw()
-    return pn.Column(opener, body, sizing_mode="stretch_width")
+    return Column(opener, body)

@@ -3,10 +3,9 @@
 from collections.abc import Callable, Hashable
 from typing import Any
 
-import panel as pn
-
 from ..state.store import Store
-from .inputs import button
+from .control import Row
+from .inputs import Button
 from .markup import progress_html, small, tag
 from .widgets import Html
 
@@ -24,14 +23,13 @@ class Task:
         self._key: Hashable = None
         self._work: Callable[[], Any] | None = None
         self.outcome: Any = None
-        self._start_button = button(label, self.start, look="filled", align="center")
-        self._stop_button = button("Stop", self._on_stop, visible=False, align="center")
+        self._start_button = Button(label, self.start, look="filled", align="center")
+        self._stop_button = Button("Stop", self._on_stop, visible=False, align="center")
         self._message = Html(align="center")
-        self.panel = pn.Row(
+        self.panel = Row(
             self._start_button,
             self._stop_button,
             self._message,
-            sizing_mode="stretch_width",
             min_height=36,
             min_width=200,
         )

@@ -1,14 +1,11 @@
 """A file upload button with chunked transfer, progress and a size limit."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import param
+from subclust_core.io import Source
 
-from .widgets import Widget
-
-if TYPE_CHECKING:
-    from subclust_core.io import Source
+from .control import Control
 
 MAX_UPLOAD_BYTES = 2**30
 _TOO_LARGE = (
@@ -17,26 +14,27 @@ _TOO_LARGE = (
 )
 
 
-class FileButton(Widget):
+class FileButton(Control):
     """Uploads files in chunks, and passes them to `on_files`.
 
     Panel's own inputs either drop the connection on large files or trust the size that the browser
     reports.
     """
 
-    script = "upload.js"
-    label = param.String()
-    hint = param.String()
-    takes_any_drop = param.Boolean(doc="Whether it also gets files dropped elsewhere on the page.")
-    limit = param.Integer(MAX_UPLOAD_BYTES)
+    script = "upload"
+    label: str = ""
+    hint: str = ""
+    takes_any_drop: bool = False
+    """Whether it also gets files that are dropped elsewhere on the page."""
+    limit: int = MAX_UPLOAD_BYTES
 
     def __init__(
         self,
-        on_files: Callable[[list["Source"]], None],
+        on_files: Callable[[list[Source]], None],
         on_refusal: Callable[[str], None],
-        **params: Any,
+        **options: Any,
     ) -> None:
-        super().__init__(**params)
+        super().__init__(**options)
         self._on_files, self._on_refusal = on_files, on_refusal
         self._chunks: list[tuple[str, list[bytes]]] = []
         self._received = 0
@@ -51,8 +49,6 @@ class FileButton(Widget):
             self._chunks[-1][1].append(piece := bytes(message["data"]))
             self._received += len(piece)
         elif kind == "end" and self._chunks:
-            from subclust_core.io import Source  # The frame of the page must not wait for it.
-
             files, self._chunks = self._chunks, []
             self._on_files([Source.of_bytes(name, b"".join(pieces)) for name, pieces in files])
         refused = kind == "too large" or self._received > MAX_UPLOAD_BYTES

@@ -2,13 +2,11 @@
 
 from functools import partial
 
-import panel as pn
-from panel.viewable import Viewable, Viewer
-
 from subclust_core.samples import SAMPLES
 from subclust_core.wording import counted
 
-from ..components.inputs import Choice, button, heading
+from ..components.control import Column, Row
+from ..components.inputs import Button, Choice, heading
 from ..components.markup import small
 from ..components.upload import FileButton
 from ..components.widgets import Html
@@ -16,7 +14,7 @@ from ..state.store import Store
 from ..state.uploads import open_files
 
 
-class DataControls(Viewer):
+class DataControls(Column):
     """Controls to choose a data set or open a file, and to pick the known classes."""
 
     def __init__(self, store: Store) -> None:
@@ -36,24 +34,22 @@ class DataControls(Viewer):
         self._classes = Choice(
             "Known classes to compare with", lambda title: store.set_view(classes=title)
         )
-        self._check = button(
+        self._check = Button(
             "Check how it was read", partial(store.set_screen, tab="Data"), look="text"
         )
-        self._remove = button(
+        self._remove = Button(
             "Remove", lambda: store.go_to(store.state.without_file()), look="text"
         )
         store.watch(self._follow, "dataset", "shown", "files.own")
         self._follow()
-
-    def __panel__(self) -> Viewable:
         parts = (
-            self._sample.widget,
+            self._sample,
             self._about,
-            pn.Row(self._check, self._remove),
+            Row(self._check, self._remove),
             self._upload,
-            self._classes.widget,
+            self._classes,
         )
-        return pn.Column(heading("Data"), *parts, sizing_mode="stretch_width")
+        self.fill(heading("Data"), *parts)
 
     def _choose(self, choice: tuple[str, str]) -> None:
         sample, file = choice
@@ -83,4 +79,4 @@ class DataControls(Viewer):
             titles = shown.result.prepared.objects.columns.class_titles()
             classes = {"(none)": "", **{title: title for title in titles}}
             self._classes.show(shown.classes.title if shown.classes else "", classes)
-            self._classes.widget.visible = bool(titles)
+            self._classes.visible = bool(titles)

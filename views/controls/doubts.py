@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-from panel.viewable import Viewable, Viewer
-
 from subclust_core.wording import shorten
 
 from ..components.markup import action_html, tag
@@ -20,18 +18,14 @@ _ROLES = {
 _QUESTION = -1
 
 
-class Doubts(Viewer):
+class Doubts(Html):
     """A line for each question, with a button for each answer."""
 
     def __init__(self, store: Store) -> None:
-        super().__init__()
+        super().__init__(on_row=self._act, css_classes=["doubts"], margin=(0, 4, 4, 4))
         self._store = store
-        self._html = Html(on_row=self._act, css_classes=["doubts"], margin=(0, 4, 4, 4))
         store.watch(self._follow, "dataset", "files.question")
         self._follow()
-
-    def __panel__(self) -> Viewable:
-        return self._html
 
     def _follow(self) -> None:
         state = self._store.state
@@ -44,7 +38,7 @@ class Doubts(Viewer):
             lines.append(
                 _line(_QUESTION, f"What is {shorten(question.sources[0].name, 60)}?", answers)
             )
-        self._html.param.update(object="".join(lines), visible=bool(lines))
+        self.update(object="".join(lines), visible=bool(lines))
 
     def _act(self, at: int, action: str = "") -> None:
         store, question = self._store, self._store.state.files.question

@@ -1,10 +1,6 @@
 """Downloads, above the plots. Every export waits for the result that was last asked for."""
 
 from functools import partial
-from typing import Any
-
-import panel as pn
-from panel.viewable import Viewable, Viewer
 
 from subclust_core.export.files import (
     FIGURES,
@@ -14,37 +10,33 @@ from subclust_core.export.files import (
 )
 from subclust_core.export.tables import tables_of
 
+from ..components.control import Row
 from ..components.downloads import download_export, exportable
-from ..components.inputs import Choice, button
+from ..components.inputs import Button, Choice
 from ..state.store import Store
 
-_INLINE: dict[str, Any] = {"margin": (0, 4), "styles": {"--field-display": "flex"}}
 
-
-class DownloadControls(Viewer):
+class DownloadControls(Row):
     """A list of the files that can be exported, and a button to download the chosen one."""
 
     def __init__(self, store: Store) -> None:
-        super().__init__()
+        super().__init__(sizing_mode=None, align="center", css_classes=["inline-labels"])
         self._store = store
         self._chosen = {"file": "report.html", "format": "svg"}
-        self._file = Choice("File", partial(self._choose, "file"), width=175, **_INLINE)
-        self._format = Choice("Format", partial(self._choose, "format"), width=105, **_INLINE)
-        download = button("Download", self._download, look="filled", margin=(0, 4))
-        self._row = pn.Row(self._file.widget, self._format.widget, download, align="center")
+        self._file = Choice("File", partial(self._choose, "file"), width=175, margin=(0, 4))
+        self._format = Choice("Format", partial(self._choose, "format"), width=105, margin=(0, 4))
+        download = Button("Download", self._download, look="filled", margin=(0, 4))
+        self.fill(self._file, self._format, download)
         store.watch(self._follow, "shown", "tab")
         store.groups.param.watch(lambda event: self._follow(), "found")
         self._follow()
-
-    def __panel__(self) -> Viewable:
-        return self._row
 
     def _choose(self, name: str, value: str) -> None:
         self._chosen[name] = value
         self._follow()
 
     def _follow(self) -> None:
-        self._row.visible, shown = self._store.state.tab != "Learn", exportable(self._store)
+        self.visible, shown = self._store.state.tab != "Learn", exportable(self._store)
         tables = tables_of(shown)
         files = {
             **{title: name for name, title in OTHERS.items()},
@@ -55,7 +47,7 @@ class DownloadControls(Viewer):
             self._chosen["file"] = next(iter(OTHERS))
         self._file.show(self._chosen["file"], files)
         self._format.show(self._chosen["format"], {each.upper(): each for each in IMAGE_FORMATS})
-        self._format.widget.visible = self._chosen["file"] in FIGURES
+        self._format.visible = self._chosen["file"] in FIGURES
 
     def _download(self) -> None:
         name, suffix = self._chosen["file"], self._chosen["format"]

@@ -14,7 +14,7 @@ def undo_buttons(store: Store) -> UndoButtons:
 
     def follow() -> None:
         past, future = store.history
-        buttons.param.update(can_undo=bool(past), can_redo=bool(future))
+        buttons.update(can_undo=bool(past), can_redo=bool(future))
 
     store.watch(follow, "history")
     follow()

@@ -2,36 +2,32 @@
 
 from functools import partial
 
-import panel as pn
-from panel.viewable import Viewable, Viewer
-
 from subclust_core.export.script import script
 from subclust_core.session import SESSION_NAME
 
+from ..components.control import Column, Control, Row
 from ..components.downloads import download
-from ..components.inputs import button, heading
+from ..components.inputs import Button, heading
 from ..components.markup import small
 from ..components.widgets import Html
 from ..state.store import Store
 
 
-class KeepControls(Viewer):
+class KeepControls(Column):
     """Buttons to save the session or copy the analysis as Python, over the list of `saved` work."""
 
-    def __init__(self, store: Store, saved: Viewable) -> None:
+    def __init__(self, store: Store, saved: Control) -> None:
         super().__init__()
-        self._store, self._saved = store, saved
-
-    def __panel__(self) -> Viewable:
+        self._store = store
         settled = self._store.when_settled  # Or the last change would be missing.
-        buttons = pn.Row(
-            button("Save session", partial(settled, self._save), margin=(4, 5, 4, 10)),
-            button("Copy as Python", partial(settled, self._copy), margin=(4, 0)),
+        buttons = Row(
+            Button("Save session", partial(settled, self._save), margin=(4, 5, 4, 10)),
+            Button("Copy as Python", partial(settled, self._copy), margin=(4, 0)),
         )
         about = Html(
             small("A session holds data, result, groups and checks. Open it like any file.")
         )
-        return pn.Column(heading("Save"), buttons, about, self._saved, sizing_mode="stretch_width")
+        self.fill(heading("Save"), buttons, about, saved)
 
     def _save(self) -> None:
         if session := self._store.session:

@@ -3,14 +3,12 @@
 from functools import partial
 from typing import Any
 
-import panel as pn
-from panel.viewable import Viewable, Viewer
-
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.spec import Parameter
 from subclust_core.validation.slider import allowed_stops
 
-from ..components.inputs import Choice, Field, Slider, button, folded, heading
+from ..components.control import Column, Control, Row
+from ..components.inputs import Button, Choice, Slider, TextField, folded, heading
 from ..components.markup import small
 from ..components.widgets import Html
 from ..state.store import Store
@@ -20,7 +18,7 @@ from .slider_changes import ChangeMarks
 from .targets import TargetControls
 
 
-class MethodControls(Viewer):
+class MethodControls(Column):
     """The choice of method, and controls for its parameters, built from its spec.
 
     Only the chosen method's controls exist, so that the page has one `live-slider`.
@@ -33,25 +31,23 @@ class MethodControls(Viewer):
         self._form, self._evidence = FormSwitch(store), CountEvidence(store)
         self._changes, self._summary = ChangeMarks(store), Html()
         about = "The same seed gives the same result."
-        self._seed = Field(pn.widgets.TextInput, "Seed", self._set_seed, help=about)
-        self._parameters = pn.Column(sizing_mode="stretch_width")
+        self._seed = TextField("Seed", self._set_seed, help=about)
+        self._parameters = Column()
         self._refine = RefineButtons(store)
         self._targets: TargetControls | None = None
         self._inputs: dict[str, Choice | Slider] = {}
         self._built_for: object = None
         store.watch(self._follow, "settings", "dataset", "shown")
         self._follow()
-
-    def __panel__(self) -> Viewable:
-        choice = pn.Row(self._method.widget, self._form.widget, sizing_mode="stretch_width")
+        choice = Row(self._method, self._form)
         parts = (heading("Method"), choice, self._summary, self._parameters)
-        return pn.Column(*parts, sizing_mode="stretch_width")
+        self.fill(*parts)
 
     def _follow(self) -> None:
         settings = self._store.state.settings
         method = METHODS[settings.method]
         self._method.show(settings.method, {each.name: key for key, each in METHODS.items()})
-        self._seed.set(value=str(settings.seed))
+        self._seed.update(value=str(settings.seed))
         n_objects = self._store.state.dataset.values.shape[
             settings.preparation.cluster == "features"
         ]
@@ -68,31 +64,31 @@ class MethodControls(Viewer):
         if isinstance(slider := self._inputs[main.name], Slider):
             self._changes.follow(slider)
         if layout:
-            self._parameters[:] = layout
+            self._parameters.fill(*layout)
 
-    def _build(self, visible: list[Parameter], hidden: list[Parameter]) -> list[Viewable]:
+    def _build(self, visible: list[Parameter], hidden: list[Parameter]) -> list[Control]:
         key = self._store.state.settings.method
         method, self._inputs = METHODS[key], {}
         self._summary.object = small(
             f"{method.title[0].upper()}{method.title[1:]}. {method.summary}"
         )
 
-        def advanced() -> list[Viewable]:
+        def advanced() -> list[Control]:
             widgets = [self._input(parameter) for parameter in hidden]
             self._follow()
-            return [*widgets, self._seed.widget]
+            return [*widgets, self._seed]
 
-        layout = [self._input(each, is_main=each is visible[0]) for each in visible]
-        recommend = button("Recommend", self._recommend, margin=(4, 0, 4, 10))
+        layout: list[Control] = [self._input(each, is_main=each is visible[0]) for each in visible]
+        recommend = Button("Recommend", self._recommend, margin=(4, 0, 4, 10))
         ask = self._store.ask_for_suggestion
-        suggest = button(
+        suggest = Button(
             "Suggest k", ask, margin=(4, 0, 4, 5), visible="n_clusters" in self._inputs
         )
-        tune = button("Tune the slider", partial(ask, of_focus=True), margin=(4, 0, 4, 5))
+        tune = Button("Tune the slider", partial(ask, of_focus=True), margin=(4, 0, 4, 5))
         names = [each.name for each in visible]
         below_k = names.index("n_clusters") + 1 if "n_clusters" in names else len(names)
-        layout.insert(below_k, self._evidence.widget)
-        layout.append(pn.Row(recommend, suggest, tune))
+        layout.insert(below_k, self._evidence)
+        layout.append(Row(recommend, suggest, tune))
         if method.refines_labels:
             layout += self._refine.buttons
         if method.takes_targets:
@@ -102,7 +98,7 @@ class MethodControls(Viewer):
     def _recommend(self) -> None:
         self._store.go_to(self._store.state.with_form(published=False).recommended())
 
-    def _target_widgets(self) -> list[Viewable]:
+    def _target_widgets(self) -> list[Control]:
         self._targets = self._targets or TargetControls(self._store)
         return self._targets.widgets
 
@@ -129,7 +125,7 @@ class MethodControls(Viewer):
         chosen = shown.result.settings.parameters if shown and parameter.from_data else {}
         return chosen.get(parameter.name, parameter.default)
 
-    def _input(self, parameter: Parameter, *, is_main: bool = False) -> Viewable:
+    def _input(self, parameter: Parameter, *, is_main: bool = False) -> Control:
         key, label, text = self._store.state.settings.method, parameter.label, parameter.help
         changed = partial(self._changed, key, parameter.name)
         track = "live" if is_main else parameter.name
@@ -138,7 +134,7 @@ class MethodControls(Viewer):
             if parameter.choices
             else Slider(label, changed, help=text, track_class=f"{track}-slider")
         )
-        return control.widget
+        return control
 
     def _changed(self, method: str, name: str, value: Any, dragging: bool = False) -> None:
         # A late event may come from a replaced control.

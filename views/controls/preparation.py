@@ -3,16 +3,14 @@
 from functools import partial
 from typing import Any
 
-import panel as pn
-from panel.viewable import Viewable, Viewer
-
 from subclust_core import Dataset, Preparation
 from subclust_core.preparation.categories import possible_categories
 from subclust_core.wording import shorten
 
-from ..components.inputs import Choice, folded, heading
+from ..components.control import Column, Control, Row
+from ..components.inputs import Choice, Picks, folded, heading
 from ..components.markup import bullets, small
-from ..components.widgets import Html, Picks
+from ..components.widgets import Html
 from ..state.store import Store
 
 _COUNTS = (50, 100, 250, 500, 1000, 2000, 4000, 10_000)
@@ -97,7 +95,7 @@ _ADVANCED: dict[str, tuple[str, dict[str, Any], str]] = {
 }
 
 
-class PreparationControls(Viewer):
+class PreparationControls(Column):
     """A drop-down list per preprocessing step, and a log of what the steps did."""
 
     def __init__(self, store: Store) -> None:
@@ -120,23 +118,20 @@ class PreparationControls(Viewer):
         store.watch(self._follow, "settings", "shown", "dataset")
         self._follow_dataset()
         self._follow()
-
-    def __panel__(self) -> Viewable:
-        return pn.Column(
+        self.fill(
             heading("Prepare"),
-            pn.Row(*self._main, sizing_mode="stretch_width"),
+            Row(*self._main),
             self._clustered,
             self._set_aside,
             folded("More steps, and what was done", self._advanced),
-            sizing_mode="stretch_width",
         )
 
-    def _add(self, steps: dict[str, tuple[str, dict[str, Any], str]]) -> list[Viewable]:
+    def _add(self, steps: dict[str, tuple[str, dict[str, Any], str]]) -> list[Control]:
         for name, (label, _, text) in steps.items():
             self._choices[name] = Choice(label, partial(self._changed, name), help=text)
-        return [self._choices[name].widget for name in steps]
+        return [self._choices[name] for name in steps]
 
-    def _advanced(self) -> list[Viewable]:
+    def _advanced(self) -> list[Control]:
         widgets = self._add(_ADVANCED)
         self._follow()
         return [*widgets, self._categorical, self._steps]
@@ -146,10 +141,10 @@ class PreparationControls(Viewer):
 
     def _follow_dataset(self) -> None:
         candidates = possible_categories(self._store.state.dataset)
-        self._categorical.param.update(options=candidates, visible=bool(candidates))
+        self._categorical.update(options=candidates, visible=bool(candidates))
         annotations = self._store.state.dataset.object_annotations
         titles = [str(title) for title, column in annotations.items() if column.nunique() > 1]
-        self._set_aside.param.update(options=titles, visible=bool(titles))
+        self._set_aside.update(options=titles, visible=bool(titles))
 
     def _follow(self) -> None:
         preparation = self._store.state.settings.preparation

@@ -4,15 +4,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import panel as pn
-from panel.viewable import Viewable, Viewer
-
 from subclust_core.annotation.value_kinds import KINDS
 from subclust_core.io import ReadOptions
 from subclust_core.io.delimited.records import DELIMITERS
 
-from ..components.inputs import Choice, button
-from ..components.widgets import Picks
+from ..components.control import WrappingRow
+from ..components.inputs import Button, Choice, Picks
 from ..state.files import Upload
 from ..state.store import Store
 from ..state.uploads import read_upload
@@ -59,11 +56,11 @@ _STRUCTURAL = ("sheet", "matrix", "encoding", "delimiter", "skip_rows", "header"
 _EDGE_COLUMNS, _MOST_SAMPLES = 100, 500
 
 
-class ReadingControls(Viewer):
+class ReadingControls(WrappingRow):
     """A control for each reading option that applies to the file. A change reads it again."""
 
     def __init__(self, store: Store) -> None:
-        super().__init__()
+        super().__init__(margin=(6, 0))
         self._store = store
         self._upload: Upload | None = None
         self._single = {
@@ -75,15 +72,13 @@ class ReadingControls(Viewer):
             for name, label in _MULTIPLE.items()
         }
         self._left_out = Picks("Samples left out", partial(self._correct, "leave_out"), **_WIDE)
-
-    def __panel__(self) -> Viewable:
         widgets = [
-            *(choice.widget for choice in self._single.values()),
+            *self._single.values(),
             *self._multiple.values(),
             self._left_out,
         ]
-        reset = button("Undo all corrections", self._reset, look="text", margin=(22, 10, 4, 10))
-        return pn.FlexBox(*widgets, reset, sizing_mode="stretch_width", margin=(6, 0))
+        reset = Button("Undo all corrections", self._reset, look="text", margin=(22, 10, 4, 10))
+        self.fill(*widgets, reset)
 
     def show(self, upload: Upload) -> None:
         """Display the guesses made on `upload`, and the corrections to them."""
@@ -97,7 +92,7 @@ class ReadingControls(Viewer):
             if name == "id_column":
                 choices = {"none": "", **{title: title for title in titles}}
             chosen = getattr(upload.options, name)
-            control.widget.visible = name in used or name in found or chosen is not None
+            control.visible = name in used or name in found or chosen is not None
             guess = next(
                 (text for text, value in choices.items() if value == used.get(name)), used.get(name)
             )
@@ -106,15 +101,13 @@ class ReadingControls(Viewer):
         is_read = upload is self._store.state.files.upload
         samples = self._store.state.dataset.object_names[:_MOST_SAMPLES] if is_read else []
         left_out = list(upload.options.leave_out or ())
-        self._left_out.param.update(
-            value=left_out, options=samples, visible=bool(samples or left_out)
-        )
+        self._left_out.update(value=left_out, options=samples, visible=bool(samples or left_out))
         for name, picks in self._multiple.items():
             picks.visible = bool(titles) and (
                 name != "categorical" or used.get("objects") == "rows"
             )
             chosen = used.get(name, getattr(upload.options, name) or [])
-            picks.param.update(value=list(chosen), options=titles)
+            picks.update(value=list(chosen), options=titles)
 
     def _correct(self, name: str, value: Any) -> None:
         if not (upload := self._upload):

@@ -1,30 +1,29 @@
 """The switch between a method's two forms, and the evidence for the number of clusters."""
 
-import panel as pn
-
 from subclust_core.methods.registry import METHODS
 from subclust_core.recommendation.advice import Recommendation
 
-from ..components.inputs import button
+from ..components.control import Row
+from ..components.inputs import Button
 from ..components.markup import tag
 from ..components.widgets import Html
 from ..state.store import Store
 
 
-class FormSwitch:
+class FormSwitch(Row):
     """The "Adapted" and "As published" buttons, of which the one in force is filled."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
         self._buttons = (
-            button("Adapted", self._adapt, margin=(18, 0, 4, 0)),
-            button(
+            Button("Adapted", self._adapt, margin=(18, 0, 4, 0)),
+            Button(
                 "As published",
                 lambda: store.go_to(store.state.as_published()),
                 margin=(18, 10, 4, 2),
             ),
         )
-        self.widget = pn.Row(*self._buttons, margin=0, css_classes=["form-switch"])
+        super().__init__(*self._buttons, sizing_mode=None, css_classes=["form-switch"])
         store.watch(self._follow, "settings", "automatic")
         self._follow()
 
@@ -33,17 +32,17 @@ class FormSwitch:
 
     def _follow(self) -> None:
         is_published = self._store.state.is_published
-        self.widget.visible = bool(METHODS[self._store.state.settings.method].published)
+        self.visible = bool(METHODS[self._store.state.settings.method].published)
         for each, is_on in zip(self._buttons, (not is_published, is_published), strict=True):
-            each.css_classes = ["filled"] if is_on else []
+            each.look = "filled" if is_on else ""
 
 
-class CountEvidence:
+class CountEvidence(Html):
     """A bar chart of the evidence for each k that was tried. A click chooses that k."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self.widget = Html(on_row=self._choose, css_classes=["k-evidence"], margin=(2, 10))
+        super().__init__(on_row=self._choose, css_classes=["k-evidence"], margin=(2, 10))
         store.watch(self._follow, "automatic.recommendation", "shown")
         self._follow()
 
@@ -56,9 +55,9 @@ class CountEvidence:
 
     def _follow(self) -> None:
         advice, shown = self._store.state.automatic.recommendation, self._store.shown
-        self.widget.visible = bool(advice and len(advice.k_values) > 1 and shown)
-        if advice and shown and self.widget.visible:
-            self.widget.object = _bars(advice, shown.result.n_clusters)
+        self.visible = bool(advice and len(advice.k_values) > 1 and shown)
+        if advice and shown and self.visible:
+            self.object = _bars(advice, shown.result.n_clusters)
 
 
 def _bars(advice: Recommendation, current: int) -> str:

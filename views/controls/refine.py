@@ -5,7 +5,7 @@ from typing import Any
 
 from subclust_core.arrays import Integers
 
-from ..components.inputs import button
+from ..components.inputs import Button
 from ..state.store import Store
 
 
@@ -16,7 +16,7 @@ class RefineButtons:
         self._store = store
         self._labels: dict[int, Integers] = {}
         self.buttons = [
-            button("", partial(self._refine, which), look="text", visible=False)
+            Button("", partial(self._refine, which), look="text", visible=False)
             for which in range(2)
         ]
         store.param.watch(self._follow, "shown")
@@ -37,7 +37,7 @@ class RefineButtons:
 
     def _show_button(self, which: int, label: str, labels: Integers) -> None:
         self._labels[which] = labels
-        self.buttons[which].param.update(label=label, visible=True)
+        self.buttons[which].update(label=label, visible=True)
 
     def _refine(self, which: int) -> None:
         self._store.set_parameters(init=tuple(self._labels[which].tolist()))

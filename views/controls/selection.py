@@ -25,7 +25,7 @@ def _follow(store: Store, bar: SelectionBar) -> None:
     if shown and group:
         count = counted(len(group.members), shown.result.prepared.objects.noun)
         summary = f"{count} selected" if group.key == SELECTION else f"{group.name}: {count}"
-    bar.param.update(
+    bar.update(
         summary=summary,
         is_kept=bool(group and group.key[0] == "kept"),
         is_cluster=bool(group and group.cluster is not None),

@@ -2,23 +2,21 @@
 
 from functools import partial
 
-from panel.viewable import Viewable, Viewer
-
 from subclust_core.plot_data.hidden_groups import strong_groups_besides_clusters
 from subclust_core.wording import counted
 
-from ..components.inputs import button
-from ..components.layout import wrapping
+from ..components.control import WrappingRow
+from ..components.inputs import Button
 from ..state.store import Store
 
 
-class Shortcuts(Viewer):
+class Shortcuts(WrappingRow):
     """The shortcut buttons, each visible only while it applies."""
 
     def __init__(self, store: Store) -> None:
-        super().__init__()
+        super().__init__(sizing_mode=None, align="center", css_classes=["pushed-right"])
         self._store = store
-        make = partial(button, "", margin=(0, 4), visible=False)
+        make = partial(Button, "", margin=(0, 4), visible=False)
         self._all_features = make(partial(store.set_preparation, features=None), "chip")
         self._look_again = make(self._restore_last_group, "chip")
         self._edited = make(lambda: store.set_settings(store.state.settings.unedited), "chip")
@@ -28,17 +26,13 @@ class Shortcuts(Viewer):
         store.watch(self._follow, "shown", "settings", "tab", "screen.shows_summary")
         store.groups.param.watch(lambda event: self._follow(), "found")
         self._follow()
-
-    def __panel__(self) -> Viewable:
-        return wrapping(
+        self.fill(
             self._all_features,
             self._look_again,
             self._edited,
             self._set_aside,
             self._more,
             self._summary,
-            sizing_mode=None,
-            align="center",
         )
 
     def _restore_last_group(self) -> None:
@@ -48,18 +42,16 @@ class Shortcuts(Viewer):
         state, shown, found = self._store.state, self._store.shown, self._store.groups.found
         features, past = state.settings.preparation.features, state.settings.preparation.look_past
         chosen = counted(len(features or ()), f"chosen {state.dataset.nouns[1]}")
-        self._all_features.param.update(label=f"On {chosen} ×", visible=features is not None)
+        self._all_features.update(label=f"On {chosen} ×", visible=features is not None)
         label = f"Looking past {counted(len(past), 'groups')} ×"
-        self._look_again.param.update(label=label, visible=bool(past))
-        self._edited.param.update(
-            label="Edited by hand ×", visible=bool(state.settings.edited_labels)
-        )
+        self._look_again.update(label=label, visible=bool(past))
+        self._edited.update(label="Edited by hand ×", visible=bool(state.settings.edited_labels))
         is_adjusted = bool(state.settings.preparation.adjust_for) and state.tab == "Overview"
-        self._set_aside.param.update(label="Before and after →", visible=is_adjusted)
+        self._set_aside.update(label="Before and after →", visible=is_adjusted)
         is_closed = state.tab == "Overview" and not state.screen.shows_summary
-        self._summary.param.update(label="Summary", visible=is_closed)
+        self._summary.update(label="Summary", visible=is_closed)
         count = len(strong_groups_besides_clusters(found, shown.result)) if shown and found else 0
-        self._more.param.update(
+        self._more.update(
             label=f"{counted(count, 'other strong groups')} →",
             visible=count > 0 and state.tab == "Overview",
         )

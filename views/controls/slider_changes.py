@@ -60,7 +60,7 @@ class ChangeMarks:
 
     def _draw(self, marks: list[dict[str, Any]], remark: str) -> None:
         if self._slider:
-            self._slider.widget.param.update(marks=marks, remark=remark)
+            self._slider.update(marks=marks, remark=remark)
 
 
 def describe_changes(result: Result, found: SliderChanges) -> str:

@@ -3,8 +3,6 @@
 from html import escape
 
 import numpy as np
-import panel as pn
-from panel.viewable import Viewable, Viewer
 
 from subclust_core.biology.matches import describe_match, technical_warning
 from subclust_core.methods.weighting import effective_features
@@ -15,8 +13,8 @@ from subclust_core.plot_data.summary import lone_members
 from subclust_core.recommendation.thresholds import LEAST_FOR_VERDICT
 from subclust_core.wording import counted, shorten
 
-from ..components.inputs import button
-from ..components.layout import wrapping
+from ..components.control import Column, WrappingRow
+from ..components.inputs import Button
 from ..components.markup import colored, progress_html, tag, value_text
 from ..components.widgets import Html
 from ..state.selection import select_group
@@ -27,7 +25,7 @@ from .selection import selection_bar
 _MOST_SIZES = 12
 
 
-class StatusBar(Viewer):
+class StatusBar(Column):
     """A summary of the result, then a line for progress, notices or a cost prompt, and any error.
 
     The progress line has a fixed height, so that progress does not move the plots.
@@ -40,23 +38,21 @@ class StatusBar(Viewer):
             on_row=lambda label: select_group(store, ("cluster", label)), min_height=22
         )
         self._remark = Html(css_classes=["run-remark"])
-        self._cancel = button("Cancel", store.cancel, margin=(0, 10), visible=False)
-        self._subsample = button(
+        self._cancel = Button("Cancel", store.cancel, margin=(0, 10), visible=False)
+        self._subsample = Button(
             "", self._use_subsample, look="filled", margin=(0, 4), visible=False
         )
-        self._run_all = button("Run on all", store.accept_cost, margin=(0, 4), visible=False)
+        self._run_all = Button("Run on all", store.accept_cost, margin=(0, 4), visible=False)
         self._error = Html(css_classes=["run-error"], visible=False, margin=(0, 4, 4, 4))
         store.watch(
             self._follow, "shown", "activity", "progress", "error", "notice", "screen.shows_summary"
         )
         self._follow()
-
-    def __panel__(self) -> Viewable:
         buttons = self._subsample, self._run_all, self._cancel
-        remark = wrapping(self._remark, *buttons, selection_bar(self._store), look="led-by-text")
-        return pn.Column(
-            self._status, remark, Doubts(self._store), self._error, sizing_mode="stretch_width"
+        remark = WrappingRow(
+            self._remark, *buttons, selection_bar(store), css_classes=["led-by-text"]
         )
+        self.fill(self._status, remark, Doubts(store), self._error)
 
     def _follow(self) -> None:
         store = self._store

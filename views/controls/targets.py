@@ -3,13 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import panel as pn
-
 from subclust_core.methods.cosa.features import NAMED_TARGETS
 from subclust_core.wording import listed
 
-from ..components.inputs import Field, button
-from ..components.widgets import Picks
+from ..components.control import Control
+from ..components.inputs import Button, Picks, TextField
 from ..state.store import Store
 from .search import search_box
 
@@ -33,12 +31,12 @@ class TargetControls:
             margin=(4, 10),
         )
         about = "Type high, low, both, a number, or a category's name."
-        self._goal = Field(pn.widgets.TextInput, "Target", help=about)
+        self._goal = TextField("Target", help=about)
         self._chosen = Picks("Targets", self._remove)
-        self.widgets = [
+        self.widgets: list[Control] = [
             self._feature,
-            self._goal.widget,
-            button("Add target", self._add),
+            self._goal,
+            Button("Add target", self._add),
             self._chosen,
         ]
         store.watch(self._follow, "settings")
@@ -51,7 +49,7 @@ class TargetControls:
 
     def _follow(self) -> None:
         chips = [f"{name}: {goal}" for name, goal in self._targets.items()]
-        self._chosen.param.update(value=chips, visible=bool(chips))
+        self._chosen.update(value=chips, visible=bool(chips))
 
     def _choose(self, found: Sequence[int], unmatched: Sequence[str]) -> None:
         if not (shown := self._store.shown):
@@ -65,10 +63,10 @@ class TargetControls:
         column = analysed.index(found[0])
         self._name, self._levels = prepared.features.names[column], prepared.levels.get(column, ())
         self._feature.placeholder = prepared.features.labels[column]
-        self._goal.set(placeholder=", ".join(self._levels or NAMED_TARGETS))
+        self._goal.update(placeholder=", ".join(self._levels or NAMED_TARGETS))
 
     def _add(self) -> None:
-        goal: Any = (self._goal.input.value or "").strip()
+        goal: Any = (self._goal.value or "").strip()
         if not self._name:
             self._store.refuse("Choose a feature from the list before you add a target.")
             return

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh.core.property.descriptors import UnsetValueError
-from bokeh.models import ColumnDataSource, GlyphRenderer, Label, Range1d
+from bokeh.models import ColumnDataSource, GlyphRenderer, Label, Range1d, Text
 from bokeh.plotting import figure
 from panel.viewable import Viewable
 
 from subclust_core.plot_data.map_marks import limits_of
 from subclust_core.wording import shorten
 
+from ..components.control import Control, WrappingRow
 from ..components.downloads import download_export
-from ..components.layout import column, wrapping
+from ..components.layout import column
 from ..components.markup import tag
 from ..components.widgets import CardTools, Html
 from ..state.store import Store
@@ -105,12 +106,13 @@ def ink_color(dark: bool) -> str:
 class CardFrame:
     """A bordered card: a title bar with controls and tools, the `body`, and a line for a legend."""
 
-    def __init__(self, title: str, controls: Sequence[Viewable], body: Sequence[Viewable]) -> None:
+    def __init__(self, title: str, controls: Sequence[Control], body: Sequence[Any]) -> None:
         self._save: Callable[[], None] = lambda: None
         self._tools = CardTools(lambda message: self._save())
-        self._key = Html(margin=(0, 10, 4, 10), visible=False)
+        self._key = Html(margin=(0, 10, 4, 10), min_height=16, visible=False)
         heading = Html(tag("h2", "", title), align="center", sizing_mode=None)
-        bar = wrapping(heading, *controls, self._tools, look="title-bar", min_height=32)
+        looks = ["title-bar", "inline-labels"]
+        bar = WrappingRow(heading, *controls, self._tools, css_classes=looks, min_height=32)
         self.panel = column(
             "plot-card", bar, *body, self._key, styles=_FRAME, margin=4, min_height=240
         )
@@ -119,7 +121,7 @@ class CardFrame:
         """Put `caption` behind the help mark, and the legend `key`, which is HTML, in view."""
         self._tools.caption = caption
         html = f'<div class="keys" tabindex="0">{key}</div>'
-        self._key.param.update(object=html, visible=bool(key))
+        self._key.update(object=html, visible=bool(key))
 
     def offer_figure(self, store: Store, name: str) -> None:
         """Add a button that downloads `name`, which is one of the export's `FIGURES`."""
@@ -143,7 +145,7 @@ class Plot:
         }
         self.figure = figure(tools=tools, **(defaults | options))
         self.figure.toolbar.update(logo=None, autohide=True, stylesheets=[_TOOLBAR_STYLE])
-        self.figure.grid.visible = False
+        self.figure.center = []  # The grid lines.
         self._themed: list[tuple[Any, str]] = []
         self._parts: list[Plot] = []
         self._dark = False
@@ -176,14 +178,24 @@ class Plot:
         self._themed += [(target, name) for name in properties]
         return model
 
+    def draw(self, glyph: Any, data: ColumnDataSource, **properties: Any) -> GlyphRenderer:
+        """Draw `data` as a `glyph` class, whose lines and fills both take `color` and `alpha`.
+
+        The figure's own methods, such as `scatter`, build and send three glyphs in place of one.
+        """
+        for name in ("color", "alpha") & properties.keys():
+            both = {f"line_{name}", f"fill_{name}"} & {*glyph.properties()}
+            properties = dict.fromkeys(both, properties.pop(name)) | properties
+        return self.figure.add_glyph(data, glyph(**properties))
+
     def write(self, texts: ColumnDataSource, **options: Any) -> GlyphRenderer:
         """Draw the columns x, y and text of `texts`. Unlike axis labels, they resize no plot."""
-        drawn = self.figure.text("x", "y", "text", source=texts, **{**_TEXT_STYLE, **options})
+        drawn = self.draw(Text, texts, **{**_TEXT_STYLE, **options})
         return self.ink(drawn, "text_color")
 
     def write_on_paper(self, texts: ColumnDataSource, **options: Any) -> None:
         """As `write`, in dark letters on a pale patch that is legible over any marks."""
-        self.figure.text(source=texts, **_TEXT_STYLE, **_ON_PAPER, **options)
+        self.draw(Text, texts, **_TEXT_STYLE, **_ON_PAPER, **options)
 
     def set_theme(self, dark: bool) -> None:
         """Recolour text and plain lines for the light or dark theme."""
@@ -202,7 +214,7 @@ class Plot:
 class Card(Plot):
     """A plot in a bordered card, with a title, controls and a caption."""
 
-    def __init__(self, title: str, *controls: Viewable, tools: str = "", **options: Any) -> None:
+    def __init__(self, title: str, *controls: Control, tools: str = "", **options: Any) -> None:
         super().__init__(tools, **options)
         self._message = Label(
             x=60, y=70, x_units="screen", y_units="screen", text_font=FONT, text_font_size="13px"

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-import panel as pn
 from bokeh.events import RangesUpdate, SelectionGeometry, Tap
-from bokeh.models import HoverTool, LassoSelectTool
+from bokeh.models import HoverTool, LassoSelectTool, Scatter
 from panel.viewable import Viewable
 
 from subclust_core.arrays import Integers
@@ -19,8 +18,11 @@ from subclust_core.plot_data.overview import Overview, describe_map
 from subclust_core.plot_data.palette import SHAPES
 from subclust_core.wording import listed, shorten
 
+from ..components.control import Row
 from ..components.inputs import Choice
+from ..components.layout import row
 from ..components.markup import key_html, tag
+from ..components.widgets import Search
 from ..controls.search import search_box
 from ..state.selection import select_group, select_rows
 from ..state.store import Store
@@ -41,24 +43,26 @@ class ClusterMap(Card):
         self._drawn: Integers = np.array([], dtype=int)
         self._kind = Choice("Map", lambda kind: store.set_view(projection=kind), width=190)
         self._color = Choice("Colour", lambda kind: store.set_view(color=kind), width=135)
-        self._axes = pn.Row(sizing_mode="stretch_width", visible=False)
-        self._plots = pn.Row(sizing_mode="stretch_both")
+        self._axes = Row(visible=False)
+        self._plots = row()
+        self._searches: list[Search] = []
         self._values: GeneValues | None = None
-        controls = self._kind.widget, self._color.widget
+        controls = self._kind, self._color
         super().__init__("Clusters", *controls, tools="lasso_select,pan,wheel_zoom,reset")
         self._points = source(
             "map", "x", "y", "cluster", "color", "marker", "opacity", "size", "name", "note"
         )
         style = {"marker": "marker", "color": "color", "fill_alpha": "opacity", "size": "size"}
-        dots = self.figure.scatter("x", "y", source=self._points, nonselection_alpha=0.2, **style)
+        dots = self.draw(Scatter, self._points, **style)
+        dots.nonselection_glyph = dots.glyph.clone(fill_alpha=0.2, line_alpha=0.2)
         self._names = source("map names", "x", "y", "text")
         self.write(self._names, text_align="center", text_font_size="10px")
         self._cluster_names = source("map clusters", "x", "y", "text")
         self.write_on_paper(self._cluster_names, text_align="center", text_font_style="bold")
         self._new = source("new samples", "x", "y", "color", "size", "ring", "name", "note")
         ring = {"size": "ring", "fill_color": None, "line_width": 1.5}
-        rings = self.ink(self.figure.scatter("x", "y", source=self._new, **ring), "line_color")
-        self.figure.scatter("x", "y", source=self._new, size="size", color="color")
+        rings = self.ink(self.draw(Scatter, self._new, **ring), "line_color")
+        self.draw(Scatter, self._new, size="size", color="color")
         tooltips = '<b>@name</b><div style="max-width: 280px">@note</div>'
         self.figure.add_tools(
             HoverTool(renderers=[dots, rings], tooltips=tooltips, visible=False, limit=3)
@@ -164,8 +168,8 @@ class ClusterMap(Card):
 
     def _show_axes(self, shown: Overview) -> None:
         self._axes.visible = bool(shown.map.axes)
-        if self._axes.visible and not len(self._axes):
-            self._axes[:] = [
+        if self._axes.visible and not self._searches:
+            self._searches = [
                 search_box(
                     self._store,
                     partial(self._set_axis, axis),
@@ -176,7 +180,8 @@ class ClusterMap(Card):
                 )
                 for axis, label in enumerate(("Across", "Up"))
             ]
-        for search, title in zip(self._axes, shown.map.titles, strict=False):
+            self._axes.fill(*self._searches)
+        for search, title in zip(self._searches, shown.map.titles, strict=False):
             search.placeholder = f"{search.label}: {title}"
 
     def _show_gene(self, shown: Overview) -> None:

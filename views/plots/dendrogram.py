@@ -2,7 +2,7 @@
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import HoverTool, Span
+from bokeh.models import HoverTool, Segment, Span, VBar
 
 from subclust_core.geometry.trees import LINKAGES
 from subclust_core.plot_data.dendrogram import HEIGHT_TITLE, dendrogram_marks
@@ -35,8 +35,8 @@ class DendrogramPlot(Card):
         )
         super().__init__(
             "Dendrogram",
-            self._cut_slider.widget,
-            self._linkage.widget,
+            self._cut_slider,
+            self._linkage,
             tools="xpan,xwheel_zoom,reset",
         )
         self._branches = source("branches", "x", "parent_x", "y", "parent_y", "cluster", "color")
@@ -46,17 +46,17 @@ class DendrogramPlot(Card):
         self._selected = source("selected leaves", "x", "bottom", "top")
         figure = self.figure
         shade = {"fill_color": GROUP_COLOR, "fill_alpha": 0.15, "line_color": None}
-        figure.vbar("x", 1, "top", "bottom", source=self._selected, **shade)
-        style = {"source": self._branches, "color": "color", "line_cap": "square"}
+        self.draw(VBar, self._selected, bottom="bottom", width=1, **shade)
+        style = {"x0": "x", "y1": "parent_y", "color": "color", "line_cap": "square"}
         self._lines = [
-            figure.segment("x", "y", "x", "parent_y", **style),
-            figure.segment("x", "parent_y", "parent_x", "parent_y", **style),
+            self.draw(Segment, self._branches, x1="x", y0="y", **style),
+            self.draw(Segment, self._branches, x1="parent_x", y0="parent_y", **style),
         ]
-        leaves = figure.vbar(
-            "x", 1, "top", "bottom", source=self._leaves, color="color", line_width=0.3
+        leaves = self.draw(
+            VBar, self._leaves, bottom="bottom", width=1, color="color", line_width=0.3
         )
-        classes = figure.vbar(
-            "x", 0.8, "top", "bottom", source=self._classes, line_color=None, fill_alpha=0.75
+        classes = self.draw(
+            VBar, self._classes, bottom="bottom", width=0.8, line_color=None, fill_alpha=0.75
         )
         self.ink(classes, "fill_color")
         self._strip_titles = self.write(self._titles, x_offset=4)
@@ -101,7 +101,7 @@ class DendrogramPlot(Card):
         set_range(self.figure.y_range, marks.bottom, marks.top)
         self.figure.yaxis.bounds = (floor, marks.top)
 
-        self._cut.visible = self._cut_slider.widget.visible = tree.cut_height is not None
+        self._cut.visible = self._cut_slider.visible = tree.cut_height is not None
         if tree.cut_height is not None:
             self._cut.location = self._drawn_cut = max(tree.cut_height, floor)
             digits = max(0, 2 - int(np.floor(np.log10(span))))

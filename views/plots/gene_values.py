@@ -10,7 +10,8 @@ from subclust_core.plot_data.gene_values import strips_of
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import cluster_colors
 
-from ..components.inputs import button
+from ..components.inputs import Button
+from ..components.layout import column
 from ..state.store import Store
 from .card import Plot, axis_title, fill, fit_range, set_range, source
 
@@ -34,8 +35,9 @@ class GeneValues(Plot):
         figure.add_tools(HoverTool(renderers=[dots], tooltips="@name: @x", limit=3))
         figure.yaxis.visible, figure.xaxis.ticker.desired_num_ticks = False, 4
         forget = partial(store.set_view, genes=(), color="cluster")
-        close = button("Clear the search", forget, look="text", align="end", margin=(0, 10))
-        self.panel = pn.Column(
+        close = Button("Clear the search", forget, look="text", align="end", margin=(0, 10))
+        self.panel = column(
+            "",
             close,
             pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=(0, 6, 0, 0)),
             sizing_mode="stretch_height",

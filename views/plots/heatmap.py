@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 from bokeh.models import CustomJSHover, HoverTool, LinearColorMapper
 from panel.viewable import Viewable
 
@@ -19,6 +18,8 @@ from subclust_core.plot_data.palette import (
 )
 from subclust_core.wording import shorten
 
+from ..components.control import Control
+from ..components.layout import column
 from ..components.markup import key_html, ramp_html, tag
 from ..components.widgets import Html
 from ..state.selection import choose_features, select_group, select_rows
@@ -37,12 +38,12 @@ class HeatmapPlot(Card):
     It is five figures in a grid. None has an axis or a border, so their frames line up.
     """
 
-    def __init__(self, store: Store, *controls: Viewable) -> None:
+    def __init__(self, store: Store, *controls: Control) -> None:
         self._store = store
         self._runner = store.new_runner(lambda stage, done: None)
         self._heatmap: Heatmap | None = None
         self._window: object = None
-        self._grid = pn.Column(sizing_mode="stretch_both", margin=(4, 8))
+        self._grid = column("", margin=(4, 8))
         tools = "box_zoom,pan,ywheel_zoom,reset"
         options = {"min_border": 0, "active_drag": "box_zoom", "active_scroll": "ywheel_zoom"}
         super().__init__("Expression heatmap", *controls, tools=tools, **options)
@@ -69,7 +70,7 @@ class HeatmapPlot(Card):
         places = ("2 / 2", "2 / 1", "1 / 2", "2 / 3", "3 / 2")
         self._grid[:] = [
             *(
-                pn.Column(x.figure, sizing_mode="stretch_both", styles={"grid-area": at})
+                column("", x.figure, styles={"grid-area": at})
                 for x, at in zip((self, *self._trees, *self._names), places, strict=True)
             ),
             self._titles,

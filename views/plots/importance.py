@@ -1,6 +1,6 @@
 """Importance curves: a group's sorted feature importances, against those of random groups."""
 
-from bokeh.models import HoverTool
+from bokeh.models import HoverTool, Line, MultiLine, Scatter
 
 from subclust_core.plot_data.importance import NO_CURVES, TOOLTIP, importance_marks
 from subclust_core.plot_data.overview import Overview
@@ -19,20 +19,19 @@ class ImportancePlot(Card):
 
     def __init__(self, store: Store) -> None:
         self._group = GroupChoice(store)
-        super().__init__("Importance curves", self._group.widget)
+        super().__init__("Importance curves", self._group)
         self._curve = source("importance", "rank", "importance", "name", "title", "shift", "color")
         self._random = source("random importance", "ranks", "importances")
         self._mean = source("mean random importance", "rank", "importance")
         self._names = source("importance names", "x", "y", "text")
         figure = self.figure
-        figure.multi_line(
-            "ranks", "importances", source=self._random, color=NOISE_COLOR, alpha=0.45
+        curve = {"x": "rank", "y": "importance"}
+        self.draw(
+            MultiLine, self._random, xs="ranks", ys="importances", color=NOISE_COLOR, alpha=0.45
         )
-        self.ink(
-            figure.line("rank", "importance", source=self._mean, line_dash=[4, 3]), "line_color"
-        )
-        self._line = figure.line("rank", "importance", source=self._curve, line_width=2)
-        dots = figure.scatter("rank", "importance", source=self._curve, color="color", size=5)
+        self.ink(self.draw(Line, self._mean, **curve, line_dash=[4, 3]), "line_color")
+        self._line = self.draw(Line, self._curve, **curve, line_width=2)
+        dots = self.draw(Scatter, self._curve, **curve, color="color", size=5)
         self.write(self._names)
         figure.add_tools(HoverTool(renderers=[dots], tooltips=TOOLTIP, limit=3))
         figure.xaxis.ticker.min_interval = 1

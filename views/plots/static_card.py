@@ -8,10 +8,11 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
-from panel.viewable import Viewable
 
 from subclust_core.runtime.progress import checkpoint
 
+from ..components.control import Control
+from ..components.layout import column
 from ..components.markup import small
 from ..components.widgets import Html
 from ..state.store import Store
@@ -31,7 +32,7 @@ class StaticCard:
         store: Store,
         title: str,
         name: str,
-        *controls: Viewable,
+        *controls: Control,
         waiting: str = "",
         on_tap: Callable[[float, float], None] | None = None,
     ) -> None:
@@ -40,7 +41,7 @@ class StaticCard:
         self._dark, self._explanation = False, ("", "")
         self._drawing = store.new_runner(lambda *_: None)
         self._awaited, self._waiting = waiting, Html(small(waiting), margin=20)
-        self._body = pn.Column(self._waiting, sizing_mode="stretch_both")
+        self._body = column("", self._waiting)
         self.frame = CardFrame(title, controls, [self._body])
         self.panel = self.frame.panel
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import HoverTool
+from bokeh.models import HoverTool, Rect, Scatter
 
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import WEIGHT_COLOR
@@ -27,7 +27,7 @@ class WeightHeatmap(Card):
 
     def __init__(self, store: Store) -> None:
         self._ranking = Choice("Show", lambda by: store.set_view(ranking=by), width=170)
-        super().__init__("Weight heatmap", self._ranking.widget)
+        super().__init__("Weight heatmap", self._ranking)
         self._cells = source(
             "weights",
             "x",
@@ -47,34 +47,29 @@ class WeightHeatmap(Card):
         self._headers = source("weight clusters", "x", "y", "width", "text", "color")
         figure = self.figure
         figure.axis.visible = False
-        cells = figure.rect(
-            "x",
-            "y",
-            "width",
-            0.92,
-            source=self._cells,
+        cells = self.draw(
+            Rect,
+            self._cells,
+            height=0.92,
             fill_color=WEIGHT_COLOR,
             fill_alpha="opacity",
             line_color="#888888",
             line_alpha=0.2,
         )
-        figure.scatter(
-            "x",
-            "y",
-            source=self._cells,
+        self.draw(
+            Scatter,
+            self._cells,
             marker="marker",
             size="size",
             fill_color="color",
             line_color="white",
             line_width=0.6,
         )
-        figure.rect("x", "y", 4, 1, width_units="screen", source=self._names, color="color")
+        self.draw(Rect, self._names, width=4, height=1, width_units="screen", color="color")
         self.write(self._names, text_align="right", x_offset=-6)
         for size in ("inner_width", "inner_height"):
             figure.on_change(size, lambda attribute, old, new: self._draw())
-        figure.rect(
-            "x", "y", "width", 4, height_units="screen", source=self._headers, color="color"
-        )
+        self.draw(Rect, self._headers, height=4, height_units="screen", color="color")
         self.write(self._headers, text_align="center", text_baseline="bottom", y_offset=-3)
         figure.add_tools(HoverTool(renderers=[cells], tooltips=TOOLTIP))
         self._store, self._name_share = store, 0.0

@@ -6,9 +6,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any, ClassVar
+from weakref import WeakKeyDictionary
 
 import panel as pn
 from bokeh.document import Document
+from bokeh.models import InlineStyleSheet
 from panel.custom import JSComponent
 from panel.io.resources import get_dist_path
 from panel.io.state import set_curdoc
@@ -18,6 +20,7 @@ from tornado.web import RedirectHandler
 # A websocket's codes for a normal end, and for a page that was closed or left.
 _CLOSED = (1000, 1001)
 _POLL_SECONDS, _CLOSING_SECONDS = 1, 0.01
+_sheets: WeakKeyDictionary[Document, dict[str, InlineStyleSheet]] = WeakKeyDictionary()
 
 
 def is_served(document: Document) -> bool:
@@ -71,22 +74,29 @@ def respond(action: Callable[[], None]) -> None:
             action()
 
 
-def answer_in_order(widget: Any) -> None:
-    """Act on a new value at once. Panel would wait 50 ms, and let a later click overtake it."""
-    widget._priority_changes = ["value"]
+class OneStyleSheet:
+    """Mixin for a Panel object that has only the style sheet `css`, which a page is sent once.
 
+    Panel would link four sheets of its own to every element, none of which this page uses.
+    """
 
-class Component(JSComponent):
-    """A `JSComponent` with one style sheet, which exchanges messages with its script."""
-
-    __abstract = True
-    script: ClassVar[str] = ""
-    """A JavaScript file beside the subclass's module."""
     css: ClassVar[str] = ""
 
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        cls._esm = cls.script
+    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
+        others = {name: value for name, value in params.items() if name != "stylesheets"}
+        properties: dict[str, Any] = super()._process_param_change(others)  # type: ignore[misc]
+        if self.css and "stylesheets" in params:
+            sheets = _sheets.setdefault(pn.state.curdoc, {}) if pn.state.curdoc else {}
+            sheets[self.css] = sheets.get(self.css) or InlineStyleSheet(css=self.css)
+            properties["stylesheets"] = [sheets[self.css]]
+        return properties
+
+
+class Component(OneStyleSheet, JSComponent):
+    """A `JSComponent` that exchanges messages with its script."""
+
+    __abstract = True
+    _bundle_path = None  # Or Panel would search the disk for a compiled script, for each instance.
 
     def send(self, message: dict[str, Any]) -> None:
         """Send `message` to the script."""
@@ -98,13 +108,6 @@ class Component(JSComponent):
 
     def _handle_msg(self, message: dict[str, Any]) -> None:
         respond(lambda: self.receive(message))
-
-    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
-        # Panel would link three sheets of its own to every element, none of which these use.
-        properties = super()._process_param_change(params)
-        if "stylesheets" in properties:
-            properties["stylesheets"] = [self.css]
-        return properties
 
 
 def _sockets() -> list[Any]:

@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import panel as pn
-
 from subclust_core.annotation.endpoints import plain_choice, survival_choices
 from subclust_core.biology.matches import describe_match, technical_warning
 from subclust_core.plot_data.adjustment import FactorMap, factor_maps
@@ -17,7 +15,7 @@ from subclust_core.plot_data.overview import Overview, survival_in
 
 from ..components.column_table import columns_html
 from ..components.inputs import Choice
-from ..components.layout import wrapping
+from ..components.layout import column, wrapping
 from ..components.markup import key_html, section_html, small, tag
 from ..components.widgets import Html
 from ..plots.static_card import StaticCard
@@ -57,7 +55,7 @@ class AnnotationsTab(Tab):
             store,
             "Survival",
             "biology.survival",
-            *(choice.widget for choice in self._columns),
+            *self._columns,
             waiting="Choose a time and an event column to compare the clusters' survival.",
         )
         self._medians = Html(css_classes=["survival"])
@@ -74,7 +72,7 @@ class AnnotationsTab(Tab):
             self._survival_row,
             self._types,
         )
-        super().__init__(store, pn.Column(*parts, sizing_mode="stretch_width"), cards=cards)
+        super().__init__(store, column("", *parts, sizing_mode="stretch_width"), cards=cards)
 
     def show(self, shown: Overview) -> None:
         """Draw `shown`."""

@@ -11,8 +11,8 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import cluster_color
 from subclust_core.plot_data.tables import named
 
-from ..components.inputs import Choice, button
-from ..components.layout import wrapping
+from ..components.control import WrappingRow
+from ..components.inputs import Button, Choice
 from ..components.markup import action_html, colored, lines_html, section_html, small, tag
 from ..components.task import Task
 from ..components.widgets import Html
@@ -38,15 +38,15 @@ class CellTypesTab(Tab):
         self._markers = Choice(
             "Markers", lambda is_own: store.set_view(own_markers=is_own), width=280
         )
-        self._accept = button("Accept all", self._accept_all, "filled", align="end")
+        self._accept = Button("Accept all", self._accept_all, "filled", align="end")
         self._table = Html(on_row=self._act, css_classes=["cell-types"])
         self._against, self._title = (
             Choice("Annotation", self._choose, width=280, margin=(16, 10, 0, 10)),
             "",
         )
         self._counts = Html(css_classes=["against"])
-        top = wrapping(self._markers.widget, self._accept, self._suggesting.panel)
-        parts = top, self._table, self._against.widget, self._counts
+        top = WrappingRow(self._markers, self._accept, self._suggesting.panel)
+        parts = top, self._table, self._against, self._counts
         super().__init__(store, *parts, tasks=(self._suggesting,))
 
     def show(self, shown: Overview) -> None:
@@ -73,7 +73,7 @@ class CellTypesTab(Tab):
         titles = result.prepared.objects.columns.class_titles()
         self._title = self._title if self._title in titles else next(iter(titles), "")
         self._against.show(self._title, {title: title for title in titles})
-        self._against.widget.visible = bool(titles)
+        self._against.visible = bool(titles)
         self._counts.object = (
             section_html(named(clusters_against(result, self._title), result)) if titles else ""
         )

@@ -8,8 +8,9 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.validation.comparison import Comparison
 from subclust_core.wording import shorten
 
+from ..components.control import Column, WrappingRow
 from ..components.inputs import Choice
-from ..components.layout import column, wrapping
+from ..components.layout import column
 from ..components.markup import bullets, section_html, small
 from ..components.task import Task
 from ..components.widgets import Html
@@ -36,19 +37,15 @@ class CompareTab(Tab):
             store,
             "Agreement",
             "checks.agreement",
-            self._choices["measure"].widget,
+            self._choices["measure"],
             waiting="Waiting for the other methods.",
             on_tap=lambda x, y: self._pick(round(y), round(x)),
         )
         self._comparing = Task(store, "Run all methods", self._show_comparison)
         self._notes, self._confusion = Html(), Html(css_classes=["confusion"])
-        pair = wrapping(self._choices["rows"].widget, self._choices["columns"].widget)
+        pair = WrappingRow(self._choices["rows"], self._choices["columns"])
         right = column(
-            "scrolling",
-            self._notes,
-            self._comparing.panel,
-            pair,
-            self._confusion,
+            "scrolling", Column(self._notes, self._comparing.panel, pair, self._confusion)
         )
         grid = "minmax(0, 1fr) / minmax(0, 3fr) minmax(0, 2fr)"
         super().__init__(

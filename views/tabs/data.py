@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import panel as pn
 from scipy import sparse
 
 from subclust_core.io import Source
@@ -10,9 +9,10 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.preparation.summaries import some_rows
 from subclust_core.wording import counted, shorten
 
+from ..components.control import Column, WrappingRow
 from ..components.file_preview import dataset_html, file_html
-from ..components.inputs import Choice, Field, button, folded
-from ..components.layout import wrapping
+from ..components.inputs import Button, Choice, TextField, folded
+from ..components.layout import column, wrapping
 from ..components.markup import bullets, small, tag
 from ..components.upload import FileButton
 from ..components.widgets import Html
@@ -53,25 +53,24 @@ class DataTab(Tab):
             )
         ]
         self._symbols = Choice("Gene names", partial(show_symbols, store), width=215)
-        self._dismiss = button("Forget this file", partial(forget_refused, store))
+        self._dismiss = Button("Forget this file", partial(forget_refused, store))
         parts = (self._file, self._corrections, self._dismiss)
-        self._reading = pn.Column(*parts, sizing_mode="stretch_width")
+        self._reading = Column(*parts)
         self._matrix = Html()
-        self._pasted = Field(
-            pn.widgets.TextAreaInput, "Pasted table", rows=5, max_length=_MOST_PASTED
-        )
-        paste = button("Read the pasted table", self._paste)
+        self._pasted = TextField("Pasted table", n_rows=5, most_letters=_MOST_PASTED)
+        paste = Button("Read the pasted table", self._paste)
         self._steps = Html(margin=(0, 10, 6, 10))
         self._before = StaticCard(store, "Before normalising", "checks.distributions")
         self._after = StaticCard(store, "After normalising", "checks.distributions")
         self._plotted: object = None
         for card in (self._before, self._after):
             card.panel.param.update(sizing_mode="stretch_width", height=290)
-        contents = pn.Column(
+        contents = column(
+            "",
             self._reading,
             self._matrix,
-            pn.FlexBox(self._symbols.widget, *self._side_tables, sizing_mode="stretch_width"),
-            folded("Paste a table from a spreadsheet", lambda: (self._pasted.widget, paste)),
+            WrappingRow(self._symbols, *self._side_tables),
+            folded("Paste a table from a spreadsheet", lambda: (self._pasted, paste)),
             self._steps,
             wrapping(self._before.panel, self._after.panel),
             sizing_mode="stretch_width",
@@ -107,7 +106,7 @@ class DataTab(Tab):
             + dataset_html(dataset)
         )
         self._symbols.show(dataset.symbols, {"Symbols, where known": True, "As in the file": False})
-        self._symbols.widget.visible = dataset.gene_symbols.looked_up
+        self._symbols.visible = dataset.gene_symbols.looked_up
         for each in self._side_tables:
             each.visible = not state.sample
 
@@ -132,7 +131,7 @@ class DataTab(Tab):
             )
 
     def _paste(self) -> None:
-        text = self._pasted.input.value
+        text = self._pasted.value
         if len(text.encode("utf-16-le", "replace")) >= 2 * _MOST_PASTED:  # The browser cut it off.
             self.store.refuse("This is too much to paste. Save it as a file, and open that.")
             return

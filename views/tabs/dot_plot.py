@@ -14,7 +14,7 @@ from subclust_core.plot_data.gene_values import signal_of
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import DOT_COLORS
 
-from ..components.inputs import button
+from ..components.inputs import Button
 from ..components.markup import ramp_html
 from ..controls.search import search_box
 from ..plots.static_card import StaticCard
@@ -36,7 +36,7 @@ class DotPlotTab(Tab):
         typed = search_box(
             store, partial(choose_genes, store), label="Genes to plot", placeholder=hint
         )
-        self._markers = button("Show markers", lambda: store.set_view(genes=()))
+        self._markers = Button("Show markers", lambda: store.set_view(genes=()))
         self._dots = StaticCard(
             store,
             "Dot plot",

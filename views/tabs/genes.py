@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-import panel as pn
 
 from subclust_core import stability
 from subclust_core.export.spreadsheets import as_csv
@@ -17,8 +16,9 @@ from subclust_core.plot_data.tables import describe_markers
 from subclust_core.plot_data.view_state import CUT_OFFS
 from subclust_core.wording import counted
 
+from ..components.control import WrappingRow
 from ..components.downloads import download
-from ..components.inputs import Choice, button
+from ..components.inputs import Button, Choice
 from ..components.layout import column
 from ..components.markup import section_html, small
 from ..components.task import Task
@@ -58,12 +58,12 @@ class GenesTab(Tab):
         self._values = FeatureValues()
         self._profiles = StaticCard(store, "Cluster profiles", "biology.profiles")
         self._profiled: object = None
-        save = button("Download the list", self._download, look="filled", align="end")
-        controls = self._group.widget, self._rank_by.widget, self._cut_off.widget, save
+        save = Button("Download the list", self._download, look="filled", align="end")
+        controls = self._group, self._rank_by, self._cut_off, save
         left = column(
             "scrolling",
             self._markers,
-            pn.FlexBox(*controls, sizing_mode="stretch_width", margin=(16, 0, 0, 0)),
+            WrappingRow(*controls, margin=(16, 0, 0, 0)),
             self._resampling.panel,
             self._table,
         )
@@ -86,7 +86,7 @@ class GenesTab(Tab):
         self._rank_by.follow(shown)
         self._cut_off.show(shown.view.cut_off, {f"{x:g}" if x else "Any": x for x in CUT_OFFS})
         self._values.panel.visible, self._profiles.panel.visible = of_samples, not of_samples
-        for each in (self._rank_by.widget, self._cut_off.widget, self._resampling.panel):
+        for each in (self._rank_by, self._cut_off, self._resampling.panel):
             each.visible = of_samples
         if not of_samples and result is not self._profiled:
             self._profiled = result

@@ -3,7 +3,6 @@
 from functools import partial
 
 import pandas as pd
-import panel as pn
 
 from subclust_core.discovery import Discovery
 from subclust_core.methods.tables import Section
@@ -11,8 +10,9 @@ from subclust_core.plot_data.hidden_groups import GroupCard, GroupDetail, cards_
 from subclust_core.plot_data.overview import Overview
 from subclust_core.wording import counted, shorten
 
+from ..components.control import Row
 from ..components.group_cards import cards_html
-from ..components.inputs import button
+from ..components.inputs import Button
 from ..components.layout import column
 from ..components.markup import progress_html, section_html, tag
 from ..components.widgets import Html
@@ -33,7 +33,7 @@ class GroupsTab(Tab):
         self._detailed: object = None
         self._cards: list[GroupCard] = []
         self._summary = Html(css_classes=["group-summary"], align="center")
-        self._test = button("Test them", store.groups.test, "filled", visible=False)
+        self._test = Button("Test them", store.groups.test, "filled", visible=False)
         self._overlap = StaticCard(
             store,
             "Who is in which group",
@@ -51,7 +51,7 @@ class GroupsTab(Tab):
         cards = (self._overlap, self._map, self._importance)
         for card in cards:
             card.make_compact(250)
-        summary = pn.Row(self._summary, self._test, sizing_mode="stretch_width", min_height=46)
+        summary = Row(self._summary, self._test, min_height=46)
         self._details = column(
             "scrolling", self._heading, self._map.panel, self._importance.panel, self._genes
         )

@@ -27,9 +27,9 @@ class HeatmapTab(Tab):
         self._ordering = Task(store, "Draw", lambda outcome: self._draw())
         controls = (
             self._ordering.panel,
-            self._extent.widget,
-            self._ranking.widget,
-            self._order.widget,
+            self._extent,
+            self._ranking,
+            self._order,
         )
         self._plot = HeatmapPlot(store, *controls)
         self._plot.frame.offer_figure(store, "heatmap")
@@ -41,12 +41,12 @@ class HeatmapTab(Tab):
         choices, wanted = extent_choices(shown.result, shown.view), shown.view.heatmap
         options = {EXTENTS[key]: key for key in choices}
         self._extent.show(wanted if wanted in choices else choices[0], options)
-        self._extent.widget.visible = self._ranking.widget.visible = len(choices) > 1
+        self._extent.visible = self._ranking.visible = len(choices) > 1
         self._ranking.follow(shown)
         self._order.show(
             shown.view.sample_order, {"As in the file": "file", "By similarity": "tree"}
         )
-        self._order.widget.visible = not shown.result.prepared.of_samples
+        self._order.visible = not shown.result.prepared.of_samples
         work = partial(heatmap_of, shown, self.store.displayed.cache)
         self._ordering.set_work(heatmap_key(shown), work, start=True)
         self._draw()

@@ -4,18 +4,17 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from subclust_core import Session
 from subclust_core.arrays import Floats
 from subclust_core.dataset import Origin
 from subclust_core.plot_data.overview import Overview
 from subclust_core.runtime.progress import stage
 
-from ..components.inputs import Choice, Slider, button
+from ..components.control import Row, WrappingRow
+from ..components.inputs import Button, Choice, Menu, Slider
 from ..components.layout import wrapping
 from ..components.markup import progress_html, tag
-from ..components.widgets import Html, Menu, Player
+from ..components.widgets import Html, Player
 from ..lessons import LESSONS
 from ..lessons.frames import Choices, Control, Frame
 from ..plots.scene import ScenePlot
@@ -52,14 +51,14 @@ class LearnTab(Tab):
         self._player = Player(
             lambda message: self._on_action(message["action"]), align="center", margin=(0, 10)
         )
-        self._open = button(
+        self._open = Button(
             "Open in the dashboard", self._open_result, look="filled", align="center"
         )
-        self._controls = pn.Row(sizing_mode="stretch_width", min_width=340)
+        self._controls = Row(min_width=340)
         self._inputs: dict[str, Choice | Slider] = {}
         super().__init__(
             store,
-            wrapping(self._menu, self._status),
+            WrappingRow(self._menu, self._status),
             wrapping(self._text, self._equation, look="stacked", margin=(8, 0, 0, 0)),
             wrapping(*(x.panel for x in self._scenes), sizing_mode="stretch_both", min_height=280),
             wrapping(self._player, self._controls, self._open, look="sticky", min_height=56),
@@ -78,11 +77,11 @@ class LearnTab(Tab):
             )
             self._menu.value = lesson.title
             self._inputs = {name: self._input(name, x) for name, x in lesson.controls.items()}
-            self._controls[:] = [control.widget for control in self._inputs.values()]
+            self._controls.fill(*self._inputs.values())
             self._frames, self._text.object, self._equation.object = [], "", ""
             for plot in self._scenes:
                 plot.show(None)
-            self._player.param.update(index=0, count=0)
+            self._player.update(index=0, count=0)
             self._reset()
 
     def show(self, shown: Overview) -> None:
@@ -153,7 +152,7 @@ class LearnTab(Tab):
         )
         for at, plot in enumerate(self._scenes):
             plot.show(frame.scenes[at] if at < len(frame.scenes) else None)
-        self._player.param.update(index=self._index, count=len(self._frames))
+        self._player.update(index=self._index, count=len(self._frames))
         self._open.visible = frame.result is not None
         if lesson.stepper:
             self._inputs[lesson.stepper].show(

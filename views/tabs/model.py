@@ -1,12 +1,11 @@
 """The Model tab: the details of the fitted model."""
 
-import panel as pn
-
 from subclust_core.methods.tables import Section
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.tables import describe_biclusters, describe_model
 
 from ..components.inputs import Slider
+from ..components.layout import column
 from ..components.markup import bullets, section_html, small
 from ..components.widgets import Html
 from ..plots.memberships import MembershipPlot
@@ -37,10 +36,11 @@ class ModelTab(Tab):
         )
         self._bound.show(self._residue_percent, _BOUNDS)
         self._runner = store.new_runner(lambda stage, done: None)
-        contents = pn.Column(
+        contents = column(
+            "",
             self._notes,
             *(plot.panel for plot in self._plots),
-            self._bound.widget,
+            self._bound,
             self._tables,
             sizing_mode="stretch_width",
         )
@@ -53,12 +53,12 @@ class ModelTab(Tab):
             plot.panel.visible = plot.applies_to(result)
             if plot.panel.visible:
                 plot.show(result)
-        has_biclusters = self._bound.widget.visible = result.method.has_biclusters
+        has_biclusters = self._bound.visible = result.method.has_biclusters
         method = result.method
         self._notes.object = small(f"{method.name}: {method.title} ({method.citation}).") + bullets(
             result.notes
         )
-        self._tables.styles = {"opacity": "0.45"}
+        self._tables.is_stale = True
 
         def describe() -> list[Section]:
             sections = describe_model(result, shown.classes, cache)
@@ -71,7 +71,7 @@ class ModelTab(Tab):
         )
 
     def _fill(self, html: str) -> None:
-        self._tables.param.update(object=html, styles={"opacity": "1"})
+        self._tables.update(object=html, is_stale=False)
 
     def _set_bound(self, share: int, dragging: bool) -> None:
         if share != self._residue_percent and self.store.shown:

@@ -2,15 +2,14 @@
 
 from functools import partial
 
-import panel as pn
-
 from subclust_core.export.spreadsheets import as_csv
 from subclust_core.plot_data.cluster_names import with_name_column
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.tables import describe_placement
 
+from ..components.control import WrappingRow
 from ..components.downloads import download
-from ..components.inputs import button
+from ..components.inputs import Button
 from ..components.layout import column
 from ..components.markup import section_html, tag
 from ..components.upload import FileButton
@@ -41,8 +40,8 @@ class NewSamplesTab(Tab):
             margin=(4, 10),
             css_classes=["new-samples-upload"],
         )
-        self._save = button("Download the table", self._download, "filled", align="center")
-        self._remove = button(
+        self._save = Button("Download the table", self._download, "filled", align="center")
+        self._remove = Button(
             "Remove them",
             lambda: store.go_to(store.state.with_analysis(new_samples=None)),
             align="center",
@@ -50,7 +49,7 @@ class NewSamplesTab(Tab):
         self._table = Html(css_classes=["placements"], margin=(4, 10))
         right = column(
             "scrolling",
-            pn.FlexBox(upload, self._save, self._remove, sizing_mode="stretch_width"),
+            WrappingRow(upload, self._save, self._remove),
             self._table,
         )
         grid = "minmax(0, 1fr) / repeat(2, minmax(0, 1fr))"

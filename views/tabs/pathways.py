@@ -3,7 +3,6 @@
 from functools import partial
 
 import pandas as pd
-import panel as pn
 
 from subclust_core.biology.gene_sets import ONTOLOGY
 from subclust_core.export.spreadsheets import as_csv
@@ -17,8 +16,9 @@ from subclust_core.plot_data.enrichment import (
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.view_state import TESTED_COUNTS
 
+from ..components.control import WrappingRow
 from ..components.downloads import download
-from ..components.inputs import Choice, button
+from ..components.inputs import Button, Choice
 from ..components.layout import column
 from ..components.markup import small, table_html, tag
 from ..components.upload import FileButton
@@ -59,18 +59,18 @@ class PathwaysTab(Tab):
             margin=(4, 10),
             css_classes=["gmt-upload"],
         )
-        self._built_in = button(
+        self._built_in = Button(
             f"Use the {ONTOLOGY}",
             lambda: store.go_to(store.state.with_analysis(gene_sets=None)),
             align="center",
         )
-        self._save = button("Download all sets", self._download, "filled", align="center")
+        self._save = Button("Download all sets", self._download, "filled", align="center")
         self._text = Html(css_classes=["enrichment"])
-        choices = self._group.widget, self._rank_by.widget, self._count.widget
+        choices = self._group, self._rank_by, self._count
         right = column(
             "scrolling",
-            pn.FlexBox(*choices, sizing_mode="stretch_width"),
-            pn.FlexBox(upload, self._built_in, self._save, sizing_mode="stretch_width"),
+            WrappingRow(*choices),
+            WrappingRow(upload, self._built_in, self._save),
             self._text,
         )
         grid = "minmax(0, 1fr) / repeat(2, minmax(0, 1fr))"
@@ -81,9 +81,9 @@ class PathwaysTab(Tab):
         self._group.follow(shown)
         self._rank_by.follow(shown)
         self._count.show(shown.view.n_tested, {str(count): count for count in TESTED_COUNTS})
-        self._count.widget.visible = self._rank_by.widget.visible = shown.result.prepared.of_samples
+        self._count.visible = self._rank_by.visible = shown.result.prepared.of_samples
         self._built_in.visible = shown.gene_sets is not None
-        self._text.styles = {"opacity": "0.45"}
+        self._text.is_stale = True
         options = shown.gene_sets, shown.view, self.store.displayed.cache
 
         def test() -> tuple[Enrichments, pd.DataFrame | None]:
@@ -113,7 +113,7 @@ class PathwaysTab(Tab):
 
     def _show_table(self, table: pd.DataFrame | None, html: str) -> None:
         self._table, self._save.visible = table, table is not None
-        self._text.param.update(object=html, styles={"opacity": "1"})
+        self._text.update(object=html, is_stale=False)
 
     def _on_tap(self, x: float, y: float) -> None:
         if self.drawn and 0 <= round(x) < self.drawn.result.n_clusters:

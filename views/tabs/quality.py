@@ -3,14 +3,13 @@
 from functools import partial
 
 import pandas as pd
-import panel as pn
 
 from subclust_core.plot_data.cells import VIOLINS_CAPTION, violins_of
 from subclust_core.plot_data.overview import Overview
 from subclust_core.preparation.quality import FILTERS, cell_quality
 
-from ..components.inputs import Field
-from ..components.layout import wrapping
+from ..components.control import WrappingRow
+from ..components.inputs import TextField
 from ..components.markup import small
 from ..components.widgets import Html
 from ..plots.static_card import StaticCard
@@ -38,8 +37,7 @@ class QualityTab(Tab):
     def __init__(self, store: Store) -> None:
         self._measuring = store.new_runner(lambda *_: None)
         self._fields = {
-            name: Field(
-                pn.widgets.TextInput,
+            name: TextField(
                 label,
                 partial(self._set, name),
                 width=170,
@@ -49,7 +47,7 @@ class QualityTab(Tab):
         }
         self._about = Html(margin=(0, 10, 4, 10))
         self._plots = {x: StaticCard(store, x.capitalize(), "cells.violins") for x in _NEEDS}
-        top = wrapping(*(field.widget for field in self._fields.values()))
+        top = WrappingRow(*self._fields.values())
         cards = tuple(self._plots.values())
         for card in cards:
             card.make_compact(215)
@@ -73,7 +71,7 @@ class QualityTab(Tab):
         )
         for name, field in self._fields.items():
             is_set = getattr(result.settings.preparation, name) is not None
-            field.input.disabled = FILTERS[name].measure not in quality and not is_set
+            field.disabled = FILTERS[name].measure not in quality and not is_set
         for measure, card in self._plots.items():
             if not (result.prepared.of_samples and result.n_clusters):
                 card.clear("This plot needs clusters of samples.")
@@ -87,7 +85,7 @@ class QualityTab(Tab):
     def _follow_limits(self) -> None:
         for name, field in self._fields.items():
             limit = getattr(self.store.state.settings.preparation, name)
-            field.set(value="" if limit is None else str(limit).removesuffix(".0"))
+            field.update(value="" if limit is None else str(limit).removesuffix(".0"))
 
     def _set(self, name: str, text: str) -> None:
         try:

@@ -1,10 +1,10 @@
 """The base class of the tabs."""
 
-import panel as pn
 from panel.viewable import Viewable
 
 from subclust_core.plot_data.overview import Overview
 
+from ..components.control import Control
 from ..components.layout import column
 from ..components.task import Task
 from ..plots.card import Plot
@@ -23,7 +23,7 @@ class Tab:
     def __init__(
         self,
         store: Store,
-        *contents: Viewable,
+        *contents: Viewable | Control,
         cards: tuple[Plot | StaticCard, ...] = (),
         tasks: tuple[Task, ...] = (),
         grid: str = "",
@@ -33,9 +33,7 @@ class Tab:
         styles = {"position": "absolute", "inset": "0", "overflow": "auto", **UNBOUNDED}
         styles |= {"display": "grid", "grid-template": grid} if grid else {}
         inner = column("tab", *contents, styles=styles)
-        self.panel = pn.Column(
-            inner, sizing_mode="stretch_both", styles={"position": "relative", **UNBOUNDED}
-        )
+        self.panel = column("", inner, styles={"position": "relative", **UNBOUNDED})
         self.drawn: Overview | None = None
         store.watch(self.follow, "shown", "tab")
 

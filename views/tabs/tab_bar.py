@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from ..components.widgets import Menu
+from ..components.inputs import Menu, TabMenu
 from ..state.store import Store
 from .annotations import AnnotationsTab
 from .cell_types import CellTypesTab
@@ -62,15 +62,13 @@ class Tabs:
     """Builds each tab when it is first opened, and keeps its plots in the page's theme."""
 
     def __init__(self, store: Store, *, dark: bool) -> None:
-        self._store = store
+        self._store, self._dark = store, dark
         self._built: dict[str, Tab] = {}
-        self.menu = Menu(
-            "Questions",
+        self.menu = TabMenu(
             lambda tab: store.set_screen(tab=self._last_views.get(tab, _TABS[tab][1][0].title)),
+            self._set_theme,
             options=list(_TABS),
             hints=[question for question, _ in _TABS.values()],
-            look="tabs",
-            dark=dark,
             sizing_mode=None,
             margin=0,
         )
@@ -83,16 +81,16 @@ class Tabs:
             align="center",
         )
         self._last_views: dict[str, str] = {}
-        self._panel = pn.Column()
+        self._container: pn.Column | None = None
         self._open()
         store.watch(self._open, "tab")
         store.watch(self._fade_when_stale, "activity", "progress", "tab")
-        self.menu.param.watch(lambda event: self._follow_theme(), "dark")
 
     def show_in(self, container: pn.Column) -> None:
         """Put the tabs into the page. Until then, drawing them sends nothing to the browser."""
-        container.param.update(objects=list(self._panel), styles=UNBOUNDED)
-        self._panel = container
+        self._container = container
+        container.objects = [tab.panel for tab in self._built.values()]
+        self._fade_when_stale()
 
     def _open(self) -> None:
         store = self._store
@@ -100,26 +98,26 @@ class Tabs:
             store.set_screen(tab=OverviewTab.title)
         question = TAB_OF[store.state.tab]
         self._last_views[question] = store.state.tab
-        self.menu.param.update(value=question, view=store.state.tab)
+        self.menu.update(value=question, view=store.state.tab)
         labels = [label_of(view.title) for view in _TABS[question][1]]
-        self.views.param.update(
-            options=labels if labels[1:] else [], value=label_of(store.state.tab)
-        )
+        self.views.update(options=labels if labels[1:] else [], value=label_of(store.state.tab))
         if store.state.tab not in self._built:
             tab = self._built[store.state.tab] = _VIEWS[store.state.tab](store)
             tab.follow()
-            self._follow_theme()
-            self._panel.append(tab.panel)
+            self._set_theme(self._dark)
+            if self._container is not None:
+                self._container.append(tab.panel)
 
     def _choose_view(self, label: str) -> None:
         self._store.set_screen(
             tab=next((x for x in _VIEWS if label_of(x) == label), self._store.state.tab)
         )
 
-    def _follow_theme(self) -> None:
+    def _set_theme(self, dark: bool) -> None:
+        self._dark = dark
         for tab in self._built.values():
             for card in tab.cards:
-                card.set_theme(self.menu.dark)
+                card.set_theme(dark)
 
     def _fade_when_stale(self) -> None:
         store = self._store
@@ -127,4 +125,5 @@ class Tabs:
         stale = (
             is_slow or store.activity not in ("current", "working")
         ) and store.state.tab not in _NEVER_STALE
-        self._panel.styles = {"opacity": "0.45" if stale else "1", **UNBOUNDED}
+        if self._container is not None:
+            self._container.styles = {"opacity": "0.45" if stale else "1", **UNBOUNDED}

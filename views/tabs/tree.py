@@ -11,8 +11,8 @@ from subclust_core.plot_data.subtypes import NodeRow, node_rows
 from subclust_core.subtypes import Tree, hierarchy_of
 from subclust_core.wording import counted, shorten, stated_p
 
-from ..components.inputs import Slider, button
-from ..components.layout import wrapping
+from ..components.control import WrappingRow
+from ..components.inputs import Button, Slider
 from ..components.markup import action_html, colored, lines_html, small, tag
 from ..components.task import Task
 from ..components.widgets import Html
@@ -43,10 +43,10 @@ class TreeTab(Tab):
         self._level = Slider(
             "Coarse to fine, in groups", self._cut, width=300, track_class="level-slider"
         )
-        self._export = button("", self._toggle_export, align="center")
+        self._export = Button("", self._toggle_export, align="center")
         self._bars = Html(on_row=self._act, css_classes=["tree-bars"], margin=(4, 10))
         self._list = Html(on_row=self._act, css_classes=["tree-list"])
-        top = wrapping(self._level.widget, self._export, self._growing.panel)
+        top = WrappingRow(self._level, self._export, self._growing.panel)
         super().__init__(store, top, self._bars, self._list, tasks=(self._growing,))
 
     def show(self, shown: Overview) -> None:
@@ -56,12 +56,12 @@ class TreeTab(Tab):
         work = partial(hierarchy_of, result, self.store.displayed.cache)
         self._growing.set_work(key, work, start=True)
         label = "Leave out of downloads" if shown.view.exports_tree else "Include in downloads"
-        self._export.param.update(label=label, visible=own is None)
+        self._export.update(label=label, visible=own is None)
         self._draw()
 
     def _draw(self) -> None:
         tree, shown = self._growing.outcome, self.drawn
-        self._level.widget.visible = tree is not None
+        self._level.visible = tree is not None
         if not (tree and shown):
             self._bars.object = self._list.object = ""
             return

@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-import panel as pn
 
 from subclust_core import Result, check_structure, stability
 from subclust_core.methods.tables import Section
@@ -64,7 +63,7 @@ class TrustTab(Tab):
             on_row=lambda label: select_group(store, ("cluster", label)), css_classes=["stability"]
         )
         self._doubtful = Html(on_row=lambda row: select_rows(store, [row]))
-        left = pn.Column(self._consensus.panel, self._resampling.panel, sizing_mode="stretch_both")
+        left = column("", self._consensus.panel, self._resampling.panel)
         right = column(
             "scrolling",
             self._warnings,

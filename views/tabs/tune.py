@@ -4,14 +4,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 from subclust_core import sweep
 from subclust_core.plot_data.overview import Overview
 from subclust_core.validation.sweeping import Sweep
 
-from ..components.inputs import Choice, button
-from ..components.layout import wrapping
+from ..components.control import Column, WrappingRow
+from ..components.inputs import Button, Choice
 from ..components.markup import tag
 from ..components.task import Task
 from ..components.widgets import Html
@@ -41,7 +40,7 @@ class TuneTab(Tab):
         self._suggestion_pending = False
         self._key: object = None
         self._parameter_choice = Choice("Setting to sweep", self._choose, width=230)
-        suggest = button("Suggest", self._suggest, look="filled", align="end")
+        suggest = Button("Suggest", self._suggest, look="filled", align="end")
         self._sweeping = Task(store, "Run the sweep", self._show_sweep)
         self._verdict = Html(css_classes=["suggestion"], margin=(4, 10))
         self._plots = flow, stable, spread = (
@@ -49,13 +48,12 @@ class TuneTab(Tab):
             StabilityPlot(self._pick),
             SpreadPlot(self._pick),
         )
-        top = pn.Column(
-            wrapping(self._parameter_choice.widget, suggest, self._sweeping.panel),
+        top = Column(
+            WrappingRow(self._parameter_choice, suggest, self._sweeping.panel),
             self._verdict,
-            sizing_mode="stretch_width",
+            styles={"grid-column": "1 / -1"},
         )
-        for wide in (top, flow.panel):
-            wide.styles = {"grid-column": "1 / -1"}
+        flow.panel.styles = {"grid-column": "1 / -1"}
         grid = "max-content repeat(2, minmax(230px, 1fr)) / repeat(2, minmax(0, 1fr))"
         panels = (plot.panel for plot in (flow, stable, spread))
         super().__init__(store, top, *panels, cards=self._plots, tasks=(self._sweeping,), grid=grid)

@@ -1,7 +1,6 @@
-const element = (name, properties) => Object.assign(document.createElement(name), properties);
 const PLAY_MILLISECONDS = 1400;
 
-export function render({ model }) {
+function render({ model }) {
   const isLast = () => model.index >= model.count - 1;
   let timer = null;
 

@@ -1,9 +1,7 @@
-const element = (name, properties) => Object.assign(document.createElement(name), properties);
-
-export function render({ model }) {
+function render({ model }) {
   const input = element("input", { type: "text", role: "combobox", ariaLabel: model.label });
   // A popover lies over the whole page, so no card or bar can clip it.
-  const list = element("ul", { id: "offers", role: "listbox", popover: "manual", ariaLabel: "Matches" });
+  const list = element("ul", { id: `offers${model.id}`, role: "listbox", popover: "manual", ariaLabel: "Matches" });
   input.setAttribute("aria-controls", list.id);
   let offers = [];
   let active = -1;
@@ -22,7 +20,7 @@ export function render({ model }) {
   function draw() {
     const items = offers.map(([kind, place, textContent], at) =>
       element("li", {
-        id: `offer${at}`,
+        id: `${list.id}-${at}`,
         role: "option",
         textContent,
         ariaSelected: String(at === active),
@@ -37,10 +35,10 @@ export function render({ model }) {
     list.style.top = `${fitsBelow ? box.bottom + 2 : Math.max(0, box.top - list.offsetHeight - 2)}px`;
     list.style.left = `${Math.max(0, Math.min(box.left, innerWidth - list.offsetWidth - 8))}px`;
     input.ariaExpanded = "true";
-    input.setAttribute("aria-activedescendant", active < 0 ? "" : `offer${active}`);
+    input.setAttribute("aria-activedescendant", active < 0 ? "" : `${list.id}-${active}`);
   }
 
-  model.on("msg:custom", (answer) => {
+  model.on("message", (answer) => {
     if (answer.typed !== input.value) return; // The user has typed on.
     [offers, active] = [answer.offers, -1];
     draw();

@@ -1,6 +1,4 @@
-const element = (name, properties) => Object.assign(document.createElement(name), properties);
-
-export function render({ model }) {
+function render({ model }) {
   const summary = element("b");
   const name = element("input", { type: "text", placeholder: "Name", ariaLabel: "Group name" });
   const send = (action) => {

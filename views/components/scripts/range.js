@@ -1,6 +1,4 @@
-const element = (name, properties) => Object.assign(document.createElement(name), properties);
-
-export function render({ model, el }) {
+function render({ model, el }) {
   const input = element("input", { type: "range", role: "slider", min: 0, step: 1 });
   Object.assign(input, { ariaLabel: model.label, ariaDescription: model.help });
   const shown = element("strong");
@@ -57,6 +55,5 @@ export function render({ model, el }) {
   drawMarks();
   title.append(shown);
   track.append(input);
-  el.classList.add("range");
   el.append(title, track, band, remark, element("small", { textContent: model.help }));
 }

@@ -1,6 +1,4 @@
-const element = (name, properties) => Object.assign(document.createElement(name), properties);
-
-export function render({ model }) {
+function render({ model }) {
   const button = (action, textContent, ariaLabel, keys) =>
     element("button", { textContent, ariaLabel, title: `${ariaLabel} (${keys})`, onclick: () => model.send_msg({ action }) });
   const undo = button("undo", "↶", "Undo", "Ctrl+Z");

@@ -1,5 +1,3 @@
-const element = (name, properties) => Object.assign(document.createElement(name), properties);
-
 function save({ name, content }) {
   const href = URL.createObjectURL(new Blob([content.buffer ?? content]));
   element("a", { href, download: name }).click();
@@ -41,20 +39,7 @@ async function comeBack() {
   location.replace(address);
 }
 
-// Bokeh's input widgets listen for changes before they are drawn. One that comes in between raises
-// an error, and the rest of its message is lost. They can ignore it, since drawing reads the model.
-function ignoreChangesUntilDrawn() {
-  const selectView = Bokeh.Models.Select?.prototype.default_view;
-  if (!selectView) return;
-  const inputView = Object.getPrototypeOf(selectView.prototype);
-  const { connect } = inputView;
-  inputView.connect = function (signal, slot) {
-    return connect.call(this, signal, (...given) => this.input_el && slot.apply(this, given));
-  };
-}
-
-export function render({ model }) {
-  ignoreChangesUntilDrawn();
+function render({ model }) {
   model.send_msg(greeting());
   Bokeh.documents[0].on_event("connection_lost", comeBack);
   addEventListener("beforeunload", (event) => {
@@ -84,7 +69,7 @@ export function render({ model }) {
     }
   }
 
-  model.on("msg:custom", (message) => ("name" in message ? save : offer)(message));
+  model.on("message", (message) => ("name" in message ? save : offer)(message));
   // Safari allows only so many changes of the address in a short time.
   let waiting;
   model.on("query", () => {

@@ -1,5 +1,5 @@
-export function render({ model }) {
-  const holder = document.createElement("div");
+function render({ model }) {
+  const holder = element("div");
   const rowOf = (event) => event.target.closest("[data-row]");
   const pick = (row) => row && model.send_msg({ ...row.dataset });
   holder.addEventListener("click", (event) => pick(rowOf(event)));
@@ -21,7 +21,10 @@ export function render({ model }) {
     holder.innerHTML = model.object;
     holder.querySelector(id ? `#${id}` : `[data-row="${dataset?.row}"]`)?.focus({ preventScroll: true });
   }
+  const fade = () => holder.classList.toggle("stale", model.is_stale);
   model.on("object", draw);
+  model.on("is_stale", fade);
   draw();
+  fade();
   return holder;
 }

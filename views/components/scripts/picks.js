@@ -1,7 +1,5 @@
-const element = (name, properties) => Object.assign(document.createElement(name), properties);
-
-export function render({ model, el }) {
-  const select = element("select", { id: "input", ariaDescription: model.help });
+function render({ model, el }) {
+  const select = element("select", { id: `input${model.id}`, ariaDescription: model.help });
   const chips = element("div", { className: "chips" });
   let number = model.heard;
   const send = (value) => model.send_msg({ value, number: ++number });

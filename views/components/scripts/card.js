@@ -1,4 +1,3 @@
-const element = (name, properties) => Object.assign(document.createElement(name), properties);
 const tool = (textContent, label) => element("button", { textContent, title: label, ariaLabel: label });
 
 function cardAround(node) {
@@ -6,7 +5,7 @@ function cardAround(node) {
   return node;
 }
 
-export function render({ model, el }) {
+function render({ model, el }) {
   const [help, save] = [tool("?", "What this plot shows"), tool("⤓", "Save this plot as SVG")];
   const enlarge = tool("⤢", "Enlarge this plot");
   enlarge.className = "enlarge";
@@ -32,7 +31,6 @@ export function render({ model, el }) {
   enlarge.onclick = () => setEnlarged(!cardAround(el).hasAttribute("data-enlarged"));
   const onKey = ({ key }) => key === "Escape" && !caption.matches(":popover-open") && setEnlarged(false);
   addEventListener("keydown", onKey);
-  model.on("remove", () => removeEventListener("keydown", onKey));
 
   function follow() {
     caption.textContent = model.caption;

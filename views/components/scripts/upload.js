@@ -1,15 +1,15 @@
 // Well under the 20 MB that the server allows in one message.
 const PIECE_BYTES = 4 * 2 ** 20;
 
-export function render({ model }) {
-  const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
-  const text = Object.assign(document.createElement("span"), { textContent: model.label });
-  const button = Object.assign(document.createElement("label"), { className: "upload" });
-  button.append(input, text, Object.assign(document.createElement("small"), { textContent: model.hint }));
+function render({ model }) {
+  const input = element("input", { type: "file", multiple: true });
+  const text = element("span", { textContent: model.label });
+  const button = element("label", { className: "upload" });
+  button.append(input, text, element("small", { textContent: model.hint }));
 
   // The server answers every message, so only one piece is ever on its way.
   let answered = () => {};
-  model.on("msg:custom", (answer) => answered(answer.go_on));
+  model.on("message", (answer) => answered(answer.go_on));
   const send = (message) =>
     new Promise((resolve) => {
       answered = resolve;

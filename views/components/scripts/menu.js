@@ -1,6 +1,4 @@
-const element = (name, properties) => Object.assign(document.createElement(name), properties);
-
-export function render({ model }) {
+function render({ model }) {
   const root = document.documentElement;
   const areTabs = model.look === "tabs";
   const list = element("div", { className: model.look, role: areTabs ? "tablist" : "group", ariaLabel: model.label });
@@ -39,7 +37,7 @@ export function render({ model }) {
   model.on("view", showView);
   showView();
   // The page switches its own colours; the plots are inked by the server.
-  const report = () => (model.dark = root.dataset.theme === "dark");
+  const report = () => model.send_msg({ dark: root.dataset.theme === "dark" });
   new MutationObserver(report).observe(root, { attributeFilter: ["data-theme"] });
   report();
   return list;

@@ -1,0 +1,64 @@
+// Draws the controls of control.py. Each other script defines `render`, which gets a control's
+// `model` (its state, `on` and `send_msg`) and its element, and may return what goes into that.
+const element = (name, properties) => Object.assign(document.createElement(name), properties);
+const renderers = { group: () => {} };
+const sheet = new CSSStyleSheet();
+const styled = (root) => Object.assign(root, { adoptedStyleSheets: [...root.adoptedStyleSheets, sheet] });
+
+function create(state, send) {
+  const listeners = [];
+  const model = {
+    ...state,
+    on: (names, listener) => listeners.push([[names].flat(), listener]),
+    send_msg: (message) => send({ to: state.id, message }),
+  };
+  const el = element("div");
+  const content = renderers[state.script]({ model, el });
+  if (content) el.append(content);
+  const tell = (changed, message) =>
+    listeners.forEach(([names, listener]) => names.some((name) => changed.includes(name)) && listener(message));
+  return { el, model, tell };
+}
+
+function place(el, state, isTop) {
+  const kind = state.flow ? state.flow.replace(/\w+/g, "flow-$&") : `is-${state.script}`;
+  el.className = ["control", kind, state.stretches ? "stretches" : "", ...state.css_classes].join(" ");
+  // Panel places the outermost control.
+  el.style.cssText = isTop ? "min-height: 100%" : state.place;
+  el.hidden = !state.visible;
+}
+
+// Moves only the elements that are out of place, so that the others keep the focus.
+function arrange(container, wanted) {
+  for (const child of [...container.children]) if (!wanted.includes(child)) child.remove();
+  wanted.forEach((el, at) => container.children[at] === el || container.insertBefore(el, container.children[at]));
+}
+
+function mount({ model: host, view, el: container }) {
+  styled(view.shadow_el);
+  // Bokeh would lay out every plot again when a text grows. A plot notices its own change of size.
+  view._after_resize = () => {};
+  let controls = new Map();
+
+  function draw() {
+    const before = controls;
+    controls = new Map();
+    function visit([state, parts], isTop) {
+      const known = before.get(state.id);
+      const control = known ?? create(state, host.send_msg);
+      const differs = (name) => JSON.stringify(state[name]) !== JSON.stringify(control.model[name]);
+      const changed = known ? Object.keys(state).filter(differs) : [];
+      Object.assign(control.model, state);
+      if (!known || changed.includes("visible") || changed.includes("css_classes")) place(control.el, state, isTop);
+      control.tell(changed);
+      if (state.flow) arrange(control.el, parts.flatMap((part) => visit(part, false)));
+      controls.set(state.id, control);
+      if (state.slot && !known) styled(document.getElementById(state.slot).attachShadow({ mode: "open" })).append(control.el);
+      return state.slot ? [] : [control.el];
+    }
+    arrange(container, visit(JSON.parse(host.text), true));
+  }
+  host.on("text", draw);
+  host.on("msg:custom", ({ to, message }) => controls.get(to)?.tell(["message"], message));
+  draw();
+}
