@@ -18,13 +18,13 @@ if TYPE_CHECKING:
     from .errors import DataError
     from .export.anndata import add_to_anndata
     from .io import read_dataset
-    from .methods.cosa import COSA
-    from .methods.fpc import FPC
-    from .methods.graph import Graph
-    from .methods.lac import LAC
-    from .methods.ric import RIC
-    from .methods.wams import WAMS
-    from .methods.wbpa import WBPA
+    from .methods.cosa.estimator import COSA
+    from .methods.fpc.estimator import FPC
+    from .methods.graph.estimator import Graph
+    from .methods.lac.estimator import LAC
+    from .methods.ric.estimator import RIC
+    from .methods.wams.estimator import WAMS
+    from .methods.wbpa.estimator import WBPA
     from .recommendation.advice import recommend
     from .result import Result
     from .samples import load_sample
@@ -70,7 +70,7 @@ _MODULES = {
     "analyse": ".analysis.running",
     "annotate": ".biology.cell_types",
     "hierarchy": ".subtypes",
-    "Graph": ".methods.graph",
+    "Graph": ".methods.graph.estimator",
     "assign": ".assignment",
     "associate": ".biology.associations",
     "enrich": ".biology.enrichment",
@@ -80,12 +80,12 @@ _MODULES = {
     "DataError": ".errors",
     "add_to_anndata": ".export.anndata",
     "read_dataset": ".io",
-    "COSA": ".methods.cosa",
-    "FPC": ".methods.fpc",
-    "LAC": ".methods.lac",
-    "RIC": ".methods.ric",
-    "WAMS": ".methods.wams",
-    "WBPA": ".methods.wbpa",
+    "COSA": ".methods.cosa.estimator",
+    "FPC": ".methods.fpc.estimator",
+    "LAC": ".methods.lac.estimator",
+    "RIC": ".methods.ric.estimator",
+    "WAMS": ".methods.wams.estimator",
+    "WBPA": ".methods.wbpa.estimator",
     "Result": ".result",
     "load_sample": ".samples",
     "Session": ".session",

@@ -11,6 +11,8 @@ Booleans: TypeAlias = NDArray[np.bool_]
 Matrix: TypeAlias = Any
 """Objects x features: an array, a DataFrame or, where stated, a SciPy sparse matrix."""
 Seed: TypeAlias = int | np.random.RandomState | None
+Estimator: TypeAlias = Any
+"""A scikit-learn estimator. Naming its class would import the library."""
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 

@@ -240,7 +240,9 @@ class Settings:
     @property
     def _departures(self) -> set[str]:
         method = method_named(self.method)
-        given = method.arguments(self) | {"linkage": self.tree_linkage, **self.parameters}
+        given = method.given(
+            self.with_parameters(**{"linkage": self.tree_linkage, **self.parameters})
+        )
         return {name for name, value in method.published.items() if given[name] != value}
 
     @property

@@ -20,6 +20,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def _save_no_work_in_the_users_own_folder(monkeypatch, tmp_path_factory):
+    monkeypatch.setenv("SUBCLUST_CACHE", str(tmp_path_factory.getbasetemp() / "cache"))
     monkeypatch.setenv("SUBCLUST_SAVED_WORK", str(tmp_path_factory.getbasetemp() / "work"))
 
 

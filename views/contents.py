@@ -14,11 +14,11 @@ from .controls.saved_work import SavedWorkControls
 from .controls.search import search_box
 from .controls.shortcuts import Shortcuts
 from .controls.status import StatusBar
-from .lessons import LESSONS
 from .page import Frame
 from .server import visits
 from .server.internals import event_loop, send_without_delay, when_disconnected
 from .server.mailbox import Mailbox
+from .server.runner import priority
 from .server.saved_work import WorkFolder, root_folder
 from .server.warm_up import warm_up
 from .state.address import query_of, start_from
@@ -29,6 +29,7 @@ from .state.store import Store
 from .tabs.tab_bar import Tabs
 
 _SECTIONS = (DataControls, MethodControls, PreparationControls)
+_PAINTING_SECONDS = 1.2
 
 
 def fill(frame: Frame, request: AnalysisRequest | None, saves_work: bool) -> None:
@@ -36,6 +37,7 @@ def fill(frame: Frame, request: AnalysisRequest | None, saves_work: bool) -> Non
     query = {name: x[0].decode(errors="replace") for name, x in pn.state.session_args.items()}
     linked, notice = start_from(query)
     send_without_delay()
+    priority.wait_for_painting(_PAINTING_SECONDS)
     mailbox = Mailbox()
     browser, greeting = frame.browser, frame.browser.greeting
     resumed = (
@@ -51,10 +53,7 @@ def fill(frame: Frame, request: AnalysisRequest | None, saves_work: bool) -> Non
     autosave = Autosave(store, mailbox.post)
     saved = SavedWorkControls(store, autosave, is_offered=not resumed)
     if "lesson" in query and not resumed:
-        lesson = query["lesson"].lower()
-        store.set_screen(
-            tab="Learn", lesson=lesson if lesson in LESSONS else store.state.screen.lesson
-        )
+        store.set_screen(tab="Learn", lesson=query["lesson"].lower())
     tabs = Tabs(store, dark=query.get("theme") == "dark")
     search = search_box(
         store,

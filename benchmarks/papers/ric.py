@@ -9,7 +9,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.report import Table
 from subclust_core.arrays import Floats, Integers
-from subclust_core.methods.ric import RIC
+from subclust_core.methods.ric.estimator import RIC
 from subclust_core.simulations.ric import plane_and_lines, shapes_2d
 
 _SEEDS = range(5)

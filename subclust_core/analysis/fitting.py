@@ -5,19 +5,20 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager, suppress
 from typing import Any, NamedTuple
 
-from sklearn.base import BaseEstimator, clone
-from sklearn.utils.validation import has_fit_parameter
-
-from ..arrays import Floats
+from ..arrays import Estimator, Floats
 from ..errors import RefusalError
+from ..importing import deferred
 from ..methods.registry import method_named
 from ..methods.signatures import DescribedBySignatures, add_signatures, uses_signatures
 from ..preparation import Prepared
 from ..runtime.cache import Cache, reusing
-from ..runtime.clock import working_time
+from ..runtime.compiling import working_time
 from ..runtime.convergence import collect_warnings
 from ..runtime.memory import reserved
 from ..settings import Parameters, Settings
+
+clone = deferred("sklearn.base", "clone")
+has_fit_parameter = deferred("sklearn.utils.validation", "has_fit_parameter")
 
 _SIGNATURE_ARGUMENTS = {"weighting", "signature_size"}
 
@@ -25,7 +26,7 @@ _SIGNATURE_ARGUMENTS = {"weighting", "signature_size"}
 class Fit(NamedTuple):
     """A fitted estimator, the warnings that it gave and the time that it took."""
 
-    estimator: BaseEstimator
+    estimator: Estimator
     warnings: tuple[str, ...]
     seconds: float
 
@@ -50,7 +51,7 @@ def fit(prepared: Prepared, settings: Settings, cache: Cache) -> Fit:
     return fitted._replace(estimator=copy.copy(fitted.estimator).set_params(**cut).recut())
 
 
-def build(prepared: Prepared, settings: Settings) -> BaseEstimator:
+def build(prepared: Prepared, settings: Settings) -> Estimator:
     """The estimator that `settings` describes, not yet fitted."""
     method = method_named(settings.method)
     estimator = method.estimator()
@@ -88,7 +89,7 @@ def _target(prepared: Prepared, name: str, goal: Any) -> tuple[int, Any]:
     return column, prepared.levels[column].index(goal)
 
 
-def fit_to(estimator: BaseEstimator, values: Floats, design: Floats) -> None:
+def fit_to(estimator: Estimator, values: Floats, design: Floats) -> None:
     """Fit `estimator` to `values`, telling it what was set aside if it can use that."""
     estimator.fit(values, **({"design": design} if has_fit_parameter(estimator, "design") else {}))
 
@@ -102,9 +103,7 @@ def memory_for(prepared: Prepared, settings: Settings) -> AbstractContextManager
     return reserved(size)
 
 
-def _fit_once(
-    estimator: BaseEstimator, prepared: Prepared, settings: Settings, cache: Cache
-) -> Fit:
+def _fit_once(estimator: Estimator, prepared: Prepared, settings: Settings, cache: Cache) -> Fit:
     def compute() -> Fit:
         with (
             memory_for(prepared, settings),

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
-from sklearn.metrics.cluster import contingency_matrix
 
 from ..arrays import Integers
+from ..importing import deferred
+
+linear_sum_assignment = deferred("scipy.optimize", "linear_sum_assignment")
+contingency_matrix = deferred("sklearn.metrics.cluster", "contingency_matrix")
 
 
 class Classes(NamedTuple):

@@ -3,12 +3,15 @@
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from ..arrays import Floats, Integers
 from ..geometry.points import Points
+from ..importing import deferred
 from ..methods.signatures import of_size, signatures_of
 from .rules import Training, mean_squares
+
+stats = deferred("scipy.stats")
 
 _COVERAGE = 0.9995
 # A small cluster's typical distance is drawn towards everyone's, as if by so many more members.
@@ -17,7 +20,7 @@ _PRIOR_MEMBERS_FOR_SPREAD, _FREEDOM = 5, 10
 _NEW_KIND_SHARE = 0.3
 """How many new samples are taken to be of a kind that the fit has not seen, before looking."""
 # Quantiles of how far a new kind lies from a cluster, in multiples of the nearest other cluster.
-_NEW_KIND_OFFSETS = stats.expon.ppf((np.arange(40) + 0.5) / 40)
+_NEW_KIND_OFFSETS = -np.log1p(-(np.arange(40) + 0.5) / 40)
 
 
 class Reach:

@@ -8,12 +8,15 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from ..arrays import Floats, Integers
 from ..geometry.points import Points
+from ..importing import deferred
 from ..methods.signatures import of_size, signatures_of
 from ..runtime.progress import checkpoint
+
+optimize = deferred("scipy.optimize")
 
 _FOLDS, _NEIGHBOURS = 5, 3
 # A small cluster's variances are drawn towards the pooled ones, as if by so many more members.

@@ -5,20 +5,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
-from sklearn.metrics.cluster import contingency_matrix
 
 from ..annotation.columns import EVENT_ROLES, Column, Columns
 from ..annotation.endpoints import endpoint_of, plain_choice
 from ..annotation.types import as_numbers
 from ..arrays import Floats, Integers
 from ..errors import RefusalError, check_integer
+from ..importing import deferred
 from ..result import Result
 from ..wording import LEAST_P
 from .donors import is_constant_within_donors, once_per_donor
 from .markers import members_of
 from .survival import Survival, compare_survival
 from .technical import differs_by_cell_type, measured_columns
+
+stats = deferred("scipy.stats")
+contingency_matrix = deferred("sklearn.metrics.cluster", "contingency_matrix")
 
 LEVEL = 0.05
 _N_TABLES = 5000

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, stats
+from scipy import sparse
 
 from ..annotation.symbols import gene_data
 from ..arrays import Floats, Integers, Matrix
 from ..errors import check_integer
+from ..importing import deferred
 from ..io.gene_set_files import read_gene_sets
 from ..result import Result
 from ..runtime.cache import Cache
@@ -20,6 +21,8 @@ from .differences import DIRECTIONS
 from .gene_sets import ONTOLOGY, GeneSets, gene_ontology, match
 from .markers import gene_table, members_of
 from .random_groups import N_DRAWS, RandomGroups, discovery_rates
+
+stats = deferred("scipy.stats")
 
 N_GENES = 100
 _LEVEL = 0.05

@@ -5,6 +5,8 @@ genes (Gatti et al. 2010). Random groups keep those correlations; the hypergeome
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -12,13 +14,17 @@ from scipy import sparse
 from ..arrays import Floats, Integers, Matrix, evenly_spaced
 from ..preparation.adjustment import residuals
 from ..result import Result
+from ..runtime.jobs import run_each
 from .differences import DIRECTIONS
 from .markers import differences_of
 
 N_DRAWS = 499
-_MOST_SAMPLES, _TAIL = 500, 50
+_MOST_SAMPLES, _TAIL, _N_TASKS = 500, 50, 5
 # The real group's own last gene sets the bar, which favours it a little. This offsets that.
 _BAR = 0.9
+
+Scorer = Callable[[Floats], Floats]
+"""Turns draws x samples into a score of each gene in each draw."""
 
 
 class RandomGroups:
@@ -45,21 +51,23 @@ class RandomGroups:
         groups = random.permuted(np.tile(np.arange(n_drawn) < size, (N_DRAWS, 1)), axis=1)
         if ranking in DIRECTIONS:
             are_few = math.comb(n_drawn, size) < N_DRAWS  # Rotations then stand in for groups.
-            drawn = self._scores(random.normal(size=groups.shape) if are_few else groups, members)
-            real = found.shift if self._by_shift else found.score
-            real, drawn = DIRECTIONS[ranking] * real, DIRECTIONS[ranking] * drawn
+            draws, scorer = self._contrasts(
+                random.normal(size=groups.shape) if are_few else groups, members
+            )
+            real = DIRECTIONS[ranking] * (found.shift if self._by_shift else found.score)
+            draws *= DIRECTIONS[ranking]
         else:
-            whole, weights = result.prepared.expressed.overall, groups.astype(np.float32) / size
+            whole, draws = result.prepared.expressed.overall, groups.astype(np.float32) / size
             real = _tightness(
                 found.group.scatter / len(members), whole.scatter / whole.counts.clip(1)
             )
-            variances = weights @ np.square(self._values) - np.square(weights @ self._values)
-            drawn = _tightness(variances, self._values.var(axis=0))
+            scorer = partial(_tightness_in, self._values, self._values.var(axis=0))
         bar = np.sort(real[self._genes])[-count]
-        return sparse.csr_array(drawn >= (_BAR * bar if bar > 0 else bar))
+        shared = scorer, _BAR * bar if bar > 0 else bar
+        return sparse.vstack(run_each(_hits, shared, np.array_split(draws, _N_TASKS)), "csr")
 
-    def _scores(self, groups: Floats, members: Integers) -> Floats:
-        """`Differences.score` or `shift`, as if each of `groups` were as large as `members`.
+    def _contrasts(self, groups: Floats, members: Integers) -> tuple[Floats, Scorer]:
+        """Contrasts for `groups`, as if each were as large as `members`, and how to score them.
 
         The real group's own differences are removed first, as in camera (Wu and Smyth 2012), or
         they would count as correlation.
@@ -71,15 +79,35 @@ class RandomGroups:
         contrasts /= np.maximum(np.linalg.norm(contrasts, axis=0), 1e-9)
         balance = max(len(members) * (n - len(members)) / n, 1e-9)
         contrasts *= np.linalg.norm(residuals(real, design)) / balance
-        differences = contrasts.T.astype(np.float32) @ self._values
         variances = np.square(residuals(self._values, removed)).sum(axis=0) / max(
             len(removed) - 2, 1
         )
-        if self._by_shift:
-            variances = variances + balance / n * differences**2
-            return differences / np.where(variances > 0, np.sqrt(variances), np.inf)
-        pooled = np.sqrt(variances)
-        return differences / (pooled + max(np.median(pooled), 1e-9))
+        score = partial(_shifts, balance / n) if self._by_shift else _scores
+        return contrasts.T.astype(np.float32), partial(score, self._values, variances)
+
+
+def _hits(shared: tuple[Scorer, float], draws: Floats) -> Matrix:
+    """Draws x genes: those whose score reaches the bar."""
+    scorer, bar = shared
+    return sparse.csr_array(scorer(draws) >= bar)
+
+
+def _scores(values: Floats, variances: Floats, contrasts: Floats) -> Floats:
+    """`Differences.score` for each contrast, given the genes' `variances` within the groups."""
+    pooled = np.sqrt(variances)
+    return contrasts @ values / (pooled + max(np.median(pooled), 1e-9))
+
+
+def _shifts(share: float, values: Floats, variances: Floats, contrasts: Floats) -> Floats:
+    """`Differences.shift` for each contrast. `share` of a squared difference adds to a variance."""
+    differences = contrasts @ values
+    overall = variances + share * differences**2
+    return differences / np.where(overall > 0, np.sqrt(overall), np.inf)
+
+
+def _tightness_in(values: Floats, overall: Floats, weights: Floats) -> Floats:
+    """The tightness of each gene in each group, given as `weights` of the samples that sum to 1."""
+    return _tightness(weights @ np.square(values) - np.square(weights @ values), overall)
 
 
 def discovery_rates(p_values: Floats, by_chance: Floats) -> Floats:

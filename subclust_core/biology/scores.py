@@ -12,18 +12,21 @@ from ..arrays import Floats, Integers
 from ..methods.cosa.importance import Importance
 from ..preparation import Prepared
 from ..runtime.cache import Cache
-from ..runtime.threads import kernel
+from ..runtime.compiling import kernel
 
 RANKINGS = ("raised", "lowered", "weight", "importance")
 LEAST_SHIFT = 0.2
 """Smaller shifts are drawn as no change."""
+_BLOCK_VALUES = 2**20
 
 
 def shifts(prepared: Prepared, members: Integers) -> Floats:
     """The group's mean minus the rest's, in overall standard deviations; 0 if categorical."""
     mean, deviation, counts = prepared.column_summary
     inside, total = np.zeros((2, len(mean)))
-    _add_deviations(prepared.measured, np.array(members, dtype=np.intp), mean, inside, total)
+    members = np.asarray(members, dtype=np.intp)
+    for rows in np.array_split(members, len(members) * len(mean) // _BLOCK_VALUES + 1):
+        _add_deviations(np.ascontiguousarray(prepared.measured_of(rows)), mean, inside, total)
     # The deviations of the others from the overall mean sum to minus those of the group.
     divisor = inside * (counts - inside) * deviation
     usable = (divisor > 0) & ~prepared.categorical
@@ -32,11 +35,9 @@ def shifts(prepared: Prepared, members: Integers) -> Floats:
 
 
 @kernel
-def _add_deviations(
-    values: Floats, rows: Integers, mean: Floats, counts: Floats, totals: Floats
-) -> None:
-    """Count each feature's measured values in `rows`, and sum their deviations from `mean`."""
-    for row in rows:
+def _add_deviations(values: Floats, mean: Floats, counts: Floats, totals: Floats) -> None:
+    """Count each feature's measured values, and sum their deviations from `mean`."""
+    for row in range(len(values)):
         for feature in range(len(mean)):
             deviation = values[row, feature] - mean[feature]
             is_known = deviation == deviation

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from ..annotation.endpoints import Endpoint, endpoint_of
 from ..arrays import Booleans, Floats, Integers
 from ..errors import RefusalError
+from ..importing import deferred
 from ..result import Result
 from ..wording import stated_p
 from .donors import once_per_donor
+
+stats = deferred("scipy.stats")
 
 _ROUNDING = 1e-8
 _LEAST_EXPECTED = 5

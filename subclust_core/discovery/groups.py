@@ -12,7 +12,7 @@ from ..dataset import Dataset
 from ..errors import check_integer
 from ..preparation.quality import FILTERS, passing_rows
 from ..runtime.cache import Cache
-from ..runtime.clock import working_time
+from ..runtime.compiling import working_time
 from ..runtime.jobs import run_each
 from ..runtime.memory import reserved
 from ..runtime.progress import stage

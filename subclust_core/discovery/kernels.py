@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..runtime.threads import kernel
+from ..runtime.compiling import kernel
 
 _STRIDE = 64
 _MOST_ITERATIONS = 20

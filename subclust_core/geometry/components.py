@@ -5,10 +5,13 @@ from functools import partial
 
 import numpy as np
 from scipy import linalg
-from scipy.sparse.linalg import LinearOperator, eigsh
 
 from ..arrays import Floats, Integers
+from ..importing import deferred
 from ..runtime.threads import run_blocks, single_threaded_blas
+
+LinearOperator = deferred("scipy.sparse.linalg", "LinearOperator")
+eigsh = deferred("scipy.sparse.linalg", "eigsh")
 
 _BLOCK_ROWS, _LEAST_FOR_LANCZOS = 2000, 25
 

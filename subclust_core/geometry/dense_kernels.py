@@ -7,7 +7,7 @@
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..runtime.threads import kernel
+from ..runtime.compiling import kernel
 
 NEGLIGIBLE = 1e-14
 """Memberships below this are skipped in sums. With several clusters, most are this small."""

@@ -7,13 +7,15 @@ can depend on the thread count. This one cannot.
 import numpy as np
 import pandas as pd
 from numpy.random import RandomState
-from sklearn.utils import check_array
 
 from ..arrays import Floats, Integers, random_rows
 from ..errors import RefusalError
+from ..importing import deferred
 from ..runtime.progress import checkpoint
 from ..runtime.threads import single_threaded_blas
 from .points import Points
+
+check_array = deferred("sklearn.utils", "check_array")
 
 STARTS = ("k-means", "k-means++", "farthest", "random")
 _SAMPLE_SIZE = 4000

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..arrays import Floats, Integers
+from ..runtime.compiling import kernel
 from ..runtime.progress import checkpoint
-from ..runtime.threads import kernel
 from .neighbours import nearest_neighbours, unit_rows
 
 _N_NEIGHBOURS, _N_REPELLED = 15, 3

@@ -4,7 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Integers, evenly_spaced
-from ..runtime.threads import kernel, run_blocks, single_threaded_blas
+from ..runtime.compiling import kernel
+from ..runtime.threads import run_blocks, single_threaded_blas
 
 # Above so many objects, each is compared only with about so many from the regions nearest its own.
 _MOST_COMPARED = 5000

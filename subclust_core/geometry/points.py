@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from sklearn.utils.extmath import randomized_svd
 
 from ..arrays import Floats, Integers, Matrix, read_only
+from ..importing import deferred
 from ..runtime.threads import run_blocks
 from . import dense_kernels, sparse_kernels
+
+randomized_svd = deferred("sklearn.utils.extmath", "randomized_svd")
 
 _MOST_SQUARED = 300
 

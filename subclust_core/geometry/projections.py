@@ -8,17 +8,19 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
-from sklearn.decomposition import PCA
-from sklearn.manifold import TSNE
-from sklearn.neighbors import KNeighborsRegressor
-from sklearn.utils.extmath import randomized_svd
 
 from ..arrays import Floats, random_rows
 from ..errors import RefusalError
+from ..importing import deferred
 from ..runtime.extras import import_extra
 from ..runtime.progress import checkpoint, checkpoints_in, stage
 from ..runtime.threads import run_in_cancellable_thread
 from .components import scatter_matrix, top_eigenpairs
+
+PCA = deferred("sklearn.decomposition", "PCA")
+TSNE = deferred("sklearn.manifold", "TSNE")
+KNeighborsRegressor = deferred("sklearn.neighbors", "KNeighborsRegressor")
+randomized_svd = deferred("sklearn.utils.extmath", "randomized_svd")
 
 # Above this size on both sides, an exact decomposition takes longer than a fit.
 _LARGEST_EXACT = 1000

@@ -3,12 +3,14 @@
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
-from sklearn.utils import check_random_state
 
 from ..arrays import Integers, random_rows
+from ..importing import deferred
 from .points import Points
 from .projections import principal_components
 from .sketch import LEAST_WIDE, sketch_rows
+
+check_random_state = deferred("sklearn.utils", "check_random_state")
 
 LEAST_SKETCHED = 5000
 """Up to this many objects, a random sample is large enough to keep the rare groups."""

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import RandomState
 
 from ..arrays import Floats, Integers
-from ..runtime.threads import kernel
+from ..runtime.compiling import kernel
 
 _MOST_ITERATIONS = 30
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..runtime.threads import kernel
+from ..runtime.compiling import kernel
 from .dense_kernels import NEGLIGIBLE
 
 

@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.cluster.hierarchy import leaves_list
 
 from ..arrays import Floats, Integers
+from ..importing import deferred
+
+leaves_list = deferred("scipy.cluster.hierarchy", "leaves_list")
 
 
 class Branches(NamedTuple):

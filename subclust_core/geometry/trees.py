@@ -8,12 +8,14 @@ into k pieces mostly peels off single outliers. Cutting does not recurse, so dep
 """
 
 import numpy as np
-from scipy.cluster import hierarchy
-from scipy.spatial.distance import squareform
-from sklearn.metrics.pairwise import euclidean_distances
 
 from ..arrays import Floats, Integers
+from ..importing import deferred
 from ..runtime.progress import checkpoint
+
+hierarchy = deferred("scipy.cluster.hierarchy")
+squareform = deferred("scipy.spatial.distance", "squareform")
+euclidean_distances = deferred("sklearn.metrics.pairwise", "euclidean_distances")
 
 LINKAGES = ("average", "complete", "ward", "single")
 _LARGEST_EXACT = 600

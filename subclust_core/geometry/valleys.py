@@ -8,9 +8,12 @@ whether fewer objects lie midway than at either side. One peak cannot give that.
 from functools import lru_cache
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from ..arrays import Floats
+from ..importing import deferred
+
+stats = deferred("scipy.stats")
 
 LEAST_GROUP = 3
 """Fewer objects than this are outliers, and no group."""
@@ -41,16 +44,21 @@ def places_on_features(values: Floats, n_first: int) -> Floats:
 
 def places_on_components(values: Floats, n_first: int) -> Floats:
     """As `places_on_features`, for a few components: Fisher's discriminant, in five folds."""
-    is_first, folds = np.arange(len(values)) < n_first, np.arange(len(values)) % _FOLDS
-    places, count = np.zeros(len(values)), values.shape[1]
-    for fold in range(_FOLDS):
-        first, second = (values[(folds != fold) & side] for side in (is_first, ~is_first))
-        residuals = np.vstack([first - first.mean(axis=0), second - second.mean(axis=0)])
-        scatter, difference = residuals.T @ residuals, first.mean(axis=0) - second.mean(axis=0)
-        ridge = (0.1 + min(1, 3 * count / len(residuals))) * (scatter.trace() or 1) / count
+    values, count = values - values.mean(axis=0), values.shape[1]
+    # Each side of each fold is summed once. What a fold is tested on is the total less its own.
+    folds = [(values[fold::_FOLDS], len(range(fold, n_first, _FOLDS))) for fold in range(_FOLDS)]
+    sizes = np.array([(n, len(part) - n) for part, n in folds])
+    sums = np.array([(part[:n].sum(axis=0), part[n:].sum(axis=0)) for part, n in folds])
+    products = np.array([part.T @ part for part, _ in folds])
+    sizes, sums, products = (each.sum(axis=0) - each for each in (sizes, sums, products))
+    places = np.zeros(len(values))
+    for fold, (left_out, _) in enumerate(folds):
+        first, second = means = sums[fold] / sizes[fold, :, np.newaxis]
+        scatter, difference = products[fold] - sums[fold].T @ means, first - second
+        spread = max(scatter.trace(), 1e-12 * products[fold].trace()) or 1
+        ridge = (0.1 + min(1, 3 * count / sizes[fold].sum())) * spread / count
         line = np.linalg.solve(scatter + ridge * np.eye(count), difference)
-        left_out = values[folds == fold] - second.mean(axis=0)
-        places[folds == fold] = left_out @ line / (difference @ line or 1)
+        places[fold::_FOLDS] = (left_out @ line - second @ line) / (difference @ line or 1)
     return places
 
 

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn.base import BaseEstimator
-from sklearn.utils.validation import validate_data
 
-from ..arrays import Matrix, read_only
+from ..arrays import Estimator, Matrix, read_only
 from ..errors import RefusalError, check_integer
+from ..importing import deferred
+
+validate_data = deferred("sklearn.utils.validation", "validate_data")
 
 
-def check_matrix(estimator: BaseEstimator, X: Matrix, **options: Any) -> Matrix:
+def check_matrix(estimator: Estimator, X: Matrix, **options: Any) -> Matrix:
     """Validate `X` as scikit-learn does, and record or compare its feature names.
 
     Dense data always comes back as read-only float64 in C order: numba would compile each kernel

@@ -12,12 +12,14 @@ from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ..arrays import Floats, Integers, Matrix
 from ..errors import RefusalError, check_choice, check_number
 from ..geometry.points import Points, points_of
+from ..importing import deferred
 from .weighting import effective_features
+
+brentq = deferred("scipy.optimize", "brentq")
 
 # What a shift downwards counts for. A gene that is off in a cluster is another cluster's marker.
 _DOWNWARD_SHARE = 0.5

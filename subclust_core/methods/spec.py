@@ -1,14 +1,13 @@
 """Method descriptions, from which controls, flags, tables and exports are built."""
 
 import math
+from collections import ChainMap
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
-from sklearn.base import BaseEstimator
-
-from ..arrays import Floats
+from ..arrays import Estimator, Floats
 from ..geometry.points import Points
 from .tables import ModelContext, Section, weights_table
 
@@ -95,6 +94,16 @@ class Tuning(NamedTuple):
     """Whether the method's defaults find tight groups in a background, and none in noise."""
 
 
+class _EstimatorDefaults(dict[str, Any]):
+    """An estimator's default arguments, for which it is imported only when one is looked up."""
+
+    def __init__(self, estimator: Callable[..., Estimator]) -> None:
+        self._estimator = estimator
+
+    def __missing__(self, name: str) -> Any:
+        return self._estimator().get_params()[name]
+
+
 @dataclass(frozen=True)
 class Method:
     """A clustering method. `main_parameter` says which parameter is the main slider.
@@ -112,7 +121,8 @@ class Method:
     """Author and year."""
     reference: str
     """The entry for a list of references."""
-    estimator: Callable[..., BaseEstimator]
+    estimator: Callable[..., Estimator]
+    """The estimator's class, or a stand-in that imports it and scikit-learn when it is called."""
     parameters: tuple[Parameter, ...]
     cost: Callable[[int, int, Arguments], Cost]
     """Estimates a fit's cost from the numbers of objects and features, and the arguments."""
@@ -168,9 +178,15 @@ class Method:
         """Every argument of the estimator under `settings`, with the defaults filled in."""
         return {**self.estimator().get_params(), **self.defaults, **settings.parameters}
 
+    def given(self, settings: HasParameters) -> Arguments:
+        """As `arguments`, to look names up in. Those with a control need no scikit-learn."""
+        return ChainMap(
+            dict(settings.parameters), self.defaults, _EstimatorDefaults(self.estimator)
+        )
+
     def in_use(self, settings: HasParameters) -> list[Parameter]:
         """The parameters that have an effect under `settings`, less any slider that is off."""
-        given = self.arguments(settings)
+        given = self.given(settings)
         return [
             each
             for each in self.parameters
@@ -179,5 +195,5 @@ class Method:
 
     def main_parameter(self, settings: HasParameters) -> Parameter:
         """The live slider: the first that has an effect under `settings`."""
-        given = self.arguments(settings)
+        given = self.given(settings)
         return next(each for each in self.parameters if each.stops and each.applies(given))

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator
 
 from ..annotation.classes import Classes
-from ..arrays import Floats, Integers
+from ..arrays import Estimator, Floats, Integers
 from .weighting import effective_features
 
 MOST_NAMED = 5
@@ -51,7 +50,7 @@ class ModelContext(NamedTuple):
 
     result: Fitted
     classes: Classes | None
-    estimator: BaseEstimator
+    estimator: Estimator
     """An unfitted estimator with the result's settings."""
     refit: Callable[..., Fitted]
     """Repeats the analysis with the given parameters changed."""

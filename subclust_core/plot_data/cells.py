@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import gaussian_filter1d
 
 from ..annotation.classes import Classes
 from ..arrays import Floats
 from ..biology.cell_types import annotate
 from ..biology.markers import differences_of
+from ..importing import deferred
 from ..methods.tables import Section
 from ..result import Result
 from ..runtime.cache import Cache
@@ -18,6 +18,8 @@ from ..wording import shorten
 from .gene_values import values_of
 from .overview import Overview
 from .palette import cluster_color
+
+gaussian_filter1d = deferred("scipy.ndimage", "gaussian_filter1d")
 
 DOTS_CAPTION = (
     "A dot's size is the share of the cluster in which the gene is detected (above 0). Its colour "

@@ -1,6 +1,7 @@
 """Two-dimensional coordinates of the objects, for the cluster map."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..geometry.projections import (
     multidimensional_scaling,
     principal_components,
 )
+from ..preparation import Prepared
 from ..recommendation.thresholds import LEAST_FOR_GRAPH
 from ..result import Result
 from ..runtime.cache import Cache
@@ -42,6 +44,7 @@ class Map(NamedTuple):
     axes: tuple[int, ...] = ()  # the features plotted, if the axes are features
     weights: Floats | None = None  # of the features, if the map is their principal components
     remark: str = ""  # why it is not the kind that was asked for
+    awaited: str = ""  # the slow kind for which it stands in
 
 
 def point_size(n_points: int) -> float:
@@ -69,8 +72,11 @@ def map_choices(result: Result) -> dict[str, str]:
     }
 
 
-def map_of(result: Result, view: ViewState, cache: Cache) -> Map:
-    """The map that `view` asks for, or else the principal components."""
+def map_of(result: Result, view: ViewState, cache: Cache, *, waits: bool = True) -> Map:
+    """The map that `view` asks for, or else the principal components.
+
+    Unless it `waits`, those also stand in for a t-SNE or UMAP that is not in `cache`.
+    """
     kind = view.projection if view.projection in map_choices(result) else "pca"
     prepared, n_objects = result.prepared, len(result.labels)
     objects = evenly_spaced(n_objects, _MOST_POINTS)
@@ -86,16 +92,13 @@ def map_of(result: Result, view: ViewState, cache: Cache) -> Map:
         positions = result.dataset.maps[name][prepared.objects.indices[objects]]
         return Map(kind, objects, positions, (f"{name} 1", f"{name} 2"))
     if kind in EMBEDDINGS:
-        seed = result.settings.seed
-        try:
-            with stage(0, 1, f"Computing {EMBEDDINGS[kind]}"):
-                plane = cache.get(
-                    (prepared, kind, seed), lambda: embed(prepared.complete[objects], kind, seed)
-                )
-        except RefusalError as error:
-            instead = map_of(result, replace(view, projection="pca"), cache)
-            return instead._replace(remark=f"{error} This is the PCA.")
-        return Map(kind, objects, *plane)
+        key = prepared, kind, result.settings.seed
+        plane = cache.get(key, partial(_embedding, *key, objects)) if waits else cache.peek(key)
+        if isinstance(plane, Projection):
+            return Map(kind, objects, *plane)
+        instead = map_of(result, replace(view, projection="pca"), cache)
+        why = plane or f"{EMBEDDINGS[kind]} is not ready yet."
+        return instead._replace(remark=f"{why} This is the PCA.", awaited="" if plane else kind)
     if result.n_clusters and (kind == "weighted" or kind.startswith("cluster:")):
         clusters = slice(None) if kind == "weighted" else [int(kind.partition(":")[2])]
         weights = result.weights[clusters].mean(axis=0)
@@ -131,6 +134,15 @@ def neighbour_positions(result: Result, cache: Cache) -> Floats:
             return neighbour_map(neighbour_space(points, N_COMPONENTS, prepared.design), seed)
 
     return cache.get((prepared, neighbour_map, seed, None if own is None else own.shape), compute)
+
+
+def _embedding(prepared: Prepared, kind: str, seed: int, objects: Integers) -> Projection | str:
+    """The t-SNE or UMAP of `objects`, or else why there is none."""
+    try:
+        with stage(0, 1, f"Computing {EMBEDDINGS[kind]}"):
+            return embed(prepared.complete[objects], kind, seed)
+    except RefusalError as error:
+        return str(error)
 
 
 def _mds_map(result: Result) -> Map:

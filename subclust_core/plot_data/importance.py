@@ -93,7 +93,7 @@ def importance_curves(
     only where the group's mean is above the rest's.
     """
 
-    is_large = len(prepared.measured) > _MOST_OBJECTS
+    is_large = len(prepared.values) > _MOST_OBJECTS
     size = min(len(members), _MOST_MEMBERS) if is_large else len(members)
 
     def importance_for(group: Integers) -> Floats:
@@ -105,7 +105,7 @@ def importance_curves(
         curves = []
         for index in range(_RANDOM_GROUPS):
             checkpoint(index / _RANDOM_GROUPS)
-            group = random.choice(len(prepared.measured), size, replace=False)
+            group = random.choice(len(prepared.values), size, replace=False)
             curves.append(np.sort(importance_for(group))[::-1][:_LENGTH])
         return np.array(curves)
 
@@ -116,9 +116,9 @@ def importance_curves(
 
 
 def _estimates(prepared: Prepared, members: Integers, cache: Cache) -> Floats:
-    values = prepared.measured
+    rows = evenly_spaced(len(prepared.values), _MOST_OBJECTS)
     measure = cache.get(
-        (prepared, _estimates),
-        lambda: Importance(values[evenly_spaced(len(values), _MOST_OBJECTS)], prepared.categorical),
+        (prepared, _estimates), lambda: Importance(prepared.measured_of(rows), prepared.categorical)
     )
-    return measure.of_values(values[members[evenly_spaced(len(members), _MOST_MEMBERS)]])
+    some = members[evenly_spaced(len(members), _MOST_MEMBERS)]
+    return measure.of_values(prepared.measured_of(some))

@@ -72,9 +72,17 @@ class Overview(NamedTuple):
 
 
 def overview(
-    result: Result, view: ViewState, cache: Cache, new_samples: Dataset | None = None
+    result: Result,
+    view: ViewState,
+    cache: Cache,
+    new_samples: Dataset | None = None,
+    *,
+    waits_for_map: bool = True,
 ) -> Overview:
-    """Compute the four plots. View settings that do not fit the result fall back to defaults."""
+    """Compute the four plots. View settings that do not fit the result fall back to defaults.
+
+    Unless it `waits_for_map`, the PCA stands in for a t-SNE or UMAP that is not in `cache`.
+    """
     result, classes = with_names(result, view, cache), _classes(result, view.classes)
     groups = groups_of(result, classes, view)
     group = max(groups, key=lambda x: (x.key == view.group, len(x.members) > 1), default=None)
@@ -82,7 +90,7 @@ def overview(
     # A known class would only match itself.
     is_tested = group is not None and group.key == view.group and group.key[0] != "class"
     choose_features = partial(top_features, result, view.ranking, MOST_ROWS)
-    signal, plane = signal_of(result, view.genes), map_of(result, view, cache)
+    signal, plane = signal_of(result, view.genes), map_of(result, view, cache, waits=waits_for_map)
     return Overview(
         result,
         view,

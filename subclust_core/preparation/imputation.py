@@ -1,10 +1,12 @@
 """Impute missing values, for the methods that do not accept them."""
 
 import numpy as np
-from sklearn.impute import KNNImputer
 
 from ..arrays import Floats
+from ..importing import deferred
 from .summaries import has_gaps
+
+KNNImputer = deferred("sklearn.impute", "KNNImputer")
 
 IMPUTATIONS = {
     "median": "their feature's median",

@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import rankdata
 
 from ..arrays import Booleans, Floats, Matrix
 from ..errors import RefusalError
+from ..importing import deferred
 from .sparse_view import SparseView, dense
 from .summaries import ABOVE_ZERO, count_reaching
+
+rankdata = deferred("scipy.stats", "rankdata")
 
 NORMALISATIONS = ("none", "log", "size factors", "total", "cpm")
 _LEAST_COMMON_GENES = 5

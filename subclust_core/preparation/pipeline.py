@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers, read_only
+from ..arrays import Floats, Integers, Matrix, read_only
 from ..dataset import Dataset
 from ..errors import DataError, RefusalError, check_choice, check_integer, check_positions
 from ..io.limits import MAX_CELLS
@@ -23,7 +23,7 @@ from .imputation import IMPUTATIONS, impute
 from .prepared import Axis, Prepared
 from .quality import passing_rows
 from .scaling import SCALINGS, scale
-from .sparse_view import dense
+from .sparse_view import SparseView, dense
 from .summaries import column_variances, count_missing
 
 _COPIES = 4  # Of the matrix, at the most, while a step runs.
@@ -60,7 +60,7 @@ class _Selection(NamedTuple):
 
     rows: Integers
     columns: Integers
-    measured: Floats
+    measured: Matrix
     expressed: Expressed
     steps: tuple[str, ...]
 
@@ -82,7 +82,8 @@ def _selection(
     steps += expressed.design.steps
     chosen = _select(dataset, within, effects, preparation.n_features, keep_categories, steps)
     measured = within.values if len(chosen) == len(within.columns) else within.values[:, chosen]
-    measured = dense(measured)
+    if effects or of_features or dataset.levels:
+        measured = dense(measured)
     measured = effects.of(chosen).removed_from(measured) if effects else measured
     return _Selection(rows, within.columns[chosen], measured, expressed, tuple(steps))
 
@@ -112,11 +113,12 @@ def finish(
         at: dataset.levels[column] for at, column in enumerate(columns) if column in dataset.levels
     }
 
-    unscaled = measured
     if preparation.standardise_samples:
         categorical = np.isin(columns, list(dataset.levels))
         unscaled = sample_scaling.standardised_samples(measured, expressed, categorical)[0]
         steps.append(sample_scaling.STEP)
+    else:
+        unscaled = dense(measured)
 
     scaling, of_complete = scalings_of(dataset, preparation, raw)
     imputation = check_choice("imputation", preparation.imputation, IMPUTATIONS)
@@ -132,16 +134,18 @@ def finish(
         steps.append(f"Left {counted(n_missing, 'missing values')} unfilled." if raw else filled)
 
     objects, features = axes_of(dataset, rows, columns)
-    matrices = [values if raw else complete, measured, complete]
+    matrices: list[Matrix] = [values if raw else complete, measured, complete]
     if of_features:
         objects, features, matrices = features, objects, [matrix.T for matrix in matrices]
     if len(objects.names) < 2:
         raise DataError(f"There must be at least two {objects.noun} to cluster, and there is one.")
-    values, measured, complete = (read_only(np.ascontiguousarray(matrix)) for matrix in matrices)
+    stored: list[Matrix] = [
+        x if isinstance(x, SparseView) else read_only(np.ascontiguousarray(x)) for x in matrices
+    ]
     return Prepared(
-        values,
-        measured,
-        complete,
+        stored[0],
+        stored[1],
+        stored[2],
         objects,
         features,
         levels,

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ..annotation.columns import Columns
-from ..arrays import Booleans, Floats, Integers
+from ..arrays import Booleans, Floats, Integers, Matrix
 from ..geometry.projections import Projection, principal_components
 from .adjustment import fit_effects
 from .cleaning import Cleaned
 from .expressed import Expressed
+from .sparse_view import dense
 from .summaries import column_moments
 
 
@@ -42,8 +43,8 @@ class Prepared:
 
     values: Floats
     """The matrix that is passed to the clustering method."""
-    measured: Floats
-    """The matrix before scaling, with NaN for missing values."""
+    unscaled: Matrix
+    """The matrix before scaling, with NaN for missing values. Of sparse data, a `SparseView`."""
     complete: Floats
     """The scaled and imputed matrix, for projections."""
     objects: Axis
@@ -55,6 +56,15 @@ class Prepared:
     """The normalised, adjusted samples x genes from which the features were selected."""
     of_samples: bool
     """Whether the objects are the dataset's samples, and not its genes."""
+
+    @property
+    def measured(self) -> Floats:
+        """`unscaled` as an array, which for sparse data is made anew at each call."""
+        return dense(self.unscaled)
+
+    def measured_of(self, rows: Integers) -> Floats:
+        """Some rows of `measured`."""
+        return dense(self.unscaled[rows])
 
     @property
     def cleaned(self) -> Cleaned:
@@ -93,5 +103,5 @@ class Prepared:
     @cached_property
     def column_summary(self) -> tuple[Floats, Floats, Integers]:
         """Each feature's mean, standard deviation and count of values, as measured."""
-        counts, means, variances = column_moments(self.measured)
+        counts, means, variances = column_moments(self.unscaled)
         return means, np.sqrt(variances), counts

@@ -6,6 +6,7 @@ from ..arrays import Booleans, Floats, Matrix
 from ..errors import DataError, RefusalError
 from .adjustment import Effects, fit_effects
 from .expressed import Expressed
+from .sparse_view import dense
 from .summaries import column_variances, row_moments
 
 STEP = "Gave each sample mean 0 and standard deviation 1 over all its genes, for clustering only."
@@ -18,7 +19,7 @@ def sample_moments(values: Matrix) -> tuple[Floats, Floats]:
 
 
 def standardised_samples(
-    measured: Floats, expressed: Expressed, skipped: Booleans
+    measured: Matrix, expressed: Expressed, skipped: Booleans
 ) -> tuple[Floats, Effects | None]:
     """Standardise `measured` by each sample's mean and spread over all genes of `expressed`.
 
@@ -30,7 +31,8 @@ def standardised_samples(
             "Samples with categorical features cannot be standardised. Turn that step off."
         )
     means, deviations = sample_moments(expressed.cleaned.values)
-    values: Floats = measured - means[expressed.rows]
+    values = dense(measured)
+    values = np.subtract(values, means[expressed.rows], out=None if values is measured else values)
     values /= deviations[expressed.rows]
     again = expressed.effects and fit_effects(values, expressed.effects.design, skipped)
     values = again.removed_from(values) if again else values

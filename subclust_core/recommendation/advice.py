@@ -103,9 +103,7 @@ def recommend(
     ValueError
         If the data cannot be clustered as asked. The message says what to change.
     """
-    return recommendation(
-        dataset, method, n_clusters, seed, adjust_for=adjust_for, published=published
-    ).settings
+    return _chosen(dataset, method, n_clusters, seed, None, adjust_for, published, Cache())[1]
 
 
 def recommendation(
@@ -120,7 +118,41 @@ def recommendation(
     cache: Cache | None = None,
 ) -> Recommendation:
     """Recommend settings, with the evidence for them. A given `preparation` is kept."""
-    cache, seed = cache or Cache(), check_seed(seed)
+    cache = cache or Cache()
+    request, settings = _chosen(
+        dataset, method, n_clusters, seed, preparation, adjust_for, published, cache
+    )
+    data, prepared = request.data, prepared_for(dataset, settings, cache)
+    if request.method.tuning.is_for_many and not request.is_count_given:
+        # The evidence is for a few round clusters, which is not what this method looks for.
+        with stage(1, 1):
+            count = analyse(dataset, settings, cache=cache).n_clusters
+        request = request._replace(data=replace(data, has_structure=count > 1))
+        summary = _summary(request, settings, prepared, published)
+        return Recommendation(settings, summary, (), (), MEASURE, (), count > 1, count)
+    return Recommendation(
+        settings,
+        _summary(request, settings, prepared, published),
+        *data.evidence,
+        MEASURE,
+        _runners_up(data, request.n_clusters),
+        data.has_structure,
+        data.best_count,
+    )
+
+
+def _chosen(
+    dataset: Dataset,
+    method: str | None,
+    n_clusters: int | None,
+    seed: int,
+    preparation: Preparation | None,
+    adjust_for: tuple[str, ...],
+    published: bool,
+    cache: Cache,
+) -> tuple[Request, Settings]:
+    """What is asked of the data that was described, and the best settings for that."""
+    seed = check_seed(seed)
     named = None if method is None else method_named(method)
     if n_clusters is not None:
         n_clusters = check_integer("n_clusters", n_clusters, 1)
@@ -145,23 +177,7 @@ def recommendation(
         else:
             settings = best_settings(request, candidates_for(request), cache)
         prepared = prepared_for(dataset, settings, cache)
-        settings = with_defaults(settings, prepared, cache)[0]
-    if request.method.tuning.is_for_many and not request.is_count_given:
-        # The evidence is for a few round clusters, which is not what this method looks for.
-        with stage(1, 1):
-            count = analyse(dataset, settings, cache=cache).n_clusters
-        request = request._replace(data=replace(data, has_structure=count > 1))
-        summary = _summary(request, settings, prepared, published)
-        return Recommendation(settings, summary, (), (), MEASURE, (), count > 1, count)
-    return Recommendation(
-        settings,
-        _summary(request, settings, prepared, published),
-        *data.evidence,
-        MEASURE,
-        _runners_up(data, request.n_clusters),
-        data.has_structure,
-        data.best_count,
-    )
+        return request, with_defaults(settings, prepared, cache)[0]
 
 
 def _method_for(data: Description) -> Method:

@@ -89,14 +89,18 @@ def describe(
         # Of many objects, the plain matrix is made only if it is to be clustered.
         is_large = needs_a_sketch(*dataset.values.shape)
         as_usual = partial(prepared_for, dataset, Settings(preparation=usual), cache)
-        is_plain_needless = is_large or (may_use_graph and dataset.are_cells)
-        prepared = (
-            _adapted(dataset, preparation, usual, cache)[1] if is_plain_needless else as_usual()
+        for_graph = may_use_graph and _are_many(dataset.nouns[0], len(dataset.object_names))
+        most = max(
+            x.tuning.most_features
+            for x in METHODS.values()
+            if x.tuning.is_for_many or not for_graph
         )
+        adapt = partial(_adapted, dataset, preparation, usual, most, cache)
+        prepared = adapt()[1] if is_large or for_graph else as_usual()
         n_objects, n_features = prepared.complete.shape
         is_testable, adapted = n_objects >= thresholds.LEAST_FOR_TESTS, None
         if is_testable and n_features >= LEAST_WIDE:
-            adapted, prepared = _adapted(dataset, preparation, usual, cache)
+            adapted, prepared = adapt()
     sample_of = partial(screening.sample_of, seed=seed)
     covarying = (
         bool(adapted) and screening.covariation(sample_of(prepared)) > thresholds.LEAST_COVARIATION
@@ -104,6 +108,8 @@ def describe(
     if may_use_graph and covarying and are_many(prepared):
         uncounted = None, CountEvidence((2,), (0.0,)), True, None
         return Description(dataset, seed, usual, adapted, covarying, prepared, *uncounted)
+    if for_graph:  # The other methods take more genes.
+        return describe(dataset, preparation, adjust_for, seed, cache)
     with stage(0.2, 0.35):
         is_plain = not (is_large and covarying and adapted != usual)
         sample = sample_of(as_usual()) if is_plain else sample_of(prepared, unscaled=True)
@@ -129,10 +135,14 @@ def describe(
 
 def are_many(prepared: Prepared) -> bool:
     """Whether there are enough samples or cells for a neighbour graph to beat their centres."""
-    are_cells = prepared.objects.noun == "cells"
-    least = thresholds.LEAST_CELLS_FOR_GRAPH if are_cells else thresholds.LEAST_FOR_GRAPH
-    is_wide = prepared.complete.shape[1] >= LEAST_WIDE
-    return prepared.of_samples and is_wide and len(prepared.complete) >= least
+    n_objects, n_features = prepared.complete.shape
+    is_wide = n_features >= LEAST_WIDE
+    return prepared.of_samples and is_wide and _are_many(prepared.objects.noun, n_objects)
+
+
+def _are_many(noun: str, count: int) -> bool:
+    least = thresholds.LEAST_CELLS_FOR_GRAPH if noun == "cells" else thresholds.LEAST_FOR_GRAPH
+    return count >= least
 
 
 def _with_spreads(found: Description, sample: screening.Sample, cache: Cache) -> Description:
@@ -157,12 +167,11 @@ def _usual_preparation(dataset: Dataset) -> Preparation:
 
 
 def _adapted(
-    dataset: Dataset, given: Preparation | None, usual: Preparation, cache: Cache
+    dataset: Dataset, given: Preparation | None, usual: Preparation, most: int, cache: Cache
 ) -> tuple[Preparation, Prepared]:
-    """A preparation for expression data, and its matrix: standardised samples on more genes."""
+    """For expression data: standardised samples on up to `most` genes, and their matrix."""
     if given is None and dataset.expression and not dataset.levels:
         affordable = thresholds.MOST_VALUES // dataset.values.shape[0] // 1000 * 1000
-        most = max(method.tuning.most_features for method in METHODS.values())
         adapted = replace(
             usual, n_features=min(most, max(1000, affordable)), standardise_samples=True
         )

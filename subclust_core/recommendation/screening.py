@@ -17,6 +17,7 @@ from ..geometry.small_k_means import small_k_means
 from ..preparation import Prepared
 from ..preparation.adjustment import free_dimensions, random_frame, residuals
 from ..runtime.progress import checkpoint, stage
+from ..runtime.threads import single_threaded_blas
 from . import thresholds
 
 _N_COMPONENTS = max(thresholds.TESTED_COUNTS) + 1
@@ -35,7 +36,7 @@ def sample_of(prepared: Prepared, seed: int, *, unscaled: bool = False) -> Sampl
     values, design = prepared.complete[rows], prepared.design[rows]
     if unscaled:
         values = np.where(
-            np.isnan(values := prepared.measured[rows]), prepared.column_summary[0], values
+            np.isnan(values := prepared.measured_of(rows)), prepared.column_summary[0], values
         )
     values = values[:, np.argsort(-values.var(axis=0), kind="stable")[: thresholds.TESTED_FEATURES]]
     return Sample(np.where(np.ptp(values, axis=0) > 0, residuals(values, design), 0), design)
@@ -45,7 +46,8 @@ def covariation(sample: Sample) -> float:
     """The largest eigenvalue of the features' correlations, over the largest that noise gives."""
     values, n_left = sample.values, free_dimensions(sample.design) + 1
     scores = values / np.where(values.any(axis=0), values.std(axis=0), 1)
-    largest = (leading_components(scores @ scores.T, 1) ** 2).sum()
+    with single_threaded_blas():
+        largest = (leading_components(scores @ scores.T, 1) ** 2).sum()
     return float(largest * n_left / len(values) / (n_left**0.5 + values.shape[1] ** 0.5) ** 2)
 
 

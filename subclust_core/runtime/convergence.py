@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from sklearn.exceptions import ConvergenceWarning
+from ..importing import deferred
 
+exceptions = deferred("sklearn.exceptions")
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
@@ -14,7 +15,7 @@ def warn_convergence(message: str) -> None:
     """Issue a `ConvergenceWarning`, or hand it to the enclosing `collect_warnings`."""
     collected = _collected.get()
     if collected is None:
-        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+        warnings.warn(message, exceptions.ConvergenceWarning, stacklevel=3)
     else:
         collected.append(message)
 

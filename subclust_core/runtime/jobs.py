@@ -11,12 +11,15 @@ from contextvars import ContextVar
 from functools import partial
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed, parallel_config
-
 from ..errors import RefusalError
+from ..importing import deferred
 from .convergence import collect_warnings
 from .extras import import_extra
 from .progress import stage
+
+Parallel = deferred("joblib", "Parallel")
+delayed = deferred("joblib", "delayed")
+parallel_config = deferred("joblib", "parallel_config")
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -38,7 +41,7 @@ def run_each(
         title = name and f"{name} {index + 1} of {len(tasks)}"
         return index / len(tasks), (index + 1) / len(tasks), title
 
-    if _in_task.get():
+    if _in_task.get() or not tasks:
         return [_run_task(work, shared, task, span(at)) for at, task in enumerate(tasks)]
     found: list[Outcome] = []
     with _on_cluster(shared) as sent:

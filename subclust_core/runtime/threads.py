@@ -15,18 +15,16 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
-import numba
 from threadpoolctl import ThreadpoolController
 
+from ..importing import deferred
 from .progress import Cancelled, checkpoint, watched
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+numba = deferred("numba")
 Partial = TypeVar("Partial")
 
-# All of fastmath but "nnan" and "ninf", under which tests for missing values are optimised away.
-_FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 # Operations below which handing a block to another thread costs more than it saves.
 _BLOCK_COST = 400_000
 _POLL_SECONDS = 0.05
@@ -35,15 +33,6 @@ _is_alone: ContextVar[bool] = ContextVar("without helper threads", default=False
 _blas_lock = threading.Lock()
 _blas_limits: list[Any] = []
 _thread_pools = cache(ThreadpoolController)
-
-
-def kernel(function: Function) -> Function:
-    """Compile `function` on first use, cached on disk and without the GIL."""
-    options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(function, cache=True, **options))
-    except RuntimeError:  # Neither the installation nor the home folder can be written to.
-        return cast(Function, numba.njit(function, **options))
 
 
 def run_blocks(
@@ -144,7 +133,7 @@ def single_threaded_blas() -> Iterator[None]:
 
 def thread_count() -> int:
     """Threads per computation: every core, or the environment's `NUMBA_NUM_THREADS`."""
-    return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+    return int(numba.config.NUMBA_NUM_THREADS)
 
 
 @cache

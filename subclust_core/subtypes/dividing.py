@@ -1,6 +1,7 @@
 """The tree of a few hundred samples or fewer: divide each node anew, on its own genes."""
 
 import heapq
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..geometry.valleys import LEAST_GROUP, mixture_valley_p, places_on_features
 from ..methods.centroid.consensus_start import consensus_labels
 from ..methods.centroid.signature_search import signature_search
 from ..methods.signatures import of_size, usual_size
+from ..runtime.jobs import run_each
 from ..runtime.progress import stage
 from ..runtime.threads import single_threaded_blas
 
@@ -23,15 +25,23 @@ _LEAST_SEARCHED, _N_HIDDEN = 12, 6
 _LEAST_STRENGTH, _LEAST_SHARE = 10, 0.4
 
 
+class _Split(NamedTuple):
+    """The rows on each side of a split, and the genes on which it was found."""
+
+    first: Integers
+    second: Integers
+    genes: Integers
+
+
 def divided_tree(values: Floats, unscaled: Floats, seed: int) -> SplitTree:
     """Split the rows of `values` again and again, always where that explains the most variance.
 
     The test is on `unscaled`, since dividing by each sample's spread bunches a gradient up at its
     two ends.
     """
-    leaves, p_values = np.zeros(len(values), np.intp), []
-    divided: list[int] = []
-    waiting: list[tuple[float, int, Integers, Integers, float]] = []
+    leaves = np.zeros(len(values), np.intp)
+    divided: dict[int, _Split] = {}
+    waiting: list[tuple[float, int, _Split]] = []
 
     def consider(node: int, rows: Integers) -> None:
         own = values[rows] - values[rows].mean(axis=0)
@@ -41,26 +51,31 @@ def divided_tree(values: Floats, unscaled: Floats, seed: int) -> SplitTree:
             rows
         ):
             return
-        n_first, p_value = int(side.sum()), 1.0
-        if min(n_first, len(rows) - n_first) >= LEAST_GROUP:
-            places = places_on_features(
-                unscaled[np.ix_(np.r_[rows[side], rows[~side]], genes)], n_first
-            )
-            p_value = mixture_valley_p(places)
-        heapq.heappush(waiting, (-_explained(own, side), node, rows[side], rows[~side], p_value))
+        heapq.heappush(
+            waiting, (-_explained(own, side), node, _Split(rows[side], rows[~side], genes))
+        )
 
     with single_threaded_blas():
         with stage(0, 0):
             consider(0, np.arange(len(values)))
         while waiting and len(divided) < _N_SPLITS:
-            _, node, first, second, p_value = heapq.heappop(waiting)
+            _, node, split = heapq.heappop(waiting)
             with stage(len(divided) / _N_SPLITS, (len(divided) + 1) / _N_SPLITS):
-                for child, rows in enumerate((first, second), 2 * len(divided) + 1):
+                for child, rows in enumerate((split.first, split.second), 2 * len(divided) + 1):
                     leaves[rows] = child
                     consider(child, rows)
-            divided.append(node)
-            p_values.append(p_value)
-    return SplitTree(np.array(divided, np.intp), leaves, np.array(p_values, float))
+            divided[node] = split
+        with stage(1, 1):
+            p_values = run_each(_valley_p, unscaled, list(divided.values()))
+    return SplitTree(np.array(list(divided), np.intp), leaves, np.array(p_values, float))
+
+
+def _valley_p(values: Floats, split: _Split) -> float:
+    first, second, genes = split
+    if min(len(first), len(second)) < LEAST_GROUP:
+        return 1.0
+    own = values[np.ix_(np.r_[first, second], genes)]
+    return mixture_valley_p(places_on_features(own, len(first)))
 
 
 def _best_split(values: Floats, seed: int) -> Booleans:

@@ -11,12 +11,12 @@ from ..arrays import Floats, Integers
 from ..geometry.k_means import best_k_means
 from ..geometry.points import Points
 from ..geometry.trees import build_tree
-from ..methods.cosa import COSA
-from ..methods.fpc import FPC
-from ..methods.lac import LAC
+from ..methods.cosa.estimator import COSA
+from ..methods.fpc.estimator import FPC
+from ..methods.lac.estimator import LAC
 from ..methods.recording import Step, recording
-from ..methods.ric import RIC
-from ..methods.wams import WAMS
+from ..methods.ric.estimator import RIC
+from ..methods.wams.estimator import WAMS
 from ..runtime.convergence import collect_warnings
 from ..simulations.cosa import hidden_group
 from ..simulations.ric import shapes_2d

@@ -7,21 +7,25 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from sklearn.cluster import AgglomerativeClustering, KMeans
-from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
-from sklearn.mixture import GaussianMixture
 
 from ..analysis.running import analyse
 from ..arrays import Floats, Integers
 from ..errors import RefusalError, check_choice
 from ..geometry.k_means import best_k_means
 from ..geometry.points import points_of
+from ..importing import deferred
 from ..methods.checks import check_cluster_count
 from ..methods.registry import METHODS
 from ..recommendation.describing import are_many
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.jobs import run_each
+
+AgglomerativeClustering = deferred("sklearn.cluster", "AgglomerativeClustering")
+KMeans = deferred("sklearn.cluster", "KMeans")
+adjusted_rand_score = deferred("sklearn.metrics", "adjusted_rand_score")
+normalized_mutual_info_score = deferred("sklearn.metrics", "normalized_mutual_info_score")
+GaussianMixture = deferred("sklearn.mixture", "GaussianMixture")
 
 BASELINES: dict[str, Callable[[Floats, int, int], Integers]] = {
     "k-means": lambda values, k, seed: KMeans(k, n_init=10, random_state=seed).fit_predict(values),

@@ -10,12 +10,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
-from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Integers
 from ..geometry.valleys import LEAST_GROUP, mixture_valley_p, places_on_features
+from ..importing import deferred
 from ..runtime.progress import checkpoint
+
+stats = deferred("scipy.stats")
+cdist = deferred("scipy.spatial.distance", "cdist")
 
 _MOST_JOINS = 10
 # The share of the significance level that goes to clusters that differ only in their spreads.

@@ -1,14 +1,16 @@
 """How far a result is from what k-means gives on the same matrix."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from sklearn.metrics.cluster import contingency_matrix
 
 from ..arrays import Integers, evenly_spaced
 from ..geometry.k_means import lloyd, starting_centers
 from ..geometry.points import Points
+from ..importing import deferred
 from ..result import Result
 from ..runtime.cache import Cache
+
+linear_sum_assignment = deferred("scipy.optimize", "linear_sum_assignment")
+contingency_matrix = deferred("sklearn.metrics.cluster", "contingency_matrix")
 
 _MOST_FITTED = 20_000
 

@@ -5,17 +5,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from sklearn.metrics.cluster import contingency_matrix
 
 from ..arrays import Floats, Integers, evenly_spaced
 from ..biology.differences import DIRECTIONS, Differences
 from ..biology.scores import RANKINGS, feature_scores, ranked
 from ..errors import check_integer
+from ..importing import deferred
 from ..preparation.expressed import Moments
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.jobs import run_each
 from .refits import Refit, pairing_of, refit_on_subsample
+
+contingency_matrix = deferred("sklearn.metrics.cluster", "contingency_matrix")
 
 TOP = 25
 """A feature counts as selected if it ranks in this many, or in the top quarter if fewer."""

@@ -13,8 +13,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import stats
-from sklearn.metrics import calinski_harabasz_score
 
 from ..analysis.running import analyse
 from ..arrays import Floats, Integers, evenly_spaced, random_rows
@@ -22,6 +20,7 @@ from ..dataset import Dataset
 from ..errors import RefusalError, check_integer
 from ..geometry.components import leading_components
 from ..geometry.points import Points
+from ..importing import deferred
 from ..methods.centroid.restarts import evidence
 from ..preparation.adjustment import free_dimensions, random_frame, residuals
 from ..preparation.imputation import impute
@@ -32,6 +31,9 @@ from ..runtime.jobs import run_each
 from ..settings import Settings
 from ..wording import stated_p
 from .gaps import Gaps, gaps_between
+
+stats = deferred("scipy.stats")
+calinski_harabasz_score = deferred("sklearn.metrics", "calinski_harabasz_score")
 
 _SIGNIFICANCE_LEVEL = 0.05
 _LEAST_GAP_P = 0.01  # About the least that several joins can give together.

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from sklearn.metrics import adjusted_rand_score
 
 from ..analysis.running import analyse
 from ..arrays import Booleans, Floats, Integers
 from ..dataset import Dataset
 from ..errors import RefusalError, check_integer
+from ..importing import deferred
 from ..methods.spec import Parameter
 from ..methods.weighting import effective_features
 from ..recommendation.advice import Recommendation, recommendation
@@ -21,6 +21,8 @@ from ..runtime.progress import stage
 from ..settings import Preparation, Settings
 from .refits import refit_on_subsample
 from .slider import allowed_stops
+
+adjusted_rand_score = deferred("sklearn.metrics", "adjusted_rand_score")
 
 _MOST_VALUES = 13
 _MOST_CLUSTERS = 12

@@ -6,8 +6,9 @@ controls, so a whole row or column of them shares one Panel component, its `Host
 
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import param
 
@@ -16,7 +17,8 @@ from ..server.internals import Component
 _numbers = count(1)
 
 
-class Placement(NamedTuple):
+@dataclass(frozen=True)
+class Placement:
     """A control's place in its container, in the words of Panel's layout parameters."""
 
     margin: int | tuple[int, ...] = 0
@@ -33,7 +35,7 @@ class Placement(NamedTuple):
     def css(self) -> str:
         """The same as an inline style, for a control inside a `Row` or a `Column`."""
         margins = self.margin if isinstance(self.margin, tuple) else (self.margin,)
-        sizes = zip(self._fields[3:], self[3:], strict=True)
+        sizes = [x for x in vars(self).items() if x[0].endswith(("width", "height"))]
         rules = [f"margin:{' '.join(f'{side}px' for side in margins)}"]
         rules += [f"{name.replace('_', '-')}:{size}px" for name, size in sizes if size]
         return ";".join(rules + [f"align-self:{self.align}"] * (self.align != "start"))
@@ -49,37 +51,37 @@ class Control:
     script: ClassVar[str] = "group"
     """The name of the file in `scripts/` that draws it."""
     usual: ClassVar[Placement] = Placement()
-    _fields: ClassVar[frozenset[str]] = frozenset({"visible", "css_classes"})
+    state_names: ClassVar[frozenset[str]] = frozenset({"visible", "css_classes"})
 
     visible: bool = True
     css_classes: Iterable[str] = ()
 
     def __init_subclass__(cls) -> None:
-        cls._fields = cls._fields | set(vars(cls).get("__annotations__", ()))
+        cls.state_names = cls.state_names | set(vars(cls).get("__annotations__", ()))
 
     def __init__(self, *, styles: dict[str, str] | None = None, **options: Any) -> None:
-        place = {name: options.pop(name) for name in Placement._fields if name in options}
+        place = {name: options.pop(name) for name in vars(self.usual) if name in options}
         if "width" in place:
             place.setdefault("sizing_mode", None)
-        self._placement, self._styles = self.usual._replace(**place), styles or {}
+        self._placement, self._styles = replace(self.usual, **place), styles or {}
         self._number, self._json = next(_numbers), ""
-        self._container: Control | None = None
-        self._host: Host | None = None
+        self.container: Control | None = None
+        self.host: Host | None = None
         self.update(**options)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in self._fields:
+        if name in self.state_names:
             self.update(**{name: value})
         else:
             super().__setattr__(name, value)
 
     def update(self, **changes: Any) -> None:
         """Change several attributes of the state at once."""
-        if unknown := changes.keys() - self._fields:
+        if unknown := changes.keys() - self.state_names:
             raise AttributeError(f"{type(self).__name__} has no {min(unknown)!r}.")
         if any(getattr(self, name) != value for name, value in changes.items()):
             vars(self).update(changes)
-            self._mark_changed()
+            self.mark_changed()
 
     def receive(self, message: dict[str, Any]) -> None:
         """Act on a message from the script."""
@@ -87,36 +89,38 @@ class Control:
     def send(self, message: dict[str, Any]) -> None:
         """Send `message` to the script, if the control is on the page."""
         top = self
-        while top._container:
-            top = top._container
-        if top._host:
-            top._host.send({"to": self._number, "message": message})
+        while top.container:
+            top = top.container
+        if top.host:
+            top.host.send({"to": self._number, "message": message})
 
     def __panel__(self) -> "Host":
-        if not self._host:
-            layout = {name: x for name, x in self._placement._asdict().items() if x is not None}
-            self._host = Host(self, styles=self._styles, **layout)
-        return self._host
+        if not self.host:
+            layout = {name: x for name, x in vars(self._placement).items() if x is not None}
+            self.host = Host(self, styles=self._styles, **layout)
+        return self.host
 
-    def _mark_changed(self) -> None:
+    def mark_changed(self) -> None:
+        """Have the new state of the control, or of one of its parts, sent to the page."""
         self._json = ""
-        if self._container:
-            self._container._mark_changed()
-        elif self._host:
-            self._host.follow()
+        if self.container:
+            self.container.mark_changed()
+        elif self.host:
+            self.host.follow()
 
-    def _described(self) -> str:
+    def described(self) -> str:
         """The control and all that it holds, as JSON."""
         if not self._json:
-            state = {name: getattr(self, name) for name in self._fields}
+            state = {name: getattr(self, name) for name in self.state_names}
             state |= {"id": self._number, "script": self.script, "place": self._placement.css}
             state["stretches"] = self._placement.sizing_mode is not None
-            parts = ",".join(part._described() for part in self)
+            parts = ",".join(part.described() for part in self)
             self._json = f"[{json.dumps(state, ensure_ascii=False, default=list)},[{parts}]]"
         return self._json
 
-    def _find(self, number: object) -> "Control | None":
-        found = (part._find(number) for part in self)
+    def find(self, number: object) -> "Control | None":
+        """The control that the browser knows by `number`, if it is this one or a part of it."""
+        found = (part.find(number) for part in self)
         return self if number == self._number else next(filter(None, found), None)
 
     def __iter__(self) -> Iterator["Control"]:
@@ -139,11 +143,11 @@ class Column(Control):
     def fill(self, *parts: Control) -> None:
         """Hold `parts`, in place of any others."""
         for part in self._parts:
-            part._container = None
+            part.container = None
         for part in parts:
-            part._container = self
+            part.container = self
         self._parts = parts
-        self._mark_changed()
+        self.mark_changed()
 
     def __iter__(self) -> Iterator[Control]:
         return iter(self._parts)
@@ -164,18 +168,18 @@ class WrappingRow(Column):
 class Host(Component):
     """The Panel component that shows a control, and passes its messages both ways."""
 
-    _esm = "export const render = (host) => subclust.mount(host)"
+    script = "export const render = (host) => subclust.mount(host)"
     text = param.String(doc="The state of the control and of its parts, as JSON.")
 
     def __init__(self, control: Control, **layout: Any) -> None:
-        super().__init__(text=control._described(), visible=control.visible, **layout)
+        super().__init__(text=control.described(), visible=control.visible, **layout)
         self._control = control
 
     def follow(self) -> None:
         """Send the control's present state."""
-        self.text, self.visible = self._control._described(), self._control.visible
+        self.text, self.visible = self._control.described(), self._control.visible
 
     def receive(self, message: dict[str, Any]) -> None:
         # A control may have left the page while its message was on the way.
-        if control := self._control._find(message["to"]):
+        if control := self._control.find(message["to"]):
             control.receive(message["message"])

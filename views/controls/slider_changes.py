@@ -1,12 +1,10 @@
 """The band under the main slider, which shows where along it the clusters change."""
 
 import math
-from collections.abc import Hashable
-from functools import partial
 from typing import Any
 
 from subclust_core import Result
-from subclust_core.validation.slider import SliderChanges, changes_key, slider_changes
+from subclust_core.validation.slider import SliderChanges
 from subclust_core.wording import counted
 
 from ..components.inputs import Slider
@@ -17,33 +15,23 @@ _MOST_LISTED = 3
 
 
 class ChangeMarks:
-    """Fits the main slider's stops in the background, and marks the changes on `slider`."""
+    """Marks on a slider the changes that the store has found in the background."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._runner = store.new_runner(lambda *_: None, low_priority=True)
-        self._key: Hashable = None
-        self._found: SliderChanges | None = None
         self._slider: Slider | None = None
+        store.ahead.param.watch(lambda *events: self._mark(), ["changes", "error"])
 
     def follow(self, slider: Slider) -> None:
         """Bring the marks on `slider` up to date with the result on screen."""
-        store, self._slider = self._store, slider
-        result = store.shown.result if store.shown else None
-        is_current = result and result.settings.method == store.state.settings.method
-        if (key := changes_key(result) if result and is_current else None) != self._key:
-            self._runner.cancel()
-            cache, self._key = store.displayed.cache, key
-            self._found = cache.peek(key)
-            if result and key and not self._found:
-                work = partial(cache.get, key, partial(slider_changes, result, cache))
-                self._runner.submit(work, self._take, partial(self._draw, []))
-        self._take(self._found)
+        self._slider = slider
+        self._mark()
 
-    def _take(self, found: SliderChanges | None) -> None:
-        self._found, shown = found, self._store.shown
-        if not (found and shown):
-            self._draw([], "Finding where the clusters change…")
+    def _mark(self) -> None:
+        store = self._store
+        found, shown = store.ahead.changes, store.shown
+        if not (found and shown and shown.result.settings.method == store.state.settings.method):
+            self._draw([], store.ahead.error or "Finding where the clusters change…")
             return
         noun = shown.result.prepared.objects.noun
         most = max((change.n_moved for change in found.changes), default=1)

@@ -45,7 +45,14 @@ class StatusBar(Column):
         self._run_all = Button("Run on all", store.accept_cost, margin=(0, 4), visible=False)
         self._error = Html(css_classes=["run-error"], visible=False, margin=(0, 4, 4, 4))
         store.watch(
-            self._follow, "shown", "activity", "progress", "error", "notice", "screen.shows_summary"
+            self._follow,
+            "shown",
+            "activity",
+            "progress",
+            "is_preview",
+            "error",
+            "notice",
+            "screen.shows_summary",
         )
         self._follow()
         buttons = self._subsample, self._run_all, self._cancel
@@ -75,12 +82,15 @@ class StatusBar(Column):
 
     def _remark_html(self) -> str:
         store, css_class = self._store, "remark"
+        if store.is_preview:
+            stage, done = store.progress or ("Fitting", 0)
+            return progress_html(
+                f"This is a preview, at the nearest value that is ready. {stage}", done
+            )
         if store.progress:
             return progress_html(*store.progress)
         if store.cost_prompt and store.activity == "asking":
             text, css_class = store.cost_prompt.forecast.message, "verdict warning"
-        elif store.activity == "held":
-            text = "This fit takes a moment: release the slider to update the plots."
         elif store.shown is None:
             text = "Starting. The very first start compiles the methods, which takes a few seconds."
         elif notice := store.notice or store.shown.map.remark:
@@ -113,7 +123,7 @@ def describe(shown: Overview) -> str:
     """HTML for one line on a result: method, main setting, clusters, weights and agreement."""
     result = shown.result
     main = result.method.main_parameter(result.settings)
-    value = value_text(result.method.arguments(result.settings)[main.name])
+    value = value_text(result.method.given(result.settings)[main.name])
     if value == "auto" and main.name in result.details:
         value += f" ({result.details[main.name]:.3g})"
     names = {at: f" {escape(shorten(x, 16))}" for at, x in enumerate(result.cluster_names) if x}

@@ -122,7 +122,10 @@ class ClusterMap(Card):
         fill(self._cluster_names, **marks.cluster_names.columns)
         self._show_new_samples(shown)
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = map(axis_title, marks.titles)
-        self._kind.show(plane.kind, {title: kind for kind, title in map_choices(result).items()})
+        self._kind.show(
+            plane.awaited or plane.kind,
+            {title: kind for kind, title in map_choices(result).items()},
+        )
         colors = color_choices(result, shown.signal)
         self._color.show(styles.kind, {shorten(title, 60): kind for kind, title in colors.items()})
         self._show_axes(shown)

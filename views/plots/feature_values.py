@@ -38,7 +38,7 @@ class FeatureValues(Card):
             return
         prepared, levels = shown.result.prepared, shown.result.dataset.levels
         features, labels, values = values_of(shown.result, features[:_ROWS])
-        inside = np.isin(np.arange(len(prepared.measured)), shown.group.members)
+        inside = np.isin(np.arange(len(prepared.values)), shown.group.members)
         # The rest come first, so that the group is drawn over them.
         parts = (np.flatnonzero(~inside), np.flatnonzero(inside))
         objects = np.concatenate([part[:: len(part) * 2 // _MOST_OBJECTS + 1] for part in parts])

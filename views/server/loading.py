@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from importlib import import_module
 from types import ModuleType
 
-from subclust_core.runtime.importing import quick_imports
+from subclust_core.importing import quick_imports
 
 _lock = threading.Lock()
 _contents: Future[ModuleType] = Future()
@@ -28,6 +28,7 @@ def _load(tune: bool) -> None:
     try:
         with quick_imports():
             module = import_module("..contents", __package__)
+            import_module("..tabs.overview", __package__)
             if tune:  # `process` needs the heavy libraries too, so it is imported only now.
                 import_module(".process", __package__).tune_process()
     except BaseException as error:

@@ -10,8 +10,8 @@ from subclust_core.runtime.cache import idle_threads
 # Background work still gets short turns, or a busy class would never see its outcome.
 _PAUSE_SECONDS, _TURN_SECONDS = 1.5, 0.15
 _POLL_SECONDS = 0.02
-# A result takes about as long to send and paint as it took to compute, up to this.
-_MOST_PAINTING_SECONDS = 0.6
+# A result takes about as long to send and paint as it took to compute, within these bounds.
+_LEAST_PAINTING_SECONDS, _MOST_PAINTING_SECONDS = 0.2, 0.6
 
 
 class Priority:
@@ -29,9 +29,14 @@ class Priority:
         try:
             yield
         finally:
-            painting = min(time.monotonic() - started, _MOST_PAINTING_SECONDS)
-            self._painted_by = max(self._painted_by, time.monotonic() + painting)
+            self.wait_for_painting(
+                min(time.monotonic() - started + _LEAST_PAINTING_SECONDS, _MOST_PAINTING_SECONDS)
+            )
             self._urgent_threads.discard(thread)
+
+    def wait_for_painting(self, seconds: float) -> None:
+        """Hold background work back while a browser paints."""
+        self._painted_by = max(self._painted_by, time.monotonic() + seconds)
 
     @property
     def is_busy(self) -> bool:

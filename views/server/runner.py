@@ -20,7 +20,7 @@ QUICK_SECONDS = 0.5
 """Jobs faster than this update the plots while a slider is being dragged."""
 _REPORT_SECONDS = 0.15
 
-_priority = Priority()
+priority = Priority()
 
 
 @dataclass(eq=False)
@@ -107,7 +107,7 @@ class Runner:
         def on_checkpoint(stage: str, done: float) -> None:
             nonlocal next_report, next_pause
             if self._low_priority and next_pause <= time.monotonic() < job.deadline:
-                next_pause = _priority.give_way()
+                next_pause = priority.give_way()
             now = time.monotonic()
             if now > job.deadline:
                 raise Cancelled
@@ -117,7 +117,7 @@ class Runner:
 
         try:
             with (
-                nullcontext() if self._low_priority else _priority.urgent(),
+                nullcontext() if self._low_priority else priority.urgent(),
                 watched(on_checkpoint),
             ):
                 return partial(job.on_done, job.work())

@@ -5,12 +5,14 @@ from importlib import import_module
 
 from subclust_core import Dataset, Settings, analyse, load_sample
 from subclust_core.discovery.groups import SearchSettings, run_search
+from subclust_core.importing import import_lock
 from subclust_core.methods.registry import METHODS
 from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.convergence import collect_warnings
 from subclust_core.simulations.ric import shapes_2d
 
 from ..state.requests import SAMPLE_CACHE, AnalysisRequest, compute
+from ..tabs.tab_bar import TAB_OF, view_class
 
 # The first page is drawn in this time, and should have the processor to itself.
 _DELAY_SECONDS = 2
@@ -18,7 +20,7 @@ _started = threading.Event()
 
 
 def open_first_sample() -> None:
-    """Compute what the page opens on, while the browser is still loading its scripts."""
+    """Load or compute what the page opens on, while the browser is still loading its scripts."""
     compute(AnalysisRequest.opening("golub"), SAMPLE_CACHE, accepts_cost=True)
 
 
@@ -33,12 +35,14 @@ def warm_up(first: str, cache: Cache) -> None:
 
 def run_every_kernel(first: str, cache: Cache) -> None:
     """Run each method as recommended and by default, then on narrow data and extreme settings."""
+    for view in TAB_OF:  # Now, or the first opening of a view would hold up the event loop.
+        view_class(view)
+    with import_lock:
+        import_module("..plots.static.hidden_groups", __package__)
     for method in dict.fromkeys([first, *METHODS]):
         compute(AnalysisRequest.opening("golub", method), cache, accepts_cost=True)
         compute(AnalysisRequest.of_sample("golub", method), cache, accepts_cost=True)
     run_search(load_sample("golub"), SearchSettings.of(Settings()), cache)
-    # Import HoloViews now, or opening a tab would block the event loop.
-    import_module("..plots.static.hidden_groups", __package__)
     narrow = Dataset(shapes_2d(150)[0])
     with collect_warnings():
         for key, spec in METHODS.items():

@@ -23,6 +23,7 @@ from .requests import AnalysisRequest
 _MAX_QUERY_LENGTH = 6000
 _LARGEST = 10**9
 _INCOMPLETE = "incomplete"
+_NOT_SETTINGS = ("sample", "theme")
 _VIEW_FIELDS = [name for name in vars(ViewState()) if name not in ("kept", "names")]
 _RANKINGS = {"ranking": weights.RANKINGS, "marker_ranking": RANKINGS}
 _LIST_ITEM_TYPES = {
@@ -117,6 +118,8 @@ def start_from(query: Mapping[str, str]) -> tuple[AnalysisRequest, str]:
 
 def _analysis_in(query: Mapping[str, str]) -> set[str]:
     """The names in `query` that are settings or parts of the view."""
+    if query.keys() <= {*_NOT_SETTINGS, "tab"}:  # Then no estimator is imported.
+        return set()
     arguments = (name for each in METHODS.values() for name in each.estimator().get_params())
     return set(query) & {*vars(Settings()), *vars(Preparation()), *arguments, *_VIEW_FIELDS}
 
@@ -153,7 +156,7 @@ def _apply_parameter(request: AnalysisRequest, name: str, value: Any) -> Analysi
         _require(_is_valid_preparation(name, value))
         preparation = replace(settings.preparation, **{name: value})
         return request._replace(settings=replace(settings, preparation=preparation))
-    if name in method.estimator().get_params():
+    if name not in _NOT_SETTINGS and name in method.estimator().get_params():
         held = _within_range(request, name, value)
         return request._replace(settings=settings.with_parameters(**{name: held}))
     return request

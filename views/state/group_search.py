@@ -1,5 +1,6 @@
 """Keeps the hidden groups in step with the data on screen, searching in the background."""
 
+from collections.abc import Callable
 from functools import partial
 
 import param
@@ -27,35 +28,47 @@ class GroupSearch(param.Parameterized):
         super().__init__()
         self._runner = Runner(post, self._report, low_priority=True)
         self._key: object = None
+        self._search: Callable[[], Discovery] | None = None
 
     def follow(self, result: Result, cache: Cache, saved: Session | None) -> None:
         """Search the data of `result`, unless its groups are known or `saved` has them."""
         dataset, settings = result.dataset, SearchSettings.of(result.settings)
         if (dataset, settings) == self._key:
             return
-        self._key = dataset, settings
+        self._key, self._search = (dataset, settings), partial(_search, dataset, settings, cache)
         self.param.update(found=None, progress=("Searching for groups", 0), error="")
         is_as_saved = saved and SearchSettings.of(saved.result.settings) == settings
         if saved and is_as_saved and saved.discovery is not None:
             self._take(saved.discovery)
         else:
-            self._runner.submit(partial(_search, dataset, settings, cache), self._take, self._fail)
+            self._runner.submit(self._search, self._take, self._fail)
 
-    def test(self) -> None:
-        """Compute the p-values."""
-        if (found := self.found) is not None and not self._runner.busy:
+    def go_on(self) -> None:
+        """Search again after a stop, or else compute the p-values."""
+        if self._runner.busy:
+            return
+        if (found := self.found) is not None:
             self.progress = "Testing the groups", 0
             self._runner.submit(found.null_strengths, lambda null: self._tested(), self._fail)
+        elif self._search:
+            self.progress = "Searching for groups", 0
+            self._runner.submit(self._search, self._take, self._fail)
 
     def stop(self) -> None:
         """Stop the work, because the visitor has left."""
         self._runner.cancel()
+        self._search = None
+
+    def pause(self) -> None:
+        """Stop the work until `go_on`."""
+        self._runner.cancel()
+        self.progress = None
 
     def _take(self, found: Discovery) -> None:
         self._runner.cancel()
         self.param.update(found=found, progress=None)
         if not found.is_tested and found.seconds * found.settings.n_null < _PATIENCE_SECONDS:
-            self.test()
+            self.go_on()
 
     def _tested(self) -> None:
         self.progress = None

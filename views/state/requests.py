@@ -13,13 +13,17 @@ from subclust_core.plot_data.overview import Overview, overview
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.recommendation.advice import Recommendation, recommendation
 from subclust_core.runtime.cache import Cache
-from subclust_core.runtime.clock import working_time
 from subclust_core.runtime.progress import stage
 from subclust_core.samples import SAMPLES, load_sample
 from subclust_core.validation.k_means_gap import differing_from_k_means
+from subclust_core.validation.slider import mark_fitted
+
+from .openings import kept_on_disk
 
 SAMPLE_CACHE = Cache()
 """Results on the built-in samples, which all visitors share. User data never enters it."""
+# On more objects, or with Graph's many clusters, k-means would take longer than a slider's step.
+_MOST_FOR_K_MEANS = 5000
 
 
 class AutoSettings(NamedTuple):
@@ -102,13 +106,19 @@ class Outcome(NamedTuple):
 
     answer: Overview | CostPrompt
     recommendation: Recommendation | None
-    seconds: float = 0
 
 
 def compute(request: AnalysisRequest, cache: Cache, accepts_cost: bool) -> Outcome:
-    """Choose the settings if asked to, and run the analysis."""
+    """Choose the settings if asked to, and run the analysis. A built-in opening comes from disk."""
+    work, name = partial(_computed, request, cache, accepts_cost), request.origin.sample
+    if not (name and request.is_same_as(AnalysisRequest.opening(name))):
+        return work()
+    return cache.get((request.dataset, Outcome), partial(kept_on_disk, name, request.dataset, work))
+
+
+def _computed(request: AnalysisRequest, cache: Cache, accepts_cost: bool) -> Outcome:
     dataset, advice = request.dataset, _recommendation(request, cache)
-    started, settings = working_time(), advice.settings if advice else request.settings
+    settings = advice.settings if advice else request.settings
     result = request.saved.result if request.saved else None
     if not (result and result.key == (dataset, settings)):
         prepared = prepared_for(dataset, settings, cache)
@@ -121,12 +131,13 @@ def compute(request: AnalysisRequest, cache: Cache, accepts_cost: bool) -> Outco
             return Outcome(CostPrompt(estimate, smaller, offer), advice)
         with stage(0, 0.9):
             result = analyse(dataset, settings, cache=cache)
+        mark_fitted(dataset, result.settings, cache)
     with stage(0.9, 1, "Drawing"):
-        shown = overview(result, request.view, cache, request.new_samples)
-        seconds = working_time() - started  # Without k-means, which no slider repeats.
-        moved = differing_from_k_means(result, cache)
+        shown = overview(result, request.view, cache, request.new_samples, waits_for_map=False)
+        is_quick = len(result.labels) <= _MOST_FOR_K_MEANS and not result.method.tuning.is_for_many
+        moved = differing_from_k_means(result, cache) if is_quick else None
         shown = shown._replace(n_unlike_k_means=moved, gene_sets=request.gene_sets)
-    return Outcome(shown, advice, seconds)
+    return Outcome(shown, advice)
 
 
 def _recommendation(request: AnalysisRequest, cache: Cache) -> Recommendation | None:

@@ -10,15 +10,17 @@ from param.parameterized import batch_call_watchers
 
 from subclust_core import Dataset, Session, Settings
 from subclust_core.io import Source
+from subclust_core.plot_data.cluster_map import map_of
 from subclust_core.plot_data.overview import Overview
 from subclust_core.runtime.cache import Cache
-from subclust_core.validation.slider import step_seconds
+from subclust_core.validation.slider import nearest_fitted, step_seconds
 
 from ..components.browser import Browser
 from ..server.runner import QUICK_SECONDS, Post, Runner
 from .checks import KeptChecks
 from .group_search import GroupSearch
 from .history import History
+from .looking_ahead import LookAhead
 from .requests import AnalysisRequest, CostPrompt, Outcome, cache_for, compute
 from .save_record import SaveRecord
 from .visitor import VisitorState
@@ -58,12 +60,10 @@ class Store(param.Parameterized):
     history: History = param.Parameter()
     shown: Overview | None = param.Parameter()
     activity: str = param.Selector(
-        objects=["current", "working", "held", "asking", "failed"],
-        doc=(
-            "Why `shown` lags behind `state`, if it does: 'held' waits for a slider's release, and "
-            "'asking' for an answer to `cost_prompt`."
-        ),
+        objects=["current", "working", "asking", "failed"],
+        doc="Why `shown` lags behind `state`, if it does. 'asking' waits on `cost_prompt`.",
     )
+    is_preview: bool = param.Boolean(doc="Whether `shown` is of a stop near the one asked for.")
     progress: tuple[str, float] | None = param.Parameter(doc="Set once the work proves slow.")
     cost_prompt: CostPrompt | None = param.Parameter()
     error: str = param.String()
@@ -81,11 +81,13 @@ class Store(param.Parameterized):
         self._fitting = Runner(post, self.report)
         self.reading = Runner(post, self.report)
         self.waiting_files: list[Sequence[Source]] = []
-        self._runners = [self._fitting, self.reading]
-        self.groups = GroupSearch(post)
+        self._mapping = Runner(post, self.report)
+        self._mapped: object = None
+        self._runners = [self._fitting, self.reading, self._mapping]
+        self.groups, self.ahead = GroupSearch(post), LookAhead(post)
         self.checks = start.checks
         self.saves = start.saves.copy()
-        self._fits_are_quick, self._is_dragging = True, False
+        self._fits_are_quick, self._is_dragging, self._is_previewing = True, False, False
         self._when_settled: list[Callable[[], None]] = []
         self._caches: dict[Dataset, Cache] = {}
         self.cache = self._cache_for(self.state)
@@ -159,6 +161,7 @@ class Store(param.Parameterized):
         for runner in self._runners:
             runner.cancel()
         self.groups.stop()
+        self.ahead.stop()
         self.cache, self.checks, self._caches = Cache(), KeptChecks(), {}
         self.displayed = self.displayed._replace(cache=self.cache)
 
@@ -179,7 +182,7 @@ class Store(param.Parameterized):
         self.state = self.state.with_files(**changes)
 
     def go_to(self, state: VisitorState, *, dragging: bool = False) -> None:
-        """Make `state` the state, and compute its result. In a drag, slow fits wait for release."""
+        """Make `state` the state, and compute its result. In a drag, slow fits get a preview."""
         is_change = not state.request.is_same_as(self.state.request)
         if is_change and not self._is_dragging:  # A whole drag is one step.
             self.history = self.history.after_leaving(self.state)
@@ -216,13 +219,30 @@ class Store(param.Parameterized):
             self.reading.cancel()
             self.cache = self._cache_for(state)
         self.state = state
-        if state.request.is_same_as(before.request) and (dragging or self.activity != "held"):
-            return
-        if dragging and not self._fits_are_quick:
-            self._fitting.cancel()
-            self.param.update(activity="held", progress=None)
-        else:
+        if not state.request.is_same_as(before.request):
+            if dragging and not self._fits_are_quick and self._preview():
+                return
             self._request(dragging)
+
+    def _preview(self) -> bool:
+        """Show the nearest stop that is already fitted, and then fit this one. False if none is."""
+        state, shown = self.state, self.shown
+        nearest = shown and nearest_fitted(shown.result, state.settings, self.cache)
+        if not (shown and nearest) or nearest == shown.result.settings:
+            return False
+        source = DisplayedState(state.with_settings(nearest), self.cache)
+
+        def show(outcome: Outcome) -> None:
+            if not self._fitting.busy:
+                self._request(dragging=True)
+            self._show(source, outcome, is_preview=True)
+
+        self.param.update(activity="working", error="", notice="")
+        work = partial(compute, source.state.request, self.cache, True)
+        # An earlier preview may finish, but an exact fit would only be in the way.
+        self._fitting.submit(work, show, self._fail, dragging=self._is_previewing)
+        self._is_previewing = True
+        return True
 
     def choose_sample(self, name: str) -> None:
         """Switch to a built-in sample."""
@@ -284,7 +304,12 @@ class Store(param.Parameterized):
             return
         self._fits_are_quick, self.cache = False, self.displayed.cache
         state = self.state.restore(self.displayed.state)
-        self.param.update(state=state, activity="current", progress=None, error="")
+        self.param.update(
+            state=state, activity="current", progress=None, error="", is_preview=False
+        )
+        self._mapped = None
+        if self.shown.map.awaited:
+            self.set_view(projection=self.shown.map.kind)
 
     @param.depends("activity", watch=True)
     def _settle(self) -> None:
@@ -296,6 +321,7 @@ class Store(param.Parameterized):
         state = self.state
         request = state.request._replace(auto=None) if is_known else state.request
         accepts_cost = state.settings.method in state.visited.accepted_costs
+        self._is_previewing = False
         self.param.update(activity="working", error="", notice="")
         self._fitting.submit(
             partial(compute, request, self.cache, accepts_cost),
@@ -304,26 +330,53 @@ class Store(param.Parameterized):
             dragging=dragging,
         )
 
-    def _show(self, source: DisplayedState, outcome: Outcome) -> None:
-        shown, advice, seconds = outcome
+    def _show(self, source: DisplayedState, outcome: Outcome, *, is_preview: bool = False) -> None:
+        shown, advice = outcome
         source = source._replace(state=source.state.with_recommendation(advice))
         state = self.state if self._fitting.busy else self.state.with_recommendation(advice)
         if isinstance(shown, CostPrompt):
             if not self._fitting.busy:
                 self.param.update(state=state, cost_prompt=shown, activity="asking", progress=None)
             return
-        self._fits_are_quick = max(seconds, step_seconds(shown.result)) < QUICK_SECONDS
+        self._fits_are_quick = step_seconds(shown.result) < QUICK_SECONDS
         self.displayed = source
         if (saved := source.state.analysis.saved) and saved.result.key == shown.result.key:
             self.checks.restore(saved)
         activity = "working" if self._fitting.busy else "current"
         # Watchers of either must never see the groups of one data set beside the result of another.
-        with batch_call_watchers(self.groups), batch_call_watchers(self):
+        with (
+            batch_call_watchers(self.groups),
+            batch_call_watchers(self.ahead),
+            batch_call_watchers(self),
+        ):
+            self.ahead.follow(source.state.request, shown.result, source.cache)
             self.groups.follow(shown.result, source.cache, source.state.analysis.saved)
             self.param.update(state=state, shown=shown, activity=activity, progress=None)
+            self.is_preview = is_preview and shown.result.settings != state.settings
+        self._follow_map(shown, source.cache)
+
+    def _follow_map(self, shown: Overview, cache: Cache) -> None:
+        """Compute a slow map apart from the rest, which stays usable meanwhile."""
+        result, kind = shown.result, shown.map.awaited
+        if (wanted := kind and (result.prepared, kind, result.settings.seed)) != self._mapped:
+            self._mapped = wanted
+            self._mapping.cancel()
+            if kind:
+                work = partial(map_of, result, shown.view, cache)
+                self._mapping.submit(work, lambda plane: self._request(), self.refuse)
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the clusters on screen are not those asked for, and will not be at once."""
+        asked, displayed = self.state, self.displayed.state
+        if self.activity != "working":
+            return self.activity != "current"
+        is_other = (asked.dataset, asked.settings) != (displayed.dataset, displayed.settings)
+        is_other |= asked.request.auto not in (None, displayed.request.auto)
+        return is_other and bool(self.progress) and not (self.is_preview or self._is_dragging)
 
     def _fail(self, message: str) -> None:
-        self.param.update(activity="failed", progress=None, error=message)
+        self.param.update(activity="failed", progress=None, error=message, is_preview=False)
 
 
 def _notice_on_edits(before: VisitorState, after: VisitorState) -> str:

@@ -1,5 +1,6 @@
 """The Groups tab: the groupings that are hidden in the matrix, each on its own genes."""
 
+import math
 from functools import partial
 
 import pandas as pd
@@ -33,7 +34,8 @@ class GroupsTab(Tab):
         self._detailed: object = None
         self._cards: list[GroupCard] = []
         self._summary = Html(css_classes=["group-summary"], align="center")
-        self._test = Button("Test them", store.groups.test, "filled", visible=False)
+        self._test = Button("Test them", store.groups.go_on, "filled", visible=False)
+        self._stop = Button("Stop", store.groups.pause, visible=False)
         self._overlap = StaticCard(
             store,
             "Who is in which group",
@@ -51,7 +53,7 @@ class GroupsTab(Tab):
         cards = (self._overlap, self._map, self._importance)
         for card in cards:
             card.make_compact(250)
-        summary = Row(self._summary, self._test, min_height=46)
+        summary = Row(self._summary, self._test, self._stop, min_height=46)
         self._details = column(
             "scrolling", self._heading, self._map.panel, self._importance.panel, self._genes
         )
@@ -78,7 +80,11 @@ class GroupsTab(Tab):
         search, cache = self.store.groups, self.store.displayed.cache
         found, survival = search.found, self.store.state.view.survival
         self._summary.object = self._summary_html()
-        self._test.visible = bool(found and not found.is_tested and not search.progress)
+        is_stopped = found is None and bool(self.store.shown) and not search.error
+        has_more = is_stopped or bool(found and not found.is_tested)
+        label = "Search again" if is_stopped else "Test them"
+        self._test.update(label=label, visible=has_more and not search.progress)
+        self._stop.visible = bool(search.progress)
         self._overlap.panel.visible = self._details.visible = bool(found)
         if (listed := (found, bool(found and found.is_tested), survival)) != self._listed:
             self._cards = self._cards if found is self._listed[0] else []
@@ -129,13 +135,15 @@ class GroupsTab(Tab):
         found = search.found
         if search.error:
             return tag("div", "verdict warning", search.error, role="alert")
-        if search.progress or found is None:
+        if search.progress or not self.store.shown:
             return progress_html(*search.progress or ("Waiting for the data", 0))
-        if not found:
+        if found is None:
+            text = "The search was stopped."
+        elif not found:
             text = "No groups: the search needs at least four samples that differ."
         elif not found.is_tested:
-            minutes = found.seconds * found.settings.n_null / 60
-            text = f"Testing these groups against chance takes about {minutes:.0f} minutes."
+            minutes = counted(math.ceil(found.seconds * found.settings.n_null / 60), "minutes")
+            text = f"Testing these groups against chance takes up to about {minutes}."
         elif n_strong := sum(group.is_strong for group in found):
             text = (
                 f"{counted(n_strong, 'strong groups')}, found among all the expressed "

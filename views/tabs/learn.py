@@ -68,6 +68,8 @@ class LearnTab(Tab):
 
     def follow(self) -> None:
         """Open the store's lesson, if this tab is open."""
+        if self.store.state.screen.lesson not in LESSONS:  # From a link.
+            self.store.set_screen(lesson=next(iter(LESSONS)))
         super().follow()
         self._player.listening = self.panel.visible
         if self.panel.visible and self.store.state.screen.lesson != self._key:

@@ -9,7 +9,7 @@ exact float, divided by an exact power of ten, give the correctly rounded value 
 import numpy as np
 
 from ...arrays import Floats
-from ...runtime.threads import kernel
+from ...runtime.compiling import kernel
 
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
 _MOST_DIGITS, _LARGEST_EXACT = 17, 2**53

@@ -9,8 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy import linalg
-from scipy.spatial.distance import cdist
-from sklearn.utils import check_random_state
 
 from ...arrays import Floats, Integers, Seed
 from ...geometry.components import leading_components
@@ -19,8 +17,12 @@ from ...geometry.points import Points
 from ...geometry.sampling import SamplingPlan
 from ...geometry.sketch import LEAST_WIDE, components_of
 from ...geometry.small_k_means import small_k_means
+from ...importing import deferred
 from ...runtime.cache import reused
 from ...runtime.progress import checkpoint
+
+cdist = deferred("scipy.spatial.distance", "cdist")
+check_random_state = deferred("sklearn.utils", "check_random_state")
 
 NOTE = "The start is the consensus of k-means over several views of the leading components."
 MOST_OBJECTS = 1000

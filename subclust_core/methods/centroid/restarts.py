@@ -14,16 +14,18 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.random import RandomState
-from sklearn.utils import check_random_state
 
 from ...arrays import Floats, Integers, Seed, random_rows
 from ...errors import check_choice, check_integer
 from ...geometry.k_means import STARTS, centers_of, starting_centers
 from ...geometry.points import Points
+from ...importing import deferred
 from ...runtime.cache import reused
 from ...runtime.progress import stage
 from ...runtime.threads import run_together
 from . import consensus_start
+
+check_random_state = deferred("sklearn.utils", "check_random_state")
 
 Run = TypeVar("Run")
 

@@ -1,9 +1,11 @@
 """Choosing lambda from the data."""
 
 import numpy as np
-from sklearn.utils.extmath import randomized_svd
 
 from ...arrays import Floats
+from ...importing import deferred
+
+randomized_svd = deferred("sklearn.utils.extmath", "randomized_svd")
 
 _CHOICES = np.array([0.2, 0.25, 0.32, 0.4, 0.5, 0.63, 0.8, 1.0])
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...arrays import Booleans, Floats, Integers
-from ...runtime.threads import kernel, run_blocks
+from ...runtime.compiling import kernel
+from ...runtime.threads import run_blocks
 
 _EPSILON = 0.05
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from ...importing import deferred
 from ..parameters import (
     CLUSTERS,
     COUNTS,
@@ -19,7 +20,6 @@ from ..parameters import (
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 from ..tables import weights_table
 from .auto_lambda import suitable_lambda
-from .estimator import COSA
 from .tables import branches_table, importance_table
 
 _MOST_NEIGHBORS = 40
@@ -64,7 +64,7 @@ SPEC = Method(
         "Friedman JH, Meulman JJ (2004). Clustering objects on subsets of attributes. Journal "
         "of the Royal Statistical Society, Series B."
     ),
-    estimator=COSA,
+    estimator=deferred(".estimator", "COSA", __package__),
     parameters=(
         Parameter(
             "lam",

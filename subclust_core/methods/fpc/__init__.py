@@ -1,5 +1,1 @@
 """Fuzzy projective clustering (Chen, Jiang and Wang 2008)."""
-
-from .estimator import FPC
-
-__all__ = ["FPC"]

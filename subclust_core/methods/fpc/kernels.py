@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Booleans, Floats
-from ...runtime.threads import kernel
+from ...runtime.compiling import kernel
 
 _MOST_SHARPNESS = 1e12
 

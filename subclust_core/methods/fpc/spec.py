@@ -1,5 +1,6 @@
 """FPC's parameters, cost, citation and capabilities."""
 
+from ...importing import deferred
 from ..lac.spec import SPEC as LAC_SPEC
 from ..parameters import (
     CLUSTERS,
@@ -13,7 +14,6 @@ from ..parameters import (
 )
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 from ..tables import weights_table
-from .estimator import FPC
 from .tables import indices_table
 
 
@@ -32,7 +32,7 @@ SPEC = Method(
         "Chen L, Jiang Q, Wang S (2008). A probability model for projective clustering on high "
         "dimensional data. IEEE International Conference on Data Mining."
     ),
-    estimator=FPC,
+    estimator=deferred(".estimator", "FPC", __package__),
     parameters=(
         Parameter(
             "sharpness",

@@ -1,5 +1,1 @@
 """Graph: a tree of the communities in a neighbour graph, for single cells."""
-
-from .estimator import Graph
-
-__all__ = ["Graph"]

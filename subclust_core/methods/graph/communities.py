@@ -13,7 +13,9 @@ from ...arrays import Floats, Integers
 from ...geometry.neighbours import indicators, unit_rows
 from ...geometry.split_tree import SplitTree
 from ...geometry.valleys import LEAST_GROUP, counted_valley_p, places_on_components
+from ...runtime.jobs import run_each
 from ...runtime.progress import checkpoint
+from ...runtime.threads import single_threaded_blas
 
 _RESOLUTIONS, _LEAST_LEAVES = (3, 6, 12, 24, 48), 24
 # Communities with no edge between them are joined by the angle between their centres.
@@ -71,11 +73,15 @@ def community_tree(
         resolutions.append(resolution)
     tree = SplitTree(np.array(divided, np.intp), leaves[communities], np.ones(len(divided)))
     members = tree.members()
-    for split, (first, second) in enumerate(zip(members[1::2], members[2::2], strict=True)):
-        checkpoint()
-        places = places_on_components(coordinates[np.r_[first, second]], len(first))
-        tree.p_values[split] = counted_valley_p(places, len(first))
+    sides = list(zip(members[1::2], members[2::2], strict=True))
+    with single_threaded_blas():
+        tree.p_values[:] = run_each(_valley_p, coordinates, sides)
     return tree, np.array(resolutions, float)
+
+
+def _valley_p(coordinates: Floats, sides: tuple[Integers, Integers]) -> float:
+    places = places_on_components(coordinates[np.concatenate(sides)], len(sides[0]))
+    return counted_valley_p(places, len(sides[0]))
 
 
 def _joins(graph: sparse.csr_array, communities: Integers, coordinates: Floats) -> list[_Join]:

@@ -16,8 +16,8 @@ from ...runtime.progress import stage
 from ..checks import check_cluster_count, check_matrix
 from ..signatures import DESCRIBING_NOTE, of_size, signatures_of
 from .communities import community_tree, small_communities
+from .spec import N_NEIGHBOURS, RESOLUTION
 
-RESOLUTION, N_NEIGHBOURS = 0.6, 12
 _FEW = 250
 _ALIGNED_NOTE = "What was set aside was also removed within each region of the components."
 

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 from ...geometry.cell_space import N_COMPONENTS
 from ...geometry.split_tree import SplitTree
+from ...importing import deferred
 from ..parameters import CLUSTERS, SIGNATURE_SIZE, logarithmic, sized_signatures
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
-from .estimator import N_NEIGHBOURS, RESOLUTION, Graph
+
+RESOLUTION, N_NEIGHBOURS = 0.6, 12
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
@@ -28,7 +30,7 @@ SPEC = Method(
         "Hollocou A (2018). Hierarchical graph clustering using node pair sampling. International "
         "Workshop on Mining and Learning with Graphs."
     ),
-    estimator=Graph,
+    estimator=deferred(".estimator", "Graph", __package__),
     parameters=(
         Parameter(
             "resolution",

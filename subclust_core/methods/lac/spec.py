@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...geometry.points import Points
+from ...importing import deferred
 from ..centroid.signature_search import starting_labels
 from ..parameters import (
     CLUSTERS,
@@ -17,7 +18,6 @@ from ..parameters import (
 )
 from ..signatures import suitable_h, uses_signatures
 from ..spec import Arguments, Cost, HasParameters, Method, Parameter, Tuning
-from .estimator import LAC
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:
@@ -46,7 +46,7 @@ SPEC = Method(
         "adaptive metrics for clustering high dimensional data. Data Mining and Knowledge "
         "Discovery."
     ),
-    estimator=LAC,
+    estimator=deferred(".estimator", "LAC", __package__),
     parameters=(
         Parameter(
             "h",

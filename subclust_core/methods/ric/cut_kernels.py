@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...runtime.threads import kernel
+from ...runtime.compiling import kernel
 from .kernels import DEVIATION, HIGH, LOW, VARIANCE
 
 _LOG2_E = 1 / math.log(2)

@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
-from sklearn.utils.extmath import randomized_svd, svd_flip
 
 from ...arrays import Floats, Integers
+from ...importing import deferred
+
+randomized_svd = deferred("sklearn.utils.extmath", "randomized_svd")
+svd_flip = deferred("sklearn.utils.extmath", "svd_flip")
 
 _MOST_FEATURES = 50
 _MOST_COMPONENTS = 10

@@ -1,9 +1,9 @@
 """RIC's parameters, cost, citation and capabilities."""
 
+from ...importing import deferred
 from ..parameters import SIGNATURE_SIZE, SKETCH_SIZE, fit_subsample, n_fitted, sized_signatures
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 from .description import Axis, ClusterModel, Stage
-from .estimator import RIC
 from .tables import labellings_table, models_table
 
 
@@ -38,7 +38,7 @@ SPEC = Method(
         "Böhm C, Faloutsos C, Pan JY, Plant C (2006). Robust information-theoretic clustering. "
         "ACM SIGKDD Conference on Knowledge Discovery and Data Mining."
     ),
-    estimator=RIC,
+    estimator=deferred(".estimator", "RIC", __package__),
     parameters=(
         Parameter(
             "cluster_price",

@@ -2,6 +2,7 @@
 
 import math
 
+from ...importing import deferred
 from ..parameters import (
     FOCUS_HELP,
     NEIGHBORS,
@@ -15,7 +16,6 @@ from ..parameters import (
 )
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 from ..tables import weights_table
-from .estimator import WAMS
 from .tables import modes_table, unweighted_table
 
 _MOST_CLIMBING = 5000
@@ -56,7 +56,7 @@ SPEC = Method(
         "Ren Y, Domeniconi C, Zhang G, Yu G (2014). A weighted adaptive mean shift clustering "
         "algorithm. SIAM International Conference on Data Mining."
     ),
-    estimator=WAMS,
+    estimator=deferred(".estimator", "WAMS", __package__),
     parameters=(
         Parameter(
             "alpha",

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...importing import deferred
 from ..lac.spec import SPEC as LAC_SPEC
 from ..parameters import (
     CLUSTERS,
@@ -14,7 +15,6 @@ from ..parameters import (
 )
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 from ..tables import weights_table
-from .estimator import WBPA
 from .tables import ensemble_table
 
 
@@ -32,7 +32,7 @@ SPEC = Method(
     summary="The consensus of LAC over ten values of h, so that you need not choose one.",
     citation=LAC_SPEC.citation,
     reference=LAC_SPEC.reference,
-    estimator=WBPA,
+    estimator=deferred(".estimator", "WBPA", __package__),
     parameters=(
         replace(CLUSTERS, symbol="k"),
         SIGNATURE_SIZE,

@@ -11,8 +11,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+from subclust_core import RIC
 from subclust_core.errors import RefusalError
-from subclust_core.methods.ric import RIC, kernels
+from subclust_core.methods.ric import kernels
 from subclust_core.methods.ric.coding import Coder
 from subclust_core.methods.ric.purify import Cuts
 from subclust_core.runtime.progress import Cancelled, watched

@@ -8,7 +8,7 @@ from sklearn.metrics import adjusted_rand_score, rand_score
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from subclust_core.errors import RefusalError
-from subclust_core.methods.wams import WAMS
+from subclust_core.methods.wams.estimator import WAMS
 from subclust_core.methods.weighting import effective_features
 from subclust_core.runtime import threads
 from subclust_core.runtime.progress import Cancelled, watched
