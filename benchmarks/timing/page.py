@@ -20,7 +20,10 @@ from .fits import blobs
 _BARE = Path(__file__).with_name("bare_page.py")
 _STEPS, _VISITS = 9, 3
 _METHODS = ("lac", "cosa", "wams", "ric", "fpc")
-_FIRST_PAINT = "performance.getEntriesByName('first-contentful-paint')[0].startTime"
+_FIRST_PAINT = """new Promise(done => new PerformanceObserver(list => {
+    const [paint] = list.getEntriesByName("first-contentful-paint");
+    if (paint) done(paint.startTime);
+}).observe({ type: "paint", buffered: true }))"""
 _PAN = """async () => {
     const plot = plots()[0].model, times = [];
     for (let step = 0; step < 7; step++) {

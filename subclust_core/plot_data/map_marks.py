@@ -62,7 +62,8 @@ def _cluster_names(result: Result, plane: Map) -> PointNames:
     texts = [text.removeprefix("cluster ") if is_crowded else text for text in texts]
     places, halves = np.empty((0, 2)), np.array([_WIDTH * (len(x) / 1.8 + 1) for x in texts])
     for at, cluster in enumerate(clusters):
-        members = points[labels == cluster]
+        rows = np.flatnonzero(labels == cluster)
+        members = points[rows[evenly_spaced(len(rows), _MOST_AVOIDED)]]
         middle = members[np.abs(members - np.median(members, axis=0)).sum(axis=1).argmin()]
         tried = middle + np.outer((0, *_LINES), (0, _HEIGHT))
         n_names, n_points = (

@@ -2,8 +2,9 @@
 
 import math
 import zipfile
+import zlib
 from collections.abc import Mapping
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from ..errors import RefusalError
 from ..methods.registry import METHODS
 from ..plot_data.view_state import KeptGroup
 from ..runtime.progress import checkpoint
+
+_LEAST_UNPACKED_BYTES = 2**24
 
 
 def _records() -> dict[str, Any]:
@@ -33,10 +36,10 @@ def encode(value: Any, archive: zipfile.ZipFile) -> Any:
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, np.ndarray):
-        checkpoint()
         name = f"arrays/{len(archive.namelist())}.npy"
-        with archive.open(name, "w", force_zip64=True) as member:
-            np.save(member, value, allow_pickle=False)
+        entry = name if _is_worth_packing(value) else zipfile.ZipInfo(name)
+        with archive.open(entry, "w", force_zip64=True) as member:
+            np.lib.format.write_array(_Interruptible(member), value, allow_pickle=False)
         return {"type": "array", "file": name}
     if sparse.issparse(value):
         parts = (value.data, value.indices, value.indptr)
@@ -54,6 +57,24 @@ def encode(value: Any, archive: zipfile.ZipFile) -> Any:
     raise RefusalError(
         f"A session cannot hold a {type(value).__name__}. Give plain values instead."
     )
+
+
+class _Interruptible(NamedTuple):
+    """A file with a checkpoint at each write, since packing a large array takes seconds."""
+
+    file: IO[bytes]
+
+    def write(self, content: bytes) -> int:
+        checkpoint()
+        return self.file.write(content)
+
+
+def _is_worth_packing(array: np.ndarray) -> bool:
+    """Whether compression pays. On a large matrix of decimals it takes long, and saves little."""
+    if array.nbytes < _LEAST_UNPACKED_BYTES:
+        return True
+    sample = array.flat[array.size // 2 : array.size // 2 + 2**14].tobytes()
+    return 4 * len(zlib.compress(sample, 1)) < 3 * len(sample)
 
 
 def _column(cells: pd.Series, archive: zipfile.ZipFile) -> Any:

@@ -92,7 +92,7 @@ def background(monkeypatch):
     monkeypatch.setattr(runner, "_priority", priority.Priority())
     monkeypatch.setattr(priority, "_PAUSE_SECONDS", 600)
     page = Page()
-    page.runner = Runner(page.posted.put, lambda *progress: None, low_priority=True)
+    page.runner = Runner(page.posted.put, lambda *progress: None, priority.Urgency.BACKGROUND)
     return page
 
 

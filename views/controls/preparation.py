@@ -153,6 +153,8 @@ class PreparationControls(Column):
         self._set_aside.value = list(preparation.adjust_for)
         for name, choice in self._choices.items():
             value, options = getattr(preparation, name), (_MAIN | _ADVANCED)[name][1]
+            if name == "cluster" and self._store.state.dataset.are_cells:
+                options = {text.replace("Samples", "Cells"): x for text, x in options.items()}
             # A link or a session can hold a value that the list does not offer.
             choice.show(
                 value, options if value in options.values() else {**options, str(value): value}

@@ -12,6 +12,7 @@ from subclust_core.wording import counted
 
 from ..components.markup import action_html, tag
 from ..components.widgets import Html
+from ..server.priority import Urgency
 from ..state.checks import is_quick
 from ..state.store import Store
 
@@ -21,7 +22,7 @@ class Summary:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._resampling = store.new_runner(lambda *_: None, low_priority=True)
+        self._resampling = store.new_runner(lambda *_: None, Urgency.BACKGROUND)
         self._tested: object = None
         self.panel = Html(on_row=self._act, margin=0, styles={"grid-column": "1 / -1"})
         store.watch(self._follow, "shown", "screen.shows_summary", "tab")

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import panel as pn
 from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.models import ColumnDataSource, GlyphRenderer, Label, Range1d, Text
@@ -43,7 +44,7 @@ _ON_PAPER = {
     "border_radius": 3,
 }
 # Bokeh sends each array as two extra messages, so shorter arrays are sent as lists.
-_LONGEST_LIST = 300
+_LONGEST_LIST, _MOST_COLOR_NAMES = 300, 1400
 _TOOLBAR_STYLE = ":host { background: none !important; }"
 _FRAME = {"border": "1px solid var(--line)", "border-radius": "4px"}
 
@@ -56,6 +57,8 @@ def source(name: str, *columns: str) -> ColumnDataSource:
 def fill(target: ColumnDataSource, **columns: Any) -> None:
     """Set all the columns of `target`, sending only those that have changed."""
     columns = {name: _compact(cells) for name, cells in columns.items()}
+    if len(columns.get("color", ())) > _MOST_COLOR_NAMES:
+        columns["color"] = _packed(columns["color"])
     changed = {name: x for name, x in columns.items() if not _same(x, target.data[name])}
     if len(changed) == len(columns):
         target.data = columns
@@ -66,6 +69,12 @@ def fill(target: ColumnDataSource, **columns: Any) -> None:
 def _compact(cells: Any) -> Any:
     is_short = isinstance(cells, np.ndarray) and cells.size < _LONGEST_LIST
     return cells.tolist() if is_short else cells
+
+
+def _packed(colors: Sequence[str]) -> np.ndarray:
+    """Colours such as "#0072B2" as opaque RGBA numbers, which are far quicker to send."""
+    codes, distinct = pd.factorize(np.asarray(colors, dtype=object))
+    return np.array([int(f"{color[1:]}FF"[:8], 16) for color in distinct], np.uint32)[codes]
 
 
 def _same(new: Any, old: Any) -> bool:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from bokeh.events import RangesUpdate, SelectionGeometry, Tap
-from bokeh.models import HoverTool, LassoSelectTool, Scatter
+from bokeh.models import CustomJSHover, HoverTool, LassoSelectTool, Scatter
 from panel.viewable import Viewable
 
 from subclust_core.arrays import Integers
@@ -63,10 +63,16 @@ class ClusterMap(Card):
         ring = {"size": "ring", "fill_color": None, "line_width": 1.5}
         rings = self.ink(self.draw(Scatter, self._new, **ring), "line_color")
         self.draw(Scatter, self._new, size="size", color="color")
-        tooltips = '<b>@name</b><div style="max-width: 280px">@note</div>'
-        self.figure.add_tools(
-            HoverTool(renderers=[dots, rings], tooltips=tooltips, visible=False, limit=3)
+        # A point's cluster is named in the browser, so that a slider's step sends no texts.
+        self._titles = source("map cluster titles", "text")
+        named = CustomJSHover(
+            args={"titles": self._titles}, code="return titles.data.text.at(value)"
         )
+        for marks, note in ((dots, "@cluster{name}@note"), (rings, "@note")):
+            tooltips = f'<b>@name</b><div style="max-width: 280px">{note}</div>'
+            hover = HoverTool(renderers=[marks], tooltips=tooltips, visible=False, limit=3)
+            hover.formatters = {"@cluster": named}
+            self.figure.add_tools(hover)
         self.figure.min_border_left = 52
         lasso = self.figure.select_one(LassoSelectTool)
         lasso.renderers = [dots]
@@ -118,6 +124,7 @@ class ClusterMap(Card):
         set_range(self.figure.x_range, *marks.x_limits)
         set_range(self.figure.y_range, *marks.y_limits)
         self._show_points(shown)
+        fill(self._titles, text=list(map(result.cluster_name, [*range(result.n_clusters), -1])))
         fill(self._names, **marks.names.columns)
         fill(self._cluster_names, **marks.cluster_names.columns)
         self._show_new_samples(shown)
@@ -197,10 +204,9 @@ class ClusterMap(Card):
 
 
 def _notes(shown: Overview, objects: Integers) -> list[str]:
-    """The tooltip text under each object's name."""
+    """The tooltip text that follows each object's cluster."""
     result, classes = shown.result, shown.classes
-    names = [*map(result.cluster_name, range(result.n_clusters)), result.cluster_name(-1)]
-    parts = [np.array(names)[result.labels[objects]].tolist()]
+    parts = [[""] * len(objects)]
     if result.memberships is not None:
         shares = result.memberships[objects].max(axis=1).tolist()
         parts.append([f" ({share:.0%} membership)" for share in shares])

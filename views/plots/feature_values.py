@@ -3,15 +3,14 @@
 import numpy as np
 from bokeh.models import HoverTool
 
-from subclust_core.arrays import Integers
-from subclust_core.plot_data.gene_values import values_of, z_scores
+from subclust_core.plot_data.gene_values import Values, z_scores
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import NOISE_COLOR
 from subclust_core.wording import shorten
 
 from .card import Card, clear, set_range, source
 
-_ROWS = 16
+N_GENES = 16
 _MOST_OBJECTS = 600
 
 
@@ -30,14 +29,14 @@ class FeatureValues(Card):
         self.figure.yaxis.visible = False
         self.figure.xaxis.axis_label = "Standard deviations from the mean"
 
-    def show(self, shown: Overview, features: Integers) -> None:
-        """Draw the selected group's values on the first few of the dataset's `features`."""
+    def show(self, shown: Overview, found: Values) -> None:
+        """Draw the selected group's values of the genes that were `found`, at most `N_GENES`."""
+        features, labels, values = found
         if shown.group is None or not len(shown.group.members) or not len(features):
             clear(self._dots, self._names)
             self.explain("", instead="There is no group to show.")
             return
         prepared, levels = shown.result.prepared, shown.result.dataset.levels
-        features, labels, values = values_of(shown.result, features[:_ROWS])
         inside = np.isin(np.arange(len(prepared.values)), shown.group.members)
         # The rest come first, so that the group is drawn over them.
         parts = (np.flatnonzero(~inside), np.flatnonzero(inside))

@@ -4,52 +4,72 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import IntEnum
 
 from subclust_core.runtime.cache import idle_threads
+from subclust_core.runtime.progress import Listener
 
 # Background work still gets short turns, or a busy class would never see its outcome.
 _PAUSE_SECONDS, _TURN_SECONDS = 1.5, 0.15
 _POLL_SECONDS = 0.02
-# A result takes about as long to send and paint as it took to compute, within these bounds.
-_LEAST_PAINTING_SECONDS, _MOST_PAINTING_SECONDS = 0.2, 0.6
+_PAINTING_SECONDS = 0.25  # About how long a result takes to send and paint.
+
+
+class Urgency(IntEnum):
+    """A job gives way to every job with a higher value."""
+
+    BACKGROUND = 0
+    SOON = 1
+    """What the visitor will probably ask for next."""
+    AWAITED = 2
 
 
 class Priority:
-    """Knows whether anyone is waiting for a result."""
+    """Knows how urgent each running job is."""
 
     def __init__(self) -> None:
-        self._urgent_threads: set[int] = set()
+        self._running: dict[int, Urgency] = {}
         self._painted_by = 0.0
 
     @contextmanager
-    def urgent(self) -> Iterator[None]:
-        """Mark this thread's work as awaited."""
-        started = time.monotonic()
-        self._urgent_threads.add(thread := threading.get_ident())
+    def running(self, urgency: Urgency) -> Iterator[None]:
+        """Mark this thread's work as so urgent."""
+        thread = threading.get_ident()
+        self._running[thread] = urgency
         try:
             yield
         finally:
-            self.wait_for_painting(
-                min(time.monotonic() - started + _LEAST_PAINTING_SECONDS, _MOST_PAINTING_SECONDS)
-            )
-            self._urgent_threads.discard(thread)
+            if urgency == Urgency.AWAITED:
+                self.wait_for_painting(_PAINTING_SECONDS)
+            del self._running[thread]
 
     def wait_for_painting(self, seconds: float) -> None:
-        """Hold background work back while a browser paints."""
+        """Hold all but awaited work back while a browser paints."""
         self._painted_by = max(self._painted_by, time.monotonic() + seconds)
 
-    @property
-    def is_busy(self) -> bool:
-        """Whether an urgent job is running, or its result is still being painted.
+    def _is_outranked(self, urgency: Urgency) -> bool:
+        """Whether a more urgent job is running, or a result is still being painted.
 
         A job does not count while it waits for other work, as a report does for the search.
         """
-        return bool(self._urgent_threads - idle_threads) or time.monotonic() < self._painted_by
+        others = (x for thread, x in self._running.copy().items() if thread not in idle_threads)
+        return max(others, default=urgency) > urgency or time.monotonic() < self._painted_by
 
-    def give_way(self) -> float:
-        """Pause while others are busy, and return the time at which to do so again."""
+    def listener(self, urgency: Urgency) -> Listener:
+        """A listener for `watched`, at whose checkpoints the work gives way."""
+        next_pause = 0.0
+
+        def on_checkpoint(stage: str, done: float) -> None:
+            nonlocal next_pause
+            if next_pause <= time.monotonic():
+                next_pause = self._give_way(urgency)
+
+        return on_checkpoint
+
+    def _give_way(self, urgency: Urgency) -> float:
+        """Pause while more urgent work is running, and return the time at which to do so again."""
         limit = time.monotonic() + _PAUSE_SECONDS
-        while self.is_busy:
+        while urgency < Urgency.AWAITED and self._is_outranked(urgency):
             if time.monotonic() > limit:
                 return time.monotonic() + _TURN_SECONDS
             time.sleep(_POLL_SECONDS)

@@ -3,7 +3,6 @@
 import threading
 import time
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -11,7 +10,7 @@ from typing import Any
 from subclust_core.errors import describe_error
 from subclust_core.runtime.progress import Cancelled, watched
 
-from .priority import Priority
+from .priority import Priority, Urgency
 
 Post = Callable[[Callable[[], None]], None]
 """Runs a function on the page's own thread."""
@@ -35,13 +34,16 @@ class _Job:
 class Runner:
     """Runs jobs in a worker thread, and posts their progress and outcome to the page.
 
-    A `low_priority` runner's jobs mostly pause while any visitor waits for another job.
+    Its jobs mostly pause while any visitor has a more urgent one.
     """
 
     def __init__(
-        self, post: Post, on_progress: Callable[[str, float], None], *, low_priority: bool = False
+        self,
+        post: Post,
+        on_progress: Callable[[str, float], None],
+        urgency: Urgency = Urgency.AWAITED,
     ) -> None:
-        self._low_priority = low_priority
+        self._urgency = urgency
         self._post, self.on_progress = post, on_progress
         self._lock = threading.Lock()
         self._waiting: _Job | None = None
@@ -102,12 +104,12 @@ class Runner:
             self._post(partial(self._deliver, job, self._run_job(job)))
 
     def _run_job(self, job: _Job) -> Callable[[], None] | None:
-        next_report, next_pause = job.started + _REPORT_SECONDS, job.started
+        next_report, give_way = job.started + _REPORT_SECONDS, priority.listener(self._urgency)
 
         def on_checkpoint(stage: str, done: float) -> None:
-            nonlocal next_report, next_pause
-            if self._low_priority and next_pause <= time.monotonic() < job.deadline:
-                next_pause = priority.give_way()
+            nonlocal next_report
+            if time.monotonic() < job.deadline:
+                give_way(stage, done)
             now = time.monotonic()
             if now > job.deadline:
                 raise Cancelled
@@ -116,10 +118,7 @@ class Runner:
                 self._post(partial(self._report, job, stage, done))
 
         try:
-            with (
-                nullcontext() if self._low_priority else priority.urgent(),
-                watched(on_checkpoint),
-            ):
+            with priority.running(self._urgency), watched(on_checkpoint):
                 return partial(job.on_done, job.work())
         except Cancelled:
             return None

@@ -9,8 +9,10 @@ import param
 from subclust_core import Session
 from subclust_core.errors import describe_error
 from subclust_core.io import Source
+from subclust_core.runtime.progress import watched
 
-from ..server.runner import Post
+from ..server.priority import Urgency
+from ..server.runner import Post, priority
 from ..server.saved_work import SavedWork, WorkFolder
 from .save_record import Slot
 from .store import Store
@@ -156,7 +158,8 @@ class Autosave(param.Parameterized):
         """Save or delete one slot's work. Return why that failed, or ""."""
         files = self._record.files
         try:
-            content = bytes(session) if session else None
+            with watched(priority.listener(Urgency.BACKGROUND)):
+                content = bytes(session) if session else None
             with self._disk:
                 if not content:
                     folder.delete(files.pop(slot, ""))

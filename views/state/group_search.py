@@ -11,6 +11,7 @@ from subclust_core.discovery.groups import run_search
 from subclust_core.plot_data.hidden_groups import matches_of
 from subclust_core.runtime.cache import Cache
 
+from ..server.priority import Urgency
 from ..server.runner import Post, Runner
 
 # Null searches that would take longer than this wait until they are asked for.
@@ -26,7 +27,7 @@ class GroupSearch(param.Parameterized):
 
     def __init__(self, post: Post) -> None:
         super().__init__()
-        self._runner = Runner(post, self._report, low_priority=True)
+        self._runner = Runner(post, self._report, Urgency.BACKGROUND)
         self._key: object = None
         self._search: Callable[[], Discovery] | None = None
 

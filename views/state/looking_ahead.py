@@ -15,12 +15,13 @@ from subclust_core.validation.slider import (
     slider_changes,
 )
 
+from ..server.priority import Urgency
 from ..server.runner import Post, Runner
 from .requests import AnalysisRequest, compute
 
 
 class LookAhead(param.Parameterized):
-    """Prepares the plots of the nearest stops, and then finds where the clusters change.
+    """Prepares the plots of the nearest stops, and finds where the clusters change.
 
     It only fills the cache, so a result never depends on where the slider has been.
     """
@@ -30,23 +31,32 @@ class LookAhead(param.Parameterized):
 
     def __init__(self, post: Post) -> None:
         super().__init__()
-        self._runner = Runner(post, lambda stage, done: None, low_priority=True)
+        self._near, self._far = (
+            Runner(post, lambda stage, done: None, urgency)
+            for urgency in (Urgency.SOON, Urgency.BACKGROUND)
+        )
+        self._key: object = None
 
     def follow(self, request: AnalysisRequest, result: Result, cache: Cache) -> None:
         """Look ahead from `result`, which is on screen as the answer to `request`."""
-        self.param.update(changes=cache.peek(changes_key(result)), error="")
-        work = partial(_look_ahead, request._replace(auto=None), result, cache)
-        self._runner.submit(
-            work, partial(setattr, self, "changes"), partial(setattr, self, "error")
-        )
+        work = partial(_compute_neighbours, request._replace(auto=None), result, cache)
+        self._near.submit(work, lambda outcome: None, lambda message: None)
+        if (key := changes_key(result)) != self._key:
+            self._key = key
+            self.param.update(changes=cache.peek(key), error="")
+            self._far.submit(
+                partial(cache.get, key, partial(slider_changes, result, cache)),
+                lambda changes: self.param.update(changes=changes),
+                lambda message: self.param.update(error=message),
+            )
 
     def stop(self) -> None:
         """Stop the work."""
-        self._runner.cancel()
+        self._near.cancel()
+        self._far.cancel()
 
 
-def _look_ahead(request: AnalysisRequest, result: Result, cache: Cache) -> SliderChanges:
+def _compute_neighbours(request: AnalysisRequest, result: Result, cache: Cache) -> None:
     for settings in neighbouring_settings(result):
         with suppress(RefusalError):
             compute(request._replace(settings=settings), cache, accepts_cost=False)
-    return cache.get(changes_key(result), partial(slider_changes, result, cache))

@@ -16,6 +16,7 @@ from subclust_core.runtime.cache import Cache
 from subclust_core.validation.slider import nearest_fitted, step_seconds
 
 from ..components.browser import Browser
+from ..server.priority import Urgency
 from ..server.runner import QUICK_SECONDS, Post, Runner
 from .checks import KeptChecks
 from .group_search import GroupSearch
@@ -150,10 +151,10 @@ class Store(param.Parameterized):
             act()
 
     def new_runner(
-        self, on_progress: Callable[[str, float], None], *, low_priority: bool = False
+        self, on_progress: Callable[[str, float], None], urgency: Urgency = Urgency.AWAITED
     ) -> Runner:
         """A runner for other background work, which stops when the visitor leaves."""
-        self._runners.append(runner := Runner(self._post, on_progress, low_priority=low_priority))
+        self._runners.append(runner := Runner(self._post, on_progress, urgency))
         return runner
 
     def close(self) -> None:

@@ -2,11 +2,14 @@
 
 from functools import partial
 
+from subclust_core import Result
+from subclust_core.errors import RefusalError
 from subclust_core.plot_data.cells import (
     DOTS_CAPTION,
     DOTS_SCALE,
     VIOLINS_CAPTION,
     Dots,
+    Violins,
     dots_of,
     violins_of,
 )
@@ -75,11 +78,15 @@ class DotPlotTab(Tab):
 
     def _show_violins(self, position: int) -> None:
         dots, shown = self._found, self.drawn
-        is_gene = dots and 0 <= position < len(dots.features)
-        if (
-            dots
-            and shown
-            and is_gene
-            and (gene := signal_of(shown.result, [dots.features[position]]))
-        ):
-            self._violins.show(VIOLINS_CAPTION, violins_of(shown.result, gene.values, gene.title))
+        if dots and shown and 0 <= position < len(dots.features):
+            work = partial(_violins, shown.result, int(dots.features[position]))
+            self._computing.submit(
+                work, partial(self._violins.show, VIOLINS_CAPTION), self._violins.clear
+            )
+
+
+def _violins(result: Result, feature: int) -> Violins:
+    gene = signal_of(result, [feature])
+    if not gene:
+        raise RefusalError("This gene has no values to show.")
+    return violins_of(result, gene.values, gene.title)

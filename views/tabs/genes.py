@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from subclust_core import stability
@@ -11,6 +10,7 @@ from subclust_core.export.tables import gene_list
 from subclust_core.methods.tables import Section
 from subclust_core.plot_data import profiles
 from subclust_core.plot_data.gene_rows import about_genes, gene_rows
+from subclust_core.plot_data.gene_values import Values, values_of
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.tables import describe_markers
 from subclust_core.plot_data.view_state import CUT_OFFS
@@ -24,7 +24,7 @@ from ..components.markup import section_html, small
 from ..components.task import Task
 from ..components.widgets import Html
 from ..controls.group import GroupChoice, RankingChoice
-from ..plots.feature_values import FeatureValues
+from ..plots.feature_values import N_GENES, FeatureValues
 from ..plots.static_card import StaticCard
 from ..state.checks import is_quick
 from ..state.selection import choose_genes, select_group
@@ -108,20 +108,25 @@ class GenesTab(Tab):
             return
         cache, resampled = self.store.displayed.cache, self._resampling.outcome
 
-        def tables() -> tuple[Section, pd.DataFrame | None]:
+        def tables() -> tuple[Section, pd.DataFrame | None, Values | None]:
             key = shown.result, describe_markers, shown.classes and shown.classes.title
             markers = cache.get(key, partial(describe_markers, shown.result, shown.classes))
-            return markers, gene_list(shown, shown.group, cache, resampled) if shown.group else None
+            table = gene_list(shown, shown.group, cache, resampled) if shown.group else None
+            best = [] if table is None else list(table.index[:N_GENES])
+            values = values_of(shown.result, best) if shown.result.prepared.of_samples else None
+            return markers, table, values
 
         self._listing.submit(tables, lambda found: self._fill(shown, *found), self.store.refuse)
 
-    def _fill(self, shown: Overview, markers: Section, table: pd.DataFrame | None) -> None:
+    def _fill(
+        self, shown: Overview, markers: Section, table: pd.DataFrame | None, values: Values | None
+    ) -> None:
         group, of_samples = shown.group, shown.result.prepared.of_samples
         self._markers.object = section_html(
             markers, [] if not group or group.cluster is None else [group.cluster]
         )
-        if of_samples:
-            self._values.show(shown, np.array([] if table is None else table.index, dtype=int))
+        if values:
+            self._values.show(shown, values)
         if not group or table is None:
             self._table.object = small("There is no group to show.")
             return
