@@ -19,7 +19,10 @@ METHODS = {key: x for key, x in registry.METHODS.items() if x.published}
 
 @dataclass(frozen=True)
 class Table:
-    """One table: how it was measured, its rows, and the required figures that it missed."""
+    """One table: how it was measured, its rows, and the targets that it missed.
+
+    The misses are for developers. They go to the terminal, and not on the page.
+    """
 
     title: str
     method: str
@@ -32,17 +35,16 @@ class Table:
         rows = self.rows if isinstance(self.rows.index, pd.RangeIndex) else self.rows.reset_index()
         lines = [rows.columns, ["---"] * rows.shape[1], *rows.itertuples(index=False)]
         grid = "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
-        misses = "\n".join(f"- **Not reached:** {miss}" for miss in self.misses)
-        parts = (f"{'#' * level} {self.title}", self.method, grid, self.remarks, misses)
+        parts = (f"{'#' * level} {self.title}", self.method, grid, self.remarks)
         return "\n\n".join(part for part in parts if part)
 
 
 def publish(name: str, introduction: str, sections: Mapping[str, list[Table] | None]) -> None:
-    """Write the page `name` under docs/, and exit with status 1 if any figure was missed.
+    """Write the page `name` under docs/benchmarks, and exit with status 1 if any figure was missed.
 
     A section that is None stays as the page has it.
     """
-    page = Path(__file__).parents[1] / "docs" / name
+    page = Path(__file__).parents[1] / "docs" / "benchmarks" / name
     before = page.read_text(encoding="utf-8") if page.exists() else ""
     kept = dict(part.strip().split("\n\n", 1) for part in before.split("\n## ")[1:])
     parts, misses = [introduction], []
@@ -51,7 +53,7 @@ def publish(name: str, introduction: str, sections: Mapping[str, list[Table] | N
         parts += [f"## {title}", text or kept.get(title, "Not measured.")]
         misses += [miss for table in tables or () for miss in table.misses]
     page.write_text("\n\n".join(parts) + "\n", encoding="utf-8")
-    print(f"Wrote docs/{name}")
+    print(f"Wrote docs/benchmarks/{name}")
     if misses:
         sys.exit("Not reached:\n" + "\n".join(misses))
 

@@ -1,4 +1,4 @@
-"""Every figure on speed and memory, each beside a peer in the same run. Writes docs/speed.md.
+"""Every figure on speed and memory, each beside a peer in the same run.
 
 Run `python -m benchmarks.speed` on an idle Linux machine, with SUBCLUST_REFERENCE_DATA set. It
 exits with status 1 if a required figure is missed. Name parts, such as `fits page`, to measure
@@ -12,13 +12,12 @@ if not __package__:  # Started as a file.
     sys.path[0] = str(Path(__file__).parents[1])
 
 from benchmarks.report import hardware, run_parts
-from benchmarks.timing import cells, classroom, fits, page, reading, scale, widgets
+from benchmarks.timing import cells, classroom, fits, page, reading, scale
 
 PARTS = {
     "fits": fits,
     "cells": cells,
     "page": page,
-    "widgets": widgets,
     "scale": scale,
     "reading": reading,
     "classroom": classroom,

@@ -68,11 +68,11 @@ def load_seconds(page: Page) -> float:
     return float(page.evaluate("loaded")) / 1000
 
 
-def step_seconds(page: Page, key: str) -> float:
-    """From a key on the main slider until the plots are painted anew."""
+def step_seconds(page: Page, key: str, pause: float = 0.4) -> float:
+    """From a key on the main slider, `pause` seconds from now, until the plots are painted anew."""
     handle = page.locator(".live-slider").locator("input, [role=slider]").first
     handle.focus()
-    page.wait_for_timeout(400)
+    page.wait_for_timeout(1000 * pause)
     page.evaluate("arm()")
     page.keyboard.press(key)
     return float(page.evaluate("lap")) / 1000

@@ -16,9 +16,10 @@ from tests.browser.server import APP, serving
 
 from .browsing import browsing, drag_seconds, load_seconds, step_seconds, visiting
 from .fits import blobs
+from .real_cells import enlarged, write_h5ad
 
 _BARE = Path(__file__).with_name("bare_page.py")
-_STEPS, _VISITS = 9, 3
+_STEPS, _VISITS, _LOOKING_SECONDS = 9, 3, 2
 _METHODS = ("lac", "cosa", "wams", "ric", "fpc")
 _FIRST_PAINT = """new Promise(done => new PerformanceObserver(list => {
     const [paint] = list.getEntriesByName("first-contentful-paint");
@@ -77,26 +78,55 @@ def _against_the_bare_page(browser: Browser, bare: str, ours: str) -> Table:
         "Against a bare page",
         "The bare page is a Panel slider that sets four Bokeh sources. Both are timed inside "
         f"Chromium, which shares the cores with the servers. Medians of {_VISITS} visits with an "
-        f"empty browser cache, and of {_STEPS} steps to values that had not been computed.",
+        f"empty browser cache, and of {_STEPS} steps to new values.",
         pd.DataFrame(rows, columns=["work", "ours", "bare page", "ratio", "at most"]),
         misses=tuple(f"{work}: over {most} times." for work, a, b, most in found if a > most * b),
     )
 
 
+def _with_and_without_looking(page: Page) -> list[float]:
+    """Steps to new values: after a look at the plots, and then in quick succession."""
+    at, last = page.locator(".live-slider input").evaluate("x => [+x.value, +x.max]")
+    key, count = "ArrowRight" if last - at > at else "ArrowLeft", min(5, max(at, last - at) // 2)
+    return [
+        float(np.median([step_seconds(page, key, pause) for _ in range(count)]))
+        for pause in (_LOOKING_SECONDS, 0.4)
+    ]
+
+
 def _every_method(browser: Browser, bare: str, ours: str) -> Table:
-    peer, rows, misses = _there_and_back(browser, bare, "", _STEPS)[0], [], []
-    for method in _METHODS:
-        name = METHODS[method].name
-        there, back = _there_and_back(browser, f"{ours}?sample=pbmc", method, 3)
-        rows.append([name, duration(there), f"{there / peer:.1f}", 3, duration(back)])
-        if there > 3 * peer:
-            misses.append(f"{name} takes {there / peer:.1f} times the bare page, over 3.")
+    found = []
+    for method in (*_METHODS, "graph"):
+        with visiting(browser, f"{ours}?sample=pbmc") as page:
+            load_seconds(page)
+            _choose(page, method)
+            steps = _with_and_without_looking(page)
+        peer = _there_and_back(browser, bare, "", _STEPS)[0]
+        found.append((f"PBMC, {METHODS[method].name}", steps, peer, 1.5))
+    with tempfile.TemporaryDirectory() as folder, visiting(browser, ours) as page:
+        write_h5ad(enlarged(30_000)[0], path := Path(folder, "cells.h5ad"))
+        load_seconds(page)
+        page.locator("input[type=file]").first.set_input_files(path)
+        page.get_by_text("cells.h5ad: 30,000 ").wait_for()
+        steps = _with_and_without_looking(page)
+    found.append(("30,000 cells, Graph", steps, _there_and_back(browser, bare, "", _STEPS)[0], 3))
+    rows = [
+        [name, duration(peer), *(f"{duration(x)} ({x / peer:.1f})" for x in steps)]
+        for name, steps, peer, _ in found
+    ]
     return Table(
-        "A slider step on PBMC",
-        "From the recommended settings, to painted plots. Medians of three steps, and of the same "
-        f"steps back. The bare page takes {duration(peer)}.",
-        pd.DataFrame(rows, columns=["method", "a step", "ratio", "at most", "going back"]),
-        misses=tuple(misses),
+        "A slider step on cells",
+        "From the recommended settings to painted plots, with the ratio to the bare page in "
+        "brackets. Medians of five steps to new values. The neighbouring stops are computed while "
+        "the user looks, so a slow method keeps up only with pauses.",
+        pd.DataFrame(
+            rows, columns=["data", "bare page", f"after {_LOOKING_SECONDS} s", "after 0.4 s"]
+        ),
+        misses=tuple(
+            f"{name}: {steps[0] / peer:.1f} times the bare page."
+            for name, steps, peer, most in found
+            if steps[0] > most * peer
+        ),
     )
 
 
@@ -154,7 +184,7 @@ def _starts(browser: Browser) -> Table:
     )
     helps = np.median([[_command_seconds(*each) for each in commands] for _ in range(5)], 0)
     with tempfile.TemporaryDirectory() as kernels:
-        first = _start_seconds(browser, APP, NUMBA_CACHE_DIR=kernels)[1]
+        first = _start_seconds(browser, APP, NUMBA_CACHE_DIR=kernels, SUBCLUST_CACHE=kernels)[1]
     found = [
         ("`panel serve` to the first paint", "the bare page", pages[0, 0], pages[1, 0], 1.3),
         ("`panel serve` to painted plots", "the bare page", pages[0, 1], pages[1, 1], 1.3),

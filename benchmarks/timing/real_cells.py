@@ -27,6 +27,11 @@ def real_set(name: str) -> tuple[Matrix, Integers]:
     return dataset.values, pd.factorize(dataset.object_annotations["label"])[0]
 
 
+def gene_names() -> list[str]:
+    """The genes of pbmc3k, and so of `enlarged`."""
+    return reference_h5ad("cells", "pbmc3k").feature_names
+
+
 def enlarged(n_cells: int, n_copies: int = 1) -> tuple[Matrix, Integers]:
     """Cells from pbmc3k's counts. Each keeps a random half of the molecules of two of one type.
 

@@ -138,7 +138,7 @@ def test_plots_follow_during_a_drag_and_end_on_its_last_value(dashboard):
     assert_drawn(dashboard, expected("golub", "lac", h=1000.0))
 
 
-def test_slow_fit_waits_for_release_shows_progress_and_cancels(dashboard, tmp_path):
+def test_a_slow_fit_shows_progress_and_cancels(dashboard, tmp_path):
     path = tmp_path / "slow.csv"
     pd.DataFrame(np.random.default_rng(0).normal(size=(1500, 600)).round(2)).add_prefix(
         "gene"
@@ -147,11 +147,9 @@ def test_slow_fit_waits_for_release_shows_progress_and_cancels(dashboard, tmp_pa
     dashboard.says("1,500 samples on 600 genes")
     before = dashboard.status.inner_text()
 
-    dashboard.hold_at("live-slider", 0)
-    dashboard.says("release the slider")
-    expect(dashboard.page.locator(".plots")).to_have_css("opacity", "0.45")
-    dashboard.page.mouse.up()
+    dashboard.press("live-slider", "Home")
     dashboard.says("Fitting COSA")
+    expect(dashboard.page.locator(".plots")).to_have_css("opacity", "0.45")
     dashboard.click("Cancel")
     expect(dashboard.page.locator(".plots")).to_have_css("opacity", "1")
     expect(dashboard.page.locator(".live-slider input")).to_have_attribute("aria-valuetext", "0.2")

@@ -81,6 +81,18 @@ def test_a_result_that_waited_for_the_page_comes_in_one_message(in_process):
     assert '"parent_y"' in first
 
 
+def test_a_style_sheet_is_sent_once(server):
+    async def visit():
+        visitor = await Visitor().open(server.url)
+        await visitor.tell("menu", "Questions", value="Genes", number=1)
+        await visitor.until("Download the list")
+        visitor.close()
+        return "".join(visitor.heard)
+
+    heard = run(visit())
+    assert (heard.count(":host(.scrolling) { overflow-y"), heard.count(".card-tools")) == (1, 0)
+
+
 def test_workers_never_touch_a_document(in_process, monkeypatch):
     threads, add = set(), Document.add_next_tick_callback
 

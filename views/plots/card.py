@@ -44,7 +44,7 @@ _ON_PAPER = {
     "border_radius": 3,
 }
 # Bokeh sends each array as two extra messages, so shorter arrays are sent as lists.
-_LONGEST_LIST, _MOST_COLOR_NAMES = 300, 1400
+_LONGEST_LIST, _MOST_COLOR_NAMES = 300, 1000
 _TOOLBAR_STYLE = ":host { background: none !important; }"
 _FRAME = {"border": "1px solid var(--line)", "border-radius": "4px"}
 

@@ -18,6 +18,8 @@ from subclust_core import (
     check_structure,
     compare,
     discover,
+    enrich,
+    hierarchy,
     stability,
     sweep,
 )
@@ -25,6 +27,7 @@ from subclust_core.cli import main
 from subclust_core.errors import RefusalError
 from subclust_core.runtime.jobs import run_each
 from subclust_core.runtime.progress import Cancelled, watched
+from tests.core.cells import blood
 from tests.core.examples import awkward
 
 # Dask leaves sockets of dead workers to the garbage collector.
@@ -44,6 +47,20 @@ def client(cluster):
     with Client(cluster) as client:
         client.wait_for_workers(2)
         yield client
+
+
+@pytest.mark.parametrize("n_cells", [40, 1000])
+def test_the_trees_tests_and_the_pathways_draws_run_on_the_cluster(cluster, n_cells):
+    dataset = blood(n_cells)[0]
+    result, sets = analyse(dataset), {"set": [f"G{at}" for at in range(20, 55)]}
+    for work in (
+        lambda: [node.p_value for node in hierarchy(dataset).nodes],
+        lambda: [q for at in (0, 1) for q in enrich(result, at, sets, n_genes=40)["q"]],
+    ):
+        alone = work()
+        with Client(cluster), get_task_stream() as stream:
+            assert work() == pytest.approx(alone)
+        assert len(stream.data) >= 5
 
 
 def everything():
