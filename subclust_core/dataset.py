@@ -47,35 +47,60 @@ class Doubt(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Values as they were read, objects (samples) x features (genes).
+    """A matrix of objects (samples) x features (genes), with its names and annotations.
 
-    Attributes
+    A dataset holds the values as they were read, and is immutable. Build one from an array, or get
+    one from `read_dataset` or `load_sample`. Each parameter is also an attribute.
+
+    Parameters
     ----------
-    values : ndarray or sparse matrix
-        Untransformed, with NaN for missing values. They are float64, but for a sparse matrix of
-        ten million values or more that float32 holds exactly.
-    object_names, feature_names : list of str
-        Numbered from 1 when not given.
-    object_annotations, feature_annotations : DataFrame
-        A row for each object or feature, in order.
-    levels : dict
-        For each categorical feature's column number, the names that its codes 0, 1, ... stand for.
-    expression : bool
-        Whether the features are genes, measured alike, rather than columns in units of their own.
-        It decides what automatic normalisation and scaling do. By default, true of wide data.
-    notes : tuple of str
-        What was guessed or dropped on reading.
-    name : str
-    symbols : bool
+    values : array-like or sparse matrix of shape (n_objects, n_features)
+        The untransformed values, with NaN for missing ones. They are stored as float64, except that
+        a sparse matrix with ten million entries or more is stored as float32 if it is float32
+        already or holds integer counts.
+    object_names : list of str, optional
+        A name for each row. By default "object 1", "object 2" and so on.
+    feature_names : list of str, optional
+        A name for each column. By default "feature 1", "feature 2" and so on.
+    object_annotations : DataFrame, optional
+        Facts about the objects, such as a class or a batch: a row for each, in the order of
+        `values`. Its index is replaced by `object_names`.
+    feature_annotations : DataFrame, optional
+        Facts about the features, such as gene symbols: a row for each, in order.
+    levels : dict, optional
+        Maps the column number of each categorical feature to the names that its codes 0, 1, ...
+        stand for.
+    expression : bool or None, default=None
+        Whether the features are genes, all measured in the same way, rather than columns in units
+        of their own. It decides what automatic normalisation and scaling do. None means True if
+        there are over 200 features.
+    notes : tuple of str, default=()
+        What was guessed or dropped when the file was read.
+    name : str, default="data"
+        What the dataset is called in titles and reports.
+    symbols : bool, default=True
         Whether plots and tables show gene symbols that were looked up, in place of the ids.
-    doubts : tuple
+    doubts : tuple, default=()
         Signs that the file was misread, each with a `message`. Results repeat them as warnings.
-    treated : tuple of (str, str)
-        The annotations whose type or role was given by `treat`, each with that word.
-    maps : dict
-        Two coordinates for each object, by the name of the map that the file held, such as "umap".
-    declared_kind : tuple or None
-        What the file, or the option `value_kind`, says that the values are, and why.
+    treated : tuple of (str, str), default=()
+        The types and roles that were set with `treat`, as pairs such as `("pool", "categorical")`.
+    maps : dict, optional
+        Embeddings that the file held, by name (such as "umap"), each of shape (n_objects, 2).
+    declared_kind : tuple or None, default=None
+        The kind of values, such as "counts", that the file or the option `value_kind` of
+        `read_dataset` declared, and the reason. None has the kind judged from the values.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from subclust_core import Dataset
+    >>> sheet = pd.DataFrame({"pool": [1, 1, 2]})
+    >>> values = [[1, 2], [3, 4], [5, 6]]
+    >>> dataset = Dataset(values, ["a", "b", "c"], object_annotations=sheet)
+    >>> dataset.feature_names
+    ['feature 1', 'feature 2']
+    >>> dataset.treat({"pool": "categorical"}).treated
+    (('pool', 'categorical'),)
     """
 
     values: Matrix
@@ -141,7 +166,13 @@ class Dataset:
 
     @cached_property
     def are_cells(self) -> bool:
-        """Whether the samples are single cells: named by barcodes, or many and mostly zeros."""
+        """Whether the samples are single cells: named by barcodes, or many and mostly zeros.
+
+        Returns
+        -------
+        bool
+            Always False if `expression` is False.
+        """
         if not self.expression:
             return False
         if all(_BARCODE.search(name) for name in self.object_names[:50]):
@@ -154,7 +185,13 @@ class Dataset:
 
     @cached_property
     def value_kind(self) -> Kind:
-        """What the values are, such as raw counts or logarithms, with the `reason`."""
+        """What the values are, such as raw counts or logarithms.
+
+        Returns
+        -------
+        Kind
+            The kind, on which automatic normalisation depends. Its `reason` says how it was judged.
+        """
         values = self.values
         if self.maxquant_flags is not None and not sparse.issparse(values):
             values = np.where(values == 0, np.nan, values)
@@ -170,7 +207,14 @@ class Dataset:
         return maxquant_flags(self.feature_annotations)
 
     def describe_annotations(self) -> pd.DataFrame:
-        """Each sample annotation's `type` and `role`, the `reason` for them, and any `doubt`."""
+        """List how each sample annotation is interpreted. Correct a wrong guess with `treat`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each annotation, with its `type` and `role`, the `reason` for them, and any
+            `doubt`.
+        """
         return self.object_columns.described()
 
     def treat(self, annotations: Mapping[str, str | Sequence[str]]) -> "Dataset":
@@ -179,9 +223,15 @@ class Dataset:
         Parameters
         ----------
         annotations : dict
-            For each title, a type, a role, or a list of both, as in `{"pool": "categorical"}`.
-            The types are "categorical" and "numeric". The roles are "class", "donor", "technical",
-            "time", "event", "censoring" (an event coded the other way round) and "other".
+            Maps an annotation's column title to a type, a role, or a list of both, as in `{"pool":
+            "categorical"}`. The types are "categorical" and "numeric". The roles are "class",
+            "donor", "technical", "time", "event", "censoring" (an event coded the other way round)
+            and "other".
+
+        Returns
+        -------
+        Dataset
+            A copy with the same values. The original is unchanged.
         """
         corrections = corrections_from(annotations)
         cells = {
@@ -213,7 +263,13 @@ class Dataset:
         return Columns(self.feature_annotations, self.treated)
 
     def transposed(self) -> "Dataset":
-        """Return a copy with objects and features exchanged; categories become plain numbers."""
+        """Return a copy with objects and features exchanged; categories become plain numbers.
+
+        Returns
+        -------
+        Dataset
+            The copy. It has no `levels`, `maps` or `doubts`.
+        """
         return replace(
             self,
             values=self.values.T,
@@ -228,7 +284,13 @@ class Dataset:
 
     @cached_property
     def feature_labels(self) -> list[str]:
-        """The most readable name of each feature: its symbol, else its description, else its id."""
+        """The most readable name of each feature: its symbol, else its description, else its id.
+
+        Returns
+        -------
+        list of str
+            A label for each column of `values`. Labels may repeat.
+        """
         if not self.symbols:
             return self.given_labels
         pairs = zip(self.gene_symbols.names, self.given_labels, strict=True)

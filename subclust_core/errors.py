@@ -16,7 +16,19 @@ class RefusalError(ValueError):
 
 
 class DataError(RefusalError):
-    """The data cannot be read or analysed. The message names the cause and the remedy."""
+    """The data cannot be read or analysed. The message names the cause and the remedy.
+
+    It is a subclass of `ValueError`.
+
+    Examples
+    --------
+    >>> from subclust_core import DataError, Dataset
+    >>> try:
+    ...     Dataset([1.0, 2.0])
+    ... except DataError as error:
+    ...     print(error)
+    The values have shape (2,): give a matrix with some in it.
+    """
 
 
 def describe_error(error: Exception) -> str:

@@ -22,21 +22,31 @@ class Result:
     Clusters are numbered from 0 by their mean position on the first principal component, so that
     numbers and colours hold still under small changes of the settings.
 
-    Attributes
+    Get a result from `analyse`, rather than building one. Each parameter is an attribute.
+
+    Parameters
     ----------
     dataset : Dataset
+        The data that was analysed, as it was read.
     settings : Settings
-        With every default filled in.
+        The settings used, with the dashboard's default filled in for each parameter of the method
+        that was left out. Values of "auto" stay as they are.
+    prepared : Prepared
+        The matrix that was clustered, after filtering, normalisation and scaling. Its type is
+        internal and may change.
     labels : ndarray of shape (n_objects,)
-        -1 is noise or background.
+        The cluster of each of `object_names`. -1 is noise or background.
     weights : ndarray of shape (n_clusters, n_features)
         Rows sum to 1. Columns follow `feature_names`.
     memberships : ndarray of shape (n_objects, n_clusters) or None
-        FPC only.
+        For FPC, the degree to which each object belongs to each cluster. Otherwise None.
     distances : ndarray of shape (n_objects, n_objects) or None
-        COSA only.
+        For COSA, the distances that it learnt. None for other methods, and if COSA was fitted to a
+        sketch: see `fitted_distances`.
+    details : mapping
+        The estimator's other fitted attributes, by their names without the trailing underscore.
     notes : tuple of str
-        Where the method went beyond its paper.
+        Where the method went beyond its paper, and which parameters were chosen from the data.
     warnings : tuple of str
         Reasons to distrust the result, with what to try.
     degenerate : bool
@@ -44,8 +54,17 @@ class Result:
         weight on one feature.
     seconds : float
         Time taken by the fit.
-    cluster_names : tuple of str
-        What the user called each cluster on the page, or ""; empty if none has a name.
+    cluster_names : tuple of str, default=()
+        The name given to each cluster in the dashboard, or "". Empty if none has a name.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, load_sample
+    >>> result = analyse(load_sample("golub"))
+    >>> result.n_clusters, result.labels.shape, result.weights.shape
+    (2, (38,), (2, 1000))
+    >>> result.cluster_name(0)
+    'cluster 0'
     """
 
     dataset: Dataset
@@ -85,22 +104,46 @@ class Result:
 
     @property
     def object_names(self) -> list[str]:
-        """The names of the clustered objects, in the order of `labels`."""
+        """The names of the clustered objects, in the order of `labels`.
+
+        Returns
+        -------
+        list of str
+            The samples' names, or the genes' if those were clustered.
+        """
         return self.prepared.objects.names
 
     @property
     def feature_names(self) -> list[str]:
-        """The names of the features used, in the order of the columns of `weights`."""
+        """The names of the features used, in the order of the columns of `weights`.
+
+        Returns
+        -------
+        list of str
+            The names of the features that the preparation kept.
+        """
         return self.prepared.features.names
 
     @property
     def n_clusters(self) -> int:
-        """The number of clusters, not counting noise."""
+        """The number of clusters, not counting noise.
+
+        Returns
+        -------
+        int
+            It is 0 if every object is noise or background.
+        """
         return len(self.weights)
 
     @property
     def sizes(self) -> Integers:
-        """The number of objects in each cluster."""
+        """The number of objects in each cluster.
+
+        Returns
+        -------
+        ndarray of shape (n_clusters,)
+            The counts, in the order of the clusters. Noise is not counted.
+        """
         return np.bincount(self.labels[self.labels >= 0], minlength=self.n_clusters)
 
     @property
@@ -108,17 +151,39 @@ class Result:
         """The rows that the method was fitted to.
 
         Other rows were assigned by nearest neighbours.
+
+        Returns
+        -------
+        ndarray of int
+            Positions in `labels`: all of them, unless a sketch or a sample was fitted.
         """
         rows = self.details.get("sketch", np.arange(len(self.labels)))
         return np.asarray(rows[self.details.get("sample", slice(None))])
 
     @property
     def fitted_distances(self) -> Floats | None:
-        """The method's own distances between the `fitted_rows`, if it has any."""
+        """The method's own distances between the `fitted_rows`, if it has any.
+
+        Returns
+        -------
+        ndarray or None
+            For COSA, a square matrix with a row for each of `fitted_rows`. Otherwise None.
+        """
         return self.details.get("sketch_distances", self.distances)
 
     def cluster_name(self, label: int) -> str:
-        """What a label is called in plots and tables."""
+        """What a label is called in plots and tables.
+
+        Parameters
+        ----------
+        label : int
+            A cluster's number, or -1 for the objects in no cluster.
+
+        Returns
+        -------
+        str
+            For example "cluster 0", or "0: T cells" if the cluster was named.
+        """
         if label >= 0 and self.cluster_names and self.cluster_names[label]:
             return f"{label}: {self.cluster_names[label]}"
         return f"cluster {label}" if label >= 0 else self.method.unclustered

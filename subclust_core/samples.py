@@ -82,7 +82,31 @@ SAMPLES = {
 
 @cache
 def load_sample(name: str) -> Dataset:
-    """One of the built-in data sets: "golub", "all", "pbmc", "penguins", or a simulation."""
+    """Load one of the built-in data sets. No download is needed.
+
+    Parameters
+    ----------
+    name : str
+        The real data sets are "golub" (38 leukaemia patients), "all" (128 patients with acute
+        lymphoblastic leukaemia), "pbmc" (700 blood cells) and "penguins" (344 birds, with
+        categorical features and missing values). The simulations from the methods' papers are
+        "lac1", "lac2", "lac3", "cosa150", "cosa10", "wams1", "wams2", "wams3", "ric2d" and "ric3d".
+
+    Returns
+    -------
+    Dataset
+        The data, with the known classes in `object_annotations`. Every call with the same name
+        returns the same object.
+
+    Examples
+    --------
+    >>> from subclust_core import load_sample
+    >>> golub = load_sample("golub")
+    >>> golub.values.shape
+    (38, 3051)
+    >>> golub.object_annotations.columns.tolist()
+    ['class']
+    """
     sample = SAMPLES[check_choice("sample", name, SAMPLES)]
     if sample.generate is None:
         return _stored(name, sample.title)

@@ -62,44 +62,75 @@ def parse_value(text: str) -> Any:
 class Preparation:
     """How a dataset becomes the matrix that is clustered.
 
-    Attributes
+    It is immutable, and each parameter is also an attribute. The values are checked when an
+    analysis uses them.
+
+    Parameters
     ----------
-    cluster : {"objects", "features"}
-        Cluster the samples, or the genes.
-    n_features : int or None
+    cluster : {"objects", "features"}, default="objects"
+        Whether to cluster the samples ("objects") or the genes ("features").
+    n_features : int or None, default=1000
         Keep this many of the most variable features; None keeps all.
-    scaling : {"auto", "common", "z-score", "robust", "min-max", "unit length", "none"}
-    normalisation : {"auto", "size factors", "total", "cpm", "log", "none"}
-        All but "none" end with a logarithm. "auto" recognises raw counts and intensities.
-    quantile : bool
-        Also give every sample the same distribution.
-    min_expression : float, "auto" or None
-        Leave out features that reach this raw value in too few samples.
-    max_missing : float
+    scaling : str, default="auto"
+        How the kept features are scaled. "common" centres each, and divides all by one pooled
+        standard deviation. "z-score" gives each mean 0 and standard deviation 1. "robust" uses each
+        one's median and interquartile range instead. "min-max" maps each to the range 0 to 1. "unit
+        length" divides each object by its Euclidean length. "none" changes nothing. "auto" is
+        "common" for samples of expression data and otherwise "z-score", except that COSA gets
+        unscaled samples, since it scales features itself.
+    normalisation : {"auto", "size factors", "total", "cpm", "log", "none"}, default="auto"
+        How samples are made comparable. All but "none" end with a logarithm. "auto" chooses by
+        `Dataset.value_kind`, which recognises raw counts and intensities.
+    quantile : bool, default=False
+        Also give every sample the same distribution of values (quantile normalisation).
+    min_expression : float, "auto" or None, default="auto"
+        Leave out features that reach this raw value in fewer than three samples (one or two, if
+        there are under nine samples). "auto" chooses a level for the kind of values, and sets none
+        if they are not normalised here. None turns the filter off.
+    max_missing : float, default=0.5
         Leave out features that are missing in more than this share of the samples.
-    imputation : {"median", "minimum", "neighbours"}
-        How gaps are filled, for every method but COSA.
-    duplicates : {"keep", "mean", "most variable", "mean by symbol", "most variable by symbol"}
-        What becomes of features that the data gives the same readable name, or "by symbol" of
-        those with the same gene symbol, even if it was looked up.
-    categorical : tuple of str
-        Numeric features whose values are really codes for categories.
-    subset : tuple of int or None
-        Cluster only these, by their places in the dataset. Samples are normalised together first,
-        and the most variable features are then chosen within the subset.
-    features : tuple of int or None
-        Use only these features, by their columns in the dataset: a discovered group's, say.
-    look_past : tuple of tuples of int
-        Groups of samples, by their rows in the dataset. The difference that each makes to every
-        feature is removed before the most variable features are chosen.
-    standardise_samples : bool
+    imputation : {"median", "minimum", "neighbours"}, default="median"
+        How missing values are filled in. COSA is fitted without filling them.
+    duplicates : str, default="keep"
+        What to do with features, such as probes, to which the data gives the same readable name:
+        "keep" them all, take their "mean", or take the "most variable". "mean by symbol" and "most
+        variable by symbol" do the same for features with the same gene symbol, even if it was
+        looked up.
+    categorical : tuple of str, default=()
+        Names of numeric features whose values are really codes for categories.
+    subset : tuple of int or None, default=None
+        Cluster only these samples (or genes, if those are clustered), given by their positions in
+        the dataset. All samples are normalised together first, and the most variable features are
+        then chosen within the subset.
+    features : tuple of int or None, default=None
+        Use only these features, given by their column numbers in the dataset, such as the
+        `features` of a group from `discover`.
+    look_past : tuple of tuples of int, default=()
+        Known groups of samples, each given by its row numbers in the dataset. Their effect on every
+        feature is removed before the most variable features are chosen, so that weaker structure
+        can show.
+    standardise_samples : bool, default=False
         Before scaling, give each sample mean 0 and standard deviation 1 over all its features.
-    adjust_for : tuple of str
+    adjust_for : tuple of str, default=()
         Annotations of the samples, categorical or numeric, such as a batch. Their effect on every
         feature is removed before the most variable are chosen, as by limma's removeBatchEffect.
-    min_counts, min_genes, max_genes, max_mitochondrial : float or None
-        Leave out the cells whose total counts, genes detected or share of mitochondrial counts
-        (from 0 to 1) lie beyond these limits. All cells are normalised together first.
+    min_counts : float or None, default=None
+        Leave out cells with a lower total count. This limit and the next three apply after all the
+        cells have been normalised together.
+    min_genes : float or None, default=None
+        Leave out cells in which fewer genes were detected.
+    max_genes : float or None, default=None
+        Leave out cells in which more genes were detected.
+    max_mitochondrial : float or None, default=None
+        Leave out cells with a higher share of mitochondrial counts, from 0 to 1.
+
+    Examples
+    --------
+    >>> from subclust_core import Preparation, Settings, analyse, load_sample
+    >>> preparation = Preparation(n_features=200, scaling="z-score")
+    >>> result = analyse(load_sample("golub"), Settings(preparation=preparation))
+    >>> len(result.feature_names)
+    200
     """
 
     cluster: str = "objects"
@@ -153,19 +184,35 @@ class Preparation:
 class Settings:
     """All the settings of an analysis.
 
-    Attributes
+    Settings are immutable and hashable, and each parameter is also an attribute.
+
+    Parameters
     ----------
-    method : {"lac", "wbpa", "cosa", "wams", "ric", "fpc", "graph"}
-    parameters : dict
-        Arguments of the method's estimator. Those left out take the dashboard's defaults.
-    preparation : Preparation
-    linkage : {"auto", "average", "complete", "ward", "single"}
-        Of the dendrogram, from which COSA also takes its clusters. "auto" is Ward's when COSA
-        is told their number, and otherwise average.
-    seed : int
-    edited_labels : tuple of int or None
-        The clusters after splits and merges by hand, in place of the method's own. It has a label
-        for each of the dataset's samples, or its genes if those are clustered; -1 is in no cluster.
+    method : {"lac", "wbpa", "cosa", "wams", "ric", "fpc", "graph"}, default="lac"
+        The clustering method, named after its estimator.
+    parameters : dict, optional
+        Arguments of the method's estimator, such as `{"n_clusters": 3}`. Those left out take the
+        dashboard's defaults, which can differ from the estimator's.
+    preparation : Preparation, optional
+        How the data is filtered, normalised and scaled. By default, `Preparation()`.
+    linkage : {"auto", "average", "complete", "ward", "single"}, default="auto"
+        The linkage of the dendrogram, from which COSA also takes its clusters. "auto" is "ward" for
+        COSA with a given `n_clusters`, and otherwise "average".
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
+    edited_labels : tuple of int or None, default=None
+        Labels that replace the method's own, as after splitting or merging clusters in the
+        dashboard. There is one for each of the dataset's samples, or for each gene if those are
+        clustered; -1 means no cluster.
+
+    Examples
+    --------
+    >>> from subclust_core import Settings
+    >>> settings = Settings("lac", {"n_clusters": 3}).with_parameters(h=2.0)
+    >>> dict(settings.parameters)
+    {'n_clusters': 3, 'h': 2.0}
+    >>> Settings.from_dict(settings.to_dict()) == settings
+    True
     """
 
     method: str = "lac"
@@ -182,21 +229,57 @@ class Settings:
 
     @property
     def unedited(self) -> Self:
-        """The settings that give the method's own clusters."""
+        """The settings that give the method's own clusters.
+
+        Returns
+        -------
+        Settings
+            These settings without `edited_labels`.
+        """
         return self if self.edited_labels is None else replace(self, edited_labels=None)
 
     def with_parameters(self, **changes: Any) -> Self:
-        """A copy with some of the method's parameters changed."""
+        """A copy with some of the method's parameters changed.
+
+        Parameters
+        ----------
+        **changes : dict
+            Arguments of the method's estimator, such as `n_clusters=3`.
+
+        Returns
+        -------
+        Settings
+            The copy. Other parameters keep their values.
+        """
         return replace(self, parameters={**self.parameters, **changes})
 
     def without(self, name: str) -> Self:
-        """A copy with one of the method's parameters back at its default."""
+        """A copy with one of the method's parameters back at its default.
+
+        Parameters
+        ----------
+        name : str
+            The parameter to remove from `parameters`. It need not be there.
+
+        Returns
+        -------
+        Settings
+            The copy.
+        """
         return replace(
             self, parameters={key: x for key, x in self.parameters.items() if key != name}
         )
 
     def without_data_references(self) -> Self:
-        """A copy without the settings that refer to particular objects or features."""
+        """A copy without the edited labels, the subset and other choices tied to one clustering.
+
+        Returns
+        -------
+        Settings
+            A copy without `edited_labels`, the preparation's `subset`, the parameter `cut_height`,
+            and any `init` or `target` that is not a string. The preparation's `features`,
+            `look_past`, `categorical` and `adjust_for` are kept.
+        """
         parameters = {
             name: value
             for name, value in self.parameters.items()
@@ -211,7 +294,20 @@ class Settings:
         return self.without_data_references()
 
     def within(self, subset: Sequence[int]) -> Self:
-        """Settings for clustering `subset` alone, with any count that no longer fits lowered."""
+        """Settings for clustering a subset of the objects alone, such as one cluster's members.
+
+        Parameters
+        ----------
+        subset : sequence of int
+            Positions in the dataset of the samples, or of the genes if those are clustered.
+
+        Returns
+        -------
+        Settings
+            A copy with that subset. `n_clusters` is lowered to at most a quarter of its size, but
+            not below 2. `n_neighbors`, `min_cluster_size`, `cut_height` and an `init` that is not a
+            string return to their defaults, and `edited_labels` is dropped.
+        """
         settings = self.without_data_references().without("n_neighbors").without("min_cluster_size")
         if isinstance(count := self.parameters.get("n_clusters"), int):
             settings = settings.with_parameters(n_clusters=min(count, max(2, len(subset) // 4)))
@@ -222,14 +318,26 @@ class Settings:
         )
 
     def as_published(self) -> Self:
-        """A copy with the paper's form of the method, on the same preparation."""
+        """A copy with the paper's form of the method, on the same preparation.
+
+        Returns
+        -------
+        Settings
+            A copy without `edited_labels`, in which the options that go beyond the paper are off.
+        """
         published = dict(method_named(self.method).published)
         linkage = published.pop("linkage", self.linkage)
         return replace(self.unedited, linkage=linkage).with_parameters(**published)
 
     @property
     def is_published(self) -> bool:
-        """Whether these settings give the paper's form of the method."""
+        """Whether these settings give the paper's form of the method.
+
+        Returns
+        -------
+        bool
+            True if every parameter that `as_published` sets already has that value.
+        """
         return not self._departures
 
     @property
@@ -247,16 +355,39 @@ class Settings:
 
     @property
     def tree_linkage(self) -> str:
-        """The linkage to use, with "auto" resolved."""
+        """The linkage to use, with "auto" resolved.
+
+        Returns
+        -------
+        str
+            One of "average", "complete", "ward" and "single".
+        """
         if self.linkage != "auto":
             return self.linkage
         return method_named(self.method).auto_linkage(self.parameters)
 
     def to_dict(self) -> dict[str, Any]:
-        """Convert the settings to a dict of plain values that JSON can hold."""
+        """Convert the settings to a dict of plain values that JSON can hold.
+
+        Returns
+        -------
+        dict
+            An entry for each field, with `parameters` and `preparation` as nested dicts.
+        """
         return dict(_plain(asdict(self)))
 
     @classmethod
     def from_dict(cls, spec: Mapping[str, Any]) -> Self:
-        """Build settings from the output of `to_dict`."""
+        """Build settings from the output of `to_dict`.
+
+        Parameters
+        ----------
+        spec : dict
+            The fields, as `to_dict` gives them. Missing ones take their defaults.
+
+        Returns
+        -------
+        Settings
+            The settings that `spec` describes.
+        """
         return cls(**{**spec, "preparation": Preparation(**spec.get("preparation", {}))})

@@ -20,15 +20,30 @@ def __getattr__(name: str) -> Any:
 
 
 def dashboard(data: Any = None, objects: str = "auto") -> "RunningDashboard":
-    """Serve the dashboard on `data` in a background thread, on localhost only.
-
-    A notebook displays what this returns. It also has the page's `url`, and `stop()`.
+    """Serve the dashboard on `data` in a background thread, on a free port of localhost only.
 
     Parameters
     ----------
     data : DataFrame, AnnData, Dataset, Session or path, optional
-    objects : {"auto", "rows", "columns"}
-        Where the samples are, as in `read_dataset`.
+        What to open. Anything but a `Dataset` or a `Session` is read by `read_dataset`. By default
+        the dashboard opens as it does from the command line without a file.
+    objects : {"auto", "rows", "columns"}, default="auto"
+        Whether the samples are the rows or the columns of `data`, as in `read_dataset`.
+
+    Returns
+    -------
+    RunningDashboard
+        The server, which a notebook displays as the page itself. Its `url` is the page's address,
+        and its `stop()` shuts it down.
+
+    Examples
+    --------
+    >>> from subclust_core import load_sample
+    >>> from subclust_views import dashboard
+    >>> running = dashboard(load_sample("golub"))
+    >>> running.url.startswith("http://127.0.0.1:")
+    True
+    >>> running.stop()
     """
     from .server.notebook import (
         RunningDashboard,  # Panel takes a while to import; `subclust run` skips it.

@@ -45,41 +45,185 @@ __all__ = [
 def clusters(
     result: "Result", *, projection: str = "pca", new_samples: "Dataset | None" = None
 ) -> Any:
-    """The objects on a map, coloured by cluster, with any `new_samples` as `assign` places them.
+    """Plot the objects on a two-dimensional map, coloured by cluster.
 
-    `projection` is "pca", "weighted" (PCA under the clusters' weights), "mds", "tsne" or "umap".
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+    projection : str, default="pca"
+        The kind of map: "pca", "weighted" (PCA under the clusters' weights), "mds" (of the method's
+        distances), "neighbours" (a layout of the neighbour graph), "tsne" or "umap".
+    new_samples : Dataset, optional
+        Samples to add as ringed points, in the clusters that `assign` gives them.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, load_sample
+    >>> from subclust_views import plot
+    >>> result = analyse(load_sample("golub"))
+    >>> figure = plot.clusters(result, projection="weighted")
     """
     return _definitions("clusters").cluster_map(result, projection, new_samples)
 
 
 def weights(result: "Result", *, ranking: str = "weight") -> Any:
-    """The weights of each cluster's top features. `ranking` is "weight", "raised" or "lowered"."""
+    """Plot the weights of each cluster's top features as a heatmap.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+    ranking : {"weight", "raised", "lowered"}, default="weight"
+        Show the features with the most weight, or the most up-regulated or down-regulated ones.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, load_sample
+    >>> from subclust_views import plot
+    >>> result = analyse(load_sample("golub"))
+    >>> figure = plot.weights(result, ranking="raised")
+    """
     return _definitions("features").weights(result, ranking)
 
 
 def importance(result: "Result", group: Any = 0) -> Any:
-    """The importance curve of a cluster, or of any rows, over those of random groups."""
+    """Plot a group's feature importances by rank, over those of random groups of its size.
+
+    A feature is important if it varies little within the group, compared with all objects.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+    group : int or array-like, default=0
+        A cluster's number, or any objects as row numbers or a Boolean mask over `result.labels`.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, load_sample
+    >>> from subclust_views import plot
+    >>> result = analyse(load_sample("golub"))
+    >>> figure = plot.importance(result, group=1)
+    """
     return _definitions("features").importance(result, group)
 
 
 def dendrogram(result: "Result") -> Any:
-    """The tree over the objects, with a strip of their clusters."""
+    """Plot the tree over the objects, with a strip that shows their clusters.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`. Its settings give the linkage.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, load_sample
+    >>> from subclust_views import plot
+    >>> result = analyse(load_sample("golub"))
+    >>> figure = plot.dendrogram(result)
+    """
     return _definitions("clusters").dendrogram(result)
 
 
 def heatmap(result: "Result") -> Any:
-    """The z-scores of each cluster's most up-regulated genes, in order of cluster."""
+    """Plot the z-scores of each cluster's most up-regulated genes, in order of cluster.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, load_sample
+    >>> from subclust_views import plot
+    >>> result = analyse(load_sample("golub"))
+    >>> figure = plot.heatmap(result)
+    """
     return _definitions("features").heatmap(result)
 
 
 def enrichment(result: "Result", gene_sets: Any = None) -> Any:
-    """A dot plot of each cluster's enriched gene sets. `gene_sets` is as in `enrich`."""
+    """Plot each cluster's enriched gene sets as a dot plot.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+    gene_sets : dict or path, optional
+        Maps each set's name to its genes, or names a GMT file that does, as in `enrich`. By
+        default, the built-in Gene Ontology.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, load_sample
+    >>> from subclust_views import plot
+    >>> result = analyse(load_sample("golub"))
+    >>> figure = plot.enrichment(result, {"myeloid": ["MPO", "CST3", "LYZ", "AZU1"]})
+    """
     found = enrichments_of(result, chosen_sets(gene_sets), ViewState(), Cache())
     return _definitions("biology").enrichment(found.dots)
 
 
 def survival(result: "Result", time: str, event: str) -> Any:
-    """The clusters' Kaplan-Meier curves, from two annotations, under their log-rank p-value."""
+    """Plot each cluster's Kaplan-Meier curve, with the log-rank p-value as the title.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+    time : str
+        The title of the sample annotation that holds the follow-up time.
+    event : str
+        The title of the sample annotation that says whether the event occurred.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from subclust_core import Dataset, analyse
+    >>> from subclust_core.simulations.planted import marked_clusters
+    >>> from subclust_views import plot
+    >>> sheet = pd.DataFrame({"os_months": range(1, 76), "os_event": [1, 1, 1, 1, 0] * 15})
+    >>> result = analyse(Dataset(marked_clusters()[0], object_annotations=sheet))
+    >>> figure = plot.survival(result, "os_months", "os_event")
+    """
     found = survival_of(result, (time, event))
     return (
         _definitions("biology")
@@ -89,12 +233,53 @@ def survival(result: "Result", time: str, event: str) -> Any:
 
 
 def profiles(result: "Result") -> Any:
-    """Where genes were clustered, each cluster's course over the samples, in file order."""
+    """Plot the mean course of each cluster of genes over the samples, in the file's order.
+
+    A band shows the quartiles. Of many clusters, only the largest are drawn.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse` with `Preparation(cluster="features")`.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> from subclust_core import Preparation, Settings, analyse, load_sample
+    >>> from subclust_views import plot
+    >>> preparation = Preparation(cluster="features", n_features=100)
+    >>> result = analyse(load_sample("golub"), Settings(preparation=preparation))
+    >>> figure = plot.profiles(result)
+    """
     return _definitions("biology").profiles(result)
 
 
 def adjustment(result: "Result") -> Any:
-    """The samples before and after `Preparation.adjust_for`, coloured by its last factor."""
+    """Plot PCA maps of the samples before and after annotations were adjusted for.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse` with `Preparation.adjust_for` set. The last annotation in it
+        colours the samples.
+
+    Returns
+    -------
+    holoviews.Layout
+        The two maps, side by side.
+
+    Examples
+    --------
+    >>> from subclust_core import Preparation, Settings, analyse, load_sample
+    >>> from subclust_views import plot
+    >>> preparation = Preparation(adjust_for=("class",))
+    >>> result = analyse(load_sample("golub"), Settings(preparation=preparation))
+    >>> figure = plot.adjustment(result)
+    """
     before, after = (
         _definitions("biology").factor_map(plane).opts(title=plane.title)
         for plane in factor_maps(result, Cache())
@@ -103,7 +288,29 @@ def adjustment(result: "Result") -> Any:
 
 
 def groups(found: "Discovery") -> Any:
-    """Which samples are in which of the groups that `discover` found. Weak groups are grey."""
+    """Plot which samples are in which of the groups that `discover` found.
+
+    Groups with a p-value above 0.05 are grey. The searches of null data that give the p-values are
+    run now, if they have not been yet.
+
+    Parameters
+    ----------
+    found : Discovery
+        The outcome of `discover`, with at least one group.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> from subclust_core import Dataset, discover
+    >>> from subclust_core.simulations.planted import marked_clusters
+    >>> from subclust_views import plot
+    >>> found = discover(Dataset(marked_clusters(30)[0]), n_groups=3, n_null=19)
+    >>> figure = plot.groups(found)
+    """
     if not found:
         raise RefusalError("There are no groups to draw.")
     found.null_strengths()
@@ -111,22 +318,100 @@ def groups(found: "Discovery") -> Any:
 
 
 def distributions(result: "Result", *, normalised: bool = True) -> Any:
-    """A box for each sample's values, after normalisation or before it."""
+    """Plot a box of each sample's values, to check the normalisation.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+    normalised : bool, default=True
+        Whether to show the values after normalisation, or before it.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, load_sample
+    >>> from subclust_views import plot
+    >>> result = analyse(load_sample("golub"))
+    >>> figure = plot.distributions(result, normalised=False)
+    """
     return _definitions("checks").distributions(result, normalised)
 
 
 def consensus(result: "Result", stability: "Stability") -> Any:
-    """How often two objects were clustered together in `stability(result)`."""
+    """Plot how often every two objects were clustered together in resamples, as a heatmap.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+    stability : Stability
+        The outcome of `stability(result)`.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, load_sample, stability
+    >>> from subclust_views import plot
+    >>> result = analyse(load_sample("golub"))
+    >>> figure = plot.consensus(result, stability(result, n_resamples=5))
+    """
     return _definitions("checks").consensus(result, stability)
 
 
 def structure(check: "StructureCheck") -> Any:
-    """The outcome of `check_structure`: the real data's score among those of the null data."""
+    """Plot the real data's test statistic among those of the null data sets.
+
+    Parameters
+    ----------
+    check : StructureCheck
+        The outcome of `check_structure`.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, check_structure, load_sample
+    >>> from subclust_views import plot
+    >>> result = analyse(load_sample("golub"))
+    >>> figure = plot.structure(check_structure(result, n_null=20))
+    """
     return _definitions("checks").structure(check)
 
 
 def agreement(comparison: "Comparison", measure: str = "ARI") -> Any:
-    """The "ARI" or "NMI" between every two labellings in the outcome of `compare`."""
+    """Plot the agreement between every two clusterings or annotations, as a heatmap.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        The outcome of `compare`.
+    measure : {"ARI", "NMI"}, default="ARI"
+        The adjusted Rand index, or the normalised mutual information.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The plot.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, compare, load_sample
+    >>> from subclust_views import plot
+    >>> result = analyse(load_sample("golub"))
+    >>> figure = plot.agreement(compare(result), "NMI")
+    """
     return _definitions("checks").agreement(comparison.agreement(measure))
 
 

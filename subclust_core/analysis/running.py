@@ -31,15 +31,30 @@ def analyse(
     Parameters
     ----------
     dataset : Dataset
+        The data, as `read_dataset` or `load_sample` returns it.
     settings : Settings, optional
-        By default, LAC with the dashboard's defaults.
+        The method, its parameters and the preparation. By default, `Settings()`: LAC with two
+        clusters. `recommend` chooses settings from the data.
     cache : Cache, optional
-        Remembers finished steps between calls.
+        A `subclust_core.runtime.cache.Cache`, which keeps finished steps so that later calls with
+        it can skip them. By default nothing is kept.
+
+    Returns
+    -------
+    Result
+        The clusters, their feature weights and any warnings.
 
     Raises
     ------
     ValueError
         If a setting is impossible for this data. The message says what to change.
+
+    Examples
+    --------
+    >>> from subclust_core import Settings, analyse, load_sample
+    >>> result = analyse(load_sample("golub"), Settings("lac", {"n_clusters": 3}))
+    >>> result.weights.shape
+    (3, 1000)
     """
     settings, cache = settings or Settings(), cache or Cache()
     if settings.edited_labels is not None:

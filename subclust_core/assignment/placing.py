@@ -25,16 +25,16 @@ _N_NEIGHBOURS = 3
 def assign(result: Result, dataset: Dataset) -> pd.DataFrame:
     """Place new samples in the clusters of `result`, which stay as they are.
 
-    Genes are matched by id, or else by symbol, and some may be missing. Each sample is normalised
-    against the fitted ones alone, so it gets the same answer in any company. A copy of a fitted
-    sample keeps that one's cluster.
+    Genes are matched by id, or else by symbol, and some may be missing. Each new sample is
+    normalised against the fitted ones alone, so its answer does not depend on the other new
+    samples. A copy of a fitted sample gets that sample's cluster.
 
     Parameters
     ----------
     result : Result
-        Of any method, with the samples clustered.
+        The outcome of `analyse` with any method, with the samples clustered.
     dataset : Dataset
-        In the same units as `result.dataset`: raw counts if that held raw counts.
+        The new samples, in the same units as `result.dataset`: raw counts if that held raw counts.
 
     Returns
     -------
@@ -53,6 +53,16 @@ def assign(result: Result, dataset: Dataset) -> pd.DataFrame:
     ------
     DataError
         If `dataset` has under a tenth of the clustered genes, or seems to be in other units.
+
+    Examples
+    --------
+    >>> from subclust_core import Dataset, Settings, analyse, assign
+    >>> from subclust_core.simulations.planted import marked_clusters
+    >>> values, labels = marked_clusters()
+    >>> result = analyse(Dataset(values[:72]), Settings("lac", {"n_clusters": 3}))
+    >>> table = assign(result, Dataset(values[72:]))
+    >>> sorted(table["nearest"].tolist())
+    [0, 1, 2]
     """
     return placement_of(result, dataset, Cache()).table.copy()
 

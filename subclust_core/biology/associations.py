@@ -57,12 +57,14 @@ def associate(
     Parameters
     ----------
     result : Result
+        The outcome of `analyse`. The annotations are those of its dataset.
     survival : (str, str), optional
-        A time and an event annotation. By default they are taken if they plainly belong together,
-        as "os_months" and "os_event" do; () takes none.
-    group : int, or array of row numbers, optional
-        A cluster, or any objects, such as the `members` of a hidden group.
-    n_groups : int
+        The titles of a time annotation and an event annotation. By default a pair is used if its
+        titles plainly belong together, as "os_months" and "os_event" do. `()` turns the test off.
+    group : int or array-like, optional
+        Test this group against the rest: a cluster's number, or row numbers or a Boolean mask over
+        `result.labels`. By default all the clusters are compared.
+    n_groups : int, default=1
         How many groups you are testing in this way. `q` is multiplied by it (Bonferroni).
 
     Returns
@@ -72,6 +74,13 @@ def associate(
         to 1), `effect_measure`, `p`, `q` (Benjamini-Hochberg), and whether it looks `technical`.
         `at_floor` marks a p that is only an upper bound, and `note` has any doubt or question.
         Where there can be no test, `test` says why and the numbers are NaN.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, associate, load_sample
+    >>> table = associate(analyse(load_sample("penguins")))
+    >>> table.loc[0, ["annotation", "test"]].tolist()
+    ['species', 'chi-squared']
     """
     labels = result.labels
     if group is not None:

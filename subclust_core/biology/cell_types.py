@@ -50,8 +50,10 @@ def annotate(result: Result, markers: Markers | str | PathLike[str] | None = Non
     Parameters
     ----------
     result : Result
-    markers : dict of cell type: genes, or the path of a GMT file, optional
-        By default, Pegasus's markers for human and mouse.
+        The outcome of `analyse`, with the samples or cells clustered.
+    markers : dict or path, optional
+        Maps each cell type to its marker genes, or names a GMT file that does. By default, the
+        markers for human and mouse from the Pegasus package.
 
     Returns
     -------
@@ -60,6 +62,16 @@ def annotate(result: Result, markers: Markers | str | PathLike[str] | None = Non
         `confidence` is the share of the type's markers that the cluster shows, less half of the
         next type's share. It runs from 0 to 1, and is no probability. `nearest` is the best type,
         even where that is too doubtful to give.
+
+    Examples
+    --------
+    >>> from subclust_core import Settings, analyse, annotate, load_sample
+    >>> result = analyse(load_sample("pbmc"), Settings("lac", {"n_clusters": 5}))
+    >>> table = annotate(result, {"B cell": ["CD79A", "CD79B", "MS4A1"]})
+    >>> table.columns.tolist()
+    ['cluster', 'cell_type', 'confidence', 'genes', 'nearest']
+    >>> "B cell" in table["cell_type"].tolist()
+    True
     """
     if not result.prepared.of_samples:
         raise RefusalError("Cell types are of samples. Cluster the samples, and not the genes.")

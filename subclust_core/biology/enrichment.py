@@ -49,17 +49,21 @@ def enrich(
     Parameters
     ----------
     result : Result
-    group : int, or array of row numbers
-        A cluster, or any objects. Where genes were clustered, its members are the genes tested.
-    gene_sets : path of a GMT file, or dict of name: genes, optional
-        By default, the built-in Gene Ontology. Its genes are human; others are matched by symbol.
-    ranking : str
-        As in `gene_table`.
-    n_genes : int
+        The outcome of `analyse`.
+    group : int or array-like
+        A cluster's number, or any objects as row numbers or a Boolean mask over `result.labels`.
+        Where genes were clustered, the group's members are the genes tested.
+    gene_sets : dict or path, optional
+        Maps each set's name to its genes, or names a GMT file that does. By default, the built-in
+        Gene Ontology, which is of human genes; those of other species are matched by symbol.
+    ranking : {"raised", "lowered", "weight", "importance"}, default="raised"
+        How the top genes are chosen, as in `gene_table`.
+    n_genes : int, default=100
         How many of the top genes to test; never more than half of the background.
     all_genes : bool, optional
-        Whether the top genes and the background are of all expressed genes, as on the page, or of
-        those clustered on. By default, true for the Gene Ontology only.
+        Whether the top genes and the background are drawn from all expressed genes, as in the
+        dashboard, or only from those that were clustered on. By default it is True for the Gene
+        Ontology, and False for given `gene_sets`.
 
     Returns
     -------
@@ -75,6 +79,14 @@ def enrich(
 
         Gene Ontology terms also have `id` and `ontology`. One with p < 0.05 that shares half its
         hits with a better term has no row, and is named in that term's `similar`.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, enrich, load_sample
+    >>> result = analyse(load_sample("golub"))
+    >>> table = enrich(result, 0, {"myeloid": ["MPO", "CST3", "LYZ", "AZU1"]})
+    >>> table.columns.tolist()
+    ['set', 'size', 'overlap', 'expected', 'p', 'q', 'genes']
     """
     all_genes = gene_sets is None if all_genes is None else all_genes
     test = EnrichmentTest(result, chosen_sets(gene_sets), Cache(), all_genes=all_genes)

@@ -45,20 +45,27 @@ def gene_table(
     Parameters
     ----------
     result : Result
-    group : int, or array of row numbers
-        A cluster, or any objects.
-    ranking : {"raised", "lowered", "weight", "importance"}
-        "raised" puts up-regulated features first, and "lowered" down-regulated ones.
+        The outcome of `analyse`.
+    group : int or array-like
+        A cluster's number, or any objects as row numbers or a Boolean mask over `result.labels`.
+    ranking : {"raised", "lowered", "weight", "importance"}, default="raised"
+        "raised" puts up-regulated features first, and "lowered" down-regulated ones. "weight" sorts
+        by the cluster's feature weights, and "importance" by how little the feature varies within
+        the group, compared with all objects.
     stability : Stability, optional
-        For a cluster, adds the selection frequency as the column `on_top`: the share of resamples
-        in which the feature was among the top 25 by `ranking`.
-    all_genes : bool
-        List every expressed gene, as the page and the exports do, and not only the features that
-        were clustered on. "raised" and "lowered" then go by `score` and not by `shift`. Where
-        genes were clustered, list the group's own, by their `correlation` with its profile.
-    min_log2_fold_change : float
-        Leave out genes that change less than this, or against the direction of `ranking`. It is
-        ignored for z-scores.
+        The outcome of `stability(result)`. For a cluster, it adds the selection frequency as the
+        column `on_top`: the share of resamples in which the feature was among the top 25 by
+        `ranking`.
+    cache : Cache, optional
+        Keeps intermediate values between calls, as in `analyse`.
+    all_genes : bool, default=False
+        List every expressed gene, as the dashboard and the exports do, and not only the features
+        that were clustered on. "raised" and "lowered" then sort by `score` and not by `shift`.
+        Where genes were clustered, it lists the group's own genes, by their `correlation` with its
+        profile.
+    min_log2_fold_change : float, default=0
+        If above 0, leave out genes that change less than this, or against the direction of
+        `ranking`. It is ignored for z-scores, and where genes were clustered.
 
     Returns
     -------
@@ -77,6 +84,15 @@ def gene_table(
         - `detected_in_group` and `detected_in_rest`: shares above 0, for single cells.
         - `measured_in_group` and `measured_in_rest`, the numbers of values, and `few_values`:
           whether either is under half, or 1. Such genes come last among those raised or lowered.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, gene_table, load_sample
+    >>> table = gene_table(analyse(load_sample("golub")), 0)
+    >>> len(table), table.columns[:2].tolist()
+    (1000, ['id', 'name'])
+    >>> bool(table["shift"].iloc[0] > 1)
+    True
     """
     prepared, members = result.prepared, members_of(result, group)
     check_choice("ranking", ranking, RANKINGS)

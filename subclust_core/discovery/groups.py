@@ -62,11 +62,14 @@ class HiddenGroup:
     directions : ndarray of int
         For each of `features`, 1 if it is higher in the members and -1 if it is lower.
     strength : float
-        The log likelihood that two clumps gain over one Gaussian along the sum of its genes, less
-        the share that a stronger group explains. It is 0 for a division with no gap.
+        How clear the gap is between the members and the rest: the log likelihood that two clumps
+        gain over one Gaussian along the sum of the group's genes, less the share that a stronger
+        group explains. It is 0 for a division with no gap.
     p_value : float
         The chance that the whole search finds any group this strong in data that has none. Reading
-        it for the first time runs those searches, once for all the groups.
+        it for the first time repeats the search on such null data, once for all the groups.
+    is_strong : bool
+        Whether `p_value` is at most 0.05.
     """
 
     members: Integers
@@ -88,7 +91,23 @@ class HiddenGroup:
 
 
 class Discovery(Sequence[HiddenGroup]):
-    """The groups that `discover` found, best first."""
+    """The groups that `discover` found: a sequence of `HiddenGroup`, best first.
+
+    Attributes
+    ----------
+    dataset : Dataset
+        The data that was searched.
+    settings : SearchSettings
+        The search's `preparation`, `n_groups`, `seed` and `n_null`.
+    seconds : float
+        Time taken by the search, without the searches of null data.
+    rows : ndarray of int
+        Row numbers in the dataset of the samples that were searched.
+    memberships : ndarray of bool, of shape (n_groups, n_samples)
+        Whether each of the dataset's samples is in each group.
+    is_tested : bool
+        Whether the p-values have been computed.
+    """
 
     def __init__(
         self,
@@ -180,19 +199,33 @@ def discover(
     Parameters
     ----------
     dataset : Dataset
-    n_groups : int
-    seed : int
+        The data to search.
+    n_groups : int, default=20
+        The most groups to return.
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
     preparation : Preparation, optional
-        Its filters, normalisation, subset and `adjust_for` apply. Gene selection and scaling do
-        not.
-    n_null : int
-        How often the search is repeated on data without groups. The smallest possible p-value is
-        1 / (n_null + 1).
+        Its filters, normalisation, imputation, subset and `adjust_for` apply. Its gene selection
+        and scaling do not. By default, `Preparation()`.
+    n_null : int, default=39
+        How often the search is repeated on data without groups, when a p-value is first read. It
+        must be at least 19. The smallest possible p-value is 1 / (n_null + 1).
 
     Returns
     -------
-    sequence of HiddenGroup
-        Each has `members`, `features`, `directions`, `strength` and `p_value`.
+    Discovery
+        A sequence of `HiddenGroup`, best first. Each has `members`, `features`, `directions`,
+        `strength` and `p_value`.
+
+    Examples
+    --------
+    >>> from subclust_core import Dataset, discover
+    >>> from subclust_core.simulations.planted import overlapping_groups
+    >>> values, planted = overlapping_groups(60, 500, n_groups=1)
+    >>> found = discover(Dataset(values), n_groups=3)
+    >>> planted_rows = planted[1][0].tolist()
+    >>> planted_rows in [group.members.tolist() for group in found]
+    True
     """
     settings = SearchSettings.of(
         Settings(preparation=preparation or Preparation(), seed=check_integer("seed", seed, 0)),

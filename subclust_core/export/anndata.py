@@ -28,6 +28,26 @@ def add_to_anndata(result: Result, adata: Any, *, key: str = "subclust") -> None
     The clusters go to `obs[key]`, the weights to `varm[key + "_weights"]`, FPC's memberships to
     `obsm[key + "_memberships"]` and the settings to `uns[key]`. What was not analysed gets NaN.
     Where genes were clustered, `obs` and `var` change places.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+    adata : AnnData
+        The object to change. It must hold every cell and gene that was analysed.
+    key : str, default="subclust"
+        The name of the new column, and the prefix of the other entries. Existing entries of those
+        names are replaced.
+
+    Examples
+    --------
+    >>> from anndata import AnnData
+    >>> from subclust_core import add_to_anndata, analyse, read_dataset
+    >>> from subclust_core.simulations.planted import marked_clusters
+    >>> adata = AnnData(marked_clusters()[0])
+    >>> add_to_anndata(analyse(read_dataset(adata)), adata)
+    >>> adata.obs.columns.tolist(), adata.varm["subclust_weights"].shape
+    (['subclust'], (300, 2))
     """
     of_genes = result.settings.preparation.cluster == "features"
     sides = [

@@ -59,62 +59,93 @@ def read_dataset(
 
     Signs of a misread go to `Dataset.doubts`, and are logged as warnings.
 
+    The parameters from `sheet` on are keyword options that override what the reader would guess.
+
     Parameters
     ----------
     path : path, list of paths, DataFrame or AnnData
         A file, a 10x folder, several files that belong together, or data in memory, which takes
         none of the options on how text is laid out.
-    objects : {"auto", "rows", "columns"}
-        Where the samples are in the file.
+    objects : {"auto", "rows", "columns"}, default="auto"
+        Whether the samples are the rows or the columns of the file. "auto" guesses.
     sample_sheet : path, optional
         A table of sample annotations, matched by name.
     id_table : path, optional
         A table of the genes' ids and symbols, or a GEO platform file.
-    symbols : bool
+    symbols : bool, default=True
         Whether to show the symbols of ids that subclust knows, such as human Ensembl ids.
     treat : dict, optional
         Types and roles of annotations, as for `Dataset.treat`: `{"pool": "categorical"}`.
-    sheet : str
-        Of a workbook. By default, the largest.
-    matrix : str
-        Where a file holds several: "X", "raw" or a layer of an h5ad, an R object, a quantity such
-        as "TPM", or "all columns".
-    encoding, delimiter, decimal : str
-    skip_rows : int
-        Lines above the table.
-    header : bool
+    sheet : str, optional
+        The sheet to read from a workbook. By default, the largest.
+    matrix : str, optional
+        The matrix to read where a file holds several: "X", "raw" or a layer of an h5ad file, the
+        name of an R object, a quantity such as "TPM", or "all columns".
+    skip_rows : int, optional
+        The number of lines above the table.
+    header : bool, optional
         Whether the table's first row names its columns.
-    id_column : str
+    id_column : str, optional
         The title of the column of row names, or "" for none.
-    annotation_columns, categorical : list of str
-        Titles of the columns that are not values, and of those that are categorical features.
-    annotation_rows : int
-        Rows under the header that describe the columns.
-    summary_rows : {"drop", "keep"}
-    bad_cells : {"refuse", "missing"}
-        What to do with a word among numbers, or a short row.
-    layout : {"wide", "long"}
-        A long table has a row for each pair of a gene and a sample.
-    leave_out : list of str
-        Samples to drop.
-    missing_codes : list of float
+    annotation_rows : int, optional
+        The number of rows under the header that describe the columns.
+    summary_rows : {"drop", "keep"}, optional
+        What to do with rows that hold totals or other summaries, rather than measurements.
+    bad_cells : {"refuse", "missing"}, optional
+        Whether a word among numbers, or a short row, is an error or is read as missing values.
+    layout : {"wide", "long"}, optional
+        A wide table is a matrix. A long table has a row for each pair of a gene and a sample.
+    leave_out : list of str, optional
+        Names of samples to drop.
+    missing_codes : list of float, optional
         Numbers that mean "not measured", such as 0 or 999; [] takes every number as it stands.
-    feature_type : str
-        Of a 10x matrix with several: by default "Gene Expression". "all" keeps all.
-    expression : bool
+    feature_type : str, optional
+        The type of feature to keep from a 10x matrix that has several: by default "Gene
+        Expression". "all" keeps every type.
+    expression : bool, optional
         Whether the features are genes, to be normalised, or columns in units of their own.
-    value_kind : str
+    value_kind : str, optional
         What the values are: "counts", "cell counts", "abundances", "cell abundances", "ratios",
         "percentages", "proportions", "log2", "ln", "log10", "z-scores" or "normalised".
-    sheet_column : str
+    sheet_column : str, optional
         The title of the sample sheet's column that names the samples.
-    merge_spellings : bool
+    merge_spellings : bool, optional
         Whether labels that differ only in case or spacing, such as ctrl and Ctrl, are one label.
+    encoding : str, optional
+        The encoding of a text file, such as "utf-8".
+    delimiter : str, optional
+        The one character that separates the cells of a text file.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    annotation_columns : list of str, optional
+        Titles of the columns that hold annotations, and not values.
+    categorical : list of str, optional
+        Titles of the columns that are categorical features.
+
+    Returns
+    -------
+    Dataset
+        The values as samples x genes, whichever way round the file had them.
 
     Raises
     ------
     DataError
         If the file cannot be read. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from subclust_core import read_dataset
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "counts.csv")
+    ...     with path.open("w") as file:
+    ...         print("gene,s1,s2,s3", file=file)
+    ...         print("TP53,5,0,12", file=file)
+    ...         print("MYC,40,31,7", file=file)
+    ...     dataset = read_dataset(path, objects="columns")
+    >>> dataset.object_names, dataset.feature_names
+    (['s1', 's2', 's3'], ['TP53', 'MYC'])
     """
     chosen = ReadOptions(objects=None if objects == "auto" else objects, **options)
     if in_memory.recognises(path):

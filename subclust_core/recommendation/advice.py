@@ -78,30 +78,55 @@ def recommend(
     adjust_for: tuple[str, ...] = (),
     published: bool = False,
 ) -> Settings:
-    """Settings for `analyse`, chosen without annotations: preparation, method, k and focus.
+    """Choose settings for `analyse` from the values alone, without using known classes.
 
-    Every parameter is spelt out, so saved settings give the same result when this choice improves.
-    Where the data looks like one cloud, a method that takes k is asked for one cluster, and its
-    result warns that there may be no groups.
+    It chooses the preparation, the method, the number of clusters and how sharply the weights focus
+    on a few features. Where the data looks like one cloud, a method that takes `n_clusters` is
+    asked for one cluster, and its result warns that there may be no groups.
+
+    The settings give a value for every parameter of the method that the dashboard offers, so saved
+    settings do not depend on `recommend`. Some values stay "auto", and are resolved from the data
+    when the analysis runs: the preparation's `normalisation`, `min_expression` and `scaling`, the
+    `linkage`, and parameters such as FPC's `sharpness`.
 
     Parameters
     ----------
     dataset : Dataset
+        The data to be clustered.
     method : {"lac", "wbpa", "cosa", "wams", "ric", "fpc", "graph"}, optional
-        By default LAC; Graph for many cells; or COSA where it finds a small group in a background.
+        The method to choose settings for. By default it is LAC, or Graph for many cells, or COSA
+        where that finds a small group in a background.
     n_clusters : int, optional
-        By default it is chosen too. WAMS and RIC find their own, and are only steered towards it.
-    seed : int
-    adjust_for : tuple of str
-        Annotations to set aside before anything is chosen, as in `Preparation`.
-    published : bool
-        Keep the weights and updates of the method's paper, and choose only its start and its h,
-        lambda or the like.
+        The number of clusters. By default it is chosen too. WAMS and RIC find their own number, and
+        are only steered towards this one.
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
+    adjust_for : tuple of str, default=()
+        Sample annotations, such as a batch, whose effect is removed first. See `Preparation`.
+    published : bool, default=False
+        Keep the weights and updates of the method's paper, and choose only its start and its main
+        parameter, such as LAC's `h` or COSA's `lam`.
+
+    Returns
+    -------
+    Settings
+        Settings to pass to `analyse` with the same dataset.
 
     Raises
     ------
     ValueError
         If the data cannot be clustered as asked. The message says what to change.
+
+    Examples
+    --------
+    >>> from subclust_core import Dataset, analyse, recommend
+    >>> from subclust_core.simulations.planted import marked_clusters
+    >>> dataset = Dataset(marked_clusters()[0])
+    >>> settings = recommend(dataset)
+    >>> settings.method, settings.parameters["n_clusters"]
+    ('lac', 3)
+    >>> analyse(dataset, settings).sizes.tolist()
+    [25, 25, 25]
     """
     return _chosen(dataset, method, n_clusters, seed, None, adjust_for, published, Cache())[1]
 

@@ -29,20 +29,44 @@ PathLike = str | os.PathLike[str]
 
 @dataclass(frozen=True, eq=False)
 class Session:
-    """A result with its data and settings, and the user's groups and view of it.
+    """A result with its data, settings and checks, which can be saved, reopened and exported.
 
-    `Session(result)` is all that a script needs. Whatever else it is given is saved, and included
-    in the report and the tables. `focus`, `tab` and `origin` are the dashboard's own.
+    `Session(result)` is all that a script needs. Whatever else it is given is saved too, and
+    included in the report and the tables. Each parameter is also an attribute.
 
-    Attributes
+    Parameters
     ----------
     result : Result
-    discovery : outcome of `discover`, optional
-    checks : list of outcomes of `stability`, `check_structure` and `sweep`
-    gene_sets : dict of name: genes, optional
-        To test against in place of the Gene Ontology.
+        The outcome of `analyse`, which holds the dataset and the settings.
+    focus : ViewState, optional
+        The dashboard's view of the result, such as its selection and the groups that were kept.
+    tab : str, default="Overview"
+        The tab on which the dashboard opens the session.
+    origin : Origin, optional
+        Where the data came from, so that an exported script can read it again.
+    discovery : Discovery, optional
+        The outcome of `discover` on the same `Dataset` object as `result`.
+    checks : sequence, default=()
+        Outcomes of `stability`, `check_structure` and `sweep` on `result`.
+    gene_sets : dict, optional
+        Maps each set's name to its genes. They are tested in place of the Gene Ontology.
     new_samples : Dataset, optional
-        To place in the clusters, as `assign` does.
+        Samples to place in the clusters, as `assign` does.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from subclust_core import Session, analyse, load_sample
+    >>> result = analyse(load_sample("penguins"))
+    >>> with TemporaryDirectory() as folder:
+    ...     Session(result).save(Path(folder, "penguins.subclust"))
+    ...     reopened = Session.load(Path(folder, "penguins.subclust"))
+    ...     paths = reopened.export(Path(folder, "tables"), ["csv"])
+    >>> reopened.result.labels.tolist() == result.labels.tolist()
+    True
+    >>> paths[0].name
+    'session.subclust'
     """
 
     result: Result
@@ -67,21 +91,49 @@ class Session:
 
     @property
     def groups(self) -> dict[str, list[str]]:
-        """The names of the members of each group that was kept on the page."""
+        """The groups of samples or genes that were selected and kept in the dashboard.
+
+        Returns
+        -------
+        dict
+            Maps each group's name to the names of its members.
+        """
         dataset = self.result.dataset
         names = {"objects": dataset.object_names, "features": dataset.feature_names}
         return {name: [names[of][at] for at in members] for name, of, members in self.focus.kept}
 
     @classmethod
     def load(cls, path: PathLike | Source) -> Self:
-        """Open a `.subclust` file. A damaged one, or one from a later release, is a `DataError`."""
+        """Open a `.subclust` file.
+
+        Parameters
+        ----------
+        path : str or path-like
+            A file written by `save`, by `export` or by the dashboard.
+
+        Returns
+        -------
+        Session
+            The session as it was saved.
+
+        Raises
+        ------
+        DataError
+            If the file is missing or damaged, or was written in a later release's format.
+        """
         name = path.name if isinstance(path, Source) else os.fspath(path)
         with as_data_error(name):
             source = path if isinstance(path, Source) else Source.of_path(Path(path))
         return cls(**storage.read(source), origin=Origin(session=name))
 
     def save(self, path: PathLike) -> None:
-        """Write a `.subclust` file, replacing any existing one atomically."""
+        """Write a `.subclust` file, replacing any existing one atomically.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write. It holds the data as well as the result.
+        """
         write_atomically(Path(path), bytes(self))
 
     def __bytes__(self) -> bytes:
@@ -101,13 +153,25 @@ class Session:
 
         Parameters
         ----------
-        formats : list of str
+        folder : str or path-like
+            Where to write. It is created if it does not exist.
+        formats : collection of str, default=("csv",)
             Any of "csv", "xlsx", "nwk", "gct", "h5ad", "svg", "pdf", "png", "html" and "py".
-        overwrite : bool
-            Without it, nothing is written if any of the files exists.
-        exact_names : bool
-            In a CSV, put no apostrophe before names that a spreadsheet would take for formulas or
-            dates.
+        overwrite : bool, default=False
+            Whether existing files of the same names may be replaced.
+        exact_names : bool, default=False
+            By default, a CSV has an apostrophe before each name that a spreadsheet would take for a
+            formula or a date. True writes the names as they are.
+
+        Returns
+        -------
+        list of Path
+            The files written, starting with `session.subclust`.
+
+        Raises
+        ------
+        FileExistsError
+            If any of the files exists and `overwrite` is False. Nothing is then written.
         """
         cache = Cache()
         with stage(0, 0.1):

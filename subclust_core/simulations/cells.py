@@ -10,8 +10,29 @@ def one_population(
 ) -> Floats:
     """Overdispersed counts of uneven depth, with a fifth of the genes following one gradient.
 
-    The cells lie evenly along the gradient, or else normally. `slope` is the typical change in a
-    gene's log mean for one standard deviation of it.
+    Parameters
+    ----------
+    n_cells : int
+        The number of cells (rows).
+    n_genes : int, default=1500
+        The number of genes (columns).
+    slope : float, default=0.5
+        The typical change in a gene's log mean for one standard deviation along the gradient.
+    is_even : bool, default=True
+        Whether the cells are spread uniformly along the gradient, rather than normally.
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
+
+    Returns
+    -------
+    ndarray of shape (n_cells, n_genes)
+        The counts, as floats.
+
+    Examples
+    --------
+    >>> from subclust_core.simulations.cells import one_population
+    >>> one_population(50, 200).shape
+    (50, 200)
     """
     random = np.random.default_rng(seed)
     places = random.uniform(-1.73, 1.73, n_cells) if is_even else random.normal(size=n_cells)

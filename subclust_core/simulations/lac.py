@@ -6,19 +6,85 @@ from ..arrays import Floats, Integers
 
 
 def example_1(n_objects: int = 30_000, *, seed: int = 0) -> tuple[Floats, Integers]:
-    """Three clusters in a row in two dimensions: flat, upright, flat."""
+    """Three clusters in a row in two dimensions: flat, upright, flat.
+
+    Parameters
+    ----------
+    n_objects : int, default=30000
+        The number of objects (rows).
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
+
+    Returns
+    -------
+    values : ndarray of shape (n_objects, 2)
+        The data, with a row for each object.
+    labels : ndarray of shape (n_objects,)
+        The true cluster of each object, numbered from 0.
+
+    Examples
+    --------
+    >>> from subclust_core.simulations.lac import example_1
+    >>> values, labels = example_1(300)
+    >>> values.shape, sorted(set(labels.tolist()))
+    ((300, 2), [0, 1, 2])
+    """
     means = np.array([[2, 0], [10, 0], [18, 0]], dtype=float)
     deviations = np.array([[4, 1], [1, 4], [4, 1]], dtype=float)
     return _gaussians(means, deviations, n_objects, seed)
 
 
 def example_2(n_objects: int = 5_000, *, seed: int = 0) -> tuple[Floats, Integers]:
-    """Two clusters with nearly the same centre, tight on alternate features out of 30."""
+    """Two clusters with nearly the same centre, tight on alternate features out of 30.
+
+    Parameters
+    ----------
+    n_objects : int, default=5000
+        The number of objects (rows).
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
+
+    Returns
+    -------
+    values : ndarray of shape (n_objects, 30)
+        The data, with a row for each object.
+    labels : ndarray of shape (n_objects,)
+        The true cluster of each object, numbered from 0.
+
+    Examples
+    --------
+    >>> from subclust_core.simulations.lac import example_2
+    >>> values, labels = example_2(100)
+    >>> values.shape, sorted(set(labels.tolist()))
+    ((100, 30), [0, 1])
+    """
     return _alternating(30, 5, n_objects, seed)
 
 
 def example_3(n_objects: int = 5_000, *, seed: int = 0) -> tuple[Floats, Integers]:
-    """Two clusters like those of `example_2`, with 50 features and twice the spread."""
+    """Two clusters like those of `example_2`, with 50 features and twice the spread.
+
+    Parameters
+    ----------
+    n_objects : int, default=5000
+        The number of objects (rows).
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
+
+    Returns
+    -------
+    values : ndarray of shape (n_objects, 50)
+        The data, with a row for each object.
+    labels : ndarray of shape (n_objects,)
+        The true cluster of each object, numbered from 0.
+
+    Examples
+    --------
+    >>> from subclust_core.simulations.lac import example_3
+    >>> values, labels = example_3(100)
+    >>> values.shape, sorted(set(labels.tolist()))
+    ((100, 50), [0, 1])
+    """
     return _alternating(50, 10, n_objects, seed)
 
 

@@ -9,7 +9,29 @@ from ..arrays import Floats, Integers
 
 
 def shapes_2d(n_objects: int = 4_751, *, seed: int = 0) -> tuple[Floats, Integers]:
-    """A slanted line (uniform along, Gaussian across), a Gaussian, a Laplace cluster and noise."""
+    """A slanted line (uniform along, Gaussian across), a Gaussian, a Laplace cluster and noise.
+
+    Parameters
+    ----------
+    n_objects : int, default=4751
+        The number of objects (rows).
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
+
+    Returns
+    -------
+    values : ndarray of shape (n_objects, 2)
+        The data, with a row for each object.
+    labels : ndarray of shape (n_objects,)
+        The true cluster of each object, numbered from 0, or -1 for noise.
+
+    Examples
+    --------
+    >>> from subclust_core.simulations.ric import shapes_2d
+    >>> values, labels = shapes_2d(900)
+    >>> values.shape, sorted(set(labels.tolist()))
+    ((900, 2), [-1, 0, 1, 2])
+    """
     random = np.random.default_rng(seed)
     line, gaussian, laplace, noise = _sizes(n_objects, [2, 3, 3, 1])
     return _labelled(
@@ -21,7 +43,29 @@ def shapes_2d(n_objects: int = 4_751, *, seed: int = 0) -> tuple[Floats, Integer
 
 
 def plane_and_lines(n_objects: int = 7_500, *, seed: int = 0) -> tuple[Floats, Integers]:
-    """A plane, a line that lies in it, two more lines and noise, in three dimensions."""
+    """A plane, a line that lies in it, two more lines and noise, in three dimensions.
+
+    Parameters
+    ----------
+    n_objects : int, default=7500
+        The number of objects (rows).
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
+
+    Returns
+    -------
+    values : ndarray of shape (n_objects, 3)
+        The data, with a row for each object.
+    labels : ndarray of shape (n_objects,)
+        The true cluster of each object, numbered from 0, or -1 for noise.
+
+    Examples
+    --------
+    >>> from subclust_core.simulations.ric import plane_and_lines
+    >>> values, labels = plane_and_lines(750)
+    >>> values.shape, sorted(set(labels.tolist()))
+    ((750, 3), [-1, 0, 1, 2, 3])
+    """
     random = np.random.default_rng(seed)
     plane, embedded, long, short, noise = _sizes(n_objects, [4, 4, 4, 2, 1])
     sides = np.array([[0.42, 0, 0.12], [-0.02, 0.35, 0.07]])

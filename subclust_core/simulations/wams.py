@@ -8,7 +8,27 @@ _CLASS_SIZE = 150
 
 
 def toy_1(*, seed: int = 0) -> tuple[Floats, Integers]:
-    """Three clusters in three dimensions, each tight on two features and uniform on the third."""
+    """Three clusters in three dimensions, each tight on two features and uniform on the third.
+
+    Parameters
+    ----------
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
+
+    Returns
+    -------
+    values : ndarray of shape (450, 3)
+        The data, with a row for each object.
+    labels : ndarray of shape (450,)
+        The true cluster of each object, numbered from 0.
+
+    Examples
+    --------
+    >>> from subclust_core.simulations.wams import toy_1
+    >>> values, labels = toy_1()
+    >>> values.shape, sorted(set(labels.tolist()))
+    ((450, 3), [0, 1, 2])
+    """
     random = np.random.default_rng(seed)
     labels = np.repeat(np.arange(3), _CLASS_SIZE)
     means = np.array([[0, 0], [18, 25], [13, 10]])
@@ -22,12 +42,52 @@ def toy_1(*, seed: int = 0) -> tuple[Floats, Integers]:
 
 
 def toy_2(*, seed: int = 0) -> tuple[Floats, Integers]:
-    """Two clusters in a plane, one upright and one flat, with 8 features of uniform noise."""
+    """Two clusters in a plane, one upright and one flat, with 8 features of uniform noise.
+
+    Parameters
+    ----------
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
+
+    Returns
+    -------
+    values : ndarray of shape (300, 10)
+        The data, with a row for each object.
+    labels : ndarray of shape (300,)
+        The true cluster of each object, numbered from 0.
+
+    Examples
+    --------
+    >>> from subclust_core.simulations.wams import toy_2
+    >>> values, labels = toy_2()
+    >>> values.shape, sorted(set(labels.tolist()))
+    ((300, 10), [0, 1])
+    """
     return _plane_with_noise(8, seed)
 
 
 def toy_3(*, seed: int = 0) -> tuple[Floats, Integers]:
-    """Two clusters in a plane, one upright and one flat, with 48 features of uniform noise."""
+    """Two clusters in a plane, one upright and one flat, with 48 features of uniform noise.
+
+    Parameters
+    ----------
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
+
+    Returns
+    -------
+    values : ndarray of shape (300, 50)
+        The data, with a row for each object.
+    labels : ndarray of shape (300,)
+        The true cluster of each object, numbered from 0.
+
+    Examples
+    --------
+    >>> from subclust_core.simulations.wams import toy_3
+    >>> values, labels = toy_3()
+    >>> values.shape, sorted(set(labels.tolist()))
+    ((300, 50), [0, 1])
+    """
     return _plane_with_noise(48, seed)
 
 

@@ -29,7 +29,7 @@ _MOST_GENES, _SIGNATURE_SIZE, _MOST_DESCRIBED, _N_NAMED = 10_000, 30, 1000, 6
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """A group in a `Tree`. Where an index is wanted, it stands for its `number`.
+    """A group of samples in a `Tree`. It can be used as an index, which is then its `number`.
 
     Attributes
     ----------
@@ -38,15 +38,19 @@ class Node:
     members : ndarray of int
         Row numbers in the dataset.
     parent : Node or None
+        The group that was split to give this one. None for the root.
     features : ndarray of int
         The genes that set it apart from its sibling, as column numbers, best first.
     weights : ndarray
-        The share of each of `features`. They sum to 1.
+        The weight of each of `features`. They sum to 1.
     directions : ndarray of int
         For each of `features`, 1 if it is higher here than in the sibling, and -1 if lower.
     p_value : float
-        For a valley between it and its sibling, which cutting one cloud or gradient does not give.
-        It is not corrected for the other splits. The root has the genes and p of its first child.
+        The p-value of a test for a gap between this group and its sibling, which cutting one cloud
+        or a gradient in two does not give. It is not corrected for the other splits. The root has
+        the genes and the p-value of its first child.
+    is_supported : bool
+        Whether `p_value` is at most 0.05.
     """
 
     number: int
@@ -68,14 +72,15 @@ class Node:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tree:
-    """Nested groups of samples.
+    """Nested groups of samples, as `hierarchy` returns them.
 
     Attributes
     ----------
     nodes : list of Node
-        From coarse to fine: the root, and then the two sides of each split. It goes on past the
-        supported splits.
+        From coarse to fine: the root, and then the two sides of each split. Splits that the test
+        does not support are included, so check `Node.is_supported`.
     dataset : Dataset
+        The data to which the nodes' row and column numbers refer.
     """
 
     nodes: list[Node]
@@ -86,17 +91,46 @@ class Tree:
         return f"<Tree of {len(self.nodes)} nodes, with {n_supported} supported splits>"
 
     def children(self, node: Node) -> list[Node]:
-        """The two sides into which `node` is split, or none."""
+        """The two sides into which `node` is split, or none.
+
+        Parameters
+        ----------
+        node : Node
+            One of `nodes`.
+
+        Returns
+        -------
+        list of Node
+            Two nodes, or none for a leaf.
+        """
         return [each for each in self.nodes if each.parent is node]
 
     def cut(self, n_groups: int) -> list[Node]:
-        """The groups after the first splits: `n_groups` of them, or as many as there are."""
+        """Cut the tree into groups, by making its first splits.
+
+        Parameters
+        ----------
+        n_groups : int
+            The number of groups wanted.
+
+        Returns
+        -------
+        list of Node
+            That many groups, or all the leaves if there are fewer.
+        """
         reached = self.nodes[: 2 * check_integer("n_groups", n_groups, 1) - 1]
         divided = {node.parent for node in reached}
         return [node for node in reached if node not in divided]
 
     def table(self) -> pd.DataFrame:
-        """A row for each node: its `parent` (-1 at the root), `size`, `p_value` and `genes`."""
+        """Summarise the tree as a table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `node`, with its `parent` (-1 at the root), `size`, `p_value` and its six
+            best `genes`.
+        """
         labels = self.dataset.feature_labels
         rows = [
             (
@@ -116,17 +150,35 @@ class Tree:
 
 
 def hierarchy(dataset: Dataset, seed: int = 0, adjust_for: tuple[str, ...] = ()) -> Tree:
-    """Divide the samples into a tree of groups, with each split's own genes and a test of it.
+    """Divide the samples into a tree of groups, in which each split has its own genes and test.
 
-    Many cells get the tree of the method Graph. Fewer samples are divided from the top: each node
-    by LAC on its own most variable genes, or by a hidden group that stands clearly apart.
+    From 500 cells or 1,000 samples, with at least 100 features, the tree is that of `Graph`.
+    Smaller data is divided from the top. Each group is split by LAC on its own most variable genes,
+    or by a hidden group (see `discover`) if one stands clearly apart.
 
     Parameters
     ----------
     dataset : Dataset
-    seed : int
-    adjust_for : tuple of str
-        Annotations to set aside, as in `Preparation`.
+        The data whose samples are divided.
+    seed : int, default=0
+        Seed of the random numbers. The same seed gives the same output.
+    adjust_for : tuple of str, default=()
+        Sample annotations, such as a batch, whose effect is removed first. See `Preparation`.
+
+    Returns
+    -------
+    Tree
+        The groups, from coarse to fine.
+
+    Examples
+    --------
+    >>> from subclust_core import Dataset, hierarchy
+    >>> from subclust_core.simulations.planted import marked_clusters
+    >>> tree = hierarchy(Dataset(marked_clusters(30)[0]))
+    >>> [len(node.members) for node in tree.cut(3)]
+    [10, 10, 10]
+    >>> tree.table().columns.tolist()
+    ['node', 'parent', 'size', 'p_value', 'genes']
     """
     return _tree(dataset, Preparation(adjust_for=adjust_for), check_seed(seed), Cache())
 

@@ -49,7 +49,7 @@ class Comparison:
     labels : DataFrame
         A row for each object, and a column for each method, each baseline and their consensus.
     annotations : DataFrame
-        The objects' annotations that divide them into classes.
+        Up to six of the objects' annotations that divide them into classes.
     skipped : tuple of str
         Why any method was left out.
     """
@@ -59,7 +59,19 @@ class Comparison:
     skipped: tuple[str, ...]
 
     def agreement(self, measure: str = "ARI") -> pd.DataFrame:
-        """The "ARI" or "NMI" between every two columns, over the objects known in both."""
+        """Measure the agreement between every two columns of `labels` and `annotations`.
+
+        Parameters
+        ----------
+        measure : {"ARI", "NMI"}, default="ARI"
+            The adjusted Rand index, or the normalised mutual information.
+
+        Returns
+        -------
+        DataFrame
+            A symmetric table. Each entry uses the objects that have a value in both columns. Noise
+            counts as one more cluster.
+        """
         score = _MEASURES[check_choice("measure", measure, _MEASURES)]
         codes = {name: pd.factorize(column)[0] for name, column in self._columns().items()}
         table = pd.DataFrame(np.eye(len(codes)), list(codes), list(codes))
@@ -71,7 +83,20 @@ class Comparison:
         return table
 
     def confusion(self, rows: str, columns: str) -> pd.DataFrame:
-        """How many objects each group of one column shares with each of another."""
+        """Cross-tabulate two columns of `labels` or `annotations`.
+
+        Parameters
+        ----------
+        rows : str
+            The column whose groups become the rows, such as "LAC".
+        columns : str
+            The column whose groups become the columns, such as "k-means" or an annotation.
+
+        Returns
+        -------
+        DataFrame
+            The number of objects that each pair of groups shares.
+        """
         both = self._columns()
         down, across = (
             both[check_choice("a column", name, list(both))].to_numpy() for name in (rows, columns)
@@ -89,8 +114,30 @@ class Comparison:
 def compare(result: Result, *, n_clusters: int | None = None) -> Comparison:
     """Run the other methods with their defaults, and k-means, Ward and a Gaussian mixture.
 
-    All start from the preparation of `result`. Those that need a number of clusters get
-    `n_clusters`, by default as many as `result` has.
+    All use the preparation of `result`. Graph is included only for many samples or cells, or if
+    `result` is its own. Methods that compare all pairs of objects are skipped above 5,000.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+    n_clusters : int, optional
+        The number of clusters for the methods that need one. By default it is that of `result`, but
+        at least 2. If it is given, the method of `result` is run again with its defaults too.
+
+    Returns
+    -------
+    Comparison
+        The labels from every method, and their consensus.
+
+    Examples
+    --------
+    >>> from subclust_core import Dataset, Settings, analyse, compare
+    >>> from subclust_core.simulations.planted import marked_clusters
+    >>> dataset = Dataset(marked_clusters(30, 75)[0])
+    >>> comparison = compare(analyse(dataset, Settings("lac", {"n_clusters": 3})))
+    >>> round(float(comparison.agreement("ARI").loc["LAC", "k-means"]), 2)
+    1.0
     """
     k = check_cluster_count(n_clusters or max(2, result.n_clusters), len(result.labels))
     has_graph = result.method.tuning.is_for_many or are_many(result.prepared)

@@ -43,11 +43,14 @@ class Stability:
     consensus_objects : ndarray of shape (n_shown,)
         The objects in `consensus`, ordered by cluster and confidence: all, up to 1,000.
     on_top : dict
-        Selection frequency, clusters x features, for each ranking of `gene_table`: the share of
-        resamples in which the feature was among the cluster's top 25.
+        Maps each ranking of `gene_table` to an array of shape (n_clusters, n_features): the share
+        of resamples in which the feature was among the cluster's top 25 (or its top quarter, with
+        under 100 features). This is the selection frequency.
     on_top_of_all : dict
         Selection frequency for "raised" and "lowered" among all the expressed genes, as
         `gene_table` lists them with `all_genes`. Empty where genes were clustered.
+    verdicts : list of str
+        For each cluster, "stable" (0.75 or more), "doubtful" or "dissolves" (under 0.5).
     """
 
     clusters: Floats
@@ -68,6 +71,27 @@ def stability(result: Result, *, n_resamples: int = 30) -> Stability:
     """Recluster random 80 % subsamples of the objects, and compare each with `result`.
 
     Samples that share a donor, or a pair that was set aside, are kept or left out together.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+    n_resamples : int, default=30
+        The number of subsamples. The method is fitted again to each, on the features that `result`
+        used.
+
+    Returns
+    -------
+    Stability
+        How reliably each cluster, each object's label and each top feature recurs.
+
+    Examples
+    --------
+    >>> from subclust_core import Dataset, Settings, analyse, stability
+    >>> from subclust_core.simulations.planted import marked_clusters
+    >>> result = analyse(Dataset(marked_clusters()[0]), Settings("lac", {"n_clusters": 3}))
+    >>> stability(result, n_resamples=5).verdicts
+    ['stable', 'stable', 'stable']
     """
     draws = range(check_integer("n_resamples", n_resamples, 1))
     n_objects, cache = len(result.labels), Cache()

@@ -70,6 +70,12 @@ class StructureCheck:
         The probability of so deep a gap between clusters if they were slices of an even gradient.
     shape : {"separate groups", "gradient", "outliers", "one cloud"}
         What the data looks like. Separate groups need both p-values to be under 0.05.
+    clustered : bool
+        Whether `shape` is "separate groups".
+    evidence : str
+        Both p-values, in words.
+    verdict : str
+        What `shape` means for the clusters, followed by `evidence`.
     """
 
     p_value: float
@@ -117,8 +123,30 @@ class StructureCheck:
 def check_structure(result: Result, *, n_null: int = 49) -> StructureCheck:
     """Tell whether the clusters are separate groups, a gradient, outliers or one cloud.
 
-    It runs the whole analysis, gene selection included, on `n_null` data sets without clusters.
-    Gradients and outliers beat those too, so it also tests for a gap between the clusters.
+    It runs the whole analysis, gene selection included, on null data sets that have the same
+    covariance but no clusters. Gradients and outliers also score higher than such data, so it tests
+    for a gap between the clusters as well. It uses at most 2,000 objects.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`, with at least six objects.
+    n_null : int, default=49
+        The number of null data sets, at least 20. The smallest possible p-value is 1 / (n_null +
+        1).
+
+    Returns
+    -------
+    StructureCheck
+        The `shape` of the data, and the p-values of both tests.
+
+    Examples
+    --------
+    >>> from subclust_core import Dataset, Settings, analyse, check_structure
+    >>> from subclust_core.simulations.planted import marked_clusters
+    >>> result = analyse(Dataset(marked_clusters()[0]), Settings("lac", {"n_clusters": 3}))
+    >>> check_structure(result, n_null=20).shape
+    'separate groups'
     """
     n_null = check_integer("n_null", n_null, 20)
     random = np.random.default_rng(result.settings.seed)

@@ -37,20 +37,26 @@ class Sweep:
     Attributes
     ----------
     parameter : str
+        The name of the parameter that was varied.
     values : tuple
+        The values that were tried.
     labels : ndarray of shape (n_values, n_objects)
+        The clusters at each value.
     effective_features : tuple of ndarray
-        For each cluster, the number of features over which its weight is spread.
+        At each value, the number of features over which each cluster's weight is spread.
     stability : ndarray of shape (n_values,)
         The mean adjusted Rand index between the result and those on resamples.
     degenerate : ndarray of bool
         Results that were flagged, such as a single cluster. They are never suggested.
-    suggested : value or None
-        For "n_clusters", the one that `recommend` ranks first; None if it sees one cloud.
-        Otherwise the most stable, or among those as good the middle one of those that weigh the
-        features unevenly. None if every result is degenerate.
+    suggested : object or None
+        One of `values`. For "n_clusters" it is the one that `recommend` ranks first, or None if the
+        data looks like one cloud. For other parameters it is the middle one of the values within
+        0.03 of the best stability, preferring those that weigh the features unevenly. None if every
+        result is degenerate.
     is_by_evidence : bool
         Whether `suggested` follows the evidence of `recommend`, and not the stability.
+    verdict : str
+        The suggestion in words.
     """
 
     parameter: str
@@ -102,9 +108,35 @@ def sweep(
 ) -> Sweep:
     """Repeat the analysis of `result` over the range of one parameter, and suggest a value.
 
-    By default the parameter is the method's main one (h, lambda, ...), and the values are spread
-    over its slider. Pass "n_clusters" for k, whose suggestion is that of `recommend`; `advice` is
-    the outcome of `recommendation` for this data, if it is at hand.
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+    parameter : str, optional
+        The estimator's argument to vary. By default it is the method's main one, such as LAC's `h`
+        or COSA's `lam`. For "n_clusters", the suggestion follows `recommend`; for others, it
+        follows the stability.
+    values : sequence, optional
+        The values to try. By default they are spread over the range of the parameter's slider in
+        the dashboard. They are required for a parameter without one.
+    n_resamples : int, default=8
+        The number of 80 % subsamples on which the stability at each value is measured.
+    advice : Recommendation, optional
+        The outcome of `subclust_core.recommendation.advice.recommendation` for this data, to save
+        computing it again. It is used only for "n_clusters".
+
+    Returns
+    -------
+    Sweep
+        The labels and the stability at each value, and the `suggested` value.
+
+    Examples
+    --------
+    >>> from subclust_core import analyse, load_sample, sweep
+    >>> result = analyse(load_sample("golub"))
+    >>> found = sweep(result, "h", [0.5, 2.0], n_resamples=2)
+    >>> found.values, found.labels.shape
+    ((0.5, 2.0), (2, 38))
     """
     described = {each.name: each for each in result.method.parameters if each.stops}
     name = parameter or result.method.main_parameter(result.settings).name

@@ -51,6 +51,7 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
     algorithm : {"cosa2", "cosa1"}, default="cosa2"
         "cosa1" learns weights per cluster around k-medoids, and needs `n_clusters`.
     linkage : {"average", "complete", "ward", "single"}, default="average"
+        How the tree measures the distance between two branches. The paper's is "average".
     cut_height : float or None, default=None
         Cut the tree here, whatever `n_clusters` says.
     min_cluster_size : int or None, default=None
@@ -65,8 +66,8 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         With "signature", `weights_` are kept only on the features that set a cluster apart from
         the rest: they are multiplied by its signature. The clusters stay the same.
     signature_size : float or None, default=None
-        Report as `weights_` about this many features per cluster, those that set it apart from
-        the rest. The clusters stay the same.
+        If given, `weights_` holds each cluster's signature: weights on about this many features,
+        those that set it apart from the other objects. The clusters stay the same.
     sketch_size : int or None, default=None
         Fit this many objects, chosen so as to keep rare groups and each averaged with its nearest.
         The others take the label of their nearest. Time and memory grow with the square of the
@@ -75,20 +76,45 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
     Attributes
     ----------
     labels_ : ndarray of shape (n_objects,)
-        -1 is background.
+        The cluster of each object, numbered from 0. -1 is background.
     weights_ : ndarray of shape (n_clusters, n_features)
         The mean of each cluster's object weights.
     sketch_ : ndarray of shape (sketch_size,)
-        Only with a sketch: its rows. The next three attributes are then of those objects alone.
+        The rows that were fitted, present only if `sketch_size` left some out. The next three
+        attributes then describe those objects alone.
     object_weights_ : ndarray of shape (n_objects, n_features)
+        The feature weights that each object learnt. Rows sum to 1.
     distances_ : ndarray of shape (n_objects, n_objects)
+        The weighted distance between every two objects.
     linkage_ : ndarray of shape (n_objects - 1, 4)
         The tree, in SciPy's form.
     cut_height_ : float or None
         Where the tree was cut; None for COSA1, whose clusters do not come from it.
     departures_ : tuple of str
-        Where this fit went beyond the paper.
+        A sentence for each way in which this fit differs from the published method.
     n_iter_ : int
+        The number of updates of the weights.
+    n_features_in_ : int
+        The number of features seen by `fit`.
+
+    References
+    ----------
+    Friedman and Meulman (2004). Clustering objects on subsets of attributes. Journal of the Royal
+    Statistical Society, Series B.
+
+    Examples
+    --------
+    >>> from subclust_core import COSA
+    >>> from subclust_core.simulations.cosa import hidden_group
+    >>> X, truth = hidden_group(50, n_features=500)
+    >>> model = COSA().fit(X)
+    >>> group = model.labels_ == model.labels_[-1]
+    >>> group.tolist() == (truth == 0).tolist()
+    True
+    >>> int(model.importance(group).argmax()) < 50
+    True
+    >>> model.set_params(n_clusters=3).recut().weights_.shape
+    (3, 500)
     """
 
     CUT_PARAMETERS = ("n_clusters", "linkage", "cut_height", "min_cluster_size")
@@ -131,7 +157,21 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.sketch_size = sketch_size
 
     def fit(self, X: Matrix, y: object = None) -> Self:
-        """Learn the distances between the rows of `X`, and cluster them. `y` is ignored."""
+        """Learn the distances between the rows of `X`, and cluster them.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_objects, n_features)
+            The data, with a row for each object. It may have NaN, and a DataFrame may have text or
+            categorical columns.
+        y : None, default=None
+            Ignored. It is accepted because scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         features = self._validated_features(X)
         n_objects = len(features.free)
         self._check_cut(n_objects)
@@ -160,7 +200,13 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
     def recut(self) -> Self:
         """Build and cut the tree again, keeping the distances.
 
-        Call it after `set_params` on any of `CUT_PARAMETERS`.
+        Call it after `set_params` on `n_clusters`, `linkage`, `cut_height` or `min_cluster_size`.
+        With `algorithm="cosa1"` the distances depend on the clusters, so call `fit` instead.
+
+        Returns
+        -------
+        self
+            The estimator, with its labels, cluster weights and tree updated.
         """
         check_is_fitted(self)
         self._check_cut(len(self.distances_))
@@ -183,10 +229,18 @@ class COSA(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         return self._describe(self._values)
 
     def importance(self, members: Any) -> Floats:
-        """How tightly any group of the fitted objects clusters on each feature (eqs. 46-47).
+        """Measure how tightly a group of the fitted objects clusters on each feature (eqs. 46-47).
 
-        `members` are row numbers, or a mask. An importance of 4 means about a quarter of the
-        overall spread; the most is 20.
+        Parameters
+        ----------
+        members : array-like
+            Row numbers of at least two objects, or a Boolean mask. They need not be a cluster.
+
+        Returns
+        -------
+        ndarray of shape (n_features,)
+            The importance of each feature. A value of 4 means that the group has about a quarter of
+            the overall spread. The largest possible is 20.
         """
         check_is_fitted(self)
         rows = np.unique(np.arange(len(self.labels_))[list(members)])

@@ -46,11 +46,11 @@ class FPC(ClusterMixin, BaseEstimator):
     sharpness : float or "auto", default="auto"
         Multiplies the log-memberships. The paper's is 1, at which they tend to collapse to
         1 / n_clusters. "auto" adapts it so that they are neither uniform nor all hard.
-    init : str or array, default="auto"
-        "k-means", "k-means++", "farthest", "random", "consensus" (of k-means over several views,
-        run once) or "auto": the run from the best k-means, unless another explains clearly more.
-        "random" is the paper's start. An array of shape
-        (n_clusters, n_features) is run once.
+    init : str or array of shape (n_clusters, n_features), default="auto"
+        How the centres start: "k-means", "k-means++", "farthest", "random", "consensus" or "auto".
+        "auto" keeps the run from the best k-means clustering, unless another run explains the data
+        clearly better. "consensus" combines k-means clusterings of several views of the data, and
+        is run once, as is an array of centres. The paper's start is "random".
     n_init : int, default=10
         Number of restarts.
     max_iter : int, default=300
@@ -68,9 +68,11 @@ class FPC(ClusterMixin, BaseEstimator):
     labels_ : ndarray of shape (n_objects,)
         The cluster of largest membership. Clusters that win no object come last.
     memberships_ : ndarray of shape (n_objects, n_clusters)
+        The degree to which each object belongs to each cluster. Rows sum to 1.
     weights_ : ndarray of shape (n_clusters, n_features)
         The square roots of the paper's weights, so that rows sum to 1.
     cluster_centers_ : ndarray of shape (n_clusters, n_features)
+        The centre of each cluster.
     sharpness_ : float
         The sharpness of `memberships_` and `predict_proba`.
     partition_coefficient_ : float
@@ -78,8 +80,27 @@ class FPC(ClusterMixin, BaseEstimator):
     partition_entropy_ : float
         From 0 (hard) to log(n_clusters) (uniform).
     departures_ : tuple of str
-        Where this fit went beyond the paper.
+        A sentence for each way in which this fit differs from the published method.
     n_iter_ : int
+        The number of iterations of the run that was kept.
+    n_features_in_ : int
+        The number of features seen by `fit`.
+
+    References
+    ----------
+    Chen, Jiang and Wang (2008). A probability model for projective clustering on high dimensional
+    data. IEEE International Conference on Data Mining.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from subclust_core import FPC
+    >>> X = load_iris().data
+    >>> model = FPC(n_clusters=3, random_state=0).fit(X)
+    >>> model.memberships_.shape
+    (150, 3)
+    >>> model.predict_proba(X[:2]).sum(axis=1).round(6).tolist()
+    [1.0, 1.0]
     """
 
     def __init__(
@@ -104,7 +125,20 @@ class FPC(ClusterMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None) -> Self:
-        """Cluster the rows of `X`. `y` is ignored."""
+        """Cluster the rows of `X`, and learn their memberships and the feature weights.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_objects, n_features)
+            The data, with a row for each object.
+        y : None, default=None
+            Ignored. It is accepted because scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         points = points_of(check_matrix(self, X, accept_sparse="csr"))
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
         max_iter = check_integer("max_iter", self.max_iter, 1)
@@ -163,11 +197,33 @@ class FPC(ClusterMixin, BaseEstimator):
         return self
 
     def predict_proba(self, X: Matrix) -> Floats:
-        """The membership of each row of `X` in each cluster."""
+        """The membership of each row of `X` in each cluster.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_objects, n_features)
+            Objects with the same features, scaled in the same way, as those given to `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_objects, n_clusters)
+            The memberships. Rows sum to 1.
+        """
         return memberships(self._affinities(X), self.sharpness_)
 
     def predict(self, X: Matrix) -> Integers:
-        """The cluster in which each row of `X` has its largest membership."""
+        """The cluster in which each row of `X` has its largest membership.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_objects, n_features)
+            Objects with the same features, scaled in the same way, as those given to `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_objects,)
+            The cluster of each row.
+        """
         return self._affinities(X).argmax(axis=1)
 
     def _affinities(self, X: Matrix) -> Floats:

@@ -35,10 +35,11 @@ class Graph(ClusterMixin, BaseEstimator):
     resolution : float, default=0.6
         Higher values make more of the splits, and so give more clusters.
     n_neighbors : int, default=12
-        The size of an object's neighbourhood, itself included. It is lowered under 250 objects.
+        The size of an object's neighbourhood, itself included. With under 250 objects it is capped
+        at about 0.7 times the square root of their number.
     n_components : int, default=30
-        The number of principal components on which neighbours are sought. It is at most a sixth
-        of the number of objects.
+        The number of principal components on which neighbours are sought. It is capped at a sixth
+        of the number of objects, or at 3 if that is more.
     signature_size : float, default=100
         About how many features share each cluster's weight.
     random_state : int, RandomState or None, default=None
@@ -47,13 +48,41 @@ class Graph(ClusterMixin, BaseEstimator):
     Attributes
     ----------
     labels_ : ndarray of shape (n_objects,)
+        The cluster of each object, numbered from 0.
     weights_ : ndarray of shape (n_clusters, n_features)
-        Each cluster's signature. Rows sum to 1.
+        Each cluster's signature: weights on the features that set it apart from the other objects.
+        Rows sum to 1.
     coordinates_ : ndarray of shape (n_objects, n_components)
+        The objects' positions on the components in which neighbours were sought.
     resolutions_ : ndarray of shape (n_splits,)
         The resolution from which each split of the tree is made.
     departures_ : tuple of str
+        Notes on how the weights were found, and on any batches that were removed.
     n_iter_ : int
+        Always 1.
+    tree_ : SplitTree
+        The tree of communities that `recut` cuts. Its type is internal and may change.
+    n_features_in_ : int
+        The number of features seen by `fit`.
+
+    References
+    ----------
+    Traag, Waltman and van Eck (2019). From Louvain to Leiden: guaranteeing well-connected
+    communities. Scientific Reports.
+
+    Bonald, Charpentier, Galland and Hollocou (2018). Hierarchical graph clustering using node pair
+    sampling. International Workshop on Mining and Learning with Graphs.
+
+    Examples
+    --------
+    >>> from subclust_core import Graph
+    >>> from subclust_core.simulations.planted import marked_clusters
+    >>> X, truth = marked_clusters(300)
+    >>> model = Graph(n_clusters=3, random_state=0).fit(X)
+    >>> model.weights_.shape
+    (3, 300)
+    >>> model.set_params(n_clusters=2).recut().weights_.shape
+    (2, 300)
     """
 
     cut_parameters = ("n_clusters", "resolution", "signature_size")
@@ -76,7 +105,23 @@ class Graph(ClusterMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None, design: Floats | None = None) -> Self:
-        """Cluster the rows of `X`. `design` codes their batches as numbers; `y` is ignored."""
+        """Build the tree of communities among the rows of `X`, and cut it into clusters.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_objects, n_features)
+            The data, with a row for each object.
+        y : None, default=None
+            Ignored. It is accepted because scikit-learn's pipelines pass it.
+        design : ndarray of shape (n_objects, n_factors) or None, default=None
+            A design matrix that codes the objects' batches as numbers. Their effect is removed from
+            the components before neighbours are sought.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         self._points = points = points_of(check_matrix(self, X, accept_sparse="csr"))
         most_neighbors = max(3, int(0.7 * points.n_objects**0.5 + 1))
         n_neighbors = check_integer("n_neighbors", self.n_neighbors, 2)
@@ -98,7 +143,15 @@ class Graph(ClusterMixin, BaseEstimator):
         return self.recut()
 
     def recut(self) -> Self:
-        """Cut the same tree again. Call it after `set_params` on any of `cut_parameters`."""
+        """Cut the same tree again, without a new fit.
+
+        Call it after `set_params` on `n_clusters`, `resolution` or `signature_size`.
+
+        Returns
+        -------
+        self
+            The estimator, with `labels_` and `weights_` updated.
+        """
         check_is_fitted(self)
         resolution = check_number("resolution", self.resolution, zero=True, infinite=True)
         n_splits = int(np.sum(self.resolutions_ <= resolution))

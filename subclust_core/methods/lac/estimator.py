@@ -44,17 +44,18 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
     n_clusters : int, default=2
         Number of clusters.
     h : float or "auto", default="auto"
-        How evenly the weight is spread, in units of variance: 0 puts it all on the tightest
-        feature and infinity gives k-means. "auto" is the mean variance of the features. Under
-        signatures it is in units of the best scores, and "auto" gives each about 100 features.
+        How evenly the weight is spread, in units of variance: 0 puts it all on the tightest feature
+        and infinity gives k-means. "auto" is the mean variance of the features. With
+        `weighting="signature"`, `h` is relative to the scores of the best features instead, and
+        "auto" gives each cluster about 100 features.
     weighting : {"spread", "signature"}, default="spread"
         The paper weighs the features on which a cluster is tight. A signature weighs those that
         set it apart from the other objects, which suits expression data.
-    init : str or array, default="auto"
-        "k-means", "k-means++", "farthest", "random", "consensus" (of k-means over several views,
-        run once) or "auto": the run from the best k-means, unless another explains clearly more.
-        "farthest" is the paper's start. An array of shape
-        (n_clusters, n_features) is run once.
+    init : str or array of shape (n_clusters, n_features), default="auto"
+        How the centres start: "k-means", "k-means++", "farthest", "random", "consensus" or "auto".
+        "auto" keeps the run from the best k-means clustering, unless another run explains the data
+        clearly better. "consensus" combines k-means clusterings of several views of the data, and
+        is run once, as is an array of centres. The paper's start is "farthest".
     n_init : int, default=10
         Number of restarts, which are ranked by `objective_`.
     max_iter : int, default=100
@@ -69,17 +70,39 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
     Attributes
     ----------
     labels_ : ndarray of shape (n_objects,)
+        The cluster of each object, numbered from 0.
     weights_ : ndarray of shape (n_clusters, n_features)
-        Rows sum to 1. Clusters that stay empty, for want of distinct objects, are left out.
+        Each cluster's feature weights. Rows sum to 1. A cluster that stays empty, because too few
+        objects differ, is left out.
     cluster_centers_ : ndarray of shape (n_clusters, n_features)
+        The centre of each cluster.
     h_ : float
         The value of `h` used.
     objective_ : float
         The paper's eq. 4, with each cluster counted by its size. Under signatures, the weighted
         sum of squares.
     departures_ : tuple of str
-        Where this fit went beyond the paper.
+        A sentence for each way in which this fit differs from the published method.
     n_iter_ : int
+        The number of iterations of the run that was kept.
+    n_features_in_ : int
+        The number of features seen by `fit`.
+
+    References
+    ----------
+    Domeniconi, Gunopulos, Ma, Yan, Al-Razgan and Papadopoulos (2007). Locally adaptive metrics for
+    clustering high dimensional data. Data Mining and Knowledge Discovery.
+
+    Examples
+    --------
+    >>> from subclust_core import LAC
+    >>> from subclust_core.simulations.lac import example_1
+    >>> X, truth = example_1(300)
+    >>> model = LAC(n_clusters=3, random_state=0).fit(X)
+    >>> model.weights_.shape, model.transform(X).shape
+    ((3, 2), (300, 3))
+    >>> model.predict(X).tolist() == model.labels_.tolist()
+    True
     """
 
     def __init__(
@@ -106,7 +129,20 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None) -> Self:
-        """Cluster the rows of `X`. `y` is ignored."""
+        """Cluster the rows of `X`, and learn each cluster's feature weights.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_objects, n_features)
+            The data, with a row for each object.
+        y : None, default=None
+            Ignored. It is accepted because scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         points = points_of(check_matrix(self, X, accept_sparse="csr"))
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
         max_iter = check_integer("max_iter", self.max_iter, 1)
@@ -150,13 +186,35 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         return self
 
     def transform(self, X: Matrix) -> Floats:
-        """Distance from each row of `X` to each centre, under that cluster's weights."""
+        """Distance from each row of `X` to each centre, under that cluster's weights.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_objects, n_features)
+            Objects with the same features, scaled in the same way, as those given to `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_objects, n_clusters)
+            The weighted Euclidean distances.
+        """
         check_is_fitted(self)
         points = points_of(check_matrix(self, X, accept_sparse="csr", reset=False))
         return np.sqrt(points.distances(self.cluster_centers_, self.weights_))
 
     def predict(self, X: Matrix) -> Integers:
-        """The nearest cluster to each row of `X`, or the one whose signature fits it best."""
+        """The nearest cluster to each row of `X`, or the one whose signature fits it best.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_objects, n_features)
+            Objects with the same features, scaled in the same way, as those given to `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_objects,)
+            The cluster of each row.
+        """
         check_is_fitted(self)
         if self._signatures is None:
             return np.asarray(self.transform(X)).argmin(axis=1)
@@ -164,11 +222,20 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         return self._signatures.affinities(points).argmax(axis=1)
 
     def biclusters(self, X: Matrix, max_residue: float | None = None) -> list[Bicluster]:
-        """Each cluster of `X`, with the features on which its rows vary coherently.
+        """Find, for each cluster of `X`, the features on which its rows vary coherently.
 
-        Features are added while the mean squared residue (eq. 1) stays within `max_residue`, by
-        default a quarter of that of all of `X`. Each bicluster has `objects`, `features` (row and
-        column numbers) and `residue`.
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_objects, n_features)
+            Objects with the same features, scaled in the same way, as those given to `fit`.
+        max_residue : float or None, default=None
+            Features are added while the mean squared residue (the paper's eq. 1) stays within this
+            bound. None is a quarter of the residue of all of `X`.
+
+        Returns
+        -------
+        list of Bicluster
+            Each has `objects` (row numbers), `features` (column numbers) and its `residue`.
         """
         labels = self.predict(X)
         values = check_matrix(self, X, accept_sparse="csr", reset=False)

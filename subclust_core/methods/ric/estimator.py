@@ -34,8 +34,9 @@ class RIC(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
     Parameters
     ----------
     n_init_clusters : int, default=20
-        Clusters of a k-means or consensus start, lowered to the number of distinct objects. Ask
-        for more than you expect to find.
+        The number of clusters in a k-means or consensus start, lowered to the number of objects
+        fitted if that is smaller. Duplicate objects can leave the start with fewer still. Ask for
+        more than you expect to find.
     init : {"k-means", "consensus", "dbscan"}, array (n_objects,) or clusterer, default="k-means"
         The clustering to refine. In given labels, -1 is noise. A clusterer is cloned.
     extra_merges : int, default=10
@@ -52,21 +53,23 @@ class RIC(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         What the complete code charges for a cluster's parameters, as a multiple of their bits.
         A higher price gives fewer clusters.
     signature_size : float or None, default=None
-        Report as `weights_` about this many features per cluster, those that set it apart from
-        the rest. The clusters stay the same.
+        If given, `weights_` holds each cluster's signature: weights on about this many features,
+        those that set it apart from the other objects. The clusters stay the same.
     sketch_size : int or None, default=None
-        Fit this many objects, chosen so that rare groups are kept. The others join their nearest.
+        Fit only this many objects (a sketch), chosen so that rare groups are kept. Every other
+        object joins the cluster of its nearest ones in the sketch. None fits all.
     random_state : int, RandomState or None, default=None
         Seed of the start and of the splits.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_objects,)
-        -1 is noise. There is always at least one cluster.
+        The cluster of each object, numbered from 0, or -1 for noise. There is always at least one
+        cluster.
     weights_ : ndarray of shape (n_clusters, n_features)
         Each feature's share of the bits that the cluster saves. Rows sum to 1.
     vac_ : float
-        Bits of `labels_`.
+        The volume after compression of the fitted objects under `labels_`, in bits.
     models_ : tuple of ClusterModel
         In label order: `size`, `bits`, `rotated` and `axes`. Each axis has a `distribution`
         ("Gaussian", "Laplace" or "uniform"), `center`, `width`, and a `feature` or `direction`.
@@ -76,11 +79,30 @@ class RIC(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
     n_components_ : int or None
         Principal components coded, or None for the features.
     sketch_ : ndarray of shape (sketch_size,)
-        The rows that were fitted, if not all. Every other attribute but `labels_` is of those.
+        The rows that were fitted, present only if `sketch_size` left some out. `vac_`, `models_`
+        and `stages_` then describe those objects alone.
     departures_ : tuple of str
-        Where this fit went beyond the paper.
+        A sentence for each way in which this fit differs from the published method.
     n_iter_ : int
         Rounds of purifying and merging.
+    n_features_in_ : int
+        The number of features seen by `fit`.
+
+    References
+    ----------
+    Böhm, Faloutsos, Pan and Plant (2006). Robust information-theoretic clustering. ACM SIGKDD
+    Conference on Knowledge Discovery and Data Mining.
+
+    Examples
+    --------
+    >>> from subclust_core import RIC
+    >>> from subclust_core.simulations.ric import shapes_2d
+    >>> X, truth = shapes_2d(600)
+    >>> model = RIC(random_state=0).fit(X)
+    >>> len(model.models_)
+    3
+    >>> bool(model.vac_ < model.vac(X, [0] * len(X)))
+    True
     """
 
     def __init__(
@@ -109,7 +131,20 @@ class RIC(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None) -> Self:
-        """Cluster the rows of `X`. `y` is ignored."""
+        """Cluster the rows of `X`, finding the number of clusters and the noise.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_objects, n_features)
+            The data, with a row for each object.
+        y : None, default=None
+            Ignored. It is accepted because scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         values = check_matrix(self, X)
         init = self.init
         with self._sketched(values) as fitted:
@@ -150,9 +185,22 @@ class RIC(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.departures_ = self._departures()
 
     def vac(self, X: Matrix, labels: Any) -> float:
-        """The VAC of `X` in bits under any `labels` (-1 is noise), comparable with `vac_`.
+        """Compute the volume after compression (VAC) of `X` under any clustering.
 
         It needs no fit, and depends only on `coding`, `cluster_price` and `n_components`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_objects, n_features)
+            The data, with a row for each object.
+        labels : array-like of shape (n_objects,)
+            The cluster of each row, or -1 for noise.
+
+        Returns
+        -------
+        float
+            The VAC in bits; lower is better. It is comparable with the `vac_` of a fit to all of
+            `X`.
         """
         X = check_matrix(RIC(), X)
         labels = check_labels("labels", labels, len(X))

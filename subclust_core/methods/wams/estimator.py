@@ -52,21 +52,24 @@ class WAMS(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         With "signature", `weights_` are kept only on the features that set a cluster apart from
         the rest: they are multiplied by its signature. The clusters stay the same.
     signature_size : float or None, default=None
-        Report as `weights_` about this many features per cluster, those that set it apart from
-        the rest. The clusters stay the same.
+        If given, `weights_` holds each cluster's signature: weights on about this many features,
+        those that set it apart from the other objects. The clusters stay the same.
     sketch_size : int or None, default=None
-        Fit this many objects, chosen so that rare groups are kept. The others join their nearest.
+        Fit only this many objects (a sketch), chosen so that rare groups are kept. Every other
+        object joins the cluster of its nearest ones in the sketch. None fits all.
     random_state : int, RandomState or None, default=None
         Seed of the sample. Nothing else is random.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_objects,)
+        The cluster of each object, numbered from 0.
     weights_ : ndarray of shape (n_clusters, n_features)
         The mean of the (sampled) members' weights. Rows sum to 1; a constant feature gets 0.
     modes_ : ndarray of shape (n_clusters, n_features)
         The density peaks, in the units of the input.
     object_weights_ : ndarray of shape (n_objects, n_features)
+        The feature weights that each object learnt. Rows sum to 1.
     bandwidths_ : ndarray of shape (n_objects,)
         Distance to the last neighbour: weighted and without units, or for AMS in the input's
         units. An object outside the sample has the weights and bandwidth of its nearest inside.
@@ -75,11 +78,28 @@ class WAMS(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
     n_iter_ : int
         Steps of the longest climb. At `max_iter`, some objects were still moving.
     sketch_ : ndarray of shape (sketch_size,)
-        The rows that were fitted, if not all. Every other attribute but `labels_` is of those.
+        The rows that were fitted, present only if `sketch_size` left some out. `object_weights_`
+        and `bandwidths_` then describe those objects alone.
     sample_ : ndarray of int
         The rows that climbed, of the input or of the sketch.
     departures_ : tuple of str
         A sentence for each way in which this fit went beyond the paper.
+    n_features_in_ : int
+        The number of features seen by `fit`.
+
+    References
+    ----------
+    Ren, Domeniconi, Zhang and Yu (2014). A weighted adaptive mean shift clustering algorithm. SIAM
+    International Conference on Data Mining.
+
+    Examples
+    --------
+    >>> from subclust_core import WAMS
+    >>> from subclust_core.simulations.wams import toy_2
+    >>> X, truth = toy_2()
+    >>> model = WAMS(n_neighbors=50).fit(X)
+    >>> model.modes_.shape
+    (2, 10)
     """
 
     def __init__(
@@ -108,7 +128,20 @@ class WAMS(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None) -> Self:
-        """Cluster the rows of `X`. `y` is ignored."""
+        """Cluster the rows of `X` by the density peak to which each climbs.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_objects, n_features)
+            The data, with a row for each object.
+        y : None, default=None
+            Ignored. It is accepted because scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         values = check_matrix(self, X, ensure_min_samples=2)
         with self._sketched(values) as fitted:
             self._search(fitted)
@@ -151,7 +184,20 @@ class WAMS(FitsOnSketch, DescribedBySignatures, ClusterMixin, BaseEstimator):
         self._store_results(summits, nearest)
 
     def predict(self, X: Matrix) -> Integers:
-        """The cluster of the fitted object that is nearest, under its own weights, to each row."""
+        """Give each row of `X` the cluster of the nearest fitted object.
+
+        The distance to a fitted object is measured under that object's own weights.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_objects, n_features)
+            Objects with the same features, in the same units, as those given to `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_objects,)
+            The cluster of each row.
+        """
         check_is_fitted(self)
         rows = self._scale.apply(check_matrix(self, X, reset=False))
         return self._sample_labels[self._subspaces.nearest(rows)]

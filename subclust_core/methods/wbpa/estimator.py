@@ -36,28 +36,47 @@ class WBPA(DescribedBySignatures, ClusterMixin, BaseEstimator):
         One run of LAC for each. None is ten values from 0.25 to 16 times the features' mean
         variance.
     cut : {"spectral", "metis"}, default="spectral"
-        "metis" is the paper's. It forces clusters of equal size, and needs `pymetis`.
+        How the graph that links the objects to the runs' clusters is partitioned. "metis" is the
+        paper's choice. It forces clusters of equal size, and needs `pymetis`.
     init : str, default="auto"
         The start of each run, as in `LAC`.
     n_init : int, default=4
         Restarts of each run.
     signature_size : float or None, default=None
-        Report as `weights_` about this many features per cluster, those that set it apart from
-        the rest. The clusters stay the same.
+        If given, `weights_` holds each cluster's signature: weights on about this many features,
+        those that set it apart from the other objects. The clusters stay the same.
     random_state : int, RandomState or None, default=None
+        Seed of the runs' starts and of the cut.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_objects,)
+        The cluster of each object, numbered from 0.
     weights_ : ndarray of shape (n_clusters, n_features)
         LAC's weights for the consensus clusters, averaged over the values of h.
     h_values_ : ndarray of shape (n_runs,)
+        The value of `h` in each run.
     run_labels_ : ndarray of shape (n_runs, n_objects)
-        What each run found.
+        The labels that each run of LAC found.
     departures_ : tuple of str
-        Where this fit went beyond the paper.
+        A sentence for each way in which this fit differs from the published method.
     n_iter_ : int
         Iterations of the longest run.
+    n_features_in_ : int
+        The number of features seen by `fit`.
+
+    References
+    ----------
+    Domeniconi, Gunopulos, Ma, Yan, Al-Razgan and Papadopoulos (2007). Locally adaptive metrics for
+    clustering high dimensional data. Data Mining and Knowledge Discovery.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from subclust_core import WBPA
+    >>> model = WBPA(3, h_values=[0.5, 1, 2], random_state=0).fit(load_iris().data)
+    >>> model.run_labels_.shape, model.weights_.shape
+    ((3, 150), (3, 4))
     """
 
     def __init__(
@@ -80,7 +99,20 @@ class WBPA(DescribedBySignatures, ClusterMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Matrix, y: object = None) -> Self:
-        """Cluster the rows of `X`, dense or sparse. `y` is ignored."""
+        """Run LAC on `X` at each value of `h`, and find the consensus of the runs.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_objects, n_features)
+            The data, with a row for each object.
+        y : None, default=None
+            Ignored. It is accepted because scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         values = check_matrix(self, X, accept_sparse="csr")
         points = points_of(values)
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
