@@ -4,7 +4,7 @@ PORT ?= 5006
 NEWEST_PYTHON ?= python3.13
 JOURNEY := $(foreach part,delivery exploring notebook,tests/browser/test_$(part).py)
 
-.PHONY: run test test-exhaustive test-core test-newest lint check-install
+.PHONY: run docs screenshots test test-exhaustive test-core test-newest lint check-install
 
 # Two test processes share the cores, and idle BLAS and OpenMP threads would spin on them.
 test test-exhaustive test-core test-newest: export OPENBLAS_NUM_THREADS = 1
@@ -30,6 +30,13 @@ test-newest: .venv-newest/installed
 	.venv-newest/bin/python -m tests.browser.chromium
 	NUMBA_DISABLE_JIT=0 .venv-newest/bin/pytest -n 2 --dist loadfile $(JOURNEY) \
 		tests/core/plot_data/test_cluster_map.py
+
+# The manual as a searchable site, in build/docs. Any warning fails it.
+docs: .venv/installed-dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
+
+screenshots: .venv/installed-dev
+	$(BIN)/python -m tests.browser.screenshots
 
 check-install: .venv/installed-dev
 	$(BIN)/python -m tests.installed

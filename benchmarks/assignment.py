@@ -1,4 +1,4 @@
-"""How well `assign` places samples that the fit has not seen. Writes docs/assignment_results.md.
+"""How well `assign` places samples that the fit has not seen.
 
 Run `python -m benchmarks.assignment`, with SUBCLUST_REFERENCE_DATA set. It exits with status 1 if a
 required figure is missed. Name parts, such as `recommended`, to measure only those.
@@ -23,8 +23,8 @@ from subclust_core.methods.registry import METHODS
 
 INTRODUCTION = """# New samples, measured
 
-`python -m benchmarks.assignment` writes this page. [Biology](biology.md#new-samples) has the
-method."""
+`python -m benchmarks.assignment` writes this page. [New samples](../concepts/new-samples.md)
+has the method."""
 _SHARE, _MOST_LOSS, _N_SPLITS = 0.7, 0.05, 3
 
 
@@ -119,4 +119,4 @@ def other_methods() -> list[Table]:
 
 if __name__ == "__main__":
     parts = {"Recommended settings": recommended, "Other methods": other_methods}
-    run_parts("assignment_results.md", INTRODUCTION, parts)
+    run_parts("new-samples.md", INTRODUCTION, parts)

@@ -1,4 +1,4 @@
-"""How well and how fast `discover` finds groups. Writes docs/discovery_results.md.
+"""How well and how fast `discover` finds groups. Writes docs/benchmarks/hidden-groups.md.
 
 Run `python -m benchmarks.discovery`, with SUBCLUST_REFERENCE_DATA set. It exits with status 1 if a
 required figure is missed. Name parts, such as `speed`, to measure only those.
@@ -15,8 +15,9 @@ from benchmarks.report import run_parts
 
 INTRODUCTION = """# Hidden groups, measured
 
-`python -m benchmarks.discovery` writes this page. [Hidden groups](discovery.md) has the method."""
+`python -m benchmarks.discovery` writes this page.
+[Hidden groups](../concepts/hidden-groups.md) has the method."""
 
 if __name__ == "__main__":
     parts = {"Real": real.tables, "Simulated": simulated.tables, "Speed": speed.tables}
-    run_parts("discovery_results.md", INTRODUCTION, parts)
+    run_parts("hidden-groups.md", INTRODUCTION, parts)

@@ -1,4 +1,4 @@
-"""False alarms and power of every p-value, confidence and verdict. Writes docs/false_alarms.md.
+"""False alarms and power of every p-value, confidence and verdict.
 
 Run `python -m benchmarks.false_alarms`, with SUBCLUST_REFERENCE_DATA set. It exits with status 1 if
 a required figure is missed. Name parts, such as `pathways`, to measure only those.
@@ -23,9 +23,9 @@ from benchmarks.report import run_parts
 INTRODUCTION = """# False alarms and power
 
 `python -m benchmarks.false_alarms` writes this page. A false alarm is a finding where there is
-nothing to find, and at most 10 % are allowed. Power is how often a real effect is found.
-[What to believe](trust.md) and [Biology](biology.md) have the methods, which were chosen on these
-same public sets."""
+nothing to find. Power is how often a real effect is found.
+The methods are in [What to believe](../concepts/trust.md) and
+[Markers and pathways](../concepts/markers-and-pathways.md), and were chosen on these same sets."""
 
 if __name__ == "__main__":
     parts = {
@@ -36,4 +36,4 @@ if __name__ == "__main__":
         "Hidden groups": hidden_groups.tables,
         "New samples": new_samples.tables,
     }
-    run_parts("false_alarms.md", INTRODUCTION, parts)
+    run_parts("false-alarms.md", INTRODUCTION, parts)

@@ -1,4 +1,4 @@
-"""How well the dashboard's defaults recover known classes. Writes docs/quality.md.
+"""How well the dashboard's defaults recover known classes. Writes docs/benchmarks/defaults.md.
 
 Run `python -m benchmarks.quality`, with SUBCLUST_REFERENCE_DATA set. It exits with status 1 if a
 required figure is missed.
@@ -42,7 +42,7 @@ REAL = {
     "PBMC": "pbmc68k_reduced",
 }
 SHARES = {"LAC": 0.95, "WBPA": 0.95, "FPC": 0.95, "COSA": 0.75, "WAMS": 0.6, "RIC": 0.6}
-# FPC has LAC's starts, and RIC has no weights.
+# FPC has LAC's starts, and RIC's weights never steer it.
 UNWEIGHTED: dict[str, tuple[str, dict[str, Any]]] = {
     "LAC and FPC": ("lac", {"h": math.inf}),
     "COSA": ("cosa", {"max_iter": 0}),
@@ -65,10 +65,10 @@ PLANTED: dict[str, tuple[Callable[..., tuple[Floats, Integers]], tuple[str, ...]
     ),
     "group on 1 % of 1,000": (partial(hidden_group, 10, n_features=1000), ()),
 }
-INTRODUCTION = """# Quality
+INTRODUCTION = """# Fixed defaults on real and planted data
 
 Adjusted Rand index (ARI) against known classes, for the defaults of `Settings()`, from file to
-result. [Recommended settings](recommendation.md), on which the page opens, are measured apart.
+result. [Recommended settings](recommended.md), on which the page opens, are measured apart.
 Methods that need k are told the number of classes; WAMS and RIC are not. The baselines get the same
 normalised, 1,000 most variable genes. `python -m benchmarks.quality` writes this page.
 
@@ -143,9 +143,9 @@ def planted() -> Table:
         "15 of 100 objects.",
         _printed(scores),
         "Credit the weights only with a method's gain over its row without them. LAC's wins on the "
-        "small groups come from its start, and those on the spread sets from its weights. RIC has "
-        "no weights. WAMS without them merges everything at this number of neighbours, which "
-        "overstates their worth; [Recommended settings](recommendation.md) tunes both. "
+        "small groups come from its start, and those on the spread sets from its weights. RIC's "
+        "weights never steer it. WAMS without them merges everything at this number of neighbours, "
+        "which overstates their worth; [Recommended settings](recommended.md) tunes both. "
         "Ten genes in a thousand are too few for COSA's default; it finds such a group when told "
         "to look for high values.",
         tuple(misses),
@@ -157,4 +157,4 @@ if __name__ == "__main__":
         "Real data": lambda: [real()],
         "Planted data": lambda: [planted()],
     }
-    run_parts("quality.md", INTRODUCTION, parts)
+    run_parts("defaults.md", INTRODUCTION, parts)

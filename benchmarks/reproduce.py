@@ -1,4 +1,4 @@
-"""Measure the papers' tables again, and write docs/reproduction.md.
+"""Measure the papers' tables again, and write docs/benchmarks/papers.md.
 
 Run `python -m benchmarks.reproduce`, with SUBCLUST_REFERENCE_DATA set. It exits with status 1 if a
 required figure is missed.
@@ -17,7 +17,7 @@ INTRODUCTION = """# The papers' results, reproduced
 
 Our figure stands beside the paper's for every table whose data is public here or can be simulated.
 Rows that do not reproduce are kept, with the likely cause. `python -m benchmarks.reproduce` writes
-this page; see [Architecture](architecture.md#tests-and-benchmarks) for the data that it needs."""
+this page; see [For developers](../developers.md#tests-and-benchmarks) for its data."""
 
 PAPERS = {
     "LAC and WBPA (Domeniconi et al. 2007)": lac,
@@ -28,4 +28,4 @@ PAPERS = {
 }
 
 if __name__ == "__main__":
-    run_parts("reproduction.md", INTRODUCTION, {title: x.tables for title, x in PAPERS.items()})
+    run_parts("papers.md", INTRODUCTION, {title: x.tables for title, x in PAPERS.items()})

@@ -1,4 +1,4 @@
-"""The first answer and the tree on real cells, beside scanpy. It writes docs/subtypes_results.md.
+"""The first answer and the tree on real cells, beside scanpy. It writes docs/benchmarks/cells.md.
 
 It needs `pip install scanpy igraph harmonypy`, the last two of which are under the GPL.
 """
@@ -26,9 +26,9 @@ from subclust_core.simulations.cells import one_population
 
 N_NODES, N_TRIALS = 40, 20
 GENOTYPED = ("cellbench_10x", "jurkat_rare")
-INTRODUCTION = """# Subtypes: measurements
+INTRODUCTION = """# Single cells and subtypes
 
-[Subtypes and single cells](subtypes.md) describes the methods. They were designed with these ten
+[Graph](../methods/graph.md) and [the tree](../concepts/tree.md) were designed with these ten
 sets in view, so expect somewhat less on others. The types of eight sets came from their authors'
 clustering, mostly of a graph, which favours graph methods. Those of `cellbench_10x` and
 `jurkat_rare` are genotyped. `python -m benchmarks.subtypes` writes this page."""
@@ -177,4 +177,4 @@ def _bulk() -> list[Table]:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     sections = {"Real cells": _real_sets(), "False alarms": _false_alarms(), "Bulk data": _bulk()}
-    publish("subtypes_results.md", INTRODUCTION, sections)
+    publish("cells.md", INTRODUCTION, sections)

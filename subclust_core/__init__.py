@@ -6,6 +6,8 @@ The names exported here are the public interface. Everything in the submodules m
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .version import __version__ as __version__
+
 if TYPE_CHECKING:
     from .analysis.running import analyse
     from .assignment import assign

@@ -1,11 +1,13 @@
 """The layering, the packaging and the manual."""
 
 import ast
+import json
 import re
 import shlex
 import subprocess
 import sys
 import tomllib
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -13,13 +15,15 @@ from panel import Template
 from panel.custom import JSComponent
 from panel.viewable import Viewer
 
-from subclust_core import DataError, load_sample
+import subclust_core
+from subclust_core import DataError, Session, __version__, analyse, load_sample
 from subclust_core.cli import main
 from subclust_core.runtime.extras import PACKAGES, import_extra
+from subclust_views import plot
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 OF_THE_VIEWS = {"subclust_views", "views", "panel", "bokeh", "holoviews", "param"}
 
 
@@ -72,6 +76,21 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w-]", "", x.lower().replace(" ", "-")) for x in titles]
 
 
+def test_the_version_is_defined_once_and_reaches_sessions_and_reports(tmp_path):
+    assert "version" not in PROJECT["project"]
+    Session(analyse(load_sample("penguins"))).export(tmp_path, ["html"])
+    with zipfile.ZipFile(tmp_path / "session.subclust") as session:
+        assert json.loads(session.read("session.json"))["written by"] == __version__
+    assert f"subclust {__version__}" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_reference_lists_every_public_name():
+    listed = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8").split()
+    names = [f"subclust_core.{x}" for x in subclust_core.__all__]
+    names += [f"subclust_views.plot.{x}" for x in plot.__all__]
+    assert not set(names) - set(listed)
+
+
 def examples(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
@@ -89,8 +108,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     lines = [["gene", *golub.object_names], *([name, *map(str, row)] for name, row in rows)]
     Path("counts.tsv").write_text("\n".join(map("\t".join, lines)))
     names = {"__name__": "__main__"}
-    for code in examples(page, "python"):
-        exec(code, names)
     for line in "".join(examples(page, "sh")).splitlines():
         main(shlex.split(line, comments=True)[1:])
+    for code in examples(page, "python"):
+        exec(code, names)
     assert capsys.readouterr().out

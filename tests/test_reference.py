@@ -5,8 +5,10 @@ import doctest
 import inspect
 import pkgutil
 import re
+import runpy
 from functools import cached_property
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -22,24 +24,7 @@ from subclust_core.validation.sweeping import Sweep
 from subclust_views import dashboard, plot
 
 RETURNED = [Comparison, Discovery, HiddenGroup, Node, Stability, StructureCheck, Sweep, Tree]
-# These have no leading underscore because other modules use them, but they are not for users.
-INTERNAL = {
-    "COSA.cut_parameters",
-    "Dataset.feature_columns",
-    "Dataset.gene_symbols",
-    "Dataset.given_labels",
-    "Dataset.maxquant_flags",
-    "Dataset.nouns",
-    "Dataset.object_columns",
-    "Discovery.null_model",
-    "Discovery.null_strengths",
-    "Preparation.up_to_cleaning",
-    "Result.key",
-    "Result.method",
-    "Settings.is_published_but_for_start",
-    "Settings.unbound",
-    "StructureCheck.of",
-}
+INTERNAL = runpy.run_path(str(Path(__file__).parents[1] / "docs/conf.py"))["INTERNAL"]
 
 
 def functions_in(module):

@@ -62,7 +62,7 @@ def tables() -> list[Table]:
             f"Trials with any group at p ≤ 0.05, on {_SHAPE[0]} × {_SHAPE[1]:,}.",
             pd.DataFrame({"data": list(alarms), "false alarms": list(map(of, alarms.values()))}),
             f"Power: {of(real)} labelled sets have a strong group. [Hidden groups, measured]"
-            "(discovery_results.md) has the power for planted ones.",
+            "(hidden-groups.md) has the power for planted ones.",
             too_many(alarms),
         )
     ]

@@ -1,1 +1,1 @@
-"""The sections of docs/recommendation.md."""
+"""The sections of docs/benchmarks/recommended.md."""

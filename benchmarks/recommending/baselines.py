@@ -1,6 +1,9 @@
 """The usual ways to cluster expression data, told k or choosing it."""
 
+import subprocess
+import tempfile
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
@@ -41,6 +44,21 @@ def consensus_k_means(values: Floats, k: int, seed: int) -> Integers:
         drawn[np.ix_(rows, rows)] += 1
     apart = squareform(1 - together / np.maximum(drawn, 1), checks=False)
     return fcluster(linkage(apart, "average"), k, "maxclust")
+
+
+def consensus_cluster_plus(
+    values: Floats, k: int, algorithm: str, distance: str
+) -> tuple[Integers, Integers]:
+    """The R package's labels for `k`, and for the k with the fewest ambiguous pairs (PAC)."""
+    most = min(_MOST_CLUSTERS, max(2, len(values) // 3))
+    with tempfile.TemporaryDirectory() as folder:
+        given, found = Path(folder, "values.csv"), Path(folder, "labels.csv")
+        np.savetxt(given, values, "%.6g", ",")
+        script = Path(__file__).with_name("consensus_cluster_plus.R")
+        arguments = [str(given), str(max(most, k, 3)), algorithm, distance, str(found)]
+        subprocess.run(["Rscript", str(script), *arguments], check=True, capture_output=True)
+        rows = np.loadtxt(found, delimiter=",")
+    return rows[k - 2, 1:].astype(int), rows[rows[: most - 1, 0].argmin(), 1:].astype(int)
 
 
 def by_silhouette(

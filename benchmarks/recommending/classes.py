@@ -18,6 +18,24 @@ BASELINES = {
     "consensus k-means": baselines.consensus_k_means,
 }
 SAME = ", same preparation"
+# The package's default, and its other usual form.
+PACKAGE = {
+    "ConsensusClusterPlus": ("hc", "pearson"),
+    "ConsensusClusterPlus with k-means": ("km", "euclidean"),
+}
+
+
+def _package_scores(case: Case) -> tuple[dict[str, float], dict[str, float]]:
+    """The scores of ConsensusClusterPlus, told k and not. One run gives both."""
+    told, untold = {}, {}
+    usual = prepared_for(case.dataset, Settings(), case.cache)
+    for suffix, prepared in (("", usual), (SAME, case.recommended(None, case.k).prepared)):
+        for name, (algorithm, distance) in PACKAGE.items():
+            values = prepared.complete - np.median(prepared.complete, axis=0)
+            values = baselines.rotated(values) if distance == "euclidean" else values
+            found = baselines.consensus_cluster_plus(values, case.k, algorithm, distance)
+            told[name + suffix], untold[name + suffix] = map(case.score, found)
+    return told, untold
 
 
 def _scores(case: Case, *, told: bool) -> dict[str, float]:
@@ -57,10 +75,12 @@ def tables() -> list[Table]:
     told, untold, facts = {}, {}, {}
     for case in cases():
         told[case.name], untold[case.name] = _scores(case, told=True), _scores(case, told=False)
+        for scores, more in zip((told, untold), _package_scores(case), strict=True):
+            scores[case.name] |= more
         chosen = case.recommended(None, None).n_clusters
         facts[case.name] = {"samples": len(case.classes), "k": case.k, "k chosen": chosen}
     given, free = pd.DataFrame(told).T, pd.DataFrame(untold).T
-    shown = ["recommended", *BASELINES, "Leiden"]
+    shown = ["recommended", *BASELINES, "Leiden", "ConsensusClusterPlus"]
     pairs = given[shown].map("{:.2f} / ".format) + free[shown].map("{:.2f}".format)
     return [
         _summary(
@@ -68,7 +88,9 @@ def tables() -> list[Table]:
             f"Recommended is the mean of {len(SEEDS)} seeds. The baselines get the default "
             "preparation (1,000 genes), and again the recommended one. k-means has 25 restarts, "
             "and consensus k-means 30 resamples. Leiden is scanpy's, on 50 components and 15 "
-            "neighbours, at the resolution that gives k. Differences are paired, ± one standard "
+            "neighbours, at the resolution that gives k. ConsensusClusterPlus (Wilkerson and "
+            "Hayes 2010) is the R package, with 50 resamples of median-centred genes, and by "
+            "default average linkage on correlations. Differences are paired, ± one standard "
             f"error; a tie is within {TIE}.",
             given,
             0.63,
@@ -76,7 +98,8 @@ def tables() -> list[Table]:
         _summary(
             "Not told k",
             "The baselines take the best silhouette for k from 2 to 15. Leiden has scanpy's "
-            "default resolution, which is meant for thousands of cells.",
+            "default resolution, which is meant for thousands of cells. ConsensusClusterPlus "
+            "leaves k to the user, and here takes the k with the fewest ambiguous pairs (PAC).",
             free,
             0.56,
         ),

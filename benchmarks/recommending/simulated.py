@@ -38,7 +38,8 @@ def _planted() -> Table:
         rows.append({**row, "no method, no k": f"{unaided:.2f}"})
     return Table(
         "Planted clusters",
-        f"The sets of [Quality](quality.md), mean of {len(SEEDS)} draws: recommended (defaults).",
+        f"The sets of [the fixed defaults](defaults.md), mean of {len(SEEDS)} draws: "
+        "recommended (defaults).",
         pd.DataFrame(rows),
         misses=tuple(misses),
     )

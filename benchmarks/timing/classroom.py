@@ -63,7 +63,7 @@ async def _lesson(server: Server, in_browser: float) -> list[Table]:
         ),
         (f"{_ARRIVING} open the page at once: the last", in_browser + queued.max(), in_browser, 5),
     ]
-    rows = [[work, duration(a), duration(b), f"{a / b:.1f}", most] for work, a, b, most in found]
+    rows = [[work, duration(a), duration(b), f"{a / b:.1f}"] for work, a, b, _ in found]
     waits = Table(
         "A class on one server",
         "All are on Golub, whose results they share, and each moves the slider about every five "
@@ -71,7 +71,7 @@ async def _lesson(server: Server, in_browser: float) -> list[Table]:
         "on the same cores as the server, and a move is timed until its result arrives. An "
         "opening is one visitor's time to painted plots in Chromium, plus the time spent in the "
         f"server's queue, which fills one page in {duration(one_opening)}.",
-        pd.DataFrame(rows, columns=["work", "wait", "one visitor's", "ratio", "at most"]),
+        pd.DataFrame(rows, columns=["work", "wait", "one visitor's", "ratio"]),
         misses=tuple(f"{work} is over {most} times." for work, a, b, most in found if a > most * b),
     )
     titles = [f"after {_CLASS * _MOVES * (turn + 1):,} moves" for turn in range(_ROUNDS)]

@@ -138,7 +138,7 @@ def tables() -> list[Table]:
     for work, peer, *functions, most in races():
         times = [list(map(_seconds, functions)) for _ in range(1 + _ROUNDS)]
         ours, theirs = np.median(times[1:], axis=0)
-        rows.append([work, duration(ours), peer, duration(theirs), f"{ours / theirs:.2f}", most])
+        rows.append([work, duration(ours), peer, duration(theirs), f"{ours / theirs:.2f}"])
         if ours > most * theirs:
             misses.append(f"{work} takes {ours / theirs:.2f} times its peer, over {most}.")
     method = (
@@ -147,7 +147,7 @@ def tables() -> list[Table]:
         f"{_ITERATIONS} iterations from given centres, over their number. The peers are "
         "scikit-learn's and SciPy's."
     )
-    columns = ["work", "ours", "peer", "its time", "ratio", "at most"]
+    columns = ["work", "ours", "peer", "its time", "ratio"]
     return [
         Table(
             "Beside their peers", method, pd.DataFrame(rows, columns=columns), misses=tuple(misses)

@@ -73,13 +73,13 @@ def _against_the_bare_page(browser: Browser, bare: str, ours: str) -> Table:
         pages = ((ours, method), (bare, ""))
         step, peer = (_there_and_back(browser, *page, _STEPS)[0] for page in pages)
         found.append((f"slider to painted plots, {METHODS[method].name} on Golub", step, peer, 1.5))
-    rows = [[work, duration(a), duration(b), f"{a / b:.2f}", most] for work, a, b, most in found]
+    rows = [[work, duration(a), duration(b), f"{a / b:.2f}"] for work, a, b, _ in found]
     return Table(
         "Against a bare page",
         "The bare page is a Panel slider that sets four Bokeh sources. Both are timed inside "
         f"Chromium, which shares the cores with the servers. Medians of {_VISITS} visits with an "
         f"empty browser cache, and of {_STEPS} steps to new values.",
-        pd.DataFrame(rows, columns=["work", "ours", "bare page", "ratio", "at most"]),
+        pd.DataFrame(rows, columns=["work", "ours", "bare page", "ratio"]),
         misses=tuple(f"{work}: over {most} times." for work, a, b, most in found if a > most * b),
     )
 
@@ -190,16 +190,13 @@ def _starts(browser: Browser) -> Table:
         ("`panel serve` to painted plots", "the bare page", pages[0, 1], pages[1, 1], 1.3),
         ("`subclust --help`", "`import pandas`", helps[0], helps[1], 1.0),
     ]
-    rows = [
-        [work, duration(a), peer, duration(b), f"{a / b:.2f}", most]
-        for work, peer, a, b, most in found
-    ]
+    rows = [[work, duration(a), peer, duration(b), f"{a / b:.2f}"] for work, peer, a, b, _ in found]
     return Table(
         "Starting",
         "Medians of three and of five. Our first paint is the frame, with its title and "
         "“Loading…”; the bare page's has its slider and plots. "
         f"The very first start compiles the methods, and takes {duration(first)}.",
-        pd.DataFrame(rows, columns=["work", "ours", "peer", "its time", "ratio", "at most"]),
+        pd.DataFrame(rows, columns=["work", "ours", "peer", "its time", "ratio"]),
         misses=tuple(
             f"{work}: over {most} times." for work, _, a, b, most in found if a > most * b
         ),

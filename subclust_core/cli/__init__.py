@@ -4,17 +4,18 @@ import argparse
 import sys
 from collections.abc import Mapping, Sequence
 from importlib import import_module
-from importlib.metadata import version
 from typing import NoReturn
 
 from ..errors import describe_error
-from ..runtime.importing import quick_imports
+from ..importing import quick_imports
+from ..version import __version__
 
 # Each subcommand's summary, and the module with its `add_arguments`.
 _COMMANDS = {
     "inspect": ("show how a file is read", f"{__name__}.inspect_command"),
     "run": ("cluster a file, or rerun a session, and write the results", f"{__name__}.run_command"),
     "assign": ("place new samples in the clusters of a session", f"{__name__}.assign_command"),
+    "examples": ("write the tutorials' generated files", f"{__name__}.examples_command"),
 }
 
 
@@ -28,7 +29,7 @@ def _parser(first: str, known: Mapping[str, tuple[str, str]]) -> _Parser:
     """Build the parser. If `first` names a subcommand, only that one's flags are loaded."""
     wanted = [first] if first in (*known, "-h", "--help", "--version") else known
     parser = _Parser(prog="subclust", description="Subspace clustering.")
-    parser.add_argument("--version", action="version", version=f"subclust {version('subclust')}")
+    parser.add_argument("--version", action="version", version=f"subclust {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, (about, module) in known.items():
         # Without abbreviations, a flag that is added later cannot change what a script means.

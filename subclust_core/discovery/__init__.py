@@ -2,7 +2,7 @@
 
 `proposals` makes hundreds of splits, `search` chooses among them, and `significance` scores them
 and repeats the search on null data. Inside, matrices are genes x samples in float32, and splits
-are Boolean, splits x samples. docs/discovery.md describes the method.
+are Boolean, splits x samples. The manual's "Hidden groups" has the method.
 """
 
 from .groups import Discovery, HiddenGroup, SearchSettings, discover

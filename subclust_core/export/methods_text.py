@@ -16,9 +16,10 @@ from ..recommendation.cluster_count import MEASURE
 from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.refits import describe_left_out
+from ..version import __version__
 from ..wording import counted, shorten
 
-_PACKAGES = ("subclust", "numpy", "scipy", "scikit-learn", "numba", "pandas", "matplotlib")
+_PACKAGES = ("numpy", "scipy", "scikit-learn", "numba", "pandas", "matplotlib")
 _REFERENCES = {
     "Tusher et al. 2001": (
         "Tusher VG, Tibshirani R, Chu G (2001). Significance analysis of microarrays applied to "
@@ -52,7 +53,7 @@ def methods_paragraph(shown: Overview, cache: Cache) -> str:
         *(_as_sentence(step) for step in result.prepared.steps),
         f"The {counted(len(objects.names), objects.noun)} were clustered on "
         f"{counted(len(features.names), features.noun)} with {method.name}, {method.title} "
-        f"({method.citation}), as implemented in subclust {version('subclust')} ({main}; seed "
+        f"({method.citation}), as implemented in subclust {__version__} ({main}; seed "
         f"{result.settings.seed}).",
         *result.notes,
         f"This gave {counted(result.n_clusters, 'clusters')}"
@@ -170,6 +171,7 @@ def settings_table(result: Result) -> pd.DataFrame:
         "linkage": settings.tree_linkage,
         "seed": settings.seed,
         "Python version": platform.python_version(),
+        "subclust version": __version__,
         **{f"{name} version": version(name) for name in _PACKAGES},
     }
     values = [shorten(str(value), 300) for value in rows.values()]

@@ -1,6 +1,6 @@
 """The thresholds that the recommendation uses, each with its meaning.
 
-They were chosen on the sets of docs/recommendation.md, which also measures how much they matter.
+They were chosen on the sets of docs/benchmarks/recommended.md, which measures their effect.
 """
 
 # Describing the data.

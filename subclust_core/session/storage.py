@@ -9,7 +9,6 @@ import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from importlib.metadata import version
 from types import MappingProxyType
 from typing import IO, Any
 
@@ -39,6 +38,7 @@ from ..validation.checks import Checks
 from ..validation.resampling import Stability
 from ..validation.structure import StructureCheck
 from ..validation.sweeping import Sweep
+from ..version import __version__
 from .codec import Arrays, decode, encode
 
 VERSION = 3
@@ -122,7 +122,7 @@ def write(file: IO[bytes], session: Mapping[str, Any]) -> None:
     if np.array_equal(prepared.values, prepared.complete):
         parts["prepared"] = fields(prepared, _PREPARED[1:]) | places
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        header = {"format": _FORMAT, "version": VERSION, "written by": version("subclust")}
+        header = {"format": _FORMAT, "version": VERSION, "written by": __version__}
         contents = {name: encode(part, archive) for name, part in parts.items()}
         archive.writestr(_INDEX, json.dumps(header | {"contents": contents}))
         _check_size("The session", archive)  # Or it could never be opened again.

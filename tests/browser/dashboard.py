@@ -171,8 +171,11 @@ class Dashboard:
         return blank
 
     def drawn(self, name):
-        """The columns of a Bokeh data source in the browser."""
-        return self.page.evaluate(READ_SOURCE, name)
+        """The columns of a Bokeh data source in the browser, with packed colours as #RRGGBB."""
+        data = self.page.evaluate(READ_SOURCE, name)
+        if "color" in data:
+            data["color"] = [f"#{x >> 8:06X}" if isinstance(x, int) else x for x in data["color"]]
+        return data
 
     def wait_until_drawn(self, name, condition):
         for _ in range(PATIENCE_MILLISECONDS // 100):

@@ -1,4 +1,4 @@
-"""A seventh method, written as docs/architecture.md says: an estimator and a spec."""
+"""A seventh method, written as docs/developers.md says: an estimator and a spec."""
 
 from typing import NamedTuple
 

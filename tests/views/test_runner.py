@@ -89,7 +89,7 @@ def test_a_refusal_is_shown_and_a_fault_is_only_logged(page, caplog):
 @pytest.fixture
 def background(monkeypatch):
     """A second page, whose runner has low priority and gets no turn while others are busy."""
-    monkeypatch.setattr(runner, "_priority", priority.Priority())
+    monkeypatch.setattr(runner, "priority", priority.Priority())
     monkeypatch.setattr(priority, "_PAUSE_SECONDS", 600)
     page = Page()
     page.runner = Runner(page.posted.put, lambda *progress: None, priority.Urgency.BACKGROUND)

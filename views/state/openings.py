@@ -61,7 +61,7 @@ def _fingerprint() -> str:
     packages = Path(subclust_core.__file__).parent, Path(__file__).parents[1]
     files = sorted(x for package in packages for x in package.rglob("*.py"))
     stamps = [(str(file), file.stat().st_mtime_ns) for file in files]
-    versions = sys.version, np.__version__, pd.__version__
+    versions = subclust_core.__version__, sys.version, np.__version__, pd.__version__
     return hashlib.sha256(repr((stamps, versions)).encode()).hexdigest()[:16]
 
 
