@@ -11,10 +11,11 @@ from tests.core.cohort import T_CELL, cohort, write_counts
 def test_from_ensembl_counts_to_pathways_a_new_patient_and_a_session(dashboard, tmp_path):
     data, page = cohort(batch_effect=3), dashboard.page
     data.object_annotations.rename_axis("sample").to_csv(sheet := tmp_path / "sheet.csv")
-    dashboard.open().upload(write_counts(data, tmp_path / "counts.csv"), sheet)
+    dashboard.open().upload(write_counts(data, tmp_path / "counts.csv"))
+    dashboard.upload(sheet)  # While the counts are still on their way.
     dashboard.says("Found symbols for 600 of 600 Ensembl ids")
-    dashboard.search("FKBP", option="FKBP5 (ENSG00000096060)")
     dashboard.says("looks technical")
+    dashboard.search("FKBP", option="FKBP5 (ENSG00000096060)")
 
     page.get_by_role("combobox", name="Set aside").select_option("batch")
     dashboard.says("best match “class”")

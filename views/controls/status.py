@@ -94,7 +94,10 @@ class StatusBar(Column):
         elif store.shown is None:
             text = "Starting. The very first start compiles the methods, which takes a few seconds."
         elif notice := store.notice or store.shown.map.remark:
-            text, css_class = notice, "remark notice"
+            # A new sample sheet brings a notice, and may be what shows up the batch.
+            warning = technical_warning(store.shown.associations)
+            text = f"⚠ {warning} {notice}" if warning else notice
+            css_class = "remark warning" if warning else "remark notice"
         else:
             result = store.shown.result
             objects, features = result.prepared.objects, result.prepared.features

@@ -35,8 +35,12 @@ function render({ model }) {
     await send({ kind: "end" });
   }
 
-  async function upload(files) {
-    if (!files.length || input.disabled) return;
+  // Files that are dropped during an upload wait for their turn.
+  let underWay = Promise.resolve();
+  const upload = (files) => (underWay = underWay.then(() => uploadNow(files)));
+
+  async function uploadNow(files) {
+    if (!files.length) return;
     input.disabled = true;
     try {
       await sendAll(files);
