@@ -80,6 +80,12 @@ class Choice(Input):
         chosen = next((text for text, each in self._values.items() if each == value), None)
         self.update(options=list(self._values), value=chosen)
 
+    def receive(self, message: dict[str, Any]) -> None:
+        if message["value"] == self.value:  # Choosing what is chosen must not reset anything.
+            self.heard = int(message["number"])
+        else:
+            super().receive(message)
+
     def _answer(self, value: Any, *more: Any) -> None:
         if value in self._values:  # The list may have changed while the message was on its way.
             self._on_change(self._values[value])

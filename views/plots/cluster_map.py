@@ -60,7 +60,7 @@ class ClusterMap(Card):
         self._cluster_names = source("map clusters", "x", "y", "text")
         self.write_on_paper(self._cluster_names, text_align="center", text_font_style="bold")
         self._new = source("new samples", "x", "y", "color", "size", "ring", "name", "note")
-        ring = {"size": "ring", "fill_color": None, "line_width": 1.5}
+        ring = {"size": "ring", "fill_color": None, "line_width": 2.5}
         rings = self.ink(self.draw(Scatter, self._new, **ring), "line_color")
         self.draw(Scatter, self._new, size="size", color="color")
         # A point's cluster is named in the browser, so that a slider's step sends no texts.

@@ -1,6 +1,7 @@
 """The tab bar, and the container that shows the open tab."""
 
 from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 
 import panel as pn
@@ -40,6 +41,7 @@ def label_of(view: str) -> str:
     return _VIEW_LABELS.get(view, view)
 
 
+@cache
 def view_class(view: str) -> Callable[[Store], Tab]:
     """Import a view's class. That of "Dot plot" is `DotPlotTab`, in the module `dot_plot`."""
     with import_lock:

@@ -34,10 +34,20 @@ function arrange(container, wanted) {
   wanted.forEach((el, at) => container.children[at] === el || container.insertBefore(el, container.children[at]));
 }
 
+// When a control takes room from a plot that has just appeared, Bokeh can note the plot's new size
+// without laying it out again.
+const refitPlots = new ResizeObserver(() =>
+  requestAnimationFrame(() => {
+    const isStale = ({ frame, layout, bbox }) => frame && bbox.height && Math.abs(layout?.bbox.height - bbox.height) > 1;
+    for (const view of Bokeh.index.all_views()) if (isStale(view)) view.compute_layout();
+  }),
+);
+
 function mount({ model: host, view, el: container }) {
   styled(view.shadow_el);
-  // Bokeh would lay out every plot again when a text grows. A plot notices its own change of size.
+  // Bokeh would lay out every plot again when a text grows. Only those that need it are.
   view._after_resize = () => {};
+  refitPlots.observe(view.el);
   let controls = new Map();
 
   function draw() {
