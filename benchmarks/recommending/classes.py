@@ -31,8 +31,8 @@ def _package_scores(case: Case) -> tuple[dict[str, float], dict[str, float]]:
     usual = prepared_for(case.dataset, Settings(), case.cache)
     for suffix, prepared in (("", usual), (SAME, case.recommended(None, case.k).prepared)):
         for name, (algorithm, distance) in PACKAGE.items():
-            values = prepared.complete - np.median(prepared.complete, axis=0)
-            values = baselines.rotated(values) if distance == "euclidean" else values
+            centred = prepared.complete - np.median(prepared.complete, axis=0)
+            values = baselines.rotated(centred) if distance == "euclidean" else centred
             found = baselines.consensus_cluster_plus(values, case.k, algorithm, distance)
             told[name + suffix], untold[name + suffix] = map(case.score, found)
     return told, untold

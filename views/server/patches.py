@@ -5,6 +5,7 @@ tests/views/test_patches.py has a test for each, which fails once the library no
 
 import gc
 import logging
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from bokeh.models import Range1d
 from bokeh.server.views.session_handler import SessionHandler
 from panel.auth import BasicLoginHandler
 from panel.io import document as panel_document
+from panel.viewable import Viewable
 from tornado.web import RequestHandler
 
 _CONSTANTS = (bool, int, float, str, type(None))
@@ -34,6 +36,7 @@ def apply_patches(*, tune: bool = False) -> None:
         mend_write_queue,
         mend_login,
         ignore_named_sessions,
+        wait_for_holoviews,
         *((space_collections, cache_defaults) if tune else ()),
     ):
         _apply_once(patch)
@@ -92,6 +95,20 @@ def ignore_named_sessions() -> None:
         return get_session(handler)
 
     SessionHandler.get_session = get_new_session
+
+
+def wait_for_holoviews() -> None:
+    """Have Panel wait while another thread imports HoloViews.
+
+    Whenever it draws, Panel imports parts of a HoloViews that it finds in `sys.modules`. If that
+    is still being imported, its circular imports fail in one of the two threads.
+    """
+
+    def wait(*drawn: Any) -> None:
+        if "holoviews" in sys.modules:
+            import_module("holoviews")
+
+    Viewable._preprocessing_hooks.insert(0, wait)
 
 
 def space_collections() -> None:
