@@ -34,6 +34,14 @@ STILL_NEEDED = {
         asyncio.run(handler.get_session())
         print(context.create_session_if_needed.call_args.args[0] == "class")
     """,
+    "wait_for_holoviews": """
+        from holoviews.core import dimension
+        sys.modules["holoviews"].__spec__._initializing = True  # As while a thread imports it.
+        with patch("importlib._bootstrap._get_module_lock") as lock:
+            panel.Row().get_root()
+        sys.modules["holoviews"].__spec__._initializing = False
+        print(("holoviews",) not in [call.args for call in lock.call_args_list])
+    """,
     "space_collections": """
         assert "_garbage_collect" in document._destroy_document.__code__.co_names
         threads, document._panel_last_cleanup = [], -1e9
@@ -50,7 +58,7 @@ STILL_NEEDED = {
     """,
 }
 IMPORTS = """
-import asyncio, gc, threading
+import asyncio, gc, sys, threading, panel
 from unittest.mock import AsyncMock, MagicMock, Mock, patch
 from bokeh.server.views.session_handler import SessionHandler
 from tornado.httputil import HTTPServerRequest
@@ -68,7 +76,7 @@ def has_fault():
     applying = "from subclust_views.server.patches import *; apply_patches(tune=True)"
     code = "\n".join([IMPORTS, probes, applying, probes])
     said = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    return dict(zip(STILL_NEEDED, zip(said[:5], said[5:], strict=True), strict=True))
+    return dict(zip(STILL_NEEDED, zip(said[:6], said[6:], strict=True), strict=True))
 
 
 @pytest.mark.parametrize("name", STILL_NEEDED)
