@@ -63,7 +63,7 @@ def _real_sets() -> Table:
         [name, duration(ours), duration(peer), f"{ours / peer:.2f}", f"{a:.2f}", f"{b:.2f}"]
         for name, ((ours, a), (peer, b)) in found.items()
     ]
-    ratio = total[0, 0] / total[1, 0]
+    ratio = float(total[0, 0] / total[1, 0])
     return Table(
         "From counts to the recommended result, on ten real sets",
         _PEER,
