@@ -40,15 +40,17 @@ class Tour(Dashboard):
 
 
 def slider(tour):
-    tour.open("sample=golub&method=lac")
+    tour.open()
     tour.page.wait_for_timeout(6000)
     frames = []
     for key, n_steps in (("ArrowLeft", 6), ("ArrowRight", 10), ("ArrowLeft", 4)):
         for _ in range(n_steps):
             tour.press("live-slider", key)
             tour.page.wait_for_timeout(700)
-            frames.append(tour.screen().resize((1080, 675), Image.Resampling.LANCZOS))
-    first, *rest = (frame.quantize(128, dither=Image.Dither.NONE) for frame in frames)
+            frames.append(tour.screen().resize((960, 600), Image.Resampling.LANCZOS))
+    # With one palette, each frame holds only what has changed.
+    palette = frames[0].quantize(64, Image.Quantize.FASTOCTREE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     first.save(
         tour.pictures / "slider.gif", save_all=True, append_images=rest, duration=350, loop=0
     )

@@ -56,6 +56,12 @@ def test_opens_on_golub_with_four_painted_plots_in_view(dashboard, tmp_path):
     assert figures.first.bounding_box()["height"] > 330
     assert dashboard.drawn("map clusters")["text"] == ["cluster 0", "cluster 1", "cluster 2"]
 
+    points = dashboard.drawn("map")
+    dashboard.page.mouse.move(*dashboard.pixels("map", points["x"][0], points["y"][0]))
+    expect(dashboard.page.locator(".bk-tooltip-content:visible").first).to_contain_text(
+        f"cluster {points['cluster'][0]}, class: ALL"
+    )
+
     dashboard.click("What this plot shows")
     dashboard.says("Each point is one of the samples")
     dashboard.page.keyboard.press("Escape")
