@@ -92,7 +92,8 @@ def test_a_folder_that_cannot_be_written_is_reported(store, tmp_path):  # noqa: 
 def test_kept_data_counts_against_the_budget_until_it_is_removed(store, monkeypatch):  # noqa: F811
     gc.collect()
     monkeypatch.setattr(memory, "_kept", {})
-    monkeypatch.setattr(store.groups, "follow", lambda *_: None)
+    for background in (store.groups, store.ahead):  # Each holds its data until its next checkpoint.
+        monkeypatch.setattr(background, "follow", lambda *_: None)
     upload(store, "a.csv", 0)
     store.settle()
     size = memory.budget() - memory.available()
