@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .annotation.columns import EVENT_VALUE, Columns, Corrections, corrections_from, merged
-from .annotation.maxquant import maxquant_flags
-from .annotation.symbols import Symbols, find_symbols
-from .annotation.types import TYPES, as_numbers, level_names
-from .annotation.units import BARCODE
-from .annotation.value_kinds import KINDS, Declaration, Kind, judge_kind
 from .arrays import Booleans, Floats, Matrix, evenly_spaced, read_only
 from .errors import DataError, RefusalError, check_choice
+from .metadata.columns import EVENT_VALUE, Columns, Corrections, corrections_from, merged
+from .metadata.maxquant import maxquant_flags
+from .metadata.symbols import Symbols, find_symbols
+from .metadata.types import TYPES, as_numbers, level_names
+from .metadata.units import BARCODE
+from .metadata.value_kinds import KINDS, Declaration, Kind, judge_kind
 from .wording import listed
 
 # Annotation columns that give readable names, best first.

@@ -9,7 +9,7 @@ INDEX = (FOLDER / "README.md").read_text(encoding="utf-8")
 
 
 def test_every_data_file_is_listed():
-    folders = ROOT / "sample_data", ROOT / "subclust_core/annotation/gene_data"
+    folders = ROOT / "sample_data", ROOT / "subclust_core/metadata/gene_data"
     files = [x for folder in folders for x in folder.glob("*.*") if x.suffix not in (".py", ".md")]
     listed = re.findall(r"`(.*?)`", " ".join(re.findall(r"^\| (.*?) \|", INDEX, re.MULTILINE)))
     assert sorted(listed) == sorted(file.name for file in files)

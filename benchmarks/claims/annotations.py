@@ -10,10 +10,10 @@ from scipy import sparse
 from benchmarks.reference import reference_h5ad, reference_path
 from benchmarks.report import Table
 from subclust_core import Dataset, analyse, associate, discover, read_dataset, recommend
-from subclust_core.annotation.columns import Columns
 from subclust_core.arrays import Integers
 from subclust_core.biology.associations import associations
 from subclust_core.biology.matches import best_matches, describe_match, technical_warning
+from subclust_core.metadata.columns import Columns
 
 from .rates import LEVEL, of, too_many
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..annotation.classes import adjusted_rand
 from ..arrays import Floats, Integers
+from ..metadata.classes import adjusted_rand
 from ..methods.centroid.consensus_start import Views, consensus_of
 from ..runtime.progress import stage
 from . import thresholds

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..annotation.columns import EVENT_ROLES, Columns
-from ..annotation.endpoints import endpoint_of, plain_choice
-from ..annotation.types import Column, as_numbers
 from ..arrays import Floats, Integers
 from ..errors import RefusalError, check_integer
 from ..importing import deferred
+from ..metadata.columns import EVENT_ROLES, Columns
+from ..metadata.endpoints import endpoint_of, plain_choice
+from ..metadata.types import Column, as_numbers
 from ..result import Result
 from ..wording import LEAST_P
 from .donors import Composition

@@ -55,7 +55,7 @@ class _Call(NamedTuple):
 @cache
 def built_in_types() -> list[CellType]:
     """Human and mouse types of blood, brain and lung, and of mouse liver, from Pegasus."""
-    path = resources.files("subclust_core.annotation") / "gene_data" / "cell_types.json"
+    path = resources.files("subclust_core.metadata") / "gene_data" / "cell_types.json"
     return [CellType(*each) for each in json.loads(path.read_text(encoding="utf-8"))]
 
 

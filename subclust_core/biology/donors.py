@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ..annotation.units import Units
 from ..arrays import Booleans, Floats, Integers
 from ..importing import deferred
+from ..metadata.units import Units
 
 stats = deferred("scipy.stats")
 

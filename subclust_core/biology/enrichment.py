@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..annotation.symbols import gene_data
 from ..arrays import Floats, Integers, Matrix
 from ..errors import check_integer
 from ..importing import deferred
 from ..io.gene_set_files import read_gene_sets
+from ..metadata.symbols import gene_data
 from ..result import Result
 from ..runtime.cache import Cache
 from ..wording import LEAST_P

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..annotation.value_kinds import share_of_zeros
-from ..annotation.value_scales import usual_base_for_cells, zero_levels
 from ..arrays import Floats
+from ..metadata.value_kinds import share_of_zeros
+from ..metadata.value_scales import usual_base_for_cells, zero_levels
 from ..preparation.expressed import Expressed, GeneValues
 from ..preparation.sparse_view import SparseView, dense
 from ..result import Result

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..annotation.names import gene_key
-from ..annotation.symbols import GENE_SEPARATOR, look_up
 from ..dataset import Dataset
+from ..metadata.names import gene_key
+from ..metadata.symbols import GENE_SEPARATOR, look_up
 
 _ID_TITLE = re.compile(r"entrez|id$", re.IGNORECASE)
 

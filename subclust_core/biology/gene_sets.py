@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..annotation.names import GENE_RULES, match_names
-from ..annotation.symbols import GENE_SEPARATOR, gene_data, look_up, symbols_of_ids
 from ..arrays import Integers, Matrix
 from ..dataset import Dataset
 from ..errors import DataError
+from ..metadata.names import GENE_RULES, match_names
+from ..metadata.symbols import GENE_SEPARATOR, gene_data, look_up, symbols_of_ids
 from ..wording import listed
 from .gene_names import gene_names
 

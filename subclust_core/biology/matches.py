@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..annotation.classes import Classes
-from ..annotation.columns import Columns
-from ..annotation.types import Column
 from ..arrays import Booleans, Floats
+from ..metadata.classes import Classes
+from ..metadata.columns import Columns
+from ..metadata.types import Column
 from ..wording import shorten, stated_p
 from .associations import (
     LEVEL,

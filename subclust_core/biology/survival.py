@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..annotation.endpoints import Endpoint, endpoint_of
 from ..arrays import Booleans, Floats, Integers
 from ..errors import RefusalError
 from ..importing import deferred
+from ..metadata.endpoints import Endpoint, endpoint_of
 from ..result import Result
 from ..wording import stated_p
 from .donors import Composition

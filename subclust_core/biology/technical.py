@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ..annotation.types import Column, Guess
 from ..arrays import Floats, Integers, evenly_spaced
 from ..dataset import Dataset
+from ..metadata.types import Column, Guess
 from ..preparation.expressed import Expressed
 from ..preparation.quality import total_counts
 from ..preparation.summaries import ABOVE_ZERO, count_reaching

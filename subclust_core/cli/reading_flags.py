@@ -5,13 +5,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..annotation.columns import EVENT_VALUE, ROLES, by_title
-from ..annotation.types import TYPES
-from ..annotation.value_kinds import KINDS
 from ..dataset import Dataset, Origin
 from ..errors import RefusalError
 from ..io import Source, read_dataset
 from ..io.reading import as_data_error
+from ..metadata.columns import EVENT_VALUE, ROLES, by_title
+from ..metadata.types import TYPES
+from ..metadata.value_kinds import KINDS
 from ..session import Session, storage
 
 # Keyword of `read_dataset`: arguments of its flag.

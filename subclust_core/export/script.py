@@ -4,8 +4,8 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from ..annotation.columns import by_title
 from ..dataset import Origin
+from ..metadata.columns import by_title
 from ..result import Result
 from ..settings import Preparation
 

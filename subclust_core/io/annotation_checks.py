@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..annotation.types import as_numbers, guess_type, without_placeholders
 from ..dataset import Dataset, Doubt
+from ..metadata.types import as_numbers, guess_type, without_placeholders
 from ..wording import listed
 from .options import Findings, ReadOptions
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..annotation.value_kinds import raw_kind, some_values
 from ..dataset import Dataset, Doubt
 from ..errors import DataError
+from ..metadata.value_kinds import raw_kind, some_values
 from ..wording import counted, listed
 from . import vocabulary
 from .annotation_checks import with_checked_annotations

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..annotation.value_kinds import AS_GIVEN, Declaration, logarithms_to, some_values
 from ..dataset import Dataset, Doubt
+from ..metadata.value_kinds import AS_GIVEN, Declaration, logarithms_to, some_values
 from .options import Findings, ReadOptions
 
 # The name of a layer, an assay or a quantity: the kind of values that it stands for.

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..annotation.names import GENE_RULES, match_names
-from ..annotation.symbols import SYMBOL_TITLE, find_symbols, texts_of
 from ..dataset import Dataset
 from ..errors import DataError
+from ..metadata.names import GENE_RULES, match_names
+from ..metadata.symbols import SYMBOL_TITLE, find_symbols, texts_of
 from ..wording import listed, numbered_repeats
 from . import vocabulary
 from .delimited.records import padded

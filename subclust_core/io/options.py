@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, Self
 
-from ..annotation.value_kinds import KINDS
 from ..dataset import Dataset, Doubt
 from ..errors import DataError, RefusalError, check_choice, check_integer
+from ..metadata.value_kinds import KINDS
 from ..wording import listed
 
 

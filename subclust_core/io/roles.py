@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..annotation.names import GENE_RULES, match_names
 from ..dataset import Dataset
 from ..errors import RefusalError
+from ..metadata.names import GENE_RULES, match_names
 from .file_selection import is_named_as_sheet
 from .options import Findings, ReadOptions
 from .reading import read_sources, with_side_table

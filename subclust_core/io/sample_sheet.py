@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..annotation.columns import EVENT_VALUE
-from ..annotation.names import SAMPLE_RULES, NameMatch, match_names
-from ..annotation.types import level_names
 from ..dataset import Dataset, Doubt
 from ..errors import DataError
+from ..metadata.columns import EVENT_VALUE
+from ..metadata.names import SAMPLE_RULES, NameMatch, match_names
+from ..metadata.types import level_names
 from ..wording import listed, numbered_repeats
 from . import vocabulary
 from .delimited.columns import side_column

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
-from ..annotation.names import NameMatch, Rule, match_names
+from ..metadata.names import NameMatch, Rule, match_names
 from . import limits
 from .delimited.records import Row, guess_delimiter, records, tidy
 from .text import Text

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from ..annotation.symbols import share_of_symbols
+from ..metadata.symbols import share_of_symbols
 
 
 def _titles(pattern: str) -> Callable[[str], bool]:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..annotation.columns import Columns
 from ..biology.associations import corrected_for
 from ..biology.matches import match_of
 from ..biology.survival import Survival
 from ..discovery import Discovery
+from ..metadata.columns import Columns
 from ..methods.tables import Section
 from ..result import Result
 from ..wording import counted, p_number, shorten

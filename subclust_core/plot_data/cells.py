@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..annotation.classes import Classes
 from ..arrays import Floats
 from ..biology.cell_types import annotate
 from ..biology.markers import differences_of
 from ..importing import deferred
+from ..metadata.classes import Classes
 from ..methods.tables import Section
 from ..result import Result
 from ..runtime.cache import Cache

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..annotation.classes import Classes
-from ..annotation.columns import Columns
 from ..arrays import Floats, Integers
+from ..metadata.classes import Classes
+from ..metadata.columns import Columns
 from ..result import Result
 from .gene_values import Signal
 from .palette import (

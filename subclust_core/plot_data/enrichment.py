@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..annotation.symbols import share_of_symbols
 from ..arrays import Booleans, Floats
 from ..biology.enrichment import LEAST_Q, EnrichmentTest, chosen_sets, tested_genes
 from ..biology.gene_sets import ONTOLOGY, ONTOLOGY_RELEASE, GeneSets
 from ..dataset import Dataset
+from ..metadata.symbols import share_of_symbols
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..annotation.classes import Classes
 from ..arrays import Integers
+from ..metadata.classes import Classes
 from ..result import Result
 from .palette import GROUP_COLOR, cluster_color
 from .view_state import SELECTION, GroupKey, ViewState

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.structure import shown_shape
-from ..annotation.classes import Classes, agreement_with
 from ..arrays import Integers
 from ..biology.associations import associate, survival_between
 from ..biology.gene_sets import GeneSets
@@ -15,6 +14,7 @@ from ..biology.survival import Survival
 from ..dataset import Dataset
 from ..discovery import Discovery
 from ..errors import DataError, RefusalError
+from ..metadata.classes import Classes, agreement_with
 from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.checks import Checks

@@ -5,11 +5,11 @@ import pandas as pd
 
 from ..analysis.fitting import build
 from ..analysis.running import analyse
-from ..annotation.classes import Classes
 from ..arrays import Integers
 from ..assignment import Placement
 from ..biology.markers import differences_of
 from ..biology.profiles import cluster_genes
+from ..metadata.classes import Classes
 from ..methods.lac.biclusters import biclusters, mean_squared_residue
 from ..methods.tables import MOST_NAMED, ModelContext, Section, weights_table
 from ..result import Result

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..annotation.value_kinds import Kind
 from ..arrays import Booleans, Floats, Integers, Matrix
 from ..dataset import Dataset
 from ..errors import DataError, RefusalError, check_choice, check_number
+from ..metadata.value_kinds import Kind
 from ..runtime.progress import checkpoint
 from ..settings import Preparation
 from ..wording import counted, listed

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..annotation.classes import Classes
-from ..annotation.columns import Columns
-from ..annotation.types import as_numbers, how_to_treat
 from ..arrays import Booleans, Floats, Integers
 from ..dataset import Dataset
 from ..errors import RefusalError, check_positions
+from ..metadata.classes import Classes
+from ..metadata.columns import Columns
+from ..metadata.types import as_numbers, how_to_treat
 from ..settings import Preparation
 from ..wording import counted, listed, shorten
 from .adjustment import free_dimensions, residuals

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..annotation.names import GENE_RULES, match_names
-from ..annotation.value_kinds import raw_kind
 from ..arrays import Booleans, Floats, Integers, Matrix
 from ..dataset import Dataset
 from ..errors import DataError
+from ..metadata.names import GENE_RULES, match_names
+from ..metadata.value_kinds import raw_kind
 from ..runtime.progress import checkpoint
 from ..settings import Preparation
 from ..wording import listed

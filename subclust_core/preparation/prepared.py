@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..annotation.columns import Columns
 from ..arrays import Booleans, Floats, Integers, Matrix
 from ..geometry.projections import Projection, principal_components
+from ..metadata.columns import Columns
 from .cleaning import Cleaned
 from .expressed import Expressed
 from .sparse_view import dense

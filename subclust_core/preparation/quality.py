@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..annotation.mitochondria import mitochondrial_genes
-from ..annotation.value_kinds import some_values
 from ..arrays import Floats, Integers, Matrix
 from ..dataset import Dataset
 from ..errors import DataError, check_number, check_positions
+from ..metadata.mitochondria import mitochondrial_genes
+from ..metadata.value_kinds import some_values
 from ..settings import Preparation
 from ..wording import counted, listed
 

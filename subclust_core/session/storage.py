@@ -23,8 +23,6 @@ import numpy as np
 from scipy import sparse
 
 from ..analysis.fitting import fit
-from ..annotation.columns import Corrections
-from ..annotation.value_kinds import KINDS, Declaration
 from ..arrays import Integers
 from ..biology.gene_sets import GeneSets
 from ..dataset import Dataset
@@ -33,6 +31,8 @@ from ..discovery.data import Found
 from ..errors import DataError
 from ..io import Source, limits
 from ..io.reading import as_data_error
+from ..metadata.columns import Corrections
+from ..metadata.value_kinds import KINDS, Declaration
 from ..methods.registry import method_named
 from ..plot_data.cluster_names import with_names
 from ..plot_data.view_state import ViewState

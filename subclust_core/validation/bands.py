@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..analysis.forecast import PATIENCE_SECONDS
 from ..analysis.running import analyse
-from ..annotation.classes import Classes, adjusted_rand, agreement_with, error_rate
 from ..arrays import Floats, evenly_spaced
 from ..errors import RefusalError
+from ..metadata.classes import Classes, adjusted_rand, agreement_with, error_rate
 from ..methods.separation import is_adapted
 from ..result import Result
 from ..runtime.cache import Cache

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..annotation.classes import error_rate
 from ..arrays import Floats, Integers, evenly_spaced
 from ..geometry.k_means import lloyd, starting_centers
 from ..geometry.points import Points
+from ..metadata.classes import error_rate
 from ..result import Result
 from ..runtime.cache import Cache
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from subclust_core import Dataset
-from subclust_core.annotation.symbols import gene_data
 from subclust_core.biology.gene_sets import gene_ontology
+from subclust_core.metadata.symbols import gene_data
 
 _TABLE = gene_data("ensembl")
 ENSEMBL = dict(

@@ -10,9 +10,9 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import Dataset, Preparation, Session, Settings, analyse, associate, read_dataset
-from subclust_core.annotation.columns import Columns
 from subclust_core.cli import main
 from subclust_core.errors import RefusalError
+from subclust_core.metadata.columns import Columns
 from tests.core.cohort import cohort, write_counts
 from tests.references import recorded
 

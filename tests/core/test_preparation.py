@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.stats import iqr
 
 from subclust_core import DataError, Dataset, Preparation, Settings, analyse, load_sample
-from subclust_core.annotation.value_kinds import raw_kind
 from subclust_core.errors import RefusalError
+from subclust_core.metadata.value_kinds import raw_kind
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.view_state import SELECTION, KeptGroup
 from subclust_core.preparation import prepare

@@ -22,9 +22,9 @@ from subclust_core import (
     sweep,
 )
 from subclust_core.analysis.cluster_count import silhouette
-from subclust_core.annotation.classes import adjusted_rand
 from subclust_core.cli import main
 from subclust_core.errors import RefusalError
+from subclust_core.metadata.classes import adjusted_rand
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.weighting import effective_features
 from subclust_core.plot_data.tables import describe_model

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from subclust_core import Dataset, Session, Settings, analyse, load_sample, read_dataset, stability
-from subclust_core.annotation.columns import Columns
 from subclust_core.biology.matches import best_matches
 from subclust_core.dataset import Origin
+from subclust_core.metadata.columns import Columns
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.cluster_names import renamed
 from subclust_core.plot_data.glossary import help_for

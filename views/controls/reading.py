@@ -4,9 +4,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from subclust_core.annotation.value_kinds import KINDS
 from subclust_core.io import ReadOptions
 from subclust_core.io.delimited.records import DELIMITERS
+from subclust_core.metadata.value_kinds import KINDS
 
 from ..components.control import WrappingRow
 from ..components.inputs import Button, Choice, Picks

@@ -7,8 +7,8 @@ from typing import Any
 from urllib.parse import urlencode
 
 from subclust_core import Preparation, Session, Settings
-from subclust_core.annotation.columns import by_title
 from subclust_core.biology.scores import RANKINGS
+from subclust_core.metadata.columns import by_title
 from subclust_core.methods.parameters import SIGNATURE_SIZE
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data import weights

@@ -2,16 +2,16 @@
 
 from functools import partial
 
-from subclust_core.annotation.columns import EVENT_VALUE, Columns
-from subclust_core.annotation.endpoints import (
+from subclust_core.biology.matches import describe_match, technical_warning
+from subclust_core.metadata.columns import EVENT_VALUE, Columns
+from subclust_core.metadata.endpoints import (
     event_for,
     event_values,
     plain_choice,
     survival_choices,
     time_for,
 )
-from subclust_core.annotation.types import level_names
-from subclust_core.biology.matches import describe_match, technical_warning
+from subclust_core.metadata.types import level_names
 from subclust_core.plot_data.adjustment import FactorMap, factor_maps
 from subclust_core.plot_data.annotations import (
     describe_associations,

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...annotation.types import without_placeholders
 from ...arrays import Floats, evenly_spaced
 from ...errors import DataError
+from ...metadata.types import without_placeholders
 from ...wording import listed, numbered_repeats
 from .. import vocabulary
 from ..options import Findings, ReadOptions

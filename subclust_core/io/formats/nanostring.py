@@ -6,9 +6,9 @@ from itertools import dropwhile
 
 import pandas as pd
 
-from ...annotation.value_kinds import Declaration
 from ...dataset import Dataset
 from ...errors import DataError
+from ...metadata.value_kinds import Declaration
 from ...wording import numbered_repeats
 from ..delimited.columns import side_column
 from ..delimited.records import Row, guess_delimiter, padded, records, tidy

@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 from numpy.random import RandomState
 
-from ...annotation.classes import adjusted_rand
 from ...arrays import Floats, Integers, Seed
 from ...geometry.components import leading_components
 from ...geometry.points import Points
 from ...geometry.small_k_means import small_k_means
+from ...metadata.classes import adjusted_rand
 from ...runtime.cache import reused
 from ...runtime.progress import checkpoint
 from ...runtime.threads import single_threaded_blas

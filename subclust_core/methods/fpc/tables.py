@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...annotation.classes import f1_scores
+from ...metadata.classes import f1_scores
 from ..tables import ModelContext, Section
 
 

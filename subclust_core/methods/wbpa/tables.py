@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...annotation.classes import adjusted_rand, agreement_with
+from ...metadata.classes import adjusted_rand, agreement_with
 from ..tables import ModelContext, Section
 
 

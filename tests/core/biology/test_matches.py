@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from subclust_core.annotation.columns import Columns
 from subclust_core.biology.associations import associations
 from subclust_core.biology.matches import best_matches, describe_match
+from subclust_core.metadata.columns import Columns
 
 ROWS = np.arange(60)
 ANNOTATIONS = pd.DataFrame(

@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 
 from subclust_core import Session, analyse, associate, discover
-from subclust_core.annotation.columns import Columns
 from subclust_core.biology.associations import survival_between
 from subclust_core.biology.survival import log_rank
 from subclust_core.cli import main
 from subclust_core.errors import RefusalError
+from subclust_core.metadata.columns import Columns
 from subclust_core.plot_data.annotations import selected_group_test
 from subclust_core.plot_data.hidden_groups import matches_of
 from subclust_core.plot_data.overview import overview

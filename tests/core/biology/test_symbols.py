@@ -16,7 +16,7 @@ from subclust_core import (
     load_sample,
     read_dataset,
 )
-from subclust_core.annotation.symbols import find_symbols, gene_data, look_up, symbols_of_ids
+from subclust_core.metadata.symbols import find_symbols, gene_data, look_up, symbols_of_ids
 
 ENTREZ = [7157, 2289, 915, 1956, 4609, 3845, 672, 60, 2597, 5728, 2099, 100133941, 54658, 84868]
 
@@ -133,10 +133,10 @@ def test_a_column_of_symbols_is_found_under_any_title(title, prefix):
 
 
 def test_the_tables_are_small_and_loaded_only_when_needed():
-    folder = resources.files("subclust_core.annotation") / "gene_data"
+    folder = resources.files("subclust_core.metadata") / "gene_data"
     assert sum(len(file.read_bytes()) for file in folder.iterdir()) < 6e6
     code = (
-        "from subclust_core import *; from subclust_core.annotation.symbols import gene_data as "
+        "from subclust_core import *; from subclust_core.metadata.symbols import gene_data as "
         "data;load_sample('penguins').feature_labels; "
         "print(data.cache_info().currsize);load_sample('all').feature_labels; "
         "print(data.cache_info().currsize)"

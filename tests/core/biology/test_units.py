@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 from subclust_core import Dataset, Session, Settings, analyse, associate
-from subclust_core.annotation.columns import Columns
 from subclust_core.biology.associations import associations, survival_between
 from subclust_core.biology.matches import best_matches, describe_match, technical_warning
+from subclust_core.metadata.columns import Columns
 
 DONOR = np.repeat(np.arange(8), 150)
 TREATED = np.where(DONOR % 2, "a", "b")

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from subclust_core import DataError
-from subclust_core.annotation.names import GENE_RULES, SAMPLE_RULES, match_names
 from subclust_core.io.corrections import corrected
+from subclust_core.metadata.names import GENE_RULES, SAMPLE_RULES, match_names
 
 
 @pytest.fixture
