@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+import scipy
 
 from ..arrays import Integers, read_only
 from ..errors import RefusalError
 from ..geometry.points import Points
-from ..importing import deferred
 from ..methods.signatures import signatures_for, usual_size
 from ..preparation import Prepared
 from ..result import Details, Result
@@ -17,8 +17,6 @@ from ..settings import Settings
 from ..wording import counted
 from .batches import one_batch_warnings
 from .structure import structure_warnings
-
-linear_sum_assignment = deferred("scipy.optimize", "linear_sum_assignment")
 
 EDITED_NOTE = (
     "The clusters were then split or merged by hand. Their weights are signatures: the features "
@@ -96,7 +94,7 @@ def cluster_order(
         order, both = cluster_order(like, like.max() + 1, prepared), members & (like >= 0)
         overlaps = np.zeros((n_clusters, len(order)))
         np.add.at(overlaps, (labels[both], like[both]), 1)
-        paired, ranks = linear_sum_assignment(overlaps[:, order], maximize=True)
+        paired, ranks = scipy.optimize.linear_sum_assignment(overlaps[:, order], maximize=True)
         places = np.full(n_clusters, np.inf)
         places[paired] = np.where(sizes[paired] > 0, ranks, np.inf)
     return np.argsort(places, kind="stable")

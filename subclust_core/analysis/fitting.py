@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager, suppress
 from typing import Any, NamedTuple
 
+from .. import scikit_learn
 from ..arrays import Estimator, Floats
 from ..errors import RefusalError
-from ..importing import deferred
 from ..methods.registry import method_named
 from ..methods.signatures import with_signatures
 from ..preparation import Prepared
@@ -16,9 +16,6 @@ from ..runtime.compiling import working_time
 from ..runtime.convergence import collect_warnings
 from ..runtime.memory import reserved
 from ..settings import Parameters, Settings
-
-clone = deferred("sklearn.base", "clone")
-has_fit_parameter = deferred("sklearn.utils.validation", "has_fit_parameter")
 
 
 class Fit(NamedTuple):
@@ -57,7 +54,9 @@ def fit(prepared: Prepared, settings: Settings, cache: Cache) -> Fit:
         return _fit_once(estimator, prepared, settings, cache)
     # Moving the cut must not compute the distances again.
     uncut = {name: getattr(method.estimator(), name) for name in cut}
-    fitted = _fit_once(clone(estimator).set_params(**uncut), prepared, settings, cache)
+    fitted = _fit_once(
+        scikit_learn.base.clone(estimator).set_params(**uncut), prepared, settings, cache
+    )
     return fitted._replace(estimator=copy.copy(fitted.estimator).set_params(**cut).recut())
 
 
@@ -101,7 +100,14 @@ def _target(prepared: Prepared, name: str, goal: Any) -> tuple[int, Any]:
 
 def fit_to(estimator: Estimator, values: Floats, design: Floats) -> None:
     """Fit `estimator` to `values`, telling it what was set aside if it can use that."""
-    estimator.fit(values, **({"design": design} if has_fit_parameter(estimator, "design") else {}))
+    estimator.fit(
+        values,
+        **(
+            {"design": design}
+            if scikit_learn.utils.validation.has_fit_parameter(estimator, "design")
+            else {}
+        ),
+    )
 
 
 def memory_for(prepared: Prepared, settings: Settings) -> AbstractContextManager[None]:

@@ -7,6 +7,7 @@ between its two sides, as the splits of a tree are.
 from collections.abc import Iterator
 
 import numpy as np
+import scipy
 
 from ..arrays import Floats, Integers, evenly_spaced
 from ..geometry.valleys import (
@@ -15,13 +16,10 @@ from ..geometry.valleys import (
     removed_directions,
     valley_p_on_features,
 )
-from ..importing import deferred
 from ..preparation import Prepared
 from ..runtime.progress import checkpoint
 from ..runtime.threads import single_threaded_blas
 from ..settings import Preparation
-
-cdist = deferred("scipy.spatial.distance", "cdist")
 
 _MOST_JOINS = 10
 # Large clusters are thinned to about so many objects in all, and none to fewer than the second.
@@ -88,7 +86,9 @@ def _joins(values: Floats, labels: Integers) -> Iterator[tuple[Integers, Integer
     centres = [values[rows].mean(axis=0) for rows in groups]
     while len(groups) > 1:
         inverses = 1 / np.array([len(rows) for rows in groups])
-        costs = cdist(centres, centres, "sqeuclidean") / (inverses + inverses[:, np.newaxis])
+        costs = scipy.spatial.distance.cdist(centres, centres, "sqeuclidean") / (
+            inverses + inverses[:, np.newaxis]
+        )
         np.fill_diagonal(costs, np.inf)
         kept, joined = sorted(np.unravel_index(costs.argmin(), costs.shape))
         yield groups[kept], groups[joined]

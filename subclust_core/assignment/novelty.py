@@ -3,15 +3,13 @@
 from typing import NamedTuple, Self
 
 import numpy as np
+import scipy
 from scipy import special
 
 from ..arrays import Floats, Integers
 from ..geometry.points import Points
-from ..importing import deferred
 from ..methods.signatures import signatures_for
 from .rules import Training, mean_squares
-
-stats = deferred("scipy.stats")
 
 _COVERAGE = 0.9995
 # A small cluster's typical distance is drawn towards everyone's, as if by so many more members.
@@ -50,7 +48,7 @@ class Reach:
         roots = np.cbrt(squares + 1e-9 * data.values.var(axis=0).mean() + 1e-300)
         typical = _shrunk_means(roots, labels, len(sizes), _PRIOR_MEMBERS)
         relative, n = roots / typical[labels], len(roots)
-        margin = stats.t.ppf(_COVERAGE, n - 1) * relative.std(ddof=1) * (1 + 1 / n) ** 0.5
+        margin = scipy.stats.t.ppf(_COVERAGE, n - 1) * relative.std(ddof=1) * (1 + 1 / n) ** 0.5
         return (typical * (relative.mean() + margin)) ** 3 * (sizes + 1) / sizes
 
 
@@ -121,7 +119,9 @@ class _DistanceModel(NamedTuple):
         scores = (np.log(squares + 1e-100) - self.typical[labels])[:, np.newaxis] / spreads
         scores = np.maximum(scores, -2)  # To be very near the centre is no sign of a new kind.
         shifts = np.log1p(self.separations[labels, np.newaxis] * _NEW_KIND_OFFSETS) / spreads
-        ratios = stats.t.logpdf(scores - shifts, _FREEDOM) - stats.t.logpdf(scores, _FREEDOM)
+        ratios = scipy.stats.t.logpdf(scores - shifts, _FREEDOM) - scipy.stats.t.logpdf(
+            scores, _FREEDOM
+        )
         return special.logsumexp(ratios, axis=1) - np.log(len(_NEW_KIND_OFFSETS))
 
 

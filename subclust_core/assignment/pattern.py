@@ -5,13 +5,11 @@ on the distance finds them.
 """
 
 import numpy as np
+import scipy
 
 from ..arrays import Booleans, Floats
 from ..geometry.components import leading_components
-from ..importing import deferred
 from .rules import Training
-
-stats = deferred("scipy.stats")
 
 _MOST_COMPONENTS, _FEATURES_PER_COMPONENT = 20, 4
 _NOISE_COVERAGE = 0.999
@@ -51,7 +49,7 @@ class Pattern:
         members = [Components(data.values[~x]).concentration(data.values[x]) for x in data.folds()]
         self._of_members = np.quantile(np.concatenate(members or [np.zeros(1)]), _MEMBER_QUANTILE)
         count = self._components.axes.shape[1]
-        self._of_noise = stats.chi2.ppf(_NOISE_COVERAGE, count) / count
+        self._of_noise = scipy.stats.chi2.ppf(_NOISE_COVERAGE, count) / count
         self._least_departure = _BLANK * self._components.departure(data.values).min()
 
     def is_shown_by(self, values: Floats) -> Booleans:

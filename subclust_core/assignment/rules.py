@@ -8,16 +8,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from scipy import special
 
 from ..arrays import Booleans, Floats, Integers
 from ..geometry.points import Points
-from ..importing import deferred
 from ..methods.separation import Separation
 from ..methods.signatures import signatures_of
 from ..runtime.progress import checkpoint
-
-optimize = deferred("scipy.optimize")
 
 _FOLDS, _NEIGHBOURS = 5, 3
 # A small cluster's variances are drawn towards the pooled ones, as if by so many more members.
@@ -156,4 +154,4 @@ def _temperature(costs: Floats, labels: Integers) -> float:
     def loss(exponent: float) -> float:
         return -np.sum(targets * special.log_softmax(-costs / spread / np.exp(exponent), axis=1))
 
-    return spread * float(np.exp(optimize.minimize_scalar(loss, bounds=(-12, 4)).x))
+    return spread * float(np.exp(scipy.optimize.minimize_scalar(loss, bounds=(-12, 4)).x))

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 
+from .. import scikit_learn
 from ..arrays import Floats, Integers
 from ..errors import RefusalError, check_integer
-from ..importing import deferred
 from ..metadata.columns import EVENT_ROLES, Columns
 from ..metadata.endpoints import endpoint_of, plain_choice
 from ..metadata.types import Column, as_numbers
@@ -19,9 +20,6 @@ from .markers import members_of
 from .shuffling import LEVEL, shuffled_p
 from .survival import Survival, compare_survival
 from .technical import differs_by_cell_type, measured_columns
-
-stats = deferred("scipy.stats")
-contingency_matrix = deferred("sklearn.metrics.cluster", "contingency_matrix")
 
 _N_TABLES = 5000
 _MOST_DRAWN_CELLS = 4_000_000
@@ -133,7 +131,9 @@ def associations(
     table["at_floor"] |= table["p"] < LEAST_P
     table["p"] = table["p"].clip(lower=LEAST_P)
     p_values = table["p"].dropna()
-    table["q"] = pd.Series(stats.false_discovery_control(p_values), p_values.index, dtype=float)
+    table["q"] = pd.Series(
+        scipy.stats.false_discovery_control(p_values), p_values.index, dtype=float
+    )
     table["technical"] = np.array([x.is_technical for x in tested], dtype=bool)
     table = table[[*table.columns.drop(["at_floor", "note"]), "at_floor", "note"]]
     is_significant = table["q"] <= LEVEL
@@ -237,16 +237,20 @@ def _test_as(kind: str, values: pd.Series, labels: Integers, seed: int) -> Assoc
         return _kruskal_wallis(as_numbers(values).to_numpy(), labels)
     if values.nunique() == n:
         return Association(kind, n, "none: each has its own value")
-    return _independence(contingency_matrix(labels, pd.factorize(values)[0]), seed)
+    return _independence(
+        scikit_learn.metrics.cluster.contingency_matrix(labels, pd.factorize(values)[0]), seed
+    )
 
 
 def _kruskal_wallis(values: Floats, labels: Integers) -> Association:
-    statistic, p_value = stats.kruskal(*(values[labels == label] for label in np.unique(labels)))
+    statistic, p_value = scipy.stats.kruskal(
+        *(values[labels == label] for label in np.unique(labels))
+    )
     effect = (max(statistic, 0) / (len(values) - 1)) ** 0.5
     test, at_floor = "Kruskal-Wallis", False
     if p_value <= LEVEL and len(values) <= _MOST_SHUFFLED:
         test = "Kruskal-Wallis, by shuffling"
-        ranks = stats.rankdata(values)
+        ranks = scipy.stats.rankdata(values)
         p_value, at_floor = shuffled_p(ranks, np.full_like(ranks, ranks.mean()), labels)
     return Association(
         "numeric", len(values), test, statistic, effect, "epsilon", p_value, at_floor
@@ -254,16 +258,16 @@ def _kruskal_wallis(values: Floats, labels: Integers) -> Association:
 
 
 def _independence(table: Integers, seed: int) -> Association:
-    statistic, p_value, _, expected = stats.chi2_contingency(table, correction=False)
+    statistic, p_value, _, expected = scipy.stats.chi2_contingency(table, correction=False)
     test, effect = "chi-squared", (statistic / table.sum() / (min(table.shape) - 1)) ** 0.5
     at_floor = False
     if expected.min() < 1 or np.mean(expected < 5) > 0.2:  # Cochran's rule.
         if table.shape == (2, 2):
-            test, p_value = "Fisher's exact", stats.fisher_exact(table).pvalue
+            test, p_value = "Fisher's exact", scipy.stats.fisher_exact(table).pvalue
         else:
             count = int(np.clip(_MOST_DRAWN_CELLS // table.size, 200, _N_TABLES))
             margins = table.sum(axis=1), table.sum(axis=0)
-            drawn = stats.random_table(*margins, seed=seed).rvs(count - 1)
+            drawn = scipy.stats.random_table(*margins, seed=seed).rvs(count - 1)
             null = ((drawn - expected) ** 2 / expected).sum(axis=(1, 2))
             n_beyond = int((null >= statistic * (1 - 1e-9)).sum())
             test, p_value = "chi-squared, by random tables", (1 + n_beyond) / count

@@ -2,12 +2,10 @@
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..arrays import Booleans, Floats, Integers
-from ..importing import deferred
 from ..metadata.units import Units
-
-stats = deferred("scipy.stats")
 
 _LEAST_EXPLAINED = 0.8  # Of the variance of membership, if the units each lie in one cluster.
 _MOST_BORROWED = 3  # Degrees of freedom that a cluster's variance takes from the others.
@@ -89,8 +87,8 @@ class Composition:
         # Drawing the cells alone gives this variance, however alike a few units happen to be.
         variance = np.maximum(variance, np.mean(0.25 / self._sizes[kept]))
         ratios = np.maximum(before - after, 0) / (rank - base_rank) / variance
-        p_values = stats.f.sf(ratios, rank - base_rank, freedom + borrowed)
-        return float(ratios.max()), float(stats.false_discovery_control(p_values).min())
+        p_values = scipy.stats.f.sf(ratios, rank - base_rank, freedom + borrowed)
+        return float(ratios.max()), float(scipy.stats.false_discovery_control(p_values).min())
 
 
 def _residuals(design: Floats, outcomes: Floats) -> tuple[Floats, int]:

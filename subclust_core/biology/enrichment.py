@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy import sparse
 
 from ..arrays import Floats, Integers, Matrix
 from ..errors import check_integer
-from ..importing import deferred
 from ..io.gene_set_files import read_gene_sets
 from ..metadata.symbols import gene_data
 from ..result import Result
@@ -21,8 +21,6 @@ from .differences import DIRECTIONS
 from .gene_sets import ONTOLOGY, GeneSets, gene_ontology, match
 from .markers import gene_table, members_of
 from .random_groups import N_DRAWS, RandomGroups
-
-stats = deferred("scipy.stats")
 
 N_GENES = 100
 LEAST_Q = 1 / (N_DRAWS + 1)
@@ -166,7 +164,7 @@ class EnrichmentTest:
         rows = np.flatnonzero(sizes)
         sizes, overlaps = sizes[rows], overlaps[rows]
         p_values = _upper_tail(overlaps, sizes, len(genes), self._n_background)
-        q_values = stats.false_discovery_control(p_values)
+        q_values = scipy.stats.false_discovery_control(p_values)
         if n_features and q_values.min() < 1:
             drawn = self._random_overlaps(members_of(self._result, group), ranking, n_features)
             drawn = drawn[rows].tocoo()
@@ -231,7 +229,9 @@ def _upper_tail(overlaps: Integers, sizes: Integers, n_tested: int, n_background
     keys = sizes.astype(np.int64) * step + np.minimum(overlaps, n_tested)
     places, distinct = pd.factorize(keys)
     drawn, hits = np.divmod(distinct, step)
-    return stats.hypergeom.sf(hits - 1, n_background, drawn, n_tested).clip(LEAST_P, 1)[places]
+    return scipy.stats.hypergeom.sf(hits - 1, n_background, drawn, n_tested).clip(LEAST_P, 1)[
+        places
+    ]
 
 
 def _discovery_rates(p_values: Floats, by_chance: Floats) -> Floats:

@@ -12,7 +12,6 @@ from ..metadata.columns import Columns
 from ..metadata.types import Column
 from ..wording import shorten, stated_p
 from .associations import (
-    LEVEL,
     NO_REPLICATES,
     OF_SHARES,
     UNTESTED_TIMES,
@@ -20,6 +19,7 @@ from .associations import (
     corrected_for,
     survival_between,
 )
+from .shuffling import LEVEL
 from .survival import Survival
 
 # Below these, a significant effect is too small to name, or to warn of.

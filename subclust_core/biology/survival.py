@@ -4,17 +4,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ..arrays import Booleans, Floats, Integers
 from ..errors import RefusalError
-from ..importing import deferred
 from ..metadata.endpoints import Endpoint, endpoint_of
 from ..result import Result
 from ..wording import stated_p
 from .donors import Composition
 from .shuffling import LEVEL, shuffled_p
-
-stats = deferred("scipy.stats")
 
 _ROUNDING = 1e-8
 # Where a group expects few events, the chi-squared curve gives too small a p: far too small under
@@ -157,7 +155,7 @@ def log_rank(times: Floats, events: Booleans, labels: Integers) -> tuple[float, 
     if not (freedom := np.linalg.matrix_rank(covariance, tol=1e-9)):
         return 0.0, 1.0, excess
     statistic = float(excess @ np.linalg.pinv(covariance, rcond=1e-9) @ excess)
-    return statistic, float(stats.chi2.sf(statistic, freedom)), excess
+    return statistic, float(scipy.stats.chi2.sf(statistic, freedom)), excess
 
 
 def _at_or_after(times: Floats, marks: Floats) -> Integers:
@@ -165,6 +163,6 @@ def _at_or_after(times: Floats, marks: Floats) -> Integers:
 
 
 def _curve(cluster: int, times: Floats, events: Booleans) -> Curve:
-    estimate = stats.ecdf(stats.CensoredData.right_censored(times, ~events)).sf
+    estimate = scipy.stats.ecdf(scipy.stats.CensoredData.right_censored(times, ~events)).sf
     steps, shares = np.r_[0, estimate.quantiles], np.r_[1, estimate.probabilities]
     return Curve(cluster, steps, shares, times[~events], times)

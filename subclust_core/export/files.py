@@ -7,7 +7,6 @@ import pandas as pd
 
 from ..dataset import Origin
 from ..errors import check_choice
-from ..importing import deferred
 from ..plot_data.cells import has_cell_types
 from ..plot_data.dendrogram import tree_rows
 from ..plot_data.overview import Overview, survival_in
@@ -121,7 +120,8 @@ def render(
 
 def _figure(name: str, suffix: str, shown: Overview, cache: Cache) -> tuple[str, bytes]:
     # matplotlib takes a while to import, and most runs never need it.
-    draw = deferred(".figures", "draw", __package__)
+    from .figures import draw
+
     return draw(name, suffix, shown, cache)
 
 

@@ -6,12 +6,10 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
+import xlsxwriter
 
-from ..importing import deferred
 from ..io.vocabulary import CONVERTED
 from ..runtime.progress import checkpoint
-
-xlsxwriter = deferred("xlsxwriter")
 
 MOST_ROWS = 1_048_575
 

@@ -4,14 +4,11 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import scipy
 from scipy import linalg
 
 from ..arrays import Floats, Integers
-from ..importing import deferred
 from ..runtime.threads import run_blocks, single_threaded_blas
-
-LinearOperator = deferred("scipy.sparse.linalg", "LinearOperator")
-eigsh = deferred("scipy.sparse.linalg", "eigsh")
 
 _BLOCK_ROWS, _LEAST_FOR_LANCZOS = 2000, 25
 
@@ -31,8 +28,8 @@ def top_eigenpairs_of_many(symmetric: Floats, count: int) -> tuple[Floats, Float
         return top_eigenpairs(symmetric, count)
     times = partial(linalg.blas.dsymv, 1, np.asfortranarray(symmetric.T, float))
     start = np.random.default_rng(0).normal(size=len(symmetric))
-    operator = LinearOperator(symmetric.shape, times, dtype=float)
-    values, vectors = eigsh(operator, count, which="LA", v0=start, tol=1e-9)
+    operator = scipy.sparse.linalg.LinearOperator(symmetric.shape, times, dtype=float)
+    values, vectors = scipy.sparse.linalg.eigsh(operator, count, which="LA", v0=start, tol=1e-9)
     return values[::-1], vectors[:, ::-1]
 
 

@@ -8,14 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.random import RandomState
 
+from .. import scikit_learn
 from ..arrays import Floats, Integers, random_rows
 from ..errors import RefusalError
-from ..importing import deferred
 from ..runtime.progress import checkpoint
 from ..runtime.threads import single_threaded_blas
 from .points import Points
-
-check_array = deferred("sklearn.utils", "check_array")
 
 STARTS = ("k-means", "k-means++", "farthest", "random")
 _SAMPLE_SIZE = 4000
@@ -26,7 +24,7 @@ def starting_centers(
 ) -> Floats:
     """Return initial centres (clusters x features) by one of `STARTS`, "principal", or as given."""
     if not isinstance(start, str):
-        centers = check_array(start, dtype=np.float64, order="C", copy=True)
+        centers = scikit_learn.utils.check_array(start, dtype=np.float64, order="C", copy=True)
         if centers.shape != (n_clusters, points.n_features):
             raise RefusalError(
                 f"init has shape {centers.shape}: give {n_clusters} centres of "

@@ -6,12 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .. import scikit_learn
 from ..arrays import Floats, Integers, Matrix, read_only
-from ..importing import deferred
 from ..runtime.threads import run_blocks
 from . import dense_kernels, sparse_kernels
-
-randomized_svd = deferred("sklearn.utils.extmath", "randomized_svd")
 
 _MOST_SQUARED = 300
 
@@ -52,7 +50,7 @@ class Points:
             return self
         values, count = self._centred(count)
         is_wide = self.n_objects < self.n_features
-        left, singular, _ = randomized_svd(
+        left, singular, _ = scikit_learn.utils.extmath.randomized_svd(
             values, count, n_iter=4, transpose=is_wide, random_state=random
         )
         return Points(left * singular)

@@ -9,18 +9,13 @@ from unittest.mock import patch
 
 import numpy as np
 
+from .. import scikit_learn
 from ..arrays import Floats, random_rows
 from ..errors import RefusalError
-from ..importing import deferred
 from ..runtime.extras import import_extra
 from ..runtime.progress import checkpoint, checkpoints_in, stage
 from ..runtime.threads import run_in_cancellable_thread
 from .components import scatter_matrix, top_eigenpairs
-
-PCA = deferred("sklearn.decomposition", "PCA")
-TSNE = deferred("sklearn.manifold", "TSNE")
-KNeighborsRegressor = deferred("sklearn.neighbors", "KNeighborsRegressor")
-randomized_svd = deferred("sklearn.utils.extmath", "randomized_svd")
 
 # Above this size on both sides, an exact decomposition takes longer than a fit.
 _LARGEST_EXACT = 1000
@@ -65,7 +60,9 @@ def _two_components(values: Floats) -> tuple[Floats, float]:
     """The positions on two components, and the total sum of squares."""
     centred = values - values.mean(axis=0)
     if min(centred.shape) > _LARGEST_EXACT:
-        left, singular, _ = randomized_svd(centred, 2, n_iter=7, random_state=0)
+        left, singular, _ = scikit_learn.utils.extmath.randomized_svd(
+            centred, 2, n_iter=7, random_state=0
+        )
         positions = left * singular
     elif len(centred) < centred.shape[1]:
         positions = _coordinates_from_gram(centred @ centred.T)
@@ -108,7 +105,11 @@ def embed(values: Floats, kind: str, seed: int) -> Projection:
             f"{name} needs at least {_LEAST_OBJECTS} different objects and two features."
         )
     count = min(_COMPONENTS, len(sample), values.shape[1])
-    scores = PCA(count, random_state=seed).fit(values[sample]).transform(values)
+    scores = (
+        scikit_learn.decomposition.PCA(count, random_state=seed)
+        .fit(values[sample])
+        .transform(values)
+    )
     scores /= scores.std()
     name_of_stage = _UMAP_STAGE if kind == "umap" else ""
     with stage(0.1, 0.9, name_of_stage):
@@ -117,7 +118,9 @@ def embed(values: Floats, kind: str, seed: int) -> Projection:
         )
     positions = np.empty((len(values), 2))
     if len(sample) < len(values):
-        neighbours = KNeighborsRegressor(3, weights="distance").fit(scores[sample], placed)
+        neighbours = scikit_learn.neighbors.KNeighborsRegressor(3, weights="distance").fit(
+            scores[sample], placed
+        )
         positions = neighbours.predict(scores)
     positions[sample] = placed
     return Projection(positions, (f"{name} 1", f"{name} 2"))
@@ -126,7 +129,9 @@ def embed(values: Floats, kind: str, seed: int) -> Projection:
 def _tsne(scores: Floats, seed: int) -> Floats:
     perplexity = min(30, (len(scores) - 1) / 3)
     with checkpoints_in("sklearn.manifold"):
-        return TSNE(perplexity=perplexity, max_iter=600, random_state=seed).fit_transform(scores)
+        return scikit_learn.manifold.TSNE(
+            perplexity=perplexity, max_iter=600, random_state=seed
+        ).fit_transform(scores)
 
 
 def _umap(scores: Floats, seed: int) -> Floats:

@@ -4,13 +4,11 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
+from .. import scikit_learn
 from ..arrays import Integers, random_rows
-from ..importing import deferred
 from .points import Points
 from .projections import principal_components
 from .sketch import LEAST_WIDE, sketch_rows
-
-check_random_state = deferred("sklearn.utils", "check_random_state")
 
 LEAST_SKETCHED = 5000
 """Up to this many objects, a random sample is large enough to keep the rare groups."""
@@ -48,5 +46,5 @@ class SamplingPlan(NamedTuple):
             return sketch_rows(points, self.size, seed)
         positions = principal_components(points.rows(np.arange(points.n_objects))).positions
         edges = np.arange(self.size + 1) * points.n_objects // self.size
-        drawn = check_random_state(seed).randint(edges[:-1], edges[1:])
+        drawn = scikit_learn.utils.check_random_state(seed).randint(edges[:-1], edges[1:])
         return np.sort(positions[:, 0].argsort(kind="stable")[drawn])

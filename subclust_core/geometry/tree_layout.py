@@ -3,11 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ..arrays import Floats, Integers
-from ..importing import deferred
-
-leaves_list = deferred("scipy.cluster.hierarchy", "leaves_list")
 
 
 class Branches(NamedTuple):
@@ -33,7 +31,7 @@ def lay_out(tree: Floats, scores: Floats) -> tuple[Integers, Branches]:
     """The leaves of a linkage matrix in order, with the branch of lower mean score on the left."""
     n_leaves = len(scores)
     tree = _children_by_score(tree, scores)
-    order = leaves_list(tree) if n_leaves > 1 else np.arange(n_leaves)
+    order = scipy.cluster.hierarchy.leaves_list(tree) if n_leaves > 1 else np.arange(n_leaves)
     children = tree[:, :2].astype(int)
     positions = np.argsort(order).tolist()
     spans = [(place, place + 1) for place in positions]

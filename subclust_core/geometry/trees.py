@@ -8,14 +8,11 @@ into k pieces mostly peels off single outliers. Cutting does not recurse, so dep
 """
 
 import numpy as np
+import scipy
 
+from .. import scikit_learn
 from ..arrays import Floats, Integers
-from ..importing import deferred
 from ..runtime.progress import checkpoint
-
-hierarchy = deferred("scipy.cluster.hierarchy")
-squareform = deferred("scipy.spatial.distance", "squareform")
-euclidean_distances = deferred("sklearn.metrics.pairwise", "euclidean_distances")
 
 LINKAGES = ("average", "complete", "ward", "single")
 _LARGEST_EXACT = 600
@@ -24,7 +21,9 @@ _BISECTION_ROUNDS = 6
 
 def build_tree(distances: Floats, linkage: str) -> Floats:
     """The linkage matrix of square `distances`."""
-    return hierarchy.linkage(squareform(distances, checks=False), linkage)
+    return scipy.cluster.hierarchy.linkage(
+        scipy.spatial.distance.squareform(distances, checks=False), linkage
+    )
 
 
 def cut(tree: Floats, n_merges: int, min_size: int) -> Integers:
@@ -117,11 +116,15 @@ def ward_tree(rows: Floats) -> Floats:
             height = float(gap * np.sqrt(2 * len(first) * len(second) / len(members)))
             merges.append((left, right, max(height, low, high), len(members)))
         else:
-            distances = squareform(euclidean_distances(rows[members]), checks=False)
+            distances = scipy.spatial.distance.squareform(
+                scikit_learn.metrics.pairwise.euclidean_distances(rows[members]), checks=False
+            )
             nodes = [*members, *(len(rows) + len(merges) + np.arange(len(members)))]
             merges.extend(
                 (nodes[int(a)], nodes[int(b)], height, size)
-                for a, b, height, size in hierarchy.linkage(distances, "ward").tolist()
+                for a, b, height, size in scipy.cluster.hierarchy.linkage(
+                    distances, "ward"
+                ).tolist()
             )
         return len(rows) + len(merges) - 1, merges[-1][2]
 

@@ -4,12 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 
+from .. import scikit_learn
 from ..arrays import Integers
-from ..importing import deferred
-
-linear_sum_assignment = deferred("scipy.optimize", "linear_sum_assignment")
-contingency_matrix = deferred("sklearn.metrics.cluster", "contingency_matrix")
 
 
 class Classes(NamedTuple):
@@ -67,5 +65,5 @@ def f1_scores(labels: Integers, classes: np.ndarray) -> tuple[float, float]:
 
 
 def _paired(labels: Integers, classes: np.ndarray) -> tuple[Integers, Integers, Integers]:
-    table = contingency_matrix(classes, labels)
-    return table, *linear_sum_assignment(table, maximize=True)
+    table = scikit_learn.metrics.cluster.contingency_matrix(classes, labels)
+    return table, *scipy.optimize.linear_sum_assignment(table, maximize=True)

@@ -5,11 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .. import scikit_learn
 from ..arrays import Estimator, Matrix, read_only
 from ..errors import RefusalError, check_integer
-from ..importing import deferred
-
-validate_data = deferred("sklearn.utils.validation", "validate_data")
 
 
 def check_matrix(estimator: Estimator, X: Matrix, **options: Any) -> Matrix:
@@ -18,7 +16,9 @@ def check_matrix(estimator: Estimator, X: Matrix, **options: Any) -> Matrix:
     Dense data always comes back as read-only float64 in C order: numba would compile each kernel
     again for every other combination.
     """
-    X = validate_data(estimator, X, dtype=np.float64, order="C", **options)
+    X = scikit_learn.utils.validation.validate_data(
+        estimator, X, dtype=np.float64, order="C", **options
+    )
     return X if sparse.issparse(X) else read_only(X)
 
 

@@ -7,15 +7,13 @@ a given number of features count in effect. Signatures never change the clusters
 from typing import TypeVar
 
 import numpy as np
+import scipy
 
 from ..arrays import Estimator, Floats, Integers, Matrix
 from ..errors import RefusalError, check_number
 from ..geometry.points import Points, points_of
-from ..importing import deferred
 from .separation import Separation
 from .weighting import effective_features
-
-brentq = deferred("scipy.optimize", "brentq")
 
 Fitted = TypeVar("Fitted", bound=Estimator)
 
@@ -63,7 +61,7 @@ def weights_of_size(scores: Floats, size: float) -> Floats:
     if surplus(low) >= 0 or surplus(high) <= 0:  # Tied leaders, or all but even weights.
         log_depth = low if surplus(low) >= 0 else high
     else:
-        log_depth = brentq(surplus, low, high, xtol=1e-9)
+        log_depth = scipy.optimize.brentq(surplus, low, high, xtol=1e-9)
     excess = np.maximum(np.exp(log_depth) - gaps, 0)
     return excess / excess.sum()
 

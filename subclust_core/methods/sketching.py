@@ -5,8 +5,8 @@ from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
 import numpy as np
-from sklearn.neighbors import NearestNeighbors
 
+from .. import scikit_learn
 from ..arrays import Booleans, Floats, Integers, read_only
 from ..errors import check_integer
 from ..geometry.points import Points
@@ -91,11 +91,15 @@ def _sketch_of(values: Floats, size: int, rescale: bool) -> Sketch:
     with reusing_part("z-scores") if rescale else nullcontext():
         points = Points(_z_scores(values) if rescale else values)
         rows, components = SamplingPlan(size, "sketch").rows(points, 0), components_of(points)
-    nearest = NearestNeighbors(n_neighbors=min(_N_VOTERS, size)).fit(components[rows])
+    nearest = scikit_learn.neighbors.NearestNeighbors(n_neighbors=min(_N_VOTERS, size)).fit(
+        components[rows]
+    )
     n_pooled = min(_MOST_POOLED, len(values) // size) if points.n_features >= LEAST_WIDE else 1
     pools = rows[:, np.newaxis]
     if n_pooled > 1:
-        everyone = NearestNeighbors(n_neighbors=n_pooled, algorithm="brute").fit(components)
+        everyone = scikit_learn.neighbors.NearestNeighbors(
+            n_neighbors=n_pooled, algorithm="brute"
+        ).fit(components)
         pools = everyone.kneighbors(components[rows], return_distance=False)
     return Sketch(
         rows,

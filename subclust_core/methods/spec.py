@@ -1,6 +1,7 @@
 """Method descriptions, from which controls, flags, tables and exports are built."""
 
 import math
+import pkgutil
 from collections import ChainMap
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -125,8 +126,8 @@ class Method:
     """Author and year."""
     reference: str
     """The entry for a list of references."""
-    estimator: Callable[..., Estimator]
-    """The estimator's class, or a stand-in that imports it and scikit-learn when it is called."""
+    estimator_path: str
+    """The estimator's class as "module:name", so that it is imported only when it is needed."""
     parameters: tuple[Parameter, ...]
     cost: Callable[[int, int, Arguments], Cost]
     """Estimates a fit's cost from the numbers of objects and features, and the arguments."""
@@ -168,6 +169,10 @@ class Method:
     def key(self) -> str:
         """The method's name in settings, flags and links."""
         return self.name.lower()
+
+    def estimator(self, **arguments: Any) -> Estimator:
+        """A new estimator of this method, not yet fitted."""
+        return pkgutil.resolve_name(self.estimator_path)(**arguments)
 
     @property
     def defaults(self) -> dict[str, Any]:

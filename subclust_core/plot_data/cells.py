@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..arrays import Floats
 from ..biology.cell_types import annotate
 from ..biology.markers import differences_of
-from ..importing import deferred
 from ..metadata.classes import Classes
 from ..methods.tables import Section
 from ..result import Result
@@ -18,8 +18,6 @@ from ..wording import listed, shorten
 from .gene_values import values_of
 from .overview import Overview
 from .palette import cluster_color
-
-gaussian_filter1d = deferred("scipy.ndimage", "gaussian_filter1d")
 
 _DOTS_CAPTION = (
     "A dot's size is the share of the cluster in which the gene is detected (above 0). Its colour "
@@ -121,7 +119,9 @@ def violins_of(result: Result, values: Floats, title: str) -> Violins:
         if not len(own := values[known & (result.labels == cluster)]):
             continue
         smoothing = max(0.8, own.std() * len(own) ** -0.2 / (edges[1] - edges[0]))
-        density = gaussian_filter1d(np.histogram(own, edges)[0].astype(float), smoothing)
+        density = scipy.ndimage.gaussian_filter1d(
+            np.histogram(own, edges)[0].astype(float), smoothing
+        )
         y = np.linspace(own.min(), own.max(), _N_BINS)
         width = 0.42 * np.interp(y, (edges[1:] + edges[:-1]) / 2, density) / density.max()
         x = cluster + np.r_[width, -width[::-1]]

@@ -2,11 +2,9 @@
 
 import numpy as np
 
+from .. import scikit_learn
 from ..arrays import Floats
-from ..importing import deferred
 from .summaries import has_gaps
-
-KNNImputer = deferred("sklearn.impute", "KNNImputer")
 
 IMPUTATIONS = {
     "median": "their feature's median",
@@ -20,7 +18,7 @@ def impute(values: Floats, imputation: str) -> Floats:
     if not has_gaps(values):
         return values
     if imputation == "neighbours":
-        return np.asarray(KNNImputer().fit_transform(values))
+        return np.asarray(scikit_learn.impute.KNNImputer().fit_transform(values))
     return np.where(
         np.isnan(values),
         (np.nanmin if imputation == "minimum" else np.nanmedian)(values, axis=0),

@@ -3,14 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ..arrays import Booleans, Floats, Matrix
 from ..errors import RefusalError
-from ..importing import deferred
 from .sparse_view import SparseView, dense
 from .summaries import ABOVE_ZERO, count_reaching
-
-rankdata = deferred("scipy.stats", "rankdata")
 
 NORMALISATIONS = ("none", "log", "size factors", "total", "cpm")
 _LEAST_COMMON_GENES = 5
@@ -131,6 +129,6 @@ def quantile_normalise(values: Floats, distribution: Floats) -> Floats:
     grid, out = np.linspace(0, 1, len(distribution)), np.full(values.shape, np.nan)
     for row, normalised in zip(values, out, strict=True):
         known = ~np.isnan(row)
-        shares = (rankdata(row[known]) - 1) / max(known.sum() - 1, 1)
+        shares = (scipy.stats.rankdata(row[known]) - 1) / max(known.sum() - 1, 1)
         normalised[known] = np.interp(shares, grid, distribution)
     return out

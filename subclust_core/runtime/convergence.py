@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from ..importing import deferred
+from .. import scikit_learn
 
-exceptions = deferred("sklearn.exceptions")
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
@@ -15,7 +14,7 @@ def warn_convergence(message: str) -> None:
     """Issue a `ConvergenceWarning`, or hand it to the enclosing `collect_warnings`."""
     collected = _collected.get()
     if collected is None:
-        warnings.warn(message, exceptions.ConvergenceWarning, stacklevel=3)
+        warnings.warn(message, scikit_learn.exceptions.ConvergenceWarning, stacklevel=3)
     else:
         collected.append(message)
 

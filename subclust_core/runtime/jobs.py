@@ -11,15 +11,12 @@ from contextvars import ContextVar
 from functools import partial
 from typing import Any, TypeVar
 
+from joblib import Parallel, delayed, parallel_config
+
 from ..errors import RefusalError
-from ..importing import deferred
 from .convergence import collect_warnings
 from .extras import import_extra
 from .progress import stage
-
-Parallel = deferred("joblib", "Parallel")
-delayed = deferred("joblib", "delayed")
-parallel_config = deferred("joblib", "parallel_config")
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")

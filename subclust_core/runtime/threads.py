@@ -17,12 +17,11 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
+import numba
 from threadpoolctl import ThreadpoolController
 
-from ..importing import deferred
 from .progress import Cancelled, checkpoint, watched
 
-numba = deferred("numba")
 Partial = TypeVar("Partial")
 
 # Operations below which handing a block to another thread costs more than it saves.

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..analysis.describing import are_many
 from ..analysis.gaps import tested_values
@@ -15,7 +16,6 @@ from ..errors import RefusalError, check_integer, check_seed
 from ..geometry.points import Points
 from ..geometry.split_tree import SplitTree
 from ..geometry.valleys import GAP_LEVEL, corrected
-from ..importing import deferred
 from ..methods.registry import METHODS
 from ..methods.separation import Separation
 from ..methods.signatures import signatures_of, usual_size
@@ -26,8 +26,6 @@ from ..runtime.cache import Cache
 from ..runtime.progress import stage
 from ..settings import Preparation, Settings
 from .dividing import divided_tree
-
-stats = deferred("scipy.stats")
 
 _MOST_GENES, _SIGNATURE_SIZE, _MOST_DESCRIBED, _N_NAMED = 10_000, 30, 1000, 6
 # A gene carries a split if it differs at this false discovery rate, and by at least this share of
@@ -261,7 +259,7 @@ def _carrying_genes(first: Floats, second: Floats, found: Separation) -> Boolean
     own = sum(len(side) * side.var(axis=0) for side in (first, second)) / max(freedom, 1)
     moderated = (freedom * own + _PRIOR_FREEDOM * np.median(own)) / (freedom + _PRIOR_FREEDOM)
     errors = np.sqrt(np.maximum(own, moderated) * (1 / len(first) + 1 / len(second)))
-    p_values = 2 * stats.t.sf(shifts / np.maximum(errors, 1e-100), freedom + _PRIOR_FREEDOM)
+    p_values = 2 * scipy.stats.t.sf(shifts / np.maximum(errors, 1e-100), freedom + _PRIOR_FREEDOM)
     scores = shifts / np.sqrt(found.variances)
     is_large = scores >= _LEAST_SHIFT * scores.max()
-    return is_large & (stats.false_discovery_control(p_values) <= _FALSE_GENE_RATE)
+    return is_large & (scipy.stats.false_discovery_control(p_values) <= _FALSE_GENE_RATE)

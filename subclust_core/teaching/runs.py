@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 from scipy.stats import zscore
-from sklearn.metrics import adjusted_rand_score
 
+from .. import scikit_learn
 from ..arrays import Floats, Integers
 from ..geometry.k_means import best_k_means
 from ..geometry.points import Points
@@ -36,7 +36,7 @@ class Run(NamedTuple):
     @property
     def agreement(self) -> float:
         """The adjusted Rand index of the result against the true groups."""
-        return float(adjusted_rand_score(self.truth, self.estimator.labels_))
+        return float(scikit_learn.metrics.adjusted_rand_score(self.truth, self.estimator.labels_))
 
 
 def recorded(estimator: Any, values: Floats, truth: Integers) -> Run:
@@ -81,7 +81,7 @@ def contest(n_noise: int, seed: int) -> Contest:
     cosa = Run(values, truth, COSA(3, lam=0.1, linkage="ward").fit(values), [])
     distances, is_within = pdist(values), pdist(truth[:, np.newaxis]) == 0
     relative, first = distances / distances.mean(), distances[: len(values) - 1]
-    score = float(adjusted_rand_score(truth, labels))
+    score = float(scikit_learn.metrics.adjusted_rand_score(truth, labels))
     return Contest(
         labels, score, cosa, relative[is_within], relative[~is_within], first.min(), first.max()
     )

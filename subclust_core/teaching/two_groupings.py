@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from sklearn.metrics import adjusted_rand_score
 
+from .. import scikit_learn
 from ..analysis.running import analyse
 from ..arrays import Floats, Integers
 from ..dataset import Dataset
@@ -63,7 +63,10 @@ def two_groupings(n_mutation_genes: int, seed: int) -> TwoGroupings:
     )
 
     def attempt(labels: Integers) -> Attempt:
-        return Attempt(labels, *(adjusted_rand_score(x, labels) for x in (tissue, mutated)))
+        return Attempt(
+            labels,
+            *(scikit_learn.metrics.adjusted_rand_score(x, labels) for x in (tissue, mutated)),
+        )
 
     first, second, *_ = found = discover(dataset, seed=seed)
     plain = Settings("lac", {"n_clusters": 2}, Preparation(standardise_samples=False))

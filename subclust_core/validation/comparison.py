@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .. import scikit_learn
 from ..analysis.defaults import Defaults
 from ..analysis.describing import are_many
 from ..analysis.running import analyse
@@ -16,7 +17,6 @@ from ..arrays import Floats, Integers
 from ..errors import RefusalError, check_choice
 from ..geometry.k_means import best_k_means
 from ..geometry.points import points_of
-from ..importing import deferred
 from ..methods.checks import check_cluster_count
 from ..methods.registry import METHODS
 from ..result import Result
@@ -25,20 +25,17 @@ from ..runtime.jobs import run_each
 from ..settings import Settings
 from .k_means_baseline import plain_k_means
 
-AgglomerativeClustering = deferred("sklearn.cluster", "AgglomerativeClustering")
-adjusted_rand_score = deferred("sklearn.metrics", "adjusted_rand_score")
-normalized_mutual_info_score = deferred("sklearn.metrics", "normalized_mutual_info_score")
-GaussianMixture = deferred("sklearn.mixture", "GaussianMixture")
-
 SettingsFor = Callable[[str, Cache], Settings]
 BASELINES: dict[str, Callable[[Floats, int, int], Integers]] = {
     "k-means": plain_k_means,
-    "Ward": lambda values, k, seed: AgglomerativeClustering(k).fit_predict(values),
-    "Gaussian mixture": lambda values, k, seed: GaussianMixture(
+    "Ward": lambda values, k, seed: scikit_learn.cluster.AgglomerativeClustering(k).fit_predict(
+        values
+    ),
+    "Gaussian mixture": lambda values, k, seed: scikit_learn.mixture.GaussianMixture(
         k, covariance_type="diag", n_init=3, random_state=seed
     ).fit_predict(values),
 }
-_MEASURES = {"ARI": adjusted_rand_score, "NMI": normalized_mutual_info_score}
+_MEASURES = {"ARI": "adjusted_rand_score", "NMI": "normalized_mutual_info_score"}
 # Comparing all pairs takes minutes and gigabytes beyond this many objects.
 _MOST_OBJECTS = 5000
 _MOST_ANNOTATIONS = 6
@@ -76,7 +73,9 @@ class Comparison:
             A symmetric table. Each entry uses the objects that have a value in both columns. Noise
             counts as one more cluster.
         """
-        score = _MEASURES[check_choice("measure", measure, _MEASURES)]
+        score = getattr(
+            scikit_learn.metrics, _MEASURES[check_choice("measure", measure, _MEASURES)]
+        )
         codes = {name: pd.factorize(column)[0] for name, column in self._columns().items()}
         table = pd.DataFrame(np.eye(len(codes)), list(codes), list(codes))
         for (first, a), (second, b) in combinations(codes.items(), 2):

@@ -6,18 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from .. import scikit_learn
 from ..arrays import Floats, Integers, evenly_spaced
 from ..biology.differences import DIRECTIONS, Differences
 from ..biology.scores import RANKINGS, feature_scores, ranked
 from ..errors import check_integer
-from ..importing import deferred
 from ..preparation.expressed import Moments
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.jobs import run_each
 from .refits import Refit, pairing_of, refit_on_subsample
-
-contingency_matrix = deferred("sklearn.metrics.cluster", "contingency_matrix")
 
 TOP = 25
 """A feature counts as selected if it ranks in this many, or in the top quarter if fewer."""
@@ -183,7 +181,11 @@ def top_count(n_features: int) -> int:
 
 def _matches(labels: Integers, found: Integers) -> dict[int, tuple[int, float]]:
     """For each cluster in `labels`, the one in `found` that overlaps it most, and by how much."""
-    table, ours, theirs = contingency_matrix(labels, found), np.unique(labels), np.unique(found)
+    table, ours, theirs = (
+        scikit_learn.metrics.cluster.contingency_matrix(labels, found),
+        np.unique(labels),
+        np.unique(found),
+    )
     jaccard = table / (table.sum(axis=1, keepdims=True) + table.sum(axis=0) - table) * (theirs >= 0)
     return {
         int(label): (int(theirs[row.argmax()]), float(row.max()))

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from .. import scikit_learn
 from ..analysis.defaults import Defaults
 from ..analysis.running import analyse
 from ..arrays import Booleans, Floats, Integers
 from ..dataset import Dataset
 from ..errors import RefusalError, check_integer
-from ..importing import deferred
 from ..methods.separation import is_adapted
 from ..methods.spec import Parameter
 from ..methods.weighting import effective_features
@@ -24,8 +24,6 @@ from ..runtime.progress import stage
 from ..settings import Settings
 from .refits import refit_on_subsample
 from .slider import allowed_stops
-
-adjusted_rand_score = deferred("sklearn.metrics", "adjusted_rand_score")
 
 _MOST_VALUES = 13
 _MOST_CLUSTERS = 12
@@ -188,7 +186,8 @@ def sweep(
     ):
         # Another focus can give another grouping, which is no better version of this one.
         is_same = (
-            np.array([adjusted_rand_score(result.labels, x) for x in labels]) >= _SAME_GROUPING
+            np.array([scikit_learn.metrics.adjusted_rand_score(result.labels, x) for x in labels])
+            >= _SAME_GROUPING
         )
         is_eligible &= is_same | ~(is_same & is_eligible).any()
     at_present = values.index(present) if present in values else None
@@ -226,7 +225,10 @@ def _evaluate(
         whole = analyse(dataset, settings, cache=cache)
     with stage(1 / (n_resamples + 1), 1):
         refits = run_each(refit_on_subsample, whole, range(n_resamples))
-    scores = [adjusted_rand_score(whole.labels[each.rows], each.labels) for each in refits]
+    scores = [
+        scikit_learn.metrics.adjusted_rand_score(whole.labels[each.rows], each.labels)
+        for each in refits
+    ]
     return whole.labels, effective_features(whole.weights), scores, whole.degenerate
 
 

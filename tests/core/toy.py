@@ -42,7 +42,7 @@ TOY = Method(
     summary="Cuts one feature in two.",
     citation="Toy paper 1900",
     reference="The toy paper (1900).",
-    estimator=Toy,
+    estimator_path=f"{__name__}:Toy",
     parameters=(
         Parameter("softness", "Softness", "Blurs.", 1.0, (0.5, 1.0, 2.0), symbol="softness"),
     ),

@@ -12,7 +12,7 @@ from subclust_views.state import openings
 FIRST_PAGE = """
 import os, queue, sys
 def loaded():
-    print(sorted({"pandas", "scipy.stats", "numba", "sklearn"} & set(sys.modules)), flush=True)
+    print(sorted({"pandas", "scipy.stats", "sklearn"} & set(sys.modules)), flush=True)
 import subclust_views.page
 loaded()
 from subclust_views import contents

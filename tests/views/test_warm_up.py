@@ -4,20 +4,20 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from numba.extending import is_jitted
 
 from subclust_core import Dataset, Settings, analyse, load_sample
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.runtime.cache import Cache
-from subclust_core.runtime.compiling import Kernel
 from subclust_views.server.warm_up import run_every_kernel
 
 
 def signatures():
     modules = [module for name, module in sys.modules.items() if name.startswith("subclust_core")]
-    kernels = [x for module in modules for x in vars(module).values() if isinstance(x, Kernel)]
-    return {(x.compiled.__name__, str(each)) for x in kernels for each in x.compiled.signatures}
+    kernels = [x for module in modules for x in vars(module).values() if is_jitted(x)]
+    return {(x.__name__, str(each)) for x in kernels for each in x.signatures}
 
 
 def print_late_compiles():

@@ -3,12 +3,12 @@
 import threading
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import panel as pn
 from bokeh.document import Document
 
-from subclust_core.importing import deferred
 from subclust_core.runtime.progress import checkpoint
 
 from ..components.control import Control
@@ -18,7 +18,6 @@ from ..components.widgets import Html
 from ..state.store import Store
 from .card import CardFrame, ink_color
 
-hv = deferred("holoviews")
 _holoviews_lock = threading.Lock()  # It keeps every plot's options in one table for the process.
 
 
@@ -85,10 +84,14 @@ class StaticCard:
 
 def _figure(name: str, arguments: tuple[Any, ...], ink: str) -> Any:
     """The Bokeh figure of a plot. This takes too long for the server's loop."""
+    import holoviews as hv
+
     with _holoviews_lock:
         checkpoint()
         module, _, function = name.partition(".")
-        plot = deferred(f".static.{module}", function, __package__)(*arguments, ink=ink)
+        plot = getattr(import_module(f".static.{module}", __package__), function)(
+            *arguments, ink=ink
+        )
         plot.opts(
             backend="bokeh", frame_width=None, frame_height=None, responsive=True, toolbar=None
         )

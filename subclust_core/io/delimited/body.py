@@ -17,9 +17,9 @@ from ...runtime.progress import checkpoint
 from ...wording import listed
 from .. import limits
 from ..options import ReadOptions
-from .layout import Layout, padded
+from .layout import Layout
 from .numbers import MISSING, guess_decimal, has_ledger_sign, parse_number
-from .records import Record, tidy
+from .records import Record, padded, tidy
 
 _BLOCK_CHARACTERS = 2**22
 _BLOCKS_AT_ONCE = 3

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy import linalg
 
+from ... import scikit_learn
 from ...arrays import Floats, Integers, Seed
 from ...geometry.components import leading_components
 from ...geometry.k_means import centers_of
@@ -17,12 +19,8 @@ from ...geometry.points import Points
 from ...geometry.sampling import SamplingPlan
 from ...geometry.sketch import LEAST_WIDE, components_of
 from ...geometry.small_k_means import small_k_means
-from ...importing import deferred
 from ...runtime.cache import reused
 from ...runtime.progress import checkpoint
-
-cdist = deferred("scipy.spatial.distance", "cdist")
-check_random_state = deferred("sklearn.utils", "check_random_state")
 
 NOTE = "The start is the consensus of k-means over several views of the leading components."
 MOST_OBJECTS = 1000
@@ -53,7 +51,11 @@ class Consensus(NamedTuple):
 
 def fixed_seed(seed: Seed) -> int:
     """`seed` if it is a number, or else one that is drawn from it."""
-    return seed if isinstance(seed, int) else int(check_random_state(seed).randint(2**31))
+    return (
+        seed
+        if isinstance(seed, int)
+        else int(scikit_learn.utils.check_random_state(seed).randint(2**31))
+    )
 
 
 def consensus_labels(points: Points, n_clusters: int, seed: Seed) -> Integers:
@@ -131,7 +133,11 @@ def _sketch_views(points: Points, rows: Integers) -> Views:
     scores = components_of(points)[rows]
     scores -= scores.mean(axis=0)
     directions = scores / np.maximum(np.linalg.norm(scores, axis=1, keepdims=True), 1e-300)
-    return Views(rows, (_whitened(scores), _whitened(directions)), cdist(scores, scores))
+    return Views(
+        rows,
+        (_whitened(scores), _whitened(directions)),
+        scipy.spatial.distance.cdist(scores, scores),
+    )
 
 
 def _whitened(coordinates: Floats) -> Floats:

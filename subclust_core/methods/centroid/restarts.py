@@ -15,17 +15,15 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.random import RandomState
 
+from ... import scikit_learn
 from ...arrays import Floats, Integers, Seed, random_rows
 from ...errors import check_choice, check_integer
 from ...geometry.k_means import STARTS, centers_of, lloyd, starting_centers
 from ...geometry.points import Points
-from ...importing import deferred
 from ...runtime.cache import reused
 from ...runtime.progress import stage
 from ...runtime.threads import run_together
 from . import common_starts, consensus_start
-
-check_random_state = deferred("sklearn.utils", "check_random_state")
 
 Run = TypeVar("Run")
 
@@ -64,7 +62,9 @@ def best_restart(
     """Run the restarts that `init` and `n_init` ask for, and return the best."""
     if not isinstance(init, str):
         return search(
-            points, starting_centers(points, n_clusters, init, check_random_state(seed)), 0
+            points,
+            starting_centers(points, n_clusters, init, scikit_learn.utils.check_random_state(seed)),
+            0,
         )
     if check_choice("init", init, _INITS) == "consensus":
         labels = consensus_start.consensus_labels(points, n_clusters, seed)
@@ -84,7 +84,7 @@ def best_restart(
         with stage(index / n_init, (index + 1) / n_init):
             return search(points, centers[index].copy(), index)
 
-    centers, random = drawn(starts[:1], check_random_state(seed), "first start")
+    centers, random = drawn(starts[:1], scikit_learn.utils.check_random_state(seed), "first start")
     first = attempt(0)
     if n_init == 1 or (is_auto and _is_unrivalled(points, centers[0], starts, search)):
         return first

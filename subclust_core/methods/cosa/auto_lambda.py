@@ -2,10 +2,8 @@
 
 import numpy as np
 
+from ... import scikit_learn
 from ...arrays import Floats
-from ...importing import deferred
-
-randomized_svd = deferred("sklearn.utils.extmath", "randomized_svd")
 
 _CHOICES = np.array([0.2, 0.25, 0.32, 0.4, 0.5, 0.63, 0.8, 1.0])
 
@@ -18,6 +16,6 @@ def suitable_lambda(values: Floats) -> float:
     """
     deviations = values.std(axis=0)
     scores = (values - values.mean(axis=0)) / np.where(deviations > 0, deviations, 1)
-    largest = randomized_svd(scores, 1, n_iter=7, random_state=0)[1][0]
+    largest = scikit_learn.utils.extmath.randomized_svd(scores, 1, n_iter=7, random_state=0)[1][0]
     excess = (largest / np.sqrt(values.shape).sum()) ** 2
     return float(_CHOICES[np.abs(_CHOICES - 0.2 * excess**1.2).argmin()])

@@ -6,15 +6,13 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Matrix, Seed
 from ...errors import RefusalError, check_choice, check_integer, check_number
 from ...geometry import trees
 from ...geometry.points import Points
 from ...runtime.cache import reusing_part, reusing_within_fit
+from ...scikit_learn import base, utils
 from ..centroid import common_starts
 from ..centroid.common_starts import best_start
 from ..centroid.consensus_start import fixed_seed
@@ -36,7 +34,7 @@ _ADAPTED_NOTES = (
 )
 
 
-class COSA(FitsOnSketch, ClusterMixin, BaseEstimator):
+class COSA(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
     """Clustering objects on subsets of attributes: distances that favour shared tight features.
 
     Every object learns its own feature weights from its neighbours (Friedman and Meulman 2004).
@@ -244,7 +242,7 @@ class COSA(FitsOnSketch, ClusterMixin, BaseEstimator):
         self
             The estimator, with its labels, cluster weights and tree updated.
         """
-        check_is_fitted(self)
+        utils.validation.check_is_fitted(self)
         self._check_cut(len(self.distances_))
         self.linkage_ = trees.build_tree(self.distances_, self.linkage)
         self.cut_height_: float | None = None
@@ -281,7 +279,7 @@ class COSA(FitsOnSketch, ClusterMixin, BaseEstimator):
             The importance of each feature. A value of 4 means that the group has about a quarter of
             the overall spread. The largest possible is 20.
         """
-        check_is_fitted(self)
+        utils.validation.check_is_fitted(self)
         rows = np.unique(np.arange(len(self.labels_))[list(members)])
         if len(rows) < 2:
             raise RefusalError("Importance needs a group of at least two objects.")
@@ -378,7 +376,7 @@ class COSA(FitsOnSketch, ClusterMixin, BaseEstimator):
             targets[column] = _level_codes(targets[column], known)
         return values, targets
 
-    def __sklearn_tags__(self) -> Tags:
+    def __sklearn_tags__(self) -> utils.Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...geometry.points import Points
-from ...importing import deferred
 from ..centroid.common_starts import opening_focus
 from ..parameters import (
     ADAPTED_FOCUS_STOPS,
@@ -56,7 +55,7 @@ SPEC = Method(
         "Friedman JH, Meulman JJ (2004). Clustering objects on subsets of attributes. Journal "
         "of the Royal Statistical Society, Series B."
     ),
-    estimator=deferred(".estimator", "COSA", __package__),
+    estimator_path=f"{__package__}.estimator:COSA",
     parameters=(
         Parameter(
             "lam",

@@ -4,14 +4,12 @@ from typing import Literal, Self
 
 import numpy as np
 from scipy.special import entr
-from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
 from ...errors import check_integer, check_number
 from ...geometry.points import Points, points_of
 from ...runtime.convergence import warn_convergence
+from ...scikit_learn import base, utils
 from ..centroid.restarts import Outcome, best_restart, departures, evidence
 from ..checks import check_cluster_count, check_matrix
 from ..recording import recorder
@@ -34,7 +32,7 @@ _ALIKE_NOTE = (
 )
 
 
-class FPC(ClusterMixin, BaseEstimator):
+class FPC(base.ClusterMixin, base.BaseEstimator):
     """Fuzzy projective clustering: soft memberships, and feature weights for each cluster.
 
     After Chen, Jiang and Wang (2008). Data is taken as given, dense or sparse.
@@ -227,7 +225,7 @@ class FPC(ClusterMixin, BaseEstimator):
         return self._affinities(X).argmax(axis=1)
 
     def _affinities(self, X: Matrix) -> Floats:
-        check_is_fitted(self)
+        utils.validation.check_is_fitted(self)
         points = points_of(check_matrix(self, X, accept_sparse="csr", reset=False))
         return self._model.affinities(points)
 
@@ -246,7 +244,7 @@ class FPC(ClusterMixin, BaseEstimator):
         self.partition_coefficient_ = float(np.einsum("ik,ik", shares, shares) / len(shares))
         self.partition_entropy_ = float(entr(shares).sum() / len(shares))
 
-    def __sklearn_tags__(self) -> Tags:
+    def __sklearn_tags__(self) -> utils.Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from ...geometry.points import Points
-from ...importing import deferred
 from ..lac.spec import SPEC as LAC_SPEC
 from ..parameters import (
     CLUSTERS,
@@ -39,7 +38,7 @@ SPEC = Method(
         "Chen L, Jiang Q, Wang S (2008). A probability model for projective clustering on high "
         "dimensional data. IEEE International Conference on Data Mining."
     ),
-    estimator=deferred(".estimator", "FPC", __package__),
+    estimator_path=f"{__package__}.estimator:FPC",
     parameters=(
         Parameter(
             "sharpness",

@@ -3,9 +3,6 @@
 from typing import Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import Tags, check_random_state
-from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Matrix, Seed
 from ...errors import check_integer, check_number
@@ -13,6 +10,7 @@ from ...geometry.cell_space import N_COMPONENTS, neighbour_space
 from ...geometry.neighbours import nearest_neighbours, shared_neighbour_graph
 from ...geometry.points import points_of
 from ...runtime.progress import stage
+from ...scikit_learn import base, utils
 from ..checks import check_cluster_count, check_matrix
 from ..signatures import DESCRIBING_NOTE, signatures_for
 from .communities import community_tree, small_communities
@@ -22,7 +20,7 @@ _FEW = 250
 _ALIGNED_NOTE = "What was set aside was also removed within each region of the components."
 
 
-class Graph(ClusterMixin, BaseEstimator):
+class Graph(base.ClusterMixin, base.BaseEstimator):
     """A tree of the communities in a graph of shared neighbours, and a cut through it.
 
     It is for hundreds of objects or more, such as single cells. It is no subspace method: each
@@ -126,7 +124,7 @@ class Graph(ClusterMixin, BaseEstimator):
         most_neighbors = max(3, int(0.7 * points.n_objects**0.5 + 1))
         n_neighbors = check_integer("n_neighbors", self.n_neighbors, 2)
         n_neighbors = min(n_neighbors, most_neighbors if points.n_objects < _FEW else n_neighbors)
-        seed = int(check_random_state(self.random_state).randint(2**31))
+        seed = int(utils.check_random_state(self.random_state).randint(2**31))
         with stage(0, 0.4, "Finding the components"):
             n_components = check_integer("n_components", self.n_components, 1)
             coordinates = neighbour_space(
@@ -152,7 +150,7 @@ class Graph(ClusterMixin, BaseEstimator):
         self
             The estimator, with `labels_` and `weights_` updated.
         """
-        check_is_fitted(self)
+        utils.validation.check_is_fitted(self)
         resolution = check_number("resolution", self.resolution, zero=True, infinite=True)
         n_splits = int(np.sum(self.resolutions_ <= resolution))
         if self.n_clusters is not None:
@@ -162,7 +160,7 @@ class Graph(ClusterMixin, BaseEstimator):
         self.weights_ = signatures_for(self._points, self.labels_, count, self.signature_size)
         return self
 
-    def __sklearn_tags__(self) -> Tags:
+    def __sklearn_tags__(self) -> utils.Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from ...geometry.cell_space import N_COMPONENTS
 from ...geometry.split_tree import SplitTree
-from ...importing import deferred
 from ..parameters import CLUSTERS, SIGNATURE_SIZE, logarithmic, usual_signatures
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 
@@ -30,7 +29,7 @@ SPEC = Method(
         "Hollocou A (2018). Hierarchical graph clustering using node pair sampling. International "
         "Workshop on Mining and Learning with Graphs."
     ),
-    estimator=deferred(".estimator", "Graph", __package__),
+    estimator_path=f"{__package__}.estimator:Graph",
     parameters=(
         Parameter(
             "resolution",

@@ -3,14 +3,6 @@
 from typing import Literal, Self
 
 import numpy as np
-from sklearn.base import (
-    BaseEstimator,
-    ClassNamePrefixFeaturesOutMixin,
-    ClusterMixin,
-    TransformerMixin,
-)
-from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
 from ...errors import check_integer, check_number
@@ -18,6 +10,7 @@ from ...geometry.k_means import centers_of
 from ...geometry.points import Points, points_of
 from ...runtime.cache import reusing_within_fit
 from ...runtime.convergence import warn_convergence
+from ...scikit_learn import base, utils
 from ..centroid import common_starts
 from ..centroid.consensus_start import fixed_seed
 from ..centroid.restarts import Outcome, best_restart, departures, starting_labels
@@ -28,7 +21,12 @@ from .biclusters import Bicluster, biclusters, mean_squared_residue
 from .search import Run, cost, search, search_one_feature
 
 
-class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator):
+class LAC(
+    base.ClassNamePrefixFeaturesOutMixin,
+    base.TransformerMixin,
+    base.ClusterMixin,
+    base.BaseEstimator,
+):
     """Locally adaptive clustering: k-means in which each cluster weighs the features its own way.
 
     A cluster's weights fall exponentially with its variance along each feature (Domeniconi et al.
@@ -203,7 +201,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         ndarray of shape (n_objects, n_clusters)
             The weighted Euclidean distances.
         """
-        check_is_fitted(self)
+        utils.validation.check_is_fitted(self)
         points = points_of(check_matrix(self, X, accept_sparse="csr", reset=False))
         return np.sqrt(points.distances(self.cluster_centers_, self._weights))
 
@@ -220,7 +218,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
         ndarray of shape (n_objects,)
             The cluster of each row.
         """
-        check_is_fitted(self)
+        utils.validation.check_is_fitted(self)
         if self._separation is None:
             return np.asarray(self.transform(X)).argmin(axis=1)
         points = points_of(check_matrix(self, X, accept_sparse="csr", reset=False))
@@ -269,7 +267,7 @@ class LAC(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseE
                 "differ on the weighted features. Ask for fewer clusters, or raise h."
             )
 
-    def __sklearn_tags__(self) -> Tags:
+    def __sklearn_tags__(self) -> utils.Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...geometry.points import Points
-from ...importing import deferred
 from ..centroid.common_starts import opening_focus
 from ..parameters import (
     ADAPTED_FOCUS_STOPS,
@@ -50,7 +49,7 @@ SPEC = Method(
         "adaptive metrics for clustering high dimensional data. Data Mining and Knowledge "
         "Discovery."
     ),
-    estimator=deferred(".estimator", "LAC", __package__),
+    estimator_path=f"{__package__}.estimator:LAC",
     parameters=(
         Parameter(
             "h",

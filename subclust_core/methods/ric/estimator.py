@@ -3,14 +3,13 @@
 from typing import Any, Literal, Self
 
 from numpy.random import RandomState
-from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import check_random_state
 
 from ...arrays import Integers, Matrix, Seed
 from ...errors import check_choice, check_integer, check_number
 from ...geometry.points import Points
 from ...runtime.cache import reused
 from ...runtime.progress import stage
+from ...scikit_learn import base, utils
 from ..centroid import consensus_start
 from ..checks import check_matrix
 from ..recording import recorder
@@ -23,7 +22,7 @@ from .search import Step, paper_search, thorough_search
 from .space import Space, component_space, feature_space, is_wide
 
 
-class RIC(FitsOnSketch, ClusterMixin, BaseEstimator):
+class RIC(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
     """Robust information-theoretic clustering: the clusters that compress the data best.
 
     Starting from any clustering, RIC splits off outliers and merges clusters while that lowers
@@ -158,7 +157,7 @@ class RIC(FitsOnSketch, ClusterMixin, BaseEstimator):
         n_clusters = check_integer("n_init_clusters", self.n_init_clusters, 1)
         extra_merges = check_integer("extra_merges", self.extra_merges, 0)
         thorough = check_choice("search", self.search, ("thorough", "paper")) == "thorough"
-        random = check_random_state(self.random_state)
+        random = utils.check_random_state(self.random_state)
         with stage(0, 0.1):
             features = feature_space(X)
             space, coder = self._coder(features)

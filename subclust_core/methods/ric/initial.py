@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 from numpy.random import RandomState
-from sklearn.base import clone
-from sklearn.cluster import DBSCAN
-from sklearn.neighbors import NearestNeighbors
 
+from ... import scikit_learn
 from ...arrays import Floats, Integers
 from ...errors import RefusalError, check_choice
 from ...geometry.k_means import k_means
@@ -22,7 +20,7 @@ def initial_labels(
 ) -> Integers:
     """Labels by a named method on the `coded` coordinates, by a clusterer on `X`, or as given."""
     if hasattr(init, "fit_predict"):
-        clusterer = clone(init)
+        clusterer = scikit_learn.base.clone(init)
         if clusterer.get_params().get("random_state", 0) is None:
             clusterer.set_params(random_state=random.randint(2**31 - 1))
         return check_labels("init", clusterer.fit_predict(X), len(X))
@@ -49,6 +47,10 @@ def check_labels(name: str, labels: Any, n_objects: int) -> Integers:
 
 def _dbscan(values: Floats) -> Integers:
     n_neighbors = min(max(4, 2 * int(np.log(len(values)))), len(values))
-    reach = NearestNeighbors(n_neighbors=n_neighbors).fit(values).kneighbors(values)[0][:, -1]
+    reach = (
+        scikit_learn.neighbors.NearestNeighbors(n_neighbors=n_neighbors)
+        .fit(values)
+        .kneighbors(values)[0][:, -1]
+    )
     radius = max(float(np.quantile(reach, _CORE_SHARE)), 1e-9)
-    return DBSCAN(eps=radius, min_samples=n_neighbors).fit_predict(values)
+    return scikit_learn.cluster.DBSCAN(eps=radius, min_samples=n_neighbors).fit_predict(values)

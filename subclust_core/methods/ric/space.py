@@ -5,11 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
+from ... import scikit_learn
 from ...arrays import Floats, Integers
-from ...importing import deferred
-
-randomized_svd = deferred("sklearn.utils.extmath", "randomized_svd")
-svd_flip = deferred("sklearn.utils.extmath", "svd_flip")
 
 _MOST_FEATURES = 50
 _MOST_COMPONENTS = 10
@@ -56,12 +53,16 @@ def component_space(space: Space, n_components: int | None) -> Space:
     values = space.values
     wanted = min(n_components or _MOST_COMPONENTS + 1, *values.shape)
     if min(values.shape) > _LARGEST_EXACT:
-        left, singular, right = randomized_svd(values, wanted, n_iter=4, random_state=0)
+        left, singular, right = scikit_learn.utils.extmath.randomized_svd(
+            values, wanted, n_iter=4, random_state=0
+        )
     else:
         left, singular, right = linalg.svd(values, full_matrices=False)
     rank = max(1, int((singular[:wanted] > _ROUNDING * singular[0]).sum()))
     kept = rank if n_components else _component_count(singular[:rank], len(values))
-    components = svd_flip(left[:, :kept], right[:kept], u_based_decision=False)[1]
+    components = scikit_learn.utils.extmath.svd_flip(
+        left[:, :kept], right[:kept], u_based_decision=False
+    )[1]
     scores = values @ components.T
     n_left_out = min(len(values) - 1, values.shape[1]) - kept
     remainder = max(np.einsum("ij,ij", values, values) - np.einsum("ij,ij", scores, scores), 0)

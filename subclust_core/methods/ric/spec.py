@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from ...geometry.points import Points
-from ...importing import deferred
 from ..parameters import SIGNATURE_SIZE, SKETCH_SIZE, fit_subsample, n_fitted, usual_signatures
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 from .description import Axis, ClusterModel, Stage
@@ -46,7 +45,7 @@ SPEC = Method(
         "Böhm C, Faloutsos C, Pan JY, Plant C (2006). Robust information-theoretic clustering. "
         "ACM SIGKDD Conference on Knowledge Discovery and Data Mining."
     ),
-    estimator=deferred(".estimator", "RIC", __package__),
+    estimator_path=f"{__package__}.estimator:RIC",
     parameters=(
         Parameter(
             "cluster_price",

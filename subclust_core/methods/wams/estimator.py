@@ -4,14 +4,12 @@ import math
 from typing import Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import check_random_state
-from sklearn.utils.validation import check_is_fitted
 
 from ...arrays import Floats, Integers, Matrix, Seed
 from ...errors import RefusalError, check_integer, check_number
 from ...runtime.convergence import warn_convergence
 from ...runtime.progress import stage
+from ...scikit_learn import base, utils
 from ..checks import check_matrix
 from ..recording import recorder
 from ..separation import DISPERSION_NOTE, floored, is_adapted
@@ -24,7 +22,7 @@ from .search import adapted_search, published_search
 from .subspaces import full_space, separating_subspaces, weighted_subspaces
 
 
-class WAMS(FitsOnSketch, ClusterMixin, BaseEstimator):
+class WAMS(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
     """Weighted adaptive mean shift: objects climb to density peaks, each seen in its own subspace.
 
     Every object learns feature weights and a bandwidth from its nearest neighbours, and objects
@@ -153,7 +151,7 @@ class WAMS(FitsOnSketch, ClusterMixin, BaseEstimator):
         alpha = check_number("alpha", self.alpha, zero=True, infinite=True)
         max_iter = check_integer("max_iter", self.max_iter, 1)
         adapted = self.weighted and not self.paper_form
-        random = check_random_state(self.random_state)
+        random = utils.check_random_state(self.random_state)
         self.sample_ = sample = draw_sample(values, self.sample_size, random, balanced=adapted)
         self.n_neighbors_ = self._neighbor_count(len(sample))
         separates = is_adapted(vars(self)) and self.weighted
@@ -207,7 +205,7 @@ class WAMS(FitsOnSketch, ClusterMixin, BaseEstimator):
         ndarray of shape (n_objects,)
             The cluster of each row.
         """
-        check_is_fitted(self)
+        utils.validation.check_is_fitted(self)
         rows = self._scale.apply(check_matrix(self, X, reset=False))
         return self._sample_labels[self._subspaces.nearest(rows)]
 

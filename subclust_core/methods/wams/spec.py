@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 from ...geometry.points import Points
-from ...importing import deferred
 from ..parameters import (
     ADAPTED_FOCUS_STOPS,
     FOCUS_HELP,
@@ -59,7 +58,7 @@ SPEC = Method(
         "Ren Y, Domeniconi C, Zhang G, Yu G (2014). A weighted adaptive mean shift clustering "
         "algorithm. SIAM International Conference on Data Mining."
     ),
-    estimator=deferred(".estimator", "WAMS", __package__),
+    estimator_path=f"{__package__}.estimator:WAMS",
     parameters=(
         Parameter(
             "alpha",

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import Tags, check_random_state
 
 from ...arrays import Matrix, Seed
 from ...errors import RefusalError, check_choice, check_number
 from ...geometry.points import points_of
 from ...runtime.jobs import run_each
+from ...scikit_learn import base, utils
 from ..centroid.restarts import departures
 from ..checks import check_cluster_count, check_matrix
 from ..lac.estimator import LAC
@@ -23,7 +22,7 @@ _CUTS = {"spectral": spectral_cut, "metis": metis_cut}
 _H_MULTIPLES = np.geomspace(0.25, 16, 10)
 
 
-class WBPA(ClusterMixin, BaseEstimator):
+class WBPA(base.ClusterMixin, base.BaseEstimator):
     """The consensus of LAC over many values of h, so that none has to be chosen.
 
     The weighted bipartite partitioning algorithm of Domeniconi et al. (2007), section 6.
@@ -117,7 +116,7 @@ class WBPA(ClusterMixin, BaseEstimator):
         points = points_of(values)
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
         cut = _CUTS[check_choice("cut", self.cut, _CUTS)]
-        random = check_random_state(self.random_state)
+        random = utils.check_random_state(self.random_state)
         given = (
             _H_MULTIPLES * points.variances.mean()
             if self.h_values is None
@@ -159,7 +158,7 @@ class WBPA(ClusterMixin, BaseEstimator):
             notes.append("The graph was cut spectrally; the paper's METIS forces equal sizes.")
         return tuple(notes)
 
-    def __sklearn_tags__(self) -> Tags:
+    def __sklearn_tags__(self) -> utils.Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...geometry.points import Points
-from ...importing import deferred
 from ..lac.spec import SPEC as LAC_SPEC
 from ..parameters import (
     CLUSTERS,
@@ -38,7 +37,7 @@ SPEC = Method(
     summary="The consensus of LAC over ten values of h, so that you need not choose one.",
     citation=LAC_SPEC.citation,
     reference=LAC_SPEC.reference,
-    estimator=deferred(".estimator", "WBPA", __package__),
+    estimator_path=f"{__package__}.estimator:WBPA",
     parameters=(
         replace(CLUSTERS, symbol="k"),
         SIGNATURE_SIZE,

@@ -1,0 +1,27 @@
+"""The one import of scikit-learn."""
+
+from sklearn import (
+    base,
+    cluster,
+    decomposition,
+    exceptions,
+    impute,
+    manifold,
+    metrics,
+    mixture,
+    neighbors,
+    utils,
+)
+
+__all__ = [
+    "base",
+    "cluster",
+    "decomposition",
+    "exceptions",
+    "impute",
+    "manifold",
+    "metrics",
+    "mixture",
+    "neighbors",
+    "utils",
+]
