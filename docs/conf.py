@@ -1,5 +1,8 @@
 """Settings for `make docs`, which builds the manual and its reference with Sphinx."""
 
+import re
+from typing import Any
+
 from subclust_core import __version__
 
 project, release = "subclust", __version__
@@ -23,6 +26,9 @@ INTERNAL = {
     "Dataset.object_columns",
     "Discovery.null_model",
     "Discovery.null_strengths",
+    "Group.cluster",
+    "Group.key",
+    "Group.title",
     "Preparation.of_samples_only",
     "Preparation.up_to_cleaning",
     "Result.key",
@@ -30,5 +36,37 @@ INTERNAL = {
     "Settings.is_published_but_for_start",
     "StructureCheck.of",
 }
-_left_out = ["set_fit_request", *(name.partition(".")[2] for name in sorted(INTERNAL))]
-autodoc_default_options = {"exclude-members": ", ".join(_left_out)}
+# The dashboard passes these arguments, whose types are internal.
+INTERNAL_ARGUMENTS = {
+    "advice",
+    "cache",
+    "focus",
+    "n_alike",
+    "origin",
+    "parents",
+    "prepared",
+    "support",
+}
+autodoc_default_options = {"exclude-members": "set_fit_request"}
+
+
+def _is_internal(
+    app: Any, what: str, name: str, member: Any, skip: bool, options: Any
+) -> bool | None:
+    owner = (app.env.current_document.autodoc_class or "").rpartition(".")[2]
+    return True if f"{owner}.{name}" in INTERNAL else None
+
+
+def _public_signature(
+    app: Any, what: str, name: str, item: Any, options: Any, signature: str | None, returned: Any
+) -> tuple[str, Any] | None:
+    if not signature:
+        return None
+    public = re.sub(rf", ({'|'.join(INTERNAL_ARGUMENTS)})(=(\(\)|[^,)]+))?(?=[,)])", "", signature)
+    return public.replace(", *)", ")"), returned
+
+
+def setup(app: Any) -> None:
+    """Leave the internal members and arguments out of the reference."""
+    app.connect("autodoc-skip-member", _is_internal)
+    app.connect("autodoc-process-signature", _public_signature, priority=100)

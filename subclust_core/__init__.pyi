@@ -8,6 +8,7 @@ from .dataset import Dataset
 from .discovery import discover
 from .errors import DataError
 from .export.anndata import add_to_anndata
+from .groups import Group
 from .io import read_dataset
 from .methods.cosa.estimator import COSA
 from .methods.fpc.estimator import FPC
@@ -35,6 +36,7 @@ __all__ = [
     "DataError",
     "Dataset",
     "Graph",
+    "Group",
     "Preparation",
     "Result",
     "Session",

@@ -1,9 +1,9 @@
 """The result of an analysis."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -58,18 +58,12 @@ class Result:
         The data that was analysed, as it was read.
     settings : Settings
         The settings used, with whatever they left out chosen from the data.
-    prepared : Prepared
-        The matrix that was clustered, after filtering, normalisation and scaling. Its type is
-        internal and may change.
     labels : ndarray of shape (n_objects,)
         The cluster of each of `object_names`. -1 is noise or background.
     weights : ndarray of shape (n_clusters, n_features)
         Rows sum to 1. Columns follow `feature_names`.
     memberships : ndarray of shape (n_objects, n_clusters) or None
         For FPC, the degree to which each object belongs to each cluster. Otherwise None.
-    distances : ndarray of shape (n_objects, n_objects) or None
-        For COSA, the distances that it learnt. None for other methods, and if COSA was fitted to a
-        sketch: see `fitted_distances`.
     details : mapping
         The estimator's other fitted attributes, by their names without the trailing underscore.
     notes : tuple of str
@@ -97,31 +91,16 @@ class Result:
     dataset: Dataset
     settings: Settings
     prepared: Prepared
+    """The matrix that was clustered, after filtering, normalisation and scaling."""
     labels: Integers
     weights: Floats
     memberships: Floats | None
-    distances: Floats | None
     details: Details
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     degenerate: bool
     seconds: float
     cluster_names: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        # The distances are kept among the details, which can fit them again when they are read.
-        given, details = vars(self).pop("distances"), self.details
-        details = details if isinstance(details, Details) else Details(details)
-        if given is not None:
-            details = replace(details, held={**details.held, "distances": given})
-        vars(self)["details"] = details
-
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> Any:
-            if name == "distances":
-                return self.details.get(name)
-            return object.__getattribute__(self, name)
 
     def __repr__(self) -> str:
         return (
@@ -197,6 +176,17 @@ class Result:
         return np.asarray(rows[self.details.get("sample", slice(None))])
 
     @property
+    def distances(self) -> Floats | None:
+        """The distances that COSA learnt between all the objects.
+
+        Returns
+        -------
+        ndarray of shape (n_objects, n_objects) or None
+            None for other methods, and if COSA was fitted to a sketch: see `fitted_distances`.
+        """
+        return None if "sketch" in self.details else self.fitted_distances
+
+    @property
     def fitted_distances(self) -> Floats | None:
         """The method's own distances between the `fitted_rows`, if it has any.
 
@@ -205,7 +195,7 @@ class Result:
         ndarray or None
             For COSA, a square matrix with a row for each of `fitted_rows`. Otherwise None.
         """
-        return self.details.get("sketch_distances", self.distances)
+        return self.details.get("distances")
 
     def cluster_name(self, label: int) -> str:
         """What a label is called in plots and tables.

@@ -3,7 +3,6 @@
 import ast
 import json
 import re
-import shlex
 import subprocess
 import sys
 import tomllib
@@ -17,9 +16,9 @@ from panel.viewable import Viewer
 
 import subclust_core
 from subclust_core import DataError, Session, __version__, analyse, load_sample
-from subclust_core.cli import main
 from subclust_core.runtime.extras import PACKAGES, import_extra
 from subclust_views import plot
+from tests import manual
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
@@ -91,25 +90,16 @@ def test_the_reference_lists_every_public_name():
     assert not set(names) - set(listed)
 
 
-def examples(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+PROGRAMS = {
+    page.relative_to(ROOT).as_posix(): manual.programs_in(page.read_text(encoding="utf-8"))
+    for page in PAGES
+}
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
-@pytest.mark.parametrize(
-    "page", [x for x in PAGES if examples(x, "(?:python|sh)")], ids=lambda page: page.name
-)
+@pytest.mark.parametrize("page", [name for name, programs in PROGRAMS.items() if programs])
 @pytest.mark.exhaustive
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
-    """Blocks marked python or sh. They may use counts.tsv, a matrix of genes x samples."""
     monkeypatch.chdir(tmp_path)
-    golub = load_sample("golub")
-    rows = zip(golub.feature_names[:300], (2 ** (golub.values.T + 8)).round(), strict=False)
-    lines = [["gene", *golub.object_names], *([name, *map(str, row)] for name, row in rows)]
-    Path("counts.tsv").write_text("\n".join(map("\t".join, lines)))
-    names = {"__name__": "__main__"}
-    for line in "".join(examples(page, "sh")).splitlines():
-        main(shlex.split(line, comments=True)[1:])
-    for code in examples(page, "python"):
-        exec(code, names)
+    manual.run(PROGRAMS[page])
     assert capsys.readouterr().out

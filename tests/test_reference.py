@@ -24,7 +24,8 @@ from subclust_core.validation.sweeping import Sweep
 from subclust_views import dashboard, plot
 
 RETURNED = [Comparison, Discovery, HiddenGroup, Node, Stability, StructureCheck, Sweep, Tree]
-INTERNAL = runpy.run_path(str(Path(__file__).parents[1] / "docs/conf.py"))["INTERNAL"]
+MANUAL = runpy.run_path(str(Path(__file__).parents[1] / "docs/conf.py"))
+INTERNAL, INTERNAL_ARGUMENTS = MANUAL["INTERNAL"], MANUAL["INTERNAL_ARGUMENTS"]
 
 
 def functions_in(module):
@@ -87,7 +88,7 @@ def test_every_parameter_is_described_with_its_default(name):
     has_default = {
         key: each.default is not each.empty
         for key, each in parameters.items()
-        if key not in ("self", "cls")
+        if key not in ("self", "cls", *INTERNAL_ARGUMENTS)
     }
     if name == "read_dataset":
         del has_default["options"]
@@ -114,6 +115,7 @@ def test_estimators_list_their_attributes_and_cite_their_paper(estimator):
 def test_returned_classes_list_their_attributes(cls):
     fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
     names = {each.name for each in fields if not each.name.startswith("_")}
+    names &= set(vars(cls).get("__annotations__", ()))  # A base class lists its own.
     names |= {name for name, x in vars(cls).items() if isinstance(x, property | cached_property)}
     assert names <= set(entries(cls, "Attributes"))
 

@@ -106,8 +106,8 @@ def importance(result: "Result", group: Any = 0) -> Any:
     ----------
     result : Result
         The outcome of `analyse`.
-    group : int or array-like, default=0
-        A cluster's number, or any objects as row numbers or a Boolean mask over `result.labels`.
+    group : Group, int or array-like, default=0
+        Any group, a cluster's number, or row numbers or a Boolean mask over `result.labels`.
 
     Returns
     -------

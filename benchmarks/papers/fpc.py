@@ -11,7 +11,7 @@ from sklearn.preprocessing import maxabs_scale, normalize
 from benchmarks.reference import classic3, reference_table
 from benchmarks.report import Table
 from subclust_core import FPC
-from subclust_core.metadata.classes import f1_scores
+from subclust_core.agreement import f1_scores
 from subclust_core.simulations.lac import example_2
 
 SEEDS = range(5)

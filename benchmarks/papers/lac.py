@@ -15,7 +15,7 @@ from sklearn.preprocessing import StandardScaler, minmax_scale, normalize, scale
 from benchmarks.reference import classic3, reference_table
 from benchmarks.report import Table
 from subclust_core import LAC, WBPA
-from subclust_core.metadata.classes import error_rate
+from subclust_core.agreement import error_rate
 from subclust_core.methods.lac.biclusters import mean_squared_residue
 from subclust_core.simulations import lac as simulations
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
+from ..agreement import Classes
 from ..arrays import Integers
-from ..metadata.classes import Classes
 from ..preparation import Prepared
 from ..wording import shorten
 

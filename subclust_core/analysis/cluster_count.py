@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import scikit_learn
+from ..agreement import adjusted_rand
 from ..arrays import Floats, Integers
-from ..metadata.classes import adjusted_rand
 from ..methods.centroid.consensus_start import Views, consensus_of
 from ..runtime.progress import stage
 from . import thresholds
@@ -37,7 +38,7 @@ def count_evidence(views: Views, seed: int) -> CountEvidence:
             labels, runs = consensus_of(views, count, seed)
         agreement = max(float(np.mean([adjusted_rand(labels, run) for run in runs])), 0)
         scores.append(
-            silhouette(views.distances, labels) * agreement * count**thresholds.COUNT_POWER
+            _silhouette(views.distances, labels) * agreement * count**thresholds.COUNT_POWER
         )
         if count >= max(
             thresholds.COUNTS_ALWAYS_TRIED,
@@ -47,14 +48,8 @@ def count_evidence(views: Views, seed: int) -> CountEvidence:
     return CountEvidence(tuple(range(2, len(scores) + 2)), tuple(scores))
 
 
-def silhouette(distances: Floats, labels: Integers) -> float:
-    """The mean silhouette of labels from 0 without gaps; 0 for one cluster or a lone object."""
-    sizes, objects = np.bincount(labels), np.arange(len(labels))
-    if len(sizes) < 2:
+def _silhouette(distances: Floats, labels: Integers) -> float:
+    """The mean silhouette of labels from 0; 0 for one cluster, or if every object is alone."""
+    if not 0 < labels.max() < len(labels) - 1:
         return 0.0
-    sums = distances @ np.eye(len(sizes))[labels]
-    within = sums[objects, labels] / np.maximum(sizes[labels] - 1, 1)
-    sums[objects, labels] = np.inf
-    between = (sums / sizes).min(axis=1)
-    widths = (between - within) / np.maximum(np.maximum(between, within), 1e-300)
-    return float(np.mean(np.where(sizes[labels] > 1, widths, 0)))
+    return float(scikit_learn.metrics.silhouette_score(distances, labels, metric="precomputed"))

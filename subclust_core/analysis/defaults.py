@@ -6,8 +6,7 @@ from functools import partial
 from ..dataset import Dataset
 from ..errors import check_seed
 from ..geometry.points import Points
-from ..geometry.sampling import LEAST_SKETCHED
-from ..geometry.sketch import LEAST_WIDE
+from ..geometry.sketch import LEAST_SKETCHED, LEAST_WIDE
 from ..geometry.valleys import GAP_LEVEL
 from ..methods.centroid.consensus_start import MOST_OBJECTS
 from ..methods.parameters import SKETCH_SIZE, WEIGHTING

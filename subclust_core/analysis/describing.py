@@ -6,16 +6,15 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..geometry.components import leading_components
+from ..geometry.components import covariation
+from ..geometry.designs import free_dimensions
 from ..geometry.points import Points
 from ..geometry.sketch import LEAST_WIDE
 from ..geometry.valleys import GAP_LEVEL
 from ..methods.centroid.consensus_start import Views, consensus_of, views_for
 from ..preparation import Prepared
-from ..preparation.adjustment import free_dimensions
 from ..runtime.cache import Cache, reusing
 from ..runtime.progress import stage
-from ..runtime.threads import single_threaded_blas
 from ..settings import Settings
 from . import thresholds
 from .cluster_count import CountEvidence, count_evidence
@@ -90,13 +89,9 @@ def _groups(prepared: Prepared, settings: Settings, cache: Cache) -> Groups:
 
 
 def _covariation(prepared: Prepared, seed: int) -> float:
-    """The largest eigenvalue of the features' correlations, over the largest that noise gives."""
+    """The `covariation` of the features, in a sample of the objects."""
     values, design = sample_of(prepared, Settings(seed=seed))
-    n_left = free_dimensions(design) + 1
-    scores = values / np.where(values.any(axis=0), values.std(axis=0), 1)
-    with single_threaded_blas():
-        largest = (leading_components(scores @ scores.T, 1) ** 2).sum()
-    return float(largest * n_left / len(values) / (n_left**0.5 + values.shape[1] ** 0.5) ** 2)
+    return covariation(values, free_dimensions(design) + 1)
 
 
 def _has_gap(found: Groups, prepared: Prepared, settings: Settings) -> bool:

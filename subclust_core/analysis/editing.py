@@ -11,7 +11,7 @@ from ..errors import RefusalError
 from ..geometry.points import Points
 from ..methods.signatures import signatures_for, usual_size
 from ..preparation import Prepared
-from ..result import Details, Result
+from ..result import Result
 from ..runtime.cache import Cache
 from ..settings import Settings
 from ..wording import counted
@@ -23,7 +23,7 @@ EDITED_NOTE = (
     "shifted furthest from the other objects."
 )
 # The details of a fit that do not depend on its clusters.
-_KEPT_DETAILS = ("linkage", "sketch", "sample", "sketch_distances", "tree", "coordinates")
+_KEPT_DETAILS = ("distances", "linkage", "sketch", "sample", "tree", "coordinates")
 
 
 def with_clusters(result: Result, groups: Iterable[Integers]) -> Settings:
@@ -64,14 +64,19 @@ def edited(result: Result, settings: Settings, cache: Cache) -> Result:
             "own."
         )
     warnings += structure_warnings(prepared, settings, labels, cache)
-    details = {name: result.details[name] for name in _KEPT_DETAILS if name in result.details}
+    # A session may have left the distances out. They are fitted again only if they are read.
+    details = replace(
+        result.details,
+        held={name: x for name, x in result.details.held.items() if name in _KEPT_DETAILS},
+        large=tuple(name for name in result.details.large if name in _KEPT_DETAILS),
+    )
     return replace(
         result,
         settings=replace(result.settings, edited_labels=given),
         labels=read_only(labels),
         weights=read_only(weights),
         memberships=None,
-        details=Details(details, tuple(x for x in result.details.large if "distances" in x)),
+        details=details,
         notes=(*result.notes, EDITED_NOTE),
         warnings=(*(doubt.message for doubt in result.dataset.doubts), *warnings),
         degenerate=False,

@@ -27,14 +27,11 @@ class Fit(NamedTuple):
 
     def attributes(self) -> dict[str, Any]:
         """The fitted attributes, by their names without the trailing underscore."""
-        found = {
+        return {
             name.removesuffix("_"): value
             for name, value in vars(self.estimator).items()
             if name.endswith("_") and not name.startswith("_")
         }
-        if {"sketch", "distances"} <= set(found):  # `Result.distances` are between all, or none.
-            found["sketch_distances"] = found.pop("distances")
-        return found
 
 
 def fit(prepared: Prepared, settings: Settings, cache: Cache) -> Fit:

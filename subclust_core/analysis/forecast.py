@@ -65,9 +65,7 @@ def subsampled_settings(prepared: Prepared, settings: Settings, size: int) -> Se
 
 
 def settings_for_random_subset(prepared: Prepared, settings: Settings, size: int) -> Settings:
-    """Settings for a random `size` of the objects. Some methods then place the others too."""
-    if "sample_size" in method_named(settings.method).defaults:
-        return settings.with_parameters(sample_size=size)
+    """Settings that cluster a random `size` of the objects, and leave the others out."""
     chosen = prepared.objects.indices[random_rows(len(prepared.values), size, settings.seed)]
     preparation = replace(settings.preparation, subset=tuple(chosen.tolist()))
     return replace(settings.without_data_references(), preparation=preparation)

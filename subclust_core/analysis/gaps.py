@@ -10,12 +10,8 @@ import numpy as np
 import scipy
 
 from ..arrays import Floats, Integers, evenly_spaced
-from ..geometry.valleys import (
-    GAP_LEVEL,
-    corrected,
-    removed_directions,
-    valley_p_on_features,
-)
+from ..geometry.designs import removed_directions
+from ..geometry.valleys import GAP_LEVEL, corrected, valley_p_on_features
 from ..preparation import Prepared
 from ..runtime.progress import checkpoint
 from ..runtime.threads import single_threaded_blas

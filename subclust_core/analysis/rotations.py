@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, random_rows
-from ..geometry.components import leading_components
+from ..geometry.components import principal_components
+from ..geometry.designs import free_dimensions, random_frame, residuals
+from ..geometry.k_means import best_k_means
+from ..geometry.points import Points
 from ..geometry.sketch import LEAST_WIDE
-from ..geometry.small_k_means import small_k_means
 from ..preparation import Prepared
-from ..preparation.adjustment import free_dimensions, random_frame, residuals
 from ..runtime.progress import stage
 from ..runtime.threads import single_threaded_blas
 from ..settings import Settings
@@ -37,7 +38,7 @@ class Sample(NamedTuple):
 
     def components(self) -> Floats:
         """The objects on the principal components that the test uses."""
-        leading = leading_components(self.values @ self.values.T, max(_COUNTS) + 1)
+        leading = principal_components(Points(self.values), max(_COUNTS) + 1).scores
         return leading[:, : max(1, free_dimensions(self.design))]
 
 
@@ -78,21 +79,24 @@ def _cleanest_split(sample: Sample, seed: int, n_draws: int) -> Rotations:
     counts = [count for count in _COUNTS if count <= max(2, len(components) // 3)]
 
     def tightness(coordinates: Floats) -> list[float]:
-        leading = (coordinates[:, : count + 1] for count in counts)
-        return [
-            -np.log(small_k_means(each, count, random, 3)[1] / (np.sum(each**2) or 1) + 1e-12)
-            for each, count in zip(leading, counts, strict=True)
-        ]
+        return [_tightness(coordinates[:, : count + 1], count, random) for count in counts]
 
     measures = [tightness(components)]
     for draw in range(n_draws):
         with stage(draw / n_draws, (draw + 1) / n_draws, f"Rotation {draw + 1} of {n_draws}"):
-            noise = random.standard_normal(components.shape)
-            measures.append(tightness(random_frame(noise, sample.design) * lengths))
+            frame = random_frame(sample.design, len(lengths), random)
+            measures.append(tightness(frame * lengths))
     # Real and null runs are treated alike here, which keeps the test exact.
     deviations = np.maximum(np.std(measures, axis=0), 1e-9)
     scores = ((measures - np.mean(measures, axis=0)) / deviations).max(axis=1)
     return Rotations(float(np.mean(scores >= scores[0])), float(scores[0]), scores[1:])
+
+
+def _tightness(coordinates: Floats, n_clusters: int, random: np.random.RandomState) -> float:
+    """Minus the log of the share of centred `coordinates`' variance that k-means leaves."""
+    members = np.eye(n_clusters)[best_k_means(coordinates, n_clusters, random, 3)].T
+    between = np.sum((members @ coordinates) ** 2 / members.sum(axis=1, keepdims=True).clip(min=1))
+    return -np.log(max(1 - between / (np.sum(coordinates**2) or 1), 0) + 1e-12)
 
 
 def _outliers_drawn_in(sample: Floats) -> Floats:

@@ -22,7 +22,7 @@ from .forecast import forecast
 from .structure import structure_warnings
 
 # These have a row for each object, and soon outgrow the data. The opening plots need none of them.
-_OF_EACH_OBJECT = ("distances", "sketch_distances", "object_weights")
+_OF_EACH_OBJECT = ("distances", "object_weights")
 _MOST_SAVED_BYTES = 2**17
 
 
@@ -38,9 +38,6 @@ def analyse(
     settings : Settings, optional
         The method, its parameters and the preparation. Whatever they leave out is chosen from the
         data, as by `recommend`. Without them, the method is chosen too.
-    cache : Cache, optional
-        A `subclust_core.runtime.cache.Cache`, which keeps finished steps so that later calls with
-        it can skip them. By default nothing is kept.
 
     Returns
     -------
@@ -100,23 +97,23 @@ def _result(dataset: Dataset, settings: Settings, prepared: Prepared, cache: Cac
             )
         found[name] = read_only(value) if isinstance(value, np.ndarray) else value
     large = tuple(x for x in _OF_EACH_OBJECT if x in found and found[x].nbytes > _MOST_SAVED_BYTES)
-    flags = diagnose(method, found["labels"], found["weights"], found.get("memberships"))
+    labels = found.pop("labels")
+    flags = diagnose(method, labels, found["weights"], found.get("memberships"))
     return Result(
         dataset=dataset,
         settings=settings,
         prepared=prepared,
-        labels=(found_labels := found.pop("labels")),
+        labels=labels,
         weights=found.pop("weights"),
         memberships=found.pop("memberships", None),
-        distances=found.get("distances"),
         notes=tuple(found.pop("departures", ())),
         warnings=(
             *(doubt.message for doubt in dataset.doubts),
             *prepared.warnings,
             *flags,
-            *one_batch_warnings(found_labels, prepared),
+            *one_batch_warnings(labels, prepared),
             *fitted.warnings,
-            *structure_warnings(prepared, settings, found_labels, cache),
+            *structure_warnings(prepared, settings, labels, cache),
         ),
         degenerate=bool(flags),
         details=Details(found, large),

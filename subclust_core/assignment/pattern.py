@@ -8,7 +8,8 @@ import numpy as np
 import scipy
 
 from ..arrays import Booleans, Floats
-from ..geometry.components import leading_components
+from ..geometry.components import principal_components
+from ..geometry.points import Points
 from .rules import Training
 
 _MOST_COMPONENTS, _FEATURES_PER_COMPONENT = 20, 4
@@ -19,15 +20,13 @@ _MEMBER_MARGIN, _MEMBER_QUANTILE = 0.8, 0.02
 _BLANK = 0.5
 
 
-class Components:
+class _Axes:
     """The mean and the leading principal axes of complete objects x features."""
 
     def __init__(self, values: Floats) -> None:
         self.mean = values.mean(axis=0)
-        centred = values - self.mean
-        count = np.clip(values.shape[1] // _FEATURES_PER_COMPONENT, 1, _MOST_COMPONENTS)
-        axes = centred.T @ leading_components(centred @ centred.T, count)
-        self.axes = axes / np.maximum(np.linalg.norm(axes, axis=0), 1e-300)
+        count = int(np.clip(values.shape[1] // _FEATURES_PER_COMPONENT, 1, _MOST_COMPONENTS))
+        self.axes = principal_components(Points(values), count).axes
 
     def concentration(self, values: Floats) -> Floats:
         """Each sample's sum of squares along the axes, over that of independent features."""
@@ -45,8 +44,8 @@ class Pattern:
     """The least concentration along the principal axes that tells a real sample from noise."""
 
     def __init__(self, data: Training) -> None:
-        self._components = Components(data.values)
-        members = [Components(data.values[~x]).concentration(data.values[x]) for x in data.folds()]
+        self._components = _Axes(data.values)
+        members = [_Axes(data.values[~x]).concentration(data.values[x]) for x in data.folds()]
         self._of_members = np.quantile(np.concatenate(members or [np.zeros(1)]), _MEMBER_QUANTILE)
         count = self._components.axes.shape[1]
         self._of_noise = scipy.stats.chi2.ppf(_NOISE_COVERAGE, count) / count

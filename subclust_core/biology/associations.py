@@ -10,13 +10,13 @@ import scipy
 from .. import scikit_learn
 from ..arrays import Floats, Integers
 from ..errors import RefusalError, check_integer
+from ..groups import members_of
 from ..metadata.columns import EVENT_ROLES, Columns
 from ..metadata.endpoints import endpoint_of, plain_choice
 from ..metadata.types import Column, as_numbers
 from ..result import Result
 from ..wording import LEAST_P
 from .donors import Composition
-from .markers import members_of
 from .shuffling import LEVEL, shuffled_p
 from .survival import Survival, compare_survival
 from .technical import differs_by_cell_type, measured_columns
@@ -67,9 +67,9 @@ def associate(
         The titles of a time annotation and an event annotation. By default a pair is used if its
         titles plainly belong together, as "os_months" and "os_event" do. A time alone is given its
         event, and `()` turns the test off.
-    group : int or array-like, optional
-        Test this group against the rest: a cluster's number, or row numbers or a Boolean mask over
-        `result.labels`. By default all the clusters are compared.
+    group : Group, int or array-like, optional
+        Test this group against the rest: any group, a cluster's number, or row numbers or a Boolean
+        mask over `result.labels`. By default all the clusters are compared.
     n_groups : int, default=1
         How many groups you are testing in this way. `q` is multiplied by it (Bonferroni).
 
@@ -144,14 +144,9 @@ def associations(
     return table.iloc[order].reset_index(drop=True)
 
 
-def corrected_for(table: pd.DataFrame, n_groups: int, rank: int | None = None) -> pd.DataFrame:
-    """`table`, with `q` corrected for testing `n_groups` groups (Bonferroni).
-
-    Groups that were ranked without looking at the annotations share the 5 % in proportion to
-    1 / `rank`, so that a long tail of weak groups does not hide a match of the strongest.
-    """
-    factor = n_groups if rank is None else rank * np.sum(1 / np.arange(1, n_groups + 1))
-    return table.assign(q=(table["q"] * factor).clip(upper=1))
+def corrected_for(table: pd.DataFrame, n_groups: float) -> pd.DataFrame:
+    """`table`, with `q` corrected for testing `n_groups` groups (Bonferroni)."""
+    return table.assign(q=(table["q"] * n_groups).clip(upper=1))
 
 
 def survival_between(

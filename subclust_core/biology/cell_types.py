@@ -14,8 +14,9 @@ import pandas as pd
 
 from ..arrays import Floats, Integers, evenly_spaced
 from ..errors import RefusalError
-from ..geometry.components import leading_components
-from ..geometry.small_k_means import small_k_means
+from ..geometry.components import principal_components
+from ..geometry.k_means import best_k_means
+from ..geometry.points import Points
 from ..io.gene_set_files import read_gene_sets
 from ..result import Result
 from ..runtime.progress import checkpoint
@@ -139,9 +140,9 @@ def _divisions(result: Result, cells: Integers) -> list[list[Integers]]:
     genes = expressed.positions(result.prepared.features.indices)
     values = expressed.adjusted.values(genes, cells) - expressed.adjusted.overall.means[genes]
     values = np.nan_to_num(values)
-    components, divisions = leading_components(values @ values.T, _N_COMPONENTS), []
+    components, divisions = principal_components(Points(values), _N_COMPONENTS).scores, []
     for count in _PART_COUNTS:
-        labels = small_k_means(components, count, np.random.RandomState(0))[0]
+        labels = best_k_means(components, count, np.random.RandomState(0))
         large = np.flatnonzero(np.bincount(labels) >= _LEAST_CELLS)
         divisions.append([cells[labels == label] for label in large])
     return divisions

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Booleans, Floats, Integers
-from ..preparation.adjustment import residuals
+from ..geometry.designs import residuals
 from ..preparation.expressed import Expressed, GeneValues, Moments
 
 DIRECTIONS = {"raised": 1, "lowered": -1}
@@ -42,6 +42,20 @@ class Contrast(NamedTuple):
         return cls(values, covariates, weights)
 
 
+def shifts_of(differences: Floats, overall_variances: Floats) -> Floats:
+    """Differences of means in overall standard deviations; 0 for a constant gene."""
+    return differences / np.where(overall_variances > 0, np.sqrt(overall_variances), np.inf)
+
+
+def marker_scores(differences: Floats, pooled_variances: Floats) -> Floats:
+    """Differences of means over each gene's pooled standard deviation plus the median gene's.
+
+    That addition, as in SAM (Tusher et al. 2001), keeps genes that barely vary from leading.
+    """
+    pooled = np.sqrt(pooled_variances)
+    return differences / (pooled + (np.median(pooled[pooled > 0]) if pooled.any() else 1))
+
+
 class Differences(NamedTuple):
     """The moments of a group and of the rest, and how many samples each has."""
 
@@ -60,21 +74,15 @@ class Differences(NamedTuple):
     def shift(self) -> Floats:
         """The difference in overall standard deviations, which cannot exceed 2 for two halves."""
         whole = Moments(*map(np.add, self.group, self.rest))
-        deviations = np.sqrt(whole.scatter / np.maximum(whole.counts, 1))
-        return self.difference / np.where(deviations > 0, deviations, np.inf)
+        return shifts_of(self.difference, whole.scatter / np.maximum(whole.counts, 1))
 
     @property
     def score(self) -> Floats:
-        """The difference over the gene's pooled standard deviation plus the median gene's.
-
-        That addition, as in SAM (Tusher et al. 2001), keeps genes that barely vary from leading.
-        It needs genes that are measured alike, so other tables get the `shift`.
-        """
+        """The `marker_scores`, or the `shift` in a table whose columns have units of their own."""
         if not self.same_units:
             return self.shift
         freedom = np.maximum(self.group.counts + self.rest.counts - 2, 1)
-        pooled = np.sqrt((self.group.scatter + self.rest.scatter) / freedom)
-        return self.difference / (pooled + (np.median(pooled[pooled > 0]) if pooled.any() else 1))
+        return marker_scores(self.difference, (self.group.scatter + self.rest.scatter) / freedom)
 
     @property
     def few_values(self) -> Booleans:

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Integers, Matrix
 from ..errors import check_integer
+from ..groups import members_of
 from ..io.gene_set_files import read_gene_sets
 from ..metadata.symbols import gene_data
 from ..result import Result
@@ -19,7 +20,7 @@ from ..runtime.cache import Cache
 from ..wording import LEAST_P
 from .differences import DIRECTIONS
 from .gene_sets import ONTOLOGY, GeneSets, gene_ontology, match
-from .markers import gene_table, members_of
+from .markers import gene_table
 from .random_groups import N_DRAWS, RandomGroups
 
 N_GENES = 100
@@ -50,8 +51,8 @@ def enrich(
     ----------
     result : Result
         The outcome of `analyse`.
-    group : int or array-like
-        A cluster's number, or any objects as row numbers or a Boolean mask over `result.labels`.
+    group : Group, int or array-like
+        Any group, a cluster's number, or row numbers or a Boolean mask over `result.labels`.
         Where genes were clustered, the group's members are the genes tested.
     gene_sets : dict or path, optional
         Maps each set's name to its genes, or names a GMT file that does. By default, the built-in

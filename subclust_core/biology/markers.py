@@ -1,14 +1,14 @@
 """The ranked table of marker genes for a group."""
 
 from collections.abc import Mapping
-from numbers import Integral
 from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Integers
-from ..errors import RefusalError, check_choice, check_number
+from ..errors import check_choice, check_number
+from ..groups import as_group
 from ..preparation.summaries import ABOVE_ZERO, count_reaching
 from ..result import Result
 from ..runtime.cache import Cache
@@ -46,8 +46,8 @@ def gene_table(
     ----------
     result : Result
         The outcome of `analyse`.
-    group : int or array-like
-        A cluster's number, or any objects as row numbers or a Boolean mask over `result.labels`.
+    group : Group, int or array-like
+        Any group, a cluster's number, or row numbers or a Boolean mask over `result.labels`.
     ranking : {"raised", "lowered", "weight", "importance"}, default="raised"
         "raised" puts up-regulated features first, and "lowered" down-regulated ones. "weight" sorts
         by the cluster's feature weights, and "importance" by how little the feature varies within
@@ -56,8 +56,6 @@ def gene_table(
         The outcome of `stability(result)`. For a cluster, it adds the selection frequency as the
         column `on_top`: the share of resamples in which the feature was among the top 25 by
         `ranking`.
-    cache : Cache, optional
-        Keeps intermediate values between calls, as in `analyse`.
     all_genes : bool, default=False
         List every expressed gene, as the dashboard and the exports do, and not only the features
         that were clustered on. "raised" and "lowered" then sort by `score` and not by `shift`.
@@ -95,12 +93,13 @@ def gene_table(
     >>> bool(table["shift"].iloc[0] > 1)
     True
     """
-    prepared, members = result.prepared, members_of(result, group)
+    prepared, group = result.prepared, as_group(result, group)
+    members = group.rows_in(result)
     check_choice("ranking", ranking, RANKINGS)
     cut_off = check_number("min_log2_fold_change", min_log2_fold_change, zero=True)
     if all_genes and not prepared.of_samples:
         return cluster_genes(prepared, members)
-    cluster, features = int(group) if isinstance(group, Integral) else None, prepared.features
+    cluster, features = group.cluster, prepared.features
     weights = np.full(len(features.names), np.nan) if cluster is None else result.weights[cluster]
     scores = feature_scores(prepared, members, weights, cache or Cache())
     table = pd.DataFrame({"id": features.names, "name": features.labels, **scores._asdict()})
@@ -177,24 +176,3 @@ def _of_expressed_genes(
     given = np.array(dataset.given_labels, dtype=object)[cleaned.columns]
     is_more = (given != columns["id"]) & (given != columns["name"])
     return table.assign(description=np.where(is_more, given, "")) if is_more.any() else table
-
-
-def members_of(result: Result, group: Any) -> Integers:
-    """Row indices of a group, given as a cluster label, row numbers or a mask."""
-    if not isinstance(group, Integral):
-        rows, count = np.asarray(group), len(result.labels)
-        if rows.dtype == bool and rows.shape == (count,):
-            return np.flatnonzero(rows)
-        is_whole = rows.ndim == 1 and (rows.dtype.kind in "iu" or not len(rows))
-        is_mask = is_whole and len(rows) == count > 2 and set(rows.tolist()) <= {0, 1}
-        if not is_whole or is_mask or ((rows < -count) | (rows >= count)).any():
-            raise RefusalError(
-                f"Give a group as a cluster's number, as row numbers from 0 to {count - 1:,}, or "
-                "as a True or False for each row."
-            )
-        return np.unique(np.arange(count)[rows.astype(int)])
-    if not 0 <= int(group) < result.n_clusters:
-        raise RefusalError(
-            f"There is no cluster {group}: the result has {result.n_clusters}, numbered from 0."
-        )
-    return np.flatnonzero(result.labels == group)

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..agreement import Classes
 from ..arrays import Booleans, Floats
-from ..metadata.classes import Classes
+from ..groups import corrections_by_rank
 from ..metadata.columns import Columns
 from ..metadata.types import Column
 from ..wording import shorten, stated_p
@@ -135,13 +136,11 @@ def best_matches(
     seed: int = 0,
 ) -> list[Match]:
     """The match of each of groups x samples, strongest first, corrected for their number."""
-    tables = (
-        associations(group.astype(int), columns, survival, seed, measured) for group in groups
-    )
-    return [
-        match_of(group, corrected_for(table, len(groups), rank), columns, survival)
-        for rank, (group, table) in enumerate(zip(groups, tables, strict=True), 1)
-    ]
+    matches = []
+    for group, correction in zip(groups, corrections_by_rank(len(groups)), strict=True):
+        table = associations(group.astype(int), columns, survival, seed, measured)
+        matches.append(match_of(group, corrected_for(table, correction), columns, survival))
+    return matches
 
 
 def match_of(

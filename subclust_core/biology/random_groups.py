@@ -12,11 +12,11 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Integers, Matrix, evenly_spaced
-from ..preparation.adjustment import residuals
+from ..geometry.designs import residuals
 from ..preparation.expressed import GeneValues
 from ..result import Result
 from ..runtime.jobs import run_each
-from .differences import DIRECTIONS, Contrast
+from .differences import DIRECTIONS, Contrast, marker_scores, shifts_of
 from .markers import differences_of
 
 N_DRAWS = 499
@@ -91,27 +91,20 @@ class RandomGroups:
         balance = max(len(members) * (n - len(members)) / n, 1e-9)
         contrasts *= np.linalg.norm(residuals(real, design)) / balance
         variances = np.square(residuals(values, removed)).sum(axis=0) / max(len(removed) - 2, 1)
-        score = partial(_shifts, balance / n) if self._by_shift else _scores
-        return contrasts.T.astype(np.float32), partial(score, values, variances)
+
+        def scores(drawn: Floats) -> Floats:
+            differences = drawn @ values
+            if self._by_shift:
+                return shifts_of(differences, variances + balance / n * differences**2)
+            return marker_scores(differences, variances)
+
+        return contrasts.T.astype(np.float32), scores
 
 
 def _hits(shared: tuple[Scorer, float], draws: Floats) -> Matrix:
     """Draws x genes: those whose score reaches the bar."""
     scorer, bar = shared
     return sparse.csr_array(scorer(draws) >= bar)
-
-
-def _scores(values: Floats, variances: Floats, contrasts: Floats) -> Floats:
-    """`Differences.score` for each contrast, given the genes' `variances` within the groups."""
-    pooled = np.sqrt(variances)
-    return contrasts @ values / (pooled + max(np.median(pooled), 1e-9))
-
-
-def _shifts(share: float, values: Floats, variances: Floats, contrasts: Floats) -> Floats:
-    """`Differences.shift` for each contrast. `share` of a squared difference adds to a variance."""
-    differences = contrasts @ values
-    overall = variances + share * differences**2
-    return differences / np.where(overall > 0, np.sqrt(overall), np.inf)
 
 
 def _tightness_in(values: Floats, overall: Floats, weights: Floats) -> Floats:

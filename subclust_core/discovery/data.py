@@ -8,10 +8,9 @@ from scipy import special
 from ..arrays import Booleans, Floats, Integers, random_rows
 from ..dataset import Dataset
 from ..errors import DataError, check_choice, check_positions
+from ..geometry.k_means import best_k_means
 from ..geometry.points import Points
-from ..geometry.sampling import SamplingPlan
-from ..geometry.sketch import components_of
-from ..geometry.small_k_means import small_k_means
+from ..geometry.sketch import needs_a_sketch, sketch_components, sketch_rows
 from ..preparation.cleaning import Cleaned
 from ..preparation.expressed import Expressed
 from ..preparation.imputation import IMPUTATIONS, impute
@@ -55,9 +54,8 @@ def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Ca
     random, rows = np.random.default_rng(seed), expressed.rows
     searched: Integers = random_rows(len(rows), _MOST_SAMPLES, random)
     hints = np.empty((0, len(searched)), dtype=bool)
-    plan = SamplingPlan.for_shape(len(rows), len(cleaned.columns), _MOST_SAMPLES)
-    if plan.kind == "sketch":
-        searched, hints = _sketch_with_hints(expressed, plan, seed)
+    if needs_a_sketch(len(rows), len(cleaned.columns)):
+        searched, hints = _sketch_with_hints(expressed, seed)
     sample = expressed.adjusted.values(np.arange(len(cleaned.columns)), searched)
     # A gene that the factors explain entirely is left with rounding errors.
     effects = expressed.adjusted.effects
@@ -78,9 +76,7 @@ def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Ca
     return SearchData(genes, ranks, expressed, searched, columns, cleaned.columns[columns], hints)
 
 
-def _sketch_with_hints(
-    expressed: Expressed, plan: SamplingPlan, seed: int
-) -> tuple[Integers, Booleans]:
+def _sketch_with_hints(expressed: Expressed, seed: int) -> tuple[Integers, Booleans]:
     """Draw a sketch of the samples, with its k-means clusters as extra candidate splits.
 
     The sketch keeps enough members of a group of one in a hundred.
@@ -89,9 +85,9 @@ def _sketch_with_hints(
     values = impute(expressed.adjusted.values(np.sort(variable[:_SKETCHED_GENES])), "minimum")
     points = Points(np.nan_to_num(values, copy=False, posinf=0, neginf=0))
     with reusing(Cache(), "sketch"):
-        rows, scores = plan.rows(points, seed), components_of(points)
+        rows, scores = sketch_rows(points, _MOST_SAMPLES, seed), sketch_components(points)
     random = np.random.RandomState(seed)
-    runs = (small_k_means(scores[rows], k, random)[0] for k in _HINTED_COUNTS)
+    runs = (best_k_means(scores[rows], k, random) for k in _HINTED_COUNTS)
     return rows, np.vstack([labels == np.unique(labels)[:, np.newaxis] for labels in runs])
 
 

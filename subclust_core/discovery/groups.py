@@ -1,8 +1,8 @@
 """`discover`, which searches for hidden groups, and its result types."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Floats, Integers, read_only
 from ..dataset import Dataset
 from ..errors import check_integer
+from ..groups import Group, corrections_by_rank
 from ..preparation.quality import kept_samples
 from ..runtime.cache import Cache
 from ..runtime.compiling import working_time
@@ -21,9 +22,6 @@ from ..settings import Preparation, Settings
 from .data import Found, describe, search_data
 from .search import search
 from .significance import MEMORY_FACTOR, NullModel, null_strength
-
-LEVEL = 0.05
-"""A group is strong if its p-value is at most this."""
 
 
 class SearchSettings(NamedTuple):
@@ -48,45 +46,30 @@ class SearchSettings(NamedTuple):
         return cls(preparation, seed=settings.seed, **options)
 
 
-@dataclass(frozen=True, eq=False)
-class HiddenGroup:
-    """Samples that stand apart from the others on a few genes.
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class HiddenGroup(Group):
+    """A `Group` of samples that stand apart from the others on a few genes.
+
+    Its `members` are the smaller side of a split. Its `p_value` is the chance that the whole search
+    finds any group this strong in data that has none. Reading that for the first time repeats the
+    search on such data, once for all the groups.
 
     Attributes
     ----------
-    members : ndarray of int
-        Row numbers in the dataset. Of the two sides of a split, this is the smaller.
-    features : ndarray of int
-        Its genes, as column numbers in the dataset, best first.
-    directions : ndarray of int
-        For each of `features`, 1 if it is higher in the members and -1 if it is lower.
     strength : float
         How clear the gap is between the members and the rest: the log likelihood that two clumps
         gain over one Gaussian along the sum of the group's genes, less the share that a stronger
         group explains. It is 0 for a division with no gap.
-    p_value : float
-        The chance that the whole search finds any group this strong in data that has none. Reading
-        it for the first time repeats the search on such null data, once for all the groups.
     is_strong : bool
         Whether `p_value` is at most 0.05.
     """
 
-    members: Integers
-    features: Integers
-    directions: Integers
     strength: float
-    _discovery: "Discovery" = field(repr=False)
-
-    @property
-    def p_value(self) -> float:
-        """The chance of finding a group this strong in null data. Runs the null searches once."""
-        null = self._discovery.null_strengths()
-        return (1 + int((null >= self.strength).sum())) / (1 + len(null))
 
     @property
     def is_strong(self) -> bool:
         """Whether `p_value` is at most 0.05."""
-        return self.p_value <= LEVEL
+        return self.is_supported
 
 
 class Discovery(Sequence[HiddenGroup]):
@@ -96,7 +79,7 @@ class Discovery(Sequence[HiddenGroup]):
     ----------
     dataset : Dataset
         The data that was searched.
-    settings : SearchSettings
+    settings : named tuple
         The search's `preparation`, `n_groups`, `seed` and `n_null`.
     seconds : float
         Time taken by the search, without the searches of null data.
@@ -117,9 +100,21 @@ class Discovery(Sequence[HiddenGroup]):
         null: Floats | None = None,
     ) -> None:
         self.dataset, self.settings, self.seconds = dataset, settings, seconds
+        found = list(found)
+        corrections = corrections_by_rank(len(found))
         self._groups = tuple(
-            HiddenGroup(read_only(members), read_only(features), read_only(signs), strength, self)
-            for members, features, signs, strength in found
+            HiddenGroup(
+                f"hidden group {rank}",
+                members,
+                kind="hidden",
+                number=rank,
+                features=read_only(features),
+                directions=read_only(directions),
+                support=partial(self._p_value_of, strength),
+                n_alike=corrections[rank - 1],
+                strength=strength,
+            )
+            for rank, (members, features, directions, strength) in enumerate(found, 1)
         )
         self._null = Cache()  # Visitors who share a sample's groups then share these runs too.
         if null is not None:
@@ -165,6 +160,10 @@ class Discovery(Sequence[HiddenGroup]):
     def is_tested(self) -> bool:
         """Whether the p-values have been computed."""
         return not self or self._null.peek("strengths") is not None
+
+    def _p_value_of(self, strength: float) -> float:
+        null = self.null_strengths()
+        return (1 + int((null >= strength).sum())) / (1 + len(null))
 
     def null_model(self) -> NullModel:
         """Build the inputs for the null searches, which run on data without groups."""

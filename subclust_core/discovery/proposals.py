@@ -8,9 +8,9 @@ one gene. It finds groups that differ on few.
 import numpy as np
 
 from ..arrays import Booleans, Floats, Integers
-from ..geometry.components import top_eigenpairs
+from ..geometry.components import scores_from_products
+from ..geometry.k_means import tightest_run
 from ..runtime.progress import checkpoint
-from .kernels import best_k_means
 from .splits import best_genes, cut, squares, standardised, weighted_sums
 
 VIEWS = (500, 2000, 4000)
@@ -38,7 +38,10 @@ def flattened(genes: Floats) -> Floats:
 
     The genes are returned most variable first.
     """
-    axes, sizes = _components(moderated(genes), _FLATTENED + 1)
+    scaled = moderated(genes)
+    scores = scores_from_products(scaled.T @ scaled, min(_FLATTENED + 1, len(genes)))
+    sizes = np.maximum(np.linalg.norm(scores, axis=0), 1e-6)
+    axes = scores / sizes
     genes = genes - (genes @ axes * (1 - sizes[-1] / sizes)) @ axes.T
     return genes[by_variance(genes)]
 
@@ -48,13 +51,15 @@ def from_k_means(genes: Floats, random: np.random.Generator) -> Booleans:
     n_samples, splits = genes.shape[1], []
     for count in sorted({min(count, len(genes)) for count in VIEWS}):
         checkpoint()
-        scores = np.multiply(*_components(genes[:count], _MOST_CLUSTERS + _EXTRA_COMPONENTS))
+        scores = scores_from_products(
+            genes[:count].T @ genes[:count], _MOST_CLUSTERS + _EXTRA_COMPONENTS
+        )
         for k in range(2, min(_MOST_CLUSTERS, n_samples - 1) + 1):
             points = scores[:, : k + _EXTRA_COMPONENTS]
             lengths = np.maximum(np.sqrt(squares(points)), 1e-12)[:, np.newaxis]
             for view in (points, points / lengths):
                 starts = random.random((_RESTARTS, n_samples)).argpartition(k)[:, :k]
-                labels = best_k_means(np.ascontiguousarray(view.T), np.ascontiguousarray(starts))
+                labels = tightest_run(np.ascontiguousarray(view.T), np.ascontiguousarray(starts))
                 splits.append(labels == np.arange(k)[:, np.newaxis])
     return np.vstack(splits)
 
@@ -86,9 +91,3 @@ def from_correlated_genes(genes: Floats) -> Booleans:
 def _splits_from_seed_genes(seeds: Floats, genes: Floats) -> Booleans:
     """For each seed gene, the cut of its sum with the genes most like it."""
     return cut(weighted_sums(*best_genes(seeds, genes, 1 + _SEED_NEIGHBOURS), genes))
-
-
-def _components(genes: Floats, count: int) -> tuple[Floats, Floats]:
-    """The leading principal axes, samples x `count`, and their singular values."""
-    sizes, axes = top_eigenpairs(genes.T @ genes, min(count, genes.shape[1] - 1, len(genes)))
-    return axes, np.sqrt(np.maximum(sizes, 1e-12))

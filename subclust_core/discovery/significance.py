@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from ..arrays import Floats
-from ..preparation.adjustment import random_frame
+from ..geometry.designs import random_frame, removed_directions
 from ..runtime.memory import reserved
 from ..runtime.threads import single_threaded_blas
 from .data import in_rank_order
@@ -32,13 +32,13 @@ class NullModel(NamedTuple):
 def null_strength(model: NullModel, run: int) -> float:
     """The strength that a group must exceed to beat the null search number `run`.
 
-    A random rotation turns the normal scores into one Gaussian cloud with the same correlations.
-    Each gene's values are then dealt out in the cloud's order, which keeps their skew and ties.
+    A random rotation turns the genes' normal scores into one Gaussian cloud. Each gene then keeps
+    its own values, rearranged to have the ranks that it has in that cloud. So its skew and its
+    ties stay as they are.
     """
-    random, n = np.random.default_rng([model.seed, run + 1]), model.ranks.shape[1]
-    contrasts = linalg.helmert(n)
-    free = linalg.null_space((contrasts @ model.design).T, 1e-9).T @ contrasts
-    rotation = random_frame(random.standard_normal((n, len(free))), model.design) @ free
+    random = np.random.default_rng([model.seed, run + 1])
+    free = linalg.null_space(removed_directions(model.design).T)
+    rotation = random_frame(model.design, free.shape[1], random) @ free.T
     with reserved(MEMORY_FACTOR * model.ranks.nbytes):
         order = np.argsort(model.ranks @ rotation.astype(np.float32))
         genes, ranks = (

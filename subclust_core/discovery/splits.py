@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse, special
 
 from ..arrays import Booleans, Floats, Integers
+from ..runtime.compiling import kernel
 from ..runtime.threads import run_blocks
-from .kernels import largest_entries
 
 MOST_GENES = 50
 """The most genes in one group's signature."""
@@ -13,6 +13,8 @@ MOST_GENES = 50
 # The price of uneven sizes in a cut: at 0 the cut is that of 2-means, at 1 the likeliest.
 _BALANCE = 0.5
 _BATCH = 256
+
+_STRIDE = 64
 
 
 def least_members(n_samples: int) -> int:
@@ -92,3 +94,26 @@ def signature_scores(splits: Booleans, genes: Floats) -> Floats:
     n_genes, n_samples = genes.shape
     chance = float(np.sqrt(1 - special.betaincinv((n_samples - 2) / 2, 0.5, 1 / n_genes)))
     return weighted_sums(chosen, correlations - correlations.clip(-chance, chance), genes)
+
+
+@kernel
+def largest_entries(rows: Floats, columns: Integers, values: Floats) -> None:
+    """Fill `columns` and `values` (rows x count) with each row's largest entries in size."""
+    for row in range(len(rows)):
+        sizes, kept = np.full(columns.shape[1], -1, np.float32), columns[row]
+        kept[:] = 0
+        for start in range(0, rows.shape[1], _STRIDE):
+            block, least, n_larger = rows[row, start : start + _STRIDE], sizes[-1], 0
+            for j in range(len(block)):  # This loop vectorises, and rules out most blocks.
+                n_larger += abs(block[j]) > least
+            if n_larger == 0:
+                continue
+            for j in range(len(block)):
+                size, at = abs(block[j]), len(sizes) - 1
+                if size > sizes[at]:
+                    while at > 0 and sizes[at - 1] < size:
+                        sizes[at], kept[at] = sizes[at - 1], kept[at - 1]
+                        at -= 1
+                    sizes[at], kept[at] = size, start + j
+        for at in range(len(kept)):
+            values[row, at] = rows[row, kept[at]]

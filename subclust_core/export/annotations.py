@@ -15,9 +15,9 @@ def annotated_axes(shown: Overview) -> tuple[pd.DataFrame, pd.DataFrame]:
     result = shown.result
     clusters = with_name_column(pd.DataFrame({"cluster": result.labels}), result)
     found = {str(title): column.to_numpy() for title, column in clusters.items()} | {
-        f"group {group.key[1]}": np.isin(np.arange(len(result.labels)), group.members)
+        f"group {group.name}": np.isin(result.prepared.objects.indices, group.members)
         for group in shown.groups
-        if group.key[0] == "kept"
+        if group.kind == "kept"
     }
     weights = {f"weight in {result.cluster_name(at)}": row for at, row in enumerate(result.weights)}
     objects = _joined(result.prepared.objects.annotations, found)

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Integers, Matrix
 from ..dataset import Dataset
-from ..geometry.projections import EMBEDDINGS, principal_components
+from ..geometry.projections import EMBEDDINGS, principal_plane
 from ..io.formats.hdf5 import declared_sizes
 from ..io.rest_of_h5ad import MATRIX_PATH, MATRIX_TYPE, hdf5_key, packed, storable, write_anndata
 from ..plot_data.cluster_map import neighbour_positions, opening_map
@@ -69,11 +69,11 @@ def _additions(anndata: Any, shown: Overview, cache: Cache) -> Any:
     )
     adata = anndata.AnnData(obs=obs, var=var)
     add_to_anndata(result, adata)
-    for name, of, members in shown.view.kept:
-        side = adata.var if of == "features" else adata.obs
-        key = hdf5_key(title := f"group {name}")
+    for group in shown.view.kept:
+        side = adata.var if group.of == "features" else adata.obs
+        key = hdf5_key(title := f"group {group.name}")
         key = key if key == title else numbered_repeats([*side, key])[-1]
-        side[key] = np.isin(np.arange(len(side)), members)
+        side[key] = np.isin(np.arange(len(side)), group.members)
     for name, inside in indicators(shown.discovery).items():
         adata.obs[name] = inside
     adata.obsm["X_subclust"] = nan_padded(*_map_of_samples(shown, cache), adata.n_obs)
@@ -93,7 +93,7 @@ def _map_of_samples(shown: Overview, cache: Cache) -> tuple[Floats, Integers]:
     """The analysed samples' places on a map that is not fitted to the clusters, and their rows."""
     result, prepared = shown.result, shown.result.prepared
     if not prepared.of_samples:
-        return principal_components(prepared.complete.T).positions, prepared.features.indices
+        return principal_plane(prepared.complete.T).positions, prepared.features.indices
     rows = prepared.objects.indices
     if shown.map.kind in EMBEDDINGS:
         return shown.map.positions, rows[shown.map.objects]

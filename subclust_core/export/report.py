@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..biology.matches import technical_warning
 from ..methods.tables import Section
-from ..plot_data.annotations import (
+from ..plot_data.association_tables import (
     describe_associations,
     describe_at_risk,
     describe_columns,

@@ -8,11 +8,11 @@ import pandas as pd
 
 from ..biology.markers import gene_table
 from ..biology.scores import importances
+from ..groups import Group
 from ..plot_data.cells import cell_types_of, has_cell_types
 from ..plot_data.cluster_names import with_name_column
 from ..plot_data.dendrogram import method_distances
 from ..plot_data.enrichment import has_gene_sets
-from ..plot_data.groups import Group
 from ..plot_data.overview import Overview, enrichments_in
 from ..plot_data.profiles import profiles_of
 from ..plot_data.subtypes import exports_tree
@@ -43,7 +43,8 @@ def importance(shown: Overview, cache: Cache) -> pd.DataFrame:
     """Feature importances: a row per feature, and a column per group."""
     prepared = shown.result.prepared
     columns = {
-        group.name: importances(prepared, group.members, cache) for group in _exported_groups(shown)
+        group.title: importances(prepared, group.rows_in(shown.result), cache)
+        for group in _exported_groups(shown)
     }
     return _by_feature(shown.result, columns)
 
@@ -70,7 +71,7 @@ def gene_list(
     """Every gene of `group` that passes the cut-off, in the order of the table on screen."""
     table = gene_table(
         shown.result,
-        group.reference,
+        group,
         ranking=shown.view.marker_ranking,
         stability=stability,
         cache=cache,
@@ -78,7 +79,7 @@ def gene_list(
         min_log2_fold_change=shown.view.cut_off,
     )
     table.insert(0, "rank", np.arange(1, len(table) + 1))
-    table.insert(0, "group", group.name)
+    table.insert(0, "group", group.title)
     return table
 
 
@@ -116,12 +117,12 @@ def profiles(shown: Overview, cache: Cache) -> pd.DataFrame:
 
 def members(shown: Overview, group: Group) -> pd.DataFrame:
     """The objects in `group`. Where genes were clustered, this is its gene list."""
-    objects = shown.result.prepared.objects
+    objects, rows = shown.result.prepared.objects, group.rows_in(shown.result)
     columns = {
-        "group": group.name,
-        "object": [objects.names[at] for at in group.members],
-        "name": [objects.labels[at] for at in group.members],
-        "cluster": shown.result.labels[group.members],
+        "group": group.title,
+        "object": [objects.names[at] for at in rows],
+        "name": [objects.labels[at] for at in rows],
+        "cluster": shown.result.labels[rows],
     }
     return pd.DataFrame(columns)
 
@@ -203,7 +204,7 @@ def _exported_groups(shown: Overview) -> list[Group]:
     return [
         group
         for group in shown.groups
-        if len(group.members) and (group.key[0] != "class" or group.key == shown.view.group)
+        if len(group.members) and (group.kind != "class" or group.key == shown.view.group)
     ]
 
 

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from ..arrays import Floats, evenly_spaced
+from ..arrays import Floats
 from ..runtime.progress import checkpoint
 from ..runtime.threads import single_threaded_blas
-from .components import scatter_matrix, top_eigenpairs_of_many
+from .components import principal_components
 from .neighbours import indicators, regions_of, unit_rows
 from .points import Points
 from .sketch import LEAST_WIDE
 
 N_COMPONENTS = 30
-_MOST_FITTED = 20_000
 _SOFTNESS, _ROUNDS = 0.05, 8
 
 
@@ -20,29 +19,15 @@ def neighbour_space(points: Points, n_components: int, design: Floats | None = N
 
     `design` has a row for each object, and codes the factors that were set aside.
     """
-    unit = np.sqrt(points.variances.max()) or 1
-    fitted = evenly_spaced(points.n_objects, _MOST_FITTED)
-    with single_threaded_blas():
-        centre = points.rows(fitted[:: len(fitted) // 500 + 1]).mean(axis=0)
-        if len(fitted) < points.n_features:
-            values = (points.rows(fitted) - centre) / unit
-            values -= values.mean(axis=0)
-            axes = values.T @ top_eigenpairs_of_many(values @ values.T, n_components)[1]
-            sizes = (axes**2).sum(axis=0)
-            axes /= np.sqrt(np.where(sizes > 0, sizes, 1))
-        else:
-            scatter = scatter_matrix(lambda rows: (points.rows(rows) - centre) / unit, fitted)
-            sizes, axes = top_eigenpairs_of_many(scatter, n_components)
-        axes = axes[:, : max(1, np.count_nonzero(sizes > 1e-6 * sizes[0]))]
-        axes = axes * np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(axes.shape[1])])
-        scores = points.times(axes / unit)
-        scores -= scores.mean(axis=0)
-        if points.n_features < LEAST_WIDE:
-            # On few features an angle says little. Seen from afar, angles are distances.
-            scores = np.column_stack([scores, np.full(len(scores), 10 * scores.std() or 1)])
-        return scores if design is None or not design.shape[1] else _aligned(scores, design)
+    scores = principal_components(points, n_components).scores
+    scores /= np.abs(scores).max() or 1
+    if points.n_features < LEAST_WIDE:
+        # On few features an angle says little. From a distant origin, angles follow distances.
+        scores = np.column_stack([scores, np.full(len(scores), 10 * scores.std() or 1)])
+    return scores if design is None or not design.shape[1] else _aligned(scores, design)
 
 
+@single_threaded_blas()
 def _aligned(scores: Floats, design: Floats) -> Floats:
     """Remove the effect of `design` within each of many soft regions, in several rounds.
 

@@ -27,10 +27,7 @@ def weighted_distances(
 
 @kernel
 def _distances(rows: Floats, centers: Floats, weights: Floats, out: Floats) -> None:
-    """`weighted_distances` for a few `rows`, four at a time to share each load of a centre.
-
-    On whole numbers its rounding settles ties, so another order of sums would move saved labels.
-    """
+    """`weighted_distances` for a few `rows`, four at a time to share each load of a centre."""
     last = len(rows) - 1
     out[:] = 0
     for left in range(0, rows.shape[1], _TILE):

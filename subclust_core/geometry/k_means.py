@@ -1,7 +1,11 @@
-"""Starting centres for LAC and FPC, and the k-means that RIC starts from.
+"""k-means in two forms, and the starting centres of LAC and FPC.
+
+`k_means` is one run on large, wide or sparse data, which shares each pass among threads.
+`best_k_means` makes many runs on a few coordinates inside one kernel, where the first form would be
+mostly overhead. `benchmarks.speed fits` times each on the other's work.
 
 scikit-learn's KMeans adds up its threads' sums in the order in which they finish, so its result
-can depend on the thread count. This one cannot.
+can depend on the thread count. These cannot.
 """
 
 import numpy as np
@@ -11,12 +15,13 @@ from numpy.random import RandomState
 from .. import scikit_learn
 from ..arrays import Floats, Integers, random_rows
 from ..errors import RefusalError
+from ..runtime.compiling import kernel
 from ..runtime.progress import checkpoint
-from ..runtime.threads import single_threaded_blas
+from .components import principal_components
 from .points import Points
 
 STARTS = ("k-means", "k-means++", "farthest", "random")
-_SAMPLE_SIZE = 4000
+_SAMPLE_SIZE, _MOST_ITERATIONS = 4000, 30
 
 
 def starting_centers(
@@ -53,13 +58,15 @@ def starting_centers(
 
 
 def k_means(
-    points: Points, n_clusters: int, random: RandomState, max_iter: int = 30
+    points: Points, n_clusters: int, random: RandomState, max_iter: int = _MOST_ITERATIONS
 ) -> tuple[Floats, Integers]:
     """Centres and labels of one run of Lloyd's algorithm from k-means++."""
     return lloyd(points, starting_centers(points, n_clusters, "k-means++", random), max_iter)
 
 
-def lloyd(points: Points, centers: Floats, max_iter: int = 30) -> tuple[Floats, Integers]:
+def lloyd(
+    points: Points, centers: Floats, max_iter: int = _MOST_ITERATIONS
+) -> tuple[Floats, Integers]:
     """Centres and labels of Lloyd's algorithm from `centers`."""
     labels, even = np.full(points.n_objects, -1), np.ones_like(centers)
     for _ in range(max_iter):
@@ -71,16 +78,6 @@ def lloyd(points: Points, centers: Floats, max_iter: int = 30) -> tuple[Floats, 
     return centers, labels
 
 
-def best_k_means(
-    points: Points, n_clusters: int, random: RandomState, n_init: int = 10
-) -> Integers:
-    """The labels of the `k_means` run with the lowest sum of squares, out of `n_init`."""
-    runs = (k_means(points, n_clusters, random) for _ in range(n_init))
-    labels = min(runs, key=lambda run: points.moments(*run).scatter.sum())[1]
-    # Rounding decides among runs that found the same clusters, and must not decide their numbers.
-    return pd.factorize(labels)[0]
-
-
 def _principal_centers(points: Points, n_clusters: int, random: RandomState) -> Floats:
     """Centres from the best of many k-means runs on a subsample's leading principal components.
 
@@ -88,8 +85,8 @@ def _principal_centers(points: Points, n_clusters: int, random: RandomState) -> 
     """
     rows = random_rows(points.n_objects, max(_SAMPLE_SIZE, n_clusters), random)
     sample = points if len(rows) == points.n_objects else points.subset(rows)
-    with single_threaded_blas():
-        labels = best_k_means(sample.leading(n_clusters + 3, random), n_clusters, random, 25)
+    scores = principal_components(sample, n_clusters + 3).scores
+    labels = best_k_means(scores, n_clusters, random, 25)
     return centers_of(sample, labels, n_clusters)
 
 
@@ -101,3 +98,101 @@ def centers_of(points: Points, labels: Integers, n_clusters: int) -> Floats:
 
 def _euclidean(points: Points, centers: Floats) -> Floats:
     return points.distances(centers, np.ones_like(centers))
+
+
+def best_k_means(
+    values: Floats, n_clusters: int, random: RandomState, n_init: int = 10
+) -> Integers:
+    """The labels, from 0 without gaps, of the tightest of `n_init` runs from greedy k-means++."""
+    draws = random.random_sample((n_init, n_clusters, 2 + int(np.log(n_clusters))))
+    columns = np.array(values.T, dtype=np.float64, order="C")
+    return pd.factorize(tightest_run(columns, spread_starts(columns, draws)).astype(np.intp))[0]
+
+
+@kernel
+def spread_starts(columns: Floats, draws: Floats) -> Integers:
+    """Greedy k-means++: each start is the best of a few objects, drawn by squared distance.
+
+    `columns` is coordinates x objects. `draws` is runs x clusters x trials, uniform on [0, 1). The
+    result is the numbers of the starting objects, runs x clusters.
+    """
+    n_runs, n_clusters, n_trials = draws.shape
+    n_objects = columns.shape[1]
+    starts = np.empty((n_runs, n_clusters), np.intp)
+    nearest, distances = np.empty(n_objects), np.empty(n_objects)
+    for run in range(n_runs):
+        nearest[:] = np.inf
+        for cluster in range(n_clusters):
+            chosen, least, total = int(draws[run, 0, 0] * n_objects), np.inf, nearest.sum()
+            for trial in range(n_trials if cluster else 0):
+                candidate, left = 0, draws[run, cluster, trial] * total - nearest[0]
+                while left >= 0 and candidate < n_objects - 1:
+                    candidate += 1
+                    left -= nearest[candidate]
+                _squared_distances(columns, columns, candidate, distances)
+                cost = 0.0
+                for at in range(n_objects):
+                    cost += min(nearest[at], distances[at])
+                if cost < least * (1 - 1e-9):
+                    chosen, least = candidate, cost
+            starts[run, cluster] = chosen
+            _squared_distances(columns, columns, chosen, distances)
+            for at in range(n_objects):
+                nearest[at] = min(nearest[at], distances[at])
+    return starts
+
+
+@kernel
+def tightest_run(columns: Floats, starts: Integers) -> Integers:
+    """The labels of the run with the least sum of squares, one run for each row of `starts`.
+
+    `columns` is coordinates x objects, so that the loops over objects vectorise.
+    """
+    best, least = _run_from(columns, starts[0])
+    for run in range(1, len(starts)):
+        labels, total = _run_from(columns, starts[run])
+        if total < least * (1 - 1e-9):  # Rounding must not decide among equal runs.
+            best, least = labels, total
+    return best
+
+
+@kernel
+def _run_from(columns: Floats, starts: Integers) -> tuple[Integers, float]:
+    """Lloyd's algorithm from the objects `starts`: the labels, and their sum of squares."""
+    (n_axes, n_objects), n_clusters = columns.shape, len(starts)
+    centers = np.empty((n_axes, n_clusters), columns.dtype)
+    for axis in range(n_axes):
+        for cluster in range(n_clusters):
+            centers[axis, cluster] = columns[axis, starts[cluster]]
+    labels, before = np.zeros(n_objects, np.int32), np.full(n_objects, -1, np.int32)
+    least, distances = np.empty(n_objects, columns.dtype), np.empty(n_objects, columns.dtype)
+    for _ in range(_MOST_ITERATIONS):
+        least[:] = np.inf
+        for cluster in range(n_clusters):
+            _squared_distances(columns, centers, cluster, distances)
+            for at in range(n_objects):
+                labels[at] = cluster if distances[at] < least[at] else labels[at]
+                least[at] = min(least[at], distances[at])
+        sizes, sums, n_moved = np.zeros(n_clusters), np.zeros((n_clusters, n_axes)), 0
+        for at in range(n_objects):
+            sizes[labels[at]] += 1
+            n_moved += labels[at] != before[at]
+            before[at] = labels[at]
+            for axis in range(n_axes):
+                sums[labels[at], axis] += columns[axis, at]
+        if n_moved == 0:
+            break
+        for cluster in range(n_clusters):
+            for axis in range(n_axes if sizes[cluster] else 0):
+                centers[axis, cluster] = sums[cluster, axis] / sizes[cluster]
+    return labels, least.sum()
+
+
+@kernel
+def _squared_distances(columns: Floats, centers: Floats, center: int, out: Floats) -> None:
+    """Fill `out` with each object's squared distance to the column `center` of `centers`."""
+    out[:] = 0
+    for axis in range(len(columns)):
+        position, along = centers[axis, center], columns[axis]
+        for at in range(len(out)):
+            out[at] += (along[at] - position) * (along[at] - position)

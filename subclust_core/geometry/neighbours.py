@@ -6,6 +6,8 @@ from scipy import sparse
 from ..arrays import Floats, Integers, evenly_spaced
 from ..runtime.compiling import kernel
 from ..runtime.threads import run_blocks, single_threaded_blas
+from .k_means import lloyd
+from .points import Points
 
 # Above so many objects, each is compared only with about so many from the regions nearest its own.
 _MOST_COMPARED = 5000
@@ -48,23 +50,18 @@ def nearest_neighbours(coordinates: Floats, count: int) -> Integers:
 
 
 def regions_of(directions: Floats, count: int | None = None) -> Integers:
-    """Labels from 0 for up to `count` compact regions, by a few steps of spherical k-means.
+    """Labels from 0 for up to `count` compact regions of unit vectors, by a few steps of k-means.
 
     By default that is the square root of the number of rows, up to `_MOST_BY_DEFAULT`.
     """
     count = count or min(_MOST_BY_DEFAULT, int(len(directions) ** 0.5))
-
-    def nearest(rows: Floats) -> Integers:
-        blocks = np.array_split(rows, len(rows) // _BLOCK_ROWS + 1)
-        return np.concatenate([(block @ centres.T).argmax(axis=1) for block in blocks])
-
     # Sorting makes the regions independent of the order of the rows.
     some = directions[np.argsort(directions[:, -1])[evenly_spaced(len(directions), 40 * count)]]
-    centres = some[evenly_spaced(len(some), count)]
-    for _ in range(5):
-        sums = indicators(nearest(some)).T @ some
-        centres = unit_rows(sums[np.abs(sums).any(axis=1)]) if sums.any() else centres
-    return np.unique(nearest(directions), return_inverse=True)[1]
+    starts = some[evenly_spaced(len(some), count)].astype(float)
+    centres = unit_rows(lloyd(Points(some), starts, max_iter=5)[0])
+    blocks = np.array_split(directions, len(directions) // _BLOCK_ROWS + 1)
+    nearest = np.concatenate([(block @ centres.T).argmax(axis=1) for block in blocks])
+    return np.unique(nearest, return_inverse=True)[1]
 
 
 def indicators(labels: Integers) -> sparse.csr_array:

@@ -6,12 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .. import scikit_learn
 from ..arrays import Floats, Integers, Matrix, read_only
 from ..runtime.threads import run_blocks
 from . import dense_kernels, sparse_kernels
-
-_MOST_SQUARED = 300
 
 
 class Moments(NamedTuple):
@@ -32,28 +29,17 @@ class Points:
 
     def __init__(self, values: Matrix) -> None:
         self.n_objects, self.n_features = values.shape
-        self._values: Matrix = read_only(np.ascontiguousarray(values, dtype=np.float64))
+        self.values: Matrix = read_only(np.ascontiguousarray(values, dtype=np.float64))
 
     def rows(
         self, indices: Integers | list[int], columns: Integers | slice = slice(None)
     ) -> Floats:
         """A dense copy of some objects, on some or all of the features."""
-        return self._values[indices][:, columns]
+        return self.values[indices][:, columns]
 
     def subset(self, indices: Integers) -> "Points":
         """The objects at `indices`."""
-        return points_of(self._values[indices])
-
-    def leading(self, count: int, random: np.random.RandomState) -> "Points":
-        """Project the objects on approximately their first `count` principal components."""
-        if self.n_features <= count or self.n_objects <= count:
-            return self
-        values, count = self._centred(count)
-        is_wide = self.n_objects < self.n_features
-        left, singular, _ = scikit_learn.utils.extmath.randomized_svd(
-            values, count, n_iter=4, transpose=is_wide, random_state=random
-        )
-        return Points(left * singular)
+        return points_of(self.values[indices])
 
     def times(self, matrix: Floats) -> Floats:
         """Multiply the data by `matrix`, which has a row for each feature."""
@@ -61,7 +47,7 @@ class Points:
         run_blocks(
             dense_kernels.products,
             self.n_objects,
-            self._values,
+            self.values,
             columns,
             out,
             cost=matrix.size,
@@ -78,7 +64,7 @@ class Points:
     def distances(self, centers: Floats, weights: Floats) -> Floats:
         """Squared weighted distance from every object to every centre: objects x clusters."""
         out = np.empty((self.n_objects, len(centers)))
-        arguments = (self._values, _kernel_array(centers), _kernel_array(weights), out)
+        arguments = (self.values, _kernel_array(centers), _kernel_array(weights), out)
         kernel = dense_kernels.weighted_distances
         run_blocks(
             kernel, self.n_objects, *arguments, cost=centers.size, max_blocks=self._blocks(1)
@@ -102,20 +88,9 @@ class Points:
         sums = self._sums(kernel, centers, _kernel_array(weights), labels, cost=centers.size)
         return labels, Moments(_mass(labels, len(centers)), *sums)
 
-    def _centred(self, count: int) -> tuple[Matrix, int]:
-        """A matrix whose rows have the inner products of the centred objects."""
-        if self.n_objects <= min(_MOST_SQUARED, self.n_features / 4):
-            blocks = np.array_split(self._values, self.n_features // 1000 + 1, axis=1)
-            centred = (block - block.mean(axis=0) for block in blocks)
-            variances, axes = np.linalg.eigh(sum(block @ block.T for block in centred))
-            # Rounding decides among tied components, and saved labels expect the full matrix's.
-            if np.diff(variances[-count - 2 :]).min() > 1e-8 * variances[-1]:
-                return axes * np.sqrt(np.maximum(variances, 0)), count
-        return self._values - self._values.mean(axis=0), count
-
     def _sums(self, kernel: Any, centers: Floats, *more: Any, cost: int) -> Floats:
         arguments, blocks = (
-            (self._values, _kernel_array(centers), *more),
+            (self.values, _kernel_array(centers), *more),
             self._blocks(len(centers)),
         )
         return _total(run_blocks(kernel, self.n_objects, *arguments, cost=cost, max_blocks=blocks))
@@ -134,7 +109,7 @@ class SparsePoints(Points):
         if not values.has_canonical_format:
             values = values.copy()
             values.sum_duplicates()
-        self._values = values
+        self.values = values
         parts = ((values.data, np.float64), (values.indices, np.int32), (values.indptr, np.int64))
         self._stored = sparse_kernels.Stored(*(read_only(np.ascontiguousarray(*x)) for x in parts))
         self._cost = 4 * values.nnz / self.n_objects
@@ -143,7 +118,7 @@ class SparsePoints(Points):
         self, indices: Integers | list[int], columns: Integers | slice = slice(None)
     ) -> Floats:
         """A dense copy of some objects, on some or all of the features."""
-        return self._values[indices][:, columns].toarray()
+        return self.values[indices][:, columns].toarray()
 
     @cached_property
     def variances(self) -> Floats:
@@ -155,7 +130,7 @@ class SparsePoints(Points):
 
     def times(self, matrix: Floats) -> Floats:
         """Multiply the data by `matrix`, which has a row for each feature."""
-        return np.asarray(self._values @ matrix)
+        return np.asarray(self.values @ matrix)
 
     def distances(self, centers: Floats, weights: Floats) -> Floats:
         """Squared weighted distance from every object to every centre: objects x clusters."""
@@ -181,13 +156,6 @@ class SparsePoints(Points):
         """Each object's nearest centre, and the moments under those labels."""
         labels = self.distances(centers, weights).argmin(axis=1)
         return labels, self.moments(centers, labels)
-
-    def _centred(self, count: int) -> tuple[Matrix, int]:
-        """Return the uncentred matrix and `count` + 1.
-
-        Centring would make the matrix dense, so one extra component absorbs the mean.
-        """
-        return self._values, count + 1
 
 
 def _kernel_array(array: np.ndarray, dtype: type = np.float64) -> np.ndarray:

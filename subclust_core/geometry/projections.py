@@ -15,11 +15,9 @@ from ..errors import RefusalError
 from ..runtime.extras import import_extra
 from ..runtime.progress import checkpoint, checkpoints_in, stage
 from ..runtime.threads import run_in_cancellable_thread
-from .components import scatter_matrix, top_eigenpairs
+from .components import principal_components, scores_from_products
+from .points import Points
 
-# Above this size on both sides, an exact decomposition takes longer than a fit.
-_LARGEST_EXACT = 1000
-_MOST_COPIED = 10_000_000
 EMBEDDINGS = {"tsne": "t-SNE", "umap": "UMAP"}
 
 _COMPONENTS = 30
@@ -39,61 +37,24 @@ class Projection(NamedTuple):
     titles: tuple[str, str]
 
 
-def principal_components(values: Floats) -> Projection:
+def principal_plane(values: Floats) -> Projection:
     """Project the objects on their first two principal components."""
-    is_tall = values.size > _MOST_COPIED and values.shape[1] <= _LARGEST_EXACT
-    positions, total = (_in_blocks if is_tall else _two_components)(values)
-    shares = (positions**2).sum(axis=0) / (total or 1)
+    points = Points(values)
+    positions = _in_two_columns(principal_components(points, 2).scores)
+    shares = np.mean(positions**2, axis=0) / (points.variances.sum() or 1)
     first, second = (f"PC{axis + 1} ({share:.0%} of variance)" for axis, share in enumerate(shares))
-    return Projection(_oriented(positions), (first, second))
-
-
-def _in_blocks(values: Floats) -> tuple[Floats, float]:
-    mean = values.mean(axis=0)
-    unit = float(np.abs(values[:: len(values) // 500 + 1] - mean).max()) or 1
-    products = scatter_matrix(lambda rows: (values[rows] - mean) / unit, np.arange(len(values)))
-    axes = _two_eigenpairs(products)[1]
-    return values @ axes - mean @ axes, products.trace() * unit**2
-
-
-def _two_components(values: Floats) -> tuple[Floats, float]:
-    """The positions on two components, and the total sum of squares."""
-    centred = values - values.mean(axis=0)
-    if min(centred.shape) > _LARGEST_EXACT:
-        left, singular, _ = scikit_learn.utils.extmath.randomized_svd(
-            centred, 2, n_iter=7, random_state=0
-        )
-        positions = left * singular
-    elif len(centred) < centred.shape[1]:
-        positions = _coordinates_from_gram(centred @ centred.T)
-    else:
-        positions = centred @ _two_eigenpairs(centred.T @ centred)[1]
-    return positions, np.einsum("ij,ij", centred, centred)
+    return Projection(positions, (first, second))
 
 
 def multidimensional_scaling(distances: Floats) -> Projection:
     """Classical MDS: positions whose distances approach the square matrix given."""
-    inner = -0.5 * distances**2
-    inner -= inner.mean(axis=0)
-    inner -= inner.mean(axis=1, keepdims=True)
-    return Projection(_oriented(_coordinates_from_gram(inner)), ("MDS 1", "MDS 2"))
+    scores = scores_from_products(-0.5 * distances**2, 2)
+    return Projection(_in_two_columns(scores), ("MDS 1", "MDS 2"))
 
 
-def _coordinates_from_gram(inner_products: Floats) -> Floats:
-    eigenvalues, eigenvectors = _two_eigenpairs(inner_products)
-    return eigenvectors * np.sqrt(np.maximum(eigenvalues, 0))
-
-
-def _two_eigenpairs(symmetric: Floats) -> tuple[Floats, Floats]:
-    """The two largest eigenvalues and their vectors, with zeros where there is only one."""
-    if len(symmetric) == 1:
-        return np.array([symmetric[0, 0], 0]), np.array([[1.0, 0.0]])
-    return top_eigenpairs(symmetric, 2)
-
-
-def _oriented(positions: Floats) -> Floats:
-    """Point each axis towards its longer tail, so that the map does not flip at random."""
-    return positions * np.where((positions**3).sum(axis=0) < 0, -1, 1)
+def _in_two_columns(scores: Floats) -> Floats:
+    """`scores`, with a second column of zeros if the objects lie on a line."""
+    return np.pad(scores, ((0, 0), (0, 2 - scores.shape[1])))
 
 
 def embed(values: Floats, kind: str, seed: int) -> Projection:
@@ -104,12 +65,8 @@ def embed(values: Floats, kind: str, seed: int) -> Projection:
         raise RefusalError(
             f"{name} needs at least {_LEAST_OBJECTS} different objects and two features."
         )
-    count = min(_COMPONENTS, len(sample), values.shape[1])
-    scores = (
-        scikit_learn.decomposition.PCA(count, random_state=seed)
-        .fit(values[sample])
-        .transform(values)
-    )
+    found = principal_components(Points(values), _COMPONENTS, most_fitted=_MOST_LANDMARKS)
+    scores = np.pad(found.scores, ((0, 0), (0, 1)))  # Both libraries need two columns.
     scores /= scores.std()
     name_of_stage = _UMAP_STAGE if kind == "umap" else ""
     with stage(0.1, 0.9, name_of_stage):

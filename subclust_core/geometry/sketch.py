@@ -4,6 +4,7 @@ k-means divides the objects' leading principal components into many small cells.
 stands apart gets a cell of its own, and every cell gives the sketch the same number of objects.
 """
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,25 +13,36 @@ from scipy import linalg
 
 from ..arrays import Floats, Integers, evenly_spaced
 from ..runtime.cache import reused
-from .components import scatter_matrix
-from .k_means import k_means
+from .components import principal_components
+from .k_means import best_k_means, k_means
 from .points import Points
+from .valleys import LEAST_STATED_P, valley_p
 
 LEAST_WIDE = 100
 """The fewest features for data to count as wide.
 
 With fewer, neither an object's mean nor the angle between two objects says much.
 """
-_N_COMPONENTS, _N_CELLS = 36, 30
+LEAST_SKETCHED = 5000
+"""Up to this many objects, a random sample is large enough to keep the rare groups."""
+_N_COMPONENTS, _N_CELLS, _N_SLICES = 36, 30, 8
 _ABOVE_NOISE = 1.1
 _MOST_FOR_DEPTH, _LEAST_CORRELATION = 10_000, 0.6
 _MOST_FEATURES, _MOST_FITTED = 1000, 50_000
 
 
+def needs_a_sketch(n_objects: int, n_features: int) -> bool:
+    """Whether to subsample with a sketch, which keeps rare groups, instead of at random.
+
+    With few features, a sketch would blur the groups.
+    """
+    return n_objects > LEAST_SKETCHED and n_features >= LEAST_WIDE
+
+
 def sketch_rows(points: Points, size: int, seed: Any) -> Integers:
     """The row numbers of a sketch of `size` objects, in ascending order."""
     random = np.random.RandomState(seed)
-    cells = _cells(components_of(points), min(_N_CELLS, size), seed)
+    cells = _cells(sketch_components(points), min(_N_CELLS, size), seed)
     # In a random order, the nth object of its cell takes its turn after every cell's (n-1)th.
     shuffled = random.permutation(points.n_objects)
     by_cell = shuffled[np.argsort(cells[shuffled], kind="stable")]
@@ -38,33 +50,23 @@ def sketch_rows(points: Points, size: int, seed: Any) -> Integers:
     return np.sort(by_cell[np.argsort(turns, kind="stable")[:size]])
 
 
-def components_of(points: Points) -> Floats:
+def sketch_components(points: Points) -> Floats:
     """Project all objects on the leading principal components of the most variable features.
 
     The direction of sequencing depth is left out: see `_without_depth`.
     """
-    return reused((components_of,), lambda: _components(points))
+    return reused((sketch_components,), lambda: _components(points))
 
 
 def _components(points: Points) -> Floats:
     columns = np.sort(np.argsort(-points.variances, kind="stable")[:_MOST_FEATURES])
-    fitted = evenly_spaced(points.n_objects, _MOST_FITTED)
-    centre = points.rows(fitted[:: len(fitted) // 500 + 1]).mean(axis=0)
-    unit = np.sqrt(points.variances.max()) or 1
-
-    def read(rows: Integers) -> Floats:
-        block = points.rows(rows, columns if len(columns) < points.n_features else slice(None))
-        block -= centre[columns]
-        return np.divide(block, unit, out=block)
-
-    sizes, axes = linalg.eigh(scatter_matrix(read, fitted), driver="evd")
-    count = _N_COMPONENTS
-    if len(sizes) > count:  # Components as small as the next are noise, which would divide groups.
-        count = max(2, int((sizes > _ABOVE_NOISE * max(sizes[-count - 1], 1e-9 * sizes[-1])).sum()))
-    loadings = np.zeros((points.n_features, min(count, len(sizes))))
-    loadings[columns] = axes[:, ::-1][:, :count] / unit
-    scores = points.times(loadings)
-    scores -= scores.mean(axis=0)
+    found = principal_components(
+        points, _N_COMPONENTS + 1, features=columns, most_fitted=_MOST_FITTED
+    )
+    scores, sizes = found.scores / (np.abs(found.scores).max() or 1), found.variances
+    if len(sizes) > _N_COMPONENTS:
+        # Components that are about as small as the last are noise, which would divide groups.
+        scores = scores[:, : max(2, int(np.sum(sizes > _ABOVE_NOISE * sizes[-1])))]
     if points.n_features < LEAST_WIDE:
         return scores
     means = points.times(np.full((points.n_features, 1), 1 / points.n_features))[:, 0]
@@ -105,8 +107,9 @@ def _within_cells(values: Floats, scores: Floats) -> Floats:
 
 
 def _has_gap(values: Floats) -> bool:
-    """Whether the histogram of `values` has a valley clearly under half as high as both sides."""
-    low, high = np.quantile(values, [0.0005, 0.9995])
-    counts = np.histogram(values, 24, (low, high))[0]
-    sides = np.minimum(np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1])
-    return bool((counts < sides / 2 - np.sqrt(sides)).any())
+    """Whether there is a valley between any two neighbouring k-means clusters of `values`."""
+    labels = best_k_means(values[:, np.newaxis], _N_SLICES, np.random.RandomState(0))
+    slices = sorted((values[labels == label] for label in np.unique(labels)), key=np.mean)
+    return any(
+        valley_p(np.r_[high, low], len(high)) <= LEAST_STATED_P for low, high in pairwise(slices)
+    )

@@ -6,7 +6,7 @@ whether fewer objects lie midway than at either side. One peak cannot give that.
 """
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from ..arrays import Floats, Integers
 
@@ -50,11 +50,6 @@ def valley_p_on_features(values: Floats, n_first: int, removed: Floats) -> float
     freedom, lost = len(values) - 1, np.sum(removed**2)
     squares = max(freedom - 2 * lost + np.sum((removed.T @ removed) ** 2), 1e-9)
     return valley_p(places, n_first, (freedom - lost) ** 2 / squares / freedom)
-
-
-def removed_directions(design: Floats) -> Floats:
-    """An orthonormal basis (objects x directions) of the factors that were regressed out."""
-    return linalg.orth(np.column_stack([np.ones(len(design)), design]))
 
 
 def places_on_components(values: Floats, n_first: int) -> Floats:

@@ -10,8 +10,7 @@ from .. import scikit_learn
 from ..arrays import Booleans, Floats, Integers, read_only
 from ..errors import check_integer
 from ..geometry.points import Points
-from ..geometry.sampling import SamplingPlan
-from ..geometry.sketch import LEAST_WIDE, components_of
+from ..geometry.sketch import LEAST_WIDE, sketch_components, sketch_rows
 from ..runtime.cache import reused, reusing_part
 
 _N_VOTERS, _MOST_POOLED = 7, 15
@@ -90,7 +89,7 @@ def _sketch_of(values: Floats, size: int, rescale: bool) -> Sketch:
     """Draw a sketch, and find each object's neighbours in it on the leading components."""
     with reusing_part("z-scores") if rescale else nullcontext():
         points = Points(_z_scores(values) if rescale else values)
-        rows, components = SamplingPlan(size, "sketch").rows(points, 0), components_of(points)
+        rows, components = sketch_rows(points, size, 0), sketch_components(points)
     nearest = scikit_learn.neighbors.NearestNeighbors(n_neighbors=min(_N_VOTERS, size)).fit(
         components[rows]
     )

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
+from ..agreement import Classes
 from ..arrays import Estimator, Floats, Integers
-from ..metadata.classes import Classes
 from .weighting import effective_features
 
 MOST_NAMED = 5

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from ..agreement import Classes
 from ..arrays import Floats
 from ..biology.cell_types import annotate
 from ..biology.markers import differences_of
-from ..metadata.classes import Classes
 from ..methods.tables import Section
 from ..result import Result
 from ..runtime.cache import Cache

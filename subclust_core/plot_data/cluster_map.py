@@ -18,7 +18,7 @@ from ..geometry.projections import (
     Projection,
     embed,
     multidimensional_scaling,
-    principal_components,
+    principal_plane,
 )
 from ..preparation import Prepared
 from ..result import Result
@@ -173,7 +173,7 @@ def _weighted_pca(result: Result, weights: Floats, objects: Integers) -> Project
         objects[evenly_spaced(len(objects), _MOST_FITTED)],
     )
     values = prepared.complete[np.ix_(fitted, used)] * factors[used]
-    positions, titles = principal_components(values)
+    positions, titles = principal_plane(values)
     if len(fitted) < len(objects):  # The others are projected on the same axes.
         axes = np.zeros((len(weights), 2))
         axes[used] = values.T @ positions / np.maximum((positions**2).sum(axis=0), 1e-300)

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..groups import Group, group_of_rows
 from ..result import Result
 from ..runtime.cache import Cache
-from .view_state import KeptGroup, ViewState
+from .view_state import ViewState
 
 
 def with_names(result: Result, view: ViewState, cache: Cache) -> Result:
@@ -18,15 +19,13 @@ def with_names(result: Result, view: ViewState, cache: Cache) -> Result:
     names = names if any(names) else ()
     if names == result.cluster_names:
         return result
-    # None leaves the distances among the details unread.
-    return cache.get((result, names), lambda: replace(result, cluster_names=names, distances=None))
+    return cache.get((result, names), lambda: replace(result, cluster_names=names))
 
 
-def renamed(result: Result, view: ViewState, label: int, name: str) -> tuple[KeptGroup, ...]:
+def renamed(result: Result, view: ViewState, label: int, name: str) -> tuple[Group, ...]:
     """The `names` of `view` with the cluster `label` called `name`; "" removes its name."""
     others = tuple(named for named in view.names if _cluster_of(result, named) != label)
-    members = tuple(result.prepared.objects.indices[result.labels == label].tolist())
-    named = KeptGroup(name, result.settings.preparation.cluster, members)
+    named = group_of_rows(result, np.flatnonzero(result.labels == label), name, kind="kept")
     return (*others, named) if name else others
 
 
@@ -47,11 +46,9 @@ def with_name_column(
     return table
 
 
-def _cluster_of(result: Result, named: KeptGroup) -> int | None:
+def _cluster_of(result: Result, named: Group) -> int | None:
     """The cluster that overlaps `named` by over half of their union. At most one can."""
-    if named.of != result.settings.preparation.cluster:
-        return None
-    labels = result.labels[np.isin(result.prepared.objects.indices, named.members)]
+    labels = result.labels[named.rows_in(result)]
     shared = np.bincount(labels[labels >= 0], minlength=result.n_clusters)
     matches = np.flatnonzero(2 * shared > result.sizes + len(named.members) - shared)
     return int(matches[0]) if len(matches) else None

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..agreement import Classes
 from ..arrays import Floats, Integers
-from ..metadata.classes import Classes
 from ..metadata.columns import Columns
 from ..result import Result
 from .gene_values import Signal

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..agreement import Classes
 from ..arrays import Floats, Integers, random_rows
 from ..errors import check_choice
 from ..geometry.tree_layout import Branches, lay_out
 from ..geometry.trees import LINKAGES, build_tree
-from ..metadata.classes import Classes
 from ..result import Result
 from ..runtime.progress import checkpoint
 from ..wording import shorten

@@ -15,7 +15,7 @@ from ..discovery import Discovery, HiddenGroup
 from ..discovery.data import expressed_for, search_data
 from ..discovery.splits import best_genes, standardised
 from ..errors import RefusalError
-from ..geometry.projections import Projection, principal_components
+from ..geometry.projections import Projection, principal_plane
 from ..preparation.expressed import Expressed
 from ..preparation.pipeline import cleaned_for, finish
 from ..preparation.prepared import Prepared
@@ -61,11 +61,6 @@ class GroupDetail(NamedTuple):
     curves: Curves
     prepared: Prepared  # its own genes, which `curves` refers to
     genes: pd.DataFrame  # indexed by column in the dataset
-
-
-def group_name(number: int) -> str:
-    """What a hidden group is called in plots and tables."""
-    return f"hidden group {number}"
 
 
 def strength_in_words(found: Discovery, group: HiddenGroup) -> str:
@@ -138,7 +133,7 @@ def detail_of(found: Discovery, group: HiddenGroup, cache: Cache) -> GroupDetail
     is_member = np.isin(prepared.objects.indices, group.members)
     own = pd.Index(prepared.features.indices).get_indexer(pd.Index(group.features))
     curves = cache.get((found, _correlations), lambda: _correlations(found, cache))
-    (correlations, random), is_kept = curves[list(found).index(group)], own >= 0
+    (correlations, random), is_kept = curves[group.number - 1], own >= 0
     own, correlations = own[is_kept], correlations[is_kept]
     shift = shifts(prepared, np.flatnonzero(is_member))[own]
     columns = {
@@ -148,7 +143,7 @@ def detail_of(found: Discovery, group: HiddenGroup, cache: Cache) -> GroupDetail
         "correlation": correlations,
     }
     return GroupDetail(
-        principal_components(prepared.complete[:, own]),
+        principal_plane(prepared.complete[:, own]),
         is_member,
         prepared.objects.labels,
         Curves(

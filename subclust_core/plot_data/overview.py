@@ -1,11 +1,13 @@
 """Everything that the four main plots show, computed in one go."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..agreement import Classes, agreement_with
 from ..analysis.structure import shown_shape
 from ..arrays import Integers
 from ..biology.associations import associate, survival_between
@@ -14,7 +16,7 @@ from ..biology.survival import Survival
 from ..dataset import Dataset
 from ..discovery import Discovery
 from ..errors import DataError, RefusalError
-from ..metadata.classes import Classes, agreement_with
+from ..groups import Group, cluster_of, group_of_rows
 from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.checks import Checks
@@ -24,7 +26,6 @@ from .colouring import PointStyles, point_styles
 from .dendrogram import Dendrogram, dendrogram
 from .enrichment import Enrichments, enrichments_of
 from .gene_values import Signal, signal_of
-from .groups import Group, groups_of
 from .importance import Curves, importance_curves
 from .new_samples import Placed, placed_on
 from .view_state import ViewState
@@ -70,7 +71,7 @@ class Overview(NamedTuple):
     def selected(self) -> Integers:
         """The rows of the result that the user has selected."""
         chosen = self.group and self.group.key == self.view.group
-        return self.group.members if self.group and chosen else np.array([], dtype=int)
+        return self.group.rows_in(self.result) if self.group and chosen else np.array([], dtype=int)
 
 
 def overview(
@@ -88,9 +89,10 @@ def overview(
     result, classes = with_names(result, view, cache), _classes(result, view.classes)
     groups = groups_of(result, classes, view)
     group = max(groups, key=lambda x: (x.key == view.group, len(x.members) > 1), default=None)
-    curves = _curves(result, group.members, cache) if group and len(group.members) > 1 else None
+    rows = group.rows_in(result) if group else np.empty(0, int)
+    curves = _curves(result, rows, cache) if len(rows) > 1 else None
     # A known class would only match itself.
-    is_tested = group is not None and group.key == view.group and group.key[0] != "class"
+    is_tested = group is not None and group.key == view.group and group.kind != "class"
     choose_features = partial(top_features, result, view.ranking, MOST_ROWS)
     signal, plane = signal_of(result, view.genes), map_of(result, view, cache, waits=waits_for_map)
     return Overview(
@@ -107,10 +109,27 @@ def overview(
         classes,
         classes and agreement_with(result.labels, classes),
         associations_of(result, view, cache),
-        associations_of(result, view, cache, group.members) if group and is_tested else None,
+        associations_of(result, view, cache, rows) if is_tested else None,
         None if new_samples is None else placed_on(plane, result, new_samples, cache),
         shown_shape(result.prepared, result.settings, result.labels, cache),
     )
+
+
+def groups_of(result: Result, classes: Classes | None, view: ViewState) -> list[Group]:
+    """The clusters, the known classes, and the user's groups as far as they were analysed."""
+    groups = [cluster_of(result, label) for label in range(result.n_clusters)]
+    if classes:
+        groups += [
+            group_of_rows(result, np.flatnonzero(classes.codes == code), name, kind="class")
+            for code, name in enumerate(classes.names)
+        ]
+    own = [
+        replace(group, members=result.prepared.objects.indices[rows])
+        for group in filter(None, (*view.kept, view.selection))
+        if len(rows := group.rows_in(result))
+    ]
+    n_distinct = len({group.members.tobytes() for group in own})
+    return groups + [replace(group, n_alike=max(group.n_alike, n_distinct)) for group in own]
 
 
 def associations_of(

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
+from ..groups import Group
 
 # Okabe and Ito's colour-blind-safe set, less black, continued with Paul Tol's muted colours.
 CLUSTER_COLORS = (
@@ -96,3 +97,8 @@ DOT_COLORS = tuple(
     for x in np.linspace(0, 1, 32)
 )
 """From near white to dark red."""
+
+
+def group_color(group: Group) -> str:
+    """A cluster's own colour, or for any other group one that no cluster has."""
+    return GROUP_COLOR if group.cluster is None else cluster_color(group.cluster)

@@ -1,21 +1,11 @@
 """The view state: selections and plot options, none of which changes a result."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
-GroupKey = tuple[str, int | str]
-"""("cluster", 0), ("class", "AML"), ("kept", "my group") or `SELECTION`."""
-SELECTION: GroupKey = ("selection", "")
+from ..groups import Group, GroupKey
+
 CUT_OFFS = (0, 0.5, 1, 2, 3)
 TESTED_COUNTS = (25, 50, 100, 200, 500)
-
-
-class KeptGroup(NamedTuple):
-    """A group that the user named."""
-
-    name: str
-    of: str  # "objects" or "features", as in `Preparation.cluster`
-    members: tuple[int, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,10 +14,10 @@ class ViewState:
 
     group: GroupKey | None = None
     """The one selected group, which every view shares."""
-    selection: tuple[int, ...] = ()
-    """The members of the group `SELECTION`."""
-    kept: tuple[KeptGroup, ...] = ()
-    names: tuple[KeptGroup, ...] = ()
+    selection: Group | None = None
+    """The group `SELECTION`: objects that were picked by hand, a hidden group or a tree's node."""
+    kept: tuple[Group, ...] = ()
+    names: tuple[Group, ...] = ()
     """The clusters that were renamed, each with the members that it had then."""
     genes: tuple[int, ...] = ()
     """The genes found by a search."""

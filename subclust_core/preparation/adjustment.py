@@ -83,30 +83,3 @@ def _inverse(grams: Floats) -> Floats:
     usable = sizes > _RANK_TOLERANCE * np.maximum(sizes[..., -1:], 1)
     inverse = np.divide(1, sizes, out=np.zeros_like(sizes), where=usable)
     return (axes * inverse[..., np.newaxis, :]) @ np.swapaxes(axes, -1, -2)
-
-
-def _span(design: Floats) -> Floats:
-    """An orthonormal basis of the differences between samples that `design` describes."""
-    return linalg.orth(np.column_stack([np.ones(len(design)), design]), _RANK_TOLERANCE)
-
-
-def residuals(values: Floats, design: Floats) -> Floats:
-    """Complete `values`, centred and with whatever `design` explains removed."""
-    if not design.shape[1]:
-        return values - values.mean(axis=0)
-    span = _span(design)
-    return values - span @ (span.T @ values)
-
-
-def free_dimensions(design: Floats) -> int:
-    """The degrees of freedom that `residuals` have."""
-    return len(design) - _span(design).shape[1]
-
-
-def random_frame(noise: Floats, design: Floats) -> Floats:
-    """Turn Gaussian `noise` into uniformly random orthonormal columns, orthogonal to `design`.
-
-    Null data that is made with it has the same factors removed as the real data.
-    """
-    frame, triangle = np.linalg.qr(residuals(noise, design))
-    return frame * np.sign(triangle.diagonal())

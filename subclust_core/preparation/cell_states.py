@@ -4,9 +4,10 @@ import numpy as np
 from scipy import linalg
 
 from ..arrays import Booleans, Floats, Matrix, evenly_spaced
-from ..geometry.components import top_eigenpairs_of_many
+from ..geometry.components import principal_components
+from ..geometry.designs import residuals
 from ..geometry.neighbours import indicators, regions_of, unit_rows
-from .adjustment import residuals
+from ..geometry.points import Points
 from .sparse_view import dense
 from .summaries import column_variances
 
@@ -26,7 +27,8 @@ def contrasts_within_states(values: Matrix, design: Floats, is_batch: Booleans) 
     values, n_cells = values[:, np.sort(variable)], len(design)
     fitted = evenly_spaced(n_cells, _MOST_FITTED)
     within = residuals(np.nan_to_num(dense(values[fitted]), posinf=0, neginf=0), design[fitted])
-    sizes, axes = top_eigenpairs_of_many(within.T @ within, _N_COMPONENTS)
+    found = principal_components(Points(within), _N_COMPONENTS)
+    axes, sizes = found.axes, found.variances
     # Components that are no larger than the last are noise, which would blur the states.
     axes = axes * np.sqrt(np.maximum(sizes - sizes[-1], 0) / np.maximum(sizes, 1e-300))
     blocks = np.array_split(np.arange(n_cells), n_cells // _BLOCK_ROWS + 1)

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..agreement import Classes
 from ..arrays import Booleans, Floats, Integers
 from ..dataset import Dataset
 from ..errors import RefusalError, check_positions
-from ..metadata.classes import Classes
+from ..geometry.designs import free_dimensions, residuals
 from ..metadata.columns import Columns
 from ..metadata.types import as_numbers, how_to_treat
 from ..settings import Preparation
 from ..wording import counted, listed, shorten
-from .adjustment import free_dimensions, residuals
 
 _CONFOUNDED = 0.5
 _MOST_COLUMNS = 300

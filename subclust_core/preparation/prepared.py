@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Booleans, Floats, Integers, Matrix
-from ..geometry.projections import Projection, principal_components
+from ..geometry.projections import Projection, principal_plane
 from ..metadata.columns import Columns
 from .cleaning import Cleaned
 from .expressed import Expressed
@@ -93,7 +93,7 @@ class Prepared:
     @cached_property
     def components(self) -> Projection:
         """The objects on their first two principal components."""
-        return principal_components(self.complete)
+        return principal_plane(self.complete)
 
     @cached_property
     def column_summary(self) -> tuple[Floats, Floats, Integers]:

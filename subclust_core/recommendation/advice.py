@@ -9,7 +9,7 @@ from ..analysis.running import analyse
 from ..analysis.structure import can_be_tested, outline_of
 from ..dataset import Dataset
 from ..errors import check_integer
-from ..geometry.sampling import needs_a_sketch
+from ..geometry.sketch import needs_a_sketch
 from ..methods.centroid.consensus_start import MOST_OBJECTS
 from ..methods.checks import check_cluster_count
 from ..methods.parameters import SKETCH_SIZE, n_fitted

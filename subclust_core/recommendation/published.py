@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from ..agreement import adjusted_rand
 from ..analysis import thresholds
 from ..analysis.defaults import Defaults
 from ..analysis.running import analyse
 from ..arrays import evenly_spaced
-from ..metadata.classes import adjusted_rand
 from ..methods.centroid.consensus_start import MOST_OBJECTS
 from ..methods.registry import method_named
 from ..methods.weighting import effective_features

@@ -12,12 +12,13 @@ from scipy import sparse
 
 from ..dataset import Doubt
 from ..errors import RefusalError
+from ..groups import Group
 from ..methods.registry import METHODS
-from ..plot_data.view_state import KeptGroup
 from ..runtime.progress import checkpoint
 
 _LEAST_UNPACKED_BYTES = 2**20
 _TRIED_FIRST = 4096
+_OF_GROUP = ("name", "members", "of", "kind", "number", "features", "directions", "n_alike")
 _NARROWER = {
     "float64": ("uint8", "uint16", "float32"),
     "float32": ("uint8", "uint16"),
@@ -29,7 +30,11 @@ _NARROWER = {
 def _records() -> dict[str, Any]:
     """The only classes that a file can ask for, under names that never change."""
     declared = {name: kind for x in METHODS.values() for name, kind in x.records.items()}
-    return {"kept group": KeptGroup, "doubt": Doubt, **declared}
+    return {"kept group": _kept_group, "doubt": Doubt, **declared}
+
+
+def _kept_group(**fields: Any) -> Group:
+    return Group(**{"kind": "kept"} | fields)
 
 
 class Part(NamedTuple):
@@ -74,6 +79,8 @@ def encode(value: Any, archive: zipfile.ZipFile, file_of: Callable[[Part], str] 
     if isinstance(value, pd.DataFrame):
         columns = [[str(title), _column(cells, archive)] for title, cells in value.items()]
         return {"type": "table", "columns": columns}
+    if isinstance(value, Group):
+        return {"type": "kept group", "items": each({x: getattr(value, x) for x in _OF_GROUP})}
     for record, kind in _records().items():
         if type(value) is kind:
             return {"type": record, "items": each(value._asdict())}

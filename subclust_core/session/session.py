@@ -38,12 +38,8 @@ class Session:
     ----------
     result : Result
         The outcome of `analyse`, which holds the dataset and the settings.
-    focus : ViewState, optional
-        The dashboard's view of the result, such as its selection and the groups that were kept.
     tab : str, default="Overview"
         The tab on which the dashboard opens the session.
-    origin : Origin, optional
-        Where the data came from, so that an exported script can read it again.
     discovery : Discovery, optional
         The outcome of `discover` on the same `Dataset` object as `result`.
     checks : sequence, default=()
@@ -52,9 +48,6 @@ class Session:
         Maps each set's name to its genes. They are tested in place of the Gene Ontology.
     new_samples : Dataset, optional
         Samples to place in the clusters, as `assign` does.
-    parents : sequence, default=()
-        If the dashboard clustered a part of the data on its own, the analyses that **Back** returns
-        to, the latest last. Their type is internal and may change.
 
     Examples
     --------
@@ -75,13 +68,16 @@ class Session:
     result: Result
     _: KW_ONLY
     focus: ViewState = field(default_factory=ViewState)
+    """The dashboard's view of the result, with its selection and the groups that were kept."""
     tab: str = "Overview"
     origin: Origin = field(default_factory=Origin)
+    """Where the data came from, so that an exported script can read it again."""
     discovery: Discovery | None = None
     checks: Sequence[Check] = ()
     gene_sets: Mapping[str, Collection[str]] | None = None
     new_samples: Dataset | None = None
     parents: Sequence[storage.Parent] = ()
+    """If a part of the data was clustered on its own, the analyses that Back returns to."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "checks", tuple(self.checks))
@@ -104,7 +100,7 @@ class Session:
         """
         dataset = self.result.dataset
         names = {"objects": dataset.object_names, "features": dataset.feature_names}
-        return {name: [names[of][at] for at in members] for name, of, members in self.focus.kept}
+        return {x.name: [names[x.of][at] for at in x.members] for x in self.focus.kept}
 
     @classmethod
     def load(cls, path: PathLike | Source) -> Self:

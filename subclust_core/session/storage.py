@@ -1,7 +1,7 @@
 """The `.subclust` file: a zip of `session.json` and the arrays that it names.
 
 Every release must open what any earlier one saved. So the fields are listed here by name, and not
-taken from the classes: a change to these lists is a new version, with a migration in `read`.
+taken from the classes: a change to these lists is a new version, with a step in `migrations`.
 
 The server's saved work keeps each large `Part` in a zip of the same kind beside the session's, so
 that a change rewrites only what it changed.
@@ -31,8 +31,6 @@ from ..discovery.data import Found
 from ..errors import DataError
 from ..io import Source, limits
 from ..io.reading import as_data_error
-from ..metadata.columns import Corrections
-from ..metadata.value_kinds import KINDS, Declaration
 from ..methods.registry import method_named
 from ..plot_data.cluster_names import with_names
 from ..plot_data.view_state import ViewState
@@ -47,14 +45,10 @@ from ..validation.structure import StructureCheck
 from ..validation.sweeping import Sweep
 from ..version import __version__
 from .codec import Arrays, Part, decode, encode
+from .migrations import migrated
 
 VERSION = 4
 SUFFIX, PART_SUFFIX = limits.SESSION_SUFFIXES
-# Version 1 lacks all of these, and version 3 the parents. Other missing fields have defaults.
-_ADDED_LATER = {
-    **dict.fromkeys(("discovery", "gene_sets", "new_samples")),
-    **dict.fromkeys(("checks", "parents"), ()),
-}
 _FORMAT, _INDEX, _ABOUT = "subclust session", "session.json", "about.json"
 # At the level used here, even zeros are packed only 230 times.
 _FREE_BYTES, _MOST_EXPANSION = 2**25, 256
@@ -224,22 +218,10 @@ def read(source: Source, folder: Path | None = None) -> dict[str, Any]:
         with _errors_as(f"{source.name} {_DAMAGED}"):
             version, parts = _unpacked(source, folder)
         with _errors_as(f"{source.name} {_UNFIT}"):
-            return _contents(parts if version == VERSION else _migrated(version, parts))
-
-
-def _migrated(version: int, parts: dict[str, Any]) -> dict[str, Any]:
-    """The contents of an earlier version, as those of the newest."""
-    dataset, new = parts["dataset"], parts.get("new_samples")
-    for settings in (parts["settings"], (parts.get("discovery") or {}).get("settings")):
-        if settings:  # What is automatic by default today was off then.
-            settings["preparation"].setdefault("min_counts", None)
-            settings["preparation"].setdefault("standardise_samples", False)
-    if version < 3:
-        dataset["treated"] = _types_as_set_aside(parts)
-    if "declared_kind" not in dataset:
-        dataset["declared_kind"] = _kind_as_prepared(parts)
-    parts["result"]["prepared"] = parts["prepared"]
-    return _ADDED_LATER | parts | {"dataset": [dataset], "new_samples": new and [new]}
+            if version < VERSION:
+                _check_shape(parts["dataset"])
+                parts = migrated(version, parts)
+            return _contents(parts)
 
 
 def _unpacked(source: Source, folder: Path | None) -> tuple[int, dict[str, Any]]:
@@ -270,38 +252,6 @@ def _unpacked(source: Source, folder: Path | None) -> tuple[int, dict[str, Any]]
 
 class _Unreadable(DataError):
     """A session that is not damaged, but cannot be read here."""
-
-
-def _types_as_set_aside(parts: dict[str, Any]) -> Corrections:
-    """Recover the types of a version 2 session's adjustment factors, where today's guess differs.
-
-    That version saved no types, but its log of the preparation names them.
-    """
-    columns, log = _dataset(parts["dataset"]).object_columns, " ".join(parts["prepared"]["steps"])
-    saved = {
-        title: "numeric" if f"“{title}” (as a number)" in log else "categorical"
-        for title in Settings.from_dict(parts["settings"]).preparation.adjust_for
-        if f"“{title}” (" in log
-    }
-    return tuple((title, x) for title, x in saved.items() if x != columns[title].type.value)
-
-
-def _kind_as_prepared(parts: dict[str, Any]) -> Declaration | None:
-    """Recover the kind of values of a session that saved none, where today's guess differs.
-
-    The log of its preparation names the kind.
-    """
-    now, log = _dataset(parts["dataset"]).value_kind, parts["prepared"]["steps"]
-    then = next((x.key for x in KINDS.values() if f"The values look like {x.name}." in log), None)
-    if then == "abundances" and not any(
-        step.startswith(("Divided", "Scaled each")) for step in log
-    ):
-        then = "cell abundances"
-    if now.is_raw and "The values look normalised already." in log:
-        then = "normalised"
-    if then is None or then == now.key:
-        return None
-    return Declaration(then, "the saved session took them for that", is_binding=True)
 
 
 @contextmanager
@@ -345,11 +295,14 @@ def _contents(parts: dict[str, Any]) -> dict[str, Any]:
 
 def _dataset(*parts: dict[str, Any]) -> Dataset:
     fields = {name: value for part in parts for name, value in part.items()}
-    # The names are in the file, so they bound a sparse matrix's shape, which costs nothing to
-    # declare.
-    shape = len(fields["object_names"]), len(fields["feature_names"])
-    _require(fields["values"].shape == shape, "the matrix")
+    _check_shape(fields)
     return Dataset(**fields)
+
+
+def _check_shape(dataset: dict[str, Any]) -> None:
+    """Hold a sparse matrix to the names in the file, since any shape costs nothing to declare."""
+    shape = len(dataset["object_names"]), len(dataset["feature_names"])
+    _require(dataset["values"].shape == shape, "the matrix")
 
 
 def _result(found: dict[str, Any], dataset: Dataset, settings: Settings) -> Result:
@@ -359,17 +312,10 @@ def _result(found: dict[str, Any], dataset: Dataset, settings: Settings) -> Resu
     method = method_named(settings.method)
     prepared = restore_prepared(dataset, settings.preparation, method, *places)
     prepared = replace(prepared, steps=saved["steps"])
-    if "complete" in saved:  # Before version 4, a session held the matrices.
-        prepared = replace(
-            prepared,
-            values=saved.get("values", saved["complete"]),
-            unscaled=saved["measured"],
-            complete=saved["complete"],
-            levels=saved["levels"],
-        )
+    # Before version 4, a session held the matrices too.
+    prepared = replace(prepared, **saved.get("matrices", {}))
     matrices = prepared.values, prepared.unscaled, prepared.complete
-    held, large = found.pop("details"), found.pop("large", ())
-    found.setdefault("distances", None)  # Earlier versions have them apart from the details.
+    held, large = found.pop("details"), found.pop("large")
     details = Details(held, large, partial(_fitted_again, prepared, settings))
     result = Result(dataset, settings, prepared, details=details, **found)
 
@@ -379,12 +325,13 @@ def _result(found: dict[str, Any], dataset: Dataset, settings: Settings) -> Resu
     _require(result.weights.shape == (k, d) and np.isfinite(result.weights).all(), "the weights")
     _require(result.memberships is None or result.memberships.shape == (n, k), "the memberships")
     distances = result.details.held.get("distances")
-    _require(distances is None or distances.shape == (n, n), "the distances")
+    _require(
+        distances is None or distances.shape == (len(result.fitted_rows),) * 2, "the distances"
+    )
     _require(settings.parameters.keys() & result.method.defaults.keys(), "the settings")
     # A session from before the method gained a parameter ran with that parameter's default.
     return replace(
         result,
-        distances=None,  # They stay among the details, unread.
         settings=settings.with_parameters(**result.method.defaults | dict(settings.parameters)),
     )
 
@@ -397,11 +344,9 @@ def _fitted_again(prepared: Prepared, settings: Settings) -> dict[str, Any]:
 def _view(fields: dict[str, Any], dataset: Dataset) -> ViewState:
     view = ViewState(**fields)
     counts = dict(zip(("objects", "features"), dataset.values.shape, strict=True))
-    for members, of in [
-        (view.genes, "features"),
-        *((x.members, x.of) for x in (*view.kept, *view.names)),
-    ]:
-        _require(all(0 <= at < counts[of] for at in members), "the groups")
+    _require(all(0 <= at < counts["features"] for at in view.genes), "the genes searched for")
+    for group in (*view.kept, *view.names):
+        _require(np.isin(group.members, range(counts[group.of])).all(), "the groups")
     return view
 
 

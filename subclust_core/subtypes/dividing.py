@@ -8,11 +8,12 @@ import numpy as np
 from ..arrays import Booleans, Floats, Integers
 from ..discovery.data import normal_scores
 from ..discovery.search import search
+from ..geometry.designs import removed_directions
 from ..geometry.k_means import centers_of
 from ..geometry.points import Points
 from ..geometry.sketch import LEAST_WIDE
 from ..geometry.split_tree import SplitTree
-from ..geometry.valleys import removed_directions, valley_p_on_features
+from ..geometry.valleys import valley_p_on_features
 from ..methods.centroid.consensus_start import consensus_labels
 from ..methods.lac import search as lac
 from ..methods.separation import Separation

@@ -1,7 +1,8 @@
 """`hierarchy`, and the tree that it returns."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,13 @@ import scipy
 from ..analysis.describing import are_many
 from ..analysis.gaps import tested_values
 from ..analysis.running import analyse, prepared_for
-from ..arrays import Booleans, Floats, Integers, evenly_spaced, read_only
+from ..arrays import Booleans, Floats, evenly_spaced
 from ..dataset import Dataset
 from ..errors import RefusalError, check_integer, check_seed
 from ..geometry.points import Points
 from ..geometry.split_tree import SplitTree
-from ..geometry.valleys import GAP_LEVEL, corrected
+from ..geometry.valleys import corrected
+from ..groups import Group, genes_in_words
 from ..methods.registry import METHODS
 from ..methods.separation import Separation
 from ..methods.signatures import signatures_of, usual_size
@@ -27,7 +29,7 @@ from ..runtime.progress import stage
 from ..settings import Preparation, Settings
 from .dividing import divided_tree
 
-_MOST_GENES, _SIGNATURE_SIZE, _MOST_DESCRIBED, _N_NAMED = 10_000, 30, 1000, 6
+_MOST_GENES, _SIGNATURE_SIZE, _MOST_DESCRIBED = 10_000, 30, 1000
 # A gene carries a split if it differs at this false discovery rate, and by at least this share of
 # the largest difference: one strong gene also shifts the others a little, through normalisation.
 _FALSE_GENE_RATE, _LEAST_SHIFT = 0.01, 0.2
@@ -35,48 +37,28 @@ _FALSE_GENE_RATE, _LEAST_SHIFT = 0.01, 0.2
 _PRIOR_FREEDOM = 4
 
 
-@dataclass(frozen=True, eq=False)
-class Node:
-    """A group of samples in a `Tree`. It can be used as an index, which is then its `number`.
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Node(Group):
+    """A `Group` of samples in a `Tree`. It can be used as an index, which is then its `number`.
+
+    Its `features` set it apart from its sibling. Genes that differ no more than noise does are left
+    out, but there is always at least one. Its `p_value` is that of a test for a gap between it and
+    its sibling, corrected for all the splits of the tree. The root has the genes and the p-value of
+    its first child.
 
     Attributes
     ----------
-    number : int
-        Its place in the tree's `nodes`.
-    members : ndarray of int
-        Row numbers in the dataset.
     parent : Node or None
         The group that was split to give this one. None for the root.
-    features : ndarray of int
-        The genes that set it apart from its sibling, as column numbers, best first. Genes that
-        differ no more than noise does are left out, but there is always at least one.
     weights : ndarray
         The weight of each of `features`. They sum to 1.
-    directions : ndarray of int
-        For each of `features`, 1 if it is higher here than in the sibling, and -1 if lower.
-    p_value : float
-        The p-value of a test for a gap between this group and its sibling, which cutting one cloud
-        or a gradient in two does not give. It is corrected for all the splits of the tree. The
-        root has the genes and the p-value of its first child.
-    is_supported : bool
-        Whether `p_value` is at most 0.05.
     """
 
-    number: int
-    members: Integers = field(repr=False)
-    parent: "Node | None" = field(repr=False)
-    features: Integers = field(repr=False)
-    weights: Floats = field(repr=False)
-    directions: Integers = field(repr=False)
-    p_value: float
+    parent: "Node | None"
+    weights: Floats
 
     def __index__(self) -> int:
         return self.number
-
-    @property
-    def is_supported(self) -> bool:
-        """Whether `p_value` is at most 0.05."""
-        return self.p_value <= GAP_LEVEL
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -147,11 +129,7 @@ class Tree:
                 node.parent.number if node.parent else -1,
                 len(node.members),
                 node.p_value,
-                "; ".join(
-                    f"{labels[at]} ({'up' if sign > 0 else 'down'})"
-                    for at, sign in zip(node.features[:_N_NAMED], node.directions, strict=False)
-                    if node.parent
-                ),
+                genes_in_words(node, labels) if node.parent else "",
             )
             for node in self.nodes
         ]
@@ -227,8 +205,8 @@ def _described(splits: SplitTree, dataset: Dataset, prepared: Prepared) -> Tree:
     members, rows, nodes = splits.members(), prepared.objects.indices, []
     size = min(_SIGNATURE_SIZE, max(2, usual_size(prepared.complete.shape[1])))
     sizes = np.array([len(each) for each in members[1:]]).reshape(-1, 2)
-    p_values, none = corrected(splits.p_values, sizes), np.empty(0, np.intp)
-    nodes.append(Node(0, read_only(rows), None, none, np.empty(0), none, 1.0))
+    p_values = corrected(splits.p_values, sizes)
+    nodes.append(Node("all", rows, kind="node", parent=None, weights=np.empty(0), support=1.0))
     for split, parent in enumerate(splits.divided):
         sides = [
             x[evenly_spaced(len(x), _MOST_DESCRIBED)]
@@ -244,12 +222,26 @@ def _described(splits: SplitTree, dataset: Dataset, prepared: Prepared) -> Tree:
             if not len(best):
                 best, weights = signature.argmax(keepdims=True), signature
             is_up = found.centers[side, best] >= found.others[side, best]
-            shares = weights[best] / weights[best].sum()
-            genes = prepared.features.indices[best], shares, np.where(is_up, 1, -1)
-            if len(nodes) == 1:
-                nodes[0] = Node(0, nodes[0].members, None, *genes, p_value)
-            own = read_only(rows[members[len(nodes)]])
-            nodes.append(Node(len(nodes), own, nodes[parent], *genes, p_value))
+            found_by: dict[str, Any] = {
+                "features": prepared.features.indices[best],
+                "weights": weights[best] / weights[best].sum(),
+                "directions": np.where(is_up, 1, -1),
+                "support": p_value,
+            }
+            number = len(nodes)
+            if number == 1:
+                nodes[0] = replace(nodes[0], **found_by)
+            nodes.append(
+                Node(
+                    f"tree group {number}",
+                    rows[members[number]],
+                    kind="node",
+                    number=number,
+                    parent=nodes[parent],
+                    n_alike=splits.n_nodes - 2,  # The first two sides are one test.
+                    **found_by,
+                )
+            )
     return Tree(nodes, dataset)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from .. import scikit_learn
+from ..agreement import adjusted_rand
 from ..analysis.running import analyse
 from ..arrays import Floats, Integers
 from ..dataset import Dataset
@@ -70,5 +70,5 @@ def trial(
     rows, columns = linear_sum_assignment(shared, maximize=True)
     matches, found = np.full(n_clusters, -1), np.zeros_like(true_weights)
     matches[rows], found[rows] = columns, result.weights[columns]
-    agreement = float(scikit_learn.metrics.adjusted_rand_score(truth, result.labels))
+    agreement = adjusted_rand(truth, result.labels)
     return Trial(result, true_weights, found, matches, agreement)

@@ -6,10 +6,9 @@ import numpy as np
 from scipy.spatial.distance import pdist, squareform
 from scipy.stats import zscore
 
-from .. import scikit_learn
+from ..agreement import adjusted_rand
 from ..arrays import Floats, Integers
 from ..geometry.k_means import best_k_means
-from ..geometry.points import Points
 from ..geometry.trees import build_tree
 from ..methods.cosa.estimator import COSA
 from ..methods.fpc.estimator import FPC
@@ -36,7 +35,7 @@ class Run(NamedTuple):
     @property
     def agreement(self) -> float:
         """The adjusted Rand index of the result against the true groups."""
-        return float(scikit_learn.metrics.adjusted_rand_score(self.truth, self.estimator.labels_))
+        return adjusted_rand(self.truth, self.estimator.labels_)
 
 
 def recorded(estimator: Any, values: Floats, truth: Integers) -> Run:
@@ -77,11 +76,11 @@ class Contest(NamedTuple):
 def contest(n_noise: int, seed: int) -> Contest:
     """Run k-means and COSA with k = 3 on groups that either informative feature separates."""
     values, truth = three_groups(n_noise, 0.1, seed, turn=15)
-    labels = best_k_means(Points(values), 3, np.random.RandomState(seed))
+    labels = best_k_means(values, 3, np.random.RandomState(seed))
     cosa = Run(values, truth, COSA(3, lam=0.1, linkage="ward").fit(values), [])
     distances, is_within = pdist(values), pdist(truth[:, np.newaxis]) == 0
     relative, first = distances / distances.mean(), distances[: len(values) - 1]
-    score = float(scikit_learn.metrics.adjusted_rand_score(truth, labels))
+    score = adjusted_rand(truth, labels)
     return Contest(
         labels, score, cosa, relative[is_within], relative[~is_within], first.min(), first.max()
     )

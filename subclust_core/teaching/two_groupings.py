@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .. import scikit_learn
+from ..agreement import adjusted_rand
 from ..analysis.running import analyse
 from ..arrays import Floats, Integers
 from ..dataset import Dataset
 from ..discovery import discover
 from ..geometry.k_means import best_k_means
-from ..geometry.points import Points
 from ..result import Result
 from ..settings import Preparation, Settings
 
@@ -65,7 +64,7 @@ def two_groupings(n_mutation_genes: int, seed: int) -> TwoGroupings:
     def attempt(labels: Integers) -> Attempt:
         return Attempt(
             labels,
-            *(scikit_learn.metrics.adjusted_rand_score(x, labels) for x in (tissue, mutated)),
+            *(adjusted_rand(x, labels) for x in (tissue, mutated)),
         )
 
     first, second, *_ = found = discover(dataset, seed=seed)
@@ -75,7 +74,7 @@ def two_groupings(n_mutation_genes: int, seed: int) -> TwoGroupings:
     return TwoGroupings(
         values,
         mutated,
-        attempt(best_k_means(Points(values), 2, np.random.RandomState(seed))),
+        attempt(best_k_means(values, 2, np.random.RandomState(seed))),
         attempt(np.isin(rows, second.members).astype(int)),
         second.features,
         second.p_value,

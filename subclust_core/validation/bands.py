@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..agreement import Classes, adjusted_rand, agreement_with, error_rate
 from ..analysis.forecast import PATIENCE_SECONDS
 from ..analysis.running import analyse
 from ..arrays import Floats, evenly_spaced
 from ..errors import RefusalError
-from ..metadata.classes import Classes, adjusted_rand, agreement_with, error_rate
 from ..methods.separation import is_adapted
 from ..result import Result
 from ..runtime.cache import Cache

@@ -15,8 +15,6 @@ from ..analysis.describing import are_many
 from ..analysis.running import analyse
 from ..arrays import Floats, Integers
 from ..errors import RefusalError, check_choice
-from ..geometry.k_means import best_k_means
-from ..geometry.points import points_of
 from ..methods.checks import check_cluster_count
 from ..methods.registry import METHODS
 from ..result import Result
@@ -198,5 +196,4 @@ def consensus(labellings: list[Integers], n_clusters: int, seed: int) -> Integer
         sparse.csr_array(labels[:, np.newaxis] == np.arange(labels.max() + 1))
         for labels in labellings
     ]
-    memberships = points_of(sparse.hstack(blocks, format="csr", dtype=np.float64))
-    return best_k_means(memberships, n_clusters, np.random.RandomState(seed))
+    return plain_k_means(sparse.hstack(blocks, format="csr", dtype=np.float64), n_clusters, seed)

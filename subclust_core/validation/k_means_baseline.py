@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from ..arrays import Floats, Integers, evenly_spaced
+from ..agreement import error_rate
+from ..arrays import Integers, Matrix, evenly_spaced
 from ..geometry.k_means import lloyd, starting_centers
-from ..geometry.points import Points
-from ..metadata.classes import error_rate
+from ..geometry.points import points_of
 from ..result import Result
 from ..runtime.cache import Cache
 
 _MOST_FITTED = 20_000
 
 
-def plain_k_means(values: Floats, n_clusters: int, seed: int) -> Integers:
+def plain_k_means(values: Matrix, n_clusters: int, seed: int) -> Integers:
     """The labels of k-means, started from its best run on the leading principal components."""
-    points = Points(values)
+    points = points_of(values)
     start = starting_centers(points, n_clusters, "principal", np.random.RandomState(seed))
     if points.n_objects <= _MOST_FITTED:
         return lloyd(points, start)[1]

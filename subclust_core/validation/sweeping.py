@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import scikit_learn
+from ..agreement import adjusted_rand
 from ..analysis.defaults import Defaults
 from ..analysis.running import analyse
 from ..arrays import Booleans, Floats, Integers
@@ -131,11 +131,6 @@ def sweep(
         the dashboard. They are required for a parameter without one.
     n_resamples : int, default=8
         The number of 80 % subsamples on which the stability at each value is measured.
-    advice : Recommendation, optional
-        The outcome of `subclust_core.recommendation.advice.recommendation` for this data, to save
-        computing it again. It is used only for "n_clusters".
-    cache : Cache, optional
-        Keeps what was measured at each value, so that a sweep from another value can skip it.
 
     Returns
     -------
@@ -185,10 +180,7 @@ def sweep(
         and described[name].adapted_stops
     ):
         # Another focus can give another grouping, which is no better version of this one.
-        is_same = (
-            np.array([scikit_learn.metrics.adjusted_rand_score(result.labels, x) for x in labels])
-            >= _SAME_GROUPING
-        )
+        is_same = np.array([adjusted_rand(result.labels, x) for x in labels]) >= _SAME_GROUPING
         is_eligible &= is_same | ~(is_same & is_eligible).any()
     at_present = values.index(present) if present in values else None
     best = _most_stable(np.array(scores), is_eligible, at_present)
@@ -225,10 +217,7 @@ def _evaluate(
         whole = analyse(dataset, settings, cache=cache)
     with stage(1 / (n_resamples + 1), 1):
         refits = run_each(refit_on_subsample, whole, range(n_resamples))
-    scores = [
-        scikit_learn.metrics.adjusted_rand_score(whole.labels[each.rows], each.labels)
-        for each in refits
-    ]
+    scores = [adjusted_rand(whole.labels[each.rows], each.labels) for each in refits]
     return whole.labels, effective_features(whole.weights), scores, whole.degenerate
 
 

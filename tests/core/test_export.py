@@ -26,16 +26,17 @@ from subclust_core.errors import RefusalError
 from subclust_core.export.files import FORMATS, render
 from subclust_core.export.methods_text import methods_paragraph
 from subclust_core.export.script import script
+from subclust_core.groups import Group
 from subclust_core.plot_data.dendrogram import tree_of
 from subclust_core.plot_data.heatmap import heatmap_of
 from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.palette import CLUSTER_COLORS, DOT_COLORS
-from subclust_core.plot_data.view_state import KeptGroup, ViewState
+from subclust_core.plot_data.view_state import ViewState
 from subclust_core.runtime.cache import Cache
 from tests.core.examples import GENES, SAMPLES, awkward
 
 RESULT = analyse(awkward(), Settings("fpc"))
-VIEW = ViewState(genes=(3,), kept=(KeptGroup("=mine/<u>", "objects", (0, 1, 2, 15)),))
+VIEW = ViewState(genes=(3,), kept=(Group("=mine/<u>", (0, 1, 2, 15), kind="kept"),))
 SHOWN = overview(RESULT, VIEW, Cache())
 
 

@@ -20,11 +20,12 @@ from subclust_core import (
     load_sample,
     read_dataset,
 )
+from subclust_core.groups import Group
 from subclust_core.io import Source
 from subclust_core.io.corrections import without_samples
 from subclust_core.io.options import Findings
 from subclust_core.plot_data.cluster_names import renamed
-from subclust_core.plot_data.view_state import KeptGroup, ViewState
+from subclust_core.plot_data.view_state import ViewState
 from tests.core.cells import blood
 
 CELLS, _ = blood(220)
@@ -138,7 +139,7 @@ def test_an_object_that_h5ad_cannot_hold_is_named_and_the_rest_is_kept(tmp_path)
 
 def test_an_export_of_an_export_holds_only_the_new_result(tmp_path):
     first = analyse(read_dataset(written(annotated(), tmp_path)), Settings("fpc"))
-    names, kept = renamed(first, ViewState(), 0, "old"), (KeptGroup("mine", "objects", (1, 2)),)
+    names, kept = renamed(first, ViewState(), 0, "old"), (Group("mine", (1, 2), kind="kept"),)
     before = exported(first, tmp_path, focus=ViewState(names=names, kept=kept, exports_tree=True))
     stale = {"subclust_name", "subclust_node", "subclust_memberships", "subclust_tree"}
     assert stale <= {*before.obs, *before.obsm, *before.uns}

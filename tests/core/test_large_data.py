@@ -26,9 +26,9 @@ from subclust_core import (
 )
 from subclust_core.analysis.forecast import subsampled_settings
 from subclust_core.analysis.running import prepared_for
-from subclust_core.geometry import projections
 from subclust_core.geometry.points import Points
-from subclust_core.geometry.sketch import components_of, sketch_rows
+from subclust_core.geometry.projections import principal_plane
+from subclust_core.geometry.sketch import sketch_components, sketch_rows
 from subclust_core.io import Source
 from subclust_core.methods.centroid import restarts
 from subclust_core.methods.registry import METHODS
@@ -123,7 +123,7 @@ def test_depth_is_dropped_from_the_components_but_a_gap_in_brightness_is_not():
     smooth, divided = random.normal(size=6000), random.choice([-1, 1], 6000)
     kept = []
     for brightness in (smooth, divided):
-        scores = components_of(Points(VALUES + brightness[:, np.newaxis]))
+        scores = sketch_components(Points(VALUES + brightness[:, np.newaxis]))
         fitted = scores @ np.linalg.lstsq(scores, brightness)[0]
         kept.append(np.corrcoef(fitted, brightness)[0, 1])
     assert kept[0] ** 2 < 0.2
@@ -159,10 +159,11 @@ def test_large_counts_stay_float32_and_give_the_same_result(monkeypatch):
     assert Dataset((counts * 2**24).astype(np.int64)).values.dtype == np.float64
 
 
-def test_components_taken_in_blocks_are_the_exact_ones(monkeypatch):
-    exact = projections.principal_components(1e6 + VALUES)
-    monkeypatch.setattr(projections, "_MOST_COPIED", 1)
-    found = projections.principal_components(1e6 + VALUES)
+def test_components_in_single_precision_are_the_exact_ones(monkeypatch):
+    tall = 1e6 + VALUES[:, : len(VALUES) // 2]
+    exact = principal_plane(tall)
+    monkeypatch.setattr("subclust_core.geometry.components._LEAST_FOR_SINGLE", 1)
+    found = principal_plane(tall)
     np.testing.assert_allclose(found.positions, exact.positions, atol=1e-2)
     assert found.titles == exact.titles
 

@@ -8,9 +8,9 @@ from scipy.stats import iqr
 
 from subclust_core import DataError, Dataset, Preparation, Settings, analyse, load_sample
 from subclust_core.errors import RefusalError
+from subclust_core.groups import SELECTION, Group
 from subclust_core.metadata.value_kinds import raw_kind
 from subclust_core.methods.registry import METHODS
-from subclust_core.plot_data.view_state import SELECTION, KeptGroup
 from subclust_core.preparation import prepare
 from subclust_core.runtime.cache import Cache
 from tests.core.analysed import DATA, seen
@@ -168,9 +168,12 @@ def test_a_subset_is_analysed_as_if_it_were_the_data(make):
     alone = analyse(Dataset(values[rows]), Settings(preparation=Preparation(n_features=30)))
     np.testing.assert_allclose(part.weights, alone.weights)
     assert part.object_names == [DATA.object_names[row] for row in rows]
-    kept = (KeptGroup("mine", "objects", (0, 2, 21)), KeptGroup("genes", "features", (1, 2)))
-    shown = seen(part, kept=kept, selection=(4, 23), group=SELECTION)
-    assert [group.members.tolist() for group in shown.groups[2:]] == [[1, 8], [2]]
+    kept = (
+        Group("mine", (0, 2, 21), kind="kept"),
+        Group("genes", (1, 2), of="features", kind="kept"),
+    )
+    shown = seen(part, kept=kept, selection=Group("selection", (4, 23)), group=SELECTION)
+    assert [group.rows_in(shown.result).tolist() for group in shown.groups[2:]] == [[1, 8], [2]]
 
 
 def test_a_subset_outside_the_data_is_refused():

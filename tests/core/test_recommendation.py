@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
-from scipy.spatial.distance import pdist, squareform
-from sklearn.metrics import adjusted_rand_score, silhouette_score
+from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import (
     Dataset,
@@ -21,10 +20,9 @@ from subclust_core import (
     recommend,
     sweep,
 )
-from subclust_core.analysis.cluster_count import silhouette
+from subclust_core.agreement import adjusted_rand
 from subclust_core.cli import main
 from subclust_core.errors import RefusalError
-from subclust_core.metadata.classes import adjusted_rand
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.weighting import effective_features
 from subclust_core.plot_data.tables import describe_model
@@ -319,14 +317,6 @@ def test_counting_the_objects_that_differ_from_k_means():
     labels = (result.labels + 1) % 3
     labels[:4] = result.labels[:4]
     assert differing_from_k_means(replace(result, labels=labels), CACHE) == 4
-
-
-def test_the_quick_measures_equal_scikit_learns():
-    labels = np.random.default_rng(0).integers(-1, 3, 75)
-    assert adjusted_rand(labels, CLASSES) == pytest.approx(adjusted_rand_score(labels, CLASSES))
-    labels = np.append(CLASSES[:-1], 3)
-    expected = silhouette_score(VALUES, labels)
-    assert silhouette(squareform(pdist(VALUES)), labels) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(

@@ -24,12 +24,14 @@ from subclust_core import (
     read_dataset,
 )
 from subclust_core.analysis.editing import with_clusters
+from subclust_core.groups import Group
 from subclust_core.io import Source, limits
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.cluster_names import renamed
 from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.tables import describe_model
-from subclust_core.plot_data.view_state import KeptGroup, ViewState
+from subclust_core.plot_data.view_state import ViewState
+from subclust_core.result import Details
 from subclust_core.runtime.cache import Cache
 from subclust_core.session import storage
 from tests.core.cells import blood
@@ -38,7 +40,7 @@ from tests.core.examples import SAMPLES, awkward
 FIXTURES = Path(__file__).parents[1] / "release" / "472497e"
 VIEW = ViewState(
     group=("kept", "mine"),
-    kept=(KeptGroup("mine", "objects", (0, 2, 5)),),
+    kept=(Group("mine", (0, 2, 5), kind="kept"),),
     genes=(1,),
     color="genes",
 )
@@ -175,7 +177,7 @@ def test_values_come_back_exactly_from_their_narrower_types(values):
     whole = [array.astype(int) - 2**40] if max(values) < 1e6 and values[0] % 1 == 0 else []
     result = analyse(awkward())
     details = {str(at): each for at, each in enumerate([array, *whole])}
-    back = opened(bytes(Session(replace(result, details=details)))).result.details
+    back = opened(bytes(Session(replace(result, details=Details(details))))).result.details
     for name, each in details.items():
         np.testing.assert_array_equal(back[name], each, strict=True)
 
@@ -229,7 +231,7 @@ def test_a_session_opens_whatever_the_limits_on_data_files(tmp_path, monkeypatch
 
 def test_the_emptiest_matrix_opens_but_a_file_that_unpacks_further_is_refused(monkeypatch):
     monkeypatch.setattr(storage, "_FREE_BYTES", 0)
-    result = replace(analyse(awkward()), details={"zeros": np.zeros(2**26, bool)})
+    result = replace(analyse(awkward()), details=Details({"zeros": np.zeros(2**26, bool)}))
     content = bytes(Session(result))
     assert not opened(content).result.details["zeros"].any()
     with (

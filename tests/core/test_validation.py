@@ -16,8 +16,8 @@ from subclust_core import (
     stability,
     sweep,
 )
+from subclust_core.agreement import error_rate
 from subclust_core.analysis.structure import MEANINGS
-from subclust_core.metadata.classes import error_rate
 from subclust_core.methods.registry import METHODS
 from subclust_core.recommendation.advice import recommendation
 from subclust_core.runtime.progress import Cancelled, watched

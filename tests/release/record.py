@@ -18,13 +18,13 @@ import pandas as pd
 from anndata import AnnData
 from scipy import sparse
 
-import subclust_core
-from subclust_core import Preparation, Session, Settings, analyse, load_sample
+from subclust_core import Session, analyse
 from subclust_core.cli import main
 from subclust_core.export.script import script
 from subclust_views.state.address import start_from
+from tests import manual
 from tests.core.cells import blood
-from tests.release import interface, saved_work
+from tests.release import saved_work
 
 COMMANDS = {
     "lac": "",
@@ -159,59 +159,33 @@ def record_saved_work():
     }
 
 
+def view_contents(view):
+    """A link's view, as JSON holds it."""
+    selection = view.selection.members.tolist() if view.selection else []
+    return json.loads(json.dumps(vars(view) | {"selection": selection}))
+
+
 def record_link(query):
     start, remark = start_from(dict(parse_qsl(query)))
     assert not remark, remark
     result = analyse(start.dataset, start.settings)
     return {
         "script": script(result, start.origin),
-        "view": vars(start.view),
+        "view": view_contents(start.view),
         "tab": start.tab,
     }
 
 
-def returned_objects():
-    """One of each kind of object that a public function returns."""
-    result = analyse(load_sample("golub"), Settings(preparation=Preparation(n_features=50)))
-    stability = subclust_core.stability(result, n_resamples=2)
-    found = subclust_core.discover(result.dataset, 2, preparation=result.settings.preparation)
-    return {
-        "Result": result,
-        "HiddenGroup": found[0],
-        "Stability": stability,
-        "Sweep": subclust_core.sweep(result, "h", [1], n_resamples=1),
-        "StructureCheck": subclust_core.check_structure(result, n_null=20),
-        "Comparison": subclust_core.compare(result),
-    }, {
-        "gene_table": subclust_core.gene_table(result, 0, stability=stability),
-        "enrich": subclust_core.enrich(result, 0, {"set": result.feature_names[:9]}),
-        "all genes": subclust_core.gene_table(result, 0, all_genes=True),
-        "associate": subclust_core.associate(result),
-        "assign": subclust_core.assign(result, result.dataset),
-    }
-
-
-def fitted_estimators():
-    values = np.log1p(pd.read_csv("counts.csv", index_col=0).to_numpy().T)[:, :40]
-    for name in ("LAC", "WBPA", "COSA", "WAMS", "RIC", "FPC"):
-        estimator = getattr(subclust_core, name)()
-        seed = {"random_state": 0} if "random_state" in estimator.get_params() else {}
-        yield name, estimator.set_params(**seed).fit(values)
-
-
 def record():
     write_inputs()
-    objects, tables = returned_objects()
-    public = interface.public_objects()
+    root = Path(__file__).parents[2]
+    pages = {
+        page.relative_to(root).as_posix(): page.read_text(encoding="utf-8")
+        for page in (root / "README.md", *sorted(root.glob("docs/**/*.md")))
+    }
     return {
-        "signatures": {name: interface.signature(value) for name, value in public.items()},
-        "attributes": {name: interface.attributes(value) for name, value in objects.items()},
-        "columns": {name: list(table) for name, table in tables.items()},
-        "estimators": {
-            name: {"attributes": [x for x in vars(fitted) if x[0] != "_"]}
-            for name, fitted in fitted_estimators()
-        },
-        "flags": interface.flags(),
+        "names": manual.names_in(pages["docs/reference/python.md"]),
+        "programs": {x: found for x, text in pages.items() if (found := manual.programs_in(text))},
         "commands": {
             name: record_command(name, file, flags)
             for file, commands in (("counts.csv", COMMANDS), ("cells.h5ad", CELL_COMMANDS))

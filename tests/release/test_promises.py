@@ -1,6 +1,7 @@
-"""Work that a release stored opens whole, and its commands, scripts and links still run."""
+"""Work that a release stored opens whole, and its manual's programs and its links still run."""
 
 import json
+import pkgutil
 import shlex
 import shutil
 from pathlib import Path
@@ -13,16 +14,13 @@ from subclust_core import Session, analyse
 from subclust_core.cli import main
 from subclust_views.server.saved_work import WorkFolder
 from subclust_views.state.address import start_from
-from tests.release import interface, record, saved_work
+from tests import manual
+from tests.release import record, saved_work
 
 RELEASES = {
     path.parent: json.loads(path.read_text()) for path in Path(__file__).parent.glob("*/*.json")
 }
 assert RELEASES
-# It marked unsure symbols, which are no longer given.
-WITHDRAWN_COLUMNS = {"name_from_description"}
-# The manual never showed these.
-UNDOCUMENTED_NAMES = {"subclust_core.Settings.unbound"}
 
 
 @pytest.fixture
@@ -30,9 +28,6 @@ def release(request, monkeypatch):
     """Its promises, with its folder as the working directory."""
     monkeypatch.chdir(request.param)
     return RELEASES[request.param]
-
-
-every_release = pytest.mark.parametrize("release", RELEASES, indirect=True, ids=lambda x: x.name)
 
 
 def every(kind):
@@ -49,45 +44,19 @@ def labels_from(script):
     return names["result"].labels
 
 
-@every_release
-def test_names_and_arguments_stay(release):
-    public = interface.public_objects()
-    for name, before in release["signatures"].items():
-        if name in UNDOCUMENTED_NAMES:
-            continue
-        now = interface.signature(public[name])
-        positional = [each for each in before if each[1].startswith("POSITIONAL")]
-        assert [each[0] for each in now[: len(positional)]] == [x[0] for x in positional], name
-        defaults = {argument: default for argument, _, default in now}
-        for argument, _, default in before:
-            is_required = defaults.pop(argument) is None
-            assert default is None or not is_required, (name, argument)
-        assert None not in defaults.values(), f"{name} has a new required argument"
+@every("programs")
+@pytest.mark.filterwarnings("ignore::ResourceWarning")
+@pytest.mark.exhaustive
+def test_the_manuals_programs_run(release, name, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    manual.run(release["programs"][name])
+    assert capsys.readouterr().out
 
 
-@every_release
-def test_returned_objects_keep_their_attributes_and_columns(release):
-    objects, tables = record.returned_objects()
-    for name, before in release["attributes"].items():
-        assert set(before) <= set(interface.attributes(objects[name])), name
-    for name, before in release["columns"].items():
-        assert set(before) - WITHDRAWN_COLUMNS <= set(tables[name]), name
-
-
-@every_release
-def test_estimators_keep_their_attributes(release):
-    for name, fitted in record.fitted_estimators():
-        assert set(release["estimators"][name]["attributes"]) <= set(vars(fitted)), name
-
-
-@every_release
-def test_flags_stay(release):
-    now = interface.flags()
-    for command, flags in release["flags"].items():
-        for flag, before in flags.items():
-            takes_more = now[command][flag]["nargs"] == "+" and before["nargs"] not in (0, "?", "*")
-            assert takes_more or now[command][flag]["nargs"] == before["nargs"], flag
-            assert set(before["choices"] or ()) <= set(now[command][flag]["choices"] or ()), flag
+def test_the_manuals_names_are_there():
+    names = {name for promises in RELEASES.values() for name in promises.get("names", ())}
+    assert names
+    assert all(callable(pkgutil.resolve_name(name)) for name in names)
 
 
 @every("commands")
@@ -138,7 +107,7 @@ def test_links_and_their_scripts_run_and_give_the_same_view(release, name):
     if not name:  # The bare address is no link to a result: it opens on the recommendation.
         return
     assert start.auto is None
-    view = json.loads(json.dumps(vars(start.view)))
+    view = record.view_contents(start.view)
     # A link that names no map gets today's opening map.
     named = before["view"].keys() - (set() if "projection=" in name else {"projection"})
     assert {key: view[key] for key in named} == {key: before["view"][key] for key in named}

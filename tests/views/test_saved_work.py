@@ -18,8 +18,9 @@ from tornado.ioloop import IOLoop
 from subclust_core import DataError, Session, Settings, analyse
 from subclust_core.errors import RefusalError
 from subclust_core.export.script import script
+from subclust_core.groups import Group
 from subclust_core.io import Source
-from subclust_core.plot_data.view_state import KeptGroup, ViewState
+from subclust_core.plot_data.view_state import ViewState
 from subclust_core.runtime import memory
 from subclust_views.components.downloads import script_origin
 from subclust_views.server import visits
@@ -34,7 +35,7 @@ from tests.views.test_store import store, upload  # noqa: F401
 
 OLD_WORK = Path(__file__).parents[1] / "release" / "7a3288d" / "saved-work"
 SESSION = Session(analyse(blood(200)[0]))
-NAMED = replace(SESSION, focus=ViewState(kept=(KeptGroup("mine", "objects", (1, 2)),)))
+NAMED = replace(SESSION, focus=ViewState(kept=(Group("mine", (1, 2), kind="kept"),)))
 
 
 @pytest.fixture

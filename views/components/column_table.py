@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from subclust_core.metadata.columns import ROLES, Columns
 from subclust_core.metadata.types import TYPES
-from subclust_core.plot_data.annotations import describe_columns
+from subclust_core.plot_data.association_tables import describe_columns
 from subclust_core.plot_data.glossary import help_for
 from subclust_core.wording import shorten
 

@@ -18,7 +18,7 @@ class GroupChoice(Choice):
 
     def follow(self, shown: Overview) -> None:
         """List the groups of `shown`."""
-        options = {f"{group.name} ({len(group.members):,})": group.key for group in shown.groups}
+        options = {f"{group.title} ({len(group.members):,})": group.key for group in shown.groups}
         self.show(shown.group and shown.group.key, options)
 
 

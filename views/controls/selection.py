@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-from subclust_core.plot_data.view_state import SELECTION
 from subclust_core.wording import counted, shorten
 
 from ..components.widgets import SelectionBar
@@ -24,10 +23,10 @@ def _follow(store: Store, bar: SelectionBar) -> None:
     group = shown.group if shown and len(shown.selected) else None
     if shown and group:
         count = counted(len(group.members), shown.result.prepared.objects.noun)
-        summary = f"{count} selected" if group.key == SELECTION else f"{group.name}: {count}"
+        summary = f"{count} selected" if group.kind == "selection" else f"{group.title}: {count}"
     bar.update(
         summary=summary,
-        is_kept=bool(group and group.key[0] == "kept"),
+        is_kept=bool(group and group.kind == "kept"),
         is_cluster=bool(group and group.cluster is not None),
         clusters=[
             (each.cluster, shorten(each.name, 30))

@@ -7,7 +7,7 @@ import numpy as np
 from subclust_core.analysis.structure import MEANINGS
 from subclust_core.biology.matches import describe_match, technical_warning
 from subclust_core.methods.weighting import effective_features
-from subclust_core.plot_data.annotations import selected_group_test
+from subclust_core.plot_data.association_tables import selected_group_test
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import cluster_color
 from subclust_core.plot_data.summary import lone_members
@@ -107,7 +107,7 @@ class StatusBar(Column):
         """The size of the data, then any `warnings`, the best match and the recommendation."""
         store, result = self._store, shown.result
         objects, features = result.prepared.objects, result.prepared.features
-        selected = selected_group_test(shown, store.groups.found)
+        selected = selected_group_test(shown)
         remarks = [*warnings, selected.summary if selected else describe_match(shown.associations)]
         advice = store.displayed.state.automatic.recommendation
         if advice and advice.settings == result.settings:

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from subclust_core.arrays import Floats, Integers
-from subclust_core.geometry.projections import principal_components
+from subclust_core.geometry.projections import principal_plane
 from subclust_core.plot_data import palette
 from subclust_core.runtime.cache import Cache
 from subclust_core.teaching.two_groupings import N_TISSUE_GENES, Attempt, two_groupings
@@ -101,7 +101,7 @@ def _table(title: str, values: Floats, labels: Integers, colors: np.ndarray) -> 
 
 
 def _map(title: str, values: Floats, colors: np.ndarray) -> Scene:
-    positions = principal_components(values).positions
+    positions = principal_plane(values).positions
     return Scene(title, positions, [Dots(positions, colors, 11)], is_plane=True)
 
 

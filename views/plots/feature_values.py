@@ -5,7 +5,7 @@ from bokeh.models import HoverTool
 
 from subclust_core.plot_data.gene_values import Values, z_scores
 from subclust_core.plot_data.overview import Overview
-from subclust_core.plot_data.palette import NOISE_COLOR
+from subclust_core.plot_data.palette import NOISE_COLOR, group_color
 from subclust_core.wording import shorten
 
 from .card import Card, clear, set_range, source
@@ -37,7 +37,7 @@ class FeatureValues(Card):
             self.explain("", instead="There is no group to show.")
             return
         prepared, levels = shown.result.prepared, shown.result.dataset.levels
-        inside = np.isin(np.arange(len(prepared.values)), shown.group.members)
+        inside = np.isin(prepared.objects.indices, shown.group.members)
         # The rest come first, so that the group is drawn over them.
         parts = (np.flatnonzero(~inside), np.flatnonzero(inside))
         objects = np.concatenate([part[:: len(part) * 2 // _MOST_OBJECTS + 1] for part in parts])
@@ -48,7 +48,7 @@ class FeatureValues(Card):
         self._dots.data = {
             "x": x[row, at],
             "y": row + np.where(member, 0.08, 0.26) + jitter[at],
-            "color": np.where(member, shown.group.color, NOISE_COLOR).tolist(),
+            "color": np.where(member, group_color(shown.group), NOISE_COLOR).tolist(),
             "opacity": np.where(member, 0.85, 0.5),
             "name": [prepared.objects.labels[index] for index in objects[at]],
             "value": [
@@ -65,5 +65,5 @@ class FeatureValues(Card):
         set_range(self.figure.x_range, -limit, limit)
         set_range(self.figure.y_range, max(len(features), 8) - 0.5, -0.7)
         self.explain(
-            f"The measured values of {shown.group.name} are in colour, and those of the rest grey."
+            f"The measured values of {shown.group.title} are in colour, and those of the rest grey."
         )

@@ -4,7 +4,7 @@ from bokeh.models import HoverTool, Line, MultiLine, Scatter
 
 from subclust_core.plot_data.importance import NO_CURVES, TOOLTIP, importance_marks
 from subclust_core.plot_data.overview import Overview
-from subclust_core.plot_data.palette import NOISE_COLOR
+from subclust_core.plot_data.palette import NOISE_COLOR, group_color
 
 from ..controls.group import GroupChoice
 from ..state.store import Store
@@ -45,7 +45,7 @@ class ImportancePlot(Card):
             clear(self._curve, self._random, self._mean, self._names)
             self.explain("", instead=NO_CURVES)
             return
-        marks, color = importance_marks(curves, result.prepared.features), shown.group.color
+        marks, color = importance_marks(curves, result.prepared.features), group_color(shown.group)
         ranks = marks.points["rank"]
         self._line.glyph.line_color = color
         fill(self._curve, **marks.points, color=[color] * len(ranks))

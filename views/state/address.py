@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 
 from subclust_core import Preparation, Session, Settings
 from subclust_core.biology.scores import RANKINGS
+from subclust_core.groups import Group
 from subclust_core.metadata.columns import by_title
 from subclust_core.methods.parameters import SIGNATURE_SIZE
 from subclust_core.methods.registry import METHODS
@@ -60,6 +61,7 @@ def query_of(session: Session) -> str:
         **vars(settings.preparation),
         **{"linkage": settings.linkage, "seed": settings.seed, "tab": session.tab},
         **{name: getattr(session.focus, name) for name in _VIEW_FIELDS},
+        "selection": session.focus.selection and session.focus.selection.members.tolist(),
         "edited_labels": settings.edited_labels,
         "symbols": session.result.dataset.symbols,
         "treat": by_title(session.result.dataset.treated),
@@ -134,6 +136,8 @@ def _apply_parameter(request: AnalysisRequest, name: str, value: Any) -> Analysi
     settings, method = request.settings, METHODS[request.settings.method]
     if name in _VIEW_FIELDS:
         _require(_is_valid_view_value(name, value, len(request.dataset.feature_names)))
+        if name == "selection":
+            value = Group(name, value, of=settings.preparation.cluster)
         return request._replace(view=replace(request.view, **{name: value}))
     if name == "symbols":
         _require(isinstance(value, bool))

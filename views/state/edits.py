@@ -8,9 +8,9 @@ import numpy as np
 
 from subclust_core.analysis.editing import with_clusters
 from subclust_core.arrays import Integers
+from subclust_core.groups import Group
 from subclust_core.plot_data.cluster_names import renamed, without_names_of
 from subclust_core.plot_data.overview import Overview
-from subclust_core.plot_data.view_state import KeptGroup
 from subclust_core.wording import shorten
 
 from .selection import LONGEST_NAME
@@ -34,9 +34,9 @@ def make_clusters(store: Store, groups: Iterable[Integers], name: str = "") -> N
     names = view.names
     if name := shorten(name, LONGEST_NAME):
         of = result.settings.preparation.cluster
-        names += (KeptGroup(name, of, tuple(np.sort(groups[0]).tolist())),)
+        names += (Group(name, groups[0], of=of, kind="kept"),)
     state = store.state.with_settings(with_clusters(result, groups))
-    store.go_to(state.with_view(names=names, group=None, selection=()))
+    store.go_to(state.with_view(names=names, group=None, selection=None))
 
 
 def selection_to_cluster(store: Store, name: str) -> None:

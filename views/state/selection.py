@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from subclust_core.groups import SELECTION, Group, GroupKey
 from subclust_core.plot_data.cluster_names import renamed
 from subclust_core.plot_data.overview import Overview
-from subclust_core.plot_data.view_state import SELECTION, GroupKey, KeptGroup
 from subclust_core.wording import counted, listed, shorten
 
 from .store import Store
@@ -31,7 +31,7 @@ def select_group(store: Store, key: GroupKey) -> None:
 
 def keep_selection(store: Store, name: str) -> None:
     """Save the selection as a named group. A name in use is refused, so that no group is lost."""
-    if not (members := _selected(store)):
+    if not (selected := _selected(store)):
         return
     taken = {group.name for group in store.state.view.kept}
     default_names = (f"group {number}" for number in range(1, len(taken) + 2))
@@ -39,8 +39,8 @@ def keep_selection(store: Store, name: str) -> None:
     if name in taken:
         store.refuse(f"There is a group called “{name}” already. Give this one another name.")
         return
-    kept = KeptGroup(name, store.state.settings.preparation.cluster, members)
-    store.set_view(kept=(*store.state.view.kept, kept), group=("kept", name), selection=())
+    kept = _renamed_as(selected, name, "kept")
+    store.set_view(kept=(*store.state.view.kept, kept), group=("kept", name), selection=None)
 
 
 def rename_cluster(store: Store, name: str) -> None:
@@ -52,31 +52,33 @@ def rename_cluster(store: Store, name: str) -> None:
 
 def forget_selected_group(store: Store) -> None:
     """Remove the selected kept group. Its members stay selected, so this can be undone."""
-    if members := _selected(store):
-        kept = tuple(
-            each for each in store.state.view.kept if ("kept", each.name) != store.state.view.group
+    if selected := _selected(store):
+        kept = tuple(each for each in store.state.view.kept if each.key != store.state.view.group)
+        store.set_view(
+            kept=kept, group=SELECTION, selection=_renamed_as(selected, "selection", "selection")
         )
-        store.set_view(kept=kept, group=SELECTION, selection=members)
 
 
 def cluster_selection(store: Store) -> None:
     """Cluster the selection on its own."""
-    if len(members := _selected(store)) > 2:
-        store.go_to(store.state.within(members, store.session))
+    if (selected := _selected(store)) and len(selected.members) > 2:
+        store.go_to(store.state.within(selected.members.tolist(), store.session))
     else:
         store.refuse("Select at least three to cluster them on their own.")
 
 
 def leave_out_selection(store: Store) -> None:
     """Analyse the data without the selected samples."""
-    if members := _selected(store):
-        leave_out(store, members)
+    if selected := _selected(store):
+        leave_out(store, selected.members.tolist())
 
 
 def leave_out(store: Store, samples: Sequence[int]) -> None:
     """Analyse the data without `samples`, which are rows of the dataset."""
     excluded = tuple(sorted({*store.state.settings.preparation.excluded, *samples}))
-    store.go_to(store.state.with_view(group=None, selection=()).with_preparation(excluded=excluded))
+    store.go_to(
+        store.state.with_view(group=None, selection=None).with_preparation(excluded=excluded)
+    )
     store.notice = (
         f"Left out {counted(len(samples), store.state.dataset.nouns[0])}. To bring them back, "
         "press Undo, or go to Data → Quality."
@@ -135,12 +137,18 @@ def choose_features(store: Store, features: Sequence[int]) -> None:
 
 
 def _select(store: Store, indices: Sequence[int]) -> None:
-    store.set_view(selection=tuple(sorted(indices)), group=SELECTION if indices else None)
+    group = Group("selection", np.array(indices), of=store.state.settings.preparation.cluster)
+    store.set_view(selection=group if indices else None, group=SELECTION if indices else None)
 
 
-def _selected(store: Store) -> tuple[int, ...]:
+def _renamed_as(group: Group, name: str, kind: str) -> Group:
+    """The members of `group` as one of the user's own, which is corrected as `group` was."""
+    return Group(name, group.members, of=group.of, kind=kind, n_alike=group.n_alike)
+
+
+def _selected(store: Store) -> Group | None:
     shown = _current(store)
-    return tuple(shown.result.prepared.objects.indices[shown.selected].tolist()) if shown else ()
+    return shown.group if shown and len(shown.selected) else None
 
 
 def _current(store: Store) -> Overview | None:

@@ -11,8 +11,9 @@ from subclust_core import Dataset, Preparation, Session, Settings
 from subclust_core.analysis.editing import with_clusters
 from subclust_core.arrays import Integers
 from subclust_core.dataset import Origin
+from subclust_core.groups import SELECTION, Group
 from subclust_core.methods.registry import METHODS
-from subclust_core.plot_data.view_state import SELECTION, ViewState
+from subclust_core.plot_data.view_state import ViewState
 from subclust_core.recommendation.advice import Recommendation
 from subclust_core.samples import SAMPLES
 from subclust_core.session.storage import Parent
@@ -318,9 +319,9 @@ class VisitorState:
             whole = whole.with_parameters(target=self.settings.parameters["target"])
         return self._after_new_preparation(self._on_other_objects(whole, ()))
 
-    def with_selection(self, members: Sequence[int]) -> Self:
-        """Select some samples, switching to clustering the samples if need be."""
-        return self._clustering_samples().with_view(group=SELECTION, selection=tuple(members))
+    def with_selection(self, group: Group) -> Self:
+        """Select a group of samples, switching to clustering the samples if need be."""
+        return self._clustering_samples().with_view(group=SELECTION, selection=group)
 
     def on_features(self, features: Sequence[int], members: Sequence[int]) -> Self:
         """Cluster on the genes of the group `members`, and no longer look past that group."""
@@ -334,7 +335,7 @@ class VisitorState:
         """Remove the pattern of one more group, and choose the genes anew."""
         groups = dict.fromkeys([*self.settings.preparation.look_past, tuple(members)])
         state = self._clustering_samples().with_preparation(features=None, look_past=tuple(groups))
-        return state.with_screen(tab="Overview").with_view(group=None, selection=())
+        return state.with_screen(tab="Overview").with_view(group=None, selection=None)
 
     def _clustering_samples(self) -> Self:
         is_already = self.settings.preparation.cluster == "objects"
@@ -351,7 +352,7 @@ class VisitorState:
         return state.recommended(count) if self.automatic.is_on else state
 
     def _on_other_objects(self, settings: Settings, parents: tuple["VisitorState", ...]) -> Self:
-        state = self.with_settings(settings).with_view(group=None, selection=())
+        state = self.with_settings(settings).with_view(group=None, selection=None)
         return state.with_visited(parents=parents, method_settings={})
 
     def _default_settings(self, method: str) -> Settings:

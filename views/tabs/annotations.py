@@ -13,7 +13,7 @@ from subclust_core.metadata.endpoints import (
 )
 from subclust_core.metadata.types import level_names
 from subclust_core.plot_data.adjustment import FactorMap, factor_maps
-from subclust_core.plot_data.annotations import (
+from subclust_core.plot_data.association_tables import (
     describe_associations,
     describe_at_risk,
     describe_survival,
@@ -97,7 +97,7 @@ class AnnotationsTab(Tab):
             if len(associations)
             else tag("div", "verdict", _NO_ANNOTATIONS)
         )
-        selected = selected_group_test(shown, self.store.groups.found)
+        selected = selected_group_test(shown)
         self._selected.object = section_html(selected.section) if selected else ""
         columns = shown.result.prepared.objects.columns
         self._types.object = columns_html(columns) if columns else ""

@@ -101,7 +101,7 @@ class GenesTab(Tab):
     def _download(self) -> None:
         if (shown := self.drawn) and (group := shown.group):
             arguments = shown, group, self.store.displayed.cache, self._resampling.outcome
-            download(self.store, f"{group.name} genes.csv", lambda: as_csv(gene_list(*arguments)))
+            download(self.store, f"{group.title} genes.csv", lambda: as_csv(gene_list(*arguments)))
 
     def _list_genes(self) -> None:
         if not (shown := self.drawn):
@@ -136,7 +136,7 @@ class GenesTab(Tab):
         if of_samples:
             about += f" {about_genes(table)}"
         section = Section(
-            f"{shown.result.dataset.nouns[1].capitalize()} of {group.name}",
+            f"{shown.result.dataset.nouns[1].capitalize()} of {group.title}",
             about,
             gene_rows(table[:_ROWS]),
         )

@@ -133,7 +133,7 @@ class GroupsTab(Tab):
         elif action == "past":
             store.go_to(store.state.looking_past(members))
         else:
-            store.go_to(store.state.with_selection(members))
+            store.go_to(store.state.with_selection(found[position]))
 
     def _summary_html(self) -> str:
         search = self.store.groups

@@ -93,9 +93,7 @@ class PathwaysTab(Tab):
         options = shown.gene_sets, shown.view, self.store.displayed.cache
 
         def test() -> tuple[Enrichments, pd.DataFrame | None]:
-            table = (
-                findings_of(shown.result, shown.group.reference, *options) if shown.group else None
-            )
+            table = findings_of(shown.result, shown.group, *options) if shown.group else None
             return enrichments_of(shown.result, *options), table
 
         self._testing.submit(test, lambda outcome: self._fill(shown, *outcome), self._fail)
@@ -107,7 +105,7 @@ class PathwaysTab(Tab):
         html = small("There is no group to test.")
         if shown.group and table is not None:
             rows = set_rows(table, _ROWS)
-            html = tag("h2", "section", f"Gene sets in {shown.group.name}")
+            html = tag("h2", "section", f"Gene sets in {shown.group.title}")
             html += small(describe_test(table, found.title))
             html += table_html(rows) if len(rows) else small("No set has any of these genes.")
         self._show_table(table, html)
@@ -132,12 +130,12 @@ class PathwaysTab(Tab):
             return
 
         def make() -> bytes:
-            table = findings_of(shown.result, group.reference, shown.gene_sets, shown.view, cache)
-            table.insert(0, "group", group.name)
+            table = findings_of(shown.result, group, shown.gene_sets, shown.view, cache)
+            table.insert(0, "group", group.title)
             if group.cluster is not None:
                 table.insert(1, "cluster", group.cluster)
             return as_csv(table)
 
-        name = shorten(group.name, 40) if group.cluster is None else f"cluster {group.cluster}"
+        name = shorten(group.title, 40) if group.cluster is None else f"cluster {group.cluster}"
         genes = tested_genes(shown.result, shown.view.marker_ranking)
         download(self.store, f"enrichment {name} {genes}.csv", make)

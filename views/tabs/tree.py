@@ -98,7 +98,7 @@ class TreeTab(Tab):
             return
         node = tree.nodes[number]
         if action == "select":
-            store.go_to(store.state.with_selection(node.members.tolist()))
+            store.go_to(store.state.with_selection(node))
         else:
             parts = tree.children(node) if action == "open" else [node]
             make_clusters(store, [part.members for part in parts])

@@ -9,7 +9,7 @@ from ...plot_data.cells import DOTS_SCALE, dots_of
 from ...plot_data.gene_values import strips_of
 from ...plot_data.importance import NO_CURVES, importance_marks
 from ...plot_data.overview import Overview
-from ...plot_data.palette import DOT_COLORS, NOISE_COLOR, WEIGHT_COLORS, cluster_colors
+from ...plot_data.palette import DOT_COLORS, NOISE_COLOR, WEIGHT_COLORS, cluster_colors, group_color
 from ...plot_data.weights import ARROWS, COLUMNS_TITLE, NO_WEIGHTS, weight_marks, weights_title
 from ...wording import shorten
 from .parts import INK, color_bar, key, legend, placeholder
@@ -58,19 +58,21 @@ def importance(figure: Figure, shown: Overview) -> str:
     ranks = marks.points["rank"]
     axes.plot(ranks, curves.random.T, color=NOISE_COLOR, alpha=0.45, linewidth=0.6)
     axes.plot(ranks, curves.random.mean(axis=0), "--", color=INK, linewidth=0.8)
-    axes.plot(ranks, curves.importance, "o-", color=group.color, markersize=2.5, linewidth=1.2)
+    axes.plot(
+        ranks, curves.importance, "o-", color=group_color(group), markersize=2.5, linewidth=1.2
+    )
     axes.set(xlim=marks.x_limits, ylim=marks.y_limits, xticks=marks.ticks, ylabel=marks.titles[1])
     axes.set_xlabel(marks.titles[0], x=ranks[-1] / marks.x_limits[1] / 2)
     axes.spines["bottom"].set_bounds(marks.x_limits[0], ranks[-1])
     for x, y, text in zip(*marks.names.values(), strict=True):
         axes.text(x, y, text, fontsize=7, va="center")
     lines = [
-        Line2D([], [], color=group.color, label=shorten(group.name, 40)),
+        Line2D([], [], color=group_color(group), label=shorten(group.title, 40)),
         Line2D([], [], color=NOISE_COLOR, label="random groups"),
         Line2D([], [], color=INK, linestyle="--", label="their mean"),
     ]
     legend(axes, [("Group", lines)], x=0.85)
-    return f"The importance curve of {group.name}. {marks.caption}"
+    return f"The importance curve of {group.title}. {marks.caption}"
 
 
 def dot_plot(figure: Figure, shown: Overview) -> str:

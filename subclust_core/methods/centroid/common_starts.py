@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 from numpy.random import RandomState
 
+from ...agreement import adjusted_rand
 from ...arrays import Floats, Integers, Seed
-from ...geometry.components import leading_components
+from ...geometry.components import scores_from_products
+from ...geometry.k_means import best_k_means
 from ...geometry.points import Points
-from ...geometry.small_k_means import small_k_means
-from ...metadata.classes import adjusted_rand
 from ...runtime.cache import reused
 from ...runtime.progress import checkpoint
 from ...runtime.threads import single_threaded_blas
@@ -60,12 +60,13 @@ class Starts(NamedTuple):
         return int(self.explained[:, round(self.explained.shape[1] ** position) - 1].argmax())
 
     def first_like(self, labels: Integers) -> Integers:
-        """The first start that is about the grouping `labels`, or else `labels` themselves.
+        """The first start on the slider that gives about the grouping `labels`, or else `labels`.
 
         It is the same along a band of the slider, so clusters that are numbered by it keep their
         colours. Objects outside `rows` get -1.
         """
-        for start in self.labels:
+        winners = {0, *map(self.best_at, ADAPTED_FOCUS_STOPS)}
+        for start in self.labels[sorted(winners)]:
             if adjusted_rand(start, labels[self.rows]) >= _ALIKE:
                 like = np.full(len(labels), -1)
                 like[self.rows] = start
@@ -102,8 +103,10 @@ def opening_focus(points: Points, n_clusters: int, seed: Seed) -> float:
     count = check_cluster_count(n_clusters, points.n_objects)
     starts = common_starts(points, count, fixed_seed(seed))
     usable = [stop for stop in ADAPTED_FOCUS_STOPS if stop >= _LEAST_OPENING]
-    winners = starts.labels[[starts.best_at(stop) for stop in usable]]
-    agreement = np.array([adjusted_rand(starts.labels[0], labels) for labels in winners])
+    winners, of_stop = np.unique([starts.best_at(stop) for stop in usable], return_inverse=True)
+    agreement = np.array([adjusted_rand(starts.labels[0], x) for x in starts.labels[winners]])[
+        of_stop
+    ]
     band = np.flatnonzero(agreement >= agreement.max() - _TIE)
     return usable[band[min(2, len(band) // 2)]]
 
@@ -135,12 +138,12 @@ def _starts(points: Points, n_clusters: int, seed: int) -> Starts:
 def _broad_starts(values: Floats, n_clusters: int, random: RandomState) -> Iterator[Integers]:
     """k-means on the leading principal components together, and on a few of them at a time."""
     products = (values @ values.T).astype(float)
-    components = leading_components(products, n_clusters + _N_COMPONENTS)
-    yield small_k_means(components, n_clusters, random)[0]
+    components = scores_from_products(products, n_clusters + _N_COMPONENTS)
+    yield best_k_means(components, n_clusters, random)
     for first in range(min(_N_COMPONENTS, components.shape[1])):
-        yield small_k_means(
+        yield best_k_means(
             components[:, first : first + max(n_clusters - 1, 1)], n_clusters, random
-        )[0]
+        )
 
 
 def _seeded_starts(values: Floats, n_clusters: int, random: RandomState) -> list[Integers]:
@@ -148,7 +151,7 @@ def _seeded_starts(values: Floats, n_clusters: int, random: RandomState) -> list
 
     def cluster_on(features: Integers) -> Integers:
         checkpoint()
-        return small_k_means(values[:, features], n_clusters, random, n_init=2)[0]
+        return best_k_means(values[:, features], n_clusters, random, n_init=2)
 
     groups = [closest[:size] for closest in _seeds(values) for size in _SEED_SIZES]
     labels = np.array([cluster_on(features) for features in groups])

@@ -12,13 +12,11 @@ import scipy
 from scipy import linalg
 
 from ... import scikit_learn
-from ...arrays import Floats, Integers, Seed
-from ...geometry.components import leading_components
-from ...geometry.k_means import centers_of
+from ...arrays import Floats, Integers, Seed, random_rows
+from ...geometry.components import scores_from_products
+from ...geometry.k_means import best_k_means, centers_of
 from ...geometry.points import Points
-from ...geometry.sampling import SamplingPlan
-from ...geometry.sketch import LEAST_WIDE, components_of
-from ...geometry.small_k_means import small_k_means
+from ...geometry.sketch import LEAST_WIDE, needs_a_sketch, sketch_components, sketch_rows
 from ...runtime.cache import reused
 from ...runtime.progress import checkpoint
 
@@ -88,7 +86,7 @@ def consensus_of(views: Views, n_clusters: int, seed: int) -> Consensus:
     for coordinates in views.coordinates:
         checkpoint()
         runs += [
-            small_k_means(coordinates[:, : n_clusters + extra], n_clusters, random)[0]
+            best_k_means(coordinates[:, : n_clusters + extra], n_clusters, random)
             for extra in _EXTRA_COMPONENTS
         ]
     edges = np.hstack([labels[:, np.newaxis] == np.unique(labels) for labels in runs])
@@ -97,16 +95,15 @@ def consensus_of(views: Views, n_clusters: int, seed: int) -> Consensus:
     )
     axes = axes[:, : min(n_clusters, np.count_nonzero(sizes > 1e-9))]
     lengths = np.maximum(np.linalg.norm(axes, axis=1, keepdims=True), 1e-12)
-    labels = small_k_means((axes / lengths).round(9), n_clusters, random)[0]
+    labels = best_k_means((axes / lengths).round(9), n_clusters, random)
     return Consensus(pd.factorize(labels)[0], np.array(runs))
 
 
 def _views(points: Points, n_components: int, seed: int) -> Views:
     size = max(MOST_OBJECTS, n_components)
-    plan = SamplingPlan.for_shape(points.n_objects, points.n_features, size)
-    rows = plan.rows(points, seed)
-    if plan.kind == "sketch":
-        return _sketch_views(points, rows)
+    if needs_a_sketch(points.n_objects, points.n_features):
+        return _sketch_views(points, sketch_rows(points, size, seed))
+    rows = random_rows(points.n_objects, size, seed)
     ranked = np.argsort(-points.variances, kind="stable")[: max(FEATURE_COUNTS)]
     blocks = np.array_split(rows, len(rows) * points.n_features // 2**22 + 1)
     values = np.vstack([points.rows(block, ranked) for block in blocks])
@@ -116,13 +113,13 @@ def _views(points: Points, n_components: int, seed: int) -> Views:
         checkpoint()
         products += block @ block.T
         squares = products.diagonal()
-        coordinates.append(leading_components(products, n_components))
+        coordinates.append(scores_from_products(products, n_components))
         if len(ranked) < LEAST_WIDE:
             distances.append(np.sqrt(np.maximum(squares + squares[:, None] - 2 * products, 0)))
             continue
         lengths = np.sqrt(np.where(squares > 0, squares, 1))
         cosines = products / lengths / lengths[:, np.newaxis]
-        coordinates.append(leading_components(cosines, n_components))
+        coordinates.append(scores_from_products(cosines, n_components))
         distances.append(np.maximum(1 - cosines, 0))
     np.fill_diagonal(distances[0], 0)
     return Views(rows, tuple(map(_whitened, coordinates)), distances[0])
@@ -130,7 +127,7 @@ def _views(points: Points, n_components: int, seed: int) -> Views:
 
 def _sketch_views(points: Points, rows: Integers) -> Views:
     """Views of the components of all the objects, which are less noisy than those of `rows`."""
-    scores = components_of(points)[rows]
+    scores = sketch_components(points)[rows]
     scores -= scores.mean(axis=0)
     directions = scores / np.maximum(np.linalg.norm(scores, axis=1, keepdims=True), 1e-300)
     return Views(

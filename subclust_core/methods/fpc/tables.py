@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...metadata.classes import f1_scores
+from ...agreement import f1_scores
 from ..tables import ModelContext, Section
 
 

@@ -58,8 +58,6 @@ class Graph(base.ClusterMixin, base.BaseEstimator):
         Notes on how the weights were found, and on any batches that were removed.
     n_iter_ : int
         Always 1.
-    tree_ : SplitTree
-        The tree of communities that `recut` cuts. Its type is internal and may change.
     n_features_in_ : int
         The number of features seen by `fit`.
 

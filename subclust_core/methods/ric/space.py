@@ -3,17 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
-from ... import scikit_learn
 from ...arrays import Floats, Integers
+from ...geometry.components import principal_components
+from ...geometry.points import Points
 
 _MOST_FEATURES = 50
 _MOST_COMPONENTS = 10
 # Two clusters each pay for a centre and a width on a component: ten objects for each of those.
 _OBJECTS_PER_COMPONENT = 40
-# Above this size on both sides, an exact decomposition takes longer than the search.
-_LARGEST_EXACT = 300
 # Differences below this share of a column's range are rounding error, not resolution.
 _ROUNDING = 1e-9
 
@@ -51,19 +49,10 @@ def is_wide(space: Space) -> bool:
 def component_space(space: Space, n_components: int | None) -> Space:
     """Project on the leading components, or with None on as many as the objects can support."""
     values = space.values
-    wanted = min(n_components or _MOST_COMPONENTS + 1, *values.shape)
-    if min(values.shape) > _LARGEST_EXACT:
-        left, singular, right = scikit_learn.utils.extmath.randomized_svd(
-            values, wanted, n_iter=4, random_state=0
-        )
-    else:
-        left, singular, right = linalg.svd(values, full_matrices=False)
-    rank = max(1, int((singular[:wanted] > _ROUNDING * singular[0]).sum()))
-    kept = rank if n_components else _component_count(singular[:rank], len(values))
-    components = scikit_learn.utils.extmath.svd_flip(
-        left[:, :kept], right[:kept], u_based_decision=False
-    )[1]
-    scores = values @ components.T
+    found = principal_components(Points(values), n_components or _MOST_COMPONENTS + 1)
+    spreads = np.sqrt(found.variances)
+    kept = len(spreads) if n_components else _component_count(spreads, len(values))
+    scores, components = np.ascontiguousarray(found.scores[:, :kept]), found.axes[:, :kept].T
     n_left_out = min(len(values) - 1, values.shape[1]) - kept
     remainder = max(np.einsum("ij,ij", values, values) - np.einsum("ij,ij", scores, scores), 0)
     blur = float(np.sqrt(remainder / len(values) / n_left_out)) if n_left_out > 0 else 0.0
@@ -85,10 +74,10 @@ def resolution(values: Floats) -> Floats:
     return np.sort(np.where(real, gaps, np.inf), axis=0)[ranks, np.arange(len(ranks))]
 
 
-def _component_count(singular: Floats, n_objects: int) -> int:
+def _component_count(spreads: Floats, n_objects: int) -> int:
     """More components for more objects, and at least those before the spectrum's steepest drop."""
-    if len(singular) <= 2:
-        return len(singular)
-    steepest = int((singular[:-1] / singular[1:]).argmax()) + 1
+    if len(spreads) <= 2:
+        return len(spreads)
+    steepest = int((spreads[:-1] / spreads[1:]).argmax()) + 1
     count = max(2, steepest, n_objects // _OBJECTS_PER_COMPONENT)
-    return min(count, _MOST_COMPONENTS, len(singular))
+    return min(count, _MOST_COMPONENTS, len(spreads))

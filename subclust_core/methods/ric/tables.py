@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...metadata.classes import Classes
+from ...agreement import Classes
 from ..tables import MOST_NAMED, ModelContext, Section
 from .description import Axis, ClusterModel
 

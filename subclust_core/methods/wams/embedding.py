@@ -1,9 +1,9 @@
 """Low-dimensional embedding of the weighted distances, for wide data. Not in the paper."""
 
 import numpy as np
-from scipy import linalg
 
 from ...arrays import Floats, random_rows
+from ...geometry.components import scores_from_products
 from . import subspace_kernels
 from .climbing import kernel_terms
 from .subspaces import Subspaces, run_rows
@@ -29,13 +29,10 @@ def principal_coordinates(subspaces: Subspaces, n_axes: int) -> Floats:
     inner = -0.5 * distances**2
     inner -= inner[landmarks].mean(axis=0)
     inner -= inner.mean(axis=1, keepdims=True)
-    variances, directions = linalg.eigh(inner[landmarks], driver="evd")
-    if variances[-1] <= 0:
-        return np.zeros((len(rows), 1))
-    axes = np.flatnonzero(variances > _LEAST_VARIANCE * variances[-1])[::-1][:n_axes]
-    positions = inner @ (directions[:, axes] / np.sqrt(variances[axes]))
-    # An eigenvector's sign is arbitrary, and must not vary with the linear algebra library.
-    return positions * np.where((positions**3).sum(axis=0) < 0, -1, 1)
+    scores = scores_from_products(inner[landmarks], n_axes)
+    sizes = np.sum(scores**2, axis=0)
+    kept = max(1, np.count_nonzero(sizes > _LEAST_VARIANCE * sizes[0]))
+    return inner @ (scores / np.maximum(sizes, 1e-300))[:, :kept]
 
 
 def lift_modes(modes: Floats, embedded: Subspaces, sharpness: float, columns: Floats) -> Floats:

@@ -4,10 +4,10 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from ...arrays import Floats, Integers
+from ...arrays import Floats, Integers, random_rows
 from ...errors import RefusalError
+from ...geometry.components import principal_components
 from ...geometry.points import Points
-from ...geometry.sampling import SamplingPlan
 from .scale import Scale
 
 
@@ -36,5 +36,8 @@ def draw_sample(
     """
     if (count := sample_count(size, len(values))) == len(values):
         return np.arange(count)
-    plan = SamplingPlan(count, "main axis" if balanced else "random")
-    return plan.rows(Points(Scale.of(values).apply(values) if balanced else values), random)
+    if not balanced:
+        return random_rows(len(values), count, random)
+    positions = principal_components(Points(Scale.of(values).apply(values)), 1).scores[:, 0]
+    edges = np.arange(count + 1) * len(values) // count
+    return np.sort(positions.argsort(kind="stable")[random.randint(edges[:-1], edges[1:])])

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...metadata.classes import agreement_with
+from ...agreement import agreement_with
 from ..tables import MOST_NAMED, ModelContext, Section
 
 

@@ -5,6 +5,7 @@ from numpy.random import RandomState
 from scipy import sparse
 
 from ...arrays import Floats, Integers
+from ...geometry.components import principal_components
 from ...geometry.k_means import best_k_means
 from ...geometry.points import Points
 from ...runtime.extras import import_extra
@@ -22,8 +23,8 @@ def posteriors(distances: Floats) -> Floats:
 def spectral_cut(edges: Floats, n_clusters: int, random: RandomState) -> Integers:
     """Cut by the normalised graph's leading singular vectors, which allows unequal sizes."""
     normalised = edges / np.sqrt(edges.sum(axis=0))
-    left, singular, _ = np.linalg.svd(normalised - normalised.mean(axis=0), full_matrices=False)
-    return best_k_means(Points((left * singular)[:, :n_clusters]), n_clusters, random)
+    scores = principal_components(Points(normalised), n_clusters).scores
+    return best_k_means(scores, n_clusters, random)
 
 
 def metis_cut(edges: Floats, n_clusters: int, random: RandomState) -> Integers:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...metadata.classes import adjusted_rand, agreement_with
+from ...agreement import adjusted_rand, agreement_with
 from ..tables import ModelContext, Section
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from subclust_core.metadata.classes import Classes, agreement_with, error_rate, f1_scores
+from subclust_core.agreement import Classes, agreement_with, error_rate, f1_scores
 
 
 def test_agreement_ignores_unknown_classes_and_the_clusters_numbers():

@@ -10,11 +10,12 @@ from subclust_core.biology.associations import survival_between
 from subclust_core.biology.survival import log_rank
 from subclust_core.cli import main
 from subclust_core.errors import RefusalError
+from subclust_core.groups import SELECTION
 from subclust_core.metadata.columns import Columns
-from subclust_core.plot_data.annotations import selected_group_test
+from subclust_core.plot_data.association_tables import selected_group_test
 from subclust_core.plot_data.hidden_groups import matches_of
 from subclust_core.plot_data.overview import overview
-from subclust_core.plot_data.view_state import SELECTION, ViewState
+from subclust_core.plot_data.view_state import ViewState
 from subclust_core.runtime.cache import Cache
 from tests.core.cohort import cohort, write_counts
 from tests.references import recorded
@@ -174,10 +175,10 @@ def test_hidden_groups_and_selections_are_tested_against_survival():
     data = replace(data, object_annotations=data.object_annotations[["os_months", "os_status"]])
     found = discover(data)
     assert " survival (median " in str(matches_of(found, None, Cache())[0])
-    view = ViewState(group=SELECTION, selection=tuple(found[0].members.tolist()))
+    view = ViewState(group=SELECTION, selection=found[0])
     shown = overview(analyse(data), view, Cache())
     card = matches_of(found, None, Cache())[0]
-    assert selected_group_test(shown, found).summary == f"Selection: {card}."
+    assert selected_group_test(shown).summary == f"Hidden group 1: {card}."
 
 
 def test_the_report_has_the_numbers_at_risk(tmp_path):

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 
-from subclust_core.discovery.kernels import best_k_means
 from subclust_core.discovery.splits import best_genes, cut
+from subclust_core.geometry.k_means import tightest_run
 
 
 @given(st.integers(0, 1000), st.integers(1, 200))
@@ -25,7 +25,7 @@ def test_k_means_equals_the_best_of_scikit_learns(seed):
     starts = np.arange(12).reshape(4, 3)
     runs = (KMeans(3, init=points[rows], n_init=1, tol=0).fit(points) for rows in starts)
     wanted = min(runs, key=lambda run: run.inertia_).labels_
-    assert adjusted_rand_score(best_k_means(points.T.copy(), starts), wanted) == 1
+    assert adjusted_rand_score(tightest_run(points.T.copy(), starts), wanted) == 1
 
 
 def test_a_cut_falls_in_the_gap_and_never_isolates_one_sample():

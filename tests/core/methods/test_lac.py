@@ -8,10 +8,10 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import LAC
+from subclust_core.agreement import error_rate
 from subclust_core.errors import RefusalError
 from subclust_core.geometry.k_means import STARTS, starting_centers
 from subclust_core.geometry.points import Points
-from subclust_core.metadata.classes import error_rate
 from subclust_core.methods.lac.biclusters import mean_squared_residue
 from subclust_core.simulations import lac as simulations
 from tests.naive import lac as naive

@@ -20,8 +20,8 @@ from subclust_core import (
     load_sample,
 )
 from subclust_core.errors import RefusalError
+from subclust_core.geometry.k_means import spread_starts, tightest_run
 from subclust_core.geometry.points import Points
-from subclust_core.geometry.small_k_means import tightest_run
 from subclust_core.methods.centroid import consensus_start
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.separation import Separation, neighbourhood_dispersion
@@ -37,11 +37,9 @@ X, CLASSES = marked_clusters()
 def test_the_k_means_kernel_equals_its_naive_twin(k):
     random = np.random.default_rng(k)
     values, draws = random.normal(size=(60, 4)), random.random((4, k, 3))
-    labels = np.zeros(60, dtype=np.intp)
-    total = tightest_run(values, draws, labels)
-    expected, least = k_means.tightest_run(values, draws)
-    np.testing.assert_array_equal(labels, expected)
-    assert total == pytest.approx(least)
+    columns = values.T.copy()
+    labels = tightest_run(columns, spread_starts(columns, draws))
+    np.testing.assert_array_equal(labels, k_means.tightest_run(values, draws)[0])
 
 
 def test_the_adapted_measures_and_signatures_equal_their_definitions():

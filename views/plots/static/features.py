@@ -6,8 +6,8 @@ import holoviews as hv
 import numpy as np
 
 from subclust_core import Result
-from subclust_core.biology.markers import members_of
 from subclust_core.errors import check_choice
+from subclust_core.groups import members_of
 from subclust_core.plot_data import palette
 from subclust_core.plot_data.heatmap import SCALE_TITLE, heatmap_of
 from subclust_core.plot_data.importance import (

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from .. import scikit_learn
-from ..arrays import Integers
+from . import scikit_learn
+from .arrays import Integers
 
 
 class Classes(NamedTuple):
@@ -38,17 +38,8 @@ def agreement_with(labels: Integers, classes: Classes) -> float:
 
 
 def adjusted_rand(first: Integers, second: Integers) -> float:
-    """The adjusted Rand index of labels from -1, without scikit-learn's costly checks."""
-    shape = (first.max(initial=0) + 2, second.max(initial=0) + 2)
-    table = np.bincount((first + 1) * shape[1] + second + 1, minlength=np.prod(shape))
-    table = table.reshape(shape).astype(float)
-    both, down, across, total = (
-        float((counts * (counts - 1)).sum())
-        for counts in (table, table.sum(axis=1), table.sum(axis=0), table.sum())
-    )
-    expected = down * across / max(total, 1)
-    room = (down + across) / 2 - expected
-    return (both - expected) / room if room else 1.0
+    """The adjusted Rand index of two labellings: 1 if they are equal, and near 0 by chance."""
+    return float(scikit_learn.metrics.adjusted_rand_score(first, second))
 
 
 def error_rate(labels: Integers, classes: np.ndarray) -> float:

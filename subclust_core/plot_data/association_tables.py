@@ -8,11 +8,10 @@ import pandas as pd
 from ..biology.associations import corrected_for
 from ..biology.matches import match_of
 from ..biology.survival import Survival
-from ..discovery import Discovery
 from ..metadata.columns import Columns
 from ..methods.tables import Section
 from ..result import Result
-from ..wording import counted, p_number, shorten
+from ..wording import p_number, shorten
 from .overview import Overview
 from .tables import named
 
@@ -57,34 +56,19 @@ def describe_associations(associations: pd.DataFrame) -> Section:
     return Section("Clusters against annotations", about, pd.DataFrame(rows))
 
 
-def selected_group_test(shown: Overview, hidden: Discovery | None) -> GroupTest | None:
+def selected_group_test(shown: Overview) -> GroupTest | None:
     """The selected group's tests, corrected for the groups of its kind; None if there are none."""
     group, table, objects = shown.group, shown.selected_associations, shown.result.prepared.objects
     if group is None or table is None or table["p"].isna().all():
         return None
-    n_groups, rank = _group_count_and_rank(shown, hidden)
-    table = corrected_for(table, n_groups, rank)
-    inside = np.isin(np.arange(len(objects.names)), group.members)
+    table = corrected_for(table, group.n_alike)
+    inside = np.isin(objects.indices, group.members)
     match = match_of(inside, table, objects.columns, shown.view.survival)
-    name = group.name[0].upper() + group.name[1:]
+    name = group.title[0].upper() + group.title[1:]
     about = "q is the p-value corrected for all the annotations"
-    about += f", and for {counted(n_groups, 'groups')}." if n_groups > 1 else "."
+    about += ", and for the other groups of this kind." if group.n_alike > 1 else "."
     rows = describe_associations(table).rows
     return GroupTest(f"{name}: {match}.", Section(f"{name} against the rest", about, rows))
-
-
-def _group_count_and_rank(shown: Overview, hidden: Discovery | None) -> tuple[int, int | None]:
-    """How many clusters, hidden groups or user's groups there are; and a hidden group's rank."""
-    result = shown.result
-    if shown.group and shown.group.cluster is not None:
-        are_one_test = len(np.unique(result.labels)) == 2
-        return 1 if are_one_test else result.n_clusters, None
-    members = result.prepared.objects.indices[shown.selected]
-    for rank, group in enumerate(hidden or (), 1):
-        if hidden and np.array_equal(group.members, members):
-            return len(hidden), rank
-    own = (x for x in shown.groups if x.key[0] in ("kept", "selection"))
-    return len({group.members.tobytes() for group in own}), None
 
 
 def describe_survival(result: Result, found: Survival) -> Section:
