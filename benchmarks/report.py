@@ -3,6 +3,7 @@
 import os
 import platform
 import re
+import subprocess
 import sys
 import warnings
 from collections.abc import Callable, Mapping
@@ -13,6 +14,7 @@ import pandas as pd
 
 from subclust_core.methods import registry
 
+_ROOT = Path(__file__).parents[1]
 METHODS = {key: x for key, x in registry.METHODS.items() if x.published}
 """The subspace methods. `benchmarks.subtypes` measures Graph, which is for many cells."""
 
@@ -39,18 +41,29 @@ class Table:
         return "\n\n".join(part for part in parts if part)
 
 
+def _commit() -> str:
+    """The commit that is checked out, with "+" if the measured code has changed since."""
+
+    def git(*arguments: str) -> str:
+        return subprocess.check_output(["git", *arguments], cwd=_ROOT, text=True).strip()
+
+    has_changed = git("status", "--porcelain", "subclust_core", "views", "benchmarks")
+    return git("rev-parse", "--short", "HEAD") + ("+" if has_changed else "")
+
+
 def publish(name: str, introduction: str, sections: Mapping[str, list[Table] | None]) -> None:
     """Write the page `name` under docs/benchmarks, and exit with status 1 if any figure was missed.
 
     A section that is None stays as the page has it.
     """
-    page = Path(__file__).parents[1] / "docs" / "benchmarks" / name
+    page = _ROOT / "docs" / "benchmarks" / name
     before = page.read_text(encoding="utf-8") if page.exists() else ""
     kept = dict(part.strip().split("\n\n", 1) for part in before.split("\n## ")[1:])
     parts, misses = [introduction], []
     for title, tables in sections.items():
         text = "\n\n".join(table.markdown() for table in tables or ())
-        parts += [f"## {title}", text or kept.get(title, "Not measured.")]
+        measured = text and f"Measured at commit `{_commit()}`.\n\n{text}"
+        parts += [f"## {title}", measured or kept.get(title, "Not measured.")]
         misses += [miss for table in tables or () for miss in table.misses]
     page.write_text("\n\n".join(parts) + "\n", encoding="utf-8")
     print(f"Wrote docs/benchmarks/{name}")

@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.reference import expression_sets
 from benchmarks.report import Table
 from subclust_core import Dataset, discover
-from subclust_core.discovery.significance import null_strength
+from subclust_core.discovery.search import null_strength
 from subclust_core.simulations.planted import counts_without_groups, one_cloud
 
 from .populations import POPULATIONS

@@ -17,7 +17,7 @@ from benchmarks.report import Table
 from subclust_core import Dataset, discover, load_sample
 from subclust_core.analysis.running import prepared_for
 from subclust_core.arrays import Floats
-from subclust_core.preparation.imputation import impute
+from subclust_core.preparation.scaling import impute
 from subclust_core.runtime.cache import Cache
 
 _SEEDS = range(3)

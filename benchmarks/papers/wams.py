@@ -18,7 +18,7 @@ from sklearn.preprocessing import scale
 from subclust_core.arrays import Floats, Integers
 from subclust_core.methods.lac.estimator import LAC
 from subclust_core.methods.wams.estimator import WAMS
-from subclust_core.runtime.convergence import collect_warnings
+from subclust_core.runtime.progress import collect_warnings
 from subclust_core.simulations.wams import toy_1, toy_2, toy_3
 
 from ..reference import reference_table

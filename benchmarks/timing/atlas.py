@@ -13,9 +13,9 @@ from scipy import sparse
 from benchmarks.report import Table, duration
 from subclust_core import Dataset, analyse, enrich, hierarchy, read_dataset, recommend
 from subclust_core.dataset import Origin
-from subclust_core.geometry.cell_space import N_COMPONENTS, neighbour_space
-from subclust_core.geometry.layout import neighbour_map
+from subclust_core.geometry.neighbours import N_COMPONENTS, neighbour_space
 from subclust_core.geometry.points import Points
+from subclust_core.geometry.projections import neighbour_map
 from subclust_core.subtypes import hierarchy_of
 from subclust_views.state.requests import AnalysisRequest, CostPrompt, cache_for, compute
 

@@ -14,6 +14,8 @@ from benchmarks.reference import reference_table
 from benchmarks.report import Table, duration
 from subclust_core import COSA, FPC, LAC, RIC, WAMS
 from subclust_core.arrays import Floats
+from subclust_core.geometry.k_means import best_k_means, k_means
+from subclust_core.geometry.points import Points
 from subclust_core.simulations.cosa import hidden_group
 from subclust_core.simulations.planted import marked_clusters
 from subclust_core.simulations.ric import plane_and_lines
@@ -133,6 +135,29 @@ def _seconds(function: Callable[[], int]) -> float:
     return (time.perf_counter() - start) / count
 
 
+def _k_means_forms() -> Table:
+    """Why there are two forms of k-means: each is slow at the other's work."""
+    rows = []
+    for n_objects, n_features, n_runs in ((200, 8, 200), (20_000, 1000, 1)):
+        values, random = blobs(n_objects, n_features, 5), np.random.RandomState(0)
+        forms = (
+            _once(best_k_means, values, 5, random, n_runs),
+            _once(_single_runs, Points(values), n_runs, random),
+        )
+        times = [list(map(_seconds, forms)) for _ in range(1 + _ROUNDS)]
+        work = f"{n_runs} × k = 5 on {n_objects:,} × {n_features:,}"
+        rows.append([work, *map(duration, np.median(times[1:], axis=0))])
+    columns = ["runs", "`best_k_means`", "`k_means`"]
+    return Table(
+        "The two forms of k-means", "Measured as above.", pd.DataFrame(rows, columns=columns)
+    )
+
+
+def _single_runs(points: Points, n_runs: int, random: np.random.RandomState) -> None:
+    for _ in range(n_runs):
+        k_means(points, 5, random)
+
+
 def tables() -> list[Table]:
     rows, misses = [], []
     for work, peer, *functions, most in races():
@@ -151,5 +176,6 @@ def tables() -> list[Table]:
     return [
         Table(
             "Beside their peers", method, pd.DataFrame(rows, columns=columns), misses=tuple(misses)
-        )
+        ),
+        _k_means_forms(),
     ]

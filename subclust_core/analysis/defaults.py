@@ -19,7 +19,7 @@ from ..runtime.cache import Cache, reusing
 from ..runtime.progress import stage
 from ..settings import Preparation, Settings
 from . import thresholds
-from .describing import Groups, are_many, features_covary, groups_in, is_wide
+from .describing import ClusterEvidence, are_many, cluster_evidence, features_covary, is_wide
 from .fitting import fit
 from .structure import gap_between
 
@@ -64,9 +64,11 @@ class Defaults:
         return prepare(self.dataset, self.resolved(method), method, self.cache)
 
     @property
-    def groups(self) -> Groups:
+    def groups(self) -> ClusterEvidence:
         """The evidence for clusters, which is the same whichever method then finds them."""
-        return groups_in(self.prepared(_usual_method()), self.bare(_usual_method()), self.cache)
+        return cluster_evidence(
+            self.prepared(_usual_method()), self.bare(_usual_method()), self.cache
+        )
 
     @property
     def n_small_groups(self) -> int:

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from .. import scikit_learn
+from ..agreement import adjusted_rand
 from ..arrays import Floats, Integers
 from ..geometry.components import covariation
 from ..geometry.designs import free_dimensions
@@ -17,14 +20,56 @@ from ..runtime.cache import Cache, reusing
 from ..runtime.progress import stage
 from ..settings import Settings
 from . import thresholds
-from .cluster_count import CountEvidence, count_evidence
 from .gaps import gap_p_value
 from .rotations import sample_of
 from .structure import can_be_tested, outline_of
 
+MEASURE = "silhouette × agreement, adjusted for k"
+
+
+class CountEvidence(NamedTuple):
+    """Numbers of clusters, and the score of each."""
+
+    counts: tuple[int, ...]
+    scores: tuple[float, ...]
+
+    @property
+    def ranked(self) -> tuple[int, ...]:
+        """The counts, best first."""
+        return tuple(self.counts[at] for at in np.argsort(np.negative(self.scores), kind="stable"))
+
+
+def count_evidence(views: Views, seed: int) -> CountEvidence:
+    """Score the consensus for 2, 3, ... clusters.
+
+    The silhouette alone favours peeling off outliers, and agreement alone favours the coarsest cut.
+    """
+    most = min(thresholds.MOST_CLUSTERS, max(2, len(views.rows) // thresholds.LEAST_MEAN_SIZE))
+    scores: list[float] = []
+    for count in range(2, most + 1):
+        with stage(1 - 0.85 ** (count - 2), 1 - 0.85 ** (count - 1)):
+            labels, runs = consensus_of(views, count, seed)
+        agreement = max(float(np.mean([adjusted_rand(labels, run) for run in runs])), 0)
+        scores.append(
+            _silhouette(views.distances, labels) * agreement * count**thresholds.COUNT_POWER
+        )
+        if count >= max(
+            thresholds.COUNTS_ALWAYS_TRIED,
+            int(np.argmax(scores)) + 2 + thresholds.COUNTS_PAST_THE_BEST,
+        ):
+            break
+    return CountEvidence(tuple(range(2, len(scores) + 2)), tuple(scores))
+
+
+def _silhouette(distances: Floats, labels: Integers) -> float:
+    """The mean silhouette of labels from 0; 0 for one cluster, or if every object is alone."""
+    if not 0 < labels.max() < len(labels) - 1:
+        return 0.0
+    return float(scikit_learn.metrics.silhouette_score(distances, labels, metric="precomputed"))
+
 
 @dataclass(frozen=True, eq=False)
-class Groups:
+class ClusterEvidence:
     """The evidence for clusters in a matrix."""
 
     views: Views
@@ -60,17 +105,20 @@ def features_covary(prepared: Prepared, seed: int, cache: Cache) -> bool:
     return found > thresholds.LEAST_COVARIATION
 
 
-def groups_in(prepared: Prepared, settings: Settings, cache: Cache) -> Groups:
+def cluster_evidence(prepared: Prepared, settings: Settings, cache: Cache) -> ClusterEvidence:
     """Count and test the clusters of `prepared`, which the preparation of `settings` gave."""
-    return cache.get((prepared, Groups, settings.seed), partial(_groups, prepared, settings, cache))
+    return cache.get(
+        (prepared, ClusterEvidence, settings.seed),
+        partial(_cluster_evidence, prepared, settings, cache),
+    )
 
 
-def _groups(prepared: Prepared, settings: Settings, cache: Cache) -> Groups:
+def _cluster_evidence(prepared: Prepared, settings: Settings, cache: Cache) -> ClusterEvidence:
     seed = settings.seed
     covary = features_covary(prepared, seed, cache)
     with stage(0, 0.8 if covary else 0.4), reusing(cache, prepared):
         views = views_for(Points(prepared.complete), 2, seed)
-        found = Groups(views, count_evidence(views, seed), seed)
+        found = ClusterEvidence(views, count_evidence(views, seed), seed)
     if not can_be_tested(prepared):
         return found
     with stage(0.8, 1) if covary else stage(0.4, 0.55):
@@ -81,7 +129,7 @@ def _groups(prepared: Prepared, settings: Settings, cache: Cache) -> Groups:
         return found
     with stage(0.55, 1), reusing(cache, (prepared, _spreads)):
         views = views_for(Points(_spreads(prepared.complete)), 2, seed)
-        by_spread = Groups(views, count_evidence(views, seed), seed, True, True)
+        by_spread = ClusterEvidence(views, count_evidence(views, seed), seed, True, True)
         to_beat = thresholds.SPREADS_MUST_WIN_BY * max(found.evidence.scores)
         if found.has_structure and max(by_spread.evidence.scores) <= to_beat:
             return found
@@ -94,7 +142,7 @@ def _covariation(prepared: Prepared, seed: int) -> float:
     return covariation(values, free_dimensions(design) + 1)
 
 
-def _has_gap(found: Groups, prepared: Prepared, settings: Settings) -> bool:
+def _has_gap(found: ClusterEvidence, prepared: Prepared, settings: Settings) -> bool:
     """Whether a gap lies between the consensus clusters that have the most evidence."""
     labels = found.consensus(found.evidence.ranked[0])
     return gap_p_value(prepared, settings.preparation, labels, found.views.rows) <= GAP_LEVEL

@@ -9,13 +9,13 @@ import scipy
 from ..arrays import Integers, read_only
 from ..errors import RefusalError
 from ..geometry.points import Points
-from ..methods.signatures import signatures_for, usual_size
+from ..methods.weighting import signatures_for, usual_size
 from ..preparation import Prepared
 from ..result import Result
 from ..runtime.cache import Cache
 from ..settings import Settings
 from ..wording import counted
-from .batches import one_batch_warnings
+from .diagnostics import one_batch_warnings
 from .structure import structure_warnings
 
 EDITED_NOTE = (

@@ -9,12 +9,12 @@ from .. import scikit_learn
 from ..arrays import Estimator, Floats
 from ..errors import RefusalError
 from ..methods.registry import method_named
-from ..methods.signatures import with_signatures
+from ..methods.weighting import with_signatures
 from ..preparation import Prepared
 from ..runtime.cache import Cache, reusing
 from ..runtime.compiling import working_time
-from ..runtime.convergence import collect_warnings
 from ..runtime.memory import reserved
+from ..runtime.progress import collect_warnings
 from ..settings import Parameters, Settings
 
 

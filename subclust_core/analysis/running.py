@@ -7,15 +7,14 @@ import numpy as np
 from ..arrays import read_only
 from ..dataset import Dataset
 from ..errors import RefusalError
-from ..methods.diagnostics import diagnose
 from ..methods.registry import method_named
 from ..preparation import Prepared, prepare
 from ..result import Details, Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
 from ..settings import Preparation, Settings
-from .batches import one_batch_warnings
 from .defaults import Defaults, with_defaults
+from .diagnostics import diagnose, one_batch_warnings
 from .editing import cluster_order, edited
 from .fitting import fit
 from .forecast import forecast

@@ -14,7 +14,7 @@ from scipy import special
 from ..arrays import Booleans, Floats, Integers
 from ..geometry.points import Points
 from ..methods.separation import Separation
-from ..methods.signatures import signatures_of
+from ..methods.weighting import signatures_of
 from ..runtime.progress import checkpoint
 
 _FOLDS, _NEIGHBOURS = 5, 3

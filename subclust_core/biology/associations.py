@@ -1,6 +1,7 @@
 """Tests of the clusters, or of one group against the rest, against every annotation."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,18 +9,20 @@ import pandas as pd
 import scipy
 
 from .. import scikit_learn
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, evenly_spaced
+from ..dataset import Dataset
 from ..errors import RefusalError, check_integer
-from ..groups import members_of
+from ..groups import LEVEL, members_of
 from ..metadata.columns import EVENT_ROLES, Columns
 from ..metadata.endpoints import endpoint_of, plain_choice
-from ..metadata.types import Column, as_numbers
+from ..metadata.types import Column, Guess, as_numbers
+from ..preparation.expressed import Expressed
+from ..preparation.quality import total_counts
+from ..preparation.summaries import ABOVE_ZERO, count_reaching
 from ..result import Result
 from ..wording import LEAST_P
 from .donors import Composition
-from .shuffling import LEVEL, shuffled_p
-from .survival import Survival, compare_survival
-from .technical import differs_by_cell_type, measured_columns
+from .survival import Survival, compare_survival, shuffled_p
 
 _N_TABLES = 5000
 _MOST_DRAWN_CELLS = 4_000_000
@@ -28,6 +31,10 @@ OF_SHARES = "F-tests of the clusters' shares"
 _NO_EVENT, _ANOTHER_TIME = "none: it needs its event", "none: another time is used"
 UNTESTED_TIMES = _NO_EVENT, _ANOTHER_TIME
 NO_REPLICATES = "none: there are no replicates"
+
+_MOST_CELLS = 200
+# By how much more of one cluster's cells than of another's a gene of its own is detected.
+_CLEARLY_MORE = 0.3
 
 
 class Association(NamedTuple):
@@ -269,4 +276,42 @@ def _independence(table: Integers, seed: int) -> Association:
             at_floor = not n_beyond
     return Association(
         "categorical", int(table.sum()), test, statistic, effect, "Cramér's V", p_value, at_floor
+    )
+
+
+def measured_columns(dataset: Dataset, expressed: Expressed) -> list[Column]:
+    """The "library size" of raw counts, and the "share missing" of data with gaps."""
+    values, normalised, measured = dataset.values, expressed.measured.matrix, {}
+    if dataset.value_kind.are_counts:
+        measured["library size"] = total_counts(values)[expressed.rows]
+    if isinstance(normalised, np.ndarray):
+        missing = np.isnan(normalised).mean(axis=1)
+        measured |= {"share missing": missing} if missing.any() else {}
+    return [
+        Column(title, pd.Series(x, name=title), Guess("numeric", ""), Guess("technical", ""))
+        for title, x in measured.items()
+        if title not in dataset.object_columns
+    ]
+
+
+def differs_by_cell_type(result: Result, labels: Integers, values: Floats) -> bool:
+    """Whether groups of single cells that differ in `values` also each have genes of their own.
+
+    Cell types differ in how much RNA they hold, so depth follows them without being their cause.
+    Fewer reads can only lose genes: a shallow copy of a type detects none more often than it does.
+    """
+    prepared = result.prepared
+    if not (prepared.of_samples and result.dataset.expression and prepared.cleaned.is_mostly_zeros):
+        return False
+    groups = []
+    for label in np.unique(labels[(labels >= 0) & np.isfinite(values)]):
+        rows = np.flatnonzero((labels == label) & np.isfinite(values))
+        rows = rows[evenly_spaced(len(rows), _MOST_CELLS)]
+        cells = prepared.expressed.measured.matrix[rows]
+        quartiles = np.quantile(values[rows], [0.25, 0.75])
+        groups.append((quartiles, count_reaching(cells, ABOVE_ZERO) / len(rows)))
+    return all(
+        min((detected - other).max(), (other - detected).max()) >= _CLEARLY_MORE
+        for ((low, high), detected), ((other_low, other_high), other) in combinations(groups, 2)
+        if low > other_high or other_low > high
     )

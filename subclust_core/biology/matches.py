@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..agreement import Classes
 from ..arrays import Booleans, Floats
-from ..groups import corrections_by_rank
+from ..groups import LEVEL, corrections_by_rank
 from ..metadata.columns import Columns
 from ..metadata.types import Column
 from ..wording import shorten, stated_p
@@ -20,7 +20,6 @@ from .associations import (
     corrected_for,
     survival_between,
 )
-from .shuffling import LEVEL
 from .survival import Survival
 
 # Below these, a significant effect is too small to name, or to warn of.

@@ -8,16 +8,19 @@ import scipy
 
 from ..arrays import Booleans, Floats, Integers
 from ..errors import RefusalError
+from ..groups import LEVEL
 from ..metadata.endpoints import Endpoint, endpoint_of
 from ..result import Result
 from ..wording import stated_p
 from .donors import Composition
-from .shuffling import LEVEL, shuffled_p
 
 _ROUNDING = 1e-8
 # Where a group expects few events, the chi-squared curve gives too small a p: far too small under
 # the first number, and up to twice the false alarms under the second.
 _FEW_EVENTS, _MANY_EVENTS = 5, 50
+
+_MOST_SHUFFLES = 5000
+_MOST_DRAWN = 3_000_000
 
 
 class Curve(NamedTuple):
@@ -166,3 +169,15 @@ def _curve(cluster: int, times: Floats, events: Booleans) -> Curve:
     estimate = scipy.stats.ecdf(scipy.stats.CensoredData.right_censored(times, ~events)).sf
     steps, shares = np.r_[0, estimate.quantiles], np.r_[1, estimate.probabilities]
     return Curve(cluster, steps, shares, times[~events], times)
+
+
+def shuffled_p(observed: Floats, expected: Floats, labels: Integers) -> tuple[float, bool]:
+    """How often shuffled groups stray as far from their `expected` sums; and whether none did."""
+    members = (labels[:, np.newaxis] == np.unique(labels)).astype(float)
+    count = int(np.clip(_MOST_DRAWN // len(labels), 1000, _MOST_SHUFFLES))
+    rows = np.tile(np.arange(len(labels)), (count, 1))
+    np.random.default_rng(0).permuted(rows[1:], axis=1, out=rows[1:])
+    excess, usual = (observed - expected)[rows] @ members, expected[rows] @ members
+    spreads = (excess**2 / np.maximum(usual, np.finfo(float).tiny)).sum(axis=1)
+    n_beyond = int((spreads >= spreads[0] * (1 - 1e-9)).sum())
+    return n_beyond / count, n_beyond == 1

@@ -11,8 +11,8 @@ from ..geometry.trees import LINKAGES
 from ..methods.registry import METHODS
 from ..preparation import SCALINGS
 from ..preparation.cleaning import DUPLICATES
-from ..preparation.imputation import IMPUTATIONS
 from ..preparation.normalisation import NORMALISATIONS
+from ..preparation.scaling import IMPUTATIONS
 from ..settings import Settings, parse_value
 
 # These arguments of the estimators are set by other flags.

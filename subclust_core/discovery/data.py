@@ -13,8 +13,8 @@ from ..geometry.points import Points
 from ..geometry.sketch import needs_a_sketch, sketch_components, sketch_rows
 from ..preparation.cleaning import Cleaned
 from ..preparation.expressed import Expressed
-from ..preparation.imputation import IMPUTATIONS, impute
 from ..preparation.pipeline import cleaned_for, rows_within
+from ..preparation.scaling import IMPUTATIONS, impute
 from ..preparation.summaries import column_variances
 from ..runtime.cache import Cache, reusing
 from ..runtime.threads import run_blocks

@@ -20,8 +20,7 @@ from ..runtime.progress import stage
 from ..runtime.threads import single_threaded_blas
 from ..settings import Preparation, Settings
 from .data import Found, describe, search_data
-from .search import search
-from .significance import MEMORY_FACTOR, NullModel, null_strength
+from .search import MEMORY_FACTOR, NullModel, null_strength, search
 
 
 class SearchSettings(NamedTuple):

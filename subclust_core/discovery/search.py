@@ -1,12 +1,17 @@
-"""Choose groups among candidate splits: the clearest gaps first, then the most representative."""
+"""Choose groups among candidate splits, and repeat that search on null data for p-values."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+from scipy import linalg
 
 from ..arrays import Booleans, Floats
-from ..runtime.threads import run_together
+from ..geometry.designs import random_frame, removed_directions
+from ..runtime.memory import reserved
+from ..runtime.threads import run_together, single_threaded_blas
 from . import proposals
+from .data import in_rank_order
 from .splits import (
     cut,
     likelihood_gain,
@@ -27,6 +32,11 @@ _SHORTLIST, _ROUNDS = 30, 2
 _CLEAREST, _CLEAR = 6, 20
 # So many samples, as of single cells, have room for more clear groups.
 _MANY_SAMPLES = 1000
+
+# In nats. A group must beat a null search by this much, since the null only approximates the data.
+_MARGIN = 2
+MEMORY_FACTOR = 8
+"""A search's memory, in multiples of its matrix."""
 
 
 def search(
@@ -134,3 +144,33 @@ def _representatives(splits: Booleans, votes: Floats, given: Booleans, count: in
         totals += votes[won] @ (np.maximum(shared[won], after) - np.maximum(shared[won], before))
         covered[won] = shared[best, won]
     return np.array(chosen)
+
+
+class NullModel(NamedTuple):
+    """The inputs shared by all null searches."""
+
+    ranks: Floats  # genes x samples
+    sorted_genes: Floats
+    design: Floats  # samples x the factors that were set aside
+    n_groups: int
+    seed: int
+
+
+@single_threaded_blas()
+def null_strength(model: NullModel, run: int) -> float:
+    """The strength that a group must exceed to beat the null search number `run`.
+
+    A random rotation turns the genes' normal scores into one Gaussian cloud. Each gene then keeps
+    its own values, rearranged to have the ranks that it has in that cloud. So its skew and its
+    ties stay as they are.
+    """
+    random = np.random.default_rng([model.seed, run + 1])
+    free = linalg.null_space(removed_directions(model.design).T)
+    rotation = random_frame(model.design, free.shape[1], random) @ free.T
+    with reserved(MEMORY_FACTOR * model.ranks.nbytes):
+        order = np.argsort(model.ranks @ rotation.astype(np.float32))
+        genes, ranks = (
+            in_rank_order(model.sorted_genes, order),
+            in_rank_order(np.sort(model.ranks[:1]), order),
+        )
+        return float(search(genes, ranks, model.n_groups, random)[1].max(initial=0)) + _MARGIN

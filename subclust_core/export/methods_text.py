@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 import pandas as pd
 
-from ..analysis.cluster_count import MEASURE
+from ..analysis.describing import MEASURE
 from ..biology.gene_sets import ONTOLOGY, ONTOLOGY_RELEASE
 from ..biology.matches import describe_match
 from ..dataset import Dataset

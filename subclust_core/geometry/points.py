@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Integers, Matrix, read_only
 from ..runtime.threads import run_blocks
-from . import dense_kernels, sparse_kernels
+from . import kernels
 
 
 class Moments(NamedTuple):
@@ -45,7 +45,7 @@ class Points:
         """Multiply the data by `matrix`, which has a row for each feature."""
         out, columns = np.empty((self.n_objects, matrix.shape[1])), _kernel_array(matrix.T)
         run_blocks(
-            dense_kernels.products,
+            kernels.products,
             self.n_objects,
             self.values,
             columns,
@@ -65,7 +65,7 @@ class Points:
         """Squared weighted distance from every object to every centre: objects x clusters."""
         out = np.empty((self.n_objects, len(centers)))
         arguments = (self.values, _kernel_array(centers), _kernel_array(weights), out)
-        kernel = dense_kernels.weighted_distances
+        kernel = kernels.weighted_distances
         run_blocks(
             kernel, self.n_objects, *arguments, cost=centers.size, max_blocks=self._blocks(1)
         )
@@ -75,7 +75,7 @@ class Points:
         """Sum the deviations from `centers` under labels, or memberships (objects x clusters)."""
         hard = assignment.ndim == 1
         assignment = _kernel_array(assignment, np.intp if hard else np.float64)
-        kernel = dense_kernels.hard_sums if hard else dense_kernels.soft_sums
+        kernel = kernels.hard_sums if hard else kernels.soft_sums
         sums = self._sums(
             kernel, centers, assignment, cost=self.n_features if hard else centers.size
         )
@@ -84,7 +84,7 @@ class Points:
     def nearest(self, centers: Floats, weights: Floats) -> tuple[Integers, Moments]:
         """Each object's nearest centre, and the moments under those labels."""
         labels = np.empty(self.n_objects, dtype=np.intp)
-        kernel = dense_kernels.nearest_sums
+        kernel = kernels.nearest_sums
         sums = self._sums(kernel, centers, _kernel_array(weights), labels, cost=centers.size)
         return labels, Moments(_mass(labels, len(centers)), *sums)
 
@@ -111,7 +111,7 @@ class SparsePoints(Points):
             values.sum_duplicates()
         self.values = values
         parts = ((values.data, np.float64), (values.indices, np.int32), (values.indptr, np.int64))
-        self._stored = sparse_kernels.Stored(*(read_only(np.ascontiguousarray(*x)) for x in parts))
+        self._stored = kernels.Stored(*(read_only(np.ascontiguousarray(*x)) for x in parts))
         self._cost = 4 * values.nnz / self.n_objects
 
     def rows(
@@ -136,7 +136,7 @@ class SparsePoints(Points):
         """Squared weighted distance from every object to every centre: objects x clusters."""
         out = np.tile((weights * centers**2).sum(axis=1), (self.n_objects, 1))
         arguments = (self._stored, weights.T.copy(), (2 * weights * centers).T.copy(), out)
-        kernel = sparse_kernels.add_distances
+        kernel = kernels.add_distances
         run_blocks(kernel, self.n_objects, *arguments, cost=self._cost * len(centers))
         return np.maximum(out, 0, out=out)
 
@@ -146,7 +146,7 @@ class SparsePoints(Points):
             assignment = np.eye(len(centers))[assignment.astype(np.intp)]
         shares = _kernel_array(assignment)
         arguments = (self._stored, shares, self.n_features)
-        kernel, mass = sparse_kernels.raw_sums, _mass(shares, len(centers))
+        kernel, mass = kernels.raw_sums, _mass(shares, len(centers))
         sums = _total(run_blocks(kernel, self.n_objects, *arguments, cost=self._cost, max_blocks=4))
         first, second = sums[:, :, 0], sums[:, :, 1]
         scatter = np.maximum(second - 2 * centers * first + mass * centers**2, 0)

@@ -1,4 +1,4 @@
-"""Two-dimensional projections of the objects: PCA, classical MDS, t-SNE and UMAP."""
+"""Two-dimensional maps: PCA, MDS, t-SNE, UMAP and the neighbour map, and picking their points."""
 
 import threading
 import warnings
@@ -10,12 +10,14 @@ from unittest.mock import patch
 import numpy as np
 
 from .. import scikit_learn
-from ..arrays import Floats, random_rows
+from ..arrays import Booleans, Floats, Integers, random_rows
 from ..errors import RefusalError
+from ..runtime.compiling import kernel
 from ..runtime.extras import import_extra
 from ..runtime.progress import checkpoint, checkpoints_in, stage
 from ..runtime.threads import run_in_cancellable_thread
 from .components import principal_components, scores_from_products
+from .neighbours import nearest_neighbours, unit_rows
 from .points import Points
 
 EMBEDDINGS = {"tsne": "t-SNE", "umap": "UMAP"}
@@ -28,6 +30,11 @@ _MOST_LANDMARKS = 2000
 # UMAP has parallel kernels, which abort the process if two threads enter them
 # (see `runtime.threads`).
 _UMAP_LOCK = threading.Lock()
+
+_N_NEIGHBOURS, _N_REPELLED = 15, 3
+_LEAST_EPOCHS, _MOST_EPOCHS, _MOST_STEPS = 40, 250, 3_000_000
+
+_CELLS = 80
 
 
 class Projection(NamedTuple):
@@ -106,3 +113,68 @@ def _with_checkpoints(epochs: Iterable[int], **options: object) -> Iterator[int]
     for epoch in epochs:
         checkpoint()
         yield epoch
+
+
+def neighbour_map(coordinates: Floats, seed: int) -> Floats:
+    """Positions, objects x 2, that keep neighbours together. They start on the first two axes."""
+    neighbours = nearest_neighbours(coordinates, _N_NEIGHBOURS)
+    start = unit_rows(coordinates)[:, :2].astype(float)
+    start = np.pad(start, ((0, 0), (0, 2 - start.shape[1])))
+    random = np.random.default_rng(seed)
+    positions = 5 * start / (start.std() or 1) + random.normal(0, 0.01, start.shape)
+    n_epochs = int(np.clip(_MOST_STEPS // len(positions), _LEAST_EPOCHS, _MOST_EPOCHS))
+    for epoch in range(n_epochs):
+        checkpoint(epoch / n_epochs)
+        _epoch(positions, neighbours, 1 - epoch / n_epochs, int(random.integers(1, 2**31)))
+    return positions
+
+
+@kernel
+def _epoch(positions: Floats, neighbours: Integers, rate: float, state: int) -> None:
+    """Pull each object towards some of its `neighbours`, and push it from random objects.
+
+    Two objects at a distance d are alike by 1 / (1 + d^2). Nearer neighbours are drawn more often.
+    """
+    n_objects, count = neighbours.shape
+    for own in range(n_objects):
+        for step in range(4 * (1 + _N_REPELLED)):
+            state = state * 48_271 % 2_147_483_647
+            draw, is_pull = state / 2_147_483_647, step % (1 + _N_REPELLED) == 0
+            if is_pull:
+                other = neighbours[own, min(1 + int(draw**1.5 * (count - 1)), count - 1)]
+            else:
+                other = int(draw * n_objects)
+            x, y = positions[own, 0] - positions[other, 0], positions[own, 1] - positions[other, 1]
+            squared = x * x + y * y
+            force = -2 / (1 + squared) if is_pull else 2 / ((0.001 + squared) * (1 + squared))
+            x, y = rate * min(max(force * x, -4), 4), rate * min(max(force * y, -4), 4)
+            positions[own, 0] += x
+            positions[own, 1] += y
+            if is_pull:
+                positions[other, 0] -= x
+                positions[other, 1] -= y
+
+
+def thinned(positions: Floats, window: Floats, most: int) -> Integers:
+    """Indices of at most `most` points in `window` (two corners), thinning dense regions only."""
+    if len(positions) <= most:
+        return np.arange(len(positions))
+    shares = (positions - window[0]) / (window[1] - window[0])
+    inside = np.flatnonzero(((shares >= 0) & (shares < 1)).all(axis=1))
+    inside = np.random.default_rng(0).permutation(inside)
+    cells = (shares[inside] * _CELLS).astype(int) @ (1, _CELLS)
+    order = np.argsort(cells, kind="stable")
+    ranks = np.arange(len(order)) - np.searchsorted(cells[order], cells[order])
+    # Each grid cell keeps its first few points; the rest are kept in proportion to its count.
+    turns = np.maximum(ranks - 1, 0) / np.bincount(cells)[cells[order]]
+    return np.sort(inside[order[np.argsort(turns, kind="stable")[:most]]])
+
+
+def in_polygon(positions: Floats, corners: Floats) -> Booleans:
+    """Mask of the points inside a polygon: those with an odd number of edges to their right."""
+    x, y = positions.T
+    inside = np.zeros(len(positions), dtype=bool)
+    for (x0, y0), (x1, y1) in zip(corners, np.roll(corners, 1, axis=0), strict=True):
+        crossed = np.flatnonzero((y0 > y) != (y1 > y))
+        inside[crossed] ^= x[crossed] < x0 + (y[crossed] - y0) * (x1 - x0) / (y1 - y0 or 1)
+    return inside

@@ -1,4 +1,4 @@
-"""Build hierarchical trees (SciPy linkage matrices) and cut them into groups.
+"""Hierarchical trees, as SciPy linkage matrices or `SplitTree`: building, cutting and layout.
 
 A cut at some height leaves subtrees. Those of at least a minimum size are the groups, and all
 other objects are background (label -1). Without the minimum, cutting an average-linkage tree
@@ -6,6 +6,8 @@ into k pieces mostly peels off single outliers. Cutting does not recurse, so dep
 
 `ward_tree` builds a Ward tree from coordinates, approximately if there are many rows.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -140,3 +142,79 @@ def _bisect(rows: Floats, members: Integers) -> tuple[Integers, Integers]:
     order = members[np.argsort(scores, kind="stable")]
     cut = np.clip((scores < 0).sum(), len(order) // 10, len(order) - len(order) // 10)
     return order[:cut], order[cut:]
+
+
+class Branches(NamedTuple):
+    """A dendrogram's branches, each from a node to its parent. Leaves are at x = 0, 1, 2, ..."""
+
+    x: Floats  # branches x 2: the node's position and its parent's
+    y: Floats  # branches x 2: their heights
+    spans: Integers  # branches x 2: the first place under the node, and one past the last
+
+    def nearest(self, x: float, y: float, x_unit: float, y_unit: float) -> slice:
+        """Leaf positions under the branch nearest a point; the units make the axes comparable."""
+        vertical = np.hypot((x - self.x[:, 0]) / x_unit, (y - np.clip(y, *self.y.T)) / y_unit)
+        along = np.clip(x, self.x.min(axis=1), self.x.max(axis=1))
+        bar = np.hypot((x - along) / x_unit, (y - self.y[:, 1]) / y_unit)
+        if vertical.min() <= bar.min():
+            return slice(*self.spans[vertical.argmin()])
+        # A bar joins two siblings, which are stored side by side.
+        siblings = self.spans.reshape(-1, 4)[bar.argmin() // 2]
+        return slice(siblings.min(), siblings.max())
+
+
+def lay_out(tree: Floats, scores: Floats) -> tuple[Integers, Branches]:
+    """The leaves of a linkage matrix in order, with the branch of lower mean score on the left."""
+    n_leaves = len(scores)
+    tree = _children_by_score(tree, scores)
+    order = scipy.cluster.hierarchy.leaves_list(tree) if n_leaves > 1 else np.arange(n_leaves)
+    children = tree[:, :2].astype(int)
+    positions = np.argsort(order).tolist()
+    spans = [(place, place + 1) for place in positions]
+    for left, right in children.tolist():
+        positions.append((positions[left] + positions[right]) / 2)
+        spans.append((spans[left][0], spans[right][1]))
+    heights = np.concatenate([np.zeros(n_leaves), tree[:, 2]])
+    ends = np.column_stack([children.ravel(), np.repeat(np.arange(n_leaves - 1) + n_leaves, 2)])
+    x = np.array(positions, dtype=float)[ends]
+    return order, Branches(x, heights[ends], np.array(spans)[ends[:, 0]])
+
+
+def _children_by_score(tree: Floats, scores: Floats) -> Floats:
+    tree = tree.copy()
+    totals, sizes = scores.tolist(), [1] * len(scores)
+    for merge, (left, right) in enumerate(tree[:, :2].astype(int).tolist()):
+        if totals[left] / sizes[left] > totals[right] / sizes[right]:
+            tree[merge, :2] = right, left
+        totals.append(totals[left] + totals[right])
+        sizes.append(sizes[left] + sizes[right])
+    return tree
+
+
+class SplitTree(NamedTuple):
+    """Node 0 holds every object. Split i divides the node `divided[i]` into 2i + 1 and 2i + 2."""
+
+    divided: Integers
+    leaves: Integers  # the smallest node that holds each object
+    p_values: Floats  # of each split, for a valley between its sides; not corrected for the others
+
+    @property
+    def n_nodes(self) -> int:
+        """How many nodes there are, the root included."""
+        return 2 * len(self.divided) + 1
+
+    def labels_after(self, n_splits: int) -> Integers:
+        """Labels from 0 for the groups that the first `n_splits` splits make."""
+        groups = np.arange(self.n_nodes)
+        for node in range(2 * n_splits + 1, self.n_nodes):
+            groups[node] = groups[self.divided[(node - 1) // 2]]
+        return np.unique(groups[self.leaves], return_inverse=True)[1]
+
+    def members(self) -> list[Integers]:
+        """The objects of each node, in ascending order."""
+        found: list[Integers] = [
+            np.flatnonzero(self.leaves == node) for node in range(self.n_nodes)
+        ]
+        for split in reversed(range(len(self.divided))):
+            found[self.divided[split]] = np.union1d(found[2 * split + 1], found[2 * split + 2])
+        return found

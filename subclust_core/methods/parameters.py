@@ -3,8 +3,8 @@
 import math
 
 from ..geometry.points import Points
-from .signatures import usual_size
 from .spec import Arguments, Parameter
+from .weighting import usual_size
 
 
 def logarithmic(low: float, high: float) -> tuple[float, ...]:

@@ -10,14 +10,14 @@ from ..analysis.thresholds import LEAST_FOR_GRAPH
 from ..arrays import Floats, Integers, evenly_spaced
 from ..dataset import Dataset
 from ..errors import RefusalError
-from ..geometry.cell_space import N_COMPONENTS, neighbour_space
-from ..geometry.layout import neighbour_map
+from ..geometry.neighbours import N_COMPONENTS, neighbour_space
 from ..geometry.points import Points
 from ..geometry.projections import (
     EMBEDDINGS,
     Projection,
     embed,
     multidimensional_scaling,
+    neighbour_map,
     principal_plane,
 )
 from ..preparation import Prepared

@@ -7,8 +7,7 @@ import numpy as np
 from ..agreement import Classes
 from ..arrays import Floats, Integers, random_rows
 from ..errors import check_choice
-from ..geometry.tree_layout import Branches, lay_out
-from ..geometry.trees import LINKAGES, build_tree
+from ..geometry.trees import LINKAGES, Branches, build_tree, lay_out
 from ..result import Result
 from ..runtime.progress import checkpoint
 from ..wording import shorten

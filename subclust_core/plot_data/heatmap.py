@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Integers, evenly_spaced
-from ..geometry.tree_layout import Branches, lay_out
-from ..geometry.trees import ward_tree
+from ..geometry.trees import Branches, lay_out, ward_tree
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage

@@ -31,10 +31,12 @@ from .new_samples import Placed, placed_on
 from .view_state import ViewState
 from .weights import MOST_ROWS, USUAL_ROWS, TopFeatures, has_signatures, top_features
 
-_WEIGHTED_CAUTION = (
-    "This map stresses the features that the clusters weigh most, so it pulls clusters apart even "
-    "in random data. Plain PCA is the more cautious view."
-)
+_CAUTIONS = {
+    "weighted": "This map stresses the features that the clusters weigh most, so it pulls clusters "
+    "apart even in random data. Plain PCA is the more cautious view.",
+    "neighbours": "This map keeps neighbours together. The sizes of its islands and the distances "
+    "between them mean little.",
+}
 
 
 class Overview(NamedTuple):
@@ -186,17 +188,15 @@ def describe_map(shown: Overview) -> str:
     result, by_cluster = shown.result, shown.styles.kind == "cluster"
     noun = result.prepared.objects.noun
     n_drawn = int(np.isfinite(shown.map.positions).all(axis=1).sum())
-    sentences = {
-        f"Each point is one of the {noun}; those that lie close together are alike.": True,
-        "Paler points belong less clearly to their cluster.": by_cluster
-        and result.memberships is not None,
-        f"Grey points are {result.method.unclustered}, in no cluster.": by_cluster
-        and (result.labels < 0).any(),
-        "Ringed points are new samples.": bool(shown.placed and shown.placed.placement),
-        f"The map shows {n_drawn:,} of {len(result.labels):,} {noun}.": n_drawn
-        < len(result.labels),
-        _WEIGHTED_CAUTION: shown.map.kind == "weighted",
-        "This map keeps neighbours together. The sizes of its islands and the "
-        "distances between them mean little.": shown.map.kind == "neighbours",
-    }
-    return " ".join(sentence for sentence, applies in sentences.items() if applies)
+    sentences = [f"Each point is one of the {noun}; those that lie close together are alike."]
+    if by_cluster and result.memberships is not None:
+        sentences.append("Paler points belong less clearly to their cluster.")
+    if by_cluster and (result.labels < 0).any():
+        sentences.append(f"Grey points are {result.method.unclustered}, in no cluster.")
+    if shown.placed and shown.placed.placement:
+        sentences.append("Ringed points are new samples.")
+    if n_drawn < len(result.labels):
+        sentences.append(f"The map shows {n_drawn:,} of {len(result.labels):,} {noun}.")
+    if shown.map.kind in _CAUTIONS:
+        sentences.append(_CAUTIONS[shown.map.kind])
+    return " ".join(sentences)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Integers
-from ..biology.profiles import gene_courses
+from ..biology.markers import gene_courses
 from ..errors import RefusalError
 from ..result import Result
 

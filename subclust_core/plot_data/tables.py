@@ -8,8 +8,7 @@ from ..analysis.fitting import build
 from ..analysis.running import analyse
 from ..arrays import Integers
 from ..assignment import Placement
-from ..biology.markers import differences_of
-from ..biology.profiles import cluster_genes
+from ..biology.markers import cluster_genes, differences_of
 from ..methods.lac.biclusters import biclusters, mean_squared_residue
 from ..methods.tables import MOST_NAMED, ModelContext, Section, weights_table
 from ..result import Result

@@ -1,5 +1,6 @@
 """Filter, normalise and collapse genes before selection. Sparse data stays sparse throughout."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,13 +21,15 @@ from .normalisation import (
     normalise,
     quantile_normalise,
 )
-from .outliers import correlations_with_average, unlike_the_rest
-from .quality import Kept
+from .quality import Kept, correlations_with_average, unlike_the_rest
 from .sparse_view import SparseView, dense
 from .summaries import column_variances, count_missing, count_reaching, sample_quantiles, some_rows
 
 _MOST_FOLD = 100
 DUPLICATES = ("keep", "mean", "most variable", "mean by symbol", "most variable by symbol")
+
+_MOST_LEVELS = 12
+_MOST_FEATURES = 500
 
 
 class Recipe(NamedTuple):
@@ -240,3 +243,32 @@ def _merged(values: Matrix, merging: Matrix) -> Matrix:
         return SparseView.of(values.tocsr() @ (merging / merging.sum(axis=0)))
     with np.errstate(invalid="ignore"):
         return (np.nan_to_num(values) @ merging) / (~np.isnan(values) @ merging)
+
+
+def possible_categories(dataset: Dataset) -> list[str]:
+    """The numeric features of a table that have few enough values to be codes."""
+    if sparse.issparse(dataset.values) or len(dataset.feature_names) > _MOST_FEATURES:
+        return []
+    counts = pd.DataFrame(dataset.values).nunique()
+    return [
+        name
+        for column, name in enumerate(dataset.feature_names)
+        if column not in dataset.levels and 2 <= counts[column] <= _MOST_LEVELS
+    ]
+
+
+def with_categories(dataset: Dataset, names: tuple[str, ...]) -> Dataset:
+    """`dataset` with the features `names` made categorical."""
+    if not names:
+        return dataset
+    if unknown := set(names) - set(dataset.feature_names):
+        raise RefusalError(
+            f"categorical names {min(unknown)!r}, which is not a feature of this data."
+        )
+    values = dataset.values.toarray() if sparse.issparse(dataset.values) else dataset.values.copy()
+    levels = dict(dataset.levels)
+    for column in set(map(dataset.feature_names.index, names)) - set(levels):
+        codes, numbers = pd.factorize(values[:, column], sort=True)
+        values[:, column] = np.where(codes < 0, np.nan, codes)
+        levels[column] = tuple(f"{number:g}" for number in numbers)
+    return replace(dataset, values=values, levels=levels)

@@ -15,8 +15,7 @@ from ..arrays import Floats, Integers, Matrix
 from ..dataset import Dataset
 from ..runtime.progress import checkpoint
 from ..settings import Preparation
-from .adjustment import Effects, fit_effects
-from .cell_states import contrasts_within_states
+from .adjustment import Effects, contrasts_within_states, fit_effects
 from .cleaning import Cleaned
 from .factors import Design, design_of
 from .sparse_view import SparseView

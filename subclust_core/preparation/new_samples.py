@@ -16,11 +16,10 @@ from ..runtime.progress import checkpoint
 from ..settings import Preparation
 from ..wording import listed
 from .adjustment import Effects
-from .categories import with_categories
+from .cleaning import with_categories
 from .pipeline import scalings_of
 from .prepared import Prepared
-from .sample_scaling import sample_moments, standardised_samples
-from .scaling import scale
+from .scaling import sample_moments, scale, standardised_samples
 from .sparse_view import dense
 
 _LEAST_SHARE = 0.1

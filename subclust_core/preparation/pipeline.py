@@ -16,14 +16,11 @@ from ..runtime.cache import Cache
 from ..runtime.memory import reserved
 from ..settings import Preparation
 from ..wording import counted
-from . import sample_scaling
-from .categories import with_categories
-from .cleaning import Cleaned, clean
+from .cleaning import Cleaned, clean, with_categories
 from .expressed import Expressed
-from .imputation import IMPUTATIONS, impute
 from .prepared import Axis, Prepared
 from .quality import FILTERS, Kept, kept_samples
-from .scaling import SCALINGS, scale
+from .scaling import IMPUTATIONS, SCALINGS, STANDARDISING_STEP, impute, scale, standardised_samples
 from .sparse_view import SparseView, dense
 from .summaries import column_variances, count_missing
 
@@ -171,8 +168,8 @@ def _assemble(
 
     if preparation.standardise_samples:
         categorical = np.isin(columns, list(dataset.levels))
-        unscaled = sample_scaling.standardised_samples(selected, expressed, categorical)[0]
-        steps.append(sample_scaling.STEP)
+        unscaled = standardised_samples(selected, expressed, categorical)[0]
+        steps.append(STANDARDISING_STEP)
     else:
         unscaled = dense(selected)
 

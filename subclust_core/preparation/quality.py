@@ -10,13 +10,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..arrays import Floats, Integers, Matrix
+from ..arrays import Floats, Integers, Matrix, evenly_spaced
 from ..dataset import Dataset
 from ..errors import DataError, check_number, check_positions
 from ..metadata.mitochondria import mitochondrial_genes
 from ..metadata.value_kinds import some_values
 from ..settings import Preparation
 from ..wording import counted, listed
+from .sparse_view import dense
+from .summaries import has_gaps, some_rows
 
 # An empty droplet typically has under 100 counts (Lun et al. 2019), and hardly ever 500.
 _USUAL_IF_EMPTY, _MOST_IF_EMPTY = 100, 500
@@ -24,6 +26,11 @@ _EMPTIES_PER_CELL = 5  # No type of small cells outnumbers the rest by so much.
 # The cliff between cells and empty droplets: totals fall fivefold while the rank grows by half.
 _CLIFF_HEIGHT, _CLIFF_WIDTH = 5, 1.5
 _LEAST_CELLS, _LEAST_FOLD_WITHOUT_CLIFF = 20, 20
+
+_MOST_GENES, _LEAST_GENES, _LEAST_SAMPLES = 3000, 50, 4
+# Values that were centred by gene, such as ratios and z-scores, have no average to resemble.
+_LEAST_USUAL = 0.5
+_LEAST_DROP, _LEAST_FOLD = 0.25, 4
 
 
 class Filter(NamedTuple):
@@ -159,3 +166,29 @@ def cell_quality(dataset: Dataset) -> pd.DataFrame:
     found = {measure: quality_measure(dataset, measure) for measure in NEEDS}
     known = {measure: values for measure, values in found.items() if values is not None}
     return pd.DataFrame(known, index=range(dataset.values.shape[0]), dtype=float)
+
+
+def correlations_with_average(values: Matrix) -> Floats | None:
+    """How each sample correlates with the genes' medians. None if there are too few to tell."""
+    some = dense(values[:, evenly_spaced(values.shape[1], _MOST_GENES)])
+    some = some[:, np.isfinite(some).any(axis=0) & ~np.isinf(some).any(axis=0)]
+    if len(some) < _LEAST_SAMPLES or some.shape[1] < _LEAST_GENES:
+        return None
+    with np.errstate(all="ignore"):  # A constant sample has no correlation, and gets 0.
+        some = (
+            np.where(np.isnan(some), np.nanmedian(some, axis=0), some) if has_gaps(some) else some
+        )
+        some = some - some.mean(axis=1, keepdims=True)
+        average = np.median(some[some_rows(len(some))], axis=0)
+        average -= average.mean()
+        lengths = np.linalg.norm(some, axis=1) * np.linalg.norm(average)
+        return np.nan_to_num(some @ average / lengths)
+
+
+def unlike_the_rest(correlations: Floats) -> Integers:
+    """The samples with under half the usual correlation, or far more than its distance from 1."""
+    usual = np.median(correlations)
+    if usual < _LEAST_USUAL:
+        return np.empty(0, int)
+    limit = min(usual - _LEAST_DROP, 1 - _LEAST_FOLD * (1 - usual))
+    return np.flatnonzero(correlations < max(usual / 2, limit))

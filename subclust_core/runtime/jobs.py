@@ -14,9 +14,8 @@ from typing import Any, TypeVar
 from joblib import Parallel, delayed, parallel_config
 
 from ..errors import RefusalError
-from .convergence import collect_warnings
 from .extras import import_extra
-from .progress import stage
+from .progress import collect_warnings, stage
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")

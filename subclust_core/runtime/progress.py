@@ -1,18 +1,24 @@
-"""Progress and cancellation, without an argument on every function.
+"""Progress, cancellation and convergence warnings, without an argument on every function.
 
 Long computations call `checkpoint` between iterations. It does nothing unless the caller is
 inside `watched`, whose listener hears how far the work is and may raise `Cancelled` to stop it.
+Warnings are collected per thread, since `warnings.catch_warnings` is not thread-safe.
 """
 
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
 from typing import NamedTuple
 
+from .. import scikit_learn
+
 Listener = Callable[[str, float], None]
 """Takes the name of the current stage, and the share of the whole work that is done."""
+
+_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 class Cancelled(Exception):
@@ -85,3 +91,23 @@ def checkpoint(done: float = 0.0) -> None:
     """Report that the share `done` of the current stage is finished; may raise `Cancelled`."""
     if span := _current.get():
         span.listener(span.name, span.start + done * span.length)
+
+
+def warn_convergence(message: str) -> None:
+    """Issue a `ConvergenceWarning`, or hand it to the enclosing `collect_warnings`."""
+    collected = _collected.get()
+    if collected is None:
+        warnings.warn(message, scikit_learn.exceptions.ConvergenceWarning, stacklevel=3)
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Collect this thread's convergence warnings in a list."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)

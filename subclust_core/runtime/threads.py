@@ -134,7 +134,7 @@ def single_threaded_blas() -> Iterator[None]:
 
 def thread_count() -> int:
     """Threads per computation: every core, or the environment's `NUMBA_NUM_THREADS`."""
-    return int(numba.config.NUMBA_NUM_THREADS)
+    return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
 
 
 @cache

@@ -7,4 +7,7 @@ different modules can each get half of one.
 
 import lazy_loader
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_MODULES = "base cluster decomposition exceptions impute manifold metrics mixture neighbors utils"
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__, submod_attrs={"modules": _MODULES.split()}
+)

@@ -1,6 +1,6 @@
 """The one import of scikit-learn."""
 
-from sklearn import (
+from sklearn import (  # noqa: F401
     base,
     cluster,
     decomposition,
@@ -12,16 +12,3 @@ from sklearn import (
     neighbors,
     utils,
 )
-
-__all__ = [
-    "base",
-    "cluster",
-    "decomposition",
-    "exceptions",
-    "impute",
-    "manifold",
-    "metrics",
-    "mixture",
-    "neighbors",
-    "utils",
-]

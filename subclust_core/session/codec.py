@@ -4,6 +4,7 @@ import math
 import zipfile
 import zlib
 from collections.abc import Callable, Hashable, Mapping
+from functools import partial
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -30,11 +31,7 @@ _NARROWER = {
 def _records() -> dict[str, Any]:
     """The only classes that a file can ask for, under names that never change."""
     declared = {name: kind for x in METHODS.values() for name, kind in x.records.items()}
-    return {"kept group": _kept_group, "doubt": Doubt, **declared}
-
-
-def _kept_group(**fields: Any) -> Group:
-    return Group(**{"kind": "kept"} | fields)
+    return {"kept group": partial(Group, kind="kept"), "doubt": Doubt, **declared}
 
 
 class Part(NamedTuple):

@@ -12,7 +12,7 @@ from ..geometry.designs import removed_directions
 from ..geometry.k_means import centers_of
 from ..geometry.points import Points
 from ..geometry.sketch import LEAST_WIDE
-from ..geometry.split_tree import SplitTree
+from ..geometry.trees import SplitTree
 from ..geometry.valleys import valley_p_on_features
 from ..methods.centroid.consensus_start import consensus_labels
 from ..methods.lac import search as lac

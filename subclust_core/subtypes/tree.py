@@ -15,12 +15,12 @@ from ..arrays import Booleans, Floats, evenly_spaced
 from ..dataset import Dataset
 from ..errors import RefusalError, check_integer, check_seed
 from ..geometry.points import Points
-from ..geometry.split_tree import SplitTree
+from ..geometry.trees import SplitTree
 from ..geometry.valleys import corrected
 from ..groups import Group, genes_in_words
 from ..methods.registry import METHODS
 from ..methods.separation import Separation
-from ..methods.signatures import signatures_of, usual_size
+from ..methods.weighting import signatures_of, usual_size
 from ..preparation import Prepared
 from ..preparation.automatic import resolved
 from ..result import Result

@@ -16,7 +16,7 @@ from ..methods.lac.estimator import LAC
 from ..methods.recording import Step, recording
 from ..methods.ric.estimator import RIC
 from ..methods.wams.estimator import WAMS
-from ..runtime.convergence import collect_warnings
+from ..runtime.progress import collect_warnings
 from ..simulations.cosa import hidden_group
 from ..simulations.ric import shapes_2d
 from ..simulations.wams import toy_1
@@ -95,7 +95,7 @@ def lac_run(h: float, centers: Floats | None, seed: int) -> Run:
     return recorded(LAC(2, h=h, init=start), values, truth)
 
 
-class HiddenGroup(NamedTuple):
+class CosaRuns(NamedTuple):
     """A Euclidean tree, plain and targeted COSA runs on one small group, and COSA on noise."""
 
     euclidean: Floats  # a linkage matrix
@@ -104,11 +104,11 @@ class HiddenGroup(NamedTuple):
     noise: Run
 
 
-def cosa_runs(n_relevant: int, seed: int) -> HiddenGroup:
+def cosa_runs(n_relevant: int, seed: int) -> CosaRuns:
     """Run COSA on data where 15 of 100 objects are high on the first `n_relevant` features."""
     values, truth = hidden_group(n_relevant, n_features=COSA_FEATURES, seed=seed)
     noise = hidden_group(0, n_features=COSA_FEATURES, seed=seed)[0]
-    return HiddenGroup(
+    return CosaRuns(
         build_tree(squareform(pdist(values)), "average"),
         recorded(COSA(), values, truth),
         Run(values, truth, COSA(target="high").fit(values), []),

@@ -15,7 +15,7 @@ from ..analysis.describing import are_many
 from ..analysis.running import analyse
 from ..arrays import Floats, Integers
 from ..errors import RefusalError, check_choice
-from ..methods.checks import check_cluster_count
+from ..methods.estimators import check_cluster_count
 from ..methods.registry import METHODS
 from ..result import Result
 from ..runtime.cache import Cache

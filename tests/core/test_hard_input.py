@@ -14,7 +14,7 @@ from subclust_core.plot_data.tables import describe_model
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.preparation import SCALINGS
 from subclust_core.runtime.cache import Cache
-from subclust_core.runtime.convergence import collect_warnings
+from subclust_core.runtime.progress import collect_warnings
 from tests.core.examples import HARD, hard_values
 
 

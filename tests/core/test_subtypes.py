@@ -18,7 +18,7 @@ from subclust_core import (
     recommend,
 )
 from subclust_core.geometry import neighbours
-from subclust_core.geometry.layout import neighbour_map
+from subclust_core.geometry.projections import neighbour_map
 from subclust_core.geometry.valleys import places_on_components, valley_p
 from subclust_core.simulations.cells import one_population
 from tests.core.cells import KINDS, blood

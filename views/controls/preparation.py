@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from subclust_core import Result
-from subclust_core.preparation.categories import possible_categories
+from subclust_core.preparation.cleaning import possible_categories
 from subclust_core.wording import shorten
 
 from ..components.control import Column, Control, Row

@@ -5,13 +5,12 @@ from functools import partial
 import numpy as np
 
 from subclust_core.arrays import Floats, Integers
-from subclust_core.geometry.tree_layout import lay_out
-from subclust_core.geometry.trees import build_tree
+from subclust_core.geometry.trees import build_tree, lay_out
 from subclust_core.methods.cosa.search import nearest_others
 from subclust_core.methods.recording import Step
 from subclust_core.plot_data.palette import GROUP_COLOR, NOISE_COLOR, cluster_colors
 from subclust_core.runtime.cache import Cache
-from subclust_core.teaching.runs import COSA_FEATURES, HiddenGroup, Run, cosa_runs
+from subclust_core.teaching.runs import COSA_FEATURES, CosaRuns, Run, cosa_runs
 
 from .frames import (
     INK,
@@ -132,7 +131,7 @@ def _weights(weights: Floats, count: int) -> Scene:
     )
 
 
-def _three_trees(runs: HiddenGroup, *, found: bool) -> list[Scene]:
+def _three_trees(runs: CosaRuns, *, found: bool) -> list[Scene]:
     scenes = [_tree("Euclidean", runs.euclidean, runs.plain.truth)]
     for title, run in (("COSA", runs.plain), ("COSA, targeting high values", runs.targeted)):
         labels = run.estimator.labels_ if found else None

@@ -9,7 +9,7 @@ from bokeh.models import CustomJSHover, HoverTool, LassoSelectTool, Scatter
 from panel.viewable import Viewable
 
 from subclust_core.arrays import Integers
-from subclust_core.geometry.thinning import in_polygon, thinned
+from subclust_core.geometry.projections import in_polygon, thinned
 from subclust_core.plot_data.cluster_map import map_choices, point_size
 from subclust_core.plot_data.colouring import color_choices
 from subclust_core.plot_data.map_marks import map_marks

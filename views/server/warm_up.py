@@ -8,7 +8,7 @@ from subclust_core.discovery.groups import SearchSettings, run_search
 from subclust_core.importing import import_lock
 from subclust_core.methods.registry import METHODS
 from subclust_core.runtime.cache import Cache
-from subclust_core.runtime.convergence import collect_warnings
+from subclust_core.runtime.progress import collect_warnings
 from subclust_core.samples import SAMPLES
 from subclust_core.simulations.ric import shapes_2d
 

@@ -12,7 +12,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ...geometry.tree_layout import Branches
+from ...geometry.trees import Branches
 from ...wording import shorten
 
 INK = "#262626"

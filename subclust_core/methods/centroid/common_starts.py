@@ -22,7 +22,7 @@ from ...geometry.points import Points
 from ...runtime.cache import reused
 from ...runtime.progress import checkpoint
 from ...runtime.threads import single_threaded_blas
-from ..checks import check_cluster_count
+from ..estimators import check_cluster_count
 from ..parameters import ADAPTED_FOCUS_STOPS
 from ..separation import Separation
 from ..weighting import entropy_weights

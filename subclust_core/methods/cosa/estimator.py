@@ -16,15 +16,12 @@ from ...scikit_learn import base, utils
 from ..centroid import common_starts
 from ..centroid.common_starts import best_start
 from ..centroid.consensus_start import fixed_seed
-from ..checks import check_cluster_count, check_matrix
+from ..estimators import FitsOnSketch, check_cluster_count, check_matrix
 from ..separation import DISPERSION_NOTE, Separation, is_adapted
-from ..signatures import with_signatures
-from ..sketching import FitsOnSketch
-from ..weighting import entropy_weights
+from ..weighting import entropy_weights, with_signatures
 from .features import Features, categorical_mask, scale_features, targets_by_column
 from .importance import Importance
-from .medoids import k_medoids
-from .search import among_neighbors, apart_from_rest, search, within_clusters
+from .search import among_neighbors, apart_from_rest, k_medoids, search, within_clusters
 
 _ADAPTED_NOTES = (
     common_starts.NOTE,

@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...runtime.progress import stage
+from ...runtime.progress import checkpoint, stage
 from ..recording import recorder
 from ..separation import neighbourhood_dispersion
 from ..weighting import entropy_weights
 from .dispersion import Dispersion
 from .distances import Distances
 from .features import Features
-from .medoids import k_medoids
 
 # The paper's alpha: how fast eta grows, in units of lambda per step.
 _HOMOTOPY_RATE = 0.1
@@ -112,3 +111,29 @@ def _finite(distances: Floats) -> Floats:
     if unknown.any():
         distances[unknown] = 2 * distances[~unknown].max() or 1
     return distances
+
+
+def k_medoids(distances: Floats, n_clusters: int) -> Integers:
+    """Labels from a greedy start and swaps that lower the total distance to the medoids."""
+    medoids: list[int] = []
+    for _ in range(n_clusters):
+        medoids.append(int(_totals_with(distances, medoids).argmin()))
+    improved = True
+    while improved:
+        improved = False
+        for slot in range(n_clusters):
+            checkpoint()
+            totals = _totals_with(distances, medoids[:slot] + medoids[slot + 1 :])
+            if totals.min() < totals[medoids[slot]] * (1 - 1e-12):
+                medoids[slot], improved = int(totals.argmin()), True
+    medoids.sort()
+    labels = distances[medoids].argmin(axis=0)
+    labels[medoids] = np.arange(n_clusters)
+    return labels
+
+
+def _totals_with(distances: Floats, medoids: list[int]) -> Floats:
+    """The total distance to the nearest medoid if each object in turn joined `medoids`."""
+    totals = np.minimum(distances, distances[medoids].min(axis=0, initial=np.inf)).sum(axis=1)
+    totals[medoids] = np.inf
+    return totals

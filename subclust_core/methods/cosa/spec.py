@@ -1,8 +1,13 @@
-"""COSA's parameters, cost, citation and capabilities."""
+"""COSA as the page, the command and the exports know it: parameters, cost, tables and citation."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...geometry.components import covariation
 from ...geometry.points import Points
 from ..centroid.common_starts import opening_focus
 from ..parameters import (
@@ -20,9 +25,69 @@ from ..parameters import (
 )
 from ..separation import is_adapted
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
-from ..tables import weights_table
-from .auto_lambda import suitable_lambda
-from .tables import branches_table, importance_table
+from ..tables import MOST_NAMED, ModelContext, Section, weights_table
+from .importance import Importance
+
+_AUTO_LAMBDAS = np.array([0.2, 0.25, 0.32, 0.4, 0.5, 0.63, 0.8, 1.0])
+
+_TIGHT = 4
+
+
+def suitable_lambda(values: Floats) -> float:
+    """Choose lambda: the paper's 0.2 for nearly independent features, up to 1 if many covary.
+
+    Groups can only span many features if those features are correlated.
+    """
+    wanted = 0.2 * covariation(values, len(values)) ** 1.2
+    return float(_AUTO_LAMBDAS[np.abs(_AUTO_LAMBDAS - wanted).argmin()])
+
+
+def branches_table(context: ModelContext) -> Section:
+    """How close each cluster's members are to each other, and to their nearest other cluster."""
+    result, rows = context.result, []
+    distances, labels = result.fitted_distances, result.labels[result.fitted_rows]
+    if result.n_clusters and distances is not None:
+        shares = (labels == np.arange(result.n_clusters)[:, np.newaxis]).astype(distances.dtype)
+        sizes = shares.sum(axis=1)
+        pairs = np.maximum(np.outer(sizes, sizes) - np.diag(sizes), 1)
+        means = shares @ distances @ shares.T / pairs
+        for cluster, row in enumerate(means):
+            others = np.where(np.arange(len(row)) == cluster, np.inf, row)
+            rows.append(
+                {
+                    "cluster": cluster,
+                    "size": result.sizes[cluster],
+                    "within": f"{row[cluster]:.3g}" if sizes[cluster] > 1 else "–",
+                    "nearest other": f"{others.min():.3g} (cluster {others.argmin()})"
+                    if len(row) > 1
+                    else "–",
+                }
+            )
+    about = (
+        "COSA compares each pair on the features that their neighbours agree on. In a good "
+        "cluster, members are much closer to each other than to the nearest other cluster."
+    )
+    return Section("Distances", about, pd.DataFrame(rows))
+
+
+def importance_table(context: ModelContext) -> Section:
+    """The features on which each cluster is tightest."""
+    result, prepared = context.result, context.result.prepared
+    measure, rows = Importance(prepared.unscaled_rows(), prepared.categorical), []
+    for cluster in np.flatnonzero(result.sizes > 1):
+        scores = measure(np.flatnonzero(result.labels == cluster))
+        best = np.argsort(-scores, kind="stable")[:MOST_NAMED]
+        rows.append(
+            {
+                "cluster": cluster,
+                "tight on": f"{(scores >= _TIGHT).sum():,} of {len(scores):,}",
+                "tightest": "; ".join(
+                    f"{prepared.features.labels[x]} ({scores[x]:.1f})" for x in best
+                ),
+            }
+        )
+    about = f"The {prepared.features.noun} on which each cluster's members agree most."
+    return Section("Importance", about, pd.DataFrame(rows))
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:

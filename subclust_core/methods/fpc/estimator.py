@@ -8,13 +8,13 @@ from scipy.special import entr
 from ...arrays import Floats, Integers, Matrix, Seed
 from ...errors import check_integer, check_number
 from ...geometry.points import Points, points_of
-from ...runtime.convergence import warn_convergence
+from ...runtime.progress import warn_convergence
 from ...scikit_learn import base, utils
 from ..centroid.restarts import Outcome, best_restart, departures, evidence
-from ..checks import check_cluster_count, check_matrix
+from ..estimators import check_cluster_count, check_matrix
 from ..recording import recorder
 from ..separation import DISPERSION_NOTE, DISTANCE_NOTE, is_adapted
-from ..signatures import with_signatures
+from ..weighting import with_signatures
 from .search import Model, Run, memberships, search, sharpness_for
 
 # The automatic sharpness holds the memberships at a crispness from 0 (uniform) to 1 (hard). Soft

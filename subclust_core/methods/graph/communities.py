@@ -11,7 +11,7 @@ from scipy.sparse import csgraph
 
 from ...arrays import Floats, Integers
 from ...geometry.neighbours import indicators, unit_rows
-from ...geometry.split_tree import SplitTree
+from ...geometry.trees import SplitTree
 from ...geometry.valleys import LEAST_GROUP, LEAST_STATED_P, places_on_components, valley_p
 from ...runtime.jobs import run_each
 from ...runtime.progress import checkpoint

@@ -6,13 +6,17 @@ import numpy as np
 
 from ...arrays import Floats, Matrix, Seed
 from ...errors import check_integer, check_number
-from ...geometry.cell_space import N_COMPONENTS, neighbour_space
-from ...geometry.neighbours import nearest_neighbours, shared_neighbour_graph
+from ...geometry.neighbours import (
+    N_COMPONENTS,
+    nearest_neighbours,
+    neighbour_space,
+    shared_neighbour_graph,
+)
 from ...geometry.points import points_of
 from ...runtime.progress import stage
 from ...scikit_learn import base, utils
-from ..checks import check_cluster_count, check_matrix
-from ..signatures import DESCRIBING_NOTE, signatures_for
+from ..estimators import check_cluster_count, check_matrix
+from ..weighting import DESCRIBING_NOTE, signatures_for
 from .communities import community_tree, small_communities
 from .spec import N_NEIGHBOURS, RESOLUTION
 
@@ -135,7 +139,7 @@ class Graph(base.ClusterMixin, base.BaseEstimator):
             self.tree_, self.resolutions_ = community_tree(graph, communities, coordinates)
         self.coordinates_, self.n_iter_ = coordinates.astype(np.float32), 1
         is_aligned = design is not None and design.shape[1] > 0
-        self.departures_ = (DESCRIBING_NOTE, *[_ALIGNED_NOTE] * is_aligned)
+        self.departures_ = (DESCRIBING_NOTE, _ALIGNED_NOTE) if is_aligned else (DESCRIBING_NOTE,)
         return self.recut()
 
     def recut(self) -> Self:

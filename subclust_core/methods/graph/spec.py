@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ...geometry.cell_space import N_COMPONENTS
-from ...geometry.split_tree import SplitTree
+from ...geometry.neighbours import N_COMPONENTS
+from ...geometry.trees import SplitTree
 from ..parameters import CLUSTERS, SIGNATURE_SIZE, logarithmic, usual_signatures
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
 

@@ -9,14 +9,14 @@ from ...errors import check_integer, check_number
 from ...geometry.k_means import centers_of
 from ...geometry.points import Points, points_of
 from ...runtime.cache import reusing_within_fit
-from ...runtime.convergence import warn_convergence
+from ...runtime.progress import warn_convergence
 from ...scikit_learn import base, utils
 from ..centroid import common_starts
 from ..centroid.consensus_start import fixed_seed
 from ..centroid.restarts import Outcome, best_restart, departures, starting_labels
-from ..checks import check_cluster_count, check_matrix
+from ..estimators import check_cluster_count, check_matrix
 from ..separation import DISPERSION_NOTE, DISTANCE_NOTE, Separation, is_adapted
-from ..signatures import with_signatures
+from ..weighting import with_signatures
 from .biclusters import Bicluster, biclusters, mean_squared_residue
 from .search import Run, cost, search, search_one_feature
 

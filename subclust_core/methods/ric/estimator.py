@@ -11,14 +11,12 @@ from ...runtime.cache import reused
 from ...runtime.progress import stage
 from ...scikit_learn import base, utils
 from ..centroid import consensus_start
-from ..checks import check_matrix
+from ..estimators import FitsOnSketch, check_matrix
 from ..recording import recorder
-from ..signatures import with_signatures
-from ..sketching import FitsOnSketch
+from ..weighting import with_signatures
 from .coding import Coder
 from .description import Stage, describe, feature_weights
-from .initial import check_labels, initial_labels
-from .search import Step, paper_search, thorough_search
+from .search import Step, check_labels, initial_labels, paper_search, thorough_search
 from .space import Space, component_space, feature_space, is_wide
 
 

@@ -4,22 +4,27 @@ from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
+from numpy.random import RandomState
+from scipy import sparse
 
-from ...arrays import Matrix, Seed
+from ...arrays import Floats, Integers, Matrix, Seed
 from ...errors import RefusalError, check_choice, check_number
-from ...geometry.points import points_of
+from ...geometry.components import principal_components
+from ...geometry.k_means import best_k_means
+from ...geometry.points import Points, points_of
+from ...runtime.extras import import_extra
 from ...runtime.jobs import run_each
 from ...scikit_learn import base, utils
 from ..centroid.restarts import departures
-from ..checks import check_cluster_count, check_matrix
+from ..estimators import check_cluster_count, check_matrix
 from ..lac.estimator import LAC
 from ..lac.search import Spread
-from ..signatures import with_signatures
-from ..weighting import entropy_weights
-from .consensus import metis_cut, posteriors, spectral_cut
+from ..weighting import entropy_weights, with_signatures
 
-_CUTS = {"spectral": spectral_cut, "metis": metis_cut}
 _H_MULTIPLES = np.geomspace(0.25, 16, 10)
+
+# METIS takes whole edge weights, and adds them up in integers that may have only 32 bits.
+_TOTAL_WEIGHT = 1e8
 
 
 class WBPA(base.ClusterMixin, base.BaseEstimator):
@@ -167,3 +172,37 @@ class WBPA(base.ClusterMixin, base.BaseEstimator):
 def _fitted(values: Matrix, member: LAC) -> LAC:
     """Fit one member. `run_each` suppresses its warnings: an unconverged run is still usable."""
     return member.fit(values)
+
+
+def posteriors(distances: Floats) -> Floats:
+    """Cluster posteriors (eq. 13) from weighted distances; both are objects x clusters."""
+    nearness = distances.max(axis=1, keepdims=True) - distances + 1
+    return nearness / nearness.sum(axis=1, keepdims=True)
+
+
+def spectral_cut(edges: Floats, n_clusters: int, random: RandomState) -> Integers:
+    """Cut by the normalised graph's leading singular vectors, which allows unequal sizes."""
+    normalised = edges / np.sqrt(edges.sum(axis=0))
+    scores = principal_components(Points(normalised), n_clusters).scores
+    return best_k_means(scores, n_clusters, random)
+
+
+def metis_cut(edges: Floats, n_clusters: int, random: RandomState) -> Integers:
+    """Cut the graph with METIS into parts of equal size, as in the paper."""
+    pymetis = import_extra("pymetis", "metis", "The METIS cut")
+    # Eq. 13 makes an object's edges nearly equal where distances are small. What they have in
+    # common tells no part from another, and would only mislead METIS.
+    edges = edges - edges.min(axis=1, keepdims=True)
+    scale = _TOTAL_WEIGHT / (edges.sum() or 1)
+    whole = sparse.csr_array(np.maximum(edges * scale, 1).round().astype(np.int64))
+    graph = sparse.block_array([[None, whole], [whole.T, None]], format="csr")
+    parts = pymetis.part_graph(
+        n_clusters,
+        pymetis.CSRAdjacency(graph.indptr, graph.indices),
+        eweights=graph.data,
+        options=pymetis.Options(seed=random.randint(2**31 - 1), ncuts=5),
+    )
+    return np.array(parts.vertex_part[: len(edges)])
+
+
+_CUTS = {"spectral": spectral_cut, "metis": metis_cut}

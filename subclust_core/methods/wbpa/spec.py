@@ -1,8 +1,11 @@
-"""WBPA's parameters, cost, citation and capabilities."""
+"""WBPA as the page, the command and the exports know it: parameters, cost, tables and citation."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
+import pandas as pd
+
+from ...agreement import adjusted_rand, agreement_with
 from ...geometry.points import Points
 from ..lac.spec import SPEC as LAC_SPEC
 from ..parameters import (
@@ -14,8 +17,24 @@ from ..parameters import (
     usual_signatures,
 )
 from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
-from ..tables import weights_table
-from .tables import ensemble_table
+from ..tables import ModelContext, Section, weights_table
+
+
+def ensemble_table(context: ModelContext) -> Section:
+    """How each run of LAC agrees with the consensus and with the known classes."""
+    result, classes = context.result, context.classes
+    runs = result.details["run_labels"]
+    rows = {
+        "h": [f"{h:.3g}" for h in result.details["h_values"]],
+        "ARI with the consensus": [f"{adjusted_rand(result.labels, run):.2f}" for run in runs],
+    }
+    if classes:
+        rows[f"ARI with {classes.title}"] = [f"{agreement_with(run, classes):.2f}" for run in runs]
+    return Section(
+        "The ensemble",
+        "The consensus combines these runs of LAC, one for each value of h.",
+        pd.DataFrame(rows),
+    )
 
 
 def _cost(n_objects: int, n_features: int, given: Arguments) -> Cost:

@@ -6,8 +6,12 @@ from sklearn.decomposition import PCA
 
 from subclust_core.geometry.components import principal_components
 from subclust_core.geometry.points import points_of
-from subclust_core.geometry.projections import multidimensional_scaling, principal_plane
-from subclust_core.geometry.thinning import in_polygon, thinned
+from subclust_core.geometry.projections import (
+    in_polygon,
+    multidimensional_scaling,
+    principal_plane,
+    thinned,
+)
 
 
 def test_thinning_keeps_lone_points_and_a_lasso_takes_all_inside():

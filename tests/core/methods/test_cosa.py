@@ -13,7 +13,7 @@ from subclust_core import COSA
 from subclust_core.errors import RefusalError
 from subclust_core.methods.cosa.dispersion import sorting_network
 from subclust_core.methods.cosa.importance import Importance
-from subclust_core.methods.cosa.medoids import k_medoids
+from subclust_core.methods.cosa.search import k_medoids
 from subclust_core.simulations.cosa import hidden_group
 from tests.naive import cosa as naive
 from tests.reference import reference_path

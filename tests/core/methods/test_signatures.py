@@ -25,8 +25,7 @@ from subclust_core.geometry.points import Points
 from subclust_core.methods.centroid import consensus_start
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.separation import Separation, neighbourhood_dispersion
-from subclust_core.methods.signatures import signatures_of, weights_of_size
-from subclust_core.methods.weighting import effective_features
+from subclust_core.methods.weighting import effective_features, signatures_of, weights_of_size
 from subclust_core.simulations.planted import cell_types, marked_clusters, two_groupings
 from tests.naive import k_means, signatures
 

@@ -10,7 +10,7 @@ from sklearn.metrics import adjusted_rand_score
 from subclust_core import WBPA
 from subclust_core.agreement import error_rate
 from subclust_core.errors import RefusalError
-from subclust_core.methods.wbpa.consensus import posteriors
+from subclust_core.methods.wbpa.estimator import posteriors
 from subclust_core.simulations.lac import example_2
 from tests.naive import lac as naive
 from tests.reference import reference_table

@@ -7,7 +7,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # Registers the options that are used here.
 import numpy as np
 
-from subclust_core.geometry.tree_layout import Branches
+from subclust_core.geometry.trees import Branches
 from subclust_core.plot_data.map_marks import MapMarks
 
 from ..card import AXIS_STYLE, axis_title

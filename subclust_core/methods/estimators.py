@@ -1,19 +1,43 @@
-"""Fitting a method to a sketch: which objects it sees, and how the others join its clusters."""
+"""What the estimators share: checks of their input, and fitting a sketch in place of all of it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from .. import scikit_learn
-from ..arrays import Booleans, Floats, Integers, read_only
-from ..errors import check_integer
+from ..arrays import Booleans, Estimator, Floats, Integers, Matrix, read_only
+from ..errors import RefusalError, check_integer
 from ..geometry.points import Points
 from ..geometry.sketch import LEAST_WIDE, sketch_components, sketch_rows
 from ..runtime.cache import reused, reusing_part
 
 _N_VOTERS, _MOST_POOLED = 7, 15
+
+
+def check_matrix(estimator: Estimator, X: Matrix, **options: Any) -> Matrix:
+    """Validate `X` as scikit-learn does, and record or compare its feature names.
+
+    Dense data always comes back as read-only float64 in C order: numba would compile each kernel
+    again for every other combination.
+    """
+    X = scikit_learn.utils.validation.validate_data(
+        estimator, X, dtype=np.float64, order="C", **options
+    )
+    return X if sparse.issparse(X) else read_only(X)
+
+
+def check_cluster_count(value: Any, n_objects: int) -> int:
+    """Return `value` if that many clusters can be made of `n_objects` objects."""
+    n_clusters = check_integer("n_clusters", value, 1)
+    if n_clusters > n_objects:
+        raise RefusalError(
+            f"Cannot make {n_clusters} clusters of {n_objects} objects (n_samples={n_objects}). "
+            f"Ask for at most {n_objects}."
+        )
+    return n_clusters
 
 
 class Sketch(NamedTuple):
