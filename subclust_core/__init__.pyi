@@ -7,7 +7,7 @@ from .biology.markers import gene_table
 from .dataset import Dataset
 from .discovery import discover
 from .errors import DataError
-from .export.anndata import add_to_anndata
+from .export.h5ad import add_to_anndata
 from .groups import Group
 from .io import read_dataset
 from .methods.cosa.estimator import COSA

@@ -4,22 +4,35 @@ They are drawn from the same data as the dashboard's. Restyle them with `.opts(.
 with `+`, and write them to a file with `holoviews.save`.
 """
 
-from functools import cache
-from importlib import import_module
+import functools
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from subclust_core import figures
 from subclust_core.biology.enrichment import chosen_sets
 from subclust_core.biology.survival import survival_of
-from subclust_core.errors import RefusalError
+from subclust_core.errors import RefusalError, check_choice
+from subclust_core.groups import members_of
 from subclust_core.plot_data.adjustment import factor_maps
+from subclust_core.plot_data.cluster_map import map_choices, map_of
+from subclust_core.plot_data.colouring import point_styles
+from subclust_core.plot_data.dendrogram import dendrogram as laid_out_tree
 from subclust_core.plot_data.enrichment import enrichments_of
+from subclust_core.plot_data.heatmap import heatmap_of
+from subclust_core.plot_data.importance import NO_CURVES, importance_curves
+from subclust_core.plot_data.new_samples import placed_on
+from subclust_core.plot_data.overview import overview
+from subclust_core.plot_data.palette import GROUP_COLOR, cluster_color
 from subclust_core.plot_data.view_state import ViewState
+from subclust_core.plot_data.weights import RANKINGS, has_signatures, top_features
 from subclust_core.runtime.cache import Cache
 from subclust_core.wording import stated_p
 
 if TYPE_CHECKING:
     from subclust_core import Dataset, Result
     from subclust_core.discovery import Discovery
+    from subclust_core.figures.description import Plot
     from subclust_core.validation.comparison import Comparison
     from subclust_core.validation.resampling import Stability
     from subclust_core.validation.structure import StructureCheck
@@ -69,7 +82,15 @@ def clusters(
     >>> result = analyse(load_sample("golub"))
     >>> figure = plot.clusters(result, projection="weighted")
     """
-    return _definitions("clusters").cluster_map(result, projection, new_samples)
+    view = ViewState(projection=check_choice("projection", projection, map_choices(result)))
+    plane = map_of(result, view, Cache())
+    if plane.remark:
+        raise RefusalError(plane.remark.removesuffix(" This is the PCA."))
+    placed = None if new_samples is None else placed_on(plane, result, new_samples, Cache())
+    if placed and not placed.placement:
+        raise RefusalError(placed.remark)
+    styles = point_styles(result, "cluster", None, None)
+    return _shown(figures.clusters.cluster_map(result, plane, styles, placed=placed))
 
 
 def weights(result: "Result", *, ranking: str = "weight") -> Any:
@@ -94,7 +115,8 @@ def weights(result: "Result", *, ranking: str = "weight") -> Any:
     >>> result = analyse(load_sample("golub"))
     >>> figure = plot.weights(result, ranking="raised")
     """
-    return _definitions("features").weights(result, ranking)
+    top = top_features(result, check_choice("ranking", ranking, RANKINGS))
+    return _shown(figures.features.weights(result, top))
 
 
 def importance(result: "Result", group: Any = 0) -> Any:
@@ -121,7 +143,19 @@ def importance(result: "Result", group: Any = 0) -> Any:
     >>> result = analyse(load_sample("golub"))
     >>> figure = plot.importance(result, group=1)
     """
-    return _definitions("features").importance(result, group)
+    if not result.n_clusters and isinstance(group, int):
+        return _shown(figures.description.message("There is no cluster. Give the rows of a group."))
+    members = members_of(result, group)
+    if len(members) < 2:
+        return _shown(figures.description.message(NO_CURVES))
+    curves = importance_curves(
+        result.prepared, members, result.settings.seed, Cache(), only_raised=has_signatures(result)
+    )
+    if np.ndim(group):
+        name, color = "the group", GROUP_COLOR
+    else:
+        name, color = result.cluster_name(group), cluster_color(group)
+    return _shown(figures.features.importance(curves, result.prepared.features, name, color))
 
 
 def dendrogram(result: "Result") -> Any:
@@ -144,7 +178,7 @@ def dendrogram(result: "Result") -> Any:
     >>> result = analyse(load_sample("golub"))
     >>> figure = plot.dendrogram(result)
     """
-    return _definitions("clusters").dendrogram(result)
+    return _shown(figures.clusters.dendrogram(result, laid_out_tree(result)))
 
 
 def heatmap(result: "Result") -> Any:
@@ -167,7 +201,8 @@ def heatmap(result: "Result") -> Any:
     >>> result = analyse(load_sample("golub"))
     >>> figure = plot.heatmap(result)
     """
-    return _definitions("features").heatmap(result)
+    cache = Cache()
+    return _shown(figures.features.heatmap(heatmap_of(overview(result, ViewState(), cache), cache)))
 
 
 def enrichment(result: "Result", gene_sets: Any = None) -> Any:
@@ -194,7 +229,7 @@ def enrichment(result: "Result", gene_sets: Any = None) -> Any:
     >>> figure = plot.enrichment(result, {"myeloid": ["MPO", "CST3", "LYZ", "AZU1"]})
     """
     found = enrichments_of(result, chosen_sets(gene_sets), ViewState(), Cache())
-    return _definitions("biology").enrichment(found.dots)
+    return _shown(figures.biology.enrichment(found.dots))
 
 
 def survival(result: "Result", time: str, event: str) -> Any:
@@ -225,11 +260,8 @@ def survival(result: "Result", time: str, event: str) -> Any:
     >>> figure = plot.survival(result, "os_months", "os_event")
     """
     found = survival_of(result, (time, event))
-    return (
-        _definitions("biology")
-        .survival(found, result)
-        .opts(title=f"Log-rank {stated_p(found.p_value)}")
-    )
+    plot = figures.biology.survival(found, result)
+    return _shown(plot._replace(title=f"Log-rank {stated_p(found.p_value)}"))
 
 
 def profiles(result: "Result") -> Any:
@@ -255,7 +287,7 @@ def profiles(result: "Result") -> Any:
     >>> result = analyse(load_sample("golub"), Settings(preparation=preparation))
     >>> figure = plot.profiles(result)
     """
-    return _definitions("biology").profiles(result)
+    return _shown(figures.biology.profiles(result))
 
 
 def adjustment(result: "Result") -> Any:
@@ -280,10 +312,7 @@ def adjustment(result: "Result") -> Any:
     >>> result = analyse(load_sample("golub"), Settings(preparation=preparation))
     >>> figure = plot.adjustment(result)
     """
-    before, after = (
-        _definitions("biology").factor_map(plane).opts(title=plane.title)
-        for plane in factor_maps(result, Cache())
-    )
+    before, after = map(_shown, figures.biology.adjustment(*factor_maps(result, Cache())))
     return before + after
 
 
@@ -314,7 +343,7 @@ def groups(found: "Discovery") -> Any:
     if not found:
         raise RefusalError("There are no groups to draw.")
     found.null_strengths()
-    return _definitions("hidden_groups").overlap(found)
+    return _shown(figures.hidden_groups.overlap(found))
 
 
 def distributions(result: "Result", *, normalised: bool = True) -> Any:
@@ -339,7 +368,7 @@ def distributions(result: "Result", *, normalised: bool = True) -> Any:
     >>> result = analyse(load_sample("golub"))
     >>> figure = plot.distributions(result, normalised=False)
     """
-    return _definitions("checks").distributions(result, normalised)
+    return _shown(figures.checks.distributions(result, normalised))
 
 
 def consensus(result: "Result", stability: "Stability") -> Any:
@@ -364,7 +393,7 @@ def consensus(result: "Result", stability: "Stability") -> Any:
     >>> result = analyse(load_sample("golub"))
     >>> figure = plot.consensus(result, stability(result, n_resamples=5))
     """
-    return _definitions("checks").consensus(result, stability)
+    return _shown(figures.checks.consensus(result, stability))
 
 
 def structure(check: "StructureCheck") -> Any:
@@ -387,7 +416,7 @@ def structure(check: "StructureCheck") -> Any:
     >>> result = analyse(load_sample("golub"))
     >>> figure = plot.structure(check_structure(result, n_null=20))
     """
-    return _definitions("checks").structure(check)
+    return _shown(figures.checks.structure(check))
 
 
 def agreement(comparison: "Comparison", measure: str = "ARI") -> Any:
@@ -412,15 +441,18 @@ def agreement(comparison: "Comparison", measure: str = "ARI") -> Any:
     >>> result = analyse(load_sample("golub"))
     >>> figure = plot.agreement(compare(result), "NMI")
     """
-    return _definitions("checks").agreement(comparison.agreement(measure))
+    return _shown(figures.checks.agreement(comparison.agreement(measure)))
 
 
-def _definitions(module: str) -> Any:
+def _shown(plot: "Plot") -> Any:
+    """`plot` as a HoloViews object that draws itself with Bokeh."""
+    from .plots.static import notebook_plot
+
     _load_holoviews()
-    return import_module(f".plots.static.{module}", __package__)
+    return notebook_plot(plot)
 
 
-@cache
+@functools.cache
 def _load_holoviews() -> None:
     """In a notebook, this also loads Bokeh's JavaScript into the page."""
     import holoviews

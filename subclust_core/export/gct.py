@@ -6,14 +6,16 @@ from functools import partial
 from numbers import Number
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..io.vocabulary import CONVERTED, unescaped
+from ..plot_data.cluster_names import with_name_column
 from ..plot_data.gene_values import values_of
 from ..plot_data.overview import Overview
 from ..runtime.progress import checkpoint
 from ..wording import numbered_repeats
-from .annotations import annotated_axes
+from .tables import hidden_group_masks, with_columns, with_symbols
 
 
 def as_gct(shown: Overview, *, exact_names: bool = False) -> bytes:
@@ -22,7 +24,7 @@ def as_gct(shown: Overview, *, exact_names: bool = False) -> bytes:
     Text that a spreadsheet would run as a formula gets an apostrophe, unless `exact_names`.
     """
     line = partial(_line, exact_names=exact_names)
-    samples, genes = map(_with_distinct_ids, annotated_axes(shown))
+    samples, genes = map(_with_distinct_ids, _annotated_axes(shown))
     prepared = shown.result.prepared
     values = values_of(shown.result, prepared.expressed.measured, prepared.features.indices).values
     values = values if shown.result.settings.preparation.cluster == "features" else values.T
@@ -59,7 +61,7 @@ def _line(cells: Iterable[Any], *, exact_names: bool) -> str:
 
 
 def _text(cell: object, exact_names: bool) -> str:
-    """Put `cell` on one line, and escape a formula, or a quote or apostrophe that readers strip."""
+    """`cell` on one line. A formula is escaped, as is a leading quote that a reader would drop."""
     if isinstance(cell, Number):
         return str(cell)
     cell = _on_one_line(cell)
@@ -68,3 +70,23 @@ def _text(cell: object, exact_names: bool) -> str:
     if cell.lstrip().startswith('"'):
         return '"' + cell.replace('"', '""') + '"'
     return cell if unescaped(cell) == cell else f"'{cell}"
+
+
+def _annotated_axes(shown: Overview) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Annotation tables of the analysed samples and genes, with the result's columns added."""
+    result = shown.result
+    clusters = with_name_column(pd.DataFrame({"cluster": result.labels}), result)
+    found = {str(title): column.to_numpy() for title, column in clusters.items()} | {
+        f"group {group.name}": np.isin(result.prepared.objects.indices, group.members)
+        for group in shown.groups
+        if group.kind == "kept"
+    }
+    weights = {f"weight in {result.cluster_name(at)}": row for at, row in enumerate(result.weights)}
+    objects = with_columns(result.prepared.objects.annotations, found)
+    features = with_columns(result.prepared.features.annotations, weights)
+    of_genes = result.settings.preparation.cluster == "features"
+    samples, genes = (features, objects) if of_genes else (objects, features)
+    rows = (result.prepared.features if of_genes else result.prepared.objects).indices
+    hidden = {name: inside[rows] for name, inside in hidden_group_masks(shown.discovery).items()}
+    columns = (result.prepared.objects if of_genes else result.prepared.features).indices
+    return with_columns(samples, hidden), with_symbols(genes, result.dataset, columns)

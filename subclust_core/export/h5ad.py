@@ -1,6 +1,7 @@
-"""The h5ad export: everything that was read, with the result added."""
+"""A result as AnnData: added to a user's own object, or written with its data as an h5ad file."""
 
 import io
+import json
 import re
 import warnings
 from collections.abc import Callable
@@ -12,24 +13,101 @@ from scipy import sparse
 
 from ..arrays import Floats, Integers, Matrix
 from ..dataset import Dataset
+from ..errors import RefusalError
 from ..geometry.projections import EMBEDDINGS, principal_plane
 from ..io.formats.hdf5 import declared_sizes
 from ..io.rest_of_h5ad import MATRIX_PATH, MATRIX_TYPE, hdf5_key, packed, storable, write_anndata
 from ..plot_data.cluster_map import neighbour_positions, opening_map
 from ..plot_data.overview import Overview
+from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.extras import import_extra
-from ..wording import numbered_repeats
-from .anndata import add_to_anndata, nan_padded
-from .annotations import with_symbols
-from .hidden_groups import indicators
-from .tables import tables_of
+from ..wording import listed, numbered_repeats
+from .tables import TABLES, hidden_group_masks, tables_of, with_symbols
 
 # The entries of an earlier export, which the data holds if it was read from one.
 _EARLIER_RESULT = re.compile(
     r"subclust(_(name|suggested_type|node|tree|weights|memberships))?|X_subclust|hidden group \d+"
 )
 _COMPRESSED = {"compression": "gzip"}
+
+
+def add_to_anndata(result: Result, adata: Any, *, key: str = "subclust") -> None:
+    """Add `result` to `adata` in place, matching cells and genes by name.
+
+    The clusters go to `obs[key]`, any names to `obs[key + "_name"]`, the weights to
+    `varm[key + "_weights"]`, FPC's memberships to `obsm[key + "_memberships"]` and the settings to
+    `uns[key]`. What was not analysed gets NaN. Where genes were clustered, `obs` and `var` change
+    places.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of `analyse`.
+    adata : AnnData
+        The object to change. It must hold every cell and gene that was analysed.
+    key : str, default="subclust"
+        The name of the new column, and the prefix of the other entries. An earlier result
+        under this key is removed.
+
+    Examples
+    --------
+    >>> from anndata import AnnData
+    >>> from subclust_core import add_to_anndata, analyse, read_dataset
+    >>> from subclust_core.simulations.planted import marked_clusters
+    >>> adata = AnnData(marked_clusters()[0])
+    >>> add_to_anndata(analyse(read_dataset(adata)), adata)
+    >>> adata.obs.columns.tolist(), adata.varm["subclust_weights"].shape
+    (['subclust'], (300, 3))
+    """
+    of_genes = result.settings.preparation.cluster == "features"
+    sides = [
+        (adata.obs, adata.obsm, result.dataset.object_names),
+        (adata.var, adata.varm, result.dataset.feature_names),
+    ]
+    (objects, object_arrays, all_objects), (features, feature_arrays, all_features) = (
+        sides[::-1] if of_genes else sides
+    )
+    rows = _positions_in(objects.index, all_objects, result.prepared.objects.indices)
+    columns = _positions_in(features.index, all_features, result.prepared.features.indices)
+    for table, arrays, _ in sides:
+        table.drop(columns=[key, f"{key}_name"], errors="ignore", inplace=True)
+        for name in ("weights", "memberships"):
+            arrays.pop(f"{key}_{name}", None)
+    clusters = np.full(len(objects), None)
+    clusters[rows] = list(map(str, result.labels))
+    objects[key] = pd.Categorical(clusters, list(map(str, np.unique(result.labels))))
+    if result.cluster_names:
+        clusters[rows] = list(map(result.cluster_name, result.labels))
+        objects[f"{key}_name"] = pd.Categorical(clusters)
+    feature_arrays[f"{key}_weights"] = _nan_padded(result.weights.T, columns, len(features))
+    if result.memberships is not None:
+        object_arrays[f"{key}_memberships"] = _nan_padded(result.memberships, rows, len(objects))
+    adata.uns[key] = {"settings": json.dumps(result.settings.to_dict())}
+
+
+def _positions_in(index: pd.Index, names: list[str], analysed: Integers) -> Integers:
+    if list(index) == names:
+        return analysed
+    wanted = pd.Index(names)[analysed]
+    if not (index.is_unique and wanted.is_unique):
+        raise RefusalError(
+            "Names repeat, so they cannot be matched. Give the AnnData that was analysed, or make "
+            "the names unique before analysing."
+        )
+    places = index.get_indexer(wanted)
+    if (places < 0).any():
+        raise RefusalError(
+            f"The AnnData lacks {listed(wanted[places < 0])}. Give the one that was analysed."
+        )
+    return places
+
+
+def _nan_padded(rows: Floats, places: Integers, length: int) -> Floats:
+    """An array of `length` rows, with `rows` at `places` and NaN elsewhere."""
+    out = np.full((length, rows.shape[1]), np.nan)
+    out[places] = rows
+    return out
 
 
 def as_h5ad(shown: Overview, cache: Cache) -> bytes:
@@ -47,7 +125,7 @@ def as_h5ad(shown: Overview, cache: Cache) -> bytes:
 
 
 def _bare_file(anndata: Any, dataset: Dataset) -> bytes:
-    """What `rest_of_h5ad` would be, for data that came in another format."""
+    """An h5ad file of the names and maps, with no matrix, for data read from another format."""
     obs, var = (pd.DataFrame(index=x) for x in (dataset.object_names, dataset.feature_names))
     maps = {f"X_{name}": positions for name, positions in dataset.maps.items()}
     bare = anndata.AnnData(obs=obs, var=var, obsm=maps)
@@ -74,18 +152,18 @@ def _additions(anndata: Any, shown: Overview, cache: Cache) -> Any:
         key = hdf5_key(title := f"group {group.name}")
         key = key if key == title else numbered_repeats([*side, key])[-1]
         side[key] = np.isin(np.arange(len(side)), group.members)
-    for name, inside in indicators(shown.discovery).items():
+    for name, inside in hidden_group_masks(shown.discovery).items():
         adata.obs[name] = inside
-    adata.obsm["X_subclust"] = nan_padded(*_map_of_samples(shown, cache), adata.n_obs)
+    adata.obsm["X_subclust"] = _nan_padded(*_map_of_samples(shown, cache), adata.n_obs)
     if "cell_types" in available:
-        names = [*available["cell_types"](shown, cache)["cell_type"], None]
+        names = [*TABLES["cell_types"](shown, cache)["cell_type"], None]
         suggested = np.full(adata.n_obs, None)
         suggested[result.prepared.objects.indices] = np.array(names, object)[result.labels]
         adata.obs["subclust_suggested_type"] = suggested
     if "subtypes" in available:
-        nodes = available["subtype_members"](shown, cache)["node"]
+        nodes = TABLES["subtype_members"](shown, cache)["node"]
         adata.obs["subclust_node"] = nodes.reindex(range(adata.n_obs), fill_value=-1).to_numpy()
-        adata.uns["subclust_tree"] = storable(available["subtypes"](shown, cache))
+        adata.uns["subclust_tree"] = storable(TABLES["subtypes"](shown, cache))
     return adata
 
 
@@ -105,7 +183,7 @@ def _map_of_samples(shown: Overview, cache: Cache) -> tuple[Floats, Integers]:
 def _fill(elements: Any, file: Any, dataset: Dataset, added: Any, replaced: set[str]) -> None:
     """Put the matrix back into `file`, and `added` in place of any earlier result.
 
-    `elements` is `anndata.io`. The file's own columns stay as they are, but for those `replaced`.
+    `elements` is `anndata.io`. The file's own columns are kept, unless named in `replaced`.
     """
 
     def write(group: Any, name: str, element: Any) -> None:
@@ -159,6 +237,7 @@ def _add_columns(
 
 
 def _overlap(first: pd.Index, second: pd.Index) -> float:
+    """The Jaccard index of two lists of names."""
     return len({*first} & {*second}) / len({*first, *second})
 
 
@@ -173,9 +252,10 @@ def _places(wanted: pd.Index, names: pd.Index) -> Integers:
 
 
 def _aligned(array: Matrix, places: Integers) -> Floats:
+    """The rows of `array` at `places`, with a row of NaN for each place that is -1."""
     rows = array[places[places >= 0]]
     rows = rows.toarray() if sparse.issparse(rows) else rows
-    return nan_padded(rows, np.flatnonzero(places >= 0), len(places))
+    return _nan_padded(rows, np.flatnonzero(places >= 0), len(places))
 
 
 def _as_stored(values: Matrix, dtype: str) -> Matrix:

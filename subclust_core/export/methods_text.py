@@ -19,7 +19,7 @@ from ..validation.refits import describe_left_out
 from ..version import __version__
 from ..wording import counted, shorten
 
-_PACKAGES = ("numpy", "scipy", "scikit-learn", "numba", "pandas", "matplotlib")
+_PACKAGES = ("numpy", "scipy", "scikit-learn", "numba", "pandas", "holoviews", "matplotlib")
 _REFERENCES = {
     "Tusher et al. 2001": (
         "Tusher VG, Tibshirani R, Chu G (2001). Significance analysis of microarrays applied to "
@@ -78,7 +78,7 @@ def methods_paragraph(shown: Overview, cache: Cache) -> str:
 
 
 def _count_origin(result: Result) -> list[str]:
-    """What set the number of clusters, for a method whose neighbourhoods can be sized to one."""
+    """For a method that has no setting k, whether it or the user set the number of clusters."""
     if not (counts_from := result.method.tuning.counts_from):
         return []
     if any(map(result.settings.parameters.get, counts_from(len(result.labels))[0])):
@@ -93,6 +93,7 @@ def _names(dataset: Dataset) -> list[str]:
 
 
 def _checks(shown: Overview) -> Iterator[str]:
+    """Sentences on the checks that were run: stability, structure and sweeps."""
     stability, structure, sweeps = shown.checks
     again = " The factors set aside were removed anew each time."
     again = again if shown.result.prepared.design.shape[1] else ""
@@ -117,6 +118,7 @@ def _checks(shown: Overview) -> Iterator[str]:
 
 
 def _interpretation(shown: Overview, cache: Cache) -> Iterator[str]:
+    """Sentences on markers, gene sets, annotations, survival and new samples."""
     result, tested = shown.result, shown.associations.dropna(subset="p")
     if result.prepared.of_samples and result.dataset.expression:
         yield (

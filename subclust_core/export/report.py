@@ -1,7 +1,7 @@
 """A self-contained HTML report, which needs no network and runs no script."""
 
 from base64 import b64encode
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from html import escape
 
 import numpy as np
@@ -25,29 +25,24 @@ from ..plot_data.tables import (
     describe_stability,
 )
 from ..runtime.cache import Cache
+from ..runtime.progress import stage
 from ..wording import counted, p_number
-from . import hidden_groups, tables
+from . import tables
+from .figures import FIGURES, draw, figures_of
 from .methods_text import methods_paragraph, references, settings_table
 
 _GENES, _SETS = 15, 8
 _MOST_LABELS, _MOST_CLUSTERS = 1000, 30
-_MAIN_FIGURES = {"dot_plot", "clusters", "weights", "heatmap", "survival", "profile_curves"}
-_WIDE_FIGURES = {
-    "dot_plot",
-    "heatmap",
-    "dendrogram",
-    "hidden_group_overlap",
-    "enrichment_dots",
-    "adjustment",
-}
 _MOST_NODES = 61
 _CELL_TYPES = (
-    "Suggested from marker genes that a cluster has more of than the others: Pegasus's (Li et al. "
-    "2020), unless you gave your own. The confidence is no probability."
+    "Each type is suggested by marker genes that are higher in the cluster than in the others. The "
+    "markers are Pegasus's (Li et al. 2020), unless you gave your own. The confidence is a score, "
+    "not a probability."
 )
 _SUBTYPES = (
-    "Each node's genes set it apart from its sibling. A small p means a gap between the two, which "
-    "cutting one cloud or gradient does not give. It is corrected for all the splits of the tree."
+    "Each node's genes set it apart from its sibling. A small p means that there is a gap between "
+    "the two, rather than one cloud or gradient cut in half. p is corrected for all the splits of "
+    "the tree."
 )
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -71,24 +66,19 @@ th, td { text-align: left; padding: 2px 12px 2px 0; border-bottom: 1px solid #ee
 """
 
 
-def report(shown: Overview, figures: Mapping[str, tuple[str, bytes]], cache: Cache) -> bytes:
-    """Render the HTML report on `shown`. `figures` has each one's caption and SVG, by its name.
+def report(shown: Overview, cache: Cache) -> bytes:
+    """Render the HTML report on `shown`.
 
     The findings and the main figures come first. Everything else is folded.
     """
     result, methods = shown.result, methods_paragraph(shown, cache)
     title = f"{result.method.name} on {result.dataset.name}"
     warnings = [*result.warnings, lone_members(result), technical_warning(shown.associations)]
-    names = sorted(figures, key=lambda name: name not in _MAIN_FIGURES)
-    drawn = [
-        _figure(number, *figures[name], name in _WIDE_FIGURES)
-        for number, name in enumerate(names, 1)
-    ]
-    n_main = len(_MAIN_FIGURES & set(names))
+    main_figures, more_figures = _figures(shown, cache)
     groups = tables.groups(shown, cache).groupby("group", sort=False)
     cited = "".join(_tag("li", each) for each in references(result, methods))
     details = {
-        "More figures": [_side_by_side(drawn[n_main:])],
+        "More figures": [_side_by_side(more_figures)],
         f"Top {result.dataset.nouns[1]}": _genes(shown, cache),
         "Suggested cell types": _optional_table("cell_types", _CELL_TYPES, shown, cache),
         "Tree of subtypes": _optional_table("subtypes", _SUBTYPES, shown, cache),
@@ -108,7 +98,7 @@ def report(shown: Overview, figures: Mapping[str, tuple[str, bytes]], cache: Cac
             for lead, text in summary_of(shown).items()
         ),
         f"<ul>{''.join(_clusters(shown))}</ul>",
-        _side_by_side(drawn[:n_main]),
+        _side_by_side(main_figures),
         *(
             f"<details><summary>{_tag('h2', heading)}</summary>{''.join(contents)}</details>"
             for heading, contents in details.items()
@@ -139,9 +129,22 @@ def _clusters(shown: Overview) -> Iterator[str]:
 
 
 def _optional_table(name: str, about: str, shown: Overview, cache: Cache) -> list[str]:
+    """The paragraph `about` and the start of the table `name`, if the result has that table."""
     if name not in tables.tables_of(shown):
         return []
     return [_tag("p", about), _table(tables.table_of(name, shown, cache)[:_MOST_NODES])]
+
+
+def _figures(shown: Overview, cache: Cache) -> tuple[list[str], list[str]]:
+    """The HTML of the main figures and of the others, numbered in that order."""
+    names = sorted(figures_of(shown), key=lambda name: not FIGURES[name].is_main)
+    drawn = []
+    for done, name in enumerate(names):
+        with stage(done / len(names), (done + 1) / len(names)):
+            caption, svg = draw(name, "svg", shown, cache)
+        drawn.append(_figure(done + 1, caption, svg, FIGURES[name].is_wide))
+    n_main = sum(FIGURES[name].is_main for name in names)
+    return drawn[:n_main], drawn[n_main:]
 
 
 def _side_by_side(figures: list[str]) -> str:
@@ -157,6 +160,7 @@ def _section(section: Section) -> list[str]:
 
 
 def _annotations(shown: Overview) -> list[str]:
+    """The tests against annotations, survival, the columns' roles, and any new samples."""
     sections = [describe_associations(shown.associations)] if len(shown.associations) else []
     if not isinstance(survival := survival_in(shown), str):
         sections += [
@@ -172,6 +176,7 @@ def _annotations(shown: Overview) -> list[str]:
 
 
 def _checks(shown: Overview) -> list[str]:
+    """The outcomes of the checks that were run, and the names of the others."""
     stability, structure, sweeps = shown.checks
     parts = []
     if stability:
@@ -193,6 +198,7 @@ def _checks(shown: Overview) -> list[str]:
 
 
 def _genes(shown: Overview, cache: Cache) -> list[str]:
+    """A table of each group's best genes."""
     parts = []
     lists = tables.gene_lists(shown, cache)
     if shown.result.prepared.of_samples:
@@ -226,7 +232,7 @@ def _hidden_groups(shown: Overview, cache: Cache) -> list[str]:
         "group could be chance: it is no stronger than those that the same search finds in data "
         "without groups."
     )
-    rows = hidden_groups.summary(shown.discovery, shown.view, cache)
+    rows = tables.hidden_groups(shown, cache)
     floor = 1 / (shown.discovery.settings.n_null + 1)
     rows["p_value"] = [p_number(p, at_floor=p <= floor) for p in rows["p_value"]]
     return [_tag("p", about), _table(rows.rename(columns={"p_value": "p"}))]

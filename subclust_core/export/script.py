@@ -21,7 +21,7 @@ def script(result: Result, origin: Origin) -> str:
     if origin.sample:
         loader, note, call = "load_sample", "", f"load_sample({origin.sample!r})"
     elif origin.files:
-        loader, note = "read_dataset", "# Mend the path if the data is elsewhere.\n"
+        loader, note = "read_dataset", "# Change the path if the data is elsewhere.\n"
         path = origin.files[0] if len(origin.files) == 1 else origin.files
         options = (f", {name}={_literal(x)}" for name, x in origin.options.items())
         call = f"read_dataset({_literal(path)}{''.join(options)})"
@@ -58,6 +58,7 @@ def script(result: Result, origin: Origin) -> str:
 
 
 def _literal(value: Any) -> str:
+    """`value` as Python source. Long lists of numbers are wrapped."""
     if isinstance(value, Mapping):
         return f"{{{', '.join(f'{key!r}: {_literal(x)}' for key, x in value.items())}}}"
     if isinstance(value, tuple | list):

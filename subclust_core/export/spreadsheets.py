@@ -2,16 +2,21 @@
 
 import io
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 import xlsxwriter
 
 from ..io.vocabulary import CONVERTED
+from ..plot_data.overview import Overview
+from ..runtime.cache import Cache
 from ..runtime.progress import checkpoint
+from .methods_text import methods_paragraph, settings_table
+from .tables import table_of, tables_of
 
-MOST_ROWS = 1_048_575
+_MOST_ROWS = 1_048_575  # Excel's limit, less the row of titles.
+# Beyond this, the distances would be most of a workbook, and take most of a minute to write.
+_MOST_DISTANCES = 500
 
 
 def as_csv(table: pd.DataFrame, *, exact_names: bool = False) -> bytes:
@@ -33,9 +38,9 @@ def _escaped(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and CONVERTED.match(cell) else cell
 
 
-def as_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+def as_workbook(shown: Overview, cache: Cache) -> bytes:
     """Write an Excel workbook with a sheet per table. Text cells are formatted to stay text."""
-    content = io.BytesIO()
+    sheets, content = _sheets(shown, cache), io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         text, heading = (book.add_format({"num_format": "@", "bold": bold}) for bold in (0, 1))
         for done, (title, table) in enumerate(sheets.items()):
@@ -55,3 +60,21 @@ def as_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
                         sheet.write_number(row, column, cell)
                 sheet.set_column(column, column, min(max(width + 2, 11), 60))
     return content.getvalue()
+
+
+def _sheets(shown: Overview, cache: Cache) -> dict[str, pd.DataFrame]:
+    """Each table that fits in a workbook, and "about": the methods, warnings and settings."""
+    result = shown.result
+    notes = [
+        ("methods", methods_paragraph(shown, cache)),
+        *(("warning", x) for x in result.warnings),
+    ]
+    sheets = {}
+    for name in tables_of(shown):
+        too_large = name == "distances" and len(result.labels) > _MOST_DISTANCES
+        if too_large or len(table := table_of(name, shown, cache)) > _MOST_ROWS:
+            notes.append((name, f"Too large for a workbook: export {name}.csv."))
+        else:
+            sheets[name] = table
+    about = settings_table(result)
+    return sheets | {"about": pd.concat([pd.DataFrame(notes, columns=about.columns), about])}

@@ -1,18 +1,21 @@
 """A result as tables, each with its names in the first column."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
 
+from ..arrays import Integers
 from ..biology.markers import gene_table
 from ..biology.scores import importances
-from ..groups import Group
+from ..dataset import Dataset
+from ..discovery.groups import Discovery
+from ..groups import Group, genes_in_words
 from ..plot_data.cells import cell_types_of, has_cell_types
 from ..plot_data.cluster_names import with_name_column
 from ..plot_data.dendrogram import method_distances
 from ..plot_data.enrichment import has_gene_sets
+from ..plot_data.hidden_groups import matches_of, strength_in_words
 from ..plot_data.overview import Overview, enrichments_in
 from ..plot_data.profiles import profiles_of
 from ..plot_data.subtypes import exports_tree
@@ -20,9 +23,8 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..subtypes import hierarchy_of
 from ..validation.resampling import Stability
-from . import hidden_groups
 
-_GENES_PER_GROUP = 100
+_GENES_PER_GROUP, _GENES_IN_SUMMARY = 100, 6
 _GENE_COLUMNS = ("group", "rank", "id", "name", "weight", "importance", "shift")
 
 
@@ -150,13 +152,76 @@ def subtype_members(shown: Overview, cache: Cache) -> pd.DataFrame:
     return table[nodes >= 0]
 
 
-def _hidden_table(name: str, shown: Overview, cache: Cache) -> pd.DataFrame:
-    assert shown.discovery is not None
-    return hidden_groups.TABLES[name](shown.discovery, shown.view, cache)
+def hidden_groups(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """Tabulate each hidden group's size, strength, p-value, annotation match and top genes."""
+    found = shown.discovery
+    assert found is not None
+    rows = [
+        (
+            group.name,
+            len(group.members),
+            group.strength,
+            group.p_value,
+            strength_in_words(found, group),
+            str(match),
+            genes_in_words(group, found.dataset.feature_labels),
+        )
+        for group, match in zip(found, matches_of(found, shown.view.survival, cache), strict=True)
+    ]
+    columns = ["group", "size", "strength", "p_value", "verdict", "annotation", "top genes"]
+    return pd.DataFrame(rows, columns=columns)
 
 
-TableBuilder = Callable[[Overview, Cache], pd.DataFrame]
-TABLES: dict[str, TableBuilder] = {
+def hidden_group_members(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """Tabulate membership: a row per sample searched, and a 0/1 column per hidden group."""
+    found = shown.discovery
+    assert found is not None
+    names = [found.dataset.object_names[row] for row in found.rows]
+    columns = {
+        name: inside[found.rows].astype(int) for name, inside in hidden_group_masks(found).items()
+    }
+    return pd.DataFrame({"object": names, **columns})
+
+
+def hidden_group_genes(shown: Overview, cache: Cache) -> pd.DataFrame:
+    """Tabulate each hidden group's genes and their directions, best first."""
+    found = shown.discovery
+    assert found is not None
+    ids, labels = found.dataset.feature_names, found.dataset.feature_labels
+    rows = [
+        (group.name, rank, ids[at], labels[at], "up" if sign > 0 else "down")
+        for group in found
+        for rank, (at, sign) in enumerate(zip(group.features, group.directions, strict=True), 1)
+    ]
+    return pd.DataFrame(rows, columns=["group", "rank", "id", "name", "direction"])
+
+
+def hidden_group_masks(found: Discovery | None) -> dict[str, np.ndarray]:
+    """Map each hidden group's name to a boolean mask over the dataset's samples."""
+    pairs = () if found is None else zip(found, found.memberships, strict=True)
+    return {group.name: inside for group, inside in pairs}
+
+
+def with_symbols(genes: pd.DataFrame, dataset: Dataset, columns: Integers | slice) -> pd.DataFrame:
+    """Add any looked-up symbols to `genes`, the annotations of the dataset's `columns`."""
+    if not (dataset.symbols and dataset.gene_symbols.looked_up):
+        return genes
+    symbols = np.array([x or None for x in dataset.gene_symbols.names], dtype=object)[columns]
+    return with_columns(genes, {"symbol": symbols})
+
+
+def with_columns(annotations: pd.DataFrame, columns: dict[str, np.ndarray]) -> pd.DataFrame:
+    """Append `columns` to `annotations`. An old column of the same title becomes "earlier <title>"."""
+    annotations = annotations.rename(columns=str)
+    for title in columns:
+        spare = title
+        while spare in annotations:
+            spare = f"earlier {spare}"
+        annotations = annotations.rename(columns={title: spare})
+    return pd.concat([annotations, pd.DataFrame(columns, annotations.index)], axis=1)
+
+
+TABLES: dict[str, Callable[[Overview, Cache], pd.DataFrame]] = {
     "labels": labels,
     "weights": weights,
     "importances": importance,
@@ -171,7 +236,9 @@ TABLES: dict[str, TableBuilder] = {
     "subtypes": subtypes,
     "subtype_members": subtype_members,
     "distances": distances,
-    **{name: partial(_hidden_table, name) for name in hidden_groups.TABLES},
+    "hidden_groups": hidden_groups,
+    "hidden_group_members": hidden_group_members,
+    "hidden_group_genes": hidden_group_genes,
 }
 
 
@@ -181,22 +248,32 @@ def table_of(name: str, shown: Overview, cache: Cache) -> pd.DataFrame:
     return table if name == "distances" else with_name_column(table, shown.result)
 
 
-def tables_of(shown: Overview | None) -> dict[str, TableBuilder]:
-    """Builders of the tables available for `shown`; if it is None, those every result has."""
-    has = {
-        "memberships": shown and shown.result.memberships is not None,
-        "enrichment": shown and has_gene_sets(shown.result.dataset, shown.gene_sets),
-        "associations": shown and len(shown.associations),
-        "assignments": shown and shown.placed and shown.placed.placement,
-        "cell_types": shown and has_cell_types(shown.result),
-        **dict.fromkeys(
-            ("subtypes", "subtype_members"),
-            shown and exports_tree(shown.result, shown.view.exports_tree),
-        ),
-        "profiles": shown and not shown.result.prepared.of_samples,
-        **dict.fromkeys(hidden_groups.TABLES, shown and shown.discovery is not None),
-    }
-    return {name: make for name, make in TABLES.items() if has.get(name, True)}
+def tables_of(shown: Overview | None) -> list[str]:
+    """The names of the tables that `shown` has; if it is None, of those that every result has."""
+    names = {"labels", "weights", "importances", "gene_lists", "groups", "distances"}
+    if shown is not None:
+        names.update(_optional_tables(shown))
+    return [name for name in TABLES if name in names]
+
+
+def _optional_tables(shown: Overview) -> Iterator[str]:
+    result = shown.result
+    if result.memberships is not None:
+        yield "memberships"
+    if has_gene_sets(result.dataset, shown.gene_sets):
+        yield "enrichment"
+    if len(shown.associations):
+        yield "associations"
+    if shown.placed and shown.placed.placement:
+        yield "assignments"
+    if not result.prepared.of_samples:
+        yield "profiles"
+    if has_cell_types(result):
+        yield "cell_types"
+    if exports_tree(result, shown.view.exports_tree):
+        yield from ("subtypes", "subtype_members")
+    if shown.discovery is not None:
+        yield from ("hidden_groups", "hidden_group_members", "hidden_group_genes")
 
 
 def _exported_groups(shown: Overview) -> list[Group]:

@@ -64,6 +64,11 @@ def has_cell_types(result: Result) -> bool:
     return result.prepared.of_samples and is_of_cells and result.n_clusters > 0
 
 
+def dot_sizes(detected: Floats | float) -> Floats:
+    """The diameter in pixels of a gene's dot, from the share of a cluster that detects it."""
+    return np.asarray(17 * np.sqrt(detected))
+
+
 def dots_of(result: Result, genes: Sequence[int] = ()) -> Dots:
     """The dot plot of the dataset's columns `genes`, or else of each cluster's markers."""
     groups = [
@@ -93,7 +98,7 @@ def dots_of(result: Result, genes: Sequence[int] = ()) -> Dots:
         "level": ((means - low) / np.where(high > low, high - low, 1)).ravel(),
         "mean": means.ravel(),
         "detected": shares.ravel(),
-        "size": 17 * np.sqrt(shares.ravel()),
+        "size": dot_sizes(shares.ravel()),
         "gene": [labels[at] for at in x],
         "cluster": [names[at] for at in y],
     }

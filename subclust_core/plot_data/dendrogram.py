@@ -142,7 +142,7 @@ def dendrogram_marks(result: Result, tree: Dendrogram, classes: Classes | None) 
         names=[shorten(name, 24) for name in names] if count <= _MOST_NAMES else [],
         bottom=float(tops[-1] - 1.1 * height),
         top=tree.floor + 1.13 * tree.span,
-        caption=_describe_distances(result),
+        caption=describe_distances(result),
     )
 
 
@@ -156,7 +156,7 @@ def _class_rows(classes: Classes | None, leaves: Integers) -> tuple[Integers, li
     return np.minimum(classes.codes[leaves], _MOST_CLASS_ROWS - 1), titles
 
 
-def _describe_distances(result: Result) -> str:
+def describe_distances(result: Result) -> str:
     """A caption that says which distances the tree was built from."""
     measure = (
         "weighted Euclidean distance, using whichever of their clusters' weights gives the "

@@ -42,10 +42,6 @@ class Dots(NamedTuple):
         row, cluster = np.nonzero(self.overlaps)
         overlap, q_value = self.overlaps[row, cluster], self.q_values[row, cluster]
         is_bound = self.are_upper_bounds[row, cluster]
-        shades = np.minimum(np.log(q_value) / np.log(LEAST_Q), 1)
-        colors = np.array(SIGNIFICANCE_COLORS)[
-            (shades * (len(SIGNIFICANCE_COLORS) - 1)).astype(int)
-        ]
         columns = {
             "row": row,
             "cluster": cluster,
@@ -53,7 +49,7 @@ class Dots(NamedTuple):
             "overlap": overlap,
             "q": [stated_p(q, "q", at_floor=x) for q, x in zip(q_value, is_bound, strict=True)],
             "size": np.sqrt(overlap / overlap.max(initial=1)),
-            "color": np.where(q_value <= LEVEL, colors, MISSING_COLOR),
+            "color": significance_colors(q_value),
         }
         return pd.DataFrame(columns)
 
@@ -79,6 +75,13 @@ class Enrichments(NamedTuple):
     title: str
     tables: list[pd.DataFrame]
     dots: Dots
+
+
+def significance_colors(q_values: Floats) -> np.ndarray:
+    """The colour of each dot: darker for a smaller q, and grey if it is not significant."""
+    shades = np.minimum(np.log(q_values) / np.log(LEAST_Q), 1)
+    colors = np.array(SIGNIFICANCE_COLORS)[(shades * (len(SIGNIFICANCE_COLORS) - 1)).astype(int)]
+    return np.where(q_values <= LEVEL, colors, MISSING_COLOR)
 
 
 def has_gene_sets(dataset: Dataset, given: GeneSets | None) -> bool:

@@ -98,6 +98,11 @@ def top_features(result: Result, ranking: str, most: int = USUAL_ROWS) -> TopFea
     )
 
 
+def arrow_sizes(shift: Floats | float) -> Floats:
+    """The size, from 0 to 1, of the triangle for each shift in standard deviations."""
+    return np.where(np.abs(shift) < LEAST_SHIFT, 0, np.minimum(0.35 + np.abs(shift) / 3, 1))
+
+
 def weight_marks(result: Result, top: TopFeatures) -> WeightMarks:
     """Lay out `top`, for a result that has clusters."""
     features, shift = result.prepared.features, top.shifts.ravel()
@@ -112,7 +117,7 @@ def weight_marks(result: Result, top: TopFeatures) -> WeightMarks:
         "shift": shift,
         "marker": [shape.screen for _, _, shape in arrows],
         "color": [color for _, color, _ in arrows],
-        "size": np.where(np.abs(shift) < LEAST_SHIFT, 0, np.minimum(0.35 + np.abs(shift) / 3, 1)),
+        "size": arrow_sizes(shift),
     }
     meaning = "varies little within that cluster, which can mean that it is switched off there"
     meaning = "sets that cluster apart from the others" if has_signatures(result) else meaning

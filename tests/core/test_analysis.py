@@ -142,11 +142,12 @@ def test_every_sample_has_its_classes(name):
     assert classes.nunique() - name.startswith(("ric", "fpc")) == SAMPLES[name].n_clusters
 
 
-def test_the_core_loads_no_view():
+def test_the_core_loads_no_view_and_only_its_figures_load_holoviews():
     code = (
         "import importlib, pkgutil, sys, subclust_core as core\n"
         "for module in pkgutil.walk_packages(core.__path__, 'subclust_core.'):\n"
-        "    importlib.import_module(module.name)\n"
+        "    if '.figures' not in module.name:\n"
+        "        importlib.import_module(module.name)\n"
         "print({'panel', 'bokeh', 'holoviews', 'views', 'subclust_views'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -104,6 +104,6 @@ def test_drawing_in_the_background_leaves_the_current_page_alone():
     genes = analyse(awkward(), Settings(preparation=Preparation(cluster="features")))
     theme = (page := Document()).theme
     with patch_curdoc(page):
-        assert _figure("biology.profiles", (genes,), "black").renderers
+        assert _figure("biology.profiles", (genes,), "black")[0].renderers
     assert page.theme is theme
     assert not page.session_destroyed_callbacks

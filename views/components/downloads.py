@@ -8,7 +8,8 @@ from subclust_core import Result
 from subclust_core.dataset import Origin
 from subclust_core.discovery import SearchSettings
 from subclust_core.discovery.groups import run_search
-from subclust_core.export.files import FIGURES, caveat, figures_of, holds_hidden_groups, render
+from subclust_core.export.figures import FIGURES, figures_of
+from subclust_core.export.files import caveat, holds_hidden_groups, render
 from subclust_core.plot_data.overview import Overview
 from subclust_core.runtime.progress import stage
 from subclust_core.session import SESSION_NAME, with_contents

@@ -2,12 +2,8 @@
 
 from functools import partial
 
-from subclust_core.export.files import (
-    FIGURES,
-    IMAGE_FORMATS,
-    OTHERS,
-    figures_of,
-)
+from subclust_core.export.figures import FIGURES, figures_of
+from subclust_core.export.files import IMAGE_FORMATS, OTHERS
 from subclust_core.export.tables import tables_of
 
 from ..components.control import Row

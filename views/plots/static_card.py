@@ -1,14 +1,14 @@
 """A HoloViews plot in the page's frame and theme."""
 
-import threading
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
+from html import escape
+from operator import attrgetter
 from typing import Any
 
 import panel as pn
-from bokeh.document import Document
 
+from subclust_core import figures
 from subclust_core.runtime.progress import checkpoint
 
 from ..components.control import Control
@@ -18,11 +18,9 @@ from ..components.widgets import Html
 from ..state.store import Store
 from .card import CardFrame, ink_color
 
-_holoviews_lock = threading.Lock()  # It keeps every plot's options in one table for the process.
-
 
 class StaticCard:
-    """Shows the plot `name`, such as "checks.consensus", of the package `static`.
+    """Shows the plot `name`, such as "checks.consensus", of the package `subclust_core.figures`.
 
     `on_tap` is told the x and y of a click.
     """
@@ -38,7 +36,7 @@ class StaticCard:
     ) -> None:
         self._name, self._on_tap = name, on_tap
         self._arguments: tuple[Any, ...] = ()
-        self._dark, self._explanation = False, ("", "")
+        self._dark, self._caption, self._note = False, "", ""
         self._drawing = store.new_runner(lambda *_: None)
         self._awaited, self._waiting = waiting, Html(small(waiting), margin=20)
         self._body = column("sideways", self._waiting)
@@ -52,9 +50,9 @@ class StaticCard:
         self.panel.param.update(min_height=height, styles={**self.panel.styles, **fixed})
         self.panel.css_classes = [*self.panel.css_classes, "low"]
 
-    def show(self, caption: str, *arguments: Any, key: str = "") -> None:
-        """Draw the plot of `arguments`, in the background. `key` is the HTML of a legend."""
-        self._explanation, self._arguments = (caption, key), arguments
+    def show(self, caption: str, *arguments: Any, note: str = "") -> None:
+        """Draw the plot of `arguments`, in the background. The text `note` follows its keys."""
+        self._caption, self._note, self._arguments = caption, note, arguments
         self._draw()
 
     def clear(self, message: str = "") -> None:
@@ -75,26 +73,19 @@ class StaticCard:
         work = partial(_figure, self._name, self._arguments, ink_color(self._dark))
         self._drawing.submit(work, self._put, self.clear)
 
-    def _put(self, figure: Any) -> None:
+    def _put(self, drawn: tuple[Any, str]) -> None:
+        figure, keys = drawn
         if on_tap := self._on_tap:
             figure.on_event("tap", lambda event: on_tap(event.x, event.y))
-        self.frame.explain(*self._explanation)
+        self.frame.explain(self._caption, f"{keys} {escape(self._note)}".strip())
         self._body[:] = [pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=(0, 6))]
 
 
-def _figure(name: str, arguments: tuple[Any, ...], ink: str) -> Any:
-    """The Bokeh figure of a plot. This takes too long for the server's loop."""
-    import holoviews as hv
+def _figure(name: str, arguments: tuple[Any, ...], ink: str) -> tuple[Any, str]:
+    """A plot's Bokeh figure and the HTML of its keys. This takes too long for the server's loop."""
+    with figures.holoviews_lock:
+        from . import static
 
-    with _holoviews_lock:
         checkpoint()
-        module, _, function = name.partition(".")
-        plot = getattr(import_module(f".static.{module}", __package__), function)(
-            *arguments, ink=ink
-        )
-        plot.opts(
-            backend="bokeh", frame_width=None, frame_height=None, responsive=True, toolbar=None
-        )
-        # In any other mode HoloViews ignores `doc`, and changes the current page of any visitor.
-        renderer = hv.renderer("bokeh").instance(mode="server")
-        return renderer.get_plot(plot, doc=Document()).state
+        plot = attrgetter(name)(figures)(*arguments)
+        return static.card_figure(plot, ink), static.keys_html(plot, ink)

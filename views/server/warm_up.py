@@ -5,7 +5,7 @@ from importlib import import_module
 
 from subclust_core import Dataset, Settings, analyse, load_sample
 from subclust_core.discovery.groups import SearchSettings, run_search
-from subclust_core.importing import import_lock
+from subclust_core.figures import holoviews_lock
 from subclust_core.methods.registry import METHODS
 from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.progress import collect_warnings
@@ -38,8 +38,8 @@ def run_every_kernel(first: str, cache: Cache) -> None:
     """Run each method in both forms, then on narrow data and with extreme settings."""
     for view in TAB_OF:  # Now, or the first opening of a view would hold up the event loop.
         view_class(view)
-    with import_lock:
-        import_module("..plots.static.hidden_groups", __package__)
+    with holoviews_lock:
+        import_module("..plots.static", __package__)
     for method in dict.fromkeys([first, *METHODS]):
         compute(AnalysisRequest.opening("golub", method), cache, accepts_cost=True)
         fixed = AnalysisRequest.of_sample("golub", method)

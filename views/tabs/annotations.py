@@ -24,7 +24,7 @@ from subclust_core.plot_data.overview import Overview, survival_in
 from ..components.column_table import columns_html
 from ..components.inputs import Choice, Picks
 from ..components.layout import column, wrapping
-from ..components.markup import key_html, section_html, small, tag
+from ..components.markup import section_html, small, tag
 from ..components.widgets import Html
 from ..plots.static_card import StaticCard
 from ..state.store import Store
@@ -112,7 +112,7 @@ class AnnotationsTab(Tab):
 
     def _show_maps(self, maps: tuple[FactorMap, FactorMap]) -> None:
         for card, plane in zip(self._maps, maps, strict=True):
-            card.show(f"Colour: {plane.colouring.title}.", plane, key=key_html(plane.colouring))
+            card.show(f"Colour: {plane.colouring.title}.", plane)
 
     def _show_survival(self, shown: Overview) -> None:
         columns, given = shown.result.prepared.objects.columns, shown.view.survival

@@ -5,7 +5,6 @@ from functools import partial
 from subclust_core import Result
 from subclust_core.errors import RefusalError
 from subclust_core.plot_data.cells import (
-    DOTS_SCALE,
     VIOLINS_CAPTION,
     Dots,
     Violins,
@@ -14,10 +13,8 @@ from subclust_core.plot_data.cells import (
 )
 from subclust_core.plot_data.gene_values import signal_of
 from subclust_core.plot_data.overview import Overview
-from subclust_core.plot_data.palette import DOT_COLORS
 
 from ..components.inputs import Button
-from ..components.markup import ramp_html
 from ..controls.search import search_box
 from ..plots.static_card import StaticCard
 from ..state.selection import choose_genes
@@ -69,10 +66,9 @@ class DotPlotTab(Tab):
 
     def _take(self, dots: Dots) -> None:
         self._found = dots
-        key = (
-            f"{DOTS_SCALE}: {ramp_html(DOT_COLORS, 0, 1)} Larger: detected in more. {dots.omitted}"
+        self._dots.show(
+            f"{dots.caption} Click a dot to see that gene's violins.", dots, note=dots.omitted
         )
-        self._dots.show(f"{dots.caption} Click a dot to see that gene's violins.", dots, key=key)
         self._show_violins(0)
 
     def _show_violins(self, position: int) -> None:

@@ -39,7 +39,7 @@ class GroupsTab(Tab):
         self._overlap = StaticCard(
             store,
             "Who is in which group",
-            "hidden_groups.overlap",
+            "hidden_groups.compact_overlap",
             on_tap=lambda x, y: self._act(round(y)),
         )
         self._list = Html(on_row=self._act, margin=4, css_classes=["group-cards"])

@@ -1,1 +1,0 @@
-"""HoloViews definitions, for the page and for `subclust_views.plot`. Import them on first use."""
