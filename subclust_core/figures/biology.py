@@ -113,7 +113,7 @@ def profiles(result: Result) -> Plot:
     places = np.arange(len(found.samples))
     low, high = min(np.nanmin(found.lower), 0), max(np.nanmax(found.upper), 0.1)
     step = 1.3 * (high - low)
-    unit = float(f"{0.3 * (high - low):.1g}")
+    unit = max(1, round((high - low) / 4))
     marked = [z for z in (-unit, 0, unit) if low <= z <= high]
     layers, y_ticks = [], []
     for at, cluster in enumerate(found.clusters):
