@@ -53,8 +53,8 @@ def enrichment(dots: Dots, clusters: Colouring | None = None) -> Plot:
     return Plot(
         [Layer(marks, "enrichment", "color", size="size", tooltip=tooltip)],
         Axis(dots.axis_title, (-0.6, n_clusters - 0.4), number_ticks(range(n_clusters))),
-        Axis("Gene set", (-0.7, n_rows - 0.3), ticks(dots.names, 56), inverted=True),
-        [Key("False discovery rate", shades), Key("Genes in the set", sizes)],
+        Axis("Gene set", (-0.7, n_rows - 0.3), ticks(dots.names, 60), inverted=True),
+        [Key("False discovery rate", shades), Key("Genes in the set", sizes, of_sizes=True)],
         width=min(560, 56 + 45 * n_clusters),
         height=24 * max(n_rows, 4),
         grid=True,

@@ -32,7 +32,7 @@ def dot_plot(dots: Dots) -> Plot:
         [layer],
         Axis("Gene", (-0.7, n_genes - 0.3), ticks(dots.genes), rotation=90),
         Axis("Cluster", (-0.7, n_clusters - 0.3), ticks(dots.clusters), inverted=True),
-        [scale, Key("Detected in", sizes)],
+        [scale, Key("Detected in", sizes, of_sizes=True)],
         width=max(160, 20 * n_genes),
         height=max(110, 23 * n_clusters),
         least_width=_GENE_PIXELS * n_genes,

@@ -40,6 +40,8 @@ class Key(NamedTuple):
 
     title: str
     entries: Sequence[Entry]
+    of_sizes: bool = False
+    """Whether the entries differ only in size."""
 
     @property
     def printed(self) -> list[Entry]:

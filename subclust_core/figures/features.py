@@ -85,7 +85,12 @@ def weights(result: Result, top: TopFeatures) -> Plot:
             line=False,
         ),
         Axis(noun, (-1, n_rows - 0.5), ticks(marks.names), inverted=True, line=False),
-        [scale, Key("Against the rest", directions + sizes), key_of(by_cluster(result), "square")],
+        [
+            scale,
+            Key("Against the rest", directions),
+            Key("Difference", sizes, of_sizes=True),
+            key_of(by_cluster(result), "square"),
+        ],
         width=width,
         height=20 * max(n_rows, 4),
     )

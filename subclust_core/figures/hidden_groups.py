@@ -65,5 +65,6 @@ def group_map(detail: GroupDetail) -> Plot:
 
 
 def group_importance(detail: GroupDetail) -> Plot:
-    """The group's importance curve."""
-    return importance(detail.curves, detail.prepared.features, "the group", GROUP_COLOR)
+    """The group's importance curve, for a card that has no room for a key."""
+    plot = importance(detail.curves, detail.prepared.features, "the group", GROUP_COLOR)
+    return plot._replace(keys=())

@@ -5,6 +5,7 @@ HoloViews is slow to import, so import this module on first use.
 
 from functools import partial
 from html import escape
+from math import ceil
 from typing import Any
 
 import holoviews as hv
@@ -131,6 +132,7 @@ def _style_figure(plot: Plot, ink: str, drawn: Any, element: Any) -> None:
     # Bokeh shares one WebGL context among all plots. Two that start together each make one, and
     # then draw on the first while they copy from the second, which is blank.
     figure.output_backend = "canvas"
+    figure.frame_align = False  # In a layout, aligning frames of a fixed size crops them.
     figure.toolbar.update(logo=None, autohide=True)
     _style_axis(figure.xaxis[0], plot.x, ink)
     _style_axis(figure.yaxis[0], plot.y, ink)
@@ -152,15 +154,16 @@ def _add_keys(plot: Plot, drawn: Any, element: Any) -> None:
     """Add a legend or a colour bar for each key, unless the user has turned `show_legend` off."""
     figure, items = drawn.state, []
     for key in plot.shown_keys if drawn.show_legend else ():
-        if isinstance(key, Key):
-            items += _legend_items(figure, key)
-        else:
+        if isinstance(key, Scale):
             low, high = key.limits
             colors = LinearColorMapper(palette=list(key.colors), low=low, high=high)
             bar = ColorBar(color_mapper=colors, title=axis_title(key.title), width=10)
+            bar.update(title_text_font_style="normal", title_text_font_size="11px")
             figure.add_layout(bar, "right")
+        elif not key.of_sizes:  # Bokeh's legends draw all markers at one size.
+            items += _legend_items(figure, key)
     if items:
-        n_columns = 1 + len(items) * 16 // round(max(plot.height, 240) + 1)
+        n_columns = ceil(len(items) * 16 / max(plot.height, 240))
         legend = Legend(items=items, ncols=n_columns, location="top", border_line_color=None)
         legend.update(label_text_font_size="11px", label_height=16, glyph_height=16, spacing=0)
         figure.add_layout(legend, "right")
