@@ -13,7 +13,7 @@ from subclust_core import figures
 from subclust_core.biology.enrichment import chosen_sets
 from subclust_core.biology.survival import survival_of
 from subclust_core.errors import RefusalError, check_choice
-from subclust_core.groups import members_of
+from subclust_core.groups import Group, members_of
 from subclust_core.plot_data.adjustment import factor_maps
 from subclust_core.plot_data.cluster_map import map_choices, map_of
 from subclust_core.plot_data.colouring import point_styles
@@ -23,7 +23,7 @@ from subclust_core.plot_data.heatmap import heatmap_of
 from subclust_core.plot_data.importance import NO_CURVES, importance_curves
 from subclust_core.plot_data.new_samples import placed_on
 from subclust_core.plot_data.overview import overview
-from subclust_core.plot_data.palette import GROUP_COLOR, cluster_color
+from subclust_core.plot_data.palette import GROUP_COLOR, cluster_color, group_color
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.plot_data.weights import RANKINGS, has_signatures, top_features
 from subclust_core.runtime.cache import Cache
@@ -151,7 +151,9 @@ def importance(result: "Result", group: Any = 0) -> Any:
     curves = importance_curves(
         result.prepared, members, result.settings.seed, Cache(), only_raised=has_signatures(result)
     )
-    if np.ndim(group):
+    if isinstance(group, Group):
+        name, color = group.title, group_color(group)
+    elif np.ndim(group):
         name, color = "the group", GROUP_COLOR
     else:
         name, color = result.cluster_name(group), cluster_color(group)

@@ -13,6 +13,7 @@ from ..plot_data.enrichment import CIRCULAR
 from ..plot_data.heatmap import heatmap_of
 from ..plot_data.importance import NO_CURVES, importance_marks
 from ..plot_data.overview import Overview, describe_map, enrichments_in, survival_in
+from ..plot_data.palette import group_color
 from ..plot_data.profiles import profiles_caption
 from ..plot_data.weights import NO_WEIGHTS, weight_marks, weights_title
 from ..runtime.cache import Cache
@@ -90,8 +91,10 @@ def _importance(shown: Overview, cache: Cache) -> Figure:
     curves, group, axis = shown.curves, shown.group, shown.result.prepared.features
     if curves is None or group is None:
         return _nothing_to_draw(NO_CURVES)
-    caption = f"The importance curve of {group.name}. {importance_marks(curves, axis).caption}"
-    return Figure([[figures.features.importance(curves, axis, group.name, group.color)]], caption)
+    caption = f"The importance curve of {group.title}. {importance_marks(curves, axis).caption}"
+    return Figure(
+        [[figures.features.importance(curves, axis, group.title, group_color(group))]], caption
+    )
 
 
 def _dendrogram(shown: Overview, cache: Cache) -> Figure:

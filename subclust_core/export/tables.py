@@ -24,7 +24,7 @@ from ..runtime.cache import Cache
 from ..subtypes import hierarchy_of
 from ..validation.resampling import Stability
 
-_GENES_PER_GROUP, _GENES_IN_SUMMARY = 100, 6
+_GENES_PER_GROUP = 100
 _GENE_COLUMNS = ("group", "rank", "id", "name", "weight", "importance", "shift")
 
 
@@ -211,7 +211,7 @@ def with_symbols(genes: pd.DataFrame, dataset: Dataset, columns: Integers | slic
 
 
 def with_columns(annotations: pd.DataFrame, columns: dict[str, np.ndarray]) -> pd.DataFrame:
-    """Append `columns` to `annotations`. An old column of the same title becomes "earlier <title>"."""
+    """Append `columns` to `annotations`. One whose title is reused becomes "earlier <title>"."""
     annotations = annotations.rename(columns=str)
     for title in columns:
         spare = title

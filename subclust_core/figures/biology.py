@@ -54,7 +54,11 @@ def enrichment(dots: Dots, clusters: Colouring | None = None) -> Plot:
         [Layer(marks, "enrichment", "color", size="size", tooltip=tooltip)],
         Axis(dots.axis_title, (-0.6, n_clusters - 0.4), number_ticks(range(n_clusters))),
         Axis("Gene set", (-0.7, n_rows - 0.3), ticks(dots.names, 60), inverted=True),
-        [Key("False discovery rate", shades), Key("Genes in the set", sizes, of_sizes=True)],
+        [
+            Key("False discovery rate", shades),
+            Key("Genes in the set", sizes, of_sizes=True),
+            Key("Cluster", names),
+        ],
         width=min(560, 56 + 45 * n_clusters),
         height=24 * max(n_rows, 4),
         grid=True,
@@ -111,7 +115,7 @@ def profiles(result: Result) -> Plot:
     if not len(found.clusters):
         return message(NO_PROFILES)
     places = np.arange(len(found.samples))
-    low, high = min(np.nanmin(found.lower), 0), max(np.nanmax(found.upper), 0.1)
+    low, high = np.nanmin(found.lower, initial=0), np.nanmax(found.upper, initial=0.1)
     step = 1.3 * (high - low)
     unit = max(1, round((high - low) / 4))
     marked = [z for z in (-unit, 0, unit) if low <= z <= high]

@@ -21,6 +21,8 @@ from subclust_core import (
 )
 from subclust_core.errors import RefusalError
 from subclust_core.methods.registry import METHODS
+from subclust_core.plot_data.adjustment import factor_maps
+from subclust_core.runtime.cache import Cache
 from subclust_views import plot
 from subclust_views.plots.static_card import _figure
 from tests.core.analysed import RESULT, seen
@@ -107,3 +109,28 @@ def test_drawing_in_the_background_leaves_the_current_page_alone():
         assert _figure("biology.profiles", (genes,), "black")[0].renderers
     assert page.theme is theme
     assert not page.session_destroyed_callbacks
+
+
+def test_no_renderer_leaves_the_browser_to_copy_its_glyph():
+    """BokehJS copies the glyph for a mode that is "auto" or None, and the copy can fail."""
+    card, _ = _figure("checks.distributions", (RESULT, True), "black")
+    for figure in (card, hv.render(plot.clusters(RESULT))):
+        for each in figure.renderers:
+            assert each.selection_glyph is each.nonselection_glyph is each.muted_glyph is each.glyph
+
+
+def test_a_notebook_plot_has_keys_and_takes_a_users_options():
+    (legend,) = hv.render(plot.clusters(RESULT)).legend
+    assert [item.label.value for item in legend.items][:2] == ["Cluster:", "cluster 0"]
+    figure = hv.render(plot.dendrogram(RESULT).opts(show_legend=False, xrotation=0, ylabel="d"))
+    assert not figure.legend
+    assert (figure.xaxis.major_label_orientation, figure.yaxis.axis_label) == ("horizontal", "d")
+
+
+def test_the_keys_under_a_card_keep_names_as_text():
+    data = cohort()
+    data.object_annotations["<i>site"] = ["<b>a", "b", "c"] * 12
+    result = analyse(data, Settings(preparation=Preparation(adjust_for=("<i>site",))))
+    _, keys = _figure("biology.factor_map", factor_maps(result, Cache())[:1], "black")
+    assert "&lt;i&gt;site" in keys
+    assert "&lt;b&gt;a" in keys
