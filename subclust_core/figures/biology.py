@@ -115,7 +115,8 @@ def profiles(result: Result) -> Plot:
     if not len(found.clusters):
         return message(NO_PROFILES)
     places = np.arange(len(found.samples))
-    low, high = np.nanmin(found.lower, initial=0), np.nanmax(found.upper, initial=0.1)
+    low = float(np.nanmin(found.lower, initial=0))
+    high = float(np.nanmax(found.upper, initial=0.1))
     step = 1.3 * (high - low)
     unit = max(1, round((high - low) / 4))
     marked = [z for z in (-unit, 0, unit) if low <= z <= high]
