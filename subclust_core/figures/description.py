@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import holoviews as hv
 import numpy as np
 
-from ..geometry.tree_layout import Branches
+from ..geometry.trees import Branches
 from ..plot_data.colouring import Colouring
 from ..plot_data.palette import SHAPES, VALUE_COLORS, Shape
 from ..wording import shorten

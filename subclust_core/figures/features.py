@@ -5,7 +5,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from ..geometry.tree_layout import Branches
+from ..geometry.trees import Branches
 from ..plot_data import palette
 from ..plot_data.colouring import Colouring, by_cluster
 from ..plot_data.heatmap import SCALE_TITLE, Heatmap, Side

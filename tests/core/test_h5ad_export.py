@@ -144,7 +144,7 @@ def test_an_export_of_an_export_holds_only_the_new_result(tmp_path):
     stale = {"subclust_name", "subclust_node", "subclust_memberships", "subclust_tree"}
     assert stale <= {*before.obs, *before.obsm, *before.uns}
     second = analyse(read_dataset(before), Settings("lac", {"n_clusters": 4}))
-    after = exported(second, tmp_path, focus=ViewState(kept=(kept[0]._replace(members=(5,)),)))
+    after = exported(second, tmp_path, focus=ViewState(kept=(Group("mine", (5,), kind="kept"),)))
     assert not stale & {*after.obs, *after.obsm, *after.uns}
     assert (after.obs["subclust"].nunique(), after.obs["group mine"].sum()) == (4, 1)
     assert "subclust_k5" in after.obs
