@@ -13,7 +13,7 @@ from subclust_core import figures
 from subclust_core.biology.enrichment import chosen_sets
 from subclust_core.biology.survival import survival_of
 from subclust_core.errors import RefusalError, check_choice
-from subclust_core.groups import Group, members_of
+from subclust_core.groups import Group, as_group, members_of
 from subclust_core.plot_data.adjustment import factor_maps
 from subclust_core.plot_data.cluster_map import map_choices, map_of
 from subclust_core.plot_data.colouring import point_styles
@@ -234,7 +234,7 @@ def enrichment(result: "Result", gene_sets: Any = None) -> Any:
     return _shown(figures.biology.enrichment(found.dots))
 
 
-def survival(result: "Result", time: str, event: str) -> Any:
+def survival(result: "Result", time: str, event: str, group: Any = None) -> Any:
     """Plot each cluster's Kaplan-Meier curve, with the log-rank p-value as the title.
 
     Parameters
@@ -245,6 +245,9 @@ def survival(result: "Result", time: str, event: str) -> Any:
         The title of the sample annotation that holds the follow-up time.
     event : str
         The title of the sample annotation that says whether the event occurred.
+    group : Group, int or array-like, optional
+        Compare this group with the other samples, instead of the clusters with each other. It is
+        any group, a cluster's number, or row numbers or a Boolean mask over `result.labels`.
 
     Returns
     -------
@@ -261,7 +264,7 @@ def survival(result: "Result", time: str, event: str) -> Any:
     >>> result = analyse(Dataset(marked_clusters()[0], object_annotations=sheet))
     >>> figure = plot.survival(result, "os_months", "os_event")
     """
-    found = survival_of(result, (time, event))
+    found = survival_of(result, (time, event), None if group is None else as_group(result, group))
     plot = figures.biology.survival(found, result)
     return _shown(plot._replace(title=f"Log-rank {stated_p(found.p_value)}"))
 

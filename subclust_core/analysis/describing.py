@@ -49,7 +49,9 @@ def count_evidence(views: Views, seed: int) -> CountEvidence:
     for count in range(2, most + 1):
         with stage(1 - 0.85 ** (count - 2), 1 - 0.85 ** (count - 1)):
             labels, runs = consensus_of(views, count, seed)
-        agreement = max(float(np.mean([adjusted_rand(labels, run) for run in runs])), 0)
+        distinct, repeats = np.unique(runs, axis=0, return_counts=True)
+        agreements = [adjusted_rand(labels, run) for run in distinct]
+        agreement = max(float(np.average(agreements, weights=repeats)), 0)
         scores.append(
             _silhouette(views.distances, labels) * agreement * count**thresholds.COUNT_POWER
         )

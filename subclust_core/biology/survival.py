@@ -8,7 +8,7 @@ import scipy
 
 from ..arrays import Booleans, Floats, Integers
 from ..errors import RefusalError
-from ..groups import LEVEL
+from ..groups import LEVEL, Group
 from ..metadata.endpoints import Endpoint, endpoint_of
 from ..result import Result
 from ..wording import stated_p
@@ -68,7 +68,7 @@ class Curve(NamedTuple):
 
 
 class Survival(NamedTuple):
-    """The curves of the clusters, and the log-rank test that they are all one."""
+    """The curves of the clusters, or of a group and the rest, with their log-rank test."""
 
     endpoint: Endpoint
     curves: list[Curve]
@@ -77,6 +77,7 @@ class Survival(NamedTuple):
     excess: Floats  # each curve's events, less those expected
     notes: tuple[str, ...]
     at_floor: bool = False  # whether the p-value is only an upper bound
+    group: Group | None = None  # if it is compared with the rest, which then have the label 0
 
     @property
     def time(self) -> str:
@@ -103,9 +104,11 @@ class Survival(NamedTuple):
         return step * np.arange(last // step + 1)
 
 
-def survival_of(result: Result, titles: Sequence[str]) -> Survival:
-    """The clusters' survival, from the annotations (time, event)."""
-    return compare_survival(endpoint_of(result.prepared.objects.columns, titles), result.labels)
+def survival_of(result: Result, titles: Sequence[str], group: Group | None = None) -> Survival:
+    """The survival of the clusters, or of `group` and the rest. `titles` are (time, event)."""
+    objects = result.prepared.objects
+    labels = result.labels if group is None else np.isin(objects.indices, group.members).astype(int)
+    return compare_survival(endpoint_of(objects.columns, titles), labels)._replace(group=group)
 
 
 def compare_survival(endpoint: Endpoint, labels: Integers) -> Survival:
@@ -120,7 +123,7 @@ def compare_survival(endpoint: Endpoint, labels: Integers) -> Survival:
     times, events, labels = endpoint.times[rows], endpoint.events[rows] == 1, tested
     if len(clusters := np.unique(labels)) < 2 or not events.any():
         raise RefusalError(
-            f"A log-rank test needs an event, and two clusters with known times. {note}".strip()
+            f"A log-rank test needs an event, and two groups with known times. {note}".strip()
         )
     curves = [_curve(int(x), times[labels == x], events[labels == x]) for x in clusters]
     statistic, p_value, excess = log_rank(times, events, labels)

@@ -27,9 +27,8 @@ from ..export.files import ALL_NAMES, FORMATS, caveat, file_names
 from ..export.spreadsheets import as_csv
 from ..io.gene_set_files import read_gene_sets
 from ..plot_data.cluster_map import opening_map
-from ..plot_data.cluster_names import renamed, with_names
 from ..plot_data.overview import associations_of
-from ..plot_data.view_state import ViewState
+from ..plot_data.view_state import ViewState, renamed, with_names
 from ..recommendation.advice import explained
 from ..result import Result
 from ..runtime.cache import Cache

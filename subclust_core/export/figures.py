@@ -4,18 +4,26 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from .. import figures
+from ..biology.survival import Survival
 from ..plot_data.adjustment import factor_maps
 from ..plot_data.cells import dots_of, has_cell_types
 from ..plot_data.cluster_map import map_choices
 from ..plot_data.colouring import by_cluster
 from ..plot_data.dendrogram import describe_distances
 from ..plot_data.enrichment import CIRCULAR
+from ..plot_data.gene_values import profiles_caption
 from ..plot_data.heatmap import heatmap_of
 from ..plot_data.importance import NO_CURVES, importance_marks
-from ..plot_data.overview import Overview, describe_map, enrichments_in, survival_in
+from ..plot_data.overview import (
+    Overview,
+    describe_map,
+    enrichments_in,
+    selected_survival,
+    survival_in,
+)
 from ..plot_data.palette import group_color
-from ..plot_data.profiles import profiles_caption
 from ..plot_data.weights import NO_WEIGHTS, weight_marks, weights_title
+from ..result import Result
 from ..runtime.cache import Cache
 from .tables import tables_of
 
@@ -150,7 +158,14 @@ def _consensus(shown: Overview, cache: Cache) -> Figure:
 
 
 def _survival(shown: Overview, cache: Cache) -> Figure:
-    found, result = survival_in(shown), shown.result
+    return _survival_figure(survival_in(shown), shown.result)
+
+
+def _group_survival(shown: Overview, cache: Cache) -> Figure:
+    return _survival_figure(selected_survival(shown) or "Select a group first.", shown.result)
+
+
+def _survival_figure(found: Survival | str, result: Result) -> Figure:
     if isinstance(found, str):
         return _nothing_to_draw(found or "Choose a time and an event annotation first.")
     rows = [
@@ -196,6 +211,9 @@ FIGURES = {
     "consensus": FigureKind("Consensus matrix", _consensus, lambda shown: shown.checks.stability),
     "survival": FigureKind(
         "Survival", _survival, lambda shown: not isinstance(survival_in(shown), str), is_main=True
+    ),
+    "group_survival": FigureKind(
+        "Survival of the selected group", _group_survival, selected_survival
     ),
     "profile_curves": FigureKind(
         "Cluster profiles",

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..io.vocabulary import CONVERTED, unescaped
-from ..plot_data.cluster_names import with_name_column
 from ..plot_data.gene_values import values_of
 from ..plot_data.overview import Overview
+from ..plot_data.view_state import with_name_column
 from ..runtime.progress import checkpoint
 from ..wording import numbered_repeats
 from .tables import hidden_group_masks, with_columns, with_symbols

@@ -16,13 +16,14 @@ from ..plot_data.association_tables import (
     describe_survival,
 )
 from ..plot_data.enrichment import describe_test, set_rows
-from ..plot_data.gene_rows import about_genes, gene_rows
 from ..plot_data.overview import Overview, enrichments_in, survival_in
 from ..plot_data.summary import lone_members, summary_of
 from ..plot_data.tables import (
+    about_genes,
     describe_markers,
     describe_placement,
     describe_stability,
+    gene_rows,
 )
 from ..runtime.cache import Cache
 from ..runtime.progress import stage

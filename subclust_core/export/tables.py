@@ -12,13 +12,13 @@ from ..dataset import Dataset
 from ..discovery.groups import Discovery
 from ..groups import Group, genes_in_words
 from ..plot_data.cells import cell_types_of, has_cell_types
-from ..plot_data.cluster_names import with_name_column
 from ..plot_data.dendrogram import method_distances
 from ..plot_data.enrichment import has_gene_sets
+from ..plot_data.gene_values import profiles_of
 from ..plot_data.hidden_groups import matches_of, strength_in_words
 from ..plot_data.overview import Overview, enrichments_in
-from ..plot_data.profiles import profiles_of
 from ..plot_data.subtypes import exports_tree
+from ..plot_data.view_state import with_name_column
 from ..result import Result
 from ..runtime.cache import Cache
 from ..subtypes import hierarchy_of

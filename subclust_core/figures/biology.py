@@ -8,8 +8,8 @@ from ..biology.survival import Survival
 from ..plot_data.adjustment import FactorMap
 from ..plot_data.colouring import Colouring
 from ..plot_data.enrichment import LEVEL, Dots, significance_colors
-from ..plot_data.palette import MISSING_COLOR, NOISE_COLOR, cluster_color
-from ..plot_data.profiles import profiles_of
+from ..plot_data.gene_values import profiles_of
+from ..plot_data.palette import MISSING_COLOR, NOISE_COLOR, cluster_color, curve_keys
 from ..result import Result
 from ..wording import shorten
 from .description import (
@@ -66,10 +66,9 @@ def enrichment(dots: Dots, clusters: Colouring | None = None) -> Plot:
 
 
 def survival(found: Survival, result: Result) -> Plot:
-    """A Kaplan-Meier curve for each cluster, with a tick for each censored sample."""
+    """A Kaplan-Meier curve for each group, with a tick for each censored sample."""
     layers, entries = [], []
-    for curve in found.curves:
-        color, name = cluster_color(curve.cluster), result.cluster_name(curve.cluster)
+    for curve, (name, color) in zip(found.curves, curve_keys(found, result), strict=True):
         corners = np.repeat(curve.times, 2)[1:], np.repeat(curve.shares, 2)[:-1]
         censored = hv.Points((curve.censored, curve.at(curve.censored)), ["time", "share"])
         layers += [
@@ -81,20 +80,20 @@ def survival(found: Survival, result: Result) -> Plot:
         layers,
         _time_axis(found),
         Axis("Share without the event", (0, 1.04)),
-        [Key("Cluster", [*entries, Entry("censored", shape="cross")])],
+        [Key("Group" if found.group else "Cluster", [*entries, Entry("censored", shape="cross")])],
         width=440,
     )
 
 
 def numbers_at_risk(found: Survival, result: Result) -> Plot:
     """The table of numbers at risk, to go under the `survival` plot."""
-    layers = []
+    layers, keys = [], curve_keys(found, result)
     for row, curve in enumerate(found.curves):
         counts = zip(found.marks, curve.at_risk(found.marks), strict=True)
         labels = hv.Labels([(time, row, f"{count:,}") for time, count in counts])
-        layers.append(Layer(labels, color=cluster_color(curve.cluster)))
+        layers.append(Layer(labels, color=keys[row][1]))
     # The spaces keep the names clear of the first counts, which are centred on the axis.
-    names = ticks((result.cluster_name(curve.cluster) for curve in found.curves), 20)
+    names = ticks((name for name, _ in keys), 20)
     rows = NO_AXIS._replace(
         limits=(-0.5, len(names) - 0.5),
         ticks=[(row, f"{name}    ") for row, name in names],

@@ -21,14 +21,13 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.checks import Checks
 from .cluster_map import Map, map_of
-from .cluster_names import with_names
 from .colouring import PointStyles, point_styles
 from .dendrogram import Dendrogram, dendrogram
 from .enrichment import Enrichments, enrichments_of
 from .gene_values import Signal, signal_of
 from .importance import Curves, importance_curves
 from .new_samples import Placed, placed_on
-from .view_state import ViewState
+from .view_state import ViewState, with_names
 from .weights import MOST_ROWS, USUAL_ROWS, TopFeatures, has_signatures, top_features
 
 _CAUTIONS = {
@@ -158,13 +157,25 @@ def enrichments_in(shown: Overview, cache: Cache) -> Enrichments | str:
         return str(error)
 
 
-def survival_in(shown: Overview) -> Survival | str:
-    """The clusters' survival curves; or else why not, which is "" if no columns are chosen."""
-    result = shown.result
+def survival_in(shown: Overview, group: Group | None = None) -> Survival | str:
+    """The survival curves of the clusters, or of `group` and the rest.
+
+    If there are none it returns the reason, which is "" if no columns are chosen.
+    """
+    objects, labels = shown.result.prepared.objects, shown.result.labels
+    if group is not None:
+        labels = np.isin(objects.indices, group.members).astype(int)
     try:
-        return survival_between(result.labels, result.prepared.objects.columns, shown.view.survival)
+        found = survival_between(labels, objects.columns, shown.view.survival)
     except RefusalError as error:
         return str(error)
+    return found if isinstance(found, str) else found._replace(group=group)
+
+
+def selected_survival(shown: Overview) -> Survival | None:
+    """The survival curves of the selected group and the rest, if there are any."""
+    found = survival_in(shown, shown.group) if len(shown.selected) else ""
+    return None if isinstance(found, str) else found
 
 
 def _curves(result: Result, members: Integers, cache: Cache) -> Curves:

@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
+from ..biology.survival import Survival
 from ..groups import Group
+from ..result import Result
 
 # Okabe and Ito's colour-blind-safe set, less black, continued with Paul Tol's muted colours.
 CLUSTER_COLORS = (
@@ -102,3 +104,10 @@ DOT_COLORS = tuple(
 def group_color(group: Group) -> str:
     """A cluster's own colour, or for any other group one that no cluster has."""
     return GROUP_COLOR if group.cluster is None else cluster_color(group.cluster)
+
+
+def curve_keys(found: Survival, result: Result) -> list[tuple[str, str]]:
+    """The name and the colour of each survival curve."""
+    if found.group is not None:
+        return [("the rest", NOISE_COLOR), (found.group.title, group_color(found.group))]
+    return [(result.cluster_name(x.cluster), cluster_color(x.cluster)) for x in found.curves]

@@ -12,7 +12,7 @@ from ..validation.refits import describe_left_out
 from ..validation.resampling import Stability
 from ..wording import counted
 from .overview import Overview
-from .quality import size_in_use
+from .tables import size_in_use
 
 
 def summary_of(shown: Overview, advice: Recommendation | None = None) -> dict[str, str]:

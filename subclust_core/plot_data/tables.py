@@ -1,4 +1,4 @@
-"""Small tables that describe a result: its markers, its biclusters and its method's model."""
+"""Small tables, as text, that describe a result: genes, biclusters, the model and quality."""
 
 import numpy as np
 import pandas as pd
@@ -15,10 +15,27 @@ from ..result import Result
 from ..runtime.cache import Cache
 from ..validation.refits import describe_left_out
 from ..validation.resampling import Stability
-from ..wording import shorten
-from .cluster_names import with_name_column
+from ..wording import counted, shorten
+from .view_state import with_name_column
 
 _MARKERS = 6
+
+# Column of `gene_table`: its title, and the format of its numbers.
+_COLUMNS = {
+    "log2_fold_change": ("log2 fold change", "+z.2f"),
+    "mean_in_group": ("mean in group", "z.2f"),
+    "mean_in_rest": ("mean in rest", "z.2f"),
+    "detected_in_group": ("detected in group", ".0%"),
+    "detected_in_rest": ("detected in rest", ".0%"),
+    "score": ("score", "+z.2f"),
+    "relative_weight": ("relative weight", ".1f"),
+    "importance": ("importance", ".1f"),
+    "on_top": ("selection frequency", ".0%"),
+    "correlation": ("correlation", "z.2f"),
+}
+
+CORRELATION = "correlation with the average"
+_LEAST_LISTED = 10
 
 
 def named(section: Section, result: Result) -> Section:
@@ -131,3 +148,61 @@ def describe_placement(result: Result, placement: Placement) -> Section:
         "samples when each is left out. A sample with a distance above 1 is unlike every cluster."
     )
     return named(Section("New samples", about, pd.DataFrame(rows)), result)
+
+
+def about_genes(table: pd.DataFrame) -> str:
+    """Notes for a `gene_table` of samples: on p-values and fold changes."""
+    notes = [
+        "There is no p-value: the clusters came from these same values, so a test would "
+        "overstate the evidence.",
+        table.attrs.get("fold_changes", ""),
+    ]
+    return " ".join(filter(None, notes))
+
+
+def gene_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """Format rows of a `gene_table` as text, leaving out the empty columns."""
+    rows = {"name": [shorten(name, 36) for name in table["name"]]}
+    if not table["id"].equals(table["name"]):
+        rows["id"] = [shorten(name, 24) for name in table["id"]]
+    for column, (title, layout) in _COLUMNS.items():
+        if column in table and table[column].notna().any():
+            rows[title] = ["–" if pd.isna(x) else format(x, layout) for x in table[column]]
+    if "few_values" in table:
+        counts = table[["measured_in_group", "measured_in_rest", "few_values"]].to_numpy()
+        rows["measured"] = [
+            f"{a:,}\xa0/\xa0{b:,}" + ("\xa0⚠" if few else "") for a, b, few in counts
+        ]
+    elif "highest_in" in table:
+        rows["highest in"] = [shorten(name, 24) for name in table["highest_in"]]
+    return pd.DataFrame(rows, table.index)
+
+
+def size_in_use(result: Result) -> str:
+    """The size of the data after its samples were filtered, as in "200 cells × 300 genes"."""
+    (n_read, n_genes), (samples, genes) = result.dataset.values.shape, result.dataset.nouns
+    n_kept = len(result.prepared.cleaned.rows)
+    size = f"{counted(n_kept, samples)} × {counted(n_genes, genes)}"
+    return size if n_kept == n_read else f"{size} ({n_read - n_kept:,} more were left out)"
+
+
+def correlation_table(result: Result) -> Section | None:
+    """The flagged samples and the next lowest, or None if the samples have no such measure."""
+    cleaned = result.prepared.cleaned
+    if cleaned.correlations is None:
+        return None
+    lowest = np.argsort(cleaned.correlations)[: max(_LEAST_LISTED, len(cleaned.outliers))]
+    rows = cleaned.rows[lowest]
+    table = pd.DataFrame(
+        {
+            "sample": [result.dataset.object_names[row] for row in rows],
+            CORRELATION: [f"{value:z.2f}" for value in cleaned.correlations[lowest]],
+            "note": np.where(np.isin(rows, cleaned.outliers), "⚠ unlike the rest", ""),
+        }
+    )
+    table = table if len(cleaned.outliers) else table.drop(columns="note")
+    about = (
+        "Each sample's correlation with the genes' medians, on the measured values. It is "
+        f"typically {np.median(cleaned.correlations):z.2f} here."
+    )
+    return Section("Samples least like the average", about, table)

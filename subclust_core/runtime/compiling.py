@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core import event
@@ -20,10 +20,11 @@ _COMPILING = "Loading the methods. The very first start compiles them, which tak
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, cached on disk and without the GIL."""
-    compiled: Any = njit(function, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
-    with suppress(RuntimeError):  # Neither the installation nor the home folder can be written to.
-        compiled.enable_caching()
-    return compiled
+    options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    try:
+        return cast(Function, njit(function, cache=True, **options))
+    except RuntimeError:  # Neither the installation nor the home folder can be written to.
+        return cast(Function, njit(function, **options))
 
 
 class _CompileTimer(threading.local, event.Listener):

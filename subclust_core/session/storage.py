@@ -32,8 +32,7 @@ from ..errors import DataError
 from ..io import Source, limits
 from ..io.reading import as_data_error
 from ..methods.registry import method_named
-from ..plot_data.cluster_names import with_names
-from ..plot_data.view_state import ViewState
+from ..plot_data.view_state import ViewState, with_names
 from ..preparation import Prepared, restore_prepared
 from ..result import Details, Result
 from ..runtime.cache import Cache

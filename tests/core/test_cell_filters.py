@@ -10,7 +10,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from subclust_core import Dataset, Preparation, Session, Settings, analyse, gene_table, recommend
 from subclust_core.errors import RefusalError
-from subclust_core.plot_data.quality import correlation_table, size_in_use
+from subclust_core.plot_data.tables import correlation_table, size_in_use
 from subclust_core.preparation.quality import cell_quality, empty_droplet_limit
 from tests.core.cells import blood
 

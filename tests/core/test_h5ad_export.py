@@ -24,8 +24,7 @@ from subclust_core.groups import Group
 from subclust_core.io import Source
 from subclust_core.io.corrections import without_samples
 from subclust_core.io.options import Findings
-from subclust_core.plot_data.cluster_names import renamed
-from subclust_core.plot_data.view_state import ViewState
+from subclust_core.plot_data.view_state import ViewState, renamed
 from tests.core.cells import blood
 
 CELLS, _ = blood(220)

@@ -27,10 +27,9 @@ from subclust_core.analysis.editing import with_clusters
 from subclust_core.groups import Group
 from subclust_core.io import Source, limits
 from subclust_core.methods.registry import METHODS
-from subclust_core.plot_data.cluster_names import renamed
 from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.tables import describe_model
-from subclust_core.plot_data.view_state import ViewState
+from subclust_core.plot_data.view_state import ViewState, renamed
 from subclust_core.result import Details
 from subclust_core.runtime.cache import Cache
 from subclust_core.session import storage

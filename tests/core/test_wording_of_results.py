@@ -12,13 +12,12 @@ from subclust_core.biology.matches import best_matches
 from subclust_core.dataset import Origin
 from subclust_core.metadata.columns import Columns
 from subclust_core.methods.registry import METHODS
-from subclust_core.plot_data.cluster_names import renamed
 from subclust_core.plot_data.glossary import help_for
 from subclust_core.plot_data.map_marks import point_names
 from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.summary import lone_members
 from subclust_core.plot_data.tables import describe_biclusters, describe_model
-from subclust_core.plot_data.view_state import ViewState
+from subclust_core.plot_data.view_state import ViewState, renamed
 from subclust_core.runtime.cache import Cache
 from tests.core.examples import awkward
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from subclust_core.plot_data.quality import size_in_use
+from subclust_core.plot_data.tables import size_in_use
 from subclust_core.samples import SAMPLES
 from subclust_core.wording import counted
 

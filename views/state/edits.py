@@ -9,8 +9,8 @@ import numpy as np
 from subclust_core.analysis.editing import with_clusters
 from subclust_core.arrays import Integers
 from subclust_core.groups import Group
-from subclust_core.plot_data.cluster_names import renamed, without_names_of
 from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.view_state import renamed, without_names_of
 from subclust_core.wording import shorten
 
 from .selection import LONGEST_NAME

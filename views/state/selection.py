@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from subclust_core.groups import SELECTION, Group, GroupKey
-from subclust_core.plot_data.cluster_names import renamed
 from subclust_core.plot_data.overview import Overview
+from subclust_core.plot_data.view_state import renamed
 from subclust_core.wording import counted, listed, shorten
 
 from .store import Store

@@ -8,11 +8,10 @@ from subclust_core import stability
 from subclust_core.export.spreadsheets import as_csv
 from subclust_core.export.tables import gene_list
 from subclust_core.methods.tables import Section
-from subclust_core.plot_data import profiles
-from subclust_core.plot_data.gene_rows import about_genes, gene_rows
+from subclust_core.plot_data import gene_values
 from subclust_core.plot_data.gene_values import Values, values_of
 from subclust_core.plot_data.overview import Overview
-from subclust_core.plot_data.tables import describe_markers
+from subclust_core.plot_data.tables import about_genes, describe_markers, gene_rows
 from subclust_core.plot_data.view_state import CUT_OFFS
 from subclust_core.wording import counted
 
@@ -90,7 +89,7 @@ class GenesTab(Tab):
             each.visible = of_samples
         if not of_samples and result is not self._profiled:
             self._profiled = result
-            self._profiles.show(profiles.profiles_caption(result), result)
+            self._profiles.show(gene_values.profiles_caption(result), result)
         self._resampling.set_work(
             (result.key, stability),
             partial(stability, result),

@@ -3,9 +3,9 @@
 from functools import partial
 
 from subclust_core.export.spreadsheets import as_csv
-from subclust_core.plot_data.cluster_names import with_name_column
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.tables import describe_placement
+from subclust_core.plot_data.view_state import with_name_column
 
 from ..components.control import WrappingRow
 from ..components.downloads import download

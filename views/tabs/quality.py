@@ -6,7 +6,7 @@ import pandas as pd
 
 from subclust_core.plot_data.cells import VIOLINS_CAPTION, violins_of
 from subclust_core.plot_data.overview import Overview
-from subclust_core.plot_data.quality import CORRELATION, correlation_table
+from subclust_core.plot_data.tables import CORRELATION, correlation_table
 from subclust_core.preparation.quality import FILTERS, NEEDS, cell_quality
 from subclust_core.settings import Preparation
 from subclust_core.wording import counted

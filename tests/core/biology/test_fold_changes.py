@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse, stats
 
 from subclust_core import Dataset, Preparation, Settings, analyse, gene_table, read_dataset
-from subclust_core.plot_data.gene_rows import about_genes, gene_rows
+from subclust_core.plot_data.tables import about_genes, gene_rows
 from tests.core.cohort import cohort
 from tests.references import recorded
 from tests.references.fold_changes import cells

@@ -6,9 +6,9 @@ from scipy import sparse
 
 from subclust_core import Dataset, Preparation, Settings, analyse, gene_table, stability
 from subclust_core.export.tables import gene_lists
-from subclust_core.plot_data.gene_rows import gene_rows
+from subclust_core.plot_data.gene_values import profiles_of
 from subclust_core.plot_data.heatmap import heatmap_of
-from subclust_core.plot_data.profiles import profiles_of
+from subclust_core.plot_data.tables import gene_rows
 from subclust_core.runtime.cache import Cache
 from tests.core.analysed import seen
 from tests.core.cohort import T_CELL, cohort
