@@ -148,10 +148,10 @@ def heatmap(data: Heatmap) -> Plot:
 
     above, beside = 2 * _GAP + _STRIP * len(columns.strips), 2 * _GAP + _STRIP
     if len(columns.branches.x):
-        x, y, spans = columns.branches
+        x, y, spans = _visible_branches(columns)
         layers.append(branches(Branches(x + 0.5, (above + _TREE * y) * y_pixel, spans)))
         above += _TREE
-    x, y, spans = rows.branches
+    x, y, spans = _visible_branches(rows)
     layers.append(_sideways(branches(Branches(-x - 0.5, -(beside + _TREE * y) * x_pixel, spans))))
     beside += _TREE
     if data.outlines:
@@ -181,6 +181,13 @@ def heatmap(data: Heatmap) -> Plot:
         width=_WIDTH + beside,
         height=height + above,
     )
+
+
+def _visible_branches(side: Side) -> Branches:
+    """The branches of the side's trees, less those whose leaves take under a pixel of the image."""
+    n_leaves = side.branches.spans[:, 1] - side.branches.spans[:, 0]
+    is_visible = n_leaves >= len(side.items) // _MOST_PIXELS
+    return Branches._make(part[is_visible] for part in side.branches)
 
 
 def _column_strip(columns: Side, strip: Colouring, bottom: float, height: float) -> Layer:

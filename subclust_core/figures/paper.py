@@ -228,7 +228,8 @@ class Paper:
         title = figure.text(left, top, _wrapped(scale.title), size=size, weight="bold", va="top")
         bar = figure.add_axes((left + 0.05, _extent(title).y0 - 0.14, size / 7, 0.09))
         colors = ScalarMappable(Normalize(*scale.limits), ListedColormap(scale.colors))
-        figure.colorbar(colors, bar, orientation="horizontal", ticks=MaxNLocator(4))
+        round_numbers = MaxNLocator(4, steps=[1, 2, 5, 10])
+        figure.colorbar(colors, bar, orientation="horizontal", ticks=round_numbers)
         bar.tick_params(labelsize=size, length=2)
         return Bbox.union([_extent(title), _extent(bar)])
 
