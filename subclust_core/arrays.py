@@ -36,3 +36,11 @@ def random_rows(
     is_generator = isinstance(seed, np.random.Generator | np.random.RandomState)
     random: Any = seed if is_generator else np.random.default_rng(seed)
     return np.sort(random.permutation(count)[:most])
+
+
+def centred_with_gaps_at_zero(values: Floats) -> Floats:
+    """Each column less the mean of its known values, with 0 for the missing ones."""
+    known = ~np.isnan(values)
+    centred = values - values.sum(axis=0, where=known) / np.maximum(known.sum(axis=0), 1)
+    centred[~known] = 0
+    return centred

@@ -85,3 +85,14 @@ def check_positions(name: str, value: Any, count: int) -> tuple[int, ...]:
     if not (is_list and all(type(at) is int and 0 <= at < count for at in value)):
         raise RefusalError(f"{name} must be a list of whole numbers from 0 to {count - 1}.")
     return tuple(value)
+
+
+def check_cluster_count(value: Any, n_objects: int) -> int:
+    """Return `value` if that many clusters can be made of `n_objects` objects."""
+    n_clusters = check_integer("n_clusters", value, 1)
+    if n_clusters > n_objects:
+        raise RefusalError(
+            f"Cannot make {n_clusters} clusters of {n_objects} objects (n_samples={n_objects}). "
+            f"Ask for at most {n_objects}."
+        )
+    return n_clusters

@@ -2,42 +2,86 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
 
-from .. import scikit_learn
-from ..arrays import Booleans, Estimator, Floats, Integers, Matrix, read_only
+from ..arrays import (
+    Booleans,
+    Floats,
+    Integers,
+    Matrix,
+    centred_with_gaps_at_zero,
+    read_only,
+)
 from ..errors import RefusalError, check_integer
 from ..geometry.points import Points
 from ..geometry.sketch import LEAST_WIDE, sketch_components, sketch_rows
 from ..runtime.cache import reused, reusing_part
+from ..scikit_learn import base, neighbors, utils
 
 _N_VOTERS, _MOST_POOLED = 7, 15
 
 
-def check_matrix(estimator: Estimator, X: Matrix, **options: Any) -> Matrix:
-    """Validate `X` as scikit-learn does, and record or compare its feature names.
+class Clusterer(base.ClusterMixin, base.BaseEstimator):
+    """The base of the estimators. Each gives `_fit`, and says what input it takes."""
 
-    Dense data always comes back as read-only float64 in C order: numba would compile each kernel
-    again for every other combination.
-    """
-    X = scikit_learn.utils.validation.validate_data(
-        estimator, X, dtype=np.float64, order="C", **options
-    )
-    return X if sparse.issparse(X) else read_only(X)
+    _takes_sparse = False
+    _takes_missing = False
+
+    def fit(self, X: Matrix, y: object = None) -> Self:
+        """Cluster the rows of `X`, and learn each cluster's feature weights.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_objects, n_features)
+            The data, with a row for each object. LAC, WBPA and FPC also take a sparse matrix. COSA
+            also takes missing values, and a DataFrame with columns of text or categories.
+        y : None, default=None
+            Ignored. It is accepted because scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
+        self._fit(X)
+        return self
+
+    def _fit(self, X: Matrix) -> None:
+        raise NotImplementedError
+
+    def _validate(self, X: Matrix, **options: Any) -> Matrix:
+        """Validate `X` as scikit-learn does, and record or compare its feature names.
+
+        Dense data always comes back as read-only float64 in C order: numba would compile each
+        kernel again for every other combination.
+        """
+        options["accept_sparse"] = "csr" if self._takes_sparse else False
+        options["ensure_all_finite"] = "allow-nan" if self._takes_missing else True
+        X = utils.validation.validate_data(self, X, dtype=np.float64, order="C", **options)
+        return X if sparse.issparse(X) else read_only(X)
+
+    def _validate_new(self, X: Matrix) -> Matrix:
+        """Validate objects that are to be placed in the fitted clusters."""
+        utils.validation.check_is_fitted(self)
+        return self._validate(X, reset=False)
+
+    def __sklearn_tags__(self) -> utils.Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse, tags.input_tags.allow_nan = self._takes_sparse, self._takes_missing
+        return tags
 
 
-def check_cluster_count(value: Any, n_objects: int) -> int:
-    """Return `value` if that many clusters can be made of `n_objects` objects."""
-    n_clusters = check_integer("n_clusters", value, 1)
-    if n_clusters > n_objects:
+def neighbour_count(given: int | None, usual: int, n_objects: int) -> int:
+    """The `n_neighbors` that was given, if there are that many other objects, or else `usual`."""
+    if given is not None and check_integer("n_neighbors", given, 1) >= n_objects:
         raise RefusalError(
-            f"Cannot make {n_clusters} clusters of {n_objects} objects (n_samples={n_objects}). "
-            f"Ask for at most {n_objects}."
+            f"Cannot find {given} neighbours for each of {n_objects} objects. "
+            f"Ask for at most {n_objects - 1}."
         )
-    return n_clusters
+    return usual if given is None else given
 
 
 class Sketch(NamedTuple):
@@ -66,8 +110,8 @@ class Sketch(NamedTuple):
         return placed
 
 
-class FitsOnSketch:
-    """Mixin for estimators with a `sketch_size`.
+class FitsOnSketch(Clusterer):
+    """The base of the estimators that have a `sketch_size`.
 
     Every fitted attribute but `labels_` describes only the sketch.
     """
@@ -114,15 +158,13 @@ def _sketch_of(values: Floats, size: int, rescale: bool) -> Sketch:
     with reusing_part("z-scores") if rescale else nullcontext():
         points = Points(_z_scores(values) if rescale else values)
         rows, components = sketch_rows(points, size, 0), sketch_components(points)
-    nearest = scikit_learn.neighbors.NearestNeighbors(n_neighbors=min(_N_VOTERS, size)).fit(
-        components[rows]
-    )
+    nearest = neighbors.NearestNeighbors(n_neighbors=min(_N_VOTERS, size)).fit(components[rows])
     n_pooled = min(_MOST_POOLED, len(values) // size) if points.n_features >= LEAST_WIDE else 1
     pools = rows[:, np.newaxis]
     if n_pooled > 1:
-        everyone = scikit_learn.neighbors.NearestNeighbors(
-            n_neighbors=n_pooled, algorithm="brute"
-        ).fit(components)
+        everyone = neighbors.NearestNeighbors(n_neighbors=n_pooled, algorithm="brute").fit(
+            components
+        )
         pools = everyone.kneighbors(components[rows], return_distance=False)
     return Sketch(
         rows,
@@ -133,8 +175,6 @@ def _sketch_of(values: Floats, size: int, rescale: bool) -> Sketch:
 
 def _z_scores(values: Floats) -> Floats:
     """Each feature centred and scaled to length 1, with 0 for missing values."""
-    known = ~np.isnan(values)
-    scores = values - values.sum(axis=0, where=known) / np.maximum(known.sum(axis=0), 1)
-    scores[~known] = 0
+    scores = centred_with_gaps_at_zero(values)
     lengths = np.sqrt(np.einsum("ij,ij->j", scores, scores))
     return np.divide(scores, np.where(lengths > 0, lengths, 1), out=scores)

@@ -8,10 +8,9 @@ from ..analysis.describing import MEASURE
 from ..analysis.running import analyse
 from ..analysis.structure import can_be_tested, outline_of
 from ..dataset import Dataset
-from ..errors import check_integer
+from ..errors import check_cluster_count, check_integer
 from ..geometry.sketch import needs_a_sketch
 from ..methods.centroid.consensus_start import MOST_OBJECTS
-from ..methods.estimators import check_cluster_count
 from ..methods.parameters import SKETCH_SIZE, n_fitted
 from ..methods.registry import method_named
 from ..methods.separation import is_adapted

@@ -14,8 +14,7 @@ from ..analysis.defaults import Defaults
 from ..analysis.describing import are_many
 from ..analysis.running import analyse
 from ..arrays import Floats, Integers
-from ..errors import RefusalError, check_choice
-from ..methods.estimators import check_cluster_count
+from ..errors import RefusalError, check_choice, check_cluster_count
 from ..methods.registry import METHODS
 from ..result import Result
 from ..runtime.cache import Cache

@@ -16,13 +16,13 @@ from numpy.random import RandomState
 
 from ...agreement import adjusted_rand
 from ...arrays import Floats, Integers, Seed
+from ...errors import check_cluster_count
 from ...geometry.components import scores_from_products
 from ...geometry.k_means import best_k_means
 from ...geometry.points import Points
 from ...runtime.cache import reused
 from ...runtime.progress import checkpoint
 from ...runtime.threads import single_threaded_blas
-from ..estimators import check_cluster_count
 from ..parameters import ADAPTED_FOCUS_STOPS
 from ..separation import Separation
 from ..weighting import entropy_weights

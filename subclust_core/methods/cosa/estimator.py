@@ -7,16 +7,16 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats, Matrix, Seed
-from ...errors import RefusalError, check_choice, check_integer, check_number
+from ...arrays import Floats, Matrix, Seed, centred_with_gaps_at_zero
+from ...errors import RefusalError, check_choice, check_cluster_count, check_integer, check_number
 from ...geometry import trees
 from ...geometry.points import Points
 from ...runtime.cache import reusing_part, reusing_within_fit
-from ...scikit_learn import base, utils
+from ...scikit_learn import utils
 from ..centroid import common_starts
 from ..centroid.common_starts import best_start
 from ..centroid.consensus_start import fixed_seed
-from ..estimators import FitsOnSketch, check_cluster_count, check_matrix
+from ..estimators import FitsOnSketch, neighbour_count
 from ..separation import DISPERSION_NOTE, Separation, is_adapted
 from ..weighting import entropy_weights, with_signatures
 from .features import Features, categorical_mask, scale_features, targets_by_column
@@ -31,7 +31,7 @@ _ADAPTED_NOTES = (
 )
 
 
-class COSA(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
+class COSA(FitsOnSketch):
     """Clustering objects on subsets of attributes: distances that favour shared tight features.
 
     Every object learns its own feature weights from its neighbours (Friedman and Meulman 2004).
@@ -132,6 +132,8 @@ class COSA(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
 
     CUT_PARAMETERS = ("n_clusters", "linkage", "cut_height", "min_cluster_size")
 
+    _takes_missing = True
+
     def __init__(
         self,
         n_clusters: int | None = None,
@@ -171,22 +173,7 @@ class COSA(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
         self.sketch_size = sketch_size
         self.random_state = random_state
 
-    def fit(self, X: Matrix, y: object = None) -> Self:
-        """Learn the distances between the rows of `X`, and cluster them.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_objects, n_features)
-            The data, with a row for each object. It may have NaN, and a DataFrame may have text or
-            categorical columns.
-        y : None, default=None
-            Ignored. It is accepted because scikit-learn's pipelines pass it.
-
-        Returns
-        -------
-        self
-            The fitted estimator.
-        """
+    def _fit(self, X: Matrix) -> None:
         values, targets = self._validated(X)
         lam, adapted = check_number("lam", self.lam), is_adapted(vars(self))
         self._starts: common_starts.Starts | None = None
@@ -215,7 +202,7 @@ class COSA(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
         self.object_weights_ = np.zeros((n_objects, self.n_features_in_))
         self.object_weights_[:, features.columns] = solution.weights
         self.object_weights_ /= self.object_weights_.sum(axis=1, keepdims=True)
-        return self.recut()
+        self.recut()
 
     @property
     def cut_parameters(self) -> tuple[str, ...]:
@@ -324,7 +311,7 @@ class COSA(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
             if self.n_clusters is None:
                 raise RefusalError("COSA1 cannot find the number of clusters itself: choose one.")
             return within_clusters(features, self.n_clusters)
-        return among_neighbors(features, self._neighbor_count(len(features.free)))
+        return among_neighbors(features, self._neighbour_count(len(features.free)))
 
     def _adapted_steps(
         self, values: Floats, features: Features, lam: float
@@ -335,33 +322,26 @@ class COSA(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
                 "The adapted weights need numeric features, and the algorithm COSA2. Use the "
                 "paper's weights, weighting='spread'."
             )
-        points = start_points(values)
-        with reusing_within_fit(), reusing_part(start_points):
+        points = Points(centred_with_gaps_at_zero(values))
+        with reusing_within_fit(), reusing_part(centred_with_gaps_at_zero):
             count, seed = self.n_clusters or 2, fixed_seed(self.random_state)
             labels = best_start(points, count, lam, seed)
             self._starts = common_starts.common_starts(points, count, seed)
         dispersion = Separation.of(points, labels).dispersion[:, features.columns]
         centred = points.rows(np.arange(len(values)), features.columns)
         centred = (centred / np.abs(centred).max()).astype(np.float32)
-        disperse = apart_from_rest(centred, self._neighbor_count(len(values)))
+        disperse = apart_from_rest(centred, self._neighbour_count(len(values)))
         return disperse, entropy_weights(dispersion, lam).astype(np.float32)[labels]
 
-    def _neighbor_count(self, n_objects: int) -> int:
-        if self.n_neighbors is None:
-            return math.isqrt(n_objects)
-        if check_integer("n_neighbors", self.n_neighbors, 1) >= n_objects:
-            raise RefusalError(
-                f"{n_objects} objects cannot have {self.n_neighbors} neighbours each. "
-                f"Ask for at most {n_objects - 1}."
-            )
-        return self.n_neighbors
+    def _neighbour_count(self, n_objects: int) -> int:
+        return neighbour_count(self.n_neighbors, math.isqrt(n_objects), n_objects)
 
     def _validated(self, X: Matrix) -> tuple[Floats, list[Any]]:
         """The values of `X` with its categories as codes, and the target of each feature."""
         levels: dict[int, list[Any]] = {}
         if isinstance(X, pd.DataFrame):
             X, levels = _encode_levels(X)
-        values = check_matrix(self, X, ensure_all_finite="allow-nan", ensure_min_samples=2)
+        values = self._validate(X, ensure_min_samples=2)
         names = list(getattr(self, "feature_names_in_", []))
         categorical = categorical_mask(self.categorical, values.shape[1], names)
         categorical[list(levels)] = True
@@ -372,18 +352,6 @@ class COSA(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
         for column, known in levels.items():
             targets[column] = _level_codes(targets[column], known)
         return values, targets
-
-    def __sklearn_tags__(self) -> utils.Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
-        return tags
-
-
-def start_points(values: Floats) -> Points:
-    """`values` centred, with each missing one at its feature's mean, for the common starts."""
-    known = ~np.isnan(values)
-    means = values.sum(axis=0, where=known) / np.maximum(known.sum(axis=0), 1)
-    return Points(np.where(known, values - means, 0))
 
 
 def _encode_levels(frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[int, list[Any]]]:

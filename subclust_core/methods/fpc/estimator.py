@@ -1,17 +1,16 @@
 """The FPC estimator."""
 
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
 from scipy.special import entr
 
 from ...arrays import Floats, Integers, Matrix, Seed
-from ...errors import check_integer, check_number
+from ...errors import check_cluster_count, check_integer, check_number
 from ...geometry.points import Points, points_of
 from ...runtime.progress import warn_convergence
-from ...scikit_learn import base, utils
 from ..centroid.restarts import Outcome, best_restart, departures, evidence
-from ..estimators import check_cluster_count, check_matrix
+from ..estimators import Clusterer
 from ..recording import recorder
 from ..separation import DISPERSION_NOTE, DISTANCE_NOTE, is_adapted
 from ..weighting import with_signatures
@@ -32,7 +31,7 @@ _ALIKE_NOTE = (
 )
 
 
-class FPC(base.ClusterMixin, base.BaseEstimator):
+class FPC(Clusterer):
     """Fuzzy projective clustering: soft memberships, and feature weights for each cluster.
 
     After Chen, Jiang and Wang (2008). Data is taken as given, dense or sparse.
@@ -105,6 +104,8 @@ class FPC(base.ClusterMixin, base.BaseEstimator):
     [1.0, 1.0]
     """
 
+    _takes_sparse = True
+
     def __init__(
         self,
         n_clusters: int = 2,
@@ -128,22 +129,8 @@ class FPC(base.ClusterMixin, base.BaseEstimator):
         self.signature_size = signature_size
         self.random_state = random_state
 
-    def fit(self, X: Matrix, y: object = None) -> Self:
-        """Cluster the rows of `X`, and learn their memberships and the feature weights.
-
-        Parameters
-        ----------
-        X : array-like or sparse matrix of shape (n_objects, n_features)
-            The data, with a row for each object.
-        y : None, default=None
-            Ignored. It is accepted because scikit-learn's pipelines pass it.
-
-        Returns
-        -------
-        self
-            The fitted estimator.
-        """
-        values = check_matrix(self, X, accept_sparse="csr")
+    def _fit(self, X: Matrix) -> None:
+        values = self._validate(X)
         points, adapted = points_of(values), is_adapted(vars(self))
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
         max_iter = check_integer("max_iter", self.max_iter, 1)
@@ -192,7 +179,7 @@ class FPC(base.ClusterMixin, base.BaseEstimator):
         if best.alike:
             self.departures_ += (_ALIKE_NOTE,)
         self._store_results(points, best.model, sharpness)
-        return with_signatures(self, values)
+        with_signatures(self, values)
 
     def predict_proba(self, X: Matrix) -> Floats:
         """The membership of each row of `X` in each cluster.
@@ -225,8 +212,7 @@ class FPC(base.ClusterMixin, base.BaseEstimator):
         return self._affinities(X).argmax(axis=1)
 
     def _affinities(self, X: Matrix) -> Floats:
-        utils.validation.check_is_fitted(self)
-        points = points_of(check_matrix(self, X, accept_sparse="csr", reset=False))
+        points = points_of(self._validate_new(X))
         return self._model.affinities(points)
 
     def _store_results(self, points: Points, model: Model, sharpness: float | None) -> None:
@@ -243,8 +229,3 @@ class FPC(base.ClusterMixin, base.BaseEstimator):
             note("end", memberships=shares, model=self._model)
         self.partition_coefficient_ = float(np.einsum("ik,ik", shares, shares) / len(shares))
         self.partition_entropy_ = float(entr(shares).sum() / len(shares))
-
-    def __sklearn_tags__(self) -> utils.Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        return tags

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from ...arrays import Floats, Matrix, Seed
-from ...errors import check_integer, check_number
+from ...errors import check_cluster_count, check_integer, check_number
 from ...geometry.neighbours import (
     N_COMPONENTS,
     nearest_neighbours,
@@ -14,8 +14,8 @@ from ...geometry.neighbours import (
 )
 from ...geometry.points import points_of
 from ...runtime.progress import stage
-from ...scikit_learn import base, utils
-from ..estimators import check_cluster_count, check_matrix
+from ...scikit_learn import utils
+from ..estimators import Clusterer
 from ..weighting import DESCRIBING_NOTE, signatures_for
 from .communities import community_tree, small_communities
 from .spec import N_NEIGHBOURS, RESOLUTION
@@ -24,7 +24,7 @@ _FEW = 250
 _ALIGNED_NOTE = "What was set aside was also removed within each region of the components."
 
 
-class Graph(base.ClusterMixin, base.BaseEstimator):
+class Graph(Clusterer):
     """A tree of the communities in a graph of shared neighbours, and a cut through it.
 
     It is for hundreds of objects or more, such as single cells. It is no subspace method: each
@@ -87,6 +87,8 @@ class Graph(base.ClusterMixin, base.BaseEstimator):
 
     cut_parameters = ("n_clusters", "resolution", "signature_size")
 
+    _takes_sparse = True
+
     def __init__(
         self,
         n_clusters: int | None = None,
@@ -122,7 +124,7 @@ class Graph(base.ClusterMixin, base.BaseEstimator):
         self
             The fitted estimator.
         """
-        self._points = points = points_of(check_matrix(self, X, accept_sparse="csr"))
+        self._points = points = points_of(self._validate(X))
         most_neighbors = max(3, int(0.7 * points.n_objects**0.5 + 1))
         n_neighbors = check_integer("n_neighbors", self.n_neighbors, 2)
         n_neighbors = min(n_neighbors, most_neighbors if points.n_objects < _FEW else n_neighbors)
@@ -161,8 +163,3 @@ class Graph(base.ClusterMixin, base.BaseEstimator):
         count = self.labels_.max() + 1
         self.weights_ = signatures_for(self._points, self.labels_, count, self.signature_size)
         return self
-
-    def __sklearn_tags__(self) -> utils.Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        return tags

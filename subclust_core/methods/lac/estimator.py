@@ -1,11 +1,11 @@
 """The LAC estimator."""
 
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
 
 from ...arrays import Floats, Integers, Matrix, Seed
-from ...errors import check_integer, check_number
+from ...errors import check_cluster_count, check_integer, check_number
 from ...geometry.k_means import centers_of
 from ...geometry.points import Points, points_of
 from ...runtime.cache import reusing_within_fit
@@ -14,19 +14,14 @@ from ...scikit_learn import base, utils
 from ..centroid import common_starts
 from ..centroid.consensus_start import fixed_seed
 from ..centroid.restarts import Outcome, best_restart, departures, starting_labels
-from ..estimators import check_cluster_count, check_matrix
+from ..estimators import Clusterer
 from ..separation import DISPERSION_NOTE, DISTANCE_NOTE, Separation, is_adapted
 from ..weighting import with_signatures
 from .biclusters import Bicluster, biclusters, mean_squared_residue
 from .search import Run, cost, search, search_one_feature
 
 
-class LAC(
-    base.ClassNamePrefixFeaturesOutMixin,
-    base.TransformerMixin,
-    base.ClusterMixin,
-    base.BaseEstimator,
-):
+class LAC(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMixin, Clusterer):
     """Locally adaptive clustering: k-means in which each cluster weighs the features its own way.
 
     A cluster's weights fall exponentially with its variance along each feature (Domeniconi et al.
@@ -102,6 +97,8 @@ class LAC(
     True
     """
 
+    _takes_sparse = True
+
     def __init__(
         self,
         n_clusters: int = 2,
@@ -125,22 +122,8 @@ class LAC(
         self.signature_size = signature_size
         self.random_state = random_state
 
-    def fit(self, X: Matrix, y: object = None) -> Self:
-        """Cluster the rows of `X`, and learn each cluster's feature weights.
-
-        Parameters
-        ----------
-        X : array-like or sparse matrix of shape (n_objects, n_features)
-            The data, with a row for each object.
-        y : None, default=None
-            Ignored. It is accepted because scikit-learn's pipelines pass it.
-
-        Returns
-        -------
-        self
-            The fitted estimator.
-        """
-        values = check_matrix(self, X, accept_sparse="csr")
+    def _fit(self, X: Matrix) -> None:
+        values = self._validate(X)
         points = points_of(values)
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
         max_iter = check_integer("max_iter", self.max_iter, 1)
@@ -149,7 +132,7 @@ class LAC(
         self._numbered_like: Integers | None = None
         run_form = self._run_adapted if is_adapted(vars(self)) else self._run_published
         self._store_results(run_form(points, n_clusters, max_iter))
-        return with_signatures(self, values)
+        with_signatures(self, values)
 
     def _run_published(self, points: Points, n_clusters: int, max_iter: int) -> Run:
         if self.h == "auto":
@@ -201,8 +184,7 @@ class LAC(
         ndarray of shape (n_objects, n_clusters)
             The weighted Euclidean distances.
         """
-        utils.validation.check_is_fitted(self)
-        points = points_of(check_matrix(self, X, accept_sparse="csr", reset=False))
+        points = points_of(self._validate_new(X))
         return np.sqrt(points.distances(self.cluster_centers_, self._weights))
 
     def predict(self, X: Matrix) -> Integers:
@@ -221,7 +203,7 @@ class LAC(
         utils.validation.check_is_fitted(self)
         if self._separation is None:
             return np.asarray(self.transform(X)).argmin(axis=1)
-        points = points_of(check_matrix(self, X, accept_sparse="csr", reset=False))
+        points = points_of(self._validate_new(X))
         return self._separation.distances(points, self.cluster_centers_, self._weights).argmin(
             axis=1
         )
@@ -243,7 +225,7 @@ class LAC(
             Each has `objects` (row numbers), `features` (column numbers) and its `residue`.
         """
         labels = self.predict(X)
-        values = check_matrix(self, X, accept_sparse="csr", reset=False)
+        values = self._validate_new(X)
         if max_residue is None:
             max_residue = mean_squared_residue(values) / 4
         bound = check_number("max_residue", max_residue, zero=True, infinite=True)
@@ -266,8 +248,3 @@ class LAC(
                 f"Only {len(used)} of the {self.n_clusters} clusters have members: too few objects "
                 "differ on the weighted features. Ask for fewer clusters, or raise h."
             )
-
-    def __sklearn_tags__(self) -> utils.Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        return tags

@@ -1,6 +1,6 @@
 """The RIC estimator."""
 
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 from numpy.random import RandomState
 
@@ -9,9 +9,9 @@ from ...errors import check_choice, check_integer, check_number
 from ...geometry.points import Points
 from ...runtime.cache import reused
 from ...runtime.progress import stage
-from ...scikit_learn import base, utils
+from ...scikit_learn import utils
 from ..centroid import consensus_start
-from ..estimators import FitsOnSketch, check_matrix
+from ..estimators import FitsOnSketch
 from ..recording import recorder
 from ..weighting import with_signatures
 from .coding import Coder
@@ -20,7 +20,7 @@ from .search import Step, check_labels, initial_labels, paper_search, thorough_s
 from .space import Space, component_space, feature_space, is_wide
 
 
-class RIC(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
+class RIC(FitsOnSketch):
     """Robust information-theoretic clustering: the clusters that compress the data best.
 
     Starting from any clustering, RIC splits off outliers and merges clusters while that lowers
@@ -127,29 +127,15 @@ class RIC(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
         self.sketch_size = sketch_size
         self.random_state = random_state
 
-    def fit(self, X: Matrix, y: object = None) -> Self:
-        """Cluster the rows of `X`, finding the number of clusters and the noise.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_objects, n_features)
-            The data, with a row for each object.
-        y : None, default=None
-            Ignored. It is accepted because scikit-learn's pipelines pass it.
-
-        Returns
-        -------
-        self
-            The fitted estimator.
-        """
-        values = check_matrix(self, X)
+    def _fit(self, X: Matrix) -> None:
+        values = self._validate(X)
         init = self.init
         with self._sketched(values) as fitted:
             if self._sketch and not (isinstance(init, str) or hasattr(init, "fit_predict")):
                 init = check_labels("init", init, len(values))[self.sketch_]
             self._search(fitted, init)
         self._place_others()
-        return with_signatures(self, values)
+        with_signatures(self, values)
 
     def _search(self, X: Matrix, init: Any) -> None:
         n_clusters = check_integer("n_init_clusters", self.n_init_clusters, 1)
@@ -199,7 +185,7 @@ class RIC(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
             The VAC in bits; lower is better. It is comparable with the `vac_` of a fit to all of
             `X`.
         """
-        X = check_matrix(RIC(), X)
+        X = RIC()._validate(X)
         labels = check_labels("labels", labels, len(X))
         return self._coder(feature_space(X))[1].partition(labels).bits
 

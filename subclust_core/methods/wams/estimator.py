@@ -1,8 +1,6 @@
 """The WAMS estimator."""
 
-import math
 from numbers import Integral, Real
-from typing import Self
 
 import numpy as np
 
@@ -11,8 +9,8 @@ from ...errors import RefusalError, check_integer, check_number
 from ...geometry.components import principal_components
 from ...geometry.points import Points
 from ...runtime.progress import stage, warn_convergence
-from ...scikit_learn import base, utils
-from ..estimators import FitsOnSketch, check_matrix
+from ...scikit_learn import utils
+from ..estimators import FitsOnSketch, neighbour_count
 from ..recording import recorder
 from ..separation import DISPERSION_NOTE, floored, is_adapted
 from ..weighting import with_signatures
@@ -21,7 +19,7 @@ from .search import adapted_search, published_search
 from .subspaces import Scale, full_space, separating_subspaces, weighted_subspaces
 
 
-class WAMS(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
+class WAMS(FitsOnSketch):
     """Weighted adaptive mean shift: objects climb to density peaks, each seen in its own subspace.
 
     Every object learns feature weights and a bandwidth from its nearest neighbours, and objects
@@ -125,26 +123,12 @@ class WAMS(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
         self.sketch_size = sketch_size
         self.random_state = random_state
 
-    def fit(self, X: Matrix, y: object = None) -> Self:
-        """Cluster the rows of `X` by the density peak to which each climbs.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_objects, n_features)
-            The data, with a row for each object.
-        y : None, default=None
-            Ignored. It is accepted because scikit-learn's pipelines pass it.
-
-        Returns
-        -------
-        self
-            The fitted estimator.
-        """
-        values = check_matrix(self, X, ensure_min_samples=2)
+    def _fit(self, X: Matrix) -> None:
+        values = self._validate(X, ensure_min_samples=2)
         with self._sketched(values) as fitted:
             self._search(fitted)
         self._place_others()
-        return with_signatures(self, values)
+        with_signatures(self, values)
 
     def _search(self, values: Floats) -> None:
         alpha = check_number("alpha", self.alpha, zero=True, infinite=True)
@@ -152,7 +136,9 @@ class WAMS(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
         adapted = self.weighted and not self.paper_form
         random = utils.check_random_state(self.random_state)
         self.sample_ = sample = draw_sample(values, self.sample_size, random, balanced=adapted)
-        self.n_neighbors_ = self._neighbor_count(len(sample))
+        self.n_neighbors_ = neighbour_count(
+            self.n_neighbors, round(len(sample) ** 0.5), len(sample)
+        )
         separates = is_adapted(vars(self)) and self.weighted
         self._scale = Scale.of(values[sample], common=not self.weighted)
         if separates:  # Features that barely vary must not count as much as the others.
@@ -204,20 +190,9 @@ class WAMS(FitsOnSketch, base.ClusterMixin, base.BaseEstimator):
         ndarray of shape (n_objects,)
             The cluster of each row.
         """
-        utils.validation.check_is_fitted(self)
-        rows = self._scale.apply(check_matrix(self, X, reset=False))
+        values = self._validate_new(X)
+        rows = self._scale.apply(values)
         return self._sample_labels[self._subspaces.nearest(rows)]
-
-    def _neighbor_count(self, n_objects: int) -> int:
-        if self.n_neighbors is None:
-            return round(math.sqrt(n_objects))
-        n_neighbors = check_integer("n_neighbors", self.n_neighbors, 1)
-        if n_neighbors >= n_objects:
-            raise RefusalError(
-                f"Cannot find {n_neighbors} neighbours for each of {n_objects} objects. "
-                f"Ask for at most {n_objects - 1}."
-            )
-        return n_neighbors
 
     def _store_results(self, summits: Summits, nearest: Integers) -> None:
         """Set the results, where `nearest` is each object's stand-in within the sample."""

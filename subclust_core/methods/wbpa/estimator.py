@@ -1,22 +1,21 @@
 """The WBPA estimator."""
 
 from collections.abc import Sequence
-from typing import Self
 
 import numpy as np
 from numpy.random import RandomState
 from scipy import sparse
 
 from ...arrays import Floats, Integers, Matrix, Seed
-from ...errors import RefusalError, check_choice, check_number
+from ...errors import RefusalError, check_choice, check_cluster_count, check_number
 from ...geometry.components import principal_components
 from ...geometry.k_means import best_k_means
 from ...geometry.points import Points, points_of
 from ...runtime.extras import import_extra
 from ...runtime.jobs import run_each
-from ...scikit_learn import base, utils
+from ...scikit_learn import utils
 from ..centroid.restarts import departures
-from ..estimators import check_cluster_count, check_matrix
+from ..estimators import Clusterer
 from ..lac.estimator import LAC
 from ..lac.search import Spread
 from ..weighting import entropy_weights, with_signatures
@@ -27,7 +26,7 @@ _H_MULTIPLES = np.geomspace(0.25, 16, 10)
 _TOTAL_WEIGHT = 1e8
 
 
-class WBPA(base.ClusterMixin, base.BaseEstimator):
+class WBPA(Clusterer):
     """The consensus of LAC over many values of h, so that none has to be chosen.
 
     The weighted bipartite partitioning algorithm of Domeniconi et al. (2007), section 6.
@@ -83,6 +82,8 @@ class WBPA(base.ClusterMixin, base.BaseEstimator):
     ((3, 150), (3, 4))
     """
 
+    _takes_sparse = True
+
     def __init__(
         self,
         n_clusters: int = 2,
@@ -102,22 +103,8 @@ class WBPA(base.ClusterMixin, base.BaseEstimator):
         self.signature_size = signature_size
         self.random_state = random_state
 
-    def fit(self, X: Matrix, y: object = None) -> Self:
-        """Run LAC on `X` at each value of `h`, and find the consensus of the runs.
-
-        Parameters
-        ----------
-        X : array-like or sparse matrix of shape (n_objects, n_features)
-            The data, with a row for each object.
-        y : None, default=None
-            Ignored. It is accepted because scikit-learn's pipelines pass it.
-
-        Returns
-        -------
-        self
-            The fitted estimator.
-        """
-        values = check_matrix(self, X, accept_sparse="csr")
+    def _fit(self, X: Matrix) -> None:
+        values = self._validate(X)
         points = points_of(values)
         n_clusters = check_cluster_count(self.n_clusters, points.n_objects)
         cut = _CUTS[check_choice("cut", self.cut, _CUTS)]
@@ -153,7 +140,7 @@ class WBPA(base.ClusterMixin, base.BaseEstimator):
         ).dispersion
         self.weights_ = np.mean([entropy_weights(spread, h) for h in self.h_values_], axis=0)
         self.departures_ = self._departures()
-        return with_signatures(self, values)
+        with_signatures(self, values)
 
     def _departures(self) -> tuple[str, ...]:
         notes = list(departures(self.init, self.n_init, "farthest"))
@@ -162,11 +149,6 @@ class WBPA(base.ClusterMixin, base.BaseEstimator):
         if self.cut != "metis":
             notes.append("The graph was cut spectrally; the paper's METIS forces equal sizes.")
         return tuple(notes)
-
-    def __sklearn_tags__(self) -> utils.Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        return tags
 
 
 def _fitted(values: Matrix, member: LAC) -> LAC:

@@ -34,6 +34,7 @@ def test_a_new_method_gets_its_flags_and_every_export(toy, tmp_path):
         "hidden_",
         "enrichment",
         "survival",
+        "group_survival",
         "profile",
         "adjustment",
         "assign",
