@@ -13,7 +13,7 @@ from scipy import sparse
 from .arrays import Booleans, Floats, Matrix, evenly_spaced, read_only
 from .errors import DataError, RefusalError, check_choice
 from .metadata.columns import EVENT_VALUE, Columns, Corrections, corrections_from, merged
-from .metadata.maxquant import maxquant_flags
+from .metadata.flagged_features import maxquant_flags
 from .metadata.symbols import Symbols, find_symbols
 from .metadata.types import TYPES, as_numbers, level_names
 from .metadata.units import BARCODE

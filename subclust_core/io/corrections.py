@@ -13,8 +13,7 @@ from ..errors import DataError
 from ..metadata.value_kinds import raw_kind, some_values
 from ..wording import counted, listed
 from . import vocabulary
-from .annotation_checks import with_checked_annotations
-from .options import Findings, ReadOptions
+from .options import Findings
 
 ALL_TYPES = "all"
 _GENES = "Gene Expression"
@@ -22,21 +21,6 @@ _TYPE_TITLE = re.compile(r"feature.?types?|code.?class|class.name", re.IGNORECAS
 _NANOSTRING_GENES = r"(?i)(endogenous|housekeeping).*"
 _CODES = (99, 999, 9999, 99999, -99, -999, -9999, -99999)
 _LEAST_PANEL, _LEAST_SURE_PANEL = 10, 30
-
-
-def corrected(dataset: Dataset, doubt: Doubt) -> Dataset | None:
-    """Apply the correction that `doubt` offers, or return None if the file must be reread."""
-    others = replace(dataset, doubts=tuple(each for each in dataset.doubts if each != doubt))
-    if doubt.option == "leave_out":
-        findings = Findings(list(dataset.notes))
-        return replace(without_samples(others, doubt.value, findings), notes=tuple(findings.notes))
-    if doubt.option == "merge_spellings":
-        findings = Findings(list(others.notes), list(others.doubts))
-        merged = with_checked_annotations(others, ReadOptions(merge_spellings=True), findings)
-        return findings.attached_to(merged)
-    if doubt.option == "objects":
-        return replace(dataset.transposed(), expression=doubt.value == "columns" or None)
-    return replace(others, expression=True) if doubt.option == "expression" else None
 
 
 def of_one_feature_type(dataset: Dataset, given: str | None, findings: Findings) -> Dataset:

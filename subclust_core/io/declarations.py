@@ -43,7 +43,8 @@ def declared_by_anndata(
         found.append(Declaration("z-scores", "scanpy has recorded that it scaled them"))
     if name in ("X", "raw") and log1p is not None:
         kind = logarithms_to(float(log1p.get("base") or math.e))
-        found += [Declaration(kind.key, "scanpy has recorded its log1p")] * bool(kind.log_base)
+        if kind.log_base:
+            found.append(Declaration(kind.key, "scanpy has recorded its log1p"))
     return list(filter(None, found))
 
 

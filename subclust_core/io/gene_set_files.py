@@ -4,21 +4,23 @@ import csv
 import os
 import re
 from pathlib import Path
+from typing import Any
 
 from ..errors import DataError
-from .delimited.records import tidy
-from .formats.registry import as_text
+from .formats.registry import open_side_table
 from .options import Findings
-from .reading import as_data_error
+from .reading import as_data_error, log_doubts
 from .source import Source, unpack
+from .tables.cells import text_of
 
 _DELIMITERS = "\t,;"
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
     """Split a GMT line. GMT has no quoting, so only quotes round a whole cell are removed."""
-    cells = line.split("\t") if delimiter == "\t" else next(csv.reader([line], delimiter=delimiter))
-    return [re.sub(r'^"([^"]*)"$', r"\1", tidy(cell)) for cell in cells]
+    quoting: Any = csv.QUOTE_NONE if delimiter == "\t" else csv.QUOTE_MINIMAL
+    cells = next(csv.reader([line], delimiter=delimiter, quoting=quoting))
+    return [re.sub(r'^"([^"]*)"$', r"\1", text_of(cell)) for cell in cells]
 
 
 def read_gene_sets(
@@ -26,9 +28,10 @@ def read_gene_sets(
 ) -> dict[str, list[str]]:
     """Read a GMT file as a mapping of set names to genes. Duplicate names get a number."""
     name = file.name if isinstance(file, Source) else Path(file).name
+    findings = Findings()
     with as_data_error(name):
         source = file if isinstance(file, Source) else Source.of_path(Path(file))
-        text = as_text(unpack(source)[0], encoding, Findings())
+        text = open_side_table(unpack(source)[0], encoding, findings)
         lines = [line for line in text.lines() if line.strip()[:1] not in ("", "#")]
         # A spreadsheet may have saved it with another delimiter than the tab.
         delimiter = next((each for each in _DELIMITERS if any(each in x for x in lines)), "\t")
@@ -44,4 +47,5 @@ def read_gene_sets(
             f"{name} has no gene sets. Each line of a GMT file needs a name, a description and "
             "then the genes, separated by tabs."
         )
+    log_doubts(findings.doubts)
     return sets

@@ -1,9 +1,18 @@
-"""Size limits on input files. Each is checked before the memory is allocated."""
+"""Guards against input files that are too large or damaged.
+
+Each size is checked before the memory is allocated. Damage is told from a fault of subclust's own
+by where the error was raised.
+"""
+
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from scipy import sparse
 
 from ..arrays import Matrix
-from ..errors import DataError
+from ..errors import DataError, RefusalError
+from ..runtime.progress import Cancelled
 
 MAX_FILE_BYTES = 2**31
 MAX_UNPACKED_BYTES = 2**32
@@ -20,6 +29,18 @@ SESSION_SUFFIXES = (".subclust", ".subclust-part")
 _FREE_BYTES, _MOST_EXPANSION = 2**25, 200
 
 _REMEDY = "Keep the samples or genes that you need, and open that."
+
+_PACKAGE = __name__.partition(".")[0]
+ARCHIVE_PARSERS = ("bz2", "gzip", "lzma", "tarfile", "zipfile", "zlib", "_csv", "scipy.io")
+FORMAT_PARSERS = (
+    *ARCHIVE_PARSERS,
+    *("anndata", "h5py", "pyarrow", "scipy.sparse", f"{_PACKAGE}.io.formats.r.serialisation"),
+    *("python_calamine", "pyo3_runtime"),  # The latter raises the panics of Rust libraries.
+)
+_NEVER_DAMAGE = (
+    *(RefusalError, Cancelled, KeyboardInterrupt, SystemExit),
+    *(Warning, ImportError, NameError, MemoryError, PermissionError),
+)
 
 
 def check_expansion(name: str, size: int, packed: int) -> None:
@@ -60,3 +81,27 @@ def checked(values: Matrix) -> Matrix:
     else:
         check_shape(*values.shape)
     return values
+
+
+def _raised_by(error: BaseException, parsers: Sequence[str]) -> bool:
+    """Whether `error` came out of one of the modules `parsers`, with no code of ours below it."""
+    modules = [type(error).__module__]
+    for frame, _ in reversed(list(traceback.walk_tb(error.__traceback__))):
+        modules.append(frame.f_globals.get("__name__", ""))
+        if modules[-1].startswith(_PACKAGE):
+            break
+    return any(f"{module}.".startswith(f"{parser}.") for module in modules for parser in parsers)
+
+
+@contextmanager
+def refusing_damage(message: str, parsers: Sequence[str]) -> Iterator[None]:
+    """Raise a `DataError` with `message` if one of the modules `parsers` rejects a file's bytes.
+
+    Any other error passes as it is.
+    """
+    try:
+        yield
+    except BaseException as error:  # Rust's panics are not even Exceptions.
+        if _raised_by(error, parsers) and not isinstance(error, _NEVER_DAMAGE):
+            raise DataError(message) from error
+        raise

@@ -8,36 +8,31 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from ..arrays import Matrix
-from ..dataset import Dataset
+from ..dataset import Dataset, Doubt
 from ..errors import DataError, RefusalError
 from ..runtime.progress import stage
 from . import limits
-from .annotation_checks import with_checked_annotations
-from .damage import ARCHIVE_PARSERS, refusing_damage
 from .file_selection import is_named_as_sheet, sources_at, without_reports
-from .formats import cls, in_memory, matrix_market
-from .formats.registry import as_text, format_of, read_file
-from .id_table import add_id_table
+from .formats import gct, matrix_market
+from .formats.anndata import from_anndata
+from .formats.registry import open_side_table, read_file
+from .inference.interpretation import interpret
+from .inference.orientation import oriented
 from .joining import join_samples
+from .limits import ARCHIVE_PARSERS, refusing_damage
 from .options import Findings, ReadOptions
-from .review import review
+from .review import review, with_checked_annotations
 from .sample_sheet import add_sample_sheet, looks_like_sheet
+from .side_tables import add_id_table
 from .source import Source, unpack
+from .tables.frames import table_of_frame
 
 PathLike = str | os.PathLike[str]
 
-_IN_MEMORY = (
-    "annotation_columns",
-    "matrix",
-    "leave_out",
-    "missing_codes",
-    "feature_type",
-    "expression",
-    "value_kind",
-    "sheet_column",
-    "merge_spellings",
-)
+_OF_FILES_ONLY = {"sheet", "encoding", "delimiter", "decimal", "skip_rows", "header"}
 _SIDE_TABLES = {"sample_sheet": add_sample_sheet, "id_table": add_id_table}
 
 
@@ -76,7 +71,7 @@ def read_dataset(
         The sheet to read from a workbook. By default, the largest.
     matrix : str, optional
         The matrix to read where a file holds several: "X", "raw" or a layer of an h5ad file, the
-        name of an R object, a quantity such as "TPM", or "all columns".
+        name of an R object, a quantity such as "TPM", "fold changes" or "all columns".
     skip_rows : int, optional
         The number of lines above the table.
     header : bool, optional
@@ -108,7 +103,7 @@ def read_dataset(
     merge_spellings : bool, optional
         Whether labels that differ only in case or spacing, such as ctrl and Ctrl, are one label.
     encoding : str, optional
-        The encoding of a text file, such as "utf-8".
+        The encoding of a text file, such as "utf-8" or "cp1250". By default it is detected.
     delimiter : str, optional
         The one character that separates the cells of a text file.
     decimal : {".", ","}, optional
@@ -144,10 +139,11 @@ def read_dataset(
     (['s1', 's2', 's3'], ['TP53', 'MYC'])
     """
     chosen = ReadOptions(objects=None if objects == "auto" else objects, **options)
-    if in_memory.recognises(path):
-        if set(options) - set(_IN_MEMORY):
-            raise RefusalError(f"Data in memory takes only objects, {', '.join(_IN_MEMORY)}.")
-        dataset = in_memory.read(path, chosen)
+    # An AnnData is told without importing anndata.
+    if isinstance(path, pd.DataFrame) or (hasattr(path, "obs") and hasattr(path, "var")):
+        if refused := sorted(_OF_FILES_ONLY.intersection(options)):
+            raise RefusalError(f"Data in memory takes no {' or '.join(refused)}: only files do.")
+        dataset = _read_in_memory(path, chosen)
     else:
         dataset = _read_paths(path, chosen)
     for kind, table in (("sample_sheet", sample_sheet), ("id_table", id_table)):
@@ -155,9 +151,28 @@ def read_dataset(
             with as_data_error(Path(table).name):
                 dataset = with_side_table(dataset, kind, Source.of_path(Path(table)), chosen)
     dataset = dataset.treat(treat) if treat else dataset
-    for doubt in dataset.doubts:
-        logging.getLogger("subclust").warning("Warning: %s", doubt)
+    log_doubts(dataset.doubts)
     return dataset if symbols else replace(dataset, symbols=False)
+
+
+def log_doubts(doubts: Sequence[Doubt]) -> None:
+    """Log each sign of a misread as a warning."""
+    for doubt in doubts:
+        logging.getLogger("subclust").warning("Warning: %s", doubt)
+
+
+def _read_in_memory(data: Any, options: ReadOptions) -> Dataset:
+    """Copy a DataFrame or an AnnData, so that later changes to `data` cannot alter a result."""
+    findings = Findings()
+    if isinstance(data, pd.DataFrame):
+        table = table_of_frame(data, "The DataFrame", options, findings)
+        dataset = interpret(table, options, findings)
+    else:
+        dataset = from_anndata(data, options, findings)
+        dataset = oriented(
+            replace(dataset, values=dataset.values.copy()), "rows", options, findings
+        )
+    return replace(review(dataset, options, findings), name=type(data).__name__)
 
 
 def _read_paths(path: PathLike | Sequence[PathLike], options: ReadOptions) -> Dataset:
@@ -179,7 +194,7 @@ def with_side_table(dataset: Dataset, kind: str, table: Source, options: ReadOpt
     doubts = [x for x in dataset.doubts if x.option not in ("treat", "merge_spellings")]
     findings = Findings(list(dataset.notes), doubts)
     with as_data_error(table.name):
-        text = as_text(unpack(table)[0], options.encoding, findings)
+        text = open_side_table(unpack(table)[0], options.encoding, findings)
         dataset = _SIDE_TABLES[kind](dataset, text, options, findings)
     return findings.attached_to(with_checked_annotations(dataset, options, findings))
 
@@ -213,24 +228,26 @@ def _read_together(files: list[Source], options: ReadOptions, findings: Findings
         sheets.append(files.pop())
     if files[1:]:
         parts = [dataset]
+        doubts: list[Doubt] = []
         for index, file in enumerate(files[1:], 1):
             with stage(index / len(files), (index + 1) / len(files)):
-                parts.append(_read_one(file, options, Findings(findings.notes)))
+                parts.append(_read_one(file, options, Findings(findings.notes, doubts)))
+        # The files are alike, and so are their doubts. Only the encoding may differ.
+        findings.doubts += [doubt for doubt in doubts if doubt.option == "encoding"][:1]
         dataset = join_samples(sorted(parts, key=lambda part: part.name), options, findings)
     for file in labels:
-        dataset = cls.add_classes(dataset, as_text(file, options.encoding, findings), findings)
+        dataset = gct.add_classes(
+            dataset, open_side_table(file, options.encoding, findings), findings
+        )
     for file in sheets:
-        text = as_text(file, options.encoding, findings)
+        text = open_side_table(file, options.encoding, findings)
         dataset = add_sample_sheet(dataset, text, options, findings)
     return dataset
 
 
 def _is_sheet_of(dataset: Dataset, file: Source, options: ReadOptions) -> bool:
-    known = format_of(file)
-    if not (known.read_text or known.as_text):
-        return False
     with suppress(DataError):  # Then reading it as a matrix says what is wrong.
-        return looks_like_sheet(dataset, as_text(file, options.encoding, Findings()))
+        return looks_like_sheet(dataset, open_side_table(file, options.encoding, Findings()))
     return False
 
 

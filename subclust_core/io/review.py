@@ -1,22 +1,27 @@
-"""The last step of every reader: apply corrections, and flag suspect samples and values."""
+"""The last step of every reader: apply corrections, and flag suspect samples, values and labels."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ..arrays import Floats
 from ..dataset import Dataset, Doubt
 from ..errors import DataError
+from ..metadata.types import as_numbers, guess_type, without_placeholders
 from ..wording import listed
 from . import corrections
-from .annotation_checks import with_checked_annotations
 from .declarations import with_value_kind
 from .likeness import Likeness
 from .options import Findings, ReadOptions
 from .vocabulary import looks_like_date
 
 _MOST_COMPARED = 5000
+
+_MOST_LABELS, _MOST_WORDS = 200, 3
 
 
 def review(dataset: Dataset, options: ReadOptions, findings: Findings) -> Dataset:
@@ -114,3 +119,72 @@ def _identical_rows(values: Floats) -> list[tuple[int, int]]:
     return [
         (a, b) for a, b in pairs if a != b and np.array_equal(values[a], values[b], equal_nan=True)
     ]
+
+
+def with_checked_annotations(dataset: Dataset, options: ReadOptions, findings: Findings) -> Dataset:
+    """Raise a doubt for each slip. With `merge_spellings`, the commonest spelling is kept."""
+    table, settled = dataset.object_annotations.copy(), {title for title, _ in dataset.treated}
+    twice = []
+    for at, (title, stored) in enumerate(dataset.object_annotations.items()):
+        if pd.api.types.is_numeric_dtype(stored):
+            continue
+        cells = without_placeholders(stored).dropna()
+        if title not in settled:
+            findings.doubts += _words_among_numbers(str(title), cells)
+        if usual := _usual_spellings(cells):
+            twice += [f"{other!r} and {label!r} in {title!r}" for other, label in usual.items()]
+            table.isetitem(at, stored.astype(object).map(lambda x, usual=usual: usual.get(x, x)))
+    if not twice:
+        return dataset
+    findings.used["merge_spellings"], pairs = bool(options.merge_spellings), "; ".join(twice[:5])
+    if options.merge_spellings:
+        findings.notes.append(f"Took as one label: {pairs}.")
+        return replace(dataset, object_annotations=table)
+    if options.merge_spellings is None:
+        message = f"These were kept as different labels, though spelt almost alike: {pairs}."
+        findings.doubts.append(Doubt(message, "They are the same", "merge_spellings", True))
+    return dataset
+
+
+def _words_among_numbers(title: str, cells: pd.Series) -> list[Doubt]:
+    labels = pd.Series(cells.unique(), name=title, dtype=object)
+    numbers = as_numbers(labels)
+    words = labels[numbers.isna()]
+    are_few = 0 < len(words) <= _MOST_WORDS and 4 * cells.isin(words).sum() <= len(cells)
+    if not are_few or numbers.count() < 2 * len(words):
+        return []
+    found = f"{title!r} holds numbers, but also {listed(words)}"
+    if guess_type(title, cells).value == "numeric":
+        message = f"{found}, which was taken as missing."
+        return [Doubt(message, "They are categories", "treat", {title: "categorical"})]
+    message = f"{found}, so each value was taken as a category."
+    return [Doubt(message, "They are numbers", "treat", {title: "numeric"})]
+
+
+def _usual_spellings(cells: pd.Series) -> dict[str, str]:
+    """For each label that differs from a commoner one only in case or spacing, that other label."""
+    counts = cells.value_counts()
+    if len(counts) > _MOST_LABELS:
+        return {}
+    by_key = defaultdict(list)
+    for label in counts.index[counts > 0]:
+        if isinstance(label, str):
+            by_key[re.sub(r"[\s_]+", " ", label.casefold()).strip()].append(label)
+    return {other: usual for usual, *others in by_key.values() for other in others}
+
+
+def corrected(dataset: Dataset, doubt: Doubt) -> Dataset | None:
+    """Apply the correction that `doubt` offers, or return None if the file must be reread."""
+    others = replace(dataset, doubts=tuple(each for each in dataset.doubts if each != doubt))
+    if doubt.option == "leave_out":
+        findings = Findings(list(dataset.notes))
+        return replace(
+            corrections.without_samples(others, doubt.value, findings), notes=tuple(findings.notes)
+        )
+    if doubt.option == "merge_spellings":
+        findings = Findings(list(others.notes), list(others.doubts))
+        merged = with_checked_annotations(others, ReadOptions(merge_spellings=True), findings)
+        return findings.attached_to(merged)
+    if doubt.option == "objects":
+        return replace(dataset.transposed(), expression=doubt.value == "columns" or None)
+    return replace(others, expression=True) if doubt.option == "expression" else None

@@ -55,12 +55,13 @@ def recognise(sources: Sequence[Source], current: Dataset, is_own: bool) -> Read
     can_be_data = found is not None and min(found.values.shape) > 1
     file = sources[0] if is_own and len(sources) == 1 else None
     if found is not None and has_same_genes:
-        roles = ["data"] * can_be_data
+        roles = ["data"] if can_be_data else []
         if not can_be_data or (is_own and set(found.object_names).isdisjoint(current.object_names)):
             is_few = 2 * len(found.object_names) < len(current.object_names)
             roles.insert(0 if is_few else 1, "new_samples")
-        if file and len(found.object_names) <= _FEW_NUMBERS and _fits("id_table", file, current):
-            roles += ["id_table"] * bool(found.feature_annotations.size)
+        may_list_ids = len(found.object_names) <= _FEW_NUMBERS and found.feature_annotations.size
+        if file and may_list_ids and _fits("id_table", file, current):
+            roles.append("id_table")
         return reading._replace(roles=tuple(roles))
     n_numbers = 0 if found is None else len(found.feature_names)
     if file and n_numbers <= _MOST_SHEET_NUMBERS and _fits("sample_sheet", file, current):
@@ -72,7 +73,9 @@ def recognise(sources: Sequence[Source], current: Dataset, is_own: bool) -> Read
         is_matrix = reading.findings.column_roles.count("values") > _FEW_NUMBERS
         return reading if is_matrix else reading._replace(roles=("id_table",))
     if file and is_named_as_sheet(file):
-        return reading._replace(roles=("sample_sheet", "data")[: 1 + can_be_data])
+        return reading._replace(
+            roles=("sample_sheet", "data") if can_be_data else ("sample_sheet",)
+        )
     return reading
 
 

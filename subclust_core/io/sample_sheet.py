@@ -6,26 +6,26 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ..arrays import Integers
 from ..dataset import Dataset, Doubt
 from ..errors import DataError
 from ..metadata.columns import EVENT_VALUE
 from ..metadata.names import SAMPLE_RULES, NameMatch, match_names
-from ..metadata.types import level_names
+from ..metadata.types import level_names, without_placeholders
 from ..wording import listed, numbered_repeats
 from . import vocabulary
-from .delimited.columns import side_column
-from .delimited.numbers import has_ledger_sign
-from .delimited.records import Row, padded
 from .options import Findings, ReadOptions
 from .side_tables import matching_columns, rows_of
-from .text import Text
+from .tables.cells import Cell, annotation_column, has_ledger_sign, text_of
+from .tables.records import Grid, Record, Row, Sheet, padded
+from .tables.table import numbered_titles
 
 _RUN_COLUMN = re.compile(r"(fastq|fq|lane|run|file|bam|read|r)([ _.]?(\d|name|id))?", re.IGNORECASE)
 
 
-def looks_like_sheet(dataset: Dataset, text: Text) -> bool:
+def looks_like_sheet(dataset: Dataset, text: Grid) -> bool:
     """Whether a column of `text` names samples of `dataset`."""
-    samples, rows = dataset.object_names, [padded(row, 20) for row in rows_of(text, 2000)[1:]]
+    samples, rows = dataset.object_names, [padded(row.texts, 20) for row in rows_of(text, 2000)[1:]]
     # Counts would match samples that are numbered, wherever they stood.
     n_columns = 2 if all(map(str.isdecimal, samples)) else 20
     found = matching_columns(samples, list(zip(*rows, strict=True))[:n_columns], SAMPLE_RULES)
@@ -33,17 +33,18 @@ def looks_like_sheet(dataset: Dataset, text: Text) -> bool:
 
 
 def add_sample_sheet(
-    dataset: Dataset, text: Text, options: ReadOptions, findings: Findings
+    dataset: Dataset, text: Grid, options: ReadOptions, findings: Findings
 ) -> Dataset:
     """Add the sheet's other columns as annotations, in place of any with the same titles."""
-    name, samples = text.source.name, dataset.object_names
-    titles, body = _table(rows_of(text), samples, name)
+    name, samples = text.name, dataset.object_names
+    titles, cells = _table(rows_of(text), samples, name)
+    body = [list(map(text_of, row)) for row in cells]
     key, match = _name_column(samples, titles, body, name, options.sheet_column, findings)
     matched = [body[at] if at >= 0 else [] for at in match.places]
     of_runs = _run_columns(titles, body, key, matched, name)
     added = pd.DataFrame(
         {
-            title: side_column([row[at] if row else "" for row in matched], title in text.factors)
+            title: _column(text, title, [row[at] for row in cells], match.places)
             for at, title in enumerate(titles)
             if at not in (key, *of_runs) and _says_something(title, [row[at] for row in body])
         },
@@ -81,6 +82,14 @@ def add_sample_sheet(
     return replace(dataset, object_annotations=both, treated=treated)
 
 
+def _column(grid: Grid, title: str, cells: list[Cell], rows: Integers) -> pd.Series:
+    """A column's cells in `rows`, where -1 is a sample with no row. A stored type is kept."""
+    stored = grid.typed_columns.get(title) if isinstance(grid, Sheet) else None
+    if stored is None or len(stored) != len(cells):
+        return annotation_column([cells[row] if row >= 0 else "" for row in rows])
+    return without_placeholders(stored).reindex(rows).reset_index(drop=True)
+
+
 def _still_applies(title: str, word: str, table: pd.DataFrame) -> bool:
     """Whether `table` still has the column, and the value, that a correction names."""
     if title not in table or not word.startswith(EVENT_VALUE):
@@ -107,9 +116,13 @@ def _says_something(title: str, cells: list[str]) -> bool:
     return any(cells) and not (title == "column 1" and cells in counters)
 
 
-def _table(rows: list[Row], samples: list[str], name: str) -> tuple[list[str], list[Row]]:
+def _table(
+    records: list[Record], samples: list[str], name: str
+) -> tuple[list[str], list[list[Cell]]]:
     """The titles and the rows under them. A sheet with the samples in a row is turned."""
+    rows = [record.texts for record in records]
     width = max(map(len, rows), default=0)
+    cells = [padded(record.cells, width) for record in records]
     columns = list(zip(*(padded(row, width) for row in rows), strict=True))
     found = matching_columns(samples, columns, SAMPLE_RULES)
     most = max((match.n_matched for match in found.values()), default=0)
@@ -118,6 +131,7 @@ def _table(rows: list[Row], samples: list[str], name: str) -> tuple[list[str], l
     ):
         found = matching_columns(samples, rows[:50], SAMPLE_RULES)
         rows, width = list(map(list, columns)), len(rows)
+        cells = list(map(list, zip(*cells, strict=True)))
     if not found:
         raise DataError(
             f"No column of {name} holds the samples' names, such as {listed(samples, 3)}. Give it "
@@ -128,9 +142,8 @@ def _table(rows: list[Row], samples: list[str], name: str) -> tuple[list[str], l
     titles = [] if top is None else rows[top]
     if top is not None and len(titles) == width - 1:  # R omits the header's corner cell.
         titles = ["", *titles]
-    body = [padded(row, width) for row in rows[0 if top is None else top + 1 :]]
-    titles = [title or f"column {at}" for at, title in enumerate(padded(titles, width), 1)]
-    return numbered_repeats(titles), body
+    body = cells if top is None else cells[top + 1 :]
+    return numbered_repeats(numbered_titles(padded(titles, width))), body
 
 
 def _header(above: list[Row], key: int, width: int) -> int | None:

@@ -61,7 +61,8 @@ class Source:
         """Yield the content in blocks, refusing a file that unpacks beyond the size limits."""
         total = 0
         with self.open() as stream:
-            while block := stream.read(_BLOCK):
+            # Ending at a line's end keeps the bytes of one character together.
+            while block := stream.read(_BLOCK) + stream.readline(_BLOCK):
                 total += len(block)
                 limits.check_expansion(self.name, total, self.size)
                 yield block

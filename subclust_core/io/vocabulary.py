@@ -1,7 +1,8 @@
 """Patterns that recognise common column titles, gene ids and sample names."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 from ..metadata.symbols import share_of_symbols
 
@@ -10,6 +11,12 @@ def _titles(pattern: str) -> Callable[[str], bool]:
     """A test of a whole title, in any case and with any separator between its words."""
     compiled = re.compile(pattern)
     return lambda title: bool(compiled.fullmatch(_words(title)))
+
+
+def words_of(title: str) -> str:
+    """`title` in lower case, with one space for each separator or change of case."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=FC)(?=[A-Z][a-z])|(?<=\d)(?=LFQ)", " ", title)
+    return re.sub(r"[\W_]+", " ", spaced.lower()).strip()
 
 
 def _words(title: str) -> str:
@@ -41,11 +48,14 @@ describes_gene = _titles(
     r"|((gene|transcript|eff|effective|exon) ?)?length|width|gc( content)?|tax ?id|gi"
 )
 _P_VALUE = r"(adj(usted)? )?(p ?val(ue)?s?( adj)?|p ?adj|fdr|q ?val(ue)?)"
-_is_p_value = _titles(rf"(.* )?{_P_VALUE}( .*)?")
-is_fold_change = _titles(r"(.* )?(log2? ?(fc|fold ?changes?)|fold ?change)( .*)?")
+_FOLD_CHANGE = (
+    r"((avg|mean) )?(log ?(2|10)? ?(fc|fold ?changes?)|fold ?changes?|l2?fc)(?! ?se(?![a-z]))"
+)
+_is_p_value = re.compile(rf"\b{_P_VALUE}(?![a-z])")
+_is_fold_change = re.compile(rf"\b{_FOLD_CHANGE}(?![a-z])")
 _is_test_statistic = _titles(
-    r"[tbfz]|lr|(test )?stat(istic)?|lfc ?se|ave ?expr|log ?cpm|ci [lr]|base ?mean ?.*"
-    r"|scores?|pct (\d|nz .*)|value [12]|se b|(mean|var) obs"
+    r"[tbfzpq]|lr|(test )?stat(istic)?|lfc ?se|ave ?expr|log ?cpm|ci [lr]|base ?mean ?.*"
+    r"|scores?|pct (\d|nz .*)|value [12]|se b|(mean|var) obs|fc|se|adj p|rank"
 )
 summarises_samples = _titles(
     r"(row |base ?)?(total|sum|mean|average|median|sd|stdev|variance)|lfcse|aveexpr|logcpm"
@@ -56,9 +66,20 @@ describes_sample = _titles(
     r"|rna (amount|input|conc(entration)?|yield)( .*)?"
     r"|.* (status|score|batch|group|stage|grade|age)"
 )
-_names_lab_fact = _titles(
-    r"(plate|well|cartridge|chip|slide|pool|site|week|month|year|hour|passage)s?( id| no| number)?"
-    r"|(body )?weight|height|bmi|binding density|fov count(ed)?|dv200|library size"
+is_id = _titles(
+    r"(.* )?id|\w*(sample|patient|subject|participant|animal|case|study|record) ?(id|no)"
+)
+is_bookkeeping = _titles(
+    r"date|(.* )?qc( ?\d*| .*)|qc ?(flag|pass|status|warning)\w*|quality( .*)?"
+)
+_is_other_fact = _titles(
+    r"(plate|well|cartridge|chip|slide|pool|site|cent(er|re)|week|month|year|hour|passage|cohort|arm"
+    r"|participant|animal|cage|operator|study)s? ?(id|no|number)?"
+    r"|(body )?weight|height|bmi|binding density|fov count(ed)?|dv200|library size|purity"
+    r"|(is |(neg|pos)(ative|itive)? )?(control|ctrl|case)s?( .*)?|treated|disease|healthy"
+    r"|(.* )?(flag|warning|outlier|excluded?|pass(ed)?|fail(ed)?)"
+    r"|(os|pfs|dfs|rfs|survival|follow ?up)( (time|days|months|years|event))?|event|censor\w*"
+    r"|dead|death|relapse|recurrence|respon(se|der)|smok\w+|race|ethnicity|(fe)?male"
 )
 _is_total = _titles(r"(grand |column )?totals?|sum|mean|average|median|library size")
 
@@ -105,28 +126,58 @@ FILE_ENDINGS = re.compile(
 """Matches the file endings that counting tools put after a sample's name."""
 
 
-def statistic_titles(titles: Sequence[str]) -> set[str]:
-    """The titles of p-values and of the statistics beside them, also as in "t_studyB".
+class ResultTitles(NamedTuple):
+    """The titles that belong to the results of tests, of one contrast or of several."""
 
-    Only beside a p-value are "t", "B" and "F" statistics, and not samples.
-    """
-    p_values = set(filter(_is_p_value, titles))
-    contrasts = {re.sub(rf"\b{_P_VALUE}\b", "", _words(title)).strip() for title in p_values}
-    return p_values | {
-        title
-        for title in titles
-        for contrast in ["", *sorted(contrasts)[:_MOST_CONTRASTS]] * bool(p_values)
-        if _is_test_statistic(
-            _words(title).removeprefix(f"{contrast} ").removesuffix(f" {contrast}")
-        )
-    }
+    fold_changes: list[str]
+    statistics: list[str]
+    """P-values, and what stands beside them, also as in "t_studyB"."""
+    has_no_samples: bool
+    """Whether there are results, and the other titles only describe the genes."""
 
+    @classmethod
+    def of(cls, titles: Sequence[str]) -> "ResultTitles":
+        """Sort `titles`. Only beside a p-value are "t", "B" and "F" statistics, and not samples."""
+        words = {title: words_of(title) for title in titles}
+        p_values = [title for title in words if _is_p_value.search(words[title])]
+        changes = [x for x in words if _is_fold_change.search(words[x]) and x not in p_values]
+        of_changes = {_is_fold_change.sub("", words[title]).strip() for title in changes}
+        of_p_values = {_is_p_value.sub("", words[title]).strip() for title in p_values}
+        contrasts = ["", *sorted(of_changes | of_p_values)[:_MOST_CONTRASTS]]
 
-def are_test_results(titles: Sequence[str]) -> bool:
-    """Whether the titles are those of one test's results, with no samples beside them."""
-    tests = statistic_titles(titles)
-    others = [x for x in titles if not (x in tests or describes_gene(x) or summarises_samples(x))]
-    return bool(tests) and len(others) < 2 and all(map(is_fold_change, others))
+        def stems(title: str, contrasts: Iterable[str]) -> set[str]:
+            """The title without a contrast's name at its start or at its end."""
+            text = words[title]
+            return {text.removeprefix(x).strip() for x in contrasts if text.startswith(x)} | {
+                text.removesuffix(x).strip() for x in contrasts if text.endswith(x)
+            }
+
+        def is_statistic(title: str) -> bool:
+            # A bare "p" is a p-value beside a fold change of the same contrast.
+            if stems(title, of_changes) & {"p", "adj p"} and changes:
+                return True
+            return bool(p_values) and any(map(_is_test_statistic, stems(title, contrasts)))
+
+        known = {*changes, *p_values}
+        rest = [title for title in words if title not in known]
+        statistics = [*p_values, *filter(is_statistic, rest)]
+        others = [
+            title
+            for title in rest
+            if not (title in statistics or describes_gene(title) or summarises_samples(title))
+        ]
+        if changes and statistics and len(others) <= max(1, len(changes)):
+            # Too few to be the samples that were compared: each contrast would need several.
+            statistics, others = statistics + others, []
+        return cls(changes, statistics, bool(changes or statistics) and not others)
+
+    @property
+    def are_refused(self) -> bool:
+        """Whether these are one or two whole tables of results, and no matrix of fold changes."""
+        n_changes = len(self.fold_changes)
+        if not (self.has_no_samples and self.statistics):
+            return False
+        return n_changes < 2 or (n_changes == 2 and len(self.statistics) > n_changes)
 
 
 def is_summary_row(name: str, *, at_edge: bool) -> bool:
@@ -136,10 +187,16 @@ def is_summary_row(name: str, *, at_edge: bool) -> bool:
     return name.removeprefix("__") in counters or name in of_star or (at_edge and _is_total(name))
 
 
-def describes_sample_in_panel(title: str) -> bool:
-    """Whether a title among those of genes is no gene, but such as "Lane" or "Age (years)"."""
+def is_fact_about_sample(title: str) -> bool:
+    """Whether a title among those of genes is no gene, but such as "QC" or "Age (years)"."""
     name = re.sub(r"\s*[(\[].*", "", title)
-    return (describes_sample(name) or _names_lab_fact(name)) and not share_of_symbols([name])
+    tests = describes_sample, _is_other_fact, is_bookkeeping, is_id, is_class, names_samples
+    return any(test(name) for test in tests)
+
+
+def is_gene_id(name: str) -> bool:
+    """Whether `name` is an id of a gene or a probe, such as Ensembl's or Affymetrix's."""
+    return bool(_GENE_ID.fullmatch(name))
 
 
 def are_labels(cells: Sequence[str]) -> bool:
@@ -168,7 +225,7 @@ def gene_likeness(names: Sequence[str]) -> float:
 def share_of_genes(names: Sequence[str]) -> float:
     """The share of `names` that are genes' ids or known symbols. Wells such as C3 do not count."""
     names = names[:: len(names) // 300 + 1]
-    if sum(bool(_GENE_ID.fullmatch(name)) for name in names) > len(names) / 2:
+    if sum(map(is_gene_id, names)) > len(names) / 2:
         return 1.0
     long = [name for name in names if not re.fullmatch(r"[A-Za-z]{0,2}\d*", name)]
     return share_of_symbols(long) * len(long) / len(names) if len(long) >= 5 else 0.0

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..arrays import evenly_spaced
+from ..arrays import Booleans, evenly_spaced
 
 SYMBOL_TITLE = re.compile(
     r"(.*[ _.])?((gene[ _.]?)?symbols?|gene[ _.]?names?)|identifier|ilmn_gene"
@@ -72,8 +72,13 @@ def share_of_symbols(names: Sequence[str]) -> float:
     tried = [names[at] for at in evenly_spaced(len(names), _N_TRIED)]
     if not any(re.search("[A-Za-z]{2}", name) for name in tried):
         return 0.0
-    pairs = zip(tried, look_up("human", tried), look_up("mouse", tried), strict=True)
-    return float(np.mean([bool(name) and name in (human, mouse) for name, human, mouse in pairs]))
+    return float(are_symbols(tried).mean())
+
+
+def are_symbols(names: Sequence[str]) -> Booleans:
+    """Which of `names` are current human or mouse symbols."""
+    found = zip(names, look_up("human", names), look_up("mouse", names), strict=True)
+    return np.array([bool(name) and name in (human, mouse) for name, human, mouse in found], bool)
 
 
 def _from_entrez(ids: Sequence[str]) -> list[str]:

@@ -23,6 +23,8 @@ _KIN_OF_NA = {"AF", "AS", "EU", "OC", "SA", "EMEA", "APAC", "LATAM", "HA", "NP",
 _WORDED_NUMBER = (
     r"^(?P<before>[^\d<>-]*?)\s*[<>]?=?\s*(?P<number>-?\d+(?:\.\d+|,\d\d?)?)\s*(?P<after>[^\d,]*)$"
 )
+OVERFLOWING_EXPONENT = re.compile(r"e(?<=[\d.]e)[+-]?\d{9}")
+"""Matches lower-case text such as the hash 81e3104049863b72, on which pandas' parser crashes."""
 _MOST_CODES, _LEAST_PER_CODE = 8, 3
 _MOST_WORDS = 0.1  # The share of a numeric column's cells that may be other text.
 
@@ -104,6 +106,8 @@ def as_numbers(cells: pd.Series) -> pd.Series:
     plain = cells if pd.api.types.is_numeric_dtype(cells) else cells.astype(object)
     if plain.dtype == object and names_measurement(str(cells.name)):
         plain = _without_units(plain)
+    if plain.dtype == object:
+        plain = plain.mask(plain.astype(str).str.lower().str.contains(OVERFLOWING_EXPONENT))
     numbers = pd.to_numeric(plain, errors="coerce").to_numpy(float, na_value=np.nan)
     return pd.Series(np.where(np.isfinite(numbers), numbers, np.nan), cells.index, name=cells.name)
 

@@ -13,7 +13,7 @@ from scipy import sparse
 from ..arrays import Floats, Integers, Matrix, evenly_spaced
 from ..dataset import Dataset
 from ..errors import DataError, check_number, check_positions
-from ..metadata.mitochondria import mitochondrial_genes
+from ..metadata.flagged_features import mitochondrial_genes
 from ..metadata.value_kinds import some_values
 from ..settings import Preparation
 from ..wording import counted, listed

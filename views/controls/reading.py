@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 from subclust_core.io import ReadOptions
-from subclust_core.io.delimited.records import DELIMITERS
+from subclust_core.io.tables.records import DELIMITERS
+from subclust_core.io.tables.text import ENCODINGS
 from subclust_core.metadata.value_kinds import KINDS
 
 from ..components.control import WrappingRow
@@ -17,17 +18,7 @@ from ..state.uploads import read_upload
 _WIDTH = 215
 _WIDE: dict[str, Any] = {"max_width": 2 * _WIDTH + 20}
 _COUNTS = {str(count): count for count in range(31)}
-_ENCODINGS = (
-    "utf-8",
-    "utf-16",
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "mac-roman",
-    "gbk",
-    "shift-jis",
-    "euc-kr",
-)
+_ENCODINGS = (*ENCODINGS, "utf-16", "euc-kr", "big5")
 # Field of `ReadOptions`: its label, and its choices unless they come from the file.
 _SINGLE: dict[str, tuple[str, dict[str, Any]]] = {
     "objects": ("Samples are the", {"rows": "rows", "columns": "columns"}),

@@ -14,7 +14,8 @@ from subclust_core.assignment import placement_of
 from subclust_core.biology.gene_sets import GeneSets
 from subclust_core.dataset import Doubt, Origin
 from subclust_core.errors import RefusalError
-from subclust_core.io import ReadOptions, Source, corrections
+from subclust_core.io import ReadOptions, Source
+from subclust_core.io.review import corrected
 from subclust_core.io.roles import Reading, is_gene_sets
 from subclust_core.runtime import memory
 from subclust_core.runtime.progress import stage
@@ -237,7 +238,7 @@ def correct(store: Store, doubt: Doubt) -> None:
         read_upload(
             store, upload._replace(options=replace(upload.options, **{doubt.option: value}))
         )
-    elif dataset := corrections.corrected(state.dataset, doubt):
+    elif dataset := corrected(state.dataset, doubt):
         request = AnalysisRequest.recommended(dataset, Origin(), state.chosen_method)
         store.go_to(state.with_own(request, None, state.files.title))
     else:

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from ...dataset import Dataset
 from ...errors import DataError
 from ...wording import listed
-from .. import limits
-from ..delimited.table import read_table
 from ..options import Findings, ReadOptions
-from ..text import Text
+from ..tables.parsing import parse_table
+from ..tables.records import Grid, Sheet
+from ..tables.table import Table
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)", re.IGNORECASE)
@@ -19,7 +18,7 @@ _CELL = re.compile(rf"((?:{_QUOTED}|[^,])*),")
 _WORD = re.compile(rf"{_QUOTED}|[^\s,]+")
 
 
-def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
+def read(text: Grid, options: ReadOptions, findings: Findings) -> Table:
     """Read the attributes and the rows under `@data`."""
     lines = (
         line.strip() for line in text.lines() if line.strip() and not line.lstrip().startswith("%")
@@ -36,10 +35,12 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
                 other.append(title)
     if not titles:
         raise DataError("This ARFF file declares no attributes. Export it again.")
-    limits.check_shape(text.most_lines - len(titles), len(titles))
-    known = options.with_defaults_from(
+    findings.notes.append("Read as an ARFF file.")
+    return parse_table(
+        Sheet(text.name, _rows(titles, lines, zeros), text.most_lines - len(titles)),
+        options,
+        findings,
         objects="rows",
-        delimiter="\t",
         decimal=".",
         skip_rows=0,
         header=True,
@@ -48,8 +49,6 @@ def read(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
         annotation_rows=0,
         categorical=[],
     )
-    findings.notes.append("Read as an ARFF file.")
-    return read_table(Text.of_rows(text.source.name, _rows(titles, lines, zeros)), known, findings)
 
 
 def _rows(titles: list[str], lines: Iterator[str], zeros: list[str]) -> Iterator[list[str]]:

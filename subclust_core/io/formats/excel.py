@@ -1,10 +1,9 @@
-"""Excel workbooks: a sheet becomes text, and is then read like any other table."""
+"""Excel workbooks: the cells of one sheet, with numbers as they are stored."""
 
 import re
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date, datetime, time
 from functools import partial
 from typing import Any
@@ -16,7 +15,8 @@ from ...wording import listed
 from .. import limits
 from ..options import Findings
 from ..source import Source
-from ..text import Text
+from ..tables.cells import Cell
+from ..tables.records import Sheet
 
 # A cell that only has a format closes at once, and takes no room.
 _FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)(\d+)["'][^>/]*+>(?!\s*</)""")
@@ -25,8 +25,8 @@ _SHARED_TEXT = re.compile(rb"<(?:\w+:)?si\b")
 _CELL_BYTES = 8
 
 
-def as_text(source: Source, sheet: str | None = None, findings: Findings | None = None) -> Text:
-    """Convert a sheet to text: the one named, or else the largest that is not hidden."""
+def as_sheet(source: Source, sheet: str | None = None, findings: Findings | None = None) -> Sheet:
+    """The cells of a sheet: the one named, or else the largest that is not hidden."""
     findings = findings or Findings()
     if source.head(2) == b"PK":
         _check_size(source)
@@ -46,12 +46,13 @@ def as_text(source: Source, sheet: str | None = None, findings: Findings | None 
         findings.notes.append(f"Read the sheet {chosen.name!r} of {listed(names)}.")
     if hidden and sheet is None:
         findings.notes.append(f"Passed over hidden sheets: {listed(hidden)}.")
-    return replace(Text.of_rows(source.name, (map(_cell_text, x) for x in rows)), is_typed=True)
+    return Sheet(source.name, [list(map(_cell, row)) for row in rows], len(rows))
 
 
-def _cell_text(cell: Any) -> str:
+def _cell(cell: Any) -> Cell:
+    """A number as it is, and a date, a flag or anything else as text."""
     if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
+        return cell
     if isinstance(cell, datetime) and cell.time() == time():
         cell = cell.date()
     return cell.isoformat() if isinstance(cell, date) else str(cell)

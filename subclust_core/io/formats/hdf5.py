@@ -17,8 +17,8 @@ from ...runtime.hdf5_probe import probe_hdf5
 from ...runtime.progress import checkpoint
 from ...wording import listed
 from .. import limits
+from ..inference.orientation import oriented
 from ..options import Findings, ReadOptions
-from ..orientation import oriented
 from ..source import Source
 from .anndata import from_anndata, from_h5ad
 

@@ -3,6 +3,7 @@
 import io
 import re
 from dataclasses import replace
+from itertools import islice
 from typing import IO, Any
 
 import numpy as np
@@ -13,10 +14,11 @@ from ...dataset import Dataset
 from ...errors import DataError
 from ...wording import listed
 from .. import limits
-from ..delimited.records import guess_delimiter, records, tidy
 from ..options import Findings, ReadOptions
 from ..source import Source
-from ..text import Text
+from ..tables.records import guess_delimiter, records_of
+from ..tables.text import Text
+from .registry import open_side_table
 
 _KINDS = {
     "features": r"features|genes|terms|peaks",
@@ -49,7 +51,7 @@ def read(files: list[Source], options: ReadOptions, findings: Findings) -> Datas
         )
     values = _matrix(matrices[0])
     tables = {
-        kind: _rows(file)
+        kind: _rows(file, options, findings)
         for kind, pattern in _KINDS.items()
         for file in files
         if re.search(rf"({pattern})\.(tsv|txt|csv)$", file.name.lower())
@@ -82,7 +84,7 @@ def read(files: list[Source], options: ReadOptions, findings: Findings) -> Datas
 
 
 def _matrix(source: Source) -> sparse.coo_array | np.ndarray:
-    text = Text.of(source, None, Findings())
+    text = Text.of(source, "latin-1", Findings())
     lines = text.lines()
     banner = next(lines).lower()
     size = next((line.split() for line in lines if line.strip() and not line.startswith("%")), [])
@@ -138,12 +140,11 @@ class _AsReal(io.RawIOBase):
         return count
 
 
-def _rows(source: Source) -> pd.DataFrame:
-    lines = list(enumerate(Text.of(source, None, Findings()).lines(), 1))
-    delimiter = guess_delimiter(lines[:20]) if source.suffix == ".csv" else "\t"
-    return pd.DataFrame(
-        [list(map(tidy, record.cells()[:3])) for record in records(lines, delimiter)]
-    )
+def _rows(source: Source, options: ReadOptions, findings: Findings) -> pd.DataFrame:
+    text = open_side_table(source, options.encoding, findings)
+    first_lines = list(islice(enumerate(text.lines()), 20))
+    delimiter = guess_delimiter(first_lines) if source.suffix == ".csv" else "\t"
+    return pd.DataFrame([record.texts[:3] for record in records_of(text, delimiter)])
 
 
 def _orientation(shape: tuple[int, ...], tables: dict[str, pd.DataFrame]) -> str:

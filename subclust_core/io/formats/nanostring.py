@@ -4,17 +4,12 @@ import re
 from dataclasses import replace
 from itertools import dropwhile
 
-import pandas as pd
-
-from ...dataset import Dataset
 from ...errors import DataError
 from ...metadata.value_kinds import Declaration
-from ...wording import numbered_repeats
-from ..delimited.columns import side_column
-from ..delimited.records import Row, guess_delimiter, padded, records, tidy
-from ..delimited.table import read_table
 from ..options import Findings, ReadOptions
-from ..text import Text
+from ..tables.parsing import parse_table
+from ..tables.records import Grid, Row, Sheet, guess_delimiter, padded, records_of
+from ..tables.table import Table
 
 _CODE_CLASS = re.compile(
     r"(endogenous|housekeeping|positive|negative|spike.?in|ligation|control|protein|binding)\w*",
@@ -25,9 +20,9 @@ _PROBE_TITLES = ["Code Class", "Name", "Accession"]
 _ABOUT_LANE = ("CartridgeID", "FovCounted", "BindingDensity")
 
 
-def read_rcc(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
+def read_rcc(text: Grid, options: ReadOptions, findings: Findings) -> Table:
     """Read the counts of one lane, as a sample that is named after the file."""
-    name, rows = text.source.name, _rows(text, options)
+    name, rows = text.name, _rows(text, options)
     marks = [row[0] for row in rows]
     if not {"<Code_Summary>", "</Code_Summary>"} <= set(marks):
         raise DataError(f"{name} is an RCC file that ends before its counts do. Get it again.")
@@ -40,29 +35,29 @@ def read_rcc(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
     sample = re.sub(r"(?i)\.rcc$", "", name.rpartition("/")[2])
     findings.notes.append("Read as NanoString's RCC: the section Code_Summary.")
     lane = [row[:2] for row in rows[:start] if row[0] in _ABOUT_LANE and row[1:]]
-    dataset = _read_probes(name, [sample], probes, lane, options, findings)
-    return replace(dataset, declared_kind=Declaration("counts", "an RCC file holds those"))
+    table = _read_probes(name, [sample], probes, lane, options, findings)
+    return replace(table, declared_kind=Declaration("counts", "an RCC file holds those"))
 
 
-def read_nsolver(text: Text, options: ReadOptions, findings: Findings) -> Dataset:
+def read_nsolver(text: Grid, options: ReadOptions, findings: Findings) -> Table:
     """Read nSolver's table: a row of file names, rows about the lanes, and then the probes."""
     table = list(dropwhile(lambda row: not _FILE_NAME.match(row[0]), _rows(text, options)))
     header, *rows = table or [[""]]
     start = next((at for at, row in enumerate(rows) if _CODE_CLASS.fullmatch(row[0])), None)
     if start is None:
-        return read_table(text, options, findings)
+        return parse_table(text, options, findings)
     findings.notes.append("Read as an export of NanoString's nSolver.")
     samples = [re.sub(r"(?i)\.rcc$", "", title) for title in header[3:] if title]
     about = [[row[0], *row[3:]] for row in rows[:start] if row[0] and any(row[3:])]
-    return _read_probes(text.source.name, samples, rows[start:], about, options, findings)
+    return _read_probes(text.name, samples, rows[start:], about, options, findings)
 
 
-def _rows(text: Text, options: ReadOptions) -> list[Row]:
+def _rows(text: Grid, options: ReadOptions) -> list[Row]:
     lines = list(enumerate(text.lines(), 1))
     # Only the probes' rows have the table's width.
     probes = [x for x in lines if _CODE_CLASS.match(x[1].lstrip('" '))]
     delimiter = options.delimiter or guess_delimiter((probes or lines)[:400])
-    return [list(map(tidy, x.cells())) for x in records(lines, delimiter)]
+    return [record.texts for record in records_of(text, delimiter)]
 
 
 def _read_probes(
@@ -72,20 +67,18 @@ def _read_probes(
     about_samples: list[Row],
     options: ReadOptions,
     findings: Findings,
-) -> Dataset:
+) -> Table:
     """Read rows of a class, a name, an accession and counts. `about_samples` start with a title."""
-    known = options.with_defaults_from(
+    table = parse_table(
+        Sheet(name, [[*_PROBE_TITLES, *samples], *probes], len(probes) + 1),
+        replace(options, skip_rows=0, header=True),
+        findings,
         objects="columns",
         id_column="Name",
         annotation_columns=["Code Class", "Accession"],
         annotation_rows=0,
     )
-    text = Text.of_rows(name, [[*_PROBE_TITLES, *samples], *probes])
-    dataset = read_table(text, replace(known, delimiter="\t", skip_rows=0, header=True), findings)
-    if dataset.object_names != samples:
-        return dataset
-    titles = numbered_repeats([row[0] for row in about_samples])
-    columns = (side_column(padded(row[1:], len(samples))) for row in about_samples)
-    return replace(
-        dataset, object_annotations=pd.DataFrame(dict(zip(titles, columns, strict=True)))
-    )
+    about = [
+        (title, padded(["", "", "", *cells], len(table.titles))) for title, *cells in about_samples
+    ]
+    return replace(table, annotation_rows=about)

@@ -6,24 +6,24 @@ from typing import Any
 
 import pandas as pd
 
-from ...dataset import Dataset
 from ...errors import DataError
 from .. import limits
 from ..options import Findings, ReadOptions
 from ..source import Source
-from ..text import Text
-from .frames import frame_as_text, read_frame
+from ..tables.frames import sheet_of_frame, table_of_frame
+from ..tables.records import Sheet
+from ..tables.table import Table
 
 
-def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
-    """Read the table as a matrix."""
+def read(source: Source, options: ReadOptions, findings: Findings) -> Table:
+    """Read the table, with its columns' types."""
     findings.notes.append("Read as a Parquet file.")
-    return read_frame(_frame(source), source.name, options, findings)
+    return table_of_frame(_frame(source), source.name, options, findings)
 
 
-def as_text(source: Source) -> Text:
+def as_sheet(source: Source) -> Sheet:
     """The table, to be used as a side table."""
-    return frame_as_text(_frame(source), source.name)
+    return sheet_of_frame(_frame(source), source.name)
 
 
 def _frame(source: Source) -> pd.DataFrame:

@@ -1,21 +1,27 @@
 """Every format that subclust knows, told by how its files start. The first that fits is used.
 
-To add a format, write its reader and give it a row in `FORMATS`.
+To add a format, write its reader and give it a row in `FORMATS`, or in `_TABLE_FORMATS` if it is
+text that could also be pasted into a workbook.
 """
 
+import codecs
 import logging
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, NoReturn
+from itertools import islice
+from typing import NamedTuple
 
 from ...dataset import Dataset
 from ...errors import DataError, RefusalError
-from ..damage import FORMAT_PARSERS, refusing_damage
-from ..delimited.table import read_table
+from ..inference.interpretation import interpret
+from ..limits import FORMAT_PARSERS, refusing_damage
 from ..options import Findings, ReadOptions
 from ..source import Source
-from ..text import Text, is_unicode, start_of
+from ..tables.parsing import parse_table
+from ..tables.records import Grid, Sheet
+from ..tables.table import Table
+from ..tables.text import Text, likely_encodings
 from . import arff, excel, gct, geo, hdf5, nanostring, parquet, perseus
 from .r import reading as r
 
@@ -24,54 +30,64 @@ _AS_TABLE = "Save the table as CSV, TSV or an Excel workbook."
 _UNPACK = "Unpack it, and open what it holds."
 _PROCESS = "Open the table of values that was made from such files."
 
+# A pattern for the first lines, and the reader.
+_TABLE_FORMATS: dict[str, Callable[[Grid, ReadOptions, Findings], Table | Dataset]] = {
+    r'"?#1\.[23]\b': gct.read,
+    r'"?(![Ss](eries|ample)_|\^(DATABASE|DATASET|SERIES|PLATFORM|SAMPLE)\b)': geo.read,
+    r"(?i)\s*@relation\b": arff.read,
+    r'.*\n"?#!\{': perseus.read,
+    r'"?<Header>[\s,;"]*FileVersion': nanostring.read_rcc,
+    r'(?i)(.*\n){0,20}[ "]*file.?name[ "]*([,;\t][ "]*){3}': nanostring.read_nsolver,
+    r"": parse_table,
+}
+
 
 class Format(NamedTuple):
     """How to tell a format, and how to read it."""
 
     name: str
     signature: bytes
-    """A pattern for the file's first bytes, or for its first lines of text."""
-    read: Callable[[Source, ReadOptions, Findings], Dataset] | None = None
-    """None for a format that is only known so that it can be named when it is refused."""
+    """A pattern for the file's first bytes."""
+    read: Callable[[Source, ReadOptions, Findings], Table | Dataset] | None = None
+    """Gives a table, or a dataset where the file says what each part is. None refuses the file."""
     remedy: str = _AS_TABLE
     """What to do with a file that is refused or damaged."""
-    as_text: Callable[[Source], Text] | None = None
+    as_sheet: Callable[[Source], Sheet] | None = None
     """Gives a binary format's table, for use as a sample sheet or id table."""
-    read_text: Callable[[Text, ReadOptions, Findings], Dataset] | None = None
-    """The reader of a text format, once the file is decoded."""
 
 
-def _text_format(
-    name: str, signature: bytes, read_text: Callable[[Text, ReadOptions, Findings], Dataset]
-) -> Format:
-    def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
-        return read_text(Text.of(source, options.encoding, findings), options, findings)
-
-    return Format(name, signature, read, read_text=read_text)
+def _read_grid(grid: Grid, options: ReadOptions, findings: Findings) -> Table | Dataset:
+    lines = (line for line in grid.lines() if line.strip()[:1] not in ("", "%"))
+    start = "".join(islice(lines, 8))
+    read = next(read for pattern, read in _TABLE_FORMATS.items() if re.match(pattern, start))
+    return read(grid, options, findings)
 
 
-def _read_workbook(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
-    """Read a sheet as the text that it would be saved as, whichever format that is."""
-    text = excel.as_text(source, options.sheet, findings)
-    return (format_of(text.source).read_text or read_table)(text, options, findings)
+def _read_text(source: Source, options: ReadOptions, findings: Findings) -> Table | Dataset:
+    return _read_grid(Text.of(source, options.encoding, findings), options, findings)
 
 
+def _read_workbook(source: Source, options: ReadOptions, findings: Findings) -> Table | Dataset:
+    return _read_grid(excel.as_sheet(source, options.sheet, findings), options, findings)
+
+
+_TEXT = Format("text", rb"", _read_text)
 FORMATS = (
     Format("an HDF5 file", rb"\x89HDF\r\n\x1a\n", hdf5.read, _AGAIN),
-    Format("a Parquet file", rb"PAR1\x15", parquet.read, _AGAIN, parquet.as_text),
+    Format("a Parquet file", rb"PAR1\x15", parquet.read, _AGAIN, parquet.as_sheet),
     Format(
         "an R file",
         rb"RD[XAB][23]\r?\n|X\n\0\0\0[\x02\x03]|B\n[\x02\x03]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n",
         r.read,
         "If R can open it, save the matrix alone there, with saveRDS or write.csv.",
-        r.as_text,
+        r.as_sheet,
     ),
     Format(
         "a workbook",
         rb"PK\x03\x04|\xd0\xcf\x11\xe0",  # Other zip archives have been unpacked by now.
         _read_workbook,
         "Save it again from Excel, without a password, or as CSV.",
-        excel.as_text,
+        excel.as_sheet,
     ),
     Format("a PDF document", rb"%PDF"),
     Format("a picture", rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*"),
@@ -99,58 +115,44 @@ FORMATS = (
         "a web page or XML, as a failed download can be", rb"(?i)\s*<(\?xml|!doctype html|html)"
     ),
     Format("JSON", rb'\s*(\[\s*)?\{\s*"[^"]*"\s*:'),
-    _text_format("a GCT file", rb'"?#1\.[23]\b', gct.read),
-    _text_format(
-        "a GEO file",
-        rb'"?(![Ss](eries|ample)_|\^(DATABASE|DATASET|SERIES|PLATFORM|SAMPLE)\b)',
-        geo.read,
-    ),
-    _text_format("an ARFF file", rb"(?i)\s*@relation\b", arff.read),
-    _text_format("a Perseus table", rb'.*\n"?#!\{', perseus.read),
-    _text_format("an RCC file", rb'"?<Header>[\s,;"]*FileVersion', nanostring.read_rcc),
-    _text_format(
-        "an nSolver export",
-        rb'(?i)(.*\n){0,20}[ "]*file.?name[ "]*([,;\t][ "]*){3}',
-        nanostring.read_nsolver,
-    ),
-    _text_format("a delimited table", rb"", read_table),
+    _TEXT,
 )
 
 
-def format_of(source: Source) -> Format:
+def _format_of(source: Source) -> Format:
     """The format of a file that has been unpacked. Its name plays no part."""
-    starts = source.head(), start_of(source)
-    return next(x for x in FORMATS if any(re.match(x.signature, start) for start in starts))
+    start = source.head().removeprefix(codecs.BOM_UTF8)
+    return next(known for known in FORMATS if re.match(known.signature, start))
 
 
 def read_file(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
     """Read one file as a matrix."""
-    if not (known := format_of(source)).read:
-        _refuse(source, known, "subclust does not read that")
-    if known.read_text:  # If it is cut off, the archive round it says so.
-        return known.read(source, options, findings)
-    with _refusing_damage(source, known):
-        return known.read(source, options, findings)
+    known = _format_of(source)
+    if known.read is None:
+        raise DataError(
+            f"{source.name} is {known.name}: subclust does not read that. {known.remedy}"
+        )
+    if known is _TEXT:  # If it is cut off, the archive round it says so.
+        found = known.read(source, options, findings)
+    else:
+        with _refusing_damage(source, known):
+            found = known.read(source, options, findings)
+    return interpret(found, options, findings) if isinstance(found, Table) else found
 
 
-def as_text(source: Source, encoding: str | None, findings: Findings) -> Text:
-    """Open a side table as text.
-
-    The matrix's `encoding` applies unless the file is valid UTF-8 or has a mark of its own.
-    """
-    if (known := format_of(source)).read_text:
-        encoding = None if not encoding or is_unicode(source) else encoding
-        return Text.of(source, encoding, Findings(findings.notes))
-    if not known.as_text:
-        _refuse(
-            source, known._replace(remedy=_AS_TABLE), "subclust does not read a table from that"
+def open_side_table(source: Source, encoding: str | None, findings: Findings) -> Grid:
+    """Open a file that comes with a matrix. Unless it is Unicode, `encoding` applies to it too."""
+    known = _format_of(source)
+    if known is _TEXT:
+        if encoding and likely_encodings(source)[0].startswith("utf"):
+            encoding = None
+        return Text.of(source, encoding, Findings(findings.notes, findings.doubts))
+    if known.as_sheet is None:
+        raise DataError(
+            f"{source.name} is {known.name}: subclust does not read a table from that. {_AS_TABLE}"
         )
     with _refusing_damage(source, known):
-        return known.as_text(source)
-
-
-def _refuse(source: Source, known: Format, why: str) -> NoReturn:
-    raise DataError(f"{source.name} is {known.name}: {why}. {known.remedy}")
+        return known.as_sheet(source)
 
 
 @contextmanager

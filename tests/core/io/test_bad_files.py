@@ -191,8 +191,8 @@ def test_pickles_and_missing_paths(read, tmp_path):
 @pytest.mark.parametrize(
     ("name", "step"),
     [
-        ("a.xlsx", "formats.excel._cell_text"),
-        ("a.parquet", "formats.parquet.read_frame"),
+        ("a.xlsx", "formats.excel._cell"),
+        ("a.parquet", "formats.parquet.table_of_frame"),
         ("eset.rds", "formats.r.reading.ranked_parts"),
         ("10x.zip", "formats.matrix_market._orientation"),
         ("a.tsv.gz", "reading.review"),

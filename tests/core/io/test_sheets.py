@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from subclust_core import DataError
-from subclust_core.io.corrections import corrected
+from subclust_core.io.review import corrected
 from subclust_core.metadata.names import GENE_RULES, SAMPLE_RULES, match_names
 
 

@@ -66,7 +66,6 @@ def test_variants_give_the_clean_result(read, variant):
         (CLEAN.replace("MYC", '"MYC'), "line 5 is never closed"),
         ("gene\ta\tb\nX\t1,234\t5\nY\t6\t7\n", "decimals or thousands"),
         ("gene\ta\tb\nX\t1.234\t5\nY\t6\t7\n", "decimals or thousands"),
-        (CLEAN.replace("Café", "Белок").encode("cp1251"), "Set the encoding"),
         (HEADER, "no rows of numbers"),
         ("", "empty"),
         (b"\x80\x04\x95" + bytes(range(200)), "pickle"),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...declarations import names_counts
-from ...vocabulary import are_test_results, describes_gene
+from ...vocabulary import ResultTitles, describes_gene
 from .serialisation import RObject, Type
 from .tables import is_table, names_of, numeric_titles, shape_of
 
@@ -75,7 +75,7 @@ class Part(NamedTuple):
         classes = {name for each in (*self.owners, self.node) for name in each.classes}
         is_narrow = self.shape[1] <= 100
         return bool(classes & _TEST_CLASSES) or (
-            is_narrow and are_test_results(names_of(self.node)[1])
+            is_narrow and ResultTitles.of(names_of(self.node)[1]).are_refused
         )
 
     @property

@@ -13,11 +13,13 @@ from ....dataset import Dataset, Doubt
 from ....errors import DataError
 from ....wording import listed
 from ...declarations import declared_by_name
+from ...inference.column_roles import FOLD_CHANGES
+from ...inference.orientation import guess_objects
 from ...options import Findings, ReadOptions
-from ...orientation import guess_objects
 from ...source import Source
-from ...text import Text
-from ..frames import frame_as_text, read_frame
+from ...tables.frames import sheet_of_frame, table_of_frame
+from ...tables.records import Sheet
+from ...tables.table import Table
 from .parts import Part, names_in_layer, ranked_parts
 from .serialisation import RObject, parse
 from .tables import as_column, as_frame, as_matrix, is_table, names_of, shape_of
@@ -46,14 +48,16 @@ _GENE_NAMES: Paths = (
 _SAVE_ALONE = "In R, save the matrix of counts or expression values with saveRDS or write.csv."
 
 
-def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
+def read(source: Source, options: ReadOptions, findings: Findings) -> Table | Dataset:
     """Read the matrix that `options` name, or else the one that holds the measurements."""
     by_name: dict[str, Part] = {}
     for each in _parts_of(source):
         by_name.setdefault(each.name, each)
     names = list(by_name)
-    part = by_name[findings.choose("matrix", options.matrix, names) if names[1:] else names[0]]
-    is_asked = options.matrix == part.name
+    wants_changes = options.matrix == FOLD_CHANGES
+    given = None if wants_changes else options.matrix
+    part = by_name[findings.choose("matrix", given, names) if names[1:] else names[0]]
+    is_asked = wants_changes or given == part.name
     if part.is_test_result and not (is_asked or options.annotation_columns is not None):
         raise DataError(f"{source.name} holds the results of a test, but no samples. {_SAVE_ALONE}")
     if part.is_derived and part.container and not is_asked:
@@ -70,17 +74,17 @@ def read(source: Source, options: ReadOptions, findings: Findings) -> Dataset:
         message = f"Only {part.name!r} was read. The file has other samples in {listed(others)}."
         findings.doubts.append(Doubt(message, f"Read {others[0]}", "matrix", others[0]))
     if is_table(part.node) and not part.container:
-        return read_frame(as_frame(part.node), source.name, options, findings)
+        return table_of_frame(as_frame(part.node), source.name, options, findings)
     return _dataset(part, options, findings)
 
 
-def as_text(source: Source) -> Text:
+def as_sheet(source: Source) -> Sheet:
     """The file's largest data frame, to be used as a side table."""
     tables = [part for part in _parts_of(source) if is_table(part.node)]
     if not tables:
         raise DataError(f"{source.name} holds no data frame. In R, save the table with write.csv.")
     best = min(tables, key=lambda x: (x.is_test_result, x.is_derived, -x.shape[0] * x.shape[1]))
-    return frame_as_text(as_frame(best.node), source.name)
+    return sheet_of_frame(as_frame(best.node), source.name)
 
 
 def _parts_of(source: Source) -> list[Part]:

@@ -4,18 +4,20 @@ Titles sort the columns into families, such as counts, FPKM and p-values. The va
 what the titles leave open. One family is read, and the option `matrix` takes another.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Integers
+from ...arrays import Floats, Integers, evenly_spaced
 from ...dataset import Doubt
 from ...wording import listed
 from ..likeness import Likeness
 from ..options import Findings, ReadOptions
-from ..quantities import Title, name_of, rank_of, words_of
+from ..vocabulary import words_of
+from .quantities import Title, name_of, rank_of
 
 ALL, PLAIN = "all columns", "the other columns"
 _LONGEST_AFFIX = 3
@@ -29,6 +31,11 @@ _CHANNELS = (
     ("ch1", "ch2"),
     ("light", "heavy"),
     ("area", "height"),
+    *((word, PLAIN) for word in ("normalized", "normalised", "corrected", "imputed")),
+)
+# Normalised forms of a protein's intensity. Beside one, a bare sample name is the raw intensity.
+_NORMALISED = re.compile(
+    r"lfq|intensity corrected|norm\w* (abundance|intensity)|(abundances?|intensity) norm"
 )
 
 
@@ -99,6 +106,35 @@ def sample_columns(
     return offered[chosen]
 
 
+def feature_columns(titles: Sequence[str], options: ReadOptions, findings: Findings) -> Integers:
+    """The columns to read where the samples are rows, and each feature may have two quantities.
+
+    Features differ in level, so only the titles can tell.
+    """
+    everything = np.arange(len(titles))
+    if not any(Title.of(titles[at]).label for at in evenly_spaced(len(titles), 199)):
+        return everything
+    parts = list(map(Title.of, titles))
+    features = defaultdict(set)
+    for part in parts:
+        if part.sample and not part.describes:
+            features[part.label].add(part.sample)
+    labels = sorted(
+        (x for x in features if x and 4 * len(features[x]) >= len(titles) > 5), key=rank_of
+    )
+    shared = features[labels[0]] if labels else set()
+    twins = [x for x in [*labels, ""] if 2 * len(features[x] & shared) > len(shared)]
+    if len(twins) < 2:
+        return everything
+    if "" in twins and _is_bare_preferred(labels):
+        twins.insert(0, twins.pop())
+    by_name = {name_of(label) or PLAIN: label for label in twins}
+    chosen = findings.choose("matrix", options.matrix, [*by_name, ALL])
+    findings.notes.append(f"Took {chosen!r} of the quantities {listed(by_name, 20)}.")
+    unwanted = set() if chosen == ALL else set(twins) - {by_name[chosen]}
+    return np.flatnonzero([not (x.label in unwanted and x.sample in shared) for x in parts])
+
+
 def _families(parts: list[Title], likeness: Likeness) -> list[Family]:
     by_label = defaultdict(list)
     for column, part in enumerate(parts):
@@ -134,10 +170,15 @@ def _ranked(families: list[Family]) -> list[Family]:
             return 1, rank_of(family.label)
         if not plain or (family.n_alike == 1 and max(x.n_alike for x in families) > 1):
             return 3, -family.n_alike, False, rank_of("")
-        # "A" beside "A TPM" is that sample's plainest measurement.
-        return (0,) if any(family.samples & x.samples for x in labelled) else (2,)
+        twins = [x.label for x in labelled if family.samples & x.samples]
+        return (0,) if _is_bare_preferred(twins) else (2,)
 
     return sorted(families, key=key)
+
+
+def _is_bare_preferred(labels: list[str]) -> bool:
+    """Whether to read "A" rather than "A" with one of `labels`: beside "A TPM", but not "A LFQ"."""
+    return bool(labels) and not any(map(_NORMALISED.search, labels))
 
 
 def _is_per_sample(family: Family, main: Family) -> bool:
@@ -179,9 +220,11 @@ def _may_be_more_samples(family: Family, main: Family) -> bool:
 def _grids(titles: Sequence[str]) -> list[dict[str, list[int]]]:
     """Group the columns by a title prefix or suffix, in each way that forms a complete grid.
 
-    For example, "A x", "A y", "B x" and "B y" group by A and B, or by x and y.
+    For example, "A x", "A y", "B x" and "B y" group by A and B, or by x and y. "A", "A x",
+    "B" and "B x" group by whether they have the x.
     """
     split, grids = [words_of(title).split() for title in titles], []
+    bare = {" ".join(words) for words in split}
     for length in range(1, _LONGEST_AFFIX + 1):
         for affix, rest in (
             (slice(-length, None), slice(-length)),
@@ -194,6 +237,11 @@ def _grids(titles: Sequence[str]) -> list[dict[str, list[int]]]:
             is_grid = len(rests) == 1 < len(groups) and len(next(iter(rests))) > 1
             if is_grid and not any(map(str.isdecimal, groups)):
                 grids.append(dict(groups))
+            for word, columns in groups.items():
+                is_half = 2 * len(columns) == len(titles) > 2 and not word.isdecimal()
+                if is_half and all(" ".join(split[at][rest]) in bare for at in columns):
+                    others = sorted(set(range(len(titles))) - set(columns))
+                    grids.append({PLAIN: others, word: columns})
     return grids
 
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
-from ..dataset import Dataset, Doubt
-from ..wording import listed
-from . import vocabulary
-from .options import Findings, ReadOptions
+from ...arrays import Floats
+from ...dataset import Dataset, Doubt
+from ...wording import listed
+from .. import vocabulary
+from ..options import Findings, ReadOptions
 from .quantities import Title
 
 # With less evidence than this either way, the user is asked.
@@ -39,12 +39,17 @@ def guess_objects(
     of_genes = [title for title in other_columns if vocabulary.describes_gene(title)]
     classes = [title for title in other_columns if vocabulary.is_class(title)]
     in_rows, in_columns = map(vocabulary.gene_likeness, (row_names, column_names))
-    known_rows, known_columns = map(vocabulary.share_of_genes, (row_names, column_names))
+    tried = column_names[:: len(column_names) // 1000 + 1]
+    not_facts = [title for title in tried if not vocabulary.is_fact_about_sample(title)]
+    known_rows, known_columns = map(vocabulary.share_of_genes, (row_names, not_facts))
+    results = vocabulary.ResultTitles.of(tried)
+    are_results = bool(results.fold_changes and results.statistics)
     outright = any(title.lower() in ("class", "label", "target") for title in classes)
     evidence = {
         f"the first column is titled {corner!r}": _weight_of_corner(corner),
         "a column gives each row's class": 7 * outright + 2 * bool(classes),
         "other columns describe genes": -3 * bool(of_genes),
+        "the columns hold fold changes and p-values": -6 * are_results,
         "rows under the header describe the columns": -1.5 * has_annotation_rows,
         "it has the gene weights of a PCL or CDT file": -20 * ("GWEIGHT" in other_columns),
         "the rows have no names": 2 * (not row_names),

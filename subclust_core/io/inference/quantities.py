@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from ..vocabulary import words_of
+
 # The labels of measurements, the most useful first, by the name that `matrix` knows them by.
 _RANKED = {
     "counts": r"((raw|read|est|expected) ?)?counts?|num ?reads",
@@ -88,12 +90,6 @@ class Title(NamedTuple):
         core = " ".join(term[0] for term in terms if term.lastgroup != "maybe")
         sample = " ".join(_TERMS.sub(" ", text).split())
         return cls(label, core, sample, "describes" in kinds, "maybe" in kinds)
-
-
-def words_of(title: str) -> str:
-    """`title` in lower case, with one space for each separator or change of case."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", title)
-    return re.sub(r"[\W_]+", " ", spaced.lower()).strip()
 
 
 def name_of(label: str) -> str:

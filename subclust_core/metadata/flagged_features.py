@@ -1,4 +1,4 @@
-"""Which genes lie on the mitochondrial genome, as different species and tools name them."""
+"""Features that quality control singles out: mitochondrial genes, and MaxQuant's decoys."""
 
 import re
 from collections.abc import Sequence
@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..arrays import Integers
+from ..arrays import Booleans, Integers
+from .titles import words_of
 
 _CORE = r"nd[1-6]|nd4l|cox?[123]|cox?i{1,3}|cytb|cyb|atp[68]"
 _PREFIXED = re.compile(
@@ -20,6 +21,8 @@ _BARE = re.compile(_CORE, re.IGNORECASE)
 _LEAST_BARE = 3
 _CHROMOSOME_TITLE = re.compile(r"chr|chrom|chromosome(.?name)?|seq.?names?", re.IGNORECASE)
 _CHROMOSOME = r"(chr)?mt?|mito.*"
+
+_FLAGS = ("reverse", "decoy", "potential contaminant", "contaminant", "only identified by site")
 
 
 def mitochondrial_genes(
@@ -41,3 +44,13 @@ def mitochondrial_genes(
     # Pig, cow and chicken have no prefix. COX1 and COX2 alone are old names of nuclear genes.
     bare = named_like(_BARE)
     return bare if len(bare) >= _LEAST_BARE else bare[:0]
+
+
+def maxquant_flags(annotations: pd.DataFrame) -> Booleans | None:
+    """Which proteins are flagged as decoys or contaminants; None if the table is not MaxQuant's."""
+    titles = [words_of(str(title)) for title in annotations]
+    flags = [at for at, title in enumerate(titles) if title in _FLAGS]
+    # "IDs" may have been split in two, as by janitor's clean_names.
+    if len(flags) < 2 and not any(title.startswith("majority protein i") for title in titles):
+        return None
+    return (annotations.iloc[:, flags].astype(object) == "+").any(axis=1).to_numpy()

@@ -8,12 +8,13 @@ import pandas as pd
 
 from ...dataset import Dataset, Doubt
 from ...errors import DataError
-from ...wording import listed
+from ...wording import listed, numbered_repeats
 from .. import limits, vocabulary
 from ..options import Findings, ReadOptions
-from ..quantities import Title, name_of, rank_of
+from ..tables.table import Table
+from .quantities import Title, name_of, rank_of
 
-MOST_COLUMNS = 60
+_MOST_COLUMNS = 60
 _FEATURE_TITLE = re.compile(
     r"(assay|target|detector|variable|analyte|marker|compound|taxon|molecule|peptide)\b|.* name$",
     re.I,
@@ -40,7 +41,36 @@ class Keys(NamedTuple):
     """The column that says which quantity a row's value is, where each pair has several."""
 
 
-def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
+def as_long_table(
+    table: Table, options: ReadOptions, findings: Findings
+) -> tuple[Dataset, int] | None:
+    """The pivoted table and its column of values. None if it is wide, as `objects` implies."""
+    is_asked, titles = options.layout == "long", table.titles
+    if options.layout == "wide" or (options.objects and not is_asked):
+        return None
+    if table.has_header and 2 < len(titles) <= _MOST_COLUMNS:
+        findings.used["layout"] = "wide"
+        if table.upper_titles:
+            titles = [" ".join(x).strip() for x in zip(table.upper_titles, titles, strict=False)]
+        titles = numbered_repeats(titles)
+        columns = dict(zip(table.number_columns, table.numbers.T, strict=True))
+        for at, cells in table.other_columns.items():
+            columns[at] = cells if cells.dtype.kind in "fi" else cells.astype(object)
+        frame = pd.DataFrame({title: columns[at] for at, title in enumerate(titles)})
+        if keys := _long_keys(frame, options):
+            dataset = _pivoted(frame, keys, options, findings)
+            return dataset, titles.index(
+                keys.values[0] if keys.quantity else findings.used["matrix"]
+            )
+    if is_asked:
+        raise DataError(
+            "This is no long table: that needs a header, a column of genes, one of samples and one "
+            "of values. Title them gene, sample and value."
+        )
+    return None
+
+
+def _long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
     """Find the key columns of a long table, or return None if `table` is not long.
 
     In a long table genes and samples repeat, but gene-sample pairs seldom do.
@@ -66,7 +96,7 @@ def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
     ]
     if not (sample and numbers):
         return None
-    factors = [x for x in design if _tells_rows_apart(table, x, [gene, *sample])]
+    factors = [x for x in design if _splits_pairs(table, x, [gene, *sample])]
     sample = [*sample, *factors]
     quantity = next((x for x in sample if sample[1:] and _names_quantities(table[x])), None)
     sample = [x for x in sample if x != quantity]
@@ -85,7 +115,7 @@ def long_keys(table: pd.DataFrame, options: ReadOptions) -> Keys | None:
     return None
 
 
-def pivoted(table: pd.DataFrame, keys: Keys, options: ReadOptions, findings: Findings) -> Dataset:
+def _pivoted(table: pd.DataFrame, keys: Keys, options: ReadOptions, findings: Findings) -> Dataset:
     """Pivot a long table to samples x genes, combining repeated pairs.
 
     Absent pairs are missing values, or zeros if the table holds counts.
@@ -149,10 +179,10 @@ def _numbered_names(columns: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     ]
 
 
-def _tells_rows_apart(table: pd.DataFrame, title: str, pair: list[str]) -> bool:
-    """Whether most pairs have a row for each of several levels of `title`, as of time points.
+def _splits_pairs(table: pd.DataFrame, title: str, pair: list[str]) -> bool:
+    """Whether a column, such as a time point, splits most gene-sample pairs into several rows.
 
-    Such rows are no repeats of one measurement, unless the title says so.
+    Such rows are separate measurements, unless the title names a replicate, a well or a run.
     """
     if title in pair or _REPEAT_TITLE.match(title):
         return False
@@ -174,12 +204,8 @@ def _combined(
     """The `value` and the `size` of each pair. A code for "not measured" is never averaged in."""
     codes = options.missing_codes
     if codes is None:
-        codes = (
-            [_FAILED_WELL]
-            if name_of(Title.of(str(values.name)).label) == "Ct"
-            and values[values != _FAILED_WELL].max() < 50
-            else []
-        )
+        is_ct = name_of(Title.of(str(values.name)).label) == "Ct"
+        codes = [_FAILED_WELL] if is_ct and values[values != _FAILED_WELL].max() < 50 else []
     measured, groups = values.mask(values.isin(codes)).groupby(pairs), values.groupby(pairs)
     combined = measured.sum(min_count=1) if is_summed else measured.mean()
     return pd.DataFrame({"value": combined.fillna(groups.first()), "size": groups.size()})

@@ -1,1 +1,0 @@
-"""The parser for delimited tables, which every text format uses."""

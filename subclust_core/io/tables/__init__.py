@@ -1,0 +1,1 @@
+"""From text, a sheet of cells or a DataFrame to one typed `Table`."""
