@@ -34,7 +34,7 @@ _MOST_COMPARED, _MOST_ANNOTATIONS = 3000, 200
 _LEAST_PANEL = 8
 _MOST_AMID, _MOST_BESIDE = 3, 20
 _ROWS_WEIGHED = 400
-_ORDINARY_WORD = re.compile(r"[A-Z]?[a-z]{2,}([\W_].*|[A-Z].*)?|.+ [A-Za-z]?[a-z]{2,}.*")
+_ORDINARY_WORD = re.compile(r"[A-Z]?[a-z]{2,}([\W_].*|[A-Z][A-Za-z]+)?|.+ [A-Za-z]?[a-z]{2,}.*")
 _WORD_WITH_DIGIT = re.compile(r"\S*\d\S*")
 _CODE_NAME = re.compile(r"[A-Za-z]\S*\d\S*|[A-Z][A-Z-]+")
 
