@@ -1,7 +1,8 @@
 """Patterns that recognise common column titles, gene ids and sample names."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..metadata.symbols import share_of_symbols
@@ -19,6 +20,7 @@ def words_of(title: str) -> str:
     return re.sub(r"[\W_]+", " ", spaced.lower()).strip()
 
 
+@lru_cache(2**16)  # Each title of a wide table meets many tests.
 def _words(title: str) -> str:
     return re.sub(r"[\W_]+", " ", title.lower()).strip()
 
@@ -47,15 +49,14 @@ describes_gene = _titles(
     r"|(gene )?(chr(om(osome)?)?( name)?|strand|(start|end|stop)( position| bp)?)|seqnames?"
     r"|((gene|transcript|eff|effective|exon) ?)?length|width|gc( content)?|tax ?id|gi"
 )
-_P_VALUE = r"(adj(usted)? )?(p ?val(ue)?s?( adj)?|p ?adj|fdr|q ?val(ue)?)"
-_FOLD_CHANGE = (
-    r"((avg|mean) )?(log ?(2|10)? ?(fc|fold ?changes?)|fold ?changes?|l2?fc)(?! ?se(?![a-z]))"
+_P_VALUE = re.compile(r"\b(adj(usted)? )?(p ?val(ue)?s?( adj)?|p ?adj|fdr|q ?val(ue)?)(?![a-z])")
+_FOLD_CHANGE = re.compile(
+    r"\b((avg|mean) )?(log ?(2|10)? ?(fc|fold ?changes?)|fold ?changes?|l2?fc)"
+    r"(?! ?se(?![a-z]))(?![a-z])"
 )
-_is_p_value = re.compile(rf"\b{_P_VALUE}(?![a-z])")
-_is_fold_change = re.compile(rf"\b{_FOLD_CHANGE}(?![a-z])")
 _is_test_statistic = _titles(
     r"[tbfzpq]|lr|(test )?stat(istic)?|lfc ?se|ave ?expr|log ?cpm|ci [lr]|base ?mean ?.*"
-    r"|scores?|pct (\d|nz .*)|value [12]|se b|(mean|var) obs|fc|se|adj p|rank"
+    r"|scores?|pct (\d|nz .*)|value [12]|se b|(mean|var) obs|fc|se|rank"
 )
 summarises_samples = _titles(
     r"(row |base ?)?(total|sum|mean|average|median|sd|stdev|variance)|lfcse|aveexpr|logcpm"
@@ -76,7 +77,8 @@ _is_other_fact = _titles(
     r"(plate|well|cartridge|chip|slide|pool|site|cent(er|re)|week|month|year|hour|passage|cohort|arm"
     r"|participant|animal|cage|operator|study)s? ?(id|no|number)?"
     r"|(body )?weight|height|bmi|binding density|fov count(ed)?|dv200|library size|purity"
-    r"|(is |(neg|pos)(ative|itive)? )?(control|ctrl|case)s?( .*)?|treated|disease|healthy"
+    r"|(is |(neg|pos)(ative|itive)? )?(control|ctrl|case)s?( (control|flag|sample|type))?|treated"
+    r"|disease|healthy|(run|injection) ?order|(norm\w*|size|scal\w+|dilution) ?factor"
     r"|(.* )?(flag|warning|outlier|excluded?|pass(ed)?|fail(ed)?)"
     r"|(os|pfs|dfs|rfs|survival|follow ?up)( (time|days|months|years|event))?|event|censor\w*"
     r"|dead|death|relapse|recurrence|respon(se|der)|smok\w+|race|ethnicity|(fe)?male"
@@ -139,37 +141,30 @@ class ResultTitles(NamedTuple):
     def of(cls, titles: Sequence[str]) -> "ResultTitles":
         """Sort `titles`. Only beside a p-value are "t", "B" and "F" statistics, and not samples."""
         words = {title: words_of(title) for title in titles}
-        p_values = [title for title in words if _is_p_value.search(words[title])]
-        changes = [x for x in words if _is_fold_change.search(words[x]) and x not in p_values]
-        of_changes = {_is_fold_change.sub("", words[title]).strip() for title in changes}
-        of_p_values = {_is_p_value.sub("", words[title]).strip() for title in p_values}
-        contrasts = ["", *sorted(of_changes | of_p_values)[:_MOST_CONTRASTS]]
-
-        def stems(title: str, contrasts: Iterable[str]) -> set[str]:
-            """The title without a contrast's name at its start or at its end."""
-            text = words[title]
-            return {text.removeprefix(x).strip() for x in contrasts if text.startswith(x)} | {
-                text.removesuffix(x).strip() for x in contrasts if text.endswith(x)
-            }
-
-        def is_statistic(title: str) -> bool:
-            # A bare "p" is a p-value beside a fold change of the same contrast.
-            if stems(title, of_changes) & {"p", "adj p"} and changes:
-                return True
-            return bool(p_values) and any(map(_is_test_statistic, stems(title, contrasts)))
-
-        known = {*changes, *p_values}
-        rest = [title for title in words if title not in known]
-        statistics = [*p_values, *filter(is_statistic, rest)]
-        others = [
-            title
-            for title in rest
-            if not (title in statistics or describes_gene(title) or summarises_samples(title))
-        ]
-        if changes and statistics and len(others) <= max(1, len(changes)):
-            # Too few to be the samples that were compared: each contrast would need several.
-            statistics, others = statistics + others, []
-        return cls(changes, statistics, bool(changes or statistics) and not others)
+        p_values = [title for title in words if _P_VALUE.search(words[title])]
+        changes = [x for x in words if _FOLD_CHANGE.search(words[x]) and x not in p_values]
+        if not (p_values or changes):
+            return cls([], [], False)
+        contrasts = {_FOLD_CHANGE.sub("", words[title]).strip() for title in changes}
+        contrasts |= {_P_VALUE.sub("", words[title]).strip() for title in p_values}
+        names = "|".join(sorted(contrasts - {""}, key=len, reverse=True)[:_MOST_CONTRASTS]) or "$^"
+        contrast = re.compile(rf"^({names})\b|(\b|(?=\d))({names})$")
+        # Each other title without its contrast: "t" for "t_studyB".
+        stems = {
+            x: contrast.sub("", words[x], 1).strip() for x in words.keys() - {*p_values, *changes}
+        }
+        p_values += [title for title in stems if stems[title] in ("p", "adj p")]
+        statistics = [x for x in stems if _is_test_statistic(stems[x]) or _is_test_statistic(x)]
+        statistics = list({*p_values, *statistics}) if p_values else []
+        others = stems.keys() - set(statistics)
+        others = {x for x in others if not (describes_gene(x) or summarises_samples(x))}
+        # Samples would outnumber the contrasts, and would not each be a word beside a contrast.
+        are_results = len(others) <= len(changes) or all(
+            stems[x] != words[x] and re.fullmatch(r"[a-z ]{2,}", stems[x]) for x in others
+        )
+        if changes and statistics and are_results:
+            return cls(changes, [*statistics, *others], True)
+        return cls(changes, statistics, not others)
 
     @property
     def are_refused(self) -> bool:

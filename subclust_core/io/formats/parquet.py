@@ -36,6 +36,7 @@ def _frame(source: Source) -> pd.DataFrame:
     about, schema = file.metadata, file.schema_arrow
     groups = [about.row_group(at) for at in range(about.num_row_groups)]
     n_rows = max(about.num_rows, sum(group.num_rows for group in groups))
+    limits.check_shape(n_rows, about.num_columns)
     size = sum(group.total_byte_size for group in groups) + 8 * n_rows * about.num_columns
     limits.check_expansion(source.name, size, source.size)
     if any(pyarrow.types.is_nested(field.type) for field in schema):

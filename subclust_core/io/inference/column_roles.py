@@ -36,7 +36,7 @@ _MOST_AMID, _MOST_BESIDE = 3, 20
 _ROWS_WEIGHED = 400
 _ORDINARY_WORD = re.compile(r"[A-Z]?[a-z]{2,}([\W_].*|[A-Z][A-Za-z]+)?|.+ [A-Za-z]?[a-z]{2,}.*")
 _WORD_WITH_DIGIT = re.compile(r"\S*\d\S*")
-_CODE_NAME = re.compile(r"[A-Za-z]\S*\d\S*|[A-Z][A-Z-]+")
+_CODE_NAME = re.compile(r"[A-Za-z]\S*\d\S*|[A-Z]{2}\S*")
 
 Evidence = dict[str, np.ndarray | float]
 
@@ -53,7 +53,10 @@ class _Panel(NamedTuple):
     def of(cls, titles: list[str]) -> "_Panel":
         tried = [titles[at] for at in evenly_spaced(len(titles), 1000)]
         tried = [title for title in tried if not vocabulary.is_fact_about_sample(title)]
-        has_genes = vocabulary.share_of_genes(tried) >= 0.5
+        n_symbols = are_symbols([title for title in tried if len(title) > 2]).sum()
+        has_genes = vocabulary.share_of_genes(tried) >= 0.5 or bool(
+            n_symbols >= max(3, len(tried) / 2)
+        )
         n_codes = sum(bool(_CODE_NAME.fullmatch(title)) for title in tried)
         return cls(has_genes, has_genes or n_codes >= max(_LEAST_PANEL, 0.7 * len(tried)))
 

@@ -71,7 +71,7 @@ def sample_columns(
     findings: Findings,
 ) -> Integers:
     """The columns of `values` to read as samples. `matrix` may also name one by its alias."""
-    parts, everything = list(map(Title.of, titles)), np.arange(len(titles))
+    parts, everything = _parts(titles), np.arange(len(titles))
     is_suspect = any(part.label or part.is_suspect for part in parts)
     grids = [] if options.annotation_columns is not None else _grids(titles)
     if len(titles) < 2 or not (is_suspect or grids):
@@ -114,7 +114,7 @@ def feature_columns(titles: Sequence[str], options: ReadOptions, findings: Findi
     everything = np.arange(len(titles))
     if not any(Title.of(titles[at]).label for at in evenly_spaced(len(titles), 199)):
         return everything
-    parts = list(map(Title.of, titles))
+    parts = _parts(titles)
     features = defaultdict(set)
     for part in parts:
         if part.sample and not part.describes:
@@ -133,6 +133,16 @@ def feature_columns(titles: Sequence[str], options: ReadOptions, findings: Findi
     findings.notes.append(f"Took {chosen!r} of the quantities {listed(by_name, 20)}.")
     unwanted = set() if chosen == ALL else set(twins) - {by_name[chosen]}
     return np.flatnonzero([not (x.label in unwanted and x.sample in shared) for x in parts])
+
+
+def _parts(titles: Sequence[str]) -> list[Title]:
+    """Each title in parts. Beside a column "Total 1", that is the sample of "Total 1 LFQ"."""
+    parts = list(map(Title.of, titles))
+    bare = {part.sample for part in parts if not part.label}
+    for at, part in enumerate(parts):
+        if part.label and (sample := words_of(words_of(titles[at]).replace(part.core, ""))) in bare:
+            parts[at] = part._replace(label=part.core, sample=sample, is_suspect=False)
+    return parts
 
 
 def _families(parts: list[Title], likeness: Likeness) -> list[Family]:

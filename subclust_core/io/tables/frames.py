@@ -26,7 +26,6 @@ def table_of_frame(
     titles, frame = _flattened(frame)
     if not len(frame):
         raise DataError(f"{name} has no rows. Give a table with rows, and columns of numbers.")
-    limits.check_shape(*frame.shape)
     kinds = np.array([dtype.kind for dtype in frame.dtypes])
     is_number_column = np.isin(kinds, list("fiu")) & frame.notna().any().to_numpy()
     if 2 * (kinds == "b").sum() > len(kinds):  # Then they are features, and not a few flags.

@@ -25,7 +25,7 @@ from .cells import (
     typed_column,
 )
 from .layout import Layout, find_layout, unmerged
-from .records import DELIMITERS, Grid, Record, guess_delimiter, padded, records_of
+from .records import DELIMITERS, Grid, Record, Row, guess_delimiter, padded, records_of
 from .table import Table, numbered_titles
 from .text import Text
 
@@ -48,9 +48,10 @@ def parse_table(grid: Grid, options: ReadOptions, findings: Findings, **declared
     head += _first(records, lambda record: record.width, _HEAD_CELLS)
     if not head:
         raise DataError(f"{grid.name} is empty. Export it again.")
-    findings.cells = [record.texts for record in head[:PREVIEW_ROWS]]
-    layout = find_layout([record.texts for record in head], options)
-    _report(head, layout, findings)
+    texts = [record.texts for record in head]
+    findings.cells = texts[:PREVIEW_ROWS]
+    layout = find_layout(texts, options)
+    _report(head, texts, layout, findings)
 
     numeric = _likely_values(layout, options)
     width, body = len(layout.titles), head[layout.first_row :]
@@ -99,12 +100,12 @@ def _delimiter(text: Text, options: ReadOptions, findings: Findings) -> str:
     return delimiter
 
 
-def _report(head: list[Record], layout: Layout, findings: Findings) -> None:
+def _report(head: list[Record], texts: list[Row], layout: Layout, findings: Findings) -> None:
     """Record what each of the first rows was taken for, for the preview and the notes."""
     roles = ["skipped"] * layout.first_row + ["values"] * PREVIEW_ROWS
     for row in layout.annotation_rows:
         roles[row] = "annotation"
-    findings.cells = [record.texts for record in head[: len(roles)]]
+    findings.cells = texts[: len(roles)]
     if layout.header is None:
         findings.notes.append("Found no header, so the columns are numbered.")
     else:

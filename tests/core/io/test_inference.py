@@ -24,7 +24,7 @@ FACTS = {
     "OS months": np.linspace(1, 50, 24).round(2),
 }
 PROTEINS = pd.Index([f"P{at:05}" for at in range(60)], name="Protein IDs")
-RUNS = ["A1", "A2", "A3", "B1", "B2", "B3"]
+RUNS = ["A1", "A2", "A3", "Total_1", "Total_2", "Total_3"]
 RAW = pd.DataFrame(
     RANDOM.lognormal(18, 2, (60, 1)) * RANDOM.lognormal(0, 0.3, (60, 6)), PROTEINS, RUNS
 ).round()
@@ -100,7 +100,7 @@ def merged_results(titles, pattern, studies):
     [
         "logFC AveExpr t P.Value adj.P.Val B",
         "baseMean log2FoldChange lfcSE stat pvalue padj",
-        "lfc p fdr n",
+        "lfc p SE CI_low CI_high",
     ],
 )
 def test_two_merged_tables_of_results_are_refused(opened, titles, pattern, studies):
