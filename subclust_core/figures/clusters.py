@@ -1,6 +1,7 @@
 """Plots of the clustered objects: the cluster map and the dendrogram."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import holoviews as hv
 import numpy as np
@@ -24,7 +25,6 @@ from .description import (
     Layer,
     Plot,
     Scale,
-    boxes,
     branches,
     key_of,
     number_ticks,
@@ -101,15 +101,13 @@ def dendrogram(result: Result, tree: Dendrogram, classes: Classes | None = None)
     A dashed line marks the cut, if the clusters come from the tree.
     """
     marks, limits = dendrogram_marks(result, tree, classes), (-1, len(tree.leaves))
-    strip, known = marks.leaves, marks.classes
-    described = {name: strip[name] for name in ("name", "cluster", "color")}
-    leaves = boxes(strip["x"], *_middle_and_size(strip, 1), **described)
+    leaves = _bars(marks.leaves, 1, ["name", "cluster", "color"])
     layers = [
         branches(tree.branches, marks.colors),
         Layer(leaves, color="color", outline="color", line_width=0.3, tooltip=["name", "cluster"]),
     ]
     if classes:
-        layers.append(Layer(boxes(known["x"], *_middle_and_size(known, 0.8))))
+        layers.append(Layer(_bars(marks.classes, 0.8, [])))
     if tree.cut_height is not None:
         layers.append(Layer(hv.Curve((limits, [tree.cut_height] * 2)), dashed=True))
     heights = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(tree.floor, marks.top)
@@ -126,6 +124,8 @@ def dendrogram(result: Result, tree: Dendrogram, classes: Classes | None = None)
     )
 
 
-def _middle_and_size(bars: dict[str, np.ndarray], width: float) -> tuple[object, float, object]:
-    """The y, width and height of bars that are given by their `top` and `bottom`."""
-    return (bars["top"] + bars["bottom"]) / 2, width, bars["top"] - bars["bottom"]
+def _bars(columns: dict[str, Any], width: float, described: list[str]) -> Any:
+    """A bar at each `x` of `columns`, from `bottom` to `top`, with the columns `described`."""
+    x = columns["x"]
+    corners = x - width / 2, columns["bottom"], x + width / 2, columns["top"]
+    return hv.Rectangles((*corners, *(columns[name] for name in described)), vdims=described)

@@ -69,10 +69,9 @@ def weights(result: Result, top: TopFeatures) -> Plot:
     ]
     directions = [Entry(name, color, shape.screen) for name, color, shape in ARROWS]
     sizes = [
-        Entry(f"{shift:g} SD", shape="triangle", size=_ARROW_SIZE * float(arrow_sizes(shift)))
-        for shift in (0.5, 1, 2)
+        Entry(label, shape="triangle", size=_ARROW_SIZE * float(arrow_sizes(shift)))
+        for shift, label in ((0.5, "0.5 SD"), (1, "1 SD"), (2, "2 SD or more"))
     ]
-    sizes[-1] = sizes[-1]._replace(label="2 SD or more")
     clusters = number_ticks(range(0, n_clusters, n_clusters // 30 + 1))
     noun = result.prepared.features.noun.capitalize()
     return Plot(

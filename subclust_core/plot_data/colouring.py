@@ -34,12 +34,6 @@ class Colouring(NamedTuple):
         meaning = {color: name for name, color in self.legend}
         return [meaning.get(color, "") for color in self.colors]
 
-    @property
-    def entries(self) -> list[tuple[str, str]]:
-        """The legend, or for a scale its two ends."""
-        ends = zip(self.limits or (), (VALUE_COLORS[0], VALUE_COLORS[-1]), strict=False)
-        return self.legend or [(f"{limit:.3g}", color) for limit, color in ends]
-
 
 class PointStyles(NamedTuple):
     """The colour, opacity and shape of every object of a result."""

@@ -15,7 +15,7 @@ SIZES = ((1920, 1080), (1280, 720), (1024, 768), (390, 844))
 VIEWS = {
     "Overview": "Every cluster comes back",
     "Tree": "Each bar is a group",
-    "Dot plot": "Larger: detected",
+    "Dot plot": "Detected in",
     "Cell types": "markers that it shows",
     "Quality": "are in use",
     "Heatmap": "z-score",
