@@ -30,7 +30,7 @@ def shown():
     data = cohort(batch_effect=3)
     data.object_annotations["site"] = [LEVELS[row // 2 % 2] for row in range(36)]
     result = analyse(data, Settings(preparation=Preparation(adjust_for=("site",))))
-    return overview(result, ViewState(genes=(3,)), CACHE)._replace(
+    return overview(result, ViewState(genes=(3,), group=("cluster", 1)), CACHE)._replace(
         checks=Checks(stability(result, n_resamples=2)),
         discovery=discover(data, n_groups=2, n_null=19),
     )
