@@ -41,10 +41,10 @@ def migrated(version: int, parts: dict[str, Any]) -> dict[str, Any]:
             settings["preparation"].setdefault("standardise_samples", False)
     preparation = parts["settings"]["preparation"]
     if version < 3:
-        guessed = Dataset(**dataset)
         set_aside = preparation.get("adjust_for", ())
-        dataset["treated"] = _types_as_set_aside(guessed, set_aside, prepared["steps"])
-        dataset["declared_kind"] = _kind_as_prepared(guessed, prepared["steps"])
+        dataset["treated"] = _types_as_set_aside(Dataset(**dataset), set_aside, prepared["steps"])
+    if "declared_kind" not in dataset:
+        dataset["declared_kind"] = _kind_as_prepared(Dataset(**dataset), prepared["steps"])
 
     prepared["matrices"] = {
         "values": prepared.get("values", prepared["complete"]),
