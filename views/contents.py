@@ -4,7 +4,8 @@ from functools import partial
 
 import panel as pn
 
-from .components.outbox import Outbox
+from subclust_core.wording import shorten
+
 from .controls.data import DataControls
 from .controls.export import DownloadControls
 from .controls.history import undo_buttons
@@ -49,13 +50,13 @@ def fill(frame: Frame, request: AnalysisRequest | None, saves_work: bool) -> Non
     store = Store(
         mailbox.post, resumed or (linked if not request or "sample" in query else request), browser
     )
-    store.browser.ticket = ticket = visits.arrive(store, event_loop(pn.state.curdoc), login)
+    ticket = visits.arrive(store, event_loop(pn.state.curdoc), login)
     store.notice = notice
     autosave = Autosave(store, mailbox.post)
     saved = SavedWorkControls(store, autosave, is_offered=not resumed)
     if "lesson" in query and not resumed:
         store.set_screen(tab="Learn", lesson=query["lesson"].lower())
-    tabs = Tabs(store, dark=query.get("theme") == "dark")
+    tabs = Tabs(store)
     search = search_box(
         store,
         partial(choose_genes, store),
@@ -67,15 +68,17 @@ def fill(frame: Frame, request: AnalysisRequest | None, saves_work: bool) -> Non
         margin=(0, 4),
     )
 
-    def report_loss(text: str) -> None:
-        store.notice = f"{store.notice} {text}".strip()
+    def report_loss(name: str) -> None:
+        change = f"A change (“{shorten(name, 60)}”)" if name else "A change"
+        loss = f"{change} was lost with the connection. Please make it again."
+        store.notice = f"{store.notice} {loss}".strip()
 
-    outbox = Outbox(report_loss, is_resumed=bool(resumed))
+    browser.on_lost = report_loss
     parts = (
         (frame.tabs, [tabs.menu]),
-        (frame.tools, [saved.status, search, undo_buttons(store)]),
+        (frame.tools, [saved.status, search, *undo_buttons(store)]),
         (frame.sidebar, [*(each(store) for each in _SECTIONS), KeepControls(store, saved.listing)]),
-        (frame.status, [StatusBar(store), saved.offer, outbox]),
+        (frame.status, [StatusBar(store), saved.offer]),
         (frame.views, [tabs.views, Shortcuts(store), DownloadControls(store)]),
     )
 
@@ -99,7 +102,9 @@ def fill(frame: Frame, request: AnalysisRequest | None, saves_work: bool) -> Non
     greeting.add_done_callback(lambda _: mailbox.post(start_saving))
     when_disconnected(leave)
     mailbox.deliver()  # A result that is ready by now is sent with the rest.
-    for container, objects in parts:
-        container.fill(*objects)
-    tabs.show_in(frame.plots)
+    with pn.io.hold(freeze=True):
+        for container, objects in parts:
+            container[:] = objects
+        tabs.show_in(frame.plots)
+    browser.param.update(is_resumed=bool(resumed), ticket=ticket)
     store.when_settled(partial(warm_up, store.state.settings.method, SAMPLE_CACHE))

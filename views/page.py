@@ -16,10 +16,8 @@ from bokeh.document import Document
 from panel.io.resources import get_env
 from tornado.ioloop import IOLoop
 
-from .components.assets import controls_script
 from .components.browser import Browser
-from .components.control import Column, Control, Row, WrappingRow
-from .components.layout import column
+from .components.layout import Column, Row, WrappingRow, column
 from .components.widgets import Html
 from .server import internals
 from .server.loading import start_loading
@@ -28,10 +26,7 @@ from .server.patches import apply_patches
 if TYPE_CHECKING:
     from .state.requests import AnalysisRequest
 
-_TEMPLATE = get_env().from_string(
-    Path(__file__).with_name("page.html").read_text(encoding="utf-8"),
-    {"controls_script": controls_script()},
-)
+_TEMPLATE = get_env().from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
 _FAILED = (
     '<div class="error" role="alert">subclust could not start. The server’s log says why.</div>'
 )
@@ -50,7 +45,7 @@ class Frame:
     sidebar: Column
     status: Column
     views: WrappingRow
-    plots: pn.Column
+    plots: Column
     browser: Browser
 
 
@@ -66,11 +61,11 @@ def create_page(
     apply_patches(tune=tune)
     internals.serve_own_styles(document)
     frame = Frame(
-        tabs=Row(slot="tabs"),
-        tools=Row(slot="tools"),
-        sidebar=Column(slot="sidebar"),
-        status=Column(slot="status"),
-        views=WrappingRow(slot="views"),
+        tabs=Row(sizing_mode=None),
+        tools=Row(),
+        sidebar=Column(),
+        status=Column(),
+        views=WrappingRow(),
         plots=column("plots"),
         browser=Browser(),
     )
@@ -85,13 +80,12 @@ def create_page(
                 )
             await _in_turn(document, partial(contents.fill, frame, request, saves_work))
         except Exception:
-            await _in_turn(document, partial(frame.status.fill, Html(_FAILED)))
+            await _in_turn(document, partial(frame.status.append, Html(_FAILED)))
             raise
 
     if internals.is_served(document):
         pn.state.onload(lambda: internals.event_loop(document).add_callback(fill))
-    controls = Column(*(x for x in vars(frame).values() if isinstance(x, Control)), width=0)
-    return pn.Template(_TEMPLATE, items={"controls": controls.__panel__(), "plots": frame.plots})
+    return pn.Template(_TEMPLATE, items=vars(frame))
 
 
 async def _in_turn(document: Document, build: Callable[[], None]) -> None:

@@ -30,12 +30,12 @@ window.arm = () => {
     window.lap = new Promise((done, fail) => {
         setTimeout(() => fail(new Error("The step was never answered.")), 30_000);
         // Every result changes the status line, even if it leaves the weights as they were.
-        const texts = [...Bokeh.documents[0].all_models].map(({ properties }) => properties.text);
-        const controls = texts.find(text => text?.get_value()?.includes?.("run-status"));
-        const status = () => controls?.get_value().match(/run-status.*?<\\/div>/)[0];
-        const [signal, before] = [(controls ?? weights().properties.data).change, status()];
+        const texts = [...Bokeh.documents[0].all_models].map(({ properties }) => properties.object);
+        const line = texts.find(text => text?.get_value()?.includes?.("run-status"));
+        const status = () => line?.get_value();
+        const [signal, before] = [(line ?? weights().properties.data).change, status()];
         const stop = () => {
-            if (controls && status() === before) return;
+            if (line && status() === before) return;
             signal.disconnect(stop);
             setTimeout(async () => done(await painted() - pressed));
         };

@@ -141,7 +141,7 @@ class Dashboard:
         tab.click()
         expect(tab).to_have_attribute("aria-selected", "true")
         if list(TAB_OF.values()).count(TAB_OF[view]) > 1:
-            self.page.locator("nav").get_by_role("button", name=label_of(view)).click()
+            self.page.locator("nav .views").get_by_role("button", name=label_of(view)).click()
         expect(self.page.locator("html")).to_have_attribute("data-tab", view)
 
     def press(self, slider, key):

@@ -19,10 +19,10 @@ def test_cells_are_named_split_merged_and_exported_as_one_labelling(dashboard, t
     expect(page.get_by_role("combobox", name="Map", exact=True)).to_have_value("Neighbour map")
 
     dashboard.tab("Cell types")
-    expect(page.locator(".cell-types tr", has_text="B cell")).to_contain_text("MS4A1")
+    expect(page.locator(".cell-type-row", has_text="B cell")).to_contain_text("MS4A1")
     dashboard.click("Accept all")
     dashboard.shows("B cell")
-    page.locator(".cell-types tr", has_text="unknown").get_by_role("textbox").fill("<i>odd")
+    page.locator(".cell-type-row", has_text="unknown").get_by_role("textbox").fill("<i>odd")
     page.keyboard.press("Enter")
     dashboard.shows("<i>odd")
 

@@ -13,7 +13,7 @@ from subclust_core.recommendation.advice import recommendation
 from subclust_core.samples import SAMPLES
 from subclust_core.simulations.planted import one_cloud
 from subclust_core.validation.slider import allowed_stops
-from subclust_views.components.markup import value_text
+from subclust_views.components.custom import value_text
 
 GOLUB = load_sample("golub")
 

@@ -55,17 +55,17 @@ def test_a_click_is_answered_in_one_message(server):
 
     async def visit():
         visitor = await Visitor().open(server.url)
-        await visitor.tell("menu", "Questions", value="Learn", number=1)
+        await visitor.open_tab(5)
         await visitor.until("Try this")
-        await visitor.tell("menu", "Lessons", value="WAMS", number=1)
+        await visitor.choose_in_menu("WAMS")
         await visitor.until("Every object learns its own weights")
-        await visitor.tell("player", "", action="step")
+        await visitor.click("Step")
         answer = await visitor.until("Shift 1")
         visitor.close()
         return answer
 
     answer = run(visit())
-    assert '\\"index\\": 1' in answer
+    assert "2 of " in answer
     assert CLUSTER_COLORS[0] in answer
 
 
@@ -84,13 +84,16 @@ def test_a_result_that_waited_for_the_page_comes_in_one_message(in_process):
 def test_a_style_sheet_is_sent_once(server):
     async def visit():
         visitor = await Visitor().open(server.url)
-        await visitor.tell("menu", "Questions", value="Genes", number=1)
+        await visitor.open_tab(2)
         await visitor.until("Download the list")
         visitor.close()
         return "".join(visitor.heard)
 
     heard = run(visit())
-    assert (heard.count(":host(.scrolling) { overflow-y"), heard.count(".card-tools")) == (1, 0)
+    assert (heard.count(":host(.scrolling) { overflow-y"), heard.count(":host(.removable)")) == (
+        1,
+        1,
+    )
 
 
 def test_workers_never_touch_a_document(in_process, monkeypatch):

@@ -24,7 +24,7 @@ def test_typing_goes_on_while_the_last_entry_is_saved(dashboard):
         "box => (box.focus(), document.execCommand('insertText', false, 'sec'))"
     )
     dashboard.shows("first")
-    expect(name_box(dashboard, 0)).to_have_attribute("value", "first")
+    expect(name_box(dashboard, 0)).to_have_value("first")
     keyboard.type("ond\n")
     dashboard.shows("second")
     dashboard.click("Undo")

@@ -48,7 +48,7 @@ def test_a_lesson_steps_to_its_estimators_result(name, dashboard):
         expect(place).to_have_text(f"{number} of {count}")
         equations.add(dashboard.page.locator(".equation").inner_text())
     assert len(equations) > 2
-    expect(dashboard.page.locator(".lesson-step")).to_be_disabled()
+    expect(dashboard.page.locator(".lesson-step button")).to_be_disabled()
     for part in (".lesson-text", ".equation", ".try-this", ".lesson-step"):
         expect(dashboard.page.locator(part)).to_be_in_viewport(ratio=1)
     source, wanted = wanted_colors(name)

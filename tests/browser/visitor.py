@@ -24,17 +24,13 @@ def run(coroutine, most_seconds=420):
 
 
 def _objects(value):
+    """The models in a message, and the changes of their attributes."""
     if isinstance(value, dict):
-        if (value.get("type") == "object" and "id" in value) or value.get("attr") == "text":
+        if (value.get("type") == "object" and "id" in value) or value.get("kind") == "ModelChanged":
             yield value
         value = list(value.values())
     for each in value if isinstance(value, list) else ():
         yield from _objects(each)
-
-
-def _controls(described):
-    state, parts = described
-    return [state, *(control for part in parts for control in _controls(part))]
 
 
 def _encoded(value):
@@ -50,7 +46,7 @@ class Visitor:
 
     def __init__(self):
         self.heard, self._numbers = [], itertools.count(1)
-        self._hosts, self._texts = {}, {}  # By the id of each host's data.
+        self._models = {}  # The attributes of each, by its id.
         self.last_slid = None
 
     async def open(self, url):
@@ -79,49 +75,61 @@ class Visitor:
             if isinstance(message, str):
                 assert '"traceback"' not in message, message
                 self.heard.append(message)
-                if '"text"' in message:
-                    self._follow_hosts(json.loads(message))
+                if '"attributes"' in message or '"ModelChanged"' in message:
+                    self._follow_models(json.loads(message))
                 if any(text in message for text in texts):
                     return message
 
-    def _follow_hosts(self, message):
+    def _follow_models(self, message):
         for each in _objects(message):
-            if each.get("attr") == "text":
-                if each["model"]["id"] in self._hosts:
-                    self._texts[each["model"]["id"]] = each["new"]
-            elif each.get("attributes", {}).get("class_name") == "Host":
-                data = each["attributes"]["data"]
-                self._hosts[data["id"]] = each["id"]
-                self._texts[data["id"]] = data["attributes"]["text"]
+            if "id" in each:
+                self._models[each["id"]] = each.get("attributes", {})
+            elif each["model"]["id"] in self._models:
+                self._models[each["model"]["id"]][each["attr"]] = each["new"]
 
-    async def tell(self, script, label, /, **message):
-        """Send a message from the control with this script whose label starts so."""
-        host, number = next(
-            (self._hosts[data], control["id"])
-            for data, text in self._texts.items()
-            for control in _controls(json.loads(text))
-            if control["script"] == script and control.get("label", "").startswith(label)
-        )
-        data = {"to": number, "message": message}
-        await self._event("data_event", {"model": {"id": host}, "data": data})
+    def _find(self, attribute, text):
+        """The id of the newest model whose `attribute`, or that of its data, holds `text`."""
+        for number, attributes in reversed(self._models.items()):
+            if "esm" in attributes:  # A custom component.
+                attributes = self._models[attributes["data"]["id"]]
+            elif "esm_constants" in attributes:  # Its data.
+                continue
+            if text in str(attributes.get(attribute)):
+                return number
+        raise LookupError(text)
+
+    async def _set(self, number, attribute, value):
+        change = {"kind": "ModelChanged", "model": {"id": number}, "attr": attribute, "new": value}
+        await self._send("PATCH-DOC", {"events": [change]})
+
+    async def _tell(self, number, **message):
+        await self._event("data_event", {"model": {"id": number}, "data": message})
 
     async def choose(self, label, value):
-        await self.tell("choice", label, value=value, number=next(self._numbers))
+        await self._set(self._find("title", label), "value", value)
+
+    async def choose_in_menu(self, label):
+        menu = self._find("labels", label)
+        await self._set(menu, "active", self._models[menu]["labels"].index(label))
+
+    async def open_tab(self, position):
+        await self._tell(self._find("object", "tablist"), row=position)
 
     async def click(self, label):
-        await self.tell("button", label)
+        await self._event("button_click", {"model": {"id": self._find("label", label)}})
 
     async def slide(self, label, value):
-        self.last_slid = value
-        await self.tell("range", label, value=value, number=next(self._numbers), more=[False])
+        self.last_slid, slider = value, self._find("label", label)
+        await self._tell(slider, value=value, number=next(self._numbers), is_held=False)
 
     async def upload(self, name, content):
+        button = self._find("label", "Open or drop")
         pieces = [content[at : at + 2**22] for at in range(0, len(content), 2**22)]
         messages = [{"kind": "begin"}, {"kind": "file", "name": name}]
         for message in (*messages, *({"kind": "piece", "data": x} for x in pieces)):
-            await self.tell("upload", "Open or drop", **message)
+            await self._tell(button, **message)
             await self.until("go_on")
-        await self.tell("upload", "Open or drop", kind="end")
+        await self._tell(button, kind="end")
 
     def close(self):
         """As a browser does when its tab is closed."""

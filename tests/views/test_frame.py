@@ -23,7 +23,7 @@ store = contents.Store(posted.put, contents.start_from({"theme": "dark"})[0])
 for part in (contents.MethodControls, contents.PreparationControls, contents.DataControls,
              contents.StatusBar, contents.DownloadControls):
     part(store)
-contents.Tabs(store, dark=True)
+contents.Tabs(store)
 while not store.shown:
     posted.get()()
 loaded()

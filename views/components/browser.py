@@ -1,9 +1,12 @@
-"""Actions that run in the visitor's browser: saving a file, copying text and updating the URL."""
+"""The link to the visitor's browser: downloads, the clipboard, the URL, keys and lost edits."""
 
+from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, NamedTuple
 
-from .control import Control
+import param
+
+from ..server.internals import Component
 
 
 class Greeting(NamedTuple):
@@ -17,27 +20,39 @@ class Greeting(NamedTuple):
     """The host name in its address bar."""
 
 
-class Browser(Control):
-    """An invisible control that runs these actions. Only `offer_text` shows a dialog."""
+class Browser(Component):
+    """An invisible component for what no Panel widget does. See scripts/browser.js.
 
-    script = "browser"
-    query: str | None = None
-    """Replaces the URL's query, without a history entry."""
-    ticket: str = ""
-    """The token for restoring the page after a reload."""
-    is_unsaved: bool = False
-    """If so, leaving the page asks first."""
+    The browser keeps each edit until `last_edit` confirms it, and repeats the unconfirmed ones
+    after a reload. `on_lost` gets the name of each edit that cannot be repeated.
+    """
+
+    _esm = "scripts/browser.js"
+    query = param.String(None, doc="Replaces the URL's query, without a history entry.")
+    open_view = param.String(doc="The name of the open view, for the page's style sheet.")
+    dark = param.Boolean(doc="Whether the browser shows the dark theme.")
+    ticket = param.String(doc="The token for restoring the page after a reload.")
+    is_unsaved = param.Boolean(doc="Whether to ask before the visitor leaves the page.")
+    is_resumed = param.Boolean(doc="Whether this page has the state of the tab's previous page.")
+    last_edit = param.Integer(doc="The number of the last edit that reached the server.")
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(margin=0)
         self.greeting: Future[Greeting] = Future()
+        self.on_lost: Callable[[str], None] = lambda name: None
 
     def receive(self, message: dict[str, Any]) -> None:
-        texts = (str(message.get(name) or "") for name in ("ticket", "secret", "host"))
-        if not self.greeting.done():
+        if "edit" in message:
+            self.last_edit = int(message["edit"])
+        elif "lost" in message:
+            self.on_lost(str(message["lost"]))
+        elif "dark" in message:
+            self.dark = bool(message["dark"])
+        elif not self.greeting.done():
+            texts = (str(message.get(name) or "") for name in Greeting._fields)
             self.greeting.set_result(Greeting(*texts))
 
-    def save(self, name: str, content: bytes) -> None:
+    def download(self, name: str, content: bytes) -> None:
         """Download `content` as a file."""
         self.send({"name": name, "content": content})
 

@@ -71,7 +71,7 @@ def download(store: Store, name: str, make: Callable[[], bytes], remark: str = "
             return make()
 
     def done(content: bytes) -> None:
-        store.browser.save(name, content)
+        store.browser.download(name, content)
         store.param.update(progress=None, notice=remark)
 
     # Each download has its own runner, so that a second download does not cancel the first.

@@ -1,4 +1,4 @@
-"""Text and HTML for the page: setting values, colour legends, notes, progress bars and tables.
+"""Text and HTML for the page: colour legends, notes, progress bars and tables.
 
 User-supplied text reaches HTML only through `escape`.
 """
@@ -20,13 +20,6 @@ _MOST_KEYS = 24
 _MOST_ROWS = 60
 
 
-def value_text(value: Any) -> str:
-    """A setting's value, as its slider shows it."""
-    if value is None or value == "auto":
-        return "auto"
-    return f"{value:g}" if isinstance(value, float) else f"{value:,}"
-
-
 def tag(name: str, css_class: str, text: str, **attributes: str) -> str:
     """HTML for `text`, escaped, in an element styled by components/text.css."""
     pairs = {"class": css_class, **attributes}.items()
@@ -35,7 +28,7 @@ def tag(name: str, css_class: str, text: str, **attributes: str) -> str:
 
 
 def action_html(label: str, row: int, action: str, look: str = "") -> str:
-    """HTML for a button that gives `row` and `action` to the `on_row` of its `Html`."""
+    """HTML for a button that gives `row` and `action` to the `on_row` of its `ClickableHtml`."""
     return tag("button", look, label, **{"data-row": str(row), "data-action": action})
 
 

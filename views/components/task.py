@@ -4,10 +4,9 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from ..state.store import Store
-from .control import Row
-from .inputs import Button
+from .layout import Row
 from .markup import progress_html, small, tag
-from .widgets import Html
+from .widgets import Button, Html
 
 
 class Task:

@@ -1,92 +1,199 @@
-"""Text, and the controls that pass their script's messages on: search, toolbars and the player."""
+"""Panel's widgets in this page's style, each with a callback for the user's changes.
 
-from collections.abc import Callable, Sequence
-from typing import Any
+A widget displays a value of the store through `show`, which does not call that callback.
+"""
 
-from .control import Control, Placement
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from html import escape
+from typing import Any, ClassVar
+
+import panel as pn
+import param
+from panel.viewable import Viewable
+
+from ..server.internals import respond
+from .custom import ClickableHtml
+from .layout import Column, Styled, WrappingRow, read_css
+
+_WIDGETS_CSS = read_css("widgets.css")
+_NO_CHOICE = ""
 
 
-class Html(Control):
-    """Displays already escaped HTML. A click or Enter on a `[data-row]` calls `on_row`.
+class Html(Styled, pn.pane.HTML):
+    """Displays HTML in which all user text is already escaped."""
 
-    If that element has a `data-action` too, `on_row` gets it as a second argument. A change of a
-    `select[data-choice]` calls it likewise, with that number and the chosen value.
+    css, defaults = ClickableHtml.css, ClickableHtml.defaults | {"disable_math": True}
+    priority = False  # Or Panel would choose this class for any string.
+
+    def fade(self, is_stale: bool) -> None:
+        """Fade the text while its replacement is being computed, or stop fading it."""
+        self.styles = {"opacity": "0.45" if is_stale else "1"}
+
+
+class Button(Styled, pn.widgets.Button):
+    """A button. `look` lists classes of widgets.css, such as "filled", "text" or "chip".
+
+    `hint` is its tooltip. `keys`, such as "Control+z", press it while it is visible.
     """
 
-    script, usual = "html", Placement(margin=(0, 10), sizing_mode="stretch_width")
-    object: str = ""
-    is_stale: bool = False
-    """Whether it is faded, because its replacement is being computed."""
+    css = _WIDGETS_CSS
+    defaults: ClassVar[dict[str, Any]] = {"margin": (4, 10)}
+    html_attributes = param.Dict({}, doc="Attributes of its element.")
 
     def __init__(
-        self, html: str = "", on_row: Callable[..., None] | None = None, **options: Any
+        self,
+        label: str,
+        on_click: Callable[[], None],
+        look: str = "",
+        *,
+        hint: str = "",
+        keys: Sequence[str] = (),
+        **options: Any,
     ) -> None:
-        super().__init__(object=html, **options)
-        self._on_row = on_row
-
-    def receive(self, message: dict[str, Any]) -> None:
-        if self._on_row:
-            action = [str(message["action"])] if "action" in message else []
-            self._on_row(int(message["row"]), *action)
-
-
-class Relay(Control):
-    """Base class of controls that pass the messages from their script on to `on_message`."""
-
-    usual = Placement(margin=(5, 10))
-
-    def __init__(self, on_message: Callable[[dict[str, Any]], None], **options: Any) -> None:
-        super().__init__(**options)
-        self._on_message = on_message
-
-    def receive(self, message: dict[str, Any]) -> None:
-        self._on_message(message)
+        super().__init__(
+            label=label,
+            on_click=lambda event: respond(on_click),
+            css_classes=look.split(),
+            html_attributes={"title": hint},
+            tags=list(keys),  # Where browser.js looks for them.
+            **options,
+        )
 
 
-class Search(Relay):
-    """A search box whose completions come from the server."""
+class _Input(Styled):
+    """Mixin that calls `on_change` when `value` becomes anything but what the page last set."""
 
-    script = "search"
-    label: str = ""
-    placeholder: str = ""
+    css = _WIDGETS_CSS
+    defaults: ClassVar[dict[str, Any]] = {
+        "margin": (4, 10),
+        "sizing_mode": "stretch_width",
+        "width": None,
+    }
+    param: Any
+    value: Any
 
+    def __init__(
+        self, label: str, on_change: Callable[[Any], None] = lambda value: None, **options: Any
+    ) -> None:
+        super().__init__(label=label, **options)
+        self._on_change, self._known = on_change, self.value
+        self.param.watch(self._on_value, "value")
 
-class UndoButtons(Relay):
-    """The undo and redo buttons, and their keys."""
+    def _display(self, value: str, **others: Any) -> None:
+        self._known = value
+        self.param.update(value=value, **others)
 
-    script = "history"
-    can_undo: bool = False
-    can_redo: bool = False
-
-
-class SelectionBar(Relay):
-    """Buttons to keep, rename, merge, cluster, leave out or clear the selection, and to go back."""
-
-    script = "selection"
-    summary: str = ""
-    is_kept: bool = False
-    is_cluster: bool = False
-    are_samples: bool = False
-    is_subset: bool = False
-    clusters: Sequence[tuple[int, str]] = ()
-    """The label and name of each cluster that the selection could be merged with."""
-
-
-class CardTools(Relay):
-    """A plot's buttons: show its `caption`, enlarge it to fill the page, and save it."""
-
-    script = "card"
-    caption: str = ""
-    can_save: bool = False
+    def _on_value(self, event: Any) -> None:
+        if self.value != self._known:
+            self._known = self.value
+            respond(partial(self._on_change, self.value))
 
 
-class Player(Relay):
-    """Playback buttons and keyboard shortcuts for a lesson.
+class TextField(_Input, pn.widgets.TextInput):
+    """A box for text, which reports a change on Enter or when it loses the focus."""
 
-    A message's action is "step", "back", "rewind", "reset" or "seed".
+    def show(self, text: str) -> None:
+        """Display `text`."""
+        self._display(text)
+
+
+class TextArea(_Input, pn.widgets.TextAreaInput):
+    """A box for several lines of text."""
+
+
+class _OneOf(_Input):
+    """Mixin for a choice among labelled values. Only the labels go to the browser."""
+
+    def __init__(self, label: str, on_change: Callable[[Any], None], **options: Any) -> None:
+        super().__init__(label, self._on_label, **options)
+        self._on_choice = on_change
+        self._values: Mapping[str, Any] = {}
+        self.show(None)
+
+    def show(self, value: Any, options: Mapping[str, Any] | None = None) -> None:
+        """Display `value` among `options`, or among those last given. Any other shows as blank."""
+        if options is not None:
+            self._values = options
+        labels = list(self._values)
+        chosen = next((label for label in labels if self._values[label] == value), _NO_CHOICE)
+        self._display(chosen, options=labels if chosen in labels else [chosen, *labels])
+
+    def _on_label(self, label: str) -> None:
+        if label in self._values:
+            self._on_choice(self._values[label])
+
+
+class Choice(_OneOf, pn.widgets.Select):
+    """A drop-down list."""
+
+
+class Menu(_OneOf, pn.widgets.RadioButtonGroup):
+    """A row of buttons, of which one is chosen."""
+
+    defaults: ClassVar[dict[str, Any]] = {"margin": (0, 10), "align": "center"}
+
+
+class Picks(Column):
+    """A list from which several options can be chosen, over a removable chip for each chosen one.
+
+    Panel's `MultiChoice` treats its options as HTML, and these come from users' files.
     """
 
-    script = "player"
-    index: int = 0
-    count: int = 0
-    listening: bool = False
+    def __init__(
+        self,
+        label: str,
+        on_change: Callable[[list[str]], None],
+        description: str | None = None,
+        **options: Any,
+    ) -> None:
+        self._on_change = on_change
+        self._chosen: list[str] = []
+        self._others = Choice(label, self._add, description=description)
+        self._chips = WrappingRow(margin=(0, 8), css_classes=["chips"])
+        super().__init__(self._others, self._chips, css_classes=["picks"], **options)
+
+    def show(self, chosen: Sequence[str], options: Sequence[str]) -> None:
+        """Display `chosen` as chips, and offer the rest of `options`."""
+        others = {text: text for text in options if text not in chosen}
+        self._others.show(None, {"Add…": None, **others})
+        if list(chosen) != self._chosen:
+            self._chosen = list(chosen)
+            self._chips[:] = [
+                Button(text, partial(self._remove, text), "chip removable", margin=2)
+                for text in chosen
+            ]
+
+    def _add(self, text: str | None) -> None:
+        if text is not None:
+            self._others.show(None)
+            self._on_change([*self._chosen, text])
+
+    def _remove(self, text: str) -> None:
+        self._on_change([each for each in self._chosen if each != text])
+
+
+def heading(title: str) -> Html:
+    """The title of a sidebar section."""
+    return Html(f'<h2 class="step">{escape(title)}</h2>', margin=(12, 10, 0, 10))
+
+
+def folded(title: str, contents: Callable[[], Sequence[Viewable]]) -> Column:
+    """A section that is built when it is first opened.
+
+    Panel's `Card` does not tell a screen reader whether it is open.
+    """
+    body = Column(visible=False)
+
+    def opener_html() -> str:
+        state = f'data-row="0" aria-expanded="{str(body.visible).lower()}"'
+        return f'<button class="fold" {state}>{escape(title)}</button>'
+
+    def toggle(row: int) -> None:
+        if not body.objects:
+            body.extend(contents())
+        body.visible = not body.visible
+        opener.object = opener_html()
+
+    opener = ClickableHtml(toggle, object=opener_html(), margin=(2, 10))
+    return Column(opener, body)

@@ -6,11 +6,10 @@ from subclust_core.plot_data.tables import size_in_use
 from subclust_core.samples import SAMPLES
 from subclust_core.wording import counted
 
-from ..components.control import Column, Row
-from ..components.inputs import Button, Choice, heading
+from ..components.custom import FileButton
+from ..components.layout import Column, Row
 from ..components.markup import small
-from ..components.upload import FileButton
-from ..components.widgets import Html
+from ..components.widgets import Button, Choice, Html, heading
 from ..state.store import Store
 from ..state.uploads import open_files
 
@@ -50,7 +49,7 @@ class DataControls(Column):
             self._upload,
             self._classes,
         )
-        self.fill(heading("Data"), *parts)
+        self.extend([heading("Data"), *parts])
 
     def _choose(self, choice: tuple[str, str]) -> None:
         sample, file = choice

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from subclust_core.wording import shorten
 
+from ..components.custom import ClickableHtml
 from ..components.markup import action_html, tag
-from ..components.widgets import Html
 from ..state.store import Store
 from ..state.uploads import correct, dismiss, use_as
 
@@ -18,11 +18,11 @@ _ROLES = {
 _QUESTION = -1
 
 
-class Doubts(Html):
+class Doubts:
     """A line for each question, with a button for each answer."""
 
     def __init__(self, store: Store) -> None:
-        super().__init__(on_row=self._act, css_classes=["doubts"], margin=(0, 4, 4, 4))
+        self.panel = ClickableHtml(self._act, css_classes=["doubts"], margin=(0, 4, 4, 4))
         self._store = store
         store.watch(self._follow, "dataset", "files.question")
         self._follow()
@@ -38,7 +38,7 @@ class Doubts(Html):
             lines.append(
                 _line(_QUESTION, f"What is {shorten(question.sources[0].name, 60)}?", answers)
             )
-        self.update(object="".join(lines), visible=bool(lines))
+        self.panel.param.update(object="".join(lines), visible=bool(lines))
 
     def _act(self, at: int, action: str = "") -> None:
         store, question = self._store, self._store.state.files.question

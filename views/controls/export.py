@@ -6,9 +6,9 @@ from subclust_core.export.figures import FIGURES, figures_of
 from subclust_core.export.files import IMAGE_FORMATS, OTHERS
 from subclust_core.export.tables import tables_of
 
-from ..components.control import Row
 from ..components.downloads import download_export, exportable
-from ..components.inputs import Button, Choice
+from ..components.layout import Row
+from ..components.widgets import Button, Choice
 from ..state.store import Store
 
 
@@ -21,8 +21,8 @@ class DownloadControls(Row):
         self._chosen = {"file": "report.html", "format": "svg"}
         self._file = Choice("File", partial(self._choose, "file"), width=175, margin=(0, 4))
         self._format = Choice("Format", partial(self._choose, "format"), width=105, margin=(0, 4))
-        download = Button("Download", self._download, look="filled", margin=(0, 4))
-        self.fill(self._file, self._format, download)
+        download = Button("Download", self._download, look="filled", margin=(0, 4), align="center")
+        self.extend([self._file, self._format, download])
         store.watch(self._follow, "shown", "tab")
         store.groups.param.watch(lambda event: self._follow(), "found")
         self._follow()

@@ -5,7 +5,7 @@ from functools import partial
 from subclust_core.biology.scores import RANKINGS
 from subclust_core.plot_data.overview import Overview
 
-from ..components.inputs import Choice
+from ..components.widgets import Choice
 from ..state.selection import select_group
 from ..state.store import Store
 

@@ -2,21 +2,22 @@
 
 from functools import partial
 
+from panel.viewable import Viewable
+
 from subclust_core.export.script import script
 from subclust_core.session import SESSION_NAME
 
-from ..components.control import Column, Control, Row
 from ..components.downloads import download, script_origin
-from ..components.inputs import Button, heading
+from ..components.layout import Column, Row
 from ..components.markup import small
-from ..components.widgets import Html
+from ..components.widgets import Button, Html, heading
 from ..state.store import Store
 
 
 class KeepControls(Column):
     """Buttons to save the session or copy the analysis as Python, over the list of `saved` work."""
 
-    def __init__(self, store: Store, saved: Control) -> None:
+    def __init__(self, store: Store, saved: Viewable) -> None:
         super().__init__()
         self._store = store
         settled = self._store.when_settled  # Or the last change would be missing.
@@ -27,7 +28,7 @@ class KeepControls(Column):
         about = Html(
             small("A session holds data, result, groups and checks. Open it like any file.")
         )
-        self.fill(heading("Save"), buttons, about, saved)
+        self.extend([heading("Save"), buttons, about, saved])
 
     def _save(self) -> None:
         if session := self._store.session:

@@ -3,14 +3,16 @@
 from functools import partial
 from typing import Any
 
+from panel.viewable import Viewable
+
 from subclust_core.methods.registry import METHODS
 from subclust_core.methods.spec import Parameter
 from subclust_core.validation.slider import allowed_stops
 
-from ..components.control import Column, Control, Row
-from ..components.inputs import Button, Choice, Slider, TextField, folded, heading
+from ..components.custom import Slider
+from ..components.layout import Column, Row
 from ..components.markup import small
-from ..components.widgets import Html
+from ..components.widgets import Button, Choice, Html, TextField, folded, heading
 from ..state.store import Store
 from .recommendation import CountEvidence, FormSwitch
 from .refine import RefineButtons
@@ -28,10 +30,9 @@ class MethodControls(Column):
         super().__init__()
         self._store = store
         self._method = Choice("Method", store.choose_method)
-        self._form, self._evidence = FormSwitch(store), CountEvidence(store)
+        self._form, self._evidence = FormSwitch(store), CountEvidence(store).panel
         self._bands, self._summary = SliderBands(store), Html()
-        about = "The same seed gives the same result."
-        self._seed = TextField("Seed", self._set_seed, help=about)
+        self._seed: TextField | None = None
         self._parameters = Column()
         self._refine = RefineButtons(store)
         self._targets: TargetControls | None = None
@@ -41,13 +42,14 @@ class MethodControls(Column):
         self._follow()
         choice = Row(self._method, self._form)
         parts = (heading("Method"), choice, self._summary, self._parameters)
-        self.fill(*parts)
+        self.extend([*parts])
 
     def _follow(self) -> None:
         settings = self._store.state.settings
         method = METHODS[settings.method]
         self._method.show(settings.method, {each.name: key for key, each in METHODS.items()})
-        self._seed.update(value=str(settings.seed))
+        if self._seed:
+            self._seed.show(str(settings.seed))
         n_objects = self._store.state.dataset.values.shape[
             settings.preparation.cluster == "features"
         ]
@@ -64,21 +66,23 @@ class MethodControls(Column):
         if isinstance(slider := self._inputs[main.name], Slider):
             self._bands.follow(slider)
         if layout:
-            self._parameters.fill(*layout)
+            self._parameters[:] = layout
 
-    def _build(self, visible: list[Parameter], hidden: list[Parameter]) -> list[Control]:
+    def _build(self, visible: list[Parameter], hidden: list[Parameter]) -> list[Viewable]:
         key = self._store.state.settings.method
         method, self._inputs = METHODS[key], {}
         self._summary.object = small(
             f"{method.title[0].upper()}{method.title[1:]}. {method.summary}"
         )
 
-        def advanced() -> list[Control]:
+        def advanced() -> list[Viewable]:
             widgets = [self._input(parameter) for parameter in hidden]
+            about = "The same seed gives the same result."
+            self._seed = TextField("Seed", self._set_seed, description=about)
             self._follow()
             return [*widgets, self._seed]
 
-        layout: list[Control] = [self._input(each, is_main=each is visible[0]) for each in visible]
+        layout: list[Viewable] = [self._input(each, is_main=each is visible[0]) for each in visible]
         recommend = Button("Recommend", self._recommend, margin=(4, 0, 4, 10))
         ask = self._store.ask_for_suggestion
         suggest = Button(
@@ -98,7 +102,7 @@ class MethodControls(Column):
     def _recommend(self) -> None:
         self._store.go_to(self._store.state.with_form(published=False).recommended())
 
-    def _target_widgets(self) -> list[Control]:
+    def _target_widgets(self) -> list[Viewable]:
         self._targets = self._targets or TargetControls(self._store)
         return self._targets.widgets
 
@@ -127,12 +131,12 @@ class MethodControls(Column):
         chosen = shown.result.settings.parameters if shown and is_own else {}
         return chosen.get(parameter.name, parameter.default)
 
-    def _input(self, parameter: Parameter, *, is_main: bool = False) -> Control:
+    def _input(self, parameter: Parameter, *, is_main: bool = False) -> Viewable:
         key, label, text = self._store.state.settings.method, parameter.label, parameter.help
         changed = partial(self._changed, key, parameter.name)
         track = "live" if is_main else parameter.name
         control = self._inputs[parameter.name] = (
-            Choice(label, changed, help=text)
+            Choice(label, changed, description=text or None)
             if parameter.choices
             else Slider(label, changed, help=text, track_class=f"{track}-slider")
         )

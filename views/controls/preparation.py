@@ -3,14 +3,15 @@
 from functools import partial
 from typing import Any
 
+from panel.viewable import Viewable
+
 from subclust_core import Result
 from subclust_core.preparation.cleaning import possible_categories
 from subclust_core.wording import shorten
 
-from ..components.control import Column, Control, Row
-from ..components.inputs import Choice, Picks, folded, heading
+from ..components.layout import Column, Row
 from ..components.markup import bullets, small
-from ..components.widgets import Html
+from ..components.widgets import Choice, Html, Picks, folded, heading
 from ..state.store import Store
 
 _COUNTS = (50, 100, 250, 500, 1000, 2000, 4000, 10_000)
@@ -103,11 +104,7 @@ class PreparationControls(Column):
         self._store = store
         self._choices: dict[str, Choice] = {}
         self._main = self._add(_MAIN)
-        self._categorical = Picks(
-            "Categorical columns",
-            lambda names: store.set_preparation(categorical=tuple(names)),
-            help="Columns whose numbers are category codes. Only COSA uses categories.",
-        )
+        self._categorical: Picks | None = None
         self._set_aside = Picks(
             "Set aside (batch, donor, age…)",
             lambda titles: store.set_preparation(adjust_for=tuple(titles)),
@@ -118,21 +115,23 @@ class PreparationControls(Column):
         store.watch(self._follow, "settings", "shown", "dataset")
         self._follow_dataset()
         self._follow()
-        self.fill(
-            heading("Prepare"),
-            Row(*self._main),
-            self._clustered,
-            self._set_aside,
-            folded("More steps, and what was done", self._advanced),
-        )
+        more = folded("More steps, and what was done", self._advanced)
+        self.extend([heading("Prepare"), Row(*self._main), self._clustered, self._set_aside, more])
 
-    def _add(self, steps: dict[str, tuple[str, dict[str, Any], str]]) -> list[Control]:
+    def _add(self, steps: dict[str, tuple[str, dict[str, Any], str]]) -> list[Viewable]:
         for name, (label, _, text) in steps.items():
-            self._choices[name] = Choice(label, partial(self._changed, name), help=text)
+            self._choices[name] = Choice(
+                label, partial(self._changed, name), description=text or None
+            )
         return [self._choices[name] for name in steps]
 
-    def _advanced(self) -> list[Control]:
+    def _advanced(self) -> list[Viewable]:
         widgets = self._add(_ADVANCED)
+        self._categorical = Picks(
+            "Categorical columns",
+            lambda names: self._store.set_preparation(categorical=tuple(names)),
+            "Columns whose numbers are category codes. Only COSA uses categories.",
+        )
         self._follow()
         return [*widgets, self._categorical, self._steps]
 
@@ -140,19 +139,21 @@ class PreparationControls(Column):
         self._store.set_preparation(**{name: value})
 
     def _follow_dataset(self) -> None:
-        candidates = possible_categories(self._store.state.dataset)
-        self._categorical.update(options=candidates, visible=bool(candidates))
-        annotations = self._store.state.dataset.object_annotations
-        titles = [str(title) for title, column in annotations.items() if column.nunique() > 1]
-        self._set_aside.update(options=titles, visible=bool(titles))
+        dataset = self._store.state.dataset
+        self._categories = possible_categories(dataset)
+        annotations = dataset.object_annotations.items()
+        self._factors = [str(title) for title, column in annotations if column.nunique() > 1]
 
     def _follow(self) -> None:
         preparation = self._store.state.settings.preparation
         if shown := self._store.shown:
             self._clustered.object = small(_what_is_clustered(shown.result))
             self._steps.object = bullets(shown.result.prepared.steps)
-        self._categorical.value = list(preparation.categorical)
-        self._set_aside.value = list(preparation.adjust_for)
+        self._set_aside.show(preparation.adjust_for, self._factors)
+        self._set_aside.visible = bool(self._factors)
+        if self._categorical is not None:
+            self._categorical.show(preparation.categorical, self._categories)
+            self._categorical.visible = bool(self._categories)
         for name, choice in self._choices.items():
             value, options = getattr(preparation, name), (_MAIN | _ADVANCED)[name][1]
             if name == "cluster" and self._store.state.dataset.are_cells:

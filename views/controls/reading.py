@@ -9,8 +9,8 @@ from subclust_core.io.tables.records import DELIMITERS
 from subclust_core.io.tables.text import ENCODINGS
 from subclust_core.metadata.value_kinds import KINDS
 
-from ..components.control import WrappingRow
-from ..components.inputs import Button, Choice, Picks
+from ..components.layout import WrappingRow
+from ..components.widgets import Button, Choice, Picks
 from ..state.files import Upload
 from ..state.store import Store
 from ..state.uploads import read_upload
@@ -69,7 +69,7 @@ class ReadingControls(WrappingRow):
             self._left_out,
         ]
         reset = Button("Undo all corrections", self._reset, look="text", margin=(22, 10, 4, 10))
-        self.fill(*widgets, reset)
+        self.extend([*widgets, reset])
 
     def show(self, upload: Upload) -> None:
         """Display the guesses made on `upload`, and the corrections to them."""
@@ -92,13 +92,14 @@ class ReadingControls(WrappingRow):
         is_read = upload is self._store.state.files.upload
         samples = self._store.state.dataset.object_names[:_MOST_SAMPLES] if is_read else []
         left_out = list(upload.options.leave_out or ())
-        self._left_out.update(value=left_out, options=samples, visible=bool(samples or left_out))
+        self._left_out.show(left_out, samples)
+        self._left_out.visible = bool(samples or left_out)
         for name, picks in self._multiple.items():
             picks.visible = bool(titles) and (
                 name != "categorical" or used.get("objects") == "rows"
             )
             chosen = used.get(name, getattr(upload.options, name) or [])
-            picks.update(value=list(chosen), options=titles)
+            picks.show(chosen, titles)
 
     def _correct(self, name: str, value: Any) -> None:
         if not (upload := self._upload):

@@ -3,10 +3,10 @@
 from subclust_core.methods.registry import METHODS
 from subclust_core.recommendation.advice import Recommendation
 
-from ..components.control import Row
-from ..components.inputs import Button
+from ..components.custom import ClickableHtml
+from ..components.layout import Row
 from ..components.markup import tag
-from ..components.widgets import Html
+from ..components.widgets import Button
 from ..state.store import Store
 
 
@@ -34,15 +34,15 @@ class FormSwitch(Row):
         is_published = self._store.state.is_published
         self.visible = bool(METHODS[self._store.state.settings.method].published)
         for each, is_on in zip(self._buttons, (not is_published, is_published), strict=True):
-            each.look = "filled" if is_on else ""
+            each.css_classes = ["filled"] if is_on else []
 
 
-class CountEvidence(Html):
+class CountEvidence:
     """A bar chart of the evidence for each k that was tried. A click chooses that k."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        super().__init__(on_row=self._choose, css_classes=["k-evidence"], margin=(2, 10))
+        self.panel = ClickableHtml(self._choose, css_classes=["k-evidence"], margin=(2, 10))
         store.watch(self._follow, "automatic.recommendation", "shown")
         self._follow()
 
@@ -55,9 +55,9 @@ class CountEvidence(Html):
 
     def _follow(self) -> None:
         advice, shown = self._store.state.automatic.recommendation, self._store.shown
-        self.visible = bool(advice and len(advice.k_values) > 1 and shown)
-        if advice and shown and self.visible:
-            self.object = _bars(advice, shown.result.n_clusters)
+        self.panel.visible = bool(advice and len(advice.k_values) > 1 and shown)
+        if advice and shown and self.panel.visible:
+            self.panel.object = _bars(advice, shown.result.n_clusters)
 
 
 def _bars(advice: Recommendation, current: int) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from subclust_core.arrays import Integers
 
-from ..components.inputs import Button
+from ..components.widgets import Button
 from ..state.store import Store
 
 
@@ -37,7 +37,7 @@ class RefineButtons:
 
     def _show_button(self, which: int, label: str, labels: Integers) -> None:
         self._labels[which] = labels
-        self.buttons[which].update(label=label, visible=True)
+        self.buttons[which].param.update(label=label, visible=True)
 
     def _refine(self, which: int) -> None:
         self._store.set_parameters(init=tuple(self._labels[which].tolist()))

@@ -6,6 +6,7 @@ from html import escape
 
 from subclust_core.wording import counted, shorten
 
+from ..components.custom import ClickableHtml
 from ..components.markup import action_html, small, tag
 from ..components.widgets import Html
 from ..server.saved_work import SavedWork
@@ -26,8 +27,8 @@ class SavedWorkControls:
 
     def __init__(self, store: Store, autosave: Autosave, *, is_offered: bool) -> None:
         self._store, self._autosave, self._is_offered = store, autosave, is_offered
-        self.offer = Html(on_row=self._act, visible=False, css_classes=["saved-offer"])
-        self.listing = Html(on_row=self._act, margin=(6, 10), css_classes=["saved-work"])
+        self.offer = ClickableHtml(self._act, visible=False, css_classes=["saved-offer"])
+        self.listing = ClickableHtml(self._act, margin=(6, 10), css_classes=["saved-work"])
         self.status = Html(
             sizing_mode=None, min_width=56, align="center", margin=0, css_classes=["save-status"]
         )
@@ -45,7 +46,9 @@ class SavedWorkControls:
         self._store.browser.is_unsaved = is_unsaved
         word = "Not saved" if is_unsaved else "Saved" if autosave.is_saved else ""
         word = "Saving…" if autosave.is_pending else word
-        self.status.update(object=tag("span", "", word, style=_STATUS_STYLE), visible=bool(word))
+        self.status.param.update(
+            object=tag("span", "", word, style=_STATUS_STYLE), visible=bool(word)
+        )
         self.offer.object = self._offer_html()
         self.offer.visible = bool(self.offer.object)
         self.listing.object = self._listing_html() if autosave.folder else small(_UNSAVED)

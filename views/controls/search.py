@@ -9,7 +9,7 @@ from subclust_core.biology.gene_names import GeneIndex, NameIndex
 from subclust_core.runtime.cache import Cache
 from subclust_core.wording import shorten
 
-from ..components.widgets import Search
+from ..components.custom import Search
 from ..state.store import Store
 
 _MOST_SAMPLES = 6

@@ -5,8 +5,7 @@ from typing import Any
 from subclust_core.validation.bands import Band, Bands
 from subclust_core.wording import counted, shorten
 
-from ..components.inputs import Slider
-from ..components.markup import value_text
+from ..components.custom import Slider, value_text
 from ..state.store import Store
 
 _MOST_LISTED = 5
@@ -31,12 +30,14 @@ class SliderBands:
         if not slider:
             return
         if not (found and shown and shown.result.settings.method == store.state.settings.method):
-            slider.update(bands=[], remark=store.ahead.error or "Looking for other groupings…")
+            slider.param.update(
+                bands=[], remark=store.ahead.error or "Looking for other groupings…"
+            )
             return
         widest = sorted(found.bands, key=lambda band: -len(band.stops))[:_MOST_LISTED]
         counts_vary = len({band.n_clusters for band in found.bands}) > 1
         drawn = [_drawn(band, counts_vary, is_listed=band in widest) for band in found.bands]
-        slider.update(bands=drawn, remark=_remark(found))
+        slider.param.update(bands=drawn, remark=_remark(found))
 
 
 def _drawn(band: Band, with_count: bool, *, is_listed: bool) -> dict[str, Any]:

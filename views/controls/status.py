@@ -13,14 +13,14 @@ from subclust_core.plot_data.palette import cluster_color
 from subclust_core.plot_data.summary import lone_members
 from subclust_core.wording import counted, shorten
 
-from ..components.control import Column, WrappingRow
-from ..components.inputs import Button
-from ..components.markup import colored, progress_html, tag, value_text
-from ..components.widgets import Html
+from ..components.custom import ClickableHtml, value_text
+from ..components.layout import Column, WrappingRow
+from ..components.markup import colored, progress_html, tag
+from ..components.widgets import Button, Html
 from ..state.selection import select_group
 from ..state.store import Store
 from .doubts import Doubts
-from .selection import selection_bar
+from .selection import SelectionBar
 
 _MOST_SIZES = 12
 
@@ -34,8 +34,8 @@ class StatusBar(Column):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
-        self._status = Html(
-            on_row=lambda label: select_group(store, ("cluster", label)), min_height=22
+        self._status = ClickableHtml(
+            lambda label: select_group(store, ("cluster", label)), min_height=22
         )
         self._remark = Html(css_classes=["run-remark"])
         self._cancel = Button("Cancel", store.cancel, margin=(0, 10), visible=False)
@@ -57,9 +57,9 @@ class StatusBar(Column):
         self._follow()
         buttons = self._subsample, self._run_all, self._cancel
         remark = WrappingRow(
-            self._remark, *buttons, selection_bar(store), css_classes=["led-by-text"]
+            self._remark, *buttons, SelectionBar(store), css_classes=["led-by-text"]
         )
-        self.fill(self._status, remark, Doubts(store), self._error)
+        self.extend([self._status, remark, Doubts(store).panel, self._error])
 
     def _follow(self) -> None:
         store = self._store

@@ -10,8 +10,8 @@ from subclust_core.validation.checks import Checks
 from subclust_core.validation.resampling import Stability
 from subclust_core.wording import counted
 
+from ..components.custom import ClickableHtml
 from ..components.markup import action_html, tag
-from ..components.widgets import Html
 from ..server.priority import Urgency
 from ..state.checks import is_quick
 from ..state.store import Store
@@ -24,7 +24,7 @@ class Summary:
         self._store = store
         self._resampling = store.new_runner(lambda *_: None, Urgency.BACKGROUND)
         self._tested: object = None
-        self.panel = Html(on_row=self._act, margin=0, styles={"grid-column": "1 / -1"})
+        self.panel = ClickableHtml(self._act, margin=0, styles={"grid-column": "1 / -1"})
         store.watch(self._follow, "shown", "screen.shows_summary", "tab")
         store.groups.param.watch(lambda event: self._follow(), "found")
         self._follow()

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from panel.viewable import Viewable
+
 from subclust_core.methods.cosa.features import NAMED_TARGETS
 from subclust_core.wording import listed
 
-from ..components.control import Control
-from ..components.inputs import Button, Picks, TextField
+from ..components.widgets import Button, Picks, TextField
 from ..state.store import Store
 from .search import search_box
 
@@ -31,9 +32,9 @@ class TargetControls:
             margin=(4, 10),
         )
         about = "Type high, low, both, a number, or a category's name."
-        self._goal = TextField("Target", help=about)
+        self._goal = TextField("Target", description=about)
         self._chosen = Picks("Targets", self._remove)
-        self.widgets: list[Control] = [
+        self.widgets: list[Viewable] = [
             self._feature,
             self._goal,
             Button("Add target", self._add),
@@ -49,7 +50,8 @@ class TargetControls:
 
     def _follow(self) -> None:
         chips = [f"{name}: {goal}" for name, goal in self._targets.items()]
-        self._chosen.update(value=chips, visible=bool(chips))
+        self._chosen.show(chips, chips)
+        self._chosen.visible = bool(chips)
 
     def _choose(self, found: Sequence[int], unmatched: Sequence[str]) -> None:
         if not (shown := self._store.shown):
@@ -63,7 +65,7 @@ class TargetControls:
         column = analysed.index(found[0])
         self._name, self._levels = prepared.features.names[column], prepared.levels.get(column, ())
         self._feature.placeholder = prepared.features.labels[column]
-        self._goal.update(placeholder=", ".join(self._levels or NAMED_TARGETS))
+        self._goal.placeholder = ", ".join(self._levels or NAMED_TARGETS)
 
     def _add(self) -> None:
         goal: Any = (self._goal.value or "").strip()

@@ -1,6 +1,6 @@
 """Base classes and helpers for plots: themed figures, titled cards, data sources and ranges."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -15,11 +15,10 @@ from panel.viewable import Viewable
 from subclust_core.plot_data.map_marks import limits_of
 from subclust_core.wording import shorten
 
-from ..components.control import Control, WrappingRow
 from ..components.downloads import download_export
-from ..components.layout import column
+from ..components.layout import WrappingRow, column
 from ..components.markup import tag
-from ..components.widgets import CardTools, Html
+from ..components.widgets import Button, Html
 from ..state.store import Store
 
 FONT = "system-ui, sans-serif"
@@ -46,6 +45,10 @@ _ON_PAPER = {
 # Bokeh sends each array as two extra messages, so shorter arrays are sent as lists.
 _LONGEST_LIST, _MOST_COLOR_NAMES = 300, 1000
 _TOOLBAR_STYLE = ":host { background: none !important; }"
+_HELP_MARK = (
+    '<button popovertarget="caption" aria-label="What this plot shows" '
+    'title="What this plot shows">?</button>'
+)
 _FRAME = {"border": "1px solid var(--line)", "border-radius": "4px"}
 
 
@@ -115,30 +118,54 @@ def ink_color(dark: bool) -> str:
 class CardFrame:
     """A bordered card: a title bar with controls and tools, the `body`, and a line for a legend."""
 
-    def __init__(self, title: str, controls: Sequence[Control], body: Sequence[Any]) -> None:
-        self._save: Callable[[], None] = lambda: None
-        self._tools = CardTools(lambda message: self._save())
+    def __init__(self, title: str, controls: Sequence[Viewable], body: Sequence[Any]) -> None:
+        self._title, self._caption = title, ""
         self._key = Html(margin=(0, 10, 4, 10), min_height=16, visible=False)
-        self._heading = Html(tag("h2", "", title), align="center", sizing_mode=None)
-        looks = ["title-bar", "inline-labels"]
-        bar = WrappingRow(self._heading, *controls, self._tools, css_classes=looks, min_height=32)
-        self.panel = column(
-            "plot-card", bar, *body, self._key, styles=_FRAME, margin=4, min_height=240
+        self._heading = Html(
+            sizing_mode=None, margin=(3, 0, 3, 10), styles={"margin-right": "auto"}
         )
+        self._enlarge = Button(
+            "Enlarge this plot",
+            self._toggle_size,
+            "symbol enlarge",
+            hint="Enlarge, or go back",
+            margin=0,
+        )
+        looks = ["title-bar", "inline-labels"]
+        self._bar = WrappingRow(self._heading, *controls, self._enlarge, css_classes=looks)
+        self.panel = column(
+            "plot-card", self._bar, *body, self._key, styles=_FRAME, margin=4, min_height=240
+        )
+        self.retitle(title)
 
     def retitle(self, title: str) -> None:
         """Change the card's title."""
-        self._heading.object = tag("h2", "", title)
+        self._title, html = title, tag("h2", "", title)
+        if self._caption:
+            html += _HELP_MARK + tag("div", "caption", self._caption, id="caption", popover="auto")
+        self._heading.object = f'<div class="card-title">{html}</div>'
 
     def explain(self, caption: str, key: str = "") -> None:
         """Put `caption` behind the help mark, and the legend `key`, which is HTML, in view."""
-        self._tools.caption = caption
+        self._caption = caption
+        self.retitle(self._title)
         html = f'<div class="keys" tabindex="0">{key}</div>'
-        self._key.update(object=html, visible=bool(key))
+        self._key.param.update(object=html, visible=bool(key))
 
     def offer_figure(self, store: Store, name: str) -> None:
         """Add a button that downloads `name`, which is one of the export's `FIGURES`."""
-        self._save, self._tools.can_save = partial(download_export, store, f"{name}.svg"), True
+        label, save = "Save this plot as SVG", partial(download_export, store, f"{name}.svg")
+        self._bar.insert(-1, Button(label, save, "symbol save", hint=label, margin=0))
+
+    def _toggle_size(self) -> None:
+        looks = self.panel.css_classes
+        if "enlarged" in looks:
+            self.panel.css_classes = [look for look in looks if look != "enlarged"]
+            label, symbol, keys = "Enlarge this plot", "enlarge", []
+        else:
+            self.panel.css_classes = [*looks, "enlarged"]
+            label, symbol, keys = "Back to all the plots", "shrink", ["Escape"]
+        self._enlarge.param.update(label=label, css_classes=["symbol", symbol], tags=keys)
 
 
 class Plot:
@@ -227,7 +254,7 @@ class Plot:
 class Card(Plot):
     """A plot in a bordered card, with a title, controls and a caption."""
 
-    def __init__(self, title: str, *controls: Control, tools: str = "", **options: Any) -> None:
+    def __init__(self, title: str, *controls: Viewable, tools: str = "", **options: Any) -> None:
         super().__init__(tools, **options)
         self._message = Label(
             x=60, y=70, x_units="screen", y_units="screen", text_font=FONT, text_font_size="13px"

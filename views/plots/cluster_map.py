@@ -18,11 +18,10 @@ from subclust_core.plot_data.overview import Overview, describe_map
 from subclust_core.plot_data.palette import SHAPES
 from subclust_core.wording import listed, shorten
 
-from ..components.control import Row
-from ..components.inputs import Choice
-from ..components.layout import row
+from ..components.custom import Search
+from ..components.layout import Row
 from ..components.markup import key_html, tag
-from ..components.widgets import Search
+from ..components.widgets import Choice
 from ..controls.search import search_box
 from ..state.selection import select_group, select_rows
 from ..state.store import Store
@@ -44,7 +43,7 @@ class ClusterMap(Card):
         self._kind = Choice("Map", lambda kind: store.set_view(projection=kind), width=190)
         self._color = Choice("Colour", lambda kind: store.set_view(color=kind), width=135)
         self._axes = Row(visible=False)
-        self._plots = row()
+        self._plots = Row(sizing_mode="stretch_both")
         self._searches: list[Search] = []
         self._values: GeneValues | None = None
         controls = self._kind, self._color
@@ -190,7 +189,7 @@ class ClusterMap(Card):
                 )
                 for axis, label in enumerate(("Across", "Up"))
             ]
-            self._axes.fill(*self._searches)
+            self._axes.extend(self._searches)
         for search, title in zip(self._searches, shown.map.titles, strict=False):
             search.placeholder = f"{search.label}: {title}"
 

@@ -9,7 +9,8 @@ from subclust_core.plot_data.dendrogram import HEIGHT_TITLE, dendrogram_marks
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import GROUP_COLOR
 
-from ..components.inputs import Choice, Slider
+from ..components.custom import Slider
+from ..components.widgets import Choice
 from ..state.selection import select_group, select_rows
 from ..state.store import Store
 from .card import Card, fill, set_range, source

@@ -10,8 +10,8 @@ from subclust_core.plot_data.gene_values import strips_of
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import cluster_colors
 
-from ..components.inputs import Button
 from ..components.layout import column
+from ..components.widgets import Button
 from ..state.store import Store
 from .card import Plot, axis_title, fill, fit_range, set_range, source
 

@@ -18,7 +18,6 @@ from subclust_core.plot_data.palette import (
 )
 from subclust_core.wording import shorten
 
-from ..components.control import Control
 from ..components.layout import column
 from ..components.markup import key_html, ramp_html, tag
 from ..components.widgets import Html
@@ -38,7 +37,7 @@ class HeatmapPlot(Card):
     It is five figures in a grid. None has an axis or a border, so their frames line up.
     """
 
-    def __init__(self, store: Store, *controls: Control) -> None:
+    def __init__(self, store: Store, *controls: Viewable) -> None:
         self._store = store
         self._runner = store.new_runner(lambda stage, done: None)
         self._heatmap: Heatmap | None = None

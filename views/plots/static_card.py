@@ -7,11 +7,11 @@ from operator import attrgetter
 from typing import Any
 
 import panel as pn
+from panel.viewable import Viewable
 
 from subclust_core import figures
 from subclust_core.runtime.progress import checkpoint
 
-from ..components.control import Control
 from ..components.layout import column
 from ..components.markup import small
 from ..components.widgets import Html
@@ -30,7 +30,7 @@ class StaticCard:
         store: Store,
         title: str,
         name: str,
-        *controls: Control,
+        *controls: Viewable,
         waiting: str = "",
         on_tap: Callable[[float, float], None] | None = None,
     ) -> None:

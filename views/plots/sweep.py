@@ -9,7 +9,7 @@ from bokeh.models import FixedTicker, Span
 from subclust_core.plot_data.palette import cluster_colors
 from subclust_core.validation.sweeping import Sweep
 
-from ..components.markup import value_text
+from ..components.custom import value_text
 from .card import Card, clear, set_range, source
 
 _MOST_OBJECTS = 600

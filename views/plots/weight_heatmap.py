@@ -18,8 +18,8 @@ from subclust_core.plot_data.weights import (
 )
 from subclust_core.wording import shorten
 
-from ..components.inputs import Choice
 from ..components.markup import colored, tag
+from ..components.widgets import Choice
 from ..state.selection import choose_features, select_group
 from ..state.store import Store
 from .card import Card, clear, fill, set_range, source

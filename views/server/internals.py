@@ -97,12 +97,6 @@ class Component(OneStyleSheet, JSComponent):
 
     __abstract = True
     _bundle_path = None  # Or Panel would search the disk for a compiled script, for each instance.
-    script: ClassVar[str] = ""
-    """A JavaScript module that exports `render`."""
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        cls._esm = cls.script
 
     def send(self, message: dict[str, Any]) -> None:
         """Send `message` to the script."""

@@ -42,6 +42,8 @@ class Snapshot(NamedTuple):
     history: History
     checks: KeptChecks
     writer: WorkWriter
+    last_edit: int = 0
+    """The number of the last edit that reached the server, so that none is made twice."""
 
 
 class DisplayedState(NamedTuple):
@@ -95,6 +97,7 @@ class Store(param.Parameterized):
         self.cache = self._cache_for(self.state)
         self.displayed = DisplayedState(self.state, self.cache)
         self.browser = browser or Browser()
+        self.browser.last_edit = start.last_edit
         self._request(
             is_known=bool(self.state.analysis.saved and self.state.automatic.recommendation)
         )
@@ -145,7 +148,7 @@ class Store(param.Parameterized):
         state = self.state
         if self.activity != "working" and self.shown and self.shown.result.dataset is state.dataset:
             state = state.restore(self.displayed.state).with_analysis(saved=self.session)
-        return Snapshot(state, self.history, self.checks, self.writer)
+        return Snapshot(state, self.history, self.checks, self.writer, self.browser.last_edit)
 
     def when_settled(self, act: Callable[[], None]) -> None:
         """Call `act` once the result on screen has caught up with the state, or never will."""

@@ -22,10 +22,10 @@ from subclust_core.plot_data.association_tables import (
 from subclust_core.plot_data.overview import Overview, survival_in
 
 from ..components.column_table import columns_html
-from ..components.inputs import Choice, Picks
-from ..components.layout import column, wrapping
+from ..components.custom import ClickableHtml
+from ..components.layout import WrappingRow, column
 from ..components.markup import section_html, small, tag
-from ..components.widgets import Html
+from ..components.widgets import Choice, Html, Picks
 from ..plots.static_card import StaticCard
 from ..state.store import Store
 from ..state.uploads import treat
@@ -52,9 +52,9 @@ class AnnotationsTab(Tab):
             for when in ("Before", "After")
         ]
         self._verdict = Html(margin=(6, 10))
-        self._table = Html(on_row=self._colour_by, css_classes=["associations"])
+        self._table = ClickableHtml(self._colour_by, css_classes=["associations"])
         self._selected = Html(css_classes=["selected-associations"])
-        self._types = Html(on_row=self._treat, css_classes=["column-types"])
+        self._types = ClickableHtml(self._treat, css_classes=["column-types"])
         self._columns = [
             Choice("Time", self._choose_time, width=150),
             Choice("Event", self._choose_event, width=150),
@@ -71,9 +71,9 @@ class AnnotationsTab(Tab):
         cards = (*self._maps, self._survival)
         for card in cards:
             card.panel.param.update(sizing_mode="stretch_width", height=_CARD_HEIGHT)
-        self._map_row = wrapping(*(card.panel for card in self._maps))
+        self._map_row = WrappingRow(*(card.panel for card in self._maps))
         beside = column("", self._event_values, self._medians, sizing_mode="stretch_width")
-        self._survival_row = wrapping(self._survival.panel, beside, look="stacked")
+        self._survival_row = WrappingRow(self._survival.panel, beside, css_classes=["stacked"])
         parts = (
             self._verdict,
             self._map_row,
@@ -143,7 +143,7 @@ class AnnotationsTab(Tab):
         event = columns[self._chosen[1]] if self._chosen[1] in offered[1] else None
         self._event_values.visible = event is not None
         if event is not None:
-            self._event_values.update(options=level_names(event.values), value=event_values(event))
+            self._event_values.show(event_values(event), level_names(event.values))
 
     def _choose_time(self, time: str) -> None:
         columns, event = self.store.state.dataset.object_columns, self._chosen[1]

@@ -8,12 +8,10 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.validation.comparison import Comparison, compare_with
 from subclust_core.wording import shorten
 
-from ..components.control import Column, WrappingRow
-from ..components.inputs import Choice
-from ..components.layout import column
+from ..components.layout import Column, WrappingRow, column
 from ..components.markup import bullets, section_html, small
 from ..components.task import Task
-from ..components.widgets import Html
+from ..components.widgets import Choice, Html
 from ..plots.static_card import StaticCard
 from ..state.checks import is_quick
 from ..state.requests import settings_for

@@ -9,13 +9,11 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.preparation.summaries import some_rows
 from subclust_core.wording import counted, shorten
 
-from ..components.control import Column, WrappingRow
+from ..components.custom import FileButton
 from ..components.file_preview import dataset_html, file_html
-from ..components.inputs import Button, Choice, TextField, folded
-from ..components.layout import column, wrapping
+from ..components.layout import Column, WrappingRow, column
 from ..components.markup import bullets, small, tag
-from ..components.upload import FileButton
-from ..components.widgets import Html
+from ..components.widgets import Button, Choice, Html, TextArea, folded
 from ..controls.reading import ReadingControls
 from ..plots.static_card import StaticCard
 from ..state.files import PASTED
@@ -57,7 +55,7 @@ class DataTab(Tab):
         parts = (self._file, self._corrections, self._dismiss)
         self._reading = Column(*parts)
         self._matrix = Html()
-        self._pasted = TextField("Pasted table", n_rows=5, most_letters=_MOST_PASTED)
+        self._pasted = TextArea("Pasted table", rows=5, max_length=_MOST_PASTED)
         paste = Button("Read the pasted table", self._paste)
         self._steps = Html(margin=(0, 10, 6, 10))
         self._before = StaticCard(store, "Before normalising", "checks.distributions")
@@ -72,7 +70,7 @@ class DataTab(Tab):
             WrappingRow(self._symbols, *self._side_tables),
             folded("Paste a table from a spreadsheet", lambda: (self._pasted, paste)),
             self._steps,
-            wrapping(self._before.panel, self._after.panel),
+            WrappingRow(self._before.panel, self._after.panel),
             sizing_mode="stretch_width",
         )
         super().__init__(store, contents, cards=(self._before, self._after))

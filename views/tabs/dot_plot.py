@@ -14,7 +14,7 @@ from subclust_core.plot_data.cells import (
 from subclust_core.plot_data.gene_values import signal_of
 from subclust_core.plot_data.overview import Overview
 
-from ..components.inputs import Button
+from ..components.widgets import Button
 from ..controls.search import search_box
 from ..plots.static_card import StaticCard
 from ..state.selection import choose_genes

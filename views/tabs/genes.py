@@ -15,13 +15,12 @@ from subclust_core.plot_data.tables import about_genes, describe_markers, gene_r
 from subclust_core.plot_data.view_state import CUT_OFFS
 from subclust_core.wording import counted
 
-from ..components.control import WrappingRow
+from ..components.custom import ClickableHtml
 from ..components.downloads import download
-from ..components.inputs import Button, Choice
-from ..components.layout import column
+from ..components.layout import WrappingRow, column
 from ..components.markup import section_html, small
 from ..components.task import Task
-from ..components.widgets import Html
+from ..components.widgets import Button, Choice
 from ..controls.group import GroupChoice, RankingChoice
 from ..plots.feature_values import N_GENES, FeatureValues
 from ..plots.static_card import StaticCard
@@ -48,11 +47,11 @@ class GenesTab(Tab):
         )
         self._resampling = Task(store, "Resample", lambda outcome: self._list_genes())
         self._listing = store.new_runner(lambda *_: None)
-        self._markers = Html(
-            on_row=lambda label: select_group(store, ("cluster", label)), css_classes=["markers"]
+        self._markers = ClickableHtml(
+            lambda label: select_group(store, ("cluster", label)), css_classes=["markers"]
         )
-        self._table = Html(
-            on_row=lambda gene: choose_genes(store, [gene]), css_classes=["gene-table"]
+        self._table = ClickableHtml(
+            lambda gene: choose_genes(store, [gene]), css_classes=["gene-table"]
         )
         self._values = FeatureValues()
         self._profiles = StaticCard(store, "Cluster profiles", "biology.profiles")

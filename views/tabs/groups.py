@@ -11,12 +11,11 @@ from subclust_core.plot_data.hidden_groups import GroupCard, GroupDetail, cards_
 from subclust_core.plot_data.overview import Overview
 from subclust_core.wording import counted, shorten
 
-from ..components.control import Row
+from ..components.custom import ClickableHtml
 from ..components.group_cards import cards_html
-from ..components.inputs import Button
-from ..components.layout import column
+from ..components.layout import Row, column
 from ..components.markup import progress_html, section_html, tag
-from ..components.widgets import Html
+from ..components.widgets import Button, Html
 from ..plots.static_card import StaticCard
 from ..state.selection import choose_genes
 from ..state.store import Store
@@ -42,12 +41,12 @@ class GroupsTab(Tab):
             "hidden_groups.compact_overlap",
             on_tap=lambda x, y: self._act(round(y)),
         )
-        self._list = Html(on_row=self._act, margin=4, css_classes=["group-cards"])
+        self._list = ClickableHtml(self._act, margin=4, css_classes=["group-cards"])
         self._heading = Html(margin=(8, 10, 2, 10))
         self._map = StaticCard(store, "Map on its own genes", "hidden_groups.group_map")
         self._importance = StaticCard(store, "Importance curve", "hidden_groups.group_importance")
-        self._genes = Html(
-            on_row=lambda gene: choose_genes(store, [gene]), css_classes=["group-genes"]
+        self._genes = ClickableHtml(
+            lambda gene: choose_genes(store, [gene]), css_classes=["group-genes"]
         )
         self._overlap.frame.offer_figure(store, "hidden_group_overlap")
         cards = (self._overlap, self._map, self._importance)
@@ -83,7 +82,7 @@ class GroupsTab(Tab):
         is_stopped = found is None and bool(self.store.shown) and not search.error
         has_more = is_stopped or bool(found and not found.is_tested)
         label = "Search again" if is_stopped else "Test them"
-        self._test.update(label=label, visible=has_more and not search.progress)
+        self._test.param.update(label=label, visible=has_more and not search.progress)
         self._stop.visible = bool(search.progress)
         self._overlap.panel.visible = self._details.visible = bool(found)
         if (listed := (found, bool(found and found.is_tested), survival)) != self._listed:

@@ -5,8 +5,8 @@ from functools import partial
 from subclust_core.plot_data.heatmap import EXTENTS, extent_choices, heatmap_key, heatmap_of
 from subclust_core.plot_data.overview import Overview
 
-from ..components.inputs import Choice
 from ..components.task import Task
+from ..components.widgets import Choice
 from ..controls.group import RankingChoice
 from ..plots.heatmap import HeatmapPlot
 from ..state.store import Store

@@ -1,8 +1,11 @@
 """The Learn tab: interactive lessons on the methods."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
+
+from panel.io.callbacks import PeriodicCallback
 
 from subclust_core import Session
 from subclust_core.arrays import Floats
@@ -10,19 +13,20 @@ from subclust_core.dataset import Origin
 from subclust_core.plot_data.overview import Overview
 from subclust_core.runtime.progress import stage
 
-from ..components.control import Row, WrappingRow
-from ..components.inputs import Button, Choice, Menu, Slider
-from ..components.layout import wrapping
+from ..components.custom import Slider
+from ..components.layout import Row, WrappingRow
 from ..components.markup import progress_html, tag
-from ..components.widgets import Html, Player
+from ..components.widgets import Button, Choice, Html, Menu
 from ..lessons import LESSONS
 from ..lessons.frames import Choices, Control, Frame
 from ..plots.scene import ScenePlot
+from ..server.internals import respond
 from ..state.requests import SAMPLE_CACHE, AnalysisRequest
 from ..state.store import Store
 from .tab import Tab
 
 _MOST_SCENES = 3
+_PLAY_MILLISECONDS = 1400
 
 
 class LearnTab(Tab):
@@ -34,13 +38,11 @@ class LearnTab(Tab):
         self._frames: list[Frame] = []
         self._index, self._key, self._choices = 0, "", Choices({})
         self._runner = store.new_runner(self._on_progress)
-        titles = {lesson.title: key for key, lesson in LESSONS.items()}
         self._menu = Menu(
             "Lessons",
-            lambda title: store.set_screen(lesson=titles[title]),
-            options=list(titles),
-            sizing_mode=None,
+            lambda key: store.set_screen(lesson=key),
             margin=(0, 4),
+            css_classes=["lessons"],
         )
         self._status = Html(align="center")
         self._text, self._equation = (
@@ -48,20 +50,22 @@ class LearnTab(Tab):
             Html(min_height=142, max_width=500),
         )
         self._scenes = [ScenePlot(at, self._pick, self._drag) for at in range(_MOST_SCENES)]
-        self._player = Player(
-            lambda message: self._on_action(message["action"]), align="center", margin=(0, 10)
-        )
+        self._player = _Player(self._show_frame, self._reset, self._reseed)
         self._open = Button(
             "Open in the dashboard", self._open_result, look="filled", align="center"
         )
-        self._controls = Row(min_width=340)
+        self._controls = Row(styles={"min-width": "340px"})
         self._inputs: dict[str, Choice | Slider] = {}
         super().__init__(
             store,
             WrappingRow(self._menu, self._status),
-            wrapping(self._text, self._equation, look="stacked", margin=(8, 0, 0, 0)),
-            wrapping(*(x.panel for x in self._scenes), sizing_mode="stretch_both", min_height=280),
-            wrapping(self._player, self._controls, self._open, look="sticky", min_height=56),
+            WrappingRow(self._text, self._equation, css_classes=["stacked"], margin=(8, 0, 0, 0)),
+            WrappingRow(
+                *(x.panel for x in self._scenes), sizing_mode="stretch_both", min_height=280
+            ),
+            WrappingRow(
+                self._player, self._controls, self._open, css_classes=["sticky"], min_height=56
+            ),
             cards=tuple(self._scenes),
         )
         store.watch(self.follow, "screen.lesson")
@@ -71,19 +75,20 @@ class LearnTab(Tab):
         if self.store.state.screen.lesson not in LESSONS:  # From a link.
             self.store.set_screen(lesson=next(iter(LESSONS)))
         super().follow()
-        self._player.listening = self.panel.visible
+        if not self.panel.visible:
+            self._player.pause()
         if self.panel.visible and self.store.state.screen.lesson != self._key:
             self._key, lesson = (
                 self.store.state.screen.lesson,
                 LESSONS[self.store.state.screen.lesson],
             )
-            self._menu.value = lesson.title
+            self._menu.show(self._key, {each.title: key for key, each in LESSONS.items()})
             self._inputs = {name: self._input(name, x) for name, x in lesson.controls.items()}
-            self._controls.fill(*self._inputs.values())
+            self._controls[:] = list(self._inputs.values())
             self._frames, self._text.object, self._equation.object = [], "", ""
             for plot in self._scenes:
                 plot.show(None)
-            self._player.update(index=0, count=0)
+            self._player.show(0, 0)
             self._reset()
 
     def show(self, shown: Overview) -> None:
@@ -113,13 +118,8 @@ class LearnTab(Tab):
         moved = tuple((float(x), float(y)) for x, y in centers)
         self._compute(replace(self._choices, centers=moved), restart=True)
 
-    def _on_action(self, action: str) -> None:
-        if action == "reset":
-            self._reset()
-        elif action == "seed":
-            self._compute(Choices(self._choices.values, self._choices.seed + 1))
-        else:
-            self._show_frame({"step": self._index + 1, "back": self._index - 1}.get(action, 0))
+    def _reseed(self) -> None:
+        self._compute(Choices(self._choices.values, self._choices.seed + 1))
 
     def _compute(self, choices: Choices, *, restart: bool = False) -> None:
         self._choices, lesson = choices, LESSONS[self._key]
@@ -154,7 +154,7 @@ class LearnTab(Tab):
         )
         for at, plot in enumerate(self._scenes):
             plot.show(frame.scenes[at] if at < len(frame.scenes) else None)
-        self._player.update(index=self._index, count=len(self._frames))
+        self._player.show(self._index, len(self._frames))
         self._open.visible = frame.result is not None
         if lesson.stepper:
             self._inputs[lesson.stepper].show(
@@ -173,3 +173,73 @@ class LearnTab(Tab):
                 result.dataset, Origin(), result.settings, tab="Overview", saved=Session(result)
             )
             self.store.go_to(self.store.state.with_data(request))
+
+
+class _Player(WrappingRow):
+    """Buttons and keys to step through a lesson's frames, or to play them in turn."""
+
+    def __init__(
+        self, go_to: Callable[[int], None], reset: Callable[[], None], reseed: Callable[[], None]
+    ) -> None:
+        self._go_to, self._index, self._count = go_to, 0, 0
+        self._timer = PeriodicCallback(
+            callback=lambda: respond(self._advance), period=_PLAY_MILLISECONDS
+        )
+
+        def button(
+            label: str, action: Callable[[], None], key: str, *keys: str, look: str = ""
+        ) -> Button:
+            def act() -> None:
+                self.pause()
+                action()
+
+            return Button(label, act, f"large {look}", hint=f"Key: {key}", keys=keys, margin=3)
+
+        # A presenter's clicker sends Page Up and Page Down.
+        self._back = button("◀ Back", lambda: go_to(self._index - 1), "←", "ArrowLeft", "PageUp")
+        self._step = button(
+            "Step ▶", self._advance, "→", "ArrowRight", "PageDown", look="filled lesson-step"
+        )
+        self._play = Button(
+            "Play", self._toggle_play, "large", hint="Key: space", keys=[" "], margin=3
+        )
+        self._place = Html(sizing_mode=None, align="center", margin=3)
+        super().__init__(
+            self._back,
+            self._step,
+            self._play,
+            button("Reset", reset, "R", "r"),
+            button("New seed", reseed, "N", "n"),
+            self._place,
+            sizing_mode=None,
+            align="center",
+            margin=(0, 7),
+            html_attributes={"role": "toolbar", "aria-label": "Lesson"},
+        )
+
+    def show(self, index: int, count: int) -> None:
+        """Display that frame `index` of `count` is open. `count` is 0 while they are computed."""
+        self._index, self._count = index, count
+        self._back.disabled, self._step.disabled = index == 0, index >= count - 1
+        self._place.object = tag("div", "lesson-place", f"{index + 1} of {count}" if count else "")
+        for part in (self._back, self._step, self._play, self._place):
+            part.visible = count != 1
+        if self._step.disabled:
+            self.pause()
+
+    def pause(self) -> None:
+        """Stop playing."""
+        if self._timer.running:
+            self._timer.stop()
+        self._play.label = "Play"
+
+    def _advance(self) -> None:
+        self._go_to(self._index + 1)
+
+    def _toggle_play(self) -> None:
+        if self._timer.running:
+            self.pause()
+        elif self._count:
+            self._timer.start()
+            self._play.label = "Pause"
+            self._go_to(0 if self._step.disabled else self._index + 1)

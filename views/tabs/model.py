@@ -7,7 +7,7 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.tables import describe_biclusters, describe_model
 from subclust_core.validation.bands import error_curve
 
-from ..components.inputs import Slider
+from ..components.custom import Slider
 from ..components.layout import column
 from ..components.markup import bullets, section_html, small
 from ..components.widgets import Html
@@ -65,7 +65,7 @@ class ModelTab(Tab):
         self._notes.object = small(f"{method.name}: {method.title} ({method.citation}).") + bullets(
             result.notes
         )
-        self._tables.is_stale = True
+        self._tables.fade(True)
         self._show_errors(shown)
 
         def describe() -> list[Section]:
@@ -92,7 +92,8 @@ class ModelTab(Tab):
             self._fitting.submit(work, partial(self._errors.show, about), self._errors.clear)
 
     def _fill(self, html: str) -> None:
-        self._tables.update(object=html, is_stale=False)
+        self._tables.object = html
+        self._tables.fade(False)
 
     def _set_bound(self, share: int, dragging: bool) -> None:
         if share != self._residue_percent and self.store.shown:

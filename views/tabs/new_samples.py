@@ -7,13 +7,11 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.tables import describe_placement
 from subclust_core.plot_data.view_state import with_name_column
 
-from ..components.control import WrappingRow
+from ..components.custom import FileButton
 from ..components.downloads import download
-from ..components.inputs import Button
-from ..components.layout import column
+from ..components.layout import WrappingRow, column
 from ..components.markup import section_html, tag
-from ..components.upload import FileButton
-from ..components.widgets import Html
+from ..components.widgets import Button, Html
 from ..plots.cluster_map import ClusterMap
 from ..state.store import Store
 from ..state.uploads import add_new_samples

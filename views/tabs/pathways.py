@@ -18,13 +18,11 @@ from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.view_state import TESTED_COUNTS
 from subclust_core.wording import shorten
 
-from ..components.control import WrappingRow
+from ..components.custom import FileButton
 from ..components.downloads import download
-from ..components.inputs import Button, Choice
-from ..components.layout import column
+from ..components.layout import WrappingRow, column
 from ..components.markup import small, table_html, tag
-from ..components.upload import FileButton
-from ..components.widgets import Html
+from ..components.widgets import Button, Choice, Html
 from ..controls.group import GroupChoice, RankingChoice
 from ..plots.static_card import StaticCard
 from ..state.selection import select_group
@@ -89,7 +87,7 @@ class PathwaysTab(Tab):
         self._count.show(shown.view.n_tested, {str(count): count for count in TESTED_COUNTS})
         self._count.visible = self._rank_by.visible = shown.result.prepared.of_samples
         self._built_in.visible = shown.gene_sets is not None
-        self._text.is_stale = True
+        self._text.fade(True)
         options = shown.gene_sets, shown.view, self.store.displayed.cache
 
         def test() -> tuple[Enrichments, pd.DataFrame | None]:
@@ -117,7 +115,8 @@ class PathwaysTab(Tab):
 
     def _show_table(self, table: pd.DataFrame | None, html: str) -> None:
         self._save.visible = table is not None
-        self._text.update(object=html, is_stale=False)
+        self._text.object = html
+        self._text.fade(False)
 
     def _on_tap(self, x: float, y: float) -> None:
         if self.drawn and 0 <= round(x) < self.drawn.result.n_clusters:

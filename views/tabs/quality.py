@@ -11,10 +11,9 @@ from subclust_core.preparation.quality import FILTERS, NEEDS, cell_quality
 from subclust_core.settings import Preparation
 from subclust_core.wording import counted
 
-from ..components.control import WrappingRow
-from ..components.inputs import Button, TextField
+from ..components.layout import WrappingRow
 from ..components.markup import section_html, small
-from ..components.widgets import Html
+from ..components.widgets import Button, Html, TextField
 from ..plots.static_card import StaticCard
 from ..state.selection import leave_out
 from ..state.store import Store
@@ -40,6 +39,7 @@ class QualityTab(Tab):
 
     def __init__(self, store: Store) -> None:
         self._measuring = store.new_runner(lambda *_: None)
+        self._entered: dict[str, object] = {}
         self._fields = {
             name: TextField(
                 label,
@@ -84,7 +84,9 @@ class QualityTab(Tab):
             )
         self._about.object = small(f"{len(rows):,} of {len(quality):,} {noun} are in use. {advice}")
         n_flagged = len(cleaned.outliers)
-        self._leave_out.update(label=f"Leave out the {n_flagged:,} flagged", visible=n_flagged > 0)
+        self._leave_out.param.update(
+            label=f"Leave out the {n_flagged:,} flagged", visible=n_flagged > 0
+        )
         table = correlation_table(result)
         self._table.object = section_html(table) if table else ""
         for name, field in self._fields.items():
@@ -108,9 +110,12 @@ class QualityTab(Tab):
         preparation, noun = self.store.state.settings.preparation, self.store.state.dataset.nouns[0]
         for name, field in self._fields.items():
             limit = getattr(preparation, name)
-            field.update(value="" if limit in (None, "auto") else str(limit).removesuffix(".0"))
+            # What was typed stays as it is, since the user may be typing on.
+            if (name, limit) not in self._entered.items():
+                field.show("" if limit in (None, "auto") else str(limit).removesuffix(".0"))
+                self._entered.pop(name, None)
         count = len(preparation.excluded)
-        self._bring_back.update(label=f"Bring back {counted(count, noun)}", visible=count > 0)
+        self._bring_back.param.update(label=f"Bring back {counted(count, noun)}", visible=count > 0)
 
     def _set(self, name: str, text: str) -> None:
         try:
@@ -120,4 +125,5 @@ class QualityTab(Tab):
                 f"“{_LABELS[name]}” must be a number such as 200 or 0.1, not {text!r}."
             )
         else:
+            self._entered[name] = limit
             self.store.set_preparation(**{name: limit})

@@ -4,7 +4,6 @@ from panel.viewable import Viewable
 
 from subclust_core.plot_data.overview import Overview
 
-from ..components.control import Control
 from ..components.layout import column
 from ..components.task import Task
 from ..plots.card import Plot
@@ -23,7 +22,7 @@ class Tab:
     def __init__(
         self,
         store: Store,
-        *contents: Viewable | Control,
+        *contents: Viewable,
         cards: tuple[Plot | StaticCard, ...] = (),
         tasks: tuple[Task, ...] = (),
         grid: str = "",

@@ -8,7 +8,9 @@ import panel as pn
 
 from subclust_core.importing import import_lock
 
-from ..components.inputs import Menu, TabMenu
+from ..components.custom import ClickableHtml
+from ..components.markup import tag
+from ..components.widgets import Menu
 from ..state.store import Store
 from .tab import UNBOUNDED, Tab
 
@@ -52,29 +54,16 @@ def view_class(view: str) -> Callable[[Store], Tab]:
 class Tabs:
     """Builds each tab when it is first opened, and keeps its plots in the page's theme."""
 
-    def __init__(self, store: Store, *, dark: bool) -> None:
-        self._store, self._dark = store, dark
+    def __init__(self, store: Store) -> None:
+        self._store = store
         self._built: dict[str, Tab] = {}
-        self.menu = TabMenu(
-            lambda tab: store.set_screen(tab=self._last_views.get(tab, _TABS[tab][1][0])),
-            self._set_theme,
-            options=list(_TABS),
-            hints=[question for question, _ in _TABS.values()],
-            sizing_mode=None,
-            margin=0,
-        )
-        self.views = Menu(
-            "Views",
-            self._choose_view,
-            look="views",
-            sizing_mode=None,
-            margin=(0, 10),
-            align="center",
-        )
+        self.menu = ClickableHtml(self._choose_tab, sizing_mode=None, margin=0)
+        self.views = Menu("Views", lambda view: store.set_screen(tab=view), css_classes=["views"])
         self._last_views: dict[str, str] = {}
         self._container: pn.Column | None = None
         self._open()
         store.watch(self._open, "tab")
+        store.browser.param.watch(lambda event: self._follow_theme(), "dark")
         store.watch(self._fade_when_stale, "activity", "progress", "tab", "shown")
 
     def show_in(self, container: pn.Column) -> None:
@@ -89,28 +78,37 @@ class Tabs:
             store.set_screen(tab="Overview")
         question = TAB_OF[store.state.tab]
         self._last_views[question] = store.state.tab
-        self.menu.update(value=question, view=store.state.tab)
-        labels = [label_of(view) for view in _TABS[question][1]]
-        self.views.update(options=labels if labels[1:] else [], value=label_of(store.state.tab))
+        self.menu.object = _tabs_html(question)
+        store.browser.open_view = store.state.tab
+        views = {label_of(view): view for view in _TABS[question][1]}
+        self.views.show(store.state.tab, views)
+        self.views.visible = len(views) > 1
         if store.state.tab not in self._built:
             tab = self._built[store.state.tab] = view_class(store.state.tab)(store)
             tab.follow()
-            self._set_theme(self._dark)
+            self._follow_theme()
             if self._container is not None:
                 self._container.append(tab.panel)
 
-    def _choose_view(self, label: str) -> None:
-        self._store.set_screen(
-            tab=next((x for x in TAB_OF if label_of(x) == label), self._store.state.tab)
-        )
+    def _choose_tab(self, position: int) -> None:
+        question = list(_TABS)[position]
+        self._store.set_screen(tab=self._last_views.get(question, _TABS[question][1][0]))
 
-    def _set_theme(self, dark: bool) -> None:
-        self._dark = dark
+    def _follow_theme(self) -> None:
         for tab in self._built.values():
             for card in tab.cards:
-                card.set_theme(dark)
+                card.set_theme(self._store.browser.dark)
 
     def _fade_when_stale(self) -> None:
         stale = self._store.is_stale and self._store.state.tab not in _NEVER_STALE
         if self._container is not None:
             self._container.styles = {"opacity": "0.45" if stale else "1", **UNBOUNDED}
+
+
+def _tabs_html(chosen: str) -> str:
+    """HTML for the tabs. Panel's `Tabs` has no ARIA roles for screen readers."""
+    buttons = []
+    for position, (title, (question, _)) in enumerate(_TABS.items()):
+        state = {"data-row": str(position), "aria-selected": str(title == chosen).lower()}
+        buttons.append(tag("button", "", title, role="tab", title=question, **state))
+    return f'<div role="tablist" aria-label="Questions">{"".join(buttons)}</div>'

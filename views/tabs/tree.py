@@ -12,11 +12,11 @@ from subclust_core.plot_data.subtypes import NodeRow, node_rows
 from subclust_core.subtypes import Tree, hierarchy_of
 from subclust_core.wording import counted, shorten, stated_p
 
-from ..components.control import WrappingRow
-from ..components.inputs import Button, Slider
+from ..components.custom import ClickableHtml, Slider
+from ..components.layout import WrappingRow
 from ..components.markup import action_html, colored, lines_html, small, tag
 from ..components.task import Task
-from ..components.widgets import Html
+from ..components.widgets import Button
 from ..state.edits import make_clusters
 from ..state.store import Store
 from .tab import Tab
@@ -45,8 +45,8 @@ class TreeTab(Tab):
             "Coarse to fine, in groups", self._cut, width=300, track_class="level-slider"
         )
         self._export = Button("", self._toggle_export, align="center")
-        self._bars = Html(on_row=self._act, css_classes=["tree-bars"], margin=(4, 10))
-        self._list = Html(on_row=self._act, css_classes=["tree-list"])
+        self._bars = ClickableHtml(self._act, css_classes=["tree-bars"], margin=(4, 10))
+        self._list = ClickableHtml(self._act, css_classes=["tree-list"])
         top = WrappingRow(self._level, self._export, self._growing.panel)
         super().__init__(store, top, self._bars, self._list, tasks=(self._growing,))
 
@@ -57,7 +57,7 @@ class TreeTab(Tab):
         work = partial(hierarchy_of, result, self.store.displayed.cache)
         self._growing.set_work(key, work, start=True)
         label = "Leave out of downloads" if shown.view.exports_tree else "Include in downloads"
-        self._export.update(label=label, visible=own is None)
+        self._export.param.update(label=label, visible=own is None)
         self._draw()
 
     def _draw(self) -> None:

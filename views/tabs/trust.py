@@ -14,6 +14,7 @@ from subclust_core.validation.resampling import Stability
 from subclust_core.validation.structure import StructureCheck
 from subclust_core.wording import shorten
 
+from ..components.custom import ClickableHtml
 from ..components.layout import column
 from ..components.markup import section_html, tag
 from ..components.task import Task
@@ -60,10 +61,10 @@ class TrustTab(Tab):
             Html(),
             Html(css_classes=["structure"], margin=(4, 10)),
         )
-        self._clusters = Html(
-            on_row=lambda label: select_group(store, ("cluster", label)), css_classes=["stability"]
+        self._clusters = ClickableHtml(
+            lambda label: select_group(store, ("cluster", label)), css_classes=["stability"]
         )
-        self._doubtful = Html(on_row=lambda row: select_rows(store, [row]))
+        self._doubtful = ClickableHtml(lambda row: select_rows(store, [row]))
         left = column("", self._consensus.panel, self._resampling.panel)
         right = column(
             "scrolling",

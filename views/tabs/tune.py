@@ -9,11 +9,10 @@ from subclust_core import sweep
 from subclust_core.plot_data.overview import Overview
 from subclust_core.validation.sweeping import Sweep
 
-from ..components.control import Column, WrappingRow
-from ..components.inputs import Button, Choice
+from ..components.layout import Column, WrappingRow
 from ..components.markup import tag
 from ..components.task import Task
-from ..components.widgets import Html
+from ..components.widgets import Button, Choice, Html
 from ..plots.sweep import FlowPlot, SpreadPlot, StabilityPlot
 from ..state.checks import is_quick
 from ..state.store import Store

@@ -1,7 +1,9 @@
-function render({ model }) {
+const element = (name, properties) => Object.assign(document.createElement(name), properties);
+
+export function render({ model, el }) {
   const input = element("input", { type: "text", role: "combobox", ariaLabel: model.label });
   // A popover lies over the whole page, so no card or bar can clip it.
-  const list = element("ul", { id: `offers${model.id}`, role: "listbox", popover: "manual", ariaLabel: "Matches" });
+  const list = element("ul", { id: "offers", role: "listbox", popover: "manual", ariaLabel: "Matches" });
   input.setAttribute("aria-controls", list.id);
   let offers = [];
   let active = -1;
@@ -38,7 +40,7 @@ function render({ model }) {
     input.setAttribute("aria-activedescendant", active < 0 ? "" : `${list.id}-${active}`);
   }
 
-  model.on("message", (answer) => {
+  model.on("msg:custom", (answer) => {
     if (answer.typed !== input.value) return; // The user has typed on.
     [offers, active] = [answer.offers, -1];
     draw();
@@ -67,7 +69,5 @@ function render({ model }) {
   model.on("placeholder", follow);
   follow();
   input.ariaExpanded = "false";
-  const holder = element("div", { className: "search" });
-  holder.append(input, list);
-  return holder;
+  el.append(input, list);
 }

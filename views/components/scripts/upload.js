@@ -1,7 +1,9 @@
+const element = (name, properties) => Object.assign(document.createElement(name), properties);
+
 // Well under the 20 MB that the server allows in one message.
 const PIECE_BYTES = 4 * 2 ** 20;
 
-function render({ model }) {
+export function render({ model }) {
   const input = element("input", { type: "file", multiple: true });
   const text = element("span", { textContent: model.label });
   const button = element("label", { className: "upload" });
@@ -9,7 +11,7 @@ function render({ model }) {
 
   // The server answers every message, so only one piece is ever on its way.
   let answered = () => {};
-  model.on("message", (answer) => answered(answer.go_on));
+  model.on("msg:custom", (answer) => answered(answer.go_on));
   const send = (message) =>
     new Promise((resolve) => {
       answered = resolve;

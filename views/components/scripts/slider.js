@@ -1,4 +1,6 @@
-function render({ model, el }) {
+const element = (name, properties) => Object.assign(document.createElement(name), properties);
+
+export function render({ model, el }) {
   const input = element("input", { type: "range", role: "slider", min: 0, step: 1 });
   Object.assign(input, { ariaLabel: model.label, ariaDescription: model.help });
   const shown = element("strong");
@@ -10,7 +12,8 @@ function render({ model, el }) {
   }
   function send(held) {
     isWaiting = false;
-    model.send_msg({ value: model.options[input.value], number: ++number, more: [held] });
+    number = Math.max(number, model.heard) + 1;
+    model.send_msg({ value: model.options[input.value], number, is_held: held });
   }
   // One change is on its way at a time, so that a drag can leave no backlog.
   input.oninput = () => {
