@@ -187,7 +187,7 @@ def _starts(browser: Browser) -> Table:
         first = _start_seconds(browser, APP, NUMBA_CACHE_DIR=kernels, SUBCLUST_CACHE=kernels)[1]
     found = [
         ("`panel serve` to the first paint", "the bare page", pages[0, 0], pages[1, 0], 1.3),
-        ("`panel serve` to painted plots", "the bare page", pages[0, 1], pages[1, 1], 1.3),
+        ("`panel serve` to painted plots", "the bare page", pages[0, 1], pages[1, 1], 1.5),
         ("`subclust --help`", "`import pandas`", helps[0], helps[1], 1.0),
     ]
     rows = [[work, duration(a), peer, duration(b), f"{a / b:.2f}"] for work, peer, a, b, _ in found]

@@ -5,7 +5,6 @@ import pkgutil
 from collections import ChainMap
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 from ..arrays import Estimator, Floats
@@ -140,6 +139,8 @@ class Method:
 
     refines_labels: bool = False
     """Whether the estimator's `init` may be a label for each object."""
+    takes_raw_values: bool = False
+    """Whether the method scales features itself, and accepts missing values and categories."""
     has_biclusters: bool = False
     compares_all_pairs: bool = False
     """Whether the method compares all pairs of objects, so `compare` skips it on large data."""
@@ -178,11 +179,6 @@ class Method:
     def defaults(self) -> dict[str, Any]:
         """The default value of each parameter."""
         return {parameter.name: parameter.default for parameter in self.parameters}
-
-    @cached_property
-    def takes_raw_values(self) -> bool:
-        """Whether the method scales features itself, and accepts missing values and categories."""
-        return "categorical" in self.estimator().get_params()
 
     @property
     def takes_targets(self) -> bool:

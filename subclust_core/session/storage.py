@@ -208,10 +208,13 @@ def unpacked_size(source: Source) -> int:
         return sum(each.file_size for each in archive.infolist())
 
 
-def read(source: Source, folder: Path | None = None) -> dict[str, Any]:
+def read(
+    source: Source, folder: Path | None = None, dataset: Dataset | None = None
+) -> dict[str, Any]:
     """Read a `.subclust` file of this or an earlier version, as the arguments of a `Session`.
 
-    Parts that are kept apart are looked for in `folder`.
+    Parts that are kept apart are looked for in `folder`. A `dataset` that is known to be the file's
+    own is used in place of a new copy.
     """
     with as_data_error(source.name):
         with _errors_as(f"{source.name} {_DAMAGED}"):
@@ -220,7 +223,13 @@ def read(source: Source, folder: Path | None = None) -> dict[str, Any]:
             if version < VERSION:
                 _check_shape(parts["dataset"])
                 parts = migrated(version, parts)
-            return _contents(parts)
+            return _contents(parts, dataset or _dataset(*parts["dataset"]))
+
+
+def read_extra(source: Source, name: str) -> Any:
+    """The entry `name`, which the file's writer added to those of `contents_of`."""
+    with _errors_as(f"{source.name} {_DAMAGED}"):
+        return _unpacked(source, None)[1][name]
 
 
 def _unpacked(source: Source, folder: Path | None) -> tuple[int, dict[str, Any]]:
@@ -264,8 +273,7 @@ def _errors_as(message: str) -> Iterator[None]:
         raise DataError(message) from error
 
 
-def _contents(parts: dict[str, Any]) -> dict[str, Any]:
-    dataset = _dataset(*parts["dataset"])
+def _contents(parts: dict[str, Any], dataset: Dataset) -> dict[str, Any]:
     found, sets, new = parts["discovery"], parts["gene_sets"], parts["new_samples"]
     result = _result(parts["result"], dataset, Settings.from_dict(parts["settings"]))
     checks: list[Check] = [

@@ -89,11 +89,11 @@ class Visitor:
 
     def _find(self, attribute, text):
         """The id of the newest model whose `attribute`, or that of its data, holds `text`."""
-        for number, attributes in reversed(self._models.items()):
-            if "esm" in attributes:  # A custom component.
-                attributes = self._models[attributes["data"]["id"]]
-            elif "esm_constants" in attributes:  # Its data.
+        data_of = {number: x["data"]["id"] for number, x in self._models.items() if "esm" in x}
+        for number in reversed(self._models):
+            if number in data_of.values():
                 continue
+            attributes = self._models[data_of.get(number, number)]
             if text in str(attributes.get(attribute)):
                 return number
         raise LookupError(text)

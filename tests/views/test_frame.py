@@ -4,10 +4,16 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from subclust_core import load_sample
+from subclust_core import Session, load_sample
+from subclust_core.biology.matches import describe_match
+from subclust_core.plot_data.association_tables import describe_associations
+from subclust_core.runtime.cache import Cache
+from subclust_views.controls.status import describe
 from subclust_views.state import openings
+from subclust_views.state.requests import AnalysisRequest, compute
 
 FIRST_PAGE = """
 import os, queue, sys
@@ -41,18 +47,38 @@ def test_the_second_start_draws_the_same_first_page_without_the_slow_libraries(t
     assert second == ["[]", "['pandas']", first[2]]
 
 
-@pytest.mark.parametrize("mishap", ["cut off", "writable by others", "another version"])
-def test_an_opening_that_cannot_be_trusted_is_computed_anew(mishap, tmp_path, monkeypatch):
+def opening(name):
+    return compute(AnalysisRequest.opening(name), Cache(), accepts_cost=True)
+
+
+@pytest.mark.parametrize("name", ["all", "pbmc", "penguins", "cosa150", "ric2d"])
+def test_a_stored_opening_is_a_session_and_shows_what_was_computed(name, tmp_path, monkeypatch):
     monkeypatch.setenv("SUBCLUST_CACHE", str(tmp_path))
-    dataset = load_sample("penguins")
-    openings.kept_on_disk("penguins", dataset, lambda: ("old", dataset))
-    assert openings.kept_on_disk("penguins", dataset, lambda: None) == ("old", dataset)
+    computed, advice = opening(name)
+    stored, stored_advice = openings.load_opening(name, load_sample(name), Cache())
+    assert stored.result.key == computed.result.key
+    assert (stored.view, describe(stored)) == (computed.view, describe(computed))
+    assert (advice and vars(advice)) == (stored_advice and vars(stored_advice))
+    assert describe_match(stored.associations) == describe_match(computed.associations)
+    tables = (describe_associations(each.associations).rows for each in (stored, computed))
+    assert next(tables).to_numpy().tolist() == next(tables).to_numpy().tolist()
+    np.testing.assert_equal(tuple(stored.curves), tuple(computed.curves))
+    np.testing.assert_allclose(stored.map.positions, computed.map.positions, atol=1e-6)
+    (path,) = tmp_path.iterdir()
+    assert Session.load(path).result.labels.tolist() == computed.result.labels.tolist()
+
+
+@pytest.mark.parametrize("mishap", ["cut off", "another version"])
+def test_an_opening_that_cannot_be_used_is_computed_anew(mishap, tmp_path, monkeypatch):
+    monkeypatch.setenv("SUBCLUST_CACHE", str(tmp_path))
+    arguments = "penguins", load_sample("penguins"), Cache()
+    opening("penguins")
     (path,) = tmp_path.iterdir()
     if mishap == "cut off":
         path.write_bytes(path.read_bytes()[:20])
-    elif mishap == "writable by others":
-        path.chmod(0o666)
     else:
-        monkeypatch.setattr(openings, "_fingerprint", lambda: "next")
-    assert openings.kept_on_disk("penguins", dataset, lambda: "new") == "new"
+        monkeypatch.setattr(openings, "_fingerprint", lambda: "0" * 16)
+    assert openings.load_opening(*arguments) is None
+    opening("penguins")
+    assert openings.load_opening(*arguments)
     assert len(list(tmp_path.iterdir())) == 1

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from bokeh.document import Document
 from bokeh.io.doc import patch_curdoc
+from bokeh.models import Scatter
 
 from subclust_core import (
     Dataset,
@@ -24,6 +25,7 @@ from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.adjustment import factor_maps
 from subclust_core.runtime.cache import Cache
 from subclust_views import plot
+from subclust_views.plots.card import Plot, source
 from subclust_views.plots.static_card import _figure
 from tests.core.analysed import RESULT, seen
 from tests.core.cohort import cohort
@@ -134,3 +136,11 @@ def test_the_keys_under_a_card_keep_names_as_text():
     _, keys = _figure("biology.factor_map", factor_maps(result, Cache())[:1], "black")
     assert "&lt;i&gt;site" in keys
     assert "&lt;b&gt;a" in keys
+
+
+def test_no_live_plot_leaves_a_glyph_for_the_browser_to_copy():
+    live = Plot()
+    renderers = live.figure.scatter([1], [2]), live.draw(Scatter, source("points", "x", "y"))
+    for each in renderers:
+        for glyph in (each.selection_glyph, each.nonselection_glyph, each.muted_glyph):
+            assert isinstance(glyph, Scatter)

@@ -3,6 +3,7 @@
 A widget displays a value of the store through `show`, which does not call that callback.
 """
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from html import escape
@@ -62,7 +63,10 @@ class Button(Styled, pn.widgets.Button):
 
 
 class _Input(Styled):
-    """Mixin that calls `on_change` when `value` becomes anything but what the page last set."""
+    """Mixin that calls `on_change` when `value` becomes anything but what the page last set.
+
+    widgets.css writes the sentence `help` under the widget.
+    """
 
     css = _WIDGETS_CSS
     defaults: ClassVar[dict[str, Any]] = {
@@ -74,9 +78,14 @@ class _Input(Styled):
     value: Any
 
     def __init__(
-        self, label: str, on_change: Callable[[Any], None] = lambda value: None, **options: Any
+        self,
+        label: str,
+        on_change: Callable[[Any], None] = lambda value: None,
+        help: str = "",
+        **options: Any,
     ) -> None:
-        super().__init__(label=label, **options)
+        styles = {"--help": json.dumps(help, ensure_ascii=False)} if help else {}
+        super().__init__(label=label, styles=styles, **options)
         self._on_change, self._known = on_change, self.value
         self.param.watch(self._on_value, "value")
 
@@ -144,12 +153,12 @@ class Picks(Column):
         self,
         label: str,
         on_change: Callable[[list[str]], None],
-        description: str | None = None,
+        help: str = "",
         **options: Any,
     ) -> None:
         self._on_change = on_change
         self._chosen: list[str] = []
-        self._others = Choice(label, self._add, description=description)
+        self._others = Choice(label, self._add, help=help)
         self._chips = WrappingRow(margin=(0, 8), css_classes=["chips"])
         super().__init__(self._others, self._chips, css_classes=["picks"], **options)
 

@@ -78,7 +78,7 @@ class MethodControls(Column):
         def advanced() -> list[Viewable]:
             widgets = [self._input(parameter) for parameter in hidden]
             about = "The same seed gives the same result."
-            self._seed = TextField("Seed", self._set_seed, description=about)
+            self._seed = TextField("Seed", self._set_seed, help=about)
             self._follow()
             return [*widgets, self._seed]
 
@@ -136,7 +136,7 @@ class MethodControls(Column):
         changed = partial(self._changed, key, parameter.name)
         track = "live" if is_main else parameter.name
         control = self._inputs[parameter.name] = (
-            Choice(label, changed, description=text or None)
+            Choice(label, changed, help=text)
             if parameter.choices
             else Slider(label, changed, help=text, track_class=f"{track}-slider")
         )

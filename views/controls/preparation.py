@@ -120,9 +120,7 @@ class PreparationControls(Column):
 
     def _add(self, steps: dict[str, tuple[str, dict[str, Any], str]]) -> list[Viewable]:
         for name, (label, _, text) in steps.items():
-            self._choices[name] = Choice(
-                label, partial(self._changed, name), description=text or None
-            )
+            self._choices[name] = Choice(label, partial(self._changed, name), help=text)
         return [self._choices[name] for name in steps]
 
     def _advanced(self) -> list[Viewable]:

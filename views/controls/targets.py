@@ -32,7 +32,7 @@ class TargetControls:
             margin=(4, 10),
         )
         about = "Type high, low, both, a number, or a category's name."
-        self._goal = TextField("Target", description=about)
+        self._goal = TextField("Target", help=about)
         self._chosen = Picks("Targets", self._remove)
         self.widgets: list[Viewable] = [
             self._feature,

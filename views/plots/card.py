@@ -115,6 +115,17 @@ def ink_color(dark: bool) -> str:
     return "#E6E6E6" if dark else "#262626"
 
 
+def _give_every_glyph(attribute: str, old: Any, renderers: Sequence[GlyphRenderer]) -> None:
+    """Draw selected, unselected and muted marks like the others, unless they have a glyph.
+
+    The browser would copy the main glyph for each of these, and now and then such a copy fails.
+    """
+    for renderer in renderers:
+        for mode in ("selection_glyph", "nonselection_glyph", "muted_glyph"):
+            if getattr(renderer, mode) in ("auto", None):
+                setattr(renderer, mode, renderer.glyph)
+
+
 class CardFrame:
     """A bordered card: a title bar with controls and tools, the `body`, and a line for a legend."""
 
@@ -186,6 +197,7 @@ class Plot:
         self.figure = figure(tools=tools, **(defaults | options))
         self.figure.toolbar.update(logo=None, autohide=True, stylesheets=[_TOOLBAR_STYLE])
         self.figure.center = []  # The grid lines.
+        self.figure.on_change("renderers", _give_every_glyph)
         self._themed: list[tuple[Any, str]] = []
         self._parts: list[Plot] = []
         self._dark = False

@@ -51,7 +51,7 @@ class ScenePlot(Plot):
         self.write(self._notes, text_align="center", text_font_size="15px")
         style = {"marker": "diamond", "size": 34, "line_width": 2.5, "fill_color": "color"}
         handles = self.ink(figure.scatter(source=self._handles, **style), "line_color")
-        handles.nonselection_glyph = None
+        handles.nonselection_glyph = handles.glyph
         figure.add_tools(dragging := PointDrawTool(renderers=[handles], add=False))
         figure.toolbar.active_tap = dragging
         for axis in figure.axis:

@@ -1,87 +1,71 @@
-"""Keeps on disk what each built-in sample opens on, so that a new server need not compute it.
+"""Stores the result that each built-in sample opens on, so that a new server need not compute it.
 
-Only this program's own results are stored, in a folder that only its user can read or write.
+Each is an ordinary session file with one more entry: the recommendation and the statistics of the
+first page, which would otherwise wait for scikit-learn and numba to load.
 """
 
 import hashlib
 import os
-import pickle
-import sys
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from io import BytesIO
 from pathlib import Path
-from typing import Any, TypeVar
 
-import numpy as np
-import pandas as pd
 from platformdirs import user_cache_path
 
 import subclust_core
-from subclust_core import Dataset
+from subclust_core import Dataset, Session
+from subclust_core.errors import DataError
+from subclust_core.io import Source
+from subclust_core.plot_data.importance import Curves
+from subclust_core.plot_data.overview import Overview, Statistics, overview
+from subclust_core.recommendation.advice import Recommendation
+from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.files import write_atomically
+from subclust_core.session import storage
 
 FOLDER_VARIABLE = "SUBCLUST_CACHE"
-Value = TypeVar("Value")
 
 
-def kept_on_disk(name: str, dataset: Dataset, compute: Callable[[], Value]) -> Value:
-    """What `compute` gave for the sample `name` under this very code, or else what it gives now.
+def load_opening(
+    name: str, dataset: Dataset, cache: Cache
+) -> tuple[Overview, Recommendation | None] | None:
+    """What was saved for the sample `name`, or None if there is no sound file of this version."""
+    try:
+        source = Source.of_path(_path_of(name))
+        session = Session(**storage.read(source, dataset=dataset))
+        statistics, n_unlike_k_means, evidence = storage.read_extra(source, "opening")
+    except (OSError, DataError):
+        return None
+    curves, *others = statistics
+    known = Statistics(curves and Curves(*curves), *others)
+    shown = overview(session.result, session.focus, cache, statistics=known)
+    advice = Recommendation(session.result.settings, **evidence) if evidence else None
+    return shown._replace(n_unlike_k_means=n_unlike_k_means), advice
 
-    A file that cannot be read or written only costs time.
-    """
-    folder = Path(os.environ.get(FOLDER_VARIABLE) or user_cache_path("subclust", False))
-    path = folder / f"{name} {_fingerprint()}.pickle"
-    with suppress(Exception):
-        if _is_private(path):
-            value: Value
-            value, symbols = _Reader(path.read_bytes(), dataset).load()
-            vars(dataset).setdefault("gene_symbols", symbols)  # Looking them up takes a while too.
-            return value
-    value = compute()
+
+def save_opening(name: str, shown: Overview, advice: Recommendation | None) -> None:
+    """Save what the sample `name` opens on, if the cache folder can be written."""
+    statistics = Statistics(shown.curves, shown.agreement, shown.associations, shown.shape)
+    evidence = advice and {key: x for key, x in vars(advice).items() if key != "settings"}
+    contents = storage.contents_of(Session(shown.result, focus=shown.view))
+    contents["opening"] = statistics, shown.n_unlike_k_means, evidence
+    path = _path_of(name)
     with suppress(OSError):
-        folder.mkdir(0o700, parents=True, exist_ok=True)
-        for outdated in folder.glob(f"{name} *.pickle"):
+        path.parent.mkdir(0o700, parents=True, exist_ok=True)
+        for outdated in path.parent.glob(f"{name} {'?' * 16}.*"):
             outdated.unlink()
-        _Writer(content := BytesIO(), dataset).dump((value, dataset.gene_symbols))
-        write_atomically(path, content.getvalue(), 0o600)
-    return value
+        write_atomically(path, storage.as_bytes(contents))
 
 
-def _is_private(path: Path) -> bool:
-    """Whether nobody else can have written the file. Loading a pickle can run code."""
-    status = path.stat()
-    return os.name == "nt" or (status.st_uid == os.getuid() and not status.st_mode & 0o022)
+def _path_of(name: str) -> Path:
+    folder = Path(os.environ.get(FOLDER_VARIABLE) or user_cache_path("subclust", False))
+    return folder / f"{name} {_fingerprint()}{storage.SUFFIX}"
 
 
 @cache
 def _fingerprint() -> str:
-    """A name for this version. An edit of the code, or another NumPy, changes it too."""
+    """A name for this version of the code. Any edit changes it."""
     packages = Path(subclust_core.__file__).parent, Path(__file__).parents[1]
     files = sorted(x for package in packages for x in package.rglob("*.py"))
     stamps = [(str(file), file.stat().st_mtime_ns) for file in files]
-    versions = subclust_core.__version__, sys.version, np.__version__, pd.__version__
-    return hashlib.sha256(repr((stamps, versions)).encode()).hexdigest()[:16]
-
-
-class _Writer(pickle.Pickler):
-    """Leaves out the dataset, since results and caches tell datasets apart by identity."""
-
-    def __init__(self, file: BytesIO, dataset: Dataset) -> None:
-        super().__init__(file, pickle.HIGHEST_PROTOCOL)
-        self._dataset = dataset
-
-    def persistent_id(self, value: Any) -> str | None:
-        return "dataset" if value is self._dataset else None
-
-
-class _Reader(pickle.Unpickler):
-    """Puts the dataset back."""
-
-    def __init__(self, content: bytes, dataset: Dataset) -> None:
-        super().__init__(BytesIO(content))
-        self._dataset = dataset
-
-    def persistent_load(self, name: Any) -> Dataset:
-        return self._dataset
+    return hashlib.sha256(repr(stamps).encode()).hexdigest()[:16]

@@ -14,15 +14,15 @@ from subclust_core.plot_data.cluster_map import opening_map
 from subclust_core.plot_data.overview import Overview, overview
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.recommendation.advice import Recommendation, recommendation
-from subclust_core.runtime.cache import USUAL_BYTES, Cache
+from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.progress import stage
 from subclust_core.samples import SAMPLES, load_sample
 from subclust_core.validation.k_means_baseline import differing_from_k_means
 from subclust_core.validation.slider import mark_fitted
 
-from .openings import kept_on_disk
+from .openings import load_opening, save_opening
 
-SAMPLE_CACHE = Cache(USUAL_BYTES)
+SAMPLE_CACHE = Cache()
 """Results on the built-in samples, which all visitors share. User data never enters it."""
 # On more objects, or with Graph's many clusters, k-means would take longer than a slider's step.
 _MOST_FOR_K_MEANS = 5000
@@ -95,12 +95,8 @@ class CostPrompt(NamedTuple):
 
 
 def cache_for(request: AnalysisRequest) -> Cache:
-    """The shared cache for a built-in sample, or else a new one sized to the data.
-
-    A new cache has room for the prepared matrix and some results.
-    """
-    max_bytes = max(USUAL_BYTES, 8 * 8 * request.dataset.values.size)
-    return SAMPLE_CACHE if request.origin.sample else Cache(max_bytes)
+    """The shared cache for a built-in sample, or else a new one."""
+    return SAMPLE_CACHE if request.origin.sample else Cache()
 
 
 class Outcome(NamedTuple):
@@ -112,10 +108,19 @@ class Outcome(NamedTuple):
 
 def compute(request: AnalysisRequest, cache: Cache, accepts_cost: bool) -> Outcome:
     """Choose the settings if asked to, and run the analysis. A built-in opening comes from disk."""
-    work, name = partial(_computed, request, cache, accepts_cost), request.origin.sample
-    if not (name and request.is_same_as(AnalysisRequest.opening(name))):
-        return work()
-    return cache.get((request.dataset, Outcome), partial(kept_on_disk, name, request.dataset, work))
+    name = request.origin.sample
+    if name and request.is_same_as(AnalysisRequest.opening(name)):
+        return cache.get((request.dataset, Outcome), partial(_opening, name, request, cache))
+    return _computed(request, cache, accepts_cost)
+
+
+def _opening(name: str, request: AnalysisRequest, cache: Cache) -> Outcome:
+    if saved := load_opening(name, request.dataset, cache):
+        return Outcome(*saved)
+    shown, advice = outcome = _computed(request, cache, accepts_cost=True)
+    if isinstance(shown, Overview):
+        save_opening(name, shown, advice)
+    return outcome
 
 
 def _computed(request: AnalysisRequest, cache: Cache, accepts_cost: bool) -> Outcome:

@@ -121,6 +121,7 @@ SPEC = Method(
         "of the Royal Statistical Society, Series B."
     ),
     estimator_path=f"{__package__}.estimator:COSA",
+    takes_raw_values=True,
     parameters=(
         Parameter(
             "lam",
