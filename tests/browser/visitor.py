@@ -102,7 +102,7 @@ class Visitor:
         change = {"kind": "ModelChanged", "model": {"id": number}, "attr": attribute, "new": value}
         await self._send("PATCH-DOC", {"events": [change]})
 
-    async def _tell(self, number, **message):
+    async def _tell(self, number, /, **message):
         await self._event("data_event", {"model": {"id": number}, "data": message})
 
     async def choose(self, label, value):

@@ -152,7 +152,8 @@ async function keepEdits(model) {
     model.send_msg({ edit: lastTime }); // It follows the edit itself, on the same connection.
   });
   const isStalled = ({ time }) => Date.now() - time > STALLED_MILLISECONDS;
-  setInterval(() => (document.getElementById("unsent").hidden = !edits.some(isStalled)), 500);
+  const warning = document.getElementById("unsent");
+  setInterval(() => (warning.hidden = !edits.some(isStalled)), 500);
 
   let canRepeat = model.is_resumed;
   while (earlier.length) {
