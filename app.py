@@ -3,7 +3,7 @@
 import sys
 
 from subclust_views.page import create_page
-from subclust_views.server.passwords import check_arguments
+from subclust_views.server.access import check_arguments
 
 check_arguments(sys.orig_argv)
 create_page(tune=True).servable(title="subclust")

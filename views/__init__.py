@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import plot
-    from .server.notebook import RunningDashboard
+    from .server.serving import RunningDashboard
 
 __all__ = ["dashboard", "plot"]
 
@@ -45,8 +45,6 @@ def dashboard(data: Any = None, objects: str = "auto") -> "RunningDashboard":
     True
     >>> running.stop()
     """
-    from .server.notebook import (
-        RunningDashboard,  # Panel takes a while to import; `subclust run` skips it.
-    )
+    from .server.serving import RunningDashboard
 
     return RunningDashboard(data, objects)

@@ -7,21 +7,17 @@ import panel as pn
 from subclust_core.wording import shorten
 
 from .controls.data import DataControls
-from .controls.export import DownloadControls
-from .controls.history import undo_buttons
-from .controls.keeping import KeepControls
 from .controls.method import MethodControls
 from .controls.preparation import PreparationControls
-from .controls.saved_work import SavedWorkControls
+from .controls.saved_work import KeepControls, SavedWorkControls
 from .controls.search import search_box
-from .controls.shortcuts import Shortcuts
 from .controls.status import StatusBar
+from .controls.toolbar import DownloadControls, Shortcuts, undo_buttons
 from .page import Frame
 from .server import visits
-from .server.browser_key import is_local
+from .server.access import is_local
 from .server.internals import event_loop, send_without_delay, when_disconnected
-from .server.mailbox import Mailbox
-from .server.runner import priority
+from .server.runner import Mailbox, priority
 from .server.saved_work import WorkFolder, root_folder
 from .server.warm_up import warm_up
 from .state.address import query_of, start_from
@@ -89,9 +85,9 @@ def fill(frame: Frame, request: AnalysisRequest | None, saves_work: bool) -> Non
             store.browser.query = query_of(session)
 
     def start_saving() -> None:
-        if saves_work and (root := root_folder()) and (secret := greeting.result().secret):
-            local = is_local(greeting.result().host)
-            autosave.start(WorkFolder(root, secret, login, is_local=local))
+        root, said = root_folder(), greeting.result()
+        if saves_work and root and said.secret:
+            autosave.start(WorkFolder(root, said.secret, login, is_local=is_local(said.host)))
 
     def leave(was_closed: bool) -> None:
         if visits.is_present(ticket):

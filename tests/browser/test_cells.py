@@ -52,7 +52,7 @@ def test_cells_are_named_split_merged_and_exported_as_one_labelling(dashboard, t
     dashboard.click("Undo")
     dashboard.shows("5 clusters")
     row.locator("td").nth(1).click()
-    expect(dashboard.selection).to_contain_text("cells selected")
+    expect(dashboard.selection).to_contain_text(re.compile(r"tree group \d+: \d+ cells"))
     dashboard.click("Edited by hand")
     expect(dashboard.status).not_to_contain_text("edited")
     dashboard.press("level-slider", "ArrowLeft")

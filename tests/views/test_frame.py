@@ -22,8 +22,8 @@ def loaded():
 import subclust_views.page
 loaded()
 from subclust_views import contents
-from subclust_views.state import group_search, looking_ahead
-looking_ahead.LookAhead.follow = group_search.GroupSearch.follow = lambda *arguments: None
+from subclust_views.state import background
+background.LookAhead.follow = background.GroupSearch.follow = lambda *arguments: None
 posted = queue.Queue()
 store = contents.Store(posted.put, contents.start_from({"theme": "dark"})[0])
 for part in (contents.MethodControls, contents.PreparationControls, contents.DataControls,

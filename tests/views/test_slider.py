@@ -13,7 +13,7 @@ from subclust_core.plot_data import cluster_map
 from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.progress import checkpoint
 from subclust_core.validation import slider
-from subclust_views.state import looking_ahead, requests
+from subclust_views.state import background, requests
 from subclust_views.state import store as store_module
 from subclust_views.state.requests import AnalysisRequest
 from subclust_views.state.store import Store
@@ -25,7 +25,7 @@ OPENING = recommend(load_sample("golub"), "lac", 2).parameters["h"]
 def store(monkeypatch):
     """LAC on Golub as it opens, with the neighbouring stops computed and no others."""
     monkeypatch.setattr(requests, "SAMPLE_CACHE", Cache())
-    monkeypatch.setattr(looking_ahead, "slider_bands", lambda result, cache: None)
+    monkeypatch.setattr(background, "slider_bands", lambda result, cache: None)
     monkeypatch.setattr(store_module, "QUICK_SECONDS", 0)
     posted = queue.Queue()
     store = Store(posted.put, AnalysisRequest.of_sample("golub", "lac"))

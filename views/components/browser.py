@@ -13,7 +13,7 @@ class Greeting(NamedTuple):
     """The secrets that a browser sends as its page opens. In a URL they would reach access logs."""
 
     ticket: str = ""
-    """That of the page which this tab showed before."""
+    """The ticket of the page that this tab showed before."""
     secret: str = ""
     """The key to this browser's saved work; "" if it may store nothing."""
     host: str = ""

@@ -1,14 +1,21 @@
-"""The work that the server has saved for this browser: an offer to reopen it, and its list."""
+"""Controls for keeping an analysis: as a session, as Python, and as saved work on the server."""
 
 import math
 import time
+from functools import partial
 from html import escape
 
+from panel.viewable import Viewable
+
+from subclust_core.export.script import script
+from subclust_core.session import SESSION_NAME
 from subclust_core.wording import counted, shorten
 
 from ..components.custom import ClickableHtml
+from ..components.downloads import download, script_origin
+from ..components.layout import Column, Row
 from ..components.markup import action_html, small, tag
-from ..components.widgets import Html
+from ..components.widgets import Button, Html, heading
 from ..server.saved_work import SavedWork
 from ..state.autosave import Autosave
 from ..state.store import Store
@@ -17,6 +24,32 @@ _MOST_OFFERED = 3
 _UNSAVED = "Your work is not being saved. Save a session before you close the page."
 _STATUS_STYLE = "color: white; white-space: nowrap"  # On the header's blue.
 _UNITS = (("days", 86_400), ("hours", 3600), ("minutes", 60))
+
+
+class KeepControls(Column):
+    """Buttons to save the session or copy the analysis as Python, over the list of `saved` work."""
+
+    def __init__(self, store: Store, saved: Viewable) -> None:
+        super().__init__()
+        self._store = store
+        settled = self._store.when_settled  # Or the last change would be missing.
+        buttons = Row(
+            Button("Save session", partial(settled, self._save), margin=(4, 5, 4, 10)),
+            Button("Copy as Python", partial(settled, self._copy), margin=(4, 0)),
+        )
+        about = Html(
+            small("A session holds data, result, groups and checks. Open it like any file.")
+        )
+        self.extend([heading("Save"), buttons, about, saved])
+
+    def _save(self) -> None:
+        if session := self._store.session:
+            download(self._store, SESSION_NAME, partial(bytes, session))
+
+    def _copy(self) -> None:
+        if shown := self._store.shown:
+            text = script(shown.result, script_origin(self._store))
+            self._store.browser.offer_text("This analysis as Python", text)
 
 
 class SavedWorkControls:

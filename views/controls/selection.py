@@ -1,9 +1,10 @@
-"""The bar of actions on the current selection."""
+"""Controls for the selected group: which it is, how its genes are ranked, and actions on it."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from subclust_core.biology.scores import RANKINGS
 from subclust_core.groups import Group
 from subclust_core.plot_data.overview import Overview
 from subclust_core.wording import counted, shorten
@@ -13,6 +14,7 @@ from ..components.markup import tag
 from ..components.widgets import Button, Choice, Html, TextField
 from ..server.internals import respond
 from ..state import edits, selection
+from ..state.selection import select_group
 from ..state.store import Store
 
 _HINTS = {
@@ -26,6 +28,30 @@ _HINTS = {
     "← Back": "Back to the analysis that these came from, with these clusters in it",
     "Discard split": "Back to the analysis that these came from, as it was",
 }
+
+
+class GroupChoice(Choice):
+    """A drop-down list of the clusters, known classes, kept groups and the selection."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__("Group", partial(select_group, store), width=190)
+
+    def follow(self, shown: Overview) -> None:
+        """List the groups of `shown`."""
+        options = {f"{group.title} ({len(group.members):,})": group.key for group in shown.groups}
+        self.show(shown.group and shown.group.key, options)
+
+
+class RankingChoice(Choice):
+    """A drop-down list of marker gene rankings, for the gene table and the expression heatmap."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__("Rank by", lambda by: store.set_view(marker_ranking=by), width=150)
+
+    def follow(self, shown: Overview) -> None:
+        """Show the ranking of `shown`."""
+        titles = ("Up-regulated", "Down-regulated", "Weight", "Importance")
+        self.show(shown.view.marker_ranking, dict(zip(titles, RANKINGS, strict=True)))
 
 
 class SelectionBar(WrappingRow):

@@ -13,7 +13,7 @@ from subclust_core.wording import counted
 from ..components.custom import ClickableHtml
 from ..components.markup import action_html, tag
 from ..server.priority import Urgency
-from ..state.checks import is_quick
+from ..state.background import is_quick
 from ..state.store import Store
 
 
@@ -69,14 +69,15 @@ class Summary:
         found, dataset = self._store.groups.found, shown.result.dataset
         n_others = len(strong_groups_besides_clusters(found, shown.result)) if found else 0
         is_shaky = not checks.stability or set(checks.stability.verdicts) != {"stable"}
-        steps = {
-            "Genes": f"See each cluster's {dataset.nouns[1]}",
-            "Groups": f"See {counted(n_others, 'other strong groups')}" * bool(n_others),
-            "Data": "Add a sample sheet" * (not dataset.object_annotations.size),
-            "Trust": "Look at the stability" * (is_shaky and not self._resampling.busy),
-            "Heatmap": "See the heatmap",
-        }
-        return dict([(view, text) for view, text in steps.items() if text][:3])
+        steps = {"Genes": f"See each cluster's {dataset.nouns[1]}"}
+        if n_others:
+            steps["Groups"] = f"See {counted(n_others, 'other strong groups')}"
+        if not dataset.object_annotations.size:
+            steps["Data"] = "Add a sample sheet"
+        if is_shaky and not self._resampling.busy:
+            steps["Trust"] = "Look at the stability"
+        steps["Heatmap"] = "See the heatmap"
+        return dict(list(steps.items())[:3])
 
     def _keep(self, result: Result, found: Stability) -> None:
         self._store.checks.keep((result.key, stability), found)

@@ -6,7 +6,7 @@ from subclust_core.plot_data.importance import NO_CURVES, TOOLTIP, importance_ma
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import NOISE_COLOR, group_color
 
-from ..controls.group import GroupChoice
+from ..controls.selection import GroupChoice
 from ..state.store import Store
 from .card import Card, clear, fill, set_range, source
 

@@ -29,8 +29,8 @@ from panel.viewable import Viewable
 from tornado.httputil import HTTPServerRequest
 from tornado.web import RequestHandler
 
-from . import hosts
-from .browser_key import keep_key
+from . import access
+from .access import keep_key
 
 _CONSTANTS = (bool, int, float, str, type(None))
 # A full collection stops every visitor, for about a hundredth of this for each open page.
@@ -137,26 +137,28 @@ def refuse_other_hosts() -> None:
     write, on_message = SessionHandler.write, WSHandler.on_message
 
     def route(application: BokehTornado, request: HTTPServerRequest, **options: Any) -> Any:
-        if hosts.is_allowed(application, request):
+        if access.is_allowed(application, request):
             return find_handler(application, request, **options)
-        return application.get_handler_delegate(request, hosts.RefusingHandler)
+        return application.get_handler_delegate(request, access.RefusingHandler)
 
     # `panel serve` routes its first request before it runs app.py, so these two check again.
     def write_page(handler: SessionHandler, page: str) -> None:
-        if not hosts.is_allowed(handler.application, handler.request):
+        if not access.is_allowed(handler.application, handler.request):
             handler.set_status(403)
-            page = hosts.REFUSAL
+            page = access.REFUSAL
         write(handler, page)
 
     async def receive(socket: WSHandler, message: str | bytes) -> None:
-        if hosts.is_allowed(socket.application, socket.request):
+        if access.is_allowed(socket.application, socket.request):
             await on_message(socket, message)
         else:
             socket.close()
 
     BokehTornado.find_handler = route
     SessionHandler.write, WSHandler.on_message = write_page, receive
-    WSHandler.check_origin = lambda socket, url: hosts.is_loopback(url) or check_origin(socket, url)
+    WSHandler.check_origin = lambda socket, url: (
+        access.is_loopback(url) or check_origin(socket, url)
+    )
 
 
 def keep_credentials_out_of_pages() -> None:

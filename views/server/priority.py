@@ -33,7 +33,7 @@ class Priority:
 
     @contextmanager
     def running(self, urgency: Urgency) -> Iterator[None]:
-        """Mark this thread's work as so urgent."""
+        """Record the `urgency` of this thread's work while the block runs."""
         thread = threading.get_ident()
         self._running[thread] = urgency
         try:
@@ -44,7 +44,7 @@ class Priority:
             del self._running[thread]
 
     def wait_for_painting(self, seconds: float) -> None:
-        """Hold all but awaited work back while a browser paints."""
+        """Pause work that no visitor is waiting for, for `seconds`, while a browser paints."""
         self._painted_by = max(self._painted_by, time.monotonic() + seconds)
 
     def _is_outranked(self, urgency: Urgency) -> bool:

@@ -2,14 +2,18 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+import panel as pn
+
 from subclust_core.errors import describe_error
 from subclust_core.runtime.progress import Cancelled, watched
 
+from .internals import on_next_turn
 from .priority import Priority, Urgency
 
 Post = Callable[[Callable[[], None]], None]
@@ -141,3 +145,21 @@ class Runner:
                 self._newest = None
         if wanted and outcome:
             outcome()
+
+
+class Mailbox:
+    """Runs functions on the current page's thread, in order."""
+
+    def __init__(self) -> None:
+        self._document = pn.state.curdoc
+        self._waiting: deque[Callable[[], None]] = deque()
+
+    def post(self, function: Callable[[], None]) -> None:
+        """Run `function` soon. Safe to call from any thread."""
+        self._waiting.append(function)
+        on_next_turn(self._document, self.deliver)
+
+    def deliver(self) -> None:
+        """Run what is waiting."""
+        while self._waiting:
+            self._waiting.popleft()()

@@ -48,7 +48,7 @@ class SavedWork(NamedTuple):
 
 
 class Written(NamedTuple):
-    """A work as a page last wrote or read it."""
+    """A saved work, with the files of its parts, as a page last wrote or read it."""
 
     work: SavedWork
     parts: Mapping[Hashable, tuple[Part, str]]
@@ -56,7 +56,7 @@ class Written(NamedTuple):
 
 
 def root_folder() -> Path | None:
-    """The folder that holds every visitor's own, or None if saving is turned off."""
+    """The folder that holds each visitor's folder, or None if saving is turned off."""
     given = os.environ.get(FOLDER_VARIABLE)
     if given == OFF:
         return None
@@ -80,7 +80,7 @@ class WorkFolder:
             self._take_over_old_work(WorkFolder(root, secret).path)
 
     def _take_over_old_work(self, browser_folder: Path) -> None:
-        """Release 0.3.0 kept work by browser alone, in whole files. The first login gets those."""
+        """Give the first login the work that release 0.3.0 saved for this browser alone."""
         with _locks[browser_folder], suppress(OSError):
             for work in _works(browser_folder):
                 if not work.parts:
@@ -88,7 +88,7 @@ class WorkFolder:
                     work.path.rename(self.path / work.path.name)
 
     def contents(self) -> list[SavedWork]:
-        """What is saved, the newest first."""
+        """The saved works in this folder, the newest first."""
         with suppress(OSError):  # Saving says what is wrong with the folder.
             return sorted(_works(self.path), key=lambda each: -each.time)
         return []

@@ -6,8 +6,8 @@ import signal
 from subclust_core.cli.reading_flags import add_reading_flags, open_given
 from subclust_core.runtime.jobs import connected
 
+from .access import check_password
 from .loading import start_loading
-from .passwords import check_password
 from .serving import initial_request, listening
 
 

@@ -1,21 +1,27 @@
 """Starts the Bokeh server for `subclust serve` and notebooks, which do not use `app.py`."""
 
+import asyncio
 import errno
 import secrets
 import socket
+import threading
 from collections.abc import Sequence
+from concurrent.futures import Future
+from html import escape
 from pathlib import Path
 from typing import Any
 
 from panel.io.server import get_server
+from tornado.ioloop import IOLoop
 
-from subclust_core import Dataset, Session
+from subclust_core import Dataset, Session, read_dataset
 from subclust_core.dataset import Origin
 from subclust_core.errors import RefusalError
 
 from ..page import create_page
 from ..state.requests import AnalysisRequest
-from .internals import add_missing_slash
+from . import visits
+from .internals import add_missing_slash, shut_down
 from .patches import apply_patches
 
 
@@ -71,3 +77,48 @@ def _free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return int(probe.getsockname()[1])
+
+
+class RunningDashboard:
+    """A dashboard server running in its own thread, on a free localhost port."""
+
+    def __init__(self, data: Any, objects: str) -> None:
+        if not (data is None or isinstance(data, Dataset | Session)):
+            data = read_dataset(data, objects)
+        request = None if data is None else initial_request(data, Origin())
+        ready: Future[Any] = Future()
+
+        async def run() -> None:
+            self._stopping = asyncio.Event()
+            try:
+                # Each port is another site to a browser, so saved work could never be reopened.
+                server = listening(request, "127.0.0.1", 0, saves_work=False, loop=IOLoop.current())
+            except Exception as error:
+                ready.set_exception(error)
+                return
+            ready.set_result(server)
+            await self._stopping.wait()
+            await shut_down(server)
+            visits.leave_all(server.io_loop)
+
+        self._thread = threading.Thread(target=lambda: asyncio.run(run()), daemon=True)
+        self._thread.start()
+        self._server = ready.result()
+        self.url = f"http://127.0.0.1:{self._server.port}/app"
+
+    def stop(self) -> None:
+        """Shut the server down, and stop its visitors' work."""
+        if self._thread.is_alive():
+            self._server.io_loop.add_callback(self._stopping.set)
+            self._thread.join()
+
+    def __repr__(self) -> str:
+        return f"<subclust at {self.url}>"
+
+    def _repr_html_(self) -> str:
+        url = escape(self.url)
+        return (
+            f'<a href="{url}" target="_blank">Open subclust in a tab of its own</a>'
+            f'<iframe src="{url}" title="subclust" allow="clipboard-write" '
+            'style="width: 100%; height: 760px; border: 0"></iframe>'
+        )

@@ -44,7 +44,7 @@ class Autosave(param.Parameterized):
         self._refresh()
 
     def stop(self) -> None:
-        """Save the last state, since the page has gone. A check may have finished meanwhile."""
+        """Save once more as the page closes, to include any check that has just finished."""
         self._send_changes()
         self._writer.on_change = None
 

@@ -19,7 +19,7 @@ from .visitor import VisitorState
 
 
 def make_clusters(store: Store, groups: Iterable[Integers], name: str = "") -> None:
-    """Make a cluster of each group of places in the dataset. The first may have a `name`.
+    """Make a cluster of each group of indices into the dataset. The first may have a `name`.
 
     Clusters that one group swallows lose their names, which would be wrong for the whole.
     """
@@ -61,7 +61,7 @@ def merge_selected(store: Store, other: int) -> None:
 
 
 def go_back(store: Store, *, keeps_split: bool) -> None:
-    """Leave the samples that were clustered on their own, and perhaps keep their clusters."""
+    """Return from a subset to the analysis it came from. `keeps_split` keeps its clusters."""
     state = store.state
     parent = state.visited.parents[-1] if state.visited.parents else None
     if not keeps_split:
@@ -101,7 +101,7 @@ def name_clusters(store: Store, names: Mapping[int, str]) -> None:
 
 
 def _settled(store: Store) -> Overview | None:
-    """The result on screen, unless the settings have moved on, so that its clusters are stale."""
+    """The result on screen, or None if the settings have changed since it was computed."""
     before, state = store.displayed.state, store.state
     if store.shown and (before.dataset, before.settings) == (state.dataset, state.settings):
         return store.shown

@@ -43,7 +43,7 @@ class OwnData(NamedTuple):
 
 
 class Question(NamedTuple):
-    """Files that could be several things, until the visitor says which."""
+    """Uploaded files whose role is unclear, such as new samples or a sample sheet."""
 
     sources: Sequence[Source]
     reading: Reading

@@ -142,7 +142,7 @@ def _select(store: Store, indices: Sequence[int]) -> None:
 
 
 def _renamed_as(group: Group, name: str, kind: str) -> Group:
-    """The members of `group` as one of the user's own, which is corrected as `group` was."""
+    """A copy of `group` as the user's own. Its p-values are corrected as those of `group` are."""
     return Group(name, group.members, of=group.of, kind=kind, n_alike=group.n_alike)
 
 

@@ -19,12 +19,9 @@ from subclust_core.validation.slider import nearest_fitted, step_seconds
 from ..components.browser import Browser
 from ..server.priority import Urgency
 from ..server.runner import QUICK_SECONDS, Post, Runner
-from .checks import KeptChecks
-from .group_search import GroupSearch
-from .history import History
-from .looking_ahead import LookAhead
+from .background import GroupSearch, KeptChecks, LookAhead
 from .requests import AnalysisRequest, CostPrompt, Outcome, cache_for, compute
-from .visitor import VisitorState
+from .visitor import History, VisitorState
 from .work_writer import WorkWriter
 
 _MOST_CACHES = 3
@@ -36,7 +33,7 @@ _EDITS_STAY = (
 
 
 class Snapshot(NamedTuple):
-    """All that a reload brings back."""
+    """The part of a `Store` that is restored after a reload."""
 
     state: VisitorState
     history: History
@@ -174,7 +171,7 @@ class Store(param.Parameterized):
         self.displayed = self.displayed._replace(cache=self.cache)
 
     def refuse(self, message: str) -> None:
-        """Say why something was not done. Nothing else changes."""
+        """Show an error that says why an action was refused. The state does not change."""
         self.param.update(error=message, progress=None)
 
     def report(self, stage: str, done: float) -> None:

@@ -40,7 +40,7 @@ _ALONE = (
 
 
 def open_files(store: Store, sources: Sequence[Source]) -> None:
-    """Take whatever was dropped: a session, gene sets, data, or a table that goes with the data.
+    """Open uploaded files as a session, gene sets, data, or a table that goes with the data.
 
     Files wait for those that are still being read, to which they may belong.
     """

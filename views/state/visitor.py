@@ -21,6 +21,8 @@ from subclust_core.session.storage import Parent
 from .files import Files, OwnData, Upload
 from .requests import AnalysisRequest, AutoSettings
 
+_MOST_STEPS = 100
+
 
 class Automatic(NamedTuple):
     """Whether the settings follow the recommendation, and the choices that it must keep."""
@@ -55,7 +57,7 @@ class Visited(NamedTuple):
 
     @property
     def has_edits(self) -> bool:
-        """Whether clusters that were edited by hand wait in another method, or in a parent."""
+        """Whether another method, or a parent analysis, has clusters that were edited by hand."""
         settings = *self.method_settings.values(), *(each.settings for each in self.parents)
         return any(each.edited_labels for each in settings)
 
@@ -125,7 +127,7 @@ class VisitorState:
 
     @property
     def is_published(self) -> bool:
-        """Whether the method is in its paper's form, with that start or a recommended one."""
+        """Whether the method has its paper's settings. Its start may be a recommended one."""
         if not METHODS[self.settings.method].published:  # It has only one form.
             return self.automatic.fixed.published
         is_asked = self.automatic.fixed.published and self.settings.is_published_but_for_start
@@ -308,7 +310,7 @@ class VisitorState:
         return self._after_new_preparation(state, keeps_count=False)
 
     def parent(self) -> Self:
-        """Return to the analysis that `within` came from, or else to all the objects."""
+        """Return to the analysis from which this subset was taken, or else to all the objects."""
         if self.visited.parents:
             *earlier, last = self.visited.parents
             state = self._on_other_objects(last.settings, tuple(earlier))
@@ -344,7 +346,7 @@ class VisitorState:
     def _after_new_preparation(
         self, state: Self, *, keeps_count: bool = True, fixes_it: bool = True
     ) -> Self:
-        """`state`, perhaps with its preparation fixed. Recommended settings are chosen anew."""
+        """`state` after a change of its preparation, with any recommended settings chosen anew."""
         count = self.automatic.fixed.n_clusters if keeps_count else None
         keeps_preparation = fixes_it or self.automatic.fixed.keeps_preparation
         fixed = self.automatic.fixed._replace(n_clusters=count, keeps_preparation=keeps_preparation)
@@ -371,3 +373,23 @@ def _saved_parents(request: AnalysisRequest) -> tuple[VisitorState, ...]:
         )
         for settings, view, labels in (request.saved.parents if request.saved else ())
     )
+
+
+class History(NamedTuple):
+    """The undo and redo stacks. In each, the nearest state is last."""
+
+    past: tuple[VisitorState, ...] = ()
+    future: tuple[VisitorState, ...] = ()
+
+    def after_leaving(self, state: VisitorState) -> "History":
+        """The history after a change from `state`: that can be undone, and nothing redone."""
+        return History((*self.past, state)[-_MOST_STEPS:])
+
+    def undone(self, now: VisitorState) -> tuple[VisitorState, "History"]:
+        """The state before `now`, and its history."""
+        return now.restore(self.past[-1]), History(self.past[:-1], (*self.future, now))
+
+    def redone(self, now: VisitorState) -> tuple[VisitorState, "History"]:
+        """The state that was last undone, and its history."""
+        state = now.restore(self.future[-1], keeps_files=False)
+        return state, History((*self.past, now), self.future[:-1])

@@ -165,6 +165,6 @@ class WorkWriter:
         return ""
 
     def report(self) -> None:
-        """Tell the page, if one is open, that there is news."""
+        """Tell the page, if one is open, that the state of its saved work has changed."""
         if on_change := self.on_change:
             on_change()

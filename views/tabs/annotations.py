@@ -1,9 +1,10 @@
 """The Annotations view: what the clusters match, their survival, and what was set aside."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from subclust_core.biology.matches import describe_match, technical_warning
-from subclust_core.metadata.columns import EVENT_VALUE, Columns
+from subclust_core.metadata.columns import EVENT_VALUE, ROLES, Columns
 from subclust_core.metadata.endpoints import (
     event_for,
     event_values,
@@ -11,17 +12,19 @@ from subclust_core.metadata.endpoints import (
     survival_choices,
     time_for,
 )
-from subclust_core.metadata.types import level_names
+from subclust_core.metadata.types import TYPES, level_names
 from subclust_core.plot_data.adjustment import FactorMap, factor_maps
 from subclust_core.plot_data.association_tables import (
     describe_associations,
     describe_at_risk,
+    describe_columns,
     describe_survival,
     selected_group_test,
 )
+from subclust_core.plot_data.glossary import help_for
 from subclust_core.plot_data.overview import Overview, survival_in
+from subclust_core.wording import shorten
 
-from ..components.column_table import columns_html
 from ..components.custom import ClickableHtml
 from ..components.layout import WrappingRow, column
 from ..components.markup import section_html, small, tag
@@ -173,3 +176,30 @@ class AnnotationsTab(Tab):
         if self.drawn and row in self.drawn.associations.index:
             self.store.set_screen(tab="Overview")
             self.store.set_view(color=f"annotation:{self.drawn.associations['annotation'][row]}")
+
+
+def columns_html(columns: Columns) -> str:
+    """HTML for the table of types and roles. A change reports the column's position and choice."""
+    title, about, rows = describe_columns(columns)
+    head = "".join(tag("th", "", x, title=help_for(x)) for x in ("annotation", "type", "role"))
+    body = "".join(
+        f"<tr>{tag('td', '', shorten(name, 40))}"
+        f"<td>{_list_html('type', at, name, dict(zip(TYPES, TYPES, strict=True)), kind)}</td>"
+        f"<td>{_list_html('role', at, name, ROLES, role)}</td>"
+        f"{tag('td', '', f'{reason} ⚠ But {doubt}.' if doubt else reason)}</tr>"
+        for at, (name, kind, role, reason, doubt) in enumerate(rows.itertuples(index=False))
+    )
+    return (
+        f"{tag('h2', 'section', title)}{small(f'{about} Correct any that are wrong.')}"
+        f'<div class="scroll"><table class="types"><tr>{head}<th>reason</th></tr>'
+        f"{body}</table></div>"
+    )
+
+
+def _list_html(what: str, at: int, title: str, labels: Mapping[str, str], chosen: str) -> str:
+    options = "".join(
+        tag("option", "", label, value=word, **({"selected": ""} if word == chosen else {}))
+        for word, label in labels.items()
+    )
+    attributes = {"id": f"{what}-{at}", "data-choice": str(at), "aria-label": f"{what} of {title}"}
+    return tag("select", "", "", **attributes).replace("</select>", f"{options}</select>")

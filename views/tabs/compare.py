@@ -13,7 +13,7 @@ from ..components.markup import bullets, section_html, small
 from ..components.task import Task
 from ..components.widgets import Choice, Html
 from ..plots.static_card import StaticCard
-from ..state.checks import is_quick
+from ..state.background import is_quick
 from ..state.requests import settings_for
 from ..state.store import Store
 from .tab import Tab

@@ -7,7 +7,7 @@ from subclust_core.plot_data.overview import Overview
 
 from ..components.task import Task
 from ..components.widgets import Choice
-from ..controls.group import RankingChoice
+from ..controls.selection import RankingChoice
 from ..plots.heatmap import HeatmapPlot
 from ..state.store import Store
 from .tab import Tab

@@ -23,7 +23,7 @@ from ..components.downloads import download
 from ..components.layout import WrappingRow, column
 from ..components.markup import small, table_html, tag
 from ..components.widgets import Button, Choice, Html
-from ..controls.group import GroupChoice, RankingChoice
+from ..controls.selection import GroupChoice, RankingChoice
 from ..plots.static_card import StaticCard
 from ..state.selection import select_group
 from ..state.store import Store

@@ -45,7 +45,7 @@ def label_of(view: str) -> str:
 
 @cache
 def view_class(view: str) -> Callable[[Store], Tab]:
-    """Import a view's class. That of "Dot plot" is `DotPlotTab`, in the module `dot_plot`."""
+    """Import a view's class: for "Dot plot", `DotPlotTab` in the module `dot_plot`."""
     with import_lock:
         module = import_module(f".{view.lower().replace(' ', '_')}", __package__)
     return getattr(module, f"{view.title().replace(' ', '')}Tab")

@@ -20,7 +20,7 @@ from ..components.markup import section_html, tag
 from ..components.task import Task
 from ..components.widgets import Html
 from ..plots.static_card import StaticCard
-from ..state.checks import is_quick
+from ..state.background import is_quick
 from ..state.selection import select_group, select_rows
 from ..state.store import Store
 from .tab import Tab

@@ -14,7 +14,7 @@ from ..components.markup import tag
 from ..components.task import Task
 from ..components.widgets import Button, Choice, Html
 from ..plots.sweep import FlowPlot, SpreadPlot, StabilityPlot
-from ..state.checks import is_quick
+from ..state.background import is_quick
 from ..state.store import Store
 from .tab import Tab
 
