@@ -17,7 +17,7 @@ from .methods.lac.estimator import LAC
 from .methods.ric.estimator import RIC
 from .methods.wams.estimator import WAMS
 from .methods.wbpa.estimator import WBPA
-from .recommendation.advice import recommend
+from .recommendation import recommend
 from .result import Result
 from .samples import load_sample
 from .session import Session

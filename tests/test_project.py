@@ -16,7 +16,7 @@ from panel.viewable import Viewer
 
 import subclust_core
 from subclust_core import DataError, Session, __version__, analyse, load_sample
-from subclust_core.runtime.extras import PACKAGES, import_extra
+from subclust_core.runtime.importing import PACKAGES, import_extra
 from subclust_views import plot
 from tests import manual
 

@@ -14,8 +14,7 @@ from subclust_core.biology.enrichment import chosen_sets
 from subclust_core.biology.survival import survival_of
 from subclust_core.errors import RefusalError, check_choice
 from subclust_core.groups import Group, as_group, members_of
-from subclust_core.plot_data.adjustment import factor_maps
-from subclust_core.plot_data.cluster_map import map_choices, map_of
+from subclust_core.plot_data.cluster_map import factor_maps, map_choices, map_of
 from subclust_core.plot_data.colouring import point_styles
 from subclust_core.plot_data.dendrogram import dendrogram as laid_out_tree
 from subclust_core.plot_data.enrichment import enrichments_of

@@ -7,7 +7,7 @@ import pandas as pd
 from benchmarks.recommending.scoring import Case, cases, difference
 from benchmarks.report import METHODS, Table
 from subclust_core import Result
-from subclust_core.recommendation.advice import recommendation
+from subclust_core.recommendation import recommendation
 
 LEAST = {"lac": 0.593, "fpc": 0.59, "wbpa": 0.578, "cosa": 0.537, "wams": 0.502, "ric": 0.495}
 """Within 0.05 of what a consensus of k-means reached when it made each method's clusters."""

@@ -13,7 +13,7 @@ from subclust_core import Dataset, Preparation, Result, Settings, analyse
 from subclust_core.analysis.running import prepared_for
 from subclust_core.arrays import Integers
 from subclust_core.preparation import Prepared
-from subclust_core.recommendation.advice import recommendation
+from subclust_core.recommendation import recommendation
 from subclust_core.runtime.cache import Cache
 
 TIE = 0.02

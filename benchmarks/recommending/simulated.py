@@ -13,7 +13,7 @@ from benchmarks.report import METHODS, Table
 from subclust_core import Dataset, Settings, load_sample
 from subclust_core.arrays import Floats, Integers
 from subclust_core.methods.fpc import estimator as fpc
-from subclust_core.recommendation.advice import recommendation
+from subclust_core.recommendation import recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.simulations.cosa import hidden_group
 from subclust_core.simulations.lac import example_2

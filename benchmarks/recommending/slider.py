@@ -15,8 +15,7 @@ from subclust_core.arrays import Integers
 from subclust_core.runtime.cache import Cache
 from subclust_core.samples import SAMPLES
 from subclust_core.simulations.planted import two_groupings
-from subclust_core.validation.bands import slider_bands
-from subclust_core.validation.slider import allowed_stops, at_stop
+from subclust_core.validation.slider import allowed_stops, at_stop, slider_bands
 
 _PLANTED_SHAPES = ((40, 2000), (60, 4000), (100, 4000), (200, 10_000))
 _DRAWS = range(3)

@@ -14,14 +14,14 @@ from ..methods.registry import METHODS, method_named
 from ..methods.separation import is_adapted
 from ..methods.spec import Arguments, Method
 from ..preparation import Prepared, prepare
-from ..preparation.automatic import AUTOMATIC_STEPS, resolved
+from ..preparation.pipeline import AUTOMATIC_STEPS, resolved
 from ..runtime.cache import Cache, reusing
 from ..runtime.progress import stage
 from ..settings import Preparation, Settings
 from . import thresholds
 from .describing import ClusterEvidence, are_many, cluster_evidence, features_covary, is_wide
 from .fitting import fit
-from .structure import gap_between
+from .verdict import gap_between
 
 
 class Defaults:

@@ -20,9 +20,7 @@ from ..runtime.cache import Cache, reusing
 from ..runtime.progress import stage
 from ..settings import Settings
 from . import thresholds
-from .gaps import gap_p_value
-from .rotations import sample_of
-from .structure import can_be_tested, outline_of
+from .verdict import can_be_tested, gap_p_value, outline_of, sample_of
 
 MEASURE = "silhouette × agreement, adjusted for k"
 

@@ -16,7 +16,7 @@ from ..runtime.cache import Cache
 from ..settings import Settings
 from ..wording import counted
 from .diagnostics import one_batch_warnings
-from .structure import structure_warnings
+from .verdict import structure_warnings
 
 EDITED_NOTE = (
     "The clusters were then split or merged by hand. Their weights are signatures: the features "

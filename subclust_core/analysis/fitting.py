@@ -12,7 +12,7 @@ from ..methods.registry import method_named
 from ..methods.weighting import with_signatures
 from ..preparation import Prepared
 from ..runtime.cache import Cache, reusing
-from ..runtime.compiling import working_time
+from ..runtime.kernels import working_time
 from ..runtime.memory import reserved
 from ..runtime.progress import collect_warnings
 from ..settings import Parameters, Settings

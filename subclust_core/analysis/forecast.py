@@ -9,7 +9,7 @@ from ..methods.registry import method_named
 from ..methods.spec import Cost
 from ..preparation import Prepared
 from ..runtime import memory
-from ..runtime.threads import thread_count
+from ..runtime.kernels import thread_count
 from ..settings import Settings
 
 PATIENCE_SECONDS = 60

@@ -18,7 +18,7 @@ from .diagnostics import diagnose, one_batch_warnings
 from .editing import cluster_order, edited
 from .fitting import fit
 from .forecast import forecast
-from .structure import structure_warnings
+from .verdict import structure_warnings
 
 # These have a row for each object, and soon outgrow the data. The opening plots need none of them.
 _OF_EACH_OBJECT = ("distances", "object_weights")

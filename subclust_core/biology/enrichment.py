@@ -157,10 +157,8 @@ class EnrichmentTest:
 
     def tests(self, group: Any, ranking: str, n_genes: int) -> Tests:
         """Test each set that has a gene in the background. The arguments are as in `enrich`."""
-        members, (genes, n_features) = (
-            self._matched.members,
-            self._top_genes(group, ranking, n_genes),
-        )
+        members = self._matched.members
+        genes, n_features = self._top_genes(group, ranking, n_genes)
         sizes, overlaps = members.sum(axis=1), members[:, genes].sum(axis=1)
         rows = np.flatnonzero(sizes)
         sizes, overlaps = sizes[rows], overlaps[rows]

@@ -13,9 +13,8 @@ from ..preparation import Prepared
 from ..preparation.summaries import ABOVE_ZERO, count_reaching
 from ..result import Result
 from ..runtime.cache import Cache
-from .differences import DIRECTIONS, Contrast, Differences
+from .differences import DIRECTIONS, RANKINGS, Contrast, Differences, feature_scores, ranked
 from .fold_changes import NOT_FOR_Z_SCORES, fold_changes
-from .scores import RANKINGS, feature_scores, ranked
 
 
 class SelectionFrequencies(Protocol):

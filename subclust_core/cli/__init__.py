@@ -7,12 +7,12 @@ from importlib import import_module
 from typing import NoReturn
 
 from ..errors import describe_error
-from ..importing import quick_imports
+from ..runtime.importing import quick_imports
 from ..version import __version__
 
 # Each subcommand's summary, and the module with its `add_arguments`.
 _COMMANDS = {
-    "inspect": ("show how a file is read", f"{__name__}.inspect_command"),
+    "inspect": ("show how a file is read", f"{__name__}.reading_flags"),
     "run": ("cluster a file, or rerun a session, and write the results", f"{__name__}.run_command"),
     "assign": ("place new samples in the clusters of a session", f"{__name__}.assign_command"),
     "examples": ("write the tutorials' generated files", f"{__name__}.examples_command"),

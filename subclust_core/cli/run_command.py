@@ -12,7 +12,7 @@ from tqdm import tqdm
 from ..analysis.defaults import Defaults, with_defaults
 from ..analysis.forecast import forecast, settings_for_random_subset
 from ..analysis.running import analyse, prepared_for
-from ..analysis.structure import MEANINGS, SEPARATE, shown_shape
+from ..analysis.verdict import MEANINGS, SEPARATE, shown_shape
 from ..biology.associations import survival_between
 from ..biology.cell_types import UNKNOWN, annotate
 from ..biology.enrichment import EnrichmentTest
@@ -29,16 +29,15 @@ from ..io.gene_set_files import read_gene_sets
 from ..plot_data.cluster_map import opening_map
 from ..plot_data.overview import associations_of
 from ..plot_data.view_state import ViewState, renamed, with_names
-from ..recommendation.advice import explained
+from ..recommendation import explained
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.jobs import connected
-from ..runtime.progress import stage
+from ..runtime.progress import progress_bar, stage
 from ..session import SESSION_NAME, Session, refuse_overwriting, rendered, write_exports
 from ..settings import Settings
+from ..validation.checks import CHECKS
 from ..wording import counted
-from .check_tables import CHECKS
-from .progress_bar import progress_bar
 from .reading_flags import add_reading_flags, open_given, treated_as_given
 from .settings_flags import add_settings_flags, settings_from
 
@@ -174,10 +173,8 @@ def _with_gene_sets_and_survival(
 
 def _with_types_and_tree(session: Session, given: argparse.Namespace) -> Session:
     """Ask for the tree in the exports, and accept cell types as names, as the flags say."""
-    result, view = (
-        session.result,
-        replace(session.focus, exports_tree=given.tree or session.focus.exports_tree),
-    )
+    result = session.result
+    view = replace(session.focus, exports_tree=given.tree or session.focus.exports_tree)
     if given.annotate:
         view = replace(view, own_markers=bool(given.gene_sets))
         result = with_names(result, view, Cache())

@@ -1,8 +1,8 @@
 """The search for hidden groups: many overlapping groups of samples, each on its own few genes.
 
-`proposals` makes hundreds of splits, `search` chooses among them, and `significance` scores them
-and repeats the search on null data. Inside, matrices are genes x samples in float32, and splits
-are Boolean, splits x samples. The manual's "Hidden groups" has the method.
+`proposals` makes hundreds of splits. `search` chooses among them, and is repeated on null data for
+the p-values. Inside, matrices are genes x samples in float32, and splits are Boolean, splits x
+samples. The manual's "Hidden groups" has the method.
 """
 
 from .groups import Discovery, HiddenGroup, SearchSettings, discover

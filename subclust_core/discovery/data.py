@@ -17,7 +17,7 @@ from ..preparation.pipeline import cleaned_for, rows_within
 from ..preparation.scaling import IMPUTATIONS, impute
 from ..preparation.summaries import column_variances
 from ..runtime.cache import Cache, reusing
-from ..runtime.threads import run_blocks
+from ..runtime.kernels import run_blocks
 from ..settings import Preparation
 from .splits import best_genes, squares, standardised
 
@@ -108,10 +108,8 @@ def describe(data: SearchData, splits: Booleans, strengths: Floats) -> list[Foun
     n_genes, n_samples = data.genes.shape
     chosen, correlations = best_genes(standardised(splits), standardised(data.genes))
     unexplained = np.maximum(1 - correlations.astype(float) ** 2, 0)
-    p_values, places = (
-        special.betainc((n_samples - 2) / 2, 0.5, unexplained),
-        np.arange(chosen.shape[1]) + 1,
-    )
+    p_values = special.betainc((n_samples - 2) / 2, 0.5, unexplained)
+    places = np.arange(chosen.shape[1]) + 1
     counts = np.where(p_values <= _FALSE_DISCOVERY_RATE * places / n_genes, places, 1).max(axis=1)
     found = []
     for at, (split, count) in enumerate(zip(splits, counts, strict=True)):

@@ -13,11 +13,10 @@ from ..errors import check_integer
 from ..groups import Group, corrections_by_rank
 from ..preparation.quality import kept_samples
 from ..runtime.cache import Cache
-from ..runtime.compiling import working_time
 from ..runtime.jobs import run_each
+from ..runtime.kernels import single_threaded_blas, working_time
 from ..runtime.memory import reserved
 from ..runtime.progress import stage
-from ..runtime.threads import single_threaded_blas
 from ..settings import Preparation, Settings
 from .data import Found, describe, search_data
 from .search import MEMORY_FACTOR, NullModel, null_strength, search

@@ -8,8 +8,8 @@ from scipy import linalg
 
 from ..arrays import Booleans, Floats
 from ..geometry.designs import random_frame, removed_directions
+from ..runtime.kernels import run_together, single_threaded_blas
 from ..runtime.memory import reserved
-from ..runtime.threads import run_together, single_threaded_blas
 from . import proposals
 from .data import in_rank_order
 from .splits import (
@@ -169,8 +169,6 @@ def null_strength(model: NullModel, run: int) -> float:
     rotation = random_frame(model.design, free.shape[1], random) @ free.T
     with reserved(MEMORY_FACTOR * model.ranks.nbytes):
         order = np.argsort(model.ranks @ rotation.astype(np.float32))
-        genes, ranks = (
-            in_rank_order(model.sorted_genes, order),
-            in_rank_order(np.sort(model.ranks[:1]), order),
-        )
+        genes = in_rank_order(model.sorted_genes, order)
+        ranks = in_rank_order(np.sort(model.ranks[:1]), order)
         return float(search(genes, ranks, model.n_groups, random)[1].max(initial=0)) + _MARGIN

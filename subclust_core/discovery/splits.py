@@ -4,8 +4,7 @@ import numpy as np
 from scipy import sparse, special
 
 from ..arrays import Booleans, Floats, Integers
-from ..runtime.compiling import kernel
-from ..runtime.threads import run_blocks
+from ..runtime.kernels import kernel, run_blocks
 
 MOST_GENES = 50
 """The most genes in one group's signature."""

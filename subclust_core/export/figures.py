@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from .. import figures
 from ..biology.survival import Survival
-from ..plot_data.adjustment import factor_maps
 from ..plot_data.cells import dots_of, has_cell_types
-from ..plot_data.cluster_map import map_choices
+from ..plot_data.cluster_map import factor_maps, map_choices
 from ..plot_data.colouring import by_cluster
 from ..plot_data.dendrogram import describe_distances
 from ..plot_data.enrichment import CIRCULAR

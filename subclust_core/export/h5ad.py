@@ -21,7 +21,7 @@ from ..plot_data.cluster_map import neighbour_positions, opening_map
 from ..plot_data.overview import Overview
 from ..result import Result
 from ..runtime.cache import Cache
-from ..runtime.extras import import_extra
+from ..runtime.importing import import_extra
 from ..wording import listed, numbered_repeats
 from .tables import TABLES, hidden_group_masks, tables_of, with_symbols
 

@@ -15,7 +15,7 @@ from ..plot_data.enrichment import CIRCULAR, has_gene_sets
 from ..plot_data.overview import Overview, enrichments_in, survival_in
 from ..result import Result
 from ..runtime.cache import Cache
-from ..validation.refits import describe_left_out
+from ..validation.resampling import describe_left_out
 from ..version import __version__
 from ..wording import counted, shorten
 

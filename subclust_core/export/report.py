@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..biology.matches import technical_warning
-from ..methods.tables import Section
+from ..methods.spec import Section
 from ..plot_data.association_tables import (
     describe_associations,
     describe_at_risk,

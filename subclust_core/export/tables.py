@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Integers
+from ..biology.differences import importances
 from ..biology.markers import gene_table
-from ..biology.scores import importances
 from ..dataset import Dataset
 from ..discovery.groups import Discovery
 from ..groups import Group, genes_in_words

@@ -5,7 +5,7 @@ import numpy as np
 
 from ..biology.enrichment import LEAST_Q
 from ..biology.survival import Survival
-from ..plot_data.adjustment import FactorMap
+from ..plot_data.cluster_map import FactorMap
 from ..plot_data.colouring import Colouring
 from ..plot_data.enrichment import LEVEL, Dots, significance_colors
 from ..plot_data.gene_values import profiles_of

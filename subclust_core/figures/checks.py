@@ -10,8 +10,8 @@ from ..plot_data.colouring import by_cluster
 from ..plot_data.palette import CONSENSUS_COLORS, NOISE_COLOR, UP_COLOR, cluster_colors
 from ..preparation.summaries import some_rows
 from ..result import Result
-from ..validation.bands import ErrorCurve
 from ..validation.resampling import Stability
+from ..validation.slider import ErrorCurve
 from ..validation.structure import StructureCheck
 from ..wording import short_names
 from .description import (

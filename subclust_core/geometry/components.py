@@ -9,7 +9,7 @@ from scipy import linalg, sparse
 
 from .. import scikit_learn
 from ..arrays import Floats, Integers, evenly_spaced
-from ..runtime.threads import run_blocks, single_threaded_blas
+from ..runtime.kernels import run_blocks, single_threaded_blas
 from .points import Points
 
 _BLOCK_ROWS = 2000

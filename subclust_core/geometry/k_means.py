@@ -15,7 +15,7 @@ from numpy.random import RandomState
 from .. import scikit_learn
 from ..arrays import Floats, Integers, random_rows
 from ..errors import RefusalError
-from ..runtime.compiling import kernel
+from ..runtime.kernels import kernel
 from ..runtime.progress import checkpoint
 from .components import principal_components
 from .points import Points

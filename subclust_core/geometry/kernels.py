@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..runtime.compiling import kernel
+from ..runtime.kernels import kernel
 
 NEGLIGIBLE = 1e-14
 """Memberships below this are skipped in sums. With several clusters, most are this small."""
@@ -123,12 +123,10 @@ def soft_sums(
                 center = centers[at, left:right]
                 shift, scatter = sums[0, at, left:right], sums[1, at, left:right]
                 for j in range(len(center)):
-                    p, q, r, s = (
-                        a[j] - center[j],
-                        b[j] - center[j],
-                        c[j] - center[j],
-                        d[j] - center[j],
-                    )
+                    p = a[j] - center[j]
+                    q = b[j] - center[j]
+                    r = c[j] - center[j]
+                    s = d[j] - center[j]
                     shift[j] += of_a * p + of_b * q + of_c * r + of_d * s
                     scatter[j] += of_a * p * p + of_b * q * q + of_c * r * r + of_d * s * s
     return sums

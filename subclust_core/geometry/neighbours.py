@@ -4,9 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Integers, evenly_spaced
-from ..runtime.compiling import kernel
+from ..runtime.kernels import kernel, run_blocks, single_threaded_blas
 from ..runtime.progress import checkpoint
-from ..runtime.threads import run_blocks, single_threaded_blas
 from .components import principal_components
 from .k_means import lloyd
 from .points import Points

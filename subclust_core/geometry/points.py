@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Integers, Matrix, read_only
-from ..runtime.threads import run_blocks
+from ..runtime.kernels import run_blocks
 from . import kernels
 
 
@@ -89,10 +89,8 @@ class Points:
         return labels, Moments(_mass(labels, len(centers)), *sums)
 
     def _sums(self, kernel: Any, centers: Floats, *more: Any, cost: int) -> Floats:
-        arguments, blocks = (
-            (self.values, _kernel_array(centers), *more),
-            self._blocks(len(centers)),
-        )
+        arguments = (self.values, _kernel_array(centers), *more)
+        blocks = self._blocks(len(centers))
         return _total(run_blocks(kernel, self.n_objects, *arguments, cost=cost, max_blocks=blocks))
 
     def _blocks(self, n_clusters: int) -> int:

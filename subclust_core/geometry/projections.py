@@ -12,10 +12,9 @@ import numpy as np
 from .. import scikit_learn
 from ..arrays import Booleans, Floats, Integers, random_rows
 from ..errors import RefusalError
-from ..runtime.compiling import kernel
-from ..runtime.extras import import_extra
+from ..runtime.importing import import_extra
+from ..runtime.kernels import kernel, run_in_cancellable_thread
 from ..runtime.progress import checkpoint, checkpoints_in, stage
-from ..runtime.threads import run_in_cancellable_thread
 from .components import principal_components, scores_from_products
 from .neighbours import nearest_neighbours, unit_rows
 from .points import Points
@@ -28,7 +27,7 @@ _UMAP_STAGE = "Computing UMAP, which takes a minute or two the first time"
 # A few seconds of work.
 _MOST_LANDMARKS = 2000
 # UMAP has parallel kernels, which abort the process if two threads enter them
-# (see `runtime.threads`).
+# (see `runtime.kernels`).
 _UMAP_LOCK = threading.Lock()
 
 _N_NEIGHBOURS, _N_REPELLED = 15, 3

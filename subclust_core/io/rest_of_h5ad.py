@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..runtime.extras import import_extra
+from ..runtime.importing import import_extra
 from ..wording import numbered_repeats
 
 MATRIX_PATH, MATRIX_TYPE = "subclust matrix", "subclust matrix type"

@@ -117,6 +117,7 @@ class FitsOnSketch(Clusterer):
     """
 
     sketch_size: int | None
+    sketch_: Integers
     labels_: Integers
     departures_: tuple[str, ...]
 
@@ -129,7 +130,8 @@ class FitsOnSketch(Clusterer):
         `rescale` is for features in units of their own, perhaps with missing values.
         """
         self._sketch: Sketch | None = None
-        vars(self).pop("sketch_", None)
+        if hasattr(self, "sketch_"):  # From an earlier fit.
+            del self.sketch_
         if self.sketch_size is None or check_integer("sketch_size", self.sketch_size, 2) >= len(
             values
         ):
@@ -137,7 +139,7 @@ class FitsOnSketch(Clusterer):
             return
         size = self.sketch_size
         self._sketch = reused((Sketch, size, rescale), lambda: _sketch_of(values, size, rescale))
-        self.sketch_: Integers = self._sketch.rows
+        self.sketch_ = self._sketch.rows
         with reusing_part((Sketch, size, rescale)):
             yield read_only(self._sketch.pooled(values, categorical))
 

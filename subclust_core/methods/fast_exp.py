@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from ..runtime.compiling import kernel
+from ..runtime.kernels import kernel
 
 # Chebyshev fit of 2^-x on [0, 1], highest power first; relative error 2e-7.
 _POLYNOMIAL = tuple(

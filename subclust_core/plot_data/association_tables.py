@@ -9,7 +9,7 @@ from ..biology.associations import corrected_for
 from ..biology.matches import match_of
 from ..biology.survival import Survival
 from ..metadata.columns import Columns
-from ..methods.tables import Section
+from ..methods.spec import Section
 from ..result import Result
 from ..wording import p_number, shorten
 from .overview import Overview

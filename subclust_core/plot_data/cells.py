@@ -11,7 +11,7 @@ from ..agreement import Classes
 from ..arrays import Floats
 from ..biology.cell_types import annotate
 from ..biology.markers import differences_of
-from ..methods.tables import Section
+from ..methods.spec import Section
 from ..result import Result
 from ..runtime.cache import Cache
 from ..wording import listed, shorten

@@ -1,4 +1,4 @@
-"""Two-dimensional coordinates of the objects, for the cluster map."""
+"""Maps of the objects: the cluster map, and the maps before and after a factor is set aside."""
 
 from dataclasses import replace
 from functools import partial
@@ -20,11 +20,12 @@ from ..geometry.projections import (
     neighbour_map,
     principal_plane,
 )
-from ..preparation import Prepared
+from ..preparation import Prepared, prepare
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.progress import stage
 from ..wording import shorten
+from .colouring import Colouring, by_annotation
 from .dendrogram import method_distances
 from .gene_values import values_of
 from .view_state import ViewState
@@ -32,6 +33,8 @@ from .view_state import ViewState
 _MOST_FITTED = 3000
 _MOST_POINTS = 100_000
 _MOST_CLUSTERS = 30
+
+_MOST_BEFORE_AND_AFTER = 5000
 
 
 class Map(NamedTuple):
@@ -168,10 +171,8 @@ def _two_features(result: Result, objects: Integers, view: ViewState) -> Map:
 def _weighted_pca(result: Result, weights: Floats, objects: Integers) -> Projection:
     """Principal components under `weights`, facing as the plain ones do so that they never flip."""
     prepared, used = result.prepared, np.flatnonzero(weights)
-    factors, fitted = (
-        np.sqrt(weights * len(weights)),
-        objects[evenly_spaced(len(objects), _MOST_FITTED)],
-    )
+    factors = np.sqrt(weights * len(weights))
+    fitted = objects[evenly_spaced(len(objects), _MOST_FITTED)]
     values = prepared.complete[np.ix_(fitted, used)] * factors[used]
     positions, titles = principal_plane(values)
     if len(fitted) < len(objects):  # The others are projected on the same axes.
@@ -182,3 +183,39 @@ def _weighted_pca(result: Result, weights: Floats, objects: Integers) -> Project
     agreement = (positions * prepared.components.positions[objects]).sum(axis=0)
     first, second = (f"Weighted {title}" for title in titles)
     return Projection(positions * np.where(agreement < 0, -1, 1), (first, second))
+
+
+class FactorMap(NamedTuple):
+    """Principal components of some samples, coloured by the factor."""
+
+    title: str
+    positions: Floats
+    axes: tuple[str, str]
+    names: list[str]
+    colouring: Colouring
+
+
+def factor_maps(result: Result, cache: Cache) -> tuple[FactorMap, FactorMap]:
+    """PCA maps of the samples before and after adjustment, coloured by the last factor.
+
+    Each is on its own most variable genes.
+    """
+    after = result.settings.preparation
+    if not after.adjust_for:
+        raise RefusalError("No factor was set aside: use Preparation(adjust_for=(...)).")
+    if not result.prepared.of_samples:
+        after = replace(after, cluster="objects", subset=None)
+
+    def map_under(title: str, adjust_for: tuple[str, ...]) -> FactorMap:
+        prepared = prepare(
+            result.dataset, replace(after, adjust_for=adjust_for), result.method, cache
+        )
+        samples, (positions, axes) = prepared.objects, prepared.components
+        shown = evenly_spaced(len(positions), _MOST_BEFORE_AND_AFTER)
+        colouring = by_annotation(samples.columns, after.adjust_for[-1])
+        colouring = colouring._replace(colors=colouring.colors[shown])
+        return FactorMap(
+            title, positions[shown], axes, np.array(samples.labels)[shown].tolist(), colouring
+        )
+
+    return map_under("Before", ()), map_under("After", after.adjust_for)

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..arrays import Booleans, Floats, Integers, evenly_spaced
 from ..biology.associations import measured_columns
+from ..biology.differences import shifts
 from ..biology.matches import Match, best_matches
-from ..biology.scores import shifts
 from ..discovery import Discovery, HiddenGroup
 from ..discovery.data import expressed_for, search_data
 from ..discovery.splits import best_genes, standardised

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, evenly_spaced
-from ..biology.scores import LEAST_SHIFT, importances, shifts
+from ..biology.differences import LEAST_SHIFT, importances, shifts
 from ..methods.cosa.importance import Importance
 from ..preparation import Prepared
 from ..preparation.prepared import Axis
@@ -53,10 +53,8 @@ class ImportanceMarks(NamedTuple):
 
 def importance_marks(curves: Curves, features: Axis) -> ImportanceMarks:
     """Lay out `curves`, which rank some of `features`."""
-    ranks, names = (
-        np.arange(len(curves.features)) + 1,
-        [features.labels[x] for x in curves.features],
-    )
+    ranks = np.arange(len(curves.features)) + 1
+    names = [features.labels[x] for x in curves.features]
     top, right = 1.08 * max(curves.importance[0], curves.random.max()) or 1, len(ranks) + 0.5
     arrows = np.select([curves.shift > LEAST_SHIFT, curves.shift < -LEAST_SHIFT], ["▲", "▼"], "–")
     named = range(min(_MOST_NAMED, len(ranks)))

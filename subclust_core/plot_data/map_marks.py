@@ -99,10 +99,8 @@ def point_names(positions: Floats, names: list[str]) -> PointNames:
     known = np.isfinite(positions).all(axis=1)
     if len(positions) > _MOST_NAMED or not known.any():
         return PointNames(np.empty((0, 2)), [])
-    texts, points = (
-        short_names([names[at] for at in np.flatnonzero(known)]),
-        positions[known],
-    )
+    texts = short_names([names[at] for at in np.flatnonzero(known)])
+    points = positions[known]
     span = np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), 1)
     taken, halves = list(points / span), [_WIDTH] * len(points)
     for point, text in zip(points / span, texts, strict=True):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..agreement import Classes, agreement_with
-from ..analysis.structure import shown_shape
+from ..analysis.verdict import shown_shape
 from ..arrays import Integers
 from ..biology.associations import associate, survival_between
 from ..biology.gene_sets import GeneSets

@@ -4,12 +4,11 @@ import re
 
 import numpy as np
 
-from ..analysis.structure import MEANINGS
+from ..analysis.verdict import MEANINGS
 from ..biology.matches import describe_match
-from ..recommendation.advice import Recommendation
+from ..recommendation import Recommendation
 from ..result import Result
-from ..validation.refits import describe_left_out
-from ..validation.resampling import Stability
+from ..validation.resampling import Stability, describe_left_out
 from ..wording import counted
 from .overview import Overview
 from .tables import size_in_use

@@ -10,11 +10,10 @@ from ..arrays import Integers
 from ..assignment import Placement
 from ..biology.markers import cluster_genes, differences_of
 from ..methods.lac.biclusters import biclusters, mean_squared_residue
-from ..methods.tables import MOST_NAMED, ModelContext, Section, weights_table
+from ..methods.spec import MOST_NAMED, ModelContext, Section, weights_table
 from ..result import Result
 from ..runtime.cache import Cache
-from ..validation.refits import describe_left_out
-from ..validation.resampling import Stability
+from ..validation.resampling import Stability, describe_left_out
 from ..wording import counted, shorten
 from .view_state import with_name_column
 

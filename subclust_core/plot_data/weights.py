@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..biology.scores import LEAST_SHIFT, shifts
+from ..biology.differences import LEAST_SHIFT, shifts
 from ..methods.separation import is_adapted
 from ..result import Result
 from ..wording import shorten

@@ -1,7 +1,6 @@
 """Turn a dataset into the matrix that is clustered: filter, normalise, select and scale."""
 
-from .automatic import prepare
-from .pipeline import restore_prepared
+from .pipeline import prepare, restore_prepared
 from .prepared import Prepared
 from .scaling import SCALINGS
 

@@ -9,8 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Integers, Matrix, read_only
-from ..runtime.compiling import kernel
-from ..runtime.threads import run_blocks
+from ..runtime.kernels import kernel, run_blocks
 
 _LOG2_E = 1 / math.log(2)
 _MISSING, _REACHING, _SUM, _SQUARES = range(4)

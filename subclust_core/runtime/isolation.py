@@ -15,8 +15,8 @@ from contextlib import suppress
 from typing import IO, Any, TypeVar
 
 from ..errors import DataError, describe_error
-from ..importing import quick_imports
 from . import memory
+from .importing import quick_imports
 from .progress import checkpoint, watched
 
 Outcome = TypeVar("Outcome")

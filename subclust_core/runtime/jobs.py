@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from joblib import Parallel, delayed, parallel_config
 
 from ..errors import RefusalError
-from .extras import import_extra
+from .importing import import_extra
 from .progress import collect_warnings, stage
 
 Shared = TypeVar("Shared")

@@ -13,6 +13,8 @@ from contextvars import ContextVar
 from types import FrameType
 from typing import NamedTuple
 
+from tqdm import tqdm
+
 from .. import scikit_learn
 
 Listener = Callable[[str, float], None]
@@ -111,3 +113,18 @@ def collect_warnings() -> Iterator[list[str]]:
         yield messages
     finally:
         _collected.reset(token)
+
+
+@contextmanager
+def progress_bar(wanted: bool | None) -> Iterator[None]:
+    """Show a progress bar for the enclosed work; if `wanted` is None, only on a terminal."""
+    layout = "{percentage:3.0f}%|{bar:24}| {elapsed} {desc}"
+    disable = None if wanted is None else not wanted
+    with tqdm(total=1, bar_format=layout, disable=disable, leave=False, miniters=0) as bar:
+
+        def advance(stage: str, done: float) -> None:
+            bar.set_description_str(stage, refresh=False)
+            bar.update(max(0, min(done, 1) - bar.n))
+
+        with watched(advance):
+            yield

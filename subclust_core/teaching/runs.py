@@ -1,4 +1,4 @@
-"""The data of each lesson, and the fits on it."""
+"""The lessons' fits with their recorded steps, and outlines that show a method's state."""
 
 from typing import Any, NamedTuple
 
@@ -14,14 +14,21 @@ from ..methods.cosa.estimator import COSA
 from ..methods.fpc.estimator import FPC
 from ..methods.lac.estimator import LAC
 from ..methods.recording import Step, recording
+from ..methods.ric.description import ClusterModel
 from ..methods.ric.estimator import RIC
 from ..methods.wams.estimator import WAMS
+from ..plot_data.palette import channels, cluster_colors, hex_colors
 from ..runtime.progress import collect_warnings
 from ..simulations.cosa import hidden_group
 from ..simulations.ric import shapes_2d
 from ..simulations.wams import toy_1
 
 COSA_FEATURES = 2000
+
+_ANGLES = np.linspace(0, 2 * np.pi, 121)
+_CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+# In natural logarithms: an outline runs where the density has fallen by this much.
+_LOG_DENSITY_DROP = 2.5
 
 
 class Run(NamedTuple):
@@ -157,3 +164,34 @@ def fpc_run(n_noise: int, sharpness: float, seed: int) -> Run:
     values, truth = three_groups(n_noise, 0.37, seed)
     start = np.hstack([values[:3, :2], np.zeros((3, n_noise))])
     return recorded(FPC(3, sharpness=sharpness, init=start, max_iter=60), values, truth)
+
+
+def ellipse(center: Floats, weights: Floats, radius: float) -> Floats:
+    """The contour of equal weighted distance from `center`; a circle of `radius` if unweighted."""
+    return center + _CIRCLE * radius / np.sqrt(2 * np.maximum(weights, 1e-4))
+
+
+def as_weighted(values: Floats, labels: Integers, centers: Floats, weights: Floats) -> Floats:
+    """Each object scaled about its centre by its cluster's weights, as in LAC's Fig. 1."""
+    return centers[labels] + (values - centers[labels]) * np.sqrt(2 * weights[labels])
+
+
+def outline(model: ClusterModel) -> Floats:
+    """A contour of RIC's model: round for Gaussian, pointed for Laplace, flat for uniform."""
+    kinds = np.array([axis.distribution for axis in model.axes])
+    along = np.abs(_CIRCLE)
+    square, linear = along**2 @ (kinds == "Gaussian") / 2, along @ (kinds == "Laplace")
+    with np.errstate(divide="ignore"):
+        smooth = (
+            2 * _LOG_DENSITY_DROP / (linear + np.sqrt(linear**2 + 4 * square * _LOG_DENSITY_DROP))
+        )
+        walled = 0.5 / (along * (kinds == "uniform")).max(axis=1)
+    centers, widths = np.array([(axis.center, axis.width) for axis in model.axes]).T
+    directions = [np.eye(2)[x.feature] if x.direction is None else x.direction for x in model.axes]
+    return (centers + widths * _CIRCLE * np.minimum(smooth, walled)[:, np.newaxis]) @ directions
+
+
+def blended(memberships: Floats) -> list[str]:
+    """Each object's colour: the clusters' own, mixed by its memberships."""
+    own = channels(tuple(cluster_colors(np.arange(memberships.shape[1]))))
+    return hex_colors(memberships @ own)

@@ -1,10 +1,13 @@
-"""The outcomes of Trust and Tune that belong to one result."""
+"""The checks of a result: those that have been computed, and their outcomes as tables."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from ..errors import RefusalError
 from ..result import Result
+from . import check_structure, stability, sweep
 from .resampling import Stability
 from .structure import StructureCheck
 from .sweeping import Sweep
@@ -40,3 +43,38 @@ class Checks(NamedTuple):
                     "checks must be outcomes of stability, check_structure or sweep on this result."
                 )
         return checks
+
+
+def _stability(result: Result, found: Stability) -> pd.DataFrame:
+    columns = {
+        "object": result.object_names,
+        "cluster": result.labels,
+        "confidence": found.confidence,
+        "cluster_stability": pd.Series(found.clusters).reindex(result.labels).to_numpy(),
+    }
+    return pd.DataFrame(columns)
+
+
+def _structure(result: Result, found: StructureCheck) -> pd.DataFrame:
+    return pd.DataFrame(
+        [{name: getattr(found, name) for name in ("p_value", "clustered", "gap_p_value", "shape")}]
+    )
+
+
+def _sweep(result: Result, found: Sweep) -> pd.DataFrame:
+    columns = {
+        found.parameter: found.values,
+        "clusters": found.labels.max(axis=1) + 1,
+        "stability": found.stability,
+        "degenerate": found.degenerate,
+        "suggested": [value == found.suggested for value in found.values],
+    }
+    return pd.DataFrame(columns)
+
+
+# Name: the check, and the table of its outcome.
+CHECKS: dict[str, tuple[Callable[[Result], Check], Callable[[Result, Any], pd.DataFrame]]] = {
+    "stability": (stability, _stability),
+    "structure": (check_structure, _structure),
+    "sweep": (sweep, _sweep),
+}

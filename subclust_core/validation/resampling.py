@@ -2,25 +2,105 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .. import scikit_learn
-from ..arrays import Floats, Integers, evenly_spaced
-from ..biology.differences import DIRECTIONS, Differences
-from ..biology.scores import RANKINGS, feature_scores, ranked
-from ..errors import check_integer
+from ..analysis.fitting import build, fit_to, memory_for
+from ..arrays import Floats, Integers, evenly_spaced, random_rows
+from ..biology.differences import DIRECTIONS, RANKINGS, Differences, feature_scores, ranked
+from ..errors import RefusalError, check_integer
 from ..preparation.expressed import Moments
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.jobs import run_each
-from .refits import Refit, pairing_of, refit_on_subsample
+
+_SHARE = 0.8
+_LEAST_DONORS = 4
+# A factor whose levels have no more samples than this is a pairing, whatever its title.
+_MOST_PER_BLOCK = 4
 
 TOP = 25
 """A feature counts as selected if it ranks in this many, or in the top quarter if fewer."""
 _MOST_IN_MATRIX = 1000
 _SHUFFLES, _WHOLE_DONORS = 5, 0.8
+
+
+class Refit(NamedTuple):
+    """What the method found on the objects `rows` alone."""
+
+    rows: Integers
+    labels: Integers
+    weights: Floats
+
+
+def pairing_of(result: Result) -> pd.Series | None:
+    """The donor, pair or other small block of each sample, if such a factor was set aside."""
+    prepared = result.prepared
+    for factor in prepared.expressed.design.factors if prepared.of_samples else ():
+        column = prepared.objects.columns[factor.title]
+        are_small = len(column.values) <= _MOST_PER_BLOCK * len(factor.levels)
+        if (are_small or column.role.value == "donor") and _are_shared(column.values):
+            return column.values
+    return None
+
+
+def resampled_donors(result: Result) -> pd.Series | None:
+    """Each sample's donor, if resamples keep a donor's samples together.
+
+    With the donor set aside, a sample that has lost its partner has nothing left to cluster on.
+    """
+    if (pairing := pairing_of(result)) is not None:
+        return pairing
+    donors = result.prepared.objects.columns.donors
+    return donors if donors is not None and _are_shared(donors) else None
+
+
+def _are_shared(donors: pd.Series) -> bool:
+    return bool(_LEAST_DONORS <= donors.nunique() < donors.count())
+
+
+def describe_left_out(result: Result) -> str:
+    """What a resample lacks, in words: "a fifth of the samples"."""
+    donors = resampled_donors(result)
+    noun = result.prepared.objects.noun if donors is None else f"donors (by “{donors.name}”)"
+    return f"a fifth of the {noun}"
+
+
+def _sample_by_donor(donors: pd.Series, random: np.random.Generator) -> Integers:
+    """The rows of four fifths of the donors. A sample without one stands for itself."""
+    codes = pd.factorize(donors)[0]
+    codes[codes < 0] = codes.max() + 1 + np.arange(np.sum(codes < 0))
+    kept = random.permutation(codes.max() + 1)[: round(_SHARE * (codes.max() + 1))]
+    return np.flatnonzero(np.isin(codes, kept))
+
+
+def refit_on_subsample(result: Result, draw: int) -> Refit:
+    """Refit on four fifths of the objects or their donors. `draw` seeds the subsample."""
+    estimator = build(result.prepared, result.settings)
+    given = estimator.get_params()
+    n_objects = len(result.labels)
+    least = max(given.get("n_clusters") or 2, (given.get("n_neighbors") or 0) + 1)
+    if (size := max(round(_SHARE * n_objects), least)) >= n_objects:
+        raise RefusalError(
+            f"{n_objects} objects are too few to leave any out under these settings. Ask for fewer "
+            "clusters or neighbours."
+        )
+    random = np.random.default_rng([result.settings.seed, draw])
+    rows: Integers = random_rows(n_objects, size, random)
+    if (donors := resampled_donors(result)) is not None:
+        whole = _sample_by_donor(donors, random)
+        rows = whole if len(whole) >= least else rows
+    if "random_state" in given:
+        estimator.set_params(random_state=int(random.integers(2**31)))
+    if np.shape(given.get("init")) == (n_objects,):
+        estimator.set_params(init=np.asarray(given["init"])[rows])
+    with memory_for(result.prepared, result.settings):
+        values = result.prepared.adjusted_anew(result.prepared.values[rows], rows)
+        fit_to(estimator, values, result.prepared.design[rows])
+    return Refit(rows, estimator.labels_, estimator.weights_)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,10 +238,8 @@ def _differences(result: Result, refit: Refit) -> dict[int, Differences]:
     moments = {
         label: result.prepared.expressed.adjusted.moments(rows) for label, rows in groups.items()
     }
-    whole, same_units = (
-        Moments(*np.sum(list(moments.values()), axis=0)),
-        bool(result.dataset.expression),
-    )
+    whole = Moments(*np.sum(list(moments.values()), axis=0))
+    same_units = bool(result.dataset.expression)
     return {
         label: Differences(
             moments[label],
@@ -181,11 +259,9 @@ def top_count(n_features: int) -> int:
 
 def _matches(labels: Integers, found: Integers) -> dict[int, tuple[int, float]]:
     """For each cluster in `labels`, the one in `found` that overlaps it most, and by how much."""
-    table, ours, theirs = (
-        scikit_learn.metrics.cluster.contingency_matrix(labels, found),
-        np.unique(labels),
-        np.unique(found),
-    )
+    table = scikit_learn.metrics.cluster.contingency_matrix(labels, found)
+    ours = np.unique(labels)
+    theirs = np.unique(found)
     jaccard = table / (table.sum(axis=1, keepdims=True) + table.sum(axis=0) - table) * (theirs >= 0)
     return {
         int(label): (int(theirs[row.argmax()]), float(row.max()))

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from typing import Self
 
-from ..analysis.rotations import N_DRAWS, rotation_test, sample_of
-from ..analysis.structure import (
+from ..analysis.verdict import (
     LEAST_TESTED,
     MEANINGS,
+    N_DRAWS,
     SEPARATE,
     can_be_tested,
     gap_between,
+    rotation_test,
+    sample_of,
     shape_of,
 )
 from ..arrays import Floats

@@ -16,13 +16,13 @@ from ..errors import RefusalError, check_integer
 from ..methods.separation import is_adapted
 from ..methods.spec import Parameter
 from ..methods.weighting import effective_features
-from ..recommendation.advice import Recommendation, recommendation
+from ..recommendation import Recommendation, recommendation
 from ..result import Result
 from ..runtime.cache import Cache
 from ..runtime.jobs import run_each
 from ..runtime.progress import stage
 from ..settings import Settings
-from .refits import refit_on_subsample
+from .resampling import refit_on_subsample
 from .slider import allowed_stops
 
 _MOST_VALUES = 13

@@ -9,7 +9,7 @@ from sklearn.metrics import adjusted_rand_score
 from subclust_core import analyse, load_sample, recommend
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.palette import CLUSTER_COLORS, NOISE_COLOR
-from subclust_core.recommendation.advice import recommendation
+from subclust_core.recommendation import recommendation
 from subclust_core.samples import SAMPLES
 from subclust_core.simulations.planted import one_cloud
 from subclust_core.validation.slider import allowed_stops

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from subclust_core import COSA, FPC, LAC, RIC, WAMS
 from subclust_core.plot_data.palette import cluster_colors
 from subclust_core.teaching import runs
-from subclust_core.teaching.geometry import blended
+from subclust_core.teaching.runs import blended
 
 
 def open_lesson(dashboard, name):

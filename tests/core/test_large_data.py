@@ -36,10 +36,10 @@ from subclust_core.plot_data.overview import overview
 from subclust_core.plot_data.view_state import ViewState
 from subclust_core.preparation import summaries
 from subclust_core.preparation.sparse_view import SparseView
-from subclust_core.recommendation.advice import recommendation
+from subclust_core.recommendation import recommendation
 from subclust_core.runtime.cache import Cache
+from subclust_core.runtime.kernels import run_in_cancellable_thread
 from subclust_core.runtime.progress import Cancelled, watched
-from subclust_core.runtime.threads import run_in_cancellable_thread
 from subclust_core.simulations.planted import marked_clusters, sparse_cells, spread_clusters
 
 LABELS = np.random.default_rng(0).permutation(np.repeat([0, 1, 2], [4500, 1470, 30]))

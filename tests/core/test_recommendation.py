@@ -27,7 +27,7 @@ from subclust_core.methods.registry import METHODS
 from subclust_core.methods.weighting import effective_features
 from subclust_core.plot_data.tables import describe_model
 from subclust_core.plot_data.weights import cluster_shifts
-from subclust_core.recommendation.advice import recommendation
+from subclust_core.recommendation import recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.progress import watched
 from subclust_core.simulations.cosa import hidden_group
@@ -38,9 +38,8 @@ from subclust_core.simulations.planted import (
     spread_clusters,
     two_groupings,
 )
-from subclust_core.validation.bands import slider_bands
-from subclust_core.validation.k_means_baseline import differing_from_k_means
-from subclust_core.validation.slider import allowed_stops, at_stop
+from subclust_core.validation.comparison import differing_from_k_means
+from subclust_core.validation.slider import allowed_stops, at_stop, slider_bands
 
 VALUES, CLASSES = marked_clusters()
 MARKED, CACHE = Dataset(VALUES), Cache()

@@ -20,11 +20,11 @@ from subclust_core import (
     stability,
 )
 from subclust_core.errors import RefusalError
-from subclust_core.plot_data.adjustment import factor_maps
+from subclust_core.plot_data.cluster_map import factor_maps
 from subclust_core.plot_data.gene_values import values_of
-from subclust_core.recommendation.advice import recommendation
+from subclust_core.recommendation import recommendation
 from subclust_core.runtime.cache import Cache
-from subclust_core.validation.refits import refit_on_subsample
+from subclust_core.validation.resampling import refit_on_subsample
 from tests.core.cohort import cohort
 from tests.reference import reference_path
 

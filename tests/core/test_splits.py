@@ -18,9 +18,9 @@ from subclust_core import (
     load_sample,
     recommend,
 )
-from subclust_core.analysis.structure import MEANINGS
+from subclust_core.analysis.verdict import MEANINGS
 from subclust_core.geometry.valleys import corrected, valley_p
-from subclust_core.recommendation.advice import recommendation
+from subclust_core.recommendation import recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.simulations.cells import one_population
 from subclust_core.simulations.planted import marked_clusters, one_cloud

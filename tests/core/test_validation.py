@@ -17,9 +17,9 @@ from subclust_core import (
     sweep,
 )
 from subclust_core.agreement import error_rate
-from subclust_core.analysis.structure import MEANINGS
+from subclust_core.analysis.verdict import MEANINGS
 from subclust_core.methods.registry import METHODS
-from subclust_core.recommendation.advice import recommendation
+from subclust_core.recommendation import recommendation
 from subclust_core.runtime.progress import Cancelled, watched
 from subclust_core.simulations.cosa import hidden_group
 from subclust_core.simulations.planted import one_cloud, spread_clusters

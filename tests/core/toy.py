@@ -7,8 +7,7 @@ import pandas as pd
 from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClusterMixin
 
-from subclust_core.methods.spec import Cost, Method, Parameter
-from subclust_core.methods.tables import Section
+from subclust_core.methods.spec import Cost, Method, Parameter, Section
 
 
 class Side(NamedTuple):

@@ -6,8 +6,7 @@ from subclust_core import COSA, FPC, LAC, RIC, WAMS
 from subclust_core.methods.recording import recorder, recording
 from subclust_core.methods.ric.description import Axis, ClusterModel
 from subclust_core.runtime.cache import Cache
-from subclust_core.teaching.geometry import ellipse, outline
-from subclust_core.teaching.runs import three_groups
+from subclust_core.teaching.runs import ellipse, outline, three_groups
 from subclust_views.lessons import LESSONS
 from subclust_views.lessons.frames import Choices
 

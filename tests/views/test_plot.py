@@ -22,7 +22,7 @@ from subclust_core import (
 )
 from subclust_core.errors import RefusalError
 from subclust_core.methods.registry import METHODS
-from subclust_core.plot_data.adjustment import factor_maps
+from subclust_core.plot_data.cluster_map import factor_maps
 from subclust_core.runtime.cache import Cache
 from subclust_views import plot
 from subclust_views.plots.card import Plot, source

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from subclust_core.methods.tables import Section
+from subclust_core.methods.spec import Section
 from subclust_core.plot_data.colouring import Colouring
 from subclust_core.plot_data.glossary import help_for
 from subclust_core.plot_data.palette import VALUE_COLORS, cluster_color

@@ -1,7 +1,7 @@
 """The switch between a method's two forms, and the evidence for the number of clusters."""
 
 from subclust_core.methods.registry import METHODS
-from subclust_core.recommendation.advice import Recommendation
+from subclust_core.recommendation import Recommendation
 
 from ..components.custom import ClickableHtml
 from ..components.layout import Row

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from subclust_core.biology.scores import RANKINGS
+from subclust_core.biology.differences import RANKINGS
 from subclust_core.groups import Group
 from subclust_core.plot_data.overview import Overview
 from subclust_core.wording import counted, shorten

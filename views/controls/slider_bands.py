@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from subclust_core.validation.bands import Band, Bands
+from subclust_core.validation.slider import Band, Bands
 from subclust_core.wording import counted, shorten
 
 from ..components.custom import Slider, value_text

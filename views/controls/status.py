@@ -5,7 +5,7 @@ from html import escape
 
 import numpy as np
 
-from subclust_core.analysis.structure import MEANINGS
+from subclust_core.analysis.verdict import MEANINGS
 from subclust_core.biology.matches import describe_match, technical_warning
 from subclust_core.methods.weighting import effective_features
 from subclust_core.plot_data.association_tables import selected_group_test

@@ -8,8 +8,7 @@ from subclust_core.arrays import Floats
 from subclust_core.methods.recording import Step
 from subclust_core.plot_data.palette import GROUP_COLOR, NOISE_COLOR, cluster_color, cluster_colors
 from subclust_core.runtime.cache import Cache
-from subclust_core.teaching.geometry import blended
-from subclust_core.teaching.runs import Run, fpc_run
+from subclust_core.teaching.runs import Run, blended, fpc_run
 
 from .frames import INK, Boxes, Choices, Control, Dots, Frame, Lesson, Line, Scene, bounds_of, live
 

@@ -6,8 +6,7 @@ from subclust_core.arrays import Floats
 from subclust_core.methods.recording import Step
 from subclust_core.plot_data.palette import NOISE_COLOR, cluster_color, cluster_colors
 from subclust_core.runtime.cache import Cache
-from subclust_core.teaching.geometry import as_weighted, ellipse
-from subclust_core.teaching.runs import lac_run
+from subclust_core.teaching.runs import as_weighted, ellipse, lac_run
 
 from .frames import Choices, Control, Dots, Frame, Lesson, Line, Scene, live
 

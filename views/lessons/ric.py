@@ -6,8 +6,7 @@ from subclust_core.arrays import Floats
 from subclust_core.methods.recording import Step
 from subclust_core.plot_data.palette import GROUP_COLOR, cluster_colors
 from subclust_core.runtime.cache import Cache
-from subclust_core.teaching.geometry import outline
-from subclust_core.teaching.runs import ric_run
+from subclust_core.teaching.runs import outline, ric_run
 from subclust_core.wording import counted
 
 from .frames import Choices, Control, Dots, Frame, Lesson, Line, Scene, bounds_of, live

@@ -11,7 +11,7 @@ from types import ModuleType
 
 from threadpoolctl import threadpool_limits
 
-from subclust_core.importing import quick_imports
+from subclust_core.runtime.importing import quick_imports
 
 _lock = threading.Lock()
 _contents: Future[ModuleType] = Future()

@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from subclust_core import Preparation, Session, Settings
-from subclust_core.biology.scores import RANKINGS
+from subclust_core.biology.differences import RANKINGS
 from subclust_core.groups import Group
 from subclust_core.metadata.columns import by_title
 from subclust_core.methods.parameters import SIGNATURE_SIZE

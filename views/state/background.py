@@ -13,9 +13,8 @@ from subclust_core.discovery.groups import run_search
 from subclust_core.errors import RefusalError
 from subclust_core.plot_data.hidden_groups import matches_of
 from subclust_core.runtime.cache import Cache
-from subclust_core.validation.bands import Bands, bands_key, slider_bands
 from subclust_core.validation.checks import Check, Checks
-from subclust_core.validation.slider import neighbouring_settings
+from subclust_core.validation.slider import Bands, bands_key, neighbouring_settings, slider_bands
 
 from ..server.priority import Urgency
 from ..server.runner import Post, Runner

@@ -18,7 +18,7 @@ from subclust_core.errors import DataError
 from subclust_core.io import Source
 from subclust_core.plot_data.importance import Curves
 from subclust_core.plot_data.overview import Overview, Statistics, overview
-from subclust_core.recommendation.advice import Recommendation
+from subclust_core.recommendation import Recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.files import write_atomically
 from subclust_core.session import storage

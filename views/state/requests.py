@@ -13,11 +13,11 @@ from subclust_core.dataset import Origin
 from subclust_core.plot_data.cluster_map import opening_map
 from subclust_core.plot_data.overview import Overview, overview
 from subclust_core.plot_data.view_state import ViewState
-from subclust_core.recommendation.advice import Recommendation, recommendation
+from subclust_core.recommendation import Recommendation, recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.progress import stage
 from subclust_core.samples import SAMPLES, load_sample
-from subclust_core.validation.k_means_baseline import differing_from_k_means
+from subclust_core.validation.comparison import differing_from_k_means
 from subclust_core.validation.slider import mark_fitted
 
 from .openings import load_opening, save_opening

@@ -14,7 +14,7 @@ from subclust_core.dataset import Origin
 from subclust_core.groups import SELECTION, Group
 from subclust_core.methods.registry import METHODS
 from subclust_core.plot_data.view_state import ViewState
-from subclust_core.recommendation.advice import Recommendation
+from subclust_core.recommendation import Recommendation
 from subclust_core.samples import SAMPLES
 from subclust_core.session.storage import Parent
 

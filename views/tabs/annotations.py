@@ -13,7 +13,6 @@ from subclust_core.metadata.endpoints import (
     time_for,
 )
 from subclust_core.metadata.types import TYPES, level_names
-from subclust_core.plot_data.adjustment import FactorMap, factor_maps
 from subclust_core.plot_data.association_tables import (
     describe_associations,
     describe_at_risk,
@@ -21,6 +20,7 @@ from subclust_core.plot_data.association_tables import (
     describe_survival,
     selected_group_test,
 )
+from subclust_core.plot_data.cluster_map import FactorMap, factor_maps
 from subclust_core.plot_data.glossary import help_for
 from subclust_core.plot_data.overview import Overview, survival_in
 from subclust_core.wording import shorten

@@ -3,7 +3,7 @@
 from functools import partial
 
 from subclust_core.methods.registry import METHODS
-from subclust_core.methods.tables import Section
+from subclust_core.methods.spec import Section
 from subclust_core.plot_data.overview import Overview
 from subclust_core.validation.comparison import Comparison, compare_with
 from subclust_core.wording import shorten

@@ -7,7 +7,7 @@ import pandas as pd
 from subclust_core import stability
 from subclust_core.export.spreadsheets import as_csv
 from subclust_core.export.tables import gene_list
-from subclust_core.methods.tables import Section
+from subclust_core.methods.spec import Section
 from subclust_core.plot_data import gene_values
 from subclust_core.plot_data.gene_values import Values, values_of
 from subclust_core.plot_data.overview import Overview

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from subclust_core.discovery import Discovery
-from subclust_core.methods.tables import Section
+from subclust_core.methods.spec import Section
 from subclust_core.plot_data.hidden_groups import GroupCard, GroupDetail, cards_of, detail_of
 from subclust_core.plot_data.overview import Overview
 from subclust_core.wording import counted, shorten

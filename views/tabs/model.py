@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from subclust_core.methods.tables import Section
+from subclust_core.methods.spec import Section
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.tables import describe_biclusters, describe_model
-from subclust_core.validation.bands import error_curve
+from subclust_core.validation.slider import error_curve
 
 from ..components.custom import Slider
 from ..components.layout import column

@@ -6,7 +6,7 @@ from importlib import import_module
 
 import panel as pn
 
-from subclust_core.importing import import_lock
+from subclust_core.runtime.importing import import_lock
 
 from ..components.custom import ClickableHtml
 from ..components.markup import tag

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from subclust_core import Result, check_structure, stability
-from subclust_core.analysis.structure import MEANINGS
-from subclust_core.methods.tables import Section
+from subclust_core.analysis.verdict import MEANINGS
+from subclust_core.methods.spec import Section
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.tables import describe_stability, named
 from subclust_core.validation.resampling import Stability

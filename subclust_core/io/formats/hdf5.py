@@ -12,8 +12,8 @@ from scipy import sparse
 
 from ...dataset import Dataset
 from ...errors import DataError
-from ...runtime.extras import import_extra
 from ...runtime.hdf5_probe import probe_hdf5
+from ...runtime.importing import import_extra
 from ...runtime.progress import checkpoint
 from ...wording import listed
 from .. import limits

@@ -21,8 +21,8 @@ from ...geometry.components import scores_from_products
 from ...geometry.k_means import best_k_means
 from ...geometry.points import Points
 from ...runtime.cache import reused
+from ...runtime.kernels import single_threaded_blas
 from ...runtime.progress import checkpoint
-from ...runtime.threads import single_threaded_blas
 from ..parameters import ADAPTED_FOCUS_STOPS
 from ..separation import Separation
 from ..weighting import entropy_weights

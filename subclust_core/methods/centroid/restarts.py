@@ -21,8 +21,8 @@ from ...errors import check_choice, check_integer
 from ...geometry.k_means import STARTS, centers_of, lloyd, starting_centers
 from ...geometry.points import Points
 from ...runtime.cache import reused
+from ...runtime.kernels import run_together
 from ...runtime.progress import stage
-from ...runtime.threads import run_together
 from . import common_starts, consensus_start
 
 Run = TypeVar("Run")

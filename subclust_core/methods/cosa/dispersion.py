@@ -5,8 +5,7 @@ from functools import cache
 import numpy as np
 
 from ...arrays import Booleans, Floats, Integers
-from ...runtime.compiling import kernel
-from ...runtime.threads import run_blocks
+from ...runtime.kernels import kernel, run_blocks
 from .features import Features
 
 # Features sorted at once: enough to fill the vector lanes, few enough to stay in cache.

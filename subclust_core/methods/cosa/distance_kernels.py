@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...runtime.compiling import kernel
+from ...runtime.kernels import kernel
 from ..fast_exp import exp_negative
 
 _ZERO = np.float32(0)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats
-from ...runtime.threads import run_blocks
+from ...runtime.kernels import run_blocks
 from .distance_kernels import Terms, exact_distances, pair_distances
 from .features import Features
 

@@ -62,10 +62,8 @@ def scale_features(
         scales[column] = categorical_scale(values[:, column])
     goals = _target_values(targets, ordered, counts, categorical)
     targeted = ~np.isnan(goals[0])
-    free, targeted_columns = (
-        np.flatnonzero((scales > 0) & ~targeted),
-        np.flatnonzero((scales > 0) & targeted),
-    )
+    free = np.flatnonzero((scales > 0) & ~targeted)
+    targeted_columns = np.flatnonzero((scales > 0) & targeted)
 
     # The middle of the range, not the median, keeps exp(x / eta) in range for longest.
     middles = (ordered[0, free] + ordered[counts[free] - 1, free]) / 2

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ...arrays import Booleans, Floats, Integers
-from ...runtime.compiling import kernel
-from ...runtime.threads import run_blocks
+from ...runtime.kernels import kernel, run_blocks
 
 _EPSILON = 0.05
 

@@ -24,8 +24,18 @@ from ..parameters import (
     n_fitted,
 )
 from ..separation import is_adapted
-from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
-from ..tables import MOST_NAMED, ModelContext, Section, weights_table
+from ..spec import (
+    MOST_NAMED,
+    Arguments,
+    Cost,
+    Method,
+    ModelContext,
+    Parameter,
+    Remedies,
+    Section,
+    Tuning,
+    weights_table,
+)
 from .importance import Importance
 
 _AUTO_LAMBDAS = np.array([0.2, 0.25, 0.32, 0.4, 0.5, 0.63, 0.8, 1.0])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Booleans, Floats
-from ...runtime.compiling import kernel
+from ...runtime.kernels import kernel
 
 _MOST_SHARPNESS = 1e12
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...arrays import Floats, Integers, evenly_spaced
 from ...geometry.points import Points
+from ...runtime.kernels import run_blocks
 from ...runtime.progress import checkpoint
-from ...runtime.threads import run_blocks
 from ..recording import recorder
 from ..separation import Separation
 from . import kernels

@@ -17,8 +17,17 @@ from ..parameters import (
     logarithmic,
     start_from_subsample,
 )
-from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
-from ..tables import ModelContext, Section, weights_table
+from ..spec import (
+    Arguments,
+    Cost,
+    Method,
+    ModelContext,
+    Parameter,
+    Remedies,
+    Section,
+    Tuning,
+    weights_table,
+)
 
 
 def indices_table(context: ModelContext) -> Section:

@@ -14,8 +14,8 @@ from ...geometry.neighbours import indicators, unit_rows
 from ...geometry.trees import SplitTree
 from ...geometry.valleys import LEAST_GROUP, LEAST_STATED_P, places_on_components, valley_p
 from ...runtime.jobs import run_each
+from ...runtime.kernels import single_threaded_blas
 from ...runtime.progress import checkpoint
-from ...runtime.threads import single_threaded_blas
 
 _RESOLUTIONS, _LEAST_LEAVES = (3, 6, 12, 24, 48), 24
 # Communities with no edge between them are joined by the angle between their centres.

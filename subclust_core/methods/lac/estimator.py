@@ -153,10 +153,8 @@ class LAC(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMixin, Clusterer
         return search_one_feature(points, best, max_iter) if self.one_feature else best
 
     def _run_adapted(self, points: Points, n_clusters: int, max_iter: int) -> Run:
-        seed, is_auto = (
-            fixed_seed(self.random_state),
-            isinstance(self.init, str) and self.init == "auto",
-        )
+        seed = fixed_seed(self.random_state)
+        is_auto = isinstance(self.init, str) and self.init == "auto"
         with reusing_within_fit():
             if self.h == "auto":
                 self.h_ = common_starts.opening_focus(points, n_clusters, seed)

@@ -170,10 +170,8 @@ class Coder:
         edges = np.concatenate([[0], sizes.cumsum()])
         batch = (self.values, np.concatenate(groups), edges, np.empty((self.n_axes, sizes.max())))
         order = self.n_axes if self.may_rotate(sizes.max()) else 0
-        plain, scatter = (
-            np.empty((len(sizes), self.n_axes, 5)),
-            np.empty((len(sizes), order, order)),
-        )
+        plain = np.empty((len(sizes), self.n_axes, 5))
+        scatter = np.empty((len(sizes), order, order))
         kernels.feature_statistics(*batch, plain, scatter)
         if not order:
             return sizes, [(plain, None)]

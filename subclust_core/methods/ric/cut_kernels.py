@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...runtime.compiling import kernel
+from ...runtime.kernels import kernel
 from .kernels import DEVIATION, HIGH, LOW, VARIANCE
 
 _LOG2_E = 1 / math.log(2)

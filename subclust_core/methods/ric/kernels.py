@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...runtime.compiling import kernel
+from ...runtime.kernels import kernel
 
 MEAN, VARIANCE, DEVIATION, LOW, HIGH = range(5)
 GAUSSIAN, LAPLACE, UNIFORM = range(3)

@@ -8,7 +8,7 @@ from ...arrays import Floats, Integers
 from ...runtime.progress import checkpoint
 from . import cut_kernels, kernels
 from .coding import Coder
-from .merge import TIE
+from .refining import TIE
 
 
 def purify(coder: Coder, groups: list[Integers]) -> list[Integers]:

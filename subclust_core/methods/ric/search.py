@@ -12,9 +12,8 @@ from ...geometry.k_means import k_means
 from ...geometry.points import Points
 from ...runtime.progress import stage
 from .coding import Coder, Partition
-from .merge import NO_MEMBERS, TIE, merge, set_noise_aside
 from .purify import purify
-from .refining import reassign, rejoin
+from .refining import NO_MEMBERS, TIE, merge, reassign, rejoin, set_noise_aside
 
 # The share of the objects that are dense enough to be DBSCAN's core points.
 _CORE_SHARE = 0.8

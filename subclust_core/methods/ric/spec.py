@@ -8,8 +8,17 @@ import pandas as pd
 from ...agreement import Classes
 from ...geometry.points import Points
 from ..parameters import SIGNATURE_SIZE, SKETCH_SIZE, fit_subsample, n_fitted, usual_signatures
-from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
-from ..tables import MOST_NAMED, ModelContext, Section
+from ..spec import (
+    MOST_NAMED,
+    Arguments,
+    Cost,
+    Method,
+    ModelContext,
+    Parameter,
+    Remedies,
+    Section,
+    Tuning,
+)
 from .description import Axis, ClusterModel, Stage
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...runtime.compiling import kernel
+from ...runtime.kernels import kernel
 from ..fast_exp import exp_negative
 
 # Terms this far below the largest, in logs, are lost in a float32 sum. Dropping them keeps

@@ -19,8 +19,18 @@ from ..parameters import (
     logarithmic,
     n_fitted,
 )
-from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
-from ..tables import MOST_NAMED, ModelContext, Section, weights_table
+from ..spec import (
+    MOST_NAMED,
+    Arguments,
+    Cost,
+    Method,
+    ModelContext,
+    Parameter,
+    Remedies,
+    Section,
+    Tuning,
+    weights_table,
+)
 
 
 def unweighted_table(context: ModelContext) -> Section:

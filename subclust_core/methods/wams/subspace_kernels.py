@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...runtime.compiling import kernel
+from ...runtime.kernels import kernel
 
 # Smaller weights become 0, which keeps products clear of subnormal numbers: those are slow.
 _LEAST_WEIGHT = 1e-20

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...runtime.threads import run_blocks
+from ...runtime.kernels import run_blocks
 from ..separation import neighbourhood_dispersion
 from ..weighting import entropy_weights
 from . import shift_kernels, subspace_kernels

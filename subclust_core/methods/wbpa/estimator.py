@@ -11,7 +11,7 @@ from ...errors import RefusalError, check_choice, check_cluster_count, check_num
 from ...geometry.components import principal_components
 from ...geometry.k_means import best_k_means
 from ...geometry.points import Points, points_of
-from ...runtime.extras import import_extra
+from ...runtime.importing import import_extra
 from ...runtime.jobs import run_each
 from ...scikit_learn import utils
 from ..centroid.restarts import departures

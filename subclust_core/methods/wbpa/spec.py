@@ -16,8 +16,17 @@ from ..parameters import (
     start_from_subsample,
     usual_signatures,
 )
-from ..spec import Arguments, Cost, Method, Parameter, Remedies, Tuning
-from ..tables import ModelContext, Section, weights_table
+from ..spec import (
+    Arguments,
+    Cost,
+    Method,
+    ModelContext,
+    Parameter,
+    Remedies,
+    Section,
+    Tuning,
+    weights_table,
+)
 
 
 def ensemble_table(context: ModelContext) -> Section:

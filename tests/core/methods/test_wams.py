@@ -10,7 +10,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from subclust_core.errors import RefusalError
 from subclust_core.methods.wams.estimator import WAMS
 from subclust_core.methods.weighting import effective_features
-from subclust_core.runtime import threads
+from subclust_core.runtime import kernels
 from subclust_core.runtime.progress import Cancelled, watched
 from subclust_core.simulations.wams import toy_1, toy_2, toy_3
 from tests.naive import wams as naive
@@ -268,7 +268,7 @@ def test_bad_arguments_say_what_to_change(options, message):
 def test_same_result_at_any_thread_count(X, monkeypatch):
     fits = []
     for count in (1, 4):
-        monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
+        monkeypatch.setattr(kernels, "thread_count", lambda count=count: count)
         fits.append(WAMS(sample_size=0.8, random_state=0).fit(X))
     for name in ("labels_", "modes_", "object_weights_", "bandwidths_"):
         np.testing.assert_array_equal(getattr(fits[0], name), getattr(fits[1], name))

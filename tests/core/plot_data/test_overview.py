@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from subclust_core import Dataset, Settings, analyse, discover, load_sample
-from subclust_core.biology.scores import shifts
+from subclust_core.biology.differences import shifts
 from subclust_core.plot_data.dendrogram import MOST_LEAVES, dendrogram, method_distances
 from subclust_core.plot_data.hidden_groups import cards_of, detail_of
 from subclust_core.plot_data.overview import overview

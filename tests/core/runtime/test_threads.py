@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numba
 import pytest
 
-from subclust_core.runtime import threads
+from subclust_core.runtime import kernels
+from subclust_core.runtime.kernels import run_blocks
 from subclust_core.runtime.progress import Cancelled, checkpoint, stage, watched
-from subclust_core.runtime.threads import run_blocks
 
 
 def test_blocks_cover_the_range_in_order():
@@ -65,6 +65,6 @@ def test_stages_nest():
 
 def test_work_goes_on_after_the_pool_has_closed(monkeypatch):
     with ThreadPoolExecutor() as closed:
-        monkeypatch.setattr(threads, "_pool", lambda pid: closed)
-    monkeypatch.setattr(threads, "thread_count", lambda: 4)
+        monkeypatch.setattr(kernels, "_pool", lambda pid: closed)
+    monkeypatch.setattr(kernels, "thread_count", lambda: 4)
     assert sum(run_blocks(lambda start, stop: stop - start, 100, cost=1e9)) == 100

@@ -1,5 +1,9 @@
-"""Optional packages, imported when they are first needed."""
+"""Importing optional packages, and importing slow ones quickly and safely."""
 
+import gc
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -13,6 +17,9 @@ PACKAGES = {
     "umap": "umap-learn",
 }
 
+# Two threads that enter a library's circular imports at once can each get half a module.
+import_lock = threading.RLock()
+
 
 def import_extra(module: str, extra: str, purpose: str) -> Any:
     """Import an optional `module`, or raise a `DataError` with the command to install it."""
@@ -23,3 +30,15 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
             f"{purpose} needs a package that is not installed. Add it with "
             f"`pip install {PACKAGES[extra]}`."
         ) from None
+
+
+@contextmanager
+def quick_imports() -> Iterator[None]:
+    """Pause the garbage collector, which would otherwise take a quarter of the imports' time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

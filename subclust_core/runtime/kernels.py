@@ -1,4 +1,4 @@
-"""Serial numba kernels, spread over a thread pool.
+"""Serial numba kernels, compiled on first use and spread over a thread pool.
 
 numba's own `parallel=True` aborts the process when two threads enter it under the `workqueue`
 layer, and a server has a thread per visitor. So kernels are serial and release the GIL, and
@@ -8,6 +8,7 @@ of threads, which keeps every result the same at any thread count.
 
 import os
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -15,12 +16,20 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
+from numba import njit
+from numba.core import event
 from threadpoolctl import ThreadpoolController
 
-from .progress import Cancelled, checkpoint, watched
+from .progress import Cancelled, checkpoint, stage, watched
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# All of fastmath but "nnan" and "ninf", under which tests for missing values are optimised away.
+_FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+_COMPILING = "Loading the methods. The very first start compiles them, which takes a few seconds"
 
 Partial = TypeVar("Partial")
 
@@ -32,6 +41,44 @@ _is_alone: ContextVar[bool] = ContextVar("without helper threads", default=False
 _blas_lock = threading.Lock()
 _blas_limits: list[Any] = []
 _thread_pools = cache(ThreadpoolController)
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use, cached on disk and without the GIL."""
+    options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    try:
+        return cast(Function, njit(function, cache=True, **options))
+    except RuntimeError:  # Neither the installation nor the home folder can be written to.
+        return cast(Function, njit(function, **options))
+
+
+class _CompileTimer(threading.local, event.Listener):
+    """Adds up each thread's time spent holding, or waiting for, numba's compiler."""
+
+    depth = 0
+    seconds = 0.0
+
+    def on_start(self, lock_event: Any) -> None:
+        if not self.depth:
+            # Do not cancel here: numba would be left holding its lock.
+            with suppress(Cancelled), stage(0, 0, _COMPILING):
+                pass
+            self.seconds -= time.perf_counter()
+        self.depth += 1
+
+    def on_end(self, lock_event: Any) -> None:
+        self.depth -= 1
+        if not self.depth:
+            self.seconds += time.perf_counter()
+
+
+_timer = _CompileTimer()
+event.register("numba:compiler_lock", _timer)
+
+
+def working_time() -> float:
+    """Read a clock, in seconds, that excludes compile time. Compare only within one thread."""
+    return time.perf_counter() - _timer.seconds
 
 
 def run_blocks(
