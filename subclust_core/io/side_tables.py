@@ -106,7 +106,7 @@ def _id_table(text: Grid) -> pd.DataFrame:
     titles = ["", *rows[0]] if len(rows[0]) == width - 1 else padded(rows[0], width)
     has_header = any(x and (vocabulary.names_rows(x) or SYMBOL_TITLE.fullmatch(x)) for x in titles)
     titles = [x if has_header and x else f"column {at}" for at, x in enumerate(titles, 1)]
-    cells = [padded(row, width) for row in rows[has_header:]]
+    cells = [padded(row, width) for row in (rows[1:] if has_header else rows)]
     return pd.DataFrame(cells, columns=numbered_repeats(titles), dtype=object)
 
 

@@ -76,10 +76,12 @@ def unpack(source: Source) -> list[Source]:
     """The files that `source` holds, decompressed: itself, unless it is a zip or tar archive."""
     source = _decompressed(source)
     head = source.head(262)
-    list_members = (
-        _zipped if head[:4] == b"PK\x03\x04" else _tarred if head[257:] == b"ustar" else None
-    )
-    if list_members is None or (members := list_members(source)) is None:
+    members = None
+    if head.startswith(b"PK\x03\x04"):
+        members = _zipped(source)
+    elif head[257:] == b"ustar":
+        members = _tarred(source)
+    if members is None:
         return [source]
     members = [(path, opener) for path, opener in members if path.name[:1] != "."]
     if not 0 < len(members) <= limits.MAX_FILES:

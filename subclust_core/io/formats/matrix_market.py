@@ -61,7 +61,7 @@ def read(files: list[Source], options: ReadOptions, findings: Findings) -> Datas
     findings.notes.append(f"Read as a Matrix Market file, with the samples in its {objects}.")
     values = values if objects == "rows" else values.T
     for kind, table in tables.items():
-        count = values.shape[kind == "features"]
+        count = values.shape[1] if kind == "features" else values.shape[0]
         if len(table) not in (count, count + 1):
             raise DataError(
                 f"The file of {kind} has {len(table):,} lines, but the matrix has {count:,}. Use "

@@ -53,7 +53,7 @@ class _Panel(NamedTuple):
     def of(cls, titles: list[str]) -> "_Panel":
         tried = [titles[at] for at in evenly_spaced(len(titles), 1000)]
         tried = [title for title in tried if not vocabulary.is_fact_about_sample(title)]
-        n_symbols = are_symbols([title for title in tried if len(title) > 2]).sum()
+        n_symbols = are_symbols([title.upper() for title in tried if len(title) > 2]).sum()
         has_genes = vocabulary.share_of_genes(tried) >= 0.5 or bool(
             n_symbols >= max(3, len(tried) / 2)
         )
@@ -159,9 +159,8 @@ def _describes_samples(titles: list[str], values: Floats) -> Evidence:
     panel = _Panel.of(titles)
     is_whole = (np.nan_to_num(values, posinf=0, neginf=0) % 1).sum(axis=0) == 0
     is_class = _titled(titles, vocabulary.is_class)
-    is_id = _titled(titles, vocabulary.names_samples) | (
-        _titled(titles, vocabulary.is_id) & is_whole
-    )
+    is_id = _titled(titles, vocabulary.is_id) & is_whole
+    is_id |= _titled(titles, vocabulary.names_samples)
     evidence: Evidence = {
         "the title names a class": 6 * is_class,
         "the title names an id": 6 * is_id,
@@ -170,8 +169,9 @@ def _describes_samples(titles: list[str], values: Floats) -> Evidence:
     }
     if not panel.has_one_assay:
         return evidence
-    is_gene = are_symbols(titles) | _titled(titles, vocabulary.is_gene_id)
     is_fact = _titled(titles, vocabulary.is_fact_about_sample)
+    is_gene = are_symbols(titles) | _titled(titles, vocabulary.is_gene_id)
+    is_gene |= are_symbols(list(map(str.upper, titles))) & ~is_fact
     has_digit = _titled(titles, _WORD_WITH_DIGIT.fullmatch)
     is_word = _rare(_titled(titles, _ORDINARY_WORD.fullmatch) & ~has_digit, among=~is_fact)
     n_distinct = (np.diff(np.sort(values, axis=0), axis=0) > 0).sum(axis=0) + 1

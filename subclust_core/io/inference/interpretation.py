@@ -19,7 +19,7 @@ from ..options import Findings, ReadOptions
 from ..tables.cells import Cell, annotation_column, text_of
 from ..tables.layout import are_whole_and_distinct, is_numbering
 from ..tables.table import Table
-from .column_roles import assign_roles, columns_titled, counts_rows, holds_classes
+from .column_roles import assign_roles, columns_titled, counts_rows
 from .long_tables import as_long_table
 from .orientation import guess_objects
 
@@ -32,6 +32,8 @@ _MOST_FLAGGED = 20  # More numbers in brackets than this are a way of writing, a
 def interpret(table: Table, options: ReadOptions, findings: Findings) -> Dataset:
     """Infer whatever `options` and the table's format leave open, and build the dataset."""
     options = options.with_defaults_from(**table.declared)
+    if options.matrix in findings.choices.get("matrix", ()):  # It chose this table among several.
+        options = replace(options, matrix=None)
     findings.choices["columns"] = table.titles
     findings.used["annotation_columns"] = list(options.annotation_columns or ())
     id_column = _id_column(table, options, findings)
@@ -43,17 +45,15 @@ def interpret(table: Table, options: ReadOptions, findings: Findings) -> Dataset
 
     names = [] if id_column is None else table.texts(id_column)
     described = _annotation_rows(table, names, id_column, options)
-    objects = options.objects or _objects(
-        table, names, id_column, bool(described), options, findings
-    )
+    is_described = bool(described or table.annotation_rows)
+    objects = options.objects or guess_objects(table, id_column, is_described, options, findings)
     findings.used["objects"] = objects
     roles = findings.column_roles = assign_roles(table, id_column, objects, options, findings)
     columns = [at for at, role in enumerate(roles) if role in ("values", "categorical")]
     values, levels = _values_and_levels(table, columns, roles)
     rows = np.setdiff1d(_measured_rows(names, values, options, findings), list(described))
-    _check_words(
-        table, [x for x in columns if roles[x] == "values"], rows, id_column, options, findings
-    )
+    of_numbers = [column for column in columns if roles[column] == "values"]
+    _check_words(table, of_numbers, rows, id_column, options, findings)
     values = np.ascontiguousarray(values if len(rows) == len(values) else values[rows])
     if names and not table.has_header and options.header is None:
         _ask_about_header(values, findings)
@@ -87,10 +87,8 @@ def _id_column(table: Table, options: ReadOptions, findings: Findings) -> int | 
         column = columns_titled([options.id_column], table.titles, "id_column")[0]
     elif options.id_column is None and (evidence := _evidence_of_names(table)):
         column = max(evidence, key=lambda each: sum(evidence[each].values()))
-        title, reason = (
-            table.titles[column],
-            max(evidence[column], key=evidence[column].__getitem__),
-        )
+        title, reasons = table.titles[column], evidence[column]
+        reason = max(reasons, key=reasons.__getitem__)
         findings.notes.append(f"Took the rows' names from {title!r}, because {reason}.")
     findings.used["id_column"] = "" if column is None else table.titles[column]
     return column
@@ -167,43 +165,6 @@ def _annotation_rows(
     return {
         row: (names[row], [table.cell(row, x) for x in range(len(table.titles))]) for row in rows
     }
-
-
-def _objects(
-    table: Table,
-    names: list[str],
-    id_column: int | None,
-    has_annotation_rows: bool,
-    options: ReadOptions,
-    findings: Findings,
-) -> str:
-    """Guess whether the samples are the "rows" or the "columns"."""
-    titles = table.titles
-    columns = [at for at in range(len(titles)) if at != id_column]
-    numbers = [at for at in columns if table.kinds[at] == "number"]
-    named = set(options.annotation_columns or ())
-    # A column of numbers that is titled like a gene's position proves little: "length" is also a
-    # feature. So it counts for neither side.
-    measured = [
-        x for x in numbers if not (titles[x] in named or vocabulary.describes_gene(titles[x]))
-    ]
-    measured = measured or numbers
-    values = table.matrix(measured)
-    others = [titles[x] for x in columns if table.kinds[x] != "number" or titles[x] == "GWEIGHT"]
-    others += [
-        titles[column]
-        for at, column in enumerate(measured)
-        if vocabulary.is_class(titles[column]) and holds_classes(values[:, at])
-    ]
-    return guess_objects(
-        values,
-        names,
-        [titles[column] for column in measured] if table.has_header else [],
-        "" if id_column is None else titles[id_column],
-        others,
-        has_annotation_rows or bool(table.annotation_rows),
-        findings,
-    )
 
 
 def _values_and_levels(

@@ -151,7 +151,9 @@ def _pivoted(table: pd.DataFrame, keys: Keys, options: ReadOptions, findings: Fi
     if len(cells) < values.size and table[value].min() == 1 and not (table[value] % 1).any():
         findings.notes.append("Pairs without a row were taken as counts of 0.")
         values = np.nan_to_num(values)
-    others = table.drop(columns=[keys.gene, *keys.values, *keys.sample[: len(keys.sample) == 1]])
+    # Where several columns make up the samples' names, each is kept as an annotation too.
+    names = keys.sample if len(keys.sample) == 1 else []
+    others = table.drop(columns=[keys.gene, *keys.values, *names])
     annotations = (_constant_within(others, codes) for codes in (rows, columns))
     return Dataset(values, samples, genes, *annotations, expression=True)
 

@@ -10,6 +10,8 @@ from ...dataset import Dataset, Doubt
 from ...wording import listed
 from .. import vocabulary
 from ..options import Findings, ReadOptions
+from ..tables.table import Table
+from .column_roles import holds_classes
 from .quantities import Title
 
 # With less evidence than this either way, the user is asked.
@@ -23,19 +25,22 @@ def oriented(dataset: Dataset, natural: str, options: ReadOptions, findings: Fin
 
 
 def guess_objects(
-    values: Floats,
-    row_names: list[str],
-    column_names: list[str],
-    corner: str,
-    other_columns: list[str],
+    table: Table,
+    id_column: int | None,
     has_annotation_rows: bool,
+    options: ReadOptions,
     findings: Findings,
 ) -> str:
     """Guess whether the samples are the "rows" or the "columns", and note the main reason.
 
     Each piece of evidence is positive for rows and negative for columns.
     """
+    measured, other_columns = _measured_and_other_columns(table, id_column, options)
+    values = table.matrix(measured)
     n_rows, n_columns = values.shape
+    row_names = [] if id_column is None else table.texts(id_column)
+    column_names = [table.titles[column] for column in measured] if table.has_header else []
+    corner = "" if id_column is None else table.titles[id_column]
     of_genes = [title for title in other_columns if vocabulary.describes_gene(title)]
     classes = [title for title in other_columns if vocabulary.is_class(title)]
     in_rows, in_columns = map(vocabulary.gene_likeness, (row_names, column_names))
@@ -72,6 +77,25 @@ def guess_objects(
         message = f"The {objects}{such_as} were taken for the samples, with little to go by."
         findings.doubts.append(Doubt(message, f"The samples are the {other}", "objects", other))
     return objects
+
+
+def _measured_and_other_columns(
+    table: Table, id_column: int | None, options: ReadOptions
+) -> tuple[list[int], list[str]]:
+    """The columns that could be values, and the titles of those that hold text or classes.
+
+    Numbers that are titled like a gene's position are in neither: "length" is also a feature.
+    """
+    titles = {at: title for at, title in enumerate(table.titles) if at != id_column}
+    numbers = [at for at in titles if table.kinds[at] == "number"]
+    named = set(options.annotation_columns or ())
+    measured = [
+        x for x in numbers if not (titles[x] in named or vocabulary.describes_gene(titles[x]))
+    ]
+    others = [x for at, x in titles.items() if table.kinds[at] != "number" or x == "GWEIGHT"]
+    classes = (at for at in measured if vocabulary.is_class(titles[at]))
+    others += [titles[at] for at in classes if holds_classes(table.matrix([at]))]
+    return measured or numbers, others
 
 
 def _weight_of_corner(title: str) -> float:

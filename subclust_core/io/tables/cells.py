@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from itertools import repeat
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -115,8 +115,10 @@ def _plain_spelling(text: str, decimal: str) -> str:
 
 def parse_cells(cells: Sequence[Cell], decimal: str | None) -> tuple[Floats, Booleans]:
     """Like `parse_texts`, for cells of which some are numbers already."""
+    if set(map(type, cells)) == {str}:
+        return parse_texts(cast(Sequence[str], cells), decimal)
     array = np.array(cells, dtype=object)
-    is_text = np.fromiter(map(isinstance, cells, repeat(str)), bool, len(cells))
+    is_text = np.array([isinstance(cell, str) for cell in cells], bool)
     numbers = np.where(is_text, np.nan, array).astype(float)
     is_irregular = np.zeros(len(cells), bool)
     if is_text.any():

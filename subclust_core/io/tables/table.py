@@ -39,6 +39,23 @@ class Table:
     """The reading options that the format itself settles, such as `objects`."""
     declared_kind: Declaration | None = None
 
+    @classmethod
+    def of_matrix(cls, values: Floats, row_names: list[str], titles: list[str]) -> "Table":
+        """A matrix of numbers as a table. Either list of names may be empty."""
+        has_header, titles = bool(titles), titles or [""] * values.shape[1]
+        if not row_names:
+            columns, declared = list(range(len(titles))), {"id_column": ""}
+            return cls(titles, values, columns, {}, has_header=has_header, declared=declared)
+        return cls(
+            ["", *titles],
+            values,
+            list(range(1, len(titles) + 1)),
+            {0: pd.Series(row_names)},
+            {0: row_names},
+            has_header=has_header,
+            declared={"id_column": "column 1", "header": has_header},
+        )
+
     def __len__(self) -> int:
         return len(self.numbers)
 

@@ -14,7 +14,6 @@ from ....errors import DataError
 from ....wording import listed
 from ...declarations import declared_by_name
 from ...inference.column_roles import FOLD_CHANGES
-from ...inference.orientation import guess_objects
 from ...options import Findings, ReadOptions
 from ...source import Source
 from ...tables.frames import sheet_of_frame, table_of_frame
@@ -112,8 +111,8 @@ def _with_other_samples(part: Part, parts: list[Part]) -> list[str]:
     return [x.name for x in measured if are_other_samples(*x.names)]
 
 
-def _dataset(part: Part, options: ReadOptions, findings: Findings) -> Dataset:
-    """In a container the genes are the rows; a bare matrix's orientation is guessed."""
+def _dataset(part: Part, options: ReadOptions, findings: Findings) -> Table | Dataset:
+    """In a container or a sparse matrix the genes are the rows. Any other matrix is a table."""
     values, rows, columns = _values_and_names(part)
     if part.pieces.keys() != {part.path[-1]}:
         findings.notes.append(f"Joined the layers {listed(part.pieces)}.")
@@ -127,11 +126,10 @@ def _dataset(part: Part, options: ReadOptions, findings: Findings) -> Dataset:
     of_samples = [x.child(*path) for x in others for path in _OF_SAMPLES]
     of_rows, rows = _annotations(of_genes, rows, values.shape[0])
     of_columns, columns = _annotations(of_samples, columns, values.shape[1])
-    is_contained = bool(part.container or of_rows.shape[1] or of_columns.shape[1])
-    objects = options.objects or ("columns" if is_contained or sparse.issparse(values) else None)
-    objects = objects or guess_objects(values, rows, columns, "", [], False, findings)
-    findings.used["objects"] = objects
     container = part.container or RObject()
+    kind = declared_by_name(part.path[-1], is_seurat="active.assay" in container.attributes)
+    if not (part.container or of_rows.shape[1] or of_columns.shape[1] or sparse.issparse(values)):
+        return replace(Table.of_matrix(values, rows, columns), declared_kind=kind)
     dataset = Dataset(
         values.T,
         columns,
@@ -140,11 +138,10 @@ def _dataset(part: Part, options: ReadOptions, findings: Findings) -> Dataset:
         of_rows,
         expression=True,
         maps=_maps(container, columns, values.shape[1]),
-        declared_kind=declared_by_name(
-            part.path[-1], is_seurat="active.assay" in container.attributes
-        ),
+        declared_kind=kind,
     )
-    return dataset if objects == "columns" else replace(dataset.transposed(), expression=None)
+    findings.used["objects"] = options.objects or "columns"
+    return replace(dataset.transposed(), expression=None) if options.objects == "rows" else dataset
 
 
 def _values_and_names(part: Part) -> tuple[Matrix, list[str], list[str]]:
