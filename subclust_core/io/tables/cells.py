@@ -42,7 +42,7 @@ _TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", 
 def text_of(cell: Cell) -> str:
     """A cell as a name or a label, without an apostrophe that only guards against Excel."""
     if not isinstance(cell, str):
-        return "" if pd.isna(cell) else str(cell).removesuffix(".0")
+        return "" if pd.isna(cell) is True else str(cell).removesuffix(".0")
     cell = cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\xa0", " ")
     return unescaped(cell.strip())
 

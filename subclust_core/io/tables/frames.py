@@ -1,5 +1,7 @@
 """DataFrames, as pandas, Parquet and R hold them. Their columns keep the stored types."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -74,14 +76,18 @@ def _sheet(titles: list[str], frame: pd.DataFrame, name: str) -> Sheet:
 
 def _flattened(frame: pd.DataFrame) -> tuple[list[str], pd.DataFrame]:
     """The titles, and a copy with numbered rows and columns that starts with the rows' names."""
-    parts = [frame.index.to_frame()] if _has_row_names(frame) else []
-    titles = [text_of(name or "") for name in frame.index.names] if parts else []
-    for title in frame.columns:
-        titles.append(
-            " ".join(map(text_of, title if isinstance(title, tuple) else [title])).strip()
-        )
-    parts = [part.reset_index(drop=True) for part in (*parts, frame)]
+    index, parts, titles = frame.index, [frame], list(map(_name, frame.columns))
+    if isinstance(index, pd.MultiIndex):  # Its levels make up the names, and are annotations too.
+        parts = [pd.Series(map(_name, index)), index.to_frame().astype("category"), frame]
+        titles = ["", *(_name(name or "") for name in index.names), *titles]
+    elif _has_row_names(frame):
+        parts, titles = [index.to_frame(), frame], [_name(index.name or ""), *titles]
+    parts = [part.reset_index(drop=True) for part in parts]
     return titles, pd.concat(parts, axis=1, ignore_index=True).infer_objects()
+
+
+def _name(label: Any) -> str:
+    return " ".join(map(text_of, label if isinstance(label, tuple) else [label])).strip()
 
 
 def _has_row_names(frame: pd.DataFrame) -> bool:

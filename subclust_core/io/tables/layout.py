@@ -34,7 +34,7 @@ def find_layout(rows: list[Row], options: ReadOptions) -> Layout:
     top = 1 + (options.annotation_rows or 0) if is_top_known else 0
     if not (numeric := _numeric_columns(rows[top:] or rows, width)):
         raise DataError(
-            "The file has no rows of numbers. Give a matrix with a row or column of numbers for "
+            "The table has no rows of numbers. Give a matrix with a row or column of numbers for "
             "each sample; if it is one, set its delimiter."
         )
     of_values = (at for at, row in enumerate(rows) if _holds_values(row, numeric, width))

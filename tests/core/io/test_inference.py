@@ -163,3 +163,11 @@ def test_a_data_frame_is_copied():
     dataset = read_dataset(table)
     table.iloc[0, 0] = -1
     assert_allclose(dataset.values, PANEL)
+
+
+def test_the_levels_of_an_index_name_the_samples_or_pair_them_with_genes():
+    levels = pd.MultiIndex.from_product([list("abcdefghijkl"), [0, 6]], names=["mouse", "dose"])
+    dataset = read_dataset(PANEL.set_axis(levels))
+    assert (dataset.object_names[:2], dataset.feature_names) == (["a 0", "a 6"], GENES)
+    long = PANEL.rename_axis(columns="gene").stack().to_frame("value")
+    assert_allclose(read_dataset(long).values, PANEL)
