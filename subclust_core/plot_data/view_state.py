@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..groups import Group, GroupKey, group_of_rows
+from ..groups import SELECTION, Group, GroupKey, group_of_rows
 from ..result import Result
 from ..runtime.cache import Cache
 
@@ -56,6 +56,11 @@ class ViewState:
     """Whether exports hold the tree of subtypes, even if the method did not make one."""
     survival: tuple[str, ...] | None = None
     """The time and event annotations; None takes any that plainly are, and () none."""
+
+    def selects(self, group: Group) -> bool:
+        """Whether the selection is in force, and has the members of `group`."""
+        own = self.selection if self.group == SELECTION else None
+        return own is not None and own.of == group.of and np.array_equal(own.members, group.members)
 
 
 def with_names(result: Result, view: ViewState, cache: Cache) -> Result:

@@ -31,9 +31,13 @@ def test_survival_is_asked_about_corrected_and_then_on_every_card(dashboard, tmp
     card = page.locator(".card .match").first
     expect(card).to_contain_text("survival (median")
     card.click()
-    dashboard.says(f"Selection: {card.text_content()}")
+    dashboard.says(f"Hidden group 1: {card.text_content()}")
+    expect(page.get_by_role("heading", name="Survival of the selected group")).to_be_visible()
+    for name in ("hidden group 1", "the rest"):
+        shares = dashboard.drawn(f"survival of {name}")["share"]
+        assert shares[0] == 1 > shares[-1]
     dashboard.tab("Annotations")
-    expect(page.locator(".selected-associations")).to_contain_text("and for 20 groups")
+    expect(page.locator(".selected-associations")).to_contain_text("the other groups of this kind")
 
 
 def test_a_link_keeps_a_corrected_role(dashboard):

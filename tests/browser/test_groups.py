@@ -36,7 +36,7 @@ def test_from_the_overview_to_a_hidden_group_and_back(dashboard, tmp_path):
     expect(cards.nth(2)).to_contain_text("weak")
     assert dashboard.drawn("hidden groups")["group"].count(2) == 10
     quiet.locator("img").click()
-    expect(dashboard.selection).to_have_text("10 samples selected")
+    expect(dashboard.selection).to_have_text("hidden group 2: 10 samples")
     dashboard.says("Group 2, on ")
     expect(dashboard.page.locator(".group-genes tr[data-row]").first).to_contain_text("<u>G1")
     dashboard.wait_until_drawn("group map", lambda dots: dots["color"].count(GROUP_COLOR) == 10)

@@ -10,6 +10,7 @@ import panel as pn
 from panel.viewable import Viewable
 
 from subclust_core import figures
+from subclust_core.plot_data.overview import Overview, selected_survival
 from subclust_core.runtime.progress import checkpoint
 
 from ..components.layout import column
@@ -79,6 +80,24 @@ class StaticCard:
             figure.on_event("tap", lambda event: on_tap(event.x, event.y))
         self.frame.explain(self._caption, f"{keys} {escape(self._note)}".strip())
         self._body[:] = [pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=(0, 6))]
+
+
+class GroupSurvivalCard(StaticCard):
+    """The survival of the selected group and of the rest. It is hidden while there is none."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store, "Survival of the selected group", "biology.survival")
+        self.frame.offer_figure(store, "group_survival")
+        self.panel.visible = False
+
+    def follow(self, shown: Overview) -> None:
+        """Draw the curves of the selection in `shown`."""
+        found = selected_survival(shown)
+        self.panel.visible = found is not None
+        if found is None:
+            self.clear()
+        else:
+            self.show("Kaplan-Meier curves. Ticks are censored samples.", found, shown.result)
 
 
 def _figure(name: str, arguments: tuple[Any, ...], ink: str) -> tuple[Any, str]:

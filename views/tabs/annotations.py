@@ -29,7 +29,7 @@ from ..components.custom import ClickableHtml
 from ..components.layout import WrappingRow, column
 from ..components.markup import section_html, small, tag
 from ..components.widgets import Choice, Html, Picks
-from ..plots.static_card import StaticCard
+from ..plots.static_card import GroupSurvivalCard, StaticCard
 from ..state.store import Store
 from ..state.uploads import treat
 from .tab import Tab
@@ -71,7 +71,8 @@ class AnnotationsTab(Tab):
             waiting="Choose a time and an event column to compare the clusters' survival.",
         )
         self._medians = Html(css_classes=["survival"])
-        cards = (*self._maps, self._survival)
+        self._group_survival = GroupSurvivalCard(store)
+        cards = (*self._maps, self._survival, self._group_survival)
         for card in cards:
             card.panel.param.update(sizing_mode="stretch_width", height=_CARD_HEIGHT)
         self._map_row = WrappingRow(*(card.panel for card in self._maps))
@@ -81,6 +82,7 @@ class AnnotationsTab(Tab):
             self._verdict,
             self._map_row,
             self._selected,
+            self._group_survival.panel,
             self._table,
             self._survival_row,
             self._types,
@@ -105,6 +107,7 @@ class AnnotationsTab(Tab):
         columns = shown.result.prepared.objects.columns
         self._types.object = columns_html(columns) if columns else ""
         self._show_survival(shown)
+        self._group_survival.follow(shown)
         result, cache = shown.result, self.store.displayed.cache
         self._map_row.visible = bool(result.settings.preparation.adjust_for)
         if self._map_row.visible and result.prepared is not self._mapped:

@@ -16,7 +16,7 @@ from ..components.group_cards import cards_html
 from ..components.layout import Row, column
 from ..components.markup import progress_html, section_html, tag
 from ..components.widgets import Button, Html
-from ..plots.static_card import StaticCard
+from ..plots.static_card import GroupSurvivalCard, StaticCard
 from ..state.selection import choose_genes
 from ..state.store import Store
 from .tab import Tab
@@ -49,12 +49,13 @@ class GroupsTab(Tab):
             lambda gene: choose_genes(store, [gene]), css_classes=["group-genes"]
         )
         self._overlap.frame.offer_figure(store, "hidden_group_overlap")
-        cards = (self._overlap, self._map, self._importance)
+        self._survival = GroupSurvivalCard(store)
+        cards = (self._overlap, self._survival, self._map, self._importance)
         for card in cards:
             card.make_compact(250)
         summary = Row(self._summary, self._test, self._stop, min_height=46)
         self._details = column(
-            "scrolling", self._heading, self._map.panel, self._importance.panel, self._genes
+            "scrolling", self._heading, *(card.panel for card in cards[1:]), self._genes
         )
         super().__init__(
             store,
@@ -71,7 +72,9 @@ class GroupsTab(Tab):
         self._refresh()
 
     def show(self, shown: Overview) -> None:
-        """Do nothing: `follow` draws, since the groups change independently of the result."""
+        """Draw the chosen group's survival. The rest does not depend on the result."""
+        self._survival.follow(shown)
+        self._survival.panel.visible &= self._chosen() is not None
 
     def _refresh(self) -> None:
         if not self.panel.visible:
@@ -115,12 +118,10 @@ class GroupsTab(Tab):
 
     def _chosen(self) -> int | None:
         """The position of the group that is the selection, if one is."""
-        shown = self.store.shown
-        if not shown or shown.result.settings.preparation.cluster != "objects":
+        shown, found = self.store.shown, self.store.groups.found or ()
+        if not (shown and len(shown.selected)):
             return None
-        selected = shown.result.prepared.objects.indices[shown.selected].tolist()
-        groups = enumerate(self.store.groups.found or ())
-        return next((at for at, group in groups if group.members.tolist() == selected), None)
+        return next((at for at, group in enumerate(found) if shown.view.selects(group)), None)
 
     def _act(self, position: int, action: str = "select") -> None:
         store, found = self.store, self.store.groups.found

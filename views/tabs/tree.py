@@ -3,8 +3,6 @@
 from functools import partial
 from html import escape
 
-import numpy as np
-
 from subclust_core.geometry.valleys import LEAST_STATED_P
 from subclust_core.plot_data.overview import Overview
 from subclust_core.plot_data.palette import DOWN_COLOR, UP_COLOR
@@ -67,8 +65,7 @@ class TreeTab(Tab):
             self._bars.object = self._list.object = ""
             return
         rows = node_rows(tree, shown.result)
-        selected = shown.result.prepared.objects.indices[shown.selected]
-        chosen = next((x for x in rows if np.array_equal(x.node.members, selected)), None)
+        chosen = next((x for x in rows if shown.view.selects(x.node)), None)
         most = min(_MOST_GROUPS, len(tree.nodes) // 2 + 1)
         self._level.show(min(shown.result.n_clusters, most), range(1, most + 1))
         height = _ROW_PIXELS * (1 + max(row.depth for row in rows))
@@ -127,9 +124,8 @@ def _genes(row: NodeRow, shown: Overview) -> list[str]:
 
 def _line(row: NodeRow, shown: Overview, is_chosen: bool) -> str:
     node, is_closed = row.node, row.cluster is not None
-    toggle = action_html(
-        "Open" if is_closed else "Close", node.number, "open" if is_closed else "close"
-    )
+    action = "open" if is_closed else "close"
+    toggle = action_html(action.title(), node.number, action) if row.has_children else ""
     genes = " ".join(
         (colored("▲", UP_COLOR) if sign > 0 else colored("▼", DOWN_COLOR))
         + escape(shorten(name, 16))
@@ -143,9 +139,10 @@ def _line(row: NodeRow, shown: Overview, is_chosen: bool) -> str:
     p = stated_p(max(node.p_value, LEAST_STATED_P), at_floor=node.p_value <= LEAST_STATED_P)
     support = f"{'gap' if node.is_supported else 'no gap'}, {p}" if node.parent else ""
     name = f"group {node.number}" if node.parent else "all"
+    look = " class=chosen" if is_chosen else ""
     return (
-        f'<tr data-row="{node.number}" tabindex="0"{" class=chosen" * is_chosen}>'
-        f'<td class="branch" style="--depth: {row.depth}">{toggle * row.has_children} {name}</td>'
+        f'<tr data-row="{node.number}" tabindex="0"{look}>'
+        f'<td class="branch" style="--depth: {row.depth}">{toggle} {name}</td>'
         f"<td>{len(node.members):,}</td><td>{cluster}</td><td>{genes}</td>"
         f"{tag('td', 'notice' if node.is_supported else 'small', support)}</tr>"
     )
