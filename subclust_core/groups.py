@@ -68,7 +68,7 @@ class Group:
     support: float | Callable[[], float] = math.nan
     """Its `p_value`, or a function that computes it when it is first read."""
     n_alike: float = 1
-    """The factor by which its tests against annotations are corrected for others of its kind."""
+    """The multiple-testing factor for its tests against annotations, given others of its kind."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "members", read_only(np.unique(np.asarray(self.members, np.intp))))
@@ -115,14 +115,14 @@ class Group:
 
     @property
     def key(self) -> GroupKey:
-        """How a view names it. A hidden group or a node is in a view by being its selection."""
+        """The group's key in a view. A hidden group or a tree's node has the key `SELECTION`."""
         if self.kind == "cluster":
             return self.kind, self.number
         return (self.kind, self.name) if self.kind in ("class", "kept") else SELECTION
 
     @property
     def title(self) -> str:
-        """Its name for a sentence, which sets a class or the user's own name apart."""
+        """The group's name within a sentence: "class AML", or a user's own name in quotes."""
         return {"class": f"class {self.name}", "kept": f"“{self.name}”"}.get(self.kind, self.name)
 
     def rows_in(self, result: Result) -> Integers:

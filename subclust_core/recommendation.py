@@ -1,4 +1,4 @@
-"""`recommend`: the defaults spelled out with their evidence, and the papers' forms tuned."""
+"""`recommend`: the default settings with their evidence, and tuning of the papers' forms."""
 
 import math
 from dataclasses import dataclass, replace
@@ -172,7 +172,7 @@ def explained(defaults: Defaults, settings: Settings, *, is_count_given: bool) -
     method = method_named(settings.method)
     prepared, summary = defaults.prepared(method), _summary(defaults, settings, is_count_given)
     if method.tuning.is_for_many and not is_count_given:
-        # The evidence is for a few round clusters, which is not what this method looks for.
+        # The evidence for k assumes a few round clusters, so use Graph's own count instead.
         with stage(1, 1):
             count = analyse(defaults.dataset, settings, cache=defaults.cache).n_clusters
         if count < 2:
@@ -285,7 +285,7 @@ def _count_in_words(defaults: Defaults, settings: Settings, is_count_given: bool
 
 
 def published_settings(defaults: Defaults, given: Settings) -> Settings:
-    """Of the paper's form under each start and main setting, the best by the consensus.
+    """Try the paper's form with each start and slider value, and keep one that fits the consensus.
 
     The papers leave h and lambda to the user, and their starts often pick an outlier in expression
     data. Of the settings that do about as well, this takes the one whose weights are plainest to

@@ -45,14 +45,14 @@ _MOST_GENES, _SIGNATURE_SIZE, _MOST_DESCRIBED = 10_000, 30, 1000
 # A gene carries a split if it differs at this false discovery rate, and by at least this share of
 # the largest difference: one strong gene also shifts the others a little, through normalisation.
 _FALSE_GENE_RATE, _LEAST_SHIFT = 0.01, 0.2
-# Each gene's variance is raised towards the median gene's, as if by so many more samples.
+# Each gene's variance is raised towards the median gene's, with these prior degrees of freedom.
 _PRIOR_FREEDOM = 4
 
 _N_SPLITS, _N_GENES = 24, 4000
-# LAC's h, which usually leaves about a hundred genes in effect, and its most iterations.
+# LAC's h, which usually leaves about a hundred genes in effect, and its iteration limit.
 _FOCUS, _MOST_STEPS = 0.1, 20
 _LEAST_SEARCHED, _N_HIDDEN = 12, 6
-# A hidden group replaces LAC's split if it is this strong, and explains this share as much.
+# A hidden group replaces LAC's split given this strength, and this share of the split's variance.
 _LEAST_STRENGTH, _LEAST_SHARE = 10, 0.4
 
 

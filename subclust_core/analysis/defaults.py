@@ -1,4 +1,4 @@
-"""Each method's one set of defaults on given data. `recommend` only spells them out."""
+"""Choose each method's default settings from the data. `recommend` returns the same choices."""
 
 from dataclasses import replace
 from functools import partial
@@ -36,7 +36,7 @@ class Defaults:
 
     @classmethod
     def behind(cls, dataset: Dataset, settings: Settings, cache: Cache) -> "Defaults":
-        """The defaults under the preparation of complete `settings`, before it was resolved.
+        """The defaults that led to complete `settings`, with automatic steps set back to "auto".
 
         A step counts as automatic if it has the value that "auto" gives for their method.
         """
@@ -72,7 +72,7 @@ class Defaults:
 
     @property
     def n_small_groups(self) -> int:
-        """How many small tight groups lie in a background, which components do not show."""
+        """The number of small, tight groups in a background, which PCA would not show."""
         prepared = self.prepared(_usual_method())
         is_searched = len(prepared.values) <= thresholds.MOST_OBJECTS_FOR_SMALL_GROUPS
         if not (is_searched and is_wide(prepared)) or self._covary(_usual_method()):
@@ -130,7 +130,7 @@ class Defaults:
         return arguments.get("n_clusters") or self.n_clusters
 
     def _count(self, method: Method, given: Settings) -> Arguments:
-        """The number of clusters, for a method that is told it."""
+        """The default `n_clusters` argument, or no argument if the method needs none."""
         is_given = given.parameters.keys() & {"n_clusters", "cut_height"}
         if is_given or "n_clusters" not in method.defaults or method.tuning.is_for_many:
             return {}
@@ -141,7 +141,7 @@ class Defaults:
         return {"n_clusters": count}
 
     def _is_adapted(self, method: Method, chosen: Arguments) -> bool:
-        """Whether to adapt the method to groups that differ in the means of many features."""
+        """Whether to use the adapted form, for groups that differ in many features' means."""
         if WEIGHTING.name in chosen:
             return is_adapted(chosen)
         prepared = self.prepared(method)
@@ -176,7 +176,7 @@ class Defaults:
 
 
 def with_defaults(dataset: Dataset, settings: Settings, cache: Cache) -> Settings:
-    """`settings`, with whatever they leave open chosen for `dataset`."""
+    """`settings`, with defaults for `dataset` in place of anything that was not given."""
     return Defaults(dataset, settings.preparation, settings.seed, cache).complete(settings)
 
 

@@ -91,7 +91,7 @@ def is_wide(prepared: Prepared) -> bool:
 
 
 def are_many(prepared: Prepared) -> bool:
-    """Whether there are enough samples or cells for a neighbour graph to beat their centres."""
+    """Whether there are enough samples or cells for Graph to be the default method."""
     are_cells = prepared.objects.noun == "cells"
     least = thresholds.LEAST_CELLS_FOR_GRAPH if are_cells else thresholds.LEAST_FOR_GRAPH
     return prepared.of_samples and is_wide(prepared) and len(prepared.complete) >= least
@@ -106,7 +106,7 @@ def features_covary(prepared: Prepared, seed: int, cache: Cache) -> bool:
 
 
 def cluster_evidence(prepared: Prepared, settings: Settings, cache: Cache) -> ClusterEvidence:
-    """Count and test the clusters of `prepared`, which the preparation of `settings` gave."""
+    """Estimate the number of clusters in `prepared`, and test whether it has any."""
     return cache.get(
         (prepared, ClusterEvidence, settings.seed),
         partial(_cluster_evidence, prepared, settings, cache),

@@ -1,4 +1,4 @@
-"""Warnings about a result: clusters that say little, and clusters that are one batch."""
+"""Warnings about a result: degenerate clusters, and clusters that coincide with one batch."""
 
 import numpy as np
 from scipy import special

@@ -27,7 +27,7 @@ _KEPT_DETAILS = ("distances", "linkage", "sketch", "sample", "tree", "coordinate
 
 
 def with_clusters(result: Result, groups: Iterable[Integers]) -> Settings:
-    """The settings of `result`, with each of `groups` made a cluster. The others keep the rest.
+    """The settings of `result`, with each of `groups` taken out as a new cluster.
 
     A group is given by its places in the dataset. Two halves of a cluster split it, and the members
     of two clusters together merge them.

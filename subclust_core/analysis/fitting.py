@@ -40,7 +40,7 @@ def fit(prepared: Prepared, settings: Settings, cache: Cache) -> Fit:
     method, arguments = method_named(settings.method), estimator.get_params()
     cuts = getattr(estimator, "cut_parameters", ())
     if arguments.get("signature_size") is not None and "signature_size" not in cuts:
-        # Signatures only describe clusters, so another size must not find the same ones again.
+        # Signatures do not affect the clusters, so changing their size needs no new fit.
         fitted = fit(prepared, settings.with_parameters(signature_size=None), cache)
         described = copy.copy(fitted.estimator).set_params(
             signature_size=arguments["signature_size"]
@@ -96,7 +96,7 @@ def _target(prepared: Prepared, name: str, goal: Any) -> tuple[int, Any]:
 
 
 def fit_to(estimator: Estimator, values: Floats, design: Floats) -> None:
-    """Fit `estimator` to `values`, telling it what was set aside if it can use that."""
+    """Fit `estimator` to `values`, passing the factors set aside if it accepts them."""
     estimator.fit(
         values,
         **(

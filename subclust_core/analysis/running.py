@@ -20,7 +20,7 @@ from .fitting import fit
 from .forecast import forecast
 from .verdict import structure_warnings
 
-# These have a row for each object, and soon outgrow the data. The opening plots need none of them.
+# Details with a row per object, which can outgrow the data. The four main plots do not need them.
 _OF_EACH_OBJECT = ("distances", "object_weights")
 _MOST_SAVED_BYTES = 2**17
 

@@ -7,16 +7,16 @@ They were chosen on the sets of docs/benchmarks/recommended.md, which measures t
 LEAST_FOR_VERDICT = 15
 """The fewest objects for a verdict of no clusters. With fewer, the tests miss even clear ones."""
 LEAST_COVARIATION = 1.5
-"""Features vary together, as genes do, if their top eigenvalue is so many times that of noise.
+"""Features vary together if their top eigenvalue exceeds that of noise by this factor.
 
 Noise and small planted groups stay under 1.3, and expression data has 1.9 or more."""
 SPREADS_MUST_WIN_BY = 1.5
-"""Where centres differ too, spreads decide k only if their evidence is so many times higher."""
+"""If clusters differ in their means too, spreads decide k only if they score this factor higher."""
 MOST_OBJECTS_FOR_SMALL_GROUPS = 500
 """Beyond this many objects, the search for small tight groups would take too long."""
 
 LEAST_CELLS_FOR_GRAPH, LEAST_FOR_GRAPH = 500, 1000
-"""From so many single cells, or samples of any kind, the neighbour graph is the method."""
+"""Graph is the default method from this many single cells, or this many samples of any kind."""
 
 # The number of clusters.
 COUNTS_ALWAYS_TRIED, MOST_CLUSTERS = 10, 30
@@ -36,5 +36,5 @@ TRIAL_SECONDS = 4
 MOST_PUBLISHED_VALUES = 28
 """How many values of the main slider are tried for a method's published form."""
 PUBLISHED_SHARE, PUBLISHED_TOLERANCE = 0.1, 0.05
-"""The share of features in effect that a published form aims for, and the loss of agreement with
-the consensus that this is worth."""
+"""The target share of features in effect for a published form, and how much ARI with the consensus
+may be given up to get nearer to it."""

@@ -32,16 +32,16 @@ from ..runtime.progress import checkpoint, stage
 from ..settings import Preparation, Settings
 
 _MOST_JOINS = 10
-# Large clusters are thinned to about so many objects in all, and none to fewer than the second.
+# Clusters are subsampled to about 1,000 objects in all, but each keeps at least 30.
 _MOST_FOR_GAPS, _LEAST_KEPT = 1000, 30
 # The share of the significance level that goes to clusters that differ only in their spreads.
 _SPREADS_SHARE = 0.2
-# A factor whose levels have no more samples than this is a pairing.
+# A factor with at most this many samples per level is treated as a paired design.
 _MOST_PER_BLOCK = 4
 
 N_DRAWS = 49
 _GAUSSIAN_LEVEL = 0.02
-"""The data is unlike a Gaussian at this p-value. It is low since a gap counts as groups too."""
+"""The significance level for rejecting one Gaussian. It is low since gaps are tested too."""
 _MOST_ROTATED, _MOST_FEATURES = 400, 1000
 # The numbers of clusters that are tried, each on one principal component more than that.
 _COUNTS = (2, 3, 4, 6, 9)
@@ -59,7 +59,7 @@ MEANINGS = {
 }
 LEAST_TESTED = 2 * LEAST_GROUP
 """Fewer objects than this get no verdict."""
-# Data lies along a line if its first component has so many times the second's variance.
+# Data lies along a line if the variance ratio of its first two components exceeds these limits.
 _DOMINANT, _OVERWHELMING, _LEAST_COMPONENTS = 4, 10, 3
 _FLAT, _HEAVY_TAILS = -0.7, 2  # As excess kurtosis.
 
@@ -168,7 +168,7 @@ def sample_of(prepared: Prepared, settings: Settings) -> Sample:
 
 @single_threaded_blas()
 def rotation_test(sample: Sample, seed: int, n_draws: int = N_DRAWS) -> Rotations:
-    """Test `sample` against rotations. Wide data must also pass with its outliers drawn in."""
+    """Test `sample` against rotations. Wide data must also pass with its outliers shrunk."""
     with stage(0, 0.5):
         plain = _cleanest_split(sample, seed, n_draws)
     if (
@@ -234,11 +234,11 @@ class Outline(NamedTuple):
     shape: str
     """The verdict on clusters that have no gap between them."""
     may_hold_groups: bool
-    """Whether groups that overlap may be there: it is neither one Gaussian nor a pure gradient."""
+    """Whether overlapping groups are possible: the data is neither Gaussian nor a pure gradient."""
 
 
 def can_be_tested(prepared: Prepared) -> bool:
-    """Whether there are enough objects for a verdict, and a feature that is no category."""
+    """Whether there are enough objects for a verdict, and at least one numeric feature."""
     return len(prepared.complete) >= LEAST_TESTED and not prepared.categorical.all()
 
 
@@ -261,7 +261,7 @@ def shape_of(prepared: Prepared, settings: Settings, labels: Integers, cache: Ca
 
 
 def shown_shape(prepared: Prepared, settings: Settings, labels: Integers, cache: Cache) -> str:
-    """The verdict to show beside a result. It is "" for one cluster, or data that has none."""
+    """The verdict to show beside a result; "" for one cluster, or if the data cannot be tested."""
     if labels.min() == labels.max() or not can_be_tested(prepared):
         return ""
     with stage(1, 1, "Testing the clusters", final=True):
@@ -282,7 +282,7 @@ def _outline(prepared: Prepared, settings: Settings) -> Outline:
     is_unlike_gaussian = rotations.p_value <= _GAUSSIAN_LEVEL
     variances = np.maximum(np.mean(components**2, axis=0), 1e-100)
     tails = np.mean(components**4, axis=0) / variances**2 - 3
-    # A Gaussian cloud is often long too, so one that passes for Gaussian must be far longer.
+    # A Gaussian cloud is often elongated too, so Gaussian-like data needs a higher ratio.
     least_ratio = _DOMINANT if is_unlike_gaussian or tails[0] < _FLAT else _OVERWHELMING
     is_long = len(variances) >= _LEAST_COMPONENTS and variances[0] > least_ratio * variances[1]
     is_line = is_long and tails[0] < _HEAVY_TAILS

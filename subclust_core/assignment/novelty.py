@@ -18,19 +18,19 @@ from ..methods.weighting import signatures_for
 from .rules import Training, mean_squares
 
 _COVERAGE = 0.9995
-# A small cluster's typical distance is drawn towards everyone's, as if by so many more members.
+# Shrink a cluster's typical distance towards the overall one, with this many pseudo-members.
 _PRIOR_MEMBERS = 2
 _PRIOR_MEMBERS_FOR_SPREAD, _FREEDOM = 5, 10
 _NEW_KIND_SHARE = 0.3
-"""How many new samples are taken to be of a kind that the fit has not seen, before looking."""
+"""The prior probability that a new sample is of a subtype that the fitted data lacks."""
 # Quantiles of how far a new kind lies from a cluster, in multiples of the nearest other cluster.
 _NEW_KIND_OFFSETS = -np.log1p(-(np.arange(40) + 0.5) / 40)
 
 _MOST_COMPONENTS, _FEATURES_PER_COMPONENT = 20, 4
 _NOISE_COVERAGE = 0.999
-# The limit stays this far below this quantile of the fitted samples, each tested while left out.
+# The limit is this fraction of this quantile of the fitted samples' cross-validated scores.
 _MEMBER_MARGIN, _MEMBER_QUANTILE = 0.8, 0.02
-# A sample is blank if it departs from the mean by under this share of what any fitted one does.
+# A sample is blank if its distance from the mean is under this share of the least fitted one's.
 _BLANK = 0.5
 
 
@@ -96,7 +96,7 @@ class Familiarity:
 
 
 def _centers_and_metrics(data: Training) -> tuple[Floats, Floats]:
-    """The clusters' centres, and two rows of feature weights: for all, and for the telling ones."""
+    """Cluster centres, and two rows of weights: for all features, and for discriminating ones."""
     centers = data.means(data.values)
     deviations = np.sqrt(np.mean((data.values - centers[data.labels]) ** 2, axis=0))
     variances = (deviations + np.median(deviations) / 2) ** 2
@@ -126,7 +126,7 @@ class _DistanceModel(NamedTuple):
         return cls(metric, typical, np.maximum(spreads, 1e-3), separations)
 
     def log_ratios(self, values: Floats, centers: Floats, labels: Integers) -> Floats:
-        """The log-likelihood of a new kind, less that of a member."""
+        """The log-likelihood ratio of a new subtype against membership of the cluster."""
         squares = mean_squares(values, centers, self.metric)[np.arange(len(labels)), labels]
         spreads = self.spreads[labels, np.newaxis]
         scores = (np.log(squares + 1e-100) - self.typical[labels])[:, np.newaxis] / spreads
@@ -139,7 +139,7 @@ class _DistanceModel(NamedTuple):
 
 
 def _shrunk_means(values: Floats, labels: Integers, n_clusters: int, n_prior: int) -> Floats:
-    """Each cluster's mean, drawn towards everyone's as if by `n_prior` more members."""
+    """Each cluster's mean, shrunk towards the overall mean with `n_prior` pseudo-members."""
     sums, counts = (np.bincount(labels, x, n_clusters) for x in (values, None))
     return (sums + n_prior * values.mean()) / (counts + n_prior)
 
@@ -165,7 +165,7 @@ class _Axes:
 
 
 class Pattern:
-    """The least concentration along the principal axes that tells a real sample from noise."""
+    """Detects noise and blank samples by how little they vary along the fitted principal axes."""
 
     def __init__(self, data: Training) -> None:
         self._components = _Axes(data.values)
@@ -177,7 +177,7 @@ class Pattern:
 
     def is_shown_by(self, values: Floats) -> Booleans:
         """False for a blank sample, and for one that is like noise where fitted samples are not."""
-        # Noise has a concentration of 1, and a member's excess over that shrinks with its gaps.
+        # Noise has a concentration of 1. A member's excess over 1 shrinks with its missing values.
         of_members = 1 + (self._of_members - 1) * (~np.isnan(values)).mean(axis=1)
         limits = np.minimum(_MEMBER_MARGIN * of_members, self._of_noise)
         is_noise = (self._components.concentration(values) < limits) & (limits > 1)

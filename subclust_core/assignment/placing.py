@@ -23,7 +23,7 @@ _LEAST_CONFIDENCE = 0.3
 
 LEAST_MEASURED = 0.1
 _LEAST_CORRELATION, _LEAST_GENES = 0.3, 20
-# Other units stretch the values by more than this, or move them by more than so many deviations.
+# Suspect other units if values are scaled by over this factor, or shifted by over this many SDs.
 _STRETCH, _SHIFT = 1.3, 1
 
 
@@ -208,7 +208,7 @@ def explain_why_none_fits(samples: NewSamples, result: Result, table: pd.DataFra
     new, means = new[:, usable], overall.means[usable]
     within = np.mean(overall.scatter[usable] / overall.counts[usable])
     spread, new_spread = np.sqrt(within + means.var()), np.nanstd(new)
-    # The slope on the fitted levels is not raised by a batch effect, as the spread is.
+    # Estimate the scale by regression on the fitted means: a batch effect would inflate the spread.
     levels = np.nanmean(new, axis=0)
     have_levels = len(means) >= _LEAST_GENES and means.var() > within and np.ptp(levels) > 0
     are_related = not have_levels or np.corrcoef(levels, means)[0, 1] >= _LEAST_CORRELATION

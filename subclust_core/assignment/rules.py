@@ -18,7 +18,7 @@ from ..methods.weighting import signatures_of
 from ..runtime.progress import checkpoint
 
 _FOLDS, _NEIGHBOURS = 5, 3
-# A small cluster's variances are drawn towards the pooled ones, as if by so many more members.
+# Shrink a cluster's variances towards the pooled ones, with this many pseudo-members.
 _PRIOR_MEMBERS = 5
 
 
@@ -56,7 +56,7 @@ Rule = Callable[[Floats], Floats]
 
 
 def mean_squares(values: Floats, centers: Floats, weights: Floats | None = None) -> Floats:
-    """The weighted sum of squared differences, samples x centres, scaled up for the gaps."""
+    """Weighted sums of squared differences, samples x centres, scaled up for missing values."""
     weights = np.full(centers.shape, 1 / centers.shape[1]) if weights is None else weights
     origin = centers.mean(axis=0)
     known, filled, centers = ~np.isnan(values), np.nan_to_num(values - origin), centers - origin

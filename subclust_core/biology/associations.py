@@ -33,7 +33,7 @@ UNTESTED_TIMES = _NO_EVENT, _ANOTHER_TIME
 NO_REPLICATES = "none: there are no replicates"
 
 _MOST_CELLS = 200
-# By how much more of one cluster's cells than of another's a gene of its own is detected.
+# A gene is specific to a cluster if its detection rate there is this much higher than in another.
 _CLEARLY_MORE = 0.3
 
 
@@ -201,7 +201,7 @@ def _test(column: Column, labels: Integers, columns: Columns, seed: int) -> Asso
 
 
 def _test_over_units(column: Column, labels: Integers, columns: Columns, seed: int) -> Association:
-    """Test the rows, or else the donors or samples that the column is a fact about."""
+    """Test over the rows, or over donors or samples if the column describes those."""
     kind, used = column.type.value, column.values.notna().to_numpy() & (labels >= 0)
     units = columns.units_of(column)
     composition = units and Composition(units, labels, used)

@@ -29,7 +29,7 @@ _CLEAR_RISE = 1.5
 _LEAST_SHOWN, _LEAST_GENES = 0.3, 3
 _FAMILIES, _CLOSE_KIN = ("Monocyte", "Dendritic cell", "Neutrophil", "Macrophage", "B cell"), 0.5
 _RIVAL_SHARE, _LEAST_CONFIDENCE = 0.5, 0.17
-# To find mixtures, a sample of each cluster is divided into so many parts, on its own components.
+# To find mixtures, a subsample of each cluster is divided into 2 and 4 parts, on its own PCs.
 _PART_COUNTS, _MOST_CELLS, _LEAST_CELLS, _N_COMPONENTS = (2, 4), 600, 8, 5
 # Each type of a mixture has this share of the cells, and at most this much of its score elsewhere.
 _LEAST_SHARE, _MOST_OVERLAP = 0.2, 2 / 3
@@ -197,7 +197,7 @@ def _family(name: str) -> str:
 
 
 def _markers_shown(result: Result, groups: Sequence[Integers], wanted: set[str]) -> pd.DataFrame:
-    """Markers x clusters: from 0 for a low cluster to 1 for the highest, if that is clearly higher.
+    """Each marker's relative expression, markers x clusters: 0 if low, up to 1 if clearly highest.
 
     A marker that the data has, but that was filtered out, is 0 everywhere.
     """

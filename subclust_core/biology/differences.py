@@ -17,7 +17,7 @@ from ..runtime.cache import Cache
 from ..runtime.kernels import kernel
 
 DIRECTIONS = {"raised": 1, "lowered": -1}
-# Beyond this, a covariate multiplies the variance of the group's effect by over five.
+# If covariates explain more of the membership, they inflate the effect's variance over fivefold.
 _MOST_EXPLAINED = 0.8
 
 RANKINGS = ("raised", "lowered", "weight", "importance")

@@ -1,4 +1,4 @@
-"""Testing over donors or samples, where a test would take each of their rows for a new one."""
+"""Tests that use donors or samples as the replicates, to avoid pseudoreplication of their rows."""
 
 import numpy as np
 import pandas as pd

@@ -27,7 +27,7 @@ N_GENES = 100
 LEAST_Q = 1 / (N_DRAWS + 1)
 """The smallest false discovery rate that the random groups can show."""
 _LEVEL = 0.05
-# The share of the genes that either of two terms has hit, which both must have to be one finding.
+# Two terms are near-duplicates if the Jaccard index of their matched genes is at least this.
 _NEAR_DUPLICATE = 0.5
 
 
@@ -247,7 +247,7 @@ def _discovery_rates(p_values: Floats, by_chance: Floats) -> Floats:
 
 
 def _without_near_duplicates(table: pd.DataFrame, hits: Integers) -> pd.DataFrame:
-    """Fold each of the first rows, whose `hits` are given, into a better one that is much alike."""
+    """List each of the first rows under any better row with mostly the same genes (`hits`)."""
     shared = hits.astype(np.float32) @ hits.T.astype(np.float32)
     is_alike = shared >= _NEAR_DUPLICATE * (shared.diagonal() + shared.diagonal()[:, None] - shared)
     is_kept, similar, names = np.ones(len(table), bool), [""] * len(table), table["set"].to_numpy()

@@ -41,7 +41,7 @@ def gene_names(dataset: Dataset) -> dict[str, list[str]]:
 
 
 class NameIndex:
-    """Searches things that each have some names, ignoring case."""
+    """A case-insensitive search over items that each have several names."""
 
     def __init__(self, rows: list[tuple[str, ...]]) -> None:
         self._rows = rows

@@ -121,7 +121,7 @@ def match(sets: GeneSets, dataset: Dataset, features: Integers) -> Matched:
             f"and the data has {listed(labels, 3)}. Use sets with the data's kind of id, or add an "
             "id table."
         )
-    # Genes that GO knows nothing of would make every term look enriched among those that it does.
+    # Leave genes without GO terms out of the background, or every term would look enriched.
     genes = np.where(is_in_sets, genes, -1) if is_built_in else genes
     return Matched(genes, members.astype(np.int32), matched_by, _remark(symbols, sets.genes))
 

@@ -181,7 +181,7 @@ def _descriptions(group: Booleans, column: Column) -> Iterator[Match]:
         return
     _, codes, levels = Classes.of(values)
     fits = np.array([_correlation(group, codes == code) for code in range(len(levels))])
-    # Of two classes that match equally, name the one that the group is, not is not.
+    # If two classes match equally, prefer "X" to "other than Y".
     best = int(np.argmax(np.abs(fits) + 1e-6 * np.sign(fits)))
     other_than = "other than " if fits[best] < 0 else ""
     yield Match(f"{name} {other_than}{shorten(levels[best], 30)}", abs(fits[best]))

@@ -21,7 +21,7 @@ from .markers import differences_of
 
 N_DRAWS = 499
 _MOST_SAMPLES, _N_TASKS = 500, 5
-# The real group's own last gene sets the bar, which favours it a little. This offsets that.
+# The score threshold comes from the real group's last top gene, which favours it. This lowers it.
 _BAR = 0.9
 
 Scorer = Callable[[Floats], Floats]
@@ -102,7 +102,7 @@ class RandomGroups:
 
 
 def _hits(shared: tuple[Scorer, float], draws: Floats) -> Matrix:
-    """Draws x genes: those whose score reaches the bar."""
+    """Draws x genes: whether each gene's score reaches the threshold."""
     scorer, bar = shared
     return sparse.csr_array(scorer(draws) >= bar)
 
@@ -113,5 +113,5 @@ def _tightness_in(values: Floats, overall: Floats, weights: Floats) -> Floats:
 
 
 def _tightness(in_group: Floats, overall: Floats) -> Floats:
-    """The share of a gene's variance that a group lacks. Weights and importance follow it."""
+    """One minus the ratio of a gene's variance in a group to its overall variance."""
     return np.where(overall > 0, 1 - in_group / np.where(overall > 0, overall, 1), 0)

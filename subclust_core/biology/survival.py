@@ -15,8 +15,8 @@ from ..wording import stated_p
 from .donors import Composition
 
 _ROUNDING = 1e-8
-# Where a group expects few events, the chi-squared curve gives too small a p: far too small under
-# the first number, and up to twice the false alarms under the second.
+# With few expected events in a group, the chi-squared p is too small: severely under 5 events, and
+# with up to twice the false positive rate under 50.
 _FEW_EVENTS, _MANY_EVENTS = 5, 50
 
 _MOST_SHUFFLES = 5000
@@ -175,7 +175,7 @@ def _curve(cluster: int, times: Floats, events: Booleans) -> Curve:
 
 
 def shuffled_p(observed: Floats, expected: Floats, labels: Integers) -> tuple[float, bool]:
-    """How often shuffled groups stray as far from their `expected` sums; and whether none did."""
+    """A permutation p-value for the groups' deviation from `expected`, and if it is a bound."""
     members = (labels[:, np.newaxis] == np.unique(labels)).astype(float)
     count = int(np.clip(_MOST_DRAWN // len(labels), 1000, _MOST_SHUFFLES))
     rows = np.tile(np.arange(len(labels)), (count, 1))

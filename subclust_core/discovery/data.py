@@ -44,7 +44,7 @@ class SearchData(NamedTuple):
     searched: Integers  # the samples searched, in `expressed`
     columns: Integers  # of `genes` in `expressed`
     features: Integers  # of `genes` in the dataset
-    hints: Booleans  # splits of the samples searched that all the samples suggest
+    hints: Booleans  # candidate splits, from k-means on all the samples
 
 
 def search_data(dataset: Dataset, preparation: Preparation, seed: int, cache: Cache) -> SearchData:

@@ -25,12 +25,12 @@ from .splits import (
 DISTINCT = 0.9
 """Any two groups have an absolute correlation below this."""
 
-# With fewer features, a sample has no level or spread of its own to remove.
+# With fewer features, samples are not centred or scaled: their mean and spread mean little.
 _LEAST_GENES_TO_LEVEL = 50
 _SHORTLIST, _ROUNDS = 30, 2
-# So many places go by strength alone, to groups that have at least this strength.
+# The first 6 groups are chosen by strength alone, among those with a strength of at least 20.
 _CLEAREST, _CLEAR = 6, 20
-# So many samples, as of single cells, have room for more clear groups.
+# From this many samples, more groups are chosen by strength alone.
 _MANY_SAMPLES = 1000
 
 # In nats. A group must beat a null search by this much, since the null only approximates the data.

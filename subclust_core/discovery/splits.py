@@ -9,7 +9,7 @@ from ..runtime.kernels import kernel, run_blocks
 MOST_GENES = 50
 """The most genes in one group's signature."""
 
-# The price of uneven sizes in a cut: at 0 the cut is that of 2-means, at 1 the likeliest.
+# The penalty for unequal sides: 0 gives the 2-means cut, and 1 the maximum-likelihood cut.
 _BALANCE = 0.5
 _BATCH = 256
 
@@ -88,7 +88,7 @@ def weighted_sums(chosen: Integers, weights: Floats, genes: Floats) -> Floats:
 
 
 def signature_scores(splits: Booleans, genes: Floats) -> Floats:
-    """Each split's sum of genes, weighted by how far they beat the best of unrelated genes."""
+    """For each split, the sum of its genes, weighted by their correlation above chance."""
     chosen, correlations = best_genes(standardised(splits), genes)
     n_genes, n_samples = genes.shape
     chance = float(np.sqrt(1 - special.betaincinv((n_samples - 2) / 2, 0.5, 1 / n_genes)))

@@ -13,9 +13,9 @@ from ..runtime.kernels import run_blocks, single_threaded_blas
 from .points import Points
 
 _BLOCK_ROWS = 2000
-# Lanczos's method is quicker than LAPACK's from so many rows for each eigenvector that is wanted.
+# Lanczos's method beats LAPACK's if there are at least this many rows per eigenvector wanted.
 _LANCZOS_ROWS = 25
-# From so many values, products of features are summed in single precision, to about six digits.
+# From this many values, products of features are summed in single precision, to about six digits.
 _LEAST_FOR_SINGLE = 4_000_000
 
 

@@ -1,4 +1,4 @@
-"""What is left of the objects' differences once some factors are regressed out.
+"""Residuals and random rotations of the objects, after some factors are regressed out.
 
 A design is objects x columns, and codes those factors as numbers. It may have no columns.
 """

@@ -11,7 +11,7 @@ from .k_means import lloyd
 from .points import Points
 from .sketch import LEAST_WIDE
 
-# Above so many objects, each is compared only with about so many from the regions nearest its own.
+# Above this many objects, each is compared only with about this many from the nearest regions.
 _MOST_COMPARED = 5000
 _REGION_SIZE, _BLOCK_ROWS = 250, 20_000
 _MOST_BY_DEFAULT = 50

@@ -43,7 +43,7 @@ def sketch_rows(points: Points, size: int, seed: Any) -> Integers:
     """The row numbers of a sketch of `size` objects, in ascending order."""
     random = np.random.RandomState(seed)
     cells = _cells(sketch_components(points), min(_N_CELLS, size), seed)
-    # In a random order, the nth object of its cell takes its turn after every cell's (n-1)th.
+    # Take one random object from every cell, then a second from every cell, and so on.
     shuffled = random.permutation(points.n_objects)
     by_cell = shuffled[np.argsort(cells[shuffled], kind="stable")]
     turns = np.arange(len(by_cell)) - np.searchsorted(cells[by_cell], cells[by_cell])

@@ -11,23 +11,23 @@ from scipy import special
 from ..arrays import Floats, Integers
 
 LEAST_GROUP = 3
-"""Fewer objects than this are outliers, and no group."""
+"""The minimum size of a group. Fewer objects count as outliers."""
 GAP_LEVEL = 0.05
 """A gap counts as found if its corrected p-value is at most this."""
 LEAST_STATED_P = 0.001
 """Smaller p-values rest on an approximation, so sentences give them as this bound."""
 _FOLDS = 5
-# A small side's variance is drawn towards that of both, as if by so many more members.
+# Shrink each side's variance towards the pooled one, with this many pseudo-members.
 _PRIOR_MEMBERS = 2
-# Each side is a t distribution with so many degrees of freedom, since real groups have stragglers.
+# Each side is modelled as a t distribution with these degrees of freedom, to allow for outliers.
 _FREEDOM = 4
 # A valley is not between the sides if a larger share of either lies beyond it.
 _MOST_ASTRAY = 0.2
-# A curved gradient thins out a little in the middle of a straight line, which many objects can
-# show. Among so many, only a density below this share of the lower peak counts as a valley.
+# A curved gradient, projected on a line, thins out a little in the middle. With 100 objects that
+# can be significant, so a valley's density must then be under 75 % of the lower peak.
 _MANY, _SHALLOWEST = 100, 0.75
-# The likelihood ratio is about chi-squared with these degrees of freedom for the two halves of an
-# even spread. Of all shapes with one peak, that comes nearest to having two.
+# For a uniform distribution cut in half, the likelihood ratio is about chi-squared with these
+# degrees of freedom. Of all unimodal distributions, the uniform is nearest to being bimodal.
 _TEST_FREEDOM = 1.5
 
 

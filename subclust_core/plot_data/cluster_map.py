@@ -47,7 +47,7 @@ class Map(NamedTuple):
     axes: tuple[int, ...] = ()  # the features plotted, if the axes are features
     weights: Floats | None = None  # of the features, if the map is their principal components
     remark: str = ""  # why it is not the kind that was asked for
-    awaited: str = ""  # the slow kind for which it stands in
+    awaited: str = ""  # the slow kind of map that will replace this one
 
 
 def point_size(n_points: int) -> float:
@@ -107,7 +107,7 @@ def map_of(result: Result, view: ViewState, cache: Cache, *, waits: bool = True)
         weights = result.weights[clusters].mean(axis=0)
         plane = cache.get((result, kind), lambda: _weighted_pca(result, weights, objects))
         return Map(kind, objects, *plane, weights=weights)
-    if prepared.values.shape[1] == 2:  # Turning a plane would only hide what its axes mean.
+    if prepared.values.shape[1] == 2:  # With two features, PCA would only rotate the axes.
         first, second = prepared.features.labels
         return Map(kind, objects, prepared.complete[objects], (first, second))
     (positions, titles), even = prepared.components, np.ones(prepared.values.shape[1])

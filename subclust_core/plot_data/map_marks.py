@@ -80,7 +80,7 @@ def _cluster_names(result: Result, plane: Map) -> PointNames:
 
 
 def marks_around(positions: Floats, names: list[str], titles: list[str], *more: Floats) -> MapMarks:
-    """Name the points at `positions` if they are few, and find limits that also hold `more`."""
+    """Label the points if they are few, and find axis limits that include the points `more`."""
     named = point_names(positions, names)
     x, y = np.vstack([positions, named.positions, *more]).T
     return MapMarks(named, limits_of(x, 0.14 if named.texts else 0.06), limits_of(y), titles)

@@ -55,7 +55,7 @@ class ViewState:
     exports_tree: bool = False
     """Whether exports hold the tree of subtypes, even if the method did not make one."""
     survival: tuple[str, ...] | None = None
-    """The time and event annotations; None takes any that plainly are, and () none."""
+    """The time and event annotations; None detects them, and () turns survival off."""
 
     def selects(self, group: Group) -> bool:
         """Whether the selection is in force, and has the members of `group`."""

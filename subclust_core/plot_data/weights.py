@@ -34,7 +34,7 @@ class TopFeatures(NamedTuple):
     turns: Integers  # the order in which they were chosen
 
     def best(self, most: int) -> "TopFeatures":
-        """The first `most` that were chosen, or fewer so that each cluster has as many."""
+        """Keep the first `most` features chosen, rounded down to an equal number per cluster."""
         n_choosers = max(1, len(np.unique(self.owners)))
         kept = self.turns < (most // n_choosers * n_choosers or most)
         return TopFeatures._make(each[..., kept] for each in self)

@@ -18,7 +18,7 @@ _RANK_TOLERANCE = 1e-9
 _BLOCK_CELLS, _BLOCK_ROWS = 2**22, 5000
 
 _N_GENES, _N_COMPONENTS, _MOST_FITTED = 1000, 10, 3000
-# With less of a comparison between batches left within states, only stray cells would measure it.
+# A batch contrast is estimated only if at least this share of it lies within cell states.
 _LEAST_SHARED, _LEAST_GAIN = 0.05, 0.2
 
 
@@ -112,8 +112,8 @@ def contrasts_within_states(values: Matrix, design: Floats, is_batch: Booleans) 
     scores = np.vstack([np.nan_to_num(dense(values[x]), posinf=0, neginf=0) @ axes for x in blocks])
     contrasts = design - design.mean(axis=0)
     basis = linalg.orth(contrasts[:, is_batch])
-    # A large effect moves a whole batch along those components too. Centring each batch undoes
-    # that, but also lays some unlike types over each other, so it must join far more to be used.
+    # A large batch effect also shifts these components. Centring each batch undoes that, but can
+    # overlay different cell types, so it is used only if batches then overlap far more.
     plain = _centred_within_states(basis, scores - scores.mean(axis=0))
     moved = _centred_within_states(basis, residuals(scores, design))
     is_moved = np.sum(moved**2) > np.sum(plain**2) + _LEAST_GAIN
@@ -125,7 +125,7 @@ def contrasts_within_states(values: Matrix, design: Floats, is_batch: Booleans) 
 
 def _centred_within_states(columns: Floats, scores: Floats) -> Floats:
     """`columns`, less their mean in each compact group of the cells' centred `scores`."""
-    # Seen from afar, angles are distances.
+    # From a distant origin, cosine similarity ranks cells as Euclidean distance does.
     afar = np.column_stack([np.full(len(scores), 30 * scores.std() or 1), scores])
     states = indicators(regions_of(unit_rows(afar)))
     return columns - states @ ((states.T @ columns) / states.sum(axis=0)[:, np.newaxis])

@@ -33,7 +33,7 @@ _MOST_FEATURES = 500
 
 
 class Recipe(NamedTuple):
-    """The fitted steps of `clean`, which new samples can follow."""
+    """The fitted steps of `clean`, to apply to new samples."""
 
     kind: Kind
     zeros_are_gaps: bool

@@ -1,4 +1,4 @@
-"""Making samples comparable on a log scale, in a way that new samples can follow one by one."""
+"""Normalise samples to a comparable log scale, by steps that also apply to one new sample."""
 
 from typing import NamedTuple
 

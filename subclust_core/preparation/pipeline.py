@@ -30,7 +30,7 @@ _LEAST_KEPT = 1000
 _MOST_VALUES = 10_000_000
 """The size of matrix up to which more than `_LEAST_KEPT` features are kept."""
 
-_COPIES = 4  # Of the matrix, at the most, while a step runs.
+_COPIES = 4  # The most copies of the matrix that a step holds at once.
 
 
 def prepare(dataset: Dataset, preparation: Preparation, method: Method, cache: Cache) -> Prepared:
@@ -60,7 +60,7 @@ def _resolved(
             affordable = _MOST_VALUES // n_samples // _LEAST_KEPT * _LEAST_KEPT
             count = min(method.tuning.most_features, max(_LEAST_KEPT, affordable))
         elif not dataset.expression and n_samples * n_genes <= _MOST_VALUES:
-            count = None  # The variances of a table's columns do not compare.
+            count = None  # A table's columns have different units.
         preparation = replace(preparation, n_features=count)
     if preparation.standardise_samples != "auto":
         return preparation

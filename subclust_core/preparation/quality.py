@@ -28,7 +28,7 @@ _CLIFF_HEIGHT, _CLIFF_WIDTH = 5, 1.5
 _LEAST_CELLS, _LEAST_FOLD_WITHOUT_CLIFF = 20, 20
 
 _MOST_GENES, _LEAST_GENES, _LEAST_SAMPLES = 3000, 50, 4
-# Values that were centred by gene, such as ratios and z-scores, have no average to resemble.
+# Values centred by gene, such as z-scores, hardly correlate with their average: flag none.
 _LEAST_USUAL = 0.5
 _LEAST_DROP, _LEAST_FOLD = 0.25, 4
 
@@ -55,7 +55,7 @@ NEEDS = {
 
 
 class Kept(NamedTuple):
-    """The rows of the dataset that are analysed, and what was said of the others."""
+    """The rows of the dataset that are analysed, with notes on those left out."""
 
     rows: Integers
     steps: tuple[str, ...] = ()
@@ -186,7 +186,7 @@ def correlations_with_average(values: Matrix) -> Floats | None:
 
 
 def unlike_the_rest(correlations: Floats) -> Integers:
-    """The samples with under half the usual correlation, or far more than its distance from 1."""
+    """The samples whose correlation with the average sample is far below the median one."""
     usual = np.median(correlations)
     if usual < _LEAST_USUAL:
         return np.empty(0, int)

@@ -1,4 +1,4 @@
-"""Run a reader in a child process with a cap on memory and time, so that its crash costs nothing.
+"""Run a reader in a child process with limited memory and time, so that a crash is contained.
 
 Only this package's own messages are unpickled, never a user's file.
 """

@@ -49,7 +49,7 @@ from .migrations import migrated
 VERSION = 4
 SUFFIX, PART_SUFFIX = limits.SESSION_SUFFIXES
 _FORMAT, _INDEX, _ABOUT = "subclust session", "session.json", "about.json"
-# At the level used here, even zeros are packed only 230 times.
+# A limit against zip bombs. At the compression level used here, even zeros shrink only 230-fold.
 _FREE_BYTES, _MOST_EXPANSION = 2**25, 256
 _DAMAGED = "is damaged, or is no subclust session. Use another copy, or open the original data."
 _UNFIT = (
@@ -307,7 +307,7 @@ def _dataset(*parts: dict[str, Any]) -> Dataset:
 
 
 def _check_shape(dataset: dict[str, Any]) -> None:
-    """Hold a sparse matrix to the names in the file, since any shape costs nothing to declare."""
+    """Check a sparse matrix's shape against the file's names, since it can declare any shape."""
     shape = len(dataset["object_names"]), len(dataset["feature_names"])
     _require(dataset["values"].shape == shape, "the matrix")
 

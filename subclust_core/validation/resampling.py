@@ -19,7 +19,7 @@ from ..runtime.jobs import run_each
 
 _SHARE = 0.8
 _LEAST_DONORS = 4
-# A factor whose levels have no more samples than this is a pairing, whatever its title.
+# A factor with at most this many samples per level is a paired design, whatever its title.
 _MOST_PER_BLOCK = 4
 
 TOP = 25
@@ -70,7 +70,7 @@ def describe_left_out(result: Result) -> str:
 
 
 def _sample_by_donor(donors: pd.Series, random: np.random.Generator) -> Integers:
-    """The rows of four fifths of the donors. A sample without one stands for itself."""
+    """The rows of four fifths of the donors. A sample without a donor counts as its own donor."""
     codes = pd.factorize(donors)[0]
     codes[codes < 0] = codes.max() + 1 + np.arange(np.sum(codes < 0))
     kept = random.permutation(codes.max() + 1)[: round(_SHARE * (codes.max() + 1))]
@@ -228,7 +228,7 @@ def _overlaps_by_pairing(result: Result, refits: list[Refit]) -> Floats:
         for cluster, (_, overlap) in _matches(result.labels[refit.rows], shuffled).items():
             totals[cluster] += overlap
             times[cluster] += 1
-    # A cluster of whole donors is not changed by the shuffle, and owes nothing to mirror images.
+    # A cluster of whole donors is unchanged by the shuffle, so it needs no correction.
     return np.where(totals < _WHOLE_DONORS * times, totals / np.maximum(times, 1), 0)
 
 

@@ -181,7 +181,7 @@ def _fitted_stops(result: Result, stops: tuple[Any, ...], cache: Cache) -> dict[
 
 
 def _continues(run: list[Result], found: Result) -> bool:
-    """Whether `found` is the grouping that `run` began with, and keeps its last one's numbers."""
+    """Whether `found` matches the first result of `run`, and numbers clusters as its last does."""
     if adjusted_rand(run[0].labels, found.labels) < _SAME_GROUPING:
         return False
     shared = pd.crosstab(run[-1].labels, found.labels)

@@ -179,7 +179,7 @@ def sweep(
         and name in described
         and described[name].adapted_stops
     ):
-        # Another focus can give another grouping, which is no better version of this one.
+        # Another focus can give a different grouping, whose stability is not comparable.
         is_same = np.array([adjusted_rand(result.labels, x) for x in labels]) >= _SAME_GROUPING
         is_eligible &= is_same | ~(is_same & is_eligible).any()
     at_present = values.index(present) if present in values else None
