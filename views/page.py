@@ -17,6 +17,7 @@ from panel.io.resources import get_env
 from tornado.ioloop import IOLoop
 
 from .components.browser import Browser
+from .components.custom import one_of_each
 from .components.layout import Column, Row, WrappingRow, column
 from .components.widgets import Html
 from .server import internals
@@ -67,7 +68,7 @@ def create_page(
         status=Column(),
         views=WrappingRow(),
         plots=column("plots"),
-        browser=Browser(),
+        browser=Browser(preloaded=one_of_each()),
     )
     loading, is_resuming = start_loading(tune), "resume" in pn.state.session_args
 

@@ -149,3 +149,15 @@ def test_a_server_stops_cleanly_while_results_are_still_coming(in_process, caplo
     errors = [each for each in caplog.records if each.levelno >= logging.ERROR]
     # Tornado logs these whenever a socket closes while the server is writing to it.
     assert not [each for each in errors if "ClosedError" not in caplog.handler.format(each)]
+
+
+def test_widgets_can_change_as_soon_as_they_arrive_however_slowly_scripts_load(dashboard):
+    dashboard.page.add_init_script("""
+        addEventListener("DOMContentLoaded", () => {
+            const load = importShim;
+            const late = url => new Promise(done => setTimeout(done, 1500)).then(() => load(url));
+            window.importShim = Object.assign(late, load);
+        });
+    """)
+    dashboard.open("sample=penguins&method=fpc&seed=7")  # Its result follows the first widgets.
+    expect(dashboard.page.get_by_role("combobox", name="Known classes")).to_have_value("species")

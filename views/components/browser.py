@@ -5,6 +5,7 @@ from concurrent.futures import Future
 from typing import Any, NamedTuple
 
 import param
+from panel.custom import Children
 
 from ..server.internals import Component
 
@@ -35,9 +36,13 @@ class Browser(Component):
     is_unsaved = param.Boolean(doc="Whether to ask before the visitor leaves the page.")
     is_resumed = param.Boolean(doc="Whether this page has the state of the tab's previous page.")
     last_edit = param.Integer(doc="The number of the last edit that reached the server.")
+    preloaded = Children(
+        doc="""Components that are never drawn, so that their scripts load with the page's frame.
+        Widgets that wait to be drawn beside a loading script fail if they change meanwhile."""
+    )
 
-    def __init__(self) -> None:
-        super().__init__(margin=0)
+    def __init__(self, **options: Any) -> None:
+        super().__init__(margin=0, **options)
         self.greeting: Future[Greeting] = Future()
         self.on_lost: Callable[[str], None] = lambda name: None
 

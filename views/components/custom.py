@@ -158,3 +158,12 @@ class FileButton(Styled, Component):
             self._chunks, self._received = [], 0
             self._on_refusal(_TOO_LARGE)
         self.send({"go_on": not refused})
+
+
+def one_of_each() -> list[Component]:
+    """An idle instance of each component, for `Browser.preloaded`."""
+
+    def ignore(*arguments: Any) -> None:
+        pass
+
+    return [ClickableHtml(ignore), Slider("", ignore), Search(ignore), FileButton(ignore, ignore)]

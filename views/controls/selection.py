@@ -79,7 +79,7 @@ class SelectionBar(WrappingRow):
         self._summary = Html(sizing_mode=None, **place)
         self._name = TextField("Group name", placeholder="Name", width=80, **unlabelled)
         self._name.param.watch(lambda event: respond(self._on_enter), "enter_pressed")
-        self._merge = Choice("Merge with", self._merge_with, width=116, **unlabelled)
+        self._merge = Choice("Merge with", self._merge_with, width=124, **unlabelled)
         actions = {
             "Rename": partial(self._with_name, selection.rename_cluster),
             "Keep": partial(self._with_name, selection.keep_selection),

@@ -104,7 +104,8 @@ const addressOf = (model) =>
 // A document event as an edit, if it is the user's change of a widget or a click on one.
 function editOf({ kind, sync, model, attr, value, msg_data: sent }) {
   if (sync && kind === "ModelChanged" && ["value", "active"].includes(attr) && model.css_classes) {
-    return { address: addressOf(model), title: value || labelOf(model), change: { [attr]: value } };
+    const title = model.labels?.[value] ?? (value.slice(0, 100) || labelOf(model));
+    return { address: addressOf(model), title, change: { [attr]: value } };
   }
   const isClick = ["button_click", "enter-pressed"].includes(sent?.event_name);
   if (isClick || ["Slider", "ClickableHtml"].includes(sent?.origin?.class_name)) {
