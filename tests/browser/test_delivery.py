@@ -10,6 +10,7 @@ from functools import partial
 import pytest
 from bokeh.document import Document
 from panel.io.state import set_curdoc
+from playwright.sync_api import expect
 
 from subclust_core.plot_data.palette import CLUSTER_COLORS
 from subclust_views.server import visits
@@ -154,6 +155,7 @@ def test_a_server_stops_cleanly_while_results_are_still_coming(in_process, caplo
 def test_widgets_can_change_as_soon_as_they_arrive_however_slowly_scripts_load(dashboard):
     dashboard.page.add_init_script("""
         addEventListener("DOMContentLoaded", () => {
+            if (window !== top) return;
             const load = importShim;
             const late = url => new Promise(done => setTimeout(done, 1500)).then(() => load(url));
             window.importShim = Object.assign(late, load);
