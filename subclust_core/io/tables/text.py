@@ -98,7 +98,7 @@ def _words_beyond_ascii(source: Source) -> list[bytes]:
 
 def _doubt_about(source: Source, encoding: str, others: list[str]) -> Doubt:
     """Show a name as `encoding` spells it, and offer the next encoding that spells it otherwise."""
-    word = max(_words_beyond_ascii(source)[:20], key=len)
+    word = max(_words_beyond_ascii(source)[:20], key=lambda x: sum(byte > 127 for byte in x))
     spelling = {
         each: word.decode(each, "replace") for each in (encoding, *others, *ENCODINGS[1:], "utf-8")
     }
