@@ -28,7 +28,7 @@ from .state.store import Store
 from .tabs.tab_bar import Tabs
 
 _SECTIONS = (DataControls, MethodControls, PreparationControls)
-_PAINTING_SECONDS = 1.2
+_PAINTING_SECONDS = 1.5
 
 
 def fill(frame: Frame, request: AnalysisRequest | None, saves_work: bool) -> None:

@@ -32,6 +32,8 @@ def start_loading(tune: bool) -> Future[ModuleType]:
 
 
 def _load(tune: bool) -> None:
+    if tune:  # The event loop may wait this long for the GIL after each read or write.
+        sys.setswitchinterval(0.001)
     try:
         with quick_imports():
             module = import_module("..contents", __package__)
@@ -50,8 +52,6 @@ def _tune_process() -> None:
     # BLAS threads spin while they wait for each other. With a browser or other visitors on the
     # same cores, that makes small products many times slower.
     threadpool_limits(1, "blas")
-    # The event loop may wait this long for the GIL after each read or write.
-    sys.setswitchinterval(0.001)
     # The modules stay for good, and walking them would stall every visitor at each collection.
     gc.freeze()
     # A page is some 100,000 objects that all stay, so frequent collections would find nothing.

@@ -11,7 +11,7 @@ from typing import Any
 import panel as pn
 
 from subclust_core.errors import describe_error
-from subclust_core.runtime.progress import Cancelled, watched
+from subclust_core.runtime.progress import Cancelled, checkpoint, watched
 
 from .internals import on_next_turn
 from .priority import Priority, Urgency
@@ -123,6 +123,7 @@ class Runner:
 
         try:
             with priority.running(self._urgency), watched(on_checkpoint):
+                checkpoint()  # A job may import a slow library before its own first checkpoint.
                 return partial(job.on_done, job.work())
         except Cancelled:
             return None
