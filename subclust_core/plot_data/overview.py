@@ -75,10 +75,12 @@ class Overview(NamedTuple):
         return self.group.rows_in(self.result) if self.group and chosen else np.array([], dtype=int)
 
 
-class Statistics(NamedTuple):
+class SlowParts(NamedTuple):
     """The fields of an `Overview` that are slow to compute in a process that has just started."""
 
+    map: Map
     curves: Curves | None
+    dendrogram: Dendrogram
     agreement: float | None
     associations: pd.DataFrame
     shape: str
@@ -91,19 +93,21 @@ def overview(
     new_samples: Dataset | None = None,
     *,
     waits_for_map: bool = True,
-    statistics: Statistics | None = None,
+    slow: SlowParts | None = None,
 ) -> Overview:
     """Compute the four plots. View settings that do not fit the result fall back to defaults.
 
     Unless it `waits_for_map`, the PCA stands in for a t-SNE or UMAP that is not in `cache`.
-    `statistics` are computed unless they are given.
+    The `slow` parts are computed unless they are given.
     """
     result, classes = with_names(result, view, cache), _classes(result, view.classes)
     groups = groups_of(result, classes, view)
     group = max(groups, key=lambda x: (x.key == view.group, len(x.members) > 1), default=None)
     rows = group.rows_in(result) if group else np.empty(0, int)
-    statistics = statistics or Statistics(
+    slow = slow or SlowParts(
+        map_of(result, view, cache, waits=waits_for_map),
         _curves(result, rows, cache) if len(rows) > 1 else None,
+        cache.get((result, dendrogram), lambda: dendrogram(result)),
         classes and agreement_with(result.labels, classes),
         associations_of(result, view, cache),
         shown_shape(result.prepared, result.settings, result.labels, cache),
@@ -111,7 +115,7 @@ def overview(
     # A known class would only match itself.
     is_tested = group is not None and group.key == view.group and group.kind != "class"
     choose_features = partial(top_features, result, view.ranking, MOST_ROWS)
-    signal, plane = signal_of(result, view.genes), map_of(result, view, cache, waits=waits_for_map)
+    signal, plane = signal_of(result, view.genes), slow.map
     return Overview(
         result,
         view,
@@ -121,14 +125,14 @@ def overview(
         cache.get((result, top_features, view.ranking), choose_features),
         groups,
         group,
-        statistics.curves,
-        cache.get((result, dendrogram), lambda: dendrogram(result)),
+        slow.curves,
+        slow.dendrogram,
         classes,
-        statistics.agreement,
-        statistics.associations,
+        slow.agreement,
+        slow.associations,
         associations_of(result, view, cache, rows) if is_tested else None,
         None if new_samples is None else placed_on(plane, result, new_samples, cache),
-        statistics.shape,
+        slow.shape,
     )
 
 

@@ -218,7 +218,7 @@ def read(
     """
     with as_data_error(source.name):
         with _errors_as(f"{source.name} {_DAMAGED}"):
-            version, parts = _unpacked(source, folder)
+            version, parts = _unpacked(source, folder, with_dataset=dataset is None)
         with _errors_as(f"{source.name} {_UNFIT}"):
             if version < VERSION:
                 _check_shape(parts["dataset"])
@@ -229,10 +229,12 @@ def read(
 def read_extra(source: Source, name: str) -> Any:
     """The entry `name`, which the file's writer added to those of `contents_of`."""
     with _errors_as(f"{source.name} {_DAMAGED}"):
-        return _unpacked(source, None)[1][name]
+        return _unpacked(source, None, with_dataset=False)[1][name]
 
 
-def _unpacked(source: Source, folder: Path | None) -> tuple[int, dict[str, Any]]:
+def _unpacked(
+    source: Source, folder: Path | None, *, with_dataset: bool = True
+) -> tuple[int, dict[str, Any]]:
     """The version of the format, and the decoded contents."""
 
     def read_part(name: str) -> dict[str, Any]:
@@ -255,6 +257,8 @@ def _unpacked(source: Source, folder: Path | None) -> tuple[int, dict[str, Any]]
                 f"the format; this one reads up to {VERSION}. Update subclust to open it."
             )
         arrays = Arrays(archive, read_part)
+        if not with_dataset:
+            del index["contents"]["dataset"]
         return index["version"], {name: decode(x, arrays) for name, x in index["contents"].items()}
 
 

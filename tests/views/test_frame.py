@@ -63,7 +63,8 @@ def test_a_stored_opening_is_a_session_and_shows_what_was_computed(name, tmp_pat
     tables = (describe_associations(each.associations).rows for each in (stored, computed))
     assert next(tables).to_numpy().tolist() == next(tables).to_numpy().tolist()
     np.testing.assert_equal(tuple(stored.curves), tuple(computed.curves))
-    np.testing.assert_allclose(stored.map.positions, computed.map.positions, atol=1e-6)
+    np.testing.assert_equal(tuple(stored.map), tuple(computed.map))
+    np.testing.assert_equal(tuple(stored.dendrogram), tuple(computed.dendrogram))
     (path,) = tmp_path.iterdir()
     assert Session.load(path).result.labels.tolist() == computed.result.labels.tolist()
 

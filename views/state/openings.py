@@ -1,7 +1,7 @@
 """Stores the result that each built-in sample opens on, so that a new server need not compute it.
 
-Each is an ordinary session file with one more entry: the recommendation and the statistics of the
-first page, which would otherwise wait for scikit-learn and numba to load.
+Each is an ordinary session file with one more entry: the recommendation and the parts of the
+first page that would otherwise wait for scikit-learn and numba to load.
 """
 
 import hashlib
@@ -15,9 +15,12 @@ from platformdirs import user_cache_path
 import subclust_core
 from subclust_core import Dataset, Session
 from subclust_core.errors import DataError
+from subclust_core.geometry.trees import Branches
 from subclust_core.io import Source
+from subclust_core.plot_data.cluster_map import Map
+from subclust_core.plot_data.dendrogram import Dendrogram
 from subclust_core.plot_data.importance import Curves
-from subclust_core.plot_data.overview import Overview, Statistics, overview
+from subclust_core.plot_data.overview import Overview, SlowParts, overview
 from subclust_core.recommendation import Recommendation
 from subclust_core.runtime.cache import Cache
 from subclust_core.runtime.files import write_atomically
@@ -33,22 +36,23 @@ def load_opening(
     try:
         source = Source.of_path(_path_of(name))
         session = Session(**storage.read(source, dataset=dataset))
-        statistics, n_unlike_k_means, evidence = storage.read_extra(source, "opening")
+        slow, n_unlike_k_means, evidence = storage.read_extra(source, "opening")
     except (OSError, DataError):
         return None
-    curves, *others = statistics
-    known = Statistics(curves and Curves(*curves), *others)
-    shown = overview(session.result, session.focus, cache, statistics=known)
+    plane, curves, (leaves, branches, *rest_of_tree), *others = slow
+    tree = Dendrogram(leaves, Branches(*branches), *rest_of_tree)
+    known = SlowParts(Map(*plane), curves and Curves(*curves), tree, *others)
+    shown = overview(session.result, session.focus, cache, slow=known)
     advice = Recommendation(session.result.settings, **evidence) if evidence else None
     return shown._replace(n_unlike_k_means=n_unlike_k_means), advice
 
 
 def save_opening(name: str, shown: Overview, advice: Recommendation | None) -> None:
     """Save what the sample `name` opens on, if the cache folder can be written."""
-    statistics = Statistics(shown.curves, shown.agreement, shown.associations, shown.shape)
+    slow = SlowParts(*(getattr(shown, field) for field in SlowParts._fields))
     evidence = advice and {key: x for key, x in vars(advice).items() if key != "settings"}
     contents = storage.contents_of(Session(shown.result, focus=shown.view))
-    contents["opening"] = statistics, shown.n_unlike_k_means, evidence
+    contents["opening"] = slow, shown.n_unlike_k_means, evidence
     path = _path_of(name)
     with suppress(OSError):
         path.parent.mkdir(0o700, parents=True, exist_ok=True)
