@@ -33,7 +33,7 @@ def test_twenty_visitors_get_their_own_results_and_nobody_elses(server):
         visitors, waits, error = await classroom.lesson_hour(server.url, 2, 0.1)
         # The long fit is still going, after all the quick ones have been answered.
         await visitors[-1].click("Cancel")
-        await visitors[-1].until(r"\"value\": \"Graph\"")
+        await visitors[-1].until('"attr":"value","new":"Graph"')
         for visitor in visitors:
             visitor.close()
         return visitors, waits, error
