@@ -26,7 +26,7 @@ from ..controls.search import search_box
 from ..state.selection import select_group, select_rows
 from ..state.store import Store
 from .card import Card, axis_title, clear, fill, set_range, source
-from .gene_values import GeneValues
+from .strips import GeneValues
 
 _CLICK_RADIUS_PIXELS = 10
 # A browser draws about 100 points in a millisecond.

@@ -22,8 +22,8 @@ from ..components.markup import section_html, small
 from ..components.task import Task
 from ..components.widgets import Button, Choice
 from ..controls.selection import GroupChoice, RankingChoice
-from ..plots.feature_values import N_GENES, FeatureValues
 from ..plots.static_card import StaticCard
+from ..plots.strips import N_GENES, FeatureValues
 from ..state.background import is_quick
 from ..state.selection import choose_genes, select_group
 from ..state.store import Store

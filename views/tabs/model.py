@@ -11,8 +11,7 @@ from ..components.custom import Slider
 from ..components.layout import column
 from ..components.markup import bullets, section_html, small
 from ..components.widgets import Html
-from ..plots.memberships import MembershipPlot
-from ..plots.stages import StagePlot
+from ..plots.model import MembershipPlot, StagePlot
 from ..plots.static_card import StaticCard
 from ..state.store import Store
 from .tab import Tab
