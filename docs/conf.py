@@ -47,14 +47,9 @@ INTERNAL_ARGUMENTS = {
     "prepared",
     "support",
 }
-autodoc_default_options = {"exclude-members": "set_fit_request"}
-
-
-def _is_internal(
-    app: Any, what: str, name: str, member: Any, skip: bool, options: Any
-) -> bool | None:
-    owner = (app.env.current_document.autodoc_class or "").rpartition(".")[2]
-    return True if f"{owner}.{name}" in INTERNAL else None
+_OF_SCIKIT_LEARN = {"get_metadata_routing", "set_fit_request", "set_output"}
+_left_out = {name.partition(".")[2] for name in INTERNAL} | INTERNAL_ARGUMENTS | _OF_SCIKIT_LEARN
+autodoc_default_options = {"exclude-members": ", ".join(sorted(_left_out))}
 
 
 def _public_signature(
@@ -67,6 +62,5 @@ def _public_signature(
 
 
 def setup(app: Any) -> None:
-    """Leave the internal members and arguments out of the reference."""
-    app.connect("autodoc-skip-member", _is_internal)
+    """Leave the internal arguments out of the reference."""
     app.connect("autodoc-process-signature", _public_signature, priority=100)
