@@ -38,7 +38,7 @@ def random_rows(
     return np.sort(random.permutation(count)[:most])
 
 
-def centred_with_gaps_at_zero(values: Floats) -> Floats:
+def centred_with_missing_as_zero(values: Floats) -> Floats:
     """Each column less the mean of its known values, with 0 for the missing ones."""
     known = ~np.isnan(values)
     centred = values - values.sum(axis=0, where=known) / np.maximum(known.sum(axis=0), 1)

@@ -178,7 +178,7 @@ def _of_expressed_genes(
 
 
 def gene_courses(prepared: Prepared, members: Integers) -> Floats:
-    """The z-scores of the genes `members` over the samples, in file order, with NaN for gaps."""
+    """The z-scores of the genes `members` over the samples, in file order, with NaN if missing."""
     values = prepared.unscaled_rows(members)
     centred = values - np.nanmean(values, axis=1, keepdims=True)
     return centred / np.nanstd(centred, axis=1, keepdims=True)

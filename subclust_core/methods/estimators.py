@@ -12,7 +12,7 @@ from ..arrays import (
     Floats,
     Integers,
     Matrix,
-    centred_with_gaps_at_zero,
+    centred_with_missing_as_zero,
     read_only,
 )
 from ..errors import RefusalError, check_integer
@@ -177,6 +177,6 @@ def _sketch_of(values: Floats, size: int, rescale: bool) -> Sketch:
 
 def _z_scores(values: Floats) -> Floats:
     """Each feature centred and scaled to length 1, with 0 for missing values."""
-    scores = centred_with_gaps_at_zero(values)
+    scores = centred_with_missing_as_zero(values)
     lengths = np.sqrt(np.einsum("ij,ij->j", scores, scores))
     return np.divide(scores, np.where(lengths > 0, lengths, 1), out=scores)

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 import scipy
 
-from ..arrays import Estimator, Floats, Integers, Matrix, centred_with_gaps_at_zero
+from ..arrays import Estimator, Floats, Integers, Matrix, centred_with_missing_as_zero
 from ..errors import RefusalError, check_number
 from ..geometry.points import Points, points_of
 from .separation import Separation
@@ -95,7 +95,7 @@ def with_signatures(estimator: Fitted, values: Matrix) -> Fitted:
     if estimator.signature_size is None:
         return estimator
     if isinstance(values, np.ndarray) and np.isnan(values).any():
-        values = centred_with_gaps_at_zero(values)
+        values = centred_with_missing_as_zero(values)
     own, size = estimator.weights_, estimator.signature_size
     found = signatures_for(points_of(values), estimator.labels_, len(own), size)
     estimator.weights_ = np.vstack([found, own[len(found) :]])  # For clusters that won no object.

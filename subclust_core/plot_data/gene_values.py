@@ -17,7 +17,7 @@ _MOST_CLUSTERS = 12
 
 
 class Values(NamedTuple):
-    """Normalised values, objects x some features, with NaN for gaps."""
+    """Normalised values, objects x some features, with NaN if missing."""
 
     features: Integers  # their places in the dataset
     labels: list[str]

@@ -71,7 +71,7 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Heatmap:
-    """Each gene's z-scores over the samples, with NaN for gaps."""
+    """Each gene's z-scores over the samples, with NaN if missing."""
 
     values: Floats
     rows: Side

@@ -68,8 +68,8 @@ def fit_effects(
     coefficients = compared @ inverse
     fitted_squares = (coefficients @ (centred.T @ centred) * coefficients).sum(axis=1)
     counts = len(design) - count_missing(values)
-    gappy = np.flatnonzero(counts < len(design))
-    for block in np.array_split(gappy, len(gappy) * design.size // _BLOCK_CELLS + 1):
+    incomplete = np.flatnonzero(counts < len(design))
+    for block in np.array_split(incomplete, len(incomplete) * design.size // _BLOCK_CELLS + 1):
         checkpoint()
         part = dense(values[:, block]).T
         # Each of these features has a design of its own: that of the samples that measured it.

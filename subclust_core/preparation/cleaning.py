@@ -36,7 +36,7 @@ class Recipe(NamedTuple):
     """The fitted steps of `clean`, to apply to new samples."""
 
     kind: Kind
-    zeros_are_gaps: bool
+    zeros_are_missing: bool
     inputs: Integers  # the dataset's columns that passed the filters
     normaliser: Normaliser | None
     distribution: Floats | None  # of quantile normalisation
@@ -44,7 +44,7 @@ class Recipe(NamedTuple):
 
     def applied_to(self, values: Floats, present: Booleans) -> Floats:
         """Clean dense new samples x `inputs`, whose file had only the genes `present`."""
-        values = np.where(values == 0, np.nan, values) if self.zeros_are_gaps else values
+        values = np.where(values == 0, np.nan, values) if self.zeros_are_missing else values
         if self.normaliser:
             values = self.normaliser.applied_to(values, present)
         if self.distribution is not None:

@@ -59,7 +59,7 @@ class NewSamples:
     def blocks(self) -> Iterator[tuple[Floats, Floats]]:
         """Yield blocks of new samples, prepared as `Prepared.complete` and as `Expressed.adjusted`.
 
-        Both have NaN for gaps.
+        Both have NaN if missing.
         """
         return (self._block(rows) for rows in self._row_blocks())
 

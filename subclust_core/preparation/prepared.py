@@ -43,7 +43,7 @@ class Prepared:
     values: Floats
     """The matrix that is passed to the clustering method."""
     unscaled: Matrix
-    """The adjusted matrix before scaling, with NaN for gaps. Of sparse data, a `SparseView`."""
+    """The adjusted matrix before scaling, with NaN if missing. Of sparse data, a `SparseView`."""
     complete: Floats
     """The scaled and imputed matrix, for projections."""
     objects: Axis

@@ -18,7 +18,7 @@ from ..metadata.value_kinds import some_values
 from ..settings import Preparation
 from ..wording import counted, listed
 from .sparse_view import dense
-from .summaries import has_gaps, some_rows
+from .summaries import has_missing, some_rows
 
 # An empty droplet typically has under 100 counts (Lun et al. 2019), and hardly ever 500.
 _USUAL_IF_EMPTY, _MOST_IF_EMPTY = 100, 500
@@ -176,7 +176,9 @@ def correlations_with_average(values: Matrix) -> Floats | None:
         return None
     with np.errstate(all="ignore"):  # A constant sample has no correlation, and gets 0.
         some = (
-            np.where(np.isnan(some), np.nanmedian(some, axis=0), some) if has_gaps(some) else some
+            np.where(np.isnan(some), np.nanmedian(some, axis=0), some)
+            if has_missing(some)
+            else some
         )
         some = some - some.mean(axis=1, keepdims=True)
         average = np.median(some[some_rows(len(some))], axis=0)

@@ -8,7 +8,7 @@ from ..errors import DataError, RefusalError
 from .adjustment import Effects
 from .expressed import Expressed
 from .sparse_view import dense
-from .summaries import column_moments, column_variances, has_gaps, row_moments
+from .summaries import column_moments, column_variances, has_missing, row_moments
 
 SCALINGS = {
     "common": (
@@ -61,7 +61,7 @@ def scale(
 
 def impute(values: Floats, imputation: str) -> Floats:
     """Impute `values` by one of `IMPUTATIONS`. No column may be entirely missing."""
-    if not has_gaps(values):
+    if not has_missing(values):
         return values
     if imputation == "neighbours":
         return np.asarray(scikit_learn.impute.KNNImputer().fit_transform(values))

@@ -35,10 +35,10 @@ def count_missing(values: Matrix) -> Integers:
     """Count the missing values in each column."""
     if not isinstance(values, np.ndarray):
         return SparseView.of(values).summary[1].missing.astype(int)
-    return np.isnan(values).sum(axis=0) if has_gaps(values) else np.zeros(values.shape[1], int)
+    return np.isnan(values).sum(axis=0) if has_missing(values) else np.zeros(values.shape[1], int)
 
 
-def has_gaps(values: Floats) -> bool:
+def has_missing(values: Floats) -> bool:
     """Whether any value is NaN."""
     return bool(np.isnan(values.min(initial=0)))
 

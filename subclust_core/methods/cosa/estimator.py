@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats, Matrix, Seed, centred_with_gaps_at_zero
+from ...arrays import Floats, Matrix, Seed, centred_with_missing_as_zero
 from ...errors import RefusalError, check_choice, check_cluster_count, check_integer, check_number
 from ...geometry import trees
 from ...geometry.points import Points
@@ -322,8 +322,8 @@ class COSA(FitsOnSketch):
                 "The adapted weights need numeric features, and the algorithm COSA2. Use the "
                 "paper's weights, weighting='spread'."
             )
-        points = Points(centred_with_gaps_at_zero(values))
-        with reusing_within_fit(), reusing_part(centred_with_gaps_at_zero):
+        points = Points(centred_with_missing_as_zero(values))
+        with reusing_within_fit(), reusing_part(centred_with_missing_as_zero):
             count, seed = self.n_clusters or 2, fixed_seed(self.random_state)
             labels = best_start(points, count, lam, seed)
             self._starts = common_starts.common_starts(points, count, seed)
