@@ -36,6 +36,7 @@ def test_only_two_modules_use_other_libraries_private_names():
     """Calls, attributes and overrides alike."""
     allowed = {ROOT / "views/server" / name for name in ("internals.py", "patches.py")}
     theirs = {name for kind in (JSComponent, Template, Viewer) for name in dir(kind)}
+    theirs.remove("_esm")  # Panel documents it, as the way to give a component its script.
     for path in set((ROOT / "views").rglob("*.py")) - allowed:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Attribute) and re.match(r"_(?!_|replace)", node.attr):

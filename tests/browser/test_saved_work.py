@@ -128,6 +128,7 @@ def test_another_login_in_the_same_tab_gets_neither_the_work_nor_the_page(browse
         log_in("ada", "one")
         dashboard.open().upload(path)
         expect(dashboard.page.locator(".save-status")).to_have_text("Saved", timeout=60_000)
+        expect(dashboard.page).not_to_have_url(re.compile("sample="))
         log_in("ben", "two")
         dashboard.page.reload()
         dashboard.says("Reopen your saved work, or your file")
