@@ -39,7 +39,7 @@ def test_only_two_modules_use_other_libraries_private_names():
     theirs.remove("_esm")  # Panel documents it, as the way to give a component its script.
     for path in set((ROOT / "views").rglob("*.py")) - allowed:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Attribute) and re.match(r"_(?!_|replace)", node.attr):
+            if isinstance(node, ast.Attribute) and re.match(r"_(?!_|replace|fields)", node.attr):
                 assert ast.unparse(node.value) == "self", f"{path}:{node.lineno}"
             if isinstance(node, ast.ClassDef) and node.bases:
                 used = set(re.findall(r"\b_[a-z]\w*", ast.unparse(node)))
