@@ -92,7 +92,8 @@ def read_plain_lines(
         io.BytesIO(f"{lines}\n".encode(errors="replace")),
         sep=delimiter,
         names=range(width),
-        converters=dict.fromkeys(text_columns, str),
+        # As bytes, since pandas would take the text "NA", which is a gene, for a missing value.
+        converters=dict.fromkeys(text_columns, str.encode),
         decimal=decimal,
         na_values=_USUAL_MISSING,
         keep_default_na=False,
@@ -101,6 +102,8 @@ def read_plain_lines(
         skip_blank_lines=False,
         low_memory=False,
     )
+    for column in text_columns:
+        table[column] = table[column].str.decode("utf-8").astype(object)
     kinds = {dtype.kind for column, dtype in table.dtypes.items() if column not in text_columns}
     return table if kinds <= {"f", "i"} else None
 
